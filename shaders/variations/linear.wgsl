@@ -1,0 +1,5 @@
+// V = p
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * p;
+}

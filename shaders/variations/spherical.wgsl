@@ -1,0 +1,5 @@
+// V = p / r²
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight / (dot(p, p) + EPSILON) * p;
+}

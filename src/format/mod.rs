@@ -1,0 +1,10 @@
+//! Files: `.flame.ron`, flam3's XML, and pictures.
+
+mod atomic;
+mod flame_file;
+mod native;
+mod picture;
+
+pub use flame_file::FlameFile;
+pub(crate) use picture::srgb_image;
+pub use picture::{load_picture, save_picture};

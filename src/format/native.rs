@@ -1,0 +1,53 @@
+//! The `.flame.ron` format: a version and a list of compositions. See `docs/file-format.md`.
+
+use ron::extensions::Extensions;
+use ron::ser::PrettyConfig;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{FlameError, Result, ensure};
+use crate::model::{Artwork, limits};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document<Artworks> {
+    version: u32,
+    compositions: Artworks,
+}
+
+/// What every version has.
+#[derive(Deserialize)]
+struct Header {
+    version: u32,
+}
+
+fn options() -> ron::Options {
+    ron::Options::default()
+        .with_recursion_limit(limits::NESTING as usize)
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+pub(super) fn read(text: &str) -> Result<Vec<Artwork>> {
+    let document = options().from_str::<Document<Vec<Artwork>>>(text);
+    // A newer file may not parse as this version, and its version is then the better message.
+    let version = match &document {
+        Ok(document) => document.version,
+        Err(_) => options().from_str::<Header>(text).map_or(VERSION, |header| header.version),
+    };
+    ensure(version == VERSION, || {
+        format!("the file has format version {version}, and this release reads version {VERSION}")
+    })?;
+    let document = document
+        .map_err(|error| FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() })?;
+    document.compositions.iter().try_for_each(Artwork::validate)?;
+    Ok(document.compositions)
+}
+
+pub(super) fn write(artworks: &[Artwork]) -> Result<String> {
+    artworks.iter().try_for_each(Artwork::validate)?;
+    // The depth puts each generator on a line of its own.
+    let layout = PrettyConfig::new().depth_limit(6).indentor("  ").new_line("\n");
+    let text = options().to_string_pretty(&Document { version: VERSION, compositions: artworks }, layout);
+    text.map(|text| text + "\n").map_err(|error| FlameError::Io(error.to_string()))
+}

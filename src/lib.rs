@@ -1,0 +1,10 @@
+//! Fractal flames.
+mod error;
+mod format;
+mod model;
+mod variation;
+
+pub use error::FlameError;
+pub use format::*;
+pub use model::*;
+pub use variation::{Stage, VariationDefinition, Variations};

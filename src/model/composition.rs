@@ -1,0 +1,104 @@
+//! A composition, and the value that holds one together with its layers.
+
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Flame, above, finite, limits, spelling};
+use crate::error::{FlameError, Result};
+
+/// Flames laid over a background. Its layers are the [`Flame`]s among the entity's children.
+#[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[reflect(Component, Default)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Composition {
+    /// The size of the picture, in pixels.
+    #[serde(with = "spelling::size")]
+    pub size: UVec2,
+    /// What lies under the first layer. It may be transparent.
+    #[serde(with = "spelling::color")]
+    pub background: Srgba,
+    /// Samples a pixel, of each layer, in the finished picture.
+    pub quality: f32,
+}
+
+impl Default for Composition {
+    fn default() -> Self {
+        Self::new(UVec2::splat(512))
+    }
+}
+
+impl Composition {
+    /// A composition on black.
+    pub fn new(size: UVec2) -> Self {
+        Self { size, background: Srgba::BLACK, quality: 200.0 }
+    }
+
+    /// Sets the background.
+    #[must_use]
+    pub fn with_background(self, background: impl Into<Srgba>) -> Self {
+        Self { background: background.into(), ..self }
+    }
+
+    /// Sets the samples a pixel.
+    #[must_use]
+    pub fn with_quality(self, quality: f32) -> Self {
+        Self { quality, ..self }
+    }
+
+    /// The size that has this composition's aspect and the given long side.
+    pub fn size_with_long_side(&self, long_side: u32) -> UVec2 {
+        with_long_side(self.size, long_side)
+    }
+
+    /// Samples of each layer in the finished picture.
+    pub fn samples(&self) -> u64 {
+        (f64::from(self.quality) * self.size.as_dvec2().element_product()).ceil() as u64
+    }
+
+    fn validate(&self) -> Result<()> {
+        limits::check_count("the picture's width", self.size.x.into(), limits::PICTURE_SIDE)?;
+        limits::check_count("the picture's height", self.size.y.into(), limits::PICTURE_SIDE)?;
+        above("the quality", self.quality, 0.0)?;
+        finite("a channel of the background", self.background.to_f32_array())
+    }
+}
+
+/// Scales `size` to a given long side. The short side stays at least one pixel.
+pub(crate) fn with_long_side(size: UVec2, long_side: u32) -> UVec2 {
+    let scale = f64::from(long_side) / f64::from(size.max_element().max(1));
+    (size.as_dvec2() * scale).round().as_uvec2().max(UVec2::splat(long_side.min(1)))
+}
+
+/// A composition together with its layers, as one value: what a flame file holds.
+#[derive(Asset, Clone, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Artwork {
+    /// The size and background.
+    pub composition: Composition,
+    /// The layers, lowest first.
+    pub flames: Vec<Flame>,
+}
+
+impl Artwork {
+    /// Puts flames, lowest first, in a composition.
+    pub fn new(composition: Composition, flames: impl IntoIterator<Item = Flame>) -> Self {
+        Self { composition, flames: flames.into_iter().collect() }
+    }
+
+    /// Checks that every number is finite, in its range and within the [`limits`].
+    ///
+    /// # Errors
+    /// Names the first value that is not.
+    pub fn validate(&self) -> Result<()> {
+        self.composition.validate()?;
+        limits::check("the number of layers", self.flames.len() as u64, limits::LAYERS)?;
+        self.flames.iter().enumerate().try_for_each(|(index, flame)| {
+            flame.validate().map_err(|error| match error {
+                FlameError::Invalid(cause) => FlameError::Invalid(format!("layer {index}: {cause}")),
+                other => other,
+            })
+        })
+    }
+}

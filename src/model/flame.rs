@@ -1,0 +1,127 @@
+//! A flame: one layer of a composition.
+
+use std::collections::BTreeSet;
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::spelling::{self, is_default};
+use super::{Foreign, Generator, Tone, above, finite, limits};
+use crate::error::{FlameError, Result, ensure};
+
+/// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
+/// later children lie over earlier ones.
+#[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[reflect(Component, Default)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Flame {
+    /// A name for people to read.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    /// Above 1. Each step divides the share of older generators in a sample's colour by this.
+    pub beta: f32,
+    /// Takes the flame to picture space, whose long side runs from -1 to 1, with y down.
+    #[serde(with = "spelling::affine")]
+    pub final_affine: Affine2,
+    /// How density becomes opacity.
+    pub tone: Tone,
+    /// The functions of the chaos game.
+    pub generators: Vec<Generator>,
+    /// Moves each plotted point, before the final affine. The chain goes on without it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub final_generator: Option<Generator>,
+    /// With a palette, samples are coloured by their position in it, not by generator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub palette: Option<Palette>,
+    /// What another program's file said about it that has no meaning here.
+    #[serde(skip_serializing_if = "is_default")]
+    pub foreign: Foreign,
+}
+
+impl Default for Flame {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            beta: 2.0,
+            final_affine: Affine2::IDENTITY,
+            tone: Tone::default(),
+            generators: Vec::new(),
+            final_generator: None,
+            palette: None,
+            foreign: Foreign::default(),
+        }
+    }
+}
+
+impl Flame {
+    /// A flame of these generators, coloured by generator, with the default tone.
+    pub fn new(generators: impl IntoIterator<Item = Generator>) -> Self {
+        Self { generators: generators.into_iter().collect(), ..Self::default() }
+    }
+
+    /// The generators, and then the final one if there is one.
+    pub(crate) fn all_generators(&self) -> impl Iterator<Item = &Generator> {
+        self.generators.iter().chain(&self.final_generator)
+    }
+
+    /// The names of the variations that it uses, each once, in alphabetical order.
+    pub fn variation_names(&self) -> Vec<&str> {
+        let used = self.all_generators().flat_map(|generator| &generator.variations);
+        used.map(|variation| variation.name.as_str()).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The variations and features of an imported flame that are kept but not drawn.
+    pub fn unsupported(&self) -> Vec<&str> {
+        let foreign = self.all_generators().map(|generator| &generator.foreign).chain([&self.foreign]);
+        let names = foreign.flat_map(|foreign| &foreign.unsupported).map(String::as_str);
+        names.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// Whether the choice of a generator depends on the one before it.
+    pub(crate) fn has_transitions(&self) -> bool {
+        self.generators.iter().flat_map(|generator| &generator.transitions).any(|&factor| factor != 1.0)
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        limits::check("the number of generators", self.generators.len() as u64, limits::GENERATORS)?;
+        above("beta", self.beta, 1.0)?;
+        finite("a number of the final affine", self.final_affine.to_cols_array())?;
+        self.tone.validate()?;
+        for (index, generator) in self.all_generators().enumerate() {
+            generator
+                .validate()
+                .map_err(|error| FlameError::Invalid(format!("generator {index}: {error}")))?;
+        }
+        if let Some(palette) = &self.palette {
+            limits::check(
+                "the number of palette colours",
+                palette.colors.len() as u64,
+                limits::PALETTE_COLORS,
+            )?;
+            ensure(palette.colors.len() >= 2, || "a palette needs at least two colours".into())?;
+            finite("a channel of the palette", palette.colors.iter().flatten().copied())?;
+        }
+        Ok(())
+    }
+}
+
+/// Colours by position: of `n` colours, position `t` picks number `⌊t·n⌋`.
+#[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Palette {
+    /// Whether a position between two colours blends them.
+    #[serde(default)]
+    pub smooth: bool,
+    /// sRGB-encoded red, green and blue, from 0 to 1.
+    pub colors: Vec<[f32; 3]>,
+}
+
+impl Palette {
+    /// A palette that does not blend between its colours.
+    pub fn new(colors: impl IntoIterator<Item = [f32; 3]>) -> Self {
+        Self { smooth: false, colors: colors.into_iter().collect() }
+    }
+}

@@ -1,0 +1,38 @@
+//! The largest inputs that are accepted. Anything past one is refused at once, by name.
+
+use crate::error::{FlameError, Result};
+
+/// Layers in a composition.
+pub const LAYERS: u64 = 64;
+/// Generators in a flame.
+pub const GENERATORS: u64 = 1024;
+/// Colours in a palette.
+pub const PALETTE_COLORS: u64 = 4096;
+/// Pixels on a side of a picture that is drawn.
+pub const PICTURE_SIDE: u64 = 16_384;
+/// Pixels on the long side of the picture that is compared with a target while learning.
+pub const RESOLUTION: u64 = 1024;
+/// Samples of one layer in one step of learning.
+pub const STEP_SAMPLES: u64 = 100_000_000;
+/// Pixels in a target.
+pub const TARGET_PIXELS: u64 = 200_000_000;
+/// Bins on a side of a pixel, in flam3's supersampling.
+pub const SUPERSAMPLE: u64 = 16;
+/// Pixels in the radius of flam3's spatial filter or density estimator.
+pub const FILTER_RADIUS: u64 = 100;
+/// Bytes in a flame file.
+pub const FILE_BYTES: u64 = 256 << 20;
+/// Levels of nesting in a flame file or a variation.
+pub const NESTING: u64 = 64;
+/// Scalar instructions in a variation, once its loops are unrolled.
+pub const VARIATION_INSTRUCTIONS: u64 = 10_000;
+
+pub(crate) fn check(what: &'static str, value: u64, limit: u64) -> Result<()> {
+    if value > limit { Err(FlameError::Limit { what, value, limit }) } else { Ok(()) }
+}
+
+/// Like [`check`], for things of which there must be at least one.
+pub(crate) fn check_count(what: &'static str, value: u64, limit: u64) -> Result<()> {
+    crate::error::ensure(value > 0, || format!("{what} is 0; it must be at least 1"))?;
+    check(what, value, limit)
+}
