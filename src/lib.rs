@@ -1,7 +1,9 @@
 //! Fractal flames.
+mod cpu;
 mod error;
 mod format;
 mod model;
+mod plan;
 mod variation;
 
 pub use error::FlameError;

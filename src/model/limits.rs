@@ -11,7 +11,7 @@ pub const PALETTE_COLORS: u64 = 4096;
 /// Pixels on a side of a picture that is drawn.
 pub const PICTURE_SIDE: u64 = 16_384;
 /// Pixels on the long side of the picture that is compared with a target while learning.
-pub const RESOLUTION: u64 = 1024;
+pub const RESOLUTION: u64 = 640;
 /// Samples of one layer in one step of learning.
 pub const STEP_SAMPLES: u64 = 100_000_000;
 /// Pixels in a target.

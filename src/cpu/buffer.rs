@@ -1,0 +1,125 @@
+//! Memory laid out for SIMD, and kept from step to step.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, PoisonError};
+
+use bevy::math::UVec2;
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+pub const LANES: usize = 16;
+
+/// One SIMD vector and one cache line.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Lanes(pub [f32; LANES]);
+
+/// Floats in whole, aligned vectors.
+#[derive(Clone, Default)]
+pub struct Floats(Vec<Lanes>);
+
+impl Floats {
+    /// Makes room for `len` floats. Their values are whatever was there, or 0.
+    pub fn resize(&mut self, len: usize) {
+        self.0.resize(len.div_ceil(LANES), Lanes::default());
+    }
+
+    pub fn lanes(&self) -> &[Lanes] {
+        &self.0
+    }
+
+    pub fn lanes_mut(&mut self) -> &mut [Lanes] {
+        &mut self.0
+    }
+}
+
+impl Deref for Floats {
+    type Target = [f32];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f32] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Floats {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Rows that one thread takes at a time.
+pub const BAND: usize = 8;
+
+/// A picture of `N` channels. Each row holds its channels one after another, in whole vectors.
+#[derive(Default)]
+pub struct Planes<const N: usize> {
+    pub size: UVec2,
+    data: Floats,
+}
+
+impl<const N: usize> Planes<N> {
+    pub fn resize(&mut self, size: UVec2) {
+        if self.size != size {
+            self.size = size;
+            self.data = Floats::default();
+            self.data.resize(N * self.stride() * size.y as usize);
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.size.x as usize
+    }
+
+    pub fn stride(&self) -> usize {
+        self.width().next_multiple_of(LANES)
+    }
+
+    #[inline(always)]
+    pub fn row(&self, y: usize) -> [&[f32]; N] {
+        let stride = self.stride();
+        std::array::from_fn(|channel| &self.data[(y * N + channel) * stride..][..stride])
+    }
+
+    pub fn row_mut(&mut self, y: usize) -> [&mut [f32]; N] {
+        let stride = self.stride();
+        channels(&mut self.data[y * N * stride..][..N * stride])
+    }
+
+    /// Bands of rows, in parallel. Each row comes with its number.
+    pub fn bands(
+        &mut self,
+    ) -> impl IndexedParallelIterator<Item = impl Iterator<Item = (usize, [&mut [f32]; N])>> {
+        let row = N * self.stride();
+        let bands = self.data.par_chunks_mut(BAND * row).enumerate();
+        bands.map(move |(band, rows)| (band * BAND..).zip(rows.chunks_exact_mut(row).map(channels)))
+    }
+}
+
+/// Cuts a row into its channels.
+pub fn channels<const N: usize>(row: &mut [f32]) -> [&mut [f32]; N] {
+    let mut parts = row.chunks_exact_mut((row.len() / N).max(1));
+    std::array::from_fn(|_| parts.next().unwrap_or_default())
+}
+
+/// Scratch space that threads borrow, so that there is only as much as is in use at once.
+#[derive(Default)]
+pub struct Pool<T>(Mutex<Vec<T>>);
+
+impl<T: Default> Pool<T> {
+    pub fn take(&self) -> T {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+    }
+
+    pub fn give(&self, item: T) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(item);
+    }
+
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let mut item = self.take();
+        let result = work(&mut item);
+        self.give(item);
+        result
+    }
+}

@@ -1,0 +1,232 @@
+//! The adjoint of the sampler: one backward sweep over each replayed chain.
+//!
+//! ```text
+//! position  λ_j = ∂L/∂s_j + J_j+1ᵀ λ_j+1
+//! colour    μ_j = ∂L/∂C_j + (1 − speed_j+1) μ_j+1
+//! choice    R_j = (what sample j adds to L) + discount · R_j+1,  ∂L/∂log w_i = Σ_j R_j ([g_j = i] − p_i)
+//! ```
+
+use bevy::math::{Vec4, Vec4Swizzles};
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::buffer::{Floats, LANES, Lanes};
+use super::machine::Batch;
+use super::sampler::{Sampler, Scratch, Step};
+use super::splat::BinAdjoints;
+use super::{math, with_simd};
+use crate::plan::layout::{COLOR, LOG_WEIGHT, SPEED};
+use crate::plan::{Chains, Damping, random};
+
+/// The sums of one generator that are not a program's.
+#[derive(Clone, Copy, Default)]
+struct InkSums {
+    color: Vec4,
+    speed: Vec4,
+    choice: f32,
+}
+
+/// A thread's memory for the sweep.
+#[derive(Default)]
+pub struct Sweep {
+    scratch: Scratch,
+    /// By slot: the adjoints of the plotted point, of the point from its own sample, of the point
+    /// from later samples, and of the point before the step.
+    plotted: [Floats; 2],
+    own: [Floats; 2],
+    later: [Floats; 2],
+    before: [Floats; 2],
+    zeros: Floats,
+    // By chain.
+    color: Vec<Vec4>,
+    credit: Vec<f32>,
+    // The gradient so far.
+    programs: Vec<Lanes>,
+    inks: Vec<InkSums>,
+    palette: Vec<Vec4>,
+}
+
+impl Sweep {
+    /// The gradient of the layer's block from one batch of chains.
+    pub fn run(
+        &mut self,
+        sampler: &Sampler,
+        chains: Chains,
+        bins: &BinAdjoints,
+        damping: Damping,
+    ) -> Vec<f32> {
+        sampler.replay(chains, &mut self.scratch);
+        let steps = std::mem::take(&mut self.scratch.steps);
+        self.reset(sampler, &steps[0]);
+        let typical = bins.typical * sampler.grid.pixels_per_unit();
+        let last = (chains.warm_up + chains.length) as usize;
+        for index in (1..=last).rev() {
+            let (step, is_plotted) = (&steps[index], index > chains.warm_up as usize);
+            self.carry(step, steps.get(index + 1).filter(|_| index < last));
+            with_simd!(_ => self.gather(sampler, [&steps[index - 1], step], is_plotted.then_some(bins), damping.discount));
+            self.pull_back(
+                sampler,
+                step,
+                is_plotted,
+                damping.clip * typical,
+                Damping::LARGEST_TERM * typical,
+            );
+        }
+        self.scratch.steps = steps;
+        self.total(sampler)
+    }
+
+    fn reset(&mut self, sampler: &Sampler, start: &Step) {
+        fn refill<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
+            items.clear();
+            items.resize(len, T::default());
+        }
+        let by_slot = [&mut self.plotted, &mut self.own, &mut self.later, &mut self.before];
+        by_slot
+            .into_iter()
+            .flatten()
+            .chain([&mut self.zeros])
+            .for_each(|floats| floats.resize(start.bin.len()));
+        refill(&mut self.color, start.slot.len());
+        refill(&mut self.credit, start.slot.len());
+        refill(&mut self.programs, sampler.layer.differentiable_len());
+        refill(&mut self.inks, sampler.inks.len());
+        refill(&mut self.palette, sampler.palette.as_ref().map_or(0, |palette| palette.colors.len()));
+    }
+
+    /// Moves each point's adjoint from the slots of the next step to those of this one. Slots that
+    /// only pad a vector get 0, and so add nothing to any gradient.
+    fn carry(&mut self, step: &Step, next: Option<&Step>) {
+        self.later.iter_mut().chain(&mut self.plotted).for_each(|floats| floats[..step.slots()].fill(0.0));
+        let Some(next) = next else { return };
+        let ([x, y], [from_x, from_y]) =
+            (self.later.each_mut().map(|axis| &mut axis[..]), self.before.each_ref().map(|axis| &axis[..]));
+        for (&slot, &from) in step.slot.iter().zip(&next.slot) {
+            x[slot as usize] = from_x[from as usize];
+            y[slot as usize] = from_y[from as usize];
+        }
+        for &chain in &step.restarted {
+            let slot = step.slot[chain as usize] as usize;
+            (x[slot], y[slot]) = (0.0, 0.0);
+        }
+    }
+
+    /// Reads each sample's adjoint from its bin, and sweeps colours and choices back by one step.
+    #[inline(always)]
+    fn gather(
+        &mut self,
+        sampler: &Sampler,
+        [last, step]: [&Step; 2],
+        bins: Option<&BinAdjoints>,
+        discount: f32,
+    ) {
+        let [x, y] = self.plotted.each_mut().map(|axis| &mut axis[..]);
+        let (bin_of, final_speed, inks, sums) =
+            (&step.bin[..], &step.final_speed[..], &sampler.inks[..], &mut self.inks[..]);
+        let chains = step.slot.iter().zip(&step.generator).zip(step.color.iter().zip(&last.color));
+        for (((&slot, &generator), (&color, &last_color)), (carried, credit)) in
+            chains.zip(self.color.iter_mut().zip(&mut self.credit))
+        {
+            let (slot, ink, sums) = (slot as usize, &inks[generator as usize], &mut sums[generator as usize]);
+            let mut adjoint = *carried;
+            *credit *= discount;
+            if let Some(bins) = bins {
+                let bin = bins.at(bin_of[slot]);
+                let by_color = ink.opacity * bin.color;
+                let mut plotted = color;
+                if let Some(palette) = &sampler.palette {
+                    let place = palette.place(color.x, final_speed[slot]);
+                    let (index, share) = palette.locate(place);
+                    plotted = palette.color((index, share));
+                    self.palette[index] += (1.0 - share) * by_color;
+                    self.palette[index + 1] += share * by_color;
+                    if (0.0..(palette.colors.len() - 1) as f32).contains(&place) {
+                        let slope =
+                            (palette.colors[index + 1] - palette.colors[index]) * palette.colors.len() as f32;
+                        adjoint.x += (1.0 - final_speed[slot]) * slope.dot(by_color);
+                    }
+                } else {
+                    adjoint += by_color;
+                }
+                let effect = ink.opacity * bin.effect(plotted);
+                (x[slot], y[slot]) = (effect.y, effect.z);
+                *credit += effect.x;
+            }
+            sums.color += adjoint;
+            sums.speed += adjoint * (ink.color - last_color);
+            sums.choice += *credit;
+            *carried = adjoint * (1.0 - ink.speed);
+        }
+    }
+
+    /// Takes the points' adjoints back through the final transform and the generators.
+    fn pull_back(&mut self, sampler: &Sampler, step: &Step, is_plotted: bool, clip: f32, largest_term: f32) {
+        let slots = step.slots();
+        let machine = &mut self.scratch.machine;
+        if is_plotted {
+            let ([x, y], [x_adjoint, y_adjoint]) = (&step.after, &self.plotted);
+            let batch = Batch {
+                inputs: &[x, y, x_adjoint, y_adjoint, &self.zeros].map(|floats| &floats[..slots]),
+                outputs: &mut self.own.each_mut().map(|axis| &mut axis[..slots]),
+                parameters: sampler.block,
+                keys: &step.keys,
+                key_flip: random::PLOT_KEY,
+                gradients: &mut self.programs,
+                largest_term,
+                ..Batch::default()
+            };
+            machine.run(&sampler.code.plot.adjoint, batch);
+        }
+        for (later, own) in self.later.iter_mut().zip(&self.own) {
+            let own = if is_plotted { own } else { &self.zeros };
+            with_simd!(simd => {
+                for (later, own) in later.lanes_mut()[..slots / LANES].iter_mut().zip(own.lanes()) {
+                    let [own, carried] = [own.0, later.0].map(#[inline(always)] |part| math::clip(simd, f32x16::load_array(simd, part), clip));
+                    (own + carried).store_array(&mut later.0);
+                }
+            });
+        }
+        for (shape, vectors) in &step.runs {
+            let slots = vectors.start * LANES..vectors.end * LANES;
+            let ([x, y], [x_adjoint, y_adjoint]) = (&step.before, &self.later);
+            let batch = Batch {
+                inputs: &[x, y, x_adjoint, y_adjoint].map(|floats| &floats[slots.clone()]),
+                outputs: &mut self.before.each_mut().map(|axis| &mut axis[slots.clone()]),
+                parameters: sampler.block,
+                bases: &step.bases[vectors.clone()],
+                keys: &step.keys[slots],
+                key_flip: 0,
+                gradients: &mut self.programs,
+                largest_term,
+            };
+            machine.run(&sampler.code.shapes[*shape as usize].adjoint, batch);
+        }
+    }
+
+    fn total(&self, sampler: &Sampler) -> Vec<f32> {
+        let mut gradient: Vec<f32> = self.programs.iter().map(|lanes| lanes.0.iter().sum()).collect();
+        let all_choices: f32 = self.inks.iter().map(|sums| sums.choice).sum();
+        let generators = sampler.layer.generators.iter().zip(&sampler.inks).zip(&sampler.chooser.shares);
+        for (((slot, ink), share), sums) in generators.zip(&self.inks) {
+            let at = (slot.offset + COLOR) as usize;
+            let by_color = ink.speed * sums.color;
+            if sampler.palette.is_some() {
+                gradient[at..at + 2].copy_from_slice(&[by_color.x, sums.speed.x]);
+            } else {
+                // The ink is (a·rgb, a).
+                let color = Vec4::from_slice(&sampler.block[at..]);
+                (color.w * by_color.xyz())
+                    .extend(by_color.dot(color.with_w(1.0)))
+                    .write_to_slice(&mut gradient[at..]);
+                gradient[SPEED as usize] += sums.speed.element_sum();
+            }
+            gradient[(slot.offset + LOG_WEIGHT) as usize] = sums.choice - share * all_choices;
+        }
+        if let Some((at, _)) = sampler.layer.palette {
+            for (rgb, sum) in gradient[at as usize..].chunks_mut(3).zip(&self.palette) {
+                sum.xyz().write_to_slice(rgb);
+            }
+        }
+        gradient
+    }
+}

@@ -1,0 +1,207 @@
+//! The jobs that a back end does, and what it reports.
+
+use std::sync::Arc;
+
+use bevy::asset::AssetId;
+use bevy::image::Image;
+use bevy::math::{UVec2, Vec4};
+use bytemuck::{Pod, Zeroable};
+
+use super::{Grid, Plan, Region, random};
+use crate::error::Result;
+
+/// A coordinate past this restarts its chain, as in flam3.
+pub const FARTHEST: f32 = 1e10;
+
+/// The most samples that go into integer bins before they are flushed.
+pub const ROUND_SAMPLES: u64 = 1 << 24;
+
+/// The chains of one layer. Each takes `warm_up` steps unseen and then plots `length` samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chains {
+    pub seed: u64,
+    /// The index of the first.
+    pub first: u32,
+    pub count: u32,
+    pub warm_up: u32,
+    pub length: u32,
+}
+
+impl Chains {
+    /// Chains come in multiples of this: a workgroup, or four SIMD vectors.
+    pub const GROUP: u32 = 64;
+    /// While learning, a chain is short enough for the adjoint to hold whole.
+    pub const LEARNING_WARM_UP: u32 = 12;
+    pub const LEARNING_LENGTH: u32 = 52;
+
+    /// At least `samples` samples.
+    pub fn new(seed: u64, samples: u64, warm_up: u32, length: u32) -> Self {
+        let count = samples.div_ceil(length.into()).max(1).next_multiple_of(Self::GROUP.into()) as u32;
+        Self { seed, first: 0, count, warm_up, length }
+    }
+
+    pub fn for_learning(seed: u64, samples: u64) -> Self {
+        Self::new(seed, samples, Self::LEARNING_WARM_UP, Self::LEARNING_LENGTH)
+    }
+
+    pub fn samples(self) -> u64 {
+        u64::from(self.count) * u64::from(self.length)
+    }
+
+    /// The same number of other chains, for a layer.
+    pub fn of_layer(self, layer: usize) -> Self {
+        Self { seed: random::derive(self.seed, layer as u64), ..self }
+    }
+
+    /// Runs of at most `most` chains.
+    pub fn split(self, most: u32) -> impl Iterator<Item = Self> {
+        (0..self.count).step_by(most as usize).map(move |at| Self {
+            first: self.first + at,
+            count: most.min(self.count - at),
+            ..self
+        })
+    }
+
+    /// Runs that each fit in integer bins.
+    pub fn rounds(self) -> impl Iterator<Item = Self> {
+        self.split((ROUND_SAMPLES as u32 / self.length / Self::GROUP).max(1) * Self::GROUP)
+    }
+
+    /// What a sample of weight 1 adds to an integer bin. Were every sample of these chains to land
+    /// in one bin, it would still not overflow.
+    pub fn fixed_point(self, largest_opacity: f32) -> f32 {
+        ((u64::from(u32::MAX) / self.samples()).min(1 << 16) - 1) as f32 / largest_opacity
+    }
+}
+
+/// The picture to learn, at the size at which it is compared.
+#[derive(Debug)]
+pub struct Goal {
+    pub size: UVec2,
+    /// Premultiplied, sRGB-encoded RGBA.
+    pub pixels: Vec<Vec4>,
+    /// Each pixel's share of the loss. They sum to 1.
+    pub weights: Vec<f32>,
+}
+
+/// How one parameter is learned. A rate of 0 freezes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Rule {
+    pub rate: f32,
+    /// Pulls the value towards 0, against a gradient whose size is about 1.
+    pub decay: f32,
+    pub low: f32,
+    pub high: f32,
+}
+
+/// How all parameters are learned in one step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Pace {
+    pub rate: f32,
+    /// The new gradient's share of Adam's two running means. Both are 1 in the first step, which
+    /// makes it forget all earlier ones and corrects its bias.
+    pub mean_share: f32,
+    pub square_share: f32,
+    /// 1 for Adam, 0 for plain gradient descent.
+    pub adaptive: f32,
+}
+
+/// What tames the adjoint of a chain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Damping {
+    /// The adjoint of a point is clipped at this many times that of a typical sample.
+    pub clip: f32,
+    /// For the gradient of generator weights: the credit that a choice gets for each later sample
+    /// falls by this factor a step.
+    pub discount: f32,
+}
+
+impl Damping {
+    /// The exact gradient.
+    pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0 };
+    /// No one sample adds more than this many typical samples' worth to a gradient.
+    pub const LARGEST_TERM: f32 = 16_384.0;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub chains: Chains,
+    pub pace: Pace,
+}
+
+/// Some steps of learning. The back end keeps the parameters and Adam's state from job to job.
+#[derive(Debug)]
+pub struct LearnJob {
+    pub plan: Arc<Plan>,
+    /// Numbers to overwrite first, by index. The first job for a plan sets them all.
+    pub edits: Vec<(u32, f32)>,
+    pub rules: Arc<[Rule]>,
+    pub goal: Arc<Goal>,
+    pub damping: Damping,
+    /// [`Layer::largest_opacity`](super::Layer::largest_opacity) of each layer.
+    pub opacities: Vec<f32>,
+    pub steps: Vec<Step>,
+    /// Whether to report the last step's picture.
+    pub wants_picture: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Learned {
+    pub parameters: Vec<f32>,
+    /// Of the last step.
+    pub gradient: Vec<f32>,
+    /// Of each step, before its update.
+    pub losses: Vec<f32>,
+    pub picture: Vec<Vec4>,
+}
+
+/// More samples for one tile of a picture. The back end keeps the sums from job to job.
+#[derive(Debug)]
+pub struct DrawJob {
+    pub plan: Arc<Plan>,
+    pub parameters: Arc<[f32]>,
+    /// One for each layer, over `region`.
+    pub grids: Arc<[Grid]>,
+    pub region: Region,
+    pub chains: Chains,
+    /// Samples of each layer in the sums so far. At 0 the sums are cleared.
+    pub drawn: u64,
+    pub show: Option<Show>,
+}
+
+/// The request to paint a tile after its samples.
+#[derive(Debug)]
+pub struct Show {
+    /// The part of the job's region to deliver.
+    pub region: Region,
+    /// For each layer, the largest weight that other tiles are known to have.
+    pub peaks: Vec<f32>,
+    /// Where a back end on the GPU puts the pixels, instead of reporting them.
+    pub texture: Option<AssetId<Image>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Drawn {
+    /// sRGB-encoded RGBA with straight alpha, of the region shown; empty if none are reported.
+    pub pixels: Vec<u8>,
+    /// The largest weight of each layer, if the tile was painted.
+    pub peaks: Vec<f32>,
+}
+
+/// Does jobs in order, off the caller's thread, and reports each. Dropping it frees what it holds.
+pub trait Worker<Job, Outcome>: Send + Sync {
+    fn submit(&mut self, job: Job);
+    fn poll(&mut self) -> Option<Result<Outcome>>;
+}
+
+/// A place where the passes run.
+pub trait Engine: Send + Sync {
+    fn learner(&self) -> Box<dyn Worker<LearnJob, Learned>>;
+    fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>>;
+    /// The most bins that each of so many layers may have in one tile.
+    fn tile_bins(&self, layers: usize) -> usize;
+    /// Chains that suit this back end for a drawing.
+    fn drawing_chains(&self, seed: u64, samples: u64) -> Chains;
+}
