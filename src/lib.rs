@@ -1,12 +1,33 @@
 //! Fractal flames.
+
 mod cpu;
 mod error;
 mod format;
+mod gpu;
+mod learn;
 mod model;
 mod plan;
+mod scene;
 mod variation;
 
 pub use error::FlameError;
-pub use format::*;
-pub use model::*;
+pub use format::{FlameFile, load_picture, save_picture};
+pub use learn::{Learn, LearnFinished, LearnProgress, Recipe};
+pub use model::{
+    Artwork, Composition, DensityTone, FilterShape, Flam3Tone, Flame, Foreign, Generator, Groups, Palette,
+    Tone, Variation, limits,
+};
+pub use scene::{
+    ActiveBackend, Artworks, Backend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
+    FractalFlamesPlugin, Picture, PictureFinished, PictureMode,
+};
 pub use variation::{Stage, VariationDefinition, Variations};
+
+/// What most apps need: `use bevy_fractal_flames::prelude::*;`
+pub mod prelude {
+    pub use crate::{
+        Artwork, Artworks, Backend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
+        FractalFlamesPlugin, Generator, Groups, Learn, LearnFinished, LearnProgress, Picture,
+        PictureFinished, PictureMode, Variation,
+    };
+}

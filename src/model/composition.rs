@@ -1,9 +1,10 @@
 //! A composition, and the value that holds one together with its layers.
 
+use bevy::math::Affine2;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Flame, above, finite, limits, spelling};
+use super::{Flame, Tone, above, finite, limits, spelling};
 use crate::error::{FlameError, Result};
 
 /// Flames laid over a background. Its layers are the [`Flame`]s among the entity's children.
@@ -85,6 +86,18 @@ impl Artwork {
     /// Puts flames, lowest first, in a composition.
     pub fn new(composition: Composition, flames: impl IntoIterator<Item = Flame>) -> Self {
         Self { composition, flames: flames.into_iter().collect() }
+    }
+
+    /// Scales every flame about the centre of the picture, and keeps its tone.
+    pub fn zoom(&mut self, factor: f32) {
+        for flame in &mut self.flames {
+            flame.final_affine = Affine2::from_scale(Vec2::splat(factor)) * flame.final_affine;
+            if let Tone::Density(tone) = &mut flame.tone {
+                tone.exposure *= factor * factor;
+                tone.scale =
+                    (tone.scale as f32 / factor).round().clamp(1.0, limits::PICTURE_SIDE as f32) as u32;
+            }
+        }
     }
 
     /// Checks that every number is finite, in its range and within the [`limits`].

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
-use super::{Foreign, Generator, Tone, above, finite, limits};
+use super::{Foreign, Generator, Tone, Variation, above, finite, limits};
 use crate::error::{FlameError, Result, ensure};
 
 /// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
@@ -38,6 +38,9 @@ pub struct Flame {
     /// What another program's file said about it that has no meaning here.
     #[serde(skip_serializing_if = "is_default")]
     pub foreign: Foreign,
+    /// Whether its numbers are only a guess, which learning may replace with a better start.
+    #[serde(skip)]
+    pub(crate) is_unplaced: bool,
 }
 
 impl Default for Flame {
@@ -51,6 +54,7 @@ impl Default for Flame {
             final_generator: None,
             palette: None,
             foreign: Foreign::default(),
+            is_unplaced: false,
         }
     }
 }
@@ -59,6 +63,16 @@ impl Flame {
     /// A flame of these generators, coloured by generator, with the default tone.
     pub fn new(generators: impl IntoIterator<Item = Generator>) -> Self {
         Self { generators: generators.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Gives every generator an equal blend of these variations.
+    #[must_use]
+    pub fn with_variations<Name: Into<String>>(mut self, names: impl IntoIterator<Item = Name>) -> Self {
+        let mut blend: Vec<Variation> = names.into_iter().map(|name| Variation::new(name, 1.0)).collect();
+        let share = (blend.len() as f32).recip();
+        blend.iter_mut().for_each(|variation| variation.weight = share);
+        self.generators.iter_mut().for_each(|generator| generator.variations.clone_from(&blend));
+        self
     }
 
     /// The generators, and then the final one if there is one.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::asset::AssetId;
 use bevy::image::Image;
-use bevy::math::{UVec2, Vec4};
+use bevy::math::{UVec2, Vec2, Vec4};
 use bytemuck::{Pod, Zeroable};
 
 use super::{Grid, Plan, Region, random};
@@ -82,6 +82,14 @@ pub struct Goal {
     pub pixels: Vec<Vec4>,
     /// Each pixel's share of the loss. They sum to 1.
     pub weights: Vec<f32>,
+}
+
+impl Goal {
+    /// The centre of pixel number `index`, in picture space.
+    pub fn position(&self, index: usize) -> Vec2 {
+        let pixel = UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x);
+        (2.0 * pixel.as_vec2() + 1.0 - self.size.as_vec2()) / self.size.max_element() as f32
+    }
 }
 
 /// How one parameter is learned. A rate of 0 freezes it.

@@ -1,0 +1,171 @@
+//! A Bevy app with the plugin and no window, updated by hand.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use bevy::app::{PluginsState, TerminalCtrlCHandlerPlugin};
+use bevy::ecs::system::RunSystemOnce;
+use bevy::log::LogPlugin;
+use bevy::prelude::*;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::render::renderer::RenderAdapterInfo;
+use bevy::window::ExitCondition;
+use bevy::winit::WinitPlugin;
+use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{ActiveBackend, FlameError};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::Result;
+use crate::arguments::Common;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
+/// Makes the first Ctrl-C a request to stop. A second ends the program at once.
+pub fn catch_interrupts() {
+    // Without the handler Ctrl-C simply ends the program, which leaves no partial file either.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    });
+}
+
+#[derive(Resource, Default)]
+struct Failure(Option<FlameError>);
+
+pub struct Headless {
+    app: App,
+    /// The rest between updates. The work itself runs on other threads.
+    rest: Duration,
+}
+
+/// The kind of the best graphics adapter. Bevy panics where there is none, so we look first.
+fn adapter_kind() -> Option<wgpu::DeviceType> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let options =
+        wgpu::RequestAdapterOptions { power_preference: wgpu::PowerPreference::HighPerformance, ..default() };
+    bevy::tasks::block_on(instance.request_adapter(&options))
+        .ok()
+        .map(|adapter| adapter.get_info().device_type)
+}
+
+impl Headless {
+    pub fn new(common: &Common) -> Result<Self> {
+        let backend = Backend::from(common.backend);
+        let renders = match backend {
+            Backend::Cpu => false,
+            Backend::Gpu => adapter_kind()
+                .map(|_| true)
+                .ok_or("no graphics adapter was found; install a Vulkan driver, or use --backend cpu")?,
+            _ => adapter_kind().is_some_and(|kind| kind != wgpu::DeviceType::Cpu),
+        };
+        let mut app = App::new();
+        if renders {
+            let windows =
+                WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+            let plugins =
+                DefaultPlugins.set(windows).disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>();
+            app.add_plugins(plugins.disable::<LogPlugin>().disable::<TerminalCtrlCHandlerPlugin>());
+        } else {
+            app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default()));
+        }
+        app.add_plugins(FractalFlamesPlugin::new(backend).with_threads(common.threads.unwrap_or(0) as usize))
+            .insert_resource(FlameBudget::new(u64::MAX))
+            .init_resource::<Failure>()
+            .add_observer(|failed: On<FlameFailed>, mut failure: ResMut<Failure>| {
+                failure.0 = Some(failed.error.clone())
+            });
+        while app.plugins_state() == PluginsState::Adding {
+            bevy::tasks::tick_global_task_pools_on_main_thread();
+        }
+        app.finish();
+        app.cleanup();
+        Ok(Self { app, rest: Duration::from_millis(if renders { 15 } else { 4 }) })
+    }
+
+    pub fn backend_name(&self) -> &'static str {
+        if self.app.world().resource::<ActiveBackend>().kind() == Backend::Gpu { "gpu" } else { "cpu" }
+    }
+
+    pub fn adapter_name(&self) -> Option<String> {
+        self.app.world().get_resource::<RenderAdapterInfo>().map(|adapter| adapter.name.clone())
+    }
+
+    pub fn add_image(&mut self, image: Image) -> Handle<Image> {
+        // Only the plugin reads it, and it may be larger than any texture.
+        let image = Image { asset_usage: bevy::asset::RenderAssetUsages::MAIN_WORLD, ..image };
+        self.app.world_mut().resource_mut::<Assets<Image>>().add(image)
+    }
+
+    /// Updates the app until `poll` has a result for the entity.
+    fn run<T>(
+        &mut self,
+        entity: Entity,
+        mut poll: impl FnMut(&mut EntityWorldMut) -> Option<T>,
+    ) -> Result<T> {
+        loop {
+            self.app.update();
+            if let Some(error) = self.app.world_mut().resource_mut::<Failure>().0.take() {
+                return Err(error.into());
+            }
+            if self.app.should_exit().is_some() {
+                return Err("the graphics device failed; try --backend cpu".into());
+            }
+            if let Some(result) = poll(&mut self.app.world_mut().entity_mut(entity)) {
+                return Ok(result);
+            }
+            std::thread::sleep(self.rest);
+        }
+    }
+
+    /// Learns to the end, or until Ctrl-C.
+    pub fn learn(&mut self, start: Artwork, learn: Learn, label: &str) -> Result<(Artwork, LearnProgress)> {
+        let entity =
+            self.app.world_mut().spawn((start.into_bundle(), Picture::new(PictureMode::Off), learn)).id();
+        let bar = progress_bar(label);
+        let progress = self.run(entity, |entity| {
+            if let Some(mut learn) = entity.get_mut::<Learn>().filter(|_| is_interrupted()) {
+                learn.finish();
+            }
+            let progress = entity.get::<LearnProgress>()?;
+            bar.set_position((1000.0 * progress.fraction) as u64);
+            bar.set_message(
+                progress
+                    .loss
+                    .map(|loss| format!("step {}, loss {loss:.5}", progress.steps))
+                    .unwrap_or_default(),
+            );
+            progress.finished.then(|| progress.clone())
+        })?;
+        let world = self.app.world_mut();
+        let artwork = world.run_system_once(move |artworks: Artworks| artworks.get(entity)).ok().flatten();
+        world.despawn(entity);
+        Ok((artwork.ok_or("the composition is gone")?, progress))
+    }
+
+    pub fn draw(&mut self, artwork: Artwork, seed: u64, label: &str) -> Result<Image> {
+        let mut picture = Picture::new(PictureMode::Export);
+        picture.seed = seed;
+        let entity = self.app.world_mut().spawn((artwork.into_bundle(), picture)).id();
+        let bar = progress_bar(label);
+        let image = self.run(entity, |entity| {
+            let picture = entity.get::<Picture>()?;
+            bar.set_position((1000.0 * picture.progress()) as u64);
+            (picture.progress() >= 1.0).then(|| picture.image().clone())
+        })?;
+        let image = self.app.world_mut().resource_mut::<Assets<Image>>().remove(&image);
+        self.app.world_mut().despawn(entity);
+        Ok(image.ok_or("the picture is gone")?)
+    }
+}
+
+/// A bar on standard error, if that is a terminal. It is cleared when dropped.
+fn progress_bar(label: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{prefix} {bar:32} {percent:>3}% {elapsed} {msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(1000).with_style(style).with_prefix(label.to_owned())
+}

@@ -1,0 +1,75 @@
+//! `flames info`: list what a flame file holds.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use bevy_fractal_flames::{Artwork, Flame, FlameFile, Variations};
+use clap::Args;
+use serde::Serialize;
+
+use crate::{Result, print};
+
+#[derive(Args)]
+pub struct Info {
+    /// The flame file
+    file: PathBuf,
+    /// Print the list as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// One entry of the file: what `--index` picks.
+#[derive(Serialize)]
+struct Entry<'a> {
+    name: &'a str,
+    size: [u32; 2],
+    layers: usize,
+    /// Of all layers.
+    generators: usize,
+    variations: BTreeSet<&'a str>,
+    unsupported: BTreeSet<&'a str>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(artwork: &'a Artwork, known: &Variations) -> Self {
+        let flames = || artwork.flames.iter();
+        let variations: BTreeSet<&str> = flames().flat_map(Flame::variation_names).collect();
+        let unknown = variations.iter().copied().filter(|name| !known.contains(name));
+        Self {
+            name: flames().next().map_or("", |flame| &flame.name),
+            size: artwork.composition.size.into(),
+            layers: artwork.flames.len(),
+            generators: flames().map(|flame| flame.generators.len()).sum(),
+            unsupported: flames().flat_map(Flame::unsupported).chain(unknown).collect(),
+            variations,
+        }
+    }
+}
+
+impl Info {
+    pub fn run(self) -> Result<()> {
+        let (file, known) = (FlameFile::load(&self.file)?, Variations::default());
+        let entries: Vec<Entry> = file.artworks.iter().map(|artwork| Entry::new(artwork, &known)).collect();
+        if self.json {
+            return print(serde_json::json!({ "flames": entries }));
+        }
+        let list = |names: &BTreeSet<&str>| names.iter().copied().collect::<Vec<_>>().join(", ");
+        let counted =
+            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        for (index, Entry { name, size: [width, height], layers, generators, variations, unsupported }) in
+            entries.iter().enumerate()
+        {
+            let name = if name.is_empty() { String::new() } else { format!("{name:?}, ") };
+            print(format!(
+                "{index}: {name}{width}×{height}, {}, {}",
+                counted(*layers, "layer"),
+                counted(*generators, "generator")
+            ))?;
+            print(format!("   variations: {}", list(variations)))?;
+            if !unsupported.is_empty() {
+                print(format!("   unsupported: {}", list(unsupported)))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! The `flames` command: the plugin, run headless.
+
+mod arguments;
+mod bench;
+mod fit;
+mod headless;
+mod info;
+mod pixels;
+mod render;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Any failure. Its message is one line.
+type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
+
+/// Learn fractal flames from pictures, and draw them.
+#[derive(Parser)]
+#[command(name = "flames", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn a flame from a picture
+    Fit(fit::Fit),
+    /// Draw a flame file as a picture
+    Render(render::Render),
+    /// List what a flame file holds
+    Info(info::Info),
+    /// Measure the speed and memory of each back end
+    Bench(bench::Bench),
+}
+
+fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) if error.kind() == clap::error::ErrorKind::ValueValidation => {
+            eprintln!("{}", error.render().to_string().lines().next().unwrap_or_default());
+            return ExitCode::from(2);
+        }
+        Err(error) => error.exit(),
+    };
+    let outcome = match cli.command {
+        Command::Fit(fit) => fit.run(),
+        Command::Render(render) => render.run(),
+        Command::Info(info) => info.run(),
+        Command::Bench(bench) => bench.run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Prints a result on standard output. A reader that has gone away, as `head` does, is no failure.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    use std::io::Write;
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,139 @@
+//! What a user adds to a composition to make it learn, and reads to follow it.
+
+use bevy::prelude::*;
+
+use super::Recipe;
+use crate::error::{Result, ensure};
+use crate::model::{Composition, Groups, limits};
+
+/// Makes the [`Composition`] on this entity learn a picture.
+///
+/// Its flames change as it learns, and you may edit them meanwhile: your edit wins. Flames made by
+/// [`Flame::random`](crate::Flame::random) are first placed on the target; all others go on from
+/// where they are. A composition with no flames gets four. It takes on the target's aspect.
+///
+/// Every field can be changed while it learns. Insert the component again to learn once more.
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Composition, LearnProgress)]
+#[non_exhaustive]
+pub struct Learn {
+    /// The picture to learn. Its pixels must be in main memory. If it has transparent parts, and
+    /// the background is not frozen, the composition becomes transparent too.
+    pub target: Handle<Image>,
+    /// How much each part of the target matters: fully where this is white, not at all where it is
+    /// black or transparent. It is stretched over the target.
+    pub mask: Option<Handle<Image>>,
+    /// The way of learning.
+    pub recipe: Recipe,
+    /// The parameters to leave exactly as they are.
+    pub frozen: Groups,
+    /// While true, no step is taken and no time is counted.
+    pub paused: bool,
+    /// Ends after this many steps. Alone, it gives the same flames every time for one seed.
+    pub steps: Option<u32>,
+    /// Ends after this long. With neither limit, learning takes a minute.
+    pub seconds: Option<f32>,
+    /// The long side at which pictures are compared, in place of the recipe's schedule.
+    pub resolution: Option<u32>,
+    /// Samples of each layer in each step, in place of the recipe's schedule.
+    pub samples: Option<u32>,
+    /// From 0, the closest likeness, to 1, the most open filigree.
+    pub filigree: f32,
+    /// Decides the starting point and every random draw.
+    pub seed: u64,
+}
+
+impl Learn {
+    /// Learns for a minute with the default recipe.
+    pub fn from_image(target: Handle<Image>) -> Self {
+        Self {
+            target,
+            mask: None,
+            recipe: Recipe::default(),
+            frozen: Groups::NONE,
+            paused: false,
+            steps: None,
+            seconds: None,
+            resolution: None,
+            samples: None,
+            filigree: 0.0,
+            seed: 0,
+        }
+    }
+
+    /// Ends after this many steps.
+    #[must_use]
+    pub fn with_steps(self, steps: u32) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Ends after this long.
+    #[must_use]
+    pub fn with_seconds(self, seconds: f32) -> Self {
+        Self { seconds: Some(seconds), ..self }
+    }
+
+    /// Leaves these parameters exactly as they are.
+    #[must_use]
+    pub fn with_frozen(self, frozen: Groups) -> Self {
+        Self { frozen, ..self }
+    }
+
+    /// Ends learning as soon as the steps under way are done, with the best flames so far.
+    pub fn finish(&mut self) {
+        self.seconds = Some(0.0);
+        self.paused = false;
+    }
+
+    /// How far a run is, from 0 to 1.
+    pub(super) fn progress(&self, steps: u32, seconds: f32) -> f32 {
+        const DEFAULT_SECONDS: f32 = 60.0;
+        let share = |done: f32, limit: f32| if done < limit { done / limit } else { 1.0 };
+        let by_steps = self.steps.map_or(0.0, |limit| share(steps as f32, limit as f32));
+        let time_limit = self.seconds.or(self.steps.is_none().then_some(DEFAULT_SECONDS));
+        by_steps.max(time_limit.map_or(0.0, |limit| share(seconds, limit)))
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        limits::check_count("the resolution", self.resolution.unwrap_or(1).into(), limits::RESOLUTION)?;
+        limits::check_count(
+            "the number of samples a step",
+            self.samples.unwrap_or(1).into(),
+            limits::STEP_SAMPLES,
+        )?;
+        let seconds = self.seconds.unwrap_or(0.0);
+        ensure(seconds >= 0.0, || format!("the time is {seconds} seconds; it must be at least 0"))?;
+        ensure((0.0..=1.0).contains(&self.filigree), || {
+            format!("filigree is {}; it must be from 0 to 1", self.filigree)
+        })
+    }
+}
+
+/// How the learning of this entity is going. Writing to it has no effect.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub struct LearnProgress {
+    /// Steps that are done.
+    pub steps: u32,
+    /// The mean squared error, smoothed over the last few steps. It rises when the recipe moves to
+    /// a finer resolution.
+    pub loss: Option<f32>,
+    /// From 0 to 1.
+    pub fraction: f32,
+    /// Time spent, pauses apart.
+    pub seconds: f32,
+    /// The median time of a step.
+    pub seconds_per_step: f32,
+    /// Whether it has ended.
+    pub finished: bool,
+}
+
+/// Triggered on an entity when its learning ends. Its flames then hold the result.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct LearnFinished {
+    /// The entity with the [`Learn`].
+    pub entity: Entity,
+}

@@ -1,0 +1,309 @@
+//! One run of learning: turns a recipe into jobs for a back end, and its reports into flames.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bevy::platform::time::Instant;
+use bevy::prelude::*;
+
+use super::search::Search;
+use super::target::Target;
+use super::{Learn, LearnProgress, Recipe, start};
+use crate::error::Result;
+use crate::model::{Artwork, Flame, Groups, Tone};
+use crate::plan::random::{self, Stream};
+use crate::plan::{Chains, Engine, Goal, LearnJob, Learned, Plan, Rule, Step, Worker};
+use crate::variation::Variations;
+
+/// Jobs under way at once: enough that a back end never waits for a frame.
+const IN_FLIGHT: usize = 3;
+/// A job is about this long, or as long as a frame, so that edits and pauses act soon.
+const JOB_SECONDS: f32 = 0.03;
+const MOST_STEPS_IN_A_JOB: u32 = 64;
+/// Step times that are kept for their median.
+const TIMINGS: usize = 4096;
+
+/// A job that has not reported yet.
+struct Flight {
+    sent: Instant,
+    goal: Arc<Goal>,
+    /// The numbers that the user changed after it was sent. Its report must not undo those.
+    edited: Vec<u32>,
+}
+
+/// The artwork as the back end has it, or will have once the edits reach it.
+struct Loaded {
+    plan: Arc<Plan>,
+    numbers: Vec<f32>,
+    edits: Vec<(u32, f32)>,
+    rules: Arc<[Rule]>,
+    worker: Box<dyn Worker<LearnJob, Learned>>,
+    flights: VecDeque<Flight>,
+    /// Steps since Adam's state was last forgotten.
+    age: u32,
+}
+
+pub(super) struct Session {
+    /// The flames of the moment.
+    pub artwork: Artwork,
+    pub progress: LearnProgress,
+    target: Target,
+    goal: Option<Arc<Goal>>,
+    loaded: Option<Loaded>,
+    search: Search,
+    steps_sent: u32,
+    last_report: Instant,
+    /// The time of a step and the number of steps, for the latest jobs.
+    timings: VecDeque<(f32, u32)>,
+}
+
+/// What a session needs from the world around it.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub learn: &'a Learn,
+    pub variations: &'a Variations,
+    pub engine: &'a dyn Engine,
+}
+
+impl Session {
+    /// Fits the composition to the target, and places the flames that are only random.
+    pub fn new(mut artwork: Artwork, target: Target, context: Context) -> Result<Self> {
+        const DEFAULT_LAYERS: u64 = 4;
+        const DEFAULT_GENERATORS: usize = 24;
+        let learn = context.learn;
+        artwork.validate()?;
+        context.variations.check(&artwork)?;
+        if artwork.flames.is_empty() {
+            artwork.flames.extend(
+                (0..DEFAULT_LAYERS)
+                    .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
+            );
+        }
+        let composition = &mut artwork.composition;
+        composition.size = crate::model::with_long_side(target.size, composition.size.max_element());
+        if !learn.frozen.contains(Groups::BACKGROUND) {
+            if target.is_transparent() {
+                composition.background = Srgba::NONE;
+            } else if artwork.flames.iter().all(|flame| flame.is_unplaced) {
+                composition.background = start::background(&target.goal(start::RESOLUTION, Srgba::NONE));
+            } else {
+                composition.background.alpha = 1.0;
+            }
+        }
+        if learn.recipe == Recipe::Paper {
+            artwork
+                .flames
+                .iter_mut()
+                .filter(|flame| flame.is_unplaced && flame.palette.is_none())
+                .for_each(|flame| flame.tone = Tone::Peak);
+        }
+        let goal = target.goal(start::RESOLUTION, artwork.composition.background);
+        let search = Search::new(&mut artwork, &goal, context, Stream::new(learn.seed))?;
+        Ok(Self {
+            artwork,
+            progress: LearnProgress::default(),
+            target,
+            goal: None,
+            loaded: None,
+            search,
+            steps_sent: 0,
+            last_report: Instant::now(),
+            timings: VecDeque::new(),
+        })
+    }
+
+    pub fn retarget(&mut self, target: Target) {
+        (self.target, self.goal) = (target, None);
+        self.search.settle();
+    }
+
+    /// Takes over flames that the user has changed.
+    pub fn edit(&mut self, artwork: Artwork, context: Context) -> Result<()> {
+        self.load(artwork, context)?;
+        self.search.settle();
+        Ok(())
+    }
+
+    /// Makes `artwork` the flames of the moment, and follows any change in what is learned.
+    pub fn load(&mut self, artwork: Artwork, Context { learn, variations, engine }: Context) -> Result<()> {
+        learn.validate()?;
+        let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - learn.frozen;
+        let plan =
+            Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
+        let numbers = plan.numbers(&artwork);
+        let rule =
+            |role: Option<_>| role.map(|role| learn.recipe.rule(role, learn.filigree)).unwrap_or_default();
+        let rules = plan.roles(&artwork).into_iter().map(rule).collect();
+        match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
+            Some(loaded) => {
+                let before = plan.numbers(&self.artwork);
+                for (index, (&new, _)) in
+                    (0..).zip(numbers.iter().zip(before)).filter(|&(_, (&new, old))| new != old)
+                {
+                    loaded.numbers[index as usize] = new;
+                    loaded.edits.retain(|&(earlier, _)| earlier != index);
+                    loaded.edits.push((index, new));
+                    loaded.flights.iter_mut().for_each(|flight| flight.edited.push(index));
+                }
+                loaded.rules = rules;
+            }
+            None => {
+                let edits = (0..).zip(numbers.iter().copied()).collect();
+                self.loaded = Some(Loaded {
+                    plan,
+                    numbers,
+                    edits,
+                    rules,
+                    worker: engine.learner(),
+                    flights: VecDeque::new(),
+                    age: 0,
+                });
+                self.steps_sent = self.progress.steps;
+            }
+        }
+        if self.target.is_transparent()
+            && artwork.composition.background != self.artwork.composition.background
+        {
+            self.goal = None;
+        }
+        self.artwork = artwork;
+        Ok(())
+    }
+
+    /// Takes in the reports that have come, and sends jobs of about `allowance` samples. Returns
+    /// the samples that it sent.
+    pub fn advance(&mut self, context: Context, frame: Duration, allowance: u64) -> Result<u64> {
+        let learn = context.learn;
+        self.receive(learn)?;
+        if learn.paused {
+            return Ok(0);
+        }
+        self.progress.seconds += frame.as_secs_f32();
+        self.progress.fraction = learn.progress(self.progress.steps, self.progress.seconds);
+        let mut sent = 0;
+        while let Some(loaded) = &mut self.loaded {
+            let now = learn.progress(self.steps_sent, self.progress.seconds);
+            if now >= self.search.next_stop() {
+                // The search decides from all steps up to here, so that it does not depend on timing.
+                if !loaded.flights.is_empty() {
+                    break;
+                }
+                let mut artwork = self.artwork.clone();
+                if self.search.decide(&mut artwork, now, context)? {
+                    loaded.age = 0;
+                }
+                self.load(artwork, context)?;
+                if now >= 1.0 {
+                    self.progress.finished = true;
+                    self.loaded = None;
+                }
+            } else if loaded.flights.len() < IN_FLIGHT && sent < allowance {
+                sent += self.send(learn, frame, allowance - sent);
+            } else {
+                break;
+            }
+        }
+        Ok(sent)
+    }
+
+    fn send(&mut self, learn: &Learn, frame: Duration, allowance: u64) -> u64 {
+        let Some(loaded) = &mut self.loaded else { return 0 };
+        let progress_at = |step: u32| learn.progress(step, self.progress.seconds);
+        let setting_at = |step: u32| self.search.setting(learn, progress_at(step));
+        let resolution = setting_at(self.steps_sent).resolution;
+        let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
+        let goal =
+            self.goal.insert(goal.unwrap_or_else(|| {
+                Arc::new(self.target.goal(resolution, self.artwork.composition.background))
+            }));
+        let job_seconds = JOB_SECONDS.max(frame.as_secs_f32());
+        let most = self
+            .timings
+            .back()
+            .map_or(1, |(seconds, _)| ((job_seconds / seconds) as u32).clamp(1, MOST_STEPS_IN_A_JOB));
+        let (mut steps, mut samples) = (Vec::new(), 0);
+        while (steps.len() as u32) < most
+            && samples < allowance
+            && progress_at(self.steps_sent) < self.search.next_stop()
+            && setting_at(self.steps_sent).resolution == resolution
+        {
+            let setting = setting_at(self.steps_sent);
+            let chains = Chains::for_learning(
+                random::derive(learn.seed, self.steps_sent.into()),
+                setting.samples.into(),
+            );
+            loaded.age = loaded.age.saturating_add(1);
+            steps.push(Step { chains, pace: learn.recipe.pace(setting.rate, loaded.age) });
+            samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;
+            self.steps_sent += 1;
+        }
+        loaded.flights.push_back(Flight { sent: Instant::now(), goal: goal.clone(), edited: Vec::new() });
+        loaded.worker.submit(LearnJob {
+            plan: loaded.plan.clone(),
+            edits: std::mem::take(&mut loaded.edits),
+            rules: loaded.rules.clone(),
+            goal: goal.clone(),
+            damping: learn.recipe.damping(),
+            opacities: loaded
+                .plan
+                .layers
+                .iter()
+                .map(|layer| layer.largest_opacity(&loaded.numbers[layer.block.clone()]))
+                .collect(),
+            steps,
+            wants_picture: self.search.wants_pictures(),
+        });
+        samples
+    }
+
+    fn receive(&mut self, learn: &Learn) -> Result<()> {
+        const LOSS_SMOOTHING: f32 = 0.2;
+        let Some(loaded) = &mut self.loaded else { return Ok(()) };
+        let (mut steps, mut since) = (0, None);
+        while let Some(report) = loaded.worker.poll() {
+            let (mut report, Some(flight)) = (report?, loaded.flights.pop_front()) else { break };
+            flight
+                .edited
+                .iter()
+                .for_each(|&index| report.parameters[index as usize] = loaded.numbers[index as usize]);
+            for &loss in &report.losses {
+                self.progress.loss =
+                    Some(self.progress.loss.map_or(loss, |smooth| smooth.lerp(loss, LOSS_SMOOTHING)));
+            }
+            steps += report.losses.len() as u32;
+            since = since.or(Some(flight.sent.max(self.last_report)));
+            loaded.plan.write(&report.parameters, &mut self.artwork);
+            for flame in self.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
+                if let Tone::Density(tone) = &mut flame.tone {
+                    tone.scale = flight.goal.size.max_element();
+                }
+            }
+            self.search.observe(&report.losses, report.picture, flight.goal);
+            loaded.numbers = report.parameters;
+        }
+        if let Some(since) = since {
+            self.last_report = Instant::now();
+            self.progress.steps += steps;
+            self.time((self.last_report - since).as_secs_f32() / steps as f32, steps);
+        }
+        Ok(())
+    }
+
+    fn time(&mut self, seconds: f32, steps: u32) {
+        if self.timings.len() == TIMINGS {
+            self.timings.pop_front();
+        }
+        self.timings.push_back((seconds, steps));
+        // The first job pays for start-up.
+        let mut sorted: Vec<(f32, u32)> =
+            self.timings.iter().copied().skip(usize::from(self.timings.len() > 1)).collect();
+        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut left = i64::from(sorted.iter().map(|timing| timing.1).sum::<u32>() / 2);
+        let median = sorted.iter().find(|timing| {
+            left -= i64::from(timing.1);
+            left < 0
+        });
+        self.progress.seconds_per_step = median.map_or(seconds, |timing| timing.0);
+    }
+}

@@ -1,0 +1,132 @@
+//! The picture to learn, and its resampling to the size at which it is compared.
+
+use bevy::color::ColorToComponents;
+use bevy::prelude::*;
+use bevy::render::render_resource::TextureFormat;
+
+use crate::error::{FlameError, Result, ensure};
+use crate::model::{limits, with_long_side};
+use crate::plan::Goal;
+
+/// Premultiplied, sRGB-encoded pixels.
+#[derive(Clone)]
+pub(crate) struct Pixels {
+    pub size: UVec2,
+    pub values: Vec<Vec4>,
+}
+
+impl Pixels {
+    /// Reads an image, averaged down to a long side of `most` pixels if it is larger.
+    pub fn read(image: &Image, most: u32) -> Result<Self> {
+        let size = image.size();
+        limits::check_count(
+            "the number of pixels in the target",
+            size.as_u64vec2().element_product(),
+            limits::TARGET_PIXELS,
+        )?;
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            FlameError::Invalid(format!("the target's pixels cannot be read: {cause}"))
+        };
+        let data = image.data.as_deref().ok_or_else(|| unreadable(&"they are not in main memory"))?;
+        let format = image.texture_descriptor.format;
+        let pixel_bytes = format.block_copy_size(None).unwrap_or(1) as usize;
+        ensure(
+            format.is_compressed() || data.len() >= size.element_product() as usize * pixel_bytes,
+            || "the target has fewer pixels than its size says".into(),
+        )?;
+        image.get_color_at(0, 0).map_err(|error| unreadable(&error))?;
+        let pixel = |x: u32, y: u32| {
+            let at = (y * size.x + x) as usize * pixel_bytes;
+            let byte = |index: usize| f32::from(data[at + index]) / 255.0;
+            let word = |index: usize| {
+                f32::from(u16::from_le_bytes([data[at + 2 * index], data[at + 2 * index + 1]])) / 65_535.0
+            };
+            // Bevy loads grey and 16-bit files into these formats with their values still encoded.
+            let color = match format {
+                TextureFormat::Rgba8UnormSrgb => Vec4::new(byte(0), byte(1), byte(2), byte(3)),
+                TextureFormat::Rgba16Unorm => Vec4::new(word(0), word(1), word(2), word(3)),
+                TextureFormat::R16Uint | TextureFormat::R16Unorm => Vec3::splat(word(0)).extend(1.0),
+                TextureFormat::Rg16Uint => Vec3::splat(word(0)).extend(word(1)),
+                _ => image.get_color_at(x, y).map_or(Vec4::ZERO, |color| {
+                    color.to_srgba().to_vec4().map(|value| value.max(0.0).min(1.0))
+                }),
+            };
+            color.with_w(1.0) * color.w
+        };
+        Ok(resample(size, with_long_side(size, size.max_element().min(most)), pixel))
+    }
+
+    pub fn resized(&self, size: UVec2) -> Self {
+        resample(self.size, size, |x, y| self.values[(y * self.size.x + x) as usize])
+    }
+}
+
+/// Each new pixel is the mean of the area that it covers.
+fn resample(from: UVec2, to: UVec2, pixel: impl Fn(u32, u32) -> Vec4) -> Pixels {
+    let covers = |from: u32, to: u32| -> Vec<Vec<(u32, f32)>> {
+        let step = f64::from(from) / f64::from(to);
+        let cover = |index: u32| {
+            let (start, end) = (f64::from(index) * step, f64::from(index + 1) * step);
+            let share =
+                |old: u32| (old, ((end.min(f64::from(old + 1)) - start.max(f64::from(old))) / step) as f32);
+            (start as u32..(end.ceil() as u32).min(from)).map(share).collect()
+        };
+        (0..to).map(cover).collect()
+    };
+    let (columns, rows) = (covers(from.x, to.x), covers(from.y, to.y));
+    let mut values = vec![Vec4::ZERO; to.element_product() as usize];
+    for (values, rows) in values.chunks_mut(to.x as usize).zip(&rows) {
+        for &(y, row_share) in rows {
+            for (value, columns) in values.iter_mut().zip(&columns) {
+                *value += row_share * columns.iter().map(|&(x, share)| share * pixel(x, y)).sum::<Vec4>();
+            }
+        }
+    }
+    Pixels { size: to, values }
+}
+
+/// The target and its mask, kept no larger than they are ever compared.
+pub(crate) struct Target {
+    /// The size of the original, which has the exact aspect.
+    pub size: UVec2,
+    pixels: Pixels,
+    mask: Option<Pixels>,
+}
+
+impl Target {
+    pub fn new(image: &Image, mask: Option<&Image>) -> Result<Self> {
+        let read = |image| Pixels::read(image, limits::RESOLUTION as u32);
+        let mask = mask.map(read).transpose()?;
+        let is_blank =
+            mask.as_ref().is_some_and(|mask| mask.values.iter().all(|&value| brightness(value) <= 0.0));
+        ensure(!is_blank, || "the mask is black all over, so no part of the target would count".into())?;
+        Ok(Self { size: image.size(), pixels: read(image)?, mask })
+    }
+
+    pub fn is_transparent(&self) -> bool {
+        self.pixels.values.iter().any(|pixel| pixel.w < 0.99)
+    }
+
+    /// The target over a background, with a given long side.
+    pub fn goal(&self, long_side: u32, background: Srgba) -> Goal {
+        let size = with_long_side(self.size, long_side);
+        let below = background.to_vec4().with_w(1.0) * background.alpha;
+        let pixels = self
+            .pixels
+            .resized(size)
+            .values
+            .into_iter()
+            .map(|pixel| pixel + (1.0 - pixel.w) * below)
+            .collect();
+        let weights: Vec<f32> = match &self.mask {
+            Some(mask) => mask.resized(size).values.into_iter().map(brightness).collect(),
+            None => vec![1.0; size.element_product() as usize],
+        };
+        let total: f32 = weights.iter().sum();
+        Goal { size, pixels, weights: weights.iter().map(|weight| weight / total).collect() }
+    }
+}
+
+fn brightness(pixel: Vec4) -> f32 {
+    pixel.truncate().element_sum() / 3.0
+}

@@ -1,0 +1,52 @@
+//! The choice of back end.
+
+use bevy::prelude::*;
+use bevy::render::renderer::RenderAdapterInfo;
+
+use crate::cpu::CpuEngine;
+use crate::error::Result;
+use crate::gpu::GpuEngine;
+use crate::plan::Engine;
+
+/// Where the passes run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The GPU if the app renders on a real one, else the CPU.
+    #[default]
+    Auto,
+    /// Compute passes in Bevy's render graph, on whichever adapter the app has.
+    Gpu,
+    /// SIMD on a pool of threads. It needs no graphics driver.
+    Cpu,
+}
+
+/// The back end that the plugin chose.
+#[derive(Resource)]
+pub struct ActiveBackend {
+    kind: Backend,
+    engine: Result<Box<dyn Engine>>,
+}
+
+impl ActiveBackend {
+    pub(super) fn start(app: &mut App, wanted: Backend, threads: usize) -> Self {
+        let adapter = app.world().get_resource::<RenderAdapterInfo>();
+        let is_real_gpu = adapter.is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu);
+        if wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu) {
+            let engine = GpuEngine::new(app);
+            if wanted == Backend::Gpu || engine.is_ok() {
+                return Self { kind: Backend::Gpu, engine: engine.map(|engine| Box::new(engine) as _) };
+            }
+        }
+        Self { kind: Backend::Cpu, engine: CpuEngine::new(threads).map(|engine| Box::new(engine) as _) }
+    }
+
+    /// [`Backend::Gpu`] or [`Backend::Cpu`].
+    pub fn kind(&self) -> Backend {
+        self.kind
+    }
+
+    pub(crate) fn engine(&self) -> Result<&dyn Engine> {
+        self.engine.as_deref().map_err(Clone::clone)
+    }
+}

@@ -1,0 +1,38 @@
+//! How errors reach the app.
+
+use bevy::prelude::*;
+
+use crate::error::{FlameError, Result};
+
+/// Triggered on an entity, and logged, when it cannot be loaded, drawn or learned.
+///
+/// The app goes on, and the entity keeps its last picture. It resumes once the cause is mended.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct FlameFailed {
+    /// The composition.
+    pub entity: Entity,
+    /// The cause.
+    pub error: FlameError,
+}
+
+/// Reports an error once, however many frames it lasts.
+#[derive(Default)]
+pub(crate) struct Reporter(Option<FlameError>);
+
+impl Reporter {
+    /// Returns whether all is well.
+    pub fn check(&mut self, outcome: Result<()>, entity: Entity, commands: &mut Commands) -> bool {
+        let error = outcome.err();
+        if let Some(error) = error.clone().filter(|error| self.0.as_ref() != Some(error)) {
+            error!("composition {entity}: {error}");
+            commands.trigger(FlameFailed { entity, error });
+        }
+        self.0 = error;
+        !self.is_failing()
+    }
+
+    pub fn is_failing(&self) -> bool {
+        self.0.is_some()
+    }
+}

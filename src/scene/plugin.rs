@@ -1,0 +1,74 @@
+//! The plugin.
+
+use bevy::asset::AssetEventSystems;
+use bevy::camera::visibility::VisibilitySystems;
+use bevy::prelude::*;
+
+use super::{ActiveBackend, Backend, asset, budget, picture};
+use crate::variation::Variations;
+
+/// Draws every [`Composition`](crate::Composition), and steps every [`Learn`](crate::Learn).
+///
+/// It needs Bevy's `AssetPlugin`, and works with or without a window or a renderer.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FractalFlamesPlugin {
+    /// Where the passes run.
+    pub backend: Backend,
+    /// Threads for the CPU back end; 0 is one for each core. The result does not depend on it.
+    pub threads: usize,
+}
+
+impl FractalFlamesPlugin {
+    /// The plugin on a given back end.
+    pub fn new(backend: Backend) -> Self {
+        Self { backend, threads: 0 }
+    }
+
+    /// Sets the number of threads for the CPU back end.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+}
+
+/// The plugin's systems, which run in this order in `PostUpdate`.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FlameSystems {
+    /// Spawns the flames of loaded assets, and shares out the budget.
+    Prepare,
+    /// Writes learned numbers into the flames, and asks for more steps.
+    Learn,
+    /// Brings pictures up to date.
+    Draw,
+}
+
+impl Plugin for FractalFlamesPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<Variations>().add_plugins((
+            budget::plugin,
+            picture::plugin,
+            crate::learn::plugin,
+        ));
+    }
+
+    // Here, so that the plugin may be added before or after Bevy's own.
+    fn finish(&self, app: &mut App) {
+        if !app.world().contains_resource::<AssetServer>() {
+            return error!("FractalFlamesPlugin needs Bevy's AssetPlugin, and does nothing without it");
+        }
+        if !app.world().contains_resource::<Assets<Image>>() {
+            app.init_asset::<Image>();
+        }
+        asset::register(app);
+        let backend = ActiveBackend::start(app, self.backend, self.threads);
+        app.insert_resource(backend);
+    }
+
+    fn cleanup(&self, app: &mut App) {
+        let sets = (FlameSystems::Prepare, FlameSystems::Learn, FlameSystems::Draw).chain();
+        let sets = sets.before(AssetEventSystems).before(VisibilitySystems::CalculateBounds);
+        app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>));
+    }
+}
