@@ -29,3 +29,148 @@ fn angle_from_x(p: vec2f) -> f32 {
 fn angle_from_y(p: vec2f) -> f32 {
     return atan2(p.x, p.y);
 }
+
+// A unit vector at a uniform random angle. It takes one draw.
+fn random_direction() -> vec2f {
+    return direction(TAU * random());
+}
+
+// The sum of four draws, less 2: a bell on [−2, 2) with variance 1/3.
+fn random_gaussian() -> f32 {
+    return random() + random() + random() + random() - 2.0;
+}
+
+// In the `complex_` functions the point (x, y) is x + iy.
+
+fn complex_multiply(a: vec2f, b: vec2f) -> vec2f {
+    return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
+}
+
+fn complex_divide(a: vec2f, b: vec2f) -> vec2f {
+    return complex_multiply(a, complex_reciprocal(b));
+}
+
+fn complex_reciprocal(z: vec2f) -> vec2f {
+    return vec2f(z.x, -z.y) / dot(z, z);
+}
+
+fn complex_exp(z: vec2f) -> vec2f {
+    return exp(z.x) * direction(z.y);
+}
+
+fn complex_log(z: vec2f) -> vec2f {
+    return vec2f(0.5 * log(dot(z, z)), angle_from_x(z));
+}
+
+fn complex_sin(z: vec2f) -> vec2f {
+    return vec2f(sin(z.x) * cosh(z.y), cos(z.x) * sinh(z.y));
+}
+
+fn complex_cos(z: vec2f) -> vec2f {
+    return vec2f(cos(z.x) * cosh(z.y), -sin(z.x) * sinh(z.y));
+}
+
+// Names that start with `builtin_` hold what several built-in variations share, and may change.
+// Nothing here calls `length`, `mix` or `step`, so that a parameter can take such a name.
+
+// z with |y| at most 20. Past that, a quotient by sin z or cos z is within 10⁻⁸ of its limit, and
+// its divisor would soon overflow.
+fn builtin_strip(z: vec2f) -> vec2f {
+    return vec2f(z.x, clamp(z.y, -20.0, 20.0));
+}
+
+// tan z = (sin x cos x, sinh y cosh y) / |cos z|²
+fn builtin_tan(z: vec2f) -> vec2f {
+    let s = builtin_strip(z);
+    let divisor = vec2f(cos(s.x), sinh(s.y));
+    return vec2f(sin(s.x), cosh(s.y)) * divisor / dot(divisor, divisor);
+}
+
+// cot z = (sin x cos x, −sinh y cosh y) / |sin z|²
+fn builtin_cot(z: vec2f) -> vec2f {
+    let s = builtin_strip(z);
+    let divisor = vec2f(sin(s.x), sinh(s.y));
+    return vec2f(cos(s.x), -cosh(s.y)) * divisor / dot(divisor, divisor);
+}
+
+// See `curl`.
+fn builtin_curl(z: vec2f, c1: f32, c2: f32) -> vec2f {
+    return complex_divide(z, vec2f(1.0, 0.0) + complex_multiply(z, vec2f(c1, 0.0) + c2 * z));
+}
+
+// See `disc`.
+fn builtin_disc(p: vec2f) -> vec2f {
+    return angle_from_y(p) / PI * direction(PI * sqrt(dot(p, p))).yx;
+}
+
+// See `fan`.
+fn builtin_fan(p: vec2f, shape: vec2f) -> vec2f {
+    let half_blade = 0.5 * PI * (shape.x * shape.x + EPSILON);
+    let across = (angle_from_y(p) + shape.y) % (2.0 * half_blade);
+    return complex_multiply(p.yx, direction(select(half_blade, -half_blade, across > half_blade)));
+}
+
+// The radius of `rings`.
+fn builtin_rings(r: f32, size: f32) -> f32 {
+    let d = size * size + EPSILON;
+    return (r + d) % (2.0 * d) - d + r * (1.0 - d);
+}
+
+// The radius and angle of `julian`, for the k-th root.
+fn builtin_root(p: vec2f, power: f32, dist: f32, k: f32) -> vec2f {
+    return vec2f(pow(dot(p, p), 0.5 * dist / power), (angle_from_x(p) + TAU * k) / power);
+}
+
+// See `julia3D`.
+fn builtin_whole_root(p: vec2f, power: f32) -> vec2f {
+    let n = select(round(power), 1.0, round(power) == 0.0);
+    let root = builtin_root(p, n, 1.0, floor(abs(n) * random()));
+    return root.x * direction(root.y);
+}
+
+// The unit vector of `wedge`, for the angle t.
+fn builtin_wedge(t: f32, gap: f32, count: f32) -> vec2f {
+    let wedges = count * t / TAU;
+    return direction(t + gap * (floor(wedges + 0.5) - wedges));
+}
+
+// (μ, √(m² − x²)) of `elliptic`. Near the x axis m − 1 or m − |x| would cancel, so both are built
+// from how far the distance to each focus exceeds its part along that axis.
+fn builtin_elliptic(p: vec2f) -> vec2f {
+    let x = abs(p.x);
+    let along = vec2f(x + 1.0, abs(x - 1.0));
+    let excesses = p.y * p.y / (sqrt(along * along + p.y * p.y) + along + EPSILON);
+    let excess = 0.5 * (excesses.x + excesses.y);
+    let past_one = excess + max(x - 1.0, 0.0);
+    let past_x = excess + max(1.0 - x, 0.0);
+    // One of the two is 0 on the axis, where a bare root has no finite slope.
+    let roots = sqrt(max(vec2f(past_one, past_x * (past_x + 2.0 * x)), vec2f(EPSILON * EPSILON)));
+    let mu = log(1.0 + past_one + roots.x);
+    return vec2f(select(-mu, mu, p.y > 0.0), roots.y);
+}
+
+// The radius of a bubble of `bwraps`.
+fn builtin_bwraps_radius(cellsize: f32, space: f32) -> f32 {
+    return 0.5 * cellsize / (1.0 + space * space);
+}
+
+// See `bwraps`. `twists` is (inner, outer), and `scale` multiplies only the points in a bubble.
+fn builtin_bwraps(p: vec2f, cellsize: f32, space: f32, g: f32, twists: vec2f, scale: f32) -> vec2f {
+    let radius = builtin_bwraps_radius(cellsize, space);
+    let centre = (floor(p / cellsize) + 0.5) * cellsize;
+    let u = (p - centre) / radius;
+    let bulge = 0.25 * g * g;
+    let v = select(1.0 + bulge, g, g > 2.0) / (1.0 + bulge * dot(u, u)) * u;
+    let turn = twists.x + (twists.y - twists.x) * dot(v, v);
+    let moved = centre + radius * complex_multiply(v, direction(-turn));
+    return select(p, scale * moved, cellsize != 0.0 && dot(u, u) <= 1.0);
+}
+
+// See `crop`. `a` and `b` are opposite corners.
+fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec2f {
+    let low = min(a, b);
+    let high = max(a, b);
+    let inset = 0.5 * clamp(scatter, -1.0, 1.0) * (high - low) * vec2f(random(), random());
+    let moved = select(select(p, high - inset, p > high), low + inset, p < low);
+    return select(moved, vec2f(), zero > 0.5 && any((p < low) | (p > high)));
+}

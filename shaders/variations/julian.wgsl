@@ -4,7 +4,6 @@ override power: f32 = 1.0;
 override dist: f32 = 1.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
-    let root = floor(abs(power) * random());
-    let t = (angle_from_x(p) + TAU * root) / power;
-    return weight * pow(dot(p, p), 0.5 * dist / power) * direction(t);
+    let root = builtin_root(p, power, dist, floor(abs(power) * random()));
+    return weight * root.x * direction(root.y);
 }

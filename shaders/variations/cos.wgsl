@@ -1,0 +1,5 @@
+// V = cos z
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * complex_cos(p);
+}

@@ -1,0 +1,8 @@
+// V = r · (sin(θ + δ), cos(θ + δ)), with θ and δ as in `fan`, and the parameters (x, y) for t
+
+override x: f32 = 0.0;
+override y: f32 = 0.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * builtin_fan(p, vec2f(x, y)).yx;
+}

@@ -1,0 +1,6 @@
+// V = gaussian · (cos t, sin t), with t a random angle
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    let heading = random_direction();
+    return weight * random_gaussian() * heading;
+}

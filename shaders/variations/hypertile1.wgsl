@@ -1,0 +1,16 @@
+// V = (z + c̄) / (cz + 1), with c = ρ · e^(2πik/p) and k = ⌊p · random⌋
+// ρ² = (cos(2π/p) + cos(2π/q)) / (1 + cos(2π/q)) where that is not negative, else 1
+// p and q are rounded to whole numbers of at least 3. `p` is a parameter here, so the point is `z`.
+
+override p: f32 = 3.0;
+override q: f32 = 7.0;
+
+fn variation(z: vec2f, weight: f32) -> vec2f {
+    let orders = max(round(vec2f(p, q)), vec2f(3.0));
+    let cosines = cos(TAU / orders);
+    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
+    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
+    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
+    let c = sqrt(square) * direction(TAU * floor(orders.x * random()) / orders.x);
+    return weight * complex_divide(z + vec2f(c.x, -c.y), complex_multiply(c, z) + vec2f(1.0, 0.0));
+}

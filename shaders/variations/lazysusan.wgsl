@@ -1,0 +1,16 @@
+// w·V = c + w · q′, with c = (x, −y) from the parameters and q = p − c
+// q′ is q turned by spin + twist · (w − |q|) where |q| < w, else q lengthened by space.
+
+override spin: f32 = 0.0;
+override space: f32 = 0.0;
+override twist: f32 = 0.0;
+override x: f32 = 0.0;
+override y: f32 = 0.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    let centre = vec2f(x, -y);
+    let q = p - centre;
+    let r = length(q);
+    let turned = complex_multiply(q, direction(spin + twist * (weight - r)));
+    return centre + weight * select((1.0 + space / r) * q, turned, r < weight);
+}

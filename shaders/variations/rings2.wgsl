@@ -1,0 +1,8 @@
+// V = ((r + d) mod 2d − d + r(1 − d)) · p / r, with d = val²
+
+override val: f32 = 0.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    let r = length(p);
+    return weight * builtin_rings(r, val) / r * p;
+}

@@ -1,0 +1,5 @@
+// V = (random − ½, random − ½)
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * (vec2f(random(), random()) - 0.5);
+}

@@ -1,0 +1,10 @@
+// V = p + (scalex · sin(freqx · y), scaley · sin(freqy · x))
+
+override scalex: f32 = 0.0;
+override scaley: f32 = 0.0;
+override freqx: f32 = 0.0;
+override freqy: f32 = 0.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * (p + vec2f(scalex, scaley) * sin(vec2f(freqx, freqy) * p.yx));
+}
