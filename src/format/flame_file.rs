@@ -3,9 +3,10 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::{atomic, native};
-use crate::error::{FlameError, Result, ensure};
+use super::{atomic, flam3, native};
+use crate::error::{Result, ensure};
 use crate::model::{Artwork, limits};
+use crate::variation::Variations;
 
 /// The compositions in one file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -13,15 +14,18 @@ use crate::model::{Artwork, limits};
 pub struct FlameFile {
     /// The compositions, in the file's order. A file that was read has at least one.
     pub artworks: Vec<Artwork>,
+    /// A line for each flame that was read but cannot be drawn in full, and for each damaged flame
+    /// that was skipped.
+    pub warnings: Vec<String>,
 }
 
 impl FlameFile {
     /// A file of these compositions.
     pub fn new(artworks: impl IntoIterator<Item = Artwork>) -> Self {
-        Self { artworks: artworks.into_iter().collect() }
+        Self { artworks: artworks.into_iter().collect(), warnings: Vec::new() }
     }
 
-    /// Reads a file.
+    /// Reads a `.flame.ron` or flam3's XML, whichever the contents are.
     ///
     /// # Errors
     /// Names the file and the cause if it is missing, damaged or past a limit.
@@ -36,19 +40,36 @@ impl FlameFile {
         read().map_err(|error| error.in_file(&path))
     }
 
-    /// Reads the contents of a file.
+    /// Reads the contents of a file, with the built-in variations.
     ///
     /// # Errors
     /// Names the cause if they are damaged or past a limit.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::from_bytes_with(bytes, &Variations::default())
+    }
+
+    /// Reads the contents of a file. In XML, a variation that `variations` lacks is kept for export
+    /// and named in the [`warnings`](Self::warnings), but is not drawn.
+    ///
+    /// # Errors
+    /// Names the cause if they are damaged or past a limit. A damaged flame in XML is only a
+    /// warning, as long as another is sound.
+    pub fn from_bytes_with(bytes: &[u8], variations: &Variations) -> Result<Self> {
         check_size(bytes.len() as u64)?;
-        let text = str::from_utf8(bytes)
-            .map_err(|_| FlameError::Invalid("this is not a flame file: it is not text".into()))?;
-        let text = text.trim_start_matches('\u{feff}');
+        let text = flam3::decode(bytes)?;
         ensure(!text.trim().is_empty(), || "the file is empty".into())?;
+        let file =
+            if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { Self::from_ron(&text)? };
+        ensure(!file.artworks.is_empty(), || "the file holds no flames".into())?;
+        Ok(file)
+    }
+
+    fn from_ron(text: &str) -> Result<Self> {
         let artworks = native::read(text)?;
-        ensure(!artworks.is_empty(), || "the file holds no flames".into())?;
-        Ok(Self { artworks })
+        let warnings = artworks.iter().enumerate().flat_map(|(index, artwork)| {
+            artwork.flames.iter().filter_map(move |flame| flam3::unsupported_warning(index, flame))
+        });
+        Ok(Self { warnings: warnings.collect(), artworks })
     }
 
     /// The text of a `.flame.ron`, which reads back to exactly these numbers.
@@ -59,12 +80,29 @@ impl FlameFile {
         native::write(&self.artworks)
     }
 
-    /// Writes a `.flame.ron`, whole or not at all.
+    /// flam3's XML, and a line for each way in which flam3's picture of it differs from ours.
+    ///
+    /// A flame that came from XML reads back equal. Any other becomes the nearest that flam3 has.
+    ///
+    /// # Errors
+    /// Refuses what could not be read back; see [`Artwork::validate`].
+    pub fn to_flam3(&self) -> Result<(String, Vec<String>)> {
+        flam3::write(&self.artworks)
+    }
+
+    /// Writes the file, whole or not at all: as flam3's XML if its name ends in `.flame` or
+    /// `.flam3`, and otherwise as a `.flame.ron`. Returns the lines of [`to_flam3`](Self::to_flam3).
     ///
     /// # Errors
     /// Names the file and the cause. Any old file is then as it was.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_file(path.as_ref(), |file| Ok(file.write_all(self.to_ron()?.as_bytes())?))
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        let path = path.as_ref();
+        let extension = path.extension().unwrap_or_default();
+        let is_xml = ["flame", "flam3"].iter().any(|xml| extension.eq_ignore_ascii_case(xml));
+        let written = if is_xml { self.to_flam3() } else { self.to_ron().map(|text| (text, Vec::new())) };
+        let (text, differences) = written.map_err(|error| error.in_file(path))?;
+        atomic::write_file(path, |file| Ok(file.write_all(text.as_bytes())?))?;
+        Ok(differences)
     }
 }
 

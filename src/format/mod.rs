@@ -1,6 +1,7 @@
 //! Files: `.flame.ron`, flam3's XML, and pictures.
 
 mod atomic;
+mod flam3;
 mod flame_file;
 mod native;
 mod picture;

@@ -1,0 +1,109 @@
+//! Writes artworks as flam3's XML, one `<flame>` a layer.
+
+use std::collections::HashSet;
+
+use super::element::Element;
+use super::features::EXTRA_FINAL;
+use super::import::LAYER_INDEX;
+use super::library::Library;
+use super::settings::{self, Dialect};
+use super::xform::{self, Role};
+use super::{camera, escape, label, nearest, palette, scan};
+use crate::error::Result;
+use crate::model::{Artwork, Composition, Flame, Foreign};
+
+/// The XML, and a line for each way in which flam3's picture of it differs from ours.
+pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
+    let library = Library::default();
+    let mut xml = String::from("<flames>");
+    let mut differences = Vec::new();
+    for (index, artwork) in artworks.iter().enumerate() {
+        artwork.validate()?;
+        let (composition, layers) = (&artwork.composition, artwork.flames.len());
+        let mut tell = |label: String, notes: Vec<String>| {
+            let mut seen = HashSet::new();
+            let new = notes.iter().filter(|note| seen.insert(*note));
+            differences.extend(new.map(|note| format!("{label}: {note}")));
+        };
+        tell(label(index, ""), composition_notes(artwork));
+        let empty = artwork.flames.is_empty().then(Flame::default);
+        for (layer, flame) in artwork.flames.iter().chain(&empty).enumerate() {
+            let mut notes = Vec::new();
+            let mut element = flame_element(flame.clone(), composition, &library, &mut notes)?;
+            element.replace(LAYER_INDEX, layer);
+            element.write(&mut xml, Some(1));
+            let label = label(index, &flame.name);
+            tell(if layers > 1 { format!("{label}, layer {layer}") } else { label }, notes);
+        }
+    }
+    Ok((xml + "\n</flames>\n", differences))
+}
+
+fn composition_notes(artwork: &Artwork) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let layers @ 2.. = artwork.flames.len() {
+        notes.push(format!("flam3 has no layers, so it draws these {layers} as separate pictures"));
+    }
+    if artwork.composition.background.alpha != 1.0 {
+        notes.push("the background is opaque; flam3-render drops it with `transparency=1`".into());
+    }
+    notes
+}
+
+/// An element of what was kept from a file, to which the model's values are then added.
+pub(super) fn kept(name: &str, foreign: &Foreign) -> Result<Element> {
+    let children = foreign.elements.iter().map(|xml| scan::element(xml)).collect::<Result<_>>()?;
+    let attributes = foreign.attributes.iter().filter(|(name, _)| !name.is_empty()).cloned().collect();
+    Ok(Element { attributes, children, ..Element::new(name) })
+}
+
+fn flame_element(
+    mut flame: Flame,
+    composition: &Composition,
+    library: &Library,
+    notes: &mut Vec<String>,
+) -> Result<Element> {
+    let mut element = kept("flame", &flame.foreign)?;
+    note_foreign(&flame, &element, notes);
+    if !flame.name.is_empty() {
+        element.attributes.insert(0, ("name".into(), flame.name.clone()));
+    }
+    let tone = nearest::tone(&flame, composition, notes);
+    let palette = flame.palette.take().unwrap_or_else(|| nearest::palette(&mut flame, notes));
+    camera::write(&mut element, &mut flame, composition.size, tone.contrast, notes);
+    settings::write_composition(&mut element, composition)?;
+    settings::write_tone(&mut element, tone);
+
+    let (solo, dialect) = (element.integer("soloxform")?, Dialect::of(&element));
+    let solo_holds = (flame.generators.iter().enumerate())
+        .all(|(index, generator)| generator.opacity == 0.0 || Role::of(index, solo, dialect) != Role::Hidden);
+    if !solo_holds {
+        element.remove(&["soloxform"]);
+    }
+    let roles = (0..).map(|index| Role::of(index, solo.filter(|_| solo_holds), dialect));
+    let last = flame.final_generator.iter().map(|last| (last, Role::Final));
+    let xforms = (flame.generators.iter().zip(roles).chain(last))
+        .map(|(generator, role)| xform::write(generator, role, flame.generators.len(), notes));
+    element.children.splice(..0, xforms.collect::<Result<Vec<_>>>()?);
+    palette::write(&mut element, &palette, library, notes)?;
+    Ok(element)
+}
+
+fn note_foreign(flame: &Flame, element: &Element, notes: &mut Vec<String>) {
+    let unsupported = flame.unsupported().join(", ");
+    if !unsupported.is_empty() {
+        notes.push(format!("written back, though not in our picture: {}", unsupported.escape_debug()));
+    }
+    if element.children.iter().any(|child| child.name == EXTRA_FINAL) {
+        notes.push(format!("flam3 allows one <finalxform>, so the others are spelled <{EXTRA_FINAL}>"));
+    }
+    let foreign = flame.all_generators().map(|generator| &generator.foreign).chain([&flame.foreign]);
+    let mut names = foreign.flat_map(|foreign| &foreign.attributes).map(|(name, _)| name);
+    if let Some(name) = names.find(|name| escape::name(name) != **name) {
+        let spelled = escape::name(name);
+        notes.push(format!(
+            "names that XML forbids are respelled, such as `{}` as `{spelled}`",
+            name.escape_debug()
+        ));
+    }
+}

@@ -1,0 +1,214 @@
+//! Turns the flames of a file into artworks.
+
+use super::element::{Element, spaced};
+use super::features::{self, EXTRA_FINAL};
+use super::library::Library;
+use super::settings::{self, Dialect};
+use super::xform::{self, Role};
+use super::{camera, label, palette, scan, symmetry};
+use crate::error::{FlameError, Result};
+use crate::format::FlameFile;
+use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
+use crate::variation::Variations;
+
+/// Our attribute on each `<flame>` that is a layer of one composition: its place, from 0.
+pub(super) const LAYER_INDEX: &str = "layer_index";
+/// A few bytes can stand for a palette or a thousand generators. So a file may grow into this
+/// many bytes of memory for each of its own, plus [`ALLOWANCE`]. Real files need under 15.
+const GROWTH: usize = 24;
+const ALLOWANCE: usize = 64 << 20;
+
+/// Reads every flame that is sound, and warns of the others.
+pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<FlameFile> {
+    let budget = ALLOWANCE.saturating_add(text.len().saturating_mul(GROWTH));
+    let mut import = Import { registry, library: Library::default(), file: FlameFile::default(), spent: 0 };
+    let mut first_damage = None;
+    scan::flames(text, |flame| {
+        let line = flame.as_ref().map_or(1, |flame| flame.line);
+        let name = flame.as_ref().ok().and_then(|flame| flame.get("name")).map(super::quoted);
+        if let Err(error) = flame.and_then(|flame| import.add(flame, budget)) {
+            let error = at_line(error, line);
+            let name = name.map_or("a damaged flame".into(), |name| format!("the damaged flame {name}"));
+            import.warn(format!("skipped {name}: {error}"));
+            first_damage.get_or_insert(error);
+        }
+        check_memory(import.spent, budget).map_err(|error| at_line(error, line))
+    })?;
+    match first_damage {
+        Some(error) if import.file.artworks.is_empty() => Err(error),
+        _ => Ok(import.file),
+    }
+}
+
+fn at_line(error: FlameError, line: usize) -> FlameError {
+    match error {
+        FlameError::Syntax { line: known, cause } => FlameError::Syntax { line: known.max(line), cause },
+        other => FlameError::Syntax { line, cause: other.to_string() },
+    }
+}
+
+fn check_memory(spent: usize, budget: usize) -> Result<()> {
+    limits::check("the memory in bytes that the file's flames take", spent as u64, budget as u64)
+}
+
+/// The line that names what a flame has that is kept but not drawn, if it has any.
+pub(in crate::format) fn unsupported_warning(index: usize, flame: &Flame) -> Option<String> {
+    let names = flame.unsupported().join(", ");
+    let label = label(index, &flame.name);
+    (!names.is_empty()).then(|| format!("{label}: kept but not drawn: {}", names.escape_debug()))
+}
+
+/// Keeps what is left of an element once it has been read.
+pub(super) fn foreign(element: Element, mut unsupported: Vec<String>) -> Foreign {
+    unsupported.sort();
+    unsupported.dedup();
+    let elements = element.children.into_iter().map(Element::into_xml).collect();
+    let mut attributes = element.attributes;
+    attributes.shrink_to_fit();
+    Foreign { attributes, elements, unsupported }
+}
+
+struct Import<'a> {
+    registry: &'a Variations,
+    library: Library,
+    file: FlameFile,
+    /// Roughly the bytes of memory that have been filled, for damaged flames too.
+    spent: usize,
+}
+
+impl Import<'_> {
+    fn warn(&mut self, warning: String) {
+        self.spent += size_of::<String>() + warning.len();
+        self.file.warnings.push(warning);
+    }
+
+    /// Adds a flame with all its layers, or nothing.
+    fn add(&mut self, element: Element, budget: usize) -> Result<()> {
+        let place = element.integer(LAYER_INDEX)?;
+        let mut artwork = Artwork::default();
+        let mut warnings = Vec::new();
+        for layer in layers(element)? {
+            self.spent += layer.footprint() + size_of::<Flame>() + palette::ENTRIES * size_of::<[f32; 3]>();
+            check_memory(self.spent, budget)?;
+            let mut own = Vec::new();
+            let (composition, flame) = self.flame(layer, &mut own)?;
+            artwork.composition = composition;
+            artwork.flames.push(flame);
+            warnings.push(own);
+        }
+        artwork.validate()?;
+        let below = self.file.artworks.pop_if(|below| is_next_layer(below, place, &artwork));
+        let index = self.file.artworks.len();
+        for (flame, own) in artwork.flames.iter().zip(warnings) {
+            let own = own.into_iter().map(|warning| format!("{}: {warning}", label(index, &flame.name)));
+            own.chain(unsupported_warning(index, flame)).for_each(|warning| self.warn(warning));
+        }
+        if let Some(below) = below {
+            artwork.flames.splice(..0, below.flames);
+        }
+        self.file.artworks.push(artwork);
+        Ok(())
+    }
+
+    fn flame(&mut self, mut element: Element, warnings: &mut Vec<String>) -> Result<(Composition, Flame)> {
+        let composition = settings::read_composition(&mut element)?;
+        let mut unsupported = Vec::new();
+        let mut flame = Flame {
+            name: element.take("name").unwrap_or_default(),
+            final_affine: camera::read(&element, composition.size)?,
+            tone: Tone::Flam3(settings::read_tone(&mut element, warnings)?),
+            palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
+            ..Flame::default()
+        };
+        let (xforms, last) = take_xforms(&mut element)?;
+        let count = xforms.len();
+        self.spent += count * (size_of::<Generator>() + size_of::<Element>());
+        let (solo, dialect) = (element.integer("soloxform")?, Dialect::of(&element));
+        for (index, xform) in xforms.into_iter().enumerate() {
+            flame.generators.push(xform::read(xform, Role::of(index, solo, dialect), count, self.registry)?);
+        }
+        flame.final_generator =
+            last.map(|last| xform::read(last, Role::Final, count, self.registry)).transpose()?;
+        // flam3 refuses a file that spells one of these `1.0`.
+        for name in ["temporal_samples", "passes", "palette"] {
+            if let Some(whole) = element.integer(name)? {
+                element.replace(name, whole);
+            }
+        }
+        unsupported.extend(features::of_flame(&element));
+        flame.foreign = foreign(element, unsupported);
+        Ok((composition, flame))
+    }
+}
+
+fn is_next_layer(below: &Artwork, place: Option<i64>, artwork: &Artwork) -> bool {
+    let is_layer = |flame: &Flame| flame.foreign.attributes.iter().any(|(name, _)| name == LAYER_INDEX);
+    place == Some(below.flames.len() as i64)
+        && (below.flames.len() + artwork.flames.len()) as u64 <= limits::LAYERS
+        && below.composition == artwork.composition
+        && below.flames.iter().all(is_layer)
+}
+
+/// A plain flame for each of JWildfire's `<layer>`s, or the flame itself if it has none.
+fn layers(mut flame: Element) -> Result<impl Iterator<Item = Element>> {
+    let mut layers: Vec<_> = flame.children.extract_if(.., |child| child.name == "layer").collect();
+    limits::check("the number of layers", layers.len() as u64, limits::LAYERS)?;
+    let is_layered = !layers.is_empty();
+    if !is_layered {
+        layers.push(std::mem::take(&mut flame));
+    }
+    Ok(layers.into_iter().enumerate().map(move |(index, mut layer)| {
+        if is_layered {
+            for (name, value) in std::mem::replace(&mut layer.attributes, flame.attributes.clone()) {
+                layer.set(&format!("layer_{name}"), value);
+            }
+            layer.set(LAYER_INDEX, index);
+            layer.drop_overridden();
+            layer.children.append(&mut flame.children);
+        }
+        layer
+    }))
+}
+
+/// Takes the `<xform>`s, with those that a `<symmetry>` stands for, and the first `<finalxform>`.
+fn take_xforms(flame: &mut Element) -> Result<(Vec<Element>, Option<Element>)> {
+    let (mut xforms, mut last) = (Vec::new(), None);
+    for mut child in std::mem::take(&mut flame.children) {
+        let is_final = child.name == "finalxform";
+        if child.name == "xform" || (is_final && last.is_none()) {
+            if child.get("color").is_none() {
+                child.set("color", (xforms.len() + usize::from(last.is_some())) % 2);
+            }
+            if is_final {
+                pass_chaos_back(&mut child, xforms.last_mut())?;
+                last = Some(child);
+            } else {
+                xforms.push(child);
+                limits::check("the number of generators", xforms.len() as u64, limits::GENERATORS)?;
+            }
+        } else if is_final {
+            flame.children.push(Element { name: EXTRA_FINAL.into(), ..child });
+        } else if child.name == "symmetry"
+            && let Some(kind) = child.integer("kind")?.filter(|&kind| kind != 0)
+        {
+            symmetry::append(kind, &mut xforms, &mut last)?;
+        } else {
+            flame.children.push(child);
+        }
+    }
+    Ok((xforms, last))
+}
+
+/// flam3 gives a final xform's `chaos`, where it is not 1, to the xform before it.
+fn pass_chaos_back(last: &mut Element, before: Option<&mut Element>) -> Result<()> {
+    if let (Some(passed), Some(before)) = (last.list::<f32>("chaos")?, before) {
+        let mut factors = before.list::<f32>("chaos")?.unwrap_or_default();
+        factors.resize(factors.len().max(passed.len()), 1.0);
+        for (factor, passed) in factors.iter_mut().zip(passed).filter(|&(_, passed)| passed != 1.0) {
+            *factor = passed;
+        }
+        before.set("chaos", spaced(factors));
+    }
+    last.remove(&["chaos", "weight"]);
+    Ok(())
+}

@@ -1,0 +1,37 @@
+//! flam3's XML, as Apophysis, Fractorium, JWildfire and Electric Sheep write it. See `docs/flam3.md`.
+//!
+//! Reading takes from an element the attributes that the model holds exactly, and leaves the rest
+//! in [`Foreign`](crate::Foreign). Attributes that the model holds only in a rounded form, such as
+//! the camera's, stay there too: writing uses them again while they still give the model's value.
+
+mod camera;
+mod element;
+mod escape;
+mod export;
+mod features;
+mod import;
+mod library;
+mod nearest;
+mod palette;
+mod scan;
+mod settings;
+mod symmetry;
+mod text;
+mod variations;
+mod xform;
+
+pub(super) use export::write;
+pub(super) use import::{read, unsupported_warning};
+pub(super) use text::{decode, is_xml};
+
+/// How a message names a flame: by its place in the file, and its name if it has one.
+fn label(index: usize, name: &str) -> String {
+    if name.is_empty() { format!("flame {index}") } else { format!("flame {index} {}", quoted(name)) }
+}
+
+/// The start of some text from a file, fit for a message of one line.
+fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let start: String = text.chars().take(LONGEST).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}

@@ -1,0 +1,247 @@
+//! The five ways in which a file gives a palette.
+
+use super::element::{Element, shortest, spaced};
+use super::library::{self, Library};
+use super::quoted;
+use crate::error::Result;
+use crate::model::{Palette, limits};
+
+/// Colours in flam3's palette. It crashes on more.
+pub(super) const ENTRIES: usize = 256;
+/// Our own element, which flam3 ignores, for a palette of another length.
+const FULL: &str = "full_palette";
+const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
+const WHITE: [f32; 3] = [1.0; 3];
+
+type Colors = Vec<[f32; 3]>;
+
+/// What a flame's palette elements say.
+#[derive(Default)]
+struct Inline {
+    /// Empty if there are none.
+    colors: Colors,
+    has_alpha: bool,
+    /// Why colours that they name by number could not be had.
+    missing: Option<String>,
+}
+
+/// Takes the palette from `flame`. What the model cannot hold stays there.
+pub(super) fn read(
+    flame: &mut Element,
+    library: &Library,
+    unsupported: &mut Vec<String>,
+    warnings: &mut Vec<String>,
+) -> Result<Palette> {
+    let inline = read_elements(flame, library)?;
+    if inline.has_alpha {
+        unsupported.push("palette alpha".into());
+    } else if inline.missing.is_none() {
+        flame.children.retain(|child| !TAGS.contains(&child.name.as_str()));
+    }
+    warnings.extend(inline.missing);
+    // As in flam3, a number overrides the elements.
+    let colors = match numbered(flame, library)? {
+        Some(Ok(colors)) => colors,
+        Some(Err(missing)) if inline.colors.is_empty() => {
+            warnings.push(missing);
+            vec![WHITE; ENTRIES]
+        }
+        None if inline.colors.is_empty() => {
+            warnings.push("it has no palette, so it is black".into());
+            vec![[0.0; 3]; ENTRIES]
+        }
+        _ => {
+            flame.remove(&["palette"]);
+            inline.colors
+        }
+    };
+    let mode = flame.take("palette_mode").unwrap_or_else(|| "step".into());
+    if mode != "step" && mode != "linear" {
+        warnings.push(format!("the palette mode {} is unknown, so it is `step`", quoted(&mode)));
+    }
+    Ok(Palette { smooth: mode == "linear", colors })
+}
+
+fn numbered(flame: &Element, library: &Library) -> Result<Option<Result<Colors, String>>> {
+    let Some(number) = flame.integer("palette")?.filter(|&number| number != -1) else { return Ok(None) };
+    Ok(Some(library.get(number, flame.number("hue")?.unwrap_or(0.0))))
+}
+
+fn read_elements(flame: &Element, library: &Library) -> Result<Inline> {
+    let mut inline = Inline::default();
+    let mut slots = vec![None; ENTRIES];
+    let mut full = None;
+    let mut blended = None;
+    for child in &flame.children {
+        let (first, colors) = match child.name.as_str() {
+            "color" => {
+                let index = child.integer("index")?.and_then(|index| u64::try_from(index).ok());
+                let index = index.filter(|&index| index < limits::PALETTE_COLORS).ok_or_else(|| {
+                    child.bad("index", &format!("from 0 to {}", limits::PALETTE_COLORS - 1))
+                })?;
+                (index as usize, vec![read_color(child)?])
+            }
+            "colors" => (0, read_hex(child, child.get("data").unwrap_or_default(), "0RGB")?),
+            "palette" if child.get("index0").or(child.get("index1")).is_some() => {
+                blended = Some(child);
+                continue;
+            }
+            "palette" => (0, read_hex(child, &child.text, child.get("format").unwrap_or("RGB"))?),
+            FULL => {
+                full = child.list::<f32>("rgb")?.map(|numbers| numbers.as_chunks::<3>().0.to_vec());
+                continue;
+            }
+            _ => continue,
+        };
+        slots.resize(slots.len().max(first + colors.len()), None);
+        for (slot, [rgb @ .., alpha]) in slots[first..].iter_mut().zip(colors) {
+            *slot = Some(rgb);
+            inline.has_alpha |= alpha != 1.0;
+        }
+    }
+    inline.colors = match blended {
+        Some(element) => read_blend(element, library, &mut inline.missing)?,
+        None => fill_gaps(&slots),
+    };
+    // An editor that kept our element may have changed the colours beside it.
+    let smooth = flame.get("palette_mode") == Some("linear");
+    if let Some(full) = full.filter(|full| full.len() >= 2 && resample(full, smooth) == inline.colors) {
+        inline.colors = full;
+    }
+    Ok(inline)
+}
+
+/// `<color rgb>` or `<color rgba>`, premultiplied as in flam3.
+fn read_color(color: &Element) -> Result<[f32; 4]> {
+    let [red, green, blue] = color.numbers("rgb")?.unwrap_or_default();
+    let [rgb @ .., alpha] = color.numbers("rgba")?.unwrap_or([red, green, blue, 255.0]);
+    let alpha = color.number("a")?.unwrap_or(alpha) / 255.0;
+    let [red, green, blue] = rgb.map(|level| channel(level * alpha));
+    Ok([red, green, blue, alpha as f32])
+}
+
+fn channel(level: f64) -> f32 {
+    (level / 255.0) as f32
+}
+
+fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4]>> {
+    let red = usize::from(format == "0RGB");
+    if !["RGB", "RGBA", "0RGB"].contains(&format) {
+        return Err(element.bad("format", "RGB or RGBA"));
+    }
+    let bytes =
+        hex_bytes(digits).ok_or_else(|| element.error("the palette is not pairs of hexadecimal digits"))?;
+    let count = bytes.len() / format.len();
+    let promised = element.integer("count")?.unwrap_or(count as i64);
+    if promised != count as i64 || bytes.len() % format.len() != 0 {
+        return Err(element.error(format!("the palette should have {promised} colours, and has {count}")));
+    }
+    limits::check("the number of palette colours", count as u64, limits::PALETTE_COLORS)?;
+    let color =
+        |entry: &[u8]| [0, 1, 2, 3].map(|at| entry.get(red + at).map_or(1.0, |&byte| channel(byte.into())));
+    Ok(bytes.chunks_exact(format.len()).map(color).collect())
+}
+
+pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
+    let mut digits = digits.chars().filter(|digit| !digit.is_whitespace()).map(|digit| digit.to_digit(16));
+    let mut bytes = Vec::new();
+    while let Some(high) = digits.next() {
+        bytes.push((16 * high? + digits.next()??) as u8);
+    }
+    Some(bytes)
+}
+
+/// `<palette index0 hue0 index1 hue1 blend>`: a mix of two numbered palettes.
+fn read_blend(element: &Element, library: &Library, missing: &mut Option<String>) -> Result<Colors> {
+    let mut side = |index, hue| -> Result<Colors> {
+        let colors = library.get(element.integer(index)?.unwrap_or(-1), element.number(hue)?.unwrap_or(0.0));
+        Ok(colors.unwrap_or_else(|cause| {
+            *missing = Some(cause);
+            vec![WHITE; ENTRIES]
+        }))
+    };
+    let (from, to) = (side("index0", "hue0")?, side("index1", "hue1")?);
+    let share = element.number("blend")?.unwrap_or(0.5);
+    Ok(from.into_iter().zip(to).map(|(from, to)| library::blend(from, to, share)).collect())
+}
+
+/// Runs a straight line through each gap. The last colour leads round to the first.
+fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
+    let given: Vec<_> = slots.iter().enumerate().filter_map(|(at, color)| Some((at, (*color)?))).collect();
+    let Some(&(first, color)) = given.first() else { return Vec::new() };
+    let mut colors = vec![color; slots.len()];
+    let ends = given.iter().skip(1).copied().chain([(first + slots.len(), color)]);
+    for (&(start, from), (end, to)) in given.iter().zip(ends) {
+        for at in start..end {
+            colors[at % slots.len()] = mix(from, to, (at - start) as f32 / (end - start) as f32);
+        }
+    }
+    colors
+}
+
+fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
+    [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
+}
+
+/// The nearest palette of flam3's length. `colors` is not empty.
+fn resample(colors: &[[f32; 3]], smooth: bool) -> Colors {
+    let entry = |index: usize| {
+        // A blended entry is the colour at the start of its span; any other fills the span.
+        let position = (index as f32 + if smooth { 0.0 } else { 0.5 }) * colors.len() as f32 / ENTRIES as f32;
+        let [from, to] = [0, 1].map(|step| colors[(position as usize + step).min(colors.len() - 1)]);
+        if smooth { mix(from, to, position.fract()) } else { from }
+    };
+    (0..ENTRIES).map(entry).collect()
+}
+
+/// Gives `flame` this palette, by way of what it kept from its file if that still says the same.
+pub(super) fn write(
+    flame: &mut Element,
+    palette: &Palette,
+    library: &Library,
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    flame.set("palette_mode", if palette.smooth { "linear" } else { "step" });
+    let kept = read_elements(flame, library)?;
+    let number_holds = match numbered(flame, library)? {
+        Some(Ok(colors)) => colors == palette.colors,
+        Some(Err(_)) if palette.colors == [WHITE; ENTRIES] => return Ok(()),
+        _ => false,
+    };
+    if !number_holds {
+        flame.remove(&["palette"]);
+    }
+    if kept.colors == palette.colors || (number_holds && !kept.colors.is_empty()) {
+        return Ok(());
+    }
+    flame.children.retain(|child| !TAGS.contains(&child.name.as_str()));
+    flame.children.extend(elements(&resample(&palette.colors, palette.smooth)));
+    let count = palette.colors.len();
+    if count != ENTRIES {
+        flame.children.push(Element::new(FULL).with("rgb", spaced(palette.colors.as_flattened())));
+    }
+    if !ENTRIES.is_multiple_of(count) {
+        notes.push(format!("other programs see its palette of {count} colours resampled to {ENTRIES}"));
+    }
+    Ok(())
+}
+
+/// Hexadecimal, which every program reads, if that is exact. Otherwise a `<color>` for each.
+fn elements(colors: &[[f32; 3]]) -> Vec<Element> {
+    const BYTES_A_LINE: usize = 24;
+    let byte =
+        |&value: &f32| Some((value * 255.0).round() as u8).filter(|&byte| channel(byte.into()) == value);
+    if let Some(bytes) = colors.as_flattened().iter().map(byte).collect::<Option<Vec<_>>>() {
+        let line = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>();
+        let text = bytes.chunks(BYTES_A_LINE).map(line).collect::<Vec<_>>().join("\n");
+        return vec![Element {
+            text,
+            ..Element::new("palette").with("count", colors.len()).with("format", "RGB")
+        }];
+    }
+    let level = |value: f32| shortest(f64::from(value) * 255.0, |level| channel(level) == value);
+    let element = |(index, color): (usize, &[f32; 3])| {
+        Element::new("color").with("index", index).with("rgb", spaced(color.map(level)))
+    };
+    colors.iter().enumerate().map(element).collect()
+}
