@@ -58,18 +58,14 @@ impl FlameFile {
         check_size(bytes.len() as u64)?;
         let text = flam3::decode(bytes)?;
         ensure(!text.trim().is_empty(), || "the file is empty".into())?;
-        let file =
-            if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { Self::from_ron(&text)? };
+        let mut file = if flam3::is_xml(&text) {
+            flam3::read(&text, variations)?
+        } else {
+            Self::new(native::read(&text)?)
+        };
         ensure(!file.artworks.is_empty(), || "the file holds no flames".into())?;
+        file.warnings.extend(flam3::unsupported_warnings(&file.artworks));
         Ok(file)
-    }
-
-    fn from_ron(text: &str) -> Result<Self> {
-        let artworks = native::read(text)?;
-        let warnings = artworks.iter().enumerate().flat_map(|(index, artwork)| {
-            artwork.flames.iter().filter_map(move |flame| flam3::unsupported_warning(index, flame))
-        });
-        Ok(Self { warnings: warnings.collect(), artworks })
     }
 
     /// The text of a `.flame.ron`, which reads back to exactly these numbers.

@@ -8,7 +8,7 @@ use super::import::LAYER_INDEX;
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, escape, label, nearest, palette, scan};
+use super::{camera, escape, label, layer_label, nearest, palette, scan};
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Foreign};
 
@@ -32,8 +32,7 @@ pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<Stri
             let mut element = flame_element(flame.clone(), composition, &library, &mut notes)?;
             element.replace(LAYER_INDEX, layer);
             element.write(&mut xml, Some(1));
-            let label = label(index, &flame.name);
-            tell(if layers > 1 { format!("{label}, layer {layer}") } else { label }, notes);
+            tell(layer_label(index, layer, layers, &flame.name), notes);
         }
     }
     Ok((xml + "\n</flames>\n", differences))

@@ -5,7 +5,7 @@ use super::features::{self, EXTRA_FINAL};
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, label, palette, scan, symmetry};
+use super::{camera, label, layer_label, palette, scan, symmetry};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
@@ -51,11 +51,15 @@ fn check_memory(spent: usize, budget: usize) -> Result<()> {
     limits::check("the memory in bytes that the file's flames take", spent as u64, budget as u64)
 }
 
-/// The line that names what a flame has that is kept but not drawn, if it has any.
-pub(in crate::format) fn unsupported_warning(index: usize, flame: &Flame) -> Option<String> {
-    let names = flame.unsupported().join(", ");
-    let label = label(index, &flame.name);
-    (!names.is_empty()).then(|| format!("{label}: kept but not drawn: {}", names.escape_debug()))
+/// A line for each flame that has something which is kept but not drawn.
+pub(in crate::format) fn unsupported_warnings(artworks: &[Artwork]) -> impl Iterator<Item = String> {
+    artworks.iter().enumerate().flat_map(|(index, artwork)| {
+        artwork.flames.iter().enumerate().filter_map(move |(layer, flame)| {
+            let names = flame.unsupported().join(", ");
+            let label = layer_label(index, layer, artwork.flames.len(), &flame.name);
+            (!names.is_empty()).then(|| format!("{label}: kept but not drawn: {}", names.escape_debug()))
+        })
+    })
 }
 
 /// Keeps what is left of an element once it has been read.
@@ -100,8 +104,7 @@ impl Import<'_> {
         let below = self.file.artworks.pop_if(|below| is_next_layer(below, place, &artwork));
         let index = self.file.artworks.len();
         for (flame, own) in artwork.flames.iter().zip(warnings) {
-            let own = own.into_iter().map(|warning| format!("{}: {warning}", label(index, &flame.name)));
-            own.chain(unsupported_warning(index, flame)).for_each(|warning| self.warn(warning));
+            own.iter().for_each(|warning| self.warn(format!("{}: {warning}", label(index, &flame.name))));
         }
         if let Some(below) = below {
             artwork.flames.splice(..0, below.flames);

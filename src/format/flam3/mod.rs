@@ -21,12 +21,17 @@ mod variations;
 mod xform;
 
 pub(super) use export::write;
-pub(super) use import::{read, unsupported_warning};
+pub(super) use import::{read, unsupported_warnings};
 pub(super) use text::{decode, is_xml};
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {
     if name.is_empty() { format!("flame {index}") } else { format!("flame {index} {}", quoted(name)) }
+}
+
+/// Like [`label`], with the flame's place among the `layers` of its artwork if there are several.
+fn layer_label(index: usize, layer: usize, layers: usize, name: &str) -> String {
+    if layers > 1 { format!("{}, layer {layer}", label(index, name)) } else { label(index, name) }
 }
 
 /// The start of some text from a file, fit for a message of one line.

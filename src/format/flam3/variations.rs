@@ -156,13 +156,14 @@ pub(super) fn unsupported(xform: &Element, used: &[Variation], registry: &Variat
             if let Some(definition) =
                 registry.contains(base(owner)).then(|| registry.get(base(owner)).ok()).flatten()
             {
+                // JWildfire can move a variation to another stage. Its files have 0 for one left alone.
                 if part == "fx_priority" {
                     let natural = match definition.stage() {
                         Stage::Pre => -1.0,
                         Stage::Normal => 0.0,
                         Stage::Post => 1.0,
                     };
-                    return used.contains(owner) && value != natural;
+                    return used.contains(owner) && value != natural && value != 0.0;
                 }
                 if definition.parameters().any(|(parameter, _)| parameter == part) {
                     return false;
