@@ -1,11 +1,13 @@
 //! Memory laid out for SIMD, and kept from step to step.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use bevy::math::UVec2;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
+
+use crate::plan::lock;
 
 pub const LANES: usize = 16;
 
@@ -109,11 +111,11 @@ pub struct Pool<T>(Mutex<Vec<T>>);
 
 impl<T: Default> Pool<T> {
     pub fn take(&self) -> T {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
+        lock(&self.0).pop().unwrap_or_default()
     }
 
     pub fn give(&self, item: T) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(item);
+        lock(&self.0).push(item);
     }
 
     pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {

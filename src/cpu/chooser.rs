@@ -1,14 +1,10 @@
 //! Picks each step's generator: the first whose cumulative share of the weight is above a draw.
 
-use crate::plan::Layer;
 use crate::plan::layout::LOG_WEIGHT;
+use crate::plan::{DRAWS, GUIDE_BITS, Layer};
 
-/// The top bits of a draw index a guide to where the search should start.
-const GUIDE_BITS: u32 = 10;
 /// With this many generators or fewer, comparing with them all in SIMD beats the guide.
 const FEW: usize = 32;
-/// A draw has 24 bits.
-const DRAWS: f32 = 16_777_216.0;
 
 pub struct Chooser {
     generators: usize,
@@ -47,8 +43,8 @@ impl Chooser {
                 let bound = if generator + 1 == generators {
                     DRAWS
                 } else {
-                    (so_far / total * DRAWS).ceil().min(DRAWS)
-                } as u32;
+                    ((so_far / total * DRAWS as f32).ceil() as u32).min(DRAWS)
+                };
                 bounds.push(bound);
                 guide.resize(start + bound.div_ceil(1 << (24 - GUIDE_BITS)) as usize, generator as u16);
             }

@@ -7,9 +7,9 @@ use super::buffer::{LANES, channels};
 use super::code::Code;
 use super::machine::{Batch, Machine};
 use super::paint::Painter;
-use super::splat::{self, CHANNELS};
+use super::splat;
 use super::with_simd;
-use crate::plan::{Estimator, Grid, PAINT_INPUTS};
+use crate::plan::{CHANNELS, Estimator, Grid, PAINT_INPUTS};
 
 /// The least number of rows that a thread spreads into. It reads the kernel's reach beyond them.
 const ROWS: usize = 32;

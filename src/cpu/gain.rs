@@ -9,8 +9,7 @@ use bevy::math::Vec2;
 use rayon::prelude::*;
 
 use super::buffer::Planes;
-use super::splat::CHANNELS;
-use crate::plan::Cells;
+use crate::plan::{CHANNELS, Cells};
 
 pub struct Gains {
     cells: Cells,

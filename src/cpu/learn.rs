@@ -11,12 +11,12 @@ use super::optimizer::Optimizer;
 use super::paint::{self, Painter};
 use super::sampler::Sampler;
 use super::sampler_adjoint::Sweep;
-use super::splat::{self, BinAdjoints, CHANNELS};
+use super::splat::{self, BinAdjoints};
 use super::worker::threads_for_each;
 use super::{composite, loss, with_simd};
 use crate::error::Result;
 use crate::plan::layout::BACKGROUND_LEN;
-use crate::plan::{Chains, Goal, Grid, LearnJob, Learned, Plan, Step, ToneKind};
+use crate::plan::{CHANNELS, Chains, Goal, Grid, LearnJob, Learned, Plan, Step, ToneKind};
 
 /// Chains in one sweep. Their whole history stays in the second-level cache.
 const SWEEP_CHAINS: u32 = 512;

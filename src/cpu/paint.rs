@@ -6,7 +6,7 @@ use super::buffer::{Lanes, Planes, channels};
 use super::code::Code;
 use super::gain::Gains;
 use super::machine::{Batch, Machine};
-use super::splat::CHANNELS;
+use crate::plan::CHANNELS;
 use crate::plan::layout::FINAL_GENERATOR;
 
 /// What the tone needs beside the sums.

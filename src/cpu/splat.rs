@@ -12,10 +12,7 @@ use rayon::prelude::*;
 use super::buffer::{BAND, Floats, LANES, Lanes, Planes, Pool};
 use super::sampler::{Sampler, Scratch};
 use super::with_simd;
-use crate::plan::{Chains, Grid, SPLAT_OVERSAMPLE, splat_slopes};
-
-/// Four of colour, and the weight.
-pub const CHANNELS: usize = 5;
+use crate::plan::{CHANNELS, Chains, Grid, SPLAT_OVERSAMPLE, splat_slopes};
 
 /// Chains that step together. Their points, keys and colours stay in the first-level cache.
 const BATCH: u32 = 1024;

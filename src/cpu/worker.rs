@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::draw::Drawer;
 use super::learn::Learner;
 use crate::error::{FlameError, Result};
-use crate::plan::{Chains, DrawJob, Drawn, Engine, LearnJob, Learned, Worker};
+use crate::plan::{Chains, DrawJob, Drawn, Engine, LearnJob, Learned, Worker, lock};
 
 /// The most bins, of 20 bytes, that one tile holds over all of its buffers.
 const TILE_BINS: usize = 96 << 20;
@@ -81,10 +81,6 @@ struct CpuWorker<Job, State, Outcome> {
     pool: Arc<ThreadPool>,
     work: Work<Job, State, Outcome>,
     queue: Arc<Mutex<Queue<Job, State, Outcome>>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Does one job, and then queues the next behind those of other workers, so that each gets turns.

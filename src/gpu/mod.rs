@@ -1,7 +1,117 @@
-use crate::plan::*;
-pub(crate) struct GpuEngine;
+//! The GPU back end: the compute passes of `shaders/`, as a node of Bevy's render graph.
+//!
+//! Samples and gradient terms are summed as integers, and floats in a fixed order, so one seed gives
+//! one result on one device. Everything stays within WebGPU's default limits.
+
+mod draw;
+mod kernel;
+mod layer;
+mod learn;
+mod recorder;
+mod setup;
+mod source;
+mod worker;
+
+use std::sync::{Arc, Mutex, Weak};
+
+use bevy::core_pipeline::schedule::camera_driver;
+use bevy::prelude::*;
+use bevy::render::render_asset::RenderAssets;
+use bevy::render::renderer::{RenderAdapter, RenderContext, RenderDevice, RenderGraph, RenderGraphSystems};
+use bevy::render::texture::GpuImage;
+use bevy::render::{RenderApp, RenderStartup};
+
+use self::kernel::Library;
+use self::worker::{Frame, Passes, Recorded, Station};
+use crate::error::{FlameError, Result};
+use crate::plan::{Chains, DrawJob, Drawn, Engine, LearnJob, Learned, Worker, lock};
+
+/// The largest buffer that WebGPU promises. A device that allows more is not asked for it.
+const BUFFER_BYTES: u64 = 128 << 20;
+/// The most memory for the totals of all layers of a tile.
+const TILE_BYTES: usize = 1 << 30;
+/// Steps before a drawing's chain is plotted. flam3 takes 15.
+const WARM_UP: u32 = 32;
+/// A drawing's chains grow longer only once there are enough to fill a large GPU.
+const ENOUGH_CHAINS: u64 = 1 << 16;
+
+/// Every worker that is alive. Both worlds hold it.
+#[derive(Resource, Clone, Default)]
+struct Stations(Arc<Mutex<Vec<Weak<Mutex<dyn Recorded>>>>>);
+
+/// The shaders of the device of the moment.
+#[derive(Resource, Default)]
+struct Shaders(Library);
+
+pub(crate) struct GpuEngine {
+    stations: Stations,
+    buffer_bytes: usize,
+}
+
 impl GpuEngine {
-    pub fn new(_: &mut bevy::app::App) -> crate::error::Result<crate::cpu::CpuEngine> {
-        crate::cpu::CpuEngine::new(0)
+    pub fn new(app: &mut App) -> Result<Self> {
+        let world = app.world();
+        let computes = |adapter: &RenderAdapter| {
+            adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        };
+        let limits = world.get_resource::<RenderDevice>().map(RenderDevice::limits);
+        let limits = limits.filter(|limits| {
+            limits.max_storage_buffers_per_shader_stage >= 8 && world.get_resource().is_some_and(computes)
+        });
+        let (Some(limits), Some(render_app)) = (limits, app.get_sub_app_mut(RenderApp)) else {
+            return Err(FlameError::Backend(
+                "the GPU back end needs Bevy's renderer, on a device with compute shaders; use the CPU back end".into(),
+            ));
+        };
+        let stations = Stations::default();
+        render_app
+            .insert_resource(stations.clone())
+            .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Shaders::default()))
+            .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
+        Ok(Self { stations, buffer_bytes: limits.max_storage_buffer_binding_size.min(BUFFER_BYTES) as usize })
+    }
+
+    fn worker<P: Passes>(&self) -> Box<dyn Worker<P::Job, P::Outcome>> {
+        let station = Arc::new(Mutex::new(Station::<P>::default()));
+        lock(&self.stations.0).push(Arc::downgrade(&station) as _);
+        Box::new(station)
+    }
+}
+
+impl Engine for GpuEngine {
+    fn learner(&self) -> Box<dyn Worker<LearnJob, Learned>> {
+        self.worker::<learn::Learner>()
+    }
+
+    fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>> {
+        self.worker::<draw::Drawer>()
+    }
+
+    fn tile_bins(&self, layers: usize) -> usize {
+        self.buffer_bytes.min(TILE_BYTES / layers.max(1)) / layer::SUM_BYTES
+    }
+
+    fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
+        Chains::new(seed, samples, WARM_UP, (samples / ENOUGH_CHAINS).clamp(64, 256) as u32)
+    }
+}
+
+/// The node of the render graph. It runs before the cameras, which so see this frame's pictures.
+fn run_passes(
+    mut context: RenderContext,
+    stations: Res<Stations>,
+    mut shaders: ResMut<Shaders>,
+    device: Res<RenderDevice>,
+    images: Option<Res<RenderAssets<GpuImage>>>,
+) {
+    let mut frame =
+        Frame { device: device.wgpu_device(), library: &mut shaders.0, images: images.as_deref() };
+    lock(&stations.0).retain(|station| station.strong_count() > 0);
+    let alive: Vec<_> = lock(&stations.0).iter().filter_map(Weak::upgrade).collect();
+    for station in alive {
+        lock(&station)
+            .record(&mut frame)
+            .into_iter()
+            .for_each(|commands| context.add_command_buffer(commands));
     }
 }

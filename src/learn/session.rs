@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use super::search::Search;
 use super::target::Target;
 use super::{Learn, LearnProgress, Recipe, start};
-use crate::error::Result;
+use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Flame, Groups, Tone};
 use crate::plan::random::{self, Stream};
 use crate::plan::{Chains, Engine, Goal, LearnJob, Learned, Plan, Rule, Step, Worker};
@@ -51,6 +51,8 @@ pub(super) struct Session {
     target: Target,
     goal: Option<Arc<Goal>>,
     loaded: Option<Loaded>,
+    /// What the back end could not do. It is not asked again until something changes.
+    pub failure: Option<FlameError>,
     search: Search,
     steps_sent: u32,
     last_report: Instant,
@@ -106,6 +108,7 @@ impl Session {
             target,
             goal: None,
             loaded: None,
+            failure: None,
             search,
             steps_sent: 0,
             last_report: Instant::now(),
@@ -175,7 +178,10 @@ impl Session {
     /// the samples that it sent.
     pub fn advance(&mut self, context: Context, frame: Duration, allowance: u64) -> Result<u64> {
         let learn = context.learn;
-        self.receive(learn)?;
+        if let Err(error) = self.receive(learn) {
+            (self.loaded, self.failure) = (None, Some(error));
+        }
+        self.failure.clone().map_or(Ok(()), Err)?;
         if learn.paused {
             return Ok(0);
         }

@@ -133,9 +133,12 @@ impl Learning {
             session.retarget(target);
             self.images = images;
         }
-        if artwork != session.artwork {
+        let (is_edited, is_changed) =
+            (artwork != session.artwork, learn.is_changed() || sources.variations.is_changed());
+        session.failure.take_if(|_| is_edited || is_changed);
+        if is_edited {
             session.edit(artwork, context)?;
-        } else if learn.is_changed() || sources.variations.is_changed() || self.reporter.is_failing() {
+        } else if is_changed || (self.reporter.is_failing() && session.failure.is_none()) {
             session.load(artwork, context)?;
         }
         let sent = session.advance(context, frame, self.allowance.refill(&sources.share))?;

@@ -1,6 +1,6 @@
 //! The jobs that a back end does, and what it reports.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bevy::asset::AssetId;
 use bevy::image::Image;
@@ -12,6 +12,14 @@ use crate::error::Result;
 
 /// A coordinate past this restarts its chain, as in flam3.
 pub const FARTHEST: f32 = 1e10;
+
+/// The numbers in a bin: four of colour, and the weight.
+pub const CHANNELS: usize = 5;
+
+/// The draw that picks a generator is below this...
+pub const DRAWS: u32 = 1 << 24;
+/// ...and its top bits index a guide to where the search for the generator should start.
+pub const GUIDE_BITS: u32 = 10;
 
 /// The most samples that go into integer bins before they are flushed.
 pub const ROUND_SAMPLES: u64 = 1 << 24;
@@ -130,7 +138,7 @@ impl Damping {
     /// The exact gradient.
     pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0 };
     /// No one sample adds more than this many typical samples' worth to a gradient.
-    pub const LARGEST_TERM: f32 = 16_384.0;
+    pub const LARGEST_TERM: f32 = 500.0;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -187,7 +195,14 @@ pub struct Show {
     /// For each layer, the largest weight that other tiles are known to have.
     pub peaks: Vec<f32>,
     /// Where a back end on the GPU puts the pixels, instead of reporting them.
-    pub texture: Option<AssetId<Image>>,
+    pub texture: Option<ShownTexture>,
+}
+
+/// An image, and the size that it has once it is ready.
+#[derive(Clone, Copy, Debug)]
+pub struct ShownTexture {
+    pub id: AssetId<Image>,
+    pub size: UVec2,
 }
 
 #[derive(Debug, Default)]
@@ -202,6 +217,11 @@ pub struct Drawn {
 pub trait Worker<Job, Outcome>: Send + Sync {
     fn submit(&mut self, job: Job);
     fn poll(&mut self) -> Option<Result<Outcome>>;
+}
+
+/// Locks what a worker shares with its back end, even after a panic elsewhere.
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A place where the passes run.

@@ -138,6 +138,11 @@ impl Layer {
         self.structure.learned.contains(groups)
     }
 
+    /// The most numbers that one of its generators has.
+    pub fn longest_generator(&self) -> u32 {
+        self.structure.blends.iter().map(|blend| layout::generator_len(blend)).max().unwrap_or(0)
+    }
+
     /// The length of the part of its block that can have a gradient: all but the transitions.
     pub fn differentiable_len(&self) -> usize {
         self.transitions.map_or(self.block.len(), |at| at as usize)

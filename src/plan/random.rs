@@ -2,11 +2,10 @@
 //! indices, so the adjoint replays chains instead of storing them. `shaders/random.wgsl` is its twin.
 
 /// 2³² / φ: successive multiples are far apart.
-const STRIDE: u32 = 0x9e37_79b9;
+pub const STRIDE: u32 = 0x9e37_79b9;
 
 /// The draws of a step that the sampler takes for itself. Programs count theirs from 0.
 pub const START_DRAW: u32 = 1 << 20;
-pub const DITHER_DRAW: u32 = START_DRAW + 3;
 /// Flips a step's key, so that the final generator's draws differ from the generator's.
 pub const PLOT_KEY: u32 = 0x5bd1_e995;
 

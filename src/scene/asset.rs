@@ -1,5 +1,7 @@
 //! Flame files as assets.
 
+use std::sync::{Arc, Mutex};
+
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AsyncReadExt, LoadContext, LoadState};
 use bevy::prelude::*;
@@ -8,18 +10,24 @@ use super::{FlameSystems, Picture, Reporter};
 use crate::error::FlameError;
 use crate::format::FlameFile;
 use crate::model::{Artwork, Flame, limits};
+use crate::plan::lock;
+use crate::variation::Variations;
 
 pub(super) fn register(app: &mut App) {
+    let known = Arc::new(Mutex::new(app.world().get_resource::<Variations>().cloned().unwrap_or_default()));
+    let loader = FlameLoader(known.clone());
+    let tell_loader = move |variations: Res<Variations>| lock(&known).clone_from(&variations);
+    let systems = (tell_loader.run_if(resource_changed::<Variations>), spawn_loaded);
     app.init_asset::<Artwork>()
-        .register_asset_loader(FlameLoader)
-        .add_systems(PostUpdate, spawn_loaded.in_set(FlameSystems::Prepare));
+        .register_asset_loader(loader)
+        .add_systems(PostUpdate, systems.in_set(FlameSystems::Prepare));
 }
 
 /// Makes this entity the composition in a flame file: once the asset is loaded, and whenever it
 /// changes, the entity gets its [`Composition`](crate::Composition) and its flames as children.
 ///
-/// `assets.load("pack.flame.ron")` is a file's first composition. `"pack.flame.ron#3"` counts from
-/// 0, and `"pack.flame.ron#Spiral"` goes by the name of the first flame.
+/// The file is a `.flame.ron`, or flam3's `.flame` or `.flam3`. `assets.load("pack.flame")` is its
+/// first composition, `"pack.flame#3"` counts from 0, and `"pack.flame#Spiral"` goes by name.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
 #[require(Picture, Spawned)]
@@ -32,8 +40,9 @@ pub(super) struct Spawned {
     reporter: Reporter,
 }
 
+/// It has the app's variations, since XML does not say which of its attributes are variations.
 #[derive(TypePath)]
-struct FlameLoader;
+struct FlameLoader(Arc<Mutex<Variations>>);
 
 impl AssetLoader for FlameLoader {
     type Asset = Artwork;
@@ -48,7 +57,9 @@ impl AssetLoader for FlameLoader {
     ) -> Result<Artwork, FlameError> {
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await?;
-        let file = FlameFile::from_bytes(&bytes)?;
+        let variations = lock(&self.0).clone();
+        let file = FlameFile::from_bytes_with(&bytes, &variations)?;
+        file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         for (index, artwork) in file.artworks.iter().enumerate() {
             let name = artwork.flames.first().map(|flame| flame.name.clone());
             // A number always means an index, and of two flames with one name the first has it.
@@ -63,7 +74,7 @@ impl AssetLoader for FlameLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        &["flame.ron"]
+        &["flame.ron", "flame", "flam3"]
     }
 }
 

@@ -8,7 +8,9 @@ use bevy::prelude::*;
 use super::tiles::{self, Tile};
 use crate::error::Result;
 use crate::model::Artwork;
-use crate::plan::{DrawJob, Drawn, Engine, Plan, ROUND_SAMPLES, Region, Show, ToneKind, Worker, random};
+use crate::plan::{
+    DrawJob, Drawn, Engine, Plan, ROUND_SAMPLES, Region, Show, ShownTexture, ToneKind, Worker, random,
+};
 
 const IN_FLIGHT: usize = 2;
 /// Samples a pixel before a live picture is first shown. Fewer would flicker as it changes.
@@ -21,7 +23,7 @@ const SMALLEST_ROUND: u64 = 1 << 16;
 pub(super) struct Delivery {
     /// Whether to show it while it refines. Its rounds then follow the budget.
     pub is_live: bool,
-    pub texture: Option<AssetId<Image>>,
+    pub texture: Option<ShownTexture>,
     pub seed: u64,
 }
 

@@ -12,7 +12,7 @@ use super::{ActiveBackend, Allowance, Artworks, Backend, FlameSystems, Reporter,
 use crate::error::Result;
 use crate::format::srgb_image;
 use crate::model::{Artwork, Composition, limits};
-use crate::plan::{DrawJob, Drawn, Plan, Region, Worker};
+use crate::plan::{DrawJob, Drawn, Plan, Region, ShownTexture, Worker};
 use crate::variation::Variations;
 
 pub(super) fn plugin(app: &mut App) {
@@ -197,7 +197,8 @@ impl Canvas {
                 most.into(),
             )?;
         }
-        let texture = (is_live && easel.backend.kind() == Backend::Gpu).then(|| picture.image.id());
+        let texture = (is_live && easel.backend.kind() == Backend::Gpu)
+            .then(|| ShownTexture { id: picture.image.id(), size });
         self.drawing = Some(Drawing::new(
             artwork,
             plan,

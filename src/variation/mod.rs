@@ -20,3 +20,4 @@ pub use registry::{Stage, VariationDefinition, Variations};
 
 pub(crate) use program::{Binary, Builder, Node, Op, Program, Unary};
 pub(crate) use source::Source;
+pub(crate) use wgsl::Surroundings;

@@ -4,19 +4,25 @@ use std::fmt::Write;
 
 use super::program::{Binary, Node, Op, Program, Unary};
 
+/// How the shader around a program gives it parameters, and takes its gradients.
+pub(crate) struct Surroundings {
+    /// The expression for the parameter at an offset.
+    pub parameter: fn(u32) -> String,
+    /// The statement that adds a term to the gradient at an offset.
+    pub add_gradient: fn(u32, &str) -> String,
+}
+
 impl Program {
-    /// A WGSL function `name(x: array<f32, inputs>, base: u32, key: u32) -> array<f32, outputs>`.
-    ///
-    /// It calls three functions that the shader around it declares: `parameter(index)`,
-    /// `uniform_draw(key, n)`, and `add_gradient(index, value)`. Indices are offsets from `base`.
-    pub fn to_wgsl(&self, name: &str, inputs: usize) -> String {
+    /// A WGSL function `name(x: array<f32, inputs>, key: u32) -> array<f32, outputs>`. For its draws
+    /// it calls `uniform_draw(key, n)`.
+    pub fn to_wgsl(&self, name: &str, inputs: u32, surroundings: &Surroundings) -> String {
         let outputs = format!("array<f32, {}>", self.outputs.len());
-        let mut text = format!("fn {name}(x: array<f32, {inputs}>, base: u32, key: u32) -> {outputs} {{\n");
+        let mut text = format!("fn {name}(x: array<f32, {inputs}>, key: u32) -> {outputs} {{\n");
         for (index, &op) in self.ops.iter().enumerate() {
-            let _ = writeln!(text, "    let v{index} = {};", expression(op));
+            let _ = writeln!(text, "    let v{index} = {};", expression(op, surroundings));
         }
         for &(offset, Node(value)) in &self.gradients {
-            let _ = writeln!(text, "    add_gradient(base + {offset}u, v{value});");
+            let _ = writeln!(text, "    {}", (surroundings.add_gradient)(offset, &format!("v{value}")));
         }
         let results: Vec<String> = self.outputs.iter().map(|Node(value)| format!("v{value}")).collect();
         let _ = writeln!(text, "    return {outputs}({});\n}}", results.join(", "));
@@ -24,7 +30,7 @@ impl Program {
     }
 }
 
-fn expression(op: Op) -> String {
+fn expression(op: Op, surroundings: &Surroundings) -> String {
     match op {
         Op::Constant(bits) => {
             // WGSL has no literal for infinity or NaN; the largest number restarts a chain as well.
@@ -32,7 +38,7 @@ fn expression(op: Op) -> String {
             format!("{:e}f", if value.is_finite() { value } else { f32::MAX.copysign(value) })
         }
         Op::Input(index) => format!("x[{index}]"),
-        Op::Parameter(offset) => format!("parameter(base + {offset}u)"),
+        Op::Parameter(offset) => (surroundings.parameter)(offset),
         Op::Draw(n) => format!("uniform_draw(key, {n}u)"),
         Op::Unary(op, Node(a)) => {
             let function = match op {

@@ -1,9 +1,7 @@
 //! The flags and values that several commands share.
 
-use std::path::{Path, PathBuf};
-
 use bevy::math::UVec2;
-use bevy_fractal_flames::{Artwork, Backend, FlameFile, Variations, limits};
+use bevy_fractal_flames::{Backend, limits};
 use clap::{Args, ValueEnum};
 
 use crate::Result;
@@ -65,51 +63,4 @@ pub fn size(text: &str) -> Result<Size, String> {
         Some((width, height)) => Ok(Size::Exact(UVec2::new(side(width)?, side(height)?))),
         None => side(text).map(Size::LongSide),
     }
-}
-
-/// Composition number `index` of a file, checked against the variations that we have.
-pub fn load_artwork(path: &Path, index: usize) -> Result<Artwork> {
-    let artworks = FlameFile::load(path)?.artworks;
-    let count = artworks.len();
-    let missing =
-        || format!("{}: there is no flame {index}; the file holds {count}, counted from 0", path.display());
-    let artwork = artworks.into_iter().nth(index).ok_or_else(missing)?;
-    Variations::default().check(&artwork).map_err(|error| error.in_file(path))?;
-    Ok(artwork)
-}
-
-/// `name` in the current folder, with another ending.
-pub fn beside(name: &Path, ending: &str) -> PathBuf {
-    let stem = Path::new(name.file_stem().unwrap_or_default());
-    let mut name = if stem.extension().is_some_and(|inner| inner == "flame") {
-        stem.with_extension("")
-    } else {
-        stem.to_owned()
-    }
-    .into_os_string();
-    name.push(ending);
-    name.into()
-}
-
-/// Fails now, not after the work, if `path` cannot be written.
-pub fn check_writable(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    if path.is_dir() {
-        return Err(format!("{}: this is a folder; give the name of a file", path.display()).into());
-    }
-    tempfile::tempfile_in(folder)
-        .map_err(|error| format!("{}: cannot write in its folder: {}", path.display(), error.kind()))?;
-    Ok(())
-}
-
-/// Like [`check_writable`], for a picture, whose name must say its format.
-pub fn check_picture_name(path: &Path) -> Result<()> {
-    if !image::ImageFormat::from_path(path).is_ok_and(|format| format.writing_enabled()) {
-        return Err(format!(
-            "{}: the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp",
-            path.display()
-        )
-        .into());
-    }
-    check_writable(path)
 }

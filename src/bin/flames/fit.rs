@@ -1,6 +1,6 @@
 //! `flames fit`: learn a flame from a picture.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
@@ -9,10 +9,10 @@ use bevy_fractal_flames::{
 };
 use clap::{Args, ValueEnum};
 
-use crate::arguments::{self, Common, count};
+use crate::arguments::{Common, count};
 use crate::headless::{self, Headless};
 use crate::pixels::{self, Scorer};
-use crate::{Result, print};
+use crate::{Result, files, print};
 
 /// The long side of the saved composition, and of the picture that is scored.
 const SIZE: u32 = 800;
@@ -172,9 +172,9 @@ struct Outcome {
 
 impl Fit {
     pub fn run(self) -> Result<()> {
-        let output = self.output.clone().unwrap_or_else(|| arguments::beside(&self.target, ".flame.ron"));
-        arguments::check_writable(&output)?;
-        self.image.as_deref().map(arguments::check_picture_name).transpose()?;
+        let output = self.output.clone().unwrap_or_else(|| files::beside(&self.target, ".flame.ron"));
+        files::check_flame_name(&output)?;
+        self.image.as_deref().map(files::check_picture_name).transpose()?;
         let first = self.start(self.common.seed)?;
         let (target, mask) = (load_picture(&self.target)?, self.mask.as_ref().map(load_picture).transpose()?);
         let scorer = Scorer::new(&target);
@@ -184,12 +184,14 @@ impl Fit {
         let mut learn = self.settings(app.add_image(target));
         learn.mask = mask.map(|mask| app.add_image(mask));
         let (mut first, mut outcomes, mut pictures) = (Some(first), Vec::<Outcome>::new(), Vec::new());
+        let mut differences = Vec::new();
         for seed in (0..self.seeds).map(|index| self.common.seed.wrapping_add(index)) {
             learn.seed = seed;
             let start = first.take().map_or_else(|| self.start(seed), Ok)?;
             let (artwork, progress) = app.learn(start, learn.clone(), &format!("learning, seed {seed}"))?;
             // Saved before anything else can go wrong.
-            save(outcomes.iter().map(|outcome| &outcome.artwork).chain([&artwork]), &output)?;
+            let all = outcomes.iter().map(|outcome| &outcome.artwork).chain([&artwork]);
+            differences = FlameFile::new(all.cloned()).save(&output)?;
             let is_kept = self.image.is_some() && self.seeds == 1;
             let picture =
                 app.draw(resized(&artwork, SIZE, (!is_kept).then_some(SCORING_QUALITY)), seed, "drawing")?;
@@ -212,6 +214,7 @@ impl Fit {
                 break;
             }
         }
+        files::warn(&output, differences);
         eprintln!("saved {}", output.display());
         if let Some(path) = &self.image {
             save_picture(&pixels::contact_sheet(&pictures), path)?;
@@ -237,7 +240,7 @@ impl Fit {
     fn start(&self, seed: u64) -> Result<Artwork> {
         let is_flam3 = self.style == Style::Flam3;
         let mut artwork = match &self.init {
-            Some(path) => arguments::load_artwork(path, self.index)?,
+            Some(path) => files::load_artwork(path, self.index)?,
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {
@@ -290,10 +293,6 @@ fn resized(artwork: &Artwork, long_side: u32, most_quality: Option<f32>) -> Artw
         composition.quality = composition.quality.min(most_quality.unwrap_or(f32::MAX));
     }
     artwork
-}
-
-fn save<'a>(artworks: impl Iterator<Item = &'a Artwork>, path: &Path) -> Result<()> {
-    Ok(FlameFile::new(artworks.cloned()).save(path)?)
 }
 
 /// Prints the figures of the best seed.

@@ -8,7 +8,6 @@ use bevy::ecs::system::RunSystemOnce;
 use bevy::log::LogPlugin;
 use bevy::prelude::*;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::render::renderer::RenderAdapterInfo;
 use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 use bevy_fractal_flames::prelude::*;
@@ -43,14 +42,12 @@ pub struct Headless {
     rest: Duration,
 }
 
-/// The kind of the best graphics adapter. Bevy panics where there is none, so we look first.
-fn adapter_kind() -> Option<wgpu::DeviceType> {
+/// The best graphics adapter. Bevy panics where there is none, so we look first.
+pub fn adapter() -> Option<wgpu::AdapterInfo> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let options =
         wgpu::RequestAdapterOptions { power_preference: wgpu::PowerPreference::HighPerformance, ..default() };
-    bevy::tasks::block_on(instance.request_adapter(&options))
-        .ok()
-        .map(|adapter| adapter.get_info().device_type)
+    bevy::tasks::block_on(instance.request_adapter(&options)).ok().map(|adapter| adapter.get_info())
 }
 
 impl Headless {
@@ -58,10 +55,10 @@ impl Headless {
         let backend = Backend::from(common.backend);
         let renders = match backend {
             Backend::Cpu => false,
-            Backend::Gpu => adapter_kind()
+            Backend::Gpu => adapter()
                 .map(|_| true)
                 .ok_or("no graphics adapter was found; install a Vulkan driver, or use --backend cpu")?,
-            _ => adapter_kind().is_some_and(|kind| kind != wgpu::DeviceType::Cpu),
+            _ => adapter().is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu),
         };
         let mut app = App::new();
         if renders {
@@ -89,10 +86,6 @@ impl Headless {
 
     pub fn backend_name(&self) -> &'static str {
         if self.app.world().resource::<ActiveBackend>().kind() == Backend::Gpu { "gpu" } else { "cpu" }
-    }
-
-    pub fn adapter_name(&self) -> Option<String> {
-        self.app.world().get_resource::<RenderAdapterInfo>().map(|adapter| adapter.name.clone())
     }
 
     pub fn add_image(&mut self, image: Image) -> Handle<Image> {

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use bevy_fractal_flames::{Artwork, Flame, FlameFile, Variations};
+use bevy_fractal_flames::{Artwork, Flame, Variations};
 use clap::Args;
 use serde::Serialize;
 
-use crate::{Result, print};
+use crate::{Result, files, print};
 
 #[derive(Args)]
 pub struct Info {
@@ -48,8 +48,8 @@ impl<'a> Entry<'a> {
 
 impl Info {
     pub fn run(self) -> Result<()> {
-        let (file, known) = (FlameFile::load(&self.file)?, Variations::default());
-        let entries: Vec<Entry> = file.artworks.iter().map(|artwork| Entry::new(artwork, &known)).collect();
+        let (artworks, known) = (files::load(&self.file, None)?, Variations::default());
+        let entries: Vec<Entry> = artworks.iter().map(|artwork| Entry::new(artwork, &known)).collect();
         if self.json {
             return print(serde_json::json!({ "flames": entries }));
         }

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod bench;
+mod convert;
+mod files;
 mod fit;
 mod headless;
 mod info;
@@ -29,6 +31,8 @@ enum Command {
     Fit(fit::Fit),
     /// Draw a flame file as a picture
     Render(render::Render),
+    /// Write a flame file in another format
+    Convert(convert::Convert),
     /// List what a flame file holds
     Info(info::Info),
     /// Measure the speed and memory of each back end
@@ -47,6 +51,7 @@ fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Fit(fit) => fit.run(),
         Command::Render(render) => render.run(),
+        Command::Convert(convert) => convert.run(),
         Command::Info(info) => info.run(),
         Command::Bench(bench) => bench.run(),
     };

@@ -8,7 +8,7 @@ use clap::Args;
 
 use crate::arguments::{self, Common, Size, count};
 use crate::headless::Headless;
-use crate::{Result, print};
+use crate::{Result, files, print};
 
 #[derive(Args)]
 pub struct Render {
@@ -35,9 +35,9 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let output = self.output.clone().unwrap_or_else(|| arguments::beside(&self.file, ".png"));
-        let mut artwork = arguments::load_artwork(&self.file, self.index)?;
-        arguments::check_picture_name(&output)?;
+        let output = self.output.clone().unwrap_or_else(|| files::beside(&self.file, ".png"));
+        let mut artwork = files::load_artwork(&self.file, self.index)?;
+        files::check_picture_name(&output)?;
         if self.output.is_none() && output.exists() {
             // A fit takes its name from its target, so this may well be the target.
             return Err(format!("{} exists; name the picture to write with -o", output.display()).into());

@@ -1,0 +1,52 @@
+// The composite: picture = p + (1 − p.a) · below, for each layer in turn over the background.
+
+@group(0) @binding(1) var<storage> parameters: array<f32>;
+@group(0) @binding(2) var<storage, read_write> picture: array<vec4f>;
+@group(0) @binding(3) var<storage, read_write> picture_adjoint: array<vec4f>;
+// See `reduce.wgsl`.
+@group(0) @binding(4) var<storage, read_write> partials: array<f32>;
+// RGBA bytes with straight alpha.
+@group(0) @binding(5) var<storage, read_write> pixels: array<u32>;
+
+fn over(layer: vec4f, under: vec4f) -> vec4f {
+    return layer + (1.0 - layer.a) * under;
+}
+
+struct OverAdjoints {
+    layer: vec4f,
+    below: vec4f,
+}
+
+fn over_adjoint(layer: vec4f, under: vec4f, adjoint: vec4f) -> OverAdjoints {
+    return OverAdjoints(vec4f(adjoint.rgb, adjoint.a - dot(adjoint, under)), (1.0 - layer.a) * adjoint);
+}
+
+@compute @workgroup_size(GROUP)
+fn background(@builtin(global_invocation_id) id: vec3u) {
+    let pixel = setup.first + id.x;
+    if pixel < setup.end {
+        picture[pixel] = parameters[3] * vec4f(parameters[0], parameters[1], parameters[2], 1.0);
+    }
+}
+
+@compute @workgroup_size(GROUP)
+fn background_adjoint(@builtin(global_invocation_id) id: vec3u) {
+    var total = vec3f();
+    for (var pixel = id.x; pixel < pixel_count(); pixel += PARTIALS) {
+        total += parameters[3] * picture_adjoint[pixel].rgb;
+    }
+    partials[id.x] = total.r;
+    partials[PARTIALS + id.x] = total.g;
+    partials[2u * PARTIALS + id.x] = total.b;
+}
+
+// The part of the picture that is shown, in rows that are padded for a copy to a texture.
+@compute @workgroup_size(GROUP)
+fn to_bytes(@builtin(global_invocation_id) id: vec3u) {
+    let index = setup.first + id.x;
+    if index < setup.end {
+        let pixel = min(setup.shown_origin + place_of(index, setup.shown_stride), setup.size - 1u);
+        let color = picture[pixel.y * setup.size.x + pixel.x];
+        pixels[index] = pack4x8unorm(vec4f(color.rgb / max(color.a, 1e-6), color.a));
+    }
+}

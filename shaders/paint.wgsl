@@ -1,0 +1,74 @@
+// The paint pass and its adjoint: the layer's tone over its sums. Each pixel is laid over the
+// picture at once, with `over` from `composite.wgsl`.
+//
+// `src/gpu/source.rs` adds `tone` and `tone_adjoint`, compiled from `formulas/tone.wgsl`.
+
+@group(0) @binding(10) var<storage> sums: array<Sum>;
+@group(0) @binding(11) var<storage> figures: Figures;
+// For each cell; see `gain.wgsl`.
+@group(0) @binding(12) var<storage> gains: array<f32>;
+// The picture before this layer.
+@group(0) @binding(13) var<storage, read_write> below: array<vec4f>;
+@group(0) @binding(14) var<storage, read_write> sums_adjoint: array<Sum>;
+
+var<private> tone_terms: array<f32, FINAL_GENERATOR>;
+
+fn painted(pixel: u32, unit: f32) -> vec4f {
+    let s = sums[pixel];
+    let p = tone(array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, unit, figures.peak), 0u);
+    return vec4f(p[0], p[1], p[2], p[3]);
+}
+
+// Blends the gains of the four cells about a pixel.
+fn gain_at(pixel: u32) -> f32 {
+    if setup.cell_side == 0.0 {
+        return 1.0;
+    }
+    let place = (vec2f(place_of(pixel, setup.size.x)) + 0.5 - setup.first_centre) / setup.cell_side;
+    let cell = min(vec2u(place), setup.cells - 2u);
+    let share = place - vec2f(cell);
+    let above = cell.y * setup.cells.x + cell.x;
+    let under = above + setup.cells.x;
+    return mix(mix(gains[above], gains[above + 1u], share.x), mix(gains[under], gains[under + 1u], share.x), share.y);
+}
+
+@compute @workgroup_size(GROUP)
+fn paint(@builtin(global_invocation_id) id: vec3u) {
+    let pixel = setup.first + id.x;
+    if pixel < setup.end {
+        picture[pixel] = over(painted(pixel, setup.unit * gain_at(pixel)), picture[pixel]);
+    }
+}
+
+@compute @workgroup_size(GROUP)
+fn paint_for_learning(@builtin(global_invocation_id) id: vec3u) {
+    let pixel = setup.first + id.x;
+    if pixel < setup.end {
+        below[pixel] = picture[pixel];
+        picture[pixel] = over(painted(pixel, setup.unit), picture[pixel]);
+    }
+}
+
+// Takes `picture_adjoint` down through the layer, and leaves partial sums for `Figures`.
+@compute @workgroup_size(GROUP)
+fn paint_adjoint(@builtin(global_invocation_id) id: vec3u) {
+    var totals = vec3f();
+    for (var pixel = id.x; pixel < pixel_count(); pixel += PARTIALS) {
+        let adjoints = over_adjoint(painted(pixel, setup.unit), below[pixel], picture_adjoint[pixel]);
+        picture_adjoint[pixel] = adjoints.below;
+        let s = sums[pixel];
+        let p = adjoints.layer;
+        let by = tone_adjoint(
+            array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, setup.unit, figures.peak, p.r, p.g, p.b, p.a),
+            0u,
+        );
+        let adjoint = Sum(vec4f(by[0], by[1], by[2], by[3]), by[4]);
+        sums_adjoint[pixel] = adjoint;
+        totals += vec3f(by[6], s.weight * (dot(abs(adjoint.color), vec4f(1.0)) + abs(adjoint.weight)), s.weight);
+    }
+    for (var index = 0u; index < FIGURE_SUMS; index++) {
+        let is_term = index < FINAL_GENERATOR;
+        let term = tone_terms[min(index, FINAL_GENERATOR - 1u)];
+        partials[index * PARTIALS + id.x] = select(totals[max(index, FINAL_GENERATOR) - FINAL_GENERATOR], term, is_term);
+    }
+}

@@ -1,0 +1,145 @@
+// The sampler: s_j = f_gj(s_j-1) and C_j = C_j-1 + speed · (c_gj − C_j-1). A thread runs one chain.
+//
+// `src/gpu/source.rs` adds what depends on the flame's variations: `shape`, `plot`, `load_head` and
+// the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
+
+@group(0) @binding(1) var<storage> parameters: array<f32>;
+// These four are explained in `chooser.wgsl`.
+@group(0) @binding(2) var<storage> slots: array<vec2u>;
+@group(0) @binding(3) var<storage> bounds: array<u32>;
+@group(0) @binding(4) var<storage> guide: array<u32>;
+@group(0) @binding(5) var<storage> records: array<vec4f>;
+// Fixed-point sums, whose order does not matter: four of colour and one of weight for each bin.
+@group(0) @binding(6) var<storage, read_write> bins: array<atomic<u32>>;
+
+const NO_BIN = 0xffffffffu;
+
+// The layer's numbers that come before its generators'.
+var<private> head: array<f32, HEAD_LEN>;
+// The numbers that every generator has. They are loaded before threads part ways by shape.
+var<private> record: array<vec4f, COMMON_QUADS>;
+var<private> record_at: u32;
+
+struct Chain {
+    point: vec2f,
+    // (a·rgb, a); or, with a palette, the position in x.
+    color: vec4f,
+    generator: u32,
+    // Whether it left the finite numbers in its last step, and started again.
+    restarted: bool,
+}
+
+fn load_record(generator: u32) {
+    record_at = generator * setup.record_quads;
+    record = array(
+        records[record_at],
+        records[record_at + 1u],
+        records[record_at + 2u],
+        records[record_at + 3u],
+        records[record_at + 4u],
+    );
+}
+
+fn ink() -> vec4f {
+    let color = record[COLOR / 4u];
+    return select(vec4f(color.rgb, 1.0) * color.a, vec4f(color.x, 0.0, 0.0, 0.0), HAS_PALETTE);
+}
+
+fn ink_speed() -> f32 {
+    return select(head[SPEED], record[COLOR / 4u].y, HAS_PALETTE);
+}
+
+fn opacity() -> f32 {
+    return record[OPACITY / 4u][OPACITY % 4u];
+}
+
+// The first generator whose cumulative share is above the draw.
+fn choose(previous: u32, key: u32) -> u32 {
+    let row = select(0u, previous, HAS_TRANSITIONS);
+    var generator = guide[(row << GUIDE_BITS) + (key >> (32u - GUIDE_BITS))];
+    while key >> 8u >= bounds[row * setup.generators + generator] {
+        generator++;
+    }
+    return generator;
+}
+
+fn start_chain(key: u32) -> Chain {
+    let color = vec4f(select(0.0, start_position(key), HAS_PALETTE), 0.0, 0.0, 0.0);
+    return Chain(start_point(key), color, (key >> 8u) % setup.generators, false);
+}
+
+fn advance(last: Chain, key: u32) -> Chain {
+    let generator = choose(last.generator, key);
+    load_record(generator);
+    let moved = shape(generator, array(last.point.x, last.point.y), key);
+    let is_lost = !(is_within(moved[0], FARTHEST) & is_within(moved[1], FARTHEST));
+    let point = select(vec2f(moved[0], moved[1]), start_point(key), is_lost);
+    return Chain(point, last.color + ink_speed() * (ink() - last.color), generator, is_lost);
+}
+
+struct Plotted {
+    bin: u32,
+    // The palette speed of the final generator.
+    speed: f32,
+}
+
+fn locate(chain: Chain, key: u32) -> Plotted {
+    let plotted = plot(array(chain.point.x, chain.point.y), key ^ PLOT_KEY);
+    let place = setup.bin_scale * vec2f(plotted[0], plotted[1]) + setup.bin_offset;
+    // As bits, negative numbers and NaN are above every bound.
+    let is_inside = all(bitcast<vec2u>(place) < bitcast<vec2u>(vec2f(setup.bins))) & !chain.restarted;
+    return Plotted(select(NO_BIN, u32(place.y) * setup.bins.x + u32(place.x), is_inside), plotted[2]);
+}
+
+// A place between two colours of the palette.
+struct Shade {
+    // The index of the first one's red in the layer's block.
+    at: u32,
+    share: f32,
+    color: vec4f,
+    // The derivative of the colour by the chain's position.
+    slope: vec4f,
+}
+
+fn palette_color(at: u32) -> vec4f {
+    let red = setup.block + at;
+    return vec4f(parameters[red], parameters[red + 1u], parameters[red + 2u], 1.0);
+}
+
+fn shade(position: f32, final_speed: f32) -> Shade {
+    let count = f32(setup.palette_colors);
+    let place = (position + final_speed * (head[FINAL_GENERATOR + COLOR] - position)) * count;
+    let index = clamp(floor(clip(place, count)), 0.0, count - 2.0);
+    let is_past = place >= count - 1.0;
+    let share = select(head[SMOOTH] * clamp(place - index, 0.0, 1.0), 1.0, is_past);
+    let at = setup.palette + 3u * u32(index);
+    let first = palette_color(at);
+    let rise = palette_color(at + 3u) - first;
+    return Shade(at, share, first + share * rise, rise * select(count * (1.0 - final_speed), 0.0, is_past | (place < 0.0)));
+}
+
+@compute @workgroup_size(GROUP)
+fn sample(@builtin(global_invocation_id) id: vec3u) {
+    load_head();
+    let stream = chain_stream(setup.seed, setup.first_chain + setup.first + id.x);
+    var chain = start_chain(step_key(stream, 0u));
+    for (var index = 1u; index <= setup.warm_up + setup.length; index++) {
+        let key = step_key(stream, index);
+        chain = advance(chain, key);
+        let plotted = locate(chain, key);
+        var color = chain.color;
+        if HAS_PALETTE {
+            color = shade(chain.color.x, plotted.speed).color;
+        }
+        if (index > setup.warm_up) & (plotted.bin != NO_BIN) {
+            let weight = setup.fixed_point * opacity();
+            let fixed = vec4u(weight * color + dither(key));
+            let at = CHANNELS * plotted.bin;
+            atomicAdd(&bins[at], fixed.r);
+            atomicAdd(&bins[at + 1u], fixed.g);
+            atomicAdd(&bins[at + 2u], fixed.b);
+            atomicAdd(&bins[at + 3u], fixed.a);
+            atomicAdd(&bins[at + 4u], u32(weight + dither(key)));
+        }
+    }
+}

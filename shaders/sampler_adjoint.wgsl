@@ -1,0 +1,163 @@
+// The adjoint of the sampler: a thread replays its chain and sweeps back over it once.
+//
+//   position  λ_j = ∂L/∂s_j + J_j+1ᵀ λ_j+1
+//   colour    μ_j = ∂L/∂C_j + (1 − speed_j+1) μ_j+1
+//   choice    R_j = (what sample j adds to L) + discount · R_j+1,  ∂L/∂log w_i = Σ_j R_j ([g_j = i] − p_i)
+//
+// Terms are summed in fixed point: first within the workgroup, and then once into `terms`.
+// `src/gpu/source.rs` adds `shape_adjoint`, `plot_adjoint`, `add_head_terms`, LOCAL_TERMS and LEARNS_*.
+
+// Explained in `splat.wgsl`.
+@group(0) @binding(7) var<storage> bin_adjoints: array<mat4x4f>;
+@group(0) @binding(8) var<storage, read_write> terms: array<atomic<u32>>;
+@group(0) @binding(9) var<storage> figures: Figures;
+
+// Empty for a layer that has too many numbers.
+var<workgroup> local_terms: array<atomic<i32>, max(LOCAL_TERMS, 1u)>;
+
+// The gradient of `head`, which every step adds to.
+var<private> head_terms: array<f32, HEAD_LEN>;
+// Fixed-point units for each unit of gradient.
+var<private> term_scale: f32;
+var<private> term_dither: f32;
+// The offset of the generator of the moment.
+var<private> generator_at: u32;
+
+// Adds to a sum of 64 bits, as two words.
+fn add_global(index: u32, term: i32) {
+    let low = bitcast<u32>(term);
+    let before = atomicAdd(&terms[2u * index], low);
+    let carry = u32(before + low < low) - u32(term < 0);
+    if carry != 0u {
+        atomicAdd(&terms[2u * index + 1u], carry);
+    }
+}
+
+fn add_units(index: u32, units: f32) {
+    let term = i32(floor(units + term_dither));
+    if LOCAL_TERMS > 0u {
+        atomicAdd(&local_terms[index], term);
+    } else {
+        add_global(index, term);
+    }
+}
+
+fn units_of(term: f32) -> f32 {
+    return clip(term * term_scale, LARGEST_UNITS);
+}
+
+// Terms of colour and choice are smaller than terms of position, by the pixels in a unit of length.
+// They are scaled up by that, to keep their digits.
+fn ink_units(term: f32) -> f32 {
+    return units_of(setup.pixels_per_unit * term);
+}
+
+fn add_color_terms(index: u32, rgb: vec3f) {
+    add_units(index, ink_units(rgb.r));
+    add_units(index + 1u, ink_units(rgb.g));
+    add_units(index + 2u, ink_units(rgb.b));
+}
+
+fn clip_point(x: f32, y: f32, bound: f32) -> vec2f {
+    return vec2f(clip(x, bound), clip(y, bound));
+}
+
+// The adjoints that a chain carries back.
+struct Carried {
+    point: vec2f,
+    color: vec4f,
+    credit: f32,
+}
+
+// What one sample adds to the carried adjoints.
+fn gather(chain: Chain, key: u32, is_plotted: bool) -> Carried {
+    let plotted = locate(chain, key);
+    if !is_plotted | (plotted.bin == NO_BIN) {
+        return Carried();
+    }
+    let bin = opacity() * bin_adjoints[plotted.bin];
+    var color = chain.color;
+    var by_color = bin[0];
+    if HAS_PALETTE {
+        let between = shade(chain.color.x, plotted.speed);
+        color = between.color;
+        by_color = vec4f(dot(between.slope, bin[0]), 0.0, 0.0, 0.0);
+        if LEARNS_COLORS {
+            add_color_terms(between.at, (1.0 - between.share) * bin[0].rgb);
+            add_color_terms(between.at + 3u, between.share * bin[0].rgb);
+        }
+    }
+    let effect = (color * bin).xyz + bin[3].xyz;
+    let by_point = plot_adjoint(array(chain.point.x, chain.point.y, effect.y, effect.z, 0.0), key ^ PLOT_KEY);
+    return Carried(vec2f(by_point[0], by_point[1]), by_color, effect.x);
+}
+
+fn add_ink_terms(last_color: vec4f, carried: Carried) {
+    let by_ink = ink_speed() * carried.color;
+    let by_speed = dot(carried.color, ink() - last_color);
+    let color = record[COLOR / 4u];
+    if LEARNS_COLORS && HAS_PALETTE {
+        add_units(generator_at + COLOR, ink_units(by_ink.x));
+    } else if LEARNS_COLORS {
+        add_color_terms(generator_at + COLOR, color.a * by_ink.rgb);
+        add_units(generator_at + COLOR + 3u, ink_units(dot(by_ink, vec4f(color.rgb, 1.0))));
+    }
+    if LEARNS_BETA && HAS_PALETTE {
+        add_units(generator_at + COLOR + 1u, ink_units(by_speed));
+    } else if LEARNS_BETA {
+        head_terms[SPEED] += ink_units(by_speed);
+    }
+    if LEARNS_WEIGHTS {
+        add_units(generator_at + LOG_WEIGHT, ink_units(carried.credit));
+        head_terms[ALL_CHOICES] += ink_units(carried.credit);
+    }
+}
+
+@compute @workgroup_size(GROUP)
+fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    for (var index = lane; index < min(setup.differentiable_len, LOCAL_TERMS); index += GROUP) {
+        atomicStore(&local_terms[index], 0);
+    }
+    workgroupBarrier();
+
+    load_head();
+    let typical = typical_term(figures);
+    term_scale = TYPICAL_UNITS / typical;
+    let stream = chain_stream(setup.seed, setup.first_chain + setup.first + id.x);
+    var tape: array<Chain, LEARNING_STEPS>;
+    var chain = start_chain(step_key(stream, 0u));
+    for (var index = 0u; index < setup.warm_up + setup.length; index++) {
+        tape[index] = chain;
+        chain = advance(chain, step_key(stream, index + 1u));
+    }
+
+    var carried = Carried();
+    for (var index = setup.warm_up + setup.length; index > 0u; index--) {
+        let key = step_key(stream, index);
+        let last = tape[index - 1u];
+        load_record(chain.generator);
+        generator_at = slots[chain.generator].x;
+        term_dither = dither(key);
+        let own = gather(chain, key, index > setup.warm_up);
+        let bound = setup.clip * typical;
+        let by_point = clip_point(own.point.x, own.point.y, bound) + clip_point(carried.point.x, carried.point.y, bound);
+        carried = Carried(
+            select(by_point, vec2f(), chain.restarted),
+            carried.color + own.color,
+            setup.discount * carried.credit + own.credit,
+        );
+        add_ink_terms(last.color, carried);
+        let before = shape_adjoint(chain.generator, array(last.point.x, last.point.y, carried.point.x, carried.point.y), key);
+        carried = Carried(vec2f(before[0], before[1]), (1.0 - ink_speed()) * carried.color, carried.credit);
+        chain = last;
+    }
+    add_head_terms();
+
+    workgroupBarrier();
+    for (var index = lane; index < min(setup.differentiable_len, LOCAL_TERMS); index += GROUP) {
+        let term = atomicLoad(&local_terms[index]);
+        if term != 0 {
+            add_global(index, term);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Reading flame files, and naming and checking the files to write.
+
+use std::path::{Path, PathBuf};
+
+use bevy_fractal_flames::{Artwork, FlameFile, Variations};
+
+use crate::Result;
+
+pub fn warn(path: &Path, warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+}
+
+/// The compositions of a file, or only number `index`. It prints the warnings about them.
+pub fn load(path: &Path, index: Option<usize>) -> Result<Vec<Artwork>> {
+    let FlameFile { artworks, warnings, .. } = FlameFile::load(path)?;
+    let Some(index) = index else {
+        warn(path, warnings);
+        return Ok(artworks);
+    };
+    let count = artworks.len();
+    let missing =
+        || format!("{}: there is no flame {index}; the file holds {count}, counted from 0", path.display());
+    let artwork = artworks.into_iter().nth(index).ok_or_else(missing)?;
+    // A warning about a flame that was read starts with its index.
+    let subject =
+        |warning: &str| warning.strip_prefix("flame ")?.split([' ', ',', ':']).next()?.parse::<usize>().ok();
+    warn(
+        path,
+        warnings.into_iter().filter(|warning| subject(warning).is_none_or(|subject| subject == index)),
+    );
+    Ok(vec![artwork])
+}
+
+/// Composition number `index` of a file, checked against the variations that we have.
+pub fn load_artwork(path: &Path, index: usize) -> Result<Artwork> {
+    let artwork = load(path, Some(index))?.swap_remove(0);
+    Variations::default().check(&artwork).map_err(|error| error.in_file(path))?;
+    Ok(artwork)
+}
+
+/// `name` in the current folder, with another ending.
+pub fn beside(name: &Path, ending: &str) -> PathBuf {
+    let stem = Path::new(name.file_stem().unwrap_or_default());
+    let mut name = if stem.extension().is_some_and(|inner| inner == "flame") {
+        stem.with_extension("")
+    } else {
+        stem.to_owned()
+    }
+    .into_os_string();
+    name.push(ending);
+    name.into()
+}
+
+/// Fails now, not after the work, if `path` cannot be written.
+fn check_writable(path: &Path) -> Result<()> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if path.is_dir() {
+        return Err(format!("{}: this is a folder; give the name of a file", path.display()).into());
+    }
+    tempfile::tempfile_in(folder)
+        .map_err(|error| format!("{}: cannot write in its folder: {}", path.display(), error.kind()))?;
+    Ok(())
+}
+
+/// Like [`check_writable`], for a picture, whose name must say its format.
+pub fn check_picture_name(path: &Path) -> Result<()> {
+    if !image::ImageFormat::from_path(path).is_ok_and(|format| format.writing_enabled()) {
+        return Err(format!(
+            "{}: the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp",
+            path.display()
+        )
+        .into());
+    }
+    check_writable(path)
+}
+
+/// Like [`check_writable`], for a flame file, whose name must say its format.
+pub fn check_flame_name(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    if !["ron", "flame", "flam3"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+        return Err(format!("{}: the name must end in .flame.ron, .flame or .flam3", path.display()).into());
+    }
+    check_writable(path)
+}

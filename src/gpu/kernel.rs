@@ -1,0 +1,163 @@
+//! Compiles shaders off the frame's thread, and keeps them by their text.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use bevy::tasks::futures::now_or_never;
+use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{AddressSpace, StorageAccess};
+
+use crate::error::{FlameError, Result};
+
+/// Shaders that are kept although nothing uses them, for edits that go back and forth.
+const SPARE_SHADERS: usize = 64;
+
+/// One entry point.
+pub struct Kernel {
+    pub pipeline: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    /// The name and binding of each storage buffer that it uses. Binding 0 is the `Setup`.
+    pub buffers: Vec<(String, u32)>,
+}
+
+struct Shader {
+    module: wgpu::ShaderModule,
+    parsed: naga::Module,
+    info: naga::valid::ModuleInfo,
+}
+
+/// The kernels of some shaders, by name.
+#[derive(Default)]
+pub struct Kernels(HashMap<String, Arc<Kernel>>);
+
+impl Kernels {
+    pub fn get(&self, name: &str) -> Option<&Arc<Kernel>> {
+        self.0.get(name)
+    }
+}
+
+type Compiling = Arc<OnceLock<Result<Kernels>>>;
+
+#[derive(Default)]
+pub struct Library(HashMap<String, Compiling>);
+
+/// Shaders that may still be compiling.
+pub struct Order(Vec<Compiling>);
+
+impl Library {
+    /// Starts to compile those of `sources` that are new. Of two kernels with one name, the first
+    /// is used.
+    pub fn order(&mut self, device: &wgpu::Device, sources: Vec<String>) -> Order {
+        if self.0.values().filter(|shader| Arc::strong_count(shader) == 1).count() > SPARE_SHADERS {
+            self.0.retain(|_, shader| Arc::strong_count(shader) > 1);
+        }
+        let start = |source: &String| {
+            let slot = Compiling::default();
+            let (device, source, filled) = (device.clone(), source.clone(), slot.clone());
+            let task = async move { drop(filled.set(guarded(&device, || compile(&device, &source)))) };
+            AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(task).detach();
+            slot
+        };
+        Order(
+            sources
+                .into_iter()
+                .map(|source| self.0.entry(source).or_insert_with_key(start).clone())
+                .collect(),
+        )
+    }
+}
+
+impl Order {
+    /// The kernels, once all are compiled.
+    pub fn kernels(&self) -> Result<Option<Kernels>> {
+        let mut all = Kernels::default();
+        for shader in self.0.iter().rev() {
+            let Some(kernels) = shader.get() else { return Ok(None) };
+            all.0.extend(kernels.as_ref().map_err(Clone::clone)?.0.clone());
+        }
+        Ok(Some(all))
+    }
+}
+
+/// Runs `work`, and returns any error of the device's. Left uncaught, one would end the host's app.
+pub fn guarded<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+    let scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
+    let result = work();
+    let errors: Vec<wgpu::Error> =
+        scopes.into_iter().rev().filter_map(|scope| now_or_never(scope.pop())?).collect();
+    errors.first().map_or(result, |error| Err(failure(error)))
+}
+
+pub fn failure(cause: impl std::fmt::Display) -> FlameError {
+    let words: Vec<String> = cause.to_string().split_whitespace().map(Into::into).collect();
+    FlameError::Backend(format!("the GPU cannot do this: {}", words.join(" ")))
+}
+
+fn compile(device: &wgpu::Device, source: &str) -> Result<Kernels> {
+    let shader = Shader::new(device, source)?;
+    let entries = shader.parsed.entry_points.iter().enumerate();
+    Ok(Kernels(
+        entries.map(|(index, entry)| (entry.name.clone(), Arc::new(shader.kernel(device, index)))).collect(),
+    ))
+}
+
+impl Shader {
+    fn new(device: &wgpu::Device, source: &str) -> Result<Self> {
+        let parsed =
+            naga::front::wgsl::parse_str(source).map_err(|error| failure(error.emit_to_string(source)))?;
+        let info = Validator::new(ValidationFlags::all(), Capabilities::default())
+            .validate(&parsed)
+            .map_err(|error| failure(error.emit_to_string(source)))?;
+        let descriptor = wgpu::ShaderModuleDescriptor {
+            label: Some("flames"),
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        };
+        let checks =
+            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+        // SAFETY: bounds are still checked, and every loop is one of ours and ends: a user's
+        // variation gets here only as straight-line code.
+        let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
+        Ok(Self { module, parsed, info })
+    }
+
+    /// Its layout holds just the buffers that it uses, which keeps within WebGPU's eight.
+    fn kernel(&self, device: &wgpu::Device, index: usize) -> Kernel {
+        let entry = |binding: u32, ty: wgpu::BufferBindingType| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: binding == 0, min_binding_size: None },
+            count: None,
+        };
+        let (mut entries, mut buffers) = (vec![entry(0, wgpu::BufferBindingType::Uniform)], Vec::new());
+        for (handle, global) in self.parsed.global_variables.iter() {
+            if let (AddressSpace::Storage { access }, Some(at), Some(name)) =
+                (global.space, global.binding, &global.name)
+                && !self.info.get_entry_point(index)[handle].is_empty()
+            {
+                let read_only = !access.contains(StorageAccess::STORE);
+                entries.push(entry(at.binding, wgpu::BufferBindingType::Storage { read_only }));
+                buffers.push((name.clone(), at.binding));
+            }
+        }
+        let label = Some(self.parsed.entry_points[index].name.as_str());
+        let layout =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+        let layouts =
+            wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&device.create_pipeline_layout(&layouts)),
+            module: &self.module,
+            entry_point: label,
+            // Our shaders clear what they use of it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        });
+        Kernel { pipeline, layout, buffers }
+    }
+}

@@ -1,0 +1,235 @@
+//! Carries jobs from the main world to the render graph, and their results back, without waiting.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use bevy::render::render_asset::RenderAssets;
+use bevy::render::texture::GpuImage;
+
+use super::kernel::{Kernels, Library, Order, failure, guarded};
+use super::layer::LayerPasses;
+use super::recorder::Recorder;
+use super::source;
+use crate::error::Result;
+use crate::plan::{Plan, Region, ShownTexture, Worker, lock};
+
+/// Frames that a job waits for its texture to reach the device, before it goes on without.
+const TEXTURE_PATIENCE: u32 = 120;
+
+/// A kind of job, and what it keeps on the device.
+pub trait Passes: Send + Sized + 'static {
+    type Job: Send;
+    type Outcome: Send;
+    const IS_LEARNING: bool;
+
+    fn plan(job: &Self::Job) -> &Arc<Plan>;
+    /// The texture that the job writes to.
+    fn texture(_: &Self::Job) -> Option<ShownTexture> {
+        None
+    }
+    fn new(kernels: Kernels, layers: Vec<LayerPasses>) -> Self;
+    fn record(&mut self, job: &Self::Job, recorder: &mut Recorder) -> Result<Report<Self::Outcome>>;
+}
+
+/// Rows of pixels for a region of the job's texture.
+pub struct TextureCopy {
+    pub pixels: wgpu::Buffer,
+    pub row_bytes: u32,
+    pub region: Region,
+}
+
+type Parse<Outcome> = Box<dyn FnOnce(&[&[u8]]) -> Outcome + Send>;
+
+/// What to fetch once a job's dispatches are done.
+pub struct Report<Outcome> {
+    /// Ranges of words.
+    parts: Vec<(wgpu::Buffer, Range<usize>)>,
+    parse: Parse<Outcome>,
+    pub copy: Option<TextureCopy>,
+}
+
+impl<Outcome> Report<Outcome> {
+    /// `parse` gets the bytes of each part.
+    pub fn new(
+        parts: Vec<(wgpu::Buffer, Range<usize>)>,
+        parse: impl FnOnce(&[&[u8]]) -> Outcome + Send + 'static,
+    ) -> Self {
+        Self { parts, parse: Box::new(parse), copy: None }
+    }
+
+    fn fetch(self, device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder) -> Readback<Outcome> {
+        let (mut spans, mut end) = (Vec::new(), 0);
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("flames readback"),
+            size: 4 * self.parts.iter().map(|(_, words)| words.len() as u64).sum::<u64>().max(1),
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        for (from, words) in &self.parts {
+            encoder.copy_buffer_to_buffer(
+                from,
+                4 * words.start as u64,
+                &buffer,
+                end as u64,
+                4 * words.len() as u64,
+            );
+            spans.push(end..end + 4 * words.len());
+            end += 4 * words.len();
+        }
+        let mapped = Arc::new(OnceLock::new());
+        let signal = mapped.clone();
+        encoder
+            .map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| drop(signal.set(result)));
+        Readback { buffer, spans, parse: self.parse, mapped }
+    }
+}
+
+struct Readback<Outcome> {
+    buffer: wgpu::Buffer,
+    spans: Vec<Range<usize>>,
+    parse: Parse<Outcome>,
+    mapped: Arc<OnceLock<Result<(), wgpu::BufferAsyncError>>>,
+}
+
+impl<Outcome> Readback<Outcome> {
+    fn read(self) -> Result<Outcome> {
+        self.mapped.get().cloned().transpose().map_err(failure)?;
+        let bytes = self.buffer.get_mapped_range(..);
+        Ok((self.parse)(&self.spans.into_iter().map(|span| &bytes[span]).collect::<Vec<_>>()))
+    }
+}
+
+/// What the render graph lends to a worker.
+pub struct Frame<'a> {
+    pub device: &'a wgpu::Device,
+    pub library: &'a mut Library,
+    pub images: Option<&'a RenderAssets<GpuImage>>,
+}
+
+/// A worker, as the render graph sees it.
+pub trait Recorded: Send {
+    /// The commands of every job that can start.
+    fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer>;
+}
+
+/// The shaders and buffers for one plan on one device.
+struct Loaded<P> {
+    device: wgpu::Device,
+    plan: Arc<Plan>,
+    /// The shared shaders, and then each layer's.
+    orders: Vec<Order>,
+    passes: Option<P>,
+}
+
+pub struct Station<P: Passes> {
+    jobs: VecDeque<P::Job>,
+    readbacks: VecDeque<Result<Readback<P::Outcome>>>,
+    loaded: Option<Loaded<P>>,
+    frames_waited: u32,
+}
+
+impl<P: Passes> Default for Station<P> {
+    fn default() -> Self {
+        Self { jobs: VecDeque::new(), readbacks: VecDeque::new(), loaded: None, frames_waited: 0 }
+    }
+}
+
+impl<P: Passes> Loaded<P> {
+    fn new(plan: &Arc<Plan>, frame: &mut Frame) -> Result<Self> {
+        let shared = source::shared(P::IS_LEARNING)?;
+        let with_shared = |layer| [shared.clone(), source::of_layer(layer, P::IS_LEARNING)].concat();
+        let sources = std::iter::once(shared.clone()).chain(plan.layers.iter().map(with_shared));
+        let orders = sources.map(|sources| frame.library.order(frame.device, sources)).collect();
+        Ok(Self { device: frame.device.clone(), plan: plan.clone(), orders, passes: None })
+    }
+
+    /// The passes, once their shaders are compiled.
+    fn passes(&mut self, recorder: &mut Recorder) -> Result<Option<&mut P>> {
+        if self.passes.is_none()
+            && let Some(mut kernels) =
+                self.orders.iter().map(Order::kernels).collect::<Result<Option<Vec<_>>>>()?
+        {
+            let layers = kernels.split_off(1).into_iter().zip(&self.plan.layers);
+            let layers = layers
+                .map(|(kernels, layer)| LayerPasses::new(recorder, layer, kernels))
+                .collect::<Result<_>>()?;
+            self.passes = Some(P::new(kernels.swap_remove(0), layers));
+        }
+        Ok(self.passes.as_mut())
+    }
+}
+
+type Started<Outcome> = (wgpu::CommandBuffer, Readback<Outcome>);
+
+impl<P: Passes> Station<P> {
+    /// Encodes the first job, unless it has to wait.
+    fn start(&mut self, frame: &mut Frame) -> Result<Option<Started<P::Outcome>>> {
+        let Some(job) = self.jobs.front() else { return Ok(None) };
+        let is_current =
+            |loaded: &Loaded<P>| Arc::ptr_eq(&loaded.plan, P::plan(job)) && loaded.device == *frame.device;
+        let kept = self.loaded.take().filter(is_current);
+        let loaded = self.loaded.insert(kept.map_or_else(|| Loaded::new(P::plan(job), frame), Ok)?);
+        let image = P::texture(job)
+            .map(|texture| frame.images?.get(texture.id).filter(|image| image.size_2d() == texture.size));
+        if matches!(image, Some(None)) && self.frames_waited < TEXTURE_PATIENCE {
+            self.frames_waited += 1;
+            return Ok(None);
+        }
+        let mut recorder = Recorder::new(frame.device);
+        let Some(passes) = loaded.passes(&mut recorder)? else { return Ok(None) };
+        let report = passes.record(job, &mut recorder)?;
+        let mut encoder = recorder.finish();
+        if let (Some(copy), Some(Some(image))) = (&report.copy, image) {
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset: 0,
+                bytes_per_row: Some(copy.row_bytes),
+                rows_per_image: None,
+            };
+            let Region { origin, size } = copy.region;
+            encoder.copy_buffer_to_texture(
+                wgpu::TexelCopyBufferInfo { buffer: &copy.pixels, layout },
+                wgpu::TexelCopyTextureInfo {
+                    origin: wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 },
+                    ..image.texture.as_image_copy()
+                },
+                wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
+            );
+        }
+        let readback = report.fetch(frame.device, &mut encoder);
+        Ok(Some((encoder.finish(), readback)))
+    }
+}
+
+impl<P: Passes> Recorded for Station<P> {
+    fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer> {
+        let mut commands = Vec::new();
+        while !self.jobs.is_empty()
+            && let Some(started) = guarded(frame.device, || self.start(frame)).transpose()
+        {
+            self.jobs.pop_front();
+            self.frames_waited = 0;
+            self.loaded.take_if(|_| started.is_err());
+            self.readbacks.push_back(started.map(|(buffer, readback)| {
+                commands.push(buffer);
+                readback
+            }));
+        }
+        commands
+    }
+}
+
+impl<P: Passes> Worker<P::Job, P::Outcome> for Arc<Mutex<Station<P>>> {
+    fn submit(&mut self, job: P::Job) {
+        lock(self).jobs.push_back(job);
+    }
+
+    fn poll(&mut self) -> Option<Result<P::Outcome>> {
+        let is_ready = |readback: &mut Result<Readback<_>>| {
+            readback.as_ref().map_or(true, |readback| readback.mapped.get().is_some())
+        };
+        // While the render graph has the station, the result can wait for the next frame.
+        let readback = self.try_lock().ok()?.readbacks.pop_front_if(is_ready)?;
+        Some(readback.and_then(Readback::read))
+    }
+}
