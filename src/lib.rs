@@ -8,6 +8,8 @@ mod learn;
 mod model;
 mod plan;
 mod scene;
+#[cfg(all(test, feature = "app"))]
+mod tests;
 mod variation;
 
 pub use error::FlameError;

@@ -16,6 +16,39 @@ pub const LANES: usize = 16;
 #[repr(C, align(64))]
 pub struct Lanes(pub [f32; LANES]);
 
+/// Like `Vec::resize`, and asks for huge pages where the system gives them only on request. Samples
+/// land all over a table of bins, and with small pages most would miss the address cache.
+pub fn resize_large<T: Clone>(items: &mut Vec<T>, len: usize, value: T) {
+    #[cfg(target_os = "linux")]
+    if items.is_empty() || items.capacity() < len {
+        const HUGE_PAGE: usize = 2 << 20;
+        items.reserve_exact(len.saturating_sub(items.len()));
+        let room = items.spare_capacity_mut();
+        let (start, skipped) =
+            (room.as_mut_ptr().cast::<u8>(), room.as_ptr().addr().wrapping_neg() % HUGE_PAGE);
+        if let Some(bytes) = size_of_val(room).checked_sub(skipped) {
+            // SAFETY: the range is within our allocation, and the advice does not change its contents.
+            unsafe {
+                libc::madvise(start.add(skipped).cast(), bytes - bytes % HUGE_PAGE, libc::MADV_HUGEPAGE)
+            };
+        }
+    }
+    items.resize(len, value);
+}
+
+/// Starts to bring `items[index]` into the cache, if there is such an item.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index.min(items.len()));
+    // SAFETY: a prefetch is only a hint, whatever its address, and all of x86-64 has SSE.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Floats in whole, aligned vectors.
 #[derive(Clone, Default)]
 pub struct Floats(Vec<Lanes>);
@@ -23,7 +56,7 @@ pub struct Floats(Vec<Lanes>);
 impl Floats {
     /// Makes room for `len` floats. Their values are whatever was there, or 0.
     pub fn resize(&mut self, len: usize) {
-        self.0.resize(len.div_ceil(LANES), Lanes::default());
+        resize_large(&mut self.0, len.div_ceil(LANES), Lanes::default());
     }
 
     pub fn lanes(&self) -> &[Lanes] {

@@ -1,5 +1,9 @@
 //! Picks each step's generator: the first whose cumulative share of the weight is above a draw.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, u32x16};
+
+use super::buffer::LANES;
 use crate::plan::layout::LOG_WEIGHT;
 use crate::plan::{DRAWS, GUIDE_BITS, Layer};
 
@@ -55,20 +59,31 @@ impl Chooser {
 
     /// Replaces each chain's generator by its next, and counts the chains of each generator.
     #[inline(always)]
-    pub fn choose(&self, keys: &[u32], chosen: &mut [u32], counts: &mut [u32]) {
+    pub fn choose<S: Simd>(&self, simd: S, keys: &[u32], chosen: &mut [u32], counts: &mut [u32]) {
         let has_transitions = self.bounds.len() > self.generators;
         if !has_transitions && self.generators <= FEW {
-            chosen.fill(0);
-            let mut at_or_past = keys.len() as u32;
-            for (&bound, count) in self.bounds.iter().zip(counts) {
-                let mut past = 0;
-                for (chosen, key) in chosen.iter_mut().zip(keys) {
-                    let is_past = u32::from((key >> 8) as i32 >= bound as i32);
-                    *chosen += is_past;
-                    past += is_past;
+            // For each bound, minus the draws at or past it.
+            let mut past = [i32x16::splat(simd, 0); FEW];
+            for (keys, chosen) in
+                keys.as_chunks::<{ 2 * LANES }>().0.iter().zip(chosen.as_chunks_mut::<{ 2 * LANES }>().0)
+            {
+                let low = (u32x16::from_slice(simd, &keys[..LANES]) >> 8).cast_signed();
+                let high = (u32x16::from_slice(simd, &keys[LANES..]) >> 8).cast_signed();
+                let (zero, minus_one) = (i32x16::splat(simd, 0), i32x16::splat(simd, -1));
+                let (mut low_choice, mut high_choice) = (zero, zero);
+                for (&bound, past) in self.bounds[..self.generators - 1].iter().zip(&mut past) {
+                    let low = low.simd_gt(bound as i32 - 1).select(minus_one, zero);
+                    let high = high.simd_gt(bound as i32 - 1).select(minus_one, zero);
+                    (low_choice, high_choice, *past) =
+                        (low_choice - low, high_choice - high, *past + low + high);
                 }
-                *count = at_or_past - past;
-                at_or_past = past;
+                low_choice.cast_unsigned().store_slice(&mut chosen[..LANES]);
+                high_choice.cast_unsigned().store_slice(&mut chosen[LANES..]);
+            }
+            let mut at_or_past = keys.len() as u32;
+            for (count, past) in counts.iter_mut().zip(past) {
+                let past = past.to_array().iter().sum::<i32>().unsigned_abs();
+                (*count, at_or_past) = (at_or_past - past, past);
             }
             return;
         }

@@ -15,6 +15,11 @@ pub enum Instruction {
     Binary(Binary, [Register; 3]),
     /// `result = a·b + c`
     MultiplyAdd([Register; 4]),
+    /// `result = a·p`, `a·p + c` and `a·p + q`, with `p` and `q` parameters that are read in place.
+    /// Affines are made of these.
+    Scale([Register; 2], u32),
+    ScaleAdd([Register; 3], u32),
+    ScaleShift([Register; 2], [u32; 2]),
     Select([Register; 4]),
     Output(u32, Register),
     Gradient(u32, Register),
@@ -102,13 +107,26 @@ impl Assembler<'_> {
     /// The registers of `nodes`. Those that nothing later reads become free.
     fn read<const N: usize>(&mut self, nodes: [Node; N]) -> [Register; N] {
         let registers = nodes.map(|node| self.held[node.index()].unwrap_or_else(|| self.load(node)));
-        for (node, register) in nodes.into_iter().zip(registers) {
-            self.uses[node.index()] -= 1;
-            if self.uses[node.index()] == 0 {
-                self.free.push(register);
-            }
-        }
+        nodes.into_iter().for_each(|node| self.release(node));
         registers
+    }
+
+    fn release(&mut self, node: Node) {
+        self.uses[node.index()] -= 1;
+        if self.uses[node.index()] == 0 {
+            self.free.extend(self.held[node.index()]);
+        }
+    }
+
+    /// If one of two factors is a parameter: the other, and the offset, which counts as read.
+    fn scaling(&mut self, a: Node, b: Node) -> Option<(Node, u32)> {
+        let (other, parameter, offset) = match [a, b].map(|node| self.program.ops[node.index()]) {
+            [_, Op::Parameter(offset)] => (a, b, offset),
+            [Op::Parameter(offset), _] => (b, a, offset),
+            _ => return None,
+        };
+        self.release(parameter);
+        Some((other, offset))
     }
 
     fn load(&mut self, leaf: Node) -> Register {
@@ -128,8 +146,25 @@ impl Assembler<'_> {
             Op::Binary(Binary::Add, x, y) if fused[x.index()] || fused[y.index()] => {
                 let (product, term) = if fused[x.index()] { (x, y) } else { (y, x) };
                 let factors: Vec<Node> = self.program.ops[product.index()].operands().collect();
-                let [a, b, c] = self.read([factors[0], factors[1], term]);
-                Instruction::MultiplyAdd([self.allocate(node), a, b, c])
+                match (self.scaling(factors[0], factors[1]), self.program.ops[term.index()]) {
+                    (Some((a, p)), Op::Parameter(q)) => {
+                        self.release(term);
+                        let [a] = self.read([a]);
+                        Instruction::ScaleShift([self.allocate(node), a], [p, q])
+                    }
+                    (Some((a, p)), _) => {
+                        let [a, c] = self.read([a, term]);
+                        Instruction::ScaleAdd([self.allocate(node), a, c], p)
+                    }
+                    (None, _) => {
+                        let [a, b, c] = self.read([factors[0], factors[1], term]);
+                        Instruction::MultiplyAdd([self.allocate(node), a, b, c])
+                    }
+                }
+            }
+            Op::Binary(Binary::Multiply, a, b) if let Some((a, p)) = self.scaling(a, b) => {
+                let [a] = self.read([a]);
+                Instruction::Scale([self.allocate(node), a], p)
             }
             Op::Unary(op, a) => {
                 let [a] = self.read([a]);

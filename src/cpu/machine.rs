@@ -53,14 +53,19 @@ fn run<S: Simd>(simd: S, code: &Code, registers: &mut [[Lanes; BLOCK]], batch: &
         let points = first * LANES..(first + count) * LANES;
         let bases = batch.bases.get(first..first + count).unwrap_or(&[0; BLOCK][..count]);
         macro_rules! each {
-            ($result:ident = |$($operand:ident),*| $value:expr) => {{
+            ($result:ident = |$($operand:ident),*| with $($parameter:ident),*: $value:expr) => {{
                 assert!([$result, $($operand),*].iter().all(|&register| (register as usize) < registers.len()));
+                $(let $parameter = &batch.parameters[$parameter as usize..];)*
                 for vector in 0..count {
+                    $(let $parameter = f32x16::splat(simd, $parameter[bases[vector] as usize]);)*
                     $(let $operand = f32x16::load_array_ref(simd, &registers[$operand as usize][vector].0);)*
                     let value: f32x16<S> = $value;
                     value.store_array(&mut registers[$result as usize][vector].0);
                 }
             }};
+            ($result:ident = |$($operand:ident),*| $value:expr) => {
+                each!($result = |$($operand),*| with: $value)
+            };
         }
         for &instruction in &code.instructions {
             match instruction {
@@ -125,6 +130,9 @@ fn run<S: Simd>(simd: S, code: &Code, registers: &mut [[Lanes; BLOCK]], batch: &
                     Binary::Equal => each!(to = |a, b| a.simd_eq(b).select(one, zero)),
                 },
                 Instruction::MultiplyAdd([to, a, b, c]) => each!(to = |a, b, c| a.mul_add(b, c)),
+                Instruction::Scale([to, a], p) => each!(to = |a| with p: a * p),
+                Instruction::ScaleAdd([to, a, c], p) => each!(to = |a, c| with p: a.mul_add(p, c)),
+                Instruction::ScaleShift([to, a], [p, q]) => each!(to = |a| with p, q: a.mul_add(p, q)),
                 Instruction::Select([to, truth, a, b]) => {
                     each!(to = |truth, a, b| truth.simd_eq(zero).select(b, a))
                 }

@@ -18,6 +18,9 @@ use super::with_simd;
 use crate::plan::layout::{COLOR, FINAL_GENERATOR, OPACITY, SMOOTH, SPEED};
 use crate::plan::{Chains, FARTHEST, Grid, Layer, random};
 
+/// How many samples ahead of the one that is being added a bin is fetched.
+const LOOKAHEAD: usize = 32;
+
 /// What a generator does to a sample's colour.
 #[derive(Clone, Copy)]
 pub struct Ink {
@@ -32,9 +35,16 @@ pub struct Palette {
     pub colors: Vec<Vec4>,
     smooth: f32,
     final_position: f32,
+    /// Whether it neither blends nor has a final generator that moves positions.
+    is_plain: bool,
 }
 
 impl Palette {
+    #[inline(always)]
+    fn plain_color(&self, position: f32) -> Vec4 {
+        self.colors[((position * self.colors.len() as f32) as u32 as usize).min(self.colors.len() - 1)]
+    }
+
     /// The position that is plotted, in colours: moved by the final generator, then scaled.
     #[inline(always)]
     pub fn place(&self, position: f32, final_speed: f32) -> f32 {
@@ -75,6 +85,8 @@ pub struct Step {
     pub generator: Vec<u32>,
     pub slot: Vec<u32>,
     pub color: Vec<Vec4>,
+    /// Past the last bin for a sample that is not plotted. It has room for the lookahead.
+    pub bin: Vec<u32>,
     /// The chains that left the finite numbers in this step, and started again.
     pub restarted: Vec<u32>,
     // By slot.
@@ -82,8 +94,6 @@ pub struct Step {
     pub after: [Floats; 2],
     pub final_speed: Floats,
     pub keys: Vec<u32>,
-    /// Past the last bin for a sample that is not plotted.
-    pub bin: Vec<u32>,
     /// For each vector of slots, the offset of its generator's numbers.
     pub bases: Vec<u32>,
     /// The vectors of each shape.
@@ -104,7 +114,9 @@ pub struct Scratch {
     streams: [Vec<u32>; 2],
     keys: Vec<u32>,
     cursors: Vec<u32>,
+    // By slot.
     plotted: [Floats; 2],
+    bins: Vec<u32>,
 }
 
 impl<'a> Sampler<'a> {
@@ -124,6 +136,8 @@ impl<'a> Sampler<'a> {
                 .map(|rgb| Vec4::new(rgb[0], rgb[1], rgb[2], 1.0))
                 .collect(),
             smooth: block[SMOOTH as usize],
+            is_plain: block[SMOOTH as usize] == 0.0
+                && (!layer.has_final_generator() || block[(FINAL_GENERATOR + COLOR + 1) as usize] == 0.0),
             final_position: block[(FINAL_GENERATOR + COLOR) as usize],
         });
         let mut order: Vec<u32> = (0..layer.generators.len() as u32).collect();
@@ -164,7 +178,7 @@ impl<'a> Sampler<'a> {
             step.slot.resize(count, 0);
             step.color.resize(count, Vec4::ZERO);
             step.keys.resize(slots, 0);
-            step.bin.resize(slots, 0);
+            step.bin.resize(count + LOOKAHEAD, 0);
             step.before
                 .iter_mut()
                 .chain(&mut step.after)
@@ -173,6 +187,7 @@ impl<'a> Sampler<'a> {
         }
         scratch.plotted.iter_mut().for_each(|floats| floats.resize(slots));
         scratch.streams.iter_mut().chain([&mut scratch.keys]).for_each(|keys| keys.resize(count, 0));
+        scratch.bins.resize(slots, 0);
         scratch.cursors.resize(self.order.len(), 0);
         let first = &mut scratch.steps[0];
         for chain in 0..count {
@@ -189,14 +204,16 @@ impl<'a> Sampler<'a> {
 
     /// Takes step number `step`, from one of `scratch.steps` to another.
     fn advance(&self, step: u32, is_plotted: bool, from_and_to: [usize; 2], scratch: &mut Scratch) {
-        let Scratch { machine, steps, streams, keys, cursors, plotted } = scratch;
+        let Scratch { machine, steps, streams, keys, cursors, plotted, bins } = scratch;
         let Ok([last, now]) = steps.get_disjoint_mut(from_and_to) else { return };
-        with_simd!(_ => {
+        with_simd!(simd => {
             for ((key, &start), &stride) in keys.iter_mut().zip(&streams[0]).zip(&streams[1]) {
                 *key = random::key([start, stride], step);
             }
-            now.generator.copy_from_slice(&last.generator);
-            self.chooser.choose(keys, &mut now.generator, cursors);
+            if self.layer.transitions.is_some() {
+                now.generator.copy_from_slice(&last.generator);
+            }
+            self.chooser.choose(simd, keys, &mut now.generator, cursors);
             self.sort(last, now, keys, cursors);
         });
         for (shape, vectors) in &now.runs {
@@ -224,9 +241,10 @@ impl<'a> Sampler<'a> {
                 ..Batch::default()
             };
             machine.run(&self.code.plot.forward, batch);
-            with_simd!(simd => find_bins(simd, self.grid, plotted, &mut now.bin[..slots]));
+            with_simd!(simd => find_bins(simd, self.grid, plotted, &mut bins[..slots]));
+            take(&mut now.bin, bins, &now.slot);
             for &chain in &now.restarted {
-                now.bin[now.slot[chain as usize] as usize] = u32::MAX;
+                now.bin[chain as usize] = u32::MAX;
             }
         }
     }
@@ -246,21 +264,10 @@ impl<'a> Sampler<'a> {
                 _ => now.runs.push((slot.shape, first..now.bases.len())),
             }
         }
-        let [x, y] = now.before.each_mut().map(|axis| &mut axis[..]);
-        let [last_x, last_y] = last.after.each_ref().map(|axis| &axis[..]);
-        let (y, last_y, inks) = (&mut y[..x.len()], &last_y[..last_x.len()], &self.inks[..cursors.len()]);
-        let chains = now
-            .generator
-            .iter()
-            .zip(&mut now.slot)
-            .zip(&mut now.color)
-            .zip(last.slot.iter().zip(&last.color));
-        for (((&generator, slot), color), (&last_slot, &last_color)) in chains {
-            let to = cursors[generator as usize];
-            cursors[generator as usize] = to + 1;
-            *slot = to;
-            x[to as usize] = last_x[last_slot as usize];
-            y[to as usize] = last_y[last_slot as usize];
+        place(&now.generator, cursors, &mut now.slot);
+        permute(&last.after, &last.slot, &mut now.before, &now.slot);
+        let inks = &self.inks[..];
+        for ((color, &last_color), &generator) in now.color.iter_mut().zip(&last.color).zip(&now.generator) {
             let ink = &inks[generator as usize];
             *color = last_color + ink.speed * (ink.color - last_color);
         }
@@ -271,32 +278,53 @@ impl<'a> Sampler<'a> {
 
     #[inline(always)]
     fn deposit<S: Simd>(&self, simd: S, step: &Step, keys: &[u32], fixed_point: f32, bins: &mut Bins) {
-        let samples = step.slot.iter().zip(&step.generator).zip(&step.color).zip(keys);
-        let (bin, final_speed, inks) = (&step.bin[..], &step.final_speed[..], &self.inks[..]);
         let mut bins = bins.writer();
-        if let Some(palette) = &self.palette {
-            for (((&slot, &generator), color), &key) in samples {
-                let color = palette.color(palette.locate(palette.place(color.x, final_speed[slot as usize])));
-                bins.add(
-                    simd,
-                    bin[slot as usize],
-                    color,
-                    fixed_point * inks[generator as usize].opacity,
-                    key,
-                );
-            }
-        } else {
-            for (((&slot, &generator), &color), &key) in samples {
-                bins.add(
-                    simd,
-                    bin[slot as usize],
-                    color,
-                    fixed_point * inks[generator as usize].opacity,
-                    key,
-                );
-            }
+        step.bin[..LOOKAHEAD].iter().for_each(|&bin| bins.prefetch(bin));
+        let (count, inks, final_speed) = (keys.len(), &self.inks[..], &step.final_speed[..]);
+        let (bin, generator, color) =
+            (&step.bin[..count + LOOKAHEAD], &step.generator[..count], &step.color[..count]);
+        macro_rules! add_each {
+            ($chain:ident => $color:expr) => {
+                for $chain in 0..count {
+                    bins.prefetch(bin[$chain + LOOKAHEAD]);
+                    let weight = fixed_point * inks[generator[$chain] as usize].opacity;
+                    bins.add(simd, bin[$chain], $color, weight, keys[$chain]);
+                }
+            };
+        }
+        match &self.palette {
+            None => add_each!(chain => color[chain]),
+            Some(palette) if palette.is_plain => add_each!(chain => palette.plain_color(color[chain].x)),
+            Some(palette) => add_each!(chain => {
+                palette.color(palette.locate(palette.place(color[chain].x, final_speed[step.slot[chain] as usize])))
+            }),
         }
     }
+}
+
+// These three loops are apart, and never inlined, so that each keeps its pointers in registers.
+
+#[inline(never)]
+fn place(generators: &[u32], cursors: &mut [u32], slots: &mut [u32]) {
+    for (slot, &generator) in slots.iter_mut().zip(generators) {
+        *slot = cursors[generator as usize];
+        cursors[generator as usize] += 1;
+    }
+}
+
+/// Moves each chain's point from one slot to another.
+#[inline(never)]
+pub fn permute([from_x, from_y]: &[Floats; 2], from: &[u32], [x, y]: &mut [Floats; 2], to: &[u32]) {
+    let (from_x, x) = (&from_x[..], &mut x[..]);
+    let (from_y, y) = (&from_y[..from_x.len()], &mut y[..x.len()]);
+    for (&from, &to) in from.iter().zip(to) {
+        (x[to as usize], y[to as usize]) = (from_x[from as usize], from_y[from as usize]);
+    }
+}
+
+#[inline(never)]
+fn take(by_chain: &mut [u32], by_slot: &[u32], slots: &[u32]) {
+    by_chain.iter_mut().zip(slots).for_each(|(value, &slot)| *value = by_slot[slot as usize]);
 }
 
 fn restart_lost_chains(now: &mut Step, keys: &[u32]) {

@@ -10,9 +10,9 @@ use bevy::math::{Vec4, Vec4Swizzles};
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::buffer::{Floats, LANES, Lanes};
+use super::buffer::{Floats, LANES, Lanes, prefetch};
 use super::machine::Batch;
-use super::sampler::{Sampler, Scratch, Step};
+use super::sampler::{Sampler, Scratch, Step, permute};
 use super::splat::BinAdjoints;
 use super::{math, with_simd};
 use crate::plan::layout::{COLOR, LOG_WEIGHT, SPEED};
@@ -86,7 +86,7 @@ impl Sweep {
             .into_iter()
             .flatten()
             .chain([&mut self.zeros])
-            .for_each(|floats| floats.resize(start.bin.len()));
+            .for_each(|floats| floats.resize(start.keys.len()));
         refill(&mut self.color, start.slot.len());
         refill(&mut self.credit, start.slot.len());
         refill(&mut self.programs, sampler.layer.differentiable_len());
@@ -99,15 +99,9 @@ impl Sweep {
     fn carry(&mut self, step: &Step, next: Option<&Step>) {
         self.later.iter_mut().chain(&mut self.plotted).for_each(|floats| floats[..step.slots()].fill(0.0));
         let Some(next) = next else { return };
-        let ([x, y], [from_x, from_y]) =
-            (self.later.each_mut().map(|axis| &mut axis[..]), self.before.each_ref().map(|axis| &axis[..]));
-        for (&slot, &from) in step.slot.iter().zip(&next.slot) {
-            x[slot as usize] = from_x[from as usize];
-            y[slot as usize] = from_y[from as usize];
-        }
+        permute(&self.before, &next.slot, &mut self.later, &step.slot);
         for &chain in &step.restarted {
-            let slot = step.slot[chain as usize] as usize;
-            (x[slot], y[slot]) = (0.0, 0.0);
+            self.later.iter_mut().for_each(|axis| axis[step.slot[chain as usize] as usize] = 0.0);
         }
     }
 
@@ -120,42 +114,52 @@ impl Sweep {
         bins: Option<&BinAdjoints>,
         discount: f32,
     ) {
-        let [x, y] = self.plotted.each_mut().map(|axis| &mut axis[..]);
-        let (bin_of, final_speed, inks, sums) =
-            (&step.bin[..], &step.final_speed[..], &sampler.inks[..], &mut self.inks[..]);
-        let chains = step.slot.iter().zip(&step.generator).zip(step.color.iter().zip(&last.color));
-        for (((&slot, &generator), (&color, &last_color)), (carried, credit)) in
-            chains.zip(self.color.iter_mut().zip(&mut self.credit))
-        {
-            let (slot, ink, sums) = (slot as usize, &inks[generator as usize], &mut sums[generator as usize]);
-            let mut adjoint = *carried;
-            *credit *= discount;
-            if let Some(bins) = bins {
-                let bin = bins.at(bin_of[slot]);
-                let by_color = ink.opacity * bin.color;
-                let mut plotted = color;
-                if let Some(palette) = &sampler.palette {
-                    let place = palette.place(color.x, final_speed[slot]);
+        let count = step.slot.len();
+        let (carried, credit) = (&mut self.color[..count], &mut self.credit[..count]);
+        let (inks, generator) = (&sampler.inks[..], &step.generator[..count]);
+        if let Some(table) = bins.map(BinAdjoints::table) {
+            let [x, y] = self.plotted.each_mut().map(|axis| &mut axis[..]);
+            let (y, spare) = (&mut y[..x.len()], table.len() - 1);
+            let (bin, next_bin, color) = (&step.bin[..count], &last.bin[..count], &step.color[..count]);
+            // The expression gives the plotted colour and the adjoint of the chain's.
+            macro_rules! gather_each {
+                (|$chain:ident, $by_color:ident| $colors:expr) => {
+                    for ($chain, &slot) in step.slot.iter().enumerate() {
+                        prefetch(table, next_bin[$chain] as usize);
+                        let bin = &table[(bin[$chain] as usize).min(spare)];
+                        let opacity = inks[generator[$chain] as usize].opacity;
+                        let $by_color = opacity * bin.color;
+                        let (plotted, adjoint) = $colors;
+                        let effect = opacity * bin.effect(plotted);
+                        (x[slot as usize], y[slot as usize]) = (effect.y, effect.z);
+                        carried[$chain] += adjoint;
+                        credit[$chain] += effect.x;
+                    }
+                };
+            }
+            match &sampler.palette {
+                None => gather_each!(|chain, by_color| (color[chain], by_color)),
+                Some(palette) => gather_each!(|chain, by_color| {
+                    let final_speed = step.final_speed[step.slot[chain] as usize];
+                    let place = palette.place(color[chain].x, final_speed);
                     let (index, share) = palette.locate(place);
-                    plotted = palette.color((index, share));
                     self.palette[index] += (1.0 - share) * by_color;
                     self.palette[index + 1] += share * by_color;
-                    if (0.0..(palette.colors.len() - 1) as f32).contains(&place) {
-                        let slope =
-                            (palette.colors[index + 1] - palette.colors[index]) * palette.colors.len() as f32;
-                        adjoint.x += (1.0 - final_speed[slot]) * slope.dot(by_color);
-                    }
-                } else {
-                    adjoint += by_color;
-                }
-                let effect = ink.opacity * bin.effect(plotted);
-                (x[slot], y[slot]) = (effect.y, effect.z);
-                *credit += effect.x;
+                    let is_inside = (0.0..(palette.colors.len() - 1) as f32).contains(&place);
+                    let rise = (palette.colors[index + 1] - palette.colors[index]).dot(by_color);
+                    let slope = f32::from(is_inside) * (1.0 - final_speed) * palette.colors.len() as f32;
+                    (palette.color((index, share)), Vec4::X * slope * rise)
+                }),
             }
-            sums.color += adjoint;
-            sums.speed += adjoint * (ink.color - last_color);
-            sums.choice += *credit;
-            *carried = adjoint * (1.0 - ink.speed);
+        }
+        let (sums, last_color) = (&mut self.inks[..inks.len()], &last.color[..count]);
+        for chain in 0..count {
+            let (ink, sums) = (&inks[generator[chain] as usize], &mut sums[generator[chain] as usize]);
+            sums.color += carried[chain];
+            sums.speed += carried[chain] * (ink.color - last_color[chain]);
+            sums.choice += credit[chain];
+            carried[chain] *= 1.0 - ink.speed;
+            credit[chain] *= discount;
         }
     }
 
@@ -181,7 +185,8 @@ impl Sweep {
             let own = if is_plotted { own } else { &self.zeros };
             with_simd!(simd => {
                 for (later, own) in later.lanes_mut()[..slots / LANES].iter_mut().zip(own.lanes()) {
-                    let [own, carried] = [own.0, later.0].map(#[inline(always)] |part| math::clip(simd, f32x16::load_array(simd, part), clip));
+                    let own = math::clip(simd, f32x16::load_array_ref(simd, &own.0), clip);
+                    let carried = math::clip(simd, f32x16::load_array_ref(simd, &later.0), clip);
                     (own + carried).store_array(&mut later.0);
                 }
             });

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, f32x16, i32x4, u32x4};
 use rayon::prelude::*;
 
-use super::buffer::{BAND, Floats, LANES, Lanes, Planes, Pool};
+use super::buffer::{BAND, Floats, LANES, Lanes, Planes, Pool, prefetch, resize_large};
 use super::sampler::{Sampler, Scratch};
 use super::with_simd;
 use crate::plan::{CHANNELS, Chains, Grid, SPLAT_OVERSAMPLE, splat_slopes};
@@ -34,6 +34,13 @@ impl Bins {
 }
 
 impl BinWriter<'_> {
+    /// A bin may straddle two cache lines, so both of its ends are fetched.
+    #[inline(always)]
+    pub fn prefetch(&self, bin: u32) {
+        prefetch(self.0.as_flattened(), CHANNELS * bin as usize);
+        prefetch(self.0.as_flattened(), CHANNELS * bin as usize + CHANNELS - 1);
+    }
+
     /// Adds a sample, rounded up or down by the low bits of `key` so that faint ones count fairly.
     /// One that is in no bin goes to a spare bin at the end, which costs less than a branch.
     #[inline(always)]
@@ -76,7 +83,7 @@ pub fn accumulate(
             round.split(round.count.div_ceil(threads as u32).next_multiple_of(Chains::GROUP)).collect();
         let sample = |share: &Chains| {
             let mut bins = pools.bins.take();
-            bins.0.resize(bin_count + 1, [0; CHANNELS]);
+            resize_large(&mut bins.0, bin_count + 1, [0; CHANNELS]);
             let batch = share.count.div_ceil(share.count.div_ceil(BATCH)).next_multiple_of(Chains::GROUP);
             pools.scratch.with(|scratch| {
                 share.split(batch).for_each(|batch| sampler.plot(batch, fixed_point, &mut bins, scratch))
@@ -178,11 +185,10 @@ pub struct BinAdjoints {
 }
 
 impl BinAdjoints {
+    /// The last is for every sample that is in no bin.
     #[inline(always)]
-    pub fn at(&self, bin: u32) -> &BinAdjoint {
-        let table = self.table.lanes();
-        bytemuck::cast_ref::<Lanes, [BinAdjoint; 1]>(&table[(bin as usize).min(table.len() - 1)]).each_ref()
-            [0]
+    pub fn table(&self) -> &[BinAdjoint] {
+        bytemuck::cast_slice(self.table.lanes())
     }
 
     /// The adjoint of [`convolve`], on a grid for learning.

@@ -18,7 +18,7 @@ use crate::variation::Variations;
 
 /// Jobs under way at once: enough that a back end never waits for a frame.
 const IN_FLIGHT: usize = 3;
-/// A job is about this long, or as long as a frame, so that edits and pauses act soon.
+/// A job is about this long, so that edits and pauses act soon; or twice that, if frames are slow.
 const JOB_SECONDS: f32 = 0.03;
 const MOST_STEPS_IN_A_JOB: u32 = 64;
 /// Step times that are kept for their median.
@@ -223,7 +223,7 @@ impl Session {
             self.goal.insert(goal.unwrap_or_else(|| {
                 Arc::new(self.target.goal(resolution, self.artwork.composition.background))
             }));
-        let job_seconds = JOB_SECONDS.max(frame.as_secs_f32());
+        let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
         let most = self
             .timings
             .back()

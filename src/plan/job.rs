@@ -136,6 +136,7 @@ pub struct Damping {
 
 impl Damping {
     /// The exact gradient.
+    #[cfg(all(test, feature = "app"))]
     pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0 };
     /// No one sample adds more than this many typical samples' worth to a gradient.
     pub const LARGEST_TERM: f32 = 500.0;

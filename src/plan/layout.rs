@@ -240,18 +240,4 @@ impl Plan {
             _ => {}
         });
     }
-
-    /// An artwork whose learned numbers hold their derivatives, given those by the vector's.
-    pub fn derivatives(&self, gradient: &[f32], artwork: &Artwork) -> Artwork {
-        let (mut derivatives, mut gradient) = (artwork.clone(), gradient.iter());
-        self.walk(&mut derivatives, &mut |role, is_learned, value| {
-            let slope = match role {
-                Role::Weight | Role::Exposure | Role::Brightness => value.recip(),
-                Role::Beta => value.powi(-2),
-                _ => 1.0,
-            };
-            *value = gradient.next().filter(|_| is_learned).map_or(0.0, |by_number| by_number * slope);
-        });
-        derivatives
-    }
 }

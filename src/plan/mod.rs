@@ -138,6 +138,10 @@ impl Layer {
         self.structure.learned.contains(groups)
     }
 
+    pub fn has_final_generator(&self) -> bool {
+        self.structure.final_blend.is_some()
+    }
+
     /// The most numbers that one of its generators has.
     pub fn longest_generator(&self) -> u32 {
         self.structure.blends.iter().map(|blend| layout::generator_len(blend)).max().unwrap_or(0)

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use naga::{Expression, Scalar, TypeInner, VectorSize};
 
 use super::expression::number;
-use super::program::{Op, Program};
+use super::program::Program;
 use super::source::Source;
 use crate::error::{FlameError, Result, ensure};
 use crate::model::Variation;
@@ -96,23 +96,6 @@ impl VariationDefinition {
     /// How many uniform random numbers it draws for a point.
     pub fn draws(&self) -> u32 {
         self.program.draws()
-    }
-
-    /// The value of each parameter in one use of this variation.
-    pub(crate) fn values<'a>(&'a self, used: &'a Variation) -> impl Iterator<Item = f32> + 'a {
-        self.parameters().map(|(name, default)| used.parameters.get(name).copied().unwrap_or(default))
-    }
-
-    /// Its result at one point, in double precision. `numbers` holds the weight, the six numbers
-    /// of the generator's affine, and the parameters; `draw(n)` is the n-th random number.
-    #[doc(hidden)]
-    pub fn evaluate(&self, point: [f64; 2], numbers: &[f64], draw: impl Fn(u32) -> f64) -> [f64; 2] {
-        let result = self.program.evaluate(|leaf| match leaf {
-            Op::Draw(n) => draw(n),
-            Op::Input(index) => point.iter().chain(numbers).nth(index as usize).copied().unwrap_or(0.0),
-            _ => 0.0,
-        });
-        [result[0], result[1]]
     }
 }
 

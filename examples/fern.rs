@@ -1,0 +1,56 @@
+//! A bent Barnsley fern, on the right, recovers its shape from a picture of the true one.
+//!
+//! `cargo run --features app --example fern [-- cpu|gpu]`
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+use bevy_fractal_flames::prelude::*;
+
+const SIDE: u32 = 360;
+
+fn main() -> AppExit {
+    let backend = match std::env::args().nth(1).as_deref() {
+        Some("cpu") => Backend::Cpu,
+        Some("gpu") => Backend::Gpu,
+        _ => Backend::Auto,
+    };
+    let window = Window { resolution: (2 * SIDE, SIDE).into(), ..default() };
+    App::new()
+        .add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }))
+        .add_plugins(FractalFlamesPlugin::new(backend))
+        .add_systems(Startup, spawn)
+        .run()
+}
+
+/// Barnsley's four maps, at a fifth of his size, each turned by `bend` radians.
+fn fern(bend: f32) -> impl Bundle {
+    let maps = [
+        (0.01, [0.0, 0.0, 0.0, 0.16, 0.0, 0.0]),
+        (0.85, [0.85, -0.04, 0.04, 0.85, 0.0, 0.32]),
+        (0.07, [0.2, 0.23, -0.26, 0.22, 0.0, 0.32]),
+        (0.07, [-0.15, 0.26, 0.28, 0.24, 0.0, 0.088]),
+    ];
+    let mut flame = Flame::new(maps.map(|(weight, numbers)| {
+        let affine = Affine2::from_cols_array(&numbers) * Affine2::from_angle(bend);
+        Generator::new(affine).with_weight(weight).with_color(Srgba::rgb(0.4, 0.9, 0.3))
+    }));
+    flame.final_affine = Affine2::from_scale_angle_translation(Vec2::new(0.9, -0.9), 0.0, Vec2::Y * 0.9);
+    (Composition::new(UVec2::splat(SIDE)).with_quality(20.0), children![flame])
+}
+
+fn spawn(mut commands: Commands) {
+    let place = |side: f32| Transform::from_xyz(side * 0.5 * SIDE as f32, 0.0, 0.0);
+    commands.spawn((Camera2d, Msaa::Off));
+    commands.spawn((fern(0.0), Sprite::default(), place(-1.0)));
+    let bent = commands.spawn((fern(0.07), Sprite::default(), place(1.0))).id();
+    // A target's pixels must be in main memory, which is where an exported picture is.
+    commands.spawn((fern(0.0), Picture::new(PictureMode::Export))).observe(
+        move |drawn: On<PictureFinished>, pictures: Query<&Picture>, mut commands: Commands| -> Result {
+            let target = pictures.get(drawn.entity)?.image().clone();
+            commands
+                .entity(bent)
+                .insert(Learn::from_image(target).with_seconds(20.0).with_frozen(!Groups::AFFINES));
+            Ok(())
+        },
+    );
+}

@@ -1,0 +1,197 @@
+//! Every pass and adjoint, for each tone and each way of colouring.
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+
+use super::reference::{self, Reference};
+use super::rig::{Case, Rig, assert_matches_reference, norm};
+use crate::plan::layout::LOG_WEIGHT;
+use crate::plan::{Chains, Grid, Pace, Region, Rule};
+use crate::*;
+
+fn flame(seed: u64, tone: Tone) -> Flame {
+    let mut flame = Flame::random(4, seed);
+    for (index, generator) in (0_u8..).zip(&mut flame.generators) {
+        let index = f32::from(index);
+        generator.weight = 1.0 + 0.4 * index;
+        generator.color.alpha = 0.9 - 0.1 * index;
+        generator.opacity = 1.0 - 0.15 * index;
+        generator.post = Affine2::from_angle_translation(0.1 * index, Vec2::new(0.05, -0.02));
+        (generator.palette_position, generator.palette_speed) = (0.05 + 0.29 * index, 0.4 + 0.1 * index);
+    }
+    flame.generators[1].variations.push(Variation::new("handkerchief", 0.15));
+    flame.generators[2].variations.push(Variation::new("julian", 0.1).with("power", 3.0).with("dist", 3.3));
+    let final_affine = Affine2::from_scale_angle_translation(Vec2::new(0.9, 0.7), 0.2, Vec2::new(0.03, 0.01));
+    Flame { beta: 2.5, tone, final_affine, ..flame }
+}
+
+fn with_palette(flame: Flame, colors: u16) -> Flame {
+    let color = |index: u16| {
+        [5.0, 3.0, 7.0].map(|turns| 0.5 + 0.4 * (turns * f32::from(index) / f32::from(colors)).sin())
+    };
+    Flame { palette: Some(Palette { smooth: true, colors: (0..colors).map(color).collect() }), ..flame }
+}
+
+fn with_final_generator(flame: Flame) -> Flame {
+    let last = Generator::new(Affine2::from_angle(0.3)).with_variations([
+        Variation::new("linear", 0.8),
+        Variation::new("swirl", 0.2),
+        Variation::new("blur", 0.1),
+    ]);
+    Flame {
+        final_generator: Some(Generator { opacity: 0.7, palette_position: 0.8, palette_speed: 0.2, ..last }),
+        ..flame
+    }
+}
+
+fn flam3_tone() -> Flam3Tone {
+    Flam3Tone { brightness: 1.2, contrast: 1.3, gamma: 2.2, gamma_threshold: 0.05, ..default() }
+}
+
+fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {
+    Artwork::new(Composition::new(UVec2::new(22, 17)).with_background(Srgba::new(0.3, 0.5, 0.2, 0.9)), flames)
+}
+
+fn check(flames: impl IntoIterator<Item = Flame>) {
+    let case = Case::new(artwork(flames), Chains::for_learning(7, 6000));
+    assert_matches_reference(&mut Rig::both(), [(String::new(), case)]);
+}
+
+#[test]
+fn three_layers_of_density_tone_match_the_reference() {
+    check([1, 2, 3].map(|seed| flame(seed, Tone::default())));
+}
+
+#[test]
+fn two_layers_of_peak_tone_match_the_reference() {
+    check([4, 5].map(|seed| flame(seed, Tone::Peak)));
+}
+
+#[test]
+fn palettes_final_generators_and_flam3_tone_match_the_reference() {
+    let tone = Tone::Flam3(flam3_tone());
+    check([with_palette(flame(6, tone.clone()), 9), with_final_generator(with_palette(flame(7, tone), 6))]);
+}
+
+#[test]
+fn transitions_match_the_reference() {
+    let mut flame = with_final_generator(flame(8, Tone::default()));
+    flame.generators[0].transitions = vec![0.0, 3.0];
+    flame.generators[2].transitions = vec![1.0, 0.0, 0.0, 0.5];
+    check([flame]);
+}
+
+#[test]
+fn a_layer_too_large_for_workgroup_memory_has_the_same_gradient_on_both_back_ends() {
+    let case = Case::new(artwork([Flame::random(300, 9)]), Chains::for_learning(7, 60_000));
+    let [cpu, gpu] = Rig::both().map(|mut rig| rig.gradient(&case).gradient);
+    let learned: Vec<usize> =
+        (0..).zip(case.plan.roles(&case.artwork)).filter_map(|(index, role)| role.map(|_| index)).collect();
+    let error = norm(learned.iter().map(|&index| f64::from(cpu[index] - gpu[index])));
+    assert!(error < 0.01 * norm(learned.iter().map(|&index| cpu[index].into())), "{error}");
+}
+
+#[test]
+fn the_gradient_of_generator_weights_is_right_in_expectation() {
+    const STEP: f64 = 0.1;
+    let case = |samples| Case::new(artwork([flame(10, Tone::default())]), Chains::new(3, samples, 4, 4));
+    let (few, many) = (case(300_000), case(3_000_000));
+    let layer = &few.plan.layers[0];
+    let weights: Vec<usize> =
+        layer.generators.iter().map(|slot| layer.block.start + (slot.offset + LOG_WEIGHT) as usize).collect();
+    let difference = |&index: &usize| {
+        let [above, below] = [STEP, -STEP].map(|step| {
+            let (reference, mut numbers) = (few.reference(), few.numbers());
+            numbers[index] += step;
+            reference::loss(&reference.picture(&numbers, &reference.places(&numbers)), &few.goal)
+        });
+        (above - below) / (2.0 * STEP)
+    };
+    let expected: Vec<f64> = weights.iter().map(difference).collect();
+    for mut rig in Rig::both() {
+        let gradient = rig.gradient(&many).gradient;
+        let error =
+            norm(weights.iter().zip(&expected).map(|(&index, right)| f64::from(gradient[index]) - right));
+        // Both sides are estimates from samples.
+        assert!(error < 0.05 * norm(expected.iter().copied()), "{:?}: {error} of {expected:?}", rig.backend);
+    }
+}
+
+#[test]
+fn a_chain_that_leaves_the_finite_numbers_starts_again_and_poisons_nothing() {
+    let mut wild = flame(11, Tone::default());
+    // 0 / 0 and a point past every bound.
+    wild.generators[0].variations = vec![Variation::new("mobius", 1.0)];
+    wild.generators[3].affine =
+        Affine2::from_scale_angle_translation(Vec2::splat(1e30), 0.0, Vec2::splat(1e35));
+    check([flame(12, Tone::default()), wild]);
+}
+
+#[test]
+fn the_optimizer_takes_adams_step_or_a_plain_one_within_bounds() {
+    let case = Case::new(artwork([flame(13, Tone::default())]), Chains::for_learning(7, 6000));
+    let rule = Rule { rate: 0.5, decay: 0.0, low: -0.5, high: 0.9 };
+    for mut rig in Rig::both() {
+        for adaptive in [0.0, 1.0] {
+            let learned =
+                rig.step(&case, rule, Pace { rate: 0.2, mean_share: 1.0, square_share: 1.0, adaptive });
+            for ((&after, &slope), before) in
+                learned.parameters.iter().zip(&learned.gradient).zip(case.plan.numbers(&case.artwork))
+            {
+                let step = if adaptive > 0.0 { slope / (slope.abs() + 1e-12) } else { slope };
+                let expected = (before - 0.1 * step).clamp(before.min(-0.5), before.max(0.9));
+                assert!((after - expected).abs() < 1e-5, "{:?}: {after} for {expected}", rig.backend);
+            }
+        }
+    }
+}
+
+fn largest_difference(a: &[u8], b: &[u8]) -> u8 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+}
+
+#[test]
+fn a_drawing_matches_the_reference() {
+    let case = Case::new(
+        artwork([flame(1, Tone::default()), flame(2, Tone::Peak)]),
+        Chains::new(5, 100_000, 32, 128),
+    );
+    let (reference, numbers) = (Reference { oversample: 1.0, ..case.reference() }, case.numbers());
+    let straight = |color: bevy::math::DVec4| {
+        (255.0 * (color / color.w).with_w(color.w)).round().to_array().map(|value| value as u8)
+    };
+    let expected: Vec<u8> =
+        reference.picture(&numbers, &reference.places(&numbers)).into_iter().flat_map(straight).collect();
+    let whole = Region::whole(case.artwork.composition.size);
+    for mut rig in Rig::both() {
+        assert!(
+            largest_difference(&rig.draw(&case.artwork, case.chains, whole, whole), &expected) <= 1,
+            "{:?}",
+            rig.backend
+        );
+    }
+}
+
+#[test]
+fn gains_and_density_estimation_are_the_same_on_both_back_ends_and_in_a_tile() {
+    let estimated = Flam3Tone { supersample: 2, estimator_radius: 4.0, ..flam3_tone() };
+    let gained = DensityTone { scale: 20, ..default() };
+    let mut artwork =
+        artwork([with_palette(flame(6, Tone::Flam3(estimated)), 9), flame(1, Tone::Density(gained))]);
+    artwork.composition.size = UVec2::new(90, 70);
+    let (chains, whole) = (Chains::new(5, 100_000, 32, 128), Region::whole(artwork.composition.size));
+    let margin = Grid::for_drawing(whole.size, &artwork.flames[1].tone).margin();
+    let shown = Region { origin: UVec2::new(31, 23), size: UVec2::new(30, 20) };
+    let tile = Region { origin: shown.origin - margin, size: shown.size + 2 * margin };
+    let mut rigs = Rig::both();
+    let expected = rigs[0].draw(&artwork, chains, whole, shown);
+    assert!(expected.iter().collect::<std::collections::BTreeSet<_>>().len() > 100);
+    for (rig, region) in [(0, tile), (1, whole), (1, tile)] {
+        // A sample on the edge of a bin may fall on either side.
+        let pixels = rigs[rig].draw(&artwork, chains, region, shown);
+        let error = norm(pixels.iter().zip(&expected).map(|(a, b)| a.abs_diff(*b).into()))
+            / (pixels.len() as f64).sqrt();
+        assert!(error < 0.5, "{:?}, {region:?}: {error}", rigs[rig].backend);
+    }
+}

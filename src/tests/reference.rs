@@ -1,0 +1,233 @@
+//! The forward pass in `f64`, one sample at a time, straight from the equations.
+//!
+//! It shares with the back ends only the layout of the numbers, the random stream, and each
+//! variation's formula, which `tests/suite` holds against flam3.
+
+use bevy::math::{DVec2, DVec4, UVec2};
+
+use crate::plan::layout::*;
+use crate::plan::{Chains, Goal, Layer, Plan, random};
+use crate::variation::Op;
+use crate::{Artwork, Flame, Generator, Stage, Tone, Variations};
+
+pub struct Reference<'a> {
+    pub artwork: &'a Artwork,
+    pub plan: &'a Plan,
+    pub chains: Chains,
+    /// Bins on a side of a pixel.
+    pub oversample: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    /// In pixels.
+    place: DVec2,
+    color: DVec4,
+    weight: f64,
+}
+
+fn affine(m: &[f64], p: DVec2) -> DVec2 {
+    DVec2::new(m[0] * p.x + m[2] * p.y + m[4], m[1] * p.x + m[3] * p.y + m[5])
+}
+
+/// A generator's numbers, with its variations.
+struct Function<'a> {
+    numbers: &'a [f64],
+    blend: Vec<(std::sync::Arc<crate::VariationDefinition>, &'a [f64])>,
+}
+
+impl<'a> Function<'a> {
+    fn new(generator: &Generator, numbers: &'a [f64]) -> Self {
+        let mut rest = &numbers[VARIATIONS as usize..];
+        let mut blend = Vec::new();
+        for used in &generator.variations {
+            let definition = Variations::default().get(&used.name).unwrap();
+            let own = rest.split_off(..1 + definition.parameters().len()).unwrap();
+            blend.push((definition, own));
+        }
+        Self { numbers, blend }
+    }
+
+    fn number(&self, at: u32) -> f64 {
+        self.numbers[at as usize]
+    }
+
+    /// The moved point, and the number of draws that it took.
+    fn apply(&self, point: DVec2, key: u32) -> (DVec2, u32) {
+        let (mut point, mut draws) = (affine(self.numbers, point), 0);
+        for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
+            let mut sum = DVec2::ZERO;
+            for (definition, own) in self.blend.iter().filter(|(definition, _)| definition.stage() == stage) {
+                let result = DVec2::from_slice(&definition.program.evaluate(|leaf| match leaf {
+                    Op::Input(axis @ 0..2) => point[axis as usize],
+                    Op::Input(2) => own[0],
+                    Op::Input(index @ 3..9) => self.number(index - 3),
+                    Op::Input(index) => own[index as usize - 8],
+                    Op::Draw(n) => random::draw(key, draws + n).into(),
+                    other => panic!("{other:?}"),
+                }));
+                draws += definition.draws();
+                if stage == Stage::Normal { sum += result } else { point = result }
+            }
+            point = if stage == Stage::Normal { sum } else { point };
+        }
+        (affine(&self.numbers[POST as usize..], point), draws)
+    }
+}
+
+impl Reference<'_> {
+    fn size(&self) -> UVec2 {
+        self.artwork.composition.size
+    }
+
+    /// Every sample of a layer. One that is lost has no place.
+    fn samples(&self, index: usize, numbers: &[f64]) -> Vec<Sample> {
+        let (flame, layer, chains) =
+            (&self.artwork.flames[index], &self.plan.layers[index], self.chains.of_layer(index));
+        let block = &numbers[layer.block.clone()];
+        let function = |generator, offset: u32| Function::new(generator, &block[offset as usize..]);
+        let functions: Vec<Function> = flame
+            .generators
+            .iter()
+            .zip(&layer.generators)
+            .map(|(generator, slot)| function(generator, slot.offset))
+            .collect();
+        let last = flame.final_generator.as_ref().map(|generator| function(generator, FINAL_GENERATOR));
+        let mut samples = Vec::new();
+        for chain in 0..chains.count {
+            let stream = random::chain(chains.seed, chain);
+            let start = |key| DVec2::from_array(random::start(key).map(f64::from));
+            let key = random::key(stream, 0);
+            let (mut point, mut color, mut position) =
+                (start(key), DVec4::ZERO, f64::from(random::start_position(key)));
+            let mut chosen = (key >> 8) as usize % functions.len();
+            for step in 1..=chains.warm_up + chains.length {
+                let key = random::key(stream, step);
+                let weight = |next: usize| {
+                    functions[next].number(LOG_WEIGHT).exp()
+                        * f64::from(flame.generators[chosen].transition(next))
+                };
+                let mut left = f64::from(random::unit(key)) * (0..functions.len()).map(weight).sum::<f64>();
+                chosen = (0..functions.len())
+                    .find(|&next| {
+                        left -= weight(next);
+                        left < 0.0
+                    })
+                    .unwrap();
+                let function = &functions[chosen];
+                point = function.apply(point, key).0;
+                let is_lost = !point.abs().cmple(DVec2::splat(1e10)).all();
+                point = if is_lost { start(key) } else { point };
+                let own = DVec4::from_slice(&function.numbers[COLOR as usize..]);
+                color = color.lerp(own.with_w(1.0) * own.w, block[SPEED as usize]);
+                position += own.y * (own.x - position);
+                if step > chains.warm_up {
+                    let (mut plotted, mut position) = (if is_lost { DVec2::NAN } else { point }, position);
+                    if let Some(last) = &last {
+                        let (moved, draws) = last.apply(plotted, key ^ random::PLOT_KEY);
+                        if f64::from(random::draw(key ^ random::PLOT_KEY, draws)) < last.number(OPACITY) {
+                            plotted = moved;
+                            position += last.number(COLOR + 1) * (last.number(COLOR) - position);
+                        }
+                    }
+                    let half = 0.5 * self.size().as_dvec2();
+                    samples.push(Sample {
+                        place: half + half.max_element() * affine(block, plotted),
+                        color: palette_color(layer, block, position).unwrap_or(color),
+                        weight: function.number(OPACITY),
+                    });
+                }
+            }
+        }
+        samples
+    }
+
+    /// Where each sample of each layer falls.
+    pub fn places(&self, numbers: &[f64]) -> Vec<Vec<DVec2>> {
+        let places = |layer| self.samples(layer, numbers).iter().map(|sample| sample.place).collect();
+        (0..self.plan.layers.len()).map(places).collect()
+    }
+
+    /// The picture. A sample counts at the centre of the bin that it has in `held`, plus what it has
+    /// moved since: so its choice of bin and pixels is fixed, and the picture is smooth in `numbers`.
+    pub fn picture(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<DVec4> {
+        let size = self.size().as_ivec2();
+        let background = DVec4::from_slice(numbers);
+        let mut picture = vec![background.with_w(1.0) * background.w; size.element_product() as usize];
+        let offsets =
+            (0..3 * self.oversample as u32).map(|bin| (f64::from(bin) + 0.5) / self.oversample - 1.5);
+        let kernel_area = (offsets.map(|d| (-2.0 * d * d).exp()).sum::<f64>() / self.oversample).powi(2);
+        let unit = f64::from(size.max_element()).powi(2) / kernel_area / self.chains.samples() as f64;
+        for (index, (flame, layer)) in self.artwork.flames.iter().zip(&self.plan.layers).enumerate() {
+            let mut sums = vec![(DVec4::ZERO, 0.0); picture.len()];
+            for (sample, held) in self.samples(index, numbers).iter().zip(&held[index]) {
+                if !held.abs().cmplt(DVec2::splat(1e6)).all() {
+                    continue;
+                }
+                let place = ((held * self.oversample).floor() + 0.5) / self.oversample + sample.place - held;
+                for neighbour in 0..9 {
+                    let pixel =
+                        held.floor().as_ivec2() + bevy::math::IVec2::new(neighbour % 3, neighbour / 3) - 1;
+                    if pixel.min_element() >= 0 && pixel.cmplt(size).all() {
+                        let weight =
+                            sample.weight * (-2.0 * place.distance_squared(pixel.as_dvec2() + 0.5)).exp();
+                        let sum = &mut sums[(pixel.y * size.x + pixel.x) as usize];
+                        *sum = (sum.0 + weight * sample.color, sum.1 + weight);
+                    }
+                }
+            }
+            let peak = sums.iter().map(|sum| sum.1).fold(0.0, f64::max);
+            for (below, &(color, weight)) in picture.iter_mut().zip(&sums).filter(|(_, sum)| sum.1 > 0.0) {
+                let painted = paint(
+                    flame,
+                    &numbers[layer.block.clone()],
+                    color / weight,
+                    [weight, peak, weight * unit],
+                );
+                *below = painted + (1.0 - painted.w) * *below;
+            }
+        }
+        picture
+    }
+}
+
+fn palette_color(layer: &Layer, block: &[f64], position: f64) -> Option<DVec4> {
+    let (at, count) = layer.palette?;
+    let color = |index: f64| {
+        let rgb = &block[at as usize + 3 * index.min(f64::from(count - 1)) as usize..];
+        DVec4::new(rgb[0], rgb[1], rgb[2], 1.0)
+    };
+    let place = (position * f64::from(count)).max(0.0);
+    Some(color(place).lerp(color(place + 1.0), block[SMOOTH as usize] * place.fract()))
+}
+
+fn paint(flame: &Flame, block: &[f64], mean: DVec4, [weight, peak, density]: [f64; 3]) -> DVec4 {
+    let tone = &block[TONE as usize..];
+    match flame.tone {
+        Tone::Peak => {
+            // A sample of the paper's weighs 1 + 1/β + 1/β² + ...
+            let each = block[SPEED as usize].recip();
+            mean * (each * weight).ln_1p() / (each * peak).ln_1p()
+        }
+        Tone::Density(_) => mean * (1.0 - 1.0 / (1.0 + tone[0].exp() * density)),
+        Tone::Flam3(_) => {
+            let [brightness, contrast, gamma, threshold] = [tone[0].exp(), tone[1], tone[2], tone[3]];
+            let world_density = density * (block[0] * block[3] - block[1] * block[2]).abs() / 4.0;
+            let level = mean.w * brightness * contrast * 268.0 / 256.0 * (world_density / contrast).ln_1p();
+            let share = (level / threshold).min(1.0);
+            let alpha =
+                share * level.powf(1.0 / gamma) + (1.0 - share) * level * threshold.powf(1.0 / gamma - 1.0);
+            (mean / mean.w * alpha).min(DVec4::ONE)
+        }
+    }
+}
+
+/// The mean squared error of a picture over black and over white.
+pub fn loss(picture: &[DVec4], goal: &Goal) -> f64 {
+    let over = |color: DVec4, grey: f64| color.truncate() + grey * (1.0 - color.w);
+    let error = |((&ours, wanted), &weight): ((&DVec4, &bevy::math::Vec4), &f32)| {
+        let squares = [0.0, 1.0].map(|grey| over(ours, grey).distance_squared(over(wanted.as_dvec4(), grey)));
+        f64::from(weight) * (squares[0] + squares[1]) / 6.0
+    };
+    picture.iter().zip(&goal.pixels).zip(&goal.weights).map(error).sum()
+}

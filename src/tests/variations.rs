@@ -1,0 +1,49 @@
+//! The picture and gradient of every variation in the registry, on both back ends.
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+
+use super::rig::{Case, Rig, assert_matches_reference};
+use crate::plan::Chains;
+use crate::*;
+
+/// Two generators that each give the variation a small patch, in opposite quadrants, and put what
+/// comes out in the picture. Chains are short and contract, so that `f32` and `f64` stay together.
+fn case(name: &str) -> Case {
+    let definition = Variations::default().get(name).unwrap();
+    let mut used = Variation::new(name, 0.45);
+    for (index, (parameter, default)) in (0_u8..).zip(definition.parameters()) {
+        used = used.with(parameter, default + 0.37 + 0.11 * f32::from(index * index % 5));
+    }
+    let generator = |(centre, color): (Vec2, Srgba)| {
+        let affine = Affine2::from_scale_angle_translation(Vec2::new(0.2, 0.17), centre.x, centre);
+        let generator = Generator::new(affine)
+            .with_color(color)
+            .with_variations([used.clone(), Variation::new("linear", 0.6)]);
+        Generator { post: Affine2::from_angle(0.4), ..generator }
+    };
+    let patches = [
+        (Vec2::new(0.62, 0.41), Srgba::rgb(0.9, 0.3, 0.1)),
+        (Vec2::new(-0.38, -0.71), Srgba::rgb(0.1, 0.6, 0.8)),
+    ];
+    let flame =
+        Flame { final_affine: Affine2::from_scale(Vec2::splat(0.7)), ..Flame::new(patches.map(generator)) };
+    Case::new(Artwork::new(Composition::new(UVec2::splat(16)), [flame]), Chains::new(1, 1024, 1, 4))
+}
+
+/// The registry is cut in two, for two threads.
+fn check(half: usize) {
+    let variations = Variations::default();
+    let cases = variations.names().skip(half).step_by(2).map(|name| (name.to_owned(), case(name)));
+    assert_matches_reference(&mut Rig::both(), cases);
+}
+
+#[test]
+fn half_of_the_variations_match_the_reference() {
+    check(0);
+}
+
+#[test]
+fn the_other_variations_match_the_reference() {
+    check(1);
+}

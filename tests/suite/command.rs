@@ -1,0 +1,249 @@
+//! The `flames` command, as a user runs it.
+
+use std::path::PathBuf;
+use std::process::{Command, Output, Stdio};
+
+use bevy_fractal_flames::FlameFile;
+use serde_json::Value;
+
+use crate::flam3_pictures::flam3;
+use crate::pictures::{psnr, shapes};
+
+const SMALL: &str = "--layers 2 --generators 6 --resolution 32 --samples 6e3";
+
+/// A folder with `shapes.png` in it.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        shapes([250, 240, 200, 255]).save(folder.path("shapes.png")).unwrap();
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    fn picture(&self, name: &str) -> image::DynamicImage {
+        image::open(self.path(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_flames"));
+        // Without a runtime folder, a graphics driver may print a line of its own.
+        command.args(line.split_whitespace()).current_dir(&self.0).env("XDG_RUNTIME_DIR", self.0.path());
+        command
+    }
+
+    /// Runs a command that must succeed, and returns its JSON, if it has any.
+    fn run(&self, line: &str) -> Value {
+        let output = self.command(line).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", said(&output));
+        serde_json::from_slice(&output.stdout).unwrap_or_default()
+    }
+}
+
+fn said(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into()
+}
+
+#[test]
+fn fit_render_and_info_agree_on_both_back_ends() {
+    let folder = Folder::new();
+    for backend in ["cpu", "gpu"] {
+        let report = folder.run(&format!(
+            "fit shapes.png {SMALL} --variations linear,disc+linear --steps 200 --backend {backend} --json"
+        ));
+        assert_eq!((&report["backend"], &report["steps"]), (&backend.into(), &200.into()));
+        assert!(
+            report["seconds_per_step"].as_f64().unwrap() > 0.0 && report["seconds"].as_f64().unwrap() > 0.0
+        );
+        folder
+            .run(&format!("render shapes.flame.ron -o out.png --size 600 --samples 5e6 --backend {backend}"));
+        let picture = folder.picture("out.png").into_rgb8();
+        assert_eq!(picture.dimensions(), (600, 400));
+        let score = psnr(&picture, &folder.picture("shapes.png").into_rgb8(), 96);
+        assert!(score > 16.0 && (score - report["psnr"].as_f64().unwrap()).abs() < 1.0, "{score}, {report}");
+    }
+    let listed = &folder.run("info shapes.flame.ron --json")["flames"][0];
+    assert_eq!((&listed["generators"], &listed["variations"]), (&12.into(), &vec!["disc", "linear"].into()));
+}
+
+#[test]
+fn one_seed_and_step_count_give_one_file_whatever_the_threads() {
+    let folder = Folder::new();
+    let fit = |flags: &str| {
+        folder.run(&format!("fit shapes.png --layers 3 --generators 5 --variations julia,linear --samples 4e4 --steps 24 {flags}"));
+        folder.read("shapes.flame.ron")
+    };
+    let first = fit("--backend cpu --threads 1");
+    assert!(first == fit("--backend cpu --threads 2") && first == fit("--backend cpu --threads 5"));
+    assert!(first != fit("--backend cpu --seed 1"));
+    assert!(fit("--backend gpu") == fit("--backend gpu"));
+}
+
+#[test]
+fn the_papers_recipe_learns_with_its_own_tone() {
+    let folder = Folder::new();
+    let fit = |steps| {
+        folder.run(&format!("fit shapes.png {SMALL} --recipe paper --steps {steps} --json"))["psnr"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(fit(1) + 2.0 < fit(400));
+    assert!(String::from_utf8(folder.read("shapes.flame.ron")).unwrap().contains("tone: Peak"));
+}
+
+#[test]
+fn a_transparent_target_gives_a_transparent_flame() {
+    let folder = Folder::new();
+    shapes([0; 4]).save(folder.path("clear.png")).unwrap();
+    folder.run(&format!("fit clear.png {SMALL} --steps 300"));
+    folder.run("render clear.flame.ron -o out.png --size 96");
+    let picture = folder.picture("out.png").into_rgba8();
+    assert!(picture[(3, 3)][3] < 10 && picture[(28, 32)][3] > 200, "{:?}", picture[(28, 32)]);
+}
+
+#[test]
+fn several_seeds_give_a_contact_sheet_and_any_of_them_can_go_on() {
+    let folder = Folder::new();
+    let report = folder.run(&format!("fit shapes.png {SMALL} --steps 20 --seeds 3 --image sheet.png --json"));
+    let sheet = folder.picture("sheet.png");
+    assert!(sheet.width() > 800 && sheet.height() > 530);
+    assert_eq!(FlameFile::load(folder.path("shapes.flame.ron")).unwrap().artworks.len(), 3);
+    let line = format!(
+        "fit shapes.png --init shapes.flame.ron --index {} -o more.flame.ron --steps 200 --json",
+        report["index"]
+    );
+    assert!(folder.run(&line)["psnr"].as_f64() > report["psnr"].as_f64());
+}
+
+#[test]
+fn a_fit_in_flam3s_style_is_what_flam3_draws_and_can_be_recoloured() {
+    let folder = Folder::new();
+    folder.run("fit shapes.png --style flam3 --generators 8 --resolution 48 --samples 2e4 --steps 200");
+    let mut file = FlameFile::load(folder.path("shapes.flame.ron")).unwrap();
+    file.artworks[0].composition.size = (240, 160).into();
+    file.save(folder.path("small.flame.ron")).unwrap();
+    folder.run("convert small.flame.ron -o small.flame");
+    folder.run("render small.flame.ron -o ours.png");
+    let (ours, theirs) =
+        (folder.picture("ours.png").into_rgb8(), flam3(&folder.path("small.flame"), "a").unwrap());
+    assert!(
+        psnr(&ours, &theirs, 60) > 35.0 && psnr(&ours, &folder.picture("shapes.png").into_rgb8(), 48) > 16.0
+    );
+
+    shapes([20, 90, 20, 255]).save(folder.path("green.png")).unwrap();
+    folder.run("fit green.png --init small.flame --freeze geometry --steps 20 -o green.flame");
+    let [before, after] = ["small.flame", "green.flame"]
+        .map(|name| FlameFile::load(folder.path(name)).unwrap().artworks[0].flames.remove(0));
+    assert!(
+        before.generators.iter().zip(&after.generators).all(|(a, b)| a.affine == b.affine)
+            && before.palette != after.palette
+    );
+}
+
+#[test]
+fn what_is_not_drawn_is_named_in_a_warning_and_in_info() {
+    let folder = Folder::new();
+    let flame = |name, more| {
+        format!(
+            r#"<flame name="{name}" size="8 8"><xform weight="1" linear="1" {more}/><color index="0" rgb="9 9 9"/></flame>"#
+        )
+    };
+    std::fs::write(folder.path("pack.flame"), flame("plain", "") + &flame("odd", r#"unheard="1""#)).unwrap();
+    assert_eq!(
+        folder.run("info pack.flame --json")["flames"][1]["unsupported"],
+        Value::from(vec!["unheard"])
+    );
+    let warning = |line| said(&folder.command(line).output().unwrap());
+    assert!(
+        warning("render pack.flame --index 1 -o a.png")
+            .contains(r#"flame 1 "odd": kept but not drawn: unheard"#)
+    );
+    assert!(!warning("render pack.flame -o a.png").contains("unheard"));
+}
+
+#[test]
+fn bad_input_is_one_line_a_failure_and_no_file() {
+    let folder = Folder::new();
+    let whole = folder.read("shapes.png");
+    for (name, bytes) in [
+        ("empty.png", &[][..]),
+        ("cut.png", &whole[..whole.len() / 2]),
+        ("cut.flame.ron", b"(version: 1, comp"),
+    ] {
+        std::fs::write(folder.path(name), bytes).unwrap();
+    }
+    std::fs::write(folder.path("good.flame.ron"), include_str!("../fixtures/format-1.flame.ron")).unwrap();
+    let files = folder.0.path().read_dir().unwrap().count();
+    for (line, code, cause) in [
+        ("fit missing.png", 1, "missing.png"),
+        ("fit empty.png", 1, "empty"),
+        ("fit cut.png", 1, "damaged"),
+        ("fit good.flame.ron", 1, "not a picture"),
+        ("fit shapes.png --variations sperical", 1, "did you mean `spherical`"),
+        ("fit shapes.png --layers 65", 2, "limit of 64"),
+        ("fit shapes.png --generators 0", 2, "at least 1"),
+        ("fit shapes.png -o nowhere/a.flame.ron", 1, "cannot write"),
+        ("fit shapes.png -o shapes.png", 1, "must end in .flame.ron"),
+        ("fit shapes.png --init cut.flame.ron", 1, "line 1"),
+        ("render missing.flame.ron", 1, "missing.flame.ron"),
+        ("render empty.png -o a.png", 1, "empty"),
+        ("render good.flame.ron --size 0", 2, "at least 1"),
+        ("render good.flame.ron --size 16385x9", 2, "limit of 16384"),
+        ("render good.flame.ron --index 1", 1, "no flame 1"),
+        ("convert good.flame.ron -o a.txt", 1, "must end in"),
+        ("info cut.flame.ron", 1, "line 1"),
+    ] {
+        let output = folder.command(line).output().unwrap();
+        let message = said(&output);
+        assert!(
+            output.status.code() == Some(code) && message.lines().count() == 1 && message.contains(cause),
+            "{line}: {message}"
+        );
+    }
+    assert_eq!(folder.0.path().read_dir().unwrap().count(), files);
+}
+
+#[test]
+fn with_no_graphics_driver_auto_is_the_cpu() {
+    let folder = Folder::new();
+    let without = |backend| {
+        let mut command =
+            folder.command(&format!("fit shapes.png {SMALL} --steps 2 --json --backend {backend}"));
+        command
+            .envs(["VK_ICD_FILENAMES", "VK_DRIVER_FILES"].map(|name| (name, folder.path("none.json"))))
+            .output()
+            .unwrap()
+    };
+    assert_eq!(serde_json::from_slice::<Value>(&without("auto").stdout).unwrap()["backend"], "cpu");
+    assert!(said(&without("gpu")).contains("--backend cpu"));
+}
+
+#[test]
+fn an_interrupt_saves_the_best_so_far() {
+    let folder = Folder::new();
+    let child = folder
+        .command(&format!("fit shapes.png {SMALL} --seconds 600 --backend cpu"))
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // Its pool of threads is started after it has begun to catch interrupts.
+    let threads = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
+    while !threads()
+        .any(|thread| std::fs::read(thread.path().join("comm")).is_ok_and(|name| name == b"flames 0\n"))
+    {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    assert!(child.wait_with_output().unwrap().status.success());
+    assert_eq!(FlameFile::load(folder.path("shapes.flame.ron")).unwrap().artworks[0].flames.len(), 2);
+}
