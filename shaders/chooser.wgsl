@@ -1,15 +1,17 @@
 // The tables from which the sampler picks and reads generators. They are made on the device, where
-// the optimizer changes the numbers behind them.
+// the optimizer changes the numbers behind them. In groups of four numbers, one after another:
+//
+//   records  each generator's numbers again, `record_quads` groups each
+//   shades   the palette's colours
+//   choices  for each row and generator: its cumulative share of 2²⁴, its offset, its shape
+//   guide    for each row and the top bits of a draw: the generator at which the search starts
+//
+// There is one row, or with transitions one for each previous generator.
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
 // The offset and the shape of each generator.
 @group(0) @binding(2) var<storage> slots: array<vec2u>;
-// Cumulative shares of 2²⁴: one row, or one for each previous generator.
-@group(0) @binding(3) var<storage, read_write> bounds: array<u32>;
-// For the top bits of a draw, the generator at which the search starts.
-@group(0) @binding(4) var<storage, read_write> guide: array<u32>;
-// Each generator's numbers again, aligned so that the sampler loads four at a time.
-@group(0) @binding(5) var<storage, read_write> records: array<f32>;
+@group(0) @binding(3) var<storage, read_write> tables: array<vec4u>;
 
 var<workgroup> row_bounds: array<u32, MOST_GENERATORS>;
 
@@ -53,22 +55,31 @@ fn tabulate(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
     }
     workgroupBarrier();
     for (var generator = lane; generator < setup.generators; generator += GROUP) {
-        bounds[row * setup.generators + generator] = row_bounds[generator];
+        tables[setup.choices + row * setup.generators + generator] = vec4u(row_bounds[generator], slots[generator], 0u);
     }
     var generator = 0u;
     for (var entry = lane; entry < 1u << GUIDE_BITS; entry += GROUP) {
         while row_bounds[generator] <= entry * (DRAWS >> GUIDE_BITS) {
             generator++;
         }
-        guide[(row << GUIDE_BITS) + entry] = generator;
+        tables[setup.guide + (row << GUIDE_BITS) + entry] = vec4u(generator);
     }
 }
 
+fn number(at: u32) -> f32 {
+    return parameters[min(setup.block + at, arrayLength(&parameters) - 1u)];
+}
+
+// Fills the records and the shades.
 @compute @workgroup_size(GROUP)
 fn align_records(@builtin(global_invocation_id) id: vec3u) {
     let index = setup.first + id.x;
-    if index < setup.end {
-        let place = place_of(index, 4u * setup.record_quads);
-        records[index] = parameters[min(setup.block + slots[place.y].x + place.x, arrayLength(&parameters) - 1u)];
+    if index < setup.shades {
+        let place = place_of(index, setup.record_quads);
+        let at = slots[place.y].x + 4u * place.x;
+        tables[index] = bitcast<vec4u>(vec4f(number(at), number(at + 1u), number(at + 2u), number(at + 3u)));
+    } else if index < setup.end {
+        let at = setup.palette + 3u * (index - setup.shades);
+        tables[index] = bitcast<vec4u>(vec4f(number(at), number(at + 1u), number(at + 2u), 1.0));
     }
 }

@@ -7,8 +7,8 @@
 // Sums of 64 bits for one layer. They are all 0 between sweeps.
 @group(0) @binding(3) var<storage, read_write> terms: array<vec2u>;
 @group(0) @binding(4) var<storage> figures: Figures;
-@group(0) @binding(5) var<storage> slots: array<vec2u>;
-@group(0) @binding(6) var<storage> bounds: array<u32>;
+// See `chooser.wgsl`.
+@group(0) @binding(5) var<storage> tables: array<vec4u>;
 @group(0) @binding(7) var<storage> rules: array<vec4f>;
 // Adam's two running means.
 @group(0) @binding(8) var<storage, read_write> moments: array<vec2f>;
@@ -36,8 +36,9 @@ fn collect(@builtin(global_invocation_id) id: vec3u) {
 fn collect_inks(@builtin(global_invocation_id) id: vec3u) {
     let generator = setup.first + id.x;
     if generator < setup.end {
-        let share = f32(bounds[generator] - select(0u, bounds[max(generator, 1u) - 1u], generator > 0u)) / f32(DRAWS);
-        let at = setup.block + slots[generator].x;
+        let choice = tables[setup.choices + generator];
+        let share = f32(choice.x - select(0u, tables[setup.choices + generator - 1u].x, generator > 0u)) / f32(DRAWS);
+        let at = setup.block + choice.y;
         for (var index = COLOR; index <= LOG_WEIGHT; index++) {
             gradient[at + index] /= setup.pixels_per_unit;
         }

@@ -1,14 +1,9 @@
 // The sampler: s_j = f_gj(s_j-1) and C_j = C_j-1 + speed · (c_gj − C_j-1). A thread runs one chain.
 //
-// `src/gpu/source.rs` adds what depends on the flame's variations: `shape`, `plot`, `load_head` and
-// the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
+// `src/gpu/source.rs` adds what depends on the flame: `tables` (see `chooser.wgsl`), `shape`, `plot`,
+// `load_head`, and the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
-// These four are explained in `chooser.wgsl`.
-@group(0) @binding(2) var<storage> slots: array<vec2u>;
-@group(0) @binding(3) var<storage> bounds: array<u32>;
-@group(0) @binding(4) var<storage> guide: array<u32>;
-@group(0) @binding(5) var<storage> records: array<vec4f>;
 // Fixed-point sums, whose order does not matter: four of colour and one of weight for each bin.
 @group(0) @binding(6) var<storage, read_write> bins: array<atomic<u32>>;
 
@@ -29,15 +24,13 @@ struct Chain {
     restarted: bool,
 }
 
+fn quad(index: u32) -> vec4f {
+    return bitcast<vec4f>(tables[index]);
+}
+
 fn load_record(generator: u32) {
     record_at = generator * setup.record_quads;
-    record = array(
-        records[record_at],
-        records[record_at + 1u],
-        records[record_at + 2u],
-        records[record_at + 3u],
-        records[record_at + 4u],
-    );
+    record = array(quad(record_at), quad(record_at + 1u), quad(record_at + 2u), quad(record_at + 3u), quad(record_at + 4u));
 }
 
 fn ink() -> vec4f {
@@ -56,8 +49,8 @@ fn opacity() -> f32 {
 // The first generator whose cumulative share is above the draw.
 fn choose(previous: u32, key: u32) -> u32 {
     let row = select(0u, previous, HAS_TRANSITIONS);
-    var generator = guide[(row << GUIDE_BITS) + (key >> (32u - GUIDE_BITS))];
-    while key >> 8u >= bounds[row * setup.generators + generator] {
+    var generator = tables[setup.guide + (row << GUIDE_BITS) + (key >> (32u - GUIDE_BITS))].x;
+    while key >> 8u >= tables[setup.choices + row * setup.generators + generator].x {
         generator++;
     }
     return generator;
@@ -101,21 +94,16 @@ struct Shade {
     slope: vec4f,
 }
 
-fn palette_color(at: u32) -> vec4f {
-    let red = setup.block + at;
-    return vec4f(parameters[red], parameters[red + 1u], parameters[red + 2u], 1.0);
-}
-
 fn shade(position: f32, final_speed: f32) -> Shade {
     let count = f32(setup.palette_colors);
     let place = (position + final_speed * (head[FINAL_GENERATOR + COLOR] - position)) * count;
     let index = clamp(floor(clip(place, count)), 0.0, count - 2.0);
     let is_past = place >= count - 1.0;
     let share = select(head[SMOOTH] * clamp(place - index, 0.0, 1.0), 1.0, is_past);
-    let at = setup.palette + 3u * u32(index);
-    let first = palette_color(at);
-    let rise = palette_color(at + 3u) - first;
-    return Shade(at, share, first + share * rise, rise * select(count * (1.0 - final_speed), 0.0, is_past | (place < 0.0)));
+    let first = quad(setup.shades + u32(index));
+    let rise = quad(setup.shades + u32(index) + 1u) - first;
+    let stretch = select(count * (1.0 - final_speed), 0.0, is_past | (place < 0.0));
+    return Shade(setup.palette + 3u * u32(index), share, first + share * rise, stretch * rise);
 }
 
 @compute @workgroup_size(GROUP)

@@ -124,19 +124,23 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     let typical = typical_term(figures);
     term_scale = TYPICAL_UNITS / typical;
     let stream = chain_stream(setup.seed, setup.first_chain + setup.first + id.x);
-    var tape: array<Chain, LEARNING_STEPS>;
+    // Before each step: the point, the generator and whether it restarted; and the colour.
+    var places: array<vec4f, LEARNING_STEPS>;
+    var colors: array<vec4f, LEARNING_STEPS>;
     var chain = start_chain(step_key(stream, 0u));
     for (var index = 0u; index < setup.warm_up + setup.length; index++) {
-        tape[index] = chain;
+        places[index] = vec4f(chain.point, f32(chain.generator), f32(chain.restarted));
+        colors[index] = chain.color;
         chain = advance(chain, step_key(stream, index + 1u));
     }
 
     var carried = Carried();
     for (var index = setup.warm_up + setup.length; index > 0u; index--) {
         let key = step_key(stream, index);
-        let last = tape[index - 1u];
+        let place = places[index - 1u];
+        let last = Chain(place.xy, colors[index - 1u], u32(place.z), place.w != 0.0);
         load_record(chain.generator);
-        generator_at = slots[chain.generator].x;
+        generator_at = tables[setup.choices + chain.generator].y;
         term_dither = dither(key);
         let own = gather(chain, key, index > setup.warm_up);
         let bound = setup.clip * typical;

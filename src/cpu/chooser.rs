@@ -5,8 +5,10 @@ use fearless_simd::{i32x16, u32x16};
 
 use super::buffer::LANES;
 use crate::plan::layout::LOG_WEIGHT;
-use crate::plan::{DRAWS, GUIDE_BITS, Layer};
+use crate::plan::{DRAWS, Layer};
 
+/// The top bits of a draw index a guide to where the search should start.
+const GUIDE_BITS: u32 = 10;
 /// With this many generators or fewer, comparing with them all in SIMD beats the guide.
 const FEW: usize = 32;
 

@@ -52,7 +52,7 @@ impl Passes for Drawer {
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate() {
             let opacity = layer.largest_opacity(&job.parameters[layer.block.clone()]);
             passes.select(recorder, layer, &job.grids[index], 0);
-            passes.accumulate(recorder, layer, job.chains.of_layer(index), opacity, job.drawn > 0)?;
+            passes.accumulate(recorder, job.chains.of_layer(index), opacity, job.drawn > 0)?;
         }
         match &job.show {
             Some(show) => self.show(job, show, recorder),

@@ -17,7 +17,7 @@ const SPARE_SHADERS: usize = 64;
 pub struct Kernel {
     pub pipeline: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
-    /// The name and binding of each storage buffer that it uses. Binding 0 is the `Setup`.
+    /// The name and binding of each buffer that it uses. Binding 0 is the `Setup`.
     pub buffers: Vec<(String, u32)>,
 }
 
@@ -115,7 +115,7 @@ impl Shader {
             source: wgpu::ShaderSource::Wgsl(source.into()),
         };
         let checks =
-            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, bounds_checks: crate::learn::tune("BC", 1.0) > 0.0, ..wgpu::ShaderRuntimeChecks::checked() };
         // SAFETY: bounds are still checked, and every loop is one of ours and ends: a user's
         // variation gets here only as straight-line code.
         let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
@@ -132,12 +132,16 @@ impl Shader {
         };
         let (mut entries, mut buffers) = (vec![entry(0, wgpu::BufferBindingType::Uniform)], Vec::new());
         for (handle, global) in self.parsed.global_variables.iter() {
-            if let (AddressSpace::Storage { access }, Some(at), Some(name)) =
-                (global.space, global.binding, &global.name)
+            let kind = match global.space {
+                AddressSpace::Storage { access } => {
+                    wgpu::BufferBindingType::Storage { read_only: !access.contains(StorageAccess::STORE) }
+                }
+                _ => wgpu::BufferBindingType::Uniform,
+            };
+            if let (Some(at), Some(name)) = (global.binding.filter(|at| at.binding > 0), &global.name)
                 && !self.info.get_entry_point(index)[handle].is_empty()
             {
-                let read_only = !access.contains(StorageAccess::STORE);
-                entries.push(entry(at.binding, wgpu::BufferBindingType::Storage { read_only }));
+                entries.push(entry(at.binding, kind));
                 buffers.push((name.clone(), at.binding));
             }
         }

@@ -4,9 +4,9 @@ use bevy::math::UVec2;
 
 use super::kernel::Kernels;
 use super::recorder::{Buffers, MOST_THREADS, Recorder};
-use super::setup::{COMMON_QUADS, FIGURE_SUMS, Setup};
+use super::setup::{COMMON_QUADS, FIGURE_SUMS, GUIDE_BITS, Setup};
 use crate::error::Result;
-use crate::plan::{CHANNELS, Chains, GUIDE_BITS, Grid, Layer};
+use crate::plan::{CHANNELS, Chains, Grid, Layer};
 
 /// The size of `Sum` in `shaders/common.wgsl`.
 pub const SUM_BYTES: usize = 32;
@@ -15,7 +15,7 @@ pub const SUM_BYTES: usize = 32;
 pub struct LayerPasses {
     pub kernels: Kernels,
     pub buffers: Buffers,
-    record_quads: u32,
+    tables: Tables,
 }
 
 /// Makes room for the passes from samples to pixels, in buffers that layers take turns with.
@@ -24,35 +24,56 @@ pub fn reserve_shared(recorder: &Recorder, buffers: &mut Buffers, grid: &Grid) -
     buffers.reserve(recorder.device, "rows", SUM_BYTES * (grid.region.size.x * grid.bins().y) as usize)
 }
 
-/// Rows in the tables from which generators are picked.
-fn table_rows(layer: &Layer) -> usize {
-    if layer.transitions.is_some() { layer.generators.len() } else { 1 }
+/// The groups of four numbers in the largest uniform buffer that WebGPU promises.
+pub const UNIFORM_QUADS: u32 = 4096;
+
+/// The layout of a layer's tables, in groups of four numbers; see `shaders/chooser.wgsl`.
+#[derive(Clone, Copy)]
+pub struct Tables {
+    rows: u32,
+    record_quads: u32,
+    shades: u32,
+    choices: u32,
+    guide: u32,
+    pub len: u32,
+}
+
+impl Tables {
+    pub fn new(layer: &Layer) -> Self {
+        let count = layer.generators.len() as u32;
+        let rows = if layer.transitions.is_some() { count } else { 1 };
+        let record_quads = layer.longest_generator().div_ceil(4).max(COMMON_QUADS);
+        let shades = count * record_quads;
+        let choices = shades + layer.palette.map_or(0, |(_, colors)| colors);
+        let guide = choices + rows * count;
+        Self { rows, record_quads, shades, choices, guide, len: guide + (rows << GUIDE_BITS) }
+    }
 }
 
 impl LayerPasses {
     pub fn new(recorder: &mut Recorder, layer: &Layer, kernels: Kernels) -> Result<Self> {
-        let (count, rows) = (layer.generators.len(), table_rows(layer));
-        let record_quads = layer.longest_generator().div_ceil(4).max(COMMON_QUADS);
-        let mut buffers = Buffers::default();
+        let (mut buffers, tables) = (Buffers::default(), Tables::new(layer));
         let slots: Vec<[u32; 2]> = layer.generators.iter().map(|slot| [slot.offset, slot.shape]).collect();
         recorder.upload(&mut buffers, "slots", &slots)?;
-        buffers.reserve(recorder.device, "bounds", 4 * rows * count)?;
-        buffers.reserve(recorder.device, "guide", 4 * (rows << GUIDE_BITS))?;
-        buffers.reserve(recorder.device, "records", 16 * count * record_quads as usize)?;
+        buffers.reserve(recorder.device, "tables", 16 * tables.len.max(UNIFORM_QUADS) as usize)?;
         buffers.reserve(recorder.device, "figures", 4 * (FIGURE_SUMS as usize + 2))?;
-        Ok(Self { kernels, buffers, record_quads })
+        Ok(Self { kernels, buffers, tables })
     }
 
     /// Makes this the layer of the next dispatches, with `samples` in its sums.
     pub fn select(&self, recorder: &mut Recorder, layer: &Layer, grid: &Grid, samples: u64) {
         let ((bin_scale, bin_offset), (palette, palette_colors)) =
             (grid.to_bins(), layer.palette.unwrap_or_default());
+        let Tables { record_quads, shades, choices, guide, .. } = self.tables;
         recorder.bind(&self.buffers);
         recorder.setup = Setup {
             block: layer.block.start as u32,
             differentiable_len: layer.differentiable_len() as u32,
             generators: layer.generators.len() as u32,
-            record_quads: self.record_quads,
+            record_quads,
+            shades,
+            choices,
+            guide,
             palette,
             palette_colors,
             transitions: layer.transitions.unwrap_or(0),
@@ -87,7 +108,6 @@ impl LayerPasses {
     pub fn accumulate(
         &self,
         recorder: &mut Recorder,
-        layer: &Layer,
         chains: Chains,
         largest_opacity: f32,
         keeps: bool,
@@ -96,12 +116,8 @@ impl LayerPasses {
             recorder.setup.fixed_point = 1.0;
             return self.flush(recorder, keeps);
         }
-        recorder.groups(&self.kernels, "tabulate", table_rows(layer) as u32)?;
-        recorder.each(
-            &self.kernels,
-            "align_records",
-            4 * layer.generators.len() * self.record_quads as usize,
-        )?;
+        recorder.groups(&self.kernels, "tabulate", self.tables.rows)?;
+        recorder.each(&self.kernels, "align_records", self.tables.choices as usize)?;
         chains.rounds().enumerate().try_for_each(|(index, round)| {
             recorder.setup.fixed_point = round.fixed_point(largest_opacity);
             self.run_chains(recorder, "sample", round, u32::MAX)?;

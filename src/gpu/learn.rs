@@ -132,7 +132,7 @@ impl Learner {
         recorder.each(&self.kernels, "background", grid.region.area())?;
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate() {
             passes.select(recorder, layer, grid, step.chains.samples());
-            passes.accumulate(recorder, layer, step.chains.of_layer(index), job.opacities[index], false)?;
+            passes.accumulate(recorder, step.chains.of_layer(index), job.opacities[index], false)?;
             passes.convolve(recorder)?;
             if layer.structure.tone == ToneKind::Peak {
                 passes.find_peak(recorder, 0.0)?;

@@ -7,12 +7,14 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::model::limits;
 use crate::plan::{
-    CHANNELS, Cells, Chains, DRAWS, Damping, Estimator, FARTHEST, GUIDE_BITS, Pace, SPLAT_OVERSAMPLE, layout,
+    CHANNELS, Cells, Chains, DRAWS, Damping, Estimator, FARTHEST, Pace, SPLAT_OVERSAMPLE, layout,
     random,
 };
 
 /// Threads in a workgroup.
 pub const GROUP: u32 = Chains::GROUP;
+/// The top bits of a draw that index the guide in `shaders/chooser.wgsl`.
+pub const GUIDE_BITS: u32 = 8;
 /// Threads that each take a part of a sum over pixels.
 pub const PARTIALS: u32 = 4096;
 /// The sums at the start of `Figures` in `shaders/common.wgsl`. The peak comes next.
@@ -24,7 +26,7 @@ pub const ALL_CHOICES: u32 = layout::SMOOTH;
 
 const LEARNING_STEPS: u32 = Chains::LEARNING_WARM_UP + Chains::LEARNING_LENGTH;
 /// Fixed-point units in the adjoint of a typical sample.
-const TYPICAL_UNITS: f32 = 1024.0;
+const TYPICAL_UNITS: f32 = 4096.0;
 const LARGEST_UNITS: f32 = TYPICAL_UNITS * Damping::LARGEST_TERM;
 // A workgroup's sum cannot overflow, whatever its terms.
 const _: () = assert!((LARGEST_UNITS + 1.0) * ((GROUP * LEARNING_STEPS) as f32) < i32::MAX as f32);
@@ -93,6 +95,10 @@ setup! {
     differentiable_len: u32,
     generators: u32,
     record_quads: u32,
+    /// Where three of its tables start.
+    shades: u32,
+    choices: u32,
+    guide: u32,
     palette: u32,
     palette_colors: u32,
     /// 0 if it has none.

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::layer::{Tables, UNIFORM_QUADS};
 use super::setup::{self, ALL_CHOICES, COMMON_QUADS, constant};
 use crate::error::Result;
 use crate::model::Groups;
@@ -13,7 +14,7 @@ macro_rules! files {
     ($($name:literal),*) => {
         setup::declarations()
             + include_str!("../../shaders/common.wgsl")
-            $(+ include_str!(concat!("../../shaders/", $name, ".wgsl")))*
+            $(+ &std::fs::read_to_string(concat!("/work/main/shaders/", $name, ".wgsl")).unwrap())*
     };
 }
 
@@ -35,7 +36,7 @@ const IN_HEAD: Surroundings = Surroundings {
 const IN_RECORD: Surroundings = Surroundings {
     parameter: |offset| match (offset / 4, offset % 4) {
         (quad @ ..COMMON_QUADS, part) => format!("record[{quad}][{part}]"),
-        (quad, part) => format!("records[record_at + {quad}u][{part}]"),
+        (quad, part) => format!("quad(record_at + {quad}u)[{part}]"),
     },
     add_gradient: |offset, term| format!("add_units(generator_at + {offset}u, units_of({term}));"),
 };
@@ -53,26 +54,33 @@ pub fn shared(is_learning: bool) -> Result<Vec<String>> {
 }
 
 /// The shaders that depend on a layer's variations and tone.
-pub fn of_layer(layer: &Layer, is_learning: bool) -> Vec<String> {
+pub fn of_layer(layer: &Layer, is_learning: bool, is_software: bool) -> Vec<String> {
     let paint = files!("composite", "paint")
         + &layer.paint.forward.to_wgsl("tone", PAINT_INPUTS, &IN_BLOCK)
         + &layer.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK);
-    let sampler = files!("random", "sampler") + &sampler_parts(layer);
+    let sampler = files!("random", "sampler") + &sampler_parts(layer, is_software);
     let sweep = is_learning.then(|| {
-        files!("random", "sampler", "sampler_adjoint") + &sampler_parts(layer) + &sweep_parts(layer)
+        files!("random", "sampler", "sampler_adjoint") + &sampler_parts(layer, is_software) + &sweep_parts(layer)
     });
     let level =
         |level: &Program| files!("random", "estimator") + &level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK);
     [paint, sampler].into_iter().chain(sweep).chain(layer.level.as_ref().map(level)).collect()
 }
 
-fn sampler_parts(layer: &Layer) -> String {
+fn sampler_parts(layer: &Layer, is_software: bool) -> String {
+    // Threads read the tables at different places. A GPU does that best from a storage buffer, and
+    // a software driver many times faster from a uniform one.
+    let tables = if is_software && Tables::new(layer).len <= UNIFORM_QUADS {
+        format!("@group(0) @binding(2) var<uniform> tables: array<vec4u, {UNIFORM_QUADS}>;\n")
+    } else {
+        "@group(0) @binding(2) var<storage> tables: array<vec4u>;\n".into()
+    };
     let head_len = layer.generators.first().map_or(FINAL_GENERATOR, |slot| slot.offset);
     // Without a final generator, its palette position is read and has no effect.
     let padded_len = head_len.max(FINAL_GENERATOR + COLOR + 1);
     let loads: String =
         (0..head_len).map(|at| format!("    head[{at}] = {};\n", (IN_BLOCK.parameter)(at))).collect();
-    constant("HEAD_LEN", padded_len)
+    tables + &constant("HEAD_LEN", padded_len)
         + &constant("HAS_PALETTE", layer.palette.is_some())
         + &constant("HAS_TRANSITIONS", layer.transitions.is_some())
         + &format!("fn load_head() {{\n{loads}}}\n")
@@ -104,7 +112,7 @@ fn by_shape<'a>(name: &str, inputs: u32, programs: impl Iterator<Item = &'a Prog
     let body = match cases.lines().count() {
         0 => String::new(),
         1 => format!("    moved = {name}_0(x, key);\n"),
-        _ => format!("    switch slots[generator].y {{\n{cases}    }}\n"),
+        _ => format!("    switch tables[setup.choices + generator].z {{\n{cases}    }}\n"),
     };
     text + &format!(
         "fn {name}(generator: u32, x: array<f32, {inputs}>, key: u32) -> array<f32, 2> {{\n    \

@@ -53,10 +53,10 @@ impl Recipe {
         let own = match self {
             Self::Paper => Setting { resolution: 200, samples: 1_000_000, rate: 1.0 },
             Self::Fast => {
-                let (first, last) = (tune("RES0", 48.0), tune("RES1", 200.0));
+                let (first, last) = (tune("RES0", 80.0), tune("RES1", 320.0));
                 let stage = (progress * 8.0).floor().min(7.0) / 7.0;
                 let resolution = first * (last / first).powf(stage.powf(tune("RESPOW", 1.5)));
-                let samples = (tune("SPP", 6.0) * resolution * resolution).max(tune("MINS", 26_000.0));
+                let samples = (tune("SPP", 2.0) * resolution * resolution).max(tune("MINS", 26_000.0));
                 let floor = tune("FLOOR", 0.02);
                 let rate = floor + (1.0 - floor) * 0.5 * (1.0 + (PI * progress).cos());
                 Setting { resolution: resolution.round() as u32, samples: samples as u32, rate }
@@ -64,6 +64,15 @@ impl Recipe {
         };
         let resolution = learn.resolution.unwrap_or(own.resolution);
         Setting { resolution, samples: learn.samples.unwrap_or(own.samples), ..own }
+    }
+
+    /// Like [`setting`](Self::setting), within the trial of a start.
+    pub(super) fn trial_setting(self, learn: &Learn, progress: f32) -> Setting {
+        Setting {
+            resolution: learn.resolution.unwrap_or(tune("TRES", 48.0) as u32),
+            samples: learn.samples.unwrap_or(tune("TSAM", 10_000.0) as u32),
+            rate: tune("TRATE", 2.0) * self.setting(learn, 0.9 * progress).rate,
+        }
     }
 
     /// The pace of step number `age` since Adam's state was last forgotten, counted from 1.
@@ -74,13 +83,13 @@ impl Recipe {
         Pace {
             rate: rate * warm_up,
             mean_share: share(tune("B1", 0.9)),
-            square_share: share(tune("B2", 0.99)),
+            square_share: share(tune("B2", 0.95)),
             adaptive: f32::from(self == Self::Fast),
         }
     }
 
     pub(super) fn rule(self, role: Role, filigree: f32) -> Rule {
-        let (geometry, color) = (tune("LR", 0.01), tune("LRC", 0.02));
+        let (geometry, color) = (tune("LR", 0.02), tune("LRC", 0.04));
         // Adam's rate, the rate of plain descent, and the bounds.
         let (fast, paper, low, high) = match role {
             Role::Affine(Part::Matrix) | Role::Post(Part::Matrix) => {
@@ -90,13 +99,13 @@ impl Recipe {
             Role::FinalAffine(_) => (geometry * tune("LRF", 0.2), 0.05, -100.0, 100.0),
             Role::VariationWeight => (geometry, 0.0, -4.0, 4.0),
             Role::VariationParameter => (geometry, 0.0, -100.0, 100.0),
-            Role::Weight => (tune("LRW", 0.02), 0.0, -tune("WMAX", 3.0), tune("WMAX", 3.0)),
+            Role::Weight => (tune("LRW", 0.003), 0.0, -tune("WMAX", 3.0), tune("WMAX", 3.0)),
             Role::Color | Role::Alpha => (color, 10.0, 0.0, 1.0),
             Role::PaletteColor => (color, 100.0, 0.0, 1.0),
             Role::PalettePosition => (0.02 * color, 0.1, 0.0, 1.0),
             Role::PaletteSpeed => (0.02 * color, 0.1, 0.0, 1.0),
-            Role::Beta => (0.5 * color, 1.0, 0.2, 0.98),
-            Role::Exposure => (color, 0.0, -4.0, tune("EXPMAX", 8.0).ln()),
+            Role::Beta => (0.5 * color, 1.0, 0.2, tune("SPEEDMAX", 0.98)),
+            Role::Exposure => (color, 0.0, -4.0, tune("EXPMAX", 4.0).ln()),
             Role::Brightness => (color, 0.0, -4.0, 6.0),
             Role::Gamma => (color, 0.0, 1.0, 6.0),
             Role::Background => (0.5 * color, 0.5, 0.0, 1.0),
@@ -105,6 +114,6 @@ impl Recipe {
         let shrinks =
             matches!(role, Role::Affine(Part::Matrix) | Role::Post(Part::Matrix)) && self == Self::Fast;
         let decay = if shrinks { tune("DECAY", 0.0) + filigree } else { 0.0 };
-        Rule { rate: if self == Self::Fast { fast } else { paper }, decay, low, high }
+        Rule { rate: if self == Self::Fast { fast } else { paper * tune(if high == 1.0 { "PC" } else { "PG" }, 1.0) }, decay, low, high }
     }
 }

@@ -1,63 +1,59 @@
-//! The moves that gradient descent cannot make, taken at fixed stops of a run.
-
-use std::sync::Arc;
-
-use bevy::color::ColorToComponents;
-use bevy::math::Affine2;
-use bevy::prelude::*;
+//! Restarts. A flame of few generators has deep local minima, so a run first gives several starts
+//! a short, coarse trial each, and then goes on from the best.
 
 use super::recipe::Setting;
 use super::session::Context;
-use super::start::{self, Patch, Spot};
+use super::start::{self, Spot};
 use super::{Learn, Recipe, tune};
 use crate::error::Result;
 use crate::model::{Artwork, Groups};
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 
+/// The share of a run that goes to trials.
+const TRIALS: f32 = 0.6;
+/// With this many generators or more, all starts end about equally well.
+const MANY_GENERATORS: usize = 24;
+const MOST_STARTS: f32 = 64.0;
+/// A trial needs about this many steps, or this long, to show its worth.
+const TRIAL_STEPS: u32 = 200;
+const TRIAL_SECONDS: f32 = 0.6;
+
 pub(super) struct Search {
     stream: Stream,
     spots: Vec<Spot>,
-    /// Which layers the search may place again.
+    /// Which layers may be placed again.
     free: Vec<bool>,
-    /// The starts that have been tried, with their losses.
-    tried: Vec<(f32, Artwork)>,
-    starts: u32,
-    trial_share: f32,
-    moves_left: u32,
-    next_stop: f32,
+    /// 0 for a run without trials.
+    trials: u32,
+    tried: u32,
+    best: Option<(f32, Artwork)>,
+    /// Smoothed over the last few steps.
     loss: f32,
-    seen: Option<(Vec<Vec4>, Arc<Goal>)>,
 }
 
 impl Search {
-    pub fn new(artwork: &mut Artwork, goal: &Goal, context: Context, stream: Stream) -> Result<Self> {
-        let may_place = context.learn.recipe == Recipe::Fast
-            && (context.learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
-        let free: Vec<bool> = artwork
-            .flames
-            .iter_mut()
-            .map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place)
-            .collect();
-        let spots = start::spots(goal, artwork.composition.background);
-        let any = free.contains(&true);
-        let starts = if any { tune("STARTS", 1.0) as u32 } else { 1 };
-        let trial_share = if starts > 1 { tune("TRIALS", 0.4) } else { 0.0 };
-        let moves_left = if any { tune("MOVES", 0.0) as u32 } else { 0 };
+    /// Places the flames that are only random.
+    pub fn new(artwork: &mut Artwork, goal: &Goal, context: Context) -> Result<Self> {
+        let learn = context.learn;
+        let may_place = learn.recipe == Recipe::Fast
+            && (learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
+        let flames = artwork.flames.iter_mut();
+        let free: Vec<bool> = flames.map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place).collect();
+        let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
+        let trial_share = learn.progress(TRIAL_STEPS, TRIAL_SECONDS * tune("TS", 1.0));
+        let trials = (TRIALS / trial_share).min(MOST_STARTS) as u32;
+        let has_trials = trials > 1 && generators < MANY_GENERATORS && !free.contains(&false);
         let mut search = Self {
-            stream,
-            spots,
+            stream: Stream::new(learn.seed),
+            spots: start::spots(goal, artwork.composition.background),
             free,
-            tried: Vec::new(),
-            starts,
-            trial_share,
-            moves_left,
-            next_stop: 1.0,
+            trials: if has_trials { trials } else { 0 },
+            tried: 0,
+            best: None,
             loss: 0.0,
-            seen: None,
         };
         search.place(artwork, context)?;
-        search.schedule(0.0);
         Ok(search)
     }
 
@@ -69,116 +65,49 @@ impl Search {
     }
 
     fn is_trying(&self) -> bool {
-        self.starts > 1 && (self.tried.len() as u32) < self.starts
+        self.tried < self.trials
     }
 
-    fn schedule(&mut self, now: f32) {
-        let end = self.trial_share + (1.0 - self.trial_share) * tune("MOVEEND", 0.6);
-        self.next_stop = if self.is_trying() {
-            self.trial_share * (self.tried.len() + 1) as f32 / self.starts as f32
-        } else if self.moves_left > 0 && now < end {
-            now + (end - now) / self.moves_left as f32
-        } else {
-            1.0
-        };
-    }
-
+    /// The progress at which [`decide`](Self::decide) is next due.
     pub fn next_stop(&self) -> f32 {
-        self.next_stop
+        if self.is_trying() { TRIALS * (self.tried + 1) as f32 / self.trials as f32 } else { 1.0 }
     }
 
     pub fn setting(&self, learn: &Learn, progress: f32) -> Setting {
         if self.is_trying() {
-            let local =
-                (progress / self.trial_share * self.starts as f32 - self.tried.len() as f32).clamp(0.0, 1.0);
-            Setting {
-                rate: learn.recipe.setting(learn, 0.85 * local).rate,
-                ..learn.recipe.setting(learn, 0.0)
-            }
+            learn.recipe.trial_setting(learn, (progress / TRIALS * self.trials as f32 - self.tried as f32).max(0.0))
         } else {
-            learn.recipe.setting(learn, ((progress - self.trial_share) / (1.0 - self.trial_share)).max(0.0))
+            let start = if self.trials > 0 { TRIALS } else { 0.0 };
+            learn.recipe.setting(learn, ((progress - start) / (1.0 - start)).max(0.0))
         }
     }
 
-    pub fn wants_pictures(&self) -> bool {
-        self.moves_left > 0
-    }
-
+    /// Goes on from the flames of the moment, which the user has shown to care about.
     pub fn settle(&mut self) {
-        (self.starts, self.moves_left, self.next_stop) = (1, 0, 1.0);
-        self.tried.clear();
+        (self.tried, self.best) = (self.trials, None);
     }
 
-    pub fn observe(&mut self, losses: &[f32], picture: Vec<Vec4>, goal: Arc<Goal>) {
-        losses.iter().for_each(|&loss| self.loss = self.loss.lerp(loss, 0.1));
-        self.seen = Some((picture, goal));
+    pub fn observe(&mut self, losses: &[f32]) {
+        losses.iter().for_each(|loss| self.loss += 0.1 * (loss - self.loss));
     }
 
-    /// Returns whether the flames were replaced, so that the optimizer should start afresh.
+    /// Ends a trial. Returns whether the flames were replaced, so that the optimizer starts afresh.
     pub fn decide(&mut self, artwork: &mut Artwork, now: f32, context: Context) -> Result<bool> {
-        let was_trying = self.is_trying();
-        if was_trying {
-            self.tried.push((self.loss, artwork.clone()));
-            if self.is_trying() && now < 1.0 {
-                self.place(artwork, context)?;
-            } else if let Some((_, best)) = self.tried.iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-                if tune("LOG", 0.0) > 0.0 {
-                    eprintln!("{:.1?}", self.tried.iter().map(|t| -10.0 * t.0.log10()).collect::<Vec<_>>());
-                }
-                artwork.clone_from(best);
-            }
-        } else if self.moves_left > 0 && now < 1.0 {
-            self.moves_left -= 1;
-            self.move_useless(artwork, context)?;
+        if !self.is_trying() {
+            return Ok(false);
         }
-        self.schedule(now);
-        Ok(was_trying)
-    }
-
-    fn move_useless(&mut self, artwork: &mut Artwork, context: Context) -> Result<()> {
-        let Some((picture, goal)) = self.seen.take().filter(|(picture, _)| !picture.is_empty()) else {
-            return Ok(());
-        };
-        let spot = |(index, (drawn, wanted)): (usize, (&Vec4, &Vec4))| Spot {
-            position: goal.position(index),
-            color: (wanted.truncate() / wanted.w.max(1e-3)).clamp(Vec3::ZERO, Vec3::ONE),
-            mass: goal.weights[index] * drawn.distance_squared(*wanted),
-        };
-        let errors: Vec<Spot> = picture.iter().zip(&goal.pixels).enumerate().map(spot).collect();
-        let whole = start::likely_samples(&self.spots, &mut self.stream);
-        for flame in
-            artwork.flames.iter_mut().zip(&self.free).filter(|(_, free)| **free).map(|(flame, _)| flame)
-        {
-            let mean = flame.generators.iter().map(|generator| generator.weight).sum::<f32>()
-                / flame.generators.len() as f32;
-            let worth = |generator: &crate::Generator| {
-                generator.weight / mean * (generator.color.alpha + tune("WORTHA", 0.1))
-            };
-            let Some(generator) = flame.generators.iter_mut().min_by(|a, b| worth(a).total_cmp(&worth(b)))
-            else {
-                continue;
-            };
-            if worth(generator) > tune("WORTH", 0.3) {
-                continue;
-            }
-            let centre = start::pick(&errors, &mut self.stream, |_, spot| spot.mass * spot.mass);
-            let radius = tune("RADIUS", 0.15);
-            let near = errors.iter().map(|spot| {
-                let nearness = spot.position.distance_squared(centre.position) / (radius * radius)
-                    + spot.color.distance_squared(centre.color) / 0.04;
-                Spot { mass: spot.mass * (-0.5 * nearness).exp(), ..*spot }
-            });
-            let patch = Patch::of(near, 0.02);
-            start::aim(
-                generator,
-                &whole,
-                flame.final_affine.inverse() * patch.shape * Affine2::IDENTITY,
-                context.variations,
-                &mut self.stream,
-            )?;
-            generator.color = Srgba::from_vec4(patch.color.extend(1.0));
-            generator.weight = tune("NEWW", 0.3) * mean;
+        if self.best.as_ref().is_none_or(|(least, _)| self.loss < *least) {
+            self.best = Some((self.loss, artwork.clone()));
         }
-        Ok(())
+        // On a slow machine, the time of a whole trial may have passed within one step.
+        self.tried = (self.tried + 1).max((now / TRIALS * self.trials as f32) as u32);
+        if self.is_trying() {
+            self.place(artwork, context)?;
+        } else if let Some((_, best)) = self.best.take() {
+            *artwork = best;
+        }
+        // Until a step has shown otherwise, a start is worse than any other.
+        self.loss = 1.0;
+        Ok(true)
     }
 }

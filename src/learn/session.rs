@@ -8,11 +8,11 @@ use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::search::Search;
-use super::target::Target;
+use super::target::{self, Target};
 use super::{Learn, LearnProgress, Recipe, start};
 use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Flame, Groups, Tone};
-use crate::plan::random::{self, Stream};
+use crate::plan::random;
 use crate::plan::{Chains, Engine, Goal, LearnJob, Learned, Plan, Rule, Step, Worker};
 use crate::variation::Variations;
 
@@ -27,7 +27,7 @@ const TIMINGS: usize = 4096;
 /// A job that has not reported yet.
 struct Flight {
     sent: Instant,
-    goal: Arc<Goal>,
+    resolution: u32,
     /// The numbers that the user changed after it was sent. Its report must not undo those.
     edited: Vec<u32>,
 }
@@ -101,7 +101,7 @@ impl Session {
                 .for_each(|flame| flame.tone = Tone::Peak);
         }
         let goal = target.goal(start::RESOLUTION, artwork.composition.background);
-        let search = Search::new(&mut artwork, &goal, context, Stream::new(learn.seed))?;
+        let search = Search::new(&mut artwork, &goal, context)?;
         Ok(Self {
             artwork,
             progress: LearnProgress::default(),
@@ -221,7 +221,10 @@ impl Session {
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal =
             self.goal.insert(goal.unwrap_or_else(|| {
-                Arc::new(self.target.goal(resolution, self.artwork.composition.background))
+                Arc::new({
+                let goal = self.target.goal(resolution, self.artwork.composition.background);
+                if learn.recipe == Recipe::Fast { target::blurred(goal) } else { goal }
+            })
             }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
         let most = self
@@ -244,7 +247,7 @@ impl Session {
             samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;
             self.steps_sent += 1;
         }
-        loaded.flights.push_back(Flight { sent: Instant::now(), goal: goal.clone(), edited: Vec::new() });
+        loaded.flights.push_back(Flight { sent: Instant::now(), resolution, edited: Vec::new() });
         loaded.worker.submit(LearnJob {
             plan: loaded.plan.clone(),
             edits: std::mem::take(&mut loaded.edits),
@@ -258,7 +261,7 @@ impl Session {
                 .map(|layer| layer.largest_opacity(&loaded.numbers[layer.block.clone()]))
                 .collect(),
             steps,
-            wants_picture: self.search.wants_pictures(),
+            wants_picture: false,
         });
         samples
     }
@@ -282,10 +285,10 @@ impl Session {
             loaded.plan.write(&report.parameters, &mut self.artwork);
             for flame in self.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
                 if let Tone::Density(tone) = &mut flame.tone {
-                    tone.scale = flight.goal.size.max_element();
+                    tone.scale = flight.resolution;
                 }
             }
-            self.search.observe(&report.losses, report.picture, flight.goal);
+            self.search.observe(&report.losses);
             loaded.numbers = report.parameters;
         }
         if let Some(since) = since {

@@ -127,6 +127,20 @@ impl Target {
     }
 }
 
+/// Gives a goal the blur that the splat gives our picture. Against a sharp goal, flames learn to
+/// overdo their contrast, which shows once they are drawn larger.
+pub(super) fn blurred(mut goal: Goal) -> Goal {
+    /// The splat's share in each neighbour: `exp(-2) / (1 + 2 exp(-2))`.
+    const NEIGHBOUR: f32 = 0.107;
+    let size = goal.size.as_ivec2();
+    for axis in [IVec2::X, IVec2::Y] {
+        let at = |pixel: IVec2| goal.pixels[pixel.clamp(IVec2::ZERO, size - 1).dot(IVec2::new(1, size.x)) as usize];
+        let blend = |pixel: IVec2| at(pixel).lerp(at(pixel - axis).midpoint(at(pixel + axis)), 2.0 * NEIGHBOUR);
+        goal.pixels = (0..size.element_product()).map(|index| blend(IVec2::new(index % size.x, index / size.x))).collect();
+    }
+    goal
+}
+
 fn brightness(pixel: Vec4) -> f32 {
     pixel.truncate().element_sum() / 3.0
 }

@@ -16,10 +16,8 @@ pub const FARTHEST: f32 = 1e10;
 /// The numbers in a bin: four of colour, and the weight.
 pub const CHANNELS: usize = 5;
 
-/// The draw that picks a generator is below this...
+/// The draw that picks a generator is below this.
 pub const DRAWS: u32 = 1 << 24;
-/// ...and its top bits index a guide to where the search for the generator should start.
-pub const GUIDE_BITS: u32 = 10;
 
 /// The most samples that go into integer bins before they are flushed.
 pub const ROUND_SAMPLES: u64 = 1 << 24;
@@ -139,7 +137,7 @@ impl Damping {
     #[cfg(all(test, feature = "app"))]
     pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0 };
     /// No one sample adds more than this many typical samples' worth to a gradient.
-    pub const LARGEST_TERM: f32 = 500.0;
+    pub const LARGEST_TERM: f32 = 125.0;
 }
 
 #[derive(Clone, Copy, Debug)]
