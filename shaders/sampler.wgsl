@@ -127,7 +127,10 @@ fn sample(@builtin(global_invocation_id) id: vec3u) {
             atomicAdd(&bins[at + 1u], fixed.g);
             atomicAdd(&bins[at + 2u], fixed.b);
             atomicAdd(&bins[at + 3u], fixed.a);
-            atomicAdd(&bins[at + 4u], u32(weight + dither(key)));
+            // A palette is opaque, so its alpha is the weight.
+            if !HAS_PALETTE {
+                atomicAdd(&bins[at + 4u], u32(weight + dither(key)));
+            }
         }
     }
 }

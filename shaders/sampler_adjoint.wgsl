@@ -62,6 +62,22 @@ fn clip_point(x: f32, y: f32, bound: f32) -> vec2f {
     return vec2f(clip(x, bound), clip(y, bound));
 }
 
+// A chain in four words, which keeps a thread's tape small. A colour is from 0 to 1 and gets 10 to
+// 16 bits a channel; a palette position may be anything, and keeps its 32.
+const LEVELS = vec4u(2047u, 2047u, 1023u, 65535u);
+
+fn pack_chain(chain: Chain) -> vec4u {
+    let color = vec4u(saturate(chain.color) * vec4f(LEVELS) + 0.5);
+    let rgb = select(color.r | (color.g << 11u) | (color.b << 22u), bitcast<u32>(chain.color.x), HAS_PALETTE);
+    return vec4u(bitcast<vec2u>(chain.point), rgb, color.a | (u32(chain.restarted) << 16u) | (chain.generator << 17u));
+}
+
+fn unpack_chain(words: vec4u) -> Chain {
+    let color = vec4f((words.zzzw >> vec4u(0u, 11u, 22u, 0u)) & LEVELS) / vec4f(LEVELS);
+    let position = vec4f(bitcast<f32>(words.z), 0.0, 0.0, 0.0);
+    return Chain(bitcast<vec2f>(words.xy), select(color, position, HAS_PALETTE), words.w >> 17u, (words.w & 65536u) != 0u);
+}
+
 // The adjoints that a chain carries back.
 struct Carried {
     point: vec2f,
@@ -124,21 +140,18 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     let typical = typical_term(figures);
     term_scale = TYPICAL_UNITS / typical;
     let stream = chain_stream(setup.seed, setup.first_chain + setup.first + id.x);
-    // Before each step: the point, the generator and whether it restarted; and the colour.
-    var places: array<vec4f, LEARNING_STEPS>;
-    var colors: array<vec4f, LEARNING_STEPS>;
+    // The chain before each step.
+    var tape: array<vec4u, LEARNING_STEPS>;
     var chain = start_chain(step_key(stream, 0u));
     for (var index = 0u; index < setup.warm_up + setup.length; index++) {
-        places[index] = vec4f(chain.point, f32(chain.generator), f32(chain.restarted));
-        colors[index] = chain.color;
+        tape[index] = pack_chain(chain);
         chain = advance(chain, step_key(stream, index + 1u));
     }
 
     var carried = Carried();
     for (var index = setup.warm_up + setup.length; index > 0u; index--) {
         let key = step_key(stream, index);
-        let place = places[index - 1u];
-        let last = Chain(place.xy, colors[index - 1u], u32(place.z), place.w != 0.0);
+        let last = unpack_chain(tape[index - 1u]);
         load_record(chain.generator);
         generator_at = tables[setup.choices + chain.generator].y;
         term_dither = dither(key);

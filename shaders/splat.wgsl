@@ -27,7 +27,8 @@ fn flush(@builtin(global_invocation_id) id: vec3u) {
     let bin = setup.first + id.x;
     if bin < setup.end {
         let at = CHANNELS * bin;
-        let counted = Sum(vec4f(take(at), take(at + 1u), take(at + 2u), take(at + 3u)), take(at + 4u));
+        let color = vec4f(take(at), take(at + 1u), take(at + 2u), take(at + 3u));
+        let counted = Sum(color, select(take(at + 4u), color.a, setup.palette_colors > 0u));
         var total = Sum();
         if setup.keeps_totals != 0u {
             total = totals[bin];

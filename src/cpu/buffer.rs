@@ -39,7 +39,7 @@ pub fn resize_large<T: Clone>(items: &mut Vec<T>, len: usize, value: T) {
 /// Starts to bring `items[index]` into the cache, if there is such an item.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {
-    let address = items.as_ptr().wrapping_add(index.min(items.len()));
+    let address = items.as_ptr().wrapping_add(index);
     // SAFETY: a prefetch is only a hint, whatever its address, and all of x86-64 has SSE.
     #[cfg(target_arch = "x86_64")]
     unsafe {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use bevy::math::Vec4;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, u32x16};
+use fearless_simd::{f32x4, f32x16, i32x4, u32x16};
 
 use super::buffer::{Floats, LANES};
 use super::chooser::Chooser;
@@ -40,11 +40,6 @@ pub struct Palette {
 }
 
 impl Palette {
-    #[inline(always)]
-    fn plain_color(&self, position: f32) -> Vec4 {
-        self.colors[((position * self.colors.len() as f32) as u32 as usize).min(self.colors.len() - 1)]
-    }
-
     /// The position that is plotted, in colours: moved by the final generator, then scaled.
     #[inline(always)]
     pub fn place(&self, position: f32, final_speed: f32) -> f32 {
@@ -85,7 +80,7 @@ pub struct Step {
     pub generator: Vec<u32>,
     pub slot: Vec<u32>,
     pub color: Vec<Vec4>,
-    /// Past the last bin for a sample that is not plotted. It has room for the lookahead.
+    /// The spare one, past the last, for a sample that is not plotted. It has room for the lookahead.
     pub bin: Vec<u32>,
     /// The chains that left the finite numbers in this step, and started again.
     pub restarted: Vec<u32>,
@@ -244,7 +239,7 @@ impl<'a> Sampler<'a> {
             with_simd!(simd => find_bins(simd, self.grid, plotted, &mut bins[..slots]));
             take(&mut now.bin, bins, &now.slot);
             for &chain in &now.restarted {
-                now.bin[chain as usize] = u32::MAX;
+                now.bin[chain as usize] = self.grid.bin_count() as u32;
             }
         }
     }
@@ -294,7 +289,13 @@ impl<'a> Sampler<'a> {
         }
         match &self.palette {
             None => add_each!(chain => color[chain]),
-            Some(palette) if palette.is_plain => add_each!(chain => palette.plain_color(color[chain].x)),
+            Some(palette) if palette.is_plain => {
+                let (colors, entries) = (&palette.colors[..], palette.colors.len() as f32);
+                add_each!(chain => {
+                    let place = (f32x4::load_array(simd, color[chain].to_array()) * entries).max(0.0);
+                    colors[(place.to_int::<i32x4<S>>()[0] as usize).min(colors.len() - 1)]
+                });
+            }
             Some(palette) => add_each!(chain => {
                 palette.color(palette.locate(palette.place(color[chain].x, final_speed[step.slot[chain] as usize])))
             }),
@@ -350,6 +351,6 @@ fn find_bins<S: Simd>(simd: S, grid: &Grid, [x, y]: &[Floats; 2], bins: &mut [u3
         let y = f32x16::load_array_ref(simd, &y.0).mul_add(scale, offset.y);
         let inside = x.simd_ge(0.0) & x.simd_lt(size.x as f32) & y.simd_ge(0.0) & y.simd_lt(size.y as f32);
         let bin = y.to_int::<u32x16<S>>() * size.x + x.to_int::<u32x16<S>>();
-        inside.select(bin, u32x16::splat(simd, u32::MAX)).store_array(bins);
+        inside.select(bin, u32x16::splat(simd, size.element_product())).store_array(bins);
     }
 }

@@ -119,14 +119,14 @@ impl Sweep {
         let (inks, generator) = (&sampler.inks[..], &step.generator[..count]);
         if let Some(table) = bins.map(BinAdjoints::table) {
             let [x, y] = self.plotted.each_mut().map(|axis| &mut axis[..]);
-            let (y, spare) = (&mut y[..x.len()], table.len() - 1);
+            let y = &mut y[..x.len()];
             let (bin, next_bin, color) = (&step.bin[..count], &last.bin[..count], &step.color[..count]);
             // The expression gives the plotted colour and the adjoint of the chain's.
             macro_rules! gather_each {
                 (|$chain:ident, $by_color:ident| $colors:expr) => {
                     for ($chain, &slot) in step.slot.iter().enumerate() {
                         prefetch(table, next_bin[$chain] as usize);
-                        let bin = &table[(bin[$chain] as usize).min(spare)];
+                        let bin = &table[bin[$chain] as usize];
                         let opacity = inks[generator[$chain] as usize].opacity;
                         let $by_color = opacity * bin.color;
                         let (plotted, adjoint) = $colors;

@@ -45,12 +45,13 @@ impl BinWriter<'_> {
     /// One that is in no bin goes to a spare bin at the end, which costs less than a branch.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, bin: u32, color: Vec4, weight: f32, key: u32) {
-        let dither = f32::from(key as u8) / 256.0;
-        let index = (bin as usize).min(self.0.len() - 1);
-        let [rgba @ .., count] = &mut self.0[index];
+        // The bits go straight into the fraction of a number from 1 to 2, which costs no conversion.
+        let dither = u32x4::splat(simd, key) << 24 >> 9 | 1.0_f32.to_bits();
+        let (dither, weight) = (f32x4::from_bits(dither) - 1.0, f32x4::splat(simd, weight));
+        let [rgba @ .., count] = &mut self.0[bin as usize];
         let fixed: i32x4<S> = f32x4::load_array(simd, color.to_array()).mul_add(weight, dither).to_int();
         (u32x4::load_array_ref(simd, rgba) + fixed.cast_unsigned()).store_array(rgba);
-        *count = count.wrapping_add(f32x4::splat(simd, weight + dither).to_int::<i32x4<S>>()[0] as u32);
+        *count = count.wrapping_add((weight + dither).to_int::<i32x4<S>>()[0] as u32);
     }
 }
 

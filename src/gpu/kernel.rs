@@ -115,7 +115,7 @@ impl Shader {
             source: wgpu::ShaderSource::Wgsl(source.into()),
         };
         let checks =
-            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, bounds_checks: crate::learn::tune("BC", 1.0) > 0.0, ..wgpu::ShaderRuntimeChecks::checked() };
+            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
         // SAFETY: bounds are still checked, and every loop is one of ours and ends: a user's
         // variation gets here only as straight-line code.
         let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };

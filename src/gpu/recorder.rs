@@ -28,7 +28,10 @@ impl Buffers {
             return Err(failure(format_args!("`{name}` needs {size} bytes, and a buffer may have {most}")));
         }
         if self.0.get(name).is_none_or(|buffer| buffer.size() < size) {
-            let usage = BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+            let usage = BufferUsages::STORAGE
+                | BufferUsages::UNIFORM
+                | BufferUsages::COPY_SRC
+                | BufferUsages::COPY_DST;
             let descriptor =
                 wgpu::BufferDescriptor { label: Some(name), size, usage, mapped_at_creation: false };
             self.0.insert(name, device.create_buffer(&descriptor));

@@ -7,8 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::model::limits;
 use crate::plan::{
-    CHANNELS, Cells, Chains, DRAWS, Damping, Estimator, FARTHEST, Pace, SPLAT_OVERSAMPLE, layout,
-    random,
+    CHANNELS, Cells, Chains, DRAWS, Damping, Estimator, FARTHEST, Pace, SPLAT_OVERSAMPLE, layout, random,
 };
 
 /// Threads in a workgroup.

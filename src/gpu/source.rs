@@ -14,7 +14,7 @@ macro_rules! files {
     ($($name:literal),*) => {
         setup::declarations()
             + include_str!("../../shaders/common.wgsl")
-            $(+ &std::fs::read_to_string(concat!("/work/main/shaders/", $name, ".wgsl")).unwrap())*
+            $(+ include_str!(concat!("../../shaders/", $name, ".wgsl")))*
     };
 }
 
@@ -60,7 +60,9 @@ pub fn of_layer(layer: &Layer, is_learning: bool, is_software: bool) -> Vec<Stri
         + &layer.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK);
     let sampler = files!("random", "sampler") + &sampler_parts(layer, is_software);
     let sweep = is_learning.then(|| {
-        files!("random", "sampler", "sampler_adjoint") + &sampler_parts(layer, is_software) + &sweep_parts(layer)
+        files!("random", "sampler", "sampler_adjoint")
+            + &sampler_parts(layer, is_software)
+            + &sweep_parts(layer)
     });
     let level =
         |level: &Program| files!("random", "estimator") + &level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK);
@@ -80,7 +82,8 @@ fn sampler_parts(layer: &Layer, is_software: bool) -> String {
     let padded_len = head_len.max(FINAL_GENERATOR + COLOR + 1);
     let loads: String =
         (0..head_len).map(|at| format!("    head[{at}] = {};\n", (IN_BLOCK.parameter)(at))).collect();
-    tables + &constant("HEAD_LEN", padded_len)
+    tables
+        + &constant("HEAD_LEN", padded_len)
         + &constant("HAS_PALETTE", layer.palette.is_some())
         + &constant("HAS_TRANSITIONS", layer.transitions.is_some())
         + &format!("fn load_head() {{\n{loads}}}\n")

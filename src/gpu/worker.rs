@@ -139,7 +139,8 @@ impl<P: Passes> Loaded<P> {
     fn new(plan: &Arc<Plan>, frame: &mut Frame) -> Result<Self> {
         let shared = source::shared(P::IS_LEARNING)?;
         let is_software = frame.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
-        let with_shared = |layer| [shared.clone(), source::of_layer(layer, P::IS_LEARNING, is_software)].concat();
+        let with_shared =
+            |layer| [shared.clone(), source::of_layer(layer, P::IS_LEARNING, is_software)].concat();
         let sources = std::iter::once(shared.clone()).chain(plan.layers.iter().map(with_shared));
         let orders = sources.map(|sources| frame.library.order(frame.device, sources)).collect();
         Ok(Self { device: frame.device.clone(), plan: plan.clone(), orders, passes: None })

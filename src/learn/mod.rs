@@ -12,7 +12,3 @@ pub use components::{Learn, LearnFinished, LearnProgress};
 pub use recipe::Recipe;
 
 pub(crate) use systems::{Learning, plugin};
-
-pub(crate) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(format!("T_{name}")).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

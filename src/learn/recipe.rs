@@ -1,10 +1,12 @@
 //! The recipes: what is learned, how fast, and at which resolution as a run goes on.
+//!
+//! `docs/learning.md` has the measurements behind these numbers.
 
 use std::f32::consts::PI;
 
 use bevy::prelude::*;
 
-use super::{Learn, tune};
+use super::Learn;
 use crate::model::{Flame, Groups};
 use crate::plan::layout::{Part, Role};
 use crate::plan::{Damping, Pace, Rule};
@@ -29,14 +31,43 @@ pub(super) struct Setting {
     pub rate: f32,
 }
 
-impl Recipe {
-    pub(super) fn damping(self) -> Damping {
-        Damping { clip: tune("CLIP", 4.0), discount: tune("DISCOUNT", 0.7) }
-    }
+/// The long sides at which the fast recipe starts and ends. A coarser start fits texture to nothing,
+/// and a coarser end lets flames hide their grain in the splat's blur.
+const RESOLUTIONS: [f32; 2] = [80.0, 320.0];
+/// Resolution rises in this many stages, since each needs a new goal.
+const STAGES: f32 = 8.0;
+/// Samples of each layer in a step: so many for each pixel of a square picture, and no fewer than this.
+const PIXEL_SAMPLES: f32 = 2.0;
+const FEWEST_SAMPLES: f32 = 26_000.0;
+/// The share of its first rate at which a run ends.
+const LAST_RATE: f32 = 0.02;
+/// Steps over which Adam's rate rises, while its running means are still poor.
+const WARM_UP: f32 = 20.0;
+/// How much of Adam's two running means is kept in a step.
+const MEMORIES: [f32; 2] = [0.9, 0.95];
+/// Adam's rates. Twice this one for geometry makes nonlinear flames fall apart.
+const GEOMETRY_RATE: f32 = 0.02;
+const COLOR_RATE: f32 = 0.04;
+/// The gradient of generator weights is noisy, and a higher rate does harm.
+const WEIGHT_RATE: f32 = 0.003;
 
+/// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
+pub(super) const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7 };
+
+/// Higher exposures hide a flame's structure in flat colour.
+pub(super) fn largest_exposure(filigree: f32) -> f32 {
+    4.0 * 0.2_f32.powf(filigree)
+}
+
+/// The largest `1 − 1/β`. The lower it is, the more each part shows the colours of the whole.
+pub(super) fn fastest_color(filigree: f32) -> f32 {
+    0.85.lerp(0.55, filigree)
+}
+
+impl Recipe {
     /// The groups that it learns, of a flame or else of the composition.
     pub(super) fn groups(self, flame: Option<&Flame>) -> Groups {
-        let groups = match self {
+        match self {
             Self::Paper => {
                 Groups::AFFINES | Groups::BETA | Groups::FINAL_AFFINE | Groups::COLORS | Groups::BACKGROUND
             }
@@ -45,75 +76,72 @@ impl Recipe {
                 Groups::ALL - (Groups::POST_AFFINES | Groups::VARIATION_WEIGHTS)
             }
             Self::Fast => Groups::ALL,
-        };
-        if tune("NOWEIGHTS", 0.0) > 0.0 { groups - Groups::WEIGHTS } else { groups }
+        }
     }
 
     pub(super) fn setting(self, learn: &Learn, progress: f32) -> Setting {
         let own = match self {
             Self::Paper => Setting { resolution: 200, samples: 1_000_000, rate: 1.0 },
             Self::Fast => {
-                let (first, last) = (tune("RES0", 80.0), tune("RES1", 320.0));
-                let stage = (progress * 8.0).floor().min(7.0) / 7.0;
-                let resolution = first * (last / first).powf(stage.powf(tune("RESPOW", 1.5)));
-                let samples = (tune("SPP", 2.0) * resolution * resolution).max(tune("MINS", 26_000.0));
-                let floor = tune("FLOOR", 0.02);
-                let rate = floor + (1.0 - floor) * 0.5 * (1.0 + (PI * progress).cos());
-                Setting { resolution: resolution.round() as u32, samples: samples as u32, rate }
+                let stage = (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0);
+                // A coarse comparison leaves fine structure free, so filigree stays coarse.
+                let growth = (RESOLUTIONS[1] / RESOLUTIONS[0]).powf(stage.powf(1.5) * (1.0 - learn.filigree));
+                let resolution = learn.resolution.unwrap_or((RESOLUTIONS[0] * growth).round() as u32);
+                let samples = (PIXEL_SAMPLES * (resolution as f32).powi(2)).max(FEWEST_SAMPLES) as u32;
+                Setting { resolution, samples, rate: LAST_RATE.lerp(1.0, 0.5 + 0.5 * (PI * progress).cos()) }
             }
         };
-        let resolution = learn.resolution.unwrap_or(own.resolution);
-        Setting { resolution, samples: learn.samples.unwrap_or(own.samples), ..own }
+        own.overridden(learn)
     }
 
-    /// Like [`setting`](Self::setting), within the trial of a start.
+    /// Like [`setting`](Self::setting), within the trial of a start: coarser, and bolder.
     pub(super) fn trial_setting(self, learn: &Learn, progress: f32) -> Setting {
-        Setting {
-            resolution: learn.resolution.unwrap_or(tune("TRES", 48.0) as u32),
-            samples: learn.samples.unwrap_or(tune("TSAM", 10_000.0) as u32),
-            rate: tune("TRATE", 2.0) * self.setting(learn, 0.9 * progress).rate,
-        }
+        Setting { resolution: 40, samples: 6_500, rate: 2.0 * self.setting(learn, 0.9 * progress).rate }
+            .overridden(learn)
     }
 
     /// The pace of step number `age` since Adam's state was last forgotten, counted from 1.
     pub(super) fn pace(self, rate: f32, age: u32) -> Pace {
         // The share that makes a running mean exact from its first term on.
-        let share = |memory: f32| (1.0 - memory) / (1.0 - memory.powi(age.min(100_000) as i32));
-        let warm_up = if self == Self::Fast { (age as f32 / tune("WARM", 20.0)).min(1.0) } else { 1.0 };
-        Pace {
-            rate: rate * warm_up,
-            mean_share: share(tune("B1", 0.9)),
-            square_share: share(tune("B2", 0.95)),
-            adaptive: f32::from(self == Self::Fast),
-        }
+        let [mean_share, square_share] =
+            MEMORIES.map(|memory| (1.0 - memory) / (1.0 - memory.powf(age as f32)));
+        let warm_up = if self == Self::Fast { (age as f32 / WARM_UP).min(1.0) } else { 1.0 };
+        Pace { rate: rate * warm_up, mean_share, square_share, adaptive: f32::from(self == Self::Fast) }
     }
 
     pub(super) fn rule(self, role: Role, filigree: f32) -> Rule {
-        let (geometry, color) = (tune("LR", 0.02), tune("LRC", 0.04));
         // Adam's rate, the rate of plain descent, and the bounds.
         let (fast, paper, low, high) = match role {
-            Role::Affine(Part::Matrix) | Role::Post(Part::Matrix) => {
-                (geometry * tune("LRM", 1.0), 0.3, -4.0, 4.0)
+            Role::Affine(Part::Matrix) | Role::Post(Part::Matrix) => (GEOMETRY_RATE, 1.0, -4.0, 4.0),
+            Role::Affine(Part::Translation) | Role::Post(Part::Translation) => {
+                (GEOMETRY_RATE, 1.0, -8.0, 8.0)
             }
-            Role::Affine(Part::Translation) | Role::Post(Part::Translation) => (geometry, 0.3, -8.0, 8.0),
-            Role::FinalAffine(_) => (geometry * tune("LRF", 0.2), 0.05, -100.0, 100.0),
-            Role::VariationWeight => (geometry, 0.0, -4.0, 4.0),
-            Role::VariationParameter => (geometry, 0.0, -100.0, 100.0),
-            Role::Weight => (tune("LRW", 0.003), 0.0, -tune("WMAX", 3.0), tune("WMAX", 3.0)),
-            Role::Color | Role::Alpha => (color, 10.0, 0.0, 1.0),
-            Role::PaletteColor => (color, 100.0, 0.0, 1.0),
-            Role::PalettePosition => (0.02 * color, 0.1, 0.0, 1.0),
-            Role::PaletteSpeed => (0.02 * color, 0.1, 0.0, 1.0),
-            Role::Beta => (0.5 * color, 1.0, 0.2, tune("SPEEDMAX", 0.98)),
-            Role::Exposure => (color, 0.0, -4.0, tune("EXPMAX", 4.0).ln()),
-            Role::Brightness => (color, 0.0, -4.0, 6.0),
-            Role::Gamma => (color, 0.0, 1.0, 6.0),
-            Role::Background => (0.5 * color, 0.5, 0.0, 1.0),
+            Role::FinalAffine(_) => (0.2 * GEOMETRY_RATE, 0.15, -100.0, 100.0),
+            Role::VariationWeight => (GEOMETRY_RATE, 0.0, -4.0, 4.0),
+            Role::VariationParameter => (GEOMETRY_RATE, 0.0, -100.0, 100.0),
+            Role::Weight => (WEIGHT_RATE, 0.0, -3.0, 3.0),
+            Role::Color | Role::Alpha => (COLOR_RATE, 20.0, 0.0, 1.0),
+            Role::PaletteColor => (COLOR_RATE, 100.0, 0.0, 1.0),
+            Role::PalettePosition | Role::PaletteSpeed => (0.02 * COLOR_RATE, 0.1, 0.0, 1.0),
+            Role::Beta => (0.5 * COLOR_RATE, 1.0, 0.2, fastest_color(filigree)),
+            Role::Exposure => (COLOR_RATE, 0.0, -4.0, largest_exposure(filigree).ln()),
+            Role::Brightness => (COLOR_RATE, 0.0, -4.0, 6.0),
+            Role::Gamma => (COLOR_RATE, 0.0, 1.0, 6.0),
+            Role::Background => (0.5 * COLOR_RATE, 0.5, 0.0, 1.0),
             Role::Fixed => (0.0, 0.0, 0.0, 0.0),
         };
+        // Smaller copies leave gaps between them.
         let shrinks =
             matches!(role, Role::Affine(Part::Matrix) | Role::Post(Part::Matrix)) && self == Self::Fast;
-        let decay = if shrinks { tune("DECAY", 0.0) + filigree } else { 0.0 };
-        Rule { rate: if self == Self::Fast { fast } else { paper * tune(if high == 1.0 { "PC" } else { "PG" }, 1.0) }, decay, low, high }
+        let decay = if shrinks { filigree } else { 0.0 };
+        Rule { rate: if self == Self::Fast { fast } else { paper }, decay, low, high }
+    }
+}
+
+impl Setting {
+    /// With whatever the user has fixed for the whole run.
+    fn overridden(self, learn: &Learn) -> Self {
+        let resolution = learn.resolution.unwrap_or(self.resolution);
+        Self { resolution, samples: learn.samples.unwrap_or(self.samples), ..self }
     }
 }

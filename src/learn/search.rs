@@ -4,7 +4,7 @@
 use super::recipe::Setting;
 use super::session::Context;
 use super::start::{self, Spot};
-use super::{Learn, Recipe, tune};
+use super::{Learn, Recipe};
 use crate::error::Result;
 use crate::model::{Artwork, Groups};
 use crate::plan::Goal;
@@ -14,10 +14,10 @@ use crate::plan::random::Stream;
 const TRIALS: f32 = 0.6;
 /// With this many generators or more, all starts end about equally well.
 const MANY_GENERATORS: usize = 24;
-const MOST_STARTS: f32 = 64.0;
+const MOST_STARTS: f32 = 96.0;
 /// A trial needs about this many steps, or this long, to show its worth.
 const TRIAL_STEPS: u32 = 200;
-const TRIAL_SECONDS: f32 = 0.6;
+const TRIAL_SECONDS: f32 = 0.3;
 
 pub(super) struct Search {
     stream: Stream,
@@ -39,9 +39,10 @@ impl Search {
         let may_place = learn.recipe == Recipe::Fast
             && (learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
         let flames = artwork.flames.iter_mut();
-        let free: Vec<bool> = flames.map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place).collect();
+        let free: Vec<bool> =
+            flames.map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place).collect();
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
-        let trial_share = learn.progress(TRIAL_STEPS, TRIAL_SECONDS * tune("TS", 1.0));
+        let trial_share = learn.progress(TRIAL_STEPS, TRIAL_SECONDS);
         let trials = (TRIALS / trial_share).min(MOST_STARTS) as u32;
         let has_trials = trials > 1 && generators < MANY_GENERATORS && !free.contains(&false);
         let mut search = Self {
@@ -59,7 +60,7 @@ impl Search {
 
     fn place(&mut self, artwork: &mut Artwork, context: Context) -> Result<()> {
         for (depth, flame) in artwork.flames.iter_mut().enumerate().filter(|&(depth, _)| self.free[depth]) {
-            start::place(flame, depth, &self.spots, context.variations, &mut self.stream)?;
+            start::place(flame, depth, &self.spots, context, &mut self.stream)?;
         }
         Ok(())
     }
@@ -75,7 +76,9 @@ impl Search {
 
     pub fn setting(&self, learn: &Learn, progress: f32) -> Setting {
         if self.is_trying() {
-            learn.recipe.trial_setting(learn, (progress / TRIALS * self.trials as f32 - self.tried as f32).max(0.0))
+            learn
+                .recipe
+                .trial_setting(learn, (progress / TRIALS * self.trials as f32 - self.tried as f32).max(0.0))
         } else {
             let start = if self.trials > 0 { TRIALS } else { 0.0 };
             learn.recipe.setting(learn, ((progress - start) / (1.0 - start)).max(0.0))

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 
 use super::search::Search;
 use super::target::{self, Target};
-use super::{Learn, LearnProgress, Recipe, start};
+use super::{Learn, LearnProgress, Recipe, recipe, start};
 use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Flame, Groups, Tone};
 use crate::plan::random;
@@ -219,13 +219,12 @@ impl Session {
         let setting_at = |step: u32| self.search.setting(learn, progress_at(step));
         let resolution = setting_at(self.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
-        let goal =
-            self.goal.insert(goal.unwrap_or_else(|| {
-                Arc::new({
+        let goal = self.goal.insert(goal.unwrap_or_else(|| {
+            Arc::new({
                 let goal = self.target.goal(resolution, self.artwork.composition.background);
                 if learn.recipe == Recipe::Fast { target::blurred(goal) } else { goal }
             })
-            }));
+        }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
         let most = self
             .timings
@@ -253,7 +252,7 @@ impl Session {
             edits: std::mem::take(&mut loaded.edits),
             rules: loaded.rules.clone(),
             goal: goal.clone(),
-            damping: learn.recipe.damping(),
+            damping: recipe::DAMPING,
             opacities: loaded
                 .plan
                 .layers

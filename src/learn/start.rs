@@ -6,7 +6,8 @@ use bevy::color::ColorToComponents;
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::tune;
+use super::recipe;
+use super::session::Context;
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Generator, Tone, limits};
 use crate::plan::random::Stream;
@@ -15,6 +16,13 @@ use crate::variation::{Op, Variations};
 
 /// The long side at which a target is cut into regions.
 pub(super) const RESOLUTION: u32 = 48;
+/// Generators start a little larger than their regions, so that no gap is without a gradient.
+const OVERLAP: f32 = 1.1;
+/// Upper layers start translucent, so that those below them learn too.
+const UPPER_ALPHA: f32 = 0.7;
+/// A region starts mostly in its own colour, and covers most of what is below it.
+const START_BETA: f32 = 4.0;
+const START_EXPOSURE: f32 = 2.0;
 
 impl Flame {
     /// A linear flame of random generators and colours. One seed gives one flame.
@@ -52,7 +60,7 @@ pub(super) struct Spot {
 
 /// The ellipse with the mean and covariance of some spots, as a map from the unit normal.
 #[derive(Clone, Copy)]
-pub(super) struct Patch {
+struct Patch {
     pub shape: Affine2,
     pub color: Vec3,
     pub mass: f32,
@@ -112,7 +120,7 @@ pub(super) fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
 }
 
 /// One of `spots`, with a chance in proportion to `weight`.
-pub(super) fn pick(spots: &[Spot], stream: &mut Stream, weight: impl Fn(usize, &Spot) -> f32) -> Spot {
+fn pick(spots: &[Spot], stream: &mut Stream, weight: impl Fn(usize, &Spot) -> f32) -> Spot {
     let weights = || spots.iter().enumerate().map(|(index, spot)| weight(index, spot));
     let mut left = stream.between(0.0, weights().sum());
     let index = weights().position(|weight| {
@@ -124,9 +132,10 @@ pub(super) fn pick(spots: &[Spot], stream: &mut Stream, weight: impl Fn(usize, &
 
 /// Cuts spots into regions of like place and colour, by k-means.
 fn regions(spots: &[Spot], count: usize, stream: &mut Stream) -> Vec<Patch> {
-    let color_weight = tune("KCOLOR", 2.0);
+    /// Against distance in picture space, where the long side is 2.
+    const COLOR_WEIGHT: f32 = 2.0;
     let distance = |spot: &Spot, (position, color): (Vec2, Vec3)| {
-        spot.position.distance_squared(position) + color_weight * spot.color.distance_squared(color)
+        spot.position.distance_squared(position) + COLOR_WEIGHT * spot.color.distance_squared(color)
     };
     let mut centres: Vec<(Vec2, Vec3)> = Vec::new();
     let mut gaps = vec![1.0_f32; spots.len()];
@@ -156,7 +165,7 @@ fn regions(spots: &[Spot], count: usize, stream: &mut Stream) -> Vec<Patch> {
 }
 
 /// Makes `generator` take the flame, whose samples are like `whole`, onto `patch`.
-pub(super) fn aim(
+fn aim(
     generator: &mut Generator,
     whole: &[Spot],
     patch: Affine2,
@@ -172,10 +181,10 @@ pub(super) fn aim(
         return Ok(());
     }
     // A variation bends the flame in a way of its own; the post affine then puts the result in place.
-    let offset =
-        Vec2::from_angle(stream.between(0.0, TAU)) * stream.between(tune("OFF0", 0.5), tune("OFF1", 1.2));
+    // It gets the flame off centre, as many variations have a pole at the origin.
+    let offset = Vec2::from_angle(stream.between(0.0, TAU)) * stream.between(0.5, 1.2);
     generator.affine =
-        Affine2::from_scale_angle_translation(Vec2::splat(tune("PRE", 0.4)), 0.0, offset) * turn * normalize;
+        Affine2::from_scale_angle_translation(Vec2::splat(0.4), 0.0, offset) * turn * normalize;
     let alone = Artwork::new(Composition::default(), [Flame::new([generator.clone()])]);
     let plan = Plan::new(&alone, variations, None, None)?;
     let (layer, numbers) = (&plan.layers[0], plan.numbers(&alone));
@@ -202,7 +211,7 @@ pub(super) fn aim(
 }
 
 /// A few dozen spots that are spread as the flame's samples should be.
-pub(super) fn likely_samples(spots: &[Spot], stream: &mut Stream) -> Vec<Spot> {
+fn likely_samples(spots: &[Spot], stream: &mut Stream) -> Vec<Spot> {
     (0..64).map(|_| Spot { mass: 1.0, ..pick(spots, stream, |_, spot| spot.mass) }).collect()
 }
 
@@ -211,7 +220,7 @@ pub(super) fn place(
     flame: &mut Flame,
     depth: usize,
     spots: &[Spot],
-    variations: &Variations,
+    Context { learn, variations, .. }: Context,
     stream: &mut Stream,
 ) -> Result<()> {
     let (whole, count) = (likely_samples(spots, stream), flame.generators.len());
@@ -219,11 +228,10 @@ pub(super) fn place(
     let mut patches = regions(spots, count, stream);
     patches.sort_by(|a, b| a.color.element_sum().total_cmp(&b.color.element_sum()));
     for (index, (generator, patch)) in flame.generators.iter_mut().zip(&patches).enumerate() {
-        let overlap = Affine2::from_scale(Vec2::splat(tune("OVERLAP", 1.1)));
+        let overlap = Affine2::from_scale(Vec2::splat(OVERLAP));
         aim(generator, &whole, patch.shape * overlap, variations, stream)?;
         generator.weight = (count as f32 * patch.mass / total).clamp(0.2, 5.0);
-        generator.color =
-            Srgba::from_vec4(patch.color.extend(if depth == 0 { 1.0 } else { tune("ALPHA", 0.7) }));
+        generator.color = Srgba::from_vec4(patch.color.extend(if depth == 0 { 1.0 } else { UPPER_ALPHA }));
         // The position is then a number in base `count`, whose digits are the latest generators.
         generator.palette_position = index as f32 / (count - 1).max(1) as f32;
         generator.palette_speed = 1.0 - (count.max(2) as f32).recip();
@@ -235,9 +243,9 @@ pub(super) fn place(
             .collect();
     }
     flame.final_affine = Affine2::IDENTITY;
-    flame.beta = tune("BETA", 4.0);
+    flame.beta = START_BETA.min((1.0 - recipe::fastest_color(learn.filigree)).recip());
     if let Tone::Density(tone) = &mut flame.tone {
-        tone.exposure = tune("EXP0", 2.0);
+        tone.exposure = START_EXPOSURE.min(recipe::largest_exposure(learn.filigree));
     }
     Ok(())
 }

@@ -134,9 +134,14 @@ pub(super) fn blurred(mut goal: Goal) -> Goal {
     const NEIGHBOUR: f32 = 0.107;
     let size = goal.size.as_ivec2();
     for axis in [IVec2::X, IVec2::Y] {
-        let at = |pixel: IVec2| goal.pixels[pixel.clamp(IVec2::ZERO, size - 1).dot(IVec2::new(1, size.x)) as usize];
-        let blend = |pixel: IVec2| at(pixel).lerp(at(pixel - axis).midpoint(at(pixel + axis)), 2.0 * NEIGHBOUR);
-        goal.pixels = (0..size.element_product()).map(|index| blend(IVec2::new(index % size.x, index / size.x))).collect();
+        let at = |pixel: IVec2| {
+            goal.pixels[pixel.clamp(IVec2::ZERO, size - 1).dot(IVec2::new(1, size.x)) as usize]
+        };
+        let blend =
+            |pixel: IVec2| at(pixel).lerp(at(pixel - axis).midpoint(at(pixel + axis)), 2.0 * NEIGHBOUR);
+        goal.pixels = (0..size.element_product())
+            .map(|index| blend(IVec2::new(index % size.x, index / size.x)))
+            .collect();
     }
     goal
 }

@@ -158,7 +158,7 @@ pub struct LearnJob {
     /// [`Layer::largest_opacity`](super::Layer::largest_opacity) of each layer.
     pub opacities: Vec<f32>,
     pub steps: Vec<Step>,
-    /// Whether to report the last step's picture.
+    /// Whether to report the last step's picture, which tests hold against their reference.
     pub wants_picture: bool,
 }
 
