@@ -32,7 +32,7 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
         Learn::from_image(target),
         Sprite::default(),
         Transform::from_xyz(right, 0.0, 0.0),
-        children![Flame::random(24, 1), Flame::random(24, 2)],
+        children![Flame::random(64, 1), Flame::random(64, 2)],
     ));
 }
 

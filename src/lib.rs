@@ -1,4 +1,4 @@
-//! Fractal flames.
+#![doc = include_str!("../docs/plugin.md")]
 
 mod cpu;
 mod error;

@@ -23,7 +23,7 @@ pub const COMMON_QUADS: u32 = (layout::VARIATIONS + 1).div_ceil(4);
 /// The place among a layer's terms for the credit of all choices: that of a number never learned.
 pub const ALL_CHOICES: u32 = layout::SMOOTH;
 
-const LEARNING_STEPS: u32 = Chains::LEARNING_WARM_UP + Chains::LEARNING_LENGTH;
+const LEARNING_STEPS: u32 = Chains::LEARNING_STEPS;
 /// Fixed-point units in the adjoint of a typical sample.
 const TYPICAL_UNITS: f32 = 4096.0;
 const LARGEST_UNITS: f32 = TYPICAL_UNITS * Damping::LARGEST_TERM;

@@ -72,7 +72,7 @@ impl Session {
     /// Fits the composition to the target, and places the flames that are only random.
     pub fn new(mut artwork: Artwork, target: Target, context: Context) -> Result<Self> {
         const DEFAULT_LAYERS: u64 = 4;
-        const DEFAULT_GENERATORS: usize = 24;
+        const DEFAULT_GENERATORS: usize = 64;
         let learn = context.learn;
         artwork.validate()?;
         context.variations.check(&artwork)?;
@@ -240,6 +240,7 @@ impl Session {
             let chains = Chains::for_learning(
                 random::derive(learn.seed, self.steps_sent.into()),
                 setting.samples.into(),
+                loaded.plan.layers.iter().map(|layer| layer.generators.len()).min().unwrap_or(0),
             );
             loaded.age = loaded.age.saturating_add(1);
             steps.push(Step { chains, pace: learn.recipe.pace(setting.rate, loaded.age) });

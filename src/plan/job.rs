@@ -37,8 +37,7 @@ impl Chains {
     /// Chains come in multiples of this: a workgroup, or four SIMD vectors.
     pub const GROUP: u32 = 64;
     /// While learning, a chain is short enough for the adjoint to hold whole.
-    pub const LEARNING_WARM_UP: u32 = 12;
-    pub const LEARNING_LENGTH: u32 = 52;
+    pub const LEARNING_STEPS: u32 = 64;
 
     /// At least `samples` samples.
     pub fn new(seed: u64, samples: u64, warm_up: u32, length: u32) -> Self {
@@ -46,8 +45,11 @@ impl Chains {
         Self { seed, first: 0, count, warm_up, length }
     }
 
-    pub fn for_learning(seed: u64, samples: u64) -> Self {
-        Self::new(seed, samples, Self::LEARNING_WARM_UP, Self::LEARNING_LENGTH)
+    /// For flames of at least so many generators. Few must each be large to cover anything, so their
+    /// chains are slow to forget where they started.
+    pub fn for_learning(seed: u64, samples: u64, generators: usize) -> Self {
+        let warm_up = if generators < 8 { 32 } else { 12 };
+        Self::new(seed, samples, warm_up, Self::LEARNING_STEPS - warm_up)
     }
 
     pub fn samples(self) -> u64 {

@@ -1,5 +1,6 @@
 //! Flame files as assets.
 
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
 use bevy::asset::io::Reader;
@@ -60,11 +61,12 @@ impl AssetLoader for FlameLoader {
         let variations = lock(&self.0).clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
         file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
+        let mut names = HashSet::new();
         for (index, artwork) in file.artworks.iter().enumerate() {
             let name = artwork.flames.first().map(|flame| flame.name.clone());
             // A number always means an index, and of two flames with one name the first has it.
             let name = name.filter(|name| {
-                !name.is_empty() && name.parse::<usize>().is_err() && !context.has_labeled_asset(name.clone())
+                !name.is_empty() && name.parse::<usize>().is_err() && names.insert(name.clone())
             });
             for label in name.into_iter().chain([index.to_string()]) {
                 context.add_labeled_asset(label, artwork.clone());

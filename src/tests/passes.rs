@@ -53,7 +53,7 @@ fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {
 }
 
 fn check(flames: impl IntoIterator<Item = Flame>) {
-    let case = Case::new(artwork(flames), Chains::for_learning(7, 6000));
+    let case = Case::new(artwork(flames), Chains::for_learning(7, 6000, 4));
     assert_matches_reference(&mut Rig::both(), [(String::new(), case)]);
 }
 
@@ -83,7 +83,7 @@ fn transitions_match_the_reference() {
 
 #[test]
 fn a_layer_too_large_for_workgroup_memory_has_the_same_gradient_on_both_back_ends() {
-    let case = Case::new(artwork([Flame::random(300, 9)]), Chains::for_learning(7, 60_000));
+    let case = Case::new(artwork([Flame::random(300, 9)]), Chains::for_learning(7, 60_000, 300));
     let [cpu, gpu] = Rig::both().map(|mut rig| rig.gradient(&case).gradient);
     let learned: Vec<usize> =
         (0..).zip(case.plan.roles(&case.artwork)).filter_map(|(index, role)| role.map(|_| index)).collect();
@@ -129,7 +129,7 @@ fn a_chain_that_leaves_the_finite_numbers_starts_again_and_poisons_nothing() {
 
 #[test]
 fn the_optimizer_takes_adams_step_or_a_plain_one_within_bounds() {
-    let case = Case::new(artwork([flame(13, Tone::default())]), Chains::for_learning(7, 6000));
+    let case = Case::new(artwork([flame(13, Tone::default())]), Chains::for_learning(7, 6000, 4));
     let rule = Rule { rate: 0.5, decay: 0.0, low: -0.5, high: 0.9 };
     for mut rig in Rig::both() {
         for adaptive in [0.0, 1.0] {

@@ -5,18 +5,20 @@ use bevy::prelude::*;
 
 use super::rig::{Case, Rig, assert_matches_reference};
 use crate::plan::Chains;
+use crate::plan::layout::AFFINE;
 use crate::*;
 
 /// Two generators that each give the variation a small patch, in opposite quadrants, and put what
 /// comes out in the picture. Chains are short and contract, so that `f32` and `f64` stay together.
-fn case(name: &str) -> Case {
+fn placed(name: &str, turn: f32, size: f32) -> Case {
     let definition = Variations::default().get(name).unwrap();
     let mut used = Variation::new(name, 0.45);
     for (index, (parameter, default)) in (0_u8..).zip(definition.parameters()) {
         used = used.with(parameter, default + 0.37 + 0.11 * f32::from(index * index % 5));
     }
     let generator = |(centre, color): (Vec2, Srgba)| {
-        let affine = Affine2::from_scale_angle_translation(Vec2::new(0.2, 0.17), centre.x, centre);
+        let centre = Vec2::from_angle(turn).rotate(centre);
+        let affine = Affine2::from_scale_angle_translation(size * Vec2::new(0.2, 0.17), centre.x, centre);
         let generator = Generator::new(affine)
             .with_color(color)
             .with_variations([used.clone(), Variation::new("linear", 0.6)]);
@@ -29,6 +31,30 @@ fn case(name: &str) -> Case {
     let flame =
         Flame { final_affine: Affine2::from_scale(Vec2::splat(0.7)), ..Flame::new(patches.map(generator)) };
     Case::new(Artwork::new(Composition::new(UVec2::splat(16)), [flame]), Chains::new(1, 1024, 1, 4))
+}
+
+/// Whether no sample is near a pole, where the back ends clip its gradient on purpose.
+fn is_clear_of_poles(case: &Case) -> bool {
+    const NUDGE: f64 = 1e-8;
+    /// Pixels for each unit of the affines' translation. A linear flame moves by about 6.
+    const FASTEST: f64 = 300.0;
+    let (reference, layer, mut numbers) = (case.reference(), &case.plan.layers[0], case.numbers());
+    let before = reference.places(&numbers).remove(0);
+    for slot in &layer.generators {
+        numbers[layer.block.start + (slot.offset + AFFINE) as usize + 4] += NUDGE;
+        numbers[layer.block.start + (slot.offset + AFFINE) as usize + 5] += 0.4 * NUDGE;
+    }
+    let moves = before.iter().zip(reference.places(&numbers).remove(0));
+    moves
+        .filter(|(from, _)| from.abs().max_element() < 18.0)
+        .all(|(from, to)| from.distance(to) < FASTEST * NUDGE)
+}
+
+/// The first of ever smaller patches, around the origin, that has no pole.
+fn case(name: &str) -> Case {
+    let mut cases =
+        (0..40_u8).map(|attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into())));
+    cases.find(is_clear_of_poles).expect(name)
 }
 
 /// The registry is cut in two, for two threads.

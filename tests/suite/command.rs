@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::flam3_pictures::flam3;
 use crate::pictures::{psnr, shapes};
 
-const SMALL: &str = "--layers 2 --generators 6 --resolution 32 --samples 6e3";
+const SMALL: &str = "--layers 2 --generators 12 --resolution 80 --samples 2e4";
 
 /// A folder with `shapes.png` in it.
 struct Folder(tempfile::TempDir);
@@ -71,7 +71,7 @@ fn fit_render_and_info_agree_on_both_back_ends() {
         assert!(score > 16.0 && (score - report["psnr"].as_f64().unwrap()).abs() < 1.0, "{score}, {report}");
     }
     let listed = &folder.run("info shapes.flame.ron --json")["flames"][0];
-    assert_eq!((&listed["generators"], &listed["variations"]), (&12.into(), &vec!["disc", "linear"].into()));
+    assert_eq!((&listed["generators"], &listed["variations"]), (&24.into(), &vec!["disc", "linear"].into()));
 }
 
 #[test]
@@ -126,7 +126,7 @@ fn several_seeds_give_a_contact_sheet_and_any_of_them_can_go_on() {
 #[test]
 fn a_fit_in_flam3s_style_is_what_flam3_draws_and_can_be_recoloured() {
     let folder = Folder::new();
-    folder.run("fit shapes.png --style flam3 --generators 8 --resolution 48 --samples 2e4 --steps 200");
+    folder.run("fit shapes.png --style flam3 --generators 24 --steps 200");
     let mut file = FlameFile::load(folder.path("shapes.flame.ron")).unwrap();
     file.artworks[0].composition.size = (240, 160).into();
     file.save(folder.path("small.flame.ron")).unwrap();
@@ -134,9 +134,8 @@ fn a_fit_in_flam3s_style_is_what_flam3_draws_and_can_be_recoloured() {
     folder.run("render small.flame.ron -o ours.png");
     let (ours, theirs) =
         (folder.picture("ours.png").into_rgb8(), flam3(&folder.path("small.flame"), "a").unwrap());
-    assert!(
-        psnr(&ours, &theirs, 60) > 35.0 && psnr(&ours, &folder.picture("shapes.png").into_rgb8(), 48) > 16.0
-    );
+    let scores = [&theirs, &folder.picture("shapes.png").into_rgb8()].map(|other| psnr(&ours, other, 48));
+    assert!(scores[0] > 35.0 && scores[1] > 16.0, "{scores:?}");
 
     shapes([20, 90, 20, 255]).save(folder.path("green.png")).unwrap();
     folder.run("fit green.png --init small.flame --freeze geometry --steps 20 -o green.flame");

@@ -1,5 +1,6 @@
 //! The examples, in real windows under Xvfb. Their screenshots are left in Cargo's `target/tmp`.
 
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -71,7 +72,7 @@ impl Screen {
 
     /// Waits for a screenshot whose score is above `least`, and keeps it.
     fn score_above(&mut self, least: f64, label: &str, score: impl Fn(&RgbImage) -> f64) -> f64 {
-        let deadline = Instant::now() + Duration::from_secs(120);
+        let deadline = Instant::now() + Duration::from_secs(90);
         loop {
             assert_eq!(self.example.0.try_wait().unwrap(), None, "{} has ended", self.name);
             let shot = self.shot();
@@ -91,7 +92,7 @@ impl Screen {
 fn likeness(shot: &RgbImage) -> f64 {
     let half = shot.width() / 2;
     let halves = [0, half].map(|x| image::imageops::crop_imm(shot, x, 0, half, shot.height()).to_image());
-    let is_blank = |half: &RgbImage| half.pixels().all(|pixel| *pixel == half[(0, 0)]);
+    let is_blank = |half: &RgbImage| half.pixels().collect::<HashSet<_>>().len() < 50;
     if halves.iter().any(is_blank) { 0.0 } else { psnr(&halves[0], &halves[1], 45) }
 }
 
@@ -109,7 +110,7 @@ fn the_bent_fern_recovers_its_shape() {
     for backend in ["cpu", "gpu"] {
         let mut screen = Screen::new("fern", backend, "720x360");
         screen.score_above(0.0, "early", likeness);
-        screen.score_above(30.0, "late", likeness);
+        screen.score_above(34.0, "late", likeness);
     }
 }
 

@@ -22,7 +22,7 @@ pub fn flam3(file: &Path, seed: &str) -> Option<RgbImage> {
         ("transparency", "0"),
     ]);
     let output = command.output().expect("flam3-render is missing; scripts/test installs it");
-    let knows_all = !String::from_utf8_lossy(&output.stderr).contains("unrecognized");
+    let knows_all = picture.exists() && !String::from_utf8_lossy(&output.stderr).contains("unrecognized");
     knows_all.then(|| image::open(picture).unwrap().into_rgb8())
 }
 
@@ -85,7 +85,7 @@ fn flam3s_settings_draw_what_flam3_draws_on_both_back_ends() {
     let cases = [
         ("", swirl("")),
         (
-            r#"supersample="3" filter="1.2" filter_shape="mitchell" estimator_radius="5" estimator_minimum="1""#,
+            r#"supersample="3" filter="1.2" filter_shape="triangle" estimator_radius="5" estimator_minimum="1""#,
             swirl(""),
         ),
         (

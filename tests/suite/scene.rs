@@ -168,7 +168,11 @@ fn the_density_tone_is_the_same_at_any_size_and_sample_count() {
             0.45 * corner,
         ))
     };
-    let triangle = Flame::new([Vec2::new(-1.0, 1.0), Vec2::ONE, Vec2::NEG_Y].map(corner));
+    let mut triangle = Flame::new([Vec2::new(-1.0, 1.0), Vec2::ONE, Vec2::NEG_Y].map(corner));
+    // Half opaque. No gain could make a finer triangle cover as much as a solid one does.
+    if let bevy_fractal_flames::Tone::Density(tone) = &mut triangle.tone {
+        tone.exposure = 0.1;
+    }
     let mut app = app(Backend::Cpu);
     let mut at = |side, quality| {
         draw(

@@ -106,7 +106,7 @@ pub struct Fit {
     #[arg(long, value_name = "N", value_parser = count::<{ limits::LAYERS }>, conflicts_with = "init")]
     layers: Option<u64>,
     /// Generators in each flame
-    #[arg(long, value_name = "N", value_parser = count::<{ limits::GENERATORS }>, default_value = "24", conflicts_with = "init")]
+    #[arg(long, value_name = "N", value_parser = count::<{ limits::GENERATORS }>, default_value = "64", conflicts_with = "init")]
     generators: u64,
     /// Layer i takes entry i, cycling; + blends
     #[arg(
