@@ -7,6 +7,8 @@ use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 
 const SIDE: u32 = 360;
+/// The size at which pictures are compared.
+const RESOLUTION: u32 = 120;
 
 fn main() -> AppExit {
     let backend = match std::env::args().nth(1).as_deref() {
@@ -23,7 +25,7 @@ fn main() -> AppExit {
 }
 
 /// Barnsley's four maps, at a fifth of his size, each turned by `bend` radians.
-fn fern(bend: f32) -> impl Bundle {
+fn fern(bend: f32, side: u32) -> impl Bundle {
     let maps = [
         (0.01, [0.0, 0.0, 0.0, 0.16, 0.0, 0.0]),
         (0.85, [0.85, -0.04, 0.04, 0.85, 0.0, 0.32]),
@@ -35,21 +37,20 @@ fn fern(bend: f32) -> impl Bundle {
         Generator::new(affine).with_weight(weight).with_color(Srgba::rgb(0.4, 0.9, 0.3))
     }));
     flame.final_affine = Affine2::from_scale_angle_translation(Vec2::new(0.9, -0.9), 0.0, Vec2::Y * 0.9);
-    (Composition::new(UVec2::splat(SIDE)).with_quality(20.0), children![flame])
+    (Composition::new(UVec2::splat(side)).with_quality(40.0), children![flame])
 }
 
 fn spawn(mut commands: Commands) {
     let place = |side: f32| Transform::from_xyz(side * 0.5 * SIDE as f32, 0.0, 0.0);
     commands.spawn((Camera2d, Msaa::Off));
-    commands.spawn((fern(0.0), Sprite::default(), place(-1.0)));
-    let bent = commands.spawn((fern(0.07), Sprite::default(), place(1.0))).id();
+    commands.spawn((fern(0.0, SIDE), Sprite::default(), place(-1.0)));
+    let bent = commands.spawn((fern(0.07, SIDE), Sprite::default(), place(1.0))).id();
     // A target's pixels must be in main memory, which is where an exported picture is.
-    commands.spawn((fern(0.0), Picture::new(PictureMode::Export))).observe(
+    commands.spawn((fern(0.0, RESOLUTION), Picture::new(PictureMode::Export))).observe(
         move |drawn: On<PictureFinished>, pictures: Query<&Picture>, mut commands: Commands| -> Result {
-            let target = pictures.get(drawn.entity)?.image().clone();
-            commands
-                .entity(bent)
-                .insert(Learn::from_image(target).with_seconds(20.0).with_frozen(!Groups::AFFINES));
+            let mut learn = Learn::from_image(pictures.get(drawn.entity)?.image().clone());
+            (learn.steps, learn.resolution, learn.frozen) = (Some(400), Some(RESOLUTION), !Groups::AFFINES);
+            commands.entity(bent).insert(learn);
             Ok(())
         },
     );

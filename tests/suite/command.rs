@@ -67,7 +67,8 @@ fn fit_render_and_info_agree_on_both_back_ends() {
             .run(&format!("render shapes.flame.ron -o out.png --size 600 --samples 5e6 --backend {backend}"));
         let picture = folder.picture("out.png").into_rgb8();
         assert_eq!(picture.dimensions(), (600, 400));
-        let score = psnr(&picture, &folder.picture("shapes.png").into_rgb8(), 96);
+        let target = folder.picture("shapes.png").resize_exact(600, 400, image::imageops::Nearest);
+        let score = psnr(&picture, &target.into_rgb8(), 200);
         assert!(score > 16.0 && (score - report["psnr"].as_f64().unwrap()).abs() < 1.0, "{score}, {report}");
     }
     let listed = &folder.run("info shapes.flame.ron --json")["flames"][0];

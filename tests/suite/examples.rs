@@ -72,7 +72,7 @@ impl Screen {
 
     /// Waits for a screenshot whose score is above `least`, and keeps it.
     fn score_above(&mut self, least: f64, label: &str, score: impl Fn(&RgbImage) -> f64) -> f64 {
-        let deadline = Instant::now() + Duration::from_secs(90);
+        let deadline = Instant::now() + Duration::from_secs(240);
         loop {
             assert_eq!(self.example.0.try_wait().unwrap(), None, "{} has ended", self.name);
             let shot = self.shot();

@@ -62,8 +62,10 @@ fn each_of_flam3s_99_variations_draws_what_flam3_draws() {
             format!(r#" {name}_{parameter}="{}""#, default + 0.37 + 0.22 * f32::from(index * index % 5))
         };
         let parameters: String = (0..).zip(definition.parameters()).map(parameter).collect();
+        // A share of linear keeps the picture from being blank, or a ring of one colour.
+        let base = if name == "linear" { "" } else { r#"linear="0.15""# };
         let last = format!(
-            r#"<finalxform color_speed="0" linear="0.15" {name}="0.8"{parameters} coefs="1.1 0.2 -0.3 1.2 0.45 0.6"/>"#
+            r#"<finalxform color_speed="0" {base} {name}="0.8"{parameters} coefs="1.1 0.2 -0.3 1.2 0.45 0.6"/>"#
         );
         if let Some((score, least)) =
             compare(&mut app, &xml(r#"estimator_radius="0" gamma="2" brightness="2""#, &last))
