@@ -164,7 +164,8 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
             setup.discount * carried.credit + own.credit,
         );
         add_ink_terms(last.color, carried);
-        let before = shape_adjoint(chain.generator, array(last.point.x, last.point.y, carried.point.x, carried.point.y), key);
+        let inputs = array(last.point.x, last.point.y, carried.point.x, carried.point.y);
+        let before = shape_adjoint(chain.generator, inputs, key);
         carried = Carried(vec2f(before[0], before[1]), (1.0 - ink_speed()) * carried.color, carried.credit);
         chain = last;
     }

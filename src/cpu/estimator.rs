@@ -23,7 +23,8 @@ pub fn levels(painter: Painter, code: &Code, grid: &Grid, totals: &[f32], levels
     let reach = kernels.first().map_or(0, |kernel| kernel.reach);
     let rows = ROWS.max(4 * reach);
     splat::clear(levels, grid);
-    levels.as_chunks_mut::<CHANNELS>().0[..across * down].par_chunks_mut(rows * across).enumerate().for_each(|(band, levels)| {
+    let bands = levels.as_chunks_mut::<CHANNELS>().0[..across * down].par_chunks_mut(rows * across);
+    bands.enumerate().for_each(|(band, levels)| {
         let (top, height) = (band * rows, levels.len() / across);
         let stride = across.next_multiple_of(LANES);
         let (mut inputs, mut outputs) = (vec![painter.unit; PAINT_INPUTS as usize * stride], vec![0.0; 4 * stride]);
@@ -38,7 +39,8 @@ pub fn levels(painter: Painter, code: &Code, grid: &Grid, totals: &[f32], levels
                 inputs.iter_mut().zip(bin).for_each(|(input, &sum)| input[x] = sum);
             }
             let mut outputs: [&mut [f32]; 4] = channels(&mut outputs);
-            let batch = Batch { inputs: &inputs.map(|input| &*input), outputs: &mut outputs, parameters: painter.block, ..Batch::default() };
+            let inputs = &inputs.map(|input| &*input);
+            let batch = Batch { inputs, outputs: &mut outputs, parameters: painter.block, ..Batch::default() };
             machine.run(code, batch);
             with_simd!(_ => {
                 for x in (0..across).filter(|&x| row[x][4] > 0.0) {

@@ -172,7 +172,8 @@ fn compare(layers: &mut [LayerState], goal: &Goal, picture: &mut Planes<4>) -> (
         with_simd!(_ => {
             for (y, mut picture) in rows {
                 let (below, adjoint) = stack.split_at_mut(count * row_len);
-                let mut painted: Vec<[&mut [f32]; 4]> = layers.iter_mut().filter_map(Iterator::next).map(|(_, row)| row).collect();
+                let mut painted: Vec<[&mut [f32]; 4]> =
+                    layers.iter_mut().filter_map(Iterator::next).map(|(_, row)| row).collect();
                 for (layer, below) in painted.iter().zip(below.chunks_mut(row_len)) {
                     copy(&picture, &mut channels(below));
                     composite::over(layer.each_ref().map(|channel| &**channel), &mut picture);

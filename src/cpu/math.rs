@@ -25,10 +25,11 @@ fn polynomial<S: Simd, const N: usize>(simd: S, x: f32x16<S>, c: [f32; N]) -> f3
 pub fn sin<S: Simd>(simd: S, x: f32x16<S>, shift: f32) -> f32x16<S> {
     let rounded = x.mul_add(FRAC_1_PI, shift) + ROUNDER;
     let turns = rounded - ROUNDER - shift;
-    // π in three parts, so that the products are exact. The clamp keeps huge arguments in range.
+    // π in three parts, so that the products are exact. The clamp keeps huge arguments in range,
+    // and `x · 0` brings back the NaN of an argument that is not finite.
     let r = turns.mul_add(-3.140_625, x);
     let r = turns.mul_add(-9.675_026e-4, r);
-    let r = turns.mul_add(-1.509_958e-7, r).clamp(-1.6, 1.6) + (x - x);
+    let r = turns.mul_add(-1.509_958e-7, r).clamp(-1.6, 1.6) + x * 0.0;
     let series = [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0];
     let value = r * polynomial(simd, r * r, series);
     f32x16::from_bits(value.to_bits() ^ (rounded.to_bits() << 31))

@@ -329,7 +329,7 @@ fn take(by_chain: &mut [u32], by_slot: &[u32], slots: &[u32]) {
 }
 
 fn restart_lost_chains(now: &mut Step, keys: &[u32]) {
-    let is_lost = |x: f32, y: f32| !(x.abs() <= FARTHEST) | !(y.abs() <= FARTHEST);
+    let is_lost = |x: f32, y: f32| !((x.abs() <= FARTHEST) & (y.abs() <= FARTHEST));
     let slots = now.slots();
     let [x, y] = &mut now.after;
     now.restarted.clear();

@@ -216,7 +216,8 @@ impl BinAdjoints {
             let mut pixels = vec![Lanes::default(); (BAND + 2) * padded];
             let mut row_sums = vec![Lanes::default(); padded];
             with_simd!(simd => {
-                for (row, y) in pixels.chunks_mut(padded).zip(band * BAND..).filter(|&(_, y)| (2..height + 2).contains(&y)) {
+                let rows = pixels.chunks_mut(padded).zip(band * BAND..);
+                for (row, y) in rows.filter(|&(_, y)| (2..height + 2).contains(&y)) {
                     let [r, g, b, a, w] = sums.row(y - 2);
                     for (x, pixel) in row[2..width + 2].iter_mut().enumerate() {
                         let color = f32x4::load_array(simd, [r[x], g[x], b[x], a[x]]);
@@ -226,10 +227,12 @@ impl BinAdjoints {
                 for (y, bins) in table.chunks_mut(across).enumerate() {
                     for (x, sum) in row_sums.iter_mut().enumerate() {
                         let first = y / OVERSAMPLE * padded + x;
-                        *sum = three_taps(simd, [0, 1, 2].map(|row| &pixels[first + row * padded]), &along_y, y % OVERSAMPLE);
+                        let column = [0, 1, 2].map(|row| &pixels[first + row * padded]);
+                        *sum = three_taps(simd, column, &along_y, y % OVERSAMPLE);
                     }
                     for (x, bin) in bins.iter_mut().enumerate() {
-                        *bin = three_taps(simd, [0, 1, 2].map(|pixel| &row_sums[x / OVERSAMPLE + pixel]), &along_x, x % OVERSAMPLE);
+                        let line = [0, 1, 2].map(|pixel| &row_sums[x / OVERSAMPLE + pixel]);
+                        *bin = three_taps(simd, line, &along_x, x % OVERSAMPLE);
                     }
                 }
             });

@@ -37,7 +37,9 @@ const ENOUGH_CHAINS: u64 = 1 << 16;
 
 /// Every worker that is alive. Both worlds hold it.
 #[derive(Resource, Clone, Default)]
-struct Stations(Arc<Mutex<Vec<Weak<Mutex<dyn Recorded>>>>>);
+struct Stations(Arc<Mutex<Vec<WeakStation>>>);
+
+type WeakStation = Weak<Mutex<dyn Recorded>>;
 
 /// The shaders of the device of the moment.
 #[derive(Resource, Default)]

@@ -48,7 +48,7 @@ impl Pixels {
                 TextureFormat::R16Uint | TextureFormat::R16Unorm => Vec3::splat(word(0)).extend(1.0),
                 TextureFormat::Rg16Uint => Vec3::splat(word(0)).extend(word(1)),
                 _ => image.get_color_at(x, y).map_or(Vec4::ZERO, |color| {
-                    color.to_srgba().to_vec4().map(|value| value.max(0.0).min(1.0))
+                    color.to_srgba().to_vec4().map(|value| if value > 0.0 { value.min(1.0) } else { 0.0 })
                 }),
             };
             color.with_w(1.0) * color.w

@@ -160,6 +160,9 @@ impl Layer {
     }
 }
 
+/// Which groups are learned, of a flame or else of the composition.
+type LearnedGroups<'a> = &'a dyn Fn(Option<&Flame>) -> Groups;
+
 /// The layout and programs of an artwork.
 #[derive(Debug)]
 pub(crate) struct Plan {
@@ -175,7 +178,7 @@ impl Plan {
     pub fn new(
         artwork: &Artwork,
         variations: &Variations,
-        learned: Option<&dyn Fn(Option<&Flame>) -> Groups>,
+        learned: Option<LearnedGroups>,
         earlier: Option<&Arc<Self>>,
     ) -> Result<Arc<Self>> {
         artwork.validate()?;

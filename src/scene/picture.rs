@@ -232,7 +232,7 @@ fn paste(image: &mut Image, region: Region, pixels: &[u8]) {
     }
 }
 
-fn show_on_sprites(mut sprites: Query<(&Picture, &mut Sprite), Or<(Changed<Picture>, Changed<Sprite>)>>) {
+fn show_on_sprites(mut sprites: Query<(&Picture, &mut Sprite)>) {
     for (picture, mut sprite) in &mut sprites {
         if sprite.image != picture.image {
             sprite.image = picture.image.clone();

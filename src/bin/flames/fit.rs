@@ -16,6 +16,8 @@ use crate::{Result, files, print};
 
 /// The long side of the saved composition, and of the picture that is scored.
 const SIZE: u32 = 800;
+/// Samples a pixel of the saved composition. A learned flame is dense all over, so this is smooth.
+const QUALITY: f32 = 100.0;
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
 /// The long side of each picture of a contact sheet.
@@ -249,7 +251,7 @@ impl Fit {
                         .with_variations(blend.split('+').map(str::trim));
                     if is_flam3 { in_flam3_style(flame) } else { flame }
                 });
-                Artwork::new(Composition::new(UVec2::splat(SIZE)), flames)
+                Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), flames)
             }
         };
         let is_drawable = |flame: &Flame| flame.palette.is_some() && matches!(flame.tone, Tone::Flam3(_));

@@ -28,7 +28,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Learn a flame from a picture
-    Fit(fit::Fit),
+    Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
     /// Write a flame file in another format

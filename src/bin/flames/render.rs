@@ -63,7 +63,13 @@ impl Render {
             size.y,
             app.backend_name()
         );
-        let report = serde_json::json!({ "backend": app.backend_name(), "width": size.x, "height": size.y, "samples": samples, "seconds": seconds });
+        let report = serde_json::json!({
+            "backend": app.backend_name(),
+            "width": size.x,
+            "height": size.y,
+            "samples": samples,
+            "seconds": seconds,
+        });
         if self.common.json { print(report) } else { Ok(()) }
     }
 }
