@@ -14,7 +14,8 @@ use bevy::winit::WinitPlugin;
 /// With a renderer, the device has only WebGPU's default limits. It panics if there is no adapter.
 pub fn app_with(plugin: impl Plugin, renders: bool, assets: &str) -> App {
     let mut app = App::new();
-    let assets = AssetPlugin { file_path: assets.into(), ..default() };
+    let assets =
+        AssetPlugin { file_path: assets.into(), watch_for_changes_override: Some(false), ..default() };
     if renders {
         let settings = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..default() };
         let plugins = DefaultPlugins

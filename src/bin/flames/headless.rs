@@ -3,13 +3,16 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use bevy::app::{PluginsState, TerminalCtrlCHandlerPlugin};
+use bevy::app::PluginsState;
+use bevy::camera::CameraPlugin;
+use bevy::core_pipeline::CorePipelinePlugin;
+use bevy::diagnostic::FrameCountPlugin;
 use bevy::ecs::system::RunSystemOnce;
-use bevy::log::LogPlugin;
+use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
-use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::render::RenderPlugin;
+use bevy::time::TimePlugin;
 use bevy::window::ExitCondition;
-use bevy::winit::WinitPlugin;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{ActiveBackend, FlameError};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -61,14 +64,20 @@ impl Headless {
             _ => adapter().is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu),
         };
         let mut app = App::new();
+        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+        app.add_plugins((TaskPoolPlugin::default(), assets));
         if renders {
-            let windows =
-                WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
-            let plugins =
-                DefaultPlugins.set(windows).disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>();
-            app.add_plugins(plugins.disable::<LogPlugin>().disable::<TerminalCtrlCHandlerPlugin>());
-        } else {
-            app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default()));
+            app.add_plugins((
+                FrameCountPlugin,
+                TimePlugin,
+                TransformPlugin,
+                WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() },
+                RenderPlugin::default(),
+                ImagePlugin::default(),
+                MeshPlugin,
+                CameraPlugin,
+                CorePipelinePlugin,
+            ));
         }
         app.add_plugins(FractalFlamesPlugin::new(backend).with_threads(common.threads.unwrap_or(0) as usize))
             .insert_resource(FlameBudget::new(u64::MAX))
