@@ -2,6 +2,8 @@
 //!
 //! `cargo run --features app --example fern [-- cpu|gpu]`
 
+mod common;
+
 use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
@@ -11,17 +13,7 @@ const SIDE: u32 = 360;
 const RESOLUTION: u32 = 120;
 
 fn main() -> AppExit {
-    let backend = match std::env::args().nth(1).as_deref() {
-        Some("cpu") => Backend::Cpu,
-        Some("gpu") => Backend::Gpu,
-        _ => Backend::Auto,
-    };
-    let window = Window { resolution: (2 * SIDE, SIDE).into(), ..default() };
-    App::new()
-        .add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }))
-        .add_plugins(FractalFlamesPlugin::new(backend))
-        .add_systems(Startup, spawn)
-        .run()
+    common::app(2 * SIDE, SIDE).add_systems(Startup, spawn).run()
 }
 
 /// Barnsley's four maps, at a fifth of his size, each turned by `bend` radians.
@@ -45,7 +37,7 @@ fn spawn(mut commands: Commands) {
     commands.spawn((Camera2d, Msaa::Off));
     commands.spawn((fern(0.0, SIDE), Sprite::default(), place(-1.0)));
     let bent = commands.spawn((fern(0.07, SIDE), Sprite::default(), place(1.0))).id();
-    // A target's pixels must be in main memory, which is where an exported picture is.
+    // A flame of so few generators is best compared with a picture of the same resolution.
     commands.spawn((fern(0.0, RESOLUTION), Picture::new(PictureMode::Export))).observe(
         move |drawn: On<PictureFinished>, pictures: Query<&Picture>, mut commands: Commands| -> Result {
             let mut learn = Learn::from_image(pictures.get(drawn.entity)?.image().clone());

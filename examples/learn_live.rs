@@ -2,21 +2,15 @@
 //!
 //! `cargo run --features app --example learn_live [-- cpu|gpu]`. Space pauses.
 
+mod common;
+
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 
 const SIZE: UVec2 = UVec2::new(450, 300);
 
 fn main() -> AppExit {
-    let backend = match std::env::args().nth(1).as_deref() {
-        Some("cpu") => Backend::Cpu,
-        Some("gpu") => Backend::Gpu,
-        _ => Backend::Auto,
-    };
-    let window = Window { resolution: (2 * SIZE.x, SIZE.y).into(), ..default() };
-    App::new()
-        .add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }))
-        .add_plugins(FractalFlamesPlugin::new(backend))
+    common::app(2 * SIZE.x, SIZE.y)
         .add_systems(Startup, spawn)
         .add_systems(Update, (show_progress, pause))
         .add_observer(|_: On<LearnFinished>| info!("learned"))

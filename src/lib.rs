@@ -6,6 +6,7 @@ mod format;
 mod gpu;
 mod learn;
 mod model;
+mod morph;
 mod plan;
 mod scene;
 #[cfg(all(test, feature = "app"))]
@@ -19,17 +20,19 @@ pub use model::{
     Artwork, Composition, DensityTone, FilterShape, Flam3Tone, Flame, Foreign, Generator, Groups, Palette,
     Tone, Variation, limits,
 };
+pub use morph::{Blend, Keyframes, Morph, Motion};
 pub use scene::{
     ActiveBackend, Artworks, Backend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
-    FractalFlamesPlugin, Picture, PictureFinished, PictureMode,
+    FractalFlamesPlugin, Parameter, Picture, PictureFinished, PictureMode, ShownOn, Shows, Shutter,
+    VariationFolder, View,
 };
 pub use variation::{Stage, VariationDefinition, Variations};
 
 /// What most apps need: `use bevy_fractal_flames::prelude::*;`
 pub mod prelude {
     pub use crate::{
-        Artwork, Artworks, Backend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
-        FractalFlamesPlugin, Generator, Groups, Learn, LearnFinished, LearnProgress, Picture,
-        PictureFinished, PictureMode, Variation,
+        Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
+        FractalFlamesPlugin, Generator, Groups, Keyframes, Learn, LearnFinished, LearnProgress, Morph,
+        Motion, Parameter, Picture, PictureFinished, PictureMode, Shows, Variation, VariationFolder, View,
     };
 }

@@ -34,8 +34,8 @@ impl Passes for Drawer {
     type Outcome = Drawn;
     const IS_LEARNING: bool = false;
 
-    fn plan(job: &DrawJob) -> &Arc<Plan> {
-        &job.plan
+    fn plan(job: &DrawJob) -> Option<&Arc<Plan>> {
+        Some(&job.plan)
     }
 
     fn texture(job: &DrawJob) -> Option<ShownTexture> {

@@ -13,12 +13,20 @@ use crate::error::{FlameError, Result};
 /// Shaders that are kept although nothing uses them, for edits that go back and forth.
 const SPARE_SHADERS: usize = 64;
 
+const TEXTURE: wgpu::BindingType = wgpu::BindingType::Texture {
+    sample_type: wgpu::TextureSampleType::Float { filterable: false },
+    view_dimension: wgpu::TextureViewDimension::D2,
+    multisampled: false,
+};
+
 /// One entry point.
 pub struct Kernel {
     pub pipeline: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
     /// The name and binding of each buffer that it uses. Binding 0 is the `Setup`.
     pub buffers: Vec<(String, u32)>,
+    /// The binding of the texture that it reads, if any.
+    pub texture: Option<u32>,
 }
 
 struct Shader {
@@ -131,6 +139,7 @@ impl Shader {
             count: None,
         };
         let (mut entries, mut buffers) = (vec![entry(0, wgpu::BufferBindingType::Uniform)], Vec::new());
+        let mut texture = None;
         for (handle, global) in self.parsed.global_variables.iter() {
             let kind = match global.space {
                 AddressSpace::Storage { access } => {
@@ -141,8 +150,13 @@ impl Shader {
             if let (Some(at), Some(name)) = (global.binding.filter(|at| at.binding > 0), &global.name)
                 && !self.info.get_entry_point(index)[handle].is_empty()
             {
-                entries.push(entry(at.binding, kind));
-                buffers.push((name.clone(), at.binding));
+                if global.space == AddressSpace::Handle {
+                    entries.push(wgpu::BindGroupLayoutEntry { ty: TEXTURE, ..entry(at.binding, kind) });
+                    texture = Some(at.binding);
+                } else {
+                    entries.push(entry(at.binding, kind));
+                    buffers.push((name.clone(), at.binding));
+                }
             }
         }
         let label = Some(self.parsed.entry_points[index].name.as_str());
@@ -162,6 +176,6 @@ impl Shader {
             },
             cache: None,
         });
-        Kernel { pipeline, layout, buffers }
+        Kernel { pipeline, layout, buffers, texture }
     }
 }

@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use bevy::asset::AssetId;
+use bevy::image::Image;
 use bevy::math::Vec4;
 
 use super::kernel::{Kernels, failure};
@@ -33,8 +35,12 @@ impl Passes for Learner {
     type Outcome = Learned;
     const IS_LEARNING: bool = true;
 
-    fn plan(job: &LearnJob) -> &Arc<Plan> {
-        &job.plan
+    fn plan(job: &LearnJob) -> Option<&Arc<Plan>> {
+        Some(&job.plan)
+    }
+
+    fn source(job: &LearnJob) -> Option<AssetId<Image>> {
+        job.goal.texture.map(|texture| texture.id)
     }
 
     fn new(kernels: Kernels, layers: Vec<LayerPasses>) -> Self {
@@ -46,6 +52,9 @@ impl Passes for Learner {
         self.reserve(job, &grid, recorder)?;
         self.upload(job, &grid, recorder)?;
         recorder.bind(&self.buffers);
+        if let Some(texture) = job.goal.texture {
+            super::goal::read(&self.kernels, texture, job.goal.size, recorder)?;
+        }
         for (index, step) in (0..).zip(&job.steps) {
             self.forward(job, &grid, step, recorder)?;
             recorder.groups(&self.kernels, "loss", PARTIALS / GROUP)?;

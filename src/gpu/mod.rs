@@ -4,6 +4,7 @@
 //! one result on one device. Everything stays within WebGPU's default limits.
 
 mod draw;
+mod goal;
 mod kernel;
 mod layer;
 mod learn;
@@ -24,7 +25,7 @@ use bevy::render::{RenderApp, RenderStartup};
 use self::kernel::Library;
 use self::worker::{Frame, Passes, Recorded, Station};
 use crate::error::{FlameError, Result};
-use crate::plan::{Chains, DrawJob, Drawn, Engine, LearnJob, Learned, Worker, lock};
+use crate::plan::{Chains, DrawJob, Drawn, Engine, GoalTexture, LearnJob, Learned, Worker, lock};
 
 /// The largest buffer that WebGPU promises. A device that allows more is not asked for it.
 const BUFFER_BYTES: u64 = 128 << 20;
@@ -45,6 +46,7 @@ type WeakStation = Weak<Mutex<dyn Recorded>>;
 #[derive(Resource, Default)]
 struct Shaders(Library);
 
+#[derive(Clone)]
 pub(crate) struct GpuEngine {
     stations: Stations,
     buffer_bytes: usize,
@@ -71,6 +73,11 @@ impl GpuEngine {
             .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Shaders::default()))
             .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
         Ok(Self { stations, buffer_bytes: limits.max_storage_buffer_binding_size.min(BUFFER_BYTES) as usize })
+    }
+
+    /// Brings a texture to main memory, at a given size.
+    pub fn fetcher(&self) -> Box<dyn Worker<(GoalTexture, UVec2), Vec<Vec4>>> {
+        self.worker::<goal::Fetcher>()
     }
 
     fn worker<P: Passes>(&self) -> Box<dyn Worker<P::Job, P::Outcome>> {

@@ -56,6 +56,8 @@ pub struct Recorder<'a> {
     pub device: &'a wgpu::Device,
     /// The numbers for the next dispatch.
     pub setup: Setup,
+    /// The job's source, for a kernel that reads a texture.
+    pub texture: Option<wgpu::TextureView>,
     encoder: wgpu::CommandEncoder,
     bound: Buffers,
     dispatches: Vec<Dispatch>,
@@ -65,7 +67,14 @@ impl<'a> Recorder<'a> {
     pub fn new(device: &'a wgpu::Device) -> Self {
         let encoder =
             device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });
-        Self { device, setup: Setup::default(), encoder, bound: Buffers::default(), dispatches: Vec::new() }
+        Self {
+            device,
+            setup: Setup::default(),
+            texture: None,
+            encoder,
+            bound: Buffers::default(),
+            dispatches: Vec::new(),
+        }
     }
 
     /// Writes through the encoder: of several writes through the queue, only the last would count.
@@ -139,6 +148,7 @@ impl<'a> Recorder<'a> {
                 kernel.buffers.iter().zip(buffers).map(|((_, at), buffer)| (*at, buffer.as_entire_binding()));
             let entries: Vec<wgpu::BindGroupEntry> = storage
                 .chain([(0, wgpu::BindingResource::Buffer(setup))])
+                .chain(kernel.texture.zip(self.texture.as_ref().map(wgpu::BindingResource::TextureView)))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
                 .collect();
             self.device.create_bind_group(&wgpu::BindGroupDescriptor {

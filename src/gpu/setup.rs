@@ -49,7 +49,8 @@ twins!(
     UVec2 = "vec2u",
     IVec2 = "vec2i",
     Vec2 = "vec2f",
-    Pace = "vec4f"
+    Pace = "vec4f",
+    [f32; 4] = "vec4f"
 );
 
 /// The declaration of a WGSL constant.
@@ -76,6 +77,8 @@ macro_rules! setup {
 
 setup! {
     pace: Pace,
+    /// What a goal's texture is laid over.
+    goal_below: [f32; 4],
     seed: UVec2,
     /// The region's pixels, and its bins.
     size: UVec2,
@@ -126,6 +129,7 @@ setup! {
     count_scale: f32,
     steepness: f32,
     kernels: u32,
+    goal_footprint: f32,
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,

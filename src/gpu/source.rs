@@ -46,11 +46,15 @@ pub fn shared(is_learning: bool) -> Result<Vec<String>> {
     let mut sources = vec![files!("chooser"), files!("splat"), files!("composite"), files!("reduce")];
     if is_learning {
         let update = update_program()?.to_wgsl("update", UPDATE_INPUTS, &IN_BLOCK);
-        sources.extend([files!("loss"), files!("optimizer") + &update]);
+        sources.extend([goal(), files!("loss"), files!("optimizer") + &update]);
     } else {
         sources.push(files!("gain"));
     }
     Ok(sources)
+}
+
+pub fn goal() -> String {
+    files!("goal")
 }
 
 /// The shaders that depend on a layer's variations and tone.

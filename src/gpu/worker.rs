@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use bevy::asset::AssetId;
+use bevy::image::Image;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::texture::GpuImage;
 
@@ -23,7 +25,15 @@ pub trait Passes: Send + Sized + 'static {
     type Outcome: Send;
     const IS_LEARNING: bool;
 
-    fn plan(job: &Self::Job) -> &Arc<Plan>;
+    fn plan(job: &Self::Job) -> Option<&Arc<Plan>>;
+    /// The shaders that do not depend on the plan.
+    fn shared() -> Result<Vec<String>> {
+        source::shared(Self::IS_LEARNING)
+    }
+    /// The texture that the job reads.
+    fn source(_: &Self::Job) -> Option<AssetId<Image>> {
+        None
+    }
     /// The texture that the job writes to.
     fn texture(_: &Self::Job) -> Option<ShownTexture> {
         None
@@ -116,7 +126,7 @@ pub trait Recorded: Send {
 /// The shaders and buffers for one plan on one device.
 struct Loaded<P> {
     device: wgpu::Device,
-    plan: Arc<Plan>,
+    plan: Option<Arc<Plan>>,
     /// The shared shaders, and then each layer's.
     orders: Vec<Order>,
     passes: Option<P>,
@@ -136,14 +146,15 @@ impl<P: Passes> Default for Station<P> {
 }
 
 impl<P: Passes> Loaded<P> {
-    fn new(plan: &Arc<Plan>, frame: &mut Frame) -> Result<Self> {
-        let shared = source::shared(P::IS_LEARNING)?;
+    fn new(plan: Option<&Arc<Plan>>, frame: &mut Frame) -> Result<Self> {
+        let shared = P::shared()?;
         let is_software = frame.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
         let with_shared =
             |layer| [shared.clone(), source::of_layer(layer, P::IS_LEARNING, is_software)].concat();
-        let sources = std::iter::once(shared.clone()).chain(plan.layers.iter().map(with_shared));
+        let sources =
+            std::iter::once(shared.clone()).chain(plan.iter().flat_map(|plan| &plan.layers).map(with_shared));
         let orders = sources.map(|sources| frame.library.order(frame.device, sources)).collect();
-        Ok(Self { device: frame.device.clone(), plan: plan.clone(), orders, passes: None })
+        Ok(Self { device: frame.device.clone(), plan: plan.cloned(), orders, passes: None })
     }
 
     /// The passes, once their shaders are compiled.
@@ -152,7 +163,7 @@ impl<P: Passes> Loaded<P> {
             && let Some(mut kernels) =
                 self.orders.iter().map(Order::kernels).collect::<Result<Option<Vec<_>>>>()?
         {
-            let layers = kernels.split_off(1).into_iter().zip(&self.plan.layers);
+            let layers = kernels.split_off(1).into_iter().zip(self.plan.iter().flat_map(|plan| &plan.layers));
             let layers = layers
                 .map(|(kernels, layer)| LayerPasses::new(recorder, layer, kernels))
                 .collect::<Result<_>>()?;
@@ -168,17 +179,21 @@ impl<P: Passes> Station<P> {
     /// Encodes the first job, unless it has to wait.
     fn start(&mut self, frame: &mut Frame) -> Result<Option<Started<P::Outcome>>> {
         let Some(job) = self.jobs.front() else { return Ok(None) };
-        let is_current =
-            |loaded: &Loaded<P>| Arc::ptr_eq(&loaded.plan, P::plan(job)) && loaded.device == *frame.device;
+        let is_current = |loaded: &Loaded<P>| {
+            loaded.plan.as_ref().map(Arc::as_ptr) == P::plan(job).map(Arc::as_ptr)
+                && loaded.device == *frame.device
+        };
         let kept = self.loaded.take().filter(is_current);
         let loaded = self.loaded.insert(kept.map_or_else(|| Loaded::new(P::plan(job), frame), Ok)?);
         let image = P::texture(job)
             .map(|texture| frame.images?.get(texture.id).filter(|image| image.size_2d() == texture.size));
-        if matches!(image, Some(None)) && self.frames_waited < TEXTURE_PATIENCE {
+        let source = P::source(job).map(|id| frame.images?.get(id));
+        if matches!(image.or(source), Some(None)) && self.frames_waited < TEXTURE_PATIENCE {
             self.frames_waited += 1;
             return Ok(None);
         }
         let mut recorder = Recorder::new(frame.device);
+        recorder.texture = source.flatten().map(|image| (*image.texture_view).clone());
         let Some(passes) = loaded.passes(&mut recorder)? else { return Ok(None) };
         let report = passes.record(job, &mut recorder)?;
         let mut encoder = recorder.finish();

@@ -14,15 +14,17 @@ use crate::model::{Composition, Groups, limits};
 ///
 /// Every field can be changed while it learns. Insert the component again to learn once more.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component)]
 #[require(Composition, LearnProgress)]
 #[non_exhaustive]
 pub struct Learn {
-    /// The picture to learn. Its pixels must be in main memory. If it has transparent parts, and
-    /// the background is not frozen, the composition becomes transparent too.
+    /// The picture to learn: any image, a camera's render target included. If it is in main memory
+    /// and has transparent parts, and the background is not frozen, the composition becomes
+    /// transparent too.
     pub target: Handle<Image>,
     /// How much each part of the target matters: fully where this is white, not at all where it is
-    /// black or transparent. It is stretched over the target.
+    /// black or transparent. It is stretched over the target, and must be in main memory.
     pub mask: Option<Handle<Image>>,
     /// The way of learning.
     pub recipe: Recipe,
@@ -32,7 +34,7 @@ pub struct Learn {
     pub paused: bool,
     /// Ends after this many steps. Alone, it gives the same flames every time for one seed.
     pub steps: Option<u32>,
-    /// Ends after this long. With neither limit, learning takes a minute.
+    /// Ends after this long. With neither limit, learning takes a minute, and a chase never ends.
     pub seconds: Option<f32>,
     /// The long side at which pictures are compared, in place of the recipe's schedule.
     pub resolution: Option<u32>,
@@ -40,6 +42,8 @@ pub struct Learn {
     pub samples: Option<u32>,
     /// From 0, the closest likeness, to 1, the most open filigree.
     pub filigree: f32,
+    /// A factor, from 0 to 1, on how fast the geometry moves.
+    pub mobility: f32,
     /// Decides the starting point and every random draw.
     pub seed: u64,
 }
@@ -58,8 +62,22 @@ impl Learn {
             resolution: None,
             samples: None,
             filigree: 0.0,
+            mobility: 1.0,
             seed: 0,
         }
+    }
+
+    /// Follows a picture that keeps changing, for as long as the component is there.
+    pub fn chase(target: Handle<Image>) -> Self {
+        Self { recipe: Recipe::Chase, ..Self::from_image(target) }
+    }
+
+    /// The same learning for the next picture of a sequence. Insert it when this one has finished:
+    /// the flames stay near where they are, so a morph between the two moves little.
+    #[must_use]
+    pub fn followed_by(&self, target: Handle<Image>) -> Self {
+        const SEQUENCE_MOBILITY: f32 = 0.2;
+        Self { target, mobility: self.mobility.min(SEQUENCE_MOBILITY), ..self.clone() }
     }
 
     /// Ends after this many steps.
@@ -91,7 +109,9 @@ impl Learn {
         const DEFAULT_SECONDS: f32 = 60.0;
         let share = |done: f32, limit: f32| if done < limit { done / limit } else { 1.0 };
         let by_steps = self.steps.map_or(0.0, |limit| share(steps as f32, limit as f32));
-        let time_limit = self.seconds.or(self.steps.is_none().then_some(DEFAULT_SECONDS));
+        let time_limit = self
+            .seconds
+            .or((self.steps.is_none() && self.recipe != Recipe::Chase).then_some(DEFAULT_SECONDS));
         by_steps.max(time_limit.map_or(0.0, |limit| share(seconds, limit)))
     }
 
@@ -104,14 +124,17 @@ impl Learn {
         )?;
         let seconds = self.seconds.unwrap_or(0.0);
         ensure(seconds >= 0.0, || format!("the time is {seconds} seconds; it must be at least 0"))?;
-        ensure((0.0..=1.0).contains(&self.filigree), || {
-            format!("filigree is {}; it must be from 0 to 1", self.filigree)
-        })
+        [("filigree", self.filigree), ("mobility", self.mobility)].into_iter().try_for_each(
+            |(name, value)| {
+                ensure((0.0..=1.0).contains(&value), || format!("{name} is {value}; it must be from 0 to 1"))
+            },
+        )
     }
 }
 
 /// How the learning of this entity is going. Writing to it has no effect.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[non_exhaustive]
 pub struct LearnProgress {

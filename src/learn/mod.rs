@@ -1,6 +1,7 @@
 //! Learning: the components that ask for it, the recipes that guide it, and the system that steps it.
 
 mod components;
+mod feed;
 mod recipe;
 mod search;
 mod session;

@@ -13,6 +13,7 @@ use crate::plan::{Damping, Pace, Rule};
 
 /// A way of learning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[non_exhaustive]
 pub enum Recipe {
     /// Many cheap steps of Adam, coarse to fine, from generators placed on the target.
@@ -21,6 +22,8 @@ pub enum Recipe {
     /// Bannister and Nowrouzezahrai's: a random start, their tone, a million samples at 200
     /// pixels, and plain gradient descent.
     Paper,
+    /// For a target that moves: like `Fast`, but at one coarse resolution and one rate throughout.
+    Chase,
 }
 
 /// What a step is made of, at some point of a run.
@@ -34,6 +37,10 @@ pub(super) struct Setting {
 /// The long sides at which the fast recipe starts and ends. A coarser start fits texture to nothing,
 /// and a coarser end lets flames hide their grain in the splat's blur.
 const RESOLUTIONS: [f32; 2] = [80.0, 320.0];
+pub(super) const FINEST_RESOLUTION: u32 = RESOLUTIONS[1] as u32;
+/// A chase keeps this long side, and this share of the first rate: more would make a still picture shake.
+pub(super) const CHASE_RESOLUTION: u32 = 96;
+const CHASE_RATE: f32 = 0.3;
 /// Resolution rises in this many stages, since each needs a new goal.
 const STAGES: f32 = 8.0;
 /// Samples of each layer in a step: so many for each pixel of a square picture, and no fewer than this.
@@ -72,16 +79,19 @@ impl Recipe {
                 Groups::AFFINES | Groups::BETA | Groups::FINAL_AFFINE | Groups::COLORS | Groups::BACKGROUND
             }
             // After a linear variation alone, these would only repeat the affine.
-            Self::Fast if flame.is_some_and(|flame| flame.variation_names() == ["linear"]) => {
+            _ if flame.is_some_and(|flame| flame.variation_names() == ["linear"]) => {
                 Groups::ALL - (Groups::POST_AFFINES | Groups::VARIATION_WEIGHTS)
             }
-            Self::Fast => Groups::ALL,
+            _ => Groups::ALL,
         }
     }
 
     pub(super) fn setting(self, learn: &Learn, progress: f32) -> Setting {
         let own = match self {
             Self::Paper => Setting { resolution: 200, samples: 1_000_000, rate: 1.0 },
+            Self::Chase => {
+                Setting { resolution: CHASE_RESOLUTION, samples: FEWEST_SAMPLES as u32, rate: CHASE_RATE }
+            }
             Self::Fast => {
                 let stage = (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0);
                 // A coarse comparison leaves fine structure free, so filigree stays coarse.
@@ -105,11 +115,11 @@ impl Recipe {
         // The share that makes a running mean exact from its first term on.
         let [mean_share, square_share] =
             MEMORIES.map(|memory| (1.0 - memory) / (1.0 - memory.powf(age as f32)));
-        let warm_up = if self == Self::Fast { (age as f32 / WARM_UP).min(1.0) } else { 1.0 };
-        Pace { rate: rate * warm_up, mean_share, square_share, adaptive: f32::from(self == Self::Fast) }
+        let warm_up = if self != Self::Paper { (age as f32 / WARM_UP).min(1.0) } else { 1.0 };
+        Pace { rate: rate * warm_up, mean_share, square_share, adaptive: f32::from(self != Self::Paper) }
     }
 
-    pub(super) fn rule(self, role: Role, filigree: f32) -> Rule {
+    pub(super) fn rule(self, role: Role, &Learn { filigree, mobility, .. }: &Learn) -> Rule {
         // Adam's rate, the rate of plain descent, and the bounds.
         let (fast, paper, low, high) = match role {
             Role::Affine(Part::Matrix) | Role::Post(Part::Matrix) => (GEOMETRY_RATE, 1.0, -4.0, 4.0),
@@ -132,9 +142,10 @@ impl Recipe {
         };
         // Smaller copies leave gaps between them.
         let shrinks =
-            matches!(role, Role::Affine(Part::Matrix) | Role::Post(Part::Matrix)) && self == Self::Fast;
+            matches!(role, Role::Affine(Part::Matrix) | Role::Post(Part::Matrix)) && self != Self::Paper;
         let decay = if shrinks { filigree } else { 0.0 };
-        Rule { rate: if self == Self::Fast { fast } else { paper }, decay, low, high }
+        let mobility = if role.is_in(Groups::GEOMETRY) { mobility } else { 1.0 };
+        Rule { rate: mobility * if self == Self::Paper { paper } else { fast }, decay, low, high }
     }
 }
 

@@ -27,6 +27,8 @@ pub(super) struct Search {
     /// 0 for a run without trials.
     trials: u32,
     tried: u32,
+    /// The progress at which the recipe's schedule starts.
+    start: f32,
     best: Option<(f32, Artwork)>,
     /// Smoothed over the last few steps.
     loss: f32,
@@ -36,7 +38,7 @@ impl Search {
     /// Places the flames that are only random.
     pub fn new(artwork: &mut Artwork, goal: &Goal, context: Context) -> Result<Self> {
         let learn = context.learn;
-        let may_place = learn.recipe == Recipe::Fast
+        let may_place = learn.recipe != Recipe::Paper
             && (learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
         let flames = artwork.flames.iter_mut();
         let free: Vec<bool> =
@@ -44,13 +46,17 @@ impl Search {
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
         let trial_share = learn.progress(TRIAL_STEPS, TRIAL_SECONDS);
         let trials = (TRIALS / trial_share).min(MOST_STARTS) as u32;
-        let has_trials = trials > 1 && generators < MANY_GENERATORS && !free.contains(&false);
+        let has_trials = learn.recipe == Recipe::Fast
+            && trials > 1
+            && generators < MANY_GENERATORS
+            && !free.contains(&false);
         let mut search = Self {
             stream: Stream::new(learn.seed),
             spots: start::spots(goal, artwork.composition.background),
             free,
             trials: if has_trials { trials } else { 0 },
             tried: 0,
+            start: if has_trials { TRIALS } else { 0.0 },
             best: None,
             loss: 0.0,
         };
@@ -80,14 +86,19 @@ impl Search {
                 .recipe
                 .trial_setting(learn, (progress / TRIALS * self.trials as f32 - self.tried as f32).max(0.0))
         } else {
-            let start = if self.trials > 0 { TRIALS } else { 0.0 };
-            learn.recipe.setting(learn, ((progress - start) / (1.0 - start)).max(0.0))
+            learn.recipe.setting(learn, ((progress - self.start) / (1.0 - self.start)).max(0.0))
         }
     }
 
     /// Goes on from the flames of the moment, which the user has shown to care about.
     pub fn settle(&mut self) {
         (self.tried, self.best) = (self.trials, None);
+    }
+
+    /// Fits the whole schedule into what is left of the run.
+    pub fn rewind(&mut self, progress: f32) {
+        self.settle();
+        self.start = progress.min(0.99);
     }
 
     pub fn observe(&mut self, losses: &[f32]) {

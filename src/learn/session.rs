@@ -22,7 +22,7 @@ const IN_FLIGHT: usize = 3;
 const JOB_SECONDS: f32 = 0.03;
 const MOST_STEPS_IN_A_JOB: u32 = 64;
 /// Step times that are kept for their median.
-const TIMINGS: usize = 4096;
+const TIMINGS: usize = 1024;
 
 /// A job that has not reported yet.
 struct Flight {
@@ -84,7 +84,7 @@ impl Session {
         }
         let composition = &mut artwork.composition;
         composition.size = crate::model::with_long_side(target.size, composition.size.max_element());
-        if !learn.frozen.contains(Groups::BACKGROUND) {
+        if !learn.frozen.contains(Groups::BACKGROUND) && target.texture.is_none() {
             if target.is_transparent() {
                 composition.background = Srgba::NONE;
             } else if artwork.flames.iter().all(|flame| flame.is_unplaced) {
@@ -116,9 +116,10 @@ impl Session {
         })
     }
 
-    pub fn retarget(&mut self, target: Target) {
+    /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
+    pub fn retarget(&mut self, target: Target, is_new: bool) {
         (self.target, self.goal) = (target, None);
-        self.search.settle();
+        if is_new { self.search.rewind(self.progress.fraction) } else { self.search.settle() }
     }
 
     /// Takes over flames that the user has changed.
@@ -135,8 +136,7 @@ impl Session {
         let plan =
             Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
         let numbers = plan.numbers(&artwork);
-        let rule =
-            |role: Option<_>| role.map(|role| learn.recipe.rule(role, learn.filigree)).unwrap_or_default();
+        let rule = |role: Option<_>| role.map(|role| learn.recipe.rule(role, learn)).unwrap_or_default();
         let rules = plan.roles(&artwork).into_iter().map(rule).collect();
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
@@ -222,7 +222,7 @@ impl Session {
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
             Arc::new({
                 let goal = self.target.goal(resolution, self.artwork.composition.background);
-                if learn.recipe == Recipe::Fast { target::blurred(goal) } else { goal }
+                if learn.recipe == Recipe::Paper { goal } else { target::blurred(goal) }
             })
         }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
@@ -245,7 +245,7 @@ impl Session {
             loaded.age = loaded.age.saturating_add(1);
             steps.push(Step { chains, pace: learn.recipe.pace(setting.rate, loaded.age) });
             samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;
-            self.steps_sent += 1;
+            self.steps_sent = self.steps_sent.wrapping_add(1);
         }
         loaded.flights.push_back(Flight { sent: Instant::now(), resolution, edited: Vec::new() });
         loaded.worker.submit(LearnJob {
@@ -293,7 +293,7 @@ impl Session {
         }
         if let Some(since) = since {
             self.last_report = Instant::now();
-            self.progress.steps += steps;
+            self.progress.steps = self.progress.steps.wrapping_add(steps);
             self.time((self.last_report - since).as_secs_f32() / steps as f32, steps);
         }
         Ok(())

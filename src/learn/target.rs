@@ -1,15 +1,17 @@
 //! The picture to learn, and its resampling to the size at which it is compared.
 
+use std::sync::Arc;
+
 use bevy::color::ColorToComponents;
 use bevy::prelude::*;
 use bevy::render::render_resource::TextureFormat;
 
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{limits, with_long_side};
-use crate::plan::Goal;
+use crate::plan::{Goal, GoalTexture};
 
 /// Premultiplied, sRGB-encoded pixels.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Pixels {
     pub size: UVec2,
     pub values: Vec<Vec4>,
@@ -57,6 +59,9 @@ impl Pixels {
     }
 
     pub fn resized(&self, size: UVec2) -> Self {
+        if size == self.size {
+            return self.clone();
+        }
         resample(self.size, size, |x, y| self.values[(y * self.size.x + x) as usize])
     }
 }
@@ -86,21 +91,42 @@ fn resample(from: UVec2, to: UVec2, pixel: impl Fn(u32, u32) -> Vec4) -> Pixels 
 }
 
 /// The target and its mask, kept no larger than they are ever compared.
+#[derive(Clone)]
 pub(crate) struct Target {
     /// The size of the original, which has the exact aspect.
     pub size: UVec2,
-    pixels: Pixels,
-    mask: Option<Pixels>,
+    pub pixels: Arc<Pixels>,
+    mask: Option<Arc<Pixels>>,
+    /// Where the pixels are, if they are on the GPU alone.
+    pub texture: Option<AssetId<Image>>,
 }
 
 impl Target {
-    pub fn new(image: &Image, mask: Option<&Image>) -> Result<Self> {
-        let read = |image| Pixels::read(image, limits::RESOLUTION as u32);
-        let mask = mask.map(read).transpose()?;
+    pub fn new(image: &Image, mask: Option<&Image>, long_side: u32) -> Result<Self> {
+        Self::masked(image.size(), Pixels::read(image, long_side)?, mask, None)
+    }
+
+    /// To all but the GPU, it is plain grey.
+    pub fn on_device(id: AssetId<Image>, size: UVec2, mask: Option<&Image>) -> Result<Self> {
+        Self::masked(
+            size,
+            Pixels { size: UVec2::ONE, values: vec![Vec3::splat(0.5).extend(1.0)] },
+            mask,
+            Some(id),
+        )
+    }
+
+    fn masked(
+        size: UVec2,
+        pixels: Pixels,
+        mask: Option<&Image>,
+        texture: Option<AssetId<Image>>,
+    ) -> Result<Self> {
+        let mask = mask.map(|mask| Pixels::read(mask, limits::RESOLUTION as u32)).transpose()?;
         let is_blank =
             mask.as_ref().is_some_and(|mask| mask.values.iter().all(|&value| brightness(value) <= 0.0));
         ensure(!is_blank, || "the mask is black all over, so no part of the target would count".into())?;
-        Ok(Self { size: image.size(), pixels: read(image)?, mask })
+        Ok(Self { size, pixels: Arc::new(pixels), mask: mask.map(Arc::new), texture })
     }
 
     pub fn is_transparent(&self) -> bool {
@@ -123,7 +149,8 @@ impl Target {
             None => vec![1.0; size.element_product() as usize],
         };
         let total: f32 = weights.iter().sum();
-        Goal { size, pixels, weights: weights.iter().map(|weight| weight / total).collect() }
+        let texture = self.texture.map(|id| GoalTexture { id, below, footprint: 1.0 });
+        Goal { size, pixels, weights: weights.iter().map(|weight| weight / total).collect(), texture }
     }
 }
 
@@ -132,6 +159,10 @@ impl Target {
 pub(super) fn blurred(mut goal: Goal) -> Goal {
     /// The splat's share in each neighbour: `exp(-2) / (1 + 2 exp(-2))`.
     const NEIGHBOUR: f32 = 0.107;
+    if let Some(texture) = &mut goal.texture {
+        // The box of the same variance.
+        texture.footprint = (1.0 + 24.0 * NEIGHBOUR).sqrt();
+    }
     let size = goal.size.as_ivec2();
     for axis in [IVec2::X, IVec2::Y] {
         let at = |pixel: IVec2| {

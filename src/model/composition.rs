@@ -9,6 +9,7 @@ use crate::error::{FlameError, Result};
 
 /// Flames laid over a background. Its layers are the [`Flame`]s among the entity's children.
 #[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -57,7 +58,7 @@ impl Composition {
         (f64::from(self.quality) * self.size.as_dvec2().element_product()).ceil() as u64
     }
 
-    fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         limits::check_count("the picture's width", self.size.x.into(), limits::PICTURE_SIDE)?;
         limits::check_count("the picture's height", self.size.y.into(), limits::PICTURE_SIDE)?;
         above("the quality", self.quality, 0.0)?;
@@ -73,6 +74,7 @@ pub(crate) fn with_long_side(size: UVec2, long_side: u32) -> UVec2 {
 
 /// A composition together with its layers, as one value: what a flame file holds.
 #[derive(Asset, Clone, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Artwork {
@@ -98,6 +100,18 @@ impl Artwork {
                     (tone.scale as f32 / factor).round().clamp(1.0, limits::PICTURE_SIDE as f32) as u32;
             }
         }
+    }
+
+    /// The same artwork at another size. With another aspect, all of the old frame stays in view and
+    /// more shows beside it.
+    #[must_use]
+    pub fn resized(mut self, size: UVec2) -> Self {
+        let old = std::mem::replace(&mut self.composition.size, size);
+        if with_long_side(old, size.max_element()) != size {
+            let frame = |size: UVec2| size.as_vec2() / size.max_element() as f32;
+            self.zoom((frame(size) / frame(old)).min_element());
+        }
+        self
     }
 
     /// Checks that every number is finite, in its range and within the [`limits`].

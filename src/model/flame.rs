@@ -13,6 +13,7 @@ use crate::error::{FlameError, Result, ensure};
 /// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
 /// later children lie over earlier ones.
 #[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -98,7 +99,7 @@ impl Flame {
         self.generators.iter().flat_map(|generator| &generator.transitions).any(|&factor| factor != 1.0)
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         limits::check("the number of generators", self.generators.len() as u64, limits::GENERATORS)?;
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
@@ -123,6 +124,7 @@ impl Flame {
 
 /// Colours by position: of `n` colours, position `t` picks number `⌊t·n⌋`.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Palette {

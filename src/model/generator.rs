@@ -12,6 +12,7 @@ use crate::error::Result;
 
 /// One of the functions that the chaos game picks from.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -93,6 +94,16 @@ impl Generator {
         self.transitions.get(next).copied().unwrap_or(1.0)
     }
 
+    /// Whether a rotation loop turns it. In a flam3 file `animate` says so, or else `symmetry`.
+    pub(crate) fn is_turned_by_loops(&self) -> bool {
+        let number = |wanted: &str| {
+            let found = self.foreign.attributes.iter().rfind(|(name, _)| name == wanted);
+            found.and_then(|(_, value)| value.trim().parse::<f32>().ok())
+        };
+        number("animate")
+            .map_or(number("symmetry").is_none_or(|symmetry| symmetry <= 0.0), |animate| animate != 0.0)
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         at_least("the weight", self.weight, 0.0)?;
         at_least("the opacity", self.opacity, 0.0)?;
@@ -105,13 +116,14 @@ impl Generator {
         }
         self.variations.iter().try_for_each(|variation| {
             let numbers = variation.parameters.values().copied().chain([variation.weight]);
-            finite(&format!("a number of `{}`", variation.name), numbers)
+            finite(format_args!("a number of `{}`", variation.name), numbers)
         })
     }
 }
 
 /// The use of a variation by one generator.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Variation {
@@ -140,6 +152,7 @@ impl Variation {
 
 /// The parts of an imported file that are not drawn, kept so that they go back out on export.
 #[derive(Clone, Debug, Default, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[serde(default, deny_unknown_fields)]
 pub struct Foreign {
     /// Attribute names and their unescaped values, in the file's order.

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 
 /// A set of parameter groups. Combine them with `|`, remove with `-`, and invert with `!`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]
 pub struct Groups(u16);
 

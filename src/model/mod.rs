@@ -22,7 +22,7 @@ pub(crate) use composition::with_long_side;
 use crate::error::{Result, ensure};
 
 /// Fails unless every one of `values` is a finite number.
-fn finite(what: &str, values: impl IntoIterator<Item = f32>) -> Result<()> {
+fn finite(what: impl std::fmt::Display, values: impl IntoIterator<Item = f32>) -> Result<()> {
     let bad = values.into_iter().find(|value| !value.is_finite());
     ensure(bad.is_none(), || format!("{what} is {}; it must be a finite number", bad.unwrap_or_default()))
 }

@@ -8,6 +8,7 @@ use crate::error::Result;
 
 /// How a flame's density becomes opacity.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]
 #[non_exhaustive]
 pub enum Tone {
@@ -40,6 +41,7 @@ impl Tone {
 
 /// The constants of [`Tone::Density`].
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -59,6 +61,7 @@ impl Default for DensityTone {
 
 /// The constants of [`Tone::Flam3`], with flam3's meanings and defaults.
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -128,6 +131,7 @@ impl Flam3Tone {
 
 /// The shape of flam3's spatial filter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
+#[type_path = "bevy_fractal_flames"]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each is the textbook filter of that name")]
 pub enum FilterShape {

@@ -90,6 +90,18 @@ pub struct Goal {
     pub pixels: Vec<Vec4>,
     /// Each pixel's share of the loss. They sum to 1.
     pub weights: Vec<f32>,
+    /// If there is one, the GPU back end reads it before each job, in place of `pixels`.
+    pub texture: Option<GoalTexture>,
+}
+
+/// A target that is on the GPU.
+#[derive(Clone, Copy, Debug)]
+pub struct GoalTexture {
+    pub id: AssetId<Image>,
+    /// The premultiplied colour that it is laid over.
+    pub below: Vec4,
+    /// The side of the square that each pixel is the mean of, in pixels.
+    pub footprint: f32,
 }
 
 impl Goal {

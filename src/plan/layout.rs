@@ -73,7 +73,7 @@ pub enum Role {
 }
 
 impl Role {
-    fn is_in(self, groups: Groups) -> bool {
+    pub fn is_in(self, groups: Groups) -> bool {
         groups.contains(match self {
             Self::Affine(_) => Groups::AFFINES,
             Self::Post(_) => Groups::POST_AFFINES,

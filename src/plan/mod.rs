@@ -200,4 +200,8 @@ impl Plan {
         }
         Ok(Arc::new(plan))
     }
+
+    pub fn has_peak_tone(&self) -> bool {
+        self.layers.iter().any(|layer| layer.structure.tone == ToneKind::Peak)
+    }
 }

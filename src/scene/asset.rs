@@ -1,66 +1,82 @@
 //! Flame files as assets.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use bevy::asset::io::Reader;
-use bevy::asset::{AssetLoader, AsyncReadExt, LoadContext, LoadState};
+use bevy::asset::{
+    AssetLoadError, AssetLoader, AssetPath, AsyncReadExt, LoadContext, LoadState, UntypedAssetLoadFailedEvent,
+};
 use bevy::prelude::*;
 
-use super::{FlameSystems, Picture, Reporter};
-use crate::error::FlameError;
+use super::merge::merge;
+use super::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter};
+use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
+use crate::learn::Learn;
 use crate::model::{Artwork, Flame, limits};
+use crate::morph::{Blend, Keyframes};
 use crate::plan::lock;
 use crate::variation::Variations;
 
 pub(super) fn register(app: &mut App) {
-    let known = Arc::new(Mutex::new(app.world().get_resource::<Variations>().cloned().unwrap_or_default()));
-    let loader = FlameLoader(known.clone());
-    let tell_loader = move |variations: Res<Variations>| lock(&known).clone_from(&variations);
-    let systems = (tell_loader.run_if(resource_changed::<Variations>), spawn_loaded);
+    let loader = FlameLoader::default();
+    lock(&loader.0).variations = app.world().get_resource::<Variations>().cloned().unwrap_or_default();
+    let tell_loader = |variations: Res<Variations>, loader: Res<FlameLoader>| {
+        lock(&loader.0).variations.clone_from(&variations);
+    };
+    let systems = (tell_loader.run_if(resource_changed::<Variations>), spawn_loaded, report_broken_edits);
     app.init_asset::<Artwork>()
+        .insert_resource(loader.clone())
         .register_asset_loader(loader)
-        .add_systems(PostUpdate, systems.in_set(FlameSystems::Prepare));
+        .add_systems(PostUpdate, systems.chain().in_set(FlameSystems::Prepare).in_set(Preparation::Load));
 }
 
 /// Makes this entity the composition in a flame file: once the asset is loaded, and whenever it
 /// changes, the entity gets its [`Composition`](crate::Composition) and its flames as children.
+/// With a [`Learn`], only what changed in the file is taken, so what was learned stays.
 ///
 /// The file is a `.flame.ron`, or flam3's `.flame` or `.flam3`. `assets.load("pack.flame")` is its
 /// first composition, `"pack.flame#3"` counts from 0, and `"pack.flame#Spiral"` goes by name.
 #[derive(Component, Clone, Debug, Default, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[require(Picture, Spawned)]
 pub struct CompositionRoot(pub Handle<Artwork>);
 
 /// The asset that the entity's flames came from.
 #[derive(Component, Default)]
-pub(super) struct Spawned {
-    asset: Option<AssetId<Artwork>>,
+pub(crate) struct Spawned {
+    asset: Option<(AssetId<Artwork>, Artwork)>,
+    is_outdated: bool,
     reporter: Reporter,
 }
 
-/// It has the app's variations, since XML does not say which of its attributes are variations.
-#[derive(TypePath)]
-struct FlameLoader(Arc<Mutex<Variations>>);
+#[derive(Default)]
+struct Shared {
+    /// XML does not say which of its attributes are variations.
+    variations: Variations,
+    /// For each file, where it first names each variation that was unknown when it was read.
+    lines: HashMap<PathBuf, HashMap<String, usize>>,
+}
+
+#[derive(Resource, Clone, Default, TypePath)]
+struct FlameLoader(Arc<Mutex<Shared>>);
 
 impl AssetLoader for FlameLoader {
     type Asset = Artwork;
     type Settings = ();
     type Error = FlameError;
 
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _: &(),
-        context: &mut LoadContext<'_>,
-    ) -> Result<Artwork, FlameError> {
+    async fn load(&self, reader: &mut dyn Reader, _: &(), context: &mut LoadContext<'_>) -> Result<Artwork> {
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await?;
-        let variations = lock(&self.0).clone();
+        let variations = lock(&self.0).variations.clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
         file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
+        let lines = unknown_lines(&bytes, &file.artworks, &variations);
+        lock(&self.0).lines.insert(context.path().path().to_owned(), lines);
         let mut names = HashSet::new();
         for (index, artwork) in file.artworks.iter().enumerate() {
             let name = artwork.flames.first().map(|flame| flame.name.clone());
@@ -80,31 +96,123 @@ impl AssetLoader for FlameLoader {
     }
 }
 
-pub(super) fn spawn_loaded(
+fn unknown_lines(bytes: &[u8], artworks: &[Artwork], variations: &Variations) -> HashMap<String, usize> {
+    let used = artworks.iter().flat_map(|artwork| &artwork.flames).flat_map(Flame::variation_names);
+    let unknown: HashSet<&[u8]> = used.filter(|name| !variations.contains(name)).map(str::as_bytes).collect();
+    let mut lines = HashMap::new();
+    for (line, text) in (1..).zip(bytes.split(|&byte| byte == b'\n')).take_while(|_| !unknown.is_empty()) {
+        for name in text.split(|&byte| byte == b'"').filter(|part| unknown.contains(part)) {
+            lines.entry(String::from_utf8_lossy(name).into_owned()).or_insert(line);
+        }
+    }
+    lines
+}
+
+impl FlameLoader {
+    /// Adds the file, and the line if it is known, to an error about one of its variations.
+    fn locate(&self, error: FlameError, path: Option<&AssetPath>) -> FlameError {
+        let Some(path) = path.map(AssetPath::path) else { return error };
+        let line = match &error {
+            FlameError::UnknownVariation { name, .. } => {
+                lock(&self.0).lines.get(path).and_then(|lines| lines.get(name)).copied()
+            }
+            _ => None,
+        };
+        line.map_or(error.clone(), |line| FlameError::Syntax { line, cause: error.to_string() }).in_file(path)
+    }
+}
+
+fn load_failure(error: &AssetLoadError) -> FlameError {
+    match error {
+        AssetLoadError::AssetLoaderError(failure) => {
+            let cause = failure.error().downcast_ref::<FlameError>().cloned();
+            let other =
+                || FlameError::Io(failure.error().to_string().lines().next().unwrap_or_default().into());
+            cause.unwrap_or_else(other).in_file(failure.path().path())
+        }
+        _ => FlameError::Io(error.to_string()),
+    }
+}
+
+/// An asset, or nothing while it is on its way.
+pub(crate) fn loaded<'a, A: Asset>(
+    assets: &'a Assets<A>,
+    server: &AssetServer,
+    handle: &Handle<A>,
+) -> Result<Option<&'a A>> {
+    match assets.get(handle) {
+        None => match server.get_load_state(handle) {
+            Some(LoadState::Failed(error)) => Err(load_failure(&error)),
+            _ => Ok(None),
+        },
+        asset => Ok(asset),
+    }
+}
+
+impl Spawned {
+    /// Whether the entity has the flames of its file.
+    pub fn is_filled(&self) -> bool {
+        self.asset.is_some()
+    }
+}
+
+fn spawn_loaded(
     mut commands: Commands,
-    mut roots: Query<(Entity, &CompositionRoot, &mut Spawned, Option<&Children>)>,
-    flames: Query<(), With<Flame>>,
+    mut roots: Query<(Entity, &CompositionRoot, &mut Spawned, Has<Learn>)>,
+    mut writer: ArtworkWriter,
     (assets, server): (Res<Assets<Artwork>>, Res<AssetServer>),
+    (variations, loader): (Res<Variations>, Res<FlameLoader>),
     mut events: MessageReader<AssetEvent<Artwork>>,
 ) {
     let events: Vec<&AssetEvent<Artwork>> = events.read().collect();
-    for (entity, CompositionRoot(handle), mut spawned, children) in &mut roots {
-        if spawned.asset == Some(handle.id()) && !events.iter().any(|event| event.is_modified(handle)) {
+    for (entity, CompositionRoot(handle), mut spawned, learns) in &mut roots {
+        let Spawned { asset, is_outdated, reporter } = &mut *spawned;
+        let old = asset.as_ref().filter(|(id, _)| *id == handle.id()).map(|(_, artwork)| artwork);
+        *is_outdated |= old.is_none() || events.iter().any(|event| event.is_modified(handle));
+        if !*is_outdated {
             continue;
         }
-        if let Some(artwork) = assets.get(handle) {
-            children
-                .into_iter()
-                .flatten()
-                .filter(|&&child| flames.contains(child))
-                .for_each(|&child| commands.entity(child).try_despawn());
-            let flames: Vec<(Flame, ChildOf)> =
-                artwork.flames.iter().map(|flame| (flame.clone(), ChildOf(entity))).collect();
-            commands.entity(entity).try_insert(artwork.composition.clone());
-            commands.spawn_batch(flames);
-            *spawned = Spawned { asset: Some(handle.id()), ..default() };
-        } else if let Some(LoadState::Failed(error)) = server.get_load_state(handle) {
-            spawned.reporter.check(Err(FlameError::Io(error.to_string())), entity, &mut commands);
+        let outcome = loaded(&assets, &server, handle).and_then(|new| {
+            let check = |new| variations.check(new).map_err(|error| loader.locate(error, handle.path()));
+            new.map(check).transpose().map(|_| new)
+        });
+        if let Ok(Some(new)) = outcome {
+            match old.filter(|_| learns).zip(writer.read(entity)) {
+                Some((old, mut learned)) => {
+                    merge(&mut learned, Some(old), new);
+                    writer.write(entity, &learned);
+                }
+                None => writer.write(entity, new),
+            }
+            (*asset, *is_outdated) = (Some((handle.id(), new.clone())), false);
+        }
+        reporter.check(outcome.map(drop), entity, &mut commands);
+    }
+}
+
+type FileUsers = AnyOf<(&'static CompositionRoot, &'static Keyframes, &'static Blend, &'static Learn)>;
+
+/// A file that fails to load again leaves its asset as it was, so only this tells of it.
+fn report_broken_edits(
+    mut commands: Commands,
+    mut failures: MessageReader<UntypedAssetLoadFailedEvent>,
+    users: Query<(Entity, FileUsers)>,
+    (artworks, images): (Res<Assets<Artwork>>, Res<Assets<Image>>),
+) {
+    for failure in failures.read() {
+        let is_it = |path: Option<&AssetPath>| {
+            path.is_some_and(|path| path.without_label() == failure.path.without_label())
+        };
+        for (entity, (root, keyframes, blend, learn)) in &users {
+            let mut flames = (root.map(|root| &root.0).into_iter())
+                .chain(keyframes.into_iter().flat_map(|keyframes| &keyframes.artworks))
+                .chain(blend.into_iter().flat_map(|blend| &blend.artworks));
+            let mut pictures = learn.into_iter().flat_map(|learn| learn.mask.iter().chain([&learn.target]));
+            if flames.any(|handle| artworks.contains(handle) && is_it(handle.path()))
+                || pictures.any(|handle| images.contains(handle) && is_it(handle.path()))
+            {
+                super::failure::report(load_failure(&failure.error), entity, &mut commands);
+            }
         }
     }
 }

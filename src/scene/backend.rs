@@ -10,6 +10,7 @@ use crate::plan::Engine;
 
 /// Where the passes run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[non_exhaustive]
 pub enum Backend {
     /// The GPU if the app renders on a real one, else the CPU.
@@ -26,19 +27,26 @@ pub enum Backend {
 pub struct ActiveBackend {
     kind: Backend,
     engine: Result<Box<dyn Engine>>,
+    /// There even on the CPU back end, which needs it for a target that is on the GPU.
+    gpu: Option<GpuEngine>,
 }
 
 impl ActiveBackend {
     pub(super) fn start(app: &mut App, wanted: Backend, threads: usize) -> Self {
         let adapter = app.world().get_resource::<RenderAdapterInfo>();
         let is_real_gpu = adapter.is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu);
-        if wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu) {
-            let engine = GpuEngine::new(app);
-            if wanted == Backend::Gpu || engine.is_ok() {
-                return Self { kind: Backend::Gpu, engine: engine.map(|engine| Box::new(engine) as _) };
-            }
-        }
-        Self { kind: Backend::Cpu, engine: CpuEngine::new(threads).map(|engine| Box::new(engine) as _) }
+        let gpu = GpuEngine::new(app);
+        let (kind, engine) =
+            if wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu && gpu.is_ok()) {
+                (Backend::Gpu, gpu.clone().map(|engine| Box::new(engine) as _))
+            } else {
+                (Backend::Cpu, CpuEngine::new(threads).map(|engine| Box::new(engine) as _))
+            };
+        Self { kind, engine, gpu: gpu.ok() }
+    }
+
+    pub(crate) fn gpu(&self) -> Option<&GpuEngine> {
+        self.gpu.as_ref()
     }
 
     /// [`Backend::Gpu`] or [`Backend::Cpu`].

@@ -1,103 +1,168 @@
 //! One progressive drawing of an artwork, tile by tile and round by round.
+//!
+//! A live drawing starts with a *first look*, whose samples do not depend on the budget. A moving
+//! picture is a row of first looks, which so have the same grain and hold nothing of one another.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::tiles::{self, Tile};
 use crate::error::Result;
 use crate::model::Artwork;
-use crate::plan::{
-    DrawJob, Drawn, Engine, Plan, ROUND_SAMPLES, Region, Show, ShownTexture, ToneKind, Worker, random,
-};
+use crate::plan::{DrawJob, Drawn, Engine, Plan, ROUND_SAMPLES, Region, Show, ShownTexture, Worker, random};
 
-const IN_FLIGHT: usize = 2;
-/// Samples a pixel before a live picture is first shown. Fewer would flicker as it changes.
-const PREVIEW_QUALITY: u64 = 6;
-/// The fewest samples in a round that is not the last.
+/// Enough for a new picture in every frame, although a GPU reports two frames late.
+const IN_FLIGHT: usize = 3;
+/// The fewest samples in a round that follows the budget, and those in a live one that cannot.
 const SMALLEST_ROUND: u64 = 1 << 16;
+const LIVE_ROUND: u64 = 1 << 22;
+/// A changed picture is refined only after this long. Else one that changes a few times a second
+/// would flicker between grainy and smooth.
+const REST: Duration = Duration::from_millis(250);
+
+/// What is drawn.
+pub(super) struct Subject {
+    pub plan: Arc<Plan>,
+    pub artwork: Artwork,
+    /// Others of the same plan, which share the samples.
+    pub moments: Vec<Artwork>,
+    /// If this is a view with `Peak` tone: the whole, and the factor from its weights to ours.
+    pub whole: Option<(Artwork, f32)>,
+}
 
 /// How a drawing is delivered.
 #[derive(Clone, Copy)]
 pub(super) struct Delivery {
-    /// Whether to show it while it refines. Its rounds then follow the budget.
-    pub is_live: bool,
+    /// For one that is shown while it refines: its first samples a pixel.
+    pub first_look: Option<f32>,
+    /// Whether it replaces a picture.
+    pub is_a_change: bool,
     pub texture: Option<ShownTexture>,
     pub seed: u64,
 }
 
+/// The work on one tile, up to a number of samples.
+struct Visit {
+    tile: Tile,
+    /// Rounds take these in turn. The last is the artwork's own.
+    parameters: Arc<[Arc<[f32]>]>,
+    samples: u64,
+    is_first_look: bool,
+    /// With `Peak` tone, a tile needs the largest weight of all. A survey finds it, and shows nothing.
+    is_survey: bool,
+}
+
 struct Flight {
     samples: u64,
+    is_survey: bool,
     /// The pixels that it delivers, if any.
     shown: Option<Region>,
 }
 
 pub(super) struct Drawing {
-    pub plan: Arc<Plan>,
-    pub size: UVec2,
-    parameters: Arc<[f32]>,
-    tiles: Vec<Tile>,
+    plan: Arc<Plan>,
     delivery: Delivery,
-    /// Samples of each layer, for each tile.
-    samples: u64,
-    /// With `Peak` tone, each tile needs the largest weight of all. A first visit to each finds it.
-    visits: usize,
+    visits: VecDeque<Visit>,
+    /// Whether all visits are to one tile, so that each goes on from the last.
+    is_whole: bool,
     peaks: Vec<f32>,
+    peak_factor: f32,
+    started: Instant,
     // What has been sent.
-    visit: usize,
     round: u64,
     drawn: u64,
     next_show: u64,
     flights: VecDeque<Flight>,
+    // Samples of each layer.
     done: f64,
-    has_shown: bool,
+    total: f64,
 }
 
 impl Drawing {
-    pub fn new(artwork: &Artwork, plan: Arc<Plan>, engine: &dyn Engine, delivery: Delivery) -> Result<Self> {
-        let tiles = tiles::cut(artwork, engine.tile_bins(plan.layers.len()))?;
-        let needs_survey =
-            tiles.len() > 1 && plan.layers.iter().any(|layer| layer.structure.tone == ToneKind::Peak);
+    /// It takes over the jobs that an `earlier` drawing still has under way.
+    pub fn new(
+        subject: Subject,
+        engine: &dyn Engine,
+        delivery: Delivery,
+        earlier: Option<Self>,
+    ) -> Result<Self> {
+        let Subject { plan, artwork, moments, whole } = subject;
+        let cut = |artwork: &Artwork| tiles::cut(artwork, engine.tile_bins(plan.layers.len()));
+        let parameters: Arc<[Arc<[f32]>]> =
+            moments.iter().chain([&artwork]).map(|one| plan.numbers(one).into()).collect();
+        let tiles = cut(&artwork)?;
+        let (surveyed, survey_parameters) = match &whole {
+            Some((whole, _)) => (cut(whole)?, [plan.numbers(whole).into()].into()),
+            None if tiles.len() > 1 && plan.has_peak_tone() => (tiles.clone(), parameters.clone()),
+            None => (Vec::new(), parameters.clone()),
+        };
+        let is_whole = tiles.len() == 1 && surveyed.is_empty();
+        let samples = if plan.layers.is_empty() { 1 } else { artwork.composition.samples().max(1) };
+        let pixels = Region::whole(artwork.composition.size).area() as f64;
+        let first_look =
+            delivery.first_look.map(|quality| ((f64::from(quality) * pixels) as u64).clamp(1, samples));
+        let passes = first_look.map(|samples| (samples, true)).into_iter();
+        let mut visits = VecDeque::new();
+        for (samples, is_first_look) in
+            passes.chain((first_look != Some(samples)).then_some((samples, false)))
+        {
+            for (tiles, parameters, is_survey) in
+                [(&surveyed, &survey_parameters, true), (&tiles, &parameters, false)]
+            {
+                let visit = |tile: &Tile| Visit {
+                    tile: tile.clone(),
+                    parameters: parameters.clone(),
+                    samples,
+                    is_first_look,
+                    is_survey,
+                };
+                visits.extend(tiles.iter().map(visit));
+            }
+        }
+        let inherited = earlier.into_iter().flat_map(|earlier| earlier.flights);
         Ok(Self {
-            size: artwork.composition.size,
-            parameters: plan.numbers(artwork).into(),
-            samples: if plan.layers.is_empty() { 1 } else { artwork.composition.samples().max(1) },
-            visits: tiles.len() * (1 + usize::from(needs_survey)),
+            total: if is_whole {
+                samples as f64
+            } else {
+                visits.iter().map(|visit| visit.samples as f64).sum()
+            },
             peaks: vec![0.0; plan.layers.len()],
+            peak_factor: whole.map_or(1.0, |(_, factor)| factor),
+            flights: inherited.map(|flight| Flight { samples: 0, is_survey: false, ..flight }).collect(),
             plan,
-            tiles,
             delivery,
-            visit: 0,
+            visits,
+            is_whole,
+            started: Instant::now(),
             round: 0,
             drawn: 0,
             next_show: 0,
-            flights: VecDeque::new(),
             done: 0.0,
-            has_shown: false,
         })
     }
 
     pub fn is_finished(&self) -> bool {
-        self.visit == self.visits && self.flights.is_empty()
+        self.visits.is_empty() && self.flights.is_empty()
     }
 
     pub fn progress(&self) -> f32 {
-        if self.is_finished() {
-            1.0
-        } else {
-            ((self.done / self.samples as f64 / self.visits as f64) as f32).min(0.999)
-        }
+        if self.is_finished() { 1.0 } else { ((self.done / self.total) as f32).min(0.999) }
     }
 
-    /// Whether it has asked for a first look at its picture. One that changes in every frame would
-    /// never be seen if it were dropped before that.
+    /// Whether its first look has been sent. A picture that changes in every frame would never be
+    /// seen if it were dropped before that.
     pub fn may_be_dropped(&self) -> bool {
-        self.has_shown || !self.delivery.is_live
+        self.visits.front().is_none_or(|visit| !visit.is_first_look)
     }
 
-    pub fn is_idle(&self) -> bool {
-        self.flights.is_empty()
+    /// Whether the next drawing can start now. Only one that `is_alike`, live and of the same size,
+    /// can take over jobs.
+    pub fn may_hand_over(&self, is_alike: bool) -> bool {
+        self.flights.len() < if is_alike && self.delivery.first_look.is_some() { IN_FLIGHT } else { 1 }
     }
 
     /// The next pixels that have arrived.
@@ -105,8 +170,8 @@ impl Drawing {
         while let Some(report) = worker.poll() {
             let (report, Some(flight)) = (report?, self.flights.pop_front()) else { break };
             self.done += flight.samples as f64;
-            if self.visits > self.tiles.len() {
-                self.peaks.iter_mut().zip(report.peaks).for_each(|(peak, found)| *peak = peak.max(found));
+            for (peak, found) in self.peaks.iter_mut().zip(report.peaks).filter(|_| flight.is_survey) {
+                *peak = peak.max(self.peak_factor * found);
             }
             if let Some(region) = flight.shown.filter(|_| !report.pixels.is_empty()) {
                 return Ok(Some((region, report.pixels)));
@@ -115,62 +180,68 @@ impl Drawing {
         Ok(None)
     }
 
-    /// Sends one round, if there is room for it, and returns its samples over all layers.
+    /// Sends rounds while there is room for them, and returns their samples over all layers.
     pub fn send(
         &mut self,
         worker: &mut dyn Worker<DrawJob, Drawn>,
         engine: &dyn Engine,
         allowance: u64,
     ) -> u64 {
-        let surveys = self.visits - self.tiles.len();
-        let awaits_survey =
-            surveys > 0 && self.visit == surveys && self.round == 0 && !self.flights.is_empty();
-        if allowance == 0 || self.visit == self.visits || self.flights.len() >= IN_FLIGHT || awaits_survey {
-            return 0;
+        let (layers, mut sent) = (self.plan.layers.len().max(1) as u64, 0);
+        while sent < allowance
+            && self.flights.len() < IN_FLIGHT
+            && let Some(job) = self.next_round(engine, (allowance - sent) / layers)
+        {
+            sent += layers * job.chains.samples();
+            worker.submit(job);
         }
-        let (tile, layers) =
-            (&self.tiles[self.visit % self.tiles.len()], self.plan.layers.len().max(1) as u64);
+        sent
+    }
+
+    fn next_round(&mut self, engine: &dyn Engine, allowance: u64) -> Option<DrawJob> {
+        let (visit, is_live) = (self.visits.front()?, self.delivery.first_look.is_some());
+        let rests =
+            is_live && self.delivery.is_a_change && !visit.is_first_look && self.started.elapsed() < REST;
+        if rests || (!visit.is_survey && self.flights.iter().any(|flight| flight.is_survey)) {
+            return None;
+        }
         // Tiles must draw the same samples, and an export must not depend on the budget.
-        let follows_budget = self.delivery.is_live && self.tiles.len() == 1;
-        let round = if follows_budget {
-            (allowance / layers).clamp(SMALLEST_ROUND, ROUND_SAMPLES)
-        } else {
-            ROUND_SAMPLES
+        let refines = is_live && self.is_whole && !visit.is_first_look;
+        let most = match (refines, is_live) {
+            (true, _) => allowance.clamp(SMALLEST_ROUND, LIVE_ROUND),
+            (false, true) => LIVE_ROUND,
+            (false, false) => ROUND_SAMPLES,
         };
-        let chains = engine.drawing_chains(
-            random::derive(self.delivery.seed, self.round),
-            round.min(self.samples - self.drawn),
-        );
+        let moments = visit.parameters.len() as u64;
+        let each = visit.samples.div_ceil(moments);
+        let round = each.div_ceil(each.div_ceil(most)).min(visit.samples.saturating_sub(self.drawn));
+        let chains = engine.drawing_chains(random::derive(self.delivery.seed, self.round), round);
         let total = self.drawn.saturating_add(chains.samples());
-        let (is_last, is_survey) = (total >= self.samples, self.visit < surveys);
-        let is_due = self.delivery.is_live
-            && !is_survey
-            && total >= self.next_show.max(PREVIEW_QUALITY * Region::whole(self.size).area() as u64);
-        let show = (is_last || is_due).then(|| Show {
-            region: tile.shown,
-            peaks: self.peaks.clone(),
-            texture: self.delivery.texture.filter(|_| !is_survey),
+        let is_last = total >= visit.samples;
+        let show = (is_last || (refines && total >= self.next_show)).then(|| Show {
+            region: visit.tile.shown,
+            peaks: if visit.is_survey { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
+            texture: self.delivery.texture.filter(|_| !visit.is_survey),
         });
-        let shown = (show.is_some() && !is_survey).then_some(tile.shown);
-        self.flights.push_back(Flight { samples: chains.samples(), shown });
-        let (plan, parameters, grids) = (self.plan.clone(), self.parameters.clone(), tile.grids.clone());
-        worker.submit(DrawJob {
-            plan,
-            parameters,
-            grids,
-            region: tile.region,
+        let shown = (show.is_some() && !visit.is_survey).then_some(visit.tile.shown);
+        self.flights.push_back(Flight { samples: chains.samples(), is_survey: visit.is_survey, shown });
+        // A round's numbers paint it too, so one that is shown has the artwork's own.
+        let moment = if show.is_some() { moments - 1 } else { self.round % moments };
+        let job = DrawJob {
+            plan: self.plan.clone(),
+            parameters: visit.parameters[moment as usize].clone(),
+            grids: visit.tile.grids.clone(),
+            region: visit.tile.region,
             chains,
             drawn: self.drawn,
             show,
-        });
-        self.has_shown |= shown.is_some();
-        if is_last {
-            (self.visit, self.round, self.drawn, self.next_show) = (self.visit + 1, 0, 0, 0);
-        } else {
+        };
+        if shown.is_some() {
             // Noise falls with the square root of the samples, so later rounds are shown less often.
-            self.next_show = if is_due { total.saturating_add(total / 2) } else { self.next_show };
-            (self.round, self.drawn) = (self.round + 1, total);
+            self.next_show = total.saturating_add(total / 2);
         }
-        chains.samples() * layers
+        (self.round, self.drawn) = if is_last && !self.is_whole { (0, 0) } else { (self.round + 1, total) };
+        self.visits.pop_front_if(|_| is_last);
+        Some(job)
     }
 }

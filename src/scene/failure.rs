@@ -10,10 +10,15 @@ use crate::error::{FlameError, Result};
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
 pub struct FlameFailed {
-    /// The composition.
+    /// The composition, or the folder of variations.
     pub entity: Entity,
     /// The cause.
     pub error: FlameError,
+}
+
+pub(super) fn report(error: FlameError, entity: Entity, commands: &mut Commands) {
+    error!("entity {entity}: {error}");
+    commands.trigger(FlameFailed { entity, error });
 }
 
 /// Reports an error once, however many frames it lasts.
@@ -25,8 +30,7 @@ impl Reporter {
     pub fn check(&mut self, outcome: Result<()>, entity: Entity, commands: &mut Commands) -> bool {
         let error = outcome.err();
         if let Some(error) = error.clone().filter(|error| self.0.as_ref() != Some(error)) {
-            error!("composition {entity}: {error}");
-            commands.trigger(FlameFailed { entity, error });
+            report(error, entity, commands);
         }
         self.0 = error;
         !self.is_failing()

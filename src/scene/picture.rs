@@ -1,23 +1,14 @@
 //! The picture of a composition, and the system that keeps it up to date.
 
-use std::sync::Arc;
-
-use bevy::asset::RenderAssetUsages;
-use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy::render::renderer::RenderDevice;
 
-use super::drawing::{Delivery, Drawing};
-use super::{ActiveBackend, Allowance, Artworks, Backend, FlameSystems, Reporter, Share};
-use crate::error::Result;
-use crate::format::srgb_image;
-use crate::model::{Artwork, Composition, limits};
-use crate::plan::{DrawJob, Drawn, Plan, Region, ShownTexture, Worker};
-use crate::variation::Variations;
+use super::canvas::{Canvas, Easel, Request, Settings};
+use super::{Artworks, FlameSystems, View};
+use crate::model::{Artwork, Composition};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components::<Composition, Picture>()
-        .add_systems(PostUpdate, (draw, show_on_sprites).chain().in_set(FlameSystems::Draw))
+        .add_systems(PostUpdate, draw.in_set(FlameSystems::Draw))
         .add_observer(
             |insert: On<Insert, Picture>,
              mut pictures: Query<(&mut Picture, &mut Canvas)>,
@@ -29,11 +20,15 @@ pub(super) fn plugin(app: &mut App) {
                     *canvas = Canvas::default();
                 }
             },
-        );
+        )
+        .add_observer(|remove: On<Remove, Picture>, mut commands: Commands| {
+            commands.entity(remove.entity).try_remove::<Canvas>();
+        });
 }
 
 /// When and where a [`Picture`] is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[non_exhaustive]
 pub enum PictureMode {
     /// As a texture, shown while it refines. On the GPU back end its pixels stay on the device.
@@ -48,8 +43,11 @@ pub enum PictureMode {
 /// The picture of the [`Composition`] on this entity, which gets one by itself.
 ///
 /// It is drawn again whenever the composition or a flame changes, refines itself up to the
-/// composition's quality, and then costs nothing. A [`Sprite`] on the same entity shows it.
-#[derive(Component, Debug, Default, Reflect)]
+/// composition's quality, and then costs nothing. Nor does it while it is hidden. A `Sprite`,
+/// `ImageNode` or `MeshMaterial3d<StandardMaterial>` shows it, on the same entity or on one with
+/// [`Shows`](crate::Shows).
+#[derive(Component, Debug, Reflect)]
+#[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[require(Canvas)]
 pub struct Picture {
@@ -57,14 +55,36 @@ pub struct Picture {
     pub mode: PictureMode,
     /// Decides the samples, and so the noise.
     pub seed: u64,
-    image: Handle<Image>,
-    progress: f32,
+    /// Samples a pixel while a live picture keeps changing. More give less grain and fewer frames.
+    pub moving_quality: f32,
+    pub(super) image: Handle<Image>,
+    pub(super) progress: f32,
+    pub(super) is_hidden: bool,
+    pub(super) is_busy: bool,
+    /// Frames for which the image's texture is new, and what shows it must look it up again.
+    pub(super) new_frames: u8,
+}
+
+impl Default for Picture {
+    fn default() -> Self {
+        Self::new(PictureMode::default())
+    }
 }
 
 impl Picture {
     /// A picture that is drawn in the given way.
     pub fn new(mode: PictureMode) -> Self {
-        Self { mode, ..default() }
+        let image = Handle::default();
+        Self {
+            mode,
+            seed: 0,
+            moving_quality: 8.0,
+            image,
+            progress: 0.0,
+            is_hidden: false,
+            is_busy: false,
+            new_frames: 0,
+        }
     }
 
     /// The image: sRGB with straight alpha. The handle stays the same for the component's life.
@@ -77,165 +97,79 @@ impl Picture {
         self.progress
     }
 
-    pub(super) fn is_busy(&self) -> bool {
-        self.mode != PictureMode::Off && self.progress < 1.0
+    /// Whether nothing that shows it could be seen in the last frame, so that it is not drawn.
+    pub fn is_hidden(&self) -> bool {
+        self.is_hidden
+    }
+
+    /// Whether a surface that has this image must be given the picture's.
+    pub(super) fn replaces(&self, image: Option<&Handle<Image>>) -> bool {
+        self.new_frames > 0 || image != Some(&self.image)
     }
 }
+
+/// Motion blur: other moments of the composition on this entity, which share its picture's samples.
+///
+/// The size, tone and background are the composition's own. A moment with other layers, generators
+/// or variations is left out.
+#[derive(Component, Clone, Debug, Default, PartialEq)]
+pub struct Shutter(pub Vec<Artwork>);
 
 /// Triggered on an entity when its [`Picture`] has reached the composition's quality.
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
 pub struct PictureFinished {
-    /// The composition.
+    /// The entity with the picture.
     pub entity: Entity,
 }
 
-/// The state behind a [`Picture`].
-#[derive(Component, Default)]
-struct Canvas {
-    /// What was last asked for, and whether that is yet to be started.
-    wanted: Option<(Artwork, PictureMode, u64)>,
-    is_stale: bool,
-    plan: Option<Arc<Plan>>,
-    drawing: Option<Drawing>,
-    worker: Option<Box<dyn Worker<DrawJob, Drawn>>>,
-    /// The pixels of an export, until it is whole.
-    export: Option<Image>,
-    allowance: Allowance,
-    reporter: Reporter,
-}
+type Drawn = (Entity, &'static mut Picture, &'static mut Canvas, Option<Ref<'static, View>>);
 
-#[derive(SystemParam)]
-struct Easel<'w> {
-    images: ResMut<'w, Assets<Image>>,
-    variations: Res<'w, Variations>,
-    backend: Res<'w, ActiveBackend>,
-    device: Option<Res<'w, RenderDevice>>,
-    share: Res<'w, Share>,
-}
-
-fn draw(
+pub(super) fn draw(
     mut commands: Commands,
-    mut pictures: Query<(Entity, &mut Picture, &mut Canvas)>,
+    mut pictures: Query<Drawn>,
+    shutters: Query<Ref<Shutter>>,
     artworks: Artworks,
     mut easel: Easel,
 ) {
-    for (entity, mut picture, mut canvas) in &mut pictures {
+    for (entity, mut picture, mut canvas, view) in &mut pictures {
+        if picture.is_busy || picture.new_frames > 0 {
+            (picture.is_busy, picture.new_frames) = (false, picture.new_frames.saturating_sub(1));
+        }
         if picture.mode == PictureMode::Off {
-            if canvas.wanted.is_some() {
+            if canvas.request().is_some() {
                 *canvas = Canvas::default();
             }
             continue;
         }
-        let is_touched = canvas.wanted.as_ref().is_none_or(|(artwork, mode, seed)| {
-            (*mode, *seed) != (picture.mode, picture.seed)
-                || artworks.is_touched(entity, artwork.flames.len())
+        let source = view.as_ref().and_then(|view| view.source).unwrap_or(entity);
+        let shutter = shutters.get(source).ok();
+        let settings = Settings::of(&picture);
+        canvas.is_touched |= canvas.request().is_none_or(|request| {
+            request.settings != settings
+                || request.view.as_ref() != view.as_deref()
+                || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
+                || artworks.is_touched(source, request.artwork.flames.len())
         });
-        if is_touched {
-            // An animated component is marked as changed in every frame, so values are compared.
-            let wanted = artworks.get(entity).map(|artwork| (artwork, picture.mode, picture.seed));
-            canvas.is_stale |= wanted != canvas.wanted;
-            canvas.wanted = wanted;
+        if easel.variations.is_changed() {
+            canvas.follow_variations(&easel.variations);
         }
-        canvas.is_stale |= easel.variations.is_changed();
-        if !canvas.is_stale && canvas.drawing.is_none() {
+        // What is not seen needs only an image of the right size, which decides whether it is seen.
+        let size =
+            || artworks.size(source).map(|size| view.as_ref().map_or(size, |view| view.size_for(size)));
+        if picture.is_hidden && canvas.size == size() {
             continue;
         }
-        let outcome = canvas.advance(&mut picture, &mut easel);
-        let is_well = canvas.reporter.check(outcome, entity, &mut commands);
-        let is_finished = !canvas.is_stale && canvas.drawing.as_ref().is_some_and(Drawing::is_finished);
-        if !is_well || is_finished {
-            (canvas.drawing, canvas.worker, canvas.is_stale) = (None, None, false);
+        if std::mem::take(&mut canvas.is_touched) {
+            canvas.ask(artworks.get(source).map(|artwork| Request {
+                artwork,
+                moments: shutter.map(|shutter| shutter.0.clone()).unwrap_or_default(),
+                view: view.as_deref().cloned(),
+                settings,
+            }));
         }
-        if is_well && is_finished {
-            if let Some(image) = canvas.export.take() {
-                let _ = easel.images.insert(&picture.image, image);
-            }
+        if canvas.has_work() && canvas.work(entity, &mut picture, &mut easel, &mut commands) {
             commands.trigger(PictureFinished { entity });
-        }
-    }
-}
-
-impl Canvas {
-    fn advance(&mut self, picture: &mut Picture, easel: &mut Easel) -> Result<()> {
-        let engine = easel.backend.engine()?;
-        let worker = self.worker.get_or_insert_with(|| engine.drawer()).as_mut();
-        while let Some(drawing) = &mut self.drawing
-            && let Some((region, pixels)) = drawing.receive(worker)?
-        {
-            if let Some(image) = &mut self.export {
-                paste(image, region, &pixels);
-            } else if let Some(mut image) = easel.images.get_mut(&picture.image) {
-                paste(&mut image, region, &pixels);
-            }
-        }
-        let is_due = self.is_stale && self.drawing.as_ref().is_none_or(Drawing::may_be_dropped);
-        if is_due && self.drawing.as_ref().is_none_or(Drawing::is_idle) {
-            self.restart(picture, easel)?;
-        } else if is_due {
-            return Ok(());
-        }
-        if let (Some(drawing), Some(worker)) = (&mut self.drawing, &mut self.worker) {
-            let sent =
-                drawing.send(worker.as_mut(), easel.backend.engine()?, self.allowance.refill(&easel.share));
-            self.allowance.spend(sent);
-            picture.progress = if self.is_stale { 0.0 } else { drawing.progress() };
-        }
-        Ok(())
-    }
-
-    fn restart(&mut self, picture: &mut Picture, easel: &mut Easel) -> Result<()> {
-        (self.is_stale, self.drawing, self.export) = (false, None, None);
-        let Some((artwork, ..)) = &self.wanted else { return Ok(()) };
-        let plan = self.plan.insert(Plan::new(artwork, &easel.variations, None, self.plan.as_ref())?).clone();
-        let (size, is_live) = (artwork.composition.size, picture.mode == PictureMode::Live);
-        if let Some(device) = easel.device.as_ref().filter(|_| is_live) {
-            let most = device.limits().max_texture_dimension_2d;
-            limits::check(
-                "the side of a live picture, on this GPU,",
-                size.max_element().into(),
-                most.into(),
-            )?;
-        }
-        let texture = (is_live && easel.backend.kind() == Backend::Gpu)
-            .then(|| ShownTexture { id: picture.image.id(), size });
-        self.drawing = Some(Drawing::new(
-            artwork,
-            plan,
-            easel.backend.engine()?,
-            Delivery { is_live, texture, seed: picture.seed },
-        )?);
-        let blank = || srgb_image(size, vec![0; 4 * Region::whole(size).area()]);
-        let is_ready = |image: &Image| {
-            image.size() == size
-                && image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
-                && image.data.is_none() == texture.is_some()
-        };
-        if !is_live {
-            self.export = Some(Image { asset_usage: RenderAssetUsages::MAIN_WORLD, ..blank() });
-        } else if !easel.images.get(&picture.image).is_some_and(is_ready) {
-            let image = if texture.is_some() { Image { data: None, ..blank() } } else { blank() };
-            let _ = easel.images.insert(&picture.image, image);
-        }
-        Ok(())
-    }
-}
-
-fn paste(image: &mut Image, region: Region, pixels: &[u8]) {
-    let (image_row, row) = (4 * image.width() as usize, 4 * region.size.x as usize);
-    let rows =
-        image.data.iter_mut().flat_map(|data| data.chunks_mut(image_row)).skip(region.origin.y as usize);
-    for (to, from) in rows.zip(pixels.chunks(row)) {
-        if let Some(to) = to.get_mut(4 * region.origin.x as usize..).and_then(|rest| rest.get_mut(..row)) {
-            to.copy_from_slice(from);
-        }
-    }
-}
-
-fn show_on_sprites(mut sprites: Query<(&Picture, &mut Sprite)>) {
-    for (picture, mut sprite) in &mut sprites {
-        if sprite.image != picture.image {
-            sprite.image = picture.image.clone();
         }
     }
 }

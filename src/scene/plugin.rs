@@ -1,10 +1,14 @@
 //! The plugin.
 
+use bevy::app::AnimationSystems;
 use bevy::asset::AssetEventSystems;
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::prelude::*;
 
-use super::{ActiveBackend, Backend, asset, budget, picture};
+use super::{ActiveBackend, Backend, CompositionRoot, FlameBudget, Picture, Shows, VariationFolder, View};
+use super::{asset, budget, guard, picture, surfaces, variation_files};
+use crate::learn::{Learn, LearnProgress};
+use crate::model::{Composition, Flame};
 use crate::variation::Variations;
 
 /// Draws every [`Composition`](crate::Composition), and steps every [`Learn`](crate::Learn).
@@ -36,7 +40,7 @@ impl FractalFlamesPlugin {
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FlameSystems {
-    /// Spawns the flames of loaded assets, and shares out the budget.
+    /// Spawns the flames of loaded assets, plays morphs, and shares out the budget.
     Prepare,
     /// Writes learned numbers into the flames, and asks for more steps.
     Learn,
@@ -44,13 +48,28 @@ pub enum FlameSystems {
     Draw,
 }
 
+/// The parts of [`FlameSystems::Prepare`], in order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Preparation {
+    Variations,
+    Load,
+    Morph,
+    Guard,
+    Budget,
+}
+
 impl Plugin for FractalFlamesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Variations>().add_plugins((
             budget::plugin,
             picture::plugin,
+            guard::plugin,
             crate::learn::plugin,
+            crate::morph::plugin,
         ));
+        // For the remote protocol and inspectors, in an app that does not register types by itself.
+        app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
+            .register_type::<(Learn, LearnProgress, FlameBudget)>();
     }
 
     // Here, so that the plugin may be added before or after Bevy's own.
@@ -62,13 +81,25 @@ impl Plugin for FractalFlamesPlugin {
             app.init_asset::<Image>();
         }
         asset::register(app);
+        variation_files::register(app);
+        surfaces::register(app);
         let backend = ActiveBackend::start(app, self.backend, self.threads);
         app.insert_resource(backend);
     }
 
     fn cleanup(&self, app: &mut App) {
+        use Preparation::{Budget, Guard, Load, Morph};
         let sets = (FlameSystems::Prepare, FlameSystems::Learn, FlameSystems::Draw).chain();
-        let sets = sets.before(AssetEventSystems).before(VisibilitySystems::CalculateBounds);
-        app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>));
+        let sets =
+            sets.after(AnimationSystems).before(AssetEventSystems).before(VisibilitySystems::CalculateBounds);
+        #[cfg(feature = "ui")]
+        let sets = sets.before(bevy::ui::UiSystems::Content);
+        app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
+            .configure_sets(PostUpdate, (Preparation::Variations, Load, Morph, Guard, Budget).chain())
+            .configure_sets(
+                PostUpdate,
+                (Load, Morph, FlameSystems::Learn, FlameSystems::Draw)
+                    .run_if(variation_files::folders_are_read),
+            );
     }
 }

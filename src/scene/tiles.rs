@@ -9,6 +9,7 @@ use crate::error::{FlameError, Result};
 use crate::model::Artwork;
 use crate::plan::{Grid, Region};
 
+#[derive(Clone)]
 pub(super) struct Tile {
     /// What is drawn: `shown`, and the margin that its pixels depend on.
     pub region: Region,

@@ -31,7 +31,7 @@ impl Case {
     pub fn new(artwork: Artwork, chains: Chains) -> Self {
         let plan = Plan::new(&artwork, &Variations::default(), Some(&|_| Groups::ALL), None).unwrap();
         let size = artwork.composition.size;
-        let mut goal = Goal { size, pixels: Vec::new(), weights: Vec::new() };
+        let mut goal = Goal { size, pixels: Vec::new(), weights: Vec::new(), texture: None };
         for index in 0..size.element_product() as usize {
             let Vec2 { x, y } = goal.position(index);
             let color = 0.5 + 0.5 * Vec4::new(3.0 * x + y, 2.0 * y - x + 1.0, x * y + 4.0, 0.0).map(f32::sin);

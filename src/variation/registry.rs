@@ -140,9 +140,12 @@ impl Variations {
     /// # Errors
     /// Gives the line and the cause if it does not compile. The registry is then unchanged.
     pub fn add(&mut self, name: impl Into<String>, wgsl: &str) -> Result<()> {
-        let compiled = OnceLock::from(Ok(Arc::new(VariationDefinition::compile(wgsl)?)));
-        self.0.insert(name.into(), Arc::new(Entry { text: "", compiled }));
+        self.insert(name.into(), Arc::new(VariationDefinition::compile(wgsl)?));
         Ok(())
+    }
+
+    pub(crate) fn insert(&mut self, name: String, definition: Arc<VariationDefinition>) {
+        self.0.insert(name, Arc::new(Entry { text: "", compiled: OnceLock::from(Ok(definition)) }));
     }
 
     /// Every name, in alphabetical order.

@@ -1,56 +1,15 @@
 //! The `flames` command, as a user runs it.
 
-use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Stdio};
 
 use bevy_fractal_flames::FlameFile;
 use serde_json::Value;
 
 use crate::flam3_pictures::flam3;
+use crate::folder::{Folder, said};
 use crate::pictures::{psnr, shapes};
 
 const SMALL: &str = "--layers 2 --generators 12 --resolution 80 --samples 2e4";
-
-/// A folder with `shapes.png` in it.
-struct Folder(tempfile::TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        shapes([250, 240, 200, 255]).save(folder.path("shapes.png")).unwrap();
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.path(name)).unwrap()
-    }
-
-    fn picture(&self, name: &str) -> image::DynamicImage {
-        image::open(self.path(name)).unwrap()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_flames"));
-        // Without a runtime folder, a graphics driver may print a line of its own.
-        command.args(line.split_whitespace()).current_dir(&self.0).env("XDG_RUNTIME_DIR", self.0.path());
-        command
-    }
-
-    /// Runs a command that must succeed, and returns its JSON, if it has any.
-    fn run(&self, line: &str) -> Value {
-        let output = self.command(line).output().unwrap();
-        assert!(output.status.success(), "{line}: {}", said(&output));
-        serde_json::from_slice(&output.stdout).unwrap_or_default()
-    }
-}
-
-fn said(output: &Output) -> String {
-    String::from_utf8_lossy(&output.stderr).into()
-}
 
 #[test]
 fn fit_render_and_info_agree_on_both_back_ends() {
@@ -67,9 +26,10 @@ fn fit_render_and_info_agree_on_both_back_ends() {
             .run(&format!("render shapes.flame.ron -o out.png --size 600 --samples 5e6 --backend {backend}"));
         let picture = folder.picture("out.png").into_rgb8();
         assert_eq!(picture.dimensions(), (600, 400));
-        let target = folder.picture("shapes.png").resize_exact(600, 400, image::imageops::Nearest);
-        let score = psnr(&picture, &target.into_rgb8(), 200);
-        assert!(score > 16.0 && (score - report["psnr"].as_f64().unwrap()).abs() < 1.0, "{score}, {report}");
+        // Both are compared on a square grid.
+        let target = folder.picture("shapes.png").resize_exact(200, 200, image::imageops::Nearest);
+        let score = psnr(&image::imageops::thumbnail(&picture, 200, 200), &target.into_rgb8(), 200);
+        assert!(score > 16.0 && (score - report["psnr"].as_f64().unwrap()).abs() < 0.5, "{score}, {report}");
     }
     let listed = &folder.run("info shapes.flame.ron --json")["flames"][0];
     assert_eq!((&listed["generators"], &listed["variations"]), (&24.into(), &vec!["disc", "linear"].into()));

@@ -1,97 +1,24 @@
-//! The examples, in real windows under Xvfb. Their screenshots are left in Cargo's `target/tmp`.
+//! The examples, on both back ends, judged by their screenshots.
 
 use std::collections::HashSet;
-use std::io::{BufRead, BufReader};
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream, UdpSocket};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, MutexGuard};
-use std::time::{Duration, Instant};
 
-use image::{Rgb, RgbImage};
+use bevy::prelude::*;
+use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{FlameFile, Variations};
+use image::RgbImage;
+use image::imageops::crop_imm;
+use serde_json::{Value, json};
 
-use crate::pictures::psnr;
-
-/// A process that ends with the test.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-struct Screen {
-    example: Running,
-    _server: Running,
-    folder: tempfile::TempDir,
-    name: String,
-    _turn: MutexGuard<'static, ()>,
-}
-
-impl Screen {
-    /// Starts an example on a screen that its window fills.
-    fn new(example: &str, backend: &str, size: &str) -> Self {
-        // They learn for a set time, so they take turns with the cores.
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let folder = tempfile::tempdir().unwrap();
-        let mut server = Command::new("Xvfb");
-        server
-            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &format!("{size}x24"), "-fbdir"])
-            .arg(folder.path());
-        let mut server = Running(
-            server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing; scripts/test installs it"),
-        );
-        let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let mut program =
-            Command::new(Path::new(env!("CARGO_BIN_EXE_flames")).with_file_name("examples").join(example));
-        program
-            .arg(backend)
-            .env("DISPLAY", format!(":{display}"))
-            .env("BEVY_ASSET_ROOT", env!("CARGO_MANIFEST_DIR"));
-        let running =
-            program.env("RUST_LOG", "error").spawn().expect("the examples are not built; run scripts/test");
-        Self {
-            example: Running(running),
-            _server: server,
-            folder,
-            name: format!("{example}-{backend}"),
-            _turn: turn,
-        }
-    }
-
-    /// The screen, from its file in X's window dump format.
-    fn shot(&self) -> RgbImage {
-        let dump = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
-        let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        RgbImage::from_fn(field(4), field(5), |x, y| {
-            let pixel = &dump[(field(0) + 12 * field(19) + y * field(12) + 4 * x) as usize..];
-            Rgb([pixel[2], pixel[1], pixel[0]])
-        })
-    }
-
-    /// Waits for a screenshot whose score is above `least`, and keeps it.
-    fn score_above(&mut self, least: f64, label: &str, score: impl Fn(&RgbImage) -> f64) -> f64 {
-        let deadline = Instant::now() + Duration::from_secs(240);
-        loop {
-            assert_eq!(self.example.0.try_wait().unwrap(), None, "{} has ended", self.name);
-            let shot = self.shot();
-            let (score, is_late) = (score(&shot), Instant::now() > deadline);
-            if score > least || is_late {
-                shot.save(Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}-{label}.png", self.name)))
-                    .unwrap();
-                assert!(!is_late, "{} scores {score:.1} dB, for {least:.1}", self.name);
-                return score;
-            }
-            std::thread::sleep(Duration::from_millis(40));
-        }
-    }
-}
+use crate::pictures::{app, draw, psnr};
+use crate::screen::Screen;
 
 /// How alike the two halves are, once both show something.
 fn likeness(shot: &RgbImage) -> f64 {
     let half = shot.width() / 2;
-    let halves = [0, half].map(|x| image::imageops::crop_imm(shot, x, 0, half, shot.height()).to_image());
+    let halves = [0, half].map(|x| crop_imm(shot, x, 0, half, shot.height()).to_image());
     let is_blank = |half: &RgbImage| half.pixels().collect::<HashSet<_>>().len() < 50;
     if halves.iter().any(is_blank) { 0.0 } else { psnr(&halves[0], &halves[1], 45) }
 }
@@ -120,4 +47,140 @@ fn the_sprite_shows_the_saved_flame() {
     for backend in ["cpu", "gpu"] {
         Screen::new("sprite", backend, "800x532").score_above(26.0, "shown", |shot| psnr(shot, &target, 45));
     }
+}
+
+fn asset(name: &str) -> Artwork {
+    FlameFile::load(Path::new("assets").join(name)).unwrap().artworks.remove(0)
+}
+
+#[test]
+fn the_gallery_has_a_lit_flame_a_glowing_one_and_one_on_a_node() {
+    let cat = image::open("assets/chelsea.jpg").unwrap().into_rgb8();
+    // The room itself is grey.
+    let share = |shot: &RgbImage, left: u32, holds: fn([i32; 3]) -> bool| {
+        let wall = crop_imm(shot, left, 100, 240, 200).to_image();
+        wall.pixels().filter(|pixel| holds(pixel.0.map(i32::from))).count() as f64 / 48_000.0
+    };
+    for backend in ["cpu", "gpu"] {
+        let mut screen = Screen::new("gallery", backend, "720x400");
+        screen
+            .score_above(24.0, "shown", |shot| psnr(&crop_imm(shot, 590, 310, 120, 80).to_image(), &cat, 30));
+        screen.score_above(0.3, "shown", |shot| share(shot, 120, |[r, _, b]| r > b + 12));
+        screen.score_above(0.03, "shown", |shot| share(shot, 360, |[r, _, b]| b > r + 30 && b > 150));
+    }
+}
+
+#[test]
+fn a_flame_keeps_up_with_a_camera() {
+    for backend in ["cpu", "gpu"] {
+        let mut screen = Screen::new("chase", backend, "512x256");
+        let likeness = |shot: &RgbImage| {
+            let [film, flame] = [0, 256].map(|x| crop_imm(shot, x, 0, 256, 256).to_image());
+            if film.pixels().any(|pixel| pixel[0] > 200) { psnr(&film, &flame, 16) } else { 0.0 }
+        };
+        screen.score_above(22.0, "early", likeness);
+        // Until the wheel has turned well away from where it was.
+        let then = screen.shot();
+        screen.score_above(
+            22.0,
+            "late",
+            |shot| if psnr(shot, &then, 32) < 16.0 { likeness(shot) } else { 0.0 },
+        );
+    }
+}
+
+#[test]
+fn a_saved_variation_changes_the_picture() {
+    const FILE: &str = "assets/variations/ripple.variation.wgsl";
+    let before = std::fs::read_to_string(FILE).unwrap();
+    let after = before.replace("sin(", "2.5 * cos(");
+    let [first, second] = [&before, &after].map(|text| {
+        let mut app = app(Backend::Cpu);
+        app.world_mut().resource_mut::<Variations>().add("ripple", text).unwrap();
+        draw(&mut app, asset("ripple.flame.ron"))
+    });
+    assert!(psnr(&first, &second, 50) < 20.0);
+    for backend in ["cpu", "gpu"] {
+        let root = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(root.path().join("assets/variations")).unwrap();
+        for file in [FILE, "assets/ripple.flame.ron"] {
+            std::fs::copy(file, root.path().join(file)).unwrap();
+        }
+        let mut screen = Screen::with("live_coding", &[backend], "400x400", root.path());
+        screen.score_above(36.0, "before", |shot| psnr(shot, &first, 50));
+        std::fs::write(root.path().join(FILE), &after).unwrap();
+        screen.score_above(36.0, "after", |shot| psnr(shot, &second, 50));
+    }
+}
+
+#[test]
+fn the_morph_loop_passes_through_both_keyframes_and_between_them() {
+    let mut app = app(Backend::Cpu);
+    let keys = ["chelsea.flame.ron", "spiral.flame.ron"]
+        .map(|name| draw(&mut app, asset(name).resized(UVec2::new(360, 240))));
+    for backend in ["cpu", "gpu"] {
+        let mut screen = Screen::new("morph_loop", backend, "360x240");
+        screen.score_above(22.0, "spiral", |shot| psnr(shot, &keys[1], 12));
+        screen.score_above(-19.0, "between", |shot| -psnr(shot, &keys[0], 12).max(psnr(shot, &keys[1], 12)));
+        screen.score_above(24.0, "cat", |shot| psnr(shot, &keys[0], 12));
+    }
+}
+
+/// Runs an example that shows the spiral and listens on `port`, until `send` has made its second
+/// generator green.
+fn steer(example: &str, port: u16, send: impl Fn(&str, f32)) {
+    let (mut app, mut spiral) = (app(Backend::Cpu), asset("spiral.flame.ron"));
+    let before = draw(&mut app, spiral.clone());
+    spiral.flames[0].generators[1].color = Srgba::GREEN;
+    let after = draw(&mut app, spiral);
+    assert!(psnr(&before, &after, 50) < 30.0);
+    for backend in ["cpu", "gpu"] {
+        let mut screen = Screen::with(
+            example,
+            &[backend, &port.to_string()],
+            "400x400",
+            Path::new(env!("CARGO_MANIFEST_DIR")),
+        );
+        screen.score_above(36.0, "before", |shot| psnr(shot, &before, 50));
+        send("red", 0.0);
+        send("green", 1.0);
+        screen.score_above(36.0, "after", |shot| psnr(shot, &after, 50));
+    }
+}
+
+#[test]
+fn osc_sets_a_number_by_its_path() {
+    let [socket, free] = [0; 2].map(|port| UdpSocket::bind(("127.0.0.1", port)).unwrap());
+    let address = free.local_addr().unwrap();
+    drop(free);
+    steer("osc", address.port(), |channel, value| {
+        socket.send_to(b"no packet", address).unwrap();
+        for addr in ["/7/beta".into(), "/0/nothing".into(), format!("/0/generators/1/color/{channel}")] {
+            let packet = rosc::OscPacket::Message(rosc::OscMessage { addr, args: vec![value.into()] });
+            socket.send_to(&rosc::encoder::encode(&packet).unwrap(), address).unwrap();
+        }
+    });
+}
+
+#[test]
+fn the_remote_protocol_sets_a_number_by_its_path() {
+    const FLAME: &str = "bevy_fractal_flames::Flame";
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let call = |method: &str, params: Value| {
+        let body = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string();
+        let (mut stream, mut answer) = (TcpStream::connect(address).unwrap(), String::new());
+        write!(stream, "POST / HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        stream.read_to_string(&mut answer).unwrap();
+        let answer: Value = serde_json::from_str(answer.split_once("\r\n\r\n").unwrap().1).unwrap();
+        assert_eq!(answer["error"], Value::Null);
+        answer["result"].clone()
+    };
+    steer("remote", address.port(), |channel, value| {
+        let found = call("world.query", json!({ "data": { "components": [FLAME] } }));
+        let path = format!("generators[1].color.{channel}");
+        call(
+            "world.mutate_components",
+            json!({ "entity": found[0]["entity"], "component": FLAME, "path": path, "value": value }),
+        );
+    });
 }

@@ -13,9 +13,14 @@ use bevy::winit::WinitPlugin;
 
 /// With a renderer, the device has only WebGPU's default limits. It panics if there is no adapter.
 pub fn app_with(plugin: impl Plugin, renders: bool, assets: &str) -> App {
+    app_watching(plugin, renders, assets, false)
+}
+
+/// Like [`app_with`]; one that `watches` loads assets again when they are saved.
+pub fn app_watching(plugin: impl Plugin, renders: bool, assets: &str, watches: bool) -> App {
     let mut app = App::new();
     let assets =
-        AssetPlugin { file_path: assets.into(), watch_for_changes_override: Some(false), ..default() };
+        AssetPlugin { file_path: assets.into(), watch_for_changes_override: Some(watches), ..default() };
     if renders {
         let settings = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..default() };
         let plugins = DefaultPlugins

@@ -1,10 +1,18 @@
 //! The tests, in one program so that Bevy is linked once.
 
+mod animate;
 mod command;
 mod examples;
 mod flam3_files;
 mod flam3_pictures;
+mod folder;
 mod headless;
+mod live_coding;
+mod morphs;
 mod pictures;
 mod saved_files;
 mod scene;
+mod screen;
+mod stage;
+mod surfaces;
+mod world;

@@ -1,68 +1,12 @@
 //! The plugin, driven through the ECS alone.
 
-use bevy::asset::RenderAssetUsages;
-use bevy::ecs::system::RunSystemOnce;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{ActiveBackend, FlameFile};
 
 use crate::headless::{app_with, run_until};
 use crate::pictures::{BACKENDS, app, draw, psnr, shapes};
-
-#[derive(Resource, Default)]
-struct Seen {
-    finished: u32,
-    errors: Vec<String>,
-}
-
-fn watched(mut app: App) -> App {
-    app.init_resource::<Seen>()
-        .add_observer(|_: On<LearnFinished>, mut seen: ResMut<Seen>| seen.finished += 1)
-        .add_observer(|failed: On<FlameFailed>, mut seen: ResMut<Seen>| {
-            seen.errors.push(failed.error.to_string())
-        });
-    app
-}
-
-fn add(app: &mut App, picture: image::RgbaImage) -> Handle<Image> {
-    let image = Image::from_dynamic(picture.into(), true, RenderAssetUsages::MAIN_WORLD);
-    app.world_mut().resource_mut::<Assets<Image>>().add(image)
-}
-
-fn small(flames: impl IntoIterator<Item = Flame>) -> Artwork {
-    Artwork::new(Composition::new(UVec2::splat(96)), flames)
-}
-
-fn start(app: &mut App, artwork: Artwork, change: impl FnOnce(&mut Learn)) -> Entity {
-    let mut learn = Learn::from_image(add(app, shapes([250, 240, 200, 255])));
-    (learn.resolution, learn.samples) = (Some(32), Some(6000));
-    change(&mut learn);
-    app.world_mut().spawn((artwork.into_bundle(), Picture::new(PictureMode::Off), learn)).id()
-}
-
-fn progress_when(app: &mut App, entity: Entity, holds: impl Fn(&LearnProgress) -> bool) -> LearnProgress {
-    run_until(app, |world| world.get::<LearnProgress>(entity).filter(|progress| holds(progress)).cloned())
-}
-
-fn artwork_of(app: &mut App, entity: Entity) -> Artwork {
-    app.world_mut().run_system_once(move |artworks: Artworks| artworks.get(entity)).unwrap().unwrap()
-}
-
-fn learned(app: &mut App, artwork: Artwork, change: impl FnOnce(&mut Learn)) -> Artwork {
-    let entity = start(app, artwork, change);
-    progress_when(app, entity, |progress| progress.finished);
-    artwork_of(app, entity)
-}
-
-/// A flame that learning does not place on the target first.
-fn given(generators: usize, seed: u64) -> Flame {
-    Flame::new(Flame::random(generators, seed).generators)
-}
-
-fn idle(app: &mut App) {
-    let mut frames = 0..40;
-    run_until(app, |_| frames.next().is_none().then_some(()));
-}
+use crate::world::*;
 
 #[test]
 fn the_loss_falls_and_an_event_says_when_learning_ends() {

@@ -1,7 +1,7 @@
 //! The flags and values that several commands share.
 
 use bevy::math::UVec2;
-use bevy_fractal_flames::{Backend, limits};
+use bevy_fractal_flames::{Artwork, Backend, limits};
 use clap::{Args, ValueEnum};
 
 use crate::Result;
@@ -62,5 +62,25 @@ pub fn size(text: &str) -> Result<Size, String> {
     match text.split_once(['x', 'X', '×']) {
         Some((width, height)) => Ok(Size::Exact(UVec2::new(side(width)?, side(height)?))),
         None => side(text).map(Size::LongSide),
+    }
+}
+
+pub fn number_in(low: f32, high: f32, wanted: &'static str) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| (low..=high).contains(value))
+            .ok_or_else(|| format!("it must be {wanted}"))
+    }
+}
+
+impl Size {
+    /// The artwork at this size.
+    pub fn apply(self, artwork: Artwork) -> Artwork {
+        let size = match self {
+            Self::LongSide(side) => artwork.composition.size_with_long_side(side),
+            Self::Exact(size) => size,
+        };
+        artwork.resized(size)
     }
 }

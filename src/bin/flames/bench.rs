@@ -14,7 +14,7 @@ use clap::Args;
 use serde::Serialize;
 
 use crate::arguments::BackendName;
-use crate::{Result, headless, print};
+use crate::{Result, bench_scene, headless, print};
 
 /// The side of the picture that is drawn.
 const SIDE: u32 = 512;
@@ -34,6 +34,9 @@ pub struct Bench {
     /// Measure only this back end [default: each that there is]
     #[arg(long, value_enum)]
     backend: Option<BackendName>,
+    /// Measure instead what the plugin costs a frame, and its memory over many spawns
+    #[arg(long)]
+    scene: bool,
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
@@ -52,6 +55,9 @@ struct Row {
 
 impl Bench {
     pub fn run(self) -> Result<()> {
+        if self.scene {
+            return bench_scene::run(self.backend.unwrap_or(BackendName::Cpu), self.json);
+        }
         let (folder, program) = (tempfile::tempdir()?, std::env::current_exe()?);
         let [flame, picture, learned] =
             ["bench.flame", "bench.png", "learned.flame.ron"].map(|name| folder.path().join(name));
@@ -178,7 +184,7 @@ fn run(mut command: Command) -> Result<(f64, Option<u64>)> {
     let mut child = command.stdout(Stdio::null()).stderr(messages.reopen()?).spawn()?;
     let mut peak = None;
     loop {
-        peak = peak.max(peak_megabytes(child.id()));
+        peak = peak.max(megabytes(child.id(), "VmHWM:").map(|peak| peak.ceil() as u64));
         match child.try_wait()? {
             Some(status) if status.success() => return Ok((started.elapsed().as_secs_f64(), peak)),
             Some(_) => {
@@ -195,8 +201,9 @@ fn run(mut command: Command) -> Result<(f64, Option<u64>)> {
     }
 }
 
-fn peak_megabytes(process: u32) -> Option<u64> {
+/// A figure of a process's memory, by the label that Linux gives it.
+pub fn megabytes(process: u32, label: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    Some(kilobytes.parse::<u64>().ok()?.div_ceil(1000))
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?;
+    Some(kilobytes.parse::<f64>().ok()? / 1000.0)
 }

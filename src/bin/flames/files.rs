@@ -51,13 +51,16 @@ pub fn beside(name: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// Fails now, not after the work, if `path` cannot be written.
-fn check_writable(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+pub fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(format!("{}: this is a folder; give the name of a file", path.display()).into());
     }
-    tempfile::tempfile_in(folder)
+    tempfile::tempfile_in(folder_of(path))
         .map_err(|error| format!("{}: cannot write in its folder: {}", path.display(), error.kind()))?;
     Ok(())
 }

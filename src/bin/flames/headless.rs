@@ -14,7 +14,7 @@ use bevy::render::RenderPlugin;
 use bevy::time::TimePlugin;
 use bevy::window::ExitCondition;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{ActiveBackend, FlameError};
+use bevy_fractal_flames::{ActiveBackend, FlameError, Shutter};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Result;
@@ -40,7 +40,7 @@ pub fn catch_interrupts() {
 struct Failure(Option<FlameError>);
 
 pub struct Headless {
-    app: App,
+    pub app: App,
     /// The rest between updates. The work itself runs on other threads.
     rest: Duration,
 }
@@ -124,8 +124,14 @@ impl Headless {
         }
     }
 
-    /// Learns to the end, or until Ctrl-C.
-    pub fn learn(&mut self, start: Artwork, learn: Learn, label: &str) -> Result<(Artwork, LearnProgress)> {
+    /// Learns to the end, or until Ctrl-C. `watch` gets the progress, and a way to get the flames.
+    pub fn learn(
+        &mut self,
+        start: Artwork,
+        learn: Learn,
+        label: &str,
+        mut watch: impl FnMut(&LearnProgress, &mut dyn FnMut() -> Option<Artwork>),
+    ) -> Result<(Artwork, LearnProgress)> {
         let entity =
             self.app.world_mut().spawn((start.into_bundle(), Picture::new(PictureMode::Off), learn)).id();
         let bar = progress_bar(label);
@@ -133,7 +139,8 @@ impl Headless {
             if let Some(mut learn) = entity.get_mut::<Learn>().filter(|_| is_interrupted()) {
                 learn.finish();
             }
-            let progress = entity.get::<LearnProgress>()?;
+            let (id, progress) = (entity.id(), entity.get::<LearnProgress>()?.clone());
+            watch(&progress, &mut || entity.world_scope(|world| artwork_of(world, id)));
             bar.set_position((1000.0 * progress.fraction) as u64);
             bar.set_message(
                 progress
@@ -141,32 +148,49 @@ impl Headless {
                     .map(|loss| format!("step {}, loss {loss:.5}", progress.steps))
                     .unwrap_or_default(),
             );
-            progress.finished.then(|| progress.clone())
+            progress.finished.then_some(progress)
         })?;
         let world = self.app.world_mut();
-        let artwork = world.run_system_once(move |artworks: Artworks| artworks.get(entity)).ok().flatten();
+        let artwork = artwork_of(world, entity);
         world.despawn(entity);
         Ok((artwork.ok_or("the composition is gone")?, progress))
     }
 
     pub fn draw(&mut self, artwork: Artwork, seed: u64, label: &str) -> Result<Image> {
+        let bar = progress_bar(label);
+        self.draw_blurred(artwork, Vec::new(), seed, |fraction| {
+            bar.set_position((1000.0 * fraction) as u64);
+            true
+        })
+    }
+
+    /// Draws with other `moments` too, for as long as `goes_on` says so of the progress.
+    pub fn draw_blurred(
+        &mut self,
+        artwork: Artwork,
+        moments: Vec<Artwork>,
+        seed: u64,
+        goes_on: impl Fn(f32) -> bool,
+    ) -> Result<Image> {
         let mut picture = Picture::new(PictureMode::Export);
         picture.seed = seed;
-        let entity = self.app.world_mut().spawn((artwork.into_bundle(), picture)).id();
-        let bar = progress_bar(label);
-        let image = self.run(entity, |entity| {
-            let picture = entity.get::<Picture>()?;
-            bar.set_position((1000.0 * picture.progress()) as u64);
-            (picture.progress() >= 1.0).then(|| picture.image().clone())
-        })?;
+        let entity = self.app.world_mut().spawn((artwork.into_bundle(), picture, Shutter(moments))).id();
+        let image = self.run(entity, |entity| match entity.get::<Picture>()? {
+            picture if picture.progress() >= 1.0 => Some(Ok(picture.image().clone())),
+            picture => (!goes_on(picture.progress())).then_some(Err("interrupted")),
+        })??;
         let image = self.app.world_mut().resource_mut::<Assets<Image>>().remove(&image);
         self.app.world_mut().despawn(entity);
         Ok(image.ok_or("the picture is gone")?)
     }
 }
 
+fn artwork_of(world: &mut World, entity: Entity) -> Option<Artwork> {
+    world.run_system_once(move |artworks: Artworks| artworks.get(entity)).ok().flatten()
+}
+
 /// A bar on standard error, if that is a terminal. It is cleared when dropped.
-fn progress_bar(label: &str) -> ProgressBar {
+pub fn progress_bar(label: &str) -> ProgressBar {
     let style = ProgressStyle::with_template("{prefix} {bar:32} {percent:>3}% {elapsed} {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(1000).with_style(style).with_prefix(label.to_owned())

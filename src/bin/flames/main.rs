@@ -1,12 +1,16 @@
 //! The `flames` command: the plugin, run headless.
 
+mod animate;
 mod arguments;
 mod bench;
+mod bench_scene;
 mod convert;
 mod files;
+mod film;
 mod fit;
 mod headless;
 mod info;
+mod learning;
 mod pixels;
 mod render;
 
@@ -16,6 +20,15 @@ use clap::{Parser, Subcommand};
 
 /// Any failure. Its message is one line.
 type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
+
+/// Flags that cannot go together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+fn usage(cause: impl Into<String>) -> Box<dyn std::error::Error> {
+    Usage(cause.into()).into()
+}
 
 /// Learn fractal flames from pictures, and draw them.
 #[derive(Parser)]
@@ -31,6 +44,8 @@ enum Command {
     Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
+    /// Make a film of a morph, or of a picture being learned
+    Animate(Box<animate::Animate>),
     /// Write a flame file in another format
     Convert(convert::Convert),
     /// List what a flame file holds
@@ -51,6 +66,7 @@ fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Fit(fit) => fit.run(),
         Command::Render(render) => render.run(),
+        Command::Animate(animate) => animate.run(),
         Command::Convert(convert) => convert.run(),
         Command::Info(info) => info.run(),
         Command::Bench(bench) => bench.run(),
@@ -59,7 +75,7 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");
-            ExitCode::FAILURE
+            if error.is::<Usage>() { ExitCode::from(2) } else { ExitCode::FAILURE }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bevy_fractal_flames::{Artwork, save_picture};
+use bevy_fractal_flames::save_picture;
 use clap::Args;
 
 use crate::arguments::{self, Common, Size, count};
@@ -42,7 +42,9 @@ impl Render {
             // A fit takes its name from its target, so this may well be the target.
             return Err(format!("{} exists; name the picture to write with -o", output.display()).into());
         }
-        self.size.into_iter().for_each(|size| resize(&mut artwork, size));
+        if let Some(size) = self.size {
+            artwork = size.apply(artwork);
+        }
         let composition = &mut artwork.composition;
         if let Some(samples) = self.samples {
             composition.quality = samples as f32 / composition.size.as_vec2().element_product();
@@ -72,17 +74,4 @@ impl Render {
         });
         if self.common.json { print(report) } else { Ok(()) }
     }
-}
-
-/// With another aspect, all of the old frame stays in view and more shows beside it.
-fn resize(artwork: &mut Artwork, size: Size) {
-    let old = artwork.composition.size;
-    artwork.composition.size = match size {
-        Size::LongSide(side) => artwork.composition.size_with_long_side(side),
-        Size::Exact(new) => {
-            let frame = |size: bevy::math::UVec2| size.as_vec2() / size.max_element() as f32;
-            artwork.zoom((frame(new) / frame(old)).min_element());
-            new
-        }
-    };
 }

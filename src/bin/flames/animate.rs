@@ -1,0 +1,247 @@
+//! `flames animate`: make a film of a morph, or of a picture being learned.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use bevy::prelude::*;
+use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{FlameFile, Variations, load_picture};
+use clap::{Args, ValueEnum};
+
+use crate::arguments::{self, Common, Size, count, number_in};
+use crate::film::{self, Film, Kind};
+use crate::headless::{self, Headless};
+use crate::learning::Learning;
+use crate::{Result, files, print, usage};
+
+/// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
+const LEG_FRAMES: usize = 90;
+/// Moments in a frame's motion blur.
+const MOMENTS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Ease {
+    /// One smooth curve through all keyframes
+    Spline,
+    /// Straight from each to the next, at an even pace
+    Linear,
+    /// Straight, and coming to rest at each
+    Smooth,
+}
+
+/// Every `of`'th frame, from number `index` on.
+#[derive(Clone, Copy)]
+struct Shard {
+    index: usize,
+    of: usize,
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let numbers =
+        text.split_once('/').and_then(|(index, of)| index.trim().parse().ok().zip(of.trim().parse().ok()));
+    let shard = numbers.filter(|(index, of)| index < of).map(|(index, of)| Shard { index, of });
+    shard.ok_or_else(|| "it must be I/N, with I from 0 to N − 1, such as 0/4".into())
+}
+
+#[derive(Args)]
+pub struct Animate {
+    /// Flame files, whose flames are the keyframes (FILE#N takes one); or one picture, to film its fit
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Frames in the whole film [default: 90 from one keyframe to the next]
+    #[arg(long, value_name = "N", value_parser = count::<1_000_000>)]
+    frames: Option<u64>,
+    /// Frames a second
+    #[arg(long, value_name = "N", value_parser = number_in(0.01, 1000.0, "a number from 0.01 to 1000"), default_value = "30")]
+    fps: f32,
+    /// The long side, or the width and height [default: the first keyframe's]
+    #[arg(long, value_name = "N|WxH", value_parser = arguments::size)]
+    size: Option<Size>,
+    /// Samples a pixel, of each layer [default: the keyframes']
+    #[arg(long, value_name = "N", value_parser = count::<1_000_000>)]
+    quality: Option<u64>,
+    /// Go back to the first keyframe, with no seam
+    #[arg(long = "loop")]
+    loops: bool,
+    /// The way from keyframe to keyframe
+    #[arg(long, value_enum, default_value = "spline")]
+    ease: Ease,
+    /// Turns of the generators from one keyframe to the next [default: 1 with one keyframe, else 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    turns: Option<i32>,
+    /// Motion blur: the share of a frame's time for which the shutter is open
+    #[arg(long, value_name = "0..1", value_parser = number_in(0.0, 1.0, "a number from 0 to 1"), default_value = "0.5")]
+    blur: f32,
+    /// Draw only every N'th frame from number I on, and skip those that the folder has
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// With a picture: also write the flame that is learned
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    learning: Learning,
+}
+
+/// What the frames show.
+struct Script {
+    morph: Morph,
+    frames: usize,
+    size: UVec2,
+    loops: bool,
+}
+
+impl Animate {
+    pub fn run(self) -> Result<()> {
+        let kind = Kind::of(&self.output, self.fps)?;
+        let is_picture = |path: &PathBuf| image::ImageFormat::from_path(path).is_ok();
+        let is_fit = self.files.iter().any(is_picture);
+        self.check(kind, is_fit)?;
+        let script = (!is_fit).then(|| self.morph(kind)).transpose()?;
+        headless::catch_interrupts();
+        let (mut app, started) = (Headless::new(&self.common)?, Instant::now());
+        let script = script.map_or_else(|| self.fit(&mut app, kind), Ok)?;
+
+        let mut film = Film::new(&self.output, kind, script.size, self.fps, script.loops || self.loops)?;
+        let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
+        let is_done =
+            |&frame: &usize| self.shard.is_some() && film::frame_path(&self.output, frame).is_file();
+        let (skipped, wanted): (Vec<usize>, Vec<usize>) =
+            (index..script.frames).step_by(of).partition(is_done);
+        let (bar, mut drawn) = (headless::progress_bar("drawing"), 0);
+        for &frame in &wanted {
+            let (artwork, moments) = script.frame(frame, if is_fit { 0.0 } else { self.blur });
+            let goes_on = |part: f32| {
+                bar.set_position((1000.0 * (drawn as f32 + part) / wanted.len() as f32) as u64);
+                !headless::is_interrupted()
+            };
+            match app.draw_blurred(artwork, moments, self.common.seed, goes_on) {
+                Err(_) if headless::is_interrupted() => break,
+                picture => film.add(frame, picture?)?,
+            }
+            drawn += 1;
+        }
+        drop(bar);
+        if drawn > 0 {
+            film.finish()?;
+        }
+        if drawn < wanted.len() {
+            return Err(format!("interrupted; {drawn} of {} frames are saved", wanted.len()).into());
+        }
+        let (seconds, next) =
+            (started.elapsed().as_secs_f32(), film::frame_path(&self.output, script.frames));
+        files::warn(&next, next.exists().then(|| "this is left from a longer film".into()));
+        eprintln!(
+            "saved {drawn} frames in {} ({seconds:.1} s on the {})",
+            self.output.display(),
+            app.backend_name()
+        );
+        let report = serde_json::json!({
+            "backend": app.backend_name(),
+            "width": script.size.x,
+            "height": script.size.y,
+            "frames": script.frames,
+            "drawn": drawn,
+            "skipped": skipped.len(),
+            "seconds": seconds,
+        });
+        if self.common.json { print(report) } else { Ok(()) }
+    }
+
+    fn check(&self, kind: Kind, is_fit: bool) -> Result<()> {
+        let is_sharded = self.shard.is_some();
+        let faults = [
+            (
+                is_sharded && kind != Kind::Folder,
+                "--shard writes frames to a folder, not to a .gif or an .mp4",
+            ),
+            (
+                is_fit && self.files.len() > 1,
+                "a picture is filmed alone; learn several with `flames fit` first",
+            ),
+            (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
+            (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
+            (
+                !is_fit && (self.learning.is_given() || self.save.is_some()),
+                "the flags for learning need a picture, not flame files",
+            ),
+        ];
+        faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(usage(fault.1)))?;
+        self.save.as_deref().map_or(Ok(()), files::check_flame_name)
+    }
+
+    fn morph(&self, kind: Kind) -> Result<Script> {
+        let keys = self.files.iter().map(|path| keyframes(path)).collect::<Result<Vec<_>>>()?.concat();
+        let mut motion = match self.ease {
+            Ease::Spline => Motion::ONCE,
+            Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
+            Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
+        };
+        (motion.looping, motion.turns) =
+            (self.loops || keys.len() == 1, self.turns.unwrap_or((keys.len() == 1).into()));
+        let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys.len()), |frames| frames as usize);
+        self.script(keys, motion, frames, kind)
+    }
+
+    /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
+    /// most happens.
+    fn fit(&self, app: &mut Headless, kind: Kind) -> Result<Script> {
+        let start = self.learning.start(self.common.seed)?;
+        let mut learn = self.learning.settings(load_picture(&self.files[0])?, app)?;
+        learn.seed = self.common.seed;
+        let (frames, mut keys) = (self.frames.map_or(LEG_FRAMES, |frames| frames as usize), Vec::new());
+        let (last, _) = app.learn(start, learn, "learning", |progress, flames| {
+            let due = (progress.fraction.sqrt() * (frames - 1) as f32).ceil() as usize;
+            if progress.seconds > 0.0 && keys.len() < due.min(frames - 1) {
+                keys.extend(flames());
+            }
+        })?;
+        if let Some(path) = &self.save {
+            files::warn(path, FlameFile::new([last.clone()]).save(path)?);
+            eprintln!("saved {}", path.display());
+        }
+        keys.push(last);
+        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames, kind)
+    }
+
+    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize, kind: Kind) -> Result<Script> {
+        let first = keys.first().cloned().ok_or("there is no flame in these files")?;
+        let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
+        let prepare = |key: Artwork| {
+            let mut key = key.resized(size);
+            let Composition { background, quality, .. } = &mut key.composition;
+            *quality = self.quality.map_or(*quality, |quality| quality as f32);
+            if kind != Kind::Folder {
+                *background = Srgba::from_vec3(background.to_vec3() * background.alpha);
+            }
+            key
+        };
+        let morph = Morph::new(keys.into_iter().map(prepare), motion, &Variations::default())?;
+        Ok(Script { morph, frames, size, loops: motion.looping })
+    }
+}
+
+/// All flames of a file, or the one that a `#` and a number name.
+fn keyframes(path: &Path) -> Result<Vec<Artwork>> {
+    let parts = path.to_str().and_then(|path| path.rsplit_once('#')).filter(|_| !path.exists());
+    let picked = parts.and_then(|(file, index)| Some((Path::new(file), index.parse().ok()?)));
+    let (file, index) = picked.map_or((path, None), |(file, index)| (file, Some(index)));
+    let keys = files::load(file, index)?;
+    keys.iter().try_for_each(|key| Variations::default().check(key)).map_err(|error| error.in_file(file))?;
+    Ok(keys)
+}
+
+impl Script {
+    /// The artwork at a frame's own time, and others while its shutter is open.
+    fn frame(&self, frame: usize, blur: f32) -> (Artwork, Vec<Artwork>) {
+        let steps = (self.frames - usize::from(!self.loops)).max(1);
+        let at = |offset: f32| self.morph.sample_unchecked((frame as f32 + offset) / steps as f32);
+        let is_sharp = blur == 0.0 || (!self.loops && [0, steps].contains(&frame));
+        let offset = |moment: usize| blur * ((moment as f32 + 0.5) / MOMENTS as f32 - 0.5);
+        (at(0.0), (0..MOMENTS).filter(|_| !is_sharp).map(|moment| at(offset(moment))).collect())
+    }
+}

@@ -1,0 +1,220 @@
+//! The state behind a picture: what it should show, and the drawing that is under way.
+
+use std::sync::Arc;
+
+use bevy::asset::RenderAssetUsages;
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy::render::renderer::RenderDevice;
+
+use super::drawing::{Delivery, Drawing, Subject};
+use super::{ActiveBackend, Allowance, Backend, Picture, PictureMode, Reporter, Share, View};
+use crate::error::Result;
+use crate::format::srgb_image;
+use crate::model::{Artwork, limits};
+use crate::plan::{DrawJob, Drawn, Plan, Region, ShownTexture, Worker};
+use crate::variation::Variations;
+
+/// The fields of a [`Picture`] that decide its pixels. The quality is kept as bits, for NaN's sake.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Settings(PictureMode, u64, u32);
+
+impl Settings {
+    pub fn of(picture: &Picture) -> Self {
+        Self(picture.mode, picture.seed, picture.moving_quality.to_bits())
+    }
+}
+
+#[derive(PartialEq)]
+pub(super) struct Request {
+    pub artwork: Artwork,
+    pub moments: Vec<Artwork>,
+    pub view: Option<View>,
+    pub settings: Settings,
+}
+
+#[derive(Component, Default)]
+pub(super) struct Canvas {
+    /// Whether anything was written since the request was made.
+    pub is_touched: bool,
+    /// The size of the latest drawing, or of one that failed.
+    pub size: Option<UVec2>,
+    /// What was last asked for, and whether that is yet to be started.
+    request: Option<Request>,
+    is_stale: bool,
+    plan: Option<Arc<Plan>>,
+    drawing: Option<Drawing>,
+    worker: Option<Box<dyn Worker<DrawJob, Drawn>>>,
+    /// The pixels of an export, until it is whole.
+    export: Option<Image>,
+    allowance: Allowance,
+    reporter: Reporter,
+}
+
+#[derive(SystemParam)]
+pub(super) struct Easel<'w> {
+    images: ResMut<'w, Assets<Image>>,
+    pub variations: Res<'w, Variations>,
+    backend: Res<'w, ActiveBackend>,
+    device: Option<Res<'w, RenderDevice>>,
+    share: Res<'w, Share>,
+}
+
+impl Canvas {
+    pub fn request(&self) -> Option<&Request> {
+        self.request.as_ref()
+    }
+
+    /// An animated component is marked as changed in every frame, so values are compared.
+    pub fn ask(&mut self, request: Option<Request>) {
+        self.is_stale |= request != self.request;
+        self.request = request;
+    }
+
+    /// Draws again only if a variation that it uses has changed.
+    pub fn follow_variations(&mut self, variations: &Variations) {
+        let is_same = self.request.as_ref().zip(self.plan.as_ref()).is_some_and(|(request, old)| {
+            Plan::new(&request.artwork, variations, None, Some(old)).is_ok_and(|new| Arc::ptr_eq(&new, old))
+        });
+        self.is_stale |= !is_same || self.reporter.is_failing();
+    }
+
+    pub fn has_work(&self) -> bool {
+        self.is_stale || self.drawing.is_some()
+    }
+
+    /// Does this frame's part. Returns whether the picture has just been finished.
+    pub fn work(
+        &mut self,
+        entity: Entity,
+        picture: &mut Picture,
+        easel: &mut Easel,
+        commands: &mut Commands,
+    ) -> bool {
+        let outcome = self.advance(picture, easel);
+        let is_well = self.reporter.check(outcome, entity, commands);
+        let is_finished = !self.is_stale && self.drawing.as_ref().is_none_or(Drawing::is_finished);
+        let is_drawn = is_well && is_finished && self.drawing.is_some();
+        if !is_well || is_finished {
+            (self.drawing, self.worker, self.is_stale) = (None, None, false);
+        }
+        if let Some(image) = self.export.take_if(|_| is_drawn) {
+            let _ = easel.images.insert(&picture.image, image);
+        }
+        picture.is_busy = self.has_work();
+        is_drawn
+    }
+
+    fn advance(&mut self, picture: &mut Picture, easel: &mut Easel) -> Result<()> {
+        let engine = easel.backend.engine()?;
+        let worker = self.worker.get_or_insert_with(|| engine.drawer()).as_mut();
+        while let Some(drawing) = &mut self.drawing
+            && let Some((region, pixels)) = drawing.receive(worker)?
+        {
+            if let Some(image) = &mut self.export {
+                paste(image, region, pixels);
+            } else if let Some(mut image) = easel.images.get_mut(&picture.image) {
+                paste(&mut image, region, pixels);
+            }
+        }
+        let is_due = self.is_stale && self.drawing.as_ref().is_none_or(Drawing::may_be_dropped);
+        if is_due {
+            picture.progress = 0.0;
+            let size = self.request.as_ref().map(Request::size);
+            let is_alike = size == self.size && picture.mode == PictureMode::Live;
+            if !self.drawing.as_ref().is_none_or(|drawing| drawing.may_hand_over(is_alike)) {
+                return Ok(());
+            }
+            self.restart(picture, easel)?;
+        }
+        if let (Some(drawing), Some(worker)) = (&mut self.drawing, &mut self.worker) {
+            let sent =
+                drawing.send(worker.as_mut(), easel.backend.engine()?, self.allowance.refill(&easel.share));
+            self.allowance.spend(sent);
+            picture.progress = if self.is_stale { 0.0 } else { drawing.progress() };
+        }
+        Ok(())
+    }
+
+    fn restart(&mut self, picture: &mut Picture, easel: &mut Easel) -> Result<()> {
+        let (earlier, is_a_change) = (self.drawing.take(), self.plan.is_some());
+        (self.is_stale, self.export, self.size) = (false, None, self.request.as_ref().map(Request::size));
+        let Some(request) = &self.request else { return Ok(()) };
+        let subject = request.subject(&easel.variations, self.plan.as_ref())?;
+        self.plan = Some(subject.plan.clone());
+        let (size, is_live) = (subject.artwork.composition.size, picture.mode == PictureMode::Live);
+        if let Some(device) = easel.device.as_ref().filter(|_| is_live) {
+            let most = device.limits().max_texture_dimension_2d;
+            limits::check(
+                "the side of a live picture, on this GPU,",
+                size.max_element().into(),
+                most.into(),
+            )?;
+        }
+        let texture = (is_live && easel.backend.kind() == Backend::Gpu)
+            .then(|| ShownTexture { id: picture.image.id(), size });
+        let first_look = is_live.then_some(picture.moving_quality);
+        let delivery = Delivery { first_look, is_a_change, texture, seed: picture.seed };
+        self.drawing = Some(Drawing::new(subject, easel.backend.engine()?, delivery, earlier)?);
+        let blank = || srgb_image(size, vec![0; 4 * Region::whole(size).area()]);
+        let is_ready = |image: &Image| {
+            image.size() == size
+                && image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
+                && image.data.is_none() == texture.is_some()
+        };
+        if !is_live {
+            self.export = Some(Image { asset_usage: RenderAssetUsages::MAIN_WORLD, ..blank() });
+        } else if !easel.images.get(&picture.image).is_some_and(is_ready) {
+            let image = if texture.is_some() { Image { data: None, ..blank() } } else { blank() };
+            let _ = easel.images.insert(&picture.image, image);
+            // A material may be prepared before its texture within one frame.
+            picture.new_frames = 2;
+        }
+        Ok(())
+    }
+}
+
+impl Request {
+    fn size(&self) -> UVec2 {
+        let size = self.artwork.composition.size;
+        self.view.as_ref().map_or(size, |view| view.size_for(size))
+    }
+
+    fn subject(&self, variations: &Variations, earlier: Option<&Arc<Plan>>) -> Result<Subject> {
+        let plan = Plan::new(&self.artwork, variations, None, earlier)?;
+        let framing =
+            self.view.as_ref().map(|view| view.framing(self.artwork.composition.size)).transpose()?;
+        let framed = |artwork: &Artwork| match &framing {
+            Some(framing) => framing.apply(artwork.clone()),
+            None => artwork.clone(),
+        };
+        let artwork = framed(&self.artwork);
+        if framing.is_some() {
+            artwork.validate()?;
+        }
+        let mut moments = Vec::new();
+        for moment in self.moments.iter().map(framed) {
+            if Arc::ptr_eq(&Plan::new(&moment, variations, None, Some(&plan))?, &plan) {
+                moments.push(moment);
+            }
+        }
+        let whole =
+            framing.filter(|_| plan.has_peak_tone()).map(|framing| framing.survey(self.artwork.clone()));
+        Ok(Subject { plan, artwork, moments, whole })
+    }
+}
+
+fn paste(image: &mut Image, region: Region, pixels: Vec<u8>) {
+    if region.size == image.size() {
+        image.data = Some(pixels);
+        return;
+    }
+    let (image_row, row) = (4 * image.width() as usize, 4 * region.size.x as usize);
+    let rows =
+        image.data.iter_mut().flat_map(|data| data.chunks_mut(image_row)).skip(region.origin.y as usize);
+    for (to, from) in rows.zip(pixels.chunks(row)) {
+        if let Some(to) = to.get_mut(4 * region.origin.x as usize..).and_then(|rest| rest.get_mut(..row)) {
+            to.copy_from_slice(from);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! A place in which to run the `flames` command.
+
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+use crate::pictures::shapes;
+
+/// A folder with `shapes.png` in it.
+pub struct Folder(pub tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        shapes([250, 240, 200, 255]).save(folder.path("shapes.png")).unwrap();
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn picture(&self, name: &str) -> image::DynamicImage {
+        image::open(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_flames"));
+        // Without a runtime folder, a graphics driver may print a line of its own.
+        command.args(line.split_whitespace()).current_dir(&self.0).env("XDG_RUNTIME_DIR", self.0.path());
+        command
+    }
+
+    /// Runs a command that must succeed, and returns its JSON, if it has any.
+    pub fn run(&self, line: &str) -> Value {
+        let output = self.command(line).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", said(&output));
+        serde_json::from_slice(&output.stdout).unwrap_or_default()
+    }
+}
+
+pub fn said(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into()
+}

@@ -1,0 +1,88 @@
+//! An example in a real window under Xvfb. Screenshots are left in Cargo's `target/tmp`.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use image::{Rgb, RgbImage};
+
+/// A process that ends with the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+pub struct Screen {
+    example: Running,
+    _server: Running,
+    folder: tempfile::TempDir,
+    name: String,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Screen {
+    /// Starts an example on a screen that its window fills.
+    pub fn new(example: &str, backend: &str, size: &str) -> Self {
+        Self::with(example, &[backend], size, Path::new(env!("CARGO_MANIFEST_DIR")))
+    }
+
+    /// With the assets that are in `root`.
+    pub fn with(example: &str, arguments: &[&str], size: &str, root: &Path) -> Self {
+        // They learn for a set time, so they take turns with the cores.
+        static TURN: Mutex<()> = Mutex::new(());
+        let turn = TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let folder = tempfile::tempdir().unwrap();
+        let mut server = Command::new("Xvfb");
+        server
+            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &format!("{size}x24"), "-fbdir"])
+            .arg(folder.path());
+        let mut server = Running(
+            server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing; scripts/test installs it"),
+        );
+        let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let mut program =
+            Command::new(Path::new(env!("CARGO_BIN_EXE_flames")).with_file_name("examples").join(example));
+        program.args(arguments).env("DISPLAY", format!(":{display}")).env("BEVY_ASSET_ROOT", root);
+        let running =
+            program.env("RUST_LOG", "error").spawn().expect("the examples are not built; run scripts/test");
+        Self {
+            example: Running(running),
+            _server: server,
+            folder,
+            name: format!("{example}-{}", arguments[0]),
+            _turn: turn,
+        }
+    }
+
+    /// The screen, from its file in X's window dump format.
+    pub fn shot(&self) -> RgbImage {
+        let dump = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
+        let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
+        RgbImage::from_fn(field(4), field(5), |x, y| {
+            let pixel = &dump[(field(0) + 12 * field(19) + y * field(12) + 4 * x) as usize..];
+            Rgb([pixel[2], pixel[1], pixel[0]])
+        })
+    }
+
+    /// Waits for a screenshot whose score is above `least`, and keeps it.
+    pub fn score_above(&mut self, least: f64, label: &str, mut score: impl FnMut(&RgbImage) -> f64) -> f64 {
+        let deadline = Instant::now() + Duration::from_secs(240);
+        loop {
+            assert_eq!(self.example.0.try_wait().unwrap(), None, "{} has ended", self.name);
+            let shot = self.shot();
+            let (score, is_late) = (score(&shot), Instant::now() > deadline);
+            if score > least || is_late {
+                shot.save(Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{}-{label}.png", self.name)))
+                    .unwrap();
+                assert!(!is_late, "{} scores {score:.1} dB, for {least:.1}", self.name);
+                return score;
+            }
+            std::thread::sleep(Duration::from_millis(40));
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Pictures as cameras see them, and cameras as targets.
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::camera::{Hdr, RenderTarget, ScalingMode};
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::prelude::*;
+use bevy::render::gpu_readback::{Readback, ReadbackComplete};
+use bevy::render::render_resource::{TextureFormat, TextureUsages};
+use bevy_fractal_flames::prelude::*;
+use image::{DynamicImage, RgbImage, RgbaImage};
+
+use crate::headless::{app_with, run_until};
+use crate::pictures::{BACKENDS, draw, psnr, shapes};
+use crate::world::*;
+
+const SIDE: u32 = 64;
+const BEHIND: Srgba = Srgba::rgb(0.1, 0.5, 0.2);
+
+#[derive(Component)]
+struct Shot(RgbImage);
+
+fn rendering(backend: Backend) -> App {
+    watched(app_with(FractalFlamesPlugin::new(backend), true, "assets"))
+}
+
+/// A camera that sees one render layer, and keeps what it last saw. Returns its film too.
+fn camera(app: &mut App, kind: impl Bundle, layer: usize) -> (Entity, Handle<Image>) {
+    let mut film = Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None);
+    film.texture_descriptor.usage |= TextureUsages::COPY_SRC;
+    let film = app.world_mut().resource_mut::<Assets<Image>>().add(film);
+    let settings = Camera { order: layer as isize, clear_color: Color::from(BEHIND).into(), ..default() };
+    let view = (RenderTarget::from(film.clone()), RenderLayers::layer(layer), Msaa::Off, Tonemapping::None);
+    let mut camera = app.world_mut().spawn((kind, settings, view, Readback::texture(film.clone())));
+    camera.observe(|done: On<ReadbackComplete>, mut commands: Commands| {
+        let shot = RgbaImage::from_raw(SIDE, SIDE, done.data.clone()).unwrap();
+        commands.entity(done.entity).insert(Shot(DynamicImage::from(shot).into_rgb8()));
+    });
+    (camera.id(), film)
+}
+
+/// The exported picture, laid in linear light over what is behind it.
+fn expected(app: &mut App, artwork: Artwork) -> RgbImage {
+    let entity = app.world_mut().spawn((artwork.into_bundle(), Picture::new(PictureMode::Export))).id();
+    finish(app, entity);
+    let image = app
+        .world()
+        .resource::<Assets<Image>>()
+        .get(app.world().get::<Picture>(entity).unwrap().image())
+        .unwrap();
+    RgbImage::from_fn(SIDE, SIDE, |x, y| {
+        let color = image.get_color_at(x, y).unwrap().to_linear();
+        image::Rgb(Srgba::from(LinearRgba::from(BEHIND).mix(&color, color.alpha)).to_u8_array_no_alpha())
+    })
+}
+
+#[test]
+fn one_picture_has_its_colours_and_alpha_on_every_surface_and_follows_a_change() {
+    for backend in BACKENDS {
+        let mut app = rendering(backend);
+        let flat = OrthographicProjection {
+            scaling_mode: ScalingMode::WindowSize,
+            ..OrthographicProjection::default_3d()
+        };
+        let in_3d =
+            || (Camera3d::default(), Projection::from(flat.clone()), Transform::from_xyz(0.0, 0.0, 5.0), Hdr);
+        let cameras = [
+            camera(&mut app, Camera2d, 1),
+            camera(&mut app, (Camera2d, Hdr), 2),
+            camera(&mut app, Camera2d, 3),
+            camera(&mut app, in_3d(), 4),
+        ];
+        let world = app.world_mut();
+        let composition = Composition::new(UVec2::splat(32)).with_background(Srgba::NONE);
+        let flame = world.spawn(Artwork::new(composition, [given(5, 1)]).into_bundle()).id();
+        world.spawn((Shows(flame), Sprite::default(), RenderLayers::from_layers(&[1, 2])));
+        world.spawn((Shows(flame), ImageNode::default(), UiTargetCamera(cameras[2].0)));
+        let mesh = world.resource_mut::<Assets<Mesh>>().add(Rectangle::from_length(SIDE as f32));
+        let material = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() };
+        let material = world.resource_mut::<Assets<StandardMaterial>>().add(material);
+        world.spawn((Shows(flame), Mesh3d(mesh), MeshMaterial3d(material), RenderLayers::layer(4)));
+        finish(&mut app, flame);
+        app.world_mut().get_mut::<Composition>(flame).unwrap().size = UVec2::splat(SIDE);
+        for color in [Srgba::RED, Srgba::BLUE] {
+            layer(&mut app, flame).generators[0].color = color;
+            let artwork = artwork_of(&mut app, flame);
+            let expected = expected(&mut app, artwork);
+            for (camera, _) in &cameras {
+                run_until(&mut app, |world| {
+                    (psnr(&world.get::<Shot>(*camera)?.0, &expected, 32) > 40.0).then_some(())
+                });
+            }
+        }
+        assert_eq!(errors(&app), [""; 0]);
+    }
+}
+
+#[test]
+fn a_picture_that_no_camera_sees_waits_until_one_does() {
+    let mut app = rendering(Backend::Cpu);
+    camera(&mut app, Camera2d, 0);
+    let spawn = |place: (Transform, RenderLayers)| {
+        app.world_mut().spawn((small([given(5, 1)]).into_bundle(), Sprite::default(), place)).id()
+    };
+    let places = [(500.0, 0), (0.0, 1), (60.0, 0)]
+        .map(|(x, layer)| (Transform::from_xyz(x, 0.0, 0.0), RenderLayers::layer(layer)));
+    let [far, other_layer, at_the_edge] = places.map(spawn);
+    finish(&mut app, at_the_edge);
+    for entity in [far, other_layer] {
+        let picture = app.world().get::<Picture>(entity).unwrap();
+        assert!(picture.is_hidden() && picture.progress() == 0.0);
+        app.world_mut().entity_mut(entity).insert((Transform::default(), RenderLayers::layer(0)));
+        finish(&mut app, entity);
+    }
+}
+
+#[test]
+fn two_compositions_given_one_material_each_show_their_own_picture() {
+    let mut app = rendering(Backend::Cpu);
+    let glowing = StandardMaterial { emissive: LinearRgba::WHITE, ..default() };
+    let shared = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(glowing);
+    let entities =
+        [0; 2].map(|_| app.world_mut().spawn((small([]).into_bundle(), MeshMaterial3d(shared.clone()))).id());
+    idle(&mut app);
+    for entity in entities.map(|entity| app.world().entity(entity)) {
+        let handle = entity.get::<MeshMaterial3d<StandardMaterial>>().unwrap();
+        let material = app.world().resource::<Assets<StandardMaterial>>().get(handle).unwrap();
+        let image = Some(entity.get::<Picture>().unwrap().image().clone());
+        assert_eq!((&material.base_color_texture, &material.emissive_texture), (&image, &image));
+    }
+}
+
+/// Waits until the flames of a learner look like a picture.
+fn catches_up(app: &mut App, learner: Entity, picture: &RgbImage) {
+    for _ in 0..40 {
+        let steps = app.world().get::<LearnProgress>(learner).map_or(0, |progress| progress.steps);
+        progress_when(app, learner, |progress| progress.steps > steps + 50);
+        let mut artwork = artwork_of(app, learner);
+        artwork.composition.quality = 20.0;
+        if psnr(&draw(app, artwork), picture, 8) > 27.0 {
+            return;
+        }
+    }
+    panic!("the flames never catch up");
+}
+
+fn chase(app: &mut App, target: Handle<Image>) -> Entity {
+    start(app, small([Flame::random(24, 1)]), |learn| {
+        (learn.target, learn.recipe) = (target, bevy_fractal_flames::Recipe::Chase)
+    })
+}
+
+#[test]
+fn a_flame_chases_a_render_target() {
+    for backend in BACKENDS {
+        let mut app = rendering(backend);
+        let film = camera(&mut app, Camera2d, 0).1;
+        let (square, learner) = (app.world_mut().spawn_empty().id(), chase(&mut app, film));
+        for (color, x) in [(Srgba::rgb(0.9, 0.5, 0.1), -8), (Srgba::rgb(0.4, 0.1, 0.9), 8)] {
+            let sprite =
+                (Sprite::from_color(color, Vec2::splat(32.0)), Transform::from_xyz(x as f32, 8.0, 0.0));
+            app.world_mut().entity_mut(square).insert(sprite);
+            let is_inside =
+                |column: u32, row: u32| (16..48).contains(&(column as i32 - x)) && (8..40).contains(&row);
+            let seen = RgbImage::from_fn(SIDE, SIDE, |x, y| {
+                image::Rgb(if is_inside(x, y) { color } else { BEHIND }.to_u8_array_no_alpha())
+            });
+            catches_up(&mut app, learner, &seen);
+        }
+        assert_eq!((errors(&app).len(), app.world().resource::<Seen>().finished), (0, 0));
+    }
+}
+
+#[test]
+fn a_flame_chases_an_image_that_a_system_changes() {
+    let mut app = crate::pictures::app(Backend::Cpu);
+    let target = add(&mut app, shapes([0; 4]));
+    let learner = chase(&mut app, target.clone());
+    for background in [[250, 240, 200, 255], [10, 60, 40, 255]] {
+        let frame = shapes(background);
+        app.world_mut().resource_mut::<Assets<Image>>().get_mut(&target).unwrap().data = Some(frame.to_vec());
+        catches_up(&mut app, learner, &DynamicImage::from(frame).into_rgb8());
+    }
+}
