@@ -1,7 +1,7 @@
 //! Sets any number of a flame by Open Sound Control, from this machine alone.
 //!
 //! `cargo run --features app --example osc [-- cpu|gpu [PORT]]`, and then, with liblo's tools:
-//! `oscsend localhost 9000 /0/generators/1/color/blue f 1`. The address is the layer, and then a
+//! `oscsend localhost 9000 /0/generators/0/color/red f 1`. The address is the layer, and then a
 //! [`Parameter`]'s path with slashes.
 
 mod common;

@@ -6,7 +6,7 @@
 //! curl localhost:15702 -d '{"jsonrpc": "2.0", "id": 1, "method": "world.query", "params":
 //!   {"data": {}, "filter": {"with": ["bevy_fractal_flames::Flame"]}}}'
 //! curl localhost:15702 -d '{"jsonrpc": "2.0", "id": 2, "method": "world.mutate_components", "params":
-//!   {"entity": ENTITY, "component": "bevy_fractal_flames::Flame", "path": "generators[1].color.blue", "value": 1}}'
+//!   {"entity": ENTITY, "component": "bevy_fractal_flames::Flame", "path": "generators[0].color.red", "value": 1}}'
 //! ```
 
 mod common;

@@ -30,6 +30,7 @@ impl CpuEngine {
         let pool = ThreadPoolBuilder::new()
             .num_threads(threads)
             .thread_name(|index| format!("flames {index}"))
+            .start_handler(|_| yield_to_frames())
             .build();
         pool.map(|pool| Self(Arc::new(pool)))
             .map_err(|error| FlameError::Backend(format!("cannot start threads: {error}")))
@@ -59,6 +60,16 @@ impl Engine for CpuEngine {
 
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
         Chains::new(seed, samples, WARM_UP, (samples / ENOUGH_CHAINS).clamp(128, LONGEST_CHAIN) as u32)
+    }
+}
+
+/// Keeps this thread from taking a frame's core in the moment that the frame hands it a job. Its
+/// share of the cores stays the same.
+fn yield_to_frames() {
+    #[cfg(target_os = "linux")]
+    // SAFETY: all zeros is a valid `sched_param`, which the call only reads. A refusal changes nothing.
+    unsafe {
+        libc::sched_setscheduler(0, libc::SCHED_BATCH, &std::mem::zeroed());
     }
 }
 

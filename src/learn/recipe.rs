@@ -104,9 +104,11 @@ impl Recipe {
         own.overridden(learn)
     }
 
-    /// Like [`setting`](Self::setting), within the trial of a start: coarser, and bolder.
-    pub(super) fn trial_setting(self, learn: &Learn, progress: f32) -> Setting {
-        Setting { resolution: 40, samples: 6_500, rate: 2.0 * self.setting(learn, 0.9 * progress).rate }
+    /// Like [`setting`](Self::setting), within the trial of a start: coarser and bolder, but for a final.
+    pub(super) fn trial_setting(self, learn: &Learn, progress: f32, is_final: bool) -> Setting {
+        let (resolution, samples, boldness) =
+            if is_final { (120, FEWEST_SAMPLES as u32, 0.5) } else { (40, 6_500, 2.0) };
+        Setting { resolution, samples, rate: boldness * self.setting(learn, 0.9 * progress).rate }
             .overridden(learn)
     }
 

@@ -1,5 +1,6 @@
 //! Restarts. A flame of few generators has deep local minima, so a run first gives several starts
-//! a short, coarse trial each, and then goes on from the best.
+//! a short, coarse trial each. The best of many may only have fooled the coarse comparison, so the
+//! best few get a finer trial, the *final*. The run goes on from its winner.
 
 use super::recipe::Setting;
 use super::session::Context;
@@ -18,17 +19,23 @@ const MOST_STARTS: f32 = 96.0;
 /// A trial needs about this many steps, or this long, to show its worth.
 const TRIAL_STEPS: u32 = 200;
 const TRIAL_SECONDS: f32 = 0.3;
+/// Of every so many trials' time, so many go to one start's final.
+const TRIALS_FOR_A_FINALIST: u32 = 6;
+const FINAL_LENGTH: u32 = 3;
 
 pub(super) struct Search {
     stream: Stream,
     spots: Vec<Spot>,
     /// Which layers may be placed again.
     free: Vec<bool>,
-    /// 0 for a run without trials.
+    /// In the time of one trial: the whole search, which may be 0; its first round; and what is done.
     trials: u32,
+    heats: u32,
     tried: u32,
     /// The progress at which the recipe's schedule starts.
     start: f32,
+    /// The starts that are waiting for a final, and the best that has had one, with their losses.
+    finalists: Vec<(f32, Artwork)>,
     best: Option<(f32, Artwork)>,
     /// Smoothed over the last few steps.
     loss: f32,
@@ -50,11 +57,15 @@ impl Search {
             && trials > 1
             && generators < MANY_GENERATORS
             && !free.contains(&false);
+        let trials = if has_trials { trials } else { 0 };
+        let finalists = Some(trials / TRIALS_FOR_A_FINALIST).filter(|&count| count > 1).unwrap_or(0);
         let mut search = Self {
             stream: Stream::new(learn.seed),
             spots: start::spots(goal, artwork.composition.background),
             free,
-            trials: if has_trials { trials } else { 0 },
+            trials,
+            heats: trials - FINAL_LENGTH * finalists,
+            finalists: Vec::new(),
             tried: 0,
             start: if has_trials { TRIALS } else { 0.0 },
             best: None,
@@ -75,16 +86,24 @@ impl Search {
         self.tried < self.trials
     }
 
+    fn is_in_final(&self) -> bool {
+        self.tried >= self.heats
+    }
+
+    /// Of the trial that is under way.
+    fn length(&self) -> u32 {
+        if self.is_in_final() { FINAL_LENGTH } else { 1 }
+    }
+
     /// The progress at which [`decide`](Self::decide) is next due.
     pub fn next_stop(&self) -> f32 {
-        if self.is_trying() { TRIALS * (self.tried + 1) as f32 / self.trials as f32 } else { 1.0 }
+        if self.is_trying() { TRIALS * (self.tried + self.length()) as f32 / self.trials as f32 } else { 1.0 }
     }
 
     pub fn setting(&self, learn: &Learn, progress: f32) -> Setting {
         if self.is_trying() {
-            learn
-                .recipe
-                .trial_setting(learn, (progress / TRIALS * self.trials as f32 - self.tried as f32).max(0.0))
+            let within = (progress / TRIALS * self.trials as f32 - self.tried as f32) / self.length() as f32;
+            learn.recipe.trial_setting(learn, within.max(0.0), self.is_in_final())
         } else {
             learn.recipe.setting(learn, ((progress - self.start) / (1.0 - self.start)).max(0.0))
         }
@@ -110,15 +129,25 @@ impl Search {
         if !self.is_trying() {
             return Ok(false);
         }
-        if self.best.as_ref().is_none_or(|(least, _)| self.loss < *least) {
+        if !self.is_in_final() {
+            let most = ((self.trials - self.heats) / FINAL_LENGTH).max(1) as usize;
+            let place = self.finalists.partition_point(|(loss, _)| *loss <= self.loss);
+            self.finalists.insert(place, (self.loss, artwork.clone()));
+            self.finalists.truncate(most);
+        } else if self.best.as_ref().is_none_or(|(least, _)| self.loss < *least) {
             self.best = Some((self.loss, artwork.clone()));
         }
         // On a slow machine, the time of a whole trial may have passed within one step.
-        self.tried = (self.tried + 1).max((now / TRIALS * self.trials as f32) as u32);
-        if self.is_trying() {
+        self.tried = (self.tried + self.length()).max((now / TRIALS * self.trials as f32) as u32);
+        if self.finalists.is_empty() {
+            self.tried = self.trials;
+        }
+        if !self.is_in_final() {
             self.place(artwork, context)?;
-        } else if let Some((_, best)) = self.best.take() {
+        } else if let Some((_, best)) = self.best.take_if(|_| self.tried >= self.trials) {
             *artwork = best;
+        } else if !self.finalists.is_empty() {
+            *artwork = self.finalists.remove(0).1;
         }
         // Until a step has shown otherwise, a start is worse than any other.
         self.loss = 1.0;

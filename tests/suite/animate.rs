@@ -126,7 +126,7 @@ fn motion_blur_softens_a_rotation_loop() {
 
 #[test]
 fn a_fit_is_filmed_and_a_sequence_is_learned() {
-    const SMALL: &str = "--layers 1 --generators 24 --resolution 48 --samples 1e4 --steps 600 --backend cpu";
+    const SMALL: &str = "--layers 1 --generators 24 --samples 2e4 --steps 400 --backend cpu";
     let (folder, target) = (Folder::new(), image::DynamicImage::from(shapes([250, 240, 200, 255])));
     folder.run(&format!("animate shapes.png -o fit --frames 8 --size 96 --save fit.flame.ron {SMALL}"));
     let [first, last] = [0, 7].map(|index| psnr(&frame(&folder, "fit", index), &target.to_rgb8(), 24));

@@ -19,7 +19,9 @@ use crate::screen::Screen;
 fn likeness(shot: &RgbImage) -> f64 {
     let half = shot.width() / 2;
     let halves = [0, half].map(|x| crop_imm(shot, x, 0, half, shot.height()).to_image());
-    let is_blank = |half: &RgbImage| half.pixels().collect::<HashSet<_>>().len() < 50;
+    // A new window may hold noise, but it is dark.
+    let is_blank =
+        |half: &RgbImage| half.pixels().filter(|pixel| pixel[1] > 80).collect::<HashSet<_>>().len() < 20;
     if halves.iter().any(is_blank) { 0.0 } else { psnr(&halves[0], &halves[1], 45) }
 }
 
@@ -126,12 +128,12 @@ fn the_morph_loop_passes_through_both_keyframes_and_between_them() {
     }
 }
 
-/// Runs an example that shows the spiral and listens on `port`, until `send` has made its second
-/// generator green.
+/// Runs an example that shows the spiral and listens on `port`, until `send` has made its first
+/// generator orange.
 fn steer(example: &str, port: u16, send: impl Fn(&str, f32)) {
     let (mut app, mut spiral) = (app(Backend::Cpu), asset("spiral.flame.ron"));
     let before = draw(&mut app, spiral.clone());
-    spiral.flames[0].generators[1].color = Srgba::GREEN;
+    spiral.flames[0].generators[0].color = Srgba::rgb(1.0, 0.55, 0.0);
     let after = draw(&mut app, spiral);
     assert!(psnr(&before, &after, 50) < 30.0);
     for backend in ["cpu", "gpu"] {
@@ -142,8 +144,8 @@ fn steer(example: &str, port: u16, send: impl Fn(&str, f32)) {
             Path::new(env!("CARGO_MANIFEST_DIR")),
         );
         screen.score_above(36.0, "before", |shot| psnr(shot, &before, 50));
-        send("red", 0.0);
-        send("green", 1.0);
+        send("red", 1.0);
+        send("blue", 0.0);
         screen.score_above(36.0, "after", |shot| psnr(shot, &after, 50));
     }
 }
@@ -155,7 +157,7 @@ fn osc_sets_a_number_by_its_path() {
     drop(free);
     steer("osc", address.port(), |channel, value| {
         socket.send_to(b"no packet", address).unwrap();
-        for addr in ["/7/beta".into(), "/0/nothing".into(), format!("/0/generators/1/color/{channel}")] {
+        for addr in ["/7/beta".into(), "/0/nothing".into(), format!("/0/generators/0/color/{channel}")] {
             let packet = rosc::OscPacket::Message(rosc::OscMessage { addr, args: vec![value.into()] });
             socket.send_to(&rosc::encoder::encode(&packet).unwrap(), address).unwrap();
         }
@@ -177,7 +179,7 @@ fn the_remote_protocol_sets_a_number_by_its_path() {
     };
     steer("remote", address.port(), |channel, value| {
         let found = call("world.query", json!({ "data": { "components": [FLAME] } }));
-        let path = format!("generators[1].color.{channel}");
+        let path = format!("generators[0].color.{channel}");
         call(
             "world.mutate_components",
             json!({ "entity": found[0]["entity"], "component": FLAME, "path": path, "value": value }),

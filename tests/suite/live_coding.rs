@@ -6,7 +6,7 @@ use bevy_fractal_flames::{FlameFile, Variations};
 
 use crate::folder::Folder;
 use crate::headless::{app_watching, run_until};
-use crate::pictures::{BACKENDS, shapes};
+use crate::pictures::{BACKENDS, draw, shapes};
 use crate::world::*;
 
 const SHIFT: &str =
@@ -92,12 +92,16 @@ fn a_saved_target_is_learned_from_where_the_flames_are_even_after_the_end() {
         (learn.target, learn.steps) = (assets.load("shapes.png"), Some(100))
     });
     progress_when(&mut app, entity, |progress| progress.finished);
-    assert!(artwork_of(&mut app, entity).composition.background.red > 0.8);
+    let red_in_corner = |app: &mut App| {
+        let artwork = artwork_of(app, entity);
+        draw(app, artwork)[(6, 6)][0]
+    };
+    assert!(red_in_corner(&mut app) > 200);
     std::fs::write(folder.path("shapes.png"), "no picture").unwrap();
     reported(&mut app, &["shapes.png"]);
     shapes([20, 240, 200, 255]).save(folder.path("shapes.png")).unwrap();
     run_until(&mut app, |world| (world.resource::<Seen>().finished >= 2).then_some(()));
-    assert!(artwork_of(&mut app, entity).composition.background.red < 0.5);
+    assert!(red_in_corner(&mut app) < 100);
 }
 
 #[test]

@@ -53,7 +53,9 @@ fn unlike() -> [Artwork; 5] {
 
 #[test]
 fn a_morph_is_each_keyframe_at_its_time_and_nearly_so_beside_it() {
-    let (mut app, keys) = (app(Backend::Cpu), unlike());
+    let (mut app, mut keys) = (app(Backend::Cpu), unlike());
+    // Beside a keyframe the grain is another, so there must be little of it.
+    keys.iter_mut().for_each(|key| key.composition.quality = 1000.0);
     for (motion, legs) in [(Motion::LOOP, 5.0), (Motion::ONCE.with_easing(EaseFunction::Linear), 4.0)] {
         let morph = morph(keys.clone(), motion);
         for (index, key) in keys.iter().enumerate() {

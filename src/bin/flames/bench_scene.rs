@@ -37,7 +37,9 @@ pub fn run(backend: BackendName, json: bool) -> Result<()> {
     let target = headless.draw(artwork(512, 0, 1), 0, "drawing")?;
     let (target, app) = (headless.add_image(target), &mut headless.app);
     // So that all of the plugin's systems run on the thread that is timed.
-    app.edit_schedule(PostUpdate, |schedule| _ = schedule.set_executor(SingleThreadedExecutor::new()));
+    for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    }
 
     let mut frames = vec![time_frames(app, "no flames")];
     let stills: Vec<Entity> = (0..STILL_PICTURES).map(|seed| spawn(app, artwork(64, seed, 4))).collect();
