@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use super::{Morph, Motion};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition};
-use crate::scene::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter, loaded};
+use crate::scene::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter, View, loaded};
 use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -94,6 +94,7 @@ struct Stage<'w, 's> {
     events: MessageReader<'w, 's, AssetEvent<Artwork>>,
     variations: Res<'w, Variations>,
     pictures: Query<'w, 's, &'static Picture>,
+    views: Query<'w, 's, (&'static View, &'static Picture)>,
     writer: ArtworkWriter<'w, 's>,
 }
 
@@ -137,7 +138,9 @@ impl Stage<'_, '_> {
         numbers: &[f32],
         artwork: impl Fn(&Morph) -> Artwork,
     ) {
-        let is_hidden = self.pictures.get(entity).is_ok_and(Picture::is_hidden) && !played.written.is_empty();
+        let is_hidden = self.pictures.get(entity).is_ok_and(Picture::is_hidden)
+            && self.views.iter().all(|(view, picture)| view.source != Some(entity) || picture.is_hidden())
+            && !played.written.is_empty();
         if let Some(Ok(morph)) = &played.morph
             && played.written != numbers
             && !is_hidden

@@ -83,9 +83,9 @@ fn show_on_materials(
         let is_default = handle.0 == Handle::default();
         let Some(material) = materials.get(&handle.0) else { continue };
         let glows = material.emissive.to_f32_array_no_alpha() != [0.0; 3];
-        if !picture.replaces(material.base_color_texture.as_ref())
-            && !(glows && picture.replaces(material.emissive_texture.as_ref()))
-        {
+        let is_outdated = picture.replaces(material.base_color_texture.as_ref())
+            || (glows && picture.replaces(material.emissive_texture.as_ref()));
+        if !is_outdated {
             continue;
         }
         // A material that has another picture, or is everybody's, is left to its other users.

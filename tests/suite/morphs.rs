@@ -202,3 +202,20 @@ fn the_next_picture_of_a_sequence_moves_the_flames_little() {
     });
     assert!(gentle.0 < 0.6 * free.0 && gentle.1 > 20.0, "{gentle:?}, {free:?}");
 }
+
+#[test]
+fn a_hidden_morph_writes_no_flames_unless_a_view_of_it_is_seen() {
+    let mut app = app(Backend::Cpu);
+    let keys =
+        [shifted(0.0), shifted(0.4)].map(|key| app.world_mut().resource_mut::<Assets<Artwork>>().add(key));
+    let size = Composition::new(UVec2::splat(96));
+    let player =
+        app.world_mut().spawn((size, Keyframes::new(keys, Motion::ONCE, 1.0), Visibility::Hidden)).id();
+    app.update();
+    app.world_mut().get_mut::<Keyframes>(player).unwrap().position = 1.0;
+    app.update();
+    assert_eq!(artwork_of(&mut app, player), shifted(0.0));
+    app.world_mut().spawn(View::of(player, Rect::new(0.0, 0.0, 0.5, 1.0)));
+    app.update();
+    assert_eq!(artwork_of(&mut app, player), shifted(0.4));
+}
