@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use serde::Serialize;
@@ -36,10 +35,6 @@ pub fn run(backend: BackendName, json: bool) -> Result<()> {
     let mut headless = Headless::new(&Common { seed: 0, backend, threads: None, json })?;
     let target = headless.draw(artwork(512, 0, 1), 0, "drawing")?;
     let (target, app) = (headless.add_image(target), &mut headless.app);
-    // So that all of the plugin's systems run on the thread that is timed.
-    for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
-        schedule.set_executor(SingleThreadedExecutor::new());
-    }
 
     let mut frames = vec![time_frames(app, "no flames")];
     let stills: Vec<Entity> = (0..STILL_PICTURES).map(|seed| spawn(app, artwork(64, seed, 4))).collect();

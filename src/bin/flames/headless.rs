@@ -7,6 +7,7 @@ use bevy::app::PluginsState;
 use bevy::camera::CameraPlugin;
 use bevy::core_pipeline::CorePipelinePlugin;
 use bevy::diagnostic::FrameCountPlugin;
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::ecs::system::RunSystemOnce;
 use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
@@ -90,7 +91,13 @@ impl Headless {
         }
         app.finish();
         app.cleanup();
-        Ok(Self { app, rest: Duration::from_millis(if renders { 15 } else { 4 }) })
+        // The systems are so short that handing them to other threads costs more than running them.
+        for part in app.sub_apps_mut().iter_mut() {
+            for (_, schedule) in part.world_mut().resource_mut::<Schedules>().iter_mut() {
+                schedule.set_executor(SingleThreadedExecutor::new());
+            }
+        }
+        Ok(Self { app, rest: Duration::from_millis(if renders { 15 } else { 6 }) })
     }
 
     pub fn backend_name(&self) -> &'static str {
