@@ -9,16 +9,18 @@ mod model;
 mod morph;
 mod plan;
 mod scene;
+#[cfg(feature = "studio")]
+pub mod studio;
 #[cfg(all(test, feature = "app"))]
 mod tests;
 mod variation;
 
 pub use error::FlameError;
-pub use format::{FlameFile, load_picture, save_picture};
+pub use format::{Film, FlameFile, load_picture, save_picture};
 pub use learn::{Learn, LearnFinished, LearnProgress, Recipe};
 pub use model::{
-    Artwork, Composition, DensityTone, FilterShape, Flam3Tone, Flame, Foreign, Generator, Groups, Palette,
-    Tone, Variation, limits,
+    Artwork, Composition, DensityTone, FilterShape, Flam3Tone, Flame, Foreign, Generator, Groups, Locks,
+    Palette, Tone, Variation, limits,
 };
 pub use morph::{Blend, Keyframes, Morph, Motion};
 pub use scene::{

@@ -14,14 +14,7 @@ pub(crate) fn write_file(
     write: impl FnOnce(&mut BufWriter<&mut NamedTempFile>) -> Result<()>,
 ) -> Result<()> {
     let attempt = || -> Result<()> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut builder = tempfile::Builder::new();
-        // A temporary file is private by default; this one becomes an ordinary file.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder
-            .tempfile_in(folder)
-            .map_err(|error| FlameError::Io(format!("cannot write in its folder: {}", error.kind())))?;
+        let mut file = temporary_beside(path)?;
         let mut buffered = BufWriter::new(&mut file);
         write(&mut buffered)?;
         buffered.flush()?;
@@ -31,4 +24,16 @@ pub(crate) fn write_file(
         Ok(())
     };
     attempt().map_err(|error| error.in_file(path))
+}
+
+/// A new file in the folder of `path`, which is removed unless it is given that name.
+pub(super) fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    // A temporary file is private by default; this one becomes an ordinary file.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder
+        .tempfile_in(folder)
+        .map_err(|error| FlameError::Io(format!("cannot write in its folder: {}", error.kind())))
 }

@@ -1,11 +1,12 @@
 //! A flame file in any of the formats.
 
+use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::path::Path;
 
 use super::{atomic, flam3, native};
-use crate::error::{Result, ensure};
-use crate::model::{Artwork, limits};
+use crate::error::{FlameError, Result, ensure};
+use crate::model::{Artwork, Flame, limits};
 use crate::variation::Variations;
 
 /// The compositions in one file.
@@ -14,6 +15,10 @@ use crate::variation::Variations;
 pub struct FlameFile {
     /// The compositions, in the file's order. A file that was read has at least one.
     pub artworks: Vec<Artwork>,
+    /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
+    pub variations: BTreeMap<String, String>,
+    /// The studio's wiring and layout, as RON text. Only a `.flame.ron` holds it.
+    pub studio: Option<String>,
     /// A line for each flame that was read but cannot be drawn in full, and for each damaged flame
     /// that was skipped.
     pub warnings: Vec<String>,
@@ -22,7 +27,30 @@ pub struct FlameFile {
 impl FlameFile {
     /// A file of these compositions.
     pub fn new(artworks: impl IntoIterator<Item = Artwork>) -> Self {
-        Self { artworks: artworks.into_iter().collect(), warnings: Vec::new() }
+        Self { artworks: artworks.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Makes the file hold each variation that its flames use and that is not built in.
+    #[must_use]
+    pub fn with_variations(mut self, registry: &Variations) -> Self {
+        let used = self.artworks.iter().flat_map(|artwork| &artwork.flames).flat_map(Flame::variation_names);
+        let own = used.filter(|name| !registry.is_built_in(name));
+        self.variations.extend(own.filter_map(|name| Some((name.into(), registry.source(name)?.into()))));
+        self
+    }
+
+    /// Adds the file's own variations to a registry, in place of any of their names.
+    ///
+    /// # Errors
+    /// Names the first that does not compile. The registry is then unchanged.
+    pub fn register(&self, registry: &mut Variations) -> Result<()> {
+        let mut new = registry.clone();
+        for (name, wgsl) in &self.variations {
+            new.add(name, wgsl)
+                .map_err(|error| FlameError::Invalid(format!("variation `{name}`: {error}")))?;
+        }
+        *registry = new;
+        Ok(())
     }
 
     /// Reads a `.flame.ron` or flam3's XML, whichever the contents are.
@@ -58,11 +86,8 @@ impl FlameFile {
         check_size(bytes.len() as u64)?;
         let text = flam3::decode(bytes)?;
         ensure(!text.trim().is_empty(), || "the file is empty".into())?;
-        let mut file = if flam3::is_xml(&text) {
-            flam3::read(&text, variations)?
-        } else {
-            Self::new(native::read(&text)?)
-        };
+        let mut file =
+            if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { native::read(&text)? };
         ensure(!file.artworks.is_empty(), || "the file holds no flames".into())?;
         file.warnings.extend(flam3::unsupported_warnings(&file.artworks));
         Ok(file)
@@ -73,7 +98,7 @@ impl FlameFile {
     /// # Errors
     /// Refuses what could not be read back; see [`Artwork::validate`].
     pub fn to_ron(&self) -> Result<String> {
-        native::write(&self.artworks)
+        native::write(self)
     }
 
     /// flam3's XML, and a line for each way in which flam3's picture of it differs from ours.

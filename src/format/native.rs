@@ -1,9 +1,13 @@
 //! The `.flame.ron` format: a version and a list of compositions. See `docs/file-format.md`.
 
+use std::collections::BTreeMap;
+
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
+use ron::value::RawValue;
 use serde::{Deserialize, Serialize};
 
+use super::FlameFile;
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, limits};
 
@@ -14,6 +18,10 @@ const VERSION: u32 = 1;
 struct Document<Artworks> {
     version: u32,
     compositions: Artworks,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    variations: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    studio: Option<Box<RawValue>>,
 }
 
 /// What every version has.
@@ -28,7 +36,7 @@ fn options() -> ron::Options {
         .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
 }
 
-pub(super) fn read(text: &str) -> Result<Vec<Artwork>> {
+pub(super) fn read(text: &str) -> Result<FlameFile> {
     let document = options().from_str::<Document<Vec<Artwork>>>(text);
     // A newer file may not parse as this version, and its version is then the better message.
     let version = match &document {
@@ -41,13 +49,22 @@ pub(super) fn read(text: &str) -> Result<Vec<Artwork>> {
     let document = document
         .map_err(|error| FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() })?;
     document.compositions.iter().try_for_each(Artwork::validate)?;
-    Ok(document.compositions)
+    let studio = document.studio.map(|section| section.trim().get_ron().into());
+    Ok(FlameFile { variations: document.variations, studio, ..FlameFile::new(document.compositions) })
 }
 
-pub(super) fn write(artworks: &[Artwork]) -> Result<String> {
-    artworks.iter().try_for_each(Artwork::validate)?;
+pub(super) fn write(file: &FlameFile) -> Result<String> {
+    file.artworks.iter().try_for_each(Artwork::validate)?;
+    let studio = file.studio.as_deref().map(|text| RawValue::from_boxed_ron(text.into())).transpose();
+    let studio = studio.map_err(|error| FlameError::Invalid(format!("the studio's section: {error}")))?;
+    let document = Document {
+        version: VERSION,
+        compositions: &file.artworks,
+        variations: file.variations.clone(),
+        studio,
+    };
     // The depth puts each generator on a line of its own.
     let layout = PrettyConfig::new().depth_limit(6).indentor("  ").new_line("\n");
-    let text = options().to_string_pretty(&Document { version: VERSION, compositions: artworks }, layout);
+    let text = options().to_string_pretty(&document, layout);
     text.map(|text| text + "\n").map_err(|error| FlameError::Io(error.to_string()))
 }

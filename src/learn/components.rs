@@ -32,6 +32,8 @@ pub struct Learn {
     pub frozen: Groups,
     /// While true, no step is taken and no time is counted.
     pub paused: bool,
+    /// While paused, it still goes on until [`LearnProgress::steps`] is this: for single steps.
+    pub step_to: u32,
     /// Ends after this many steps. Alone, it gives the same flames every time for one seed.
     pub steps: Option<u32>,
     /// Ends after this long. With neither limit, learning takes a minute, and a chase never ends.
@@ -57,6 +59,7 @@ impl Learn {
             recipe: Recipe::default(),
             frozen: Groups::NONE,
             paused: false,
+            step_to: 0,
             steps: None,
             seconds: None,
             resolution: None,
@@ -102,6 +105,11 @@ impl Learn {
     pub fn finish(&mut self) {
         self.seconds = Some(0.0);
         self.paused = false;
+    }
+
+    /// Whether it is paused, after so many steps.
+    pub(super) fn rests_at(&self, steps: u32) -> bool {
+        self.paused && steps >= self.step_to
     }
 
     /// How far a run is, from 0 to 1.

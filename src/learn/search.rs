@@ -48,8 +48,9 @@ impl Search {
         let may_place = learn.recipe != Recipe::Paper
             && (learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
         let flames = artwork.flames.iter_mut();
-        let free: Vec<bool> =
-            flames.map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place).collect();
+        let free: Vec<bool> = flames
+            .map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place && !flame.has_locks())
+            .collect();
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
         let trial_share = learn.progress(TRIAL_STEPS, TRIAL_SECONDS);
         let trials = (TRIALS / trial_share).min(MOST_STARTS) as u32;

@@ -84,7 +84,8 @@ impl Session {
         }
         let composition = &mut artwork.composition;
         composition.size = crate::model::with_long_side(target.size, composition.size.max_element());
-        if !learn.frozen.contains(Groups::BACKGROUND) && target.texture.is_none() {
+        let is_held = learn.frozen.contains(Groups::BACKGROUND) || composition.locks.contains("background");
+        if !is_held && target.texture.is_none() {
             if target.is_transparent() {
                 composition.background = Srgba::NONE;
             } else if artwork.flames.iter().all(|flame| flame.is_unplaced) {
@@ -137,13 +138,14 @@ impl Session {
             Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
         let numbers = plan.numbers(&artwork);
         let rule = |role: Option<_>| role.map(|role| learn.recipe.rule(role, learn)).unwrap_or_default();
-        let rules = plan.roles(&artwork).into_iter().map(rule).collect();
+        let rules: Arc<[Rule]> = plan.roles(&artwork).into_iter().map(rule).collect();
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
                 let before = plan.numbers(&self.artwork);
-                for (index, (&new, _)) in
-                    (0..).zip(numbers.iter().zip(before)).filter(|&(_, (&new, old))| new != old)
-                {
+                // Steps under way still move a number that has just been locked, so it is put back.
+                let is_locked = |at: usize| rules[at].rate == 0.0 && loaded.rules[at].rate != 0.0;
+                let changed = (0..numbers.len()).filter(|&at| numbers[at] != before[at] || is_locked(at));
+                for (index, new) in changed.map(|at| (at as u32, numbers[at])).collect::<Vec<_>>() {
                     loaded.numbers[index as usize] = new;
                     loaded.edits.retain(|&(earlier, _)| earlier != index);
                     loaded.edits.push((index, new));
@@ -182,10 +184,10 @@ impl Session {
             (self.loaded, self.failure) = (None, Some(error));
         }
         self.failure.clone().map_or(Ok(()), Err)?;
-        if learn.paused {
+        if learn.rests_at(self.steps_sent) {
             return Ok(0);
         }
-        self.progress.seconds += frame.as_secs_f32();
+        self.progress.seconds += if learn.paused { 0.0 } else { frame.as_secs_f32() };
         self.progress.fraction = learn.progress(self.progress.steps, self.progress.seconds);
         let mut sent = 0;
         while let Some(loaded) = &mut self.loaded {
@@ -204,7 +206,8 @@ impl Session {
                     self.progress.finished = true;
                     self.loaded = None;
                 }
-            } else if loaded.flights.len() < IN_FLIGHT && sent < allowance {
+            } else if loaded.flights.len() < IN_FLIGHT && sent < allowance && !learn.rests_at(self.steps_sent)
+            {
                 sent += self.send(learn, frame, allowance - sent);
             } else {
                 break;
@@ -233,6 +236,7 @@ impl Session {
         let (mut steps, mut samples) = (Vec::new(), 0);
         while (steps.len() as u32) < most
             && samples < allowance
+            && !learn.rests_at(self.steps_sent)
             && progress_at(self.steps_sent) < self.search.next_stop()
             && setting_at(self.steps_sent).resolution == resolution
         {
@@ -284,7 +288,9 @@ impl Session {
             since = since.or(Some(flight.sent.max(self.last_report)));
             loaded.plan.write(&report.parameters, &mut self.artwork);
             for flame in self.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
-                if let Tone::Density(tone) = &mut flame.tone {
+                if let Tone::Density(tone) = &mut flame.tone
+                    && !flame.locks.contains("exposure")
+                {
                     tone.scale = flight.resolution;
                 }
             }

@@ -4,7 +4,7 @@ use bevy::math::Affine2;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Flame, Tone, above, finite, limits, spelling};
+use super::{Flame, Locks, Tone, above, finite, limits, spelling};
 use crate::error::{FlameError, Result};
 
 /// Flames laid over a background. Its layers are the [`Flame`]s among the entity's children.
@@ -22,6 +22,9 @@ pub struct Composition {
     pub background: Srgba,
     /// Samples a pixel, of each layer, in the finished picture.
     pub quality: f32,
+    /// What learning leaves alone.
+    #[serde(skip_serializing_if = "Locks::is_empty")]
+    pub locks: Locks,
 }
 
 impl Default for Composition {
@@ -33,7 +36,7 @@ impl Default for Composition {
 impl Composition {
     /// A composition on black.
     pub fn new(size: UVec2) -> Self {
-        Self { size, background: Srgba::BLACK, quality: 200.0 }
+        Self { size, background: Srgba::BLACK, quality: 200.0, locks: Locks::default() }
     }
 
     /// Sets the background.
@@ -111,6 +114,14 @@ impl Artwork {
             let frame = |size: UVec2| size.as_vec2() / size.max_element() as f32;
             self.zoom((frame(size) / frame(old)).min_element());
         }
+        self
+    }
+
+    /// The same artwork over black, for a format that cannot be transparent.
+    #[must_use]
+    pub fn opaque(mut self) -> Self {
+        let background = &mut self.composition.background;
+        *background = Srgba::from_vec3(background.to_vec3() * background.alpha);
         self
     }
 

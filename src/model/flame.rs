@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
-use super::{Foreign, Generator, Tone, Variation, above, finite, limits};
+use super::{Foreign, Generator, Locks, Tone, Variation, above, finite, limits};
 use crate::error::{FlameError, Result, ensure};
 
 /// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
@@ -36,6 +36,9 @@ pub struct Flame {
     /// With a palette, samples are coloured by their position in it, not by generator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub palette: Option<Palette>,
+    /// What learning leaves alone.
+    #[serde(skip_serializing_if = "Locks::is_empty")]
+    pub locks: Locks,
     /// What another program's file said about it that has no meaning here.
     #[serde(skip_serializing_if = "is_default")]
     pub foreign: Foreign,
@@ -54,6 +57,7 @@ impl Default for Flame {
             generators: Vec::new(),
             final_generator: None,
             palette: None,
+            locks: Locks::default(),
             foreign: Foreign::default(),
             is_unplaced: false,
         }
@@ -77,8 +81,32 @@ impl Flame {
     }
 
     /// The generators, and then the final one if there is one.
-    pub(crate) fn all_generators(&self) -> impl Iterator<Item = &Generator> {
+    pub fn all_generators(&self) -> impl Iterator<Item = &Generator> {
         self.generators.iter().chain(&self.final_generator)
+    }
+
+    /// Like [`all_generators`](Self::all_generators), to change them.
+    pub fn all_generators_mut(&mut self) -> impl Iterator<Item = &mut Generator> {
+        self.generators.iter_mut().chain(&mut self.final_generator)
+    }
+
+    /// Makes generator `i` a copy of the old generator `order[i]`: to delete, duplicate or reorder
+    /// them. Transitions follow their generators. An index past the last is left out.
+    pub fn rearrange(&mut self, order: impl IntoIterator<Item = usize>) {
+        let order: Vec<usize> = order.into_iter().filter(|&old| old < self.generators.len()).collect();
+        let copy = |&old: &usize| {
+            let mut generator = self.generators[old].clone();
+            if !generator.transitions.is_empty() {
+                generator.transitions = order.iter().map(|&next| generator.transition(next)).collect();
+            }
+            generator
+        };
+        self.generators = order.iter().map(copy).collect();
+    }
+
+    /// Whether any parameter of it, or of a generator, is locked.
+    pub fn has_locks(&self) -> bool {
+        !self.locks.is_empty() || self.all_generators().any(|generator| !generator.locks.is_empty())
     }
 
     /// The names of the variations that it uses, each once, in alphabetical order.

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default, is_half, is_one};
-use super::{at_least, finite};
+use super::{Locks, at_least, finite};
 use crate::error::Result;
 
 /// One of the functions that the chaos game picks from.
@@ -43,6 +43,9 @@ pub struct Generator {
     /// are 1. flam3 calls this xaos.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub transitions: Vec<f32>,
+    /// What learning leaves alone.
+    #[serde(skip_serializing_if = "Locks::is_empty")]
+    pub locks: Locks,
     /// What another program's file said about it that has no meaning here.
     #[serde(skip_serializing_if = "is_default")]
     pub foreign: Foreign,
@@ -60,6 +63,7 @@ impl Default for Generator {
             palette_speed: 0.5,
             opacity: 1.0,
             transitions: Vec::new(),
+            locks: Locks::default(),
             foreign: Foreign::default(),
         }
     }
@@ -90,7 +94,7 @@ impl Generator {
     }
 
     /// The factor on the weight of generator `next` straight after this one.
-    pub(crate) fn transition(&self, next: usize) -> f32 {
+    pub fn transition(&self, next: usize) -> f32 {
         self.transitions.get(next).copied().unwrap_or(1.0)
     }
 

@@ -8,6 +8,7 @@ mod flame;
 mod generator;
 mod groups;
 pub mod limits;
+mod locks;
 mod spelling;
 mod tone;
 
@@ -15,6 +16,7 @@ pub use composition::{Artwork, Composition};
 pub use flame::{Flame, Palette};
 pub use generator::{Foreign, Generator, Variation};
 pub use groups::Groups;
+pub use locks::Locks;
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub(crate) use composition::with_long_side;

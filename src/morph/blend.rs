@@ -17,6 +17,7 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
         size: UVec2::new(side(0), side(1)),
         background: compositions.color(|own| perceptual(own.background)),
         quality: compositions.mean(|own| own.quality),
+        ..default()
     };
     let mut flames = Vec::new();
     for track in 0..keys.leader().layers.len() {

@@ -102,6 +102,18 @@ impl Morph {
         Ok(Self { keys, keyframes: count, motion })
     }
 
+    /// Frame number `frame` of a film of the whole morph, and the other moments for its
+    /// [`Shutter`](crate::Shutter), which is open for the share `blur` of a frame's time.
+    pub fn frame(&self, frame: usize, frames: usize, blur: f32) -> (Artwork, Vec<Artwork>) {
+        const MOMENTS: usize = 12;
+        let loops = self.motion.looping;
+        let steps = frames.saturating_sub(usize::from(!loops)).max(1);
+        let at = |offset: f32| self.sample_unchecked((frame as f32 + offset) / steps as f32);
+        let is_sharp = blur == 0.0 || (!loops && [0, steps].contains(&frame));
+        let offset = |moment: usize| blur * ((moment as f32 + 0.5) / MOMENTS as f32 - 0.5);
+        (at(0.0), (0..MOMENTS).filter(|_| !is_sharp).map(|moment| at(offset(moment))).collect())
+    }
+
     /// A blend of all keyframes, with a weight for each. Only their ratios count, and one that is
     /// missing or negative is 0. If all are, it is the first keyframe.
     pub fn blend(&self, weights: &[f32]) -> Artwork {

@@ -6,13 +6,14 @@
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...
 //! ```
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use bevy::color::{ColorToComponents, Srgba};
 use bevy::math::Affine2;
 
 use super::{Blend, Layer, Plan};
-use crate::model::{Artwork, Flame, Generator, Groups, Tone};
+use crate::model::{Artwork, Flame, Generator, Groups, Locks, Tone};
 use crate::variation::VariationDefinition;
 
 pub const BACKGROUND_LEN: usize = 4;
@@ -111,71 +112,77 @@ impl Role {
 /// Visits each number of the model in the vector's order, with its role and whether it is learned.
 struct Walk<'a> {
     learned: Groups,
+    /// Those of whatever is being visited.
+    locks: Locks,
     visit: &'a mut dyn FnMut(Role, bool, &mut f32),
 }
 
 impl Walk<'_> {
-    fn number(&mut self, role: Role, value: &mut f32) {
-        (self.visit)(role, role.is_in(self.learned), value);
+    /// `name` is what locks it.
+    fn number(&mut self, role: Role, name: impl Display, value: &mut f32) {
+        (self.visit)(role, role.is_in(self.learned) && !self.locks.contains(name), value);
     }
 
     fn fixed(&mut self, values: impl IntoIterator<Item = f32>) {
-        values.into_iter().for_each(|mut value| self.number(Role::Fixed, &mut value));
+        values.into_iter().for_each(|mut value| self.number(Role::Fixed, "", &mut value));
     }
 
-    fn affine(&mut self, role: fn(Part) -> Role, affine: &mut Affine2) {
+    fn affine(&mut self, role: fn(Part) -> Role, name: &str, affine: &mut Affine2) {
         let mut numbers = affine.to_cols_array();
         for (index, number) in numbers.iter_mut().enumerate() {
-            self.number(role(if index < 4 { Part::Matrix } else { Part::Translation }), number);
+            let part = if index < 4 { Part::Matrix } else { Part::Translation };
+            self.number(role(part), format_args!("{name}.{index}"), number);
         }
         *affine = Affine2::from_cols_array(&numbers);
     }
 
-    fn color(&mut self, [rgb, alpha]: [Role; 2], color: &mut Srgba) {
+    fn color(&mut self, [rgb, alpha]: [Role; 2], name: &str, color: &mut Srgba) {
         let mut channels = color.to_f32_array();
         [rgb, rgb, rgb, alpha]
             .into_iter()
             .zip(&mut channels)
-            .for_each(|(role, channel)| self.number(role, channel));
+            .for_each(|(role, channel)| self.number(role, name, channel));
         *color = Srgba::from_f32_array(channels);
     }
 
     fn generator(&mut self, generator: &mut Generator, blend: &Blend, has_palette: bool) {
-        self.affine(Role::Affine, &mut generator.affine);
-        self.affine(Role::Post, &mut generator.post);
+        let flame_locks = std::mem::replace(&mut self.locks, generator.locks.clone());
+        self.affine(Role::Affine, "affine", &mut generator.affine);
+        self.affine(Role::Post, "post", &mut generator.post);
         if has_palette {
-            self.number(Role::PalettePosition, &mut generator.palette_position);
-            self.number(Role::PaletteSpeed, &mut generator.palette_speed);
+            self.number(Role::PalettePosition, "palette_position", &mut generator.palette_position);
+            self.number(Role::PaletteSpeed, "palette_speed", &mut generator.palette_speed);
             self.fixed([0.0; 2]);
         } else {
-            self.color([Role::Color, Role::Alpha], &mut generator.color);
+            self.color([Role::Color, Role::Alpha], "color", &mut generator.color);
         }
-        self.number(Role::Weight, &mut generator.weight);
+        self.number(Role::Weight, "weight", &mut generator.weight);
         self.fixed([generator.opacity]);
         for (used, definition) in generator.variations.iter_mut().zip(blend) {
-            self.number(Role::VariationWeight, &mut used.weight);
+            self.number(Role::VariationWeight, format_args!("{}.weight", used.name), &mut used.weight);
             for (name, default) in definition.parameters() {
                 let before = used.parameters.get(name).copied().unwrap_or(default);
                 let mut value = before;
-                self.number(Role::VariationParameter, &mut value);
+                self.number(Role::VariationParameter, format_args!("{}.{name}", used.name), &mut value);
                 if value != before {
                     used.parameters.insert(name.into(), value);
                 }
             }
         }
+        self.locks = flame_locks;
     }
 
     fn tone(&mut self, tone: &mut Tone) {
         match tone {
             Tone::Peak => self.fixed([0.0; 6]),
             Tone::Density(tone) => {
-                self.number(Role::Exposure, &mut tone.exposure);
+                self.number(Role::Exposure, "exposure", &mut tone.exposure);
                 self.fixed([0.0; 5]);
             }
             Tone::Flam3(tone) => {
-                self.number(Role::Brightness, &mut tone.brightness);
+                self.number(Role::Brightness, "brightness", &mut tone.brightness);
                 self.fixed([tone.contrast]);
-                self.number(Role::Gamma, &mut tone.gamma);
+                self.number(Role::Gamma, "gamma", &mut tone.gamma);
                 self.fixed([tone.gamma_threshold, tone.vibrancy, tone.highlight_power]);
             }
         }
@@ -184,21 +191,22 @@ impl Walk<'_> {
     fn flame(&mut self, flame: &mut Flame, layer: &Layer) {
         let structure = &layer.structure;
         let has_palette = flame.palette.is_some();
-        self.learned = structure.learned;
-        self.affine(Role::FinalAffine, &mut flame.final_affine);
+        let learned = if flame.locks.contains(Locks::ALL) { Groups::NONE } else { structure.learned };
+        (self.learned, self.locks) = (learned, flame.locks.clone());
+        self.affine(Role::FinalAffine, "final_affine", &mut flame.final_affine);
         self.tone(&mut flame.tone);
-        self.number(Role::Beta, &mut flame.beta);
+        self.number(Role::Beta, "beta", &mut flame.beta);
         self.fixed([f32::from(flame.palette.as_ref().is_some_and(|palette| palette.smooth))]);
         if let (Some(generator), Some(blend)) = (&mut flame.final_generator, &structure.final_blend) {
-            self.learned = structure.learned - (Groups::WEIGHTS | Groups::COLORS | Groups::BETA);
+            self.learned = learned - (Groups::WEIGHTS | Groups::COLORS | Groups::BETA);
             self.generator(generator, blend, has_palette);
-            self.learned = structure.learned;
+            self.learned = learned;
         }
         for (generator, blend) in flame.generators.iter_mut().zip(&structure.blends) {
             self.generator(generator, blend, has_palette);
         }
         for channel in flame.palette.iter_mut().flat_map(|palette| palette.colors.iter_mut().flatten()) {
-            self.number(Role::PaletteColor, channel);
+            self.number(Role::PaletteColor, "palette", channel);
         }
         for generator in flame.generators.iter().filter(|_| structure.has_transitions) {
             self.fixed((0..flame.generators.len()).map(|next| generator.transition(next)));
@@ -208,9 +216,9 @@ impl Walk<'_> {
 
 impl Plan {
     fn walk(&self, artwork: &mut Artwork, visit: &mut dyn FnMut(Role, bool, &mut f32)) {
-        let mut walk =
-            Walk { learned: if self.learns_background { Groups::BACKGROUND } else { Groups::NONE }, visit };
-        walk.color([Role::Background, Role::Fixed], &mut artwork.composition.background);
+        let learned = if self.learns_background { Groups::BACKGROUND } else { Groups::NONE };
+        let mut walk = Walk { learned, locks: artwork.composition.locks.clone(), visit };
+        walk.color([Role::Background, Role::Fixed], "background", &mut artwork.composition.background);
         artwork.flames.iter_mut().zip(&self.layers).for_each(|(flame, layer)| walk.flame(flame, layer));
     }
 

@@ -23,10 +23,7 @@ use crate::variation::Variations;
 pub(super) fn register(app: &mut App) {
     let loader = FlameLoader::default();
     lock(&loader.0).variations = app.world().get_resource::<Variations>().cloned().unwrap_or_default();
-    let tell_loader = |variations: Res<Variations>, loader: Res<FlameLoader>| {
-        lock(&loader.0).variations.clone_from(&variations);
-    };
-    let systems = (tell_loader.run_if(resource_changed::<Variations>), spawn_loaded, report_broken_edits);
+    let systems = (share_variations, spawn_loaded, report_broken_edits);
     app.init_asset::<Artwork>()
         .insert_resource(loader.clone())
         .register_asset_loader(loader)
@@ -57,6 +54,8 @@ pub(crate) struct Spawned {
 struct Shared {
     /// XML does not say which of its attributes are variations.
     variations: Variations,
+    /// Those that files have brought, each with a registry that has it, on their way to the app's.
+    brought: Vec<(String, Variations)>,
     /// For each file, where it first names each variation that was unknown when it was read.
     lines: HashMap<PathBuf, HashMap<String, usize>>,
 }
@@ -72,8 +71,10 @@ impl AssetLoader for FlameLoader {
     async fn load(&self, reader: &mut dyn Reader, _: &(), context: &mut LoadContext<'_>) -> Result<Artwork> {
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await?;
-        let variations = lock(&self.0).variations.clone();
+        let mut variations = lock(&self.0).variations.clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
+        file.register(&mut variations)?;
+        lock(&self.0).brought.extend(file.variations.keys().map(|name| (name.clone(), variations.clone())));
         file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         let lines = unknown_lines(&bytes, &file.artworks, &variations);
         lock(&self.0).lines.insert(context.path().path().to_owned(), lines);
@@ -93,6 +94,14 @@ impl AssetLoader for FlameLoader {
 
     fn extensions(&self) -> &[&str] {
         &["flame.ron", "flame", "flam3"]
+    }
+}
+
+fn share_variations(mut variations: ResMut<Variations>, loader: Res<FlameLoader>) {
+    let mut shared = lock(&loader.0);
+    shared.brought.drain(..).for_each(|(name, registry)| variations.copy(&name, &registry));
+    if variations.is_changed() {
+        shared.variations.clone_from(&variations);
     }
 }
 

@@ -115,17 +115,10 @@ fn take(
     variations: &mut ResMut<Variations>,
     flames: &mut Query<&mut Flame>,
 ) -> Result<()> {
-    let new = file.compiled.as_ref().map_err(Clone::clone)?.get(&file.name)?;
-    let old = variations.contains(&file.name).then(|| variations.get(&file.name)).transpose()?;
-    for (lost, _) in old.iter().flat_map(|old| old.parameters()) {
-        if new.parameters().all(|(name, _)| name != lost) {
-            for mut flame in flames.iter_mut() {
-                let Flame { generators, final_generator, .. } = &mut *flame;
-                let all = generators.iter_mut().chain(final_generator).flat_map(|one| &mut one.variations);
-                all.filter(|used| used.name == file.name).for_each(|used| _ = used.parameters.remove(lost));
-            }
-        }
+    let is_replaced = variations.contains(&file.name);
+    variations.copy(&file.name, file.compiled.as_ref().map_err(Clone::clone)?);
+    for mut flame in flames.iter_mut().filter(|_| is_replaced) {
+        variations.prune(&file.name, &mut flame);
     }
-    variations.insert(file.name.clone(), new);
     Ok(())
 }

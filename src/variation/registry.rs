@@ -1,5 +1,6 @@
 //! The variations that flames can name: those in `shaders/variations`, and a user's own.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -102,7 +103,8 @@ impl VariationDefinition {
 /// A variation that is compiled when it is first used, so that start-up pays for none.
 #[derive(Debug)]
 struct Entry {
-    text: &'static str,
+    /// Borrowed if it is built in.
+    text: Cow<'static, str>,
     compiled: OnceLock<Result<Arc<VariationDefinition>>>,
 }
 
@@ -126,7 +128,7 @@ impl Default for Variations {
     fn default() -> Self {
         static SHARED: LazyLock<Variations> = LazyLock::new(|| {
             let entry = |&(name, text): &(&str, &'static str)| {
-                (name.to_owned(), Arc::new(Entry { text, compiled: OnceLock::new() }))
+                (name.to_owned(), Arc::new(Entry { text: text.into(), compiled: OnceLock::new() }))
             };
             Variations(BUILT_IN.iter().map(entry).collect())
         });
@@ -140,12 +142,33 @@ impl Variations {
     /// # Errors
     /// Gives the line and the cause if it does not compile. The registry is then unchanged.
     pub fn add(&mut self, name: impl Into<String>, wgsl: &str) -> Result<()> {
-        self.insert(name.into(), Arc::new(VariationDefinition::compile(wgsl)?));
+        let compiled = OnceLock::from(Ok(Arc::new(VariationDefinition::compile(wgsl)?)));
+        self.0.insert(name.into(), Arc::new(Entry { text: wgsl.to_owned().into(), compiled }));
         Ok(())
     }
 
-    pub(crate) fn insert(&mut self, name: String, definition: Arc<VariationDefinition>) {
-        self.0.insert(name, Arc::new(Entry { text: "", compiled: OnceLock::from(Ok(definition)) }));
+    /// Takes over a variation that `other` has compiled.
+    pub(crate) fn copy(&mut self, name: &str, other: &Self) {
+        self.0.extend(other.0.get(name).map(|entry| (name.to_owned(), entry.clone())));
+    }
+
+    /// The WGSL of a variation.
+    pub fn source(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(|entry| &*entry.text)
+    }
+
+    /// Whether this variation came with the crate, and has not been replaced.
+    pub fn is_built_in(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|entry| matches!(entry.text, Cow::Borrowed(_)))
+    }
+
+    /// Takes from a flame the parameters that a variation no longer has, after it was replaced.
+    pub fn prune(&self, name: &str, flame: &mut crate::Flame) {
+        let Ok(definition) = self.get(name) else { return };
+        let all = flame.all_generators_mut().flat_map(|generator| &mut generator.variations);
+        for used in all.filter(|used| used.name == name) {
+            used.parameters.retain(|name, _| definition.parameters().any(|(known, _)| known == name));
+        }
     }
 
     /// Every name, in alphabetical order.
@@ -172,7 +195,7 @@ impl Variations {
                 nearest: nearest.unwrap_or_default().into(),
             });
         };
-        entry.compiled.get_or_init(|| VariationDefinition::compile(entry.text).map(Arc::new)).clone()
+        entry.compiled.get_or_init(|| VariationDefinition::compile(&entry.text).map(Arc::new)).clone()
     }
 
     /// The definition that a generator's variation names, which must have the parameters it sets.

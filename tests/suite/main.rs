@@ -2,6 +2,7 @@
 
 mod animate;
 mod command;
+mod desk;
 mod examples;
 mod flam3_files;
 mod flam3_pictures;
@@ -14,5 +15,7 @@ mod saved_files;
 mod scene;
 mod screen;
 mod stage;
+mod studio_editing;
+mod studio_files;
 mod surfaces;
 mod world;

@@ -15,12 +15,10 @@ fn open(text: &str) -> Result<FlameFile, FlameError> {
 fn a_file_of_format_1_opens_whole() {
     let file = open(FORMAT_1).unwrap();
     let Artwork { composition, flames, .. } = &file.artworks[0];
-    assert_eq!(
-        *composition,
-        Composition::new(UVec2::new(64, 48))
-            .with_background(Srgba::new(0.1, 0.2, 0.3, 0.5))
-            .with_quality(30.0)
-    );
+    let mut expected = Composition::new(UVec2::new(64, 48)).with_background(Srgba::new(0.1, 0.2, 0.3, 0.5));
+    expected.locks.set("background", true);
+    assert_eq!(*composition, expected.with_quality(30.0));
+    assert!(file.variations["half"].contains("0.5 * weight") && flames[2].locks.contains("beta"));
     let mut generator = Generator::new(Affine2::from_cols_array(&[0.5, 0.1, -0.1, 0.5, 0.3, 0.4]))
         .with_weight(2.0)
         .with_color(Srgba::new(1.0, 0.5, 0.25, 0.75))
@@ -28,6 +26,7 @@ fn a_file_of_format_1_opens_whole() {
     (generator.post, generator.opacity, generator.transitions) =
         (Affine2::from_translation(Vec2::X), 0.5, vec![0.0, 2.0]);
     (generator.palette_position, generator.palette_speed) = (0.25, 0.75);
+    ["julian", "affine.4"].into_iter().for_each(|name| generator.locks.set(name, true));
     assert_eq!((flames[0].name.as_str(), flames[0].beta, &flames[0].generators[0]), ("all", 3.0, &generator));
     assert!(matches!(&flames[0].tone, Tone::Density(tone) if (tone.exposure, tone.scale) == (2.0, 100)));
     assert!(

@@ -195,3 +195,23 @@ fn the_asset_server_loads_both_formats_by_index_and_by_name() {
         }
     }
 }
+
+#[test]
+fn a_locked_number_keeps_every_bit_while_its_neighbours_learn() {
+    for backend in BACKENDS {
+        let mut start = small([given(3, 1), given(3, 2)]);
+        start.composition.locks.set("background", true);
+        start.flames[0].locks.set("beta", true);
+        start.flames[0].generators[0].locks.set("affine.4", true);
+        start.flames[0].generators[1].locks.set("all", true);
+        start.flames[1].locks.set("all", true);
+        let end = learned(&mut app(backend), start.clone(), |learn| learn.steps = Some(20));
+        let ([old, new], [before, after]) = (
+            [&start, &end].map(|one| &one.flames[0]),
+            [&start, &end].map(|one| one.flames[0].generators[0].affine.translation),
+        );
+        assert_eq!((after.x, new.beta, &new.generators[1]), (before.x, old.beta, &old.generators[1]));
+        assert_eq!((&end.flames[1], end.composition.background), (&start.flames[1], Srgba::BLACK));
+        assert!(after.y != before.y && new.generators[2] != old.generators[2]);
+    }
+}

@@ -5,19 +5,16 @@ use std::time::Instant;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameFile, Variations, load_picture};
+use bevy_fractal_flames::{Film, FlameError, load_picture};
 use clap::{Args, ValueEnum};
 
 use crate::arguments::{self, Common, Size, count, number_in};
-use crate::film::{self, Film, Kind};
 use crate::headless::{self, Headless};
 use crate::learning::Learning;
 use crate::{Result, files, print, usage};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
-/// Moments in a frame's motion blur.
-const MOMENTS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Ease {
@@ -97,24 +94,28 @@ struct Script {
 
 impl Animate {
     pub fn run(self) -> Result<()> {
-        let kind = Kind::of(&self.output, self.fps)?;
+        Film::check(&self.output, self.fps).map_err(|error| match error {
+            FlameError::Invalid(cause) => usage(cause),
+            other => other.into(),
+        })?;
         let is_picture = |path: &PathBuf| image::ImageFormat::from_path(path).is_ok();
         let is_fit = self.files.iter().any(is_picture);
-        self.check(kind, is_fit)?;
-        let script = (!is_fit).then(|| self.morph(kind)).transpose()?;
+        self.check(is_fit)?;
+        let script = (!is_fit).then(|| self.morph()).transpose()?;
         headless::catch_interrupts();
         let (mut app, started) = (Headless::new(&self.common)?, Instant::now());
-        let script = script.map_or_else(|| self.fit(&mut app, kind), Ok)?;
+        let script = script.map_or_else(|| self.fit(&mut app), Ok)?;
 
-        let mut film = Film::new(&self.output, kind, script.size, self.fps, script.loops || self.loops)?;
+        let mut film = Film::new(&self.output, script.size, self.fps, script.loops || self.loops)?;
         let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
         let is_done =
-            |&frame: &usize| self.shard.is_some() && film::frame_path(&self.output, frame).is_file();
+            |&frame: &usize| self.shard.is_some() && Film::frame_path(&self.output, frame).is_file();
         let (skipped, wanted): (Vec<usize>, Vec<usize>) =
             (index..script.frames).step_by(of).partition(is_done);
         let (bar, mut drawn) = (headless::progress_bar("drawing"), 0);
         for &frame in &wanted {
-            let (artwork, moments) = script.frame(frame, if is_fit { 0.0 } else { self.blur });
+            let (artwork, moments) =
+                script.morph.frame(frame, script.frames, if is_fit { 0.0 } else { self.blur });
             let goes_on = |part: f32| {
                 bar.set_position((1000.0 * (drawn as f32 + part) / wanted.len() as f32) as u64);
                 !headless::is_interrupted()
@@ -133,7 +134,7 @@ impl Animate {
             return Err(format!("interrupted; {drawn} of {} frames are saved", wanted.len()).into());
         }
         let (seconds, next) =
-            (started.elapsed().as_secs_f32(), film::frame_path(&self.output, script.frames));
+            (started.elapsed().as_secs_f32(), Film::frame_path(&self.output, script.frames));
         files::warn(&next, next.exists().then(|| "this is left from a longer film".into()));
         eprintln!(
             "saved {drawn} frames in {} ({seconds:.1} s on the {})",
@@ -152,11 +153,11 @@ impl Animate {
         if self.common.json { print(report) } else { Ok(()) }
     }
 
-    fn check(&self, kind: Kind, is_fit: bool) -> Result<()> {
+    fn check(&self, is_fit: bool) -> Result<()> {
         let is_sharded = self.shard.is_some();
         let faults = [
             (
-                is_sharded && kind != Kind::Folder,
+                is_sharded && !Film::is_folder(&self.output),
                 "--shard writes frames to a folder, not to a .gif or an .mp4",
             ),
             (
@@ -174,7 +175,7 @@ impl Animate {
         self.save.as_deref().map_or(Ok(()), files::check_flame_name)
     }
 
-    fn morph(&self, kind: Kind) -> Result<Script> {
+    fn morph(&self) -> Result<Script> {
         let keys = self.files.iter().map(|path| keyframes(path)).collect::<Result<Vec<_>>>()?.concat();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,
@@ -184,12 +185,12 @@ impl Animate {
         (motion.looping, motion.turns) =
             (self.loops || keys.len() == 1, self.turns.unwrap_or((keys.len() == 1).into()));
         let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys.len()), |frames| frames as usize);
-        self.script(keys, motion, frames, kind)
+        self.script(keys, motion, frames)
     }
 
     /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
     /// most happens.
-    fn fit(&self, app: &mut Headless, kind: Kind) -> Result<Script> {
+    fn fit(&self, app: &mut Headless) -> Result<Script> {
         let start = self.learning.start(self.common.seed)?;
         let mut learn = self.learning.settings(load_picture(&self.files[0])?, app)?;
         learn.seed = self.common.seed;
@@ -201,26 +202,23 @@ impl Animate {
             }
         })?;
         if let Some(path) = &self.save {
-            files::warn(path, FlameFile::new([last.clone()]).save(path)?);
+            files::warn(path, files::flame_file([last.clone()]).save(path)?);
             eprintln!("saved {}", path.display());
         }
         keys.push(last);
-        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames, kind)
+        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames)
     }
 
-    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize, kind: Kind) -> Result<Script> {
+    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize) -> Result<Script> {
         let first = keys.first().cloned().ok_or("there is no flame in these files")?;
         let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
         let prepare = |key: Artwork| {
             let mut key = key.resized(size);
-            let Composition { background, quality, .. } = &mut key.composition;
+            let quality = &mut key.composition.quality;
             *quality = self.quality.map_or(*quality, |quality| quality as f32);
-            if kind != Kind::Folder {
-                *background = Srgba::from_vec3(background.to_vec3() * background.alpha);
-            }
-            key
+            if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
-        let morph = Morph::new(keys.into_iter().map(prepare), motion, &Variations::default())?;
+        let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
         Ok(Script { morph, frames, size, loops: motion.looping })
     }
 }
@@ -231,17 +229,6 @@ fn keyframes(path: &Path) -> Result<Vec<Artwork>> {
     let picked = parts.and_then(|(file, index)| Some((Path::new(file), index.parse().ok()?)));
     let (file, index) = picked.map_or((path, None), |(file, index)| (file, Some(index)));
     let keys = files::load(file, index)?;
-    keys.iter().try_for_each(|key| Variations::default().check(key)).map_err(|error| error.in_file(file))?;
+    keys.iter().try_for_each(|key| files::variations().check(key)).map_err(|error| error.in_file(file))?;
     Ok(keys)
-}
-
-impl Script {
-    /// The artwork at a frame's own time, and others while its shutter is open.
-    fn frame(&self, frame: usize, blur: f32) -> (Artwork, Vec<Artwork>) {
-        let steps = (self.frames - usize::from(!self.loops)).max(1);
-        let at = |offset: f32| self.morph.sample_unchecked((frame as f32 + offset) / steps as f32);
-        let is_sharp = blur == 0.0 || (!self.loops && [0, steps].contains(&frame));
-        let offset = |moment: usize| blur * ((moment as f32 + 0.5) / MOMENTS as f32 - 0.5);
-        (at(0.0), (0..MOMENTS).filter(|_| !is_sharp).map(|moment| at(offset(moment))).collect())
-    }
 }

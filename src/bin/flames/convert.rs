@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use bevy_fractal_flames::FlameFile;
 use clap::Args;
 
 use crate::{Result, files};
@@ -21,8 +22,13 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Result<()> {
         files::check_flame_name(&self.output)?;
-        let artworks = files::load(&self.file, self.index)?;
-        files::warn(&self.output, bevy_fractal_flames::FlameFile::new(artworks).save(&self.output)?);
+        let file = if self.index.is_some() {
+            files::flame_file(files::load(&self.file, self.index)?)
+        } else {
+            FlameFile::load(&self.file)?
+        };
+        files::warn(&self.file, file.warnings.clone());
+        files::warn(&self.output, file.save(&self.output)?);
         eprintln!("saved {}", self.output.display());
         Ok(())
     }

@@ -1,10 +1,22 @@
 //! Reading flame files, and naming and checking the files to write.
 
 use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use bevy_fractal_flames::{Artwork, FlameFile, Variations};
 
 use crate::Result;
+
+/// The built-in variations, and those of the files that have been read.
+pub fn variations() -> MutexGuard<'static, Variations> {
+    static KNOWN: LazyLock<Mutex<Variations>> = LazyLock::new(Mutex::default);
+    KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A file of these compositions, with the variations that they need.
+pub fn flame_file(artworks: impl IntoIterator<Item = Artwork>) -> FlameFile {
+    FlameFile::new(artworks).with_variations(&variations())
+}
 
 pub fn warn(path: &Path, warnings: impl IntoIterator<Item = String>) {
     warnings.into_iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
@@ -12,7 +24,9 @@ pub fn warn(path: &Path, warnings: impl IntoIterator<Item = String>) {
 
 /// The compositions of a file, or only number `index`. It prints the warnings about them.
 pub fn load(path: &Path, index: Option<usize>) -> Result<Vec<Artwork>> {
-    let FlameFile { artworks, warnings, .. } = FlameFile::load(path)?;
+    let file = FlameFile::load(path)?;
+    file.register(&mut variations()).map_err(|error| error.in_file(path))?;
+    let FlameFile { artworks, warnings, .. } = file;
     let Some(index) = index else {
         warn(path, warnings);
         return Ok(artworks);
@@ -34,7 +48,7 @@ pub fn load(path: &Path, index: Option<usize>) -> Result<Vec<Artwork>> {
 /// Composition number `index` of a file, checked against the variations that we have.
 pub fn load_artwork(path: &Path, index: usize) -> Result<Artwork> {
     let artwork = load(path, Some(index))?.swap_remove(0);
-    Variations::default().check(&artwork).map_err(|error| error.in_file(path))?;
+    variations().check(&artwork).map_err(|error| error.in_file(path))?;
     Ok(artwork)
 }
 
@@ -51,7 +65,7 @@ pub fn beside(name: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
-pub fn folder_of(path: &Path) -> &Path {
+fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameFile, Tone, load_picture, save_picture};
+use bevy_fractal_flames::{Tone, load_picture, save_picture};
 use clap::Args;
 
 use crate::arguments::{Common, count};
@@ -83,7 +83,7 @@ impl Fit {
                 app.learn(start, learn.clone(), &format!("learning, {name}"), |_, _| {})?;
             // Saved before anything else can go wrong.
             let all = outcomes.iter().map(|outcome| &outcome.artwork).chain([&artwork]);
-            differences = FlameFile::new(all.cloned()).save(&output)?;
+            differences = files::flame_file(all.cloned()).save(&output)?;
             let is_kept = self.image.is_some() && runs == 1;
             let picture =
                 app.draw(resized(&artwork, SIZE, (!is_kept).then_some(SCORING_QUALITY)), seed, "drawing")?;

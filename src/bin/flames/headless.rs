@@ -82,6 +82,7 @@ impl Headless {
         }
         app.add_plugins(FractalFlamesPlugin::new(backend).with_threads(common.threads.unwrap_or(0) as usize))
             .insert_resource(FlameBudget::new(u64::MAX))
+            .insert_resource(crate::files::variations().clone())
             .init_resource::<Failure>()
             .add_observer(|failed: On<FlameFailed>, mut failure: ResMut<Failure>| {
                 failure.0 = Some(failed.error.clone())

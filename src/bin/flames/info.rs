@@ -48,7 +48,7 @@ impl<'a> Entry<'a> {
 
 impl Info {
     pub fn run(self) -> Result<()> {
-        let (artworks, known) = (files::load(&self.file, None)?, Variations::default());
+        let (artworks, known) = (files::load(&self.file, None)?, files::variations());
         let entries: Vec<Entry> = artworks.iter().map(|artwork| Entry::new(artwork, &known)).collect();
         if self.json {
             return print(serde_json::json!({ "flames": entries }));

@@ -1,4 +1,4 @@
-//! The `flames` command: the plugin, run headless.
+//! The `flames` command: the plugin, run headless or in the studio.
 
 mod animate;
 mod arguments;
@@ -6,13 +6,13 @@ mod bench;
 mod bench_scene;
 mod convert;
 mod files;
-mod film;
 mod fit;
 mod headless;
 mod info;
 mod learning;
 mod pixels;
 mod render;
+mod studio;
 
 use std::process::ExitCode;
 
@@ -50,6 +50,8 @@ enum Command {
     Convert(convert::Convert),
     /// List what a flame file holds
     Info(info::Info),
+    /// Open the editor, to watch and steer the learning
+    Studio(studio::Studio),
     /// Measure the speed and memory of each back end
     Bench(bench::Bench),
 }
@@ -74,6 +76,7 @@ fn main() -> ExitCode {
         Command::Animate(animate) => animate.run(),
         Command::Convert(convert) => convert.run(),
         Command::Info(info) => info.run(),
+        Command::Studio(studio) => studio.run(),
         Command::Bench(bench) => bench.run(),
     };
     match outcome {

@@ -56,6 +56,7 @@ pub(super) fn read_composition(flame: &mut Element) -> Result<Composition> {
         size: UVec2::from(size.map(|side| side as u32)),
         background: Srgba::from_f32_array_no_alpha(background),
         quality,
+        ..Composition::default()
     })
 }
 

@@ -1,0 +1,265 @@
+//! A flame file with its pictures, read and checked, and how it becomes entities.
+//!
+//! All that can be wrong is found before the scene is touched.
+
+use std::path::{Path, PathBuf};
+
+use bevy::asset::RenderAssetUsages;
+use bevy::prelude::*;
+
+use super::section::{Link, SavedComposition, SavedKey, SavedMorph, SavedPicture, Section};
+use crate::studio::notices::{Outcome, complain, tell};
+use crate::studio::pictures::images;
+use crate::studio::scene::lessons::{GROUPS, Idle, RECIPES};
+use crate::studio::scene::morphs::{self, EASES};
+use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
+use crate::studio::scene::selection::{self, Selection};
+use crate::studio::scene::{edits, history};
+use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Variations, load_picture};
+
+const LABEL: &str = "adding from a file";
+
+pub struct Document {
+    pub file: FlameFile,
+    /// Where Save would write: only a `.flame.ron` that is opened whole.
+    pub path: Option<PathBuf>,
+    section: Option<Section>,
+    /// For each of the section's pictures: its file and its pixels, if it has them.
+    pictures: Vec<(Option<PathBuf>, Option<Image>)>,
+}
+
+/// Reads a picture, no larger than it is shown. It is never compared at a larger size than that.
+pub fn picture(path: &Path) -> Outcome<Image> {
+    let mut picture = load_picture(path)?.try_into_dynamic()?;
+    if picture.width().max(picture.height()) > images::SIDE {
+        picture = picture.thumbnail(images::SIDE, images::SIDE);
+    }
+    Ok(Image::from_dynamic(picture, true, RenderAssetUsages::MAIN_WORLD))
+}
+
+fn painted(rows: &[String]) -> Option<Painted> {
+    let width = rows.first()?.len();
+    let level = |pair: &[u8]| u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok();
+    let levels = rows.iter().flat_map(|row| row.as_bytes().chunks(2)).map(level).collect::<Option<_>>()?;
+    let is_even = width > 0 && width % 2 == 0 && rows.iter().all(|row| row.len() == width);
+    is_even.then(|| Painted { size: UVec2::new(width as u32 / 2, rows.len() as u32), levels })
+}
+
+/// Fails on whatever points at nothing.
+fn check(section: &Section, file: &FlameFile) -> Outcome {
+    let is_there = |link: &Link| match *link {
+        Link::Picture(index) => index < section.pictures.len(),
+        Link::Composition(index) => index < file.artworks.len(),
+        Link::Morph(index) => index < section.morphs.len(),
+    };
+    let compared = section.compositions.iter().flat_map(|saved| saved.target.into_iter().chain(saved.mask));
+    let keys = section.morphs.iter().flat_map(|morph| &morph.keyframes);
+    let keyed = keys.filter_map(|key| {
+        if let SavedKey::Composition(index) = key { Some(Link::Composition(*index)) } else { None }
+    });
+    let mut links = compared.chain(keyed).chain(section.outputs.iter().filter_map(|output| output.source));
+    let is_named = |saved: &SavedComposition| {
+        RECIPES.iter().any(|recipe| recipe.0 == saved.recipe)
+            && saved.frozen.iter().all(|name| GROUPS.iter().any(|group| group.0 == name))
+    };
+    let is_sound =
+        |morph: &SavedMorph| !morph.keyframes.is_empty() && EASES.iter().any(|ease| ease.0 == morph.ease);
+    let is_damaged = |(saved, _): &(SavedPicture, Places)| matches!(saved, SavedPicture::Painted(rows) if painted(rows).is_none());
+    let faults = [
+        (!links.all(|link| is_there(&link)), "a wire comes from a node that is not there"),
+        (!section.compositions.iter().all(is_named), "a recipe or a frozen group is unknown"),
+        (!section.morphs.iter().all(is_sound), "a morph has no keyframes, or an unknown ease"),
+        (section.pictures.iter().any(is_damaged), "a painted mask is damaged"),
+    ];
+    if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
+        return Err(format!("in the studio's section: {fault}").into());
+    }
+    Ok(section.artworks().try_for_each(|artwork| artwork.validate())?)
+}
+
+impl Document {
+    pub fn of(file: FlameFile) -> Box<Self> {
+        Box::new(Self { file, path: None, section: None, pictures: Vec::new() })
+    }
+
+    pub fn load(path: &Path) -> Outcome<Box<Self>> {
+        let mut document = Self::of(FlameFile::load(path)?);
+        let path = std::path::absolute(path)?;
+        if let Some(text) = &document.file.studio {
+            let section =
+                Section::read(text).and_then(|section| check(&section, &document.file).map(|()| section));
+            let section = section.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?;
+            for (saved, _) in &section.pictures {
+                let file = if let SavedPicture::File(name) = saved {
+                    Some(path.with_file_name("").join(name))
+                } else {
+                    None
+                };
+                let image = file.as_deref().map(picture).transpose();
+                let image = image.map_err(|error| document.file.warnings.push(error.to_string()));
+                document.pictures.push((file, image.ok().flatten()));
+            }
+            document.section = Some(section);
+        }
+        document.path =
+            path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron")).then_some(path);
+        Ok(document)
+    }
+
+    /// Makes an autosave the file that it stands for.
+    pub fn recovered(mut self: Box<Self>) -> Box<Self> {
+        self.path = self.section.as_ref().and_then(|section| section.origin.as_ref()).map(PathBuf::from);
+        self
+    }
+
+    /// Whether it is a collection to pick from, and not one piece of work.
+    pub fn is_pack(&self) -> bool {
+        self.section.is_none() && self.file.artworks.len() > 1
+    }
+
+    /// One flame of a pack.
+    pub fn pick(&self, index: usize) -> Box<Self> {
+        let mut file = FlameFile::new(self.file.artworks.get(index).cloned());
+        file.variations.clone_from(&self.file.variations);
+        let lacking: Vec<&str> = file
+            .artworks
+            .iter()
+            .flat_map(|artwork| &artwork.flames)
+            .flat_map(|flame| flame.unsupported())
+            .collect();
+        file.warnings = Vec::from_iter(
+            (!lacking.is_empty()).then(|| format!("Kept, but not drawn: {}.", lacking.join(", "))),
+        );
+        Self::of(file)
+    }
+
+    /// The app's variations with the file's own, if they are all that it needs.
+    pub fn registry(&self, world: &World) -> Outcome<Variations> {
+        let mut registry = world.resource::<Variations>().clone();
+        self.file.register(&mut registry)?;
+        let others = self.section.iter().flat_map(Section::artworks);
+        self.file.artworks.iter().cloned().chain(others).try_for_each(|artwork| registry.check(&artwork))?;
+        Ok(registry)
+    }
+
+    /// Takes the place of all that the studio has made.
+    pub fn open(self, world: &mut World) -> Outcome {
+        *world.resource_mut() = self.registry(world)?;
+        for entity in nodes::all::<Own>(world) {
+            // A layer that a game's composition was given stays with it.
+            if nodes::composition_of(world, entity).is_none() {
+                let _ = world.try_despawn(entity);
+            }
+        }
+        *world.resource_mut() = Selection::default();
+        let is_arranged = self.section.is_some();
+        let first = self.spawn(world);
+        if !is_arranged {
+            history::spawn_unrecorded(world, Output { source: first, long_side: edits::OUTPUT_SIDE });
+        }
+        Ok(())
+    }
+
+    /// Joins the scene.
+    pub fn add(self, world: &mut World) -> Outcome {
+        *world.resource_mut() = self.registry(world)?;
+        self.spawn(world);
+        Ok(())
+    }
+
+    /// Returns the first composition, which it selects.
+    fn spawn(self, world: &mut World) -> Option<Entity> {
+        let add = |artwork: Artwork| edits::add_composition(world, artwork);
+        let compositions: Vec<Entity> = self.file.artworks.into_iter().map(add).collect();
+        if let Some(section) = self.section {
+            let mut spawned = Spawned { compositions: compositions.clone(), ..default() };
+            spawned.fill(world, section, self.pictures);
+        }
+        match &self.file.warnings[..] {
+            [] => tell(world, ""),
+            warnings => complain(world, warnings.join("\n")),
+        }
+        compositions.first().inspect(|&&first| selection::select(world, Kind::Composite.of(first))).copied()
+    }
+}
+
+#[derive(Default)]
+struct Spawned {
+    compositions: Vec<Entity>,
+    pictures: Vec<Entity>,
+    morphs: Vec<Entity>,
+}
+
+impl Spawned {
+    fn node(&self, link: Link) -> nodes::Node {
+        match link {
+            Link::Picture(index) => Kind::Picture.of(self.pictures[index]),
+            Link::Composition(index) => Kind::Composite.of(self.compositions[index]),
+            Link::Morph(index) => Kind::Morph.of(self.morphs[index]),
+        }
+    }
+
+    fn fill(&mut self, world: &mut World, section: Section, pictures: Vec<(Option<PathBuf>, Option<Image>)>) {
+        for ((saved, places), (path, pixels)) in section.pictures.into_iter().zip(pictures) {
+            let image = match (&saved, pixels) {
+                (SavedPicture::Asset(path), _) if bevy::asset::AssetPath::try_parse(path).is_ok() => {
+                    world.resource::<AssetServer>().load(path.clone())
+                }
+                (_, Some(pixels)) => world.resource_mut::<Assets<Image>>().add(pixels),
+                (_, None) => world.resource::<Assets<Image>>().reserve_handle(),
+            };
+            let entity = history::spawn(world, (Source { image, path }, places), LABEL);
+            if let SavedPicture::Painted(rows) = saved {
+                painted(&rows).into_iter().for_each(|levels| _ = world.entity_mut(entity).insert(levels));
+            }
+            self.pictures.push(entity);
+        }
+        for saved in section.morphs {
+            let entity = self.morph(world, saved);
+            self.morphs.push(entity);
+        }
+        for (saved, &entity) in section.compositions.into_iter().zip(&self.compositions) {
+            let lesson = self.lesson(world, &saved);
+            for (layer, places) in nodes::layers(world, entity).into_iter().zip(saved.layers) {
+                world.entity_mut(layer).insert(places);
+            }
+            world.entity_mut(entity).insert((saved.places, Idle(lesson)));
+        }
+        section.spare_flames.into_iter().for_each(|spare| _ = history::spawn(world, spare, LABEL));
+        for saved in section.variations {
+            let entity = edits::keep_formula(world, &saved.name, LABEL);
+            world.entity_mut(entity).insert((Formula { name: saved.name, draft: saved.draft }, saved.places));
+        }
+        for saved in section.outputs {
+            let source = saved.source.map(|link| self.node(link)).filter(|node| node.kind != Kind::Picture);
+            let output = Output { source: source.map(|node| node.entity), long_side: saved.long_side };
+            history::spawn(world, (output, saved.places), LABEL);
+        }
+    }
+
+    fn morph(&self, world: &mut World, saved: SavedMorph) -> Entity {
+        let key = |key: SavedKey| match key {
+            SavedKey::Composition(index) => morphs::live(world, self.compositions[index]),
+            SavedKey::Still(artwork) => Some(morphs::still(world, artwork)),
+        };
+        let (mut keyframes, picture) = morphs::bundle(saved.keyframes.into_iter().filter_map(key));
+        let motion = &mut keyframes.motion;
+        (_, motion.easing, motion.smooth) =
+            EASES.into_iter().find(|ease| ease.0 == saved.ease).unwrap_or(EASES[0]);
+        (motion.looping, motion.turns, keyframes.seconds) = (saved.looping, saved.turns, saved.seconds);
+        history::spawn(world, (keyframes, picture, saved.places), LABEL)
+    }
+
+    fn lesson(&self, world: &World, saved: &SavedComposition) -> Learn {
+        let image = |link: Option<Link>| nodes::image_of(world, self.node(link?)).cloned();
+        let mut lesson = Learn::from_image(image(saved.target).unwrap_or_default());
+        lesson.mask = image(saved.mask);
+        lesson.recipe = RECIPES.into_iter().find(|recipe| recipe.0 == saved.recipe).unwrap_or(RECIPES[0]).1;
+        let frozen = GROUPS.into_iter().filter(|group| saved.frozen.iter().any(|name| name == group.0));
+        lesson.frozen = frozen.fold(Groups::NONE, |all, group| all | group.1);
+        (lesson.steps, lesson.seconds) = (saved.steps, saved.seconds);
+        (lesson.resolution, lesson.samples) = (saved.resolution, saved.samples);
+        (lesson.filigree, lesson.mobility, lesson.seed) = (saved.filigree, saved.mobility, saved.seed);
+        lesson
+    }
+}

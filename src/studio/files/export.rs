@@ -1,0 +1,203 @@
+//! Exports: drawn by the plugin a frame at a time, and written by a thread.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
+
+use bevy::prelude::*;
+
+use super::task::Task;
+use crate::studio::notices::{Outcome, attempt, tell};
+use crate::studio::pictures::scratch;
+use crate::studio::scene::{edits, nodes, selection};
+use crate::{
+    Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureMode, Shutter,
+    Variations, save_picture,
+};
+
+/// The share of a frame's time for which the shutter is open.
+const BLUR: f32 = 0.5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Picture,
+    Film,
+    Flam3,
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub form: Form,
+    pub long_side: u32,
+    pub quality: f32,
+    pub is_transparent: bool,
+    pub seconds: f32,
+    pub fps: f32,
+}
+
+impl Settings {
+    /// Those that suit what is shown.
+    pub fn new(world: &World, form: Form) -> Self {
+        const FILM_SIDE: u32 = 720;
+        const TURN_SECONDS: f32 = 4.0;
+        let chosen = selection::get(world);
+        let outputs =
+            nodes::all::<nodes::Output>(world).into_iter().chain(chosen.node.map(|node| node.entity));
+        let output = outputs
+            .filter_map(|entity| world.get::<nodes::Output>(entity))
+            .rfind(|output| output.source == chosen.shown());
+        let own_side = if form == Form::Film { FILM_SIDE } else { edits::OUTPUT_SIDE };
+        let is_asked =
+            form == Form::Picture || chosen.node.is_some_and(|node| node.kind == nodes::Kind::Output);
+        let keyframes = chosen.morph.and_then(|morph| world.get::<Keyframes>(morph));
+        Self {
+            form,
+            long_side: output.filter(|_| is_asked).map_or(own_side, |output| output.long_side),
+            quality: if form == Form::Film { 30.0 } else { 100.0 },
+            is_transparent: false,
+            seconds: keyframes
+                .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
+            fps: 30.0,
+        }
+    }
+
+    pub fn frames(&self) -> usize {
+        if self.form == Form::Film { (self.seconds * self.fps).round().max(1.0) as usize } else { 1 }
+    }
+}
+
+struct Job {
+    path: PathBuf,
+    morph: Morph,
+    frames: usize,
+    /// Frames that the writer has been given.
+    sent: usize,
+    drawing: Option<Entity>,
+    drawn: Option<Image>,
+    /// Dropping it tells the writer to give up.
+    sender: SyncSender<Image>,
+    writer: Task<()>,
+}
+
+#[derive(Resource, Default)]
+pub struct Exports(Option<Job>);
+
+/// Exports what is shown. A film is of the morph, or else of a turn of the generators.
+pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
+    let shown = selection::get(world).shown();
+    let now = shown.and_then(|entity| nodes::artwork(world, entity)).ok_or("There is nothing to export.")?;
+    if settings.form == Form::Flam3 {
+        let differences = FlameFile::new([now]).save(&path)?;
+        let head = format!(
+            "Exported {}.{}",
+            path.display(),
+            if differences.is_empty() { "" } else { " In flam3 it differs:" }
+        );
+        tell(world, [head].into_iter().chain(differences).collect::<Vec<_>>().join("\n"));
+        return Ok(());
+    }
+    if world.resource::<Exports>().0.is_some() {
+        return Err("Another export is under way.".into());
+    }
+    let (is_film, size) =
+        (settings.form == Form::Film, now.composition.size_with_long_side(settings.long_side));
+    let (keys, motion) = match shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_film) {
+        Some(Keyframes { artworks, motion, .. }) => (
+            artworks.iter().filter_map(|key| world.resource::<Assets<Artwork>>().get(key).cloned()).collect(),
+            *motion,
+        ),
+        None => (vec![now], if is_film { Motion::ROTATION } else { Motion::ONCE }),
+    };
+    let can_be_transparent =
+        if is_film { Film::is_folder(&path) } else { picture_format(&path)? != image::ImageFormat::Jpeg };
+    let prepare = |key: Artwork| {
+        let mut key = key.resized(size);
+        key.composition.quality = settings.quality;
+        match (can_be_transparent, settings.is_transparent) {
+            (false, _) => return key.opaque(),
+            (true, true) => key.composition.background.alpha = 0.0,
+            (true, false) => {}
+        }
+        key
+    };
+    let morph = Morph::new(keys.into_iter().map(prepare), motion, world.resource::<Variations>())?;
+    let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
+    let writer = Task::new(move || match is_film {
+        true => write_film(Film::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
+        false => Ok(save_picture(&receiver.recv()?, to)?),
+    });
+    world.resource_mut::<Exports>().0 =
+        Some(Job { path, morph, frames, sent: 0, drawing: None, drawn: None, sender, writer });
+    Ok(())
+}
+
+/// It fails now, not after the drawing, if the picture could not be written.
+fn picture_format(path: &Path) -> Outcome<image::ImageFormat> {
+    let format = image::ImageFormat::from_path(path).ok().filter(image::ImageFormat::writing_enabled);
+    let refusal = |cause: String| FlameError::Invalid(cause).in_file(path);
+    tempfile::tempfile_in(std::path::absolute(path)?.with_file_name(""))
+        .map_err(|error| refusal(format!("cannot write in its folder: {}", error.kind())))?;
+    Ok(format.ok_or_else(|| refusal("the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp".into()))?)
+}
+
+fn write_film(mut film: Film, frames: usize, pictures: &Receiver<Image>) -> Outcome {
+    for index in 0..frames {
+        film.add(index, pictures.recv()?)?;
+    }
+    Ok(film.finish()?)
+}
+
+impl Job {
+    /// Returns whether it has ended.
+    fn advance(&mut self, world: &mut World) -> Outcome<bool> {
+        if let Some(outcome) = self.writer.poll() {
+            return outcome.map(|()| true);
+        }
+        if let Some(outcome) = self.drawing.and_then(|entity| scratch::take(world, entity)) {
+            self.drawing = None;
+            self.drawn = Some(outcome?);
+        }
+        if let Some(image) = self.drawn.take() {
+            match self.sender.try_send(image) {
+                Ok(()) => self.sent += 1,
+                Err(TrySendError::Full(image) | TrySendError::Disconnected(image)) => {
+                    self.drawn = Some(image)
+                }
+            }
+        }
+        if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
+            let (artwork, moments) = self.morph.frame(self.sent, self.frames, BLUR);
+            self.drawing =
+                Some(scratch::spawn(world, artwork, PictureMode::Export).insert(Shutter(moments)).id());
+        }
+        Ok(false)
+    }
+}
+
+pub fn advance(world: &mut World) {
+    let Some(mut job) = world.resource_mut::<Exports>().0.take() else { return };
+    let outcome = attempt(world, |world| job.advance(world));
+    if outcome == Some(true) {
+        tell(world, format!("Exported {}.", job.path.display()));
+    }
+    world.resource_mut::<Exports>().0 = Some(job);
+    if outcome != Some(false) {
+        cancel(world);
+    }
+}
+
+/// Ends the export. A picture or a film that is not whole is not written; frames in a folder stay.
+pub fn cancel(world: &mut World) {
+    if let Some(Job { drawing, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
+        drawing.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+        drop(sender);
+        // It takes at most the frame that it has, and then removes its temporary file.
+        writer.wait();
+    }
+}
+
+/// How far the export is, from 0 to 1, and its file.
+pub fn progress(world: &World) -> Option<(f32, &Path)> {
+    let job = world.resource::<Exports>().0.as_ref()?;
+    let part = job.drawing.and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
+    Some(((job.sent as f32 + part) / job.frames as f32, &job.path))
+}

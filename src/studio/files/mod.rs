@@ -1,0 +1,212 @@
+//! Opening, saving and exporting. What is slow runs on a thread, so that the window stays alive.
+
+pub mod autosave;
+pub mod document;
+pub mod export;
+mod section;
+mod task;
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use bevy::window::{PrimaryWindow, WindowCloseRequested};
+use document::Document;
+use task::Task;
+
+use super::Studio;
+use super::notices::{Outcome, attempt, complain, tell};
+use super::scene::history::{self, History};
+use super::scene::nodes::Source;
+use super::scene::{edits, lessons, selection, variants, wires};
+use crate::FlameFile;
+
+pub const FLAME_ENDINGS: [&str; 3] = ["ron", "flame", "flam3"];
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Files>().init_resource::<export::Exports>().add_systems(Startup, begin).add_systems(
+        Update,
+        (receive, export::advance, autosave::keep, (follow_close, name_window).run_if(owns_window)).chain(),
+    );
+}
+
+fn owns_window(studio: Res<Studio>) -> bool {
+    !studio.is_overlay
+}
+
+/// What a file that is read is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Use {
+    Open,
+    Add,
+    Target { learns: bool },
+    Mask,
+}
+
+enum Read {
+    Flames(Box<Document>),
+    Picture(Source, Box<Image>),
+}
+
+/// What would lose the work that is not saved.
+pub enum Leave {
+    For(Box<Document>),
+    Quit,
+}
+
+#[derive(Resource, Default)]
+pub struct Files {
+    /// Where Save writes.
+    pub path: Option<PathBuf>,
+    /// The history's revision when the scene was last as in its file.
+    saved: Option<u64>,
+    reading: Vec<(Use, Task<Read>)>,
+    /// A file of many flames, while the user picks from it.
+    pub pack: Option<(Use, Box<Document>)>,
+    /// What waits for the user to say whether to save.
+    pub leaving: Option<Leave>,
+}
+
+impl Files {
+    pub fn is_reading(&self) -> bool {
+        !self.reading.is_empty()
+    }
+
+    /// The file's name without its endings.
+    pub fn stem(&self) -> String {
+        let name = self.path.as_deref().and_then(Path::file_stem).unwrap_or("untitled".as_ref());
+        name.to_string_lossy().trim_end_matches(".flame").into()
+    }
+}
+
+pub fn is_unsaved(world: &World) -> bool {
+    world.resource::<Files>().saved != Some(world.resource::<History>().revision)
+}
+
+fn mark_saved(world: &mut World) {
+    world.resource_mut::<Files>().saved = Some(world.resource::<History>().revision);
+}
+
+fn begin(world: &mut World) {
+    if !world.resource::<Studio>().is_overlay {
+        go(world, Leave::For(blank()));
+    }
+    mark_saved(world);
+}
+
+pub fn blank() -> Box<Document> {
+    Document::of(FlameFile::new([variants::welcome()]))
+}
+
+pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
+    let task = Task::new(move || match purpose {
+        Use::Open | Use::Add => Ok(Read::Flames(Document::load(&path)?)),
+        Use::Target { .. } | Use::Mask => {
+            let image = Box::new(document::picture(&path)?);
+            Ok(Read::Picture(Source { image: default(), path: std::path::absolute(path).ok() }, image))
+        }
+    });
+    world.resource_mut::<Files>().reading.push((purpose, task));
+}
+
+fn receive(world: &mut World) {
+    for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
+        let is_flames = FLAME_ENDINGS
+            .iter()
+            .any(|ending| path.extension().is_some_and(|its| its.eq_ignore_ascii_case(ending)));
+        read(world, path, if is_flames { Use::Open } else { Use::Target { learns: false } });
+    }
+    let mut files = world.resource_mut::<Files>();
+    let Some(outcome) = files.reading.first_mut().and_then(|(_, task)| task.poll()) else { return };
+    let purpose = files.reading.remove(0).0;
+    world.resource_mut::<History>().close();
+    attempt(world, |world| take(world, outcome?, purpose));
+}
+
+fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
+    match read {
+        Read::Flames(document) if document.is_pack() => {
+            world.resource_mut::<Files>().pack = Some((purpose, document))
+        }
+        Read::Flames(document) if purpose == Use::Add => document.add(world)?,
+        Read::Flames(document) => {
+            // What cannot be opened is no reason to ask about saving.
+            document.registry(world)?;
+            leave(world, Leave::For(document));
+        }
+        Read::Picture(source, image) => {
+            let source = Source { image: world.resource_mut::<Assets<Image>>().add(*image), ..source };
+            world.resource_scope(|world, mut chosen: Mut<selection::Selection>| chosen.mend(world));
+            edits::add_picture(
+                world,
+                source,
+                if purpose == Use::Mask { wires::MASK } else { wires::TARGET },
+            )?;
+            let composition =
+                selection::get(world).composition.filter(|&entity| !lessons::is_running(world, entity));
+            match (purpose, composition) {
+                (Use::Target { learns: true }, Some(entity)) => {
+                    world.resource_mut::<History>().close();
+                    lessons::toggle(world, entity)?;
+                }
+                (Use::Target { .. }, Some(_)) => {
+                    tell(world, "Press Learn to go on from these flames, or Restart for new ones.")
+                }
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Asks first, if there is work to lose.
+pub fn leave(world: &mut World, leave: Leave) {
+    if is_unsaved(world) || (matches!(leave, Leave::Quit) && export::progress(world).is_some()) {
+        world.resource_mut::<Files>().leaving = Some(leave);
+    } else {
+        go(world, leave);
+    }
+}
+
+/// Leaves without asking.
+pub fn go(world: &mut World, leave: Leave) {
+    let Leave::For(document) = leave else {
+        export::cancel(world);
+        mark_saved(world);
+        autosave::discard(world);
+        world.write_message(AppExit::Success);
+        return;
+    };
+    let path = document.path.clone();
+    if attempt(world, |world| document.open(world)).is_some() {
+        history::forget(world);
+        world.resource_mut::<Files>().path = path;
+        mark_saved(world);
+    }
+}
+
+pub fn save(world: &mut World, path: PathBuf) -> Outcome {
+    let (file, omissions) = section::file(world, &path, None)?;
+    file.save(&path)?;
+    match omissions.first() {
+        Some(omission) => complain(world, format!("Saved {}, but {omission}.", path.display())),
+        None => tell(world, format!("Saved {}.", path.display())),
+    }
+    world.resource_mut::<Files>().path = Some(path);
+    mark_saved(world);
+    Ok(())
+}
+
+fn follow_close(world: &mut World) {
+    let requests = world.get_resource_mut::<Messages<WindowCloseRequested>>();
+    if requests.is_some_and(|mut requests| requests.drain().count() > 0) {
+        leave(world, Leave::Quit);
+    }
+}
+
+fn name_window(world: &mut World, windows: &mut QueryState<&mut Window, With<PrimaryWindow>>) {
+    let mark = if is_unsaved(world) { "*" } else { "" };
+    let title = format!("{}{mark} - Flames studio", world.resource::<Files>().stem());
+    for window in windows.iter_mut(world) {
+        window.map_unchanged(|window| &mut window.title).set_if_neq(title.clone());
+    }
+}

@@ -1,0 +1,262 @@
+//! The studio's section of a `.flame.ron`, and how the scene is written to it. It is part of the
+//! format: see `docs/file-format.md`.
+
+use std::path::Path;
+
+use bevy::prelude::*;
+use ron::extensions::Extensions;
+use serde::{Deserialize, Serialize};
+
+use crate::studio::notices::Outcome;
+use crate::studio::scene::lessons::{self, GROUPS, RECIPES};
+use crate::studio::scene::morphs::{self, EASES};
+use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Passing, Places, Source};
+use crate::studio::scene::variants;
+use crate::{Artwork, Flame, FlameFile, Keyframes, Variations, limits};
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Section {
+    /// In an autosave: the file that the work belongs to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub origin: Option<String>,
+    /// One for each of the file's.
+    pub compositions: Vec<SavedComposition>,
+    pub spare_flames: Vec<(Flame, Places)>,
+    pub variations: Vec<SavedVariation>,
+    pub pictures: Vec<(SavedPicture, Places)>,
+    pub morphs: Vec<SavedMorph>,
+    pub outputs: Vec<SavedOutput>,
+}
+
+/// A node that gives a picture, by its place in its list.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Link {
+    Picture(usize),
+    Composition(usize),
+    Morph(usize),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedComposition {
+    pub places: Places,
+    pub layers: Vec<Places>,
+    pub target: Option<Link>,
+    pub mask: Option<Link>,
+    pub recipe: String,
+    pub frozen: Vec<String>,
+    pub steps: Option<u32>,
+    pub seconds: Option<f32>,
+    pub resolution: Option<u32>,
+    pub samples: Option<u32>,
+    pub filigree: f32,
+    pub mobility: f32,
+    pub seed: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedVariation {
+    pub name: String,
+    pub draft: Option<String>,
+    pub places: Places,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum SavedPicture {
+    /// From the flame file's folder, if it lies in or below that.
+    File(String),
+    /// A path for Bevy's asset server.
+    Asset(String),
+    /// Rows of grey levels, two hexadecimal digits each.
+    Painted(Vec<String>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum SavedKey {
+    Composition(usize),
+    Still(Artwork),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedMorph {
+    pub places: Places,
+    pub ease: String,
+    pub looping: bool,
+    pub turns: i32,
+    pub seconds: f32,
+    pub keyframes: Vec<SavedKey>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedOutput {
+    pub places: Places,
+    pub source: Option<Link>,
+    pub long_side: u32,
+}
+
+fn options() -> ron::Options {
+    ron::Options::default()
+        .with_recursion_limit(limits::NESTING as usize)
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+impl Section {
+    pub fn read(text: &str) -> Outcome<Self> {
+        Ok(options().from_str(text).map_err(|error| format!("in the studio's section: {}", error.code))?)
+    }
+
+    /// Those that are not among the file's compositions.
+    pub fn artworks(&self) -> impl Iterator<Item = Artwork> {
+        let keys = self.morphs.iter().flat_map(|morph| &morph.keyframes);
+        let stills = keys
+            .filter_map(|key| if let SavedKey::Still(artwork) = key { Some(artwork.clone()) } else { None });
+        stills.chain(self.spare_flames.iter().map(|(flame, _)| variants::alone(flame, None)))
+    }
+}
+
+struct Writer<'w> {
+    world: &'w World,
+    compositions: Vec<Entity>,
+    morphs: Vec<Entity>,
+    pictures: Vec<Entity>,
+    omissions: Vec<String>,
+}
+
+/// The scene as a file at `path`, and a phrase for each thing that a file cannot hold.
+pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(FlameFile, Vec<String>)> {
+    let folder = std::path::absolute(path)?.with_file_name("");
+    let saved = |entity: Entity| Some((entity, (picture(world, entity, &folder)?, places(world, entity))));
+    let (entities, pictures) = nodes::all::<Source>(world).into_iter().filter_map(saved).unzip();
+    let (compositions, morphs) = (nodes::compositions(world), nodes::all::<Keyframes>(world));
+    if compositions.is_empty() {
+        return Err("There is no composition to save.".into());
+    }
+    let mut writer = Writer {
+        world,
+        compositions: compositions.clone(),
+        morphs: morphs.clone(),
+        pictures: entities,
+        omissions: Vec::new(),
+    };
+    let spare = |entity: Entity| Some((world.get::<Flame>(entity)?.clone(), places(world, entity)));
+    let variation = |entity: Entity| {
+        let Formula { name, draft } =
+            world.get::<Formula>(entity).filter(|_| !nodes::has::<Passing>(world, entity))?.clone();
+        Some(SavedVariation { name, draft, places: places(world, entity) })
+    };
+    let section = Section {
+        origin: origin.map(|path| path.to_string_lossy().into()),
+        compositions: compositions.iter().map(|&entity| writer.composition(entity)).collect(),
+        spare_flames: nodes::spare_flames(world).into_iter().filter_map(spare).collect(),
+        variations: nodes::all::<Formula>(world).into_iter().filter_map(variation).collect(),
+        pictures,
+        morphs: morphs.iter().filter_map(|&entity| writer.morph(entity)).collect(),
+        outputs: nodes::all::<Output>(world).into_iter().filter_map(|entity| writer.output(entity)).collect(),
+    };
+    let registry = world.resource::<Variations>();
+    let artworks = compositions.iter().filter_map(|&entity| nodes::artwork(world, entity));
+    let mut file = FlameFile::new(artworks).with_variations(registry);
+    section.artworks().try_for_each(|artwork| artwork.validate())?;
+    file.variations.extend(FlameFile::new(section.artworks()).with_variations(registry).variations);
+    let kept = section.variations.iter().map(|saved| &saved.name).filter(|name| !registry.is_built_in(name));
+    file.variations.extend(kept.filter_map(|name| Some((name.clone(), registry.source(name)?.into()))));
+    let layout = ron::ser::PrettyConfig::new().depth_limit(2).indentor("  ").new_line("\n  ");
+    file.studio = Some(options().to_string_pretty(&section, layout)?);
+    Ok((file, writer.omissions))
+}
+
+fn places(world: &World, entity: Entity) -> Places {
+    world.get(entity).cloned().unwrap_or_default()
+}
+
+fn picture(world: &World, entity: Entity, folder: &Path) -> Option<SavedPicture> {
+    if let Some(Painted { size, levels }) = world.get(entity) {
+        let row = |row: &[u8]| row.iter().map(|level| format!("{level:02x}")).collect();
+        return Some(SavedPicture::Painted(levels.chunks(size.x as usize).map(row).collect()));
+    }
+    let Source { image, path } = world.get(entity)?;
+    let file = path
+        .as_ref()
+        .map(|path| SavedPicture::File(path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into()));
+    file.or(image.path().map(|path| SavedPicture::Asset(path.to_string())))
+}
+
+impl Writer<'_> {
+    fn link(&self, entity: Entity) -> Option<Link> {
+        let place = |list: &[Entity]| list.iter().position(|&other| other == entity);
+        (place(&self.pictures).map(Link::Picture))
+            .or(place(&self.compositions).map(Link::Composition))
+            .or(place(&self.morphs).map(Link::Morph))
+    }
+
+    fn image(&mut self, image: Option<Handle<Image>>) -> Option<Link> {
+        let node = nodes::provider(self.world, &image?);
+        let link = node.and_then(|node| self.link(node.entity));
+        if link.is_none() {
+            let what = if node.is_some_and(|node| node.kind == Kind::Camera) {
+                "a camera"
+            } else {
+                "a picture that has no file"
+            };
+            self.omissions.push(format!("without the wire from {what}"));
+        }
+        link
+    }
+
+    fn composition(&mut self, entity: Entity) -> SavedComposition {
+        let (world, lesson) = (self.world, lessons::lesson(self.world, entity));
+        let frozen = GROUPS.iter().filter(|(_, group)| lesson.frozen.contains(*group));
+        SavedComposition {
+            places: places(world, entity),
+            layers: nodes::layers(world, entity).into_iter().map(|layer| places(world, layer)).collect(),
+            target: self.image(lessons::target(world, entity)),
+            mask: self.image(lesson.mask.clone()),
+            recipe: RECIPES
+                .iter()
+                .find(|(_, recipe)| *recipe == lesson.recipe)
+                .unwrap_or(&RECIPES[0])
+                .0
+                .into(),
+            frozen: frozen.map(|(name, _)| (*name).into()).collect(),
+            steps: lesson.steps,
+            seconds: lesson.seconds,
+            resolution: lesson.resolution,
+            samples: lesson.samples,
+            filigree: lesson.filigree,
+            mobility: lesson.mobility,
+            seed: lesson.seed,
+        }
+    }
+
+    fn morph(&self, entity: Entity) -> Option<SavedMorph> {
+        let (world, Keyframes { artworks, motion, seconds, .. }) = (self.world, self.world.get(entity)?);
+        let key =
+            |key: &Handle<Artwork>| match morphs::source(world, key).and_then(|source| self.link(source)) {
+                Some(Link::Composition(index)) => Some(SavedKey::Composition(index)),
+                _ => world.resource::<Assets<Artwork>>().get(key).cloned().map(SavedKey::Still),
+            };
+        let ease =
+            EASES.iter().find(|&&(_, easing, smooth)| (easing, smooth) == (motion.easing, motion.smooth));
+        Some(SavedMorph {
+            places: places(world, entity),
+            ease: ease.unwrap_or(&EASES[2]).0.into(),
+            looping: motion.looping,
+            turns: motion.turns,
+            seconds: *seconds,
+            keyframes: artworks.iter().filter_map(key).collect(),
+        })
+    }
+
+    fn output(&self, entity: Entity) -> Option<SavedOutput> {
+        let &Output { source, long_side } = self.world.get(entity)?;
+        Some(SavedOutput {
+            places: places(self.world, entity),
+            source: source.and_then(|source| self.link(source)),
+            long_side,
+        })
+    }
+}

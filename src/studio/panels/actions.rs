@@ -1,0 +1,206 @@
+//! The commands that menus, buttons and shortcuts share.
+
+use bevy::prelude::*;
+
+use super::dialogs::{self, Question};
+use super::{Pages, Side};
+use crate::Learn;
+use crate::studio::Studio;
+use crate::studio::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use crate::studio::files::export::Form;
+use crate::studio::files::{self, Files, Leave, Use};
+use crate::studio::notices::{Outcome, attempt, tell};
+use crate::studio::scene::edits::{self, Shuffle};
+use crate::studio::scene::history::{self, History};
+use crate::studio::scene::{self, lessons, selection};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Action {
+    New,
+    Open,
+    Add,
+    ChoosePicture,
+    ChooseMask,
+    Save,
+    SaveAs,
+    Export(Form),
+    Quit,
+    Undo,
+    Redo,
+    Duplicate,
+    Delete,
+    Learn,
+    Step,
+    Stop,
+    Restart,
+    Enlarge,
+}
+
+const COMMAND: Modifiers = Modifiers::COMMAND;
+const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
+
+/// A shortcut matches with Shift down too, so those with Shift come first.
+const SHORTCUTS: [(Action, Modifiers, Key); 17] = [
+    (Action::SaveAs, SHIFTED, Key::S),
+    (Action::Redo, SHIFTED, Key::Z),
+    (Action::Export(Form::Film), SHIFTED, Key::E),
+    (Action::New, COMMAND, Key::N),
+    (Action::Open, COMMAND, Key::O),
+    (Action::ChoosePicture, COMMAND, Key::I),
+    (Action::Save, COMMAND, Key::S),
+    (Action::Export(Form::Picture), COMMAND, Key::E),
+    (Action::Quit, COMMAND, Key::Q),
+    (Action::Undo, COMMAND, Key::Z),
+    (Action::Redo, COMMAND, Key::Y),
+    (Action::Duplicate, COMMAND, Key::D),
+    (Action::Restart, COMMAND, Key::R),
+    (Action::Delete, Modifiers::NONE, Key::Delete),
+    (Action::Learn, Modifiers::NONE, Key::Space),
+    (Action::Step, Modifiers::NONE, Key::Period),
+    (Action::Enlarge, Modifiers::NONE, Key::F),
+];
+
+impl Action {
+    /// Its name, and what it does.
+    fn words(self, world: &World) -> (&'static str, String) {
+        let history = world.resource::<History>();
+        let running = selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity));
+        let (name, tip) = match self {
+            Self::New => ("New", "Start again"),
+            Self::Open => ("Open…", "Open a .flame.ron, or a flam3 .flame or pack"),
+            Self::Add => ("Add from a file…", "Add a file's flames beside these, to morph between them"),
+            Self::ChoosePicture => ("Choose picture…", "Choose the picture to learn"),
+            Self::ChooseMask => ("Choose mask…", "Choose a picture that is white where the target matters"),
+            Self::Save => ("Save", "Save the flames, the wires and the layout"),
+            Self::SaveAs => ("Save as…", "Save under another name"),
+            Self::Export(Form::Picture) => ("Export picture…", "Draw what is shown, at any size"),
+            Self::Export(Form::Film) => {
+                ("Export film…", "Film the morph that is shown, or a turn of the generators")
+            }
+            Self::Export(Form::Flam3) => ("Export .flame…", "For Apophysis, Fractorium, JWildfire or flam3"),
+            Self::Quit => ("Quit", "Close the studio"),
+            Self::Undo => {
+                return ("Undo", format!("Undo {}", history.next_undo().unwrap_or("the last change")));
+            }
+            Self::Redo => {
+                return ("Redo", format!("Redo {}", history.next_redo().unwrap_or("what was undone")));
+            }
+            Self::Duplicate => ("Duplicate", "Duplicate the selected generator or node"),
+            Self::Delete => ("Delete", "Delete the selected generator or node"),
+            Self::Learn => match running.and_then(|entity| world.get::<Learn>(entity)) {
+                Some(learn) if learn.paused => ("Resume", "Go on learning"),
+                Some(_) => ("Pause", "Pause the learning"),
+                None => ("Learn", "Learn the target, from the flames as they are"),
+            },
+            Self::Step => ("Step", "Take one step of learning, and pause"),
+            Self::Stop => ("Stop", "End the learning here"),
+            Self::Restart => ("Restart", "Learn the target from new random flames"),
+            Self::Enlarge => ("Enlarge", "Give the result the whole window, or take it back"),
+        };
+        (name, tip.into())
+    }
+
+    fn is_possible(self, world: &World) -> bool {
+        let (history, chosen) = (world.resource::<History>(), selection::get(world));
+        match self {
+            Self::Quit => !world.resource::<Studio>().is_overlay,
+            Self::Undo => history.next_undo().is_some(),
+            Self::Redo => history.next_redo().is_some(),
+            Self::Duplicate | Self::Delete => chosen.node.is_some() || chosen.generator.is_some(),
+            Self::Export(_) => chosen.shown().is_some(),
+            Self::Step | Self::Restart => {
+                chosen.composition.is_some_and(|entity| lessons::target(world, entity).is_some())
+            }
+            Self::Stop => chosen.composition.is_some_and(|entity| lessons::is_running(world, entity)),
+            _ => true,
+        }
+    }
+
+    pub fn run(self, world: &mut World) {
+        world.resource_mut::<History>().close();
+        attempt(world, |world| self.attempt(world));
+        world.resource_mut::<History>().close();
+        scene::adopt(world);
+    }
+
+    fn attempt(self, world: &mut World) -> Outcome {
+        let chosen = selection::get(world);
+        let learner = chosen.composition.filter(|&entity| lessons::target(world, entity).is_some());
+        let is_generator = chosen.generator.is_some()
+            && world.resource::<Pages>().side == Side::Generator
+            && chosen.node.is_none_or(|node| Some(node.entity) == chosen.flame);
+        match (self, learner, chosen.node) {
+            (Self::New, ..) => files::leave(world, Leave::For(files::blank())),
+            (Self::Open, ..) => dialogs::ask(world, Question::Read(Use::Open)),
+            (Self::Add, ..) => dialogs::ask(world, Question::Read(Use::Add)),
+            (Self::ChoosePicture, ..) => dialogs::ask(world, Question::Read(Use::Target { learns: false })),
+            (Self::ChooseMask, ..) => dialogs::ask(world, Question::Read(Use::Mask)),
+            (Self::Save | Self::SaveAs, ..) => {
+                match world.resource::<Files>().path.clone().filter(|_| self == Self::Save) {
+                    Some(path) => files::save(world, path)?,
+                    None => dialogs::ask(world, Question::Save),
+                }
+            }
+            (Self::Export(form), ..) => dialogs::prepare_export(world, form),
+            (Self::Quit, ..) => files::leave(world, Leave::Quit),
+            (Self::Undo, ..) => history::undo(world),
+            (Self::Redo, ..) => history::redo(world),
+            (Self::Duplicate, ..) if is_generator => edits::shuffle(world, Shuffle::Duplicate)?,
+            (Self::Delete, ..) if is_generator => edits::shuffle(world, Shuffle::Delete)?,
+            (Self::Duplicate, _, Some(node)) => edits::duplicate(world, node)?,
+            (Self::Delete, _, Some(node)) => edits::delete(world, node)?,
+            (Self::Learn, None, _) => dialogs::ask(world, Question::Read(Use::Target { learns: true })),
+            (Self::Learn, Some(entity), _) => lessons::toggle(world, entity)?,
+            (Self::Step, Some(entity), _) => lessons::step(world, entity)?,
+            (Self::Stop, Some(entity), _) => lessons::stop(world, entity),
+            (Self::Restart, Some(entity), _) => lessons::restart(world, entity)?,
+            (Self::Enlarge, ..) => world.resource_mut::<Pages>().is_canvas_alone ^= true,
+            _ => {}
+        }
+        if matches!(self, Self::Learn | Self::Step | Self::Restart) {
+            world.resource_mut::<selection::Selection>().morph = None;
+            tell(world, "");
+        }
+        Ok(())
+    }
+
+    fn shortcut(self, ui: &Ui) -> Option<String> {
+        let &(_, modifiers, key) = SHORTCUTS.iter().find(|shortcut| shortcut.0 == self)?;
+        Some(ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)))
+    }
+
+    /// A button, which `style` makes from its name.
+    pub fn styled(self, ui: &mut Ui, world: &mut World, style: impl FnOnce(&'static str) -> Button<'static>) {
+        let (name, tip) = self.words(world);
+        let tip = self.shortcut(ui).map_or(tip.clone(), |keys| format!("{tip} ({keys})"));
+        let response = ui.add_enabled(self.is_possible(world), style(name));
+        if response.on_hover_text(&tip).on_disabled_hover_text(tip).clicked() {
+            self.run(world);
+        }
+    }
+
+    pub fn button(self, ui: &mut Ui, world: &mut World) {
+        self.styled(ui, world, Button::new);
+    }
+
+    pub fn menu_item(self, ui: &mut Ui, world: &mut World) {
+        let keys = self.shortcut(ui).unwrap_or_default();
+        self.styled(ui, world, |name| Button::new(name).shortcut_text(keys));
+    }
+}
+
+/// Acts on shortcuts and on dropped files.
+pub fn follow_input(ui: &Ui, world: &mut World) {
+    for file in ui.input_mut(|input| std::mem::take(&mut input.raw.dropped_files)) {
+        world.resource_mut::<Studio>().open(file.path());
+    }
+    let (is_typing, has_focus) = (ui.ctx().text_edit_focused(), ui.ctx().egui_wants_keyboard_input());
+    for (action, modifiers, key) in SHORTCUTS {
+        // A field has an undo of its own, and Space presses the button that has the focus.
+        let is_taken = (is_typing && matches!(action, Action::Undo | Action::Redo))
+            || (has_focus && modifiers.is_none());
+        if !is_taken && ui.input_mut(|input| input.consume_key(modifiers, key)) && action.is_possible(world) {
+            action.run(world);
+        }
+    }
+}

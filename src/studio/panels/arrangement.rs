@@ -1,0 +1,56 @@
+//! Where nodes go until the user moves them: a column for each stage, left to right.
+
+use std::collections::HashMap;
+
+use crate::studio::egui::{Pos2, Vec2, pos2, vec2};
+use crate::studio::scene::nodes::{Kind, Node};
+use crate::studio::scene::wires::Wire;
+
+const COLUMNS: usize = 7;
+const GAP: Vec2 = vec2(42.0, 7.0);
+/// For a node that has not been drawn yet.
+const USUAL_SIZE: Vec2 = vec2(90.0, 70.0);
+
+fn column(kind: Kind) -> usize {
+    match kind {
+        Kind::Variation => 0,
+        Kind::Sampler => 1,
+        Kind::Splat => 2,
+        Kind::Paint => 3,
+        Kind::Composite | Kind::Picture | Kind::Camera => 4,
+        Kind::Loss | Kind::Morph => 5,
+        Kind::Optimizer | Kind::Output => 6,
+    }
+}
+
+/// Nodes are stacked in their order. One of a composition starts no higher than its first layer.
+pub fn arrange(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
+    let size = |node: &Node| sizes.get(node).copied().unwrap_or(USUAL_SIZE);
+    let (mut places, mut left) = (HashMap::<Node, Pos2>::new(), 0.0);
+    let rows = nodes.iter().filter(|node| node.kind == Kind::Sampler).count().max(4) as f32;
+    let row = nodes
+        .iter()
+        .filter(|node| (1..4).contains(&column(node.kind)))
+        .map(|node| size(node).y)
+        .fold(0.0, f32::max);
+    for index in 0..COLUMNS {
+        let (mut top, mut width) = (0.0_f32, 0.0_f32);
+        for node in nodes.iter().filter(|node| column(node.kind) == index) {
+            // Many variations make several columns, so that the graph stays wide and low.
+            if index == 0 && top > 0.0 && top + size(node).y > rows * (row + GAP.y) {
+                (left, top, width) = (left + width + 0.5 * GAP.x, 0.0, 0.0);
+            }
+            let leader = match node.kind {
+                Kind::Composite => wires.iter().find(|wire| wire.to == *node).map(|wire| wire.from),
+                Kind::Loss | Kind::Optimizer => Some(Kind::Composite.of(node.entity)),
+                _ => None,
+            };
+            top = top.max(leader.and_then(|leader| places.get(&leader)).map_or(0.0, |place| place.y));
+            places.insert(*node, pos2(left, top));
+            top += GAP.y + if (1..4).contains(&index) { row } else { size(node).y };
+            width = width.max(size(node).x);
+        }
+        left += width + GAP.x;
+    }
+    places
+}

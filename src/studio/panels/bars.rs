@@ -1,0 +1,98 @@
+//! The toolbar with its menus, and the status bar.
+
+use bevy::prelude::*;
+
+use super::actions::Action;
+use super::widgets::{ACCENT, ERROR};
+use crate::studio::Studio;
+use crate::studio::egui::{self, Align, Button, Color32, Layout, ProgressBar, RichText, ScrollArea, Ui};
+use crate::studio::files::Files;
+use crate::studio::files::export::{self, Form};
+use crate::studio::notices::{Notice, tell};
+use crate::studio::scene::{lessons, selection};
+use crate::{ActiveBackend, Backend, LearnProgress};
+
+const HINT: &str =
+    "Drag a triangle on the result to move a generator. Scroll to zoom. Right-click a wire to unplug it.";
+
+pub fn toolbar(ui: &mut Ui, world: &mut World) {
+    use Action::*;
+    ui.add_space(3.0);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
+        let exports = [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3)];
+        let quit: &[Action] = if world.resource::<Studio>().is_overlay { &[] } else { &[Quit] };
+        menu(
+            ui,
+            world,
+            "File",
+            &[&[New, Open, Add], &[ChoosePicture, ChooseMask], &[Save, SaveAs], &exports, quit],
+        );
+        menu(ui, world, "Edit", &[&[Undo, Redo], &[Duplicate, Delete]]);
+        ui.separator();
+        Undo.button(ui, world);
+        Redo.button(ui, world);
+        ui.separator();
+        ChoosePicture.button(ui, world);
+        Learn.styled(ui, world, |name| {
+            Button::new(RichText::new(name).color(Color32::BLACK))
+                .fill(ACCENT)
+                .min_size(egui::vec2(70.0, 0.0))
+        });
+        [Step, Stop, Restart].into_iter().for_each(|action| action.button(ui, world));
+        let running = selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity));
+        if let Some(progress) = running.and_then(|entity| world.get::<LearnProgress>(entity)) {
+            let text = format!("step {}, {:.0} s", progress.steps, progress.seconds);
+            ui.add(
+                ProgressBar::new(progress.fraction).desired_width(ui.available_width().min(240.0)).text(text),
+            );
+        }
+    });
+    ui.add_space(1.0);
+}
+
+fn menu(ui: &mut Ui, world: &mut World, name: &str, groups: &[&[Action]]) {
+    ui.menu_button(name, |ui| {
+        for (index, group) in groups.iter().filter(|group| !group.is_empty()).enumerate() {
+            if index > 0 {
+                ui.separator();
+            }
+            group.iter().for_each(|action| action.menu_item(ui, world));
+        }
+    });
+}
+
+pub fn status(ui: &mut Ui, world: &mut World) {
+    let row = egui::vec2(ui.available_width(), ui.spacing().interact_size.y);
+    ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Min), |ui| {
+        let is_gpu =
+            world.get_resource::<ActiveBackend>().is_some_and(|backend| backend.kind() == Backend::Gpu);
+        ui.weak(if is_gpu { "GPU" } else { "CPU" }).on_hover_text("Where flames are drawn and learned");
+        if let Some((fraction, path)) = export::progress(world) {
+            let text = format!("Exporting {}", path.file_name().unwrap_or_default().display());
+            let is_cancelled = ui.small_button("Cancel export").clicked();
+            ui.add(ProgressBar::new(fraction).desired_width(240.0).desired_height(15.0).text(text));
+            if is_cancelled {
+                export::cancel(world);
+                tell(world, "The export was cancelled.");
+            }
+        }
+        if world.resource::<Files>().is_reading() {
+            ui.label("Reading…");
+        }
+        let mut notice = world.resource_mut::<Notice>();
+        if !notice.text.is_empty() && ui.small_button("Dismiss").clicked() {
+            notice.text.clear();
+        }
+        let text = match &*notice {
+            Notice { text, .. } if text.is_empty() => RichText::new(HINT).weak(),
+            Notice { text, is_error: true } => RichText::new(text).color(ERROR),
+            Notice { text, .. } => RichText::new(text).strong(),
+        };
+        ui.with_layout(Layout::top_down(Align::Min), |ui| {
+            let area =
+                ScrollArea::vertical().max_height(80.0).min_scrolled_height(80.0).auto_shrink([false, true]);
+            area.show(ui, |ui| ui.add(egui::Label::new(text).wrap()));
+        });
+    });
+}

@@ -1,0 +1,257 @@
+//! Questions that must be answered first: which file, how to export, and whether to save.
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use egui_file_dialog::{DialogState, FileDialog, Filter};
+
+use super::actions::Action;
+use super::widgets::{self, number};
+use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
+use crate::studio::files::autosave::{self, Autosave};
+use crate::studio::files::export::{self, Form, Settings};
+use crate::studio::files::{self, FLAME_ENDINGS, Files, Leave, Use};
+use crate::studio::notices::attempt;
+use crate::studio::scene::{lessons, nodes, selection};
+use crate::{Composition, limits};
+
+const PICTURE_ENDINGS: [&str; 8] = ["png", "jpg", "jpeg", "webp", "gif", "tif", "tiff", "bmp"];
+
+/// What a file is chosen for.
+#[derive(Clone, Copy)]
+pub enum Question {
+    Read(Use),
+    Save,
+    Export(Settings),
+}
+
+#[derive(Resource, Default)]
+pub struct Dialogs {
+    file: Option<(Question, FileDialog)>,
+    export: Option<Settings>,
+    /// That of the last file that was chosen.
+    folder: Option<PathBuf>,
+}
+
+pub fn is_asking(world: &World) -> bool {
+    let (dialogs, files) = (world.resource::<Dialogs>(), world.resource::<Files>());
+    dialogs.file.is_some()
+        || dialogs.export.is_some()
+        || files.leaving.is_some()
+        || files.pack.is_some()
+        || world.resource::<Autosave>().has_leftover()
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
+}
+
+impl Question {
+    /// The dialog's title, and the ending of a file to write.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Read(Use::Open) => ("Open flames", ""),
+            Self::Read(Use::Add) => ("Add flames", ""),
+            Self::Read(Use::Mask) => ("Choose a mask", ""),
+            Self::Read(Use::Target { .. }) => ("Choose a picture to learn", ""),
+            Self::Save => ("Save as", ".flame.ron"),
+            Self::Export(Settings { form: Form::Picture, .. }) => ("Export a picture", ".png"),
+            Self::Export(Settings { form: Form::Film, .. }) => {
+                ("Export a film: .mp4, .gif, or no ending for frames", ".mp4")
+            }
+            Self::Export(Settings { form: Form::Flam3, .. }) => ("Export for flam3", ".flame"),
+        }
+    }
+
+    /// The name with its ending, if that was left out. The ending decides the format.
+    fn complete(self, mut path: PathBuf) -> PathBuf {
+        let lacks_it = match self {
+            Self::Save => !has_ending(&path, &["ron"]),
+            Self::Export(Settings { form: Form::Flam3, .. }) => !has_ending(&path, &["flame", "flam3"]),
+            Self::Export(Settings { form: Form::Picture, .. }) => path.extension().is_none(),
+            _ => false,
+        };
+        if lacks_it {
+            let is_half_there = matches!(self, Self::Save) && has_ending(&path, &["flame"]);
+            path.as_mut_os_string().push(if is_half_there { ".ron" } else { self.words().1 });
+        }
+        path
+    }
+}
+
+pub fn ask(world: &mut World, question: Question) {
+    let ((title, ending), files) = (question.words(), world.resource::<Files>());
+    let folder = world
+        .resource::<Dialogs>()
+        .folder
+        .clone()
+        .or(files.path.as_ref().map(|path| path.with_file_name("")));
+    let mut dialog = FileDialog::new()
+        .title(title)
+        .anchor(egui::Align2::CENTER_CENTER, egui::Vec2::ZERO)
+        .initial_directory(folder.or(std::env::current_dir().ok()).unwrap_or_default())
+        .allow_path_edit_to_save_file_without_extension(matches!(
+            question,
+            Question::Export(Settings { form: Form::Film, .. })
+        ))
+        .default_file_name(&(files.stem() + ending));
+    if let Question::Read(purpose) = question {
+        let (name, endings): (&str, &[&str]) = if matches!(purpose, Use::Open | Use::Add) {
+            ("Flames", &FLAME_ENDINGS)
+        } else {
+            ("Pictures", &PICTURE_ENDINGS)
+        };
+        dialog = dialog
+            .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, endings)))
+            .default_file_filter(name);
+        dialog.pick_file();
+    } else {
+        dialog.save_file();
+    }
+    world.resource_mut::<Dialogs>().file = Some((question, dialog));
+}
+
+pub fn prepare_export(world: &mut World, form: Form) {
+    let settings = Settings::new(world, form);
+    match form {
+        Form::Flam3 => ask(world, Question::Export(settings)),
+        _ => world.resource_mut::<Dialogs>().export = Some(settings),
+    }
+}
+
+pub fn show(ui: &Ui, world: &mut World) {
+    if let Some((question, dialog)) = world.resource_mut::<Dialogs>().file.take() {
+        choose_file(ui, world, question, dialog);
+    } else if let Some(settings) = world.resource_mut::<Dialogs>().export.take() {
+        export_settings(ui, world, settings);
+    } else if world.resource::<Autosave>().has_leftover() {
+        offer_recovery(ui, world);
+    } else if world.resource::<Files>().leaving.is_some() {
+        confirm_leaving(ui, world);
+    }
+}
+
+fn choose_file(ui: &Ui, world: &mut World, question: Question, mut dialog: FileDialog) {
+    dialog.update(ui.ctx());
+    let Some(typed) = dialog.take_picked() else {
+        world.resource_mut::<Dialogs>().file =
+            (*dialog.state() == DialogState::Open).then_some((question, dialog));
+        return;
+    };
+    let path = question.complete(typed.clone());
+    world.resource_mut::<Dialogs>().folder = Some(path.with_file_name(""));
+    attempt(world, |world| match question {
+        // The dialog has asked only about the name that was typed.
+        _ if path != typed && path.exists() => {
+            Err(format!("{} exists; choose it by its full name to replace it.", path.display()).into())
+        }
+        Question::Read(purpose) => {
+            files::read(world, path, purpose);
+            Ok(())
+        }
+        Question::Save => files::save(world, path),
+        Question::Export(settings) => export::start(world, settings, path),
+    });
+}
+
+/// A question with a row of answers. Returns the one that was given: Enter gives the first, and
+/// Escape the last.
+fn modal(ui: &Ui, title: &str, answers: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
+    let is_typing = ui.ctx().text_edit_focused();
+    let response = Modal::new(Id::new(title)).show(ui.ctx(), |ui| {
+        ui.set_width(340.0);
+        ui.heading(title);
+        ui.add_space(6.0);
+        body(ui);
+        ui.add_space(10.0);
+        let clicks = ui.horizontal(|ui| {
+            answers.iter().map(|&answer| ui.button(answer).clicked()).collect::<Vec<bool>>()
+        });
+        clicks.inner.iter().position(|&is_clicked| is_clicked)
+    });
+    let is_entered = !is_typing && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+    response.inner.or(is_entered.then_some(0)).or(response.should_close().then_some(answers.len() - 1))
+}
+
+fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
+    let (is_film, chosen) = (settings.form == Form::Film, selection::get(world));
+    let composition = chosen.shown().and_then(|entity| world.get::<Composition>(entity));
+    let answer = modal(
+        ui,
+        if is_film { "Export a film" } else { "Export a picture" },
+        &["Export…", "Cancel"],
+        |ui| {
+            if is_film {
+                ui.label(if chosen.morph.is_some() {
+                    "Of the morph."
+                } else {
+                    "Of one turn of the generators. Show a morph to film that."
+                });
+            }
+            widgets::form(ui, "export", |ui| {
+                widgets::row(ui, "Long side", "In pixels", |ui| {
+                    let response =
+                        ui.add(number(&mut settings.long_side, 16.0..=limits::PICTURE_SIDE as f64, 4.0));
+                    let size = composition
+                        .map(|composition| composition.size_with_long_side(settings.long_side))
+                        .unwrap_or_default();
+                    ui.weak(format!("{} × {}", size.x, size.y));
+                    response
+                });
+                widgets::row(ui, "Quality", "Samples a pixel: more give less grain, and take longer", |ui| {
+                    ui.add(number(&mut settings.quality, 1.0..=1e5, 1.0))
+                });
+                if is_film {
+                    widgets::row(ui, "Seconds", "The film's length", |ui| {
+                        ui.add(number(&mut settings.seconds, 0.1..=3600.0, 0.1))
+                    });
+                    widgets::row(ui, "Frames a second", "A GIF has at most 50", |ui| {
+                        ui.add(number(&mut settings.fps, 1.0..=240.0, 0.2))
+                    });
+                }
+            });
+            ui.checkbox(&mut settings.is_transparent, "Leave out the background")
+                .on_hover_text("Where the format can be transparent, as PNG can");
+        },
+    );
+    match answer {
+        Some(0) => ask(world, Question::Export(settings)),
+        Some(_) => {}
+        None => world.resource_mut::<Dialogs>().export = Some(settings),
+    }
+}
+
+fn offer_recovery(ui: &Ui, world: &mut World) {
+    let body =
+        |ui: &mut Ui| _ = ui.label("The studio ended before your last work was saved, but it kept a copy.");
+    match modal(ui, "Recover your work?", &["Recover", "Discard it", "Ask next time"], body) {
+        Some(0) => _ = attempt(world, autosave::recover),
+        Some(answer) => autosave::decline(world, answer == 1),
+        None => {}
+    }
+}
+
+fn confirm_leaving(ui: &Ui, world: &mut World) {
+    let quits = matches!(world.resource::<Files>().leaving, Some(Leave::Quit));
+    let (name, loses_export) = (world.resource::<Files>().stem(), quits && export::progress(world).is_some());
+    let answer = if files::is_unsaved(world) {
+        let body = |ui: &mut Ui| _ = ui.label(format!("“{name}” has changes that are not saved."));
+        modal(ui, "Save your work?", &["Save", "Don't save", "Cancel"], body)
+    } else if loses_export {
+        let body = |ui: &mut Ui| _ = ui.label("The studio will quit when it is done.");
+        modal(ui, "An export is under way", &["Quit now", "Cancel"], body).map(|answer| answer + 1)
+    } else {
+        Some(1)
+    };
+    if answer == Some(0) {
+        // A run that went on would make the work unsaved again.
+        for entity in nodes::all::<nodes::Own>(world) {
+            lessons::stop(world, entity);
+        }
+        Action::Save.run(world);
+    } else if let Some(leave) = answer.and_then(|_| world.resource_mut::<Files>().leaving.take())
+        && answer == Some(1)
+    {
+        files::go(world, leave);
+    }
+}

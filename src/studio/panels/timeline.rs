@@ -1,0 +1,167 @@
+//! A morph's keyframes, to scrub and play.
+
+use bevy::prelude::*;
+
+use super::actions::Action;
+use super::widgets::{self, ACCENT, icon, number};
+use crate::studio::egui::{self, Id, ScrollArea, Sense, Ui};
+use crate::studio::files::export::Form;
+use crate::studio::pictures::previews;
+use crate::studio::scene::morphs::{self, EASES};
+use crate::studio::scene::nodes::{self, Kind};
+use crate::studio::scene::selection::{self, Selection};
+use crate::studio::scene::{edits, history};
+use crate::{Artwork, Keyframes};
+
+pub fn show(ui: &mut Ui, world: &mut World) {
+    let chosen = selection::get(world);
+    let morph = chosen.morph.or(chosen.last_morph).or(nodes::all::<Keyframes>(world).first().copied());
+    let old = morph.and_then(|morph| world.get::<Keyframes>(morph)).cloned();
+    let mut new = old.clone();
+    ui.horizontal(|ui| {
+        let add = ui.button("Add keyframe").on_hover_text("Keep a copy of the composition as it is now");
+        if add.clicked()
+            && let Some(artwork) = chosen.composition.and_then(|entity| nodes::artwork(world, entity))
+        {
+            let key = morphs::still(world, artwork);
+            match &mut new {
+                Some(keyframes) => keyframes.artworks.push(key),
+                None => _ = history::spawn(world, morphs::bundle([key]), "adding a keyframe"),
+            }
+        }
+        new.iter_mut().for_each(|keyframes| controls(ui, keyframes));
+        if morph.is_some() && ui.button("Export film…").on_hover_text("Film this morph").clicked() {
+            world.resource_mut::<Selection>().morph = morph;
+            Action::Export(Form::Film).run(world);
+        }
+    });
+    let (Some(morph), Some(old), Some(mut new)) = (morph, old, new) else {
+        ui.weak("Add a keyframe, change or learn the flames, and add another. The morph moves between them.");
+        return;
+    };
+    let is_scrubbed = ruler(ui, &mut new);
+    let height = (ui.available_height() - 40.0).clamp(30.0, 170.0);
+    ScrollArea::horizontal().show(ui, |ui| {
+        ui.horizontal_top(|ui| {
+            for index in 0..old.artworks.len() {
+                ui.vertical(|ui| keyframe(ui, world, (&old, &mut new), index, height));
+            }
+        });
+    });
+    if is_scrubbed || new.position != old.position || new.speed.abs() > old.speed.abs() {
+        selection::select(world, Kind::Morph.of(morph));
+    }
+    // Where it is, and whether it plays, is no change of the work.
+    if (&new.artworks, new.motion, new.seconds) != (&old.artworks, old.motion, old.seconds) {
+        history::touch(world, morph, "changing the timeline");
+    }
+    world.get_mut::<Keyframes>(morph).map(|mut keyframes| keyframes.set_if_neq(new));
+}
+
+fn controls(ui: &mut Ui, Keyframes { motion, seconds, speed, position, .. }: &mut Keyframes) {
+    let is_playing = *speed != 0.0 && (motion.looping || *position < 1.0);
+    if ui
+        .add(egui::Button::new(if is_playing { "Hold" } else { "Play" }).min_size(egui::vec2(50.0, 0.0)))
+        .clicked()
+    {
+        (*speed, *position) = if is_playing { (0.0, *position) } else { (1.0, position.fract()) };
+    }
+    ui.checkbox(&mut motion.looping, "Loop").on_hover_text("Go back to the first keyframe, with no seam");
+    ui.add(number(seconds, 0.1..=600.0, 0.05).suffix(" s a leg"))
+        .on_hover_text("From one keyframe to the next");
+    ui.add(number(&mut motion.turns, -16.0..=16.0, 0.03).suffix(" turns"))
+        .on_hover_text("Of the generators in each leg, as in Electric Sheep");
+    let tips = [
+        "One curve through all keyframes",
+        "Straight, at an even pace",
+        "Straight, and resting at each keyframe",
+    ];
+    for ((name, easing, smooth), tip) in EASES.into_iter().zip(tips) {
+        if ui
+            .selectable_label((motion.easing, motion.smooth) == (easing, smooth), name)
+            .on_hover_text(tip)
+            .clicked()
+        {
+            (motion.easing, motion.smooth) = (easing, smooth);
+        }
+    }
+}
+
+/// The time from start to end, with a mark at each keyframe. Returns whether it is being scrubbed.
+fn ruler(ui: &mut Ui, keyframes: &mut Keyframes) -> bool {
+    let (room, response) =
+        ui.allocate_exact_size(egui::vec2(ui.available_width(), 46.0), Sense::click_and_drag());
+    let (track, legs) =
+        (room.shrink2(egui::vec2(22.0, 0.0)), keyframes.motion.legs(keyframes.artworks.len()));
+    let pointer = widgets::named(response, "Drag to scrub").interact_pointer_pos();
+    if let Some(pointer) = pointer {
+        (keyframes.position, keyframes.speed) =
+            (((pointer.x - track.left()) / track.width()).clamp(0.0, 1.0_f32.next_down()), 0.0);
+    }
+    let (painter, ink) = (ui.painter(), ui.visuals().text_color());
+    let at = |position: f32| egui::pos2(track.left() + position * track.width(), track.top() + 16.0);
+    painter.rect_filled(room, 4.0, ui.visuals().extreme_bg_color);
+    painter.line_segment([at(0.0), at(1.0)], (2.0, ui.visuals().weak_text_color()));
+    for leg in 0..=legs {
+        let (mark, font) = (at(leg as f32 / legs as f32), egui::FontId::proportional(11.0));
+        painter.circle_filled(mark, 9.0, ink);
+        let number = leg % keyframes.artworks.len().max(1) + 1;
+        painter.text(mark, egui::Align2::CENTER_CENTER, number, font.clone(), ui.visuals().extreme_bg_color);
+        painter.text(
+            mark + egui::vec2(0.0, 12.0),
+            egui::Align2::CENTER_TOP,
+            format!("{:.1} s", leg as f32 * keyframes.seconds),
+            font,
+            ink,
+        );
+    }
+    painter.vline(at(keyframes.position).x, room.y_range(), (2.0, ACCENT));
+    pointer.is_some()
+}
+
+fn keyframe(
+    ui: &mut Ui,
+    world: &mut World,
+    (old, new): (&Keyframes, &mut Keyframes),
+    index: usize,
+    height: f32,
+) {
+    let (key, count, name) = (&old.artworks[index], old.artworks.len(), format!("keyframe {}", index + 1));
+    let artwork = |world: &World| world.resource::<Assets<Artwork>>().get(key).cloned();
+    let texture = previews::thumbnail(ui, world, Id::new(key.id()), 224, artwork);
+    if widgets::tile(
+        ui,
+        egui::vec2((1.3 * height).max(150.0), height),
+        texture.as_ref(),
+        &format!("Go to {name}"),
+        false,
+    )
+    .clicked()
+    {
+        (new.position, new.speed) = (index as f32 / old.motion.legs(count) as f32, 0.0);
+    }
+    ui.horizontal(|ui| {
+        ui.strong((index + 1).to_string());
+        for (other, glyph, verb) in [(index.wrapping_sub(1), "⏴", "earlier"), (index + 1, "⏵", "later")] {
+            if ui.add_enabled_ui(other < count, |ui| icon(ui, glyph, &format!("Move {name} {verb}"))).inner {
+                new.artworks.swap(index, other);
+            }
+        }
+        if ui.add_enabled_ui(count > 1, |ui| icon(ui, "🗑", &format!("Remove {name}"))).inner {
+            new.artworks.remove(index);
+        }
+        let composition = selection::get(world).composition;
+        if let Some(source) = morphs::source(world, key) {
+            ui.weak(nodes::title(world, Kind::Composite.of(source)))
+                .on_hover_text("It follows this composite");
+        } else if ui
+            .small_button("Load")
+            .on_hover_text("Put a copy of it into the composition, to edit")
+            .clicked()
+            && let Some((composition, artwork)) = composition.zip(artwork(world))
+        {
+            edits::replace(world, composition, artwork, "loading a keyframe");
+            selection::select(world, Kind::Composite.of(composition));
+        }
+    });
+}

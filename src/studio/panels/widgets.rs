@@ -1,0 +1,202 @@
+//! The small controls that several panels share.
+//!
+//! None changes a value that the user did not touch, even one outside its range.
+
+use std::ops::RangeInclusive;
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+
+use crate::studio::egui::emath::Numeric;
+use crate::studio::egui::{
+    self, Color32, DragValue, Grid, Response, RichText, ScrollArea, Sense, Stroke, Ui, WidgetInfo, WidgetType,
+};
+use crate::studio::pictures::{self, Texture};
+use crate::{Locks, Variations};
+
+pub const ACCENT: Color32 = Color32::from_rgb(255, 170, 60);
+pub const ERROR: Color32 = Color32::from_rgb(255, 130, 115);
+pub const ANY: RangeInclusive<f64> = -1e6..=1e6;
+
+pub fn number<N: Numeric>(value: &mut N, range: RangeInclusive<f64>, speed: f64) -> DragValue<'_> {
+    DragValue::new(value)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed)
+        .max_decimals(3)
+        .update_while_editing(false)
+}
+
+/// From 0 to 1.
+pub fn share(value: &mut f32) -> egui::Slider<'_> {
+    egui::Slider::new(value, 0.0..=1.0)
+        .clamping(egui::SliderClamping::Edits)
+        .custom_formatter(|value, _| format!("{value:.2}"))
+}
+
+/// Holds [`row`]s.
+pub fn form(ui: &mut Ui, name: &str, rows: impl FnOnce(&mut Ui)) {
+    Grid::new(name).num_columns(2).min_col_width(84.0).show(ui, rows);
+}
+
+/// A control with its name and its meaning.
+pub fn row(ui: &mut Ui, name: &str, tip: &str, control: impl FnOnce(&mut Ui) -> Response) -> Response {
+    let label = ui.label(name).on_hover_text(tip);
+    let response = ui.horizontal(control).inner.labelled_by(label.id).on_hover_text(tip);
+    ui.end_row();
+    response
+}
+
+/// A [`row`] with a lock before its control.
+pub fn locked_row(
+    ui: &mut Ui,
+    (name, tip): (&str, &str),
+    (locks, key): (&mut Locks, &str),
+    control: impl FnOnce(&mut Ui) -> Response,
+) {
+    row(ui, name, tip, |ui| {
+        lock(ui, locks, key);
+        control(ui)
+    });
+}
+
+/// Gives a control that shows no words a name, for screen readers, and a tooltip.
+pub fn named(response: Response, name: &str) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), name));
+    response.on_hover_text(name)
+}
+
+pub fn icon(ui: &mut Ui, glyph: &str, name: &str) -> bool {
+    named(ui.small_button(glyph), name).clicked()
+}
+
+pub fn lock(ui: &mut Ui, locks: &mut Locks, key: &str) {
+    let is_locked = locks.contains(key);
+    let is_own = !is_locked || locks.names().any(|name| name == key);
+    let glyph = if is_locked { RichText::new("🔒").color(ACCENT) } else { RichText::new("🔓").weak() };
+    let response = ui.add_enabled(is_own, egui::Button::new(glyph).frame(false));
+    response
+        .widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, is_own, is_locked, format!("Lock {key}")));
+    if response
+        .on_hover_text(if is_locked {
+            "Locked: learning leaves it alone"
+        } else {
+            "Lock it against learning"
+        })
+        .clicked()
+    {
+        locks.set(key, !is_locked);
+    }
+}
+
+pub fn color32(color: Srgba) -> Color32 {
+    let [red, green, blue, alpha] = color.to_u8_array();
+    Color32::from_rgba_unmultiplied(red, green, blue, alpha)
+}
+
+/// A colour, and its opacity beside it.
+pub fn color(ui: &mut Ui, color: &mut Srgba) -> Response {
+    let mut bytes = color.to_u8_array_no_alpha();
+    let response = ui.color_edit_button_srgb(&mut bytes);
+    if bytes != color.to_u8_array_no_alpha() {
+        *color = Srgba::from_u8_array_no_alpha(bytes).with_alpha(color.alpha);
+    }
+    ui.add(number(&mut color.alpha, 0.0..=1.0, 0.005).prefix("alpha "))
+        .on_hover_text("0 is transparent, and 1 opaque");
+    response
+}
+
+/// The six numbers of an affine, each with its lock.
+pub fn affine(ui: &mut Ui, affine: &mut Affine2, locks: &mut Locks, key: &str) {
+    let mut numbers = affine.to_cols_array();
+    form(ui, key, |ui| {
+        for (column, name) in ["x axis", "y axis", "Origin"].into_iter().enumerate() {
+            row(ui, name, "Its x and y", |ui| {
+                let [first, _] = [2 * column, 2 * column + 1].map(|index| {
+                    lock(ui, locks, &format!("{key}.{index}"));
+                    ui.add_sized([56.0, 18.0], number(&mut numbers[index], ANY, 0.002))
+                });
+                first
+            });
+        }
+    });
+    *affine = Affine2::from_cols_array(&numbers);
+}
+
+/// A heading, with a lock on all that is under it.
+pub fn section(ui: &mut Ui, name: &str, lockable: Option<(&mut Locks, &str)>) {
+    ui.add_space(5.0);
+    ui.horizontal(|ui| {
+        ui.strong(name);
+        lockable.into_iter().for_each(|(locks, key)| lock(ui, locks, key));
+    });
+}
+
+/// A list of the variations that can be searched. Returns the one that was chosen.
+pub fn variation_list(ui: &mut Ui, variations: &Variations) -> Option<String> {
+    let id = ui.id().with("search");
+    let known = ui.data(|data| data.get_temp::<(String, u64)>(id));
+    let pass = ui.ctx().cumulative_pass_nr();
+    // A list that has just opened starts empty, with the cursor in it.
+    let kept = known.filter(|&(_, last)| last + 1 >= pass).map(|(text, _)| text);
+    let mut text = kept.clone().unwrap_or_default();
+    let field =
+        ui.add(egui::TextEdit::singleline(&mut text).hint_text("Search variations").desired_width(170.0));
+    let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    if kept.is_none() || (ui.memory(|memory| memory.focused().is_none()) && !is_entered) {
+        field.request_focus();
+    }
+    let wanted = text.trim().to_lowercase();
+    ui.data_mut(|data| data.insert_temp(id, (text, pass)));
+    let mut names: Vec<&str> =
+        variations.names().filter(|name| name.to_lowercase().contains(&wanted)).collect();
+    names.sort_by_key(|name| !name.starts_with(&wanted));
+    let mut chosen = names.first().copied().filter(|_| is_entered);
+    ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0).show(ui, |ui| {
+        for &name in &names {
+            if ui.button(name).clicked() {
+                chosen = Some(name);
+            }
+        }
+        if names.is_empty() {
+            ui.weak("None has that name.");
+        }
+    });
+    chosen.inspect(|_| ui.close()).map(String::from)
+}
+
+/// A button that opens a menu which stays while it is typed in.
+pub fn lasting_menu<T>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -> Option<T>) -> Option<T> {
+    let config = egui::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    if egui::menu::is_in_menu(ui) {
+        egui::menu::SubMenuButton::new(name).config(config).ui(ui, contents).1?.inner
+    } else {
+        egui::menu::MenuButton::new(name).config(config).ui(ui, contents).1?.inner
+    }
+}
+
+/// A picture that can be clicked.
+pub fn tile(
+    ui: &mut Ui,
+    size: egui::Vec2,
+    texture: Option<&Texture>,
+    name: &str,
+    is_selected: bool,
+) -> Response {
+    let (room, response) = ui.allocate_exact_size(size, Sense::click());
+    let rect = pictures::paint_within(ui, room, texture);
+    if is_selected || response.hovered() {
+        ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, ACCENT), egui::StrokeKind::Inside);
+    }
+    named(response, name)
+}
+
+/// Names a place on the screen that is no control of its own, for screen readers.
+pub fn landmark(ui: &Ui, centre: egui::Pos2, name: &str) {
+    let response = ui.interact(
+        egui::Rect::from_center_size(centre, egui::Vec2::splat(2.0)),
+        ui.id().with((name, centre.x.to_bits(), centre.y.to_bits())),
+        Sense::hover(),
+    );
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name));
+}

@@ -1,0 +1,98 @@
+//! The pictures that the panels show: previews of artworks, and the scene's images.
+
+pub mod images;
+pub mod previews;
+pub mod scratch;
+pub mod stages;
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::egui::{self, Color32, ColorImage, TextureHandle, TextureId, TextureOptions, Ui};
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<previews::Previews>()
+        .init_resource::<images::Images>()
+        .add_plugins(scratch::plugin)
+        .add_systems(Update, (previews::tidy, images::tidy));
+}
+
+/// A picture that egui can draw.
+#[derive(Clone)]
+pub struct Texture {
+    pub id: TextureId,
+    pub size: egui::Vec2,
+    /// Unless they are on the GPU alone.
+    pub pixels: Option<Arc<ColorImage>>,
+    is_transparent: bool,
+    _owner: Option<TextureHandle>,
+}
+
+impl Texture {
+    pub fn new(context: &egui::Context, pixels: ColorImage) -> Self {
+        let (is_transparent, pixels) = (!pixels.pixels.iter().all(Color32::is_opaque), Arc::new(pixels));
+        let owner = context.load_texture("flames", pixels.clone(), TextureOptions::LINEAR);
+        Self {
+            id: owner.id(),
+            size: owner.size_vec2(),
+            pixels: Some(pixels),
+            is_transparent,
+            _owner: Some(owner),
+        }
+    }
+
+    /// Stretches it over a rectangle.
+    pub fn paint(&self, painter: &egui::Painter, rect: egui::Rect) {
+        if self.is_transparent {
+            checkers(painter, rect);
+        }
+        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+        painter.image(self.id, rect, whole, Color32::WHITE);
+    }
+}
+
+/// The largest rectangle of this aspect, in the middle of `room`.
+pub fn fitted(room: egui::Rect, aspect: egui::Vec2) -> egui::Rect {
+    egui::Rect::from_center_size(room.center(), aspect * (room.size() / aspect).min_elem())
+}
+
+/// What shows through a transparent picture.
+fn checkers(painter: &egui::Painter, rect: egui::Rect) {
+    const SIDE: f32 = 12.0;
+    let (painter, rect) = (painter.with_clip_rect(rect), rect.intersect(painter.clip_rect()));
+    painter.rect_filled(rect, 0.0, Color32::from_gray(36));
+    let [columns, rows] = [rect.width(), rect.height()].map(|side| (side / SIDE).ceil() as u32);
+    for (x, y) in (0..rows).flat_map(|y| (y % 2..columns).step_by(2).map(move |x| (x, y))) {
+        let corner = rect.min + SIDE * egui::vec2(x as f32, y as f32);
+        painter.rect_filled(
+            egui::Rect::from_min_size(corner, egui::Vec2::splat(SIDE)),
+            0.0,
+            Color32::from_gray(48),
+        );
+    }
+}
+
+/// Draws a picture whole within `room`, or a dark patch while there is none. Returns where it is.
+pub fn paint_within(ui: &Ui, room: egui::Rect, texture: Option<&Texture>) -> egui::Rect {
+    let Some(texture) = texture else {
+        ui.painter().rect_filled(room, 2.0, ui.visuals().extreme_bg_color);
+        return room;
+    };
+    let rect = fitted(room, texture.size);
+    texture.paint(ui.painter(), rect);
+    rect
+}
+
+/// The pixel of a picture at a place from 0 to 1.
+pub fn pixel_at(image: &ColorImage, place: Vec2) -> Color32 {
+    let at = |axis: usize| ((place[axis] * image.size[axis] as f32) as usize).min(image.size[axis] - 1);
+    image[(at(0), at(1))]
+}
+
+/// A picture whose pixels come from their places, from 0 to 1.
+pub fn generated(size: UVec2, pixel: impl Fn(Vec2) -> Color32) -> ColorImage {
+    let places = (0..size.y)
+        .flat_map(|y| (0..size.x).map(move |x| (UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()));
+    ColorImage::new([size.x as usize, size.y as usize], places.map(pixel).collect())
+}

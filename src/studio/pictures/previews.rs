@@ -1,0 +1,207 @@
+//! Pictures of artworks that keep changing, at little cost to the learning.
+//!
+//! A changed artwork first gets a quick drawing, which is never dropped. One that then stays as it
+//! is gets finer ones.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+
+use super::{Texture, scratch};
+use crate::studio::egui::{self, ColorImage, Id, Ui};
+use crate::studio::scene::{lessons, nodes};
+use crate::{Artwork, Learn, PictureMode, Tone, Variations, View};
+
+/// A quick drawing has about this many samples in all, within these bounds a pixel, and this long side.
+const QUICK_SAMPLES: f32 = 4e6;
+const QUICK_QUALITY: [f32; 2] = [4.0, 30.0];
+const QUICK_SIDE: u32 = 480;
+/// Each finer drawing has so many times the samples a pixel, up to the finest.
+const REFINEMENT: f32 = 3.0;
+const FINEST_QUALITY: f32 = 150.0;
+/// An artwork must have stayed this long before it is refined.
+const SETTLING: Duration = Duration::from_millis(400);
+const THUMBNAILS_AT_ONCE: usize = 6;
+/// A preview that has not been asked for in this time is dropped.
+const LIFETIME: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rank {
+    Canvas,
+    Thumbnail,
+}
+
+impl Rank {
+    /// The time from one drawing to the next.
+    fn rest(self, ui: &Ui, world: &World) -> Duration {
+        let learns = nodes::all::<Learn>(world).into_iter().any(|entity| lessons::is_stepping(world, entity));
+        Duration::from_millis(match self {
+            Self::Canvas if learns && !ui.input(|input| input.pointer.any_down()) => 300,
+            Self::Canvas => 0,
+            Self::Thumbnail if learns => 1500,
+            Self::Thumbnail => 200,
+        })
+    }
+}
+
+/// A part of an artwork, from (0, 0) to (1, 1), at a size.
+#[derive(Clone, PartialEq)]
+pub struct Wish {
+    pub artwork: Artwork,
+    pub part: Rect,
+    pub size: UVec2,
+}
+
+impl Wish {
+    pub fn whole(artwork: Artwork, long_side: u32) -> Self {
+        let size = artwork.composition.size_with_long_side(long_side);
+        Self { artwork, part: Rect::new(0.0, 0.0, 1.0, 1.0), size }
+    }
+
+    fn finest_quality(&self) -> f32 {
+        self.artwork.composition.quality.min(FINEST_QUALITY)
+    }
+
+    fn draw(&self, world: &mut World, size: UVec2, quality: f32) -> Entity {
+        let mut artwork = self.artwork.clone();
+        let scale = size.x as f32 / (self.part.width() * artwork.composition.size.x as f32);
+        artwork.composition.quality = quality;
+        for flame in &mut artwork.flames {
+            if let Tone::Flam3(tone) = &mut flame.tone {
+                // The radius is in pixels, so at a smaller size it would blur more of the flame.
+                (tone.supersample, tone.estimator_radius) = (1, tone.estimator_radius * scale.min(1.0));
+            }
+        }
+        scratch::spawn(world, artwork, PictureMode::Export).insert(View::new(self.part).with_size(size)).id()
+    }
+}
+
+struct Drawing {
+    entity: Entity,
+    part: Rect,
+    is_quick: bool,
+}
+
+struct Slot {
+    wish: Option<Wish>,
+    drawing: Option<Drawing>,
+    /// Samples a pixel of the next drawing, if one is to come.
+    next_quality: Option<f32>,
+    shown: Option<(Texture, Rect)>,
+    changed: Instant,
+    resumes: Instant,
+    asked: Instant,
+}
+
+#[derive(Resource, Default)]
+pub struct Previews(HashMap<Id, Slot>);
+
+impl Slot {
+    fn new(now: Instant) -> Self {
+        Self {
+            wish: None,
+            drawing: None,
+            next_quality: None,
+            shown: None,
+            changed: now,
+            resumes: now,
+            asked: now,
+        }
+    }
+
+    /// Returns whether a drawing has just ended.
+    fn receive(&mut self, world: &mut World, context: &egui::Context) -> bool {
+        let Some(&Drawing { entity, part, .. }) = self.drawing.as_ref() else { return false };
+        let Some(outcome) = scratch::take(world, entity) else { return false };
+        self.drawing = None;
+        match outcome {
+            Ok(image) => {
+                let size = [image.width() as usize, image.height() as usize];
+                let pixels = image.data.map(|data| ColorImage::from_rgba_unmultiplied(size, &data));
+                self.shown = pixels.map(|pixels| (Texture::new(context, pixels), part));
+            }
+            Err(_) => self.next_quality = None,
+        }
+        true
+    }
+
+    fn follow(&mut self, world: &mut World, wish: Wish) {
+        let is_new = self.wish.as_ref() != Some(&wish);
+        let (size, quality) = if is_new {
+            self.changed = Instant::now();
+            let shrink = (QUICK_SIDE as f32 / wish.size.max_element() as f32).min(1.0);
+            let size = (shrink * wish.size.as_vec2()).round().as_uvec2().max(UVec2::ONE);
+            // A view of a part draws more samples, for those that fall outside.
+            let work = (wish.artwork.flames.len() as u32 * size.element_product()) as f32;
+            let quality = (QUICK_SAMPLES / work).clamp(QUICK_QUALITY[0], QUICK_QUALITY[1]);
+            (size, (quality * wish.part.size().element_product().max(0.25)).min(wish.finest_quality()))
+        } else if let (None, Some(quality), true) =
+            (&self.drawing, self.next_quality, self.changed.elapsed() > SETTLING)
+        {
+            (wish.size, quality)
+        } else {
+            return;
+        };
+        self.drawing.take().into_iter().for_each(|old| _ = world.try_despawn(old.entity));
+        let is_sound =
+            wish.artwork.validate().and(world.resource::<Variations>().check(&wish.artwork)).is_ok();
+        let is_last = size == wish.size && quality >= wish.finest_quality();
+        self.next_quality = (is_sound && !is_last).then(|| (REFINEMENT * quality).min(wish.finest_quality()));
+        self.drawing = is_sound.then(|| Drawing {
+            entity: wish.draw(world, size, quality),
+            part: wish.part,
+            is_quick: is_new,
+        });
+        self.wish = Some(wish);
+    }
+}
+
+/// The latest picture under this name, and the part that it shows. `wish` is called only when the
+/// next drawing could start.
+pub fn preview(
+    ui: &Ui,
+    world: &mut World,
+    (name, rank): (Id, Rank),
+    wish: impl FnOnce(&World) -> Option<Wish>,
+) -> Option<(Texture, Rect)> {
+    world.resource_scope(|world, mut previews: Mut<Previews>| {
+        let now = Instant::now();
+        let is_busy = |slot: &&Slot| slot.drawing.is_some() && now - slot.asked < SETTLING;
+        let has_room =
+            rank == Rank::Canvas || previews.0.values().filter(is_busy).count() < THUMBNAILS_AT_ONCE;
+        let slot = previews.0.entry(name).or_insert_with(|| Slot::new(now));
+        slot.asked = now;
+        if slot.receive(world, ui.ctx()) {
+            slot.resumes = now + rank.rest(ui, world);
+        }
+        let is_free = slot.drawing.as_ref().map_or(has_room, |drawing| !drawing.is_quick);
+        if is_free && now >= slot.resumes {
+            match wish(world) {
+                Some(wish) => slot.follow(world, wish),
+                None => (slot.wish, slot.shown) = (None, None),
+            }
+        }
+        slot.shown.clone()
+    })
+}
+
+pub fn thumbnail(
+    ui: &Ui,
+    world: &mut World,
+    name: Id,
+    long_side: u32,
+    artwork: impl FnOnce(&World) -> Option<Artwork>,
+) -> Option<Texture> {
+    let wish = |world: &World| artwork(world).map(|artwork| Wish::whole(artwork, long_side));
+    preview(ui, world, (name, Rank::Thumbnail), wish).map(|(texture, _)| texture)
+}
+
+pub fn tidy(mut commands: Commands, mut previews: ResMut<Previews>, variations: Option<Res<Variations>>) {
+    for (_, slot) in previews.0.extract_if(|_, slot| slot.asked.elapsed() > LIFETIME) {
+        slot.drawing.into_iter().for_each(|drawing| commands.entity(drawing.entity).try_despawn());
+    }
+    if variations.is_some_and(|variations| variations.is_changed()) {
+        previews.0.values_mut().for_each(|slot| slot.wish = None);
+    }
+}

@@ -1,0 +1,46 @@
+//! Entities that the studio draws with, and that are no part of the scene.
+
+use bevy::prelude::*;
+
+use crate::{Artwork, FlameError, FlameFailed, Picture, PictureFinished, PictureMode};
+
+/// On the compositions and flames that the studio spawns for its previews and exports. They come
+/// and go all the time, so give your own queries `Without<Scratch>`.
+#[derive(Component, Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Scratch;
+
+#[derive(Component)]
+struct Ended(Result<(), FlameError>);
+
+pub fn plugin(app: &mut App) {
+    type Scratches<'w, 's> = Query<'w, 's, (), With<Scratch>>;
+    app.add_observer(|event: On<PictureFinished>, scratches: Scratches, mut commands: Commands| {
+        if scratches.contains(event.entity) {
+            commands.entity(event.entity).try_insert(Ended(Ok(())));
+        }
+    })
+    .add_observer(|event: On<FlameFailed>, scratches: Scratches, mut commands: Commands| {
+        if scratches.contains(event.entity) {
+            commands.entity(event.entity).try_insert(Ended(Err(event.error.clone())));
+        }
+    });
+}
+
+pub fn spawn(world: &mut World, artwork: Artwork, mode: PictureMode) -> EntityWorldMut<'_> {
+    let mut entity = world.spawn((Scratch, Picture::new(mode), artwork.composition));
+    artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
+    entity
+}
+
+/// The picture of an export, once that has ended. The entity is then despawned.
+pub fn take(world: &mut World, entity: Entity) -> Option<Result<Image, FlameError>> {
+    let gone = || FlameError::Invalid("the drawing was despawned".into());
+    let Some(handle) = world.get::<Picture>(entity).map(|picture| picture.image().clone()) else {
+        return Some(Err(gone()));
+    };
+    let Ended(outcome) = world.entity_mut(entity).take()?;
+    let image = world.resource_mut::<Assets<Image>>().remove(&handle);
+    world.despawn(entity);
+    Some(outcome.and(image.ok_or_else(gone)))
+}

@@ -1,0 +1,94 @@
+//! What each node shows: a picture of its stage of the pipeline.
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+
+use super::{Texture, images, previews};
+use crate::studio::egui::{Id, Ui};
+use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
+use crate::studio::scene::{lessons, variants};
+use crate::{Artwork, Composition, DensityTone, Flame, Generator, Stage, Tone, Variation, Variations};
+
+const SIDE: u32 = 112;
+/// A composite's thumbnail also serves the difference from its target.
+const COMPOSITE_SIDE: u32 = 256;
+
+pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
+    let (name, entity) = (Id::new(node), node.entity);
+    match node.kind {
+        Kind::Variation => previews::thumbnail(ui, world, name, SIDE, |world| bent_grid(world, entity)),
+        Kind::Sampler | Kind::Splat | Kind::Paint => {
+            previews::thumbnail(ui, world, name, SIDE, |world| stage(world, node))
+        }
+        Kind::Composite | Kind::Morph => {
+            previews::thumbnail(ui, world, name, COMPOSITE_SIDE, |world| nodes::artwork(world, entity))
+        }
+        Kind::Picture | Kind::Camera => images::texture(ui, world, &nodes::image_of(world, node)?.clone()),
+        Kind::Loss => {
+            let target = images::texture(ui, world, &lessons::target(world, entity)?)?;
+            let picture = texture(ui, world, Kind::Composite.of(entity))?;
+            images::difference(ui, world, &picture, &target)
+        }
+        Kind::Output => texture(ui, world, nodes::picture_node(world, world.get::<Output>(entity)?.source?)),
+        Kind::Optimizer => None,
+    }
+}
+
+fn density(exposure: f32) -> Tone {
+    Tone::Density(DensityTone { exposure, ..default() })
+}
+
+/// The colour that stands for a generator, in the sampler's thumbnail and on the canvas.
+pub fn generator_color(index: usize) -> Srgba {
+    const GOLDEN_ANGLE: f32 = 137.508;
+    Hsva::hsv((40.0 + GOLDEN_ANGLE * index as f32) % 360.0, 0.65, 1.0).into()
+}
+
+/// A sampler shows a few samples, coloured by their last generator; a splat, their density; and a
+/// paint node, the layer alone.
+fn stage(world: &World, Node { kind, entity }: Node) -> Option<Artwork> {
+    let like = nodes::composition_of(world, entity).and_then(|its| world.get::<Composition>(its));
+    let mut artwork = variants::alone(world.get::<Flame>(entity)?, like);
+    let (composition, flame) = (&mut artwork.composition, &mut artwork.flames[0]);
+    (composition.background, composition.quality) = match kind {
+        Kind::Sampler => (Srgba::BLACK, 1.0),
+        Kind::Splat => (Srgba::BLACK, 30.0),
+        _ => (Srgba::NONE, 30.0),
+    };
+    if kind != Kind::Paint {
+        (flame.palette, flame.beta, flame.tone) =
+            (None, 100.0, density(if kind == Kind::Sampler { 3.0 } else { 0.6 }));
+        for (index, generator) in flame.generators.iter_mut().enumerate() {
+            generator.color = if kind == Kind::Sampler { generator_color(index) } else { Srgba::WHITE };
+        }
+    }
+    Some(artwork)
+}
+
+/// A grid of lines, as a variation bends it.
+fn bent_grid(world: &World, entity: Entity) -> Option<Artwork> {
+    const LINES: usize = 7;
+    let name = &world.get::<Formula>(entity)?.name;
+    // Generators that are never plotted keep the points spread evenly over the square.
+    let filler = |index: usize| {
+        let corner = Vec2::new((index % 2) as f32, (index / 2) as f32) - 0.5;
+        let mut generator =
+            Generator::new(Affine2::from_scale_angle_translation(Vec2::splat(0.5), 0.0, corner));
+        (generator.opacity, generator.weight) = (0.0, 30.0);
+        generator
+    };
+    let line = |index: usize| {
+        let (along, color) = [(Vec2::X, generator_color(0)), (Vec2::Y, generator_color(1))][index % 2];
+        let offset = 2.0 * (index / 2) as f32 / (LINES - 1) as f32 - 1.0;
+        Generator::new(Affine2::from_scale_angle_translation(along, 0.0, offset * along.yx()))
+            .with_color(color)
+    };
+    let mut flame = Flame::new((0..4).map(filler).chain((0..2 * LINES).map(line)));
+    let is_term = world.resource::<Variations>().get(name).ok()?.stage() == Stage::Normal;
+    let blend =
+        [Variation::new(name, 1.0)].into_iter().chain((!is_term).then(|| Variation::new("linear", 1.0)));
+    flame.final_generator = Some(Generator::default().with_variations(blend));
+    (flame.final_affine, flame.beta, flame.tone) =
+        (Affine2::from_scale(Vec2::splat(0.7)), 100.0, density(6.0));
+    Some(Artwork::new(Composition::default().with_quality(30.0), [flame]))
+}

@@ -1,0 +1,22 @@
+//! The entities as the studio sees them, and every change that it makes to them. Nothing here draws.
+
+pub mod edits;
+pub mod history;
+pub mod lessons;
+pub mod morphs;
+pub mod nodes;
+pub mod selection;
+mod upkeep;
+pub mod variants;
+pub mod wires;
+
+use bevy::prelude::*;
+pub use upkeep::adopt;
+
+pub fn plugin(app: &mut App) {
+    nodes::register(app.world_mut());
+    app.init_resource::<history::History>()
+        .init_resource::<selection::Selection>()
+        .init_resource::<lessons::FreshStart>()
+        .add_systems(Update, (upkeep::follow, lessons::log_losses).chain());
+}

@@ -1,0 +1,236 @@
+//! The nodes of the graph. Each is an entity, or one stage of an entity.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use bevy::camera::RenderTarget;
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::studio::Scratch;
+use crate::{Artwork, Blend, Composition, Flame, Keyframes, Learn, Picture};
+
+/// The names are those of the file's layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Kind {
+    Variation,
+    Sampler,
+    Splat,
+    Paint,
+    Composite,
+    Loss,
+    Optimizer,
+    Picture,
+    Camera,
+    Morph,
+    Output,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node {
+    pub kind: Kind,
+    pub entity: Entity,
+}
+
+impl Kind {
+    pub fn of(self, entity: Entity) -> Node {
+        Node { kind: self, entity }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Variation => "A function that bends the plane. Wire it to a sampler to blend it in.",
+            Self::Sampler => "Plays the chaos game with a layer's generators.",
+            Self::Splat => "Counts the samples in each pixel.",
+            Self::Paint => "Turns counts into colour and opacity. Wire it to a composite to make it a layer.",
+            Self::Composite => "Lays layers over a background; later ones lie over earlier ones.",
+            Self::Loss => "Compares the picture with a target, wherever the mask is bright.",
+            Self::Optimizer => "While the loss is wired to it, the composition learns.",
+            Self::Picture => "A picture. Wire it to a loss, as its target or its mask.",
+            Self::Camera => "What a camera draws. Wire it to a loss to chase it.",
+            Self::Morph => "Moves through keyframes. Wire composites to it, or use the timeline.",
+            Self::Output => "What is shown and exported, and at which size.",
+        }
+    }
+}
+
+/// On what the studio made. Opening a file replaces these, and leaves a game's entities alone.
+#[derive(Component)]
+pub struct Own;
+
+/// On a node that stands for something in use, and goes when nothing uses it.
+#[derive(Component, Clone)]
+pub struct Passing;
+
+/// The order in which the studio met the entities.
+#[derive(Component)]
+pub struct Serial(pub u64);
+
+/// Where the user has put this entity's nodes. The others are arranged by themselves.
+#[derive(Component, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Places(pub BTreeMap<Kind, (f32, f32)>);
+
+/// A picture node.
+#[derive(Component, Clone)]
+pub struct Source {
+    pub image: Handle<Image>,
+    pub path: Option<PathBuf>,
+}
+
+/// On a picture node that is a painted mask. Its image follows these levels.
+#[derive(Component, Clone)]
+pub struct Painted {
+    pub size: UVec2,
+    pub levels: Vec<u8>,
+}
+
+/// A variation node.
+#[derive(Component, Clone)]
+pub struct Formula {
+    pub name: String,
+    /// What was typed, while that does not compile.
+    pub draft: Option<String>,
+}
+
+/// An output node.
+#[derive(Component, Clone, PartialEq)]
+pub struct Output {
+    pub source: Option<Entity>,
+    pub long_side: u32,
+}
+
+/// Queries on a shared world need their components to be known.
+pub fn register(world: &mut World) {
+    world
+        .register_bundle::<(Own, Passing, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
+    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Disabled)>();
+}
+
+/// Whether it is there, and has not been deleted.
+pub fn exists(world: &World, entity: Entity) -> bool {
+    world.get_entity(entity).is_ok_and(|entity| !entity.contains::<Disabled>())
+}
+
+pub fn has<C: Component>(world: &World, entity: Entity) -> bool {
+    world.get::<C>(entity).is_some()
+}
+
+/// The scene's entities with this component, oldest first.
+pub fn all<C: Component>(world: &World) -> Vec<Entity> {
+    let query = world.try_query_filtered::<(Entity, Option<&Serial>), (With<C>, Without<Scratch>)>();
+    let mut found: Vec<(Entity, Option<&Serial>)> =
+        query.map(|mut query| query.iter(world).collect()).unwrap_or_default();
+    found.sort_by_key(|(entity, serial)| (serial.map_or(u64::MAX, |serial| serial.0), entity.index_u32()));
+    found.into_iter().map(|(entity, _)| entity).collect()
+}
+
+pub fn is_morph(world: &World, entity: Entity) -> bool {
+    has::<Keyframes>(world, entity) || has::<Blend>(world, entity)
+}
+
+/// Those that are not morphs.
+pub fn compositions(world: &World) -> Vec<Entity> {
+    all::<Composition>(world).into_iter().filter(|&entity| !is_morph(world, entity)).collect()
+}
+
+pub fn morphs(world: &World) -> Vec<Entity> {
+    all::<Composition>(world).into_iter().filter(|&entity| is_morph(world, entity)).collect()
+}
+
+pub fn layers(world: &World, composition: Entity) -> Vec<Entity> {
+    let children = world.get::<Children>(composition).into_iter().flatten().copied();
+    children.filter(|&child| has::<Flame>(world, child) && exists(world, child)).collect()
+}
+
+pub fn composition_of(world: &World, flame: Entity) -> Option<Entity> {
+    world.get::<ChildOf>(flame).map(ChildOf::parent).filter(|&parent| has::<Composition>(world, parent))
+}
+
+/// The flames that are in no composition.
+pub fn spare_flames(world: &World) -> Vec<Entity> {
+    all::<Flame>(world).into_iter().filter(|&flame| composition_of(world, flame).is_none()).collect()
+}
+
+/// The layers of each composition in turn, and then the spare flames.
+pub fn flames(world: &World) -> Vec<Entity> {
+    let layers = compositions(world).into_iter().flat_map(|composition| layers(world, composition));
+    layers.chain(spare_flames(world)).collect()
+}
+
+pub fn artwork(world: &World, composition: Entity) -> Option<Artwork> {
+    let flames = layers(world, composition).into_iter().filter_map(|layer| world.get::<Flame>(layer));
+    Some(Artwork::new(world.get::<Composition>(composition)?.clone(), flames.cloned()))
+}
+
+/// The image that a picture, a camera, a composite or a morph gives.
+pub fn image_of(world: &World, Node { kind, entity }: Node) -> Option<&Handle<Image>> {
+    match kind {
+        Kind::Picture => world.get::<Source>(entity).map(|source| &source.image),
+        Kind::Camera => world.get::<RenderTarget>(entity)?.as_image(),
+        Kind::Composite | Kind::Morph => world.get::<Picture>(entity).map(Picture::image),
+        _ => None,
+    }
+}
+
+/// The node of a composition, which may be a morph.
+pub fn picture_node(world: &World, entity: Entity) -> Node {
+    if is_morph(world, entity) { Kind::Morph } else { Kind::Composite }.of(entity)
+}
+
+/// The nodes that give an image.
+fn providers(world: &World) -> impl Iterator<Item = Node> {
+    let drawn = all::<Composition>(world).into_iter().map(|entity| picture_node(world, entity));
+    let cameras = all::<RenderTarget>(world).into_iter().map(|entity| Kind::Camera.of(entity));
+    let pictures = all::<Source>(world).into_iter().map(|entity| Kind::Picture.of(entity));
+    drawn.chain(cameras).chain(pictures).filter(|&node| image_of(world, node).is_some())
+}
+
+pub fn provider(world: &World, image: &Handle<Image>) -> Option<Node> {
+    providers(world).find(|&node| image_of(world, node) == Some(image))
+}
+
+pub fn nodes(world: &World) -> Vec<Node> {
+    let each = |entities: Vec<Entity>, kinds: &'static [Kind]| {
+        entities.into_iter().flat_map(move |entity| kinds.iter().map(move |kind| kind.of(entity)))
+    };
+    each(flames(world), &[Kind::Sampler, Kind::Splat, Kind::Paint])
+        .chain(each(all::<Formula>(world), &[Kind::Variation]))
+        .chain(each(compositions(world), &[Kind::Composite, Kind::Loss, Kind::Optimizer]))
+        .chain(providers(world).filter(|node| node.kind != Kind::Composite))
+        .chain(each(all::<Output>(world), &[Kind::Output]))
+        .collect()
+}
+
+/// A name that tells a node from the others.
+pub fn title(world: &World, Node { kind, entity }: Node) -> String {
+    let numbered = |among: Vec<Entity>, always: bool| match among
+        .iter()
+        .position(|&other| other == entity)
+        .filter(|_| always || among.len() > 1)
+    {
+        Some(index) => format!("{kind:?} {}", index + 1),
+        None => format!("{kind:?}"),
+    };
+    let name = || world.get::<Name>(entity).map(ToString::to_string);
+    match kind {
+        Kind::Variation => {
+            world.get::<Formula>(entity).map(|formula| formula.name.clone()).unwrap_or_default()
+        }
+        Kind::Sampler | Kind::Splat | Kind::Paint => numbered(flames(world), true),
+        Kind::Composite => name().unwrap_or_else(|| numbered(compositions(world), false)),
+        Kind::Loss | Kind::Optimizer => numbered(compositions(world), false),
+        Kind::Morph => name().unwrap_or_else(|| numbered(morphs(world), false)),
+        Kind::Output => numbered(all::<Output>(world), false),
+        Kind::Camera => name().unwrap_or_else(|| "Camera".into()),
+        Kind::Picture if has::<Painted>(world, entity) => "Painted mask".into(),
+        Kind::Picture => {
+            let source = world.get::<Source>(entity);
+            let path =
+                source.and_then(|source| source.path.as_deref().or(source.image.path().map(|at| at.path())));
+            path.and_then(|path| path.file_name())
+                .map_or("Picture".into(), |name| name.to_string_lossy().into())
+        }
+    }
+}

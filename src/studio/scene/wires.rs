@@ -1,0 +1,214 @@
+//! The wires of the graph. Each is read from the entities, and making one changes them.
+
+use bevy::prelude::*;
+
+use super::nodes::{self, Formula, Kind, Node, Output, Passing, has};
+use super::{edits, history, lessons, morphs};
+use crate::studio::notices::Outcome;
+use crate::{Flame, Keyframes, Learn, limits};
+
+/// The inputs of a loss.
+pub const LOSS_INPUTS: [&str; 3] = ["picture", "target", "mask"];
+pub const TARGET: usize = 1;
+pub const MASK: usize = 2;
+
+const FIXED_CHAIN: &str = "Sampler, splat and paint are the stages of one flame, in a fixed chain.";
+const OWN_PICTURE: &str = "A loss always scores the picture of its own composite.";
+
+/// From the one output of a node, to an input of another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wire {
+    pub from: Node,
+    pub to: Node,
+    pub input: usize,
+}
+
+/// The names of a node's inputs.
+pub fn inputs(world: &World, node: Node) -> Vec<String> {
+    match node.kind {
+        Kind::Variation | Kind::Picture | Kind::Camera => Vec::new(),
+        Kind::Loss => LOSS_INPUTS.map(String::from).into(),
+        Kind::Composite => {
+            let layers = (1..=nodes::layers(world, node.entity).len()).map(|layer| layer.to_string());
+            layers.chain(["+".into()]).collect()
+        }
+        _ => vec![String::new()],
+    }
+}
+
+pub fn has_output(kind: Kind) -> bool {
+    !matches!(kind, Kind::Optimizer | Kind::Output)
+}
+
+/// What is wired to a node, with the input of each.
+fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
+    let sources: Vec<Node> = match kind {
+        Kind::Variation | Kind::Picture | Kind::Camera => Vec::new(),
+        Kind::Sampler => {
+            let names = world.get::<Flame>(entity).map(Flame::variation_names).unwrap_or_default();
+            let formulas = names.into_iter().filter_map(|name| edits::formula(world, name));
+            formulas.map(|formula| Kind::Variation.of(formula)).collect()
+        }
+        Kind::Splat => vec![Kind::Sampler.of(entity)],
+        Kind::Paint => vec![Kind::Splat.of(entity)],
+        Kind::Composite => {
+            return nodes::layers(world, entity)
+                .into_iter()
+                .map(|layer| Kind::Paint.of(layer))
+                .zip(0..)
+                .collect();
+        }
+        Kind::Loss => {
+            let Learn { target, mask, .. } = lessons::lesson(world, entity);
+            let [target, mask] = [Some(target), mask].map(|image| nodes::provider(world, &image?));
+            let all = [Some(Kind::Composite.of(entity)), target, mask].into_iter().zip(0..);
+            return all.filter_map(|(node, input)| Some((node?, input))).collect();
+        }
+        Kind::Optimizer => has::<Learn>(world, entity).then_some(Kind::Loss.of(entity)).into_iter().collect(),
+        Kind::Morph => {
+            let sources = morphs::keys(world, entity).iter().filter_map(|key| morphs::source(world, key));
+            sources.map(|source| Kind::Composite.of(source)).collect()
+        }
+        Kind::Output => {
+            let source = world.get::<Output>(entity).and_then(|output| output.source);
+            source.map(|source| nodes::picture_node(world, source)).into_iter().collect()
+        }
+    };
+    sources.into_iter().map(|node| (node, 0)).collect()
+}
+
+pub fn wires(world: &World) -> Vec<Wire> {
+    let into = |to: Node| feeds(world, to).into_iter().map(move |(from, input)| Wire { from, to, input });
+    nodes::nodes(world).into_iter().flat_map(into).collect()
+}
+
+/// Whether the picture of `entity` follows that of `other`, through targets, masks and keyframes.
+fn depends(world: &World, entity: Entity, other: Entity) -> bool {
+    let (mut reached, mut next) = (vec![entity], 0);
+    while let Some(&at) = reached.get(next) {
+        for (source, _) in [Kind::Loss, Kind::Morph].into_iter().flat_map(|kind| feeds(world, kind.of(at))) {
+            if !reached.contains(&source.entity) {
+                reached.push(source.entity);
+            }
+        }
+        next += 1;
+    }
+    reached.contains(&other)
+}
+
+/// Why an input does not take what it was offered.
+fn refusal(Wire { to, input, .. }: Wire) -> &'static str {
+    match to.kind {
+        Kind::Sampler => "A sampler takes only variations.",
+        Kind::Splat | Kind::Paint => FIXED_CHAIN,
+        Kind::Composite => "A composite takes only paint nodes, as its layers.",
+        Kind::Loss if input == 0 => OWN_PICTURE,
+        Kind::Loss => "A target or a mask is a picture, a camera, a composite or a morph.",
+        Kind::Optimizer => "An optimizer takes only the loss of its own composition.",
+        Kind::Morph => "A morph takes only composites, as its keyframes.",
+        _ => "An output takes only a composite or a morph.",
+    }
+}
+
+/// Changes nothing if it is refused.
+pub fn connect(world: &mut World, wire: Wire) -> Outcome {
+    const LABEL: &str = "wiring";
+    let Wire { from, to, input } = wire;
+    if !nodes::exists(world, from.entity) || !nodes::exists(world, to.entity) {
+        return Err("That node is gone.".into());
+    }
+    let no_cycle = |world: &World| match depends(world, from.entity, to.entity) {
+        true => Err("That would make a cycle: a picture cannot follow itself."),
+        false => Ok(()),
+    };
+    match (from.kind, to.kind) {
+        (Kind::Variation, Kind::Sampler) => {
+            let name = nodes::title(world, from);
+            edits::blend_in(world, to.entity, &name)?;
+        }
+        (Kind::Paint, Kind::Composite) => {
+            let mut layers = nodes::layers(world, to.entity);
+            layers.retain(|&layer| layer != from.entity);
+            layers.insert(input.min(layers.len()), from.entity);
+            if layers.len() as u64 > limits::LAYERS {
+                return Err(format!("A composition has at most {} layers.", limits::LAYERS).into());
+            }
+            for composition in nodes::composition_of(world, from.entity).into_iter().chain([to.entity]) {
+                history::touch(world, composition, LABEL);
+            }
+            edits::set_layers(world, to.entity, &layers);
+        }
+        (Kind::Picture | Kind::Camera | Kind::Composite | Kind::Morph, Kind::Loss) if input > 0 => {
+            no_cycle(world)?;
+            let image = nodes::image_of(world, from).cloned().ok_or("That node has no picture.")?;
+            if from.kind == Kind::Camera && input == MASK {
+                return Err("A mask must be in main memory, and a camera's picture is not.".into());
+            }
+            history::touch(world, to.entity, LABEL);
+            lessons::change(world, to.entity, |learn| match input {
+                MASK => learn.mask = Some(image),
+                _ => learn.target = image,
+            });
+        }
+        (Kind::Loss, Kind::Optimizer) if from.entity == to.entity => {
+            if !lessons::is_stepping(world, to.entity) {
+                lessons::toggle(world, to.entity)?;
+            }
+        }
+        (Kind::Composite, Kind::Morph) if has::<Keyframes>(world, to.entity) => {
+            no_cycle(world)?;
+            let key = morphs::live(world, from.entity);
+            morphs::change(world, to.entity, LABEL, |keyframes| keyframes.artworks.extend(key));
+        }
+        (Kind::Composite | Kind::Morph, Kind::Output) => {
+            edits::change(world, to.entity, LABEL, |output: &mut Output| output.source = Some(from.entity));
+        }
+        _ if feeds(world, to).contains(&(from, input)) => {}
+        _ => return Err(refusal(wire).into()),
+    }
+    Ok(())
+}
+
+/// Changes nothing if it is refused.
+pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome {
+    const LABEL: &str = "unplugging";
+    match to.kind {
+        Kind::Sampler => {
+            let name = world.get::<Formula>(from.entity).ok_or("That node is gone.")?.name.clone();
+            history::touch(world, from.entity, LABEL);
+            world.entity_mut(from.entity).remove::<Passing>();
+            edits::change(world, to.entity, LABEL, |flame: &mut Flame| {
+                flame.all_generators_mut().for_each(|one| one.variations.retain(|used| used.name != name));
+            });
+        }
+        Kind::Composite => {
+            let mut layers = nodes::layers(world, to.entity);
+            layers.retain(|&layer| layer != from.entity);
+            history::touch(world, to.entity, LABEL);
+            edits::set_layers(world, to.entity, &layers);
+        }
+        Kind::Loss if input == 0 => return Err(OWN_PICTURE.into()),
+        Kind::Loss if input == MASK => {
+            history::touch(world, to.entity, LABEL);
+            lessons::change(world, to.entity, |learn| learn.mask = None);
+        }
+        Kind::Loss | Kind::Optimizer => {
+            history::touch(world, to.entity, LABEL);
+            lessons::stop(world, to.entity);
+            if to.kind == Kind::Loss {
+                lessons::change(world, to.entity, |learn| learn.target = Handle::default());
+            }
+        }
+        Kind::Morph => {
+            let mut keys = morphs::keys(world, to.entity).to_vec();
+            keys.retain(|key| morphs::source(world, key) != Some(from.entity));
+            if keys.is_empty() {
+                return Err("A morph needs a keyframe. Wire another first, or delete the morph.".into());
+            }
+            morphs::change(world, to.entity, LABEL, |keyframes| keyframes.artworks = keys);
+        }
+        Kind::Output => edits::change(world, to.entity, LABEL, |output: &mut Output| output.source = None),
+        _ => return Err(FIXED_CHAIN.into()),
+    }
+    Ok(())
+}
