@@ -1,5 +1,6 @@
 //! The picture of a composition, and the system that keeps it up to date.
 
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 use super::canvas::{Canvas, Easel, Request, Settings};
@@ -11,7 +12,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(PostUpdate, draw.in_set(FlameSystems::Draw))
         .add_observer(
             |insert: On<Insert, Picture>,
-             mut pictures: Query<(&mut Picture, &mut Canvas)>,
+             mut pictures: Query<(&mut Picture, &mut Canvas), Allow<Disabled>>,
              images: Option<ResMut<Assets<Image>>>| {
                 if let (Ok((mut picture, mut canvas)), Some(mut images)) =
                     (pictures.get_mut(insert.entity), images)

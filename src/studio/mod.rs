@@ -12,6 +12,7 @@
 //! ```
 
 mod files;
+mod modifiers;
 mod notices;
 mod panels;
 mod pictures;
@@ -85,8 +86,11 @@ impl Plugin for StudioPlugin {
             .add_plugins((notices::plugin, scene::plugin, pictures::plugin, files::plugin, panels::plugin))
             .add_systems(Update, follow_toggle)
             .add_systems(EguiPrimaryContextPass, draw);
-        if app.get_sub_app(RenderApp).is_some() && !app.is_plugin_added::<EguiPlugin>() {
-            app.add_plugins(EguiPlugin::default());
+        if app.get_sub_app(RenderApp).is_some() {
+            if !app.is_plugin_added::<EguiPlugin>() {
+                app.add_plugins(EguiPlugin::default());
+            }
+            app.add_plugins(modifiers::plugin);
         }
     }
 }
@@ -108,6 +112,7 @@ fn draw(world: &mut World, contexts: &mut QueryState<&mut EguiContext, With<Prim
         world.resource_mut::<Studio>().is_visible = is_visible;
     } else {
         let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(screen);
+        context.global_style_mut(panels::brighten);
         Studio::show(&mut egui::Ui::new(context, "studio".into(), whole), world);
     }
 }

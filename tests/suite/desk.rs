@@ -127,7 +127,7 @@ impl Desk {
 
     /// Sets a number that has this name beside it.
     pub fn set(&mut self, name: &str, text: &str) {
-        self.ui.get_by_role_and_label(egui::accesskit::Role::SpinButton, name).focus();
+        self.ui.get_all_by_role_and_label(egui::accesskit::Role::SpinButton, name).last().unwrap().focus();
         self.settle();
         self.enter(text);
     }

@@ -17,5 +17,6 @@ mod screen;
 mod stage;
 mod studio_editing;
 mod studio_files;
+mod studio_window;
 mod surfaces;
 mod world;

@@ -1,4 +1,4 @@
-//! An example in a real window under Xvfb. Screenshots are left in Cargo's `target/tmp`.
+//! A program in a real window under Xvfb. Screenshots are left in Cargo's `target/tmp`.
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -21,6 +21,7 @@ pub struct Screen {
     example: Running,
     _server: Running,
     folder: tempfile::TempDir,
+    display: String,
     name: String,
     _turn: MutexGuard<'static, ()>,
 }
@@ -33,6 +34,13 @@ impl Screen {
 
     /// With the assets that are in `root`.
     pub fn with(example: &str, arguments: &[&str], size: &str, root: &Path) -> Self {
+        let mut program =
+            Command::new(Path::new(env!("CARGO_BIN_EXE_flames")).with_file_name("examples").join(example));
+        program.args(arguments).env("BEVY_ASSET_ROOT", root);
+        Self::running(program, &format!("{example}-{}", arguments[0]), size)
+    }
+
+    pub fn running(mut program: Command, name: &str, size: &str) -> Self {
         // They learn for a set time, so they take turns with the cores.
         static TURN: Mutex<()> = Mutex::new(());
         let turn = TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
@@ -45,18 +53,16 @@ impl Screen {
             server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing; scripts/test installs it"),
         );
         let display = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let mut program =
-            Command::new(Path::new(env!("CARGO_BIN_EXE_flames")).with_file_name("examples").join(example));
-        program.args(arguments).env("DISPLAY", format!(":{display}")).env("BEVY_ASSET_ROOT", root);
-        let running =
-            program.env("RUST_LOG", "error").spawn().expect("the examples are not built; run scripts/test");
-        Self {
-            example: Running(running),
-            _server: server,
-            folder,
-            name: format!("{example}-{}", arguments[0]),
-            _turn: turn,
-        }
+        let display = format!(":{display}");
+        program.env("DISPLAY", &display).env("RUST_LOG", "error");
+        let example = Running(program.spawn().expect("the examples are not built; run scripts/test"));
+        Self { example, _server: server, folder, display, name: name.into(), _turn: turn }
+    }
+
+    /// Works the pointer or the keys of this screen. Returns what xdotool prints.
+    pub fn xdotool(&self, words: &str) -> String {
+        let output = Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display).output();
+        String::from_utf8_lossy(&output.expect("xdotool is missing; scripts/test installs it").stdout).into()
     }
 
     /// The screen, from its file in X's window dump format.

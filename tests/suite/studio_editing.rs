@@ -88,7 +88,7 @@ fn a_change_by_code_shows_in_the_graph_and_undo_leaves_it_alone() {
 }
 
 #[test]
-fn a_variation_is_wired_into_the_chosen_generator_and_unplugged_from_all() {
+fn a_variation_is_wired_into_the_chosen_generator_and_unplugged_again() {
     let (mut desk, entity, artwork) = two_layers();
     select_generator(&mut desk, 2);
     desk.click("Add variation");
@@ -99,7 +99,8 @@ fn a_variation_is_wired_into_the_chosen_generator_and_unplugged_from_all() {
     assert_eq!(names(&mut desk, 0), [1, 2, 1]);
     desk.wire("julian", "Sampler 2 input");
     assert_eq!(names(&mut desk, 1), [2; 4]);
-    desk.unplug("julian output");
+    // A right click on a wire's end takes that one wire.
+    (0..2).for_each(|_| desk.unplug("julian output"));
     assert_eq!(desk.artwork(entity), artwork);
 }
 
@@ -155,7 +156,7 @@ fn transitions_and_locks_follow_their_generators() {
 fn a_deleted_layer_comes_back_as_the_same_entity() {
     let (mut desk, entity, artwork) = two_layers();
     let layers = desk.world().get::<Children>(entity).unwrap().to_vec();
-    desk.click_with("Splat 1", PointerButton::Secondary);
+    desk.click_with("Splat 1 node", PointerButton::Secondary);
     desk.click("Delete node");
     assert_eq!(desk.all::<Flame>(), layers[1..]);
     desk.command(Key::Z);

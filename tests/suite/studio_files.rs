@@ -47,7 +47,7 @@ fn a_saved_file_opens_with_its_flames_wires_and_layout_and_the_command_draws_it(
     desk.click("Variation editor");
     desk.click("New variation");
     desk.click("Graph");
-    let from = desk.place("Optimizer");
+    let from = desk.place("Optimizer node");
     desk.drag(from, from + egui::vec2(-20.0, 200.0));
     let entity = desk.composition();
     let artwork = desk.artwork(entity);
@@ -62,7 +62,7 @@ fn a_saved_file_opens_with_its_flames_wires_and_layout_and_the_command_draws_it(
     desk.drop_file(&folder, "work.flame.ron");
     let entity = desk.composition();
     assert_eq!(desk.artwork(entity), artwork);
-    assert!(desk.place("Optimizer").y > desk.place("Output").y);
+    assert!(desk.place("Optimizer node").y > desk.place("Loss node").y + 100.0);
     desk.click("Learn");
     desk.until("it learns its own variation", |desk| desk.steps(entity) > 2);
 }

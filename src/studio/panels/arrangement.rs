@@ -11,7 +11,7 @@ const GAP: Vec2 = vec2(42.0, 7.0);
 /// For a node that has not been drawn yet.
 const USUAL_SIZE: Vec2 = vec2(90.0, 70.0);
 
-fn column(kind: Kind) -> usize {
+fn column(kind: Kind, has_morphs: bool) -> usize {
     match kind {
         Kind::Variation => 0,
         Kind::Sampler => 1,
@@ -19,12 +19,16 @@ fn column(kind: Kind) -> usize {
         Kind::Paint => 3,
         Kind::Composite | Kind::Picture | Kind::Camera => 4,
         Kind::Loss | Kind::Morph => 5,
+        // Further right, its wire would pass behind the loss.
+        Kind::Output if !has_morphs => 5,
         Kind::Optimizer | Kind::Output => 6,
     }
 }
 
 /// Nodes are stacked in their order. One of a composition starts no higher than its first layer.
 pub fn arrange(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
+    let has_morphs = nodes.iter().any(|node| node.kind == Kind::Morph);
+    let column = |kind: Kind| column(kind, has_morphs);
     let size = |node: &Node| sizes.get(node).copied().unwrap_or(USUAL_SIZE);
     let (mut places, mut left) = (HashMap::<Node, Pos2>::new(), 0.0);
     let rows = nodes.iter().filter(|node| node.kind == Kind::Sampler).count().max(4) as f32;

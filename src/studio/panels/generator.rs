@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         } else if flame.final_generator.is_none()
             && ui.button("Add final").on_hover_text("Add a generator that bends the whole flame").clicked()
         {
-            flame.final_generator = Some(Generator { palette_speed: 0.0, ..default() });
+            flame.final_generator.insert(default()).palette_speed = 0.0;
             choose(world, entity, Some(count));
         }
         ui.add_enabled_ui(selection::get(world).generator.is_some(), |ui| {

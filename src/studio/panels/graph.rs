@@ -163,7 +163,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     *world.resource_mut() = Graph { snarl, ..graph };
 }
 
-/// The name and the place of each pin that was drawn.
+/// The name and the place of each pin and node that was drawn.
 type Pins = std::rc::Rc<std::cell::RefCell<Vec<(String, Pos2)>>>;
 
 struct Pin {
@@ -308,6 +308,8 @@ impl SnarlViewer<Card> for Viewer<'_> {
 
     fn final_node_rect(&mut self, id: NodeId, rect: egui::Rect, ui: &mut Ui, snarl: &mut Snarl<Card>) {
         let node = snarl[id].node;
+        let handle = rect.center_top() + egui::vec2(0.0, 10.0);
+        self.pins.borrow_mut().push((format!("{} node", snarl[id].title), handle));
         self.graph.sizes.insert(node, rect.size().round());
         // The rim belongs to the pins: starting a wire leaves the selected generator as it is.
         if !ui.rect_contains_pointer(rect.shrink2(egui::vec2(8.0, 0.0))) {

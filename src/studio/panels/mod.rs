@@ -74,6 +74,14 @@ fn inspect(world: &mut World, node: Node) {
     };
 }
 
+/// egui's dark theme has too little contrast for small text.
+pub fn brighten(style: &mut egui::Style) {
+    let visuals = &mut style.visuals;
+    visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(195);
+    visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(215);
+    visuals.weak_text_color = Some(egui::Color32::from_gray(140));
+}
+
 pub fn show(ui: &mut Ui, world: &mut World) {
     scene::adopt(world);
     ui.style_mut().interaction.selectable_labels = false;

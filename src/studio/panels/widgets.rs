@@ -23,7 +23,7 @@ pub fn number<N: Numeric>(value: &mut N, range: RangeInclusive<f64>, speed: f64)
         .range(range)
         .clamp_existing_to_range(false)
         .speed(speed)
-        .max_decimals(3)
+        .max_decimals(if N::INTEGRAL { 0 } else { 3 })
         .update_while_editing(false)
 }
 

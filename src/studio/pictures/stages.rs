@@ -35,7 +35,9 @@ pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
 }
 
 fn density(exposure: f32) -> Tone {
-    Tone::Density(DensityTone { exposure, ..default() })
+    let mut tone: DensityTone = default();
+    tone.exposure = exposure;
+    Tone::Density(tone)
 }
 
 /// The colour that stands for a generator, in the sampler's thumbnail and on the canvas.
@@ -85,8 +87,12 @@ fn bent_grid(world: &World, entity: Entity) -> Option<Artwork> {
     };
     let mut flame = Flame::new((0..4).map(filler).chain((0..2 * LINES).map(line)));
     let is_term = world.resource::<Variations>().get(name).ok()?.stage() == Stage::Normal;
-    let blend =
-        [Variation::new(name, 1.0)].into_iter().chain((!is_term).then(|| Variation::new("linear", 1.0)));
+    // With the parameters of its first use, since the defaults of many bend nothing.
+    let flames = nodes::flames(world).into_iter().filter_map(|flame| world.get::<Flame>(flame));
+    let mut uses = flames.flat_map(Flame::all_generators).flat_map(|generator| &generator.variations);
+    let mut shown = uses.find(|used| used.name == *name).cloned().unwrap_or(Variation::new(name, 1.0));
+    shown.weight = 1.0;
+    let blend = [shown].into_iter().chain((!is_term).then(|| Variation::new("linear", 1.0)));
     flame.final_generator = Some(Generator::default().with_variations(blend));
     (flame.final_affine, flame.beta, flame.tone) =
         (Affine2::from_scale(Vec2::splat(0.7)), 100.0, density(6.0));

@@ -1,0 +1,157 @@
+//! `flames studio` in a real window under Xvfb, worked with xdotool.
+
+use std::time::{Duration, Instant};
+
+use bevy_fractal_flames::{Artwork, FlameFile};
+
+use crate::folder::Folder;
+use crate::pictures::psnr;
+use crate::screen::Screen;
+
+/// Places in a window of 1280×720.
+const LEARN: (u32, u32) = (396, 15);
+const STOP: (u32, u32) = (510, 15);
+const GENERATOR_PAGE: (u32, u32) = (1224, 172);
+const FIRST_GENERATOR: (u32, u32) = (998, 223);
+/// The colour of the first generator's handles.
+const HANDLE: [u8; 3] = [255, 200, 89];
+
+struct Studio<'a> {
+    screen: Screen,
+    folder: &'a Folder,
+}
+
+fn wait<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(180);
+    loop {
+        if let Some(found) = poll() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "never: {what}");
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}
+
+impl<'a> Studio<'a> {
+    fn start(folder: &'a Folder) -> Self {
+        let mut command = folder.command("studio --backend cpu");
+        command.env("XDG_STATE_HOME", folder.path("state"));
+        let studio = Self { screen: Screen::running(command, "studio", "1280x720"), folder };
+        wait("the window is drawn", || {
+            (studio.screen.shot()[(LEARN.0 - 28, LEARN.1)][0] > 100).then_some(())
+        });
+        studio.screen.xdotool("search --name Flames windowfocus --sync");
+        studio
+    }
+
+    /// Does something, and waits for the window to answer, if it does.
+    fn act(&self, words: &str) {
+        let (before, start) = (self.screen.shot(), Instant::now());
+        self.screen.xdotool(words);
+        wait(words, || (self.screen.shot() != before || start.elapsed().as_secs() >= 3).then_some(()));
+        std::thread::sleep(Duration::from_millis(900));
+    }
+
+    fn click(&self, (x, y): (u32, u32)) {
+        self.act(&format!("mousemove {x} {y} click 1"));
+    }
+
+    fn is_titled(&self, name: &str) {
+        let title = || self.screen.xdotool("search --name Flames getwindowname");
+        wait(name, || (title().trim() == format!("{name} - Flames studio")).then_some(()));
+    }
+
+    /// Opens a file by the dialog's path field.
+    fn pick(&self, name: &str) {
+        self.act("key slash");
+        self.name(self.folder.path(name).to_str().unwrap());
+    }
+
+    fn name(&self, name: &str) {
+        ["key ctrl+a", &format!("type {name}"), "key Return"].into_iter().for_each(|words| self.act(words));
+    }
+
+    fn saved(&self) -> Artwork {
+        self.is_titled("work");
+        FlameFile::load(self.folder.path("work.flame.ron")).unwrap().artworks.remove(0)
+    }
+
+    fn autosaved(&self) -> Option<Artwork> {
+        let copy =
+            self.folder.path("state/flames").read_dir().ok()?.next()?.ok()?.path().join("work.flame.ron");
+        FlameFile::load(copy).ok()?.artworks.pop()
+    }
+
+    fn drag_a_handle(&self) {
+        let shot = self.screen.shot();
+        let mut canvas = (62..340).flat_map(|y| (297..682).map(move |x| (x, y)));
+        let is_handle = |&(x, y): &(u32, u32)| {
+            (0..4).all(|step| shot[(x + step, y)].0.iter().zip(HANDLE).all(|(&a, b)| a.abs_diff(b) < 3))
+        };
+        let (x, y) = canvas.find(is_handle).expect("no handle is drawn");
+        for words in [
+            &format!("mousemove {} {} mousedown 1", x + 2, y + 2),
+            "mousemove_relative 15 10",
+            "mousemove_relative 15 10",
+            "mouseup 1",
+        ] {
+            self.act(words);
+        }
+        self.is_titled("work*");
+    }
+}
+
+#[test]
+fn a_picture_is_learned_edited_saved_reopened_and_exported() {
+    let folder = Folder::new();
+    let mut studio = Studio::start(&folder);
+    studio.act("key ctrl+i");
+    studio.pick("shapes.png");
+    studio.is_titled("untitled*");
+    studio.click(LEARN);
+    let first = wait("it starts", || studio.autosaved().filter(|artwork| artwork.flames.len() == 4));
+    let second = wait("it learns", || studio.autosaved().filter(|artwork| *artwork != first));
+    wait("it learns on", || studio.autosaved().filter(|artwork| *artwork != second));
+    studio.click(STOP);
+    studio.act("key ctrl+s");
+    studio.name("work");
+    let learned = studio.saved();
+
+    [GENERATOR_PAGE, FIRST_GENERATOR].into_iter().for_each(|place| studio.click(place));
+    studio.drag_a_handle();
+    studio.screen.score_above(0.0, "dragged", |_| 1.0);
+    studio.act("key ctrl+s");
+    let mut dragged = studio.saved();
+    assert_ne!(dragged, learned);
+    dragged.flames[0].generators[0].affine = learned.flames[0].generators[0].affine;
+    assert_eq!(dragged, learned);
+    studio.act("key ctrl+z");
+    studio.is_titled("work*");
+    studio.act("key ctrl+s");
+    assert_eq!(studio.saved(), learned);
+
+    drop(studio);
+    let studio = Studio::start(&folder);
+    studio.act("key ctrl+o");
+    studio.pick("work.flame.ron");
+    studio.is_titled("work");
+    ["key ctrl+e", "key Return"].into_iter().for_each(|words| studio.act(words));
+    studio.name("large.png");
+    wait("the export", || folder.path("large.png").exists().then_some(()));
+    folder.run("render work.flame.ron -o small.png --size 384 --backend cpu");
+    let [large, small, target] =
+        ["large.png", "small.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());
+    assert_eq!(large.width(), 1920);
+    assert!(psnr(&large, &small, 96) > 30.0 && psnr(&large, &target, 24) > 16.0);
+
+    // Dropping it kills it.
+    [GENERATOR_PAGE, FIRST_GENERATOR].into_iter().for_each(|place| studio.click(place));
+    studio.act("key Delete");
+    let unsaved = wait("an autosave", || studio.autosaved());
+    drop(studio);
+    let studio = Studio::start(&folder);
+    studio.act("key Return");
+    studio.is_titled("work*");
+    studio.act("key ctrl+s");
+    assert_eq!((studio.saved(), unsaved.flames[0].generators.len()), (unsaved.clone(), 23));
+}
