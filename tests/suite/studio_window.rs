@@ -84,7 +84,7 @@ impl<'a> Studio<'a> {
 
     fn drag_a_handle(&self) {
         let shot = self.screen.shot();
-        let mut canvas = (62..340).flat_map(|y| (297..682).map(move |x| (x, y)));
+        let mut canvas = (62..340).flat_map(|y| (300..680).map(move |x| (x, y)));
         let is_handle = |&(x, y): &(u32, u32)| {
             (0..4).all(|step| shot[(x + step, y)].0.iter().zip(HANDLE).all(|(&a, b)| a.abs_diff(b) < 3))
         };
@@ -154,4 +154,37 @@ fn a_picture_is_learned_edited_saved_reopened_and_exported() {
     studio.is_titled("work*");
     studio.act("key ctrl+s");
     assert_eq!((studio.saved(), unsaved.flames[0].generators.len()), (unsaved.clone(), 23));
+}
+
+#[test]
+fn f12_hides_the_overlay_and_shows_the_game() {
+    let mut screen = Screen::new("overlay", "cpu", "1280x720");
+    let share = |shot: &image::RgbImage, is_it: fn([u8; 3]) -> bool| {
+        shot.pixels().filter(|pixel| is_it(pixel.0)).count() as f64 / (1280.0 * 720.0)
+    };
+    // The Learn button is orange, and the game's flame blue.
+    screen.score_above(0.001, "shown", |shot| share(shot, |color| color == [255, 170, 60]));
+    screen.xdotool("search --onlyvisible --name overlay windowfocus --sync key F12");
+    screen.score_above(0.08, "hidden", |shot| share(shot, |[red, _, blue]| blue > red.saturating_add(40)));
+}
+
+#[test]
+fn the_default_features_compile_no_egui() {
+    let tree = |features: &str| {
+        let mut cargo = std::process::Command::new(env!("CARGO"));
+        cargo.args([
+            "tree",
+            "--locked",
+            "--offline",
+            "--edges",
+            "no-dev",
+            "--prefix",
+            "none",
+            "--features",
+            features,
+        ]);
+        String::from_utf8(cargo.output().unwrap().stdout).unwrap()
+    };
+    assert!(tree("default").contains("\nbevy ") && !tree("default").contains("egui"));
+    assert!(tree("studio").contains("bevy_egui"));
 }

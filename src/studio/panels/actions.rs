@@ -184,8 +184,8 @@ impl Action {
     }
 
     pub fn menu_item(self, ui: &mut Ui, world: &mut World) {
-        let keys = self.shortcut(ui).unwrap_or_default();
-        self.styled(ui, world, |name| Button::new(name).shortcut_text(keys));
+        let keys = self.shortcut(ui);
+        self.styled(ui, world, |name| keys.into_iter().fold(Button::new(name), Button::shortcut_text));
     }
 }
 

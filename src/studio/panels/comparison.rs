@@ -31,7 +31,7 @@ impl Default for Brush {
 }
 
 pub fn show(ui: &mut Ui, world: &mut World, is_canvas_alone: bool) {
-    const GAP: f32 = 8.0;
+    const GAP: f32 = 14.0;
     let room = ui.allocate_space(ui.available_size()).1;
     let composition = selection::get(world).composition;
     let target = composition.and_then(|entity| lessons::target(world, entity));
@@ -40,6 +40,12 @@ pub fn show(ui: &mut Ui, world: &mut World, is_canvas_alone: bool) {
         (false, None) => [0.3 * room.width(), 0.0],
         (false, Some(_)) => [0.3 * room.width(); 2],
     };
+    for x in [left - 0.5 * GAP, room.width() - right + 0.5 * GAP]
+        .into_iter()
+        .filter(|x| (0.0..room.width()).contains(x))
+    {
+        ui.painter().vline(room.left() + x, room.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
+    }
     let mut pane = |name: &str, from: f32, to: f32, show: &mut dyn FnMut(&mut Ui)| {
         if to - from > GAP {
             let rect = egui::Rect::from_x_y_ranges(room.left() + from..=room.left() + to, room.y_range());

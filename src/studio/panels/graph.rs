@@ -75,7 +75,7 @@ impl Graph {
             .map(rect)
             .reduce(egui::Rect::union)
             .unwrap_or(room)
-            .expand2(egui::vec2(16.0, 4.0));
+            .expand2(egui::vec2(16.0, 10.0));
         let scaling = (room.size() / bounds.size()).min_elem().clamp(SCALES[0], SCALES[1]);
         TSTransform::new((room.center().to_vec2() - scaling * bounds.center().to_vec2()).round(), scaling)
     }

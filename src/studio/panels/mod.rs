@@ -84,6 +84,9 @@ pub fn brighten(style: &mut egui::Style) {
 
 pub fn show(ui: &mut Ui, world: &mut World) {
     scene::adopt(world);
+    if ui.visuals().dark_mode {
+        brighten(ui.style_mut());
+    }
     ui.style_mut().interaction.selectable_labels = false;
     if !dialogs::is_asking(world) {
         actions::follow_input(ui, world);

@@ -19,7 +19,8 @@ pub fn show(ui: &Ui, world: &mut World) {
     let Some((purpose, pack)) = world.resource_mut::<Files>().pack.take() else { return };
     let room = 0.75 * ui.ctx().content_rect().size();
     let response = Modal::new(Id::new("flames pack")).show(ui.ctx(), |ui| {
-        let columns = ((room.x / (TILE.x + ui.spacing().item_spacing.x)) as usize).max(1);
+        let columns =
+            ((room.x / (TILE.x + ui.spacing().item_spacing.x)) as usize).min(pack.file.artworks.len()).max(3);
         ui.set_width(columns as f32 * (TILE.x + ui.spacing().item_spacing.x));
         let (count, mut picked) = (pack.file.artworks.len(), None);
         ui.heading(format!(

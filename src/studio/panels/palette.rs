@@ -24,9 +24,12 @@ fn through(stops: &[Srgba]) -> Palette {
 }
 
 pub fn color_at(palette: &Palette, position: f32) -> Srgba {
-    let index =
-        ((position * palette.colors.len() as f32) as usize).min(palette.colors.len().saturating_sub(1));
-    palette.colors.get(index).map_or(Srgba::WHITE, |&color| Srgba::from_f32_array_no_alpha(color))
+    let place = position * palette.colors.len() as f32;
+    let color = |index: usize| {
+        palette.colors.get(index).or(palette.colors.last()).map_or(Vec3::ONE, |&rgb| rgb.into())
+    };
+    let share = if palette.smooth { place.fract().max(0.0) } else { 0.0 };
+    Srgba::from_vec3(color(place as usize).lerp(color((place as usize).saturating_add(1)), share))
 }
 
 pub fn show(ui: &mut Ui, flame: &mut Flame) {

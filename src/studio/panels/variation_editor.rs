@@ -131,10 +131,12 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         (registry.is_built_in(&name), registry.source(&name).unwrap_or_default().to_owned());
     let error = draft.as_ref().and_then(|draft| error_of(world, entity, draft));
     egui::CentralPanel::default().show(ui, |ui| {
-        ui.horizontal_wrapped(|ui| {
+        ui.horizontal(|ui| {
             ui.strong(&name);
             match &error {
-                Some(error) => _ = ui.label(RichText::new(error.to_string()).color(ERROR)),
+                Some(error) => {
+                    _ = ui.add(egui::Label::new(RichText::new(error.to_string()).color(ERROR)).truncate())
+                }
                 None if !is_built_in => _ = ui.weak("compiles, and is in use as you type"),
                 None => {
                     ui.weak("is built in");

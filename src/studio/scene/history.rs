@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use super::lessons::Standing;
 use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Passing, Places, Serial};
+use super::selection::Selection;
 use super::{edits, lessons};
 use crate::{Composition, Flame, Keyframes, Variations};
 
@@ -116,6 +117,10 @@ pub fn touch_whole(world: &mut World, composition: Entity, label: &str) {
 }
 
 fn record(world: &mut World, entity: Entity, label: &str) {
+    // A morph on the canvas would hide a change to a flame.
+    if nodes::has::<Flame>(world, entity) {
+        world.resource_mut::<Selection>().morph = None;
+    }
     world.resource_scope(|world, mut history: Mut<History>| {
         history.revision += 1;
         if !std::mem::replace(&mut history.is_open, true) {

@@ -52,8 +52,9 @@ pub fn mutation(mut artwork: Artwork, strength: f32, seed: u64) -> Artwork {
     for flame in artwork.flames.iter_mut().filter(|flame| !flame.locks.contains(Locks::ALL)) {
         for generator in &mut flame.generators {
             let mut change = |most: f32| most * strength * signed(random);
-            let (scale, shift) = (Vec2::splat(change(0.15).exp()), Vec2::new(change(0.4), change(0.4)));
-            let moved = generator.affine * Affine2::from_scale_angle_translation(scale, change(0.8), shift);
+            let (scale, shift) = (Vec2::splat(change(0.15).exp()), Vec2::new(change(0.3), change(0.3)));
+            let turn = Affine2::from_scale_angle_translation(scale, change(0.8), Vec2::ZERO);
+            let moved = Affine2::from_translation(shift) * generator.affine * turn;
             let (mut numbers, locks) = (generator.affine.to_cols_array(), &generator.locks);
             for index in (0..6).filter(|index| !locks.contains(format_args!("affine.{index}"))) {
                 numbers[index] = moved.to_cols_array()[index];
