@@ -6,8 +6,8 @@ use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::studio::{Studio, StudioPlugin};
 
-fn main() {
-    common::app(1280, 720).add_plugins(StudioPlugin::overlay()).add_systems(Startup, spawn).run();
+fn main() -> AppExit {
+    common::app(1280, 720).add_plugins(StudioPlugin::overlay()).add_systems(Startup, spawn).run()
 }
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut studio: ResMut<Studio>) {

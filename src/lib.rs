@@ -2,6 +2,7 @@
 
 mod cpu;
 mod error;
+mod families;
 mod format;
 mod gpu;
 mod learn;
@@ -19,8 +20,9 @@ pub use error::FlameError;
 pub use format::{Film, FlameFile, load_picture, save_picture};
 pub use learn::{Learn, LearnFinished, LearnProgress, Recipe};
 pub use model::{
-    Artwork, Composition, DensityTone, FilterShape, Flam3Tone, Flame, Foreign, Generator, Groups, Locks,
-    Palette, Tone, Variation, limits,
+    Artwork, Composition, DensityTone, Escape, Figure, FilterShape, Flam3Tone, Flame, Foreign, Generator,
+    Groups, JuliaSet, LSystem, Locks, Palette, Pen, Piece, Placement, SimilarCurve, Tone, Unknown, Variation,
+    limits,
 };
 pub use morph::{Blend, Keyframes, Morph, Motion};
 pub use scene::{
@@ -34,7 +36,8 @@ pub use variation::{Stage, VariationDefinition, Variations};
 pub mod prelude {
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
-        FractalFlamesPlugin, Generator, Groups, Keyframes, Learn, LearnFinished, LearnProgress, Morph,
-        Motion, Parameter, Picture, PictureFinished, PictureMode, Shows, Variation, VariationFolder, View,
+        FractalFlamesPlugin, Generator, Groups, JuliaSet, Keyframes, LSystem, Learn, LearnFinished,
+        LearnProgress, Morph, Motion, Parameter, Picture, PictureFinished, PictureMode, Shows, SimilarCurve,
+        Unknown, Variation, VariationFolder, View,
     };
 }

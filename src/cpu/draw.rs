@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::buffer::Planes;
 use super::code::LayerCode;
+use super::figure::FigurePasses;
 use super::gain::Gains;
 use super::paint::{self, Painter};
 use super::sampler::Sampler;
@@ -34,7 +35,7 @@ impl Drawer {
         }));
         for (index, (layer, totals)) in job.plan.layers.iter().zip(&mut drawer.totals).enumerate() {
             let (block, grid) = (&job.parameters[layer.block.clone()], &job.grids[index]);
-            if job.drawn == 0 {
+            if job.drawn == 0 && layer.structure.figure.is_none() {
                 splat::clear(totals, grid);
             }
             let opacity = layer.largest_opacity(block);
@@ -61,6 +62,11 @@ impl Drawer {
         for (index, layer) in job.plan.layers.iter().enumerate() {
             let (block, grid, code) =
                 (&job.parameters[layer.block.clone()], &job.grids[index], &self.code[index]);
+            if layer.structure.figure.is_some() {
+                FigurePasses::default().paint(layer, block, grid, false, &mut painted);
+                composite::lay(&painted, &mut picture);
+                continue;
+            }
             let mut painter = Painter { block, unit: grid.unit(job.drawn + job.chains.samples()), peak: 0.0 };
             let mut bins = &self.totals[index];
             if let Some(level) = &code.level {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::buffer::{Planes, Pool, channels};
 use super::code::LayerCode;
+use super::figure::FigurePasses;
 use super::optimizer::Optimizer;
 use super::paint::{self, Painter};
 use super::sampler::Sampler;
@@ -27,6 +28,7 @@ struct LayerState {
     /// The painted pixels, and then their adjoint.
     painted: Planes<4>,
     peak: f32,
+    figure: FigurePasses,
 }
 
 #[derive(Default)]
@@ -78,6 +80,7 @@ impl Learner {
             sums: Planes::default(),
             painted: Planes::default(),
             peak: 0.0,
+            figure: FigurePasses::default(),
         };
         Ok(Self {
             plan: plan.clone(),
@@ -92,9 +95,12 @@ impl Learner {
     fn gradient(&mut self, job: &LearnJob, grid: &Grid, step: &Step) -> (f32, Vec<f32>) {
         let (plan, parameters, pools) = (&self.plan, &self.parameters, &self.pools);
         let unit = grid.unit(step.chains.samples());
-        let threads = threads_for_each(plan.layers.len());
+        let threads = threads_for_each(plan.sampled().count());
         self.layers.par_iter_mut().zip(&plan.layers).enumerate().for_each(|(index, (state, layer))| {
             let block = &parameters[layer.block.clone()];
+            if layer.structure.figure.is_some() {
+                return state.figure.paint(layer, block, grid, true, &mut state.painted);
+            }
             pools.totals.with(|totals| {
                 splat::clear(totals, grid);
                 if job.opacities[index] > 0.0 {
@@ -125,6 +131,9 @@ impl Learner {
 
         let by_layer = self.layers.par_iter().zip(&plan.layers).enumerate().map(|(index, (state, layer))| {
             let block = &parameters[layer.block.clone()];
+            if layer.structure.figure.is_some() {
+                return state.figure.adjoint(layer, block, grid, job.damping.steepness, &state.painted);
+            }
             let mut gradient = vec![0.0; block.len()];
             if job.opacities[index] > 0.0 {
                 pools.adjoints.with(|(sums_adjoint, bins)| {

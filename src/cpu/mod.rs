@@ -9,7 +9,9 @@ mod code;
 mod composite;
 mod draw;
 mod estimator;
+mod figure;
 mod gain;
+mod julia;
 mod learn;
 mod loss;
 mod machine;
@@ -19,6 +21,7 @@ mod paint;
 mod sampler;
 mod sampler_adjoint;
 mod splat;
+mod strokes;
 mod worker;
 
 pub(crate) use worker::CpuEngine;
@@ -29,4 +32,4 @@ macro_rules! with_simd {
         fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
 }
-use with_simd;
+pub(crate) use with_simd;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::{atomic, flam3, native};
+use super::{atomic, flam3, native, svg};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Flame, limits};
 use crate::variation::Variations;
@@ -111,16 +111,26 @@ impl FlameFile {
         flam3::write(&self.artworks)
     }
 
-    /// Writes the file, whole or not at all: as flam3's XML if its name ends in `.flame` or
-    /// `.flam3`, and otherwise as a `.flame.ron`. Returns the lines of [`to_flam3`](Self::to_flam3).
+    /// The curves and L-systems of its one composition as SVG, and a line for each other layer.
+    ///
+    /// # Errors
+    /// If it has several compositions, or no such layer.
+    pub fn to_svg(&self) -> Result<(String, Vec<String>)> {
+        svg::write(&self.artworks)
+    }
+
+    /// Writes the file, whole or not at all: as flam3's XML if its name ends in `.flame` or `.flam3`,
+    /// as SVG if in `.svg`, and otherwise as a `.flame.ron`. Returns a line for each thing that is lost.
     ///
     /// # Errors
     /// Names the file and the cause. Any old file is then as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         let path = path.as_ref();
-        let extension = path.extension().unwrap_or_default();
-        let is_xml = ["flame", "flam3"].iter().any(|xml| extension.eq_ignore_ascii_case(xml));
-        let written = if is_xml { self.to_flam3() } else { self.to_ron().map(|text| (text, Vec::new())) };
+        let written = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("flame" | "flam3") => self.to_flam3(),
+            Some("svg") => self.to_svg(),
+            _ => self.to_ron().map(|text| (text, Vec::new())),
+        };
         let (text, differences) = written.map_err(|error| error.in_file(path))?;
         atomic::write_file(path, |file| Ok(file.write_all(text.as_bytes())?))?;
         Ok(differences)

@@ -6,6 +6,7 @@ mod flam3;
 mod flame_file;
 mod native;
 mod picture;
+mod svg;
 
 pub use film::Film;
 pub use flame_file::FlameFile;

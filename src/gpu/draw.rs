@@ -50,6 +50,9 @@ impl Passes for Drawer {
         self.prepare(job, recorder)?;
         recorder.bind(&self.buffers);
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate() {
+            if layer.structure.figure.is_some() {
+                continue;
+            }
             let opacity = layer.largest_opacity(&job.parameters[layer.block.clone()]);
             passes.select(recorder, layer, &job.grids[index], 0);
             passes.accumulate(recorder, job.chains.of_layer(index), opacity, job.drawn > 0)?;
@@ -80,6 +83,13 @@ impl Drawer {
             4 * (job.region.size.x.next_multiple_of(ROW_PIXELS) * job.region.size.y) as usize,
         )?;
         for ((passes, layer), grid) in self.layers.iter_mut().zip(&job.plan.layers).zip(job.grids.iter()) {
+            if let Some(form) = &layer.structure.figure {
+                passes.reserve_figure(recorder, layer, form, pixels)?;
+                if job.show.is_some() {
+                    passes.upload_deep_lines(recorder, form, &job.parameters[layer.block.clone()], grid)?;
+                }
+                continue;
+            }
             let cells = grid.cells().map_or(0, |cells| cells.count.element_product() as usize);
             layer::reserve_shared(recorder, &mut self.buffers, grid)?;
             self.buffers.reserve(device, "gains", 4 * cells)?;
@@ -98,6 +108,14 @@ impl Drawer {
         let mut parts = Vec::new();
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate() {
             let grid = &job.grids[index];
+            parts.push((
+                passes.buffers.get("figures")?.clone(),
+                FIGURE_SUMS as usize..FIGURE_SUMS as usize + 1,
+            ));
+            if let Some(form) = &layer.structure.figure {
+                passes.paint_figure(recorder, layer, form, grid, false)?;
+                continue;
+            }
             passes.select(recorder, layer, grid, job.drawn + job.chains.samples());
             if layer.level.is_some() {
                 spread_levels(passes, grid, &job.parameters[layer.block.start + TONE as usize..], recorder)?;
@@ -112,10 +130,6 @@ impl Drawer {
                 recorder.each(&passes.kernels, "find_gains", cells.count.element_product() as usize)?;
             }
             recorder.each(&passes.kernels, "paint", job.region.area())?;
-            parts.push((
-                passes.buffers.get("figures")?.clone(),
-                FIGURE_SUMS as usize..FIGURE_SUMS as usize + 1,
-            ));
         }
 
         let (size, shown_stride) = (show.region.size, show.region.size.x.next_multiple_of(ROW_PIXELS));

@@ -15,6 +15,8 @@ pub const SUM_BYTES: usize = 32;
 pub struct LayerPasses {
     pub kernels: Kernels,
     pub buffers: Buffers,
+    /// The number of a deep curve's lines, once they are uploaded.
+    pub deep_lines: Option<usize>,
     tables: Tables,
 }
 
@@ -57,7 +59,7 @@ impl LayerPasses {
         recorder.upload(&mut buffers, "slots", &slots)?;
         buffers.reserve(recorder.device, "tables", 16 * tables.len.max(UNIFORM_QUADS) as usize)?;
         buffers.reserve(recorder.device, "figures", 4 * (FIGURE_SUMS as usize + 2))?;
-        Ok(Self { kernels, buffers, tables })
+        Ok(Self { kernels, buffers, deep_lines: None, tables })
     }
 
     /// Makes this the layer of the next dispatches, with `samples` in its sums.

@@ -14,6 +14,7 @@ use super::recorder::{Buffers, Recorder};
 use super::setup::{FIGURE_SUMS, GROUP, PARTIALS, Setup};
 use super::worker::{Passes, Report};
 use crate::error::Result;
+use crate::plan::figure::Form;
 use crate::plan::{Goal, Grid, Layer, LearnJob, Learned, Plan, Rule, Step, ToneKind, splat_slopes};
 
 /// Samples in one dispatch of the sweep.
@@ -85,9 +86,11 @@ impl Passes for Learner {
 }
 
 impl Learner {
-    fn reserve(&mut self, job: &LearnJob, grid: &Grid, recorder: &Recorder) -> Result<()> {
+    fn reserve(&mut self, job: &LearnJob, grid: &Grid, recorder: &mut Recorder) -> Result<()> {
         let (len, pixels, bins) = (job.plan.len, grid.region.area(), grid.bin_count());
         let terms = job.plan.layers.iter().map(Layer::differentiable_len).max().unwrap_or(0);
+        let forms = job.plan.layers.iter().filter_map(|layer| layer.structure.figure.as_ref());
+        let sums = forms.map(Form::block_len).fold(FIGURE_SUMS, u32::max);
         layer::reserve_shared(recorder, &mut self.buffers, grid)?;
         for (name, bytes) in [
             ("parameters", 4 * len),
@@ -95,7 +98,7 @@ impl Learner {
             ("moments", 8 * len),
             ("terms", 8 * terms),
             ("losses", 4 * job.steps.len()),
-            ("partials", 4 * (FIGURE_SUMS * PARTIALS) as usize),
+            ("partials", 4 * (sums * PARTIALS) as usize),
             ("totals", SUM_BYTES * bins),
             ("bin_adjoints", 64 * bins),
             ("sums_adjoint", SUM_BYTES * pixels),
@@ -104,9 +107,12 @@ impl Learner {
         ] {
             self.buffers.reserve(recorder.device, name, bytes)?;
         }
-        self.layers.iter_mut().try_for_each(|layer| {
-            layer.buffers.reserve(recorder.device, "sums", SUM_BYTES * pixels)?;
-            layer.buffers.reserve(recorder.device, "below", 16 * pixels)
+        self.layers.iter_mut().zip(&job.plan.layers).try_for_each(|(passes, layer)| {
+            match &layer.structure.figure {
+                Some(form) => passes.reserve_figure(recorder, layer, form, pixels)?,
+                None => passes.buffers.reserve(recorder.device, "sums", SUM_BYTES * pixels)?,
+            }
+            passes.buffers.reserve(recorder.device, "below", 16 * pixels)
         })
     }
 
@@ -140,6 +146,10 @@ impl Learner {
         recorder.setup.size = grid.region.size;
         recorder.each(&self.kernels, "background", grid.region.area())?;
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate() {
+            if let Some(form) = &layer.structure.figure {
+                passes.paint_figure(recorder, layer, form, grid, true)?;
+                continue;
+            }
             passes.select(recorder, layer, grid, step.chains.samples());
             passes.accumulate(recorder, step.chains.of_layer(index), job.opacities[index], false)?;
             passes.convolve(recorder)?;
@@ -153,6 +163,10 @@ impl Learner {
 
     fn backward(&self, job: &LearnJob, grid: &Grid, step: &Step, recorder: &mut Recorder) -> Result<()> {
         for (index, (passes, layer)) in self.layers.iter().zip(&job.plan.layers).enumerate().rev() {
+            if let Some(form) = &layer.structure.figure {
+                passes.figure_adjoint(recorder, layer, form, grid, job.damping.steepness)?;
+                continue;
+            }
             let kernels = &passes.kernels;
             passes.select(recorder, layer, grid, step.chains.samples());
             recorder.groups(kernels, "paint_adjoint", PARTIALS / GROUP)?;

@@ -4,6 +4,7 @@
 //! one result on one device. Everything stays within WebGPU's default limits.
 
 mod draw;
+mod figure;
 mod goal;
 mod kernel;
 mod layer;

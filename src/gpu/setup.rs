@@ -89,6 +89,8 @@ setup! {
     shown_origin: UVec2,
     peak_pixels: UVec2,
     spread_rows: IVec2,
+    /// The picture's centre, in pixels.
+    centre: Vec2,
     /// The items of this dispatch.
     first: u32,
     end: u32,
@@ -130,6 +132,14 @@ setup! {
     steepness: f32,
     kernels: u32,
     goal_footprint: f32,
+    // A figure: its pieces or colours, and its depth or iterations.
+    parts: u32,
+    depth: u32,
+    /// The lines in one copy of a curve, or 0 if rivals are not wanted.
+    copy_lines: u32,
+    line_bits: u32,
+    softness: f32,
+    subsamples: u32,
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,

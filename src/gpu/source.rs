@@ -5,7 +5,9 @@ use std::fmt::Write;
 use super::layer::{Tables, UNIFORM_QUADS};
 use super::setup::{self, ALL_CHOICES, COMMON_QUADS, constant};
 use crate::error::Result;
-use crate::model::Groups;
+use crate::families;
+use crate::model::{Escape, Groups};
+use crate::plan::figure::{self, Form};
 use crate::plan::layout::{COLOR, FINAL_GENERATOR, SPEED};
 use crate::plan::{Layer, PAINT_INPUTS, UPDATE_INPUTS, update_program};
 use crate::variation::{Program, Surroundings};
@@ -59,6 +61,9 @@ pub fn goal() -> String {
 
 /// The shaders that depend on a layer's variations and tone.
 pub fn of_layer(layer: &Layer, is_learning: bool, is_software: bool) -> Vec<String> {
+    if let Some(form) = &layer.structure.figure {
+        return vec![of_figure(form)];
+    }
     let paint = files!("composite", "paint")
         + &layer.paint.forward.to_wgsl("tone", PAINT_INPUTS, &IN_BLOCK)
         + &layer.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK);
@@ -71,6 +76,45 @@ pub fn of_layer(layer: &Layer, is_learning: bool, is_software: bool) -> Vec<Stri
     let level =
         |level: &Program| files!("random", "estimator") + &level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK);
     [paint, sampler].into_iter().chain(sweep).chain(layer.level.as_ref().map(level)).collect()
+}
+
+fn of_figure(form: &Form) -> String {
+    use families::julia::{FAR, OVERFLOW_DELAY, SPARE_ITERATIONS};
+    use families::lsystem::ROOT;
+    use figure::{
+        FILLING_RADIUS, JULIA_C, JULIA_COLORS, LOG_SCALE, LOG_WIDTH, PATH, PEN_COLOR, PENALTY, PENALTY_REACH,
+        POSITION, ROTATION, WIDEST_RADIUS,
+    };
+    macro_rules! constants {
+        ($($name:ident),*) => {[$(constant(stringify!($name), $name)),*].concat()};
+    }
+    let shared = constants!(
+        POSITION,
+        FILLING_RADIUS,
+        LOG_SCALE,
+        ROTATION,
+        PEN_COLOR,
+        LOG_WIDTH,
+        PENALTY,
+        PATH,
+        WIDEST_RADIUS,
+        PENALTY_REACH
+    );
+    let own = match form {
+        Form::Curve { .. } => {
+            files!("composite", "figure", "strokes", "curve")
+                + &constant("PIECE_LEN", families::curve::PIECE_LEN as u32)
+                + &constant("DEEPEST", families::curve::DEEPEST as u32)
+        }
+        Form::LSystem(_) => files!("composite", "figure", "strokes", "lsystem") + &constants!(ROOT),
+        Form::Julia { escape, .. } => {
+            files!("composite", "figure", "julia")
+                + &constants!(JULIA_C, JULIA_COLORS, FAR, SPARE_ITERATIONS, OVERFLOW_DELAY)
+                + &constant("IS_COUNT", *escape == Escape::Count)
+                + &constant("IS_OVERFLOW", *escape == Escape::Overflow)
+        }
+    };
+    own + &shared
 }
 
 fn sampler_parts(layer: &Layer, is_software: bool) -> String {

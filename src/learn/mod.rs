@@ -3,11 +3,13 @@
 mod components;
 mod feed;
 mod recipe;
+mod scout;
 mod search;
 mod session;
 mod start;
 mod systems;
 mod target;
+mod untangled;
 
 pub use components::{Learn, LearnFinished, LearnProgress};
 pub use recipe::Recipe;

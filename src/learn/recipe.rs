@@ -7,7 +7,7 @@ use std::f32::consts::PI;
 use bevy::prelude::*;
 
 use super::Learn;
-use crate::model::{Flame, Groups};
+use crate::model::{Artwork, Figure, Flame, Groups};
 use crate::plan::layout::{Part, Role};
 use crate::plan::{Damping, Pace, Rule};
 
@@ -58,8 +58,31 @@ const COLOR_RATE: f32 = 0.04;
 /// The gradient of generator weights is noisy, and a higher rate does harm.
 const WEIGHT_RATE: f32 = 0.003;
 
+/// For a figure's shape and placement, whose gradient has no noise.
+const FIGURE_RATE: f32 = 0.001;
+/// Figures alone are compared from this long side to that: a line feels only what is a pixel or two away.
+const FIGURE_RESOLUTIONS: [f32; 2] = [24.0, 400.0];
+/// A curve that fills a silhouette starts finer: at a coarse size its copies would be all rim.
+const FILLING_RESOLUTION: f32 = 128.0;
+/// The share of the rate for figures that a search has already laid on the target.
+const POLISHING_RATE: f32 = 0.1;
+
 /// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
-pub(super) const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7 };
+pub(super) const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0 };
+
+/// The long side at which a composition of figures alone starts.
+pub(super) fn figure_start(artwork: &Artwork) -> Option<f32> {
+    let own = |flame: &Flame| match flame.figure.as_ref()? {
+        Figure::Curve(curve) if curve.crossing_penalty > 0.0 => Some(FILLING_RESOLUTION),
+        _ => Some(FIGURE_RESOLUTIONS[0]),
+    };
+    artwork.flames.iter().try_fold(FIGURE_RESOLUTIONS[0], |start, flame| Some(start.max(own(flame)?)))
+}
+
+/// From 0 to 1, in steps.
+fn stage(progress: f32) -> f32 {
+    (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0)
+}
 
 /// Higher exposures hide a flame's structure in flat colour.
 pub(super) fn largest_exposure(filigree: f32) -> f32 {
@@ -93,9 +116,9 @@ impl Recipe {
                 Setting { resolution: CHASE_RESOLUTION, samples: FEWEST_SAMPLES as u32, rate: CHASE_RATE }
             }
             Self::Fast => {
-                let stage = (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0);
                 // A coarse comparison leaves fine structure free, so filigree stays coarse.
-                let growth = (RESOLUTIONS[1] / RESOLUTIONS[0]).powf(stage.powf(1.5) * (1.0 - learn.filigree));
+                let growth = (RESOLUTIONS[1] / RESOLUTIONS[0])
+                    .powf(stage(progress).powf(1.5) * (1.0 - learn.filigree));
                 let resolution = learn.resolution.unwrap_or((RESOLUTIONS[0] * growth).round() as u32);
                 let samples = (PIXEL_SAMPLES * (resolution as f32).powi(2)).max(FEWEST_SAMPLES) as u32;
                 Setting { resolution, samples, rate: LAST_RATE.lerp(1.0, 0.5 + 0.5 * (PI * progress).cos()) }
@@ -140,6 +163,13 @@ impl Recipe {
             Role::Brightness => (COLOR_RATE, 0.0, -4.0, 6.0),
             Role::Gamma => (COLOR_RATE, 0.0, 1.0, 6.0),
             Role::Background => (0.5 * COLOR_RATE, 0.5, 0.0, 1.0),
+            Role::Position | Role::Scale | Role::Rotation | Role::Constant => {
+                (FIGURE_RATE, FIGURE_RATE, -1e6, 1e6)
+            }
+            Role::Offset => (2.0 * FIGURE_RATE, FIGURE_RATE, -0.95, 0.95),
+            // A deep system's lines turn by many angles.
+            Role::Angle | Role::Taper => (0.2 * FIGURE_RATE, 0.2 * FIGURE_RATE, -1e6, 1e6),
+            Role::Width => (0.2 * COLOR_RATE, 1.0, -8.0, -1.0),
             Role::Fixed => (0.0, 0.0, 0.0, 0.0),
         };
         // Smaller copies leave gaps between them.
@@ -152,6 +182,26 @@ impl Recipe {
 }
 
 impl Setting {
+    /// The same for a composition of figures alone. `close` is the target's long side, if they lie on
+    /// it already.
+    pub(super) fn for_figures(
+        self,
+        learn: &Learn,
+        (first, progress): (f32, f32),
+        close: Option<u32>,
+    ) -> Self {
+        let last = FIGURE_RESOLUTIONS[1];
+        let rising = first * (last / first).powf(stage(progress));
+        let resolution = close.map_or(rising as u32, |side| side.min(last as u32));
+        // The budget counts a pixel as a sample.
+        Self {
+            resolution,
+            samples: resolution * resolution,
+            rate: self.rate * close.map_or(1.0, |_| POLISHING_RATE),
+        }
+        .overridden(learn)
+    }
+
     /// With whatever the user has fixed for the whole run.
     fn overridden(self, learn: &Learn) -> Self {
         let resolution = learn.resolution.unwrap_or(self.resolution);

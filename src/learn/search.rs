@@ -2,7 +2,7 @@
 //! a short, coarse trial each. The best of many may only have fooled the coarse comparison, so the
 //! best few get a finer trial, the *final*. The run goes on from its winner.
 
-use super::recipe::Setting;
+use super::recipe::{self, Setting};
 use super::session::Context;
 use super::start::{self, Spot};
 use super::{Learn, Recipe};
@@ -39,6 +39,10 @@ pub(super) struct Search {
     best: Option<(f32, Artwork)>,
     /// Smoothed over the last few steps.
     loss: f32,
+    /// The long side to start at, if all layers are figures.
+    figure_start: Option<f32>,
+    /// The target's long side, if a scout has laid the figures on it.
+    pub close: Option<u32>,
 }
 
 impl Search {
@@ -71,6 +75,8 @@ impl Search {
             start: if has_trials { TRIALS } else { 0.0 },
             best: None,
             loss: 0.0,
+            figure_start: None,
+            close: None,
         };
         search.place(artwork, context)?;
         Ok(search)
@@ -81,6 +87,11 @@ impl Search {
             start::place(flame, depth, &self.spots, context, &mut self.stream)?;
         }
         Ok(())
+    }
+
+    /// Notes the kinds of layer that there now are.
+    pub fn follow(&mut self, artwork: &Artwork) {
+        self.figure_start = recipe::figure_start(artwork);
     }
 
     fn is_trying(&self) -> bool {
@@ -106,7 +117,10 @@ impl Search {
             let within = (progress / TRIALS * self.trials as f32 - self.tried as f32) / self.length() as f32;
             learn.recipe.trial_setting(learn, within.max(0.0), self.is_in_final())
         } else {
-            learn.recipe.setting(learn, ((progress - self.start) / (1.0 - self.start)).max(0.0))
+            let progress = ((progress - self.start) / (1.0 - self.start)).max(0.0);
+            let setting = learn.recipe.setting(learn, progress);
+            let start = self.figure_start.filter(|_| learn.recipe == Recipe::Fast);
+            start.map_or(setting, |start| setting.for_figures(learn, (start, progress), self.close))
         }
     }
 
@@ -118,7 +132,7 @@ impl Search {
     /// Fits the whole schedule into what is left of the run.
     pub fn rewind(&mut self, progress: f32) {
         self.settle();
-        self.start = progress.min(0.99);
+        (self.start, self.close) = (progress.min(0.99), None);
     }
 
     pub fn observe(&mut self, losses: &[f32]) {

@@ -7,11 +7,13 @@ use std::time::Duration;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
+use super::scout::Scout;
 use super::search::Search;
 use super::target::{self, Target};
+use super::untangled::Untangled;
 use super::{Learn, LearnProgress, Recipe, recipe, start};
 use crate::error::{FlameError, Result};
-use crate::model::{Artwork, Flame, Groups, Tone};
+use crate::model::{Artwork, Figure, Flame, Groups, Tone};
 use crate::plan::random;
 use crate::plan::{Chains, Engine, Goal, LearnJob, Learned, Plan, Rule, Step, Worker};
 use crate::variation::Variations;
@@ -53,7 +55,9 @@ pub(super) struct Session {
     loaded: Option<Loaded>,
     /// What the back end could not do. It is not asked again until something changes.
     pub failure: Option<FlameError>,
+    scout: Option<Scout>,
     search: Search,
+    untangled: Untangled,
     steps_sent: u32,
     last_report: Instant,
     /// The time of a step and the number of steps, for the latest jobs.
@@ -66,6 +70,10 @@ pub(super) struct Context<'a> {
     pub learn: &'a Learn,
     pub variations: &'a Variations,
     pub engine: &'a dyn Engine,
+}
+
+fn holds_background(artwork: &Artwork, learn: &Learn) -> bool {
+    learn.frozen.contains(Groups::BACKGROUND) || artwork.composition.locks.contains("background")
 }
 
 impl Session {
@@ -82,13 +90,13 @@ impl Session {
                     .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
             );
         }
+        let is_held = holds_background(&artwork, learn);
         let composition = &mut artwork.composition;
         composition.size = crate::model::with_long_side(target.size, composition.size.max_element());
-        let is_held = learn.frozen.contains(Groups::BACKGROUND) || composition.locks.contains("background");
         if !is_held && target.texture.is_none() {
             if target.is_transparent() {
                 composition.background = Srgba::NONE;
-            } else if artwork.flames.iter().all(|flame| flame.is_unplaced) {
+            } else if artwork.flames.iter().all(|flame| flame.is_unplaced || flame.unknown.is_some()) {
                 composition.background = start::background(&target.goal(start::RESOLUTION, Srgba::NONE));
             } else {
                 composition.background.alpha = 1.0;
@@ -104,6 +112,8 @@ impl Session {
         let goal = target.goal(start::RESOLUTION, artwork.composition.background);
         let search = Search::new(&mut artwork, &goal, context)?;
         Ok(Self {
+            scout: Scout::start(&artwork, &target, is_held, learn.seed),
+            untangled: Untangled::default(),
             artwork,
             progress: LearnProgress::default(),
             target,
@@ -118,7 +128,11 @@ impl Session {
     }
 
     /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
-    pub fn retarget(&mut self, target: Target, is_new: bool) {
+    pub fn retarget(&mut self, target: Target, is_new: bool, learn: &Learn) {
+        if self.scout.is_some() && is_new {
+            self.scout =
+                Scout::start(&self.artwork, &target, holds_background(&self.artwork, learn), learn.seed);
+        }
         (self.target, self.goal) = (target, None);
         if is_new { self.search.rewind(self.progress.fraction) } else { self.search.settle() }
     }
@@ -127,13 +141,18 @@ impl Session {
     pub fn edit(&mut self, artwork: Artwork, context: Context) -> Result<()> {
         self.load(artwork, context)?;
         self.search.settle();
+        self.untangled = Untangled::default();
         Ok(())
     }
 
     /// Makes `artwork` the flames of the moment, and follows any change in what is learned.
     pub fn load(&mut self, artwork: Artwork, Context { learn, variations, engine }: Context) -> Result<()> {
         learn.validate()?;
-        let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - learn.frozen;
+        // Behind lines that cover a silhouette only in part, a background would take on its colour.
+        let has_only_figures =
+            artwork.flames.iter().all(|flame| flame.figure.is_some()) && !artwork.flames.is_empty();
+        let frozen = learn.frozen | if has_only_figures { Groups::BACKGROUND } else { Groups::NONE };
+        let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - frozen;
         let plan =
             Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
         let numbers = plan.numbers(&artwork);
@@ -172,6 +191,7 @@ impl Session {
         {
             self.goal = None;
         }
+        self.search.follow(&artwork);
         self.artwork = artwork;
         Ok(())
     }
@@ -189,16 +209,22 @@ impl Session {
         }
         self.progress.seconds += if learn.paused { 0.0 } else { frame.as_secs_f32() };
         self.progress.fraction = learn.progress(self.progress.steps, self.progress.seconds);
+        if !self.hear_scout(context)? {
+            return Ok(0);
+        }
         let mut sent = 0;
         while let Some(loaded) = &mut self.loaded {
             let now = learn.progress(self.steps_sent, self.progress.seconds);
-            if now >= self.search.next_stop() {
+            if now >= self.search.next_stop().min(self.untangled.next_stop) {
                 // The search decides from all steps up to here, so that it does not depend on timing.
                 if !loaded.flights.is_empty() {
                     break;
                 }
                 let mut artwork = self.artwork.clone();
-                if self.search.decide(&mut artwork, now, context)? {
+                let is_put_back = self.untangled.check(&mut artwork, now);
+                if (now >= self.search.next_stop() && self.search.decide(&mut artwork, now, context)?)
+                    || is_put_back
+                {
                     loaded.age = 0;
                 }
                 self.load(artwork, context)?;
@@ -216,6 +242,25 @@ impl Session {
         Ok(sent)
     }
 
+    /// Returns whether the search for figures is over.
+    fn hear_scout(&mut self, context: Context) -> Result<bool> {
+        /// The share of a run's time that it may take.
+        const SCOUTING: f32 = 0.8;
+        let Some(scout) = &self.scout else { return Ok(true) };
+        if self.progress.fraction > SCOUTING {
+            scout.hurry();
+        }
+        let Some(found) = scout.poll().transpose()? else { return Ok(false) };
+        // Only a limit in seconds has been used up by it.
+        self.search.rewind(self.progress.fraction);
+        self.search.close = found.is_close.then_some(self.target.pixels.size.max_element());
+        let mut artwork = self.artwork.clone();
+        found.apply(&mut artwork);
+        self.untangled = Untangled::default();
+        self.scout = None;
+        self.load(artwork, context).map(|()| true)
+    }
+
     fn send(&mut self, learn: &Learn, frame: Duration, allowance: u64) -> u64 {
         let Some(loaded) = &mut self.loaded else { return 0 };
         let progress_at = |step: u32| learn.progress(step, self.progress.seconds);
@@ -225,7 +270,13 @@ impl Session {
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
             Arc::new({
                 let goal = self.target.goal(resolution, self.artwork.composition.background);
-                if learn.recipe == Recipe::Paper { goal } else { target::blurred(goal) }
+                // A Julia set is not blurred as the others are.
+                let is_sharp = |flame: &Flame| matches!(flame.figure, Some(Figure::Julia(_)));
+                if learn.recipe == Recipe::Paper || self.artwork.flames.iter().all(is_sharp) {
+                    goal
+                } else {
+                    target::blurred(goal)
+                }
             })
         }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
@@ -237,14 +288,14 @@ impl Session {
         while (steps.len() as u32) < most
             && samples < allowance
             && !learn.rests_at(self.steps_sent)
-            && progress_at(self.steps_sent) < self.search.next_stop()
+            && progress_at(self.steps_sent) < self.search.next_stop().min(self.untangled.next_stop)
             && setting_at(self.steps_sent).resolution == resolution
         {
             let setting = setting_at(self.steps_sent);
             let chains = Chains::for_learning(
                 random::derive(learn.seed, self.steps_sent.into()),
                 setting.samples.into(),
-                loaded.plan.layers.iter().map(|layer| layer.generators.len()).min().unwrap_or(0),
+                loaded.plan.sampled().map(|layer| layer.generators.len()).min().unwrap_or(0),
             );
             loaded.age = loaded.age.saturating_add(1);
             steps.push(Step { chains, pace: learn.recipe.pace(setting.rate, loaded.age) });
@@ -289,6 +340,7 @@ impl Session {
             loaded.plan.write(&report.parameters, &mut self.artwork);
             for flame in self.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
                 if let Tone::Density(tone) = &mut flame.tone
+                    && flame.figure.is_none()
                     && !flame.locks.contains("exposure")
                 {
                     tone.scale = flight.resolution;

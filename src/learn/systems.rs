@@ -111,7 +111,7 @@ impl Learning {
         };
         if let Some((target, is_new)) = self.feed.next(learn, &images, false)? {
             artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
-            session.retarget(target, is_new);
+            session.retarget(target, is_new, learn);
         }
         let (is_edited, is_changed) =
             (artwork != session.artwork, learn.is_changed() || sources.variations.is_changed());

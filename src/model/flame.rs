@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
-use super::{Foreign, Generator, Locks, Tone, Variation, above, finite, limits};
+use super::{Figure, Foreign, Generator, Locks, Tone, Unknown, Variation, above, finite, limits};
 use crate::error::{FlameError, Result, ensure};
 
 /// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
@@ -36,6 +36,13 @@ pub struct Flame {
     /// With a palette, samples are coloured by their position in it, not by generator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub palette: Option<Palette>,
+    /// With a figure, the layer draws that and not the chaos game. Of the other fields only the
+    /// name, the final affine and the locks then count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub figure: Option<Figure>,
+    /// What of the figure the next run of learning searches for first.
+    #[serde(skip)]
+    pub unknown: Option<Unknown>,
     /// What learning leaves alone.
     #[serde(skip_serializing_if = "Locks::is_empty")]
     pub locks: Locks,
@@ -57,6 +64,8 @@ impl Default for Flame {
             generators: Vec::new(),
             final_generator: None,
             palette: None,
+            figure: None,
+            unknown: None,
             locks: Locks::default(),
             foreign: Foreign::default(),
             is_unplaced: false,
@@ -68,6 +77,12 @@ impl Flame {
     /// A flame of these generators, coloured by generator, with the default tone.
     pub fn new(generators: impl IntoIterator<Item = Generator>) -> Self {
         Self { generators: generators.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Makes learning search for its figure, and not only go on from it.
+    #[must_use]
+    pub fn searched(self, unknown: Unknown) -> Self {
+        Self { unknown: Some(unknown), ..self }
     }
 
     /// Gives every generator an equal blend of these variations.
@@ -132,6 +147,12 @@ impl Flame {
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
         self.tone.validate()?;
+        if let Some(figure) = &self.figure {
+            figure.validate()?;
+            ensure(self.all_generators().next().is_none(), || {
+                "a layer has generators or a figure, not both".into()
+            })?;
+        }
         for (index, generator) in self.all_generators().enumerate() {
             generator
                 .validate()

@@ -13,7 +13,7 @@ pub struct Groups(u16);
 impl Groups {
     /// No group.
     pub const NONE: Self = Self(0);
-    /// Each generator's affine.
+    /// Each generator's affine, and a figure's shape.
     pub const AFFINES: Self = Self(1);
     /// Each generator's post affine.
     pub const POST_AFFINES: Self = Self(1 << 1);
@@ -23,13 +23,13 @@ impl Groups {
     pub const VARIATION_PARAMETERS: Self = Self(1 << 3);
     /// How often each generator is picked. A flame with transitions keeps its weights.
     pub const WEIGHTS: Self = Self(1 << 4);
-    /// Each flame's final affine.
+    /// Each flame's final affine, and a figure's placement.
     pub const FINAL_AFFINE: Self = Self(1 << 5);
     /// Each generator's colour, or the palette and each generator's position in it.
     pub const COLORS: Self = Self(1 << 6);
     /// Each flame's β, or each generator's palette speed.
     pub const BETA: Self = Self(1 << 7);
-    /// The exposure, or flam3's brightness and gamma.
+    /// The exposure, or flam3's brightness and gamma, or a pen's width.
     pub const TONE: Self = Self(1 << 8);
     /// The composition's background.
     pub const BACKGROUND: Self = Self(1 << 9);

@@ -22,10 +22,20 @@ pub const SUPERSAMPLE: u64 = 16;
 pub const FILTER_RADIUS: u64 = 100;
 /// Bytes in a flame file.
 pub const FILE_BYTES: u64 = 256 << 20;
-/// Levels of nesting in a flame file or a variation.
+/// Levels of nesting in a flame file or a variation, and the depth of a curve or an L-system.
 pub const NESTING: u64 = 64;
 /// Scalar instructions in a variation, once its loops are unrolled.
 pub const VARIATION_INSTRUCTIONS: u64 = 10_000;
+/// Symbols in an L-system's word.
+pub const SYMBOLS: u64 = 50_000_000;
+/// Lines in an L-system, and in a curve that is written as SVG.
+pub const STROKES: u64 = 1 << 22;
+/// Pieces in a curve.
+pub const PIECES: u64 = 256;
+/// Iterations of a Julia set.
+pub const ITERATIONS: u64 = 4096;
+/// Colours of a Julia set.
+pub const JULIA_COLORS: u64 = 257;
 
 pub(crate) fn check(what: &'static str, value: u64, limit: u64) -> Result<()> {
     if value > limit { Err(FlameError::Limit { what, value, limit }) } else { Ok(()) }

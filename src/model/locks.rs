@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 /// | --- | --- |
 /// | a generator | `affine`, `post`, `weight`, `color`, `palette_position`, `palette_speed`; a variation's `julian.weight` or `julian.power` |
 /// | a flame | `final_affine`, `beta`, `exposure`, `brightness`, `gamma`, `palette` |
+/// | a figure's flame | `placement`, `color`, `width`, `c`, `pieces`, `angle`, `taper` |
 /// | a composition | `background` |
 ///
 /// `affine.0` to `affine.5` are single numbers of an affine, column by column. A name locks all

@@ -4,22 +4,27 @@
 //! the long side runs from -1 to 1. Colours are sRGB-encoded throughout, as in flam3.
 
 mod composition;
+mod figure;
 mod flame;
 mod generator;
 mod groups;
 pub mod limits;
 mod locks;
+mod lsystem;
 mod spelling;
 mod tone;
 
 pub use composition::{Artwork, Composition};
+pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
 pub use flame::{Flame, Palette};
 pub use generator::{Foreign, Generator, Variation};
 pub use groups::Groups;
 pub use locks::Locks;
+pub use lsystem::LSystem;
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub(crate) use composition::with_long_side;
+pub(crate) use lsystem::Grammar;
 
 use crate::error::{Result, ensure};
 

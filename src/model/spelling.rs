@@ -2,7 +2,7 @@
 //! follow changes in how Bevy serializes them.
 
 use bevy::color::{ColorToComponents, Srgba};
-use bevy::math::{Affine2, UVec2};
+use bevy::math::{Affine2, UVec2, Vec2};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 macro_rules! spelled_as {
@@ -11,7 +11,7 @@ macro_rules! spelled_as {
             use super::*;
 
             pub fn serialize<S: Serializer>(value: &$value, to: S) -> Result<S::Ok, S::Error> {
-                $to(*value).serialize(to)
+                $to(Clone::clone(value)).serialize(to)
             }
 
             pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<$value, D::Error> {
@@ -24,6 +24,14 @@ macro_rules! spelled_as {
 spelled_as!(affine, Affine2, [f32; 6], |a: Affine2| a.to_cols_array(), |a| Affine2::from_cols_array(&a));
 spelled_as!(color, Srgba, [f32; 4], Srgba::to_f32_array, Srgba::from_f32_array);
 spelled_as!(size, UVec2, [u32; 2], <[u32; 2]>::from, UVec2::from);
+spelled_as!(point, Vec2, [f32; 2], <[f32; 2]>::from, Vec2::from);
+spelled_as!(
+    colors,
+    Vec<Srgba>,
+    Vec<[f32; 4]>,
+    |all: Vec<Srgba>| all.into_iter().map(Srgba::to_f32_array).collect::<Vec<_>>(),
+    |all: Vec<[f32; 4]>| all.into_iter().map(Srgba::from_f32_array).collect()
+);
 
 pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -3,6 +3,7 @@
 use bevy::color::ColorToComponents;
 use bevy::prelude::*;
 
+use super::figures;
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
 use crate::model::{
@@ -32,6 +33,13 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
 fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
     let alike = all.only(|layer| layer.look == *look)?;
     let flames = alike.map(|layer| &layer.flame);
+    let presence = all.mean(|layer| f32::from(!layer.is_ghost && layer.look == *look));
+    if flames.leader().figure.is_some() {
+        let own = alike.those_with(|layer| layer.flame.figure.as_ref())?;
+        let (figure, final_affine) =
+            (figures::blend(&own, presence, angle), alike.affine(|layer| layer.final_pose));
+        return Some(Flame { name: flames.leader().name.clone(), figure, final_affine, ..default() });
+    }
     let count = all.leader().parts.len();
     let has_transitions =
         all.present().flat_map(|(layer, _)| &layer.parts).any(|part| !part.generator.transitions.is_empty());
@@ -62,7 +70,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth)),
         ..default()
     };
-    fade(&mut flame, all.mean(|layer| f32::from(!layer.is_ghost && layer.look == *look)));
+    fade(&mut flame, presence);
     Some(flame)
 }
 

@@ -79,7 +79,7 @@ impl<'a, T> Mix<'a, T> {
         self.mean(|value| number(value).ln()).exp()
     }
 
-    fn pulled<const N: usize>(&self, numbers: impl Fn(&T) -> [f32; N]) -> [f32; N] {
+    pub fn pulled<const N: usize>(&self, numbers: impl Fn(&T) -> [f32; N]) -> [f32; N] {
         let mut sums = [0.0; N];
         for term in &self.0 {
             sums.iter_mut().zip(numbers(term.value)).for_each(|(sum, number)| *sum += term.pull * number);

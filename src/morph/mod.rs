@@ -5,6 +5,7 @@
 
 mod blend;
 mod curve;
+mod figures;
 mod matching;
 mod mix;
 mod player;

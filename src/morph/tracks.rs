@@ -7,6 +7,7 @@ use std::mem::{Discriminant, discriminant};
 use bevy::color::ColorToComponents;
 use bevy::prelude::*;
 
+use super::figures::Kin;
 use super::matching;
 use super::mix::perceptual;
 use super::pose::Pose;
@@ -77,9 +78,8 @@ impl Part {
     fn ghost(&self, host: &Layer, is_alike: bool, track: usize) -> Self {
         let mut ghost = Self { index: None, ..self.clone() };
         (ghost.generator.weight, ghost.generator.transitions) = (0.0, Vec::new());
-        if !is_alike {
+        if let Some(model) = host.parts.get(track % host.parts.len().max(1)).filter(|_| !is_alike) {
             // Its own colour means nothing there.
-            let model = &host.parts[track % host.parts.len()];
             ghost.color = model.color;
             ghost.generator.palette_position = model.generator.palette_position;
             ghost.generator.palette_speed = model.generator.palette_speed;
@@ -96,6 +96,7 @@ pub(super) struct Look {
     /// On the way to its mirror image, a whole flame would shrink to a line.
     is_mirrored: bool,
     final_stages: Vec<String>,
+    figure: Option<Kin>,
 }
 
 /// A flame, ready to be blended.
@@ -116,7 +117,7 @@ impl Layer {
     /// Nothing, for a flame that draws nothing.
     fn new(flame: &Flame, registry: &Variations) -> Result<Option<Self>> {
         let total: f32 = flame.generators.iter().map(|generator| generator.weight).sum();
-        if total <= 0.0 {
+        if total <= 0.0 && flame.figure.is_none() {
             return Ok(None);
         }
         let parts =
@@ -133,6 +134,7 @@ impl Layer {
                 tone: discriminant(&flame.tone),
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
+                figure: flame.figure.as_ref().map(Kin::of),
             },
             parts: parts.collect::<Result<_>>()?,
             final_part,

@@ -93,11 +93,15 @@ impl Grid {
         0.5 * self.picture.max_element() as f32
     }
 
+    /// The picture's centre, in pixels from the region's corner.
+    pub fn centre(&self) -> Vec2 {
+        0.5 * self.picture.as_vec2() - self.region.origin.as_vec2()
+    }
+
     /// `bin = ⌊scale · p + offset⌋` for a point `p` of picture space.
     pub fn to_bins(&self) -> (f32, Vec2) {
         let oversample = self.oversample as f32;
-        let centre = 0.5 * self.picture.as_vec2() - self.region.origin.as_vec2();
-        (self.pixels_per_unit() * oversample, centre * oversample + self.gutter as f32)
+        (self.pixels_per_unit() * oversample, self.centre() * oversample + self.gutter as f32)
     }
 
     /// Density for each unit of a pixel's weight, once `samples` are drawn. For flam3's taps, which

@@ -144,12 +144,14 @@ pub struct Damping {
     /// For the gradient of generator weights: the credit that a choice gets for each later sample
     /// falls by this factor a step.
     pub discount: f32,
+    /// A pixel across which a Julia set's time changes by more than this counts for less.
+    pub steepness: f32,
 }
 
 impl Damping {
     /// The exact gradient.
     #[cfg(all(test, feature = "app"))]
-    pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0 };
+    pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0, steepness: 1e30 };
     /// No one sample adds more than this many typical samples' worth to a gradient.
     pub const LARGEST_TERM: f32 = 125.0;
 }

@@ -5,6 +5,8 @@
 //! layer     = final affine, tone, speed, smooth, [final generator], generator..., [palette], [transitions]
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...
 //! ```
+//!
+//! The layer of a figure is in `figure.rs`.
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -69,6 +71,15 @@ pub enum Role {
     Brightness,
     Gamma,
     Background,
+    Position,
+    Scale,
+    Rotation,
+    /// A Julia set's `c`.
+    Constant,
+    Offset,
+    Angle,
+    Taper,
+    Width,
     /// Never learned.
     Fixed,
 }
@@ -76,24 +87,30 @@ pub enum Role {
 impl Role {
     pub fn is_in(self, groups: Groups) -> bool {
         groups.contains(match self {
-            Self::Affine(_) => Groups::AFFINES,
+            Self::Affine(_) | Self::Constant | Self::Offset | Self::Angle | Self::Taper => Groups::AFFINES,
             Self::Post(_) => Groups::POST_AFFINES,
-            Self::FinalAffine(_) => Groups::FINAL_AFFINE,
+            Self::FinalAffine(_) | Self::Position | Self::Scale | Self::Rotation => Groups::FINAL_AFFINE,
             Self::VariationWeight => Groups::VARIATION_WEIGHTS,
             Self::VariationParameter => Groups::VARIATION_PARAMETERS,
             Self::Weight => Groups::WEIGHTS,
             Self::Color | Self::Alpha | Self::PalettePosition | Self::PaletteColor => Groups::COLORS,
             Self::Beta | Self::PaletteSpeed => Groups::BETA,
-            Self::Exposure | Self::Brightness | Self::Gamma => Groups::TONE,
+            Self::Exposure | Self::Brightness | Self::Gamma | Self::Width => Groups::TONE,
             Self::Background => Groups::BACKGROUND,
             Self::Fixed => return false,
         })
     }
 
+    fn is_logarithmic(self) -> bool {
+        use Role::{Brightness, Exposure, Scale, Taper, Weight, Width};
+        matches!(self, Weight | Exposure | Brightness | Scale | Taper | Width)
+    }
+
     /// From the model's number to the vector's.
     pub fn encode(self, value: f32) -> f32 {
         match self {
-            Self::Weight | Self::Exposure | Self::Brightness => value.ln().max(LOG_OF_ZERO),
+            _ if self.is_logarithmic() => value.ln().max(LOG_OF_ZERO),
+            Self::Rotation | Self::Angle => value.to_radians(),
             Self::Beta => 1.0 - value.recip(),
             Self::Color | Self::Alpha | Self::PaletteColor | Self::Background => value.clamp(0.0, 1.0),
             _ => value,
@@ -102,7 +119,8 @@ impl Role {
 
     fn decode(self, number: f32) -> f32 {
         match self {
-            Self::Weight | Self::Exposure | Self::Brightness => number.exp(),
+            _ if self.is_logarithmic() => number.exp(),
+            Self::Rotation | Self::Angle => number.to_degrees(),
             Self::Beta => (1.0 - number).recip(),
             _ => number,
         }
@@ -110,7 +128,7 @@ impl Role {
 }
 
 /// Visits each number of the model in the vector's order, with its role and whether it is learned.
-struct Walk<'a> {
+pub(super) struct Walk<'a> {
     learned: Groups,
     /// Those of whatever is being visited.
     locks: Locks,
@@ -119,11 +137,11 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// `name` is what locks it.
-    fn number(&mut self, role: Role, name: impl Display, value: &mut f32) {
+    pub fn number(&mut self, role: Role, name: impl Display, value: &mut f32) {
         (self.visit)(role, role.is_in(self.learned) && !self.locks.contains(name), value);
     }
 
-    fn fixed(&mut self, values: impl IntoIterator<Item = f32>) {
+    pub fn fixed(&mut self, values: impl IntoIterator<Item = f32>) {
         values.into_iter().for_each(|mut value| self.number(Role::Fixed, "", &mut value));
     }
 
@@ -136,7 +154,7 @@ impl Walk<'_> {
         *affine = Affine2::from_cols_array(&numbers);
     }
 
-    fn color(&mut self, [rgb, alpha]: [Role; 2], name: &str, color: &mut Srgba) {
+    pub fn color(&mut self, [rgb, alpha]: [Role; 2], name: &str, color: &mut Srgba) {
         let mut channels = color.to_f32_array();
         [rgb, rgb, rgb, alpha]
             .into_iter()
@@ -193,6 +211,9 @@ impl Walk<'_> {
         let has_palette = flame.palette.is_some();
         let learned = if flame.locks.contains(Locks::ALL) { Groups::NONE } else { structure.learned };
         (self.learned, self.locks) = (learned, flame.locks.clone());
+        if let Some(figure) = &mut flame.figure {
+            return self.figure(figure, flame.final_affine);
+        }
         self.affine(Role::FinalAffine, "final_affine", &mut flame.final_affine);
         self.tone(&mut flame.tone);
         self.number(Role::Beta, "beta", &mut flame.beta);

@@ -3,6 +3,7 @@
 //!
 //! A [`Plan`] holds only structure. Changing a number changes the vector and compiles nothing.
 
+pub(crate) mod figure;
 mod filter;
 mod grid;
 mod job;
@@ -18,6 +19,7 @@ pub(crate) use programs::{Differentiable, PAINT_INPUTS, UPDATE_INPUTS, update_pr
 use std::sync::Arc;
 
 use crate::error::Result;
+use crate::families::lsystem::Move;
 use crate::model::{Artwork, Flame, Generator, Groups, Tone};
 use crate::variation::{Program, VariationDefinition, Variations};
 use bevy::math::Affine2;
@@ -42,6 +44,7 @@ pub(crate) struct Structure {
     has_transitions: bool,
     palette_colors: u32,
     pub tone: ToneKind,
+    pub figure: Option<figure::Form>,
     pub learned: Groups,
 }
 
@@ -58,6 +61,7 @@ impl Structure {
             has_post: learned.is_none_or(|learned| learned.contains(Groups::POST_AFFINES))
                 || flame.generators.iter().any(|generator| generator.post != Affine2::IDENTITY),
             has_transitions,
+            figure: flame.figure.as_ref().map(figure::Form::of),
             palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
             tone: match flame.tone {
                 Tone::Peak => ToneKind::Peak,
@@ -98,6 +102,8 @@ pub(crate) struct Layer {
     pub palette: Option<(u32, u32)>,
     /// The offset of a square matrix, with one row for each previous generator.
     pub transitions: Option<u32>,
+    /// Those of an L-system's turtle.
+    pub moves: Vec<Move>,
 }
 
 impl Layer {
@@ -122,7 +128,12 @@ impl Layer {
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
         let (paint, level) = programs::paint(&structure, is_drawing)?;
         Ok(Self {
-            block: start..start + end as usize,
+            block: start..start + structure.figure.as_ref().map_or(end, figure::Form::block_len) as usize,
+            moves: if let Some(figure::Form::LSystem(system)) = &structure.figure {
+                system.moves()
+            } else {
+                Vec::new()
+            },
             shapes: distinct.iter().map(|blend| programs::shape(blend, &structure)).collect(),
             plot: programs::plot(&structure),
             structure,
@@ -201,7 +212,12 @@ impl Plan {
         Ok(Arc::new(plan))
     }
 
+    /// The layers that play the chaos game.
+    pub fn sampled(&self) -> impl Iterator<Item = &Layer> {
+        self.layers.iter().filter(|layer| layer.structure.figure.is_none())
+    }
+
     pub fn has_peak_tone(&self) -> bool {
-        self.layers.iter().any(|layer| layer.structure.tone == ToneKind::Peak)
+        self.sampled().any(|layer| layer.structure.tone == ToneKind::Peak)
     }
 }

@@ -101,7 +101,7 @@ impl Drawing {
             None => (Vec::new(), parameters.clone()),
         };
         let is_whole = tiles.len() == 1 && surveyed.is_empty();
-        let samples = if plan.layers.is_empty() { 1 } else { artwork.composition.samples().max(1) };
+        let samples = if plan.sampled().count() == 0 { 1 } else { artwork.composition.samples().max(1) };
         let pixels = Region::whole(artwork.composition.size).area() as f64;
         let first_look =
             delivery.first_look.map(|quality| ((f64::from(quality) * pixels) as u64).clamp(1, samples));

@@ -144,8 +144,26 @@ impl Reference<'_> {
 
     /// Where each sample of each layer falls.
     pub fn places(&self, numbers: &[f64]) -> Vec<Vec<DVec2>> {
-        let places = |layer| self.samples(layer, numbers).iter().map(|sample| sample.place).collect();
+        let places = |layer: usize| match self.artwork.flames[layer].figure {
+            Some(_) => Vec::new(),
+            None => self.samples(layer, numbers).iter().map(|sample| sample.place).collect(),
+        };
         (0..self.plan.layers.len()).map(places).collect()
+    }
+
+    fn figure(&self, layer: usize, numbers: &[f64]) -> Option<(Vec<DVec4>, f64)> {
+        let (figure, block) =
+            (self.artwork.flames[layer].figure.as_ref()?, &numbers[self.plan.layers[layer].block.clone()]);
+        // Only learning has finer bins.
+        Some(super::figures::painted(figure, block, self.size(), self.oversample > 1.0))
+    }
+
+    /// What curves add to the loss that is followed.
+    pub fn penalty(&self, numbers: &[f64]) -> f64 {
+        (0..self.plan.layers.len())
+            .filter_map(|layer| self.figure(layer, numbers))
+            .map(|figure| figure.1)
+            .sum()
     }
 
     /// The picture. A sample counts at the centre of the bin that it has in `held`, plus what it has
@@ -159,6 +177,13 @@ impl Reference<'_> {
         let kernel_area = (offsets.map(|d| (-2.0 * d * d).exp()).sum::<f64>() / self.oversample).powi(2);
         let unit = f64::from(size.max_element()).powi(2) / kernel_area / self.chains.samples() as f64;
         for (index, (flame, layer)) in self.artwork.flames.iter().zip(&self.plan.layers).enumerate() {
+            if let Some((painted, _)) = self.figure(index, numbers) {
+                picture
+                    .iter_mut()
+                    .zip(painted)
+                    .for_each(|(below, above)| *below = above + (1.0 - above.w) * *below);
+                continue;
+            }
             let mut sums = vec![(DVec4::ZERO, 0.0); picture.len()];
             for (sample, held) in self.samples(index, numbers).iter().zip(&held[index]) {
                 if !held.abs().cmplt(DVec2::splat(1e6)).all() {

@@ -60,7 +60,7 @@ impl Case {
             let [above, below] = [STEP, -STEP].map(|step| {
                 let mut moved = numbers.clone();
                 moved[index] += step;
-                reference::loss(&reference.picture(&moved, &held), &self.goal)
+                reference::loss(&reference.picture(&moved, &held), &self.goal) + reference.penalty(&moved)
             });
             let layer = self.plan.layers.iter().position(|layer| layer.block.contains(&index));
             let group = format!("{role:?}").split('(').next().unwrap().to_owned();

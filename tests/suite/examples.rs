@@ -186,3 +186,12 @@ fn the_remote_protocol_sets_a_number_by_its_path() {
         );
     });
 }
+
+#[test]
+fn each_family_recovers_its_picture() {
+    for (example, least) in [("curve", 42.0), ("lsystem", 36.0), ("julia", 36.0), ("julia_and_flame", 36.0)] {
+        for backend in ["cpu", "gpu"] {
+            Screen::new(example, backend, "720x360").score_above(least, "late", likeness);
+        }
+    }
+}

@@ -4,6 +4,7 @@ mod animate;
 mod command;
 mod desk;
 mod examples;
+mod families;
 mod flam3_files;
 mod flam3_pictures;
 mod folder;

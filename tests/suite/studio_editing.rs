@@ -279,3 +279,27 @@ fn looking_at_every_page_changes_nothing() {
     assert_eq!(desk.artwork(entity), file.artworks[0]);
     assert!(!desk.is_enabled("Undo"));
 }
+
+#[test]
+fn a_layer_of_another_family_is_added_edited_and_undone() {
+    let (mut desk, entity, artwork) = two_layers();
+    ["Add node", "L-system layer"].into_iter().for_each(|name| desk.click(name));
+    assert!(desk.shows("L-system 3 output") && !desk.shows("Sampler 3"));
+    desk.set("Angle", "40");
+    desk.ui.get_by_role(egui::accesskit::Role::MultilineTextInput).focus();
+    desk.settle();
+    for text in ["F\nF=F+F-F", "F\nF=F[+F"] {
+        desk.command(Key::A);
+        desk.type_text(text);
+    }
+    assert!(desk.shows("position 4"));
+    let Some(bevy_fractal_flames::Figure::LSystem(system)) = desk.artwork(entity).flames.remove(2).figure
+    else {
+        panic!()
+    };
+    assert_eq!((system.angle, system.rules), (40.0, vec!["F=F+F-F".to_owned()]));
+    while desk.is_enabled("Undo") {
+        desk.click("Undo");
+    }
+    assert_eq!(desk.artwork(entity), artwork);
+}

@@ -206,6 +206,6 @@ fn exports_are_written_whole_or_not_at_all() {
     desk.wait_for("must end in .mp4");
     ["File", "Export .flame…"].into_iter().for_each(|name| desk.click(name));
     desk.choose(&folder, "back.flame");
-    assert!(desk.shows("In flam3 it differs") && FlameFile::load(folder.path("back.flame")).is_ok());
+    assert!(desk.shows("There it differs") && FlameFile::load(folder.path("back.flame")).is_ok());
     assert_eq!(names(&folder), ["back.flame", "shapes.png", "short.gif"]);
 }

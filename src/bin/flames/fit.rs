@@ -11,7 +11,7 @@ use crate::arguments::{Common, count};
 use crate::headless::{self, Headless};
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
-use crate::{Result, files, print, usage};
+use crate::{Result, families, files, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -93,6 +93,7 @@ impl Fit {
                 "{name}: {psnr:.2} dB after {steps} steps in {seconds:.1} s on the {}",
                 app.backend_name()
             );
+            families::summaries(&artwork).for_each(|line| eprintln!("  {line}"));
             if is_kept {
                 pictures.push(picture);
             } else if self.image.is_some() {
@@ -129,8 +130,8 @@ fn resized(artwork: &Artwork, long_side: u32, most_quality: Option<f32>) -> Artw
 /// Prints the figures of the best run.
 fn report(outcomes: &[Outcome], backend: &str) -> Result<()> {
     let best = outcomes.iter().enumerate().max_by(|a, b| a.1.psnr.total_cmp(&b.1.psnr));
-    let (index, Outcome { progress, psnr, .. }) = best.ok_or("nothing was learned")?;
-    print(serde_json::json!({
+    let (index, Outcome { artwork, progress, psnr }) = best.ok_or("nothing was learned")?;
+    let mut report = serde_json::json!({
         "backend": backend,
         "steps": progress.steps,
         "seconds": progress.seconds,
@@ -138,5 +139,7 @@ fn report(outcomes: &[Outcome], backend: &str) -> Result<()> {
         "psnr": psnr,
         "index": index,
         "scores": outcomes.iter().map(|outcome| outcome.psnr).collect::<Vec<_>>(),
-    }))
+    });
+    families::describe(artwork).into_iter().for_each(|(key, value)| report[key] = value);
+    print(report)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use bevy_fractal_flames::{Artwork, Flame, Variations};
+use bevy_fractal_flames::{Artwork, Figure, Flame, Variations};
 use clap::Args;
 use serde::Serialize;
 
@@ -24,6 +24,8 @@ struct Entry<'a> {
     name: &'a str,
     size: [u32; 2],
     layers: usize,
+    /// Of each layer.
+    families: Vec<&'a str>,
     /// Of all layers.
     generators: usize,
     variations: BTreeSet<&'a str>,
@@ -39,6 +41,7 @@ impl<'a> Entry<'a> {
             name: flames().next().map_or("", |flame| &flame.name),
             size: artwork.composition.size.into(),
             layers: artwork.flames.len(),
+            families: flames().map(|flame| flame.figure.as_ref().map_or("flame", Figure::family)).collect(),
             generators: flames().map(|flame| flame.generators.len()).sum(),
             unsupported: flames().flat_map(Flame::unsupported).chain(unknown).collect(),
             variations,
@@ -56,8 +59,10 @@ impl Info {
         let list = |names: &BTreeSet<&str>| names.iter().copied().collect::<Vec<_>>().join(", ");
         let counted =
             |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        for (index, Entry { name, size: [width, height], layers, generators, variations, unsupported }) in
-            entries.iter().enumerate()
+        for (
+            index,
+            Entry { name, size: [width, height], layers, families, generators, variations, unsupported },
+        ) in entries.iter().enumerate()
         {
             let name = if name.is_empty() { String::new() } else { format!("{name:?}, ") };
             print(format!(
@@ -65,7 +70,12 @@ impl Info {
                 counted(*layers, "layer"),
                 counted(*generators, "generator")
             ))?;
-            print(format!("   variations: {}", list(variations)))?;
+            if families.iter().any(|&family| family != "flame") {
+                print(format!("   families: {}", families.join(", ")))?;
+            }
+            if !variations.is_empty() {
+                print(format!("   variations: {}", list(variations)))?;
+            }
             if !unsupported.is_empty() {
                 print(format!("   unsupported: {}", list(unsupported)))?;
             }

@@ -8,6 +8,7 @@ use bevy_fractal_flames::{Flam3Tone, Palette, Recipe, Tone, Variations, limits, 
 use clap::{Parser, ValueEnum};
 
 use crate::arguments::{count, number_in};
+use crate::families::Families;
 use crate::headless::Headless;
 use crate::{Result, files};
 
@@ -87,9 +88,9 @@ pub struct Learning {
     /// Flames laid over one another [default: 4]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::LAYERS }>, conflicts_with = "init")]
     layers: Option<u64>,
-    /// Generators in each flame
-    #[arg(long, value_name = "N", value_parser = count::<{ limits::GENERATORS }>, default_value = "64", conflicts_with = "init")]
-    generators: u64,
+    /// Generators in each flame, or pieces in a curve [default: 64; searched]
+    #[arg(long, value_name = "N", value_parser = count::<{ limits::GENERATORS }>, conflicts_with = "init")]
+    generators: Option<u64>,
     /// Layer i takes entry i, cycling; + blends
     #[arg(
         long,
@@ -117,7 +118,7 @@ pub struct Learning {
     /// Stop after this many steps; with one seed, this gives the same file every time
     #[arg(long, value_name = "N", value_parser = count::<{ 1 << 24 }>)]
     steps: Option<u64>,
-    /// Stop after this long [default: 60, without --steps]
+    /// Stop after this long [default, without --steps: 60; 20 for a curve; 8 for other figures]
     #[arg(long, value_name = "S", value_parser = number_in(1e-3, 1e9, "a number of seconds above 0"))]
     seconds: Option<f32>,
     /// Go on from the flames in this file
@@ -135,6 +136,8 @@ pub struct Learning {
     /// A picture that is white where the target matters and black where it does not
     #[arg(long, value_name = "PICTURE")]
     mask: Option<PathBuf>,
+    #[command(flatten)]
+    families: Families,
 }
 
 impl Learning {
@@ -154,23 +157,29 @@ impl Learning {
         learn.frozen = self.freeze.iter().fold(held, |frozen, name| frozen | name.groups());
         [learn.steps, learn.resolution, learn.samples] =
             [self.steps, self.resolution, self.samples].map(|given| given.map(|count| count as u32));
-        (learn.seconds, learn.filigree) = (self.seconds, self.filigree);
+        (learn.seconds, learn.filigree) =
+            (self.seconds.or(self.families.seconds().filter(|_| self.steps.is_none())), self.filigree);
         Ok(learn)
     }
 
     pub fn start(&self, seed: u64) -> Result<Artwork> {
         let is_flam3 = self.style == Style::Flam3;
         let mut artwork = match &self.init {
-            Some(path) => files::load_artwork(path, self.index)?,
+            Some(path) => {
+                self.families.layers(&[], None).and_then(|_| files::load_artwork(path, self.index))?
+            }
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {
                     let seed = seed.wrapping_mul(limits::LAYERS).wrapping_add(layer);
-                    let flame = Flame::random(self.generators as usize, seed)
+                    let flame = Flame::random(self.generators.unwrap_or(64) as usize, seed)
                         .with_variations(blend.split('+').map(str::trim));
                     if is_flam3 { in_flam3_style(flame) } else { flame }
                 });
-                Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), flames)
+                Artwork::new(
+                    Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY),
+                    self.families.layers(&flames.collect::<Vec<Flame>>(), self.generators)?,
+                )
             }
         };
         let is_drawable = |flame: &Flame| flame.palette.is_some() && matches!(flame.tone, Tone::Flam3(_));

@@ -5,6 +5,7 @@ mod arguments;
 mod bench;
 mod bench_scene;
 mod convert;
+mod families;
 mod files;
 mod fit;
 mod headless;

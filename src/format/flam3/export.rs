@@ -9,8 +9,8 @@ use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
 use super::{camera, escape, label, layer_label, nearest, palette, scan};
-use crate::error::Result;
-use crate::model::{Artwork, Composition, Flame, Foreign};
+use crate::error::{Result, ensure};
+use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
 
 /// The XML, and a line for each way in which flam3's picture of it differs from ours.
 pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
@@ -19,6 +19,13 @@ pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<Stri
     let mut differences = Vec::new();
     for (index, artwork) in artworks.iter().enumerate() {
         artwork.validate()?;
+        let figure = artwork.flames.iter().find_map(|flame| flame.figure.as_ref());
+        ensure(figure.is_none(), || {
+            format!(
+                "flam3 has no {} layers; write a .flame.ron, an .svg or a picture",
+                figure.map_or("", Figure::family)
+            )
+        })?;
         let (composition, layers) = (&artwork.composition, artwork.flames.len());
         let mut tell = |label: String, notes: Vec<String>| {
             let mut seen = HashSet::new();

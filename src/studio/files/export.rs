@@ -22,6 +22,7 @@ pub enum Form {
     Picture,
     Film,
     Flam3,
+    Svg,
 }
 
 #[derive(Clone, Copy)]
@@ -85,12 +86,12 @@ pub struct Exports(Option<Job>);
 pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let shown = selection::get(world).shown();
     let now = shown.and_then(|entity| nodes::artwork(world, entity)).ok_or("There is nothing to export.")?;
-    if settings.form == Form::Flam3 {
+    if matches!(settings.form, Form::Flam3 | Form::Svg) {
         let differences = FlameFile::new([now]).save(&path)?;
         let head = format!(
             "Exported {}.{}",
             path.display(),
-            if differences.is_empty() { "" } else { " In flam3 it differs:" }
+            if differences.is_empty() { "" } else { " There it differs:" }
         );
         tell(world, [head].into_iter().chain(differences).collect::<Vec<_>>().join("\n"));
         return Ok(());

@@ -78,6 +78,7 @@ impl Action {
                 ("Export film…", "Film the morph that is shown, or a turn of the generators")
             }
             Self::Export(Form::Flam3) => ("Export .flame…", "For Apophysis, Fractorium, JWildfire or flam3"),
+            Self::Export(Form::Svg) => ("Export SVG…", "The lines of curves and L-systems, for a plotter"),
             Self::Quit => ("Quit", "Close the studio"),
             Self::Undo => {
                 return ("Undo", format!("Undo {}", history.next_undo().unwrap_or("the last change")));

@@ -20,7 +20,7 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
     ui.add_space(3.0);
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
-        let exports = [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3)];
+        let exports = [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3), Export(Form::Svg)];
         let quit: &[Action] = if world.resource::<Studio>().is_overlay { &[] } else { &[Quit] };
         menu(
             ui,

@@ -60,6 +60,7 @@ impl Question {
                 ("Export a film: .mp4, .gif, or no ending for frames", ".mp4")
             }
             Self::Export(Settings { form: Form::Flam3, .. }) => ("Export for flam3", ".flame"),
+            Self::Export(Settings { form: Form::Svg, .. }) => ("Export lines", ".svg"),
         }
     }
 
@@ -68,6 +69,7 @@ impl Question {
         let lacks_it = match self {
             Self::Save => !has_ending(&path, &["ron"]),
             Self::Export(Settings { form: Form::Flam3, .. }) => !has_ending(&path, &["flame", "flam3"]),
+            Self::Export(Settings { form: Form::Svg, .. }) => !has_ending(&path, &["svg"]),
             Self::Export(Settings { form: Form::Picture, .. }) => path.extension().is_none(),
             _ => false,
         };
@@ -114,7 +116,7 @@ pub fn ask(world: &mut World, question: Question) {
 pub fn prepare_export(world: &mut World, form: Form) {
     let settings = Settings::new(world, form);
     match form {
-        Form::Flam3 => ask(world, Question::Export(settings)),
+        Form::Flam3 | Form::Svg => ask(world, Question::Export(settings)),
         _ => world.resource_mut::<Dialogs>().export = Some(settings),
     }
 }

@@ -19,6 +19,10 @@ pub fn choose(world: &mut World, flame: Entity, index: Option<usize>) {
 
 pub fn show(ui: &mut Ui, world: &mut World) {
     let Some((entity, mut flame)) = layer::picker(ui, world) else { return };
+    if flame.figure.is_some() {
+        ui.weak("This layer is no flame. Its settings are under Layer.");
+        return;
+    }
     egui::ScrollArea::vertical().max_height(90.0).show(ui, |ui| chips(ui, world, entity, &flame));
     let (count, has_palette) = (flame.generators.len(), flame.palette.is_some());
     let mut shuffle = None;

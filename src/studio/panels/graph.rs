@@ -12,7 +12,6 @@ use egui_snarl::{InPin, InPinId, NodeId, OutPin, OutPinId, Snarl};
 use super::actions::Action;
 use super::widgets::{self, ACCENT};
 use super::{Bench, Pages, arrangement, inspect};
-use crate::LearnProgress;
 use crate::studio::egui::emath::TSTransform;
 use crate::studio::egui::{self, Color32, Frame, Pos2, Ui};
 use crate::studio::files::export::Form;
@@ -20,7 +19,8 @@ use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::{self, stages};
 use crate::studio::scene::nodes::{self, Kind, Node, Passing, Places};
 use crate::studio::scene::wires::{self, Wire};
-use crate::studio::scene::{edits, history, lessons, selection};
+use crate::studio::scene::{edits, history, lessons, selection, variants};
+use crate::{LearnProgress, Unknown};
 
 const THUMBNAIL: egui::Vec2 = egui::vec2(60.0, 44.0);
 const LONGEST_TITLE: usize = 16;
@@ -111,6 +111,14 @@ fn add_menu(ui: &mut Ui, world: &mut World, place: Option<Pos2>) {
         if ui.button(name).on_hover_text(kind.meaning()).clicked() {
             single = attempt(world, |world| edits::add(world, kind))
                 .filter(|_| matches!(kind, Kind::Morph | Kind::Output));
+        }
+    }
+    for (name, flame) in variants::FIGURES {
+        if ui.button(name).on_hover_text("A layer of another family. Learn searches for it.").clicked()
+            && let Some(layer) =
+                attempt(world, |world| edits::add_layer(world, flame()?.searched(Unknown::ALL), None))
+        {
+            inspect(world, Kind::Paint.of(layer));
         }
     }
     if let Some(name) =

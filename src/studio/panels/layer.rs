@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::widgets::{self, icon, locked_row, number, row};
-use super::{inspect, palette};
+use super::{figure, inspect, palette};
 use crate::studio::egui::{self, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::stages;
@@ -102,7 +102,7 @@ pub fn picker(ui: &mut Ui, world: &mut World) -> Option<(Entity, Flame)> {
         {
             let button = ui.selectable_label(chosen.flame == Some(layer), (index + 1).to_string());
             if widgets::named(button, &format!("Select layer {}", index + 1)).clicked() {
-                selection::select(world, Kind::Sampler.of(layer));
+                selection::select(world, Kind::Paint.of(layer));
             }
         }
         match chosen.flame {
@@ -128,6 +128,11 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             |ui| ui.toggle_value(&mut world.resource_mut::<Selection>().solo_flame, "Solo"),
         );
     });
+    if flame.figure.is_some() {
+        let outcome = figure::show(ui, &mut flame);
+        attempt(world, |world| edits::set_flame(world, entity, outcome.map(|()| flame)?, "changing a layer"));
+        return;
+    }
     widgets::section(ui, "Tone", None);
     tone(ui, &mut flame);
     palette::show(ui, &mut flame);

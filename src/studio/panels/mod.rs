@@ -7,6 +7,7 @@ mod canvas;
 mod choices;
 mod comparison;
 mod dialogs;
+mod figure;
 mod generator;
 mod graph;
 mod layer;

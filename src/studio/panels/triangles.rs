@@ -105,7 +105,7 @@ pub fn show(
     picture_to_screen: Affine2,
     mut grip: Option<Grip>,
 ) -> Option<Grip> {
-    let mut flame = world.get::<Flame>(entity)?.clone();
+    let mut flame = world.get::<Flame>(entity).filter(|flame| flame.figure.is_none())?.clone();
     let to_screen = picture_to_screen * flame.final_affine;
     let affines: Vec<Affine2> =
         flame.all_generators_mut().map(|generator| *affine_of(generator, is_post)).collect();

@@ -94,13 +94,18 @@ pub fn color32(color: Srgba) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, alpha)
 }
 
-/// A colour, and its opacity beside it.
-pub fn color(ui: &mut Ui, color: &mut Srgba) -> Response {
+pub fn swatch(ui: &mut Ui, color: &mut Srgba) -> Response {
     let mut bytes = color.to_u8_array_no_alpha();
     let response = ui.color_edit_button_srgb(&mut bytes);
     if bytes != color.to_u8_array_no_alpha() {
         *color = Srgba::from_u8_array_no_alpha(bytes).with_alpha(color.alpha);
     }
+    response
+}
+
+/// A colour, and its opacity beside it.
+pub fn color(ui: &mut Ui, color: &mut Srgba) -> Response {
+    let response = swatch(ui, color);
     ui.add(number(&mut color.alpha, 0.0..=1.0, 0.005).prefix("alpha "))
         .on_hover_text("0 is transparent, and 1 opaque");
     response

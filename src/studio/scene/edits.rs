@@ -76,7 +76,7 @@ pub fn add_composition(world: &mut World, artwork: Artwork) -> Entity {
 }
 
 /// Adds a flame to the selected composition, over the layer `below` or else on top.
-fn add_layer(world: &mut World, flame: Flame, below: Option<Entity>) -> Outcome<Entity> {
+pub fn add_layer(world: &mut World, flame: Flame, below: Option<Entity>) -> Outcome<Entity> {
     let composition = selection::get(world).composition;
     let layers = composition.map(|entity| nodes::layers(world, entity)).unwrap_or_default();
     let layer = history::spawn(world, flame, "adding a layer");

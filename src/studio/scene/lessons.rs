@@ -52,13 +52,17 @@ impl Default for FreshStart {
 }
 
 impl FreshStart {
-    /// `old` with random layers, but for those that have a lock.
+    /// `old` with random layers, but for those that have a lock. Figures are searched for again.
     pub fn artwork(&self, old: &Artwork, seed: u64) -> Artwork {
         let mut random = fastrand::Rng::with_seed(seed);
+        let has_flames = old.flames.is_empty() || old.flames.iter().any(|flame| flame.figure.is_none());
         let layer = |index: usize| {
             let fresh = Flame::random(self.generators, random.u64(..)).with_variations([&self.variation]);
             let locked = old.flames.get(index).filter(|flame| flame.has_locks()).cloned();
-            locked.or((index < self.layers).then_some(fresh))
+            let figure = old.flames.get(index).filter(|flame| flame.figure.is_some());
+            let searched =
+                figure.map(|flame| flame.clone().searched(flame.unknown.unwrap_or(variants::unknown(flame))));
+            searched.or(locked).or((index < self.layers && has_flames).then_some(fresh))
         };
         Artwork::new(old.composition.clone(), (0..self.layers.max(old.flames.len())).filter_map(layer))
     }

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::studio::Scratch;
-use crate::{Artwork, Blend, Composition, Flame, Keyframes, Learn, Picture};
+use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture};
 
 /// The names are those of the file's layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -159,6 +159,11 @@ pub fn flames(world: &World) -> Vec<Entity> {
     layers.chain(spare_flames(world)).collect()
 }
 
+/// A layer of another family has no sampler and no splat: its one node paints.
+pub fn figure(world: &World, flame: Entity) -> Option<&Figure> {
+    world.get::<Flame>(flame)?.figure.as_ref()
+}
+
 pub fn artwork(world: &World, composition: Entity) -> Option<Artwork> {
     let flames = layers(world, composition).into_iter().filter_map(|layer| world.get::<Flame>(layer));
     Some(Artwork::new(world.get::<Composition>(composition)?.clone(), flames.cloned()))
@@ -196,6 +201,7 @@ pub fn nodes(world: &World) -> Vec<Node> {
         entities.into_iter().flat_map(move |entity| kinds.iter().map(move |kind| kind.of(entity)))
     };
     each(flames(world), &[Kind::Sampler, Kind::Splat, Kind::Paint])
+        .filter(|node| node.kind == Kind::Paint || figure(world, node.entity).is_none())
         .chain(each(all::<Formula>(world), &[Kind::Variation]))
         .chain(each(compositions(world), &[Kind::Composite, Kind::Loss, Kind::Optimizer]))
         .chain(providers(world).filter(|node| node.kind != Kind::Composite))
@@ -218,7 +224,14 @@ pub fn title(world: &World, Node { kind, entity }: Node) -> String {
         Kind::Variation => {
             world.get::<Formula>(entity).map(|formula| formula.name.clone()).unwrap_or_default()
         }
-        Kind::Sampler | Kind::Splat | Kind::Paint => numbered(flames(world), true),
+        Kind::Sampler | Kind::Splat | Kind::Paint => {
+            let family = figure(world, entity).map(|figure| match figure {
+                Figure::Curve(_) => "Curve",
+                Figure::LSystem(_) => "L-system",
+                Figure::Julia(_) => "Julia",
+            });
+            numbered(flames(world), true).replace("Paint", family.unwrap_or("Paint"))
+        }
         Kind::Composite => name().unwrap_or_else(|| numbered(compositions(world), false)),
         Kind::Loss | Kind::Optimizer => numbered(compositions(world), false),
         Kind::Morph => name().unwrap_or_else(|| numbered(morphs(world), false)),

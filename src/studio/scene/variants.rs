@@ -6,11 +6,34 @@ use bevy::math::Affine2;
 use bevy::prelude::*;
 use fastrand::Rng;
 
-use crate::{Artwork, Composition, Flame, FlameFile, Generator, Locks, Variation};
+use crate::{
+    Artwork, Composition, Figure, Flame, FlameError, FlameFile, Generator, JuliaSet, LSystem, Locks,
+    SimilarCurve, Unknown, Variation,
+};
 
 /// Variations that keep a random flame in view and give it form.
 const SHAPELY: [&str; 10] =
     ["spherical", "swirl", "horseshoe", "julia", "eyefish", "bubble", "disc", "polar", "sinusoidal", "heart"];
+
+type Maker = fn() -> Result<Flame, FlameError>;
+
+/// A layer of each other family. They fit a picture that is twice as wide as high.
+pub const FIGURES: [(&str, Maker); 3] = [
+    ("Curve layer", || Ok(SimilarCurve::koch().into())),
+    ("L-system layer", || {
+        let mut plant = LSystem::preset("plant")?;
+        plant.fit_within(Vec2::splat(0.45));
+        Ok(plant.into())
+    }),
+    ("Julia layer", || Ok(JuliaSet::new(Vec2::new(-0.79, 0.15)).into())),
+];
+
+/// All of a figure is searched for, but a grammar that is no preset: that was typed, and is meant.
+pub fn unknown(flame: &Flame) -> Unknown {
+    let mut unknown = Unknown::ALL;
+    unknown.form = !matches!(&flame.figure, Some(Figure::LSystem(system)) if system.preset_name().is_none());
+    unknown
+}
 
 pub fn welcome() -> Artwork {
     let file = FlameFile::from_bytes(include_bytes!("../../../assets/welcome.flame.ron"));
@@ -50,6 +73,19 @@ pub fn mutation(mut artwork: Artwork, strength: f32, seed: u64) -> Artwork {
     let random = &mut Rng::with_seed(seed);
     let hue = 120.0 * strength * signed(random);
     for flame in artwork.flames.iter_mut().filter(|flame| !flame.locks.contains(Locks::ALL)) {
+        let mut nudge =
+            |name: &str, most: f32| most * strength * signed(random) * f32::from(!flame.locks.contains(name));
+        match &mut flame.figure {
+            Some(Figure::Curve(curve)) => {
+                curve
+                    .pieces
+                    .iter_mut()
+                    .for_each(|piece| piece.offset += Vec2::new(nudge("pieces", 0.2), nudge("pieces", 0.2)));
+            }
+            Some(Figure::LSystem(system)) => system.angle += nudge("angle", 30.0),
+            Some(Figure::Julia(set)) => set.c += Vec2::new(nudge("c", 0.3), nudge("c", 0.3)),
+            _ => {}
+        }
         for generator in &mut flame.generators {
             let mut change = |most: f32| most * strength * signed(random);
             let (scale, shift) = (Vec2::splat(change(0.15).exp()), Vec2::new(change(0.3), change(0.3)));

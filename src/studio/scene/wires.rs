@@ -27,6 +27,7 @@ pub struct Wire {
 pub fn inputs(world: &World, node: Node) -> Vec<String> {
     match node.kind {
         Kind::Variation | Kind::Picture | Kind::Camera => Vec::new(),
+        Kind::Paint if nodes::figure(world, node.entity).is_some() => Vec::new(),
         Kind::Loss => LOSS_INPUTS.map(String::from).into(),
         Kind::Composite => {
             let layers = (1..=nodes::layers(world, node.entity).len()).map(|layer| layer.to_string());

@@ -1,0 +1,355 @@
+//! Curves, L-systems and Julia sets, fitted to pictures that this file draws by itself.
+
+use bevy::prelude::*;
+use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{Escape, Figure, FlameFile, Variations};
+use image::{GrayImage, Luma};
+use serde_json::Value;
+
+use crate::folder::{Folder, said};
+use crate::pictures::{BACKENDS, app, draw, psnr};
+use crate::world::{add, artwork_of, given, progress_when};
+
+const SIDE: u32 = 200;
+
+/// The lines of a turtle. `+` is anticlockwise on the screen.
+fn turtle(axiom: &str, rules: &[&str], depth: u32, angle: f32, mut heading: f32) -> Vec<[Vec2; 2]> {
+    let rewritten = |symbol: char| {
+        rules.iter().find(|rule| rule.starts_with(symbol)).map_or(symbol.into(), |rule| rule[2..].to_owned())
+    };
+    let (mut lines, mut stack, mut at) = (Vec::new(), Vec::new(), Vec2::ZERO);
+    for symbol in (0..depth).fold(axiom.to_owned(), |word, _| word.chars().map(rewritten).collect()).chars() {
+        match symbol {
+            'F' => {
+                lines.push([at, at + Vec2::from_angle(-heading.to_radians())]);
+                at = lines[lines.len() - 1][1];
+            }
+            '+' => heading += angle,
+            '-' => heading -= angle,
+            '[' => stack.push((at, heading)),
+            ']' => (at, heading) = stack.pop().unwrap(),
+            _ => {}
+        }
+    }
+    lines
+}
+
+/// Black on white, one pixel wide. The lines are in picture space.
+fn plot(lines: &[[Vec2; 2]]) -> GrayImage {
+    let mut picture = GrayImage::from_pixel(SIDE, SIDE, Luma([255]));
+    for point in lines.iter().flat_map(|[from, to]| (0..=200).map(|step| from.lerp(*to, step as f32 / 200.0)))
+    {
+        let pixel = (0.5 * SIDE as f32 * (point + 1.0)).as_uvec2();
+        picture[(pixel.x, pixel.y)] = Luma([0]);
+    }
+    picture
+}
+
+fn fitted(lines: Vec<[Vec2; 2]>) -> Vec<[Vec2; 2]> {
+    let bounds =
+        lines.as_flattened().iter().fold(Rect::default(), |bounds, &point| bounds.union_point(point));
+    lines
+        .into_iter()
+        .map(|line| line.map(|point| 0.9 * (point - bounds.center()) / bounds.half_size().max_element()))
+        .collect()
+}
+
+fn koch_lines() -> Vec<[Vec2; 2]> {
+    fitted(turtle("F", &["F=F+F--F+F"], 3, 60.0, 0.0))
+}
+
+/// The most by which points miss Koch's, over its length.
+fn koch_error(points: &[Vec2]) -> f32 {
+    let lines = koch_lines();
+    let right = [0, 16, 32, 48].map(|line| lines[line][0]).into_iter().chain([lines[63][1]]);
+    assert_eq!(points.len(), 5);
+    right.zip(points).map(|(right, point)| point.distance(right)).fold(0.0, f32::max) / 1.8
+}
+
+fn fit(folder: &Folder, target: &GrayImage, flags: &str) -> Value {
+    target.save(folder.path("target.png")).unwrap();
+    folder.run(&format!("fit target.png -o out.flame.ron --backend cpu --json {flags}"))
+}
+
+fn point(value: &Value) -> Vec2 {
+    serde_json::from_value::<[f32; 2]>(value.clone()).unwrap().into()
+}
+
+/// A plain escape-time picture.
+fn counts(c: (f64, f64), iterations: u32, zoom: f64, radius: f64) -> GrayImage {
+    GrayImage::from_fn(SIDE, SIDE, |x, y| {
+        let [mut re, mut im] =
+            [x, y].map(|pixel| ((f64::from(pixel) + 0.5) / f64::from(SIDE) - 0.5) * 3.0 / zoom);
+        let mut count = 0;
+        while count < iterations && re.hypot(im) <= radius {
+            (re, im, count) = (re * re - im * im + c.0, 2.0 * re * im + c.1, count + 1);
+        }
+        Luma([(255 * count / iterations) as u8])
+    })
+}
+
+#[test]
+fn a_julia_sets_c_and_iterations_are_found_and_its_counts_drawn_again() {
+    let folder = Folder::new();
+    for (c, iterations, zoom, radius, escape) in [
+        ((-0.7, 0.35), 18, 0.9, 2.0, "count"),
+        ((0.2, -0.6), 12, 1.3, 2.0, "count"),
+        ((-0.4, -0.6), 25, 1.0, f64::MAX, "overflow"),
+    ] {
+        let target = counts(c, iterations, zoom, radius);
+        let report = fit(&folder, &target, "--family julia --steps 10");
+        assert!(point(&report["c"]).distance(Vec2::new(c.0 as f32, c.1 as f32)) < 0.01, "{report}");
+        assert_eq!((&report["iterations"], &report["escape"]), (&iterations.into(), &escape.into()));
+        folder.run("render out.flame.ron -o again.png --size 200 --backend gpu");
+        let target = image::DynamicImage::from(target).into_rgb8();
+        assert!(psnr(&folder.picture("again.png").into_rgb8(), &target, SIDE) > 28.0, "{c:?}");
+    }
+}
+
+#[test]
+fn an_l_systems_angle_and_depth_are_found_from_its_grammar() {
+    let folder = Folder::new();
+    for (axiom, rules, depth, angle, heading) in
+        [("F", &["F=F[+F]F[-F]F"][..], 3, 33.3, 90.0), ("FX", &["X=X+YF+", "Y=-FX-Y"], 7, 81.6, 17.0)]
+    {
+        let target = plot(&fitted(turtle(axiom, rules, depth, angle, heading)));
+        let report = fit(
+            &folder,
+            &target,
+            &format!("--family lsystem --steps 60 --axiom {axiom} --rule {}", rules.join(" --rule ")),
+        );
+        assert!(
+            (report["angle"].as_f64().unwrap() - f64::from(angle)).abs() < 0.5
+                && report["iterations"] == depth,
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn without_a_grammar_the_preset_is_found_and_one_seed_gives_one_file() {
+    let folder = Folder::new();
+    for (preset, lines) in [
+        ("koch", koch_lines()),
+        ("dragon", fitted(turtle("FX", &["X=X+YF+", "Y=-FX-Y"], 8, 90.0, 0.0))),
+        ("plant", fitted(turtle("X", &["X=F+[[X]-X]-F[-FX]+X", "F=FF"], 4, 25.0, 65.0))),
+    ] {
+        assert_eq!(fit(&folder, &plot(&lines), "--family lsystem --steps 5")["preset"], preset);
+    }
+    folder.run("fit target.png -o again.flame.ron --backend cpu --family lsystem --steps 5");
+    assert_eq!(folder.read("again.flame.ron"), folder.read("out.flame.ron"));
+}
+
+#[test]
+fn kochs_points_are_recovered_from_a_perturbed_start_on_both_back_ends() {
+    let lines = koch_lines();
+    let shifts = [(0.0, 0.0), (0.07, -0.06), (-0.08, 0.07), (0.05, 0.08), (0.0, 0.0)].map(Vec2::from);
+    let right = [lines[0][0], lines[16][0], lines[32][0], lines[48][0], lines[63][1]];
+    let mut curve = SimilarCurve::through(&[0, 1, 2, 3, 4].map(|index| right[index] + shifts[index]));
+    (curve.depth, curve.pen.color) = (3, Srgba::BLACK);
+    assert!(koch_error(&curve.points()) > 0.05);
+    for backend in BACKENDS {
+        let mut app = app(backend);
+        let learn = Learn::from_image(add(&mut app, image::DynamicImage::from(plot(&lines)).into_rgba8()))
+            .with_steps(600);
+        let start =
+            Artwork::new(Composition::default().with_background(Srgba::WHITE), [curve.clone().into()]);
+        let entity = app.world_mut().spawn((start.into_bundle(), Picture::new(PictureMode::Off), learn)).id();
+        progress_when(&mut app, entity, |progress| progress.finished);
+        let Some(Figure::Curve(learned)) = artwork_of(&mut app, entity).flames.remove(0).figure else {
+            panic!()
+        };
+        assert!(koch_error(&learned.points()) < 0.01, "{backend:?}: {:?}", learned.points());
+    }
+}
+
+#[test]
+fn kochs_points_are_found_with_no_start() {
+    let report = fit(&Folder::new(), &plot(&koch_lines()), "--family curve --steps 60");
+    let points: Vec<Vec2> = report["points"].as_array().unwrap().iter().map(point).collect();
+    assert!(koch_error(&points) < 0.01 && report["iterations"] == 3, "{report}");
+}
+
+/// The points of the one path of an SVG, in the picture's pixels.
+fn svg_points(folder: &Folder, flags: &str) -> Vec<Vec2> {
+    folder.run(&format!("convert out.flame.ron -o out.svg {flags}"));
+    let svg = String::from_utf8(folder.read("out.svg")).unwrap();
+    let path = svg.split(" d=\"").nth(1).unwrap().split('"').next().unwrap();
+    let point = |word: &str| {
+        word[1..].split_once(',').map(|(x, y)| Vec2::new(x.parse().unwrap(), y.parse().unwrap())).unwrap()
+    };
+    path.split_whitespace().map(point).collect()
+}
+
+#[test]
+fn a_curve_comes_to_cover_more_of_a_square_and_never_crosses_itself() {
+    let folder = Folder::new();
+    let square = GrayImage::from_fn(SIDE, SIDE, |x, y| {
+        Luma([if (20..180).contains(&x) && (20..180).contains(&y) { 0 } else { 255 }])
+    });
+    let covered = |steps: u32| {
+        let report = fit(&folder, &square, &format!("--family curve --iterations 4 --steps {steps}"));
+        let points: Vec<_> = svg_points(&folder, "").into_iter().map(Vec2::as_dvec2).collect();
+        assert_eq!((points.len(), &report["crossings"]), (257, &0.into()));
+        for (one, other) in (0..256).flat_map(|one| (one + 2..256).map(move |other| (one, other))) {
+            let side = |line: usize, at: usize| {
+                (points[line + 1] - points[line]).perp_dot(points[at] - points[line]) > 0.0
+            };
+            let boxes = [one, other]
+                .map(|line| [points[line].min(points[line + 1]), points[line].max(points[line + 1])]);
+            let is_near = boxes[0][0].max(boxes[1][0]).cmple(boxes[0][1].min(boxes[1][1])).all();
+            assert!(
+                !is_near
+                    || side(one, other) == side(one, other + 1)
+                    || side(other, one) == side(other, one + 1)
+            );
+        }
+        // Of 20×20 cells over the square.
+        let cells = points.iter().map(|point| ((*point - 80.0) / 32.0).floor().as_ivec2());
+        cells
+            .filter(|cell| cell.min_element() >= 0 && cell.max_element() < 20)
+            .collect::<std::collections::HashSet<_>>()
+            .len()
+    };
+    let (start, end) = (covered(1), covered(1500));
+    assert!(end as f32 > 1.5 * start as f32, "{start} to {end}");
+    assert_eq!(svg_points(&folder, "--iterations 2").len(), 17);
+}
+
+#[test]
+fn a_curve_fills_a_silhouette() {
+    let cross = GrayImage::from_fn(SIDE, SIDE, |x, y| {
+        let arm = |along: u32, across: u32| (20..180).contains(&along) && (70..130).contains(&across);
+        Luma([if arm(x, y) || arm(y, x) { 0 } else { 255 }])
+    });
+    let folder = Folder::new();
+    fit(&folder, &cross, "--family curve --steps 500");
+    folder.run("render out.flame.ron -o out.png --size 200 --backend cpu");
+    let pairs: Vec<[bool; 2]> = folder
+        .picture("out.png")
+        .into_luma8()
+        .iter()
+        .zip(cross.iter())
+        .map(|(&a, &b)| [a < 200, b < 200])
+        .collect();
+    let [both, either] = [2, 1].map(|least| {
+        pairs.iter().filter(|pair| pair.iter().filter(|&&is_ink| is_ink).count() >= least).count()
+    });
+    assert!(both as f32 > 0.8 * either as f32, "{both} of {either}");
+}
+
+#[test]
+fn a_julia_set_and_a_flame_learn_together() {
+    let folder = Folder::new();
+    let flags = "fit shapes.png -o out.flame.ron --backend cpu --json --steps 150 --layers 1 --generators 24 --family";
+    let [alone, together] = ["julia", "julia,flame"]
+        .map(|families| folder.run(&format!("{flags} {families}"))["psnr"].as_f64().unwrap());
+    assert!(together > alone + 2.0, "{alone}, {together}");
+    assert_eq!(
+        folder.run("info out.flame.ron --json")["flames"][0]["families"],
+        serde_json::json!(["julia", "flame"])
+    );
+}
+
+#[test]
+fn bad_input_is_refused_with_its_position_or_its_cause() {
+    let folder = Folder::new();
+    GrayImage::from_pixel(40, 30, Luma([200])).save(folder.path("blank.png")).unwrap();
+    FlameFile::new([Artwork::new(default(), [JuliaSet::new(Vec2::ZERO).into()])])
+        .save(folder.path("set.flame.ron"))
+        .unwrap();
+    for (line, code, cause) in [
+        (
+            "fit shapes.png --family lsystem --axiom F --rule F=F[+F",
+            2,
+            "position 4: this `[` is never closed",
+        ),
+        ("fit shapes.png --family lsystem --axiom F]F --rule F=FF", 2, "position 2: this `]` closes no `[`"),
+        ("fit shapes.png --family lsystem --axiom F --rule F+F", 2, "position 2: a rule is one symbol, `=`"),
+        (
+            "fit shapes.png --family lsystem --rule F=FXXXXXXXXF --iterations 60",
+            2,
+            "at depth 23 the L-system has 75497464 symbols",
+        ),
+        ("fit shapes.png --family lsystem --rule X=X+X", 1, "needs an `F`"),
+        ("fit shapes.png --family curve --iterations 65", 2, "past the limit"),
+        ("fit shapes.png --rule F=FF", 2, "need --family lsystem"),
+        ("fit blank.png --family julia", 1, "blank"),
+        ("fit blank.png --family curve", 1, "blank"),
+        ("fit blank.png --family lsystem", 1, "blank"),
+        ("convert set.flame.ron -o set.svg", 1, "no curve or L-system"),
+        ("convert set.flame.ron -o set.flame", 1, "flam3 has no julia"),
+    ] {
+        let output = folder.command(line).output().unwrap();
+        assert!(
+            output.status.code() == Some(code) && said(&output).contains(cause),
+            "{line}: {}",
+            said(&output)
+        );
+    }
+    assert_eq!(folder.0.path().read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn a_file_of_format_1_holds_every_family() {
+    let file = FlameFile::from_bytes(include_bytes!("../fixtures/families-1.flame.ron")).unwrap();
+    let figures: Vec<Figure> =
+        file.artworks[0].flames.iter().flat_map(|flame| flame.figure.clone()).collect();
+    let [Figure::Julia(set), Figure::Curve(curve), Figure::LSystem(system)] = &figures[..] else { panic!() };
+    assert_eq!(
+        (set.c, set.escape, set.iterations, set.colors.len()),
+        (Vec2::new(-0.8, 0.2), Escape::Overflow, 30, 2)
+    );
+    assert_eq!(
+        (curve.points()[1], curve.pieces[1].mirrored, curve.crossing_penalty),
+        (Vec2::new(0.0, -0.25), true, 0.5)
+    );
+    assert_eq!((system.angle, system.taper, system.mirrored, system.pen.width), (25.0, 0.75, true, 0.01));
+    assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
+}
+
+#[test]
+fn figures_of_one_form_blend_and_any_others_fade() {
+    let one = |flame: Flame| Artwork::new(Composition::new(UVec2::splat(48)), [flame]);
+    let middle = |keys: [Flame; 2]| {
+        Morph::new(keys.map(one), Motion::ONCE, &Variations::default()).unwrap().sample_unchecked(0.5)
+    };
+    let sets = middle([Vec2::new(-0.8, 0.2), Vec2::new(0.2, 0.6)].map(|c| JuliaSet::new(c).into()));
+    assert!(
+        matches!(&sets.flames[..], [Flame { figure: Some(Figure::Julia(set)), .. }] if set.c.distance(Vec2::new(-0.3, 0.4)) < 1e-5)
+    );
+    let systems = middle([20.0, 40.0].map(|angle| LSystem::new("F", ["F=F[+F]F"], angle, 3).unwrap().into()));
+    assert!(
+        matches!(&systems.flames[0].figure, Some(Figure::LSystem(system)) if (system.angle - 30.0).abs() < 1e-3)
+    );
+    let mut app = app(Backend::Cpu);
+    for keys in [
+        [given(3, 1), SimilarCurve::koch().into()],
+        [SimilarCurve::koch().into(), SimilarCurve::arrowhead().into()],
+    ] {
+        let faded = middle(keys);
+        let pen = faded.flames.iter().find_map(|flame| flame.figure.as_ref()?.pen()).unwrap();
+        assert_eq!((faded.flames.len(), pen.color.alpha), (2, 0.5));
+        assert!(draw(&mut app, faded).iter().any(|&level| level > 20));
+    }
+}
+
+#[test]
+fn a_curve_of_any_depth_is_the_same_in_a_corner_of_itself() {
+    let koch = |depth: u32, magnification: f32| {
+        let mut curve = SimilarCurve::koch();
+        (curve.depth, curve.pen.width) = (depth, 0.02);
+        curve.placement.scale *= magnification;
+        // The curve's next part would come in at the right.
+        curve.placement.position.x = -0.7;
+        Artwork::new(Composition::new(UVec2::splat(160)), [curve.into()])
+    };
+    for backend in BACKENDS {
+        let mut app = app(backend);
+        let [traced, deep] = [koch(7, 1.0), koch(40, 3.0_f32.powi(6))].map(|artwork| draw(&mut app, artwork));
+        assert!(
+            traced.iter().filter(|&&level| level > 128).count() > 1000 && psnr(&traced, &deep, 160) > 38.0,
+            "{backend:?}"
+        );
+    }
+}
