@@ -141,7 +141,9 @@ impl Session {
     pub fn edit(&mut self, artwork: Artwork, context: Context) -> Result<()> {
         self.load(artwork, context)?;
         self.search.settle();
-        self.untangled = Untangled::default();
+        if self.artwork.flames.iter().any(|flame| flame.figure.is_some()) {
+            self.untangled = Untangled::default();
+        }
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Finds a Julia set in a picture, whatever its colours.
 //!
 //! Under the right set, points of one escape time have one colour. So the cost of a guess is the
-//! variance of the target's colour within each time, and the palette is then the mean of each.
+//! spread of the target's colour within each time, and the palette is then the mean of each.
 
 use std::f32::consts::PI;
 
@@ -109,18 +109,64 @@ impl Probe {
         tally
     }
 
+    /// The mean logarithm of the variance in a point's class. Unlike the variance of all, it gains as
+    /// much from a wide band that fits to a hair as from a chaotic part that fits roughly, and so
+    /// leads past the many minima that those parts make.
+    fn surprise(&self, guess: &Guess, iterations: u32, points: usize, whole: f32) -> f32 {
+        /// As shares of the `whole` variance: the least of a class, and what each is given to start with.
+        const FLOOR: f32 = 1e-3;
+        const DOUBT: f32 = 0.3;
+        let classes = classes(guess.escape);
+        let mut sums = vec![(0.0, Vec4::ZERO, 0.0); (classes * iterations as f32) as usize + 1];
+        self.times(guess, iterations, points, |time, point| {
+            let (class, color) = (&mut sums[(classes * time) as usize], self.colors[point]);
+            *class = (class.0 + 1.0, class.1 + color, class.2 + color.length_squared());
+        });
+        let each = |(count, sum, squares): (f32, Vec4, f32)| {
+            count * (((squares - sum.length_squared() / count).max(0.0) / whole + DOUBT) / count + FLOOR).ln()
+        };
+        sums.into_iter().filter(|class| class.0 > 0.0).map(each).sum::<f32>() / points as f32
+    }
+
     fn squares(&self, points: usize) -> f32 {
         self.colors[..points].iter().map(|color| f64::from(color.length_squared())).sum::<f64>() as f32
     }
 
-    fn refine(&self, guess: &mut Guess, (points, trials, step, most): Effort, freedom: Numbers) {
+    fn refine(
+        &self,
+        guess: &mut Guess,
+        (points, trials, step, most): Effort,
+        freedom: Numbers,
+        is_fine: bool,
+    ) {
         let delay = if guess.escape == Escape::Overflow { OVERFLOW_DELAY as u32 } else { 0 };
         let iterations = self.iterations.unwrap_or(u32::MAX).min(most + delay);
         let (squares, old) = (self.squares(points), *guess);
         guess.cost = descend(&mut guess.numbers, &freedom.map(|share| share * step), trials, |numbers| {
             let numbers = numbers.try_into().unwrap_or_default();
-            variance(&self.tally(&Guess { numbers, ..old }, iterations, points), squares)
+            let guess = Guess { numbers, ..old };
+            if is_fine {
+                self.surprise(&guess, iterations, points, squares / points as f32)
+            } else {
+                variance(&self.tally(&guess, iterations, points), squares)
+            }
         });
+    }
+
+    /// Guesses from two rings about one. Where a set has spirals, each further turn of them is a
+    /// minimum of its own, a little way off.
+    fn hop(&self, guess: Guess, freedom: Numbers) -> Vec<Guess> {
+        let (points, _, _, most) = ROUNDS[1].1;
+        let start = |index: u8| {
+            let (offset, mut new) = (
+                Vec2::from_angle(f32::from(index) * PI / 4.0) * [0.015, 0.04][usize::from(index / 8)],
+                guess,
+            );
+            (new.numbers[0], new.numbers[1]) = (guess.numbers[0] + offset.x, guess.numbers[1] + offset.y);
+            self.refine(&mut new, (points, 100, 0.005, most), freedom, true);
+            new
+        };
+        (0..16).into_par_iter().map(start).collect()
     }
 
     /// The fewest iterations that explain the target as well as any, and the mean distance of a colour
@@ -239,9 +285,13 @@ pub(super) fn search(given: &JuliaSet, quest: Quest) -> Result<JuliaSet> {
         guesses
             .par_iter_mut()
             .filter(|_| !quest.is_hurried())
-            .for_each(|guess| probe.refine(guess, (192, 0, 0.0, 24), [0.0; 6]));
+            .for_each(|guess| probe.refine(guess, (192, 0, 0.0, 24), [0.0; 6], false));
         for (round, (count, (points, trials, step, most))) in ROUNDS.into_iter().enumerate() {
             keep_best(&mut guesses, count, |guess| guess.cost);
+            if round == 2 && !quest.is_hurried() {
+                guesses.extend(probe.hop(guesses[0], [1.0, 1.0, 1.0, free * turns, 0.5 * free, 0.5 * free]));
+                keep_best(&mut guesses, count, |guess| guess.cost);
+            }
             // The best placement under one escape is a good start under the others.
             let each = if round == 0 { &[Escape::Count][..] } else { &escapes }.iter();
             guesses = each
@@ -252,7 +302,7 @@ pub(super) fn search(given: &JuliaSet, quest: Quest) -> Result<JuliaSet> {
             guesses.par_iter_mut().for_each(|guess| {
                 let effort = (points, if quest.is_hurried() { 0 } else { trials }, step, most);
                 (0..=round.min(2)).for_each(|_| {
-                    probe.refine(guess, effort, [1.0, 1.0, 1.0, 2.0 * free * turns, shift, shift])
+                    probe.refine(guess, effort, [1.0, 1.0, 1.0, 2.0 * free * turns, shift, shift], round > 0)
                 });
             });
         }
