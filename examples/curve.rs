@@ -18,5 +18,5 @@ fn spawn(mut commands: Commands) {
     bent.pieces[0].offset += Vec2::new(0.05, -0.04);
     bent.pieces[2].offset += Vec2::new(0.03, 0.05);
     let [truth, start] = [SimilarCurve::koch(), bent].map(|curve| twin::artwork([curve.into()]));
-    twin::spawn(&mut commands, truth, start, 1200);
+    twin::spawn(&mut commands, truth, start, |learn| learn.with_steps(1200).with_frozen(!Groups::AFFINES));
 }

@@ -17,5 +17,7 @@ fn spawn(mut commands: Commands) {
     let mut set = JuliaSet::new(Vec2::new(-0.12, 0.78));
     (set.iterations, set.placement.rotation) = (40, 20.0);
     let guess = Flame::from(JuliaSet::new(Vec2::ZERO)).searched(Unknown::ALL);
-    twin::spawn(&mut commands, twin::artwork([set.into()]), twin::artwork([guess]), 100);
+    twin::spawn(&mut commands, twin::artwork([set.into()]), twin::artwork([guess]), |learn| {
+        learn.with_steps(100)
+    });
 }

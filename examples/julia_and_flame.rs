@@ -1,4 +1,4 @@
-//! A Julia set under a flame. On the right, both recover together from a wrong start.
+//! A Julia set under a flame. On the right, both recover their shapes together from a wrong start.
 //!
 //! `cargo run --features app --example julia_and_flame [-- cpu|gpu]`
 
@@ -23,5 +23,14 @@ fn spawn(mut commands: Commands) {
         };
         twin::artwork([set.into(), Flame::new(corners.map(third).map(Generator::new))])
     };
-    twin::spawn(&mut commands, artwork(Vec2::new(0.3, 0.55), 1.0), artwork(Vec2::new(0.36, 0.5), 0.92), 400);
+    twin::spawn(
+        &mut commands,
+        artwork(Vec2::new(0.3, 0.55), 1.0),
+        artwork(Vec2::new(0.36, 0.5), 0.92),
+        |mut learn| {
+            // The tone is frozen, and holds exactly at its own scale.
+            learn.resolution = Some(200);
+            learn.with_steps(400).with_frozen(!Groups::AFFINES)
+        },
+    );
 }

@@ -22,6 +22,8 @@ fn spawn(mut commands: Commands) -> Result {
     let mut unknown = Unknown::ALL;
     unknown.form = false;
     let guess = Flame::from(LSystem::new("X", ["X=F[+X][-X]FX", "F=FF"], 90.0, 2)?).searched(unknown);
-    twin::spawn(&mut commands, twin::artwork([plant.into()]), twin::artwork([guess]), 100);
+    twin::spawn(&mut commands, twin::artwork([plant.into()]), twin::artwork([guess]), |learn| {
+        learn.with_steps(100)
+    });
     Ok(())
 }

@@ -55,16 +55,17 @@ fn unlike() -> [Artwork; 5] {
 fn a_morph_is_each_keyframe_at_its_time_and_nearly_so_beside_it() {
     let (mut app, mut keys) = (app(Backend::Cpu), unlike());
     // Beside a keyframe the grain is another, so there must be little of it.
-    keys.iter_mut().for_each(|key| key.composition.quality = 1000.0);
+    keys.iter_mut().for_each(|key| key.composition.quality = 3000.0);
     for (motion, legs) in [(Motion::LOOP, 5.0), (Motion::ONCE.with_easing(EaseFunction::Linear), 4.0)] {
         let morph = morph(keys.clone(), motion);
         for (index, key) in keys.iter().enumerate() {
             let time = index as f32 / legs;
             assert_eq!(morph.sample_unchecked(time), *key);
             let still = draw(&mut app, key.clone());
-            for beside in [time - 2e-5, time + 2e-5] {
+            // Very near, as flam3's tone shows a generator's first share a hundred times as bright.
+            for beside in [time - 2e-6, time + 2e-6] {
                 let score = psnr(&draw(&mut app, morph.sample_unchecked(beside)), &still, 32);
-                assert!(score > 38.0, "keyframe {index} at {beside}: {score}");
+                assert!(score > 50.0, "keyframe {index} at {beside}: {score}");
             }
         }
         (0..=200).for_each(|step| morph.sample_unchecked(step as f32 / 200.0).validate().unwrap());
