@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{FlameFile, Variations};
 use image::RgbImage;
-use image::imageops::crop_imm;
+use image::imageops::{FilterType, crop_imm, resize, thumbnail};
 use serde_json::{Value, json};
 
 use crate::pictures::{app, draw, psnr};
@@ -19,14 +19,23 @@ use crate::screen::Screen;
 fn likeness(shot: &RgbImage) -> f64 {
     let half = shot.width() / 2;
     let halves = [0, half].map(|x| crop_imm(shot, x, 0, half, shot.height()).to_image());
-    // A new window may hold noise, but it is dark.
-    let is_blank =
-        |half: &RgbImage| half.pixels().filter(|pixel| pixel[1] > 80).collect::<HashSet<_>>().len() < 20;
+    // A new window may hold noise, which is dark, or flat once it is blurred.
+    let is_blank = |half: &RgbImage| {
+        let mean = resize(&thumbnail(half, 1, 1), half.width(), half.height(), FilterType::Nearest);
+        half.pixels().filter(|pixel| pixel[1] > 80).collect::<HashSet<_>>().len() < 20
+            || psnr(half, &mean, 45) > 30.0
+    };
     if halves.iter().any(is_blank) { 0.0 } else { psnr(&halves[0], &halves[1], 45) }
 }
 
 #[test]
 fn the_live_example_converges_on_its_target() {
+    let target = image::open("assets/chelsea.jpg").unwrap().into_rgb8();
+    // Nothing counts until the left half is the target.
+    let likeness = |shot: &RgbImage| {
+        let shows_target = psnr(&crop_imm(shot, 0, 0, 450, 300).to_image(), &target, 45) > 30.0;
+        if shows_target { likeness(shot) } else { 0.0 }
+    };
     for backend in ["cpu", "gpu"] {
         let mut screen = Screen::new("learn_live", backend, "900x300");
         let early = screen.score_above(0.0, "early", likeness);
