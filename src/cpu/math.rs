@@ -47,17 +47,21 @@ pub fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     x.simd_gt(88.0).select(f32x16::splat(simd, f32::INFINITY), value)
 }
 
+/// For `x` that is positive, finite and not subnormal.
 #[inline(always)]
-pub fn log<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+pub fn log_of_normal<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     // x = m · 2^e with m in [√½, √2), and log m = 2 atanh((m − 1) / (m + 1)).
     let lowest = (0.5 * SQRT_2).to_bits();
     let shifted: u32x16<S> = x.to_bits() + (1.0_f32.to_bits() - lowest);
     let exponent = f32x16::from_bits((shifted >> 23) | ROUNDER.to_bits()) - (ROUNDER + 127.0);
     let m = f32x16::from_bits((shifted & 0x007f_ffff) + lowest);
     let s = (m - 1.0) / (m + 1.0);
-    let value =
-        exponent.mul_add(LN_2, s * polynomial(simd, s * s, [2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0, 2.0 / 9.0]));
-    let value = x.simd_lt(f32::INFINITY).select(value, x);
+    exponent.mul_add(LN_2, s * polynomial(simd, s * s, [2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0, 2.0 / 9.0]))
+}
+
+#[inline(always)]
+pub fn log<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+    let value = x.simd_lt(f32::INFINITY).select(log_of_normal(simd, x), x);
     let value = x.simd_eq(0.0).select(f32x16::splat(simd, f32::NEG_INFINITY), value);
     x.simd_lt(0.0).select(f32x16::splat(simd, f32::NAN), value)
 }

@@ -9,6 +9,7 @@ mod code;
 mod composite;
 mod draw;
 mod estimator;
+pub(crate) mod field;
 mod figure;
 mod gain;
 mod julia;

@@ -9,6 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::draw::Drawer;
 use super::learn::Learner;
 use crate::error::{FlameError, Result};
+use crate::plan::field::FieldJob;
 use crate::plan::{Chains, DrawJob, Drawn, Engine, LearnJob, Learned, Worker, lock};
 
 /// The most bins, of 20 bytes, that one tile holds over all of its buffers.
@@ -36,10 +37,11 @@ impl CpuEngine {
             .map_err(|error| FlameError::Backend(format!("cannot start threads: {error}")))
     }
 
-    fn worker<Job, State, Outcome>(
+    /// A worker that does `work`, which keeps a state from job to job.
+    pub fn worker<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static>(
         &self,
         work: Work<Job, State, Outcome>,
-    ) -> Box<CpuWorker<Job, State, Outcome>> {
+    ) -> Box<dyn Worker<Job, Outcome>> {
         let queue = Queue { jobs: VecDeque::new(), outcomes: VecDeque::new(), idle: Some(None) };
         Box::new(CpuWorker { pool: self.0.clone(), work, queue: Arc::new(Mutex::new(queue)) })
     }
@@ -52,6 +54,10 @@ impl Engine for CpuEngine {
 
     fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>> {
         self.worker(Drawer::work)
+    }
+
+    fn field(&self) -> Box<dyn Worker<FieldJob, Vec<f32>>> {
+        self.worker(super::field::work)
     }
 
     fn tile_bins(&self, layers: usize) -> usize {

@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::{atomic, flam3, native, svg};
+use super::{atomic, flam3, native, svg, text};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Flame, limits};
+use crate::model::{Artwork, Flame, Shape, limits};
 use crate::variation::Variations;
 
-/// The compositions in one file.
+/// The compositions and shapes in one file.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FlameFile {
-    /// The compositions, in the file's order. A file that was read has at least one.
+    /// The compositions, in the file's order. A file that was read has at least one, or a shape.
     pub artworks: Vec<Artwork>,
+    /// The quaternion Julia sets. Only a `.flame.ron` holds them.
+    pub shapes: Vec<Shape>,
     /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
     pub variations: BTreeMap<String, String>,
     /// The studio's wiring and layout, as RON text. Only a `.flame.ron` holds it.
@@ -24,10 +26,20 @@ pub struct FlameFile {
     pub warnings: Vec<String>,
 }
 
+/// A text, and a line for each thing that it loses.
+type Written = (String, Vec<String>);
+
 impl FlameFile {
     /// A file of these compositions.
     pub fn new(artworks: impl IntoIterator<Item = Artwork>) -> Self {
         Self { artworks: artworks.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Adds shapes.
+    #[must_use]
+    pub fn with_shapes(mut self, shapes: impl IntoIterator<Item = Shape>) -> Self {
+        self.shapes.extend(shapes);
+        self
     }
 
     /// Makes the file hold each variation that its flames use and that is not built in.
@@ -84,11 +96,10 @@ impl FlameFile {
     /// warning, as long as another is sound.
     pub fn from_bytes_with(bytes: &[u8], variations: &Variations) -> Result<Self> {
         check_size(bytes.len() as u64)?;
-        let text = flam3::decode(bytes)?;
-        ensure(!text.trim().is_empty(), || "the file is empty".into())?;
+        let text = text::decode(bytes, "a flame file")?;
         let mut file =
             if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { native::read(&text)? };
-        ensure(!file.artworks.is_empty(), || "the file holds no flames".into())?;
+        ensure(!file.artworks.is_empty() || !file.shapes.is_empty(), || "the file holds no flames".into())?;
         file.warnings.extend(flam3::unsupported_warnings(&file.artworks));
         Ok(file)
     }
@@ -108,7 +119,7 @@ impl FlameFile {
     /// # Errors
     /// Refuses what could not be read back; see [`Artwork::validate`].
     pub fn to_flam3(&self) -> Result<(String, Vec<String>)> {
-        flam3::write(&self.artworks)
+        self.without_shapes(flam3::write)
     }
 
     /// The curves and L-systems of its one composition as SVG, and a line for each other layer.
@@ -116,7 +127,15 @@ impl FlameFile {
     /// # Errors
     /// If it has several compositions, or no such layer.
     pub fn to_svg(&self) -> Result<(String, Vec<String>)> {
-        svg::write(&self.artworks)
+        self.without_shapes(svg::write)
+    }
+
+    fn without_shapes(&self, write: impl Fn(&[Artwork]) -> Result<Written>) -> Result<Written> {
+        const ADVICE: &str = "a shape can be written only as .flame.ron, .obj or .glb";
+        ensure(self.shapes.is_empty() || !self.artworks.is_empty(), || ADVICE.into())?;
+        let (text, mut losses) = write(&self.artworks)?;
+        losses.extend((!self.shapes.is_empty()).then(|| format!("the shapes are left out; {ADVICE}")));
+        Ok((text, losses))
     }
 
     /// Writes the file, whole or not at all: as flam3's XML if its name ends in `.flame` or `.flam3`,

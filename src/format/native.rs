@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::FlameFile;
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, limits};
+use crate::model::{Artwork, Shape, limits};
 
 const VERSION: u32 = 1;
 
@@ -17,7 +17,10 @@ const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 struct Document<Artworks> {
     version: u32,
+    #[serde(default)]
     compositions: Artworks,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shapes: Vec<Shape>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     variations: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -49,22 +52,33 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
     let document = document
         .map_err(|error| FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() })?;
     document.compositions.iter().try_for_each(Artwork::validate)?;
+    document.shapes.iter().try_for_each(Shape::validate)?;
     let studio = document.studio.map(|section| section.trim().get_ron().into());
-    Ok(FlameFile { variations: document.variations, studio, ..FlameFile::new(document.compositions) })
+    Ok(FlameFile {
+        shapes: document.shapes,
+        variations: document.variations,
+        studio,
+        ..FlameFile::new(document.compositions)
+    })
 }
 
 pub(super) fn write(file: &FlameFile) -> Result<String> {
     file.artworks.iter().try_for_each(Artwork::validate)?;
+    file.shapes.iter().try_for_each(Shape::validate)?;
     let studio = file.studio.as_deref().map(|text| RawValue::from_boxed_ron(text.into())).transpose();
     let studio = studio.map_err(|error| FlameError::Invalid(format!("the studio's section: {error}")))?;
     let document = Document {
         version: VERSION,
         compositions: &file.artworks,
+        shapes: file.shapes.clone(),
         variations: file.variations.clone(),
         studio,
     };
-    // The depth puts each generator on a line of its own.
-    let layout = PrettyConfig::new().depth_limit(6).indentor("  ").new_line("\n");
+    // The depth puts each generator, or each root, on a line of its own.
+    let layout = PrettyConfig::new()
+        .depth_limit(if file.artworks.is_empty() { 4 } else { 6 })
+        .indentor("  ")
+        .new_line("\n");
     let text = options().to_string_pretty(&document, layout);
     text.map(|text| text + "\n").map_err(|error| FlameError::Io(error.to_string()))
 }

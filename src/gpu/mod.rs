@@ -4,6 +4,7 @@
 //! one result on one device. Everything stays within WebGPU's default limits.
 
 mod draw;
+mod field;
 mod figure;
 mod goal;
 mod kernel;
@@ -26,6 +27,7 @@ use bevy::render::{RenderApp, RenderStartup};
 use self::kernel::Library;
 use self::worker::{Frame, Passes, Recorded, Station};
 use crate::error::{FlameError, Result};
+use crate::plan::field::FieldJob;
 use crate::plan::{Chains, DrawJob, Drawn, Engine, GoalTexture, LearnJob, Learned, Worker, lock};
 
 /// The largest buffer that WebGPU promises. A device that allows more is not asked for it.
@@ -95,6 +97,10 @@ impl Engine for GpuEngine {
 
     fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>> {
         self.worker::<draw::Drawer>()
+    }
+
+    fn field(&self) -> Box<dyn Worker<FieldJob, Vec<f32>>> {
+        self.worker::<field::Field>()
     }
 
     fn tile_bins(&self, layers: usize) -> usize {

@@ -94,6 +94,8 @@ setup! {
     /// The items of this dispatch.
     first: u32,
     end: u32,
+    /// Which iteration or bisection of a field.
+    stage: u32,
     // The layer.
     block: u32,
     differentiable_len: u32,

@@ -7,6 +7,7 @@ use super::setup::{self, ALL_CHOICES, COMMON_QUADS, constant};
 use crate::error::Result;
 use crate::families;
 use crate::model::{Escape, Groups};
+use crate::plan::field;
 use crate::plan::figure::{self, Form};
 use crate::plan::layout::{COLOR, FINAL_GENERATOR, SPEED};
 use crate::plan::{Layer, PAINT_INPUTS, UPDATE_INPUTS, update_program};
@@ -57,6 +58,11 @@ pub fn shared(is_learning: bool) -> Result<Vec<String>> {
 
 pub fn goal() -> String {
     files!("goal")
+}
+
+pub fn field() -> String {
+    let constants = [("BAND", field::BAND), ("LARGEST_LOG", field::LARGEST_LOG), ("NEAREST", field::NEAREST)];
+    files!("field") + &constants.map(|(name, value)| constant(name, value)).concat()
 }
 
 /// The shaders that depend on a layer's variations and tone.

@@ -114,13 +114,7 @@ impl Learn {
 
     /// How far a run is, from 0 to 1.
     pub(super) fn progress(&self, steps: u32, seconds: f32) -> f32 {
-        const DEFAULT_SECONDS: f32 = 60.0;
-        let share = |done: f32, limit: f32| if done < limit { done / limit } else { 1.0 };
-        let by_steps = self.steps.map_or(0.0, |limit| share(steps as f32, limit as f32));
-        let time_limit = self
-            .seconds
-            .or((self.steps.is_none() && self.recipe != Recipe::Chase).then_some(DEFAULT_SECONDS));
-        by_steps.max(time_limit.map_or(0.0, |limit| share(seconds, limit)))
+        share_done((steps, self.steps), (seconds, self.seconds), self.recipe != Recipe::Chase)
     }
 
     pub(super) fn validate(&self) -> Result<()> {
@@ -130,14 +124,27 @@ impl Learn {
             self.samples.unwrap_or(1).into(),
             limits::STEP_SAMPLES,
         )?;
-        let seconds = self.seconds.unwrap_or(0.0);
-        ensure(seconds >= 0.0, || format!("the time is {seconds} seconds; it must be at least 0"))?;
+        check_seconds(self.seconds)?;
         [("filigree", self.filigree), ("mobility", self.mobility)].into_iter().try_for_each(
             |(name, value)| {
                 ensure((0.0..=1.0).contains(&value), || format!("{name} is {value}; it must be from 0 to 1"))
             },
         )
     }
+}
+
+/// From 0 to 1, by steps and seconds, each with its limit. A run with neither that `ends` takes a minute.
+pub(super) fn share_done(steps: (u32, Option<u32>), seconds: (f32, Option<f32>), ends: bool) -> f32 {
+    const DEFAULT_SECONDS: f32 = 60.0;
+    let share = |done: f32, limit: f32| if done < limit { done / limit } else { 1.0 };
+    let by_steps = steps.1.map_or(0.0, |limit| share(steps.0 as f32, limit as f32));
+    let time_limit = seconds.1.or((steps.1.is_none() && ends).then_some(DEFAULT_SECONDS));
+    by_steps.max(time_limit.map_or(0.0, |limit| share(seconds.0, limit)))
+}
+
+pub(super) fn check_seconds(seconds: Option<f32>) -> Result<()> {
+    let seconds = seconds.unwrap_or(0.0);
+    ensure(seconds >= 0.0, || format!("the time is {seconds} seconds; it must be at least 0"))
 }
 
 /// How the learning of this entity is going. Writing to it has no effect.
@@ -149,8 +156,10 @@ pub struct LearnProgress {
     /// Steps that are done.
     pub steps: u32,
     /// The mean squared error, smoothed over the last few steps. It rises when the recipe moves to
-    /// a finer resolution.
+    /// a finer resolution. For a shape it is the energy.
     pub loss: Option<f32>,
+    /// For a shape: the volume that it shares with its target, over the volume of either.
+    pub iou: Option<f32>,
     /// From 0 to 1.
     pub fraction: f32,
     /// Time spent, pauses apart.
@@ -165,6 +174,6 @@ pub struct LearnProgress {
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
 pub struct LearnFinished {
-    /// The entity with the [`Learn`].
+    /// The entity with the [`Learn`] or [`LearnShape`](crate::LearnShape).
     pub entity: Entity,
 }

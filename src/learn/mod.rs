@@ -6,6 +6,7 @@ mod recipe;
 mod scout;
 mod search;
 mod session;
+pub(crate) mod shape;
 mod start;
 mod systems;
 mod target;
@@ -13,5 +14,6 @@ mod untangled;
 
 pub use components::{Learn, LearnFinished, LearnProgress};
 pub use recipe::Recipe;
+pub use shape::LearnShape;
 
 pub(crate) use systems::{Learning, plugin};

@@ -53,7 +53,7 @@ fn follow_images(
 }
 
 #[derive(SystemParam)]
-struct Sources<'w> {
+pub(super) struct Sources<'w> {
     images: Res<'w, Assets<Image>>,
     server: Res<'w, AssetServer>,
     variations: Res<'w, Variations>,
@@ -69,7 +69,12 @@ type Learner = (
     Option<&'static Spawned>,
 );
 
-fn learn(mut commands: Commands, mut learners: Query<Learner>, mut writer: ArtworkWriter, sources: Sources) {
+pub(super) fn learn(
+    mut commands: Commands,
+    mut learners: Query<Learner>,
+    mut writer: ArtworkWriter,
+    sources: Sources,
+) {
     for (entity, learn, mut learning, mut progress, file) in &mut learners {
         let Some(artwork) = writer.read(entity).filter(|_| file.is_none_or(Spawned::is_filled)) else {
             continue;

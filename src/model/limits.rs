@@ -22,7 +22,8 @@ pub const SUPERSAMPLE: u64 = 16;
 pub const FILTER_RADIUS: u64 = 100;
 /// Bytes in a flame file.
 pub const FILE_BYTES: u64 = 256 << 20;
-/// Levels of nesting in a flame file or a variation, and the depth of a curve or an L-system.
+/// Levels of nesting in a flame file or a variation, the depth of a curve or an L-system, and the
+/// iterations of a shape.
 pub const NESTING: u64 = 64;
 /// Scalar instructions in a variation, once its loops are unrolled.
 pub const VARIATION_INSTRUCTIONS: u64 = 10_000;
@@ -36,6 +37,16 @@ pub const PIECES: u64 = 256;
 pub const ITERATIONS: u64 = 4096;
 /// Colours of a Julia set.
 pub const JULIA_COLORS: u64 = 257;
+/// Roots of a shape. A morph has those of both its ends.
+pub const ROOTS: u64 = 4096;
+/// Roots of a shape that is learned.
+pub const LEARNED_ROOTS: u64 = 1024;
+/// Cubes on a side of the lattice in which a shape's surface is found.
+pub const CELLS: u64 = 768;
+/// Triangles in a mesh.
+pub const TRIANGLES: u64 = 10_000_000;
+/// Bytes in a mesh file.
+pub const MESH_BYTES: u64 = 4 << 30;
 
 pub(crate) fn check(what: &'static str, value: u64, limit: u64) -> Result<()> {
     if value > limit { Err(FlameError::Limit { what, value, limit }) } else { Ok(()) }

@@ -11,6 +11,7 @@ mod groups;
 pub mod limits;
 mod locks;
 mod lsystem;
+mod shape;
 mod spelling;
 mod tone;
 
@@ -21,6 +22,7 @@ pub use generator::{Foreign, Generator, Variation};
 pub use groups::Groups;
 pub use locks::Locks;
 pub use lsystem::LSystem;
+pub use shape::{Root, Shape};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub(crate) use composition::with_long_side;

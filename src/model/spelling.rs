@@ -2,7 +2,7 @@
 //! follow changes in how Bevy serializes them.
 
 use bevy::color::{ColorToComponents, Srgba};
-use bevy::math::{Affine2, UVec2, Vec2};
+use bevy::math::{Affine2, DVec3, UVec2, Vec2, Vec3};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 macro_rules! spelled_as {
@@ -25,6 +25,15 @@ spelled_as!(affine, Affine2, [f32; 6], |a: Affine2| a.to_cols_array(), |a| Affin
 spelled_as!(color, Srgba, [f32; 4], Srgba::to_f32_array, Srgba::from_f32_array);
 spelled_as!(size, UVec2, [u32; 2], <[u32; 2]>::from, UVec2::from);
 spelled_as!(point, Vec2, [f32; 2], <[f32; 2]>::from, Vec2::from);
+spelled_as!(place, Vec3, [f32; 3], <[f32; 3]>::from, Vec3::from);
+spelled_as!(wide_place, DVec3, [f64; 3], <[f64; 3]>::from, DVec3::from);
+spelled_as!(
+    corners,
+    [Vec3; 2],
+    [[f32; 3]; 2],
+    |both: [Vec3; 2]| both.map(<[f32; 3]>::from),
+    |both: [[f32; 3]; 2]| both.map(Vec3::from)
+);
 spelled_as!(
     colors,
     Vec<Srgba>,

@@ -7,6 +7,7 @@ use bevy::image::Image;
 use bevy::math::{UVec2, Vec2, Vec4};
 use bytemuck::{Pod, Zeroable};
 
+use super::field::FieldJob;
 use super::{Grid, Plan, Region, random};
 use crate::error::Result;
 
@@ -243,6 +244,7 @@ pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub trait Engine: Send + Sync {
     fn learner(&self) -> Box<dyn Worker<LearnJob, Learned>>;
     fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>>;
+    fn field(&self) -> Box<dyn Worker<FieldJob, Vec<f32>>>;
     /// The most bins that each of so many layers may have in one tile.
     fn tile_bins(&self, layers: usize) -> usize;
     /// Chains that suit this back end for a drawing.

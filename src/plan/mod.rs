@@ -3,6 +3,7 @@
 //!
 //! A [`Plan`] holds only structure. Changing a number changes the vector and compiles nothing.
 
+pub(crate) mod field;
 pub(crate) mod figure;
 mod filter;
 mod grid;

@@ -11,11 +11,11 @@ use bevy::asset::{
 use bevy::prelude::*;
 
 use super::merge::merge;
-use super::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter};
+use super::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter, ShapeRoot};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::learn::Learn;
-use crate::model::{Artwork, Flame, limits};
+use crate::model::{Artwork, Flame, Shape, limits};
 use crate::morph::{Blend, Keyframes};
 use crate::plan::lock;
 use crate::variation::Variations;
@@ -69,8 +69,7 @@ impl AssetLoader for FlameLoader {
     type Error = FlameError;
 
     async fn load(&self, reader: &mut dyn Reader, _: &(), context: &mut LoadContext<'_>) -> Result<Artwork> {
-        let mut bytes = Vec::new();
-        reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).await?;
+        let bytes = read_within(reader, limits::FILE_BYTES).await?;
         let mut variations = lock(&self.0).variations.clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
         file.register(&mut variations)?;
@@ -89,12 +88,19 @@ impl AssetLoader for FlameLoader {
                 context.add_labeled_asset(label, artwork.clone());
             }
         }
-        Ok(file.artworks.into_iter().next().unwrap_or_default())
+        let first = file.artworks.into_iter().next();
+        first.ok_or_else(|| FlameError::Invalid("the file holds only shapes; use a `ShapeRoot`".into()))
     }
 
     fn extensions(&self) -> &[&str] {
         &["flame.ron", "flame", "flam3"]
     }
+}
+
+pub(super) async fn read_within(reader: &mut dyn Reader, limit: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(limit + 1).read_to_end(&mut bytes).await?;
+    limits::check("the file's size in bytes", bytes.len() as u64, limit).map(|()| bytes)
 }
 
 fn share_variations(mut variations: ResMut<Variations>, loader: Res<FlameLoader>) {
@@ -199,26 +205,29 @@ fn spawn_loaded(
     }
 }
 
-type FileUsers = AnyOf<(&'static CompositionRoot, &'static Keyframes, &'static Blend, &'static Learn)>;
+type FileUsers =
+    AnyOf<(&'static CompositionRoot, &'static Keyframes, &'static Blend, &'static Learn, &'static ShapeRoot)>;
 
 /// A file that fails to load again leaves its asset as it was, so only this tells of it.
 fn report_broken_edits(
     mut commands: Commands,
     mut failures: MessageReader<UntypedAssetLoadFailedEvent>,
     users: Query<(Entity, FileUsers)>,
-    (artworks, images): (Res<Assets<Artwork>>, Res<Assets<Image>>),
+    artworks: Res<Assets<Artwork>>,
+    (images, shapes): (Res<Assets<Image>>, Res<Assets<Shape>>),
 ) {
     for failure in failures.read() {
         let is_it = |path: Option<&AssetPath>| {
             path.is_some_and(|path| path.without_label() == failure.path.without_label())
         };
-        for (entity, (root, keyframes, blend, learn)) in &users {
+        for (entity, (root, keyframes, blend, learn, shape)) in &users {
             let mut flames = (root.map(|root| &root.0).into_iter())
                 .chain(keyframes.into_iter().flat_map(|keyframes| &keyframes.artworks))
                 .chain(blend.into_iter().flat_map(|blend| &blend.artworks));
             let mut pictures = learn.into_iter().flat_map(|learn| learn.mask.iter().chain([&learn.target]));
             if flames.any(|handle| artworks.contains(handle) && is_it(handle.path()))
                 || pictures.any(|handle| images.contains(handle) && is_it(handle.path()))
+                || shape.is_some_and(|ShapeRoot(handle)| shapes.contains(handle) && is_it(handle.path()))
             {
                 super::failure::report(load_failure(&failure.error), entity, &mut commands);
             }

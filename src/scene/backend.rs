@@ -26,9 +26,10 @@ pub enum Backend {
 #[derive(Resource)]
 pub struct ActiveBackend {
     kind: Backend,
-    engine: Result<Box<dyn Engine>>,
+    /// There even on the GPU back end, since shapes learn on it.
+    cpu: Result<CpuEngine>,
     /// There even on the CPU back end, which needs it for a target that is on the GPU.
-    gpu: Option<GpuEngine>,
+    gpu: Result<GpuEngine>,
 }
 
 impl ActiveBackend {
@@ -36,17 +37,16 @@ impl ActiveBackend {
         let adapter = app.world().get_resource::<RenderAdapterInfo>();
         let is_real_gpu = adapter.is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu);
         let gpu = GpuEngine::new(app);
-        let (kind, engine) =
-            if wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu && gpu.is_ok()) {
-                (Backend::Gpu, gpu.clone().map(|engine| Box::new(engine) as _))
-            } else {
-                (Backend::Cpu, CpuEngine::new(threads).map(|engine| Box::new(engine) as _))
-            };
-        Self { kind, engine, gpu: gpu.ok() }
+        let takes_gpu = wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu && gpu.is_ok());
+        Self { kind: if takes_gpu { Backend::Gpu } else { Backend::Cpu }, cpu: CpuEngine::new(threads), gpu }
     }
 
     pub(crate) fn gpu(&self) -> Option<&GpuEngine> {
-        self.gpu.as_ref()
+        self.gpu.as_ref().ok()
+    }
+
+    pub(crate) fn cpu(&self) -> Result<&CpuEngine> {
+        self.cpu.as_ref().map_err(Clone::clone)
     }
 
     /// [`Backend::Gpu`] or [`Backend::Cpu`].
@@ -55,6 +55,9 @@ impl ActiveBackend {
     }
 
     pub(crate) fn engine(&self) -> Result<&dyn Engine> {
-        self.engine.as_deref().map_err(Clone::clone)
+        Ok(match self.kind {
+            Backend::Gpu => self.gpu.as_ref().map_err(Clone::clone)?,
+            _ => self.cpu()?,
+        })
     }
 }

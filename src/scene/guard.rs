@@ -5,15 +5,17 @@ use std::collections::HashSet;
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
+use super::plugin::require;
 use super::{FlameSystems, Preparation, failure, merge};
 use crate::error::{FlameError, Result};
-use crate::model::{Composition, Flame};
+use crate::model::{Composition, Flame, Shape};
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = (guard::<Composition>, guard::<Flame>).chain();
-    app.register_required_components::<Composition, LastGood<Composition>>()
-        .register_required_components::<Flame, LastGood<Flame>>()
-        .add_systems(PostUpdate, systems.in_set(FlameSystems::Prepare).in_set(Preparation::Guard));
+    let systems = (guard::<Composition>, guard::<Flame>, guard::<Shape>).chain();
+    require::<Composition, LastGood<Composition>>(app);
+    require::<Flame, LastGood<Flame>>(app);
+    require::<Shape, LastGood<Shape>>(app);
+    app.add_systems(PostUpdate, systems.in_set(FlameSystems::Prepare).in_set(Preparation::Guard));
 }
 
 trait Guarded: Component<Mutability = Mutable> + Reflect + Clone + Default {
@@ -31,6 +33,13 @@ impl Guarded for Composition {
 
 impl Guarded for Flame {
     const IS_LAYER: bool = true;
+    fn check(&self) -> Result<()> {
+        self.validate()
+    }
+}
+
+impl Guarded for Shape {
+    const IS_LAYER: bool = false;
     fn check(&self) -> Result<()> {
         self.validate()
     }

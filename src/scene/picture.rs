@@ -8,8 +8,8 @@ use super::{Artworks, FlameSystems, View};
 use crate::model::{Artwork, Composition};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_required_components::<Composition, Picture>()
-        .add_systems(PostUpdate, draw.in_set(FlameSystems::Draw))
+    super::plugin::require::<Composition, Picture>(app);
+    app.add_systems(PostUpdate, draw.in_set(FlameSystems::Draw))
         .add_observer(
             |insert: On<Insert, Picture>,
              mut pictures: Query<(&mut Picture, &mut Canvas), Allow<Disabled>>,

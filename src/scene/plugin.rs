@@ -5,10 +5,13 @@ use bevy::asset::AssetEventSystems;
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::prelude::*;
 
-use super::{ActiveBackend, Backend, CompositionRoot, FlameBudget, Picture, Shows, VariationFolder, View};
-use super::{asset, budget, guard, picture, surfaces, variation_files};
-use crate::learn::{Learn, LearnProgress};
-use crate::model::{Composition, Flame};
+use super::{
+    ActiveBackend, Backend, CompositionRoot, FlameBudget, Picture, ShapeMesh, ShapeRoot, Shows,
+    VariationFolder, View,
+};
+use super::{asset, budget, guard, picture, shape_assets, shape_mesh, surfaces, variation_files};
+use crate::learn::{Learn, LearnProgress, LearnShape};
+use crate::model::{Composition, Flame, Shape};
 use crate::variation::Variations;
 
 /// Draws every [`Composition`](crate::Composition), and steps every [`Learn`](crate::Learn).
@@ -58,18 +61,27 @@ pub(crate) enum Preparation {
     Budget,
 }
 
+/// Gives each `T` an `R`. Bevy refuses that once a `T` has been spawned, and the app then goes on without.
+pub(super) fn require<T: Component, R: Component + Default>(app: &mut App) {
+    if let Err(error) = app.try_register_required_components::<T, R>() {
+        error!("add FractalFlamesPlugin before spawning a {}: {error}", ShortName::of::<T>());
+    }
+}
+
 impl Plugin for FractalFlamesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Variations>().add_plugins((
             budget::plugin,
             picture::plugin,
+            shape_mesh::plugin,
             guard::plugin,
             crate::learn::plugin,
+            crate::learn::shape::plugin,
             crate::morph::plugin,
         ));
         // For the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
-            .register_type::<(Learn, LearnProgress, FlameBudget)>();
+            .register_type::<(Learn, LearnProgress, FlameBudget, Shape, ShapeMesh, ShapeRoot, LearnShape)>();
     }
 
     // Here, so that the plugin may be added before or after Bevy's own.
@@ -81,6 +93,7 @@ impl Plugin for FractalFlamesPlugin {
             app.init_asset::<Image>();
         }
         asset::register(app);
+        shape_assets::register(app);
         variation_files::register(app);
         surfaces::register(app);
         let backend = ActiveBackend::start(app, self.backend, self.threads);

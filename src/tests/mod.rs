@@ -5,4 +5,5 @@ mod figures;
 mod passes;
 mod reference;
 mod rig;
+mod shapes;
 mod variations;

@@ -1,7 +1,7 @@
 //! Runs single jobs on a back end, and holds their results against the reference.
 
 #[path = "../../tests/suite/headless.rs"]
-mod headless;
+pub mod headless;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

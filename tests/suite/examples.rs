@@ -204,3 +204,18 @@ fn each_family_recovers_its_picture() {
         }
     }
 }
+
+#[test]
+fn a_shape_becomes_a_ring_and_dissolves() {
+    let is_orange = |pixel: &image::Rgb<u8>| pixel[0] > pixel[2].saturating_add(30);
+    let share = |shot: &RgbImage, [x, y, width, height]: [u32; 4]| {
+        let part = crop_imm(shot, x, y, width, height).to_image();
+        part.pixels().filter(|pixel| is_orange(pixel)).count() as f64 / f64::from(width * height)
+    };
+    let sides = |shot: &RgbImage| share(shot, [125, 160, 40, 30]).min(share(shot, [315, 160, 40, 30]));
+    for backend in ["cpu", "gpu"] {
+        let mut screen = Screen::new("shape", backend, "480x360");
+        screen.score_above(0.99, "ring", |shot| sides(shot) - share(shot, [225, 170, 30, 20]));
+        screen.score_above(0.02, "lace", |shot| sides(shot).min(0.9 - sides(shot)));
+    }
+}

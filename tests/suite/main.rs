@@ -15,6 +15,8 @@ mod pictures;
 mod saved_files;
 mod scene;
 mod screen;
+mod shapes;
+mod solids;
 mod stage;
 mod studio_editing;
 mod studio_files;

@@ -209,3 +209,33 @@ fn exports_are_written_whole_or_not_at_all() {
     assert!(desk.shows("There it differs") && FlameFile::load(folder.path("back.flame")).is_ok());
     assert_eq!(names(&folder), ["back.flame", "shapes.png", "short.gif"]);
 }
+
+#[test]
+fn a_dropped_mesh_is_learned_orbited_edited_saved_and_exported() {
+    let (mut desk, folder) = studio();
+    std::fs::write(folder.path("ring.obj"), crate::solids::ring(|place| place)).unwrap();
+    desk.drop_file(&folder, "ring.obj");
+    desk.wait_for("331 roots");
+    let entity = desk.all::<Shape>()[0];
+    desk.world().entity_mut(entity).insert(ShapeMesh::new(32));
+    desk.until("steps", |desk| desk.steps(entity) >= 6);
+    desk.click("Stop");
+    desk.until("a picture", |desk| desk.is_enabled("Orbiting view") && desk.is_enabled("Export mesh…"));
+    desk.click("Export mesh…");
+    desk.choose(&folder, "out.obj");
+    desk.wait_for("Exported");
+    let mesh = bevy_fractal_flames::Triangles::load(folder.path("out.obj")).unwrap();
+    assert!(crate::solids::ring_iou(&mesh, |place| place) > 0.85);
+
+    let learned = desk.world().get::<Shape>(entity).unwrap().clone();
+    desk.set("Slice", "0.25");
+    assert_eq!(desk.world().get::<Shape>(entity).unwrap().slice, 0.25);
+    desk.command(Key::Z);
+    assert_eq!(desk.world().get::<Shape>(entity), Some(&learned));
+    desk.command(Key::S);
+    desk.choose(&folder, "work.flame.ron");
+    desk.drop_file(&folder, "work.flame.ron");
+    desk.until("the file", |desk| desk.all::<Shape>() != [entity]);
+    let opened = desk.all::<Shape>()[0];
+    assert_eq!(desk.world().get::<Shape>(opened), Some(&learned));
+}

@@ -5,12 +5,14 @@ use std::time::Instant;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Film, FlameError, load_picture};
+use bevy_fractal_flames::{Film, FlameError, FlameFile, load_picture};
 use clap::{Args, ValueEnum};
 
 use crate::arguments::{self, Common, Size, count, number_in};
 use crate::headless::{self, Headless};
 use crate::learning::Learning;
+use crate::script::{Script, Stage, Subject};
+use crate::shapes::Viewing;
 use crate::{Result, files, print, usage};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
@@ -66,7 +68,7 @@ pub struct Animate {
     /// The way from keyframe to keyframe
     #[arg(long, value_enum, default_value = "spline")]
     ease: Ease,
-    /// Turns of the generators from one keyframe to the next [default: 1 with one keyframe, else 0]
+    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
     /// Motion blur: the share of a frame's time for which the shutter is open
@@ -82,14 +84,8 @@ pub struct Animate {
     common: Common,
     #[command(flatten)]
     learning: Learning,
-}
-
-/// What the frames show.
-struct Script {
-    morph: Morph,
-    frames: usize,
-    size: UVec2,
-    loops: bool,
+    #[command(flatten)]
+    viewing: Viewing,
 }
 
 impl Animate {
@@ -103,10 +99,10 @@ impl Animate {
         self.check(is_fit)?;
         let script = (!is_fit).then(|| self.morph()).transpose()?;
         headless::catch_interrupts();
-        let (mut app, started) = (Headless::new(&self.common)?, Instant::now());
-        let script = script.map_or_else(|| self.fit(&mut app), Ok)?;
+        let (mut app, started) = (Headless::new(&self.common.machine)?, Instant::now());
+        let mut script = script.map_or_else(|| self.fit(&mut app), Ok)?;
 
-        let mut film = Film::new(&self.output, script.size, self.fps, script.loops || self.loops)?;
+        let mut film = Film::new(&self.output, script.size, self.fps, script.motion.looping || self.loops)?;
         let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
         let is_done =
             |&frame: &usize| self.shard.is_some() && Film::frame_path(&self.output, frame).is_file();
@@ -114,13 +110,11 @@ impl Animate {
             (index..script.frames).step_by(of).partition(is_done);
         let (bar, mut drawn) = (headless::progress_bar("drawing"), 0);
         for &frame in &wanted {
-            let (artwork, moments) =
-                script.morph.frame(frame, script.frames, if is_fit { 0.0 } else { self.blur });
             let goes_on = |part: f32| {
                 bar.set_position((1000.0 * (drawn as f32 + part) / wanted.len() as f32) as u64);
                 !headless::is_interrupted()
             };
-            match app.draw_blurred(artwork, moments, self.common.seed, goes_on) {
+            match script.draw(&mut app, frame, self.common.seed, goes_on) {
                 Err(_) if headless::is_interrupted() => break,
                 picture => film.add(frame, picture?)?,
             }
@@ -176,21 +170,36 @@ impl Animate {
     }
 
     fn morph(&self) -> Result<Script> {
-        let keys = self.files.iter().map(|path| keyframes(path)).collect::<Result<Vec<_>>>()?.concat();
+        let (mut artworks, mut shapes) = (Vec::new(), Vec::new());
+        for path in &self.files {
+            let file = keyframes(path)?;
+            artworks.extend(file.artworks);
+            shapes.extend(file.shapes);
+        }
+        let keys = artworks.len() + shapes.len();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        (motion.looping, motion.turns) =
-            (self.loops || keys.len() == 1, self.turns.unwrap_or((keys.len() == 1).into()));
-        let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys.len()), |frames| frames as usize);
-        self.script(keys, motion, frames)
+        (motion.looping, motion.turns) = (self.loops || keys == 1, self.turns.unwrap_or((keys == 1).into()));
+        let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys), |frames| frames as usize);
+        if shapes.is_empty() {
+            return self.script(artworks, motion, frames, self.blur);
+        }
+        if !artworks.is_empty() {
+            return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
+        }
+        let (controls, shot) = (&self.viewing.controls, self.viewing.shot(self.size));
+        shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
+        let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
+        Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
     }
 
     /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
     /// most happens.
     fn fit(&self, app: &mut Headless) -> Result<Script> {
+        self.viewing.refuse()?;
         let start = self.learning.start(self.common.seed)?;
         let mut learn = self.learning.settings(load_picture(&self.files[0])?, app)?;
         learn.seed = self.common.seed;
@@ -206,10 +215,11 @@ impl Animate {
             eprintln!("saved {}", path.display());
         }
         keys.push(last);
-        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames)
+        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames, 0.0)
     }
 
-    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize) -> Result<Script> {
+    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize, blur: f32) -> Result<Script> {
+        self.viewing.refuse()?;
         let first = keys.first().cloned().ok_or("there is no flame in these files")?;
         let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
         let prepare = |key: Artwork| {
@@ -219,16 +229,19 @@ impl Animate {
             if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
         let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
-        Ok(Script { morph, frames, size, loops: motion.looping })
+        Ok(Script { subject: Subject::Flames(morph, blur), frames, size, motion })
     }
 }
 
 /// All flames of a file, or the one that a `#` and a number name.
-fn keyframes(path: &Path) -> Result<Vec<Artwork>> {
+fn keyframes(path: &Path) -> Result<FlameFile> {
     let parts = path.to_str().and_then(|path| path.rsplit_once('#')).filter(|_| !path.exists());
     let picked = parts.and_then(|(file, index)| Some((Path::new(file), index.parse().ok()?)));
     let (file, index) = picked.map_or((path, None), |(file, index)| (file, Some(index)));
     let keys = files::load(file, index)?;
-    keys.iter().try_for_each(|key| files::variations().check(key)).map_err(|error| error.in_file(file))?;
+    keys.artworks
+        .iter()
+        .try_for_each(|key| files::variations().check(key))
+        .map_err(|error| error.in_file(file))?;
     Ok(keys)
 }

@@ -27,16 +27,22 @@ impl From<BackendName> for Backend {
 }
 
 #[derive(Args, Clone)]
-pub struct Common {
-    /// Decides every random choice
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u64,
+pub struct Machine {
     /// Where the work runs
     #[arg(long, value_enum, default_value = "auto")]
     pub backend: BackendName,
     /// Threads for the CPU back end [default: all cores]
     #[arg(long, value_name = "N", value_parser = count::<1024>)]
     pub threads: Option<u64>,
+}
+
+#[derive(Args, Clone)]
+pub struct Common {
+    /// Decides every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    #[command(flatten)]
+    pub machine: Machine,
     /// Print the result as one JSON object
     #[arg(long)]
     pub json: bool,

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use serde::Serialize;
 
-use crate::arguments::{BackendName, Common};
+use crate::arguments::{BackendName, Machine};
 use crate::bench::megabytes;
 use crate::headless::Headless;
 use crate::{Result, print};
@@ -32,7 +32,7 @@ struct Memory {
 }
 
 pub fn run(backend: BackendName, json: bool) -> Result<()> {
-    let mut headless = Headless::new(&Common { seed: 0, backend, threads: None, json })?;
+    let mut headless = Headless::new(&Machine { backend, threads: None })?;
     let target = headless.draw(artwork(512, 0, 1), 0, "drawing")?;
     let (target, app) = (headless.add_image(target), &mut headless.app);
 

@@ -22,6 +22,8 @@ enum Family {
     Lsystem,
     /// A Julia set
     Julia,
+    /// A quaternion Julia set, from a mesh
+    Quaternion,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -34,15 +36,18 @@ enum EscapeName {
     Overflow,
 }
 
-#[derive(Args, PartialEq)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Families")]
 pub struct Families {
     /// What to learn. Of several, the first lies lowest
-    #[arg(long, value_enum, value_delimiter = ',', default_value = "flame", conflicts_with = "init")]
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "flame")]
     family: Vec<Family>,
-    /// The depth of a curve or an L-system, or a Julia set's iterations [default: searched]
+    /// The depth of a curve or an L-system, or a Julia set's iterations [default: searched; 4 for a shape]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::ITERATIONS }>)]
     iterations: Option<u64>,
+    /// The roots of a quaternion Julia set [default: 331]
+    #[arg(long, value_name = "N", value_parser = count::<{ limits::LEARNED_ROOTS }>, conflicts_with = "init")]
+    pub roots: Option<u64>,
     /// An L-system's first word [default: the first rule's symbol]
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     axiom: Option<String>,
@@ -61,12 +66,34 @@ pub struct Families {
 }
 
 impl Families {
+    pub fn is_shape(&self) -> bool {
+        self.family.contains(&Family::Quaternion)
+    }
+
+    /// These flags, but only those that a shape has.
+    pub fn of_shape(&self) -> Result<Self> {
+        if !matches!(self.family[..], [Family::Quaternion | Family::Flame]) {
+            return Err(usage("a mesh is learned by --family quaternion, and by that alone"));
+        }
+        Ok(Self { family: self.family.clone(), iterations: self.iterations, roots: self.roots, ..default() })
+    }
+
+    /// For a run that goes on from a file, which says the families itself.
+    pub fn refuse(&self) -> Result<()> {
+        if self.family != [Family::Flame] {
+            return Err(usage("--family cannot be used with --init, whose file has the layers"));
+        }
+        self.layers(&[], None).map(drop)
+    }
+
     /// The layers. `flames` are those of the family `flame`, and `pieces` those of a curve.
     pub fn layers(&self, flames: &[Flame], pieces: Option<u64>) -> Result<Vec<Flame>> {
         let has = |family: Family| self.family.contains(&family);
         let has_grammar = self.axiom.is_some() || !self.rule.is_empty() || self.preset.is_some();
         let faults = [
             (has_grammar && !has(Family::Lsystem), "--axiom, --rule and --preset need --family lsystem"),
+            (self.roots.is_some(), "--roots needs a mesh, and --family quaternion"),
+            (self.is_shape(), "a shape is learned from a mesh, by `flames fit`"),
             (self.escape.is_some() && !has(Family::Julia), "--escape needs --family julia"),
             (
                 self.heading.is_some() && !has(Family::Lsystem) && !has(Family::Julia),
@@ -81,7 +108,7 @@ impl Families {
         let mut layers = Vec::new();
         for family in &self.family {
             let (mut flame, is_given) = match family {
-                Family::Flame => {
+                Family::Flame | Family::Quaternion => {
                     layers.extend_from_slice(flames);
                     continue;
                 }
@@ -103,7 +130,7 @@ impl Families {
         Ok(layers)
     }
 
-    fn depth(&self) -> Option<u32> {
+    pub fn depth(&self) -> Option<u32> {
         self.iterations.map(|iterations| iterations as u32)
     }
 
@@ -139,7 +166,7 @@ impl Families {
     /// The time of a fit that is given none. A figure has few numbers to learn.
     pub fn seconds(&self) -> Option<f32> {
         let each = |family: &Family| match family {
-            Family::Flame => None,
+            Family::Flame | Family::Quaternion => None,
             Family::Curve => Some(20.0),
             Family::Lsystem | Family::Julia => Some(8.0),
         };

@@ -22,19 +22,22 @@ pub fn warn(path: &Path, warnings: impl IntoIterator<Item = String>) {
     warnings.into_iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
 }
 
-/// The compositions of a file, or only number `index`. It prints the warnings about them.
-pub fn load(path: &Path, index: Option<usize>) -> Result<Vec<Artwork>> {
-    let file = FlameFile::load(path)?;
+/// A file, or only its entry number `index`: shapes are counted after compositions. It prints the
+/// warnings about what it returns.
+pub fn load(path: &Path, index: Option<usize>) -> Result<FlameFile> {
+    let mut file = FlameFile::load(path)?;
     file.register(&mut variations()).map_err(|error| error.in_file(path))?;
-    let FlameFile { artworks, warnings, .. } = file;
+    let warnings = std::mem::take(&mut file.warnings);
     let Some(index) = index else {
         warn(path, warnings);
-        return Ok(artworks);
+        return Ok(file);
     };
-    let count = artworks.len();
-    let missing =
-        || format!("{}: there is no flame {index}; the file holds {count}, counted from 0", path.display());
-    let artwork = artworks.into_iter().nth(index).ok_or_else(missing)?;
+    let count = file.artworks.len() + file.shapes.len();
+    if index >= count {
+        let cause = format!("there is no flame {index}; the file holds {count}, counted from 0");
+        return Err(format!("{}: {cause}", path.display()).into());
+    }
+    let shape = index.checked_sub(file.artworks.len()).map(|index| file.shapes.swap_remove(index));
     // A warning about a flame that was read starts with its index.
     let subject =
         |warning: &str| warning.strip_prefix("flame ")?.split([' ', ',', ':']).next()?.parse::<usize>().ok();
@@ -42,12 +45,14 @@ pub fn load(path: &Path, index: Option<usize>) -> Result<Vec<Artwork>> {
         path,
         warnings.into_iter().filter(|warning| subject(warning).is_none_or(|subject| subject == index)),
     );
-    Ok(vec![artwork])
+    Ok(flame_file(file.artworks.into_iter().nth(index)).with_shapes(shape))
 }
 
-/// Composition number `index` of a file, checked against the variations that we have.
-pub fn load_artwork(path: &Path, index: usize) -> Result<Artwork> {
-    let artwork = load(path, Some(index))?.swap_remove(0);
+/// The first composition of the file from `path`, checked against the variations that we have.
+pub fn artwork(file: FlameFile, path: &Path) -> Result<Artwork> {
+    let artwork = file.artworks.into_iter().next();
+    let artwork =
+        artwork.ok_or_else(|| format!("{}: this is a quaternion shape, not a flame", path.display()))?;
     variations().check(&artwork).map_err(|error| error.in_file(path))?;
     Ok(artwork)
 }
@@ -91,11 +96,28 @@ pub fn check_picture_name(path: &Path) -> Result<()> {
     check_writable(path)
 }
 
-/// Like [`check_writable`], for a flame file, whose name must say its format.
-pub fn check_flame_name(path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default();
-    if !["ron", "flame", "flam3"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-        return Err(format!("{}: the name must end in .flame.ron, .flame or .flam3", path.display()).into());
+pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    let last = |ending: &&str| ending.rsplit('.').next().unwrap_or_default().to_owned();
+    endings
+        .iter()
+        .map(last)
+        .any(|ending| path.extension().is_some_and(|its| its.eq_ignore_ascii_case(ending)))
+}
+
+/// Like [`check_writable`], for a name that must say its format by one of these endings.
+pub fn check_name(path: &Path, endings: &[&str]) -> Result<()> {
+    match endings.split_last().filter(|_| !has_ending(path, endings)) {
+        Some((last, others)) => {
+            Err(format!("{}: the name must end in {} or {last}", path.display(), others.join(", ")).into())
+        }
+        None => check_writable(path),
     }
-    check_writable(path)
+}
+
+pub fn check_flame_name(path: &Path) -> Result<()> {
+    check_name(path, &[".flame.ron", ".flame", ".flam3"])
+}
+
+pub fn is_mesh(path: &Path) -> bool {
+    has_ending(path, &["obj", "stl", "glb", "gltf"])
 }

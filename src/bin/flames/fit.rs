@@ -11,7 +11,7 @@ use crate::arguments::{Common, count};
 use crate::headless::{self, Headless};
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
-use crate::{Result, families, files, print, usage};
+use crate::{Result, families, files, fit_shape, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -20,7 +20,7 @@ const SHEET_SIZE: u32 = 400;
 
 #[derive(Args)]
 pub struct Fit {
-    /// The picture to learn. Of several, each is learned from the last, for `flames animate`
+    /// The picture or the mesh to learn. Of several pictures, each is learned from the last, for `flames animate`
     #[arg(required = true, value_name = "TARGET")]
     targets: Vec<PathBuf>,
     /// The flame file to write [default: the picture's name, ending in .flame.ron]
@@ -54,6 +54,18 @@ impl Fit {
         let output = self.output.clone().unwrap_or_else(|| files::beside(first_target, ".flame.ron"));
         files::check_flame_name(&output)?;
         self.image.as_deref().map(files::check_picture_name).transpose()?;
+        if self.learning.families.is_shape() || files::is_mesh(first_target) {
+            if is_sequence || self.seeds > 1 {
+                return Err(usage("a shape is learned from one mesh, with one seed"));
+            }
+            return fit_shape::run(
+                first_target,
+                &output,
+                self.image.as_deref(),
+                &self.learning,
+                &self.common,
+            );
+        }
         let mut first = Some(self.learning.start(self.common.seed)?);
         // A bad picture is named now, not after those before it are learned.
         self.targets[1..].iter().try_for_each(|path| load_picture(path).map(drop))?;
@@ -61,7 +73,7 @@ impl Fit {
         let mut scorer = Scorer::new(&target);
 
         headless::catch_interrupts();
-        let mut app = Headless::new(&self.common)?;
+        let mut app = Headless::new(&self.common.machine)?;
         let mut learn = self.learning.settings(target, &mut app)?;
         let (mut outcomes, mut pictures, mut differences) = (Vec::<Outcome>::new(), Vec::new(), Vec::new());
         let runs = self.targets.len().max(self.seeds as usize);

@@ -1,5 +1,6 @@
 //! A Bevy app with the plugin and no window, updated by hand.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -15,11 +16,11 @@ use bevy::render::RenderPlugin;
 use bevy::time::TimePlugin;
 use bevy::window::ExitCondition;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{ActiveBackend, FlameError, Shutter};
+use bevy_fractal_flames::{ActiveBackend, FlameError, Shutter, Triangles};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Result;
-use crate::arguments::Common;
+use crate::arguments::Machine;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -55,8 +56,8 @@ pub fn adapter() -> Option<wgpu::AdapterInfo> {
 }
 
 impl Headless {
-    pub fn new(common: &Common) -> Result<Self> {
-        let backend = Backend::from(common.backend);
+    pub fn new(machine: &Machine) -> Result<Self> {
+        let backend = Backend::from(machine.backend);
         let renders = match backend {
             Backend::Cpu => false,
             Backend::Gpu => adapter()
@@ -80,13 +81,15 @@ impl Headless {
                 CorePipelinePlugin,
             ));
         }
-        app.add_plugins(FractalFlamesPlugin::new(backend).with_threads(common.threads.unwrap_or(0) as usize))
-            .insert_resource(FlameBudget::new(u64::MAX))
-            .insert_resource(crate::files::variations().clone())
-            .init_resource::<Failure>()
-            .add_observer(|failed: On<FlameFailed>, mut failure: ResMut<Failure>| {
-                failure.0 = Some(failed.error.clone())
-            });
+        app.add_plugins(
+            FractalFlamesPlugin::new(backend).with_threads(machine.threads.unwrap_or(0) as usize),
+        )
+        .insert_resource(FlameBudget::new(u64::MAX))
+        .insert_resource(crate::files::variations().clone())
+        .init_resource::<Failure>()
+        .add_observer(|failed: On<FlameFailed>, mut failure: ResMut<Failure>| {
+            failure.0 = Some(failed.error.clone())
+        });
         while app.plugins_state() == PluginsState::Adding {
             bevy::tasks::tick_global_task_pools_on_main_thread();
         }
@@ -149,19 +152,33 @@ impl Headless {
             }
             let (id, progress) = (entity.id(), entity.get::<LearnProgress>()?.clone());
             watch(&progress, &mut || entity.world_scope(|world| artwork_of(world, id)));
-            bar.set_position((1000.0 * progress.fraction) as u64);
-            bar.set_message(
-                progress
-                    .loss
-                    .map(|loss| format!("step {}, loss {loss:.5}", progress.steps))
-                    .unwrap_or_default(),
-            );
+            show(&bar, &progress);
             progress.finished.then_some(progress)
         })?;
         let world = self.app.world_mut();
         let artwork = artwork_of(world, entity);
         world.despawn(entity);
         Ok((artwork.ok_or("the composition is gone")?, progress))
+    }
+
+    /// Like [`learn`](Self::learn), for a shape.
+    pub fn learn_shape(&mut self, start: Shape, learn: LearnShape) -> Result<(Shape, LearnProgress)> {
+        let entity = self.app.world_mut().spawn((start, ShapeMesh::new(0), learn)).id();
+        let bar = progress_bar("learning");
+        self.run(entity, |entity| {
+            if let Some(mut learn) = entity.get_mut::<LearnShape>().filter(|_| is_interrupted()) {
+                learn.finish();
+            }
+            let progress = entity.get::<LearnProgress>().inspect(|progress| show(&bar, progress))?.clone();
+            progress.finished.then(|| entity.take::<Shape>())?.zip(Some(progress))
+        })
+    }
+
+    pub fn surface(&mut self, shape: &Shape, cells: u32) -> Result<Arc<Triangles>> {
+        let entity = self.app.world_mut().spawn((shape.clone(), ShapeMesh::new(cells))).id();
+        let surface = self.run(entity, |entity| entity.get::<ShapeMesh>()?.triangles().cloned());
+        self.app.world_mut().despawn(entity);
+        surface
     }
 
     pub fn draw(&mut self, artwork: Artwork, seed: u64, label: &str) -> Result<Image> {
@@ -195,6 +212,17 @@ impl Headless {
 
 fn artwork_of(world: &mut World, entity: Entity) -> Option<Artwork> {
     world.run_system_once(move |artworks: Artworks| artworks.get(entity)).ok().flatten()
+}
+
+fn show(bar: &ProgressBar, progress: &LearnProgress) {
+    let (iou, loss) = (
+        progress.iou.map(|iou| format!("IoU {iou:.3}")),
+        progress.loss.map(|loss| format!("loss {loss:.5}")),
+    );
+    bar.set_position((1000.0 * progress.fraction) as u64);
+    bar.set_message(
+        iou.or(loss).map(|figure| format!("step {}, {figure}", progress.steps)).unwrap_or_default(),
+    );
 }
 
 /// A bar on standard error, if that is a terminal. It is cleared when dropped.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use bevy_fractal_flames::{Artwork, Figure, Flame, Variations};
+use bevy_fractal_flames::{Artwork, Figure, Flame, Shape, Variations};
 use clap::Args;
 use serde::Serialize;
 
@@ -19,7 +19,7 @@ pub struct Info {
 }
 
 /// One entry of the file: what `--index` picks.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Entry<'a> {
     name: &'a str,
     size: [u32; 2],
@@ -30,6 +30,9 @@ struct Entry<'a> {
     generators: usize,
     variations: BTreeSet<&'a str>,
     unsupported: BTreeSet<&'a str>,
+    /// Of a shape.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    roots: Option<usize>,
 }
 
 impl<'a> Entry<'a> {
@@ -45,14 +48,29 @@ impl<'a> Entry<'a> {
             generators: flames().map(|flame| flame.generators.len()).sum(),
             unsupported: flames().flat_map(Flame::unsupported).chain(unknown).collect(),
             variations,
+            roots: None,
+        }
+    }
+
+    fn of_shape(shape: &'a Shape) -> Self {
+        Self {
+            name: &shape.name,
+            families: vec!["quaternion"],
+            roots: Some(shape.roots.len() + 1),
+            ..Self::default()
         }
     }
 }
 
 impl Info {
     pub fn run(self) -> Result<()> {
-        let (artworks, known) = (files::load(&self.file, None)?, files::variations());
-        let entries: Vec<Entry> = artworks.iter().map(|artwork| Entry::new(artwork, &known)).collect();
+        let (file, known) = (files::load(&self.file, None)?, files::variations());
+        let entries: Vec<Entry> = file
+            .artworks
+            .iter()
+            .map(|artwork| Entry::new(artwork, &known))
+            .chain(file.shapes.iter().map(Entry::of_shape))
+            .collect();
         if self.json {
             return print(serde_json::json!({ "flames": entries }));
         }
@@ -61,10 +79,23 @@ impl Info {
             |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         for (
             index,
-            Entry { name, size: [width, height], layers, families, generators, variations, unsupported },
+            Entry {
+                name,
+                size: [width, height],
+                layers,
+                families,
+                generators,
+                variations,
+                unsupported,
+                roots,
+            },
         ) in entries.iter().enumerate()
         {
             let name = if name.is_empty() { String::new() } else { format!("{name:?}, ") };
+            if let Some(roots) = roots {
+                print(format!("{index}: {name}a quaternion Julia set, {}", counted(*roots, "root")))?;
+                continue;
+            }
             print(format!(
                 "{index}: {name}{width}×{height}, {}, {}",
                 counted(*layers, "layer"),

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Flam3Tone, Palette, Recipe, Tone, Variations, limits, load_picture};
+use bevy_fractal_flames::{Flam3Tone, Palette, Recipe, Tone, Triangles, Variations, limits, load_picture};
 use clap::{Parser, ValueEnum};
 
 use crate::arguments::{count, number_in};
 use crate::families::Families;
 use crate::headless::Headless;
-use crate::{Result, files};
+use crate::{Result, files, usage};
 
 /// The long side of the saved composition, and of the picture that is scored.
 pub const SIZE: u32 = 800;
@@ -137,13 +137,45 @@ pub struct Learning {
     #[arg(long, value_name = "PICTURE")]
     mask: Option<PathBuf>,
     #[command(flatten)]
-    families: Families,
+    pub families: Families,
 }
 
 impl Learning {
     /// Whether any flag differs from its default.
     pub fn is_given(&self) -> bool {
         Self::try_parse_from([""]).is_ok_and(|default| default != *self)
+    }
+
+    /// Refuses the flags that say nothing of a shape.
+    pub fn shape_start(&self) -> Result<Shape> {
+        /// The sharpness at `--filigree 1`.
+        const SOFTEST: f32 = 0.015;
+        let Self { steps, seconds, index, filigree, .. } = *self;
+        let (init, families) = (self.init.clone(), self.families.of_shape()?);
+        if *self != (Self { steps, seconds, index, filigree, init, families, ..Self::try_parse_from([""])? })
+        {
+            return Err(usage(
+                "a shape is learned with --roots, --iterations, --filigree, --steps, --seconds and --init alone",
+            ));
+        }
+        let mut shape = match &self.init {
+            Some(path) => files::load(path, Some(index))?
+                .shapes
+                .pop()
+                .ok_or_else(|| format!("{}: this is a flame, not a quaternion shape", path.display()))?,
+            None => Shape::default(),
+        };
+        shape.sharpness = if filigree > 0.0 { SOFTEST.powf(filigree) } else { shape.sharpness };
+        shape.iterations = self.families.depth().unwrap_or(shape.iterations);
+        shape.validate().map_err(|error| usage(error.to_string()))?;
+        Ok(shape)
+    }
+
+    pub fn shape_settings(&self, target: Triangles) -> LearnShape {
+        let mut learn = LearnShape::from_triangles(target);
+        learn.roots = self.families.roots.map_or(learn.roots, |roots| roots as u32);
+        (learn.steps, learn.seconds) = (self.steps.map(|steps| steps as u32), self.seconds);
+        learn
     }
 
     pub fn settings(&self, target: Image, app: &mut Headless) -> Result<Learn> {
@@ -165,9 +197,10 @@ impl Learning {
     pub fn start(&self, seed: u64) -> Result<Artwork> {
         let is_flam3 = self.style == Style::Flam3;
         let mut artwork = match &self.init {
-            Some(path) => {
-                self.families.layers(&[], None).and_then(|_| files::load_artwork(path, self.index))?
-            }
+            Some(path) => self
+                .families
+                .refuse()
+                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?,
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {

@@ -8,11 +8,14 @@ mod convert;
 mod families;
 mod files;
 mod fit;
+mod fit_shape;
 mod headless;
 mod info;
 mod learning;
 mod pixels;
 mod render;
+mod script;
+mod shapes;
 mod studio;
 
 use std::process::ExitCode;
@@ -41,11 +44,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Learn a flame from a picture
+    /// Learn a flame from a picture, or a shape from a mesh
     Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
-    /// Make a film of a morph, or of a picture being learned
+    /// Make a film of a morph, of a turning shape, or of a picture being learned
     Animate(Box<animate::Animate>),
     /// Write a flame file in another format
     Convert(convert::Convert),

@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bevy_fractal_flames::save_picture;
+use bevy::prelude::*;
+use bevy_fractal_flames::{Artwork, Shape, Turntable, limits, save_picture};
 use clap::Args;
 
 use crate::arguments::{self, Common, Size, count};
 use crate::headless::Headless;
-use crate::{Result, files, print};
+use crate::shapes::Viewing;
+use crate::{Result, files, print, usage};
 
 #[derive(Args)]
 pub struct Render {
@@ -31,32 +33,29 @@ pub struct Render {
     transparent: bool,
     #[command(flatten)]
     common: Common,
+    /// Of a shape's map [default: the file's]
+    #[arg(long, value_name = "N", value_parser = count::<{ limits::NESTING }>, help_heading = "Shapes")]
+    iterations: Option<u64>,
+    #[command(flatten)]
+    viewing: Viewing,
 }
 
 impl Render {
     pub fn run(self) -> Result<()> {
         let output = self.output.clone().unwrap_or_else(|| files::beside(&self.file, ".png"));
-        let mut artwork = files::load_artwork(&self.file, self.index)?;
+        let mut file = files::load(&self.file, Some(self.index))?;
         files::check_picture_name(&output)?;
         if self.output.is_none() && output.exists() {
             // A fit takes its name from its target, so this may well be the target.
             return Err(format!("{} exists; name the picture to write with -o", output.display()).into());
         }
-        if let Some(size) = self.size {
-            artwork = size.apply(artwork);
-        }
-        let composition = &mut artwork.composition;
-        if let Some(samples) = self.samples {
-            composition.quality = samples as f32 / composition.size.as_vec2().element_product();
-        }
-        if self.transparent {
-            composition.background.alpha = 0.0;
-        }
-        let (size, samples) = (composition.size, self.samples.unwrap_or(composition.samples()));
-        let mut app = Headless::new(&self.common)?;
+        let mut app = Headless::new(&self.common.machine)?;
         let started = Instant::now();
-        let picture = app.draw(artwork, self.common.seed, "drawing")?;
-        let seconds = started.elapsed().as_secs_f32();
+        let (picture, samples) = match file.shapes.pop() {
+            Some(shape) => (self.shape(shape, &mut app)?, 0),
+            None => self.flames(files::artwork(file, &self.file)?, &mut app)?,
+        };
+        let (size, seconds) = (picture.size(), started.elapsed().as_secs_f32());
         save_picture(&picture, &output)?;
         eprintln!(
             "saved {} ({}×{}, {seconds:.1} s on the {})",
@@ -73,5 +72,33 @@ impl Render {
             "seconds": seconds,
         });
         if self.common.json { print(report) } else { Ok(()) }
+    }
+
+    /// The picture, and the samples of each layer in it.
+    fn flames(&self, artwork: Artwork, app: &mut Headless) -> Result<(Image, u64)> {
+        self.viewing.refuse()?;
+        if self.iterations.is_some() {
+            return Err(usage("--iterations is for a quaternion shape; `flames convert` sets a figure's"));
+        }
+        let mut artwork = self.size.into_iter().fold(artwork, |artwork, size| size.apply(artwork));
+        let composition = &mut artwork.composition;
+        if let Some(samples) = self.samples {
+            composition.quality = samples as f32 / composition.size.as_vec2().element_product();
+        }
+        if self.transparent {
+            composition.background.alpha = 0.0;
+        }
+        let samples = self.samples.unwrap_or(composition.samples());
+        Ok((app.draw(artwork, self.common.seed, "drawing")?, samples))
+    }
+
+    fn shape(&self, mut shape: Shape, app: &mut Headless) -> Result<Image> {
+        if self.samples.is_some() {
+            return Err(usage("a shape has no --samples; --cells sets its detail"));
+        }
+        let (controls, mut shot) = (&self.viewing.controls, self.viewing.shot(self.size));
+        controls.apply(&mut shape, self.iterations)?;
+        shot.background.alpha = f32::from(!self.transparent);
+        Ok(Turntable::new(&shape, &*app.surface(&shape, controls.cells())?).draw(&shot)?)
     }
 }

@@ -16,13 +16,11 @@ mod palette;
 mod scan;
 mod settings;
 mod symmetry;
-mod text;
 mod variations;
 mod xform;
 
 pub(super) use export::write;
 pub(super) use import::{read, unsupported_warnings};
-pub(super) use text::{decode, is_xml};
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {
@@ -39,4 +37,10 @@ fn quoted(text: &str) -> String {
     const LONGEST: usize = 60;
     let start: String = text.chars().take(LONGEST).collect();
     format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}
+
+/// Flames are often pasted from a message, with some words before them.
+pub(super) fn is_xml(text: &str) -> bool {
+    let text = text.trim_start();
+    text.starts_with('<') || (!text.starts_with(['(', '/', '#']) && text.contains("<flame "))
 }

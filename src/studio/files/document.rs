@@ -14,7 +14,7 @@ use crate::studio::scene::lessons::{GROUPS, Idle, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{edits, history};
+use crate::studio::scene::{edits, history, shapes};
 use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Variations, load_picture};
 
 const LABEL: &str = "adding from a file";
@@ -114,7 +114,7 @@ impl Document {
 
     /// Whether it is a collection to pick from, and not one piece of work.
     pub fn is_pack(&self) -> bool {
-        self.section.is_none() && self.file.artworks.len() > 1
+        self.section.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
     }
 
     /// One flame of a pack.
@@ -154,7 +154,7 @@ impl Document {
         *world.resource_mut() = Selection::default();
         let is_arranged = self.section.is_some();
         let first = self.spawn(world);
-        if !is_arranged {
+        if !is_arranged && first.is_some() {
             history::spawn_unrecorded(world, Output { source: first, long_side: edits::OUTPUT_SIDE });
         }
         Ok(())
@@ -171,6 +171,11 @@ impl Document {
     fn spawn(self, world: &mut World) -> Option<Entity> {
         let add = |artwork: Artwork| edits::add_composition(world, artwork);
         let compositions: Vec<Entity> = self.file.artworks.into_iter().map(add).collect();
+        let mut places = self.section.iter().flat_map(|section| section.shapes.clone());
+        for shape in self.file.shapes {
+            let entity = shapes::add(world, shape);
+            world.entity_mut(entity).insert(places.next().unwrap_or_default());
+        }
         if let Some(section) = self.section {
             let mut spawned = Spawned { compositions: compositions.clone(), ..default() };
             spawned.fill(world, section, self.pictures);

@@ -11,16 +11,21 @@ use std::path::{Path, PathBuf};
 use bevy::prelude::*;
 use bevy::window::{PrimaryWindow, WindowCloseRequested};
 use document::Document;
-use task::Task;
+pub use task::Task;
 
 use super::Studio;
 use super::notices::{Outcome, attempt, complain, tell};
 use super::scene::history::{self, History};
 use super::scene::nodes::Source;
-use super::scene::{edits, lessons, selection, variants, wires};
-use crate::FlameFile;
+use super::scene::{edits, lessons, selection, shapes, variants, wires};
+use crate::{FlameFile, ShapeMesh, Triangles};
 
 pub const FLAME_ENDINGS: [&str; 3] = ["ron", "flame", "flam3"];
+pub const MESH_ENDINGS: [&str; 4] = ["obj", "stl", "glb", "gltf"];
+
+pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
+}
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Files>().init_resource::<export::Exports>().add_systems(Startup, begin).add_systems(
@@ -40,11 +45,14 @@ pub enum Use {
     Add,
     Target { learns: bool },
     Mask,
+    Mesh,
 }
 
 enum Read {
     Flames(Box<Document>),
     Picture(Source, Box<Image>),
+    /// With its name.
+    Mesh(Triangles, String),
 }
 
 /// What would lose the work that is not saved.
@@ -60,6 +68,8 @@ pub struct Files {
     /// The history's revision when the scene was last as in its file.
     saved: Option<u64>,
     reading: Vec<(Use, Task<Read>)>,
+    /// A mesh that is being exported. It gives the message to show.
+    writing: Option<Task<String>>,
     /// A file of many flames, while the user picks from it.
     pub pack: Option<(Use, Box<Document>)>,
     /// What waits for the user to say whether to save.
@@ -100,6 +110,10 @@ pub fn blank() -> Box<Document> {
 pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
     let task = Task::new(move || match purpose {
         Use::Open | Use::Add => Ok(Read::Flames(Document::load(&path)?)),
+        Use::Mesh => Ok(Read::Mesh(
+            Triangles::load(&path)?,
+            path.file_stem().unwrap_or_default().to_string_lossy().into(),
+        )),
         Use::Target { .. } | Use::Mask => {
             let image = Box::new(document::picture(&path)?);
             Ok(Read::Picture(Source { image: default(), path: std::path::absolute(path).ok() }, image))
@@ -110,10 +124,15 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
 
 fn receive(world: &mut World) {
     for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
-        let is_flames = FLAME_ENDINGS
-            .iter()
-            .any(|ending| path.extension().is_some_and(|its| its.eq_ignore_ascii_case(ending)));
-        read(world, path, if is_flames { Use::Open } else { Use::Target { learns: false } });
+        let purpose = match () {
+            () if has_ending(&path, &FLAME_ENDINGS) => Use::Open,
+            () if has_ending(&path, &MESH_ENDINGS) => Use::Mesh,
+            () => Use::Target { learns: false },
+        };
+        read(world, path, purpose);
+    }
+    if let Some(outcome) = world.resource_mut::<Files>().writing.as_mut().and_then(Task::poll) {
+        attempt(world, |world| outcome.map(|news| tell(world, news)));
     }
     let mut files = world.resource_mut::<Files>();
     let Some(outcome) = files.reading.first_mut().and_then(|(_, task)| task.poll()) else { return };
@@ -133,6 +152,7 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
             document.registry(world)?;
             leave(world, Leave::For(document));
         }
+        Read::Mesh(mesh, name) => shapes::learn_mesh(world, mesh, name)?,
         Read::Picture(source, image) => {
             let source = Source { image: world.resource_mut::<Assets<Image>>().add(*image), ..source };
             world.resource_scope(|world, mut chosen: Mut<selection::Selection>| chosen.mend(world));
@@ -171,6 +191,7 @@ pub fn leave(world: &mut World, leave: Leave) {
 pub fn go(world: &mut World, leave: Leave) {
     let Leave::For(document) = leave else {
         export::cancel(world);
+        finish_writing(world);
         mark_saved(world);
         autosave::discard(world);
         world.write_message(AppExit::Success);
@@ -193,6 +214,21 @@ pub fn save(world: &mut World, path: PathBuf) -> Outcome {
     }
     world.resource_mut::<Files>().path = Some(path);
     mark_saved(world);
+    Ok(())
+}
+
+fn finish_writing(world: &mut World) {
+    let outcome = world.resource_mut::<Files>().writing.as_mut().and_then(Task::wait);
+    attempt(world, |_| outcome.transpose());
+}
+
+/// Writes the selected shape's surface, as it is shown.
+pub fn export_mesh(world: &mut World, path: PathBuf) -> Outcome {
+    let surface = selection::get(world).shape().and_then(|shape| world.get::<ShapeMesh>(shape)?.triangles());
+    let surface = surface.cloned().ok_or("No shape is selected.")?;
+    finish_writing(world);
+    let write = move || Ok(surface.save(&path).map(|()| format!("Exported {}.", path.display()))?);
+    world.resource_mut::<Files>().writing = Some(Task::new(write));
     Ok(())
 }
 

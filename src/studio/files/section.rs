@@ -12,7 +12,7 @@ use crate::studio::scene::lessons::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Passing, Places, Source};
 use crate::studio::scene::variants;
-use crate::{Artwork, Flame, FlameFile, Keyframes, Variations, limits};
+use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -27,6 +27,8 @@ pub struct Section {
     pub pictures: Vec<(SavedPicture, Places)>,
     pub morphs: Vec<SavedMorph>,
     pub outputs: Vec<SavedOutput>,
+    /// One for each of the file's.
+    pub shapes: Vec<Places>,
 }
 
 /// A node that gives a picture, by its place in its list.
@@ -132,7 +134,8 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     let saved = |entity: Entity| Some((entity, (picture(world, entity, &folder)?, places(world, entity))));
     let (entities, pictures) = nodes::all::<Source>(world).into_iter().filter_map(saved).unzip();
     let (compositions, morphs) = (nodes::compositions(world), nodes::all::<Keyframes>(world));
-    if compositions.is_empty() {
+    let shapes = nodes::all::<Shape>(world);
+    if compositions.is_empty() && shapes.is_empty() {
         return Err("There is no composition to save.".into());
     }
     let mut writer = Writer {
@@ -154,12 +157,14 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
         spare_flames: nodes::spare_flames(world).into_iter().filter_map(spare).collect(),
         variations: nodes::all::<Formula>(world).into_iter().filter_map(variation).collect(),
         pictures,
+        shapes: shapes.iter().map(|&entity| places(world, entity)).collect(),
         morphs: morphs.iter().filter_map(|&entity| writer.morph(entity)).collect(),
         outputs: nodes::all::<Output>(world).into_iter().filter_map(|entity| writer.output(entity)).collect(),
     };
     let registry = world.resource::<Variations>();
     let artworks = compositions.iter().filter_map(|&entity| nodes::artwork(world, entity));
     let mut file = FlameFile::new(artworks).with_variations(registry);
+    file.shapes.extend(shapes.iter().filter_map(|&entity| world.get::<Shape>(entity)).cloned());
     section.artworks().try_for_each(|artwork| artwork.validate())?;
     file.variations.extend(FlameFile::new(section.artworks()).with_variations(registry).variations);
     let kept = section.variations.iter().map(|saved| &saved.name).filter(|name| !registry.is_built_in(name));

@@ -4,7 +4,6 @@ use bevy::prelude::*;
 
 use super::dialogs::{self, Question};
 use super::{Pages, Side};
-use crate::Learn;
 use crate::studio::Studio;
 use crate::studio::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use crate::studio::files::export::Form;
@@ -12,7 +11,9 @@ use crate::studio::files::{self, Files, Leave, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::scene::edits::{self, Shuffle};
 use crate::studio::scene::history::{self, History};
+use crate::studio::scene::shapes::{self, ShapeLesson};
 use crate::studio::scene::{self, lessons, selection};
+use crate::{Learn, LearnShape, ShapeMesh};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
@@ -21,9 +22,11 @@ pub enum Action {
     Add,
     ChoosePicture,
     ChooseMask,
+    ChooseMesh,
     Save,
     SaveAs,
     Export(Form),
+    ExportMesh,
     Quit,
     Undo,
     Redo,
@@ -60,17 +63,30 @@ const SHORTCUTS: [(Action, Modifiers, Key); 17] = [
     (Action::Enlarge, Modifiers::NONE, Key::F),
 ];
 
+/// The selected shape, or else the selected composition, if it is learning.
+pub fn running(world: &World) -> Option<Entity> {
+    match selection::get(world).shape() {
+        Some(shape) => shapes::is_running(world, shape).then_some(shape),
+        None => selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity)),
+    }
+}
+
 impl Action {
     /// Its name, and what it does.
     fn words(self, world: &World) -> (&'static str, String) {
         let history = world.resource::<History>();
-        let running = selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity));
+        let is_paused = |entity: Entity| {
+            world.get(entity).is_some_and(|learn: &Learn| learn.paused)
+                || world.get(entity).is_some_and(|learn: &LearnShape| learn.paused)
+        };
         let (name, tip) = match self {
             Self::New => ("New", "Start again"),
             Self::Open => ("Open…", "Open a .flame.ron, or a flam3 .flame or pack"),
             Self::Add => ("Add from a file…", "Add a file's flames beside these, to morph between them"),
             Self::ChoosePicture => ("Choose picture…", "Choose the picture to learn"),
             Self::ChooseMask => ("Choose mask…", "Choose a picture that is white where the target matters"),
+            Self::ChooseMesh => ("Choose mesh…", "Learn an OBJ, an STL or a glTF as a quaternion Julia set"),
+            Self::ExportMesh => ("Export mesh…", "Write the selected shape's surface as .obj or .glb"),
             Self::Save => ("Save", "Save the flames, the wires and the layout"),
             Self::SaveAs => ("Save as…", "Save under another name"),
             Self::Export(Form::Picture) => ("Export picture…", "Draw what is shown, at any size"),
@@ -88,8 +104,8 @@ impl Action {
             }
             Self::Duplicate => ("Duplicate", "Duplicate the selected generator or node"),
             Self::Delete => ("Delete", "Delete the selected generator or node"),
-            Self::Learn => match running.and_then(|entity| world.get::<Learn>(entity)) {
-                Some(learn) if learn.paused => ("Resume", "Go on learning"),
+            Self::Learn => match running(world) {
+                Some(entity) if is_paused(entity) => ("Resume", "Go on learning"),
                 Some(_) => ("Pause", "Pause the learning"),
                 None => ("Learn", "Learn the target, from the flames as they are"),
             },
@@ -108,11 +124,17 @@ impl Action {
             Self::Undo => history.next_undo().is_some(),
             Self::Redo => history.next_redo().is_some(),
             Self::Duplicate | Self::Delete => chosen.node.is_some() || chosen.generator.is_some(),
-            Self::Export(_) => chosen.shown().is_some(),
+            Self::Export(_) => chosen.shown().is_some() && chosen.shape().is_none(),
+            Self::ExportMesh => {
+                chosen.shape().and_then(|shape| world.get(shape)).is_some_and(ShapeMesh::is_finished)
+            }
+            Self::Step | Self::Restart if let Some(shape) = chosen.shape() => {
+                self == Self::Restart && world.get::<ShapeLesson>(shape).is_some()
+            }
             Self::Step | Self::Restart => {
                 chosen.composition.is_some_and(|entity| lessons::target(world, entity).is_some())
             }
-            Self::Stop => chosen.composition.is_some_and(|entity| lessons::is_running(world, entity)),
+            Self::Stop => running(world).is_some(),
             _ => true,
         }
     }
@@ -130,7 +152,20 @@ impl Action {
         let is_generator = chosen.generator.is_some()
             && world.resource::<Pages>().side == Side::Generator
             && chosen.node.is_none_or(|node| Some(node.entity) == chosen.flame);
-        match (self, learner, chosen.node) {
+        if let Some(shape) = chosen.shape() {
+            match self {
+                Self::Learn if world.get::<ShapeLesson>(shape).is_none() => {
+                    return Self::ChooseMesh.attempt(world);
+                }
+                Self::Learn => return shapes::toggle(world, shape),
+                Self::Restart => return shapes::start(world, shape, true),
+                Self::Stop => shapes::stop(world, shape),
+                _ => {}
+            }
+        }
+        match (self, learner.filter(|_| chosen.shape().is_none()), chosen.node) {
+            (Self::ChooseMesh, ..) => dialogs::ask(world, Question::Read(Use::Mesh)),
+            (Self::ExportMesh, ..) => dialogs::ask(world, Question::ExportMesh),
             (Self::New, ..) => files::leave(world, Leave::For(files::blank())),
             (Self::Open, ..) => dialogs::ask(world, Question::Read(Use::Open)),
             (Self::Add, ..) => dialogs::ask(world, Question::Read(Use::Add)),

@@ -21,7 +21,7 @@ fn column(kind: Kind, has_morphs: bool) -> usize {
         Kind::Loss | Kind::Morph => 5,
         // Further right, its wire would pass behind the loss.
         Kind::Output if !has_morphs => 5,
-        Kind::Optimizer | Kind::Output => 6,
+        Kind::Optimizer | Kind::Output | Kind::Shape => 6,
     }
 }
 

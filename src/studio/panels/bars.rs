@@ -2,14 +2,13 @@
 
 use bevy::prelude::*;
 
-use super::actions::Action;
+use super::actions::{self, Action};
 use super::widgets::{ACCENT, ERROR};
 use crate::studio::Studio;
 use crate::studio::egui::{self, Align, Button, Color32, Layout, ProgressBar, RichText, ScrollArea, Ui};
 use crate::studio::files::Files;
 use crate::studio::files::export::{self, Form};
 use crate::studio::notices::{Notice, tell};
-use crate::studio::scene::{lessons, selection};
 use crate::{ActiveBackend, Backend, LearnProgress};
 
 const HINT: &str =
@@ -20,13 +19,14 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
     ui.add_space(3.0);
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
-        let exports = [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3), Export(Form::Svg)];
+        let exports =
+            [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3), Export(Form::Svg), ExportMesh];
         let quit: &[Action] = if world.resource::<Studio>().is_overlay { &[] } else { &[Quit] };
         menu(
             ui,
             world,
             "File",
-            &[&[New, Open, Add], &[ChoosePicture, ChooseMask], &[Save, SaveAs], &exports, quit],
+            &[&[New, Open, Add], &[ChoosePicture, ChooseMask, ChooseMesh], &[Save, SaveAs], &exports, quit],
         );
         menu(ui, world, "Edit", &[&[Undo, Redo], &[Duplicate, Delete]]);
         ui.separator();
@@ -40,8 +40,8 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
                 .min_size(egui::vec2(70.0, 0.0))
         });
         [Step, Stop, Restart].into_iter().for_each(|action| action.button(ui, world));
-        let running = selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity));
-        if let Some(progress) = running.and_then(|entity| world.get::<LearnProgress>(entity)) {
+        if let Some(progress) = actions::running(world).and_then(|entity| world.get::<LearnProgress>(entity))
+        {
             let text = format!("step {}, {:.0} s", progress.steps, progress.seconds);
             ui.add(
                 ProgressBar::new(progress.fraction).desired_width(ui.available_width().min(240.0)).text(text),

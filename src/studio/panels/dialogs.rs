@@ -10,9 +10,9 @@ use super::widgets::{self, number};
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
-use crate::studio::files::{self, FLAME_ENDINGS, Files, Leave, Use};
+use crate::studio::files::{self, FLAME_ENDINGS, Files, Leave, MESH_ENDINGS, Use, has_ending};
 use crate::studio::notices::attempt;
-use crate::studio::scene::{lessons, nodes, selection};
+use crate::studio::scene::{lessons, nodes, selection, shapes};
 use crate::{Composition, limits};
 
 const PICTURE_ENDINGS: [&str; 8] = ["png", "jpg", "jpeg", "webp", "gif", "tif", "tiff", "bmp"];
@@ -23,6 +23,7 @@ pub enum Question {
     Read(Use),
     Save,
     Export(Settings),
+    ExportMesh,
 }
 
 #[derive(Resource, Default)]
@@ -42,10 +43,6 @@ pub fn is_asking(world: &World) -> bool {
         || world.resource::<Autosave>().has_leftover()
 }
 
-fn has_ending(path: &Path, endings: &[&str]) -> bool {
-    path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
-}
-
 impl Question {
     /// The dialog's title, and the ending of a file to write.
     fn words(self) -> (&'static str, &'static str) {
@@ -54,6 +51,8 @@ impl Question {
             Self::Read(Use::Add) => ("Add flames", ""),
             Self::Read(Use::Mask) => ("Choose a mask", ""),
             Self::Read(Use::Target { .. }) => ("Choose a picture to learn", ""),
+            Self::Read(Use::Mesh) => ("Choose a mesh to learn", ""),
+            Self::ExportMesh => ("Export a mesh: .obj or .glb", ".glb"),
             Self::Save => ("Save as", ".flame.ron"),
             Self::Export(Settings { form: Form::Picture, .. }) => ("Export a picture", ".png"),
             Self::Export(Settings { form: Form::Film, .. }) => {
@@ -70,7 +69,9 @@ impl Question {
             Self::Save => !has_ending(&path, &["ron"]),
             Self::Export(Settings { form: Form::Flam3, .. }) => !has_ending(&path, &["flame", "flam3"]),
             Self::Export(Settings { form: Form::Svg, .. }) => !has_ending(&path, &["svg"]),
-            Self::Export(Settings { form: Form::Picture, .. }) => path.extension().is_none(),
+            Self::Export(Settings { form: Form::Picture, .. }) | Self::ExportMesh => {
+                path.extension().is_none()
+            }
             _ => false,
         };
         if lacks_it {
@@ -98,10 +99,10 @@ pub fn ask(world: &mut World, question: Question) {
         ))
         .default_file_name(&(files.stem() + ending));
     if let Question::Read(purpose) = question {
-        let (name, endings): (&str, &[&str]) = if matches!(purpose, Use::Open | Use::Add) {
-            ("Flames", &FLAME_ENDINGS)
-        } else {
-            ("Pictures", &PICTURE_ENDINGS)
+        let (name, endings): (&str, &[&str]) = match purpose {
+            Use::Open | Use::Add => ("Flames", &FLAME_ENDINGS),
+            Use::Mesh => ("Meshes", &MESH_ENDINGS),
+            Use::Target { .. } | Use::Mask => ("Pictures", &PICTURE_ENDINGS),
         };
         dialog = dialog
             .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, endings)))
@@ -151,6 +152,7 @@ fn choose_file(ui: &Ui, world: &mut World, question: Question, mut dialog: FileD
             files::read(world, path, purpose);
             Ok(())
         }
+        Question::ExportMesh => files::export_mesh(world, path),
         Question::Save => files::save(world, path),
         Question::Export(settings) => export::start(world, settings, path),
     });
@@ -249,6 +251,7 @@ fn confirm_leaving(ui: &Ui, world: &mut World) {
         // A run that went on would make the work unsaved again.
         for entity in nodes::all::<nodes::Own>(world) {
             lessons::stop(world, entity);
+            shapes::stop(world, entity);
         }
         Action::Save.run(world);
     } else if let Some(leave) = answer.and_then(|_| world.resource_mut::<Files>().leaving.take())

@@ -107,10 +107,11 @@ fn add_menu(ui: &mut Ui, world: &mut World, place: Option<Pos2>) {
         (Kind::Composite, "New composition"),
         (Kind::Morph, "New morph"),
         (Kind::Output, "New output"),
+        (Kind::Shape, "Quaternion shape"),
     ] {
         if ui.button(name).on_hover_text(kind.meaning()).clicked() {
             single = attempt(world, |world| edits::add(world, kind))
-                .filter(|_| matches!(kind, Kind::Morph | Kind::Output));
+                .filter(|_| matches!(kind, Kind::Morph | Kind::Output | Kind::Shape));
         }
     }
     for (name, flame) in variants::FIGURES {

@@ -14,6 +14,7 @@ mod layer;
 mod learning;
 mod pack;
 mod palette;
+mod shape;
 mod timeline;
 mod triangles;
 mod variation_editor;
@@ -101,7 +102,10 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         let panel = Panel::bottom("flames bench").resizable(true).default_size((0.53 * height).min(460.0));
         panel.size_range(0.2 * height..=0.85 * height).show(ui, |ui| bench(ui, world));
     }
-    CentralPanel::default().show(ui, |ui| comparison::show(ui, world, is_canvas_alone));
+    CentralPanel::default().show(ui, |ui| match selection::get(world).shape() {
+        Some(entity) => shape::view(ui, world, entity),
+        None => comparison::show(ui, world, is_canvas_alone),
+    });
     pack::show(ui, world);
     dialogs::show(ui, world);
     // A drag is one step of the history, and so is all that is typed into one field.
@@ -114,6 +118,10 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 }
 
 fn side(ui: &mut Ui, world: &mut World) {
+    if let Some(entity) = selection::get(world).shape() {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| shape::settings(ui, world, entity));
+        return;
+    }
     learning::plot(ui, world);
     let mut side = world.resource::<Pages>().side;
     ui.horizontal(|ui| {

@@ -1,6 +1,7 @@
 //! The pictures that the panels show: previews of artworks, and the scene's images.
 
 pub mod images;
+pub mod orbits;
 pub mod previews;
 pub mod scratch;
 pub mod stages;

@@ -3,7 +3,7 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::{Texture, images, previews};
+use super::{Texture, images, orbits, previews};
 use crate::studio::egui::{Id, Ui};
 use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
 use crate::studio::scene::{lessons, variants};
@@ -30,6 +30,7 @@ pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
             images::difference(ui, world, &picture, &target)
         }
         Kind::Output => texture(ui, world, nodes::picture_node(world, world.get::<Output>(entity)?.source?)),
+        Kind::Shape => orbits::texture(ui, world, entity),
         Kind::Optimizer => None,
     }
 }

@@ -7,9 +7,11 @@ use super::lessons::Idle;
 use super::nodes::{self, Formula, Kind, Node, Output, Passing, Source};
 use super::selection::{self, Selection};
 use super::wires::{self, Wire};
-use super::{history, lessons, morphs, variants};
+use super::{history, lessons, morphs, shapes, variants};
 use crate::studio::notices::{Outcome, tell};
-use crate::{Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Variation, Variations, limits};
+use crate::{
+    Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Shape, Variation, Variations, limits,
+};
 
 pub const OUTPUT_SIDE: u32 = 1920;
 /// The weight with which a variation joins a blend: enough to see, and not enough to lose the shape.
@@ -100,6 +102,7 @@ pub fn add(world: &mut World, kind: Kind) -> Outcome<Node> {
             let key = key.ok_or("A morph needs a composition as its first keyframe.")?;
             history::spawn(world, morphs::bundle([key]), "adding a morph")
         }
+        Kind::Shape => shapes::add(world, Shape::default()),
         Kind::Output => history::spawn(
             world,
             Output { source: chosen.shown(), long_side: OUTPUT_SIDE },
@@ -217,6 +220,8 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
         add_layer(world, flame, Some(entity))?
     } else if let Some(keyframes) = world.get::<Keyframes>(entity).cloned() {
         history::spawn(world, (keyframes, Picture::new(PictureMode::Off)), LABEL)
+    } else if let Some(shape) = world.get::<Shape>(entity).cloned() {
+        shapes::add(world, shape)
     } else if let Some(output) = world.get::<Output>(entity).cloned() {
         history::spawn(world, output, LABEL)
     } else {

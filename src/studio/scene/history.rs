@@ -11,7 +11,7 @@ use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Passing, Places, Serial};
 use super::selection::Selection;
 use super::{edits, lessons};
-use crate::{Composition, Flame, Keyframes, Variations};
+use crate::{Composition, Flame, Keyframes, LearnShape, Shape, Variations};
 
 const MOST_STEPS: usize = 200;
 
@@ -81,6 +81,10 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
         component::<Formula>(entity),
         component::<Output>(entity),
     ];
+    if entity.contains::<Shape>() {
+        // A run that went on would overwrite what is put back.
+        parts.extend([component::<Shape>(entity), Box::new(|entity| _ = entity.remove::<LearnShape>())]);
+    }
     if entity.contains::<Composition>() && !nodes::is_morph(world, id) {
         let (layers, standing) = (nodes::layers(world, id), Standing::of(world, id));
         parts.push(Box::new(move |entity| {

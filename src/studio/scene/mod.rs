@@ -6,6 +6,7 @@ pub mod lessons;
 pub mod morphs;
 pub mod nodes;
 pub mod selection;
+pub mod shapes;
 mod upkeep;
 pub mod variants;
 pub mod wires;
@@ -18,5 +19,6 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<history::History>()
         .init_resource::<selection::Selection>()
         .init_resource::<lessons::FreshStart>()
+        .add_plugins(shapes::plugin)
         .add_systems(Update, (upkeep::follow, lessons::log_losses).chain());
 }

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::studio::Scratch;
-use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture};
+use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape};
 
 /// The names are those of the file's layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -25,6 +25,7 @@ pub enum Kind {
     Camera,
     Morph,
     Output,
+    Shape,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +51,7 @@ impl Kind {
             Self::Picture => "A picture. Wire it to a loss, as its target or its mask.",
             Self::Camera => "What a camera draws. Wire it to a loss to chase it.",
             Self::Morph => "Moves through keyframes. Wire composites to it, or use the timeline.",
+            Self::Shape => "A quaternion Julia set, which learns a mesh. Click it to see it from all sides.",
             Self::Output => "What is shown and exported, and at which size.",
         }
     }
@@ -206,6 +208,7 @@ pub fn nodes(world: &World) -> Vec<Node> {
         .chain(each(compositions(world), &[Kind::Composite, Kind::Loss, Kind::Optimizer]))
         .chain(providers(world).filter(|node| node.kind != Kind::Composite))
         .chain(each(all::<Output>(world), &[Kind::Output]))
+        .chain(each(all::<Shape>(world), &[Kind::Shape]))
         .collect()
 }
 
@@ -236,6 +239,7 @@ pub fn title(world: &World, Node { kind, entity }: Node) -> String {
         Kind::Loss | Kind::Optimizer => numbered(compositions(world), false),
         Kind::Morph => name().unwrap_or_else(|| numbered(morphs(world), false)),
         Kind::Output => numbered(all::<Output>(world), false),
+        Kind::Shape => numbered(all::<Shape>(world), false),
         Kind::Camera => name().unwrap_or_else(|| "Camera".into()),
         Kind::Picture if has::<Painted>(world, entity) => "Painted mask".into(),
         Kind::Picture => {

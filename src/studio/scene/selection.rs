@@ -29,6 +29,11 @@ impl Selection {
         self.morph.or(self.composition)
     }
 
+    /// The shape that takes the place of the canvas.
+    pub fn shape(&self) -> Option<Entity> {
+        self.node.filter(|node| node.kind == Kind::Shape).map(|node| node.entity)
+    }
+
     /// Lets go of what is gone, and picks something where there is nothing.
     pub fn mend(&mut self, world: &World) {
         let (compositions, flames) = (nodes::compositions(world), nodes::flames(world));
@@ -70,7 +75,7 @@ pub fn select(world: &mut World, node: Node) {
             new.formula = Some(entity);
             None
         }
-        Kind::Picture | Kind::Camera => None,
+        Kind::Picture | Kind::Camera | Kind::Shape => None,
     };
     match shown {
         Some(morph) if nodes::is_morph(world, morph) => new.morph = Some(morph),

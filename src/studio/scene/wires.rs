@@ -26,7 +26,7 @@ pub struct Wire {
 /// The names of a node's inputs.
 pub fn inputs(world: &World, node: Node) -> Vec<String> {
     match node.kind {
-        Kind::Variation | Kind::Picture | Kind::Camera => Vec::new(),
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
         Kind::Paint if nodes::figure(world, node.entity).is_some() => Vec::new(),
         Kind::Loss => LOSS_INPUTS.map(String::from).into(),
         Kind::Composite => {
@@ -38,13 +38,13 @@ pub fn inputs(world: &World, node: Node) -> Vec<String> {
 }
 
 pub fn has_output(kind: Kind) -> bool {
-    !matches!(kind, Kind::Optimizer | Kind::Output)
+    !matches!(kind, Kind::Optimizer | Kind::Output | Kind::Shape)
 }
 
 /// What is wired to a node, with the input of each.
 fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
     let sources: Vec<Node> = match kind {
-        Kind::Variation | Kind::Picture | Kind::Camera => Vec::new(),
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
         Kind::Sampler => {
             let names = world.get::<Flame>(entity).map(Flame::variation_names).unwrap_or_default();
             let formulas = names.into_iter().filter_map(|name| edits::formula(world, name));

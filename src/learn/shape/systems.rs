@@ -1,0 +1,214 @@
+//! The component that makes a shape learn, and the system that steps it.
+
+use std::sync::Arc;
+
+use bevy::platform::time::Instant;
+use bevy::prelude::*;
+
+use super::fit::{Fit, Fitted, ShapeJob};
+use crate::error::{Result, ensure};
+use crate::learn::components::{check_seconds, share_done};
+use crate::learn::{LearnFinished, LearnProgress};
+use crate::model::{Shape, limits};
+use crate::plan::Worker;
+use crate::scene::{ActiveBackend, FlameBudget, FlameSystems, Reporter, SpawnedShape, loaded};
+use crate::solid::Triangles;
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_systems(PostUpdate, learn.in_set(FlameSystems::Learn).after(crate::learn::systems::learn))
+        .add_observer(|insert: On<Insert, LearnShape>, mut commands: Commands| {
+            commands.entity(insert.entity).try_insert((Learning::default(), LearnProgress::default()));
+        })
+        .add_observer(|remove: On<Remove, LearnShape>, mut commands: Commands| {
+            commands.entity(remove.entity).try_remove::<Learning>();
+        });
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Mesh(Handle<Mesh>),
+    Triangles(Arc<Triangles>),
+}
+
+/// Makes the [`Shape`] on this entity learn a mesh. [`LearnProgress`] follows it, and
+/// [`LearnFinished`] ends it.
+///
+/// A shape with no roots gets them; any other goes on from its own. Steps run on the CPU, off the
+/// frame's thread. Insert the component again to learn once more.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// fn spawn(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>) {
+///     commands.spawn(LearnShape::from_mesh(meshes.add(Torus::default())).with_roots(100).with_seconds(10.0));
+/// }
+/// # bevy::ecs::system::assert_is_system(spawn);
+/// ```
+#[derive(Component, Clone, Debug, Reflect)]
+#[type_path = "bevy_fractal_flames"]
+#[reflect(Component, from_reflect = false)]
+#[require(Shape, LearnProgress)]
+#[non_exhaustive]
+pub struct LearnShape {
+    #[reflect(ignore)]
+    target: Source,
+    /// For a shape that has none yet. The one at zero is among them.
+    pub roots: u32,
+    /// While true, no step is taken and no time is counted.
+    pub paused: bool,
+    /// Ends after this many steps. Alone, it gives the same shape every time for one seed.
+    pub steps: Option<u32>,
+    /// Ends after this long. With neither limit, learning takes a minute.
+    pub seconds: Option<f32>,
+    /// Decides the starting point and every random draw.
+    pub seed: u64,
+}
+
+impl LearnShape {
+    fn new(target: Source) -> Self {
+        Self { target, roots: 331, paused: false, steps: None, seconds: None, seed: 0 }
+    }
+
+    /// Learns a mesh that is in main memory, with the 331 roots of the paper's bunny. The asset
+    /// server loads one from an OBJ, an STL or a GLB.
+    pub fn from_mesh(target: Handle<Mesh>) -> Self {
+        Self::new(Source::Mesh(target))
+    }
+
+    /// Like [`from_mesh`](Self::from_mesh), for triangles that are no asset.
+    pub fn from_triangles(target: Triangles) -> Self {
+        Self::new(Source::Triangles(Arc::new(target)))
+    }
+
+    /// Sets the number of roots.
+    #[must_use]
+    pub fn with_roots(self, roots: u32) -> Self {
+        Self { roots, ..self }
+    }
+
+    /// Ends after this many steps.
+    #[must_use]
+    pub fn with_steps(self, steps: u32) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Ends after this long.
+    #[must_use]
+    pub fn with_seconds(self, seconds: f32) -> Self {
+        Self { seconds: Some(seconds), ..self }
+    }
+
+    /// Ends learning as soon as the step under way is done.
+    pub fn finish(&mut self) {
+        (self.seconds, self.paused) = (Some(0.0), false);
+    }
+
+    fn validate(&self, shape: &Shape) -> Result<()> {
+        let roots = if shape.roots.is_empty() { self.roots.into() } else { shape.roots.len() as u64 + 1 };
+        ensure(roots >= 2, || format!("the number of roots is {roots}; it must be at least 2"))?;
+        limits::check("the number of roots that are learned", roots, limits::LEARNED_ROOTS)?;
+        check_seconds(self.seconds).and_then(|()| shape.validate())
+    }
+}
+
+/// What learning changes: `to` with that of `from`.
+fn with_fit(to: &Shape, from: &Shape) -> Shape {
+    let Shape { origin, unit, bounds, constant, origin_exponent, roots, .. } = from.clone();
+    Shape { origin, unit, bounds, constant, origin_exponent, roots, ..to.clone() }
+}
+
+type Fitter = Box<dyn Worker<ShapeJob, Fitted>>;
+
+#[derive(Component, Default)]
+pub(crate) struct Learning {
+    started: Option<(Arc<Triangles>, Fitter)>,
+    /// The shape that the step under way set out from, and when.
+    flight: Option<(Shape, Instant)>,
+    timings: Vec<f32>,
+    last_frame: Option<Instant>,
+    /// A mesh that cannot be learned is not tried again.
+    has_failed: bool,
+    reporter: Reporter,
+}
+
+type Sources<'w> = (Option<Res<'w, Assets<Mesh>>>, Res<'w, AssetServer>, Res<'w, ActiveBackend>);
+type Learner =
+    (Entity, &'static LearnShape, &'static mut Learning, &'static mut Shape, &'static mut LearnProgress);
+
+fn learn(
+    mut commands: Commands,
+    mut learners: Query<(Learner, Option<&SpawnedShape>)>,
+    sources: Sources,
+    budget: Res<FlameBudget>,
+) {
+    for ((entity, learn, mut learning, shape, mut progress), file) in &mut learners {
+        if learning.has_failed || file.is_some_and(|file| !file.is_filled()) {
+            continue;
+        }
+        let rests = learn.paused || budget.samples_per_frame == 0;
+        let outcome = learning.advance(learn, shape, &mut progress, rests, &sources);
+        if learning.reporter.check(outcome, entity, &mut commands) && progress.finished {
+            commands.entity(entity).try_remove::<Learning>();
+            commands.trigger(LearnFinished { entity });
+        }
+    }
+}
+
+impl Learning {
+    fn advance(
+        &mut self,
+        learn: &LearnShape,
+        mut shape: Mut<Shape>,
+        progress: &mut LearnProgress,
+        rests: bool,
+        (meshes, server, backend): &Sources,
+    ) -> Result<()> {
+        let now = Instant::now();
+        let frame = self.last_frame.replace(now).map(|last| now - last).unwrap_or_default();
+        learn.validate(&shape)?;
+        let Some((mesh, worker)) = &mut self.started else {
+            let mesh = match (&learn.target, meshes) {
+                (Source::Triangles(mesh), _) => Some(mesh.clone()),
+                (Source::Mesh(handle), meshes) => {
+                    let mesh = meshes.as_ref().map(|meshes| loaded(meshes, server, handle)).transpose()?;
+                    let mesh = mesh.flatten().map(Triangles::from_mesh).transpose();
+                    mesh.inspect_err(|_| self.has_failed = true)?.map(Arc::new)
+                }
+            };
+            self.started = mesh.zip(Some(backend.cpu()?.worker(Fit::work)));
+            return Ok(());
+        };
+        if let Some((outcome, (before, sent))) =
+            worker.poll().and_then(|outcome| Some((outcome, self.flight.take()?)))
+        {
+            let Fitted { shape: fitted, energy, iou } = outcome.inspect_err(|_| self.has_failed = true)?;
+            // An edit of what is learned wins over the step.
+            if with_fit(&shape, &before) == *shape {
+                shape.set_if_neq(with_fit(&shape, &fitted));
+                (progress.loss, progress.iou, progress.finished) =
+                    (energy.or(progress.loss), Some(iou), energy.is_none());
+            }
+            if energy.is_some() {
+                let seconds = (now - sent).as_secs_f32();
+                self.timings.insert(self.timings.partition_point(|&other| other < seconds), seconds);
+                (progress.steps, progress.seconds_per_step) =
+                    (progress.steps + 1, self.timings[(self.timings.len() - 1) / 2]);
+            }
+        }
+        if rests || progress.finished {
+            return Ok(());
+        }
+        progress.seconds += frame.as_secs_f32();
+        progress.fraction =
+            share_done((progress.steps, learn.steps), (progress.seconds, learn.seconds), true);
+        if self.flight.is_none() {
+            let (roots, seed, step) = (learn.roots, learn.seed, progress.steps);
+            // The first steps give the roots their exponents, so they are taken however short the time.
+            let is_hurried = learn.steps.is_none() && step < 3;
+            let progress = if is_hurried { 0.0 } else { progress.fraction };
+            worker.submit(ShapeJob { mesh: mesh.clone(), shape: shape.clone(), roots, seed, step, progress });
+            self.flight = Some((shape.clone(), now));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! The mesh of a shape, and the system that keeps it up to date.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use bevy::prelude::*;
+
+use super::{ActiveBackend, FlameBudget, FlameSystems, Reporter};
+use crate::error::{FlameError, Result};
+use crate::model::{Shape, limits};
+use crate::plan::Worker;
+use crate::plan::field::{FieldJob, Map};
+use crate::solid::{Triangles, contour};
+
+pub(super) fn plugin(app: &mut App) {
+    super::plugin::require::<Shape, ShapeMesh>(app);
+    app.add_systems(PostUpdate, follow.in_set(FlameSystems::Draw)).add_observer(
+        |remove: On<Remove, Shape>, mut commands: Commands| {
+            commands.entity(remove.entity).try_remove::<(ShapeMesh, Meshing)>();
+        },
+    );
+}
+
+/// The surface of the [`Shape`] on this entity, which gets one by itself, and a `Mesh3d` that shows it.
+///
+/// It is closed, faces outwards, and lies in the coordinates of the mesh that was learned. It is
+/// made again, off the frame's thread, whenever the shape changes and the entity is not hidden.
+#[derive(Component, Clone, Debug, Reflect)]
+#[type_path = "bevy_fractal_flames"]
+#[reflect(Component, Default)]
+#[require(Meshing)]
+pub struct ShapeMesh {
+    /// Cubes on the long side of the lattice. At 0 no surface is made.
+    pub cells: u32,
+    /// The same while the shape keeps changing. Fewer keep up better.
+    pub moving_cells: u32,
+    #[reflect(ignore)]
+    triangles: Option<Arc<Triangles>>,
+    is_finished: bool,
+}
+
+impl Default for ShapeMesh {
+    fn default() -> Self {
+        Self { moving_cells: 56, ..Self::new(160) }
+    }
+}
+
+impl ShapeMesh {
+    /// A surface that always has so many cubes on its long side.
+    pub fn new(cells: u32) -> Self {
+        Self { cells, moving_cells: cells, triangles: None, is_finished: false }
+    }
+
+    /// The latest surface, once there is one.
+    pub fn triangles(&self) -> Option<&Arc<Triangles>> {
+        self.triangles.as_ref()
+    }
+
+    /// Whether that is the surface of the shape as it is now, with all its cells.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+}
+
+/// A shape, and the cells of its surface.
+type Request = (Shape, u32);
+
+/// A surface that is being made. Its thread ends when this is dropped.
+struct Flight {
+    request: Request,
+    thread: JoinHandle<Result<(Triangles, Mesh)>>,
+    _alive: Sender<()>,
+}
+
+#[derive(Component, Default)]
+struct Meshing {
+    made: Option<Request>,
+    flight: Option<Flight>,
+    handle: Option<Handle<Mesh>>,
+    /// That of what was `made`.
+    error: Option<FlameError>,
+    reporter: Reporter,
+}
+
+fn extract(
+    (shape, cells): &Request,
+    mut worker: Box<dyn Worker<FieldJob, Vec<f32>>>,
+    alive: &Receiver<()>,
+) -> Result<(Triangles, Mesh)> {
+    const IN_FLIGHT: usize = 3;
+    let map = Arc::new(Map::new(shape));
+    let triangles = contour(shape, *cells, &mut |jobs, take| {
+        let mut waiting = 0;
+        loop {
+            for [points, steps] in jobs.take(IN_FLIGHT - waiting) {
+                worker.submit(FieldJob { map: map.clone(), points, steps });
+                waiting += 1;
+            }
+            match worker.poll().transpose()? {
+                Some(values) => {
+                    take(values);
+                    waiting -= 1;
+                }
+                None if waiting == 0 => return Ok(()),
+                None if alive.recv_timeout(Duration::from_millis(1)) == Err(RecvTimeoutError::Timeout) => {}
+                None => return Err(FlameError::Backend("the surface is no longer wanted".into())),
+            }
+        }
+    })?;
+    let mesh = triangles.to_mesh();
+    Ok((triangles, mesh))
+}
+
+impl Flight {
+    fn new(request: Request, backend: &ActiveBackend) -> Result<Self> {
+        request.0.validate()?;
+        limits::check("the number of cells on a side of a surface", request.1.into(), limits::CELLS)?;
+        let (worker, (_alive, alive), own) = (backend.engine()?.field(), channel(), request.clone());
+        let thread = std::thread::Builder::new().name("flames surface".into());
+        Ok(Self { request, thread: thread.spawn(move || extract(&own, worker, &alive))?, _alive })
+    }
+}
+
+type Meshed =
+    (Entity, &'static Shape, &'static mut ShapeMesh, &'static mut Meshing, Option<&'static Visibility>);
+
+fn follow(
+    mut commands: Commands,
+    mut shapes: Query<(Meshed, Has<crate::learn::shape::Learning>)>,
+    mut meshes: Option<ResMut<Assets<Mesh>>>,
+    (backend, budget): (Res<ActiveBackend>, Res<FlameBudget>),
+) {
+    for ((entity, shape, mut surface, meshing, visibility), learns) in &mut shapes {
+        let meshing = meshing.into_inner();
+        if let Some(Flight { request, thread, .. }) =
+            meshing.flight.take_if(|flight| flight.thread.is_finished())
+        {
+            let outcome = thread
+                .join()
+                .unwrap_or_else(|_| Err(FlameError::Backend("a surface failed; this is a bug".into())));
+            (meshing.made, meshing.error) = (Some(request), outcome.as_ref().err().cloned());
+            if let Ok((triangles, mesh)) = outcome {
+                surface.triangles = Some(Arc::new(triangles));
+                if let Some(meshes) = &mut meshes {
+                    let handle = meshing.handle.get_or_insert_with(|| meshes.reserve_handle());
+                    _ = meshes.insert(&*handle, mesh);
+                    commands.entity(entity).try_insert(Mesh3d(handle.clone()));
+                }
+            }
+        }
+        let is_still = meshing.made.as_ref().is_some_and(|(made, _)| made == shape);
+        let moving_cells = surface.moving_cells.min(surface.cells);
+        let cells = if (is_still && !learns) || moving_cells == 0 { surface.cells } else { moving_cells };
+        let is_made = is_still && meshing.made.as_ref().is_some_and(|made| made.1 == cells);
+        // A fine surface of a shape that has changed since would only hold up the next.
+        meshing.flight.take_if(|flight| flight.request.1 > moving_cells && flight.request.0 != *shape);
+        let rests = cells == 0 || budget.samples_per_frame == 0 || visibility == Some(&Visibility::Hidden);
+        if !is_made && !rests && meshing.flight.is_none() {
+            match Flight::new((shape.clone(), cells), &backend) {
+                Ok(flight) => meshing.flight = Some(flight),
+                Err(error) => (meshing.made, meshing.error) = (Some((shape.clone(), cells)), Some(error)),
+            }
+        }
+        let is_sound =
+            meshing.reporter.check(meshing.error.clone().map_or(Ok(()), Err), entity, &mut commands);
+        let is_finished = is_made && is_sound && cells == surface.cells && surface.triangles.is_some();
+        if is_finished != surface.is_finished {
+            surface.is_finished = is_finished;
+        }
+    }
+}
