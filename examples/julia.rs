@@ -16,7 +16,7 @@ fn main() -> AppExit {
 fn spawn(mut commands: Commands) {
     let mut set = JuliaSet::new(Vec2::new(-0.12, 0.78));
     (set.iterations, set.placement.rotation) = (40, 20.0);
-    let guess = Flame::from(JuliaSet::new(Vec2::ZERO)).searched(Unknown::ALL);
+    let guess = Flame::from(JuliaSet::new(Vec2::ZERO)).with_unknown(Unknown::ALL);
     twin::spawn(&mut commands, twin::artwork([set.into()]), twin::artwork([guess]), |learn| {
         learn.with_steps(100)
     });

@@ -21,7 +21,7 @@ fn spawn(mut commands: Commands) -> Result {
     // Only the grammar is given.
     let mut unknown = Unknown::ALL;
     unknown.form = false;
-    let guess = Flame::from(LSystem::new("X", ["X=F[+X][-X]FX", "F=FF"], 90.0, 2)?).searched(unknown);
+    let guess = Flame::from(LSystem::new("X", ["X=F[+X][-X]FX", "F=FF"], 90.0, 2)?).with_unknown(unknown);
     twin::spawn(&mut commands, twin::artwork([plant.into()]), twin::artwork([guess]), |learn| {
         learn.with_steps(100)
     });

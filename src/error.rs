@@ -63,12 +63,29 @@ impl FlameError {
     pub fn in_file(self, path: impl AsRef<Path>) -> Self {
         Self::InFile { path: path.as_ref().to_owned(), cause: Box::new(self) }
     }
+
+    /// Adds advice to an error in a line of `text` that seems to have a decimal comma.
+    pub(crate) fn about(self, text: &str) -> Self {
+        let Self::Syntax { line, mut cause } = self else { return self };
+        let bytes = text.lines().nth(line.saturating_sub(1)).unwrap_or_default().as_bytes();
+        if bytes.windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9'])) {
+            cause += "; if a number here has a decimal comma, write a point";
+        }
+        Self::Syntax { line, cause }
+    }
 }
 
 impl From<std::io::Error> for FlameError {
     fn from(error: std::io::Error) -> Self {
         Self::Io(error.to_string())
     }
+}
+
+/// The start of some text from a file, fit for a message of one line.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let plain = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    plain.take(LONGEST).chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
 }
 
 /// Fails with [`FlameError::Invalid`] unless `holds`.

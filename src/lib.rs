@@ -18,12 +18,12 @@ mod tests;
 mod variation;
 
 pub use error::FlameError;
-pub use format::{Film, FlameFile, load_picture, save_picture};
+pub use format::{FileKind, Film, FlameFile, load_picture, save_picture};
 pub use learn::{Learn, LearnFinished, LearnProgress, LearnShape, Recipe};
 pub use model::{
-    Artwork, Composition, DensityTone, Escape, Figure, FilterShape, Flam3Tone, Flame, Foreign, Generator,
-    Groups, JuliaSet, LSystem, Locks, Palette, Pen, Piece, Placement, Root, Shape, SimilarCurve, Tone,
-    Unknown, Variation, limits,
+    Artwork, Checkpoint, Composition, DensityTone, Escape, Figure, FilterShape, Flam3Tone, Flame, Foreign,
+    Generator, Groups, JuliaSet, LSystem, Locks, Palette, Pen, Piece, Placement, Root, Shape, SimilarCurve,
+    Tone, Unknown, Variation, limits,
 };
 pub use morph::{Blend, Keyframes, Morph, Motion};
 pub use scene::{

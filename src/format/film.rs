@@ -59,6 +59,17 @@ impl Drop for Running {
 /// A film that is being written: an `.mp4` through ffmpeg, a `.gif`, or PNG frames in a folder.
 ///
 /// If it is dropped before [`finish`](Self::finish), any old film of its name stays as it was.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("white.gif");
+/// let mut film = bevy_fractal_flames::Film::new(&path, UVec2::ONE, 25.0, true)?;
+/// film.add(0, Image::default())?;
+/// film.finish()?;
+/// assert!(path.is_file());
+/// # Ok::<(), bevy_fractal_flames::FlameError>(())
+/// ```
 pub struct Film {
     path: PathBuf,
     size: UVec2,
@@ -72,7 +83,8 @@ impl Film {
     ///
     /// # Errors
     /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg or the folder is missing.
-    pub fn check(path: &Path, fps: f32) -> Result<()> {
+    pub fn check(path: impl AsRef<Path>, fps: f32) -> Result<()> {
+        let path = path.as_ref();
         let kind = Kind::of(path)?;
         ensure(fps > 0.0 && fps.is_finite(), || format!("a film cannot have {fps} frames a second"))?;
         ensure(kind != Kind::Gif || f64::from(fps) * SHORTEST_GIF_FRAME <= 100.0, || {
@@ -100,28 +112,29 @@ impl Film {
     }
 
     /// Whether a film of this name is a folder of frames. Only those can be transparent.
-    pub fn is_folder(path: &Path) -> bool {
-        Kind::of(path) == Ok(Kind::Folder)
+    pub fn is_folder(path: impl AsRef<Path>) -> bool {
+        Kind::of(path.as_ref()) == Ok(Kind::Folder)
     }
 
     /// Where a folder has a frame.
-    pub fn frame_path(folder: &Path, index: usize) -> PathBuf {
-        folder.join(format!("frame-{index:06}.png"))
+    pub fn frame_path(folder: impl AsRef<Path>, index: usize) -> PathBuf {
+        folder.as_ref().join(format!("frame-{index:06}.png"))
     }
 
-    /// Starts a film. A GIF that `loops` plays over and over.
+    /// Starts a film. A `looping` GIF plays over and over.
     ///
     /// # Errors
     /// As [`check`](Self::check).
-    pub fn new(path: &Path, size: UVec2, fps: f32, loops: bool) -> Result<Self> {
+    pub fn new(path: impl AsRef<Path>, size: UVec2, fps: f32, looping: bool) -> Result<Self> {
+        let path = path.as_ref();
         Self::check(path, fps)?;
         limits::check_count("a side of the film", size.max_element().into(), limits::PICTURE_SIDE)?;
         let mut film = Self { path: path.into(), size, fps, file: None };
-        film.start(Kind::of(path)?, loops).map_err(|error| error.in_file(path))?;
+        film.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
         Ok(film)
     }
 
-    fn start(&mut self, kind: Kind, loops: bool) -> Result<()> {
+    fn start(&mut self, kind: Kind, looping: bool) -> Result<()> {
         if kind == Kind::Folder {
             return Ok(std::fs::create_dir_all(&self.path)?);
         }
@@ -130,7 +143,7 @@ impl Film {
         let encoder = if kind == Kind::Gif {
             let mut encoder =
                 gif::Encoder::new(BufWriter::new(file.reopen()?), width, height, &[]).map_err(gif_failure)?;
-            if loops {
+            if looping {
                 encoder.set_repeat(gif::Repeat::Infinite).map_err(gif_failure)?;
             }
             Encoder::Gif(encoder)
@@ -185,8 +198,7 @@ impl Film {
                 Encoder::Gif(encoder) => encoder.into_inner().map_err(gif_failure)?.flush()?,
                 Encoder::Ffmpeg(mut ffmpeg, messages) => wait_for(&mut ffmpeg.0, &messages)?,
             }
-            file.as_file().sync_all()?;
-            Ok(file.persist(&self.path).map(drop).map_err(|failure| failure.error)?)
+            atomic::put_in_place(file, &self.path)
         };
         close().map_err(|error| error.in_file(&self.path))
     }

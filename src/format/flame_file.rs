@@ -6,10 +6,19 @@ use std::path::Path;
 
 use super::{atomic, flam3, native, svg, text};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Flame, Shape, limits};
+use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
 use crate::variation::Variations;
 
 /// The compositions and shapes in one file.
+///
+/// ```
+/// # use bevy_fractal_flames::{FlameFile, prelude::*};
+/// let file = FlameFile::new([Artwork::new(Composition::default(), [Flame::new(Flame::random(3, 1).generators)])]);
+/// assert_eq!(FlameFile::from_bytes(file.to_ron()?.as_bytes())?, file);
+/// let (xml, differences) = file.to_flam3()?;
+/// assert!(xml.contains("<xform") && !differences.is_empty());
+/// # Ok::<(), bevy_fractal_flames::FlameError>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FlameFile {
@@ -19,6 +28,8 @@ pub struct FlameFile {
     pub shapes: Vec<Shape>,
     /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
     pub variations: BTreeMap<String, String>,
+    /// How far the learning of the last composition or shape had come. Only a `.flame.ron` holds it.
+    pub checkpoint: Option<Checkpoint>,
     /// The studio's wiring and layout, as RON text. Only a `.flame.ron` holds it.
     pub studio: Option<String>,
     /// A line for each flame that was read but cannot be drawn in full, and for each damaged flame
@@ -40,6 +51,12 @@ impl FlameFile {
     pub fn with_shapes(mut self, shapes: impl IntoIterator<Item = Shape>) -> Self {
         self.shapes.extend(shapes);
         self
+    }
+
+    /// Sets the checkpoint.
+    #[must_use]
+    pub fn with_checkpoint(self, checkpoint: Option<Checkpoint>) -> Self {
+        Self { checkpoint, ..self }
     }
 
     /// Makes the file hold each variation that its flames use and that is not built in.
@@ -156,6 +173,6 @@ impl FlameFile {
     }
 }
 
-pub(crate) fn check_size(bytes: u64) -> Result<()> {
+fn check_size(bytes: u64) -> Result<()> {
     limits::check("the file's size in bytes", bytes, limits::FILE_BYTES)
 }

@@ -1,16 +1,19 @@
 //! Files: `.flame.ron`, flam3's XML, pictures, films and meshes.
 
 mod atomic;
+mod color;
 mod film;
 mod flam3;
 mod flame_file;
+mod kind;
 mod mesh;
 mod native;
+mod outline;
 mod picture;
 mod svg;
 pub(crate) mod text;
 
 pub use film::Film;
 pub use flame_file::FlameFile;
-pub(crate) use picture::srgb_image;
+pub use kind::FileKind;
 pub use picture::{load_picture, save_picture};

@@ -7,9 +7,9 @@ use ron::ser::PrettyConfig;
 use ron::value::RawValue;
 use serde::{Deserialize, Serialize};
 
-use super::FlameFile;
+use super::{FlameFile, outline};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Shape, limits};
+use crate::model::{Artwork, Checkpoint, Shape, limits};
 
 const VERSION: u32 = 1;
 
@@ -23,6 +23,8 @@ struct Document<Artworks> {
     shapes: Vec<Shape>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     variations: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    checkpoint: Option<Checkpoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     studio: Option<Box<RawValue>>,
 }
@@ -40,6 +42,7 @@ fn options() -> ron::Options {
 }
 
 pub(super) fn read(text: &str) -> Result<FlameFile> {
+    outline::check(text)?;
     let document = options().from_str::<Document<Vec<Artwork>>>(text);
     // A newer file may not parse as this version, and its version is then the better message.
     let version = match &document {
@@ -49,14 +52,17 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
     ensure(version == VERSION, || {
         format!("the file has format version {version}, and this release reads version {VERSION}")
     })?;
-    let document = document
-        .map_err(|error| FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() })?;
+    let document = document.map_err(|error| {
+        FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() }.about(text)
+    })?;
+    document.checkpoint.iter().try_for_each(Checkpoint::validate)?;
     document.compositions.iter().try_for_each(Artwork::validate)?;
     document.shapes.iter().try_for_each(Shape::validate)?;
     let studio = document.studio.map(|section| section.trim().get_ron().into());
     Ok(FlameFile {
         shapes: document.shapes,
         variations: document.variations,
+        checkpoint: document.checkpoint,
         studio,
         ..FlameFile::new(document.compositions)
     })
@@ -72,6 +78,7 @@ pub(super) fn write(file: &FlameFile) -> Result<String> {
         compositions: &file.artworks,
         shapes: file.shapes.clone(),
         variations: file.variations.clone(),
+        checkpoint: file.checkpoint.clone(),
         studio,
     };
     // The depth puts each generator, or each root, on a line of its own.

@@ -1,44 +1,85 @@
 //! Picture files.
 
+use std::fs::File;
+use std::io::{BufReader, Read};
 use std::path::Path;
 
-use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
-use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
+use bevy::render::render_resource::TextureFormat;
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
-use super::atomic;
+use super::color::{self, Profile};
+use super::{atomic, kind};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::limits;
+use crate::model::{limits, srgb_image};
 
-/// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP, by its contents and the right way up.
+/// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP: by its contents, the right way up, and in sRGB.
+/// Bevy's asset server heeds neither a picture's rotation nor its colour profile.
+///
+/// ```
+/// let picture = bevy_fractal_flames::load_picture("assets/chelsea.jpg")?;
+/// assert!(picture.width() > picture.height());
+/// # Ok::<(), bevy_fractal_flames::FlameError>(())
+/// ```
 ///
 /// # Errors
 /// Names the file and the cause if it is missing, empty, damaged or past the limit.
 pub fn load_picture(path: impl AsRef<Path>) -> Result<Image> {
-    let read = || {
-        ensure(std::fs::metadata(&path)?.len() > 0, || "the file is empty".into())?;
-        let mut reader =
-            ImageReader::new(std::io::BufReader::new(std::fs::File::open(&path)?)).with_guessed_format()?;
-        reader.no_limits();
-        let is_jpeg = reader.format() == Some(ImageFormat::Jpeg);
-        let mut decoder = reader.into_decoder().map_err(unreadable)?;
-        let (width, height) = decoder.dimensions();
-        limits::check_count(
-            "the number of pixels in the picture",
-            u64::from(width) * u64::from(height),
-            limits::TARGET_PIXELS,
-        )?;
-        if is_jpeg {
-            check_jpeg_ends(&std::fs::read(&path)?)?;
-        }
-        let orientation = decoder.orientation().map_err(unreadable)?;
-        let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
-        picture.apply_orientation(orientation);
-        let size = UVec2::new(picture.width(), picture.height());
-        Ok(srgb_image(size, picture.into_rgba8().into_raw()))
+    let path = path.as_ref();
+    // A decoder's panic on a damaged file must not end the app.
+    let read = std::panic::catch_unwind(|| read(path));
+    read.unwrap_or_else(|_| Err(FlameError::Invalid("the picture is damaged".into())))
+        .map_err(|error| error.in_file(path))
+}
+
+fn read(path: &Path) -> Result<Image> {
+    let (format, open) = (format_of(path)?, || File::open(path).map(BufReader::new));
+    let mut reader = ImageReader::with_format(open()?, format);
+    let mut most = image::Limits::no_limits();
+    most.max_alloc = Some(32 * limits::TARGET_PIXELS);
+    reader.limits(most);
+    let mut decoder = reader.into_decoder().map_err(unreadable)?;
+    let size = UVec2::from(decoder.dimensions());
+    let pixels = size.as_u64vec2().element_product();
+    limits::check_count("the number of pixels in the picture", pixels, limits::TARGET_PIXELS)?;
+    if format == ImageFormat::Jpeg {
+        check_jpeg_ends(&std::fs::read(path)?)?;
+    }
+    let orientation = decoder.orientation().map_err(unreadable)?;
+    let embedded = match format {
+        ImageFormat::Tiff => color::tiff_profile(open()?),
+        _ => decoder.icc_profile().ok().flatten(),
     };
-    read().map_err(|error: FlameError| error.in_file(&path))
+    let profile = embedded.and_then(|bytes| Profile::read(&bytes));
+    let printed = profile
+        .iter()
+        .filter(|profile| profile.is_for_inks())
+        .find_map(|inks| inks.print(open().ok()?, format, size));
+    let picture = printed.map_or_else(|| DynamicImage::from_decoder(decoder), Ok).map_err(unreadable)?;
+    let mut picture = profile.iter().fold(picture, |picture, profile| profile.apply(picture));
+    picture.apply_orientation(orientation);
+    Ok(srgb_image(UVec2::new(picture.width(), picture.height()), picture.into_rgba8().into_raw()))
+}
+
+fn format_of(path: &Path) -> Result<ImageFormat> {
+    /// These are TIFFs, of which a decoder would give only the thumbnail.
+    const RAW: [&str; 7] = ["dng", "nef", "nrw", "arw", "pef", "srw", "3fr"];
+    let mut head = Vec::new();
+    File::open(path)?.take(kind::HEAD).read_to_end(&mut head)?;
+    ensure(!head.is_empty(), || "the file is empty".into())?;
+    let format = kind::picture_format(&head);
+    let is_raw = format == Some(ImageFormat::Tiff)
+        && path.extension().is_some_and(|its| RAW.iter().any(|raw| its.eq_ignore_ascii_case(raw)));
+    match kind::foreign_picture(&head).or(is_raw.then_some("a camera's raw file")) {
+        Some(name) => Err(FlameError::Invalid(format!(
+            "this is {name}, which cannot be read; export it as a PNG or a JPEG, or convert it with ImageMagick"
+        ))),
+        None => format.ok_or_else(|| {
+            FlameError::Invalid(
+                "this is not a picture in a known format (PNG, JPEG, WebP, GIF, TIFF or BMP)".into(),
+            )
+        }),
+    }
 }
 
 /// The decoder fills the missing part of a cut-off JPEG with grey, which must not become a target.
@@ -58,8 +99,8 @@ fn check_jpeg_ends(bytes: &[u8]) -> Result<()> {
 
 fn unreadable(error: ImageError) -> FlameError {
     FlameError::Invalid(match error {
-        ImageError::Unsupported(_) => {
-            "this is not a picture in a known format (PNG, JPEG, WebP, GIF, TIFF or BMP)".into()
+        ImageError::Unsupported(cause) => {
+            format!("this kind of picture cannot be read; save it as a PNG or a JPEG ({cause})")
         }
         other => format!("the picture is damaged: {}", other.to_string().trim().replace('\n', " ")),
     })
@@ -77,31 +118,22 @@ pub fn save_picture(picture: &Image, path: impl AsRef<Path>) -> Result<()> {
             FlameError::Invalid("the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp".into())
         })?;
         let is_rgba = picture.texture_descriptor.format.remove_srgb_suffix() == TextureFormat::Rgba8Unorm;
-        let pixels = picture
-            .data
-            .clone()
-            .filter(|_| is_rgba)
-            .and_then(|data| RgbaImage::from_raw(picture.width(), picture.height(), data));
-        let pixels = pixels
+        let length = 4 * picture.size().as_u64vec2().element_product();
+        let rgba = picture.data.as_deref().filter(|data| is_rgba && data.len() as u64 == length);
+        let rgba = rgba
             .ok_or_else(|| FlameError::Invalid("the image has no 8-bit RGBA pixels in main memory".into()))?;
-        let is_opaque = pixels.pixels().all(|pixel| pixel[3] == u8::MAX);
+        let pixels = rgba.as_chunks::<4>().0;
+        let is_opaque = pixels.iter().all(|pixel| pixel[3] == u8::MAX);
         ensure(is_opaque || format != ImageFormat::Jpeg, || {
             "a JPEG cannot be transparent; write a .png".into()
         })?;
-        let pixels = DynamicImage::from(pixels);
-        let pixels = if is_opaque { pixels.into_rgb8().into() } else { pixels };
-        pixels.write_to(file, format).map_err(|error| FlameError::Io(error.to_string()))
+        let rgb: Option<Vec<[u8; 3]>> =
+            is_opaque.then(|| pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect());
+        let (bytes, color) = match &rgb {
+            Some(rgb) => (rgb.as_flattened(), ExtendedColorType::Rgb8),
+            None => (rgba, ExtendedColorType::Rgba8),
+        };
+        image::write_buffer_with_format(file, bytes, picture.width(), picture.height(), color, format)
+            .map_err(|error| FlameError::Io(error.to_string()))
     })
-}
-
-/// An image of sRGB-encoded pixels with straight alpha, row by row.
-pub(crate) fn srgb_image(size: UVec2, rgba: Vec<u8>) -> Image {
-    let extent = Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-    Image::new(
-        extent,
-        TextureDimension::D2,
-        rgba,
-        TextureFormat::Rgba8UnormSrgb,
-        RenderAssetUsages::default(),
-    )
 }

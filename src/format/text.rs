@@ -26,7 +26,10 @@ pub(crate) fn decode<'a>(bytes: &'a [u8], kind: &str) -> Result<Cow<'a, str>> {
     let length = text.trim_end_matches(['\0', '\x1a']).len();
     let text = match text {
         Cow::Borrowed(text) => Cow::Borrowed(&text[..length]),
-        Cow::Owned(text) => Cow::Owned(text[..length].to_owned()),
+        Cow::Owned(mut text) => {
+            text.truncate(length);
+            Cow::Owned(text)
+        }
     };
     ensure(!text.contains('\0'), || format!("this is not {kind}: it is not text"))?;
     ensure(!text.trim().is_empty(), || "the file is empty".into())?;

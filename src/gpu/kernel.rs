@@ -1,6 +1,7 @@
 //! Compiles shaders off the frame's thread, and keeps them by their text.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
 use bevy::tasks::futures::now_or_never;
@@ -92,10 +93,15 @@ impl Order {
 pub fn guarded<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
     use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
     let scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
-    let result = work();
+    let result = caught(work);
     let errors: Vec<wgpu::Error> =
         scopes.into_iter().rev().filter_map(|scope| now_or_never(scope.pop())?).collect();
     errors.first().map_or(result, |error| Err(failure(error)))
+}
+
+/// wgpu panics when a buffer of a lost device is mapped.
+pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(failure("its memory is out of reach")))
 }
 
 pub fn failure(cause: impl std::fmt::Display) -> FlameError {

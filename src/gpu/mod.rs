@@ -55,17 +55,24 @@ pub(crate) struct GpuEngine {
     buffer_bytes: usize,
 }
 
+/// The largest buffer to make on a device, if it has enough of them.
+fn buffer_bytes(device: &RenderDevice) -> Option<usize> {
+    let limits = device.limits();
+    let bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(BUFFER_BYTES);
+    (limits.max_storage_buffers_per_shader_stage >= 8).then_some(bytes as usize)
+}
+
 impl GpuEngine {
     pub fn new(app: &mut App) -> Result<Self> {
         let world = app.world();
         let computes = |adapter: &RenderAdapter| {
             adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
         };
-        let limits = world.get_resource::<RenderDevice>().map(RenderDevice::limits);
-        let limits = limits.filter(|limits| {
-            limits.max_storage_buffers_per_shader_stage >= 8 && world.get_resource().is_some_and(computes)
-        });
-        let (Some(limits), Some(render_app)) = (limits, app.get_sub_app_mut(RenderApp)) else {
+        let bytes = world
+            .get_resource()
+            .and_then(buffer_bytes)
+            .filter(|_| world.get_resource().is_some_and(computes));
+        let (Some(buffer_bytes), Some(render_app)) = (bytes, app.get_sub_app_mut(RenderApp)) else {
             return Err(FlameError::Backend(
                 "the GPU back end needs Bevy's renderer, on a device with compute shaders; use the CPU back end".into(),
             ));
@@ -75,7 +82,12 @@ impl GpuEngine {
             .insert_resource(stations.clone())
             .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Shaders::default()))
             .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
-        Ok(Self { stations, buffer_bytes: limits.max_storage_buffer_binding_size.min(BUFFER_BYTES) as usize })
+        Ok(Self { stations, buffer_bytes })
+    }
+
+    /// Takes on the limits of a new device. Returns whether the passes can run on it.
+    pub fn adopt(&mut self, device: &RenderDevice) -> bool {
+        buffer_bytes(device).map(|bytes| self.buffer_bytes = bytes).is_some()
     }
 
     /// Brings a texture to main memory, at a given size.

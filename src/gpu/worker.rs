@@ -9,15 +9,18 @@ use bevy::image::Image;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::texture::GpuImage;
 
-use super::kernel::{Kernels, Library, Order, failure, guarded};
+use super::kernel::{Kernels, Library, Order, caught, failure, guarded};
 use super::layer::LayerPasses;
 use super::recorder::Recorder;
 use super::source;
-use crate::error::Result;
+use crate::error::{FlameError, Result};
 use crate::plan::{Plan, Region, ShownTexture, Worker, lock};
 
 /// Frames that a job waits for its texture to reach the device, before it goes on without.
 const TEXTURE_PATIENCE: u32 = 120;
+/// Frames that the render graph must survive a failure for it to be reported. If the cause is a lost
+/// device, the graph stops sooner, and the worker is replaced.
+const FAILURE_PATIENCE: u32 = 3;
 
 /// A kind of job, and what it keeps on the device.
 pub trait Passes: Send + Sized + 'static {
@@ -105,7 +108,7 @@ struct Readback<Outcome> {
 impl<Outcome> Readback<Outcome> {
     fn read(self) -> Result<Outcome> {
         self.mapped.get().cloned().transpose().map_err(failure)?;
-        let bytes = self.buffer.get_mapped_range(..);
+        let bytes = caught(|| Ok(self.buffer.get_mapped_range(..)))?;
         Ok((self.parse)(&self.spans.into_iter().map(|span| &bytes[span]).collect::<Vec<_>>()))
     }
 }
@@ -137,11 +140,19 @@ pub struct Station<P: Passes> {
     readbacks: VecDeque<Result<Readback<P::Outcome>>>,
     loaded: Option<Loaded<P>>,
     frames_waited: u32,
+    /// The next result, if it is a failure, and the frames since it was found.
+    failure: Option<(FlameError, u32)>,
 }
 
 impl<P: Passes> Default for Station<P> {
     fn default() -> Self {
-        Self { jobs: VecDeque::new(), readbacks: VecDeque::new(), loaded: None, frames_waited: 0 }
+        Self {
+            jobs: VecDeque::new(),
+            readbacks: VecDeque::new(),
+            loaded: None,
+            frames_waited: 0,
+            failure: None,
+        }
     }
 }
 
@@ -220,6 +231,9 @@ impl<P: Passes> Station<P> {
 
 impl<P: Passes> Recorded for Station<P> {
     fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer> {
+        if let Some((_, frames)) = &mut self.failure {
+            *frames = frames.saturating_add(1);
+        }
         let mut commands = Vec::new();
         while !self.jobs.is_empty()
             && let Some(started) = guarded(frame.device, || self.start(frame)).transpose()
@@ -246,7 +260,15 @@ impl<P: Passes> Worker<P::Job, P::Outcome> for Arc<Mutex<Station<P>>> {
             readback.as_ref().map_or(true, |readback| readback.mapped.get().is_some())
         };
         // While the render graph has the station, the result can wait for the next frame.
-        let readback = self.try_lock().ok()?.readbacks.pop_front_if(is_ready)?;
-        Some(readback.and_then(Readback::read))
+        let mut station = self.try_lock().ok()?;
+        if station.failure.is_some() {
+            return station
+                .failure
+                .take_if(|(_, frames)| *frames >= FAILURE_PATIENCE)
+                .map(|(error, _)| Err(error));
+        }
+        let readback = station.readbacks.pop_front_if(is_ready)?;
+        drop(station);
+        readback.and_then(Readback::read).map_err(|error| lock(self).failure = Some((error, 0))).ok().map(Ok)
     }
 }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::Recipe;
 use crate::error::{Result, ensure};
-use crate::model::{Composition, Groups, limits};
+use crate::model::{Checkpoint, Composition, Groups, limits};
 
 /// Makes the [`Composition`] on this entity learn a picture.
 ///
@@ -13,6 +13,21 @@ use crate::model::{Composition, Groups, limits};
 /// where they are. A composition with no flames gets four. It takes on the target's aspect.
 ///
 /// Every field can be changed while it learns. Insert the component again to learn once more.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// let mut app = App::new();
+/// app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), FractalFlamesPlugin::default()));
+/// app.finish();
+/// app.cleanup();
+/// let white = app.world_mut().resource_mut::<Assets<Image>>().add(Image::default());
+/// let learner = app.world_mut().spawn((Learn::from_image(white).with_steps(5), children![Flame::random(4, 1)])).id();
+/// while app.world().get::<LearnProgress>(learner).is_some_and(|progress| !progress.finished) {
+///     app.update();
+/// }
+/// assert_eq!(app.world().get::<LearnProgress>(learner).map(|progress| progress.steps), Some(5));
+/// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component)]
@@ -48,6 +63,8 @@ pub struct Learn {
     pub mobility: f32,
     /// Decides the starting point and every random draw.
     pub seed: u64,
+    #[reflect(ignore)]
+    pub(super) checkpoint: Option<Checkpoint>,
 }
 
 impl Learn {
@@ -67,6 +84,7 @@ impl Learn {
             filigree: 0.0,
             mobility: 1.0,
             seed: 0,
+            checkpoint: None,
         }
     }
 
@@ -80,7 +98,7 @@ impl Learn {
     #[must_use]
     pub fn followed_by(&self, target: Handle<Image>) -> Self {
         const SEQUENCE_MOBILITY: f32 = 0.2;
-        Self { target, mobility: self.mobility.min(SEQUENCE_MOBILITY), ..self.clone() }
+        Self { target, mobility: self.mobility.min(SEQUENCE_MOBILITY), checkpoint: None, ..self.clone() }
     }
 
     /// Ends after this many steps.
@@ -93,6 +111,24 @@ impl Learn {
     #[must_use]
     pub fn with_seconds(self, seconds: f32) -> Self {
         Self { seconds: Some(seconds), ..self }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the mask.
+    #[must_use]
+    pub fn with_mask(self, mask: Handle<Image>) -> Self {
+        Self { mask: Some(mask), ..self }
+    }
+
+    /// Goes on from a [`Checkpoint`], if there is one. Its steps and time count towards the limits.
+    #[must_use]
+    pub fn resumed(self, checkpoint: Option<Checkpoint>) -> Self {
+        Self { checkpoint, ..self }
     }
 
     /// Leaves these parameters exactly as they are.
@@ -168,6 +204,22 @@ pub struct LearnProgress {
     pub seconds_per_step: f32,
     /// Whether it has ended.
     pub finished: bool,
+    /// What a checkpoint needs beside the steps and the time.
+    #[reflect(ignore)]
+    pub(super) stage: Checkpoint,
+}
+
+impl LearnProgress {
+    /// The point that the run is at. There is none before its first step, or after its end.
+    pub fn checkpoint(&self) -> Option<Checkpoint> {
+        let Self { steps, seconds, finished, .. } = *self;
+        (steps > 0 && !finished).then(|| Checkpoint { steps, seconds, ..self.stage.clone() })
+    }
+
+    pub(super) fn at(checkpoint: Option<&Checkpoint>) -> Self {
+        let stage = checkpoint.cloned().unwrap_or_default();
+        Self { steps: stage.steps, seconds: stage.seconds, stage, ..default() }
+    }
 }
 
 /// Triggered on an entity when its learning ends. Its flames then hold the result.

@@ -38,6 +38,9 @@ pub(super) struct Feed {
     is_outdated: bool,
     /// Whether the next target is another picture, and not the next frame of the same.
     is_new: bool,
+    is_on_device: bool,
+    /// Whether the last target was on a device that has gone.
+    pub is_cut_off: bool,
     reading: Option<Arc<OnceLock<Result<Target>>>>,
     fetching: Option<Fetching>,
 }
@@ -49,12 +52,20 @@ impl Feed {
         self.is_new |= modified.path().is_some();
     }
 
+    /// Finds a target on the device anew, for another back end or device.
+    pub fn change_backend(&mut self) {
+        if self.is_on_device {
+            (self.is_outdated, self.is_cut_off, self.fetching) = (true, true, None);
+        }
+    }
+
     /// The target if it has changed, and whether it is another picture.
     pub fn next(&mut self, learn: &Learn, images: &Images, is_first: bool) -> Result<Option<(Target, bool)>> {
         let target = self.read(learn, images, is_first).and_then(|read| Ok(read.or(self.fetch()?)));
         if target.is_err() {
             *self = Self::default();
         }
+        self.is_cut_off &= matches!(target, Ok(None));
         Ok(target?.map(|target| (target, std::mem::take(&mut self.is_new))))
     }
 
@@ -83,7 +94,13 @@ impl Feed {
         let usage = image.texture_descriptor.usage;
         let is_on_device = image.data.is_none()
             || usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
-        if let Some(gpu) = images.backend.gpu().filter(|_| is_on_device) {
+        let gpu = images.backend.gpu().filter(|_| is_on_device);
+        self.is_on_device = gpu.is_some();
+        if self.is_on_device && images.backend.is_lost() {
+            self.is_outdated = true;
+            return Ok(None);
+        }
+        if let Some(gpu) = gpu {
             ensure(usage.contains(TextureUsages::TEXTURE_BINDING), || {
                 "a target on the GPU needs the usage TEXTURE_BINDING".into()
             })?;

@@ -7,7 +7,7 @@ use super::session::Context;
 use super::start::{self, Spot};
 use super::{Learn, Recipe};
 use crate::error::Result;
-use crate::model::{Artwork, Groups};
+use crate::model::{Artwork, Checkpoint, Groups};
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 
@@ -78,6 +78,10 @@ impl Search {
             figure_start: None,
             close: None,
         };
+        if let Some(checkpoint) = &learn.checkpoint {
+            search.rewind(checkpoint.schedule_start);
+            search.close = checkpoint.polish;
+        }
         search.place(artwork, context)?;
         Ok(search)
     }
@@ -133,6 +137,17 @@ impl Search {
     pub fn rewind(&mut self, progress: f32) {
         self.settle();
         (self.start, self.close) = (progress.min(0.99), None);
+    }
+
+    /// What a run needs to go on from here. Restarts do not go on: the best so far gets the rest.
+    pub fn stage(&self, progress: f32) -> Checkpoint {
+        let leader = self.best.as_ref().or(self.finalists.first()).filter(|_| self.is_trying());
+        Checkpoint {
+            schedule_start: if self.is_trying() { progress.min(TRIALS) } else { self.start },
+            polish: self.close,
+            leader: leader.map(|(_, artwork)| Box::new(artwork.clone())),
+            ..Checkpoint::default()
+        }
     }
 
     pub fn observe(&mut self, losses: &[f32]) {

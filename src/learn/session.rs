@@ -82,6 +82,9 @@ impl Session {
         const DEFAULT_LAYERS: u64 = 4;
         const DEFAULT_GENERATORS: usize = 64;
         let learn = context.learn;
+        if let Some(leader) = learn.checkpoint.as_ref().and_then(|checkpoint| checkpoint.leader.as_deref()) {
+            artwork.clone_from(leader);
+        }
         artwork.validate()?;
         context.variations.check(&artwork)?;
         if artwork.flames.is_empty() {
@@ -115,7 +118,7 @@ impl Session {
             scout: Scout::start(&artwork, &target, is_held, learn.seed),
             untangled: Untangled::default(),
             artwork,
-            progress: LearnProgress::default(),
+            progress: LearnProgress::at(learn.checkpoint.as_ref()),
             target,
             goal: None,
             loaded: None,
@@ -135,6 +138,16 @@ impl Session {
         }
         (self.target, self.goal) = (target, None);
         if is_new { self.search.rewind(self.progress.fraction) } else { self.search.settle() }
+    }
+
+    /// Drops the steps under way. The next [`load`](Self::load) gives the flames to a new worker.
+    pub fn change_backend(&mut self) {
+        (self.loaded, self.failure, self.goal) = (None, None, None);
+        self.timings.clear();
+    }
+
+    pub fn is_loaded(&self) -> bool {
+        self.loaded.is_some()
     }
 
     /// Takes over flames that the user has changed.
@@ -241,6 +254,7 @@ impl Session {
                 break;
             }
         }
+        self.progress.stage = self.search.stage(self.progress.fraction);
         Ok(sent)
     }
 

@@ -44,7 +44,7 @@ fn follow_images(
             match (modified, learning) {
                 (Some(image), Some(mut learning)) => learning.feed.outdate(image),
                 (Some(image), None) if image.path().is_some() => {
-                    _ = commands.entity(entity).try_insert(learn.clone())
+                    _ = commands.entity(entity).try_insert(learn.clone().resumed(None))
                 }
                 _ => {}
             }
@@ -76,6 +76,10 @@ pub(super) fn learn(
     sources: Sources,
 ) {
     for (entity, learn, mut learning, mut progress, file) in &mut learners {
+        if sources.backend.is_changed() {
+            learning.feed.change_backend();
+            learning.session.iter_mut().for_each(Session::change_backend);
+        }
         let Some(artwork) = writer.read(entity).filter(|_| file.is_none_or(Spawned::is_filled)) else {
             continue;
         };
@@ -118,12 +122,18 @@ impl Learning {
             artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
             session.retarget(target, is_new, learn);
         }
+        if self.feed.is_cut_off {
+            session.artwork = artwork;
+            return Ok(());
+        }
         let (is_edited, is_changed) =
             (artwork != session.artwork, learn.is_changed() || sources.variations.is_changed());
         session.failure.take_if(|_| is_edited || is_changed);
         if is_edited {
             session.edit(artwork, context)?;
-        } else if is_changed || (self.reporter.is_failing() && session.failure.is_none()) {
+        } else if is_changed
+            || ((self.reporter.is_failing() || !session.is_loaded()) && session.failure.is_none())
+        {
             session.load(artwork, context)?;
         }
         let sent = session.advance(context, frame, self.allowance.refill(&sources.share))?;

@@ -12,6 +12,15 @@ use crate::error::{FlameError, Result, ensure};
 
 /// A fractal flame. As a child of a [`Composition`](super::Composition) it is one of its layers;
 /// later children lie over earlier ones.
+///
+/// ```
+/// # use bevy::{math::Affine2, prelude::*};
+/// # use bevy_fractal_flames::prelude::*;
+/// // Sierpiński's triangle.
+/// let half_way_to = |corner: Vec2| Generator::new(Affine2::from_scale_angle_translation(Vec2::splat(0.5), 0.0, 0.5 * corner));
+/// let flame = Flame::new([vec2(-0.9, 0.9), vec2(0.9, 0.9), vec2(0.0, -0.9)].map(half_way_to));
+/// assert_eq!(flame.with_variations(["swirl", "linear"]).variation_names(), ["linear", "swirl"]);
+/// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
@@ -81,7 +90,7 @@ impl Flame {
 
     /// Makes learning search for its figure, and not only go on from it.
     #[must_use]
-    pub fn searched(self, unknown: Unknown) -> Self {
+    pub fn with_unknown(self, unknown: Unknown) -> Self {
         Self { unknown: Some(unknown), ..self }
     }
 

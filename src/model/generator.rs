@@ -148,7 +148,7 @@ impl Variation {
 
     /// Sets a parameter.
     #[must_use]
-    pub fn with(mut self, parameter: impl Into<String>, value: f32) -> Self {
+    pub fn with_parameter(mut self, parameter: impl Into<String>, value: f32) -> Self {
         self.parameters.insert(parameter.into(), value);
         self
     }

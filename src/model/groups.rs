@@ -5,6 +5,11 @@ use std::ops::{BitOr, Not, Sub};
 use bevy::prelude::*;
 
 /// A set of parameter groups. Combine them with `|`, remove with `-`, and invert with `!`.
+///
+/// ```
+/// # use bevy_fractal_flames::Groups;
+/// assert!((!Groups::GEOMETRY).contains(Groups::COLORS | Groups::BACKGROUND));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]

@@ -27,6 +27,10 @@ pub const FILE_BYTES: u64 = 256 << 20;
 pub const NESTING: u64 = 64;
 /// Scalar instructions in a variation, once its loops are unrolled.
 pub const VARIATION_INSTRUCTIONS: u64 = 10_000;
+/// Bytes of WGSL in a variation.
+pub const VARIATION_BYTES: u64 = 1 << 20;
+/// Bytes in an L-system's axiom and rules together.
+pub const GRAMMAR_BYTES: u64 = 1 << 16;
 /// Symbols in an L-system's word.
 pub const SYMBOLS: u64 = 50_000_000;
 /// Lines in an L-system, and in a curve that is written as SVG.
@@ -56,4 +60,12 @@ pub(crate) fn check(what: &'static str, value: u64, limit: u64) -> Result<()> {
 pub(crate) fn check_count(what: &'static str, value: u64, limit: u64) -> Result<()> {
     crate::error::ensure(value > 0, || format!("{what} is 0; it must be at least 1"))?;
     check(what, value, limit)
+}
+
+/// A few bytes of a file can stand for a palette or a thousand generators, so what a file of this
+/// `length` may grow into is bounded. Real files grow less than 15 times.
+pub(crate) fn check_memory(bytes: u64, length: usize) -> Result<()> {
+    const GROWTH: u64 = 24;
+    const ALLOWANCE: u64 = 64 << 20;
+    check("the memory in bytes that the file's flames take", bytes, ALLOWANCE + GROWTH * length as u64)
 }

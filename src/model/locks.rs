@@ -16,6 +16,12 @@ use serde::{Deserialize, Serialize};
 ///
 /// `affine.0` to `affine.5` are single numbers of an affine, column by column. A name locks all
 /// that starts with it and a dot. [`Locks::ALL`] locks a whole generator, or a whole flame.
+///
+/// ```
+/// let mut generator = bevy_fractal_flames::Generator::default();
+/// generator.locks.set("affine", true);
+/// assert!(generator.locks.contains("affine.4") && !generator.locks.contains("color"));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Default)]

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Pen, Placement, above, finite, limits};
-use crate::error::{FlameError, Result, ensure};
+use crate::error::{FlameError, Result, ensure, excerpt};
 
 /// A word that rules rewrite, and a turtle that draws it.
 ///
@@ -19,6 +19,14 @@ use crate::error::{FlameError, Result, ensure};
 /// | `\|` | turns round |
 ///
 /// Any other symbol is only rewritten. Spaces are ignored.
+///
+/// ```
+/// # use bevy_fractal_flames::prelude::*;
+/// let weed = LSystem::new("F", ["F=F[+F]F[-F]F"], 25.7, 4)?;
+/// assert_eq!(weed.preset_name(), Some("weed"));
+/// assert!(Flame::from(weed).figure.is_some());
+/// # Ok::<(), bevy_fractal_flames::FlameError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Reflect, Serialize, Deserialize)]
 #[type_path = "bevy_fractal_flames"]
 #[serde(deny_unknown_fields)]
@@ -67,7 +75,7 @@ pub(crate) struct Grammar {
 /// The symbols of `text` from character number `first` on. Positions count from 1.
 fn word(what: &str, text: &str, first: usize) -> Result<Vec<char>> {
     let fault = |position: usize, cause: &str| {
-        FlameError::Invalid(format!("{what} `{text}`, position {position}: {cause}"))
+        FlameError::Invalid(format!("{what} `{}`, position {position}: {cause}", excerpt(text)))
     };
     let (mut open, mut symbols) = (Vec::new(), Vec::new());
     for (position, symbol) in
@@ -87,13 +95,19 @@ fn word(what: &str, text: &str, first: usize) -> Result<Vec<char>> {
 
 impl Grammar {
     pub fn new(axiom: &str, rules: &[String]) -> Result<Self> {
+        let length = rules.iter().map(String::len).sum::<usize>() + axiom.len();
+        limits::check(
+            "the length in bytes of an L-system's axiom and rules",
+            length as u64,
+            limits::GRAMMAR_BYTES,
+        )?;
         let mut grammar = Self { axiom: word("the axiom", axiom, 0)?, rules: BTreeMap::new() };
         ensure(!grammar.axiom.is_empty(), || "the axiom is empty; it needs a symbol, such as `F`".into())?;
         for rule in rules {
             let head = rule.split('=').next().unwrap_or_default();
             let mut symbols = (1..).zip(head.chars()).filter(|(_, symbol)| !symbol.is_whitespace());
             let fault = |position: usize, cause: &str| {
-                FlameError::Invalid(format!("the rule `{rule}`, position {position}: {cause}"))
+                FlameError::Invalid(format!("the rule `{}`, position {position}: {cause}", excerpt(rule)))
             };
             let (position, symbol) = match (symbols.next(), symbols.next()) {
                 (Some(first), None) if rule.contains('=') => first,

@@ -3,11 +3,13 @@
 //! Flames are drawn in *picture space*: the origin is the centre of the picture, y points down, and
 //! the long side runs from -1 to 1. Colours are sRGB-encoded throughout, as in flam3.
 
+mod checkpoint;
 mod composition;
 mod figure;
 mod flame;
 mod generator;
 mod groups;
+mod image;
 pub mod limits;
 mod locks;
 mod lsystem;
@@ -15,6 +17,7 @@ mod shape;
 mod spelling;
 mod tone;
 
+pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
 pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
 pub use flame::{Flame, Palette};
@@ -25,6 +28,7 @@ pub use lsystem::LSystem;
 pub use shape::{Root, Shape};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
+pub(crate) use self::image::srgb_image;
 pub(crate) use composition::with_long_side;
 pub(crate) use lsystem::Grammar;
 

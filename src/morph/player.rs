@@ -19,6 +19,16 @@ pub(crate) fn plugin(app: &mut App) {
 /// Morphs the [`Composition`] on this entity through some artworks.
 ///
 /// It keeps the composition's size, in which each keyframe is shown whole, and writes all else.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+///     let keys = ["spiral.flame.ron", "chelsea.flame.ron"].map(|file| assets.load(file));
+///     commands.spawn((Composition::default(), Keyframes::new(keys, Motion::LOOP, 8.0), Sprite::default()));
+/// }
+/// # bevy::ecs::system::assert_is_system(spawn);
+/// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component)]

@@ -1,7 +1,7 @@
 //! The choice of back end.
 
 use bevy::prelude::*;
-use bevy::render::renderer::RenderAdapterInfo;
+use bevy::render::renderer::{RenderAdapterInfo, RenderDevice};
 
 use crate::cpu::CpuEngine;
 use crate::error::Result;
@@ -22,10 +22,18 @@ pub enum Backend {
     Cpu,
 }
 
-/// The back end that the plugin chose.
+/// After so many lost devices, flames may well be the cause, and they stay on the CPU.
+const MOST_LOSSES: u32 = 3;
+
+/// The back end in use. It changes when a graphics device is lost, and when there is a new one.
 #[derive(Resource)]
 pub struct ActiveBackend {
     kind: Backend,
+    /// What the app asked for, and whether the first device served that.
+    wanted: Backend,
+    took_gpu: bool,
+    losses: u32,
+    is_lost: bool,
     /// There even on the GPU back end, since shapes learn on it.
     cpu: Result<CpuEngine>,
     /// There even on the CPU back end, which needs it for a target that is on the GPU.
@@ -38,7 +46,39 @@ impl ActiveBackend {
         let is_real_gpu = adapter.is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu);
         let gpu = GpuEngine::new(app);
         let takes_gpu = wanted == Backend::Gpu || (wanted == Backend::Auto && is_real_gpu && gpu.is_ok());
-        Self { kind: if takes_gpu { Backend::Gpu } else { Backend::Cpu }, cpu: CpuEngine::new(threads), gpu }
+        let kind = if takes_gpu { Backend::Gpu } else { Backend::Cpu };
+        Self {
+            kind,
+            wanted,
+            took_gpu: takes_gpu,
+            losses: 0,
+            is_lost: false,
+            cpu: CpuEngine::new(threads),
+            gpu,
+        }
+    }
+
+    pub(super) fn lose_device(&mut self) {
+        warn!("the graphics device is lost; flames go on on the CPU");
+        (self.kind, self.is_lost, self.losses) = (Backend::Cpu, true, self.losses.saturating_add(1));
+    }
+
+    pub(super) fn regain_device(&mut self, device: &RenderDevice) {
+        let is_real_gpu = device.wgpu_device().adapter_info().device_type != wgpu::DeviceType::Cpu;
+        let serves = self.gpu.as_mut().is_ok_and(|gpu| gpu.adopt(device));
+        if serves
+            && self.took_gpu
+            && self.losses < MOST_LOSSES
+            && (is_real_gpu || self.wanted == Backend::Gpu)
+        {
+            self.kind = Backend::Gpu;
+        }
+        self.is_lost = false;
+    }
+
+    /// Whether the renderer is without a device.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.is_lost
     }
 
     pub(crate) fn gpu(&self) -> Option<&GpuEngine> {

@@ -10,8 +10,7 @@ use bevy::render::renderer::RenderDevice;
 use super::drawing::{Delivery, Drawing, Subject};
 use super::{ActiveBackend, Allowance, Backend, Picture, PictureMode, Reporter, Share, View};
 use crate::error::Result;
-use crate::format::srgb_image;
-use crate::model::{Artwork, limits};
+use crate::model::{Artwork, limits, srgb_image};
 use crate::plan::{DrawJob, Drawn, Plan, Region, ShownTexture, Worker};
 use crate::variation::Variations;
 
@@ -55,7 +54,7 @@ pub(super) struct Canvas {
 pub(super) struct Easel<'w> {
     images: ResMut<'w, Assets<Image>>,
     pub variations: Res<'w, Variations>,
-    backend: Res<'w, ActiveBackend>,
+    pub backend: Res<'w, ActiveBackend>,
     device: Option<Res<'w, RenderDevice>>,
     share: Res<'w, Share>,
 }
@@ -77,6 +76,12 @@ impl Canvas {
             Plan::new(&request.artwork, variations, None, Some(old)).is_ok_and(|new| Arc::ptr_eq(&new, old))
         });
         self.is_stale |= !is_same || self.reporter.is_failing();
+    }
+
+    /// Starts again on another back end or device. A live picture may have gone with the old one.
+    pub fn change_backend(&mut self, mode: PictureMode) {
+        self.is_stale |= self.request.is_some() && (mode == PictureMode::Live || self.drawing.is_some());
+        (self.drawing, self.worker) = (None, None);
     }
 
     pub fn has_work(&self) -> bool {

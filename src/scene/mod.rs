@@ -12,6 +12,7 @@ mod merge;
 mod parameter;
 mod picture;
 mod plugin;
+mod recovery;
 mod shape_assets;
 mod shape_mesh;
 mod surfaces;

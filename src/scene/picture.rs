@@ -47,6 +47,23 @@ pub enum PictureMode {
 /// composition's quality, and then costs nothing. Nor does it while it is hidden. A `Sprite`,
 /// `ImageNode` or `MeshMaterial3d<StandardMaterial>` shows it, on the same entity or on one with
 /// [`Shows`](crate::Shows).
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// let mut app = App::new();
+/// app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), FractalFlamesPlugin::default()));
+/// app.finish();
+/// app.cleanup();
+/// let artwork = Artwork::new(Composition::new(UVec2::new(64, 48)), [Flame::random(4, 1)]);
+/// let entity = app.world_mut().spawn((artwork.into_bundle(), Picture::new(PictureMode::Export))).id();
+/// while app.world().get::<Picture>(entity).is_some_and(|picture| picture.progress() < 1.0) {
+///     app.update();
+/// }
+/// let handle = app.world().get::<Picture>(entity).map(Picture::image);
+/// let image = handle.and_then(|handle| app.world().resource::<Assets<Image>>().get(handle));
+/// assert_eq!(image.map(Image::size), Some(UVec2::new(64, 48)));
+/// ```
 #[derive(Component, Debug, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
@@ -114,7 +131,18 @@ impl Picture {
 /// The size, tone and background are the composition's own. A moment with other layers, generators
 /// or variations is left out.
 #[derive(Component, Clone, Debug, Default, PartialEq)]
-pub struct Shutter(pub Vec<Artwork>);
+#[non_exhaustive]
+pub struct Shutter {
+    /// The other moments.
+    pub moments: Vec<Artwork>,
+}
+
+impl Shutter {
+    /// A shutter that is open for these moments too.
+    pub fn new(moments: impl IntoIterator<Item = Artwork>) -> Self {
+        Self { moments: moments.into_iter().collect() }
+    }
+}
 
 /// Triggered on an entity when its [`Picture`] has reached the composition's quality.
 #[derive(EntityEvent, Clone, Debug)]
@@ -152,6 +180,9 @@ pub(super) fn draw(
                 || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
                 || artworks.is_touched(source, request.artwork.flames.len())
         });
+        if easel.backend.is_changed() {
+            canvas.change_backend(picture.mode);
+        }
         if easel.variations.is_changed() {
             canvas.follow_variations(&easel.variations);
         }
@@ -164,7 +195,7 @@ pub(super) fn draw(
         if std::mem::take(&mut canvas.is_touched) {
             canvas.ask(artworks.get(source).map(|artwork| Request {
                 artwork,
-                moments: shutter.map(|shutter| shutter.0.clone()).unwrap_or_default(),
+                moments: shutter.map(|shutter| shutter.moments.clone()).unwrap_or_default(),
                 view: view.as_deref().cloned(),
                 settings,
             }));

@@ -9,7 +9,7 @@ use super::{
     ActiveBackend, Backend, CompositionRoot, FlameBudget, Picture, ShapeMesh, ShapeRoot, Shows,
     VariationFolder, View,
 };
-use super::{asset, budget, guard, picture, shape_assets, shape_mesh, surfaces, variation_files};
+use super::{asset, budget, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
 use crate::learn::{Learn, LearnProgress, LearnShape};
 use crate::model::{Composition, Flame, Shape};
 use crate::variation::Variations;
@@ -17,6 +17,9 @@ use crate::variation::Variations;
 /// Draws every [`Composition`](crate::Composition), and steps every [`Learn`](crate::Learn).
 ///
 /// It needs Bevy's `AssetPlugin`, and works with or without a window or a renderer.
+///
+/// If the graphics device is lost, work goes on on the CPU, and the plugin asks Bevy for a new
+/// device. To decide that yourself, insert a `RenderErrorHandler` after you add the plugin.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FractalFlamesPlugin {
@@ -54,6 +57,7 @@ pub enum FlameSystems {
 /// The parts of [`FlameSystems::Prepare`], in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Preparation {
+    Device,
     Variations,
     Load,
     Morph,
@@ -75,6 +79,7 @@ impl Plugin for FractalFlamesPlugin {
             picture::plugin,
             shape_mesh::plugin,
             guard::plugin,
+            recovery::plugin,
             crate::learn::plugin,
             crate::learn::shape::plugin,
             crate::morph::plugin,
@@ -96,19 +101,20 @@ impl Plugin for FractalFlamesPlugin {
         shape_assets::register(app);
         variation_files::register(app);
         surfaces::register(app);
+        recovery::register(app);
         let backend = ActiveBackend::start(app, self.backend, self.threads);
         app.insert_resource(backend);
     }
 
     fn cleanup(&self, app: &mut App) {
-        use Preparation::{Budget, Guard, Load, Morph};
+        use Preparation::{Budget, Device, Guard, Load, Morph};
         let sets = (FlameSystems::Prepare, FlameSystems::Learn, FlameSystems::Draw).chain();
         let sets =
             sets.after(AnimationSystems).before(AssetEventSystems).before(VisibilitySystems::CalculateBounds);
         #[cfg(feature = "ui")]
         let sets = sets.before(bevy::ui::UiSystems::Content);
         app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
-            .configure_sets(PostUpdate, (Preparation::Variations, Load, Morph, Guard, Budget).chain())
+            .configure_sets(PostUpdate, (Device, Preparation::Variations, Load, Morph, Guard, Budget).chain())
             .configure_sets(
                 PostUpdate,
                 (Load, Morph, FlameSystems::Learn, FlameSystems::Draw)

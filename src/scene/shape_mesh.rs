@@ -134,6 +134,7 @@ fn follow(
 ) {
     for ((entity, shape, mut surface, meshing, visibility), learns) in &mut shapes {
         let meshing = meshing.into_inner();
+        meshing.flight.take_if(|_| backend.is_changed());
         if let Some(Flight { request, thread, .. }) =
             meshing.flight.take_if(|flight| flight.thread.is_finished())
         {

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 
 use super::{FlameSystems, Preparation, Reporter, failure, loaded};
 use crate::error::{FlameError, Result};
+use crate::format::text;
 use crate::model::{Flame, limits};
 use crate::variation::Variations;
 
@@ -65,11 +66,11 @@ impl AssetLoader for VariationLoader {
         context: &mut LoadContext<'_>,
     ) -> Result<VariationFile> {
         let (mut bytes, path) = (Vec::new(), context.path().path());
-        reader.take(limits::FILE_BYTES).read_to_end(&mut bytes).await?;
+        reader.take(4 * limits::VARIATION_BYTES).read_to_end(&mut bytes).await?;
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let name = file.split('.').next().unwrap_or_default().to_owned();
         let mut registry = Variations::default();
-        let added = registry.add(&name, &String::from_utf8_lossy(&bytes));
+        let added = text::decode(&bytes, "a variation").and_then(|wgsl| registry.add(&name, &wgsl));
         Ok(VariationFile { name, compiled: added.map(|()| registry).map_err(|error| error.in_file(path)) })
     }
 

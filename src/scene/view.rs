@@ -12,6 +12,14 @@ const MOST_EFFORT: f32 = 16.0;
 
 /// Makes the [`Picture`] on this entity show a rectangle of a composition: to pan and zoom, or to
 /// split one composition over several screens. The tone stays that of the whole.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// # let mut world = World::new();
+/// let art = world.spawn((Composition::default(), children![Flame::random(4, 1)])).id();
+/// world.spawn((View::of(art, Rect::new(0.0, 0.0, 0.5, 1.0)), Sprite::default())); // The left half.
+/// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]

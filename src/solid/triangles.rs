@@ -10,6 +10,13 @@ use crate::model::limits;
 
 /// The triangles of a mesh file, or of a [`Shape`](crate::Shape)'s surface. Positions are 64-bit, so
 /// a small model far from the origin keeps its detail.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// let cube = bevy_fractal_flames::Triangles::from_mesh(&Cuboid::default().into())?;
+/// assert_eq!(cube.corners().len(), 12);
+/// # Ok::<(), bevy_fractal_flames::FlameError>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Triangles {
     pub(crate) positions: Vec<DVec3>,

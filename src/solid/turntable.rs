@@ -5,8 +5,7 @@ use rayon::prelude::*;
 
 use super::{Triangles, raster};
 use crate::error::Result;
-use crate::format::srgb_image;
-use crate::model::{Composition, Shape};
+use crate::model::{Composition, Shape, srgb_image};
 
 /// Directions from which the sky's light is gathered, and places on the lamp.
 const SKY_LIGHTS: usize = 48;

@@ -20,7 +20,9 @@ fn flame(seed: u64, tone: Tone) -> Flame {
         (generator.palette_position, generator.palette_speed) = (0.05 + 0.29 * index, 0.4 + 0.1 * index);
     }
     flame.generators[1].variations.push(Variation::new("handkerchief", 0.15));
-    flame.generators[2].variations.push(Variation::new("julian", 0.25).with("power", 3.0).with("dist", 3.3));
+    flame.generators[2]
+        .variations
+        .push(Variation::new("julian", 0.25).with_parameter("power", 3.0).with_parameter("dist", 3.3));
     let final_affine = Affine2::from_scale_angle_translation(Vec2::new(0.9, 0.7), 0.2, Vec2::new(0.03, 0.01));
     Flame { beta: 2.5, tone, final_affine, ..flame }
 }

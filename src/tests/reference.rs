@@ -66,7 +66,7 @@ impl<'a> Function<'a> {
                     Op::Draw(n) => random::draw(key, draws + n).into(),
                     other => panic!("{other:?}"),
                 }));
-                draws += definition.draws();
+                draws += definition.program.draws();
                 if stage == Stage::Normal { sum += result } else { point = result }
             }
             point = if stage == Stage::Normal { sum } else { point };

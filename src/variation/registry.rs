@@ -10,7 +10,7 @@ use naga::{Expression, Scalar, TypeInner, VectorSize};
 use super::expression::number;
 use super::program::Program;
 use super::source::Source;
-use crate::error::{FlameError, Result, ensure};
+use crate::error::{FlameError, Result, ensure, excerpt};
 use crate::model::Variation;
 
 /// The name and text of each file in `shaders/variations`, listed by the build script.
@@ -93,11 +93,6 @@ impl VariationDefinition {
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f32)> {
         self.parameters.iter().map(|(name, default)| (name.as_str(), *default))
     }
-
-    /// How many uniform random numbers it draws for a point.
-    pub fn draws(&self) -> u32 {
-        self.program.draws()
-    }
 }
 
 /// A variation that is compiled when it is first used, so that start-up pays for none.
@@ -142,7 +137,9 @@ impl Variations {
     /// # Errors
     /// Gives the line and the cause if it does not compile. The registry is then unchanged.
     pub fn add(&mut self, name: impl Into<String>, wgsl: &str) -> Result<()> {
-        let compiled = OnceLock::from(Ok(Arc::new(VariationDefinition::compile(wgsl)?)));
+        let compiled = OnceLock::from(Ok(Arc::new(
+            VariationDefinition::compile(wgsl).map_err(|error| error.about(wgsl))?,
+        )));
         self.0.insert(name.into(), Arc::new(Entry { text: wgsl.to_owned().into(), compiled }));
         Ok(())
     }
@@ -191,7 +188,7 @@ impl Variations {
             let nearest =
                 self.names().min_by_key(|known| strsim::damerau_levenshtein(&wanted, &known.to_lowercase()));
             return Err(FlameError::UnknownVariation {
-                name: name.into(),
+                name: excerpt(name),
                 nearest: nearest.unwrap_or_default().into(),
             });
         };

@@ -22,6 +22,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn parse(text: &str) -> Result<Self> {
+        limits::check("a variation's length in bytes", text.len() as u64, limits::VARIATION_BYTES)?;
         check_depth(text)?;
         let text = format!("{}\n{PRELUDE}", text.trim_start_matches('\u{feff}'));
         let line = |location: Option<naga::SourceLocation>| location.map_or(1, |at| at.line_number as usize);
@@ -63,9 +64,16 @@ impl Source {
 
 /// Refuses text that would take the parser too deep, before it gets there.
 fn check_depth(text: &str) -> Result<()> {
-    let (mut depth, mut operators) = (0_u64, 0_u64);
-    for character in text.lines().flat_map(|line| line.split("//").next().unwrap_or("").chars()) {
+    /// What ends a line in WGSL.
+    const BREAKS: [char; 7] = ['\n', '\x0b', '\x0c', '\r', '\u{85}', '\u{2028}', '\u{2029}'];
+    let (mut depth, mut operators, mut open_comments) = (0_u64, 0_u64, 0_u64);
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
         match character {
+            '/' if characters.next_if_eq(&'*').is_some() => open_comments += 1,
+            '*' if open_comments > 0 && characters.next_if_eq(&'/').is_some() => open_comments -= 1,
+            _ if open_comments > 0 => {}
+            '/' if characters.peek() == Some(&'/') => _ = characters.find(|next| BREAKS.contains(next)),
             '(' | '{' | '[' => depth += 1,
             ')' | '}' | ']' => depth = depth.saturating_sub(1),
             ';' => operators = 0,

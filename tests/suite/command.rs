@@ -207,3 +207,11 @@ fn an_interrupt_saves_the_best_so_far() {
     assert!(child.wait_with_output().unwrap().status.success());
     assert_eq!(FlameFile::load(folder.path("shapes.flame.ron")).unwrap().artworks[0].flames.len(), 2);
 }
+
+#[test]
+fn completions_know_the_commands_and_their_flags() {
+    let folder = Folder::new();
+    let complete = "source <(flames completions bash); COMP_WORDS=(flames fit --gen); COMP_CWORD=2
+        _flames flames --gen fit; echo $COMPREPLY";
+    assert_eq!(folder.shell(complete).stdout, b"--generators\n");
+}

@@ -144,8 +144,10 @@ fn variations_are_read_by_name_by_number_and_repeated() {
     let children = r#"<xform linear="0" julian="1" julian_power="3" julian#1#="2" julian#1#_dist="4"/>
         <xform linear="1" var1="2"/><xform var="0.5 0 0.25"/>"#;
     let flame = flame("", children);
-    let julian =
-        [Variation::new("julian", 1.0).with("power", 3.0), Variation::new("julian", 2.0).with("dist", 4.0)];
+    let julian = [
+        Variation::new("julian", 1.0).with_parameter("power", 3.0),
+        Variation::new("julian", 2.0).with_parameter("dist", 4.0),
+    ];
     assert_eq!(flame.generators[0].variations, julian);
     assert_eq!(flame.generators[1].variations, [Variation::new("spherical", 1.0)]);
     assert_eq!(
@@ -164,7 +166,7 @@ fn a_registered_variation_is_read_with_its_parameters_other_names() {
     let text = xml("", r#"<xform mobius="1" Re_A="2"/>"#);
     let mut file = FlameFile::from_bytes_with(text.as_bytes(), &variations).unwrap();
     let used = &mut file.artworks[0].flames[0].generators[0].variations[0];
-    assert_eq!(*used, Variation::new("mobius", 1.0).with("re_a", 2.0));
+    assert_eq!(*used, Variation::new("mobius", 1.0).with_parameter("re_a", 2.0));
     used.parameters.insert("re_a".into(), 3.0);
     assert!(file.to_flam3().unwrap().0.contains(r#" Re_A="3""#));
 }

@@ -35,6 +35,13 @@ impl Folder {
         command
     }
 
+    /// Runs a line of the shell, in which `flames` is the command.
+    pub fn shell(&self, line: &str) -> Output {
+        let programs = std::path::Path::new(env!("CARGO_BIN_EXE_flames")).parent().unwrap();
+        let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+        Command::new("bash").args(["-c", line]).env("PATH", path).current_dir(&self.0).output().unwrap()
+    }
+
     /// Runs a command that must succeed, and returns its JSON, if it has any.
     pub fn run(&self, line: &str) -> Value {
         let output = self.command(line).output().unwrap();

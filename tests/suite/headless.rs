@@ -18,11 +18,15 @@ pub fn app_with(plugin: impl Plugin, renders: bool, assets: &str) -> App {
 
 /// Like [`app_with`]; one that `watches` loads assets again when they are saved.
 pub fn app_watching(plugin: impl Plugin, renders: bool, assets: &str, watches: bool) -> App {
-    let mut app = App::new();
     let assets =
         AssetPlugin { file_path: assets.into(), watch_for_changes_override: Some(watches), ..default() };
-    if renders {
-        let settings = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..default() };
+    app_on(plugin, renders.then(WgpuSettings::default), assets)
+}
+
+pub fn app_on(plugin: impl Plugin, device: Option<WgpuSettings>, assets: AssetPlugin) -> App {
+    let mut app = App::new();
+    if let Some(settings) = device {
+        let settings = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..settings };
         let plugins = DefaultPlugins
             .set(assets)
             .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })

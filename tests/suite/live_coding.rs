@@ -72,7 +72,7 @@ fn an_edit_of_the_file_leaves_what_was_learned() {
     for artwork in [&mut file, &mut expected] {
         let flame = &mut artwork.flames[0];
         flame.generators[1].color.red = 0.125;
-        flame.generators[2].variations.push(Variation::new("julian", 0.25).with("power", 3.0));
+        flame.generators[2].variations.push(Variation::new("julian", 0.25).with_parameter("power", 3.0));
         flame.generators.truncate(3);
         flame.final_generator = Some(Generator::default());
     }

@@ -38,7 +38,7 @@ fn unlike() -> [Artwork; 5] {
     let mut mirrored = given(4, 6);
     mirrored.final_affine = Affine2::from_scale(Vec2::new(1.0, -1.0));
     mirrored.generators[0].variations.push(Variation::new("pre_sinusoidal", 1.0));
-    mirrored.generators[1].variations = vec![Variation::new("julian", 0.5).with("power", -2.0)];
+    mirrored.generators[1].variations = vec![Variation::new("julian", 0.5).with_parameter("power", -2.0)];
     mirrored.generators[2].affine *= Affine2::from_scale(Vec2::new(-1.0, 1.0));
     let mut peak = given(6, 7).with_variations(["julian"]);
     peak.tone = Tone::Peak;

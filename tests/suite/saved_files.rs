@@ -22,7 +22,7 @@ fn a_file_of_format_1_opens_whole() {
     let mut generator = Generator::new(Affine2::from_cols_array(&[0.5, 0.1, -0.1, 0.5, 0.3, 0.4]))
         .with_weight(2.0)
         .with_color(Srgba::new(1.0, 0.5, 0.25, 0.75))
-        .with_variations([Variation::new("julian", 0.5).with("power", 3.0)]);
+        .with_variations([Variation::new("julian", 0.5).with_parameter("power", 3.0)]);
     (generator.post, generator.opacity, generator.transitions) =
         (Affine2::from_translation(Vec2::X), 0.5, vec![0.0, 2.0]);
     (generator.palette_position, generator.palette_speed) = (0.25, 0.75);

@@ -147,7 +147,7 @@ fn a_shutter_spreads_the_samples_over_its_moments() {
     all.generators.extend([dot(-0.5), dot(0.5)].map(|mut flame| flame.generators.remove(0)));
     for backend in BACKENDS {
         let mut app = app(backend);
-        let shutter = Shutter(vec![small([dot(-0.5)]), small([dot(0.5)]), small([all.clone()])]);
+        let shutter = Shutter::new([small([dot(-0.5)]), small([dot(0.5)]), small([all.clone()])]);
         let entity = app
             .world_mut()
             .spawn((small([dot(0.0)]).into_bundle(), Picture::new(PictureMode::Export), shutter))

@@ -165,6 +165,10 @@ fn a_flame_chases_a_render_target() {
                 image::Rgb(if is_inside(x, y) { color } else { BEHIND }.to_u8_array_no_alpha())
             });
             catches_up(&mut app, learner, &seen);
+            // The chase outlives the device that its target is on.
+            if x < 0 {
+                crate::faults::lose_device(&app);
+            }
         }
         assert_eq!((errors(&app).len(), app.world().resource::<Seen>().finished), (0, 0));
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Film, FlameError, FlameFile, load_picture};
+use bevy_fractal_flames::{FileKind, Film, FlameError, FlameFile, load_picture};
 use clap::{Args, ValueEnum};
 
 use crate::arguments::{self, Common, Size, count, number_in};
@@ -94,7 +94,7 @@ impl Animate {
             FlameError::Invalid(cause) => usage(cause),
             other => other.into(),
         })?;
-        let is_picture = |path: &PathBuf| image::ImageFormat::from_path(path).is_ok();
+        let is_picture = |path: &PathBuf| FileKind::of(path) == Some(FileKind::Picture);
         let is_fit = self.files.iter().any(is_picture);
         self.check(is_fit)?;
         let script = (!is_fit).then(|| self.morph()).transpose()?;

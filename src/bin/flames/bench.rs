@@ -13,8 +13,8 @@ use bevy_fractal_flames::{Flam3Tone, FlameFile, Palette, Tone};
 use clap::Args;
 use serde::Serialize;
 
-use crate::arguments::BackendName;
-use crate::{Result, bench_scene, headless, print};
+use crate::arguments::{BackendName, count};
+use crate::{Result, bench_scene, bench_soak, headless, print};
 
 /// The side of the picture that is drawn.
 const SIDE: u32 = 512;
@@ -37,6 +37,9 @@ pub struct Bench {
     /// Measure instead what the plugin costs a frame, and its memory over many spawns
     #[arg(long)]
     scene: bool,
+    /// Learn, morph, reload and respawn for this long instead, and follow the memory
+    #[arg(long, value_name = "SECONDS", value_parser = count::<100_000_000>, conflicts_with = "scene")]
+    soak: Option<u64>,
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
@@ -55,6 +58,9 @@ struct Row {
 
 impl Bench {
     pub fn run(self) -> Result<()> {
+        if let Some(seconds) = self.soak {
+            return bench_soak::run(self.backend.unwrap_or(BackendName::Auto), seconds, self.json);
+        }
         if self.scene {
             return bench_scene::run(self.backend.unwrap_or(BackendName::Cpu), self.json);
         }

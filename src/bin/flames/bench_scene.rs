@@ -78,7 +78,7 @@ pub fn run(backend: BackendName, json: bool) -> Result<()> {
     })
 }
 
-fn artwork(side: u32, seed: u64, layers: u64) -> Artwork {
+pub fn artwork(side: u32, seed: u64, layers: u64) -> Artwork {
     let flames = (0..layers).map(|layer| Flame::random(64, layers * seed + layer));
     Artwork::new(Composition::new(UVec2::splat(side)).with_quality(16.0), flames)
 }

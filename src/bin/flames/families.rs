@@ -125,7 +125,7 @@ impl Families {
                 figure.placement_mut().rotation = -heading;
             }
             Artwork::new(default(), [flame.clone()]).validate().map_err(|error| usage(error.to_string()))?;
-            layers.push(flame.searched(unknown));
+            layers.push(flame.with_unknown(unknown));
         }
         Ok(layers)
     }

@@ -117,7 +117,3 @@ pub fn check_name(path: &Path, endings: &[&str]) -> Result<()> {
 pub fn check_flame_name(path: &Path) -> Result<()> {
     check_name(path, &[".flame.ron", ".flame", ".flam3"])
 }
-
-pub fn is_mesh(path: &Path) -> bool {
-    has_ending(path, &["obj", "stl", "glb", "gltf"])
-}

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Tone, load_picture, save_picture};
+use bevy_fractal_flames::{FileKind, Tone, load_picture, save_picture};
 use clap::Args;
 
 use crate::arguments::{Common, count};
+use crate::checkpoints::Resuming;
 use crate::headless::{self, Headless};
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
@@ -33,6 +34,8 @@ pub struct Fit {
     #[arg(long, value_name = "PICTURE")]
     image: Option<PathBuf>,
     #[command(flatten)]
+    resuming: Resuming,
+    #[command(flatten)]
     common: Common,
     #[command(flatten)]
     learning: Learning,
@@ -54,7 +57,7 @@ impl Fit {
         let output = self.output.clone().unwrap_or_else(|| files::beside(first_target, ".flame.ron"));
         files::check_flame_name(&output)?;
         self.image.as_deref().map(files::check_picture_name).transpose()?;
-        if self.learning.families.is_shape() || files::is_mesh(first_target) {
+        if self.learning.families.is_shape() || FileKind::of(first_target) == Some(FileKind::Mesh) {
             if is_sequence || self.seeds > 1 {
                 return Err(usage("a shape is learned from one mesh, with one seed"));
             }
@@ -64,6 +67,7 @@ impl Fit {
                 self.image.as_deref(),
                 &self.learning,
                 &self.common,
+                &self.resuming,
             );
         }
         let mut first = Some(self.learning.start(self.common.seed)?);
@@ -71,12 +75,17 @@ impl Fit {
         self.targets[1..].iter().try_for_each(|path| load_picture(path).map(drop))?;
         let target = load_picture(first_target)?;
         let mut scorer = Scorer::new(&target);
+        let runs = self.targets.len().max(self.seeds as usize);
+        let (mut checkpoints, saved) = self.resuming.open(&output)?;
+        if saved.as_ref().is_some_and(|saved| !(1..=runs).contains(&saved.artworks.len())) {
+            return Err(checkpoints.mismatch().into());
+        }
+        let saved = saved.unwrap_or_default();
 
         headless::catch_interrupts();
         let mut app = Headless::new(&self.common.machine)?;
         let mut learn = self.learning.settings(target, &mut app)?;
         let (mut outcomes, mut pictures, mut differences) = (Vec::<Outcome>::new(), Vec::new(), Vec::new());
-        let runs = self.targets.len().max(self.seeds as usize);
         for run in 0..runs {
             let seed = self.common.seed.wrapping_add(run as u64);
             let start = match outcomes.last().filter(|_| is_sequence) {
@@ -91,11 +100,22 @@ impl Fit {
             learn.seed = seed;
             let name =
                 if is_sequence { self.targets[run].display().to_string() } else { format!("seed {seed}") };
-            let (artwork, progress) =
-                app.learn(start, learn.clone(), &format!("learning, {name}"), |_, _| {})?;
+            let file = |last: Option<Artwork>| {
+                files::flame_file(outcomes.iter().map(|outcome| outcome.artwork.clone()).chain(last))
+            };
+            // A checkpoint holds the runs that had ended, and then the one that was under way.
+            let (artwork, progress) = match saved.artworks.get(run..).unwrap_or_default() {
+                [ended, _, ..] => (ended.clone(), LearnProgress::default()),
+                under_way => {
+                    let learn = learn.clone().resumed(under_way.first().and(saved.checkpoint.clone()));
+                    let start = under_way.first().cloned().unwrap_or(start);
+                    app.learn(start, learn, &format!("learning, {name}"), |progress, flames| {
+                        checkpoints.keep(progress, || file(flames()));
+                    })?
+                }
+            };
             // Saved before anything else can go wrong.
-            let all = outcomes.iter().map(|outcome| &outcome.artwork).chain([&artwork]);
-            differences = files::flame_file(all.cloned()).save(&output)?;
+            differences = file(Some(artwork.clone())).save(&output)?;
             let is_kept = self.image.is_some() && runs == 1;
             let picture =
                 app.draw(resized(&artwork, SIZE, (!is_kept).then_some(SCORING_QUALITY)), seed, "drawing")?;
@@ -120,6 +140,7 @@ impl Fit {
         }
         files::warn(&output, differences);
         eprintln!("saved {}", output.display());
+        checkpoints.close();
         if let Some(path) = &self.image {
             save_picture(&pixels::contact_sheet(&pictures), path)?;
             eprintln!("saved {}", path.display());

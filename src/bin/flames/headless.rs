@@ -57,6 +57,11 @@ pub fn adapter() -> Option<wgpu::AdapterInfo> {
 
 impl Headless {
     pub fn new(machine: &Machine) -> Result<Self> {
+        Self::with_assets(machine, AssetPlugin::default().file_path)
+    }
+
+    /// An app whose assets are in this folder.
+    pub fn with_assets(machine: &Machine, file_path: String) -> Result<Self> {
         let backend = Backend::from(machine.backend);
         let renders = match backend {
             Backend::Cpu => false,
@@ -66,7 +71,7 @@ impl Headless {
             _ => adapter().is_some_and(|adapter| adapter.device_type != wgpu::DeviceType::Cpu),
         };
         let mut app = App::new();
-        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+        let assets = AssetPlugin { file_path, watch_for_changes_override: Some(false), ..default() };
         app.add_plugins((TaskPoolPlugin::default(), assets));
         if renders {
             app.add_plugins((
@@ -115,7 +120,7 @@ impl Headless {
     }
 
     /// Updates the app until `poll` has a result for the entity.
-    fn run<T>(
+    pub fn run<T>(
         &mut self,
         entity: Entity,
         mut poll: impl FnMut(&mut EntityWorldMut) -> Option<T>,
@@ -162,7 +167,12 @@ impl Headless {
     }
 
     /// Like [`learn`](Self::learn), for a shape.
-    pub fn learn_shape(&mut self, start: Shape, learn: LearnShape) -> Result<(Shape, LearnProgress)> {
+    pub fn learn_shape(
+        &mut self,
+        start: Shape,
+        learn: LearnShape,
+        mut watch: impl FnMut(&LearnProgress, &Shape),
+    ) -> Result<(Shape, LearnProgress)> {
         let entity = self.app.world_mut().spawn((start, ShapeMesh::new(0), learn)).id();
         let bar = progress_bar("learning");
         self.run(entity, |entity| {
@@ -170,6 +180,7 @@ impl Headless {
                 learn.finish();
             }
             let progress = entity.get::<LearnProgress>().inspect(|progress| show(&bar, progress))?.clone();
+            watch(&progress, entity.get()?);
             progress.finished.then(|| entity.take::<Shape>())?.zip(Some(progress))
         })
     }
@@ -199,7 +210,7 @@ impl Headless {
     ) -> Result<Image> {
         let mut picture = Picture::new(PictureMode::Export);
         picture.seed = seed;
-        let entity = self.app.world_mut().spawn((artwork.into_bundle(), picture, Shutter(moments))).id();
+        let entity = self.app.world_mut().spawn((artwork.into_bundle(), picture, Shutter::new(moments))).id();
         let image = self.run(entity, |entity| match entity.get::<Picture>()? {
             picture if picture.progress() >= 1.0 => Some(Ok(picture.image().clone())),
             picture => (!goes_on(picture.progress())).then_some(Err("interrupted")),

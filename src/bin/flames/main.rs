@@ -4,6 +4,9 @@ mod animate;
 mod arguments;
 mod bench;
 mod bench_scene;
+mod bench_soak;
+mod checkpoints;
+mod completions;
 mod convert;
 mod families;
 mod files;
@@ -58,6 +61,8 @@ enum Command {
     Studio(studio::Studio),
     /// Measure the speed and memory of each back end
     Bench(bench::Bench),
+    /// Print the completions for a shell
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
@@ -82,6 +87,7 @@ fn main() -> ExitCode {
         Command::Info(info) => info.run(),
         Command::Studio(studio) => studio.run(),
         Command::Bench(bench) => bench.run(),
+        Command::Completions(completions) => completions.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -75,7 +75,12 @@ impl Element {
     /// The error for an attribute whose value is not `wanted`.
     pub fn bad(&self, name: &str, wanted: &str) -> FlameError {
         let value = quoted(self.get(name).unwrap_or_default());
-        self.error(format!("`{}` of <{}> is {value}; it must be {wanted}", name.escape_debug(), self.name))
+        let advice = if value.contains(',') { ", with a decimal point and no comma" } else { "" };
+        self.error(format!(
+            "`{}` of <{}> is {value}; it must be {wanted}{advice}",
+            name.escape_debug(),
+            self.name
+        ))
     }
 
     pub fn list<T: Number>(&self, name: &str) -> Result<Option<Vec<T>>> {

@@ -5,7 +5,7 @@ use super::features::{self, EXTRA_FINAL};
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, label, layer_label, palette, scan, symmetry};
+use super::{camera, commas, label, layer_label, palette, scan, symmetry};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
@@ -13,26 +13,21 @@ use crate::variation::Variations;
 
 /// Our attribute on each `<flame>` that is a layer of one composition: its place, from 0.
 pub(super) const LAYER_INDEX: &str = "layer_index";
-/// A few bytes can stand for a palette or a thousand generators. So a file may grow into this
-/// many bytes of memory for each of its own, plus [`ALLOWANCE`]. Real files need under 15.
-const GROWTH: usize = 24;
-const ALLOWANCE: usize = 64 << 20;
 
 /// Reads every flame that is sound, and warns of the others.
 pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<FlameFile> {
-    let budget = ALLOWANCE.saturating_add(text.len().saturating_mul(GROWTH));
     let mut import = Import { registry, library: Library::default(), file: FlameFile::default(), spent: 0 };
     let mut first_damage = None;
     scan::flames(text, |flame| {
         let line = flame.as_ref().map_or(1, |flame| flame.line);
         let name = flame.as_ref().ok().and_then(|flame| flame.get("name")).map(super::quoted);
-        if let Err(error) = flame.and_then(|flame| import.add(flame, budget)) {
+        if let Err(error) = flame.and_then(|flame| import.add(flame, text.len())) {
             let error = at_line(error, line);
             let name = name.map_or("a damaged flame".into(), |name| format!("the damaged flame {name}"));
             import.warn(format!("skipped {name}: {error}"));
             first_damage.get_or_insert(error);
         }
-        check_memory(import.spent, budget).map_err(|error| at_line(error, line))
+        limits::check_memory(import.spent as u64, text.len()).map_err(|error| at_line(error, line))
     })?;
     match first_damage {
         Some(error) if import.file.artworks.is_empty() => Err(error),
@@ -45,10 +40,6 @@ fn at_line(error: FlameError, line: usize) -> FlameError {
         FlameError::Syntax { line: known, cause } => FlameError::Syntax { line: known.max(line), cause },
         other => FlameError::Syntax { line, cause: other.to_string() },
     }
-}
-
-fn check_memory(spent: usize, budget: usize) -> Result<()> {
-    limits::check("the memory in bytes that the file's flames take", spent as u64, budget as u64)
 }
 
 /// A line for each flame that has something which is kept but not drawn.
@@ -87,13 +78,14 @@ impl Import<'_> {
     }
 
     /// Adds a flame with all its layers, or nothing.
-    fn add(&mut self, element: Element, budget: usize) -> Result<()> {
+    fn add(&mut self, mut element: Element, file_length: usize) -> Result<()> {
+        commas::mend(&mut element);
         let place = element.integer(LAYER_INDEX)?;
         let mut artwork = Artwork::default();
         let mut warnings = Vec::new();
         for layer in layers(element)? {
             self.spent += layer.footprint() + size_of::<Flame>() + palette::ENTRIES * size_of::<[f32; 3]>();
-            check_memory(self.spent, budget)?;
+            limits::check_memory(self.spent as u64, file_length)?;
             let mut own = Vec::new();
             let (composition, flame) = self.flame(layer, &mut own)?;
             artwork.composition = composition;

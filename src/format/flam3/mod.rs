@@ -5,6 +5,7 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod commas;
 mod element;
 mod escape;
 mod export;

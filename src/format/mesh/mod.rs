@@ -82,6 +82,11 @@ impl Triangles {
     }
 }
 
+/// Whether a file of this size and start is a binary STL or a GLB.
+pub(super) fn is_binary(head: &[u8], size: u64) -> bool {
+    stl::binary_count(head, size).is_some() || head.starts_with(gltf::MAGIC)
+}
+
 /// The first three words as a position. Words are apart by spaces, so a comma is a decimal one.
 fn position<'a>(mut words: impl Iterator<Item = &'a str>) -> Result<bevy::math::DVec3, String> {
     let mut number = || {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
@@ -9,16 +10,23 @@ use super::fit::{Fit, Fitted, ShapeJob};
 use crate::error::{Result, ensure};
 use crate::learn::components::{check_seconds, share_done};
 use crate::learn::{LearnFinished, LearnProgress};
-use crate::model::{Shape, limits};
+use crate::model::{Checkpoint, Shape, limits};
 use crate::plan::Worker;
 use crate::scene::{ActiveBackend, FlameBudget, FlameSystems, Reporter, SpawnedShape, loaded};
 use crate::solid::Triangles;
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_systems(PostUpdate, learn.in_set(FlameSystems::Learn).after(crate::learn::systems::learn))
-        .add_observer(|insert: On<Insert, LearnShape>, mut commands: Commands| {
-            commands.entity(insert.entity).try_insert((Learning::default(), LearnProgress::default()));
-        })
+        .add_observer(
+            |insert: On<Insert, LearnShape>,
+             learners: Query<&LearnShape, Allow<Disabled>>,
+             mut commands: Commands| {
+                let checkpoint = learners.get(insert.entity).ok().and_then(|learn| learn.checkpoint.as_ref());
+                commands
+                    .entity(insert.entity)
+                    .try_insert((Learning::default(), LearnProgress::at(checkpoint)));
+            },
+        )
         .add_observer(|remove: On<Remove, LearnShape>, mut commands: Commands| {
             commands.entity(remove.entity).try_remove::<Learning>();
         });
@@ -62,11 +70,13 @@ pub struct LearnShape {
     pub seconds: Option<f32>,
     /// Decides the starting point and every random draw.
     pub seed: u64,
+    #[reflect(ignore)]
+    checkpoint: Option<Checkpoint>,
 }
 
 impl LearnShape {
     fn new(target: Source) -> Self {
-        Self { target, roots: 331, paused: false, steps: None, seconds: None, seed: 0 }
+        Self { target, roots: 331, paused: false, steps: None, seconds: None, seed: 0, checkpoint: None }
     }
 
     /// Learns a mesh that is in main memory, with the 331 roots of the paper's bunny. The asset
@@ -96,6 +106,18 @@ impl LearnShape {
     #[must_use]
     pub fn with_seconds(self, seconds: f32) -> Self {
         Self { seconds: Some(seconds), ..self }
+    }
+
+    /// Sets the seed.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Goes on from a [`Checkpoint`], if there is one. Its steps and time count towards the limits.
+    #[must_use]
+    pub fn resumed(self, checkpoint: Option<Checkpoint>) -> Self {
+        Self { checkpoint, ..self }
     }
 
     /// Ends learning as soon as the step under way is done.
@@ -192,7 +214,7 @@ impl Learning {
                 let seconds = (now - sent).as_secs_f32();
                 self.timings.insert(self.timings.partition_point(|&other| other < seconds), seconds);
                 (progress.steps, progress.seconds_per_step) =
-                    (progress.steps + 1, self.timings[(self.timings.len() - 1) / 2]);
+                    (progress.steps.saturating_add(1), self.timings[(self.timings.len() - 1) / 2]);
             }
         }
         if rests || progress.finished {

@@ -168,7 +168,7 @@ impl Job {
         if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
             let (artwork, moments) = self.morph.frame(self.sent, self.frames, BLUR);
             self.drawing =
-                Some(scratch::spawn(world, artwork, PictureMode::Export).insert(Shutter(moments)).id());
+                Some(scratch::spawn(world, artwork, PictureMode::Export).insert(Shutter::new(moments)).id());
         }
         Ok(false)
     }

@@ -18,10 +18,7 @@ use super::notices::{Outcome, attempt, complain, tell};
 use super::scene::history::{self, History};
 use super::scene::nodes::Source;
 use super::scene::{edits, lessons, selection, shapes, variants, wires};
-use crate::{FlameFile, ShapeMesh, Triangles};
-
-pub const FLAME_ENDINGS: [&str; 3] = ["ron", "flame", "flam3"];
-pub const MESH_ENDINGS: [&str; 4] = ["obj", "stl", "glb", "gltf"];
+use crate::{FileKind, FlameFile, ShapeMesh, Triangles};
 
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
@@ -124,10 +121,10 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
 
 fn receive(world: &mut World) {
     for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
-        let purpose = match () {
-            () if has_ending(&path, &FLAME_ENDINGS) => Use::Open,
-            () if has_ending(&path, &MESH_ENDINGS) => Use::Mesh,
-            () => Use::Target { learns: false },
+        let purpose = match FileKind::of(&path) {
+            Some(FileKind::Flames) => Use::Open,
+            Some(FileKind::Mesh) => Use::Mesh,
+            _ => Use::Target { learns: false },
         };
         read(world, path, purpose);
     }

@@ -7,15 +7,14 @@ use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::actions::Action;
 use super::widgets::{self, number};
+use crate::FileKind;
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
-use crate::studio::files::{self, FLAME_ENDINGS, Files, Leave, MESH_ENDINGS, Use, has_ending};
+use crate::studio::files::{self, Files, Leave, Use, has_ending};
 use crate::studio::notices::attempt;
 use crate::studio::scene::{lessons, nodes, selection, shapes};
 use crate::{Composition, limits};
-
-const PICTURE_ENDINGS: [&str; 8] = ["png", "jpg", "jpeg", "webp", "gif", "tif", "tiff", "bmp"];
 
 /// What a file is chosen for.
 #[derive(Clone, Copy)]
@@ -100,9 +99,9 @@ pub fn ask(world: &mut World, question: Question) {
         .default_file_name(&(files.stem() + ending));
     if let Question::Read(purpose) = question {
         let (name, endings): (&str, &[&str]) = match purpose {
-            Use::Open | Use::Add => ("Flames", &FLAME_ENDINGS),
-            Use::Mesh => ("Meshes", &MESH_ENDINGS),
-            Use::Target { .. } | Use::Mask => ("Pictures", &PICTURE_ENDINGS),
+            Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions()),
+            Use::Mesh => ("Meshes", FileKind::Mesh.extensions()),
+            Use::Target { .. } | Use::Mask => ("Pictures", FileKind::Picture.extensions()),
         };
         dialog = dialog
             .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, endings)))

@@ -117,7 +117,7 @@ fn add_menu(ui: &mut Ui, world: &mut World, place: Option<Pos2>) {
     for (name, flame) in variants::FIGURES {
         if ui.button(name).on_hover_text("A layer of another family. Learn searches for it.").clicked()
             && let Some(layer) =
-                attempt(world, |world| edits::add_layer(world, flame()?.searched(Unknown::ALL), None))
+                attempt(world, |world| edits::add_layer(world, flame()?.with_unknown(Unknown::ALL), None))
         {
             inspect(world, Kind::Paint.of(layer));
         }

@@ -60,8 +60,8 @@ impl FreshStart {
             let fresh = Flame::random(self.generators, random.u64(..)).with_variations([&self.variation]);
             let locked = old.flames.get(index).filter(|flame| flame.has_locks()).cloned();
             let figure = old.flames.get(index).filter(|flame| flame.figure.is_some());
-            let searched =
-                figure.map(|flame| flame.clone().searched(flame.unknown.unwrap_or(variants::unknown(flame))));
+            let searched = figure
+                .map(|flame| flame.clone().with_unknown(flame.unknown.unwrap_or(variants::unknown(flame))));
             searched.or(locked).or((index < self.layers && has_flames).then_some(fresh))
         };
         Artwork::new(old.composition.clone(), (0..self.layers.max(old.flames.len())).filter_map(layer))
