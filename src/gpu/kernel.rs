@@ -99,7 +99,18 @@ pub fn guarded<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Re
     errors.first().map_or(result, |error| Err(failure(error)))
 }
 
-/// wgpu panics when a buffer of a lost device is mapped.
+/// wgpu does not say whether a device is lost, but a lost one makes no buffers.
+pub fn check_alive(device: &wgpu::Device) -> Result<()> {
+    let usage = wgpu::BufferUsages::MAP_WRITE;
+    guarded(device, || {
+        device
+            .create_buffer(&wgpu::BufferDescriptor { label: None, size: 4, usage, mapped_at_creation: true })
+            .unmap();
+        Ok(())
+    })
+}
+
+/// wgpu panics when a buffer of a lost device is mapped, and one can be lost just after a check.
 pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(failure("its memory is out of reach")))
 }

@@ -136,6 +136,9 @@ fn run_passes(
         Frame { device: device.wgpu_device(), library: &mut shaders.0, images: images.as_deref() };
     lock(&stations.0).retain(|station| station.strong_count() > 0);
     let alive: Vec<_> = lock(&stations.0).iter().filter_map(Weak::upgrade).collect();
+    if !alive.is_empty() && kernel::check_alive(frame.device).is_err() {
+        return;
+    }
     for station in alive {
         lock(&station)
             .record(&mut frame)

@@ -9,7 +9,7 @@ use bevy::image::Image;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::texture::GpuImage;
 
-use super::kernel::{Kernels, Library, Order, caught, failure, guarded};
+use super::kernel::{Kernels, Library, Order, caught, check_alive, failure, guarded};
 use super::layer::LayerPasses;
 use super::recorder::Recorder;
 use super::source;
@@ -94,11 +94,12 @@ impl<Outcome> Report<Outcome> {
         let signal = mapped.clone();
         encoder
             .map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| drop(signal.set(result)));
-        Readback { buffer, spans, parse: self.parse, mapped }
+        Readback { device: device.clone(), buffer, spans, parse: self.parse, mapped }
     }
 }
 
 struct Readback<Outcome> {
+    device: wgpu::Device,
     buffer: wgpu::Buffer,
     spans: Vec<Range<usize>>,
     parse: Parse<Outcome>,
@@ -108,6 +109,7 @@ struct Readback<Outcome> {
 impl<Outcome> Readback<Outcome> {
     fn read(self) -> Result<Outcome> {
         self.mapped.get().cloned().transpose().map_err(failure)?;
+        check_alive(&self.device)?;
         let bytes = caught(|| Ok(self.buffer.get_mapped_range(..)))?;
         Ok((self.parse)(&self.spans.into_iter().map(|span| &bytes[span]).collect::<Vec<_>>()))
     }

@@ -1,5 +1,7 @@
 //! What a user adds to a composition to make it learn, and reads to follow it.
 
+use std::time::Duration;
+
 use bevy::prelude::*;
 
 use super::Recipe;
@@ -207,6 +209,9 @@ pub struct LearnProgress {
     /// What a checkpoint needs beside the steps and the time.
     #[reflect(ignore)]
     pub(super) stage: Checkpoint,
+    /// The time in full: after a few days, a frame's would add nothing to an `f32`.
+    #[reflect(ignore)]
+    clock: f64,
 }
 
 impl LearnProgress {
@@ -218,7 +223,12 @@ impl LearnProgress {
 
     pub(super) fn at(checkpoint: Option<&Checkpoint>) -> Self {
         let stage = checkpoint.cloned().unwrap_or_default();
-        Self { steps: stage.steps, seconds: stage.seconds, stage, ..default() }
+        Self { steps: stage.steps, seconds: stage.seconds, clock: stage.seconds.into(), stage, ..default() }
+    }
+
+    pub(super) fn add_time(&mut self, frame: Duration) {
+        self.clock += frame.as_secs_f64();
+        self.seconds = self.clock as f32;
     }
 }
 

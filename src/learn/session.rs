@@ -222,7 +222,7 @@ impl Session {
         if learn.rests_at(self.steps_sent) {
             return Ok(0);
         }
-        self.progress.seconds += if learn.paused { 0.0 } else { frame.as_secs_f32() };
+        self.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
         self.progress.fraction = learn.progress(self.progress.steps, self.progress.seconds);
         if !self.hear_scout(context)? {
             return Ok(0);

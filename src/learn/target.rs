@@ -136,7 +136,8 @@ impl Target {
     /// The target over a background, with a given long side.
     pub fn goal(&self, long_side: u32, background: Srgba) -> Goal {
         let size = with_long_side(self.size, long_side);
-        let below = background.to_vec4().with_w(1.0) * background.alpha;
+        let background = background.to_vec4().clamp(Vec4::ZERO, Vec4::ONE);
+        let below = background.with_w(1.0) * background.w;
         let pixels = self
             .pixels
             .resized(size)

@@ -120,7 +120,7 @@ impl Morph {
         let weighted = self.keys[1..=self.keyframes].iter().zip(weights);
         let terms = weighted.filter(|&(_, &weight)| weight > 0.0 && weight.is_finite());
         match Mix::new(terms.map(|(value, &share)| Term { value, share, pull: 0.0 })) {
-            Some(mix) if mix.present().count() > 1 => blend::artwork(&mix, 0.0),
+            Some(mix) if mix.present().count() > 1 => between(&mix, 0.0),
             mix => mix.map_or(&self.keys[1], |mix| mix.leader()).original.clone(),
         }
     }
@@ -151,9 +151,15 @@ impl Curve<Artwork> for Morph {
         let mix = Mix::new(terms.map(|((value, share), pull)| Term { value, share, pull }));
         mix.map_or_else(
             || self.keys[1 + leg].original.clone(),
-            |mix| blend::artwork(&mix, TAU * turns as f32 * time),
+            |mix| between(&mix, TAU * turns as f32 * time),
         )
     }
+}
+
+/// Between numbers near the largest `f32` a blend can overflow. The nearest keyframe then stands in.
+fn between(mix: &Mix<Key>, turn: f32) -> Artwork {
+    let blended = blend::artwork(mix, turn);
+    if blended.validate().is_ok() { blended } else { mix.leader().original.clone() }
 }
 
 /// The weights of four points, on the way from the second to the third.

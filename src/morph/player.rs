@@ -53,12 +53,15 @@ impl Keyframes {
         Self { artworks: artworks.into_iter().collect(), motion, seconds, position: 0.0, speed: 1.0 }
     }
 
-    fn position_after(&self, seconds: f32) -> Result<f32> {
+    /// `carry` keeps what rounding leaves out. In a morph that takes days, that is all of a frame's time.
+    fn position_after(&self, seconds: f32, carry: &mut f32) -> Result<f32> {
         let whole = self.seconds * self.motion.legs(self.artworks.len()) as f32;
-        let position = self.position + seconds * self.speed / whole;
+        let advance = seconds * self.speed / whole + std::mem::take(carry);
+        let position = self.position + advance;
         ensure(whole > 0.0 && position.is_finite(), || {
             "the seconds of keyframes must be above 0, and their position and speed finite numbers".into()
         })?;
+        *carry = if self.speed == 0.0 { 0.0 } else { advance - (position - self.position) };
         Ok(if self.motion.looping { position.rem_euclid(1.0) } else { position.clamp(0.0, 1.0) })
     }
 }
@@ -92,6 +95,7 @@ struct Played {
     /// What the morph was made from.
     source: Option<(Vec<AssetId<Artwork>>, Motion, UVec2)>,
     morph: Option<Result<Morph>>,
+    carry: f32,
     /// The position or the weights that the flames have.
     written: Vec<f32>,
     reporter: Reporter,
@@ -172,7 +176,7 @@ fn play_keyframes(
         let ready = stage.prepare(entity, &mut played, (&keyframes.artworks, keyframes.motion), &modified);
         let outcome = ready.and_then(|is_ready| {
             if is_ready {
-                let position = keyframes.position_after(seconds)?;
+                let position = keyframes.position_after(seconds, &mut played.carry)?;
                 keyframes.reborrow().map_unchanged(|keyframes| &mut keyframes.position).set_if_neq(position);
                 stage.show(entity, &mut played, &[position], |morph| morph.sample_unchecked(position));
             }

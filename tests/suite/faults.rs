@@ -118,6 +118,16 @@ fn a_checkpoint_of_format_1_goes_on_from_the_best_of_its_restarts() {
     assert_eq!(artwork_of(&mut app, entity).flames[0].name, "leader");
 }
 
+#[test]
+fn time_is_still_counted_after_a_month() {
+    let text = include_str!("../fixtures/checkpoint-1.flame.ron").replace("1000.5", "3000000");
+    let (mut file, mut app) = (FlameFile::from_bytes(text.as_bytes()).unwrap(), app(Backend::Cpu));
+    let entity = start(&mut app, file.artworks.remove(0), |learn| {
+        *learn = learn.clone().with_seconds(3_000_001.0).resumed(file.checkpoint);
+    });
+    assert!(progress_when(&mut app, entity, |progress| progress.finished).seconds >= 3_000_001.0);
+}
+
 pub fn lose_device(app: &App) {
     let device = app.world().resource::<RenderDevice>().wgpu_device();
     device.destroy();

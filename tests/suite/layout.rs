@@ -25,7 +25,9 @@ fn imports_point_down_and_the_studio_uses_only_the_public_api() {
     let mut forbid = |folder: &str, others: &[&str]| {
         for file in files(&source.join(folder)) {
             let text = std::fs::read_to_string(&file).unwrap();
-            let used = others.iter().filter(|&&other| other != folder && text.contains(&format!("crate::{other}::")));
+            let used = others
+                .iter()
+                .filter(|&&other| other != folder && text.contains(&format!("crate::{other}::")));
             faults.extend(used.map(|other| format!("{} uses {other}", file.display())));
         }
     };
@@ -40,11 +42,15 @@ fn imports_point_down_and_the_studio_uses_only_the_public_api() {
 #[test]
 fn every_link_in_the_manual_leads_to_a_file() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = files(&root.join("docs")).into_iter().filter(|file| file.extension().is_some_and(|its| its == "md"));
+    let pages =
+        files(&root.join("docs")).into_iter().filter(|file| file.extension().is_some_and(|its| its == "md"));
     for page in pages.chain([root.join("README.md")]) {
         let text = std::fs::read_to_string(&page).unwrap();
         for link in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(link.is_empty() || link.starts_with("https:") || page.with_file_name(link).is_file(), "{page:?}: {link}");
+            assert!(
+                link.is_empty() || link.starts_with("https:") || page.with_file_name(link).is_file(),
+                "{page:?}: {link}"
+            );
         }
     }
 }

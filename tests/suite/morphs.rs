@@ -220,3 +220,15 @@ fn a_hidden_morph_writes_no_flames_unless_a_view_of_it_is_seen() {
     app.update();
     assert_eq!(artwork_of(&mut app, player), shifted(0.4));
 }
+
+#[test]
+fn keyframes_that_take_a_month_still_move() {
+    let mut app = crate::pictures::app(Backend::Cpu);
+    let key = app.world_mut().resource_mut::<Assets<Artwork>>().add(Artwork::default());
+    let mut keyframes = Keyframes::new([key], Motion::LOOP, 2e6);
+    keyframes.position = 0.5;
+    let entity = app.init_resource::<Time>().world_mut().spawn(keyframes).id();
+    app.world_mut().resource_mut::<Time>().advance_by(std::time::Duration::from_millis(20));
+    (0..1000).for_each(|_| app.update());
+    assert!((app.world().get::<Keyframes>(entity).unwrap().position - 0.50001).abs() < 2e-7);
+}

@@ -36,7 +36,7 @@ fn likeness(a: RgbaImage, b: RgbaImage) -> f64 {
 #[test]
 fn every_ordinary_spelling_gives_the_pixels_of_the_clean_picture() {
     let folder = with_clean();
-    magick(&folder, "clean.png -colors 200 PNG24:few.png");
+    magick(&folder, "clean.png +dither -posterize 5 PNG24:few.png");
     magick(&folder, "clean.png -colorspace gray -depth 8 PNG24:grey.png");
     magick(&folder, "clean.png -alpha set -channel A -fx 0.2+0.8*i/w PNG32:clear.png");
     magick(&folder, "grey.png -alpha set -channel A -fx 0.2+0.8*i/w PNG32:smoke.png");

@@ -153,7 +153,9 @@ fn chase(app: &mut App, target: Handle<Image>) -> Entity {
 fn a_flame_chases_a_render_target() {
     for backend in BACKENDS {
         let mut app = rendering(backend);
-        let film = camera(&mut app, Camera2d, 0).1;
+        let (camera, film) = camera(&mut app, Camera2d, 0);
+        // Bevy's own readback panics on a lost device.
+        app.world_mut().entity_mut(camera).remove::<Readback>();
         let (square, learner) = (app.world_mut().spawn_empty().id(), chase(&mut app, film));
         for (color, x) in [(Srgba::rgb(0.9, 0.5, 0.1), -8), (Srgba::rgb(0.4, 0.1, 0.9), 8)] {
             let sprite =

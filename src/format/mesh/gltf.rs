@@ -107,7 +107,8 @@ pub(super) fn glb(mesh: &Triangles) -> Result<Vec<u8>> {
     /// So many of its sizes from the origin, 32 bits would lose detail, and the node takes the offset.
     const FAR: f64 = 30.0;
     let [low, high] = mesh.bounds();
-    let offset = if low.length() > FAR * low.distance(high) { low } else { DVec3::ZERO };
+    // Readers hold the offset in 32 bits too.
+    let offset = if low.length() > FAR * low.distance(high) { low.as_vec3().as_dvec3() } else { DVec3::ZERO };
     let near = |place: DVec3| (place - offset).as_vec3().to_array();
     let positions: Vec<[f32; 3]> = mesh.positions.iter().copied().map(near).collect();
     let floats = positions.into_iter().chain(mesh.normals().into_iter().map(Into::into)).flatten();

@@ -51,14 +51,16 @@ impl Energy {
     }
 
     pub fn slopes(&self, beliefs: &[f32]) -> Vec<Slope> {
-        /// Without it, a sample that is far on the wrong side would ask for a step without end.
+        /// Without a floor, a sample on the wrong side would ask for a step without end. One that is
+        /// far on it asks for just the step that brings it back, so that far parts come in at once.
         const LEAST_BELIEF: f32 = 0.25;
         /// A pull below this moves nothing, and would be slow as a subnormal number.
         const FAINTEST: f32 = 1e-12;
         let slope = |(sample, log): (&Sample, &f32)| {
             let pull = -sample.weight * (self.saturation * log).exp() * log.exp_m1();
             let pull = if pull > FAINTEST { pull } else { 0.0 };
-            Slope { first: -pull * sample.distance.signum(), second: pull * log.exp().max(LEAST_BELIEF) }
+            let least = LEAST_BELIEF.min(log.abs().recip());
+            Slope { first: -pull * sample.distance.signum(), second: pull * log.exp().max(least) }
         };
         self.samples.iter().zip(beliefs).map(slope).collect()
     }

@@ -220,7 +220,7 @@ impl Learning {
         if rests || progress.finished {
             return Ok(());
         }
-        progress.seconds += frame.as_secs_f32();
+        progress.add_time(frame);
         progress.fraction =
             share_done((progress.steps, learn.steps), (progress.seconds, learn.seconds), true);
         if self.flight.is_none() {
