@@ -170,7 +170,7 @@ impl Recipe {
             // A deep system's lines turn by many angles.
             Role::Angle | Role::Taper => (0.2 * FIGURE_RATE, 0.2 * FIGURE_RATE, -1e6, 1e6),
             Role::Width => (0.2 * COLOR_RATE, 1.0, -8.0, -1.0),
-            Role::Fixed => (0.0, 0.0, 0.0, 0.0),
+            Role::Fixed | Role::BackgroundAlpha => (0.0, 0.0, 0.0, 0.0),
         };
         // Smaller copies leave gaps between them.
         let shrinks =

@@ -12,7 +12,7 @@ use super::search::Search;
 use super::target::{self, Target};
 use super::untangled::Untangled;
 use super::{Learn, LearnProgress, Recipe, recipe, start};
-use crate::error::{FlameError, Result};
+use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Figure, Flame, Groups, Tone};
 use crate::plan::random;
 use crate::plan::{Chains, Engine, Goal, LearnJob, Learned, Plan, Rule, Step, Worker};
@@ -347,7 +347,11 @@ impl Session {
                 .edited
                 .iter()
                 .for_each(|&index| report.parameters[index as usize] = loaded.numbers[index as usize]);
-            for &loss in &report.losses {
+            let losses: Vec<f32> = report.losses.iter().copied().filter(|loss| loss.is_finite()).collect();
+            ensure(!losses.is_empty() || self.progress.loss.is_some(), || {
+                "the picture overflows: an opacity or a number of a tone is too large or too small".into()
+            })?;
+            for &loss in &losses {
                 self.progress.loss =
                     Some(self.progress.loss.map_or(loss, |smooth| smooth.lerp(loss, LOSS_SMOOTHING)));
             }
@@ -362,7 +366,7 @@ impl Session {
                     tone.scale = flight.resolution;
                 }
             }
-            self.search.observe(&report.losses);
+            self.search.observe(&losses);
             loaded.numbers = report.parameters;
         }
         if let Some(since) = since {

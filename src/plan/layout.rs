@@ -82,6 +82,8 @@ pub enum Role {
     Width,
     /// Never learned.
     Fixed,
+    /// Not learned either, but held from 0 to 1.
+    BackgroundAlpha,
 }
 
 impl Role {
@@ -97,7 +99,7 @@ impl Role {
             Self::Beta | Self::PaletteSpeed => Groups::BETA,
             Self::Exposure | Self::Brightness | Self::Gamma | Self::Width => Groups::TONE,
             Self::Background => Groups::BACKGROUND,
-            Self::Fixed => return false,
+            Self::Fixed | Self::BackgroundAlpha => return false,
         })
     }
 
@@ -112,7 +114,9 @@ impl Role {
             _ if self.is_logarithmic() => value.ln().max(LOG_OF_ZERO),
             Self::Rotation | Self::Angle => value.to_radians(),
             Self::Beta => 1.0 - value.recip(),
-            Self::Color | Self::Alpha | Self::PaletteColor | Self::Background => value.clamp(0.0, 1.0),
+            Self::Color | Self::Alpha | Self::PaletteColor | Self::Background | Self::BackgroundAlpha => {
+                value.clamp(0.0, 1.0)
+            }
             _ => value,
         }
     }
@@ -239,7 +243,11 @@ impl Plan {
     fn walk(&self, artwork: &mut Artwork, visit: &mut dyn FnMut(Role, bool, &mut f32)) {
         let learned = if self.learns_background { Groups::BACKGROUND } else { Groups::NONE };
         let mut walk = Walk { learned, locks: artwork.composition.locks.clone(), visit };
-        walk.color([Role::Background, Role::Fixed], "background", &mut artwork.composition.background);
+        walk.color(
+            [Role::Background, Role::BackgroundAlpha],
+            "background",
+            &mut artwork.composition.background,
+        );
         artwork.flames.iter_mut().zip(&self.layers).for_each(|(flame, layer)| walk.flame(flame, layer));
     }
 

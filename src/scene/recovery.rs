@@ -41,9 +41,23 @@ pub(super) fn register(app: &mut App) {
         Some(RenderCreation::Automatic(settings)) => Some(settings.clone()),
         _ => None,
     };
+    // bevy_egui keeps using the lost device, and would panic.
+    #[cfg(feature = "studio")]
+    let settings = settings.filter(|_| !app.is_plugin_added::<bevy_egui::EguiPlugin>());
+    #[cfg(feature = "sprite")]
+    if let Some(render_app) = app.get_sub_app_mut(bevy::render::RenderApp) {
+        render_app.add_systems(bevy::render::RenderStartup, forget_sprite_buffers);
+    }
     if let Some(mut recovery) = app.world_mut().get_resource_mut::<Recovery>() {
         recovery.settings = settings;
     }
+}
+
+/// Bevy 0.19 keeps these from the lost device, and would panic at the first sprite.
+#[cfg(feature = "sprite")]
+fn forget_sprite_buffers(mut commands: Commands) {
+    commands.insert_resource(bevy::sprite_render::SpriteMeta::default());
+    commands.insert_resource(bevy::sprite_render::ImageBindGroups::default());
 }
 
 fn handle(error: &RenderError, world: &mut World, render_world: &mut World) -> RenderErrorPolicy {

@@ -1,6 +1,6 @@
 //! What holds for every model, extreme numbers included. The cases are the same in every run.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use bevy::math::Affine2;
 use bevy::prelude::*;
@@ -135,6 +135,7 @@ fn a_morph_is_its_keyframes_at_its_ends_and_valid_between_them() {
 
 #[test]
 fn any_model_is_drawn_and_learns_with_finite_numbers() {
+    let (tried, refused) = (Cell::new(0), Cell::new(0));
     for (backend, cases) in BACKENDS.into_iter().zip([200, 6]) {
         let app = RefCell::new(watched(app(backend)));
         check(cases, artworks(), |artwork| {
@@ -153,10 +154,16 @@ fn any_model_is_drawn_and_learns_with_finite_numbers() {
             });
             let learned = artwork_of(app, learner);
             [drawn, learner].into_iter().for_each(|entity| _ = app.world_mut().despawn(entity));
-            assert_eq!((errors, learned.validate()), (vec![], Ok(())));
-            assert!(loss.unwrap().is_finite(), "the loss is {loss:?}");
+            learned.validate().unwrap();
+            match &errors[..] {
+                [] => assert!(loss.unwrap().is_finite()),
+                [error] if error.contains("too large or too small") => refused.set(refused.get() + 1),
+                _ => panic!("{errors:?}"),
+            }
+            tried.set(tried.get() + 1);
         });
     }
+    assert!(10 * refused.get() < tried.get(), "{refused:?} of {tried:?} were refused");
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn one_seed_gives_one_shape_on_any_number_of_threads_and_a_thousand_roots_are_fi
         folder.run(&format!("fit ring.obj --roots 40 --steps 7 --threads {threads} -o {threads}.flame.ron"));
     }
     assert_eq!(folder.read("1.flame.ron"), folder.read("3.flame.ron"));
-    let report = folder.run("fit ring.obj --roots 1000 --steps 6 --json");
+    let report = folder.run("fit ring.obj --roots 1000 --steps 14 --json");
     assert!(report["iou"].as_f64().unwrap() > 0.9, "{report}");
     assert_eq!(FlameFile::load(folder.path("ring.flame.ron")).unwrap().shapes[0].roots.len(), 999);
 }

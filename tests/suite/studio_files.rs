@@ -218,7 +218,7 @@ fn a_dropped_mesh_is_learned_orbited_edited_saved_and_exported() {
     desk.wait_for("331 roots");
     let entity = desk.all::<Shape>()[0];
     desk.world().entity_mut(entity).insert(ShapeMesh::new(32));
-    desk.until("steps", |desk| desk.steps(entity) >= 6);
+    desk.until("steps", |desk| desk.steps(entity) >= 14);
     desk.click("Stop");
     desk.until("a picture", |desk| desk.is_enabled("Orbiting view") && desk.is_enabled("Export mesh…"));
     desk.click("Export mesh…");

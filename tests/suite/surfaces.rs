@@ -6,6 +6,7 @@ use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
 use bevy::render::gpu_readback::{Readback, ReadbackComplete};
 use bevy::render::render_resource::{TextureFormat, TextureUsages};
+use bevy::render::renderer::RenderDevice;
 use bevy_fractal_flames::prelude::*;
 use image::{DynamicImage, RgbImage, RgbaImage};
 
@@ -53,8 +54,22 @@ fn expected(app: &mut App, artwork: Artwork) -> RgbImage {
     })
 }
 
+/// Bevy's own readback panics on a lost device, so the cameras go without it meanwhile.
+fn replace_device(app: &mut App, cameras: &[(Entity, Handle<Image>)]) {
+    cameras.iter().for_each(|(camera, _)| _ = app.world_mut().entity_mut(*camera).remove::<Readback>());
+    idle(app);
+    let device = |world: &World| world.resource_ref::<RenderDevice>().last_changed();
+    let old = device(app.world());
+    crate::faults::lose_device(app);
+    run_until(app, |world| (device(world) != old).then_some(()));
+    idle(app);
+    for (camera, film) in cameras {
+        app.world_mut().entity_mut(*camera).remove::<Shot>().insert(Readback::texture(film.clone()));
+    }
+}
+
 #[test]
-fn one_picture_has_its_colours_and_alpha_on_every_surface_and_follows_a_change() {
+fn one_picture_has_its_colours_and_alpha_on_every_surface_through_changes_and_a_lost_device() {
     for backend in BACKENDS {
         let mut app = rendering(backend);
         let flat = OrthographicProjection {
@@ -80,7 +95,10 @@ fn one_picture_has_its_colours_and_alpha_on_every_surface_and_follows_a_change()
         world.spawn((Shows(flame), Mesh3d(mesh), MeshMaterial3d(material), RenderLayers::layer(4)));
         finish(&mut app, flame);
         app.world_mut().get_mut::<Composition>(flame).unwrap().size = UVec2::splat(SIDE);
-        for color in [Srgba::RED, Srgba::BLUE] {
+        for color in [Srgba::RED, Srgba::BLUE, Srgba::GREEN] {
+            if color == Srgba::GREEN {
+                replace_device(&mut app, &cameras);
+            }
             layer(&mut app, flame).generators[0].color = color;
             let artwork = artwork_of(&mut app, flame);
             let expected = expected(&mut app, artwork);

@@ -30,6 +30,8 @@ const STILL_STEPS: u32 = 5;
 /// The part of a run in which missed parts count for more, and that in which the energy saturates.
 const REWEIGHTING: std::ops::Range<f32> = 0.1..0.5;
 const SATURATING: std::ops::Range<f32> = 0.5..0.75;
+/// A saturated energy gives up on parts that are still missing, so the first steps never have one.
+const GATHERING_STEPS: u32 = 12;
 /// For each root.
 const RIDGE: f64 = 2e-7;
 /// Levenberg's damping: the first, and its bounds.
@@ -133,6 +135,7 @@ impl Fit {
         let others = shape.roots.iter().map(|root| root.position.extend(root.exponent));
         let roots = [Vec3::ZERO.extend(shape.origin_exponent)].into_iter().chain(others).collect();
         let map = Map { roots, constant: shape.constant, slice: 0.0, iterations: 1 };
+        energy.saturation *= f32::from(job.step >= GATHERING_STEPS);
         let beliefs = energy.beliefs(&map);
         if REWEIGHTING.contains(&job.progress) {
             reweight(&mut energy.samples, &beliefs, NEAREST[0] * spacing);
