@@ -19,11 +19,14 @@ use crate::screen::Screen;
 fn likeness(shot: &RgbImage) -> f64 {
     let half = shot.width() / 2;
     let halves = [0, half].map(|x| crop_imm(shot, x, 0, half, shot.height()).to_image());
-    // A new window may hold noise, which is dark, or flat once it is blurred.
+    // A new window may hold noise, which is dark, or flat once it is blurred. So are thin lines, but
+    // those lie on a plain ground.
     let is_blank = |half: &RgbImage| {
         let mean = resize(&thumbnail(half, 1, 1), half.width(), half.height(), FilterType::Nearest);
+        let is_plain =
+            2 * half.pixels().filter(|&&pixel| pixel == half[(0, 0)]).count() > half.pixels().len();
         half.pixels().filter(|pixel| pixel[1] > 80).collect::<HashSet<_>>().len() < 20
-            || psnr(half, &mean, 45) > 30.0
+            || (psnr(half, &mean, 45) > 30.0 && !is_plain)
     };
     if halves.iter().any(is_blank) { 0.0 } else { psnr(&halves[0], &halves[1], 45) }
 }
