@@ -3,7 +3,7 @@
 use std::io::{BufRead, Seek};
 
 use bevy::math::UVec2;
-use image::{DynamicImage, ImageFormat, RgbImage};
+use image::{DynamicImage, RgbImage};
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformExecutor, TransformOptions};
 use rayon::prelude::*;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
@@ -84,16 +84,15 @@ impl Profile {
     }
 
     /// A CMYK picture as it would print. `image` gives only a guess, which has lost the inks.
-    pub fn print(&self, file: impl BufRead + Seek, format: ImageFormat, size: UVec2) -> Option<DynamicImage> {
-        let inks = if format == ImageFormat::Jpeg { jpeg_inks(file) } else { tiff_inks(file) }?;
+    pub fn print(&self, inks: &[u8], size: UVec2) -> Option<DynamicImage> {
         // The layout stands for any four numbers.
-        let colors = self.convert_bytes(&inks, Layout::Rgba, Layout::Rgb)?;
+        let colors = self.convert_bytes(inks, Layout::Rgba, Layout::Rgb)?;
         RgbImage::from_raw(size.x, size.y, colors).map(Into::into)
     }
 }
 
 /// As Adobe writes them: inverted, and perhaps with the first three as luma and chroma.
-fn jpeg_inks(file: impl BufRead + Seek) -> Option<Vec<u8>> {
+pub(super) fn jpeg_inks(file: impl BufRead + Seek) -> Option<Vec<u8>> {
     let options = DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX);
     let mut decoder = zune_jpeg::JpegDecoder::new_with_options(file, options);
     decoder.decode_headers().ok()?;
@@ -113,19 +112,14 @@ fn jpeg_inks(file: impl BufRead + Seek) -> Option<Vec<u8>> {
     Some(inks)
 }
 
-/// `image` drops a profile that is large beside its picture.
-pub(super) fn tiff_profile(file: impl BufRead + Seek) -> Option<Vec<u8>> {
-    tiff::decoder::Decoder::new(file).ok()?.get_tag_u8_vec(tiff::tags::Tag::IccProfile).ok()
-}
-
-fn tiff_inks(file: impl BufRead + Seek) -> Option<Vec<u8>> {
-    use tiff::decoder::{Decoder, DecodingResult, Limits};
-    let mut decoder = Decoder::new(file).ok()?.with_limits(Limits::unlimited());
-    match (decoder.colortype().ok()?, decoder.read_image().ok()?) {
-        (tiff::ColorType::CMYK(_), DecodingResult::U8(inks)) => Some(inks),
-        (tiff::ColorType::CMYK(_), DecodingResult::U16(inks)) => {
-            Some(inks.iter().map(|ink| (ink >> 8) as u8).collect())
-        }
-        _ => None,
+/// Undoes the multiplying of colours by their alpha.
+pub(super) fn divide_by_alpha(picture: DynamicImage) -> DynamicImage {
+    let has_color = picture.color().has_color();
+    let mut pixels = picture.into_rgba16();
+    for image::Rgba([colors @ .., alpha]) in pixels.pixels_mut() {
+        let gain = f32::from(u16::MAX) / f32::from((*alpha).max(1));
+        *colors = colors.map(|level| (f32::from(level) * gain + 0.5) as u16);
     }
+    let picture = DynamicImage::from(pixels);
+    if has_color { picture } else { picture.into_luma_alpha16().into() }
 }

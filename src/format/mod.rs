@@ -12,6 +12,7 @@ mod outline;
 mod picture;
 mod svg;
 pub(crate) mod text;
+mod tiff_file;
 
 pub use film::Film;
 pub use flame_file::FlameFile;

@@ -6,9 +6,11 @@ use std::path::Path;
 
 use bevy::prelude::*;
 use bevy::render::render_resource::TextureFormat;
+use image::metadata::Orientation;
 use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::color::{self, Profile};
+use super::tiff_file::Tiff;
 use super::{atomic, kind};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{limits, srgb_image};
@@ -33,32 +35,61 @@ pub fn load_picture(path: impl AsRef<Path>) -> Result<Image> {
 }
 
 fn read(path: &Path) -> Result<Image> {
-    let (format, open) = (format_of(path)?, || File::open(path).map(BufReader::new));
-    let mut reader = ImageReader::with_format(open()?, format);
+    let format = format_of(path)?;
+    let tiff = (format == ImageFormat::Tiff).then(|| Tiff::open(path)).flatten();
+    let picture = tiff.map_or_else(|| read_other(path, format), |tiff| read_tiff(path, tiff))?;
+    Ok(srgb_image(UVec2::new(picture.width(), picture.height()), picture.into_rgba8().into_raw()))
+}
+
+fn check_size(size: UVec2) -> Result<UVec2> {
+    let pixels = size.as_u64vec2().element_product();
+    limits::check_count("the number of pixels in the picture", pixels, limits::TARGET_PIXELS).map(|()| size)
+}
+
+fn decoder(path: &Path, format: ImageFormat) -> Result<impl ImageDecoder> {
+    let mut reader = ImageReader::with_format(BufReader::new(File::open(path)?), format);
     let mut most = image::Limits::no_limits();
     most.max_alloc = Some(32 * limits::TARGET_PIXELS);
     reader.limits(most);
-    let mut decoder = reader.into_decoder().map_err(unreadable)?;
-    let size = UVec2::from(decoder.dimensions());
-    let pixels = size.as_u64vec2().element_product();
-    limits::check_count("the number of pixels in the picture", pixels, limits::TARGET_PIXELS)?;
+    reader.into_decoder().map_err(unreadable)
+}
+
+fn read_tiff(path: &Path, mut tiff: Tiff) -> Result<DynamicImage> {
+    let (size, orientation) = (check_size(tiff.size())?, tiff.orientation());
+    let profile = tiff.profile().and_then(|bytes| Profile::read(&bytes));
+    let is_premultiplied = tiff.is_premultiplied();
+    let ours = match &profile {
+        Some(profile) if profile.is_for_inks() => tiff.inks().and_then(|inks| profile.print(&inks, size)),
+        _ => tiff.unusual(),
+    };
+    let picture = match ours {
+        Some(picture) => picture,
+        None => DynamicImage::from_decoder(decoder(path, ImageFormat::Tiff)?).map_err(unreadable)?,
+    };
+    let picture = if is_premultiplied { color::divide_by_alpha(picture) } else { picture };
+    Ok(as_seen(picture, profile, orientation))
+}
+
+fn read_other(path: &Path, format: ImageFormat) -> Result<DynamicImage> {
+    let mut decoder = decoder(path, format)?;
+    let size = check_size(decoder.dimensions().into())?;
     if format == ImageFormat::Jpeg {
         check_jpeg_ends(&std::fs::read(path)?)?;
     }
     let orientation = decoder.orientation().map_err(unreadable)?;
-    let embedded = match format {
-        ImageFormat::Tiff => color::tiff_profile(open()?),
-        _ => decoder.icc_profile().ok().flatten(),
-    };
-    let profile = embedded.and_then(|bytes| Profile::read(&bytes));
+    let profile = decoder.icc_profile().ok().flatten().and_then(|bytes| Profile::read(&bytes));
     let printed = profile
-        .iter()
+        .as_ref()
         .filter(|profile| profile.is_for_inks())
-        .find_map(|inks| inks.print(open().ok()?, format, size));
+        .and_then(|profile| profile.print(&color::jpeg_inks(BufReader::new(File::open(path).ok()?))?, size));
     let picture = printed.map_or_else(|| DynamicImage::from_decoder(decoder), Ok).map_err(unreadable)?;
+    Ok(as_seen(picture, profile, orientation))
+}
+
+fn as_seen(picture: DynamicImage, profile: Option<Profile>, orientation: Orientation) -> DynamicImage {
     let mut picture = profile.iter().fold(picture, |picture, profile| profile.apply(picture));
     picture.apply_orientation(orientation);
-    Ok(srgb_image(UVec2::new(picture.width(), picture.height()), picture.into_rgba8().into_raw()))
+    picture
 }
 
 fn format_of(path: &Path) -> Result<ImageFormat> {

@@ -65,6 +65,14 @@ fn every_ordinary_spelling_gives_the_pixels_of_the_clean_picture() {
         ("clean", "-colorspace cmyk TIFF:", 45.0),
         ("clear", "TIFF:", 99.0),
         ("two", "-compress group4 TIFF:", 99.0),
+        ("few", "-type palette -depth 8 TIFF:", 99.0),
+        ("few", "-type palette -compress lzw -define tiff:endian=msb TIFF64:", 99.0),
+        ("two", "-type palette TIFF:", 99.0),
+        ("grey", "-type grayscale -depth 4 TIFF:", 28.0),
+        ("smoke", "-type grayscalealpha TIFF:", 99.0),
+        ("smoke", "-type grayscalealpha -depth 16 -compress zip TIFF:", 99.0),
+        ("clear", "-depth 16 -define tiff:alpha=associated TIFF:", 50.0),
+        ("clean", "-flop -orient top-right TIFF:", 99.0),
         ("clean", "BMP3:", 99.0),
         ("few", "-type palette BMP:", 99.0),
         ("clear", "BMP:", 99.0),
@@ -159,7 +167,7 @@ fn one_pixel_a_thin_strip_and_fifty_megapixels_are_learned() {
 #[test]
 fn a_format_that_is_not_read_is_named_with_what_to_do() {
     let folder = Folder::new();
-    magick(&folder, "shapes.png -alpha off -type palette a.tiff");
+    magick(&folder, "shapes.png -alpha off -colorspace lab a.tiff");
     assert!(load_picture(folder.path("a.tiff")).unwrap_err().to_string().contains("as a PNG or a JPEG"));
     for (start, name, format) in [
         (&b"\0\0\0\x18ftypheic\0\0\0\0mif1heic"[..], "a.jpg", "HEIC"),
