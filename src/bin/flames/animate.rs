@@ -81,7 +81,7 @@ pub struct Animate {
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
     #[command(flatten)]
     learning: Learning,
     #[command(flatten)]

@@ -24,7 +24,7 @@ pub struct Convert {
     #[arg(long, value_name = "N", value_parser = count::<{ limits::ITERATIONS }>)]
     iterations: Option<u64>,
     #[command(flatten)]
-    machine: Machine,
+    pub machine: Machine,
     #[command(flatten)]
     controls: Controls,
 }

@@ -36,7 +36,7 @@ pub struct Fit {
     #[command(flatten)]
     resuming: Resuming,
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
     #[command(flatten)]
     learning: Learning,
 }

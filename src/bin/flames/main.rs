@@ -65,6 +65,18 @@ enum Command {
     Completions(completions::Completions),
 }
 
+impl Command {
+    fn threads(&self) -> Option<u64> {
+        match self {
+            Self::Fit(fit) => fit.common.machine.threads,
+            Self::Render(render) => render.common.machine.threads,
+            Self::Animate(animate) => animate.common.machine.threads,
+            Self::Convert(convert) => convert.machine.threads,
+            _ => None,
+        }
+    }
+}
+
 fn main() -> ExitCode {
     // Without it, Mesa prints an error of its own while it looks for a display that we do not need.
     if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
@@ -79,6 +91,10 @@ fn main() -> ExitCode {
         }
         Err(error) => error.exit(),
     };
+    // Searches and shading run on rayon's own pool.
+    if let Some(threads) = cli.command.threads() {
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build_global();
+    }
     let outcome = match cli.command {
         Command::Fit(fit) => fit.run(),
         Command::Render(render) => render.run(),

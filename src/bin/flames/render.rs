@@ -32,7 +32,7 @@ pub struct Render {
     #[arg(long)]
     transparent: bool,
     #[command(flatten)]
-    common: Common,
+    pub common: Common,
     /// Of a shape's map [default: the file's]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::NESTING }>, help_heading = "Shapes")]
     iterations: Option<u64>,
