@@ -71,6 +71,10 @@ impl FileKind {
 /// The format of a picture that starts so, if it is one of ours. An app may have turned on more in `image`.
 pub(super) fn picture_format(head: &[u8]) -> Option<ImageFormat> {
     use ImageFormat::{Bmp, Gif, Jpeg, Png, Tiff, WebP};
+    if head.starts_with(b"II+\0") || head.starts_with(b"MM\0+") {
+        // A BigTIFF, which `image` reads but does not recognise.
+        return Some(Tiff);
+    }
     image::guess_format(head).ok().filter(|format| matches!(format, Png | Jpeg | WebP | Gif | Tiff | Bmp))
 }
 

@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
-use bevy::render::RenderPlugin;
 use bevy::render::error_handler::{ErrorType, RenderError, RenderErrorHandler, RenderErrorPolicy};
+use bevy::render::render_resource::{
+    SparseBufferUpdateBindGroups, SparseBufferUpdatePipelines, SpecializedComputePipelines,
+};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::settings::{RenderCreation, WgpuSettings};
+use bevy::render::{RenderApp, RenderPlugin, RenderStartup};
 
 use super::{ActiveBackend, FlameSystems, Preparation};
 
@@ -44,12 +47,21 @@ pub(super) fn register(app: &mut App) {
     // bevy_egui keeps using the lost device, and would panic.
     #[cfg(feature = "studio")]
     let settings = settings.filter(|_| !app.is_plugin_added::<bevy_egui::EguiPlugin>());
-    #[cfg(feature = "sprite")]
-    if let Some(render_app) = app.get_sub_app_mut(bevy::render::RenderApp) {
-        render_app.add_systems(bevy::render::RenderStartup, forget_sprite_buffers);
+    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+        render_app.add_systems(RenderStartup, renew_sparse_updates);
+        #[cfg(feature = "sprite")]
+        render_app.add_systems(RenderStartup, forget_sprite_buffers);
     }
     if let Some(mut recovery) = app.world_mut().get_resource_mut::<Recovery>() {
         recovery.settings = settings;
+    }
+}
+
+/// Bevy 0.19 keeps a pipeline's number from the lost device, and needs it when one mesh of thousands moves.
+fn renew_sparse_updates(world: &mut World) {
+    if world.remove_resource::<SparseBufferUpdateBindGroups>().is_some() {
+        world.insert_resource(SpecializedComputePipelines::<SparseBufferUpdatePipelines>::default());
+        world.init_resource::<SparseBufferUpdateBindGroups>();
     }
 }
 

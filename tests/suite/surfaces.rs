@@ -3,6 +3,7 @@
 use bevy::camera::visibility::RenderLayers;
 use bevy::camera::{Hdr, RenderTarget, ScalingMode};
 use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::light::cluster::GlobalClusterSettings;
 use bevy::prelude::*;
 use bevy::render::gpu_readback::{Readback, ReadbackComplete};
 use bevy::render::render_resource::{TextureFormat, TextureUsages};
@@ -54,12 +55,16 @@ fn expected(app: &mut App, artwork: Artwork) -> RgbImage {
     })
 }
 
-/// Bevy's own readback panics on a lost device, so the cameras go without it meanwhile.
+/// Bevy panics if the device is lost under a readback of its own. So the cameras go without one meanwhile,
+/// and that of lights clustered on the GPU ends first.
 fn replace_device(app: &mut App, cameras: &[(Entity, Handle<Image>)]) {
     cameras.iter().for_each(|(camera, _)| _ = app.world_mut().entity_mut(*camera).remove::<Readback>());
     idle(app);
     let device = |world: &World| world.resource_ref::<RenderDevice>().last_changed();
     let old = device(app.world());
+    if app.world().resource::<GlobalClusterSettings>().gpu_clustering.is_some() {
+        app.world().resource::<RenderDevice>().poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    }
     crate::faults::lose_device(app);
     run_until(app, |world| (device(world) != old).then_some(()));
     idle(app);
@@ -70,8 +75,9 @@ fn replace_device(app: &mut App, cameras: &[(Entity, Handle<Image>)]) {
 
 #[test]
 fn one_picture_has_its_colours_and_alpha_on_every_surface_through_changes_and_a_lost_device() {
-    for backend in BACKENDS {
+    for (backend, clusters_on_gpu) in BACKENDS.into_iter().zip([false, true]) {
         let mut app = rendering(backend);
+        app.world_mut().resource_mut::<GlobalClusterSettings>().gpu_clustering.take_if(|_| !clusters_on_gpu);
         let flat = OrthographicProjection {
             scaling_mode: ScalingMode::WindowSize,
             ..OrthographicProjection::default_3d()
@@ -92,12 +98,17 @@ fn one_picture_has_its_colours_and_alpha_on_every_surface_through_changes_and_a_
         let mesh = world.resource_mut::<Assets<Mesh>>().add(Rectangle::from_length(SIDE as f32));
         let material = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() };
         let material = world.resource_mut::<Assets<StandardMaterial>>().add(material);
-        world.spawn((Shows(flame), Mesh3d(mesh), MeshMaterial3d(material), RenderLayers::layer(4)));
+        let look = (Mesh3d(mesh), MeshMaterial3d(material), RenderLayers::layer(4));
+        // Among thousands of meshes, Bevy has another way to update one that moves.
+        world.spawn_batch(vec![(look.clone(), Transform::from_scale(Vec3::splat(1e-4))); 2500]);
+        let canvas = world.spawn((Shows(flame), look)).id();
         finish(&mut app, flame);
         app.world_mut().get_mut::<Composition>(flame).unwrap().size = UVec2::splat(SIDE);
         for color in [Srgba::RED, Srgba::BLUE, Srgba::GREEN] {
             if color == Srgba::GREEN {
+                app.world_mut().entity_mut(canvas).insert(Transform::from_xyz(20.0, 0.0, 0.0));
                 replace_device(&mut app, &cameras);
+                app.world_mut().entity_mut(canvas).insert(Transform::IDENTITY);
             }
             layer(&mut app, flame).generators[0].color = color;
             let artwork = artwork_of(&mut app, flame);

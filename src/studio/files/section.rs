@@ -28,6 +28,7 @@ pub struct Section {
     pub morphs: Vec<SavedMorph>,
     pub outputs: Vec<SavedOutput>,
     /// One for each of the file's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shapes: Vec<Places>,
 }
 
