@@ -1,5 +1,6 @@
 //! Curves, L-systems and Julia sets, fitted to pictures that this file draws by itself.
 
+use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{Escape, Figure, FlameFile, Variations};
@@ -103,6 +104,34 @@ fn a_julia_sets_c_and_iterations_are_found_and_its_counts_drawn_again() {
         folder.run("render out.flame.ron -o again.png --size 200 --backend gpu");
         let target = image::DynamicImage::from(target).into_rgb8();
         assert!(psnr(&folder.picture("again.png").into_rgb8(), &target, SIDE) > 28.0, "{c:?}");
+    }
+}
+
+/// Smooth escape time, in shades that rise and fall.
+fn smooth_times(c: Vec2, placement: Affine2) -> GrayImage {
+    GrayImage::from_fn(SIDE, SIDE, |x, y| {
+        let place = (2.0 * UVec2::new(x, y).as_vec2() + 1.0) / SIDE as f32 - 1.0;
+        let (mut z, mut count) = (placement.inverse().transform_point2(place), 0.0);
+        while count < 100.0 && z.length() <= 256.0 {
+            (z, count) = (z.rotate(z) + c, count + 1.0);
+        }
+        let time = if z.length() > 256.0 { f32::max(count - z.length().log2().log2(), 0.0) } else { 96.0 };
+        Luma([(128.0 + 120.0 * (time.min(96.0) / 10.0).sin()) as u8])
+    })
+}
+
+#[test]
+fn a_smooth_julia_set_is_found_when_it_is_turned_and_off_centre() {
+    let folder = Folder::new();
+    for (c, scale, degrees, position) in [
+        (Vec2::new(-0.889, 0.247), 0.65, -9.0, Vec2::new(-0.19, -0.08)),
+        (Vec2::new(-1.118, 0.301), 0.92, 12.0, Vec2::new(-0.03, -0.09)),
+        (Vec2::new(-0.847, -0.213), 0.57, -27.0, Vec2::new(0.05, -0.03)),
+    ] {
+        let placement =
+            Affine2::from_scale_angle_translation(Vec2::splat(scale), f32::to_radians(degrees), position);
+        let report = fit(&folder, &smooth_times(c, placement), "--family julia --steps 10");
+        assert!(point(&report["c"]).distance(c) < 0.01 && report["escape"] == "smooth", "{c}: {report}");
     }
 }
 

@@ -3,6 +3,8 @@
 //! Under the right set, points of one escape time have one colour. So the cost of a guess is the
 //! spread of the target's colour within each time, and the palette is then the mean of each.
 
+mod bands;
+
 use std::f32::consts::PI;
 
 use bevy::prelude::*;
@@ -27,6 +29,8 @@ const ROUNDS: [(usize, Effort); 4] = [
     (2, (4096, 120, 0.01, 64)),
     (1, (6144, 100, 0.003, 160)),
 ];
+/// How a guess that has hopped is refined.
+const HOP: Effort = (2048, 100, 0.005, 32);
 /// The most iterations that are searched.
 const MOST_ITERATIONS: u32 = 256;
 /// A smooth time is cut into so many classes an iteration.
@@ -47,6 +51,15 @@ struct Guess {
     numbers: Numbers,
     escape: Escape,
     cost: f32,
+}
+
+impl Guess {
+    fn descend(&mut self, freedom: Numbers, step: f32, trials: usize, cost: impl Fn(&Self) -> f32) {
+        let old = *self;
+        self.cost = descend(&mut self.numbers, &freedom.map(|share| share * step), trials, |numbers| {
+            cost(&Self { numbers: numbers.try_into().unwrap_or_default(), ..old })
+        });
+    }
 }
 
 /// For each class of time: the number of points and the sum of their colours.
@@ -87,6 +100,10 @@ impl Probe {
         Self { places, pixels, colors, iterations }
     }
 
+    fn iterations_within(&self, most: u32) -> u32 {
+        self.iterations.unwrap_or(most).min(most)
+    }
+
     /// Calls `visit` with the time and the index of each of the first `points`.
     #[inline(always)]
     fn times(&self, guess: &Guess, iterations: u32, points: usize, mut visit: impl FnMut(f32, usize)) {
@@ -109,13 +126,8 @@ impl Probe {
         tally
     }
 
-    /// The mean logarithm of the variance in a point's class. Unlike the variance of all, it gains as
-    /// much from a wide band that fits to a hair as from a chaotic part that fits roughly, and so
-    /// leads past the many minima that those parts make.
+    /// `whole` is the variance of all the colours.
     fn surprise(&self, guess: &Guess, iterations: u32, points: usize, whole: f32) -> f32 {
-        /// As shares of the `whole` variance: the least of a class, and what each is given to start with.
-        const FLOOR: f32 = 1e-3;
-        const DOUBT: f32 = 0.3;
         let classes = classes(guess.escape);
         let mut sums = vec![(0.0, Vec4::ZERO, 0.0); (classes * iterations as f32) as usize + 1];
         self.times(guess, iterations, points, |time, point| {
@@ -123,9 +135,9 @@ impl Probe {
             *class = (class.0 + 1.0, class.1 + color, class.2 + color.length_squared());
         });
         let each = |(count, sum, squares): (f32, Vec4, f32)| {
-            count * (((squares - sum.length_squared() / count).max(0.0) / whole + DOUBT) / count + FLOOR).ln()
+            (count, (squares - sum.length_squared() / count) / whole)
         };
-        sums.into_iter().filter(|class| class.0 > 0.0).map(each).sum::<f32>() / points as f32
+        mean_surprise(sums.into_iter().map(each), 1e-3)
     }
 
     fn squares(&self, points: usize) -> f32 {
@@ -140,33 +152,14 @@ impl Probe {
         is_fine: bool,
     ) {
         let delay = if guess.escape == Escape::Overflow { OVERFLOW_DELAY as u32 } else { 0 };
-        let iterations = self.iterations.unwrap_or(u32::MAX).min(most + delay);
-        let (squares, old) = (self.squares(points), *guess);
-        guess.cost = descend(&mut guess.numbers, &freedom.map(|share| share * step), trials, |numbers| {
-            let numbers = numbers.try_into().unwrap_or_default();
-            let guess = Guess { numbers, ..old };
+        let (iterations, squares) = (self.iterations_within(most + delay), self.squares(points));
+        guess.descend(freedom, step, trials, |guess| {
             if is_fine {
-                self.surprise(&guess, iterations, points, squares / points as f32)
+                self.surprise(guess, iterations, points, squares / points as f32)
             } else {
-                variance(&self.tally(&guess, iterations, points), squares)
+                variance(&self.tally(guess, iterations, points), squares)
             }
         });
-    }
-
-    /// Guesses from two rings about one. Where a set has spirals, each further turn of them is a
-    /// minimum of its own, a little way off.
-    fn hop(&self, guess: Guess, freedom: Numbers) -> Vec<Guess> {
-        let (points, _, _, most) = ROUNDS[1].1;
-        let start = |index: u8| {
-            let (offset, mut new) = (
-                Vec2::from_angle(f32::from(index) * PI / 4.0) * [0.015, 0.04][usize::from(index / 8)],
-                guess,
-            );
-            (new.numbers[0], new.numbers[1]) = (guess.numbers[0] + offset.x, guess.numbers[1] + offset.y);
-            self.refine(&mut new, (points, 100, 0.005, most), freedom, true);
-            new
-        };
-        (0..16).into_par_iter().map(start).collect()
     }
 
     /// The fewest iterations that explain the target as well as any, and the mean distance of a colour
@@ -216,16 +209,10 @@ impl Probe {
 
     /// The point about which the target is most nearly the same after half a turn, as a Julia set is.
     fn centre(&self, goal: &Goal) -> Vec2 {
-        let size = goal.size.as_vec2();
-        let at = |place: Vec2| {
-            let pixel = 0.5 * (place * size.max_element() + size);
-            (pixel.cmpge(Vec2::ZERO) & pixel.cmplt(size))
-                .all()
-                .then(|| goal.pixels[pixel.y as usize * goal.size.x as usize + pixel.x as usize])
-        };
         let cost = |centre: &[f32]| {
-            let opposite =
-                |(&place, &color): (&Vec2, &Vec4)| Some((color, at(2.0 * Vec2::from_slice(centre) - place)?));
+            let opposite = |(&place, &color): (&Vec2, &Vec4)| {
+                Some((color, pixel_at(goal, 2.0 * Vec2::from_slice(centre) - place)?))
+            };
             let pairs: Vec<(Vec4, Vec4)> =
                 self.places.iter().zip(&self.pixels).take(1024).filter_map(opposite).collect();
             let mean = pairs.iter().map(|pair| pair.0).sum::<Vec4>() / pairs.len() as f32;
@@ -234,16 +221,52 @@ impl Probe {
             });
             if pairs.len() < 100 { f32::MAX } else { (error + 0.01) / spread }
         };
-        let mut grid: Vec<[f32; 2]> = (0..29 * 29)
-            .map(|index| [index % 29, index / 29].map(|step| (step - 14) as f32 / 20.0))
-            .collect();
-        let costs: Vec<f32> = grid.par_iter().map(|centre| cost(centre)).collect();
-        let best = (0..grid.len())
-            .min_by(|&a, &b| costs[a].min(f32::MAX).total_cmp(&costs[b].min(f32::MAX)))
-            .unwrap_or(0);
-        descend(&mut grid[best], &[0.025; 2], 50, cost);
-        grid[best].into()
+        let grid = (0..29 * 29)
+            .into_par_iter()
+            .map(|index| [index % 29, index / 29].map(|step| (step - 14) as f32 / 20.0));
+        let mut best: Vec<([f32; 2], f32)> = grid.map(|centre| (centre, cost(&centre))).collect();
+        // The set's small copies of itself are nearly symmetric too, and one may lie closer to the grid.
+        keep_best(&mut best, 24, |centre| centre.1);
+        best.par_iter_mut().for_each(|centre| centre.1 = descend(&mut centre.0, &[0.025; 2], 50, cost));
+        keep_best(&mut best, 1, |centre| centre.1);
+        best[0].0.into()
     }
+}
+
+fn pixel_at(goal: &Goal, place: Vec2) -> Option<Vec4> {
+    let size = goal.size.as_vec2();
+    let pixel = 0.5 * (place * size.max_element() + size);
+    (pixel.cmpge(Vec2::ZERO) & pixel.cmplt(size))
+        .all()
+        .then(|| goal.pixels[pixel.y as usize * goal.size.x as usize + pixel.x as usize])
+}
+
+/// Refined guesses from two rings about one. Where a set has spirals, each further turn of them is a
+/// minimum of its own, a little way off.
+fn hop(guess: Guess, refine: impl Fn(&mut Guess) + Sync) -> Vec<Guess> {
+    let start = |index: u8| {
+        let offset = Vec2::from_angle(f32::from(index) * PI / 4.0) * [0.015, 0.04][usize::from(index / 8)];
+        let mut new = guess;
+        (new.numbers[0], new.numbers[1]) = (guess.numbers[0] + offset.x, guess.numbers[1] + offset.y);
+        refine(&mut new);
+        new
+    };
+    (0..16).into_par_iter().map(start).collect()
+}
+
+/// The mean logarithm of the variance in a point's class. Unlike the variance of all, it gains as much
+/// from a wide band that fits to a hair as from a chaotic part that fits roughly, and so leads past the
+/// many minima that those parts make.
+///
+/// A class is its number of points and its squared error. That and `floor`, the least variance of a
+/// class, are shares of the whole variance.
+fn mean_surprise(classes: impl Iterator<Item = (f32, f32)>, floor: f32) -> f32 {
+    /// The error that each class starts with, in floors, so that a few points prove nothing.
+    const DOUBT: f32 = 300.0;
+    let (points, sum) = classes.filter(|class| class.0 > 0.0).fold((0.0, 0.0), |sum, (count, error)| {
+        (sum.0 + count, sum.1 + count * ((error.max(0.0) + DOUBT * floor) / count + floor).ln())
+    });
+    sum / points
 }
 
 fn classes(escape: Escape) -> f32 {
@@ -266,6 +289,7 @@ pub(super) fn search(given: &JuliaSet, quest: Quest) -> Result<JuliaSet> {
     let escapes =
         if unknown.form { vec![Escape::Count, Escape::Overflow, Escape::Smooth] } else { vec![given.escape] };
     let upright = if unknown.heading { 0.0 } else { given.placement.rotation.to_radians() };
+    let freedom = |free: f32| [1.0, 1.0, 1.0, free * turns, 0.5 * free, 0.5 * free];
     let mut finalists = Vec::new();
     for free in [0.0, 1.0] {
         let mut guess = |index: usize| {
@@ -289,7 +313,7 @@ pub(super) fn search(given: &JuliaSet, quest: Quest) -> Result<JuliaSet> {
         for (round, (count, (points, trials, step, most))) in ROUNDS.into_iter().enumerate() {
             keep_best(&mut guesses, count, |guess| guess.cost);
             if round == 2 && !quest.is_hurried() {
-                guesses.extend(probe.hop(guesses[0], [1.0, 1.0, 1.0, free * turns, 0.5 * free, 0.5 * free]));
+                guesses.extend(hop(guesses[0], |guess| probe.refine(guess, HOP, freedom(free), true)));
                 keep_best(&mut guesses, count, |guess| guess.cost);
             }
             // The best placement under one escape is a good start under the others.
@@ -309,10 +333,20 @@ pub(super) fn search(given: &JuliaSet, quest: Quest) -> Result<JuliaSet> {
         finalists.extend(guesses);
     }
     // They are in the order of simplicity.
-    let counted: Vec<(u32, f32)> = finalists.par_iter().map(|guess| probe.count_iterations(guess)).collect();
+    let mut counted: Vec<(u32, f32)> =
+        finalists.par_iter().map(|guess| probe.count_iterations(guess)).collect();
     let floor = 1e-3 * (probe.squares(Probe::POINTS) / Probe::POINTS as f32).sqrt();
-    let enough = SIMPLER * counted.iter().map(|counted| counted.1).fold(f32::MAX, f32::min) + floor;
-    let chosen = counted.iter().position(|counted| counted.1 <= enough).unwrap_or(0);
+    let choose = |counted: &[(u32, f32)]| {
+        let enough = SIMPLER * counted.iter().map(|counted| counted.1).fold(f32::MAX, f32::min) + floor;
+        counted.iter().position(|counted| counted.1 <= enough).unwrap_or(0)
+    };
+    let best = finalists[choose(&counted)];
+    if best.escape == Escape::Smooth {
+        let polished = bands::polish(&probe, best, freedom(1.0), quest);
+        counted.push(probe.count_iterations(&polished));
+        finalists.push(polished);
+    }
+    let chosen = choose(&counted);
     let (guess @ Guess { numbers: [re, im, log_scale, rotation, x, y], escape, .. }, iterations) =
         (finalists[chosen], counted[chosen].0);
     let placement = Placement::new(Vec2::new(x, y), log_scale.exp(), rotation.to_degrees());
