@@ -9,6 +9,21 @@
 @group(0) @binding(3) var<storage> kernels: array<vec2f>;
 // The levels are summed in fixed point, and flushed like samples.
 @group(0) @binding(4) var<storage, read_write> bins: array<atomic<u32>>;
+@group(0) @binding(5) var<storage, read_write> levels: array<Sum>;
+
+fn level_of(s: Sum) -> vec4f {
+    let found = level(array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, setup.unit, 0.0), 0u);
+    return vec4f(found[0], found[1], found[2], found[3]);
+}
+
+// For a tone with no estimator.
+@compute @workgroup_size(GROUP)
+fn find_levels(@builtin(global_invocation_id) id: vec3u) {
+    let index = setup.first + id.x;
+    if index < setup.end {
+        levels[index].color = level_of(totals[index]);
+    }
+}
 
 fn kernel_at(bin: vec2i) -> vec2f {
     let first = max(bin - i32(setup.neighbours), vec2i());
@@ -30,11 +45,9 @@ fn spread(@builtin(global_invocation_id) id: vec3u) {
     if index >= setup.end || totals[index].weight <= 0.0 {
         return;
     }
-    let s = totals[index];
     let bin = vec2i(place_of(index, setup.bins.x));
     let kernel = kernel_at(bin);
-    let found = level(array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, setup.unit, 0.0), 0u);
-    let units = setup.fixed_point * kernel.y * vec4f(found[0], found[1], found[2], found[3]);
+    let units = setup.fixed_point * kernel.y * level_of(totals[index]);
     let reach = i32(ceil(kernel.x)) - 1;
     let first = max(vec2i(-reach, max(-reach, setup.spread_rows.x)), -bin);
     let last = min(vec2i(reach, min(reach, setup.spread_rows.y)), vec2i(setup.bins) - 1 - bin);

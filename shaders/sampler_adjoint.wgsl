@@ -141,18 +141,19 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     term_scale = TYPICAL_UNITS / typical;
     own_chain = setup.first + id.x;
     let stream = chain_stream(setup.seed, setup.first_chain + own_chain);
-    // The chain before each step.
+    // The chain before each of its last steps. Only a slow flame has earlier ones.
+    let untaped = max(setup.warm_up + setup.length, LEARNING_STEPS) - LEARNING_STEPS;
     var tape: array<vec4u, LEARNING_STEPS>;
     var chain = start_chain(step_key(stream, 0u));
     for (var index = 0u; index < setup.warm_up + setup.length; index++) {
-        tape[index] = pack_chain(chain);
+        tape[max(index, untaped) - untaped] = pack_chain(chain);
         chain = advance(chain, step_key(stream, index + 1u));
     }
 
     var carried = Carried();
-    for (var index = setup.warm_up + setup.length; index > 0u; index--) {
+    for (var index = setup.warm_up + setup.length; index > untaped; index--) {
         let key = step_key(stream, index);
-        let last = unpack_chain(tape[index - 1u]);
+        let last = unpack_chain(tape[index - untaped - 1u]);
         load_record(chain.generator);
         generator_at = tables[setup.choices + chain.generator].y;
         term_dither = dither(key);

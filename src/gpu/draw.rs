@@ -1,4 +1,4 @@
-//! Drawing a tile: more samples into each layer's totals, and on request the picture so far.
+//! Drawing a tile: a round into each layer's totals, and on request the picture so far.
 
 use std::sync::Arc;
 
@@ -32,22 +32,27 @@ impl Passes for Drawer {
         job.show.as_ref()?.texture
     }
 
-    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn cost(job: &DrawJob) -> u64 {
+job.cost
+}
+
+fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
         Self { layers }
     }
 
     fn record(&mut self, job: &DrawJob, commands: &mut Commands) -> Result<Report<Drawn>> {
-        let size = job.region.size;
         commands.upload("parameters", &job.parameters);
         commands.reserve("picture", 16 * job.region.area());
-        commands.reserve("pixels", 4 * (size.x.next_multiple_of(ROW_PIXELS) * size.y) as usize);
+        
         for (index, layer) in self.layers.iter_mut().enumerate() {
             commands.select(Some(index));
             layer.prepare(job.pass(index), false, commands);
         }
-        for (index, layer) in self.layers.iter().enumerate() {
+        for (index, layer) in self.layers.iter_mut().enumerate() {
+            if let Some(round) = &job.rounds[index] {
             commands.select(Some(index));
-            layer.add_samples(job.pass(index), job.drawn, commands);
+            layer.add_round(job.pass(index), round, commands);
+            }
         }
         Ok(match &job.show {
             Some(show) => self.show(job, show, commands),
@@ -62,14 +67,16 @@ impl Drawer {
         commands.each("background", job.region.area());
         for (index, layer) in self.layers.iter_mut().enumerate() {
             commands.select(Some(index));
-            layer.draw(job.pass(index), job.total_samples(), show.peaks[index], commands);
+            layer.draw(job.pass(index), job.samples[index], show.peaks[index], commands);
         }
         commands.select(None);
-        let (size, shown_stride) = (show.region.size, show.region.size.x.next_multiple_of(ROW_PIXELS));
+        let size = show.delivered().size;
+let shown_stride = size.x.next_multiple_of(ROW_PIXELS);
         let (shown_origin, words) =
             (show.region.origin - job.region.origin, (shown_stride * size.y) as usize);
-        commands.setup = Setup { size: job.region.size, shown_origin, shown_stride, ..commands.setup };
-        commands.each("to_bytes", words);
+        commands.setup = Setup { size: job.region.size, shown_origin, shown_stride, stretched: size, ..commands.setup };
+commands.reserve("pixels", 4 * words);
+commands.each(if show.stretched.is_some() { "stretch_to_bytes" } else { "to_bytes" }, words);
 
         let has_peak = |&index: &usize| {
             job.plan.layers[index].kind.sampling().is_some_and(|sampling| sampling.tone == ToneKind::Peak)
@@ -90,7 +97,7 @@ impl Drawer {
             let rows = parts[0].chunks(4 * shown_stride as usize);
             Drawn { pixels: rows.flat_map(|row| &row[..4 * size.x as usize]).copied().collect(), peaks }
         });
-        report.copy = Some(TextureCopy { row_bytes: 4 * shown_stride, region: show.region });
+        report.copy = Some(TextureCopy { row_bytes: 4 * shown_stride, region: show.delivered() });
         report
     }
 }

@@ -42,7 +42,11 @@ impl Passes for Learner {
         job.goal.texture.map(|texture| texture.id)
     }
 
-    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn cost(job: &LearnJob) -> u64 {
+job.cost()
+}
+
+fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
         Self { layers, has_parameters: false, rules: None, goal: None }
     }
 

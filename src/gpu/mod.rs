@@ -1,7 +1,7 @@
 //! The GPU back end: the compute passes of `shaders/`, as a node of Bevy's render graph.
 //!
 //! Samples and gradient terms are summed as integers, and floats in a fixed order, so one seed gives
-//! one result on one device. Everything stays within WebGPU's default limits.
+//! one result on one device. Nothing needs more than WebGPU's default limits.
 
 mod draw;
 mod field;
@@ -10,6 +10,7 @@ mod kernel;
 mod learn;
 mod recorder;
 mod source;
+mod timer;
 mod worker;
 
 use std::sync::{Arc, Mutex, Weak};
@@ -17,24 +18,31 @@ use std::sync::{Arc, Mutex, Weak};
 use bevy::core_pipeline::schedule::camera_driver;
 use bevy::prelude::*;
 use bevy::render::render_asset::RenderAssets;
-use bevy::render::renderer::{RenderAdapter, RenderContext, RenderDevice, RenderGraph, RenderGraphSystems};
+use bevy::render::renderer::{RenderAdapter, RenderContext, RenderDevice, RenderGraph, RenderGraphSystems, RenderQueue};
 use bevy::render::texture::GpuImage;
 use bevy::render::{RenderApp, RenderStartup};
 use fractal_flames_engine::gpu::setup::SUM_BYTES;
 
 use self::kernel::ShaderCache;
+use self::timer::Timer;
 use self::worker::{Frame, GpuWorker, Passes, Recorded, WorkerHandle};
 use crate::error::{FlameError, Result};
-use crate::jobs::{DrawJob, Drawn, Executor, LearnJob, Learned, Worker};
+use crate::jobs::{DrawJob, Drawn, Executor, LearnJob, Learned, Speedometer, Worker};
 use crate::plan::field::FieldJob;
 use crate::plan::{Chains, GoalTexture, lock};
 
-/// The largest buffer that WebGPU promises. A device that allows more is not asked for it.
-const BUFFER_BYTES: u64 = 128 << 20;
+/// The largest buffer that is asked for, even of a device that allows more. It holds the sums of 4K.
+const BUFFER_BYTES: u64 = 512 << 20;
 /// The most memory for the totals of all layers of a tile.
-const TILE_BYTES: usize = 1 << 30;
-/// Steps before a drawing's chain is plotted. flam3 takes 15.
-const WARM_UP: u32 = 32;
+const TILE_BYTES: usize = 1536 << 20;
+/// The most work in one frame, whatever the budget: so many seconds; or so many samples, where the device's
+/// speed is not known. Drivers end a submission that takes two seconds.
+const LONGEST_SUBMISSION: f64 = 0.25;
+const LARGEST_SUBMISSION: f64 = (1 << 25) as f64;
+/// A job is not cut into smaller parts than this, in samples.
+const SMALLEST_SUBMISSION: f64 = (1 << 16) as f64;
+/// A job may pass its share of a frame by this factor before it is cut, as that share moves a little.
+const LEEWAY: f64 = 1.25;
 /// A drawing's chains grow longer only once there are enough to fill a large GPU.
 const ENOUGH_CHAINS: u64 = 1 << 16;
 
@@ -44,14 +52,29 @@ struct Workers(Arc<Mutex<Vec<WeakWorker>>>);
 
 type WeakWorker = Weak<Mutex<dyn Recorded>>;
 
-/// The shaders of the device of the moment.
-#[derive(Resource, Default)]
-struct Shaders(ShaderCache);
+/// What belongs to the device of the moment.
+#[derive(Resource)]
+struct OnDevice {
+    shaders: ShaderCache,
+    timer: Option<Timer>,
+}
+
+/// How much work goes into a frame. Both worlds hold it.
+#[derive(Resource, Clone, Default)]
+struct Pace(Arc<Mutex<PaceState>>);
+
+#[derive(Default)]
+struct PaceState {
+    /// Each learner's and each picture's share of the budget.
+    share: u64,
+    speedometer: Speedometer,
+}
 
 #[derive(Clone)]
 pub(crate) struct GpuExecutor {
     workers: Workers,
-    buffer_bytes: usize,
+pace: Pace,
+buffer_bytes: usize,
 }
 
 /// The largest buffer to make on a device, if it has enough of them.
@@ -76,12 +99,18 @@ impl GpuExecutor {
                 "the GPU back end needs Bevy's renderer, on a device with compute shaders; use the CPU back end".into(),
             ));
         };
-        let workers = Workers::default();
+        let (workers, pace) = (Workers::default(), Pace::default());
         render_app
             .insert_resource(workers.clone())
-            .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Shaders::default()))
+            .insert_resource(pace.clone())
+.add_systems(RenderStartup, start_on_device)
             .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
-        Ok(Self { workers, buffer_bytes })
+        Ok(Self { workers, pace, buffer_bytes })
+    }
+
+    /// Sets the work, in samples, that each worker may put in a frame.
+    pub fn set_share(&self, share: u64) {
+        lock(&self.pace.0).share = share;
     }
 
     /// Takes on the limits of a new device. Returns whether the passes can run on it.
@@ -119,25 +148,44 @@ impl Executor for GpuExecutor {
     }
 
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
-        Chains::new(seed, samples, WARM_UP, (samples / ENOUGH_CHAINS).clamp(64, 256) as u32)
+        Chains::for_drawing(seed, samples, ENOUGH_CHAINS, 64..=256)
     }
+
+    fn speed(&self) -> Option<f64> {
+        lock(&self.pace.0).speedometer.speed()
+    }
+}
+
+fn start_on_device(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>, pace: Res<Pace>) {
+    lock(&pace.0).speedometer = Speedometer::default();
+    let timer = Timer::new(device.wgpu_device(), queue.get_timestamp_period());
+    commands.insert_resource(OnDevice { shaders: ShaderCache::default(), timer });
 }
 
 /// The node of the render graph. It runs before the cameras, which so see this frame's pictures.
 fn run_passes(
     mut context: RenderContext,
     workers: Res<Workers>,
-    mut shaders: ResMut<Shaders>,
+    pace: Res<Pace>,
+mut own: ResMut<OnDevice>,
     device: Res<RenderDevice>,
     images: Option<Res<RenderAssets<GpuImage>>>,
 ) {
-    let mut frame =
-        Frame { device: device.wgpu_device(), shaders: &mut shaders.0, images: images.as_deref() };
-    lock(&workers.0).retain(|worker| worker.strong_count() > 0);
+    let (device, OnDevice { shaders, timer }) = (device.wgpu_device(), &mut *own);
+lock(&workers.0).retain(|worker| worker.strong_count() > 0);
     let alive: Vec<_> = lock(&workers.0).iter().filter_map(Weak::upgrade).collect();
-    if !alive.is_empty() && kernel::check_alive(frame.device).is_err() {
+    if alive.is_empty() || kernel::check_alive(device).is_err() {
         return;
     }
+    let (share, most) = {
+let mut pace = lock(&pace.0);
+        timer.iter_mut().for_each(|timer| timer.report(device, &mut pace.speedometer));
+        let most = pace.speedometer.speed().map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
+        (LEEWAY * pace.share as f64, most)
+    };
+    let busy = alive.iter().filter(|worker| lock(worker).has_jobs()).count().max(1);
+    let allowance = share.min(most / busy as f64).max(SMALLEST_SUBMISSION);
+    let mut frame = Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance };
     for worker in alive {
         lock(&worker)
             .record(&mut frame)

@@ -1,8 +1,9 @@
 //! Carries out the commands of one job, and finds each kernel's buffers by their names in the shader.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
+use fractal_flames_engine::gpu::setup::GROUP;
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
@@ -18,12 +19,14 @@ impl Buffers {
     /// Makes sure of a buffer of at least so many bytes. A new one is all zeros.
     fn reserve(&mut self, device: &wgpu::Device, name: &'static str, bytes: usize) -> Result<()> {
         // No binding may be smaller than one of its elements.
-        let size = (bytes as u64).max(128).next_multiple_of(16);
+        let size = (bytes as u64).max(256).next_multiple_of(16);
         let most = device.limits().max_storage_buffer_binding_size.min(device.limits().max_buffer_size);
         if size > most {
             return Err(failure(format_args!("`{name}` needs {size} bytes, and a buffer may have {most}")));
         }
         if self.0.get(name).is_none_or(|buffer| buffer.size() < size) {
+            // One that grows has some to spare, as the lists of a moving warp grow a little at a time.
+            let size = if self.0.contains_key(name) { (size + size / 4).min(most) / 16 * 16 } else { size };
             let usage = BufferUsages::STORAGE
                 | BufferUsages::UNIFORM
                 | BufferUsages::COPY_SRC
@@ -70,29 +73,59 @@ impl Resources {
     }
 }
 
+#[derive(Clone)]
 struct Dispatch {
     kernel: Arc<Kernel>,
     buffers: Vec<Buffer>,
     setup: Setup,
     groups: u32,
+    /// In samples.
+    cost: f64,
+    is_divisible: bool,
 }
 
-pub struct Recorder<'a> {
-    device: &'a wgpu::Device,
+impl Dispatch {
+    /// Takes off its first workgroups: as many as the `allowance` pays for, but some and not all.
+    fn split_off(&mut self, allowance: f64) -> Option<Self> {
+        let groups = ((f64::from(self.groups) * allowance / self.cost) as u32).max(1);
+        (self.is_divisible && groups < self.groups).then(|| {
+            let (end, cost) = (self.setup.first + groups * GROUP, self.cost * f64::from(groups) / f64::from(self.groups));
+            let first = Self { setup: Setup { end, ..self.setup }, groups, cost, ..self.clone() };
+            (self.setup.first, self.groups, self.cost) = (end, self.groups - groups, self.cost - cost);
+            first
+        })
+    }
+}
+
+/// The dispatches of one job that are yet to be encoded. A long job is spread over several frames: it would
+/// hold one up, and a driver ends a submission that takes two seconds.
+pub struct Dispatches {
+    list: VecDeque<Dispatch>,
     /// The job's source, for a kernel that reads a texture.
     texture: Option<wgpu::TextureView>,
-    encoder: wgpu::CommandEncoder,
-    dispatches: Vec<Dispatch>,
 }
 
-impl<'a> Recorder<'a> {
-    pub fn new(device: &'a wgpu::Device, texture: Option<wgpu::TextureView>) -> Self {
-        let encoder =
-            device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });
-        Self { device, texture, encoder, dispatches: Vec::new() }
+/// Writes through the encoder: of several writes through the queue, only the last would count.
+fn write(device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder, buffer: &Buffer, offset: usize, contents: &[u8]) {
+    if !contents.is_empty() {
+        let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::COPY_SRC };
+        let staging = device.create_buffer_init(&descriptor);
+        encoder.copy_buffer_to_buffer(&staging, 0, buffer, offset as u64, contents.len() as u64);
     }
+}
 
-    pub fn record(mut self, commands: Commands, resources: &mut Resources) -> Result<wgpu::CommandEncoder> {
+impl Dispatches {
+    /// Makes the job's buffers and encodes its writes. Its dispatches share out its `cost`; at 0 they are
+    /// never spread out.
+    pub fn new(
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        commands: Commands,
+        cost: u64,
+        resources: &mut Resources,
+        texture: Option<wgpu::TextureView>,
+    ) -> Result<Self> {
+        let mut list = VecDeque::new();
         let (mut layer, mut aliases) = (None, HashMap::<&str, &str>::new());
         for command in commands.list {
             match command {
@@ -105,49 +138,66 @@ impl<'a> Recorder<'a> {
                         Some(layer) => &mut resources.layers[layer],
                         None => &mut resources.shared,
                     };
-                    scope.buffers.reserve(self.device, name, bytes)?;
+                    scope.buffers.reserve(device, name, bytes)?;
                 }
                 Command::Write { name, offset, bytes } => {
-                    self.write(resources.buffer(layer, name)?, offset, &bytes)
+                    write(device, encoder, resources.buffer(layer, name)?, offset, &bytes)
                 }
                 Command::Alias { name, actual } => _ = aliases.insert(name, actual),
-                Command::Dispatch { kernel, setup, groups } => {
+                Command::Dispatch { kernel, setup, groups, cost, is_divisible } => {
                     let kernel = resources.kernel(layer, kernel)?.clone();
                     let buffer = |(name, _): &(String, u32)| {
                         resources.buffer(layer, aliases.get(name.as_str()).copied().unwrap_or(name)).cloned()
                     };
                     let buffers = kernel.buffers.iter().map(buffer).collect::<Result<_>>()?;
-                    self.dispatches.push(Dispatch { kernel, buffers, setup: *setup, groups });
+                    list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
                 }
             }
         }
-        if self.texture.is_none() && self.dispatches.iter().any(|dispatch| dispatch.kernel.texture.is_some())
-        {
+        if texture.is_none() && list.iter().any(|dispatch| dispatch.kernel.texture.is_some()) {
             return Err(failure("the target is neither in main memory nor on the device"));
         }
-        Ok(self.finish())
+        let scale = cost as f64 / list.iter().map(|dispatch| dispatch.cost).sum::<f64>().max(1.0);
+        list.iter_mut().for_each(|dispatch| dispatch.cost *= scale);
+        Ok(Self { list, texture })
     }
 
-    /// Writes through the encoder: of several writes through the queue, only the last would count.
-    fn write(&mut self, buffer: &Buffer, offset: usize, contents: &[u8]) {
-        if !contents.is_empty() {
-            let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::COPY_SRC };
-            let staging = self.device.create_buffer_init(&descriptor);
-            self.encoder.copy_buffer_to_buffer(&staging, 0, buffer, offset as u64, contents.len() as u64);
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// The next dispatches, for about this `allowance`, and their cost.
+    pub fn take(&mut self, allowance: f64) -> (Self, f64) {
+        let (mut list, mut cost) = (VecDeque::new(), 0.0);
+        while cost < allowance
+            && let Some(next) = self.list.front_mut()
+        {
+            let part = if cost + next.cost > allowance { next.split_off(allowance - cost) } else { None };
+            let is_cut = part.is_some();
+            list.extend(part.or_else(|| self.list.pop_front()).inspect(|taken| cost += taken.cost));
+            if is_cut {
+                break;
+            }
         }
+        (Self { list, texture: self.texture.clone() }, cost)
     }
 
-    /// Encodes the dispatches as one compute pass.
-    fn finish(mut self) -> wgpu::CommandEncoder {
+    /// Encodes them as one compute pass.
+    pub fn encode(
+        &self,
+        device: &wgpu::Device,
+        encoder: &mut wgpu::CommandEncoder,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
+    ) {
         let size = size_of::<Setup>().next_multiple_of(16);
-        let stride = size.next_multiple_of(self.device.limits().min_uniform_buffer_offset_alignment as usize);
-        let mut contents = vec![0; stride * self.dispatches.len().max(1)];
-        for (bytes, dispatch) in contents.chunks_mut(stride).zip(&self.dispatches) {
+        let stride = size.next_multiple_of(device.limits().min_uniform_buffer_offset_alignment as usize);
+        let mut contents = vec![0; stride * self.list.len().max(1)];
+        for (bytes, dispatch) in contents.chunks_mut(stride).zip(&self.list) {
             bytes[..size_of::<Setup>()].copy_from_slice(bytemuck::bytes_of(&dispatch.setup));
         }
         let descriptor =
             BufferInitDescriptor { label: Some("setup"), contents: &contents, usage: BufferUsages::UNIFORM };
-        let setups = self.device.create_buffer_init(&descriptor);
+        let setups = device.create_buffer_init(&descriptor);
         let bind = |Dispatch { kernel, buffers, .. }: &Dispatch| {
             let setup =
                 wgpu::BufferBinding { buffer: &setups, offset: 0, size: wgpu::BufferSize::new(size as u64) };
@@ -158,7 +208,7 @@ impl<'a> Recorder<'a> {
                 .chain(kernel.texture.zip(self.texture.as_ref().map(wgpu::BindingResource::TextureView)))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
                 .collect();
-            self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            device.create_bind_group(&wgpu::BindGroupDescriptor {
                 label: None,
                 layout: &kernel.layout,
                 entries: &entries,
@@ -166,8 +216,8 @@ impl<'a> Recorder<'a> {
         };
         #[expect(clippy::mutable_key_type, reason = "a buffer is hashed by its identity")]
         let mut groups = HashMap::new();
-        let mut pass = self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
-        for (index, dispatch) in self.dispatches.iter().enumerate() {
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("flames"), timestamp_writes });
+        for (index, dispatch) in self.list.iter().enumerate() {
             let key = (Arc::as_ptr(&dispatch.kernel), &dispatch.buffers);
             pass.set_pipeline(&dispatch.kernel.pipeline);
             pass.set_bind_group(
@@ -177,7 +227,5 @@ impl<'a> Recorder<'a> {
             );
             pass.dispatch_workgroups(dispatch.groups, 1, 1);
         }
-        drop(pass);
-        self.encoder
     }
 }

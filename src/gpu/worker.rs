@@ -12,8 +12,9 @@ use fractal_flames_engine::gpu::{Commands, Shader, ShaderOptions};
 use fractal_flames_engine::layers::GpuPasses;
 
 use super::kernel::{PendingShaders, ShaderCache, caught, check_alive, failure, guarded};
-use super::recorder::{Recorder, Resources};
+use super::recorder::{Dispatches, Resources};
 use super::source;
+use super::timer::Timer;
 use crate::error::{FlameError, Result};
 use crate::jobs::{Plan, PlannedLayer, ShownTexture, Worker};
 use crate::plan::{Region, lock};
@@ -42,6 +43,10 @@ pub trait Passes: Send + Sized + 'static {
     /// The texture that the job writes to.
     fn texture(_: &Self::Job) -> Option<ShownTexture> {
         None
+    }
+    /// In samples. A job that costs 0 does not count against a frame's allowance.
+    fn cost(_: &Self::Job) -> u64 {
+        0
     }
     fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self;
     fn record(&mut self, job: &Self::Job, commands: &mut Commands) -> Result<Report<Self::Outcome>>;
@@ -136,11 +141,15 @@ pub struct Frame<'a> {
     pub device: &'a wgpu::Device,
     pub shaders: &'a mut ShaderCache,
     pub images: Option<&'a RenderAssets<GpuImage>>,
+pub timer: Option<&'a mut Timer>,
+/// The most work, in samples, that one worker may put in this frame.
+pub allowance: f64,
 }
 
 /// A worker, as the render graph sees it.
 pub trait Recorded: Send {
-    /// The commands of every job that can start.
+    fn has_jobs(&self) -> bool;
+/// The commands of the jobs that can start, as far as the frame's allowance goes.
     fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer>;
 }
 
@@ -157,6 +166,8 @@ pub struct GpuWorker<P: Passes> {
     jobs: VecDeque<P::Job>,
     readbacks: VecDeque<Result<Readback<P::Outcome>>>,
     loaded: Option<Loaded<P>>,
+/// What is left of the first job, once it has started.
+running: Option<(Dispatches, Report<P::Outcome>)>,
     frames_waited: u32,
     /// The next result, if it is a failure, and the frames since it was found.
     failure: Option<(FlameError, u32)>,
@@ -168,6 +179,7 @@ impl<P: Passes> Default for GpuWorker<P> {
             jobs: VecDeque::new(),
             readbacks: VecDeque::new(),
             loaded: None,
+running: None,
             frames_waited: 0,
             failure: None,
         }
@@ -201,17 +213,24 @@ impl<P: Passes> Loaded<P> {
     }
 }
 
-type Started<Outcome> = (wgpu::CommandBuffer, Readback<Outcome>);
+/// Some or all of a job.
+struct Encoded<Outcome> {
+    commands: wgpu::CommandBuffer,
+    cost: f64,
+    /// If that was the end of it.
+    readback: Option<Readback<Outcome>>,
+}
 
 impl<P: Passes> GpuWorker<P> {
-    /// Encodes the first job, unless it has to wait.
-    fn start(&mut self, frame: &mut Frame) -> Result<Option<Started<P::Outcome>>> {
+    /// Encodes as much of the first job as the `allowance` pays for, unless it has to wait.
+    fn encode(&mut self, frame: &mut Frame, allowance: f64) -> Result<Option<Encoded<P::Outcome>>> {
         let Some(job) = self.jobs.front() else { return Ok(None) };
         let is_current = |loaded: &Loaded<P>| {
             loaded.plan.as_ref().map(Arc::as_ptr) == P::plan(job).map(Arc::as_ptr)
                 && loaded.device == *frame.device
         };
         let kept = self.loaded.take().filter(is_current);
+self.running.take_if(|_| kept.is_none());
         let loaded = self.loaded.insert(kept.map_or_else(|| Loaded::new(P::plan(job), frame), Ok)?);
         let image = P::texture(job)
             .map(|texture| frame.images?.get(texture.id).filter(|image| image.size_2d() == texture.size));
@@ -221,10 +240,26 @@ impl<P: Passes> GpuWorker<P> {
             return Ok(None);
         }
         let Some((passes, resources)) = loaded.passes()? else { return Ok(None) };
-        let mut commands = Commands::default();
-        let report = passes.record(job, &mut commands)?;
-        let texture = source.flatten().map(|image| (*image.texture_view).clone());
-        let mut encoder = Recorder::new(frame.device, texture).record(commands, resources)?;
+        let device = frame.device;
+        let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });
+        let (mut dispatches, report) = match self.running.take() {
+            Some(running) => running,
+            None => {
+                let mut commands = Commands::default();
+                let report = passes.record(job, &mut commands)?;
+                let texture = source.flatten().map(|image| (*image.texture_view).clone());
+                (Dispatches::new(device, &mut encoder, commands, P::cost(job), resources, texture)?, report)
+            }
+        };
+        let (now, cost) = dispatches.take(allowance);
+        match &mut frame.timer {
+            Some(timer) => timer.time(device, &mut encoder, cost, |encoder, writes| now.encode(device, encoder, writes)),
+            None => now.encode(device, &mut encoder, None),
+        }
+        if !dispatches.is_empty() {
+            self.running = Some((dispatches, report));
+            return Ok(Some(Encoded { commands: encoder.finish(), cost, readback: None }));
+        }
         if let (Some(copy), Some(Some(image))) = (&report.copy, image) {
             let layout = wgpu::TexelCopyBufferLayout {
                 offset: 0,
@@ -241,27 +276,36 @@ impl<P: Passes> GpuWorker<P> {
                 wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
             );
         }
-        let readback = report.fetch(frame.device, resources, &mut encoder)?;
-        Ok(Some((encoder.finish(), readback)))
+        let readback = Some(report.fetch(device, resources, &mut encoder)?);
+        Ok(Some(Encoded { commands: encoder.finish(), cost, readback }))
     }
 }
 
 impl<P: Passes> Recorded for GpuWorker<P> {
+fn has_jobs(&self) -> bool {
+!self.jobs.is_empty()
+}
+
+
     fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer> {
         if let Some((_, frames)) = &mut self.failure {
             *frames = frames.saturating_add(1);
         }
-        let mut commands = Vec::new();
+        let (mut commands, mut allowance) = (Vec::new(), frame.allowance);
         while !self.jobs.is_empty()
-            && let Some(started) = guarded(frame.device, || self.start(frame)).transpose()
+            && allowance > 0.0
+            && let Some(encoded) = guarded(frame.device, || self.encode(frame, allowance)).transpose()
         {
+            self.loaded.take_if(|_| encoded.is_err());
+            let ended = encoded.map(|encoded| {
+                commands.push(encoded.commands);
+                allowance -= encoded.cost;
+                encoded.readback
+            });
+            let Some(readback) = ended.transpose() else { break };
             self.jobs.pop_front();
             self.frames_waited = 0;
-            self.loaded.take_if(|_| started.is_err());
-            self.readbacks.push_back(started.map(|(buffer, readback)| {
-                commands.push(buffer);
-                readback
-            }));
+            self.readbacks.push_back(readback);
         }
         commands
     }

@@ -3,17 +3,22 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
+use bevy::window::{Monitor, PrimaryMonitor};
 
+use super::governor::Governor;
 use super::learning::Learning;
-use super::{FlameSystems, Learn, Picture, Preparation};
+use super::{ActiveBackend, Backend, FlameSystems, Learn, Picture, Preparation};
 
-/// However slow frames are, this share of the budget is left, so that pictures still arrive.
-const LEAST_SHARE: f32 = 1.0 / 64.0;
-/// Factors on the share in a frame: it falls fast, and rises slowly.
-const FALL: f32 = 0.8;
-const RISE: f32 = 1.08;
-/// Where frames are too slow without any flames, flames may make them this many times slower.
-const SLOW_HOST_FACTOR: f32 = 1.5;
+/// The default's limit, which is more than a frame of the fastest GPU.
+const MOST_SAMPLES: u64 = 1 << 30;
+/// A frame that takes this many times the display's period has missed it.
+const LATE: f32 = 1.2;
+/// The default's target where the display's rate is not known: that for 60 Hz.
+const USUAL_FRAME_TIME: Duration = Duration::from_millis(20);
+/// The share of a frame's time for which flames may keep a back end busy. The app's own rendering needs the
+/// GPU too; the CPU's threads give way to a frame by themselves.
+const GPU_LOAD: f64 = 0.6;
+const CPU_LOAD: f64 = 0.85;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<FlameBudget>()
@@ -23,14 +28,16 @@ pub(super) fn plugin(app: &mut App) {
 
 /// A limit on the work that all compositions together may start in a frame, on average.
 ///
-/// A frame never waits for this work, but shares the GPU or the CPU's cores with it. The default is four
-/// million samples a frame, and fewer whenever frames take over 20 ms.
+/// A frame never waits for this work, but shares the GPU or the CPU's cores with it. The default rises and
+/// falls to what the back end can do at the display's own rate. A moving picture fits its samples, and then
+/// its resolution, to its share, so it is new in every frame.
 #[derive(Resource, Clone, Debug, PartialEq, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Resource, Default)]
 #[non_exhaustive]
 pub struct FlameBudget {
-    /// Samples per frame for learning and drawing, summed over all layers. At 0 nothing runs.
+    /// The most samples per frame for learning and drawing, summed over all layers. Warping and painting
+    /// count as the samples that take as long. At 0 nothing runs.
     ///
     /// A step of learning that needs more is still taken whole, and later frames start no work until it
     /// is paid for.
@@ -40,19 +47,22 @@ pub struct FlameBudget {
     /// If the app misses the target even without flames, frames may take 1.5 times as long as they do
     /// without them.
     pub frame_time: Option<Duration>,
-    in_use: u64,
+    /// Whether the display's rate takes the place of `frame_time`, for as long as that is the default's.
+#[reflect(default)]
+follows_display: bool,
+in_use: u64,
 }
 
 impl FlameBudget {
     /// A fixed budget of samples per frame, however long frames take.
     pub fn new(samples_per_frame: u64) -> Self {
-        Self { samples_per_frame, frame_time: None, in_use: samples_per_frame }
+        Self { samples_per_frame, frame_time: None, follows_display: false, in_use: samples_per_frame }
     }
 
     /// Makes the budget shrink while frames take longer than this.
     #[must_use]
     pub fn with_frame_time(self, frame_time: Duration) -> Self {
-        Self { frame_time: Some(frame_time), ..self }
+        Self { frame_time: Some(frame_time), follows_display: false, ..self }
     }
 
     /// The number of samples that the last frame was allowed to start.
@@ -63,40 +73,13 @@ impl FlameBudget {
 
 impl Default for FlameBudget {
     fn default() -> Self {
-        Self::new(4_000_000).with_frame_time(Duration::from_millis(20))
-    }
-}
-
-/// Finds the share of the budget that keeps frames short enough.
-struct Governor {
-    share: f32,
-    /// In seconds: frames of late, and frames without flames as far as that is known.
-    recent: f32,
-    host: f32,
-}
-
-impl Default for Governor {
-    fn default() -> Self {
-        Self { share: LEAST_SHARE, recent: 0.0, host: 0.0 }
-    }
-}
-
-impl Governor {
-    fn observe(&mut self, frame: f32, wanted: f32, is_idle: bool) {
-        self.recent = self.recent.lerp(frame, 0.25);
-        // With nothing left to cut, the time is the app's own.
-        self.host =
-            if is_idle || self.share <= LEAST_SHARE { self.recent } else { self.host.min(self.recent) };
-        if !is_idle {
-            let is_slow = self.recent > wanted.max(SLOW_HOST_FACTOR * self.host);
-            self.share = (self.share * if is_slow { FALL } else { RISE }).clamp(LEAST_SHARE, 1.0);
-        }
+        Self { frame_time: Some(USUAL_FRAME_TIME), follows_display: true, in_use: 0, ..Self::new(MOST_SAMPLES) }
     }
 }
 
 /// This frame's samples for each learner and each unfinished picture.
 #[derive(Resource, Default)]
-pub(crate) struct Share(u64);
+pub(crate) struct Share(pub u64);
 
 fn share_out(
     mut budget: ResMut<FlameBudget>,
@@ -105,15 +88,26 @@ fn share_out(
     time: Option<Res<Time<Real>>>,
     learners: Query<&Learn, With<Learning>>,
     pictures: Query<Ref<Picture>>,
+(backend, monitors): (Res<ActiveBackend>, Query<(&Monitor, Has<PrimaryMonitor>)>),
 ) {
     let busy = learners.iter().filter(|learn| !learn.paused).count()
         + pictures.iter().filter(|picture| picture.is_busy || picture.is_added()).count();
+    let display = monitors
+        .iter()
+        .max_by_key(|&(_, is_primary)| is_primary)
+        .and_then(|(monitor, _)| monitor.refresh_rate_millihertz)
+        .filter(|&rate| rate > 0 && budget.follows_display && budget.frame_time == Some(USUAL_FRAME_TIME));
     let in_use = budget.frame_time.zip(time).map_or(budget.samples_per_frame, |(wanted, time)| {
-        governor.observe(time.delta_secs(), wanted.as_secs_f32(), busy == 0);
-        (budget.samples_per_frame as f64 * f64::from(governor.share)).ceil() as u64
+        let wanted = display.map_or(wanted.as_secs_f32(), |millihertz| LATE * 1e3 / millihertz as f32);
+        let load = if backend.kind() == Backend::Gpu { GPU_LOAD } else { CPU_LOAD };
+        let speed = backend.executor().ok().and_then(|executor| executor.speed());
+        let paced = speed.map(|speed| load * speed * f64::from(governor.host().max(wanted / LATE)));
+        governor.observe(time.delta_secs(), wanted, busy == 0);
+        governor.samples(budget.samples_per_frame, paced)
     });
     budget.bypass_change_detection().in_use = in_use;
     share.0 = in_use.div_ceil(busy.max(1) as u64);
+    backend.gpu().iter().for_each(|gpu| gpu.set_share(share.0));
 }
 
 /// Samples that were spent beyond the share of earlier frames.
@@ -130,6 +124,6 @@ impl Allowance {
     }
 
     pub fn spend(&mut self, samples: u64) {
-        self.debt += samples;
+        self.debt = self.debt.saturating_add(samples);
     }
 }

@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 
 use super::{ActiveBackend, Allowance, Backend, Picture, PictureMode, Reporter, Share, View};
-use crate::draw::{self, Delivery, Drawing, Subject};
+use crate::draw::{self, Delivery, DrawMethod, Drawing, FirstLook, Subject};
 use crate::error::Result;
 use crate::in_bevy::to_image;
 use crate::jobs::{DrawJob, Drawn, Plan, ShownTexture, Worker};
@@ -20,13 +20,14 @@ use crate::variation::Variations;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Settings {
     mode: PictureMode,
-    seed: u64,
+method: DrawMethod,
+seed: u64,
     moving_quality: u32,
 }
 
 impl Settings {
     pub fn of(picture: &Picture) -> Self {
-        Self { mode: picture.mode, seed: picture.seed, moving_quality: picture.moving_quality.to_bits() }
+        Self { mode: picture.mode, method: picture.method, seed: picture.seed, moving_quality: picture.moving_quality.to_bits() }
     }
 }
 
@@ -143,7 +144,7 @@ impl Canvas {
                 worker.as_mut(),
                 resources.backend.executor()?,
                 self.allowance.refill(&resources.share),
-            );
+)?;
             self.allowance.spend(sent);
             picture.progress = if self.is_stale { 0.0 } else { drawing.progress() };
         }
@@ -156,7 +157,7 @@ impl Canvas {
         let Some(request) = &self.request else { return Ok(()) };
         let subject = request.subject(&resources.variations, self.plan.as_ref())?;
         self.plan = Some(subject.plan.clone());
-        let (size, is_live) = (subject.artwork.composition.size, picture.mode == PictureMode::Live);
+        let (size, is_live) = (subject.camera.size, picture.mode == PictureMode::Live);
         if let Some(device) = resources.device.as_ref().filter(|_| is_live) {
             let most = device.limits().max_texture_dimension_2d;
             limits::check(
@@ -167,7 +168,7 @@ impl Canvas {
         }
         let texture = (is_live && resources.backend.kind() == Backend::Gpu)
             .then(|| ShownTexture { id: picture.image.id(), size });
-        let first_look = is_live.then_some(picture.moving_quality);
+        let first_look = is_live.then_some(FirstLook { quality: picture.moving_quality, allowance: resources.share.0 });
         let delivery = Delivery { first_look, is_a_change, texture, seed: picture.seed };
         self.drawing = Some(Drawing::new(subject, resources.backend.executor()?, delivery, earlier)?);
         let blank = || to_image(image::RgbaImage::new(size.x, size.y));
@@ -195,19 +196,12 @@ impl Request {
     }
 
     fn subject(&self, variations: &Variations, earlier: Option<&Arc<Plan>>) -> Result<Subject> {
-        self.artwork.validate()?;
-        let framing =
-            self.view.as_ref().map(|view| view.framing(self.artwork.composition.size)).transpose()?;
-        let framed = |artwork: &Artwork| match &framing {
-            Some(framing) => framing.apply(artwork.clone()),
-            None => artwork.clone(),
-        };
-        let subject =
-            Subject::new(framed(&self.artwork), self.moments.iter().map(framed), variations, earlier)?;
-        let whole = framing
-            .filter(|_| subject.plan.has_peak_tone())
-            .map(|framing| framing.survey(self.artwork.clone()));
-        Ok(Subject { whole, ..subject })
+        let mut subject = Subject::new(self.artwork.clone(), self.moments.iter().cloned(), variations, earlier)?;
+        subject.method = self.settings.method;
+        if let Some(view) = &self.view {
+            subject.camera = view.camera(self.artwork.composition.size)?;
+        }
+        Ok(subject)
     }
 }
 

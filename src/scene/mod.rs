@@ -7,6 +7,7 @@ mod budget;
 mod canvas;
 mod failure;
 mod feed;
+mod governor;
 mod guard;
 mod learn;
 mod learning;

@@ -5,6 +5,7 @@ use bevy::prelude::*;
 
 use super::canvas::{Canvas, DrawResources, Request, Settings};
 use super::{Artworks, FlameSystems, View};
+use crate::draw::DrawMethod;
 use crate::model::{Artwork, Composition};
 
 pub(super) fn plugin(app: &mut App) {
@@ -75,8 +76,11 @@ pub struct Picture {
     pub mode: PictureMode,
     /// The seed of the random samples, and so of the noise.
     pub seed: u64,
-    /// Samples per pixel while a live picture keeps changing. More give less grain, but fewer updates.
+    /// The most samples per pixel while a live picture keeps changing. It takes fewer, and then fewer pixels,
+    /// if the [`FlameBudget`](crate::FlameBudget) does not allow so many.
     pub moving_quality: f32,
+/// Whether its layers are sampled or warped.
+pub method: DrawMethod,
     pub(super) image: Handle<Image>,
     pub(super) progress: f32,
     pub(super) is_hidden: bool,
@@ -98,13 +102,20 @@ impl Picture {
         Self {
             mode,
             seed: 0,
-            moving_quality: 8.0,
+            moving_quality: 32.0,
+method: DrawMethod::Auto,
             image,
             progress: 0.0,
             is_hidden: false,
             is_busy: false,
             new_frames: 0,
         }
+    }
+
+    /// Sets the [`method`](Self::method).
+    #[must_use]
+    pub fn with_method(self, method: DrawMethod) -> Self {
+        Self { method, ..self }
     }
 
     /// The image: sRGB with straight alpha. The handle stays the same for the component's life.

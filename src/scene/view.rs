@@ -1,14 +1,11 @@
 //! A rectangle of a composition, drawn as a picture of its own.
 
-use bevy::math::Affine2;
+use bevy::math::DVec2;
 use bevy::prelude::*;
 
 use super::Picture;
+use crate::draw::Camera;
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, limits, with_long_side};
-
-/// A part gets only its share of the samples, so more are drawn: up to this many times as many.
-const MOST_EFFORT: f32 = 16.0;
 
 /// A component that makes this entity's [`Picture`] show one rectangle of a composition.
 ///
@@ -37,6 +34,11 @@ pub struct View {
     /// The entity with the composition, if it is not this one.
     #[entities]
     pub source: Option<Entity>,
+    /// Magnifies the composition about [`center`](Self::center), before the rectangle is taken of it. A
+    /// flame whose variations are all linear stays sharp up to [`limits::ZOOM`](crate::limits::ZOOM).
+    pub zoom: f64,
+    /// The point that is in the middle, in picture space: the long side runs from -1 to 1, with y down.
+    pub center: DVec2,
 }
 
 impl Default for View {
@@ -45,20 +47,10 @@ impl Default for View {
     }
 }
 
-/// What a [`View`] asks to be drawn.
-pub(super) struct Framing {
-    size: UVec2,
-    /// From the composition's picture space to the view's: this shift, and then this zoom.
-    shift: Vec2,
-    zoom: f32,
-    /// The size that the whole composition has at the view's scale.
-    whole: Vec2,
-}
-
 impl View {
     /// A view of the composition on the same entity.
     pub fn new(rect: Rect) -> Self {
-        Self { rect, size: None, source: None }
+        Self { rect, size: None, source: None, zoom: 1.0, center: DVec2::ZERO }
     }
 
     /// A view of the composition on another entity.
@@ -72,50 +64,26 @@ impl View {
         Self { size: Some(size), ..self }
     }
 
+    /// Sets the [`zoom`](Self::zoom) and the [`center`](Self::center).
+    #[must_use]
+    pub fn with_zoom(self, zoom: f64, center: DVec2) -> Self {
+        Self { zoom, center, ..self }
+    }
+
     pub(super) fn size_for(&self, composition: UVec2) -> UVec2 {
         let part = self.rect.size() * composition.as_vec2();
         let own = part / part.max_element() * composition.max_element() as f32;
         self.size.unwrap_or(own.round().as_uvec2().max(UVec2::ONE))
     }
 
-    pub(super) fn framing(&self, composition: UVec2) -> Result<Framing> {
+    pub(super) fn camera(&self, composition: UVec2) -> Result<Camera> {
         ensure(self.rect.size().is_finite() && self.rect.size().min_element() > 0.0, || {
             "a view's rectangle must be finite, with a width and a height above 0".into()
         })?;
-        let (size, old) = (self.size_for(composition), composition.as_vec2());
-        let magnification = (size.as_vec2() / (self.rect.size() * old)).min_element();
-        Ok(Framing {
-            size,
-            shift: (0.5 - self.rect.center()) * 2.0 * old / old.max_element(),
-            zoom: magnification * old.max_element() / size.max_element() as f32,
-            whole: magnification * old,
-        })
-    }
-}
-
-impl Framing {
-    fn effort(&self) -> f32 {
-        (self.whole.element_product() / self.size.as_vec2().element_product()).min(MOST_EFFORT)
-    }
-
-    /// The artwork whose whole picture is the view.
-    pub fn apply(&self, mut artwork: Artwork) -> Artwork {
-        for flame in &mut artwork.flames {
-            flame.final_affine = Affine2::from_translation(self.shift) * flame.final_affine;
-        }
-        artwork.zoom(self.zoom);
-        artwork.composition.size = self.size;
-        artwork.composition.quality *= self.effort();
-        artwork
-    }
-
-    /// The whole artwork, in which `Peak` tone finds its largest weight, and the factor that takes
-    /// a weight there to one in the view.
-    pub fn survey(&self, mut artwork: Artwork) -> (Artwork, f32) {
-        let pixels = self.effort() * self.size.as_vec2().element_product();
-        let long_side = self.whole.max_element() * (pixels / self.whole.element_product()).sqrt();
-        let long_side = long_side.round().clamp(1.0, limits::PICTURE_SIDE as f32);
-        artwork.composition.size = with_long_side(artwork.composition.size, long_side as u32);
-        (artwork, (long_side / self.whole.max_element()).powi(2))
+        let (size, old) = (self.size_for(composition), composition.as_dvec2());
+        let magnification = (size.as_dvec2() / (self.rect.size().as_dvec2() * old)).min_element();
+        let offset = (self.rect.center().as_dvec2() - 0.5) * 2.0 * old / old.max_element();
+        let zoom = self.zoom * magnification * old.max_element() / f64::from(size.max_element());
+        Ok(Camera { center: self.center + offset / self.zoom, zoom, size })
     }
 }

@@ -9,6 +9,8 @@ use std::sync::Arc;
 use bevy::math::DVec4;
 use bevy::prelude::*;
 
+use fractal_flames_engine::layers::Round;
+
 use super::reference::{self, Reference};
 use crate::jobs::*;
 use crate::plan::layout::Role;
@@ -158,11 +160,13 @@ impl Rig {
         let job = DrawJob {
             parameters: plan.numbers(artwork).into(),
             grids: artwork.flames.iter().map(grid).collect(),
-            show: Some(Show { region: shown, peaks: vec![0.0; plan.layers.len()], texture: None }),
+            show: Some(Show { region: shown, stretched: None, peaks: vec![0.0; plan.layers.len()], texture: None }),
+rounds: (0..plan.layers.len()).map(|layer| Some(Round { keeps: false, chains: chains.of_layer(layer), warp: None })).collect(),
+samples: vec![chains.samples() as f64; plan.layers.len()],
             plan,
             region,
-            chains,
-            drawn: 0,
+            is_last: true,
+cost: chains.samples(),
         };
         self.run(self.executor().drawer(), job).pixels
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// The engine's modules from the bottom up. Each may use only those in earlier entries. Between the
 /// engine, the commands and the plugin, Cargo holds the order.
-const ENGINE: [&[&str]; 11] = [
+const ENGINE: [&[&str]; 12] = [
     &["error"],
     &["model"],
     &["variation"],
@@ -12,6 +12,7 @@ const ENGINE: [&[&str]; 11] = [
     &["format"],
     &["plan"],
     &["cpu", "gpu"],
+&["warp"],
     &["layers"],
     &["jobs"],
     &["draw", "morph", "motifs"],

@@ -11,6 +11,7 @@ use fractal_flames_engine::{Artwork, Morph, Motion};
 use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
 
 use crate::arguments::{self, Common, Size, count, number_in};
+use crate::framing::Framing;
 use crate::interrupt;
 use crate::learning::Learning;
 use crate::runner::{self, Runner};
@@ -71,7 +72,7 @@ pub struct Animate {
     /// The way from keyframe to keyframe
     #[arg(long, value_enum, default_value = "spline")]
     ease: Ease,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe, else 0]
+    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
     /// Motion blur: the share of a frame's time for which the shutter is open
@@ -83,6 +84,8 @@ pub struct Animate {
     /// With a picture: also write the flame that is learned
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+#[command(flatten)]
+framing: Framing,
     #[command(flatten)]
     pub common: Common,
     #[command(flatten)]
@@ -185,7 +188,9 @@ impl Animate {
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        (motion.looping, motion.turns) = (self.loops || keys == 1, self.turns.unwrap_or((keys == 1).into()));
+        // One keyframe turns, unless the film is a dive into it.
+        let spins = keys == 1 && !(shapes.is_empty() && self.framing.is_a_dive());
+        (motion.looping, motion.turns) = (self.loops || spins, self.turns.unwrap_or(spins.into()));
         let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys), |frames| frames as usize);
         if shapes.is_empty() {
             return self.script(artworks, motion, frames, self.blur);
@@ -193,7 +198,7 @@ impl Animate {
         if !artworks.is_empty() {
             return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
-        let (controls, shot) = (&self.viewing.controls, self.viewing.shot(self.size));
+        let (controls, shot) = (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
         let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
         Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
@@ -232,7 +237,7 @@ impl Animate {
             if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
         let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
-        Ok(Script { subject: Subject::Flames(morph, blur), frames, size, motion })
+        Ok(Script { subject: Subject::Flames { morph, blur, framing: self.framing }, frames, size, motion })
     }
 }
 

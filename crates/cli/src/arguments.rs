@@ -1,5 +1,7 @@
 //! The flags and values that several commands share.
 
+use std::str::FromStr;
+
 use bevy_math::UVec2;
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::{Artwork, limits};
@@ -74,6 +76,13 @@ pub fn number_in(low: f32, high: f32, wanted: &'static str) -> impl Fn(&str) -> 
             .filter(|value| (low..=high).contains(value))
             .ok_or_else(|| format!("it must be {wanted}"))
     }
+}
+
+/// So many finite numbers, with commas between.
+pub fn numbers<T: FromStr + Copy + Into<f64>, const N: usize>(text: &str) -> Result<[T; N], String> {
+    let number = |part: &str| part.trim().parse().ok().filter(|&number: &T| number.into().is_finite());
+    let all: Option<Vec<T>> = text.split(',').map(number).collect();
+    all.and_then(|all| all.try_into().ok()).ok_or_else(|| format!("it must be {N} numbers, with commas between"))
 }
 
 impl Size {

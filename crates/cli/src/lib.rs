@@ -12,6 +12,7 @@ mod families;
 mod files;
 mod fit;
 mod fit_shape;
+mod framing;
 mod info;
 mod interrupt;
 mod learning;

@@ -11,6 +11,7 @@ use fractal_flames_engine::format::save_picture;
 use fractal_flames_engine::{Artwork, Shape, Turntable, limits};
 
 use crate::arguments::{self, Common, Size, count};
+use crate::framing::Framing;
 use crate::runner::Runner;
 use crate::shapes::Viewing;
 use crate::{Result, files, print, usage};
@@ -34,6 +35,8 @@ pub struct Render {
     /// Leave out the background
     #[arg(long)]
     transparent: bool,
+#[command(flatten)]
+framing: Framing,
     #[command(flatten)]
     pub common: Common,
     /// Of a shape's map [default: the file's]
@@ -83,23 +86,26 @@ impl Render {
         if self.iterations.is_some() {
             return Err(usage("--iterations is for a quaternion shape; `flames convert` sets a figure's"));
         }
-        let mut artwork = self.size.into_iter().fold(artwork, |artwork, size| size.apply(artwork));
-        let composition = &mut artwork.composition;
+        let artwork = self.size.into_iter().fold(artwork, |artwork, size| size.apply(artwork));
+        let mut still = self.framing.still(artwork, self.common.seed, 1.0);
+        let composition = &mut still.artwork.composition;
+        // A zoom has more samples drawn, as fewer of them fall in view.
+        let effort = still.camera.effort(composition.size);
         if let Some(samples) = self.samples {
-            composition.quality = samples as f32 / composition.size.as_vec2().element_product();
+            composition.quality = (samples as f64 / effort) as f32 / composition.size.as_vec2().element_product();
         }
         if self.transparent {
             composition.background.alpha = 0.0;
         }
-        let samples = self.samples.unwrap_or(composition.samples());
-        Ok((runner.draw(artwork, self.common.seed, "drawing")?, samples))
+        let samples = self.samples.unwrap_or((effort * composition.samples() as f64) as u64);
+        Ok((runner.draw_with_bar(still, "drawing")?, samples))
     }
 
     fn shape(&self, mut shape: Shape, runner: &mut Runner) -> Result<RgbaImage> {
         if self.samples.is_some() {
             return Err(usage("a shape has no --samples; --cells sets its detail"));
         }
-        let (controls, mut shot) = (&self.viewing.controls, self.viewing.shot(self.size));
+        let (controls, mut shot) = (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         controls.apply(&mut shape, self.iterations)?;
         shot.background.alpha = f32::from(!self.transparent);
         Ok(Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?)

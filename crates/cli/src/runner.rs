@@ -1,13 +1,13 @@
 //! Learns and draws to the end, on the back end that was asked for, with a progress bar.
 
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 use std::time::Instant;
 
-use fractal_flames_engine::draw::{self, Delivery, Drawing, Subject};
-use fractal_flames_engine::jobs::CpuExecutor;
+use fractal_flames_engine::draw::{self, Camera, Delivery, Drawing, Subject};
+use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Drawn, Plan, Worker};
 use fractal_flames_engine::learn::shape::{ShapeSession, ShapeSettings};
 use fractal_flames_engine::learn::{Context, LearnSettings, Session, Target};
-use fractal_flames_engine::{Artwork, Checkpoint, FlameError, LearnProgress, Shape, Triangles};
+use fractal_flames_engine::{Artwork, Checkpoint, DrawMethod, FlameError, LearnProgress, Shape, Triangles};
 use image::RgbaImage;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -16,9 +16,33 @@ use crate::builds::{Build, Host};
 use crate::interrupt::is_interrupted;
 use crate::{Result, files};
 
+/// Past this zoom, so few samples fall in view that the picture is warned of.
+const GRAINY_ZOOM: f64 = 16.0;
+const GRAINY: &str = "a layer is sampled, so it gets grainy at this zoom; only flames of linear variations stay sharp";
+
 /// Does the work of a command.
 pub struct Runner {
     host: Box<dyn Host>,
+    /// The last picture's, whose memory and programs serve the next frame of a film.
+    drawer: Option<(Box<dyn Worker<DrawJob, Drawn>>, Arc<Plan>)>,
+}
+
+/// A picture to draw.
+pub(crate) struct Still {
+    pub artwork: Artwork,
+    /// Other moments, for motion blur.
+    pub moments: Vec<Artwork>,
+    pub camera: Camera,
+    pub method: DrawMethod,
+    pub seed: u64,
+}
+
+impl Still {
+    /// The artwork as it is.
+    pub fn new(artwork: Artwork, seed: u64) -> Self {
+        let camera = Camera::whole(artwork.composition.size);
+        Self { artwork, moments: Vec::new(), camera, method: DrawMethod::Auto, seed }
+    }
 }
 
 fn cpu(machine: &Machine) -> Result<CpuExecutor> {
@@ -33,7 +57,7 @@ impl Runner {
             BackendName::Gpu => true,
             BackendName::Auto => build.adapter().is_some_and(|adapter| !adapter.is_software),
         };
-        Ok(Self { host: if takes_gpu { build.gpu(machine)? } else { Box::new(cpu(machine)?) } })
+        Ok(Self { host: if takes_gpu { build.gpu(machine)? } else { Box::new(cpu(machine)?) }, drawer: None })
     }
 
     pub(crate) fn backend_name(&self) -> &'static str {
@@ -90,32 +114,41 @@ impl Runner {
 
     /// The finished picture of an artwork. `label` names the progress bar.
     pub fn draw(&mut self, artwork: Artwork, seed: u64, label: &str) -> Result<RgbaImage> {
-        let bar = progress_bar(label);
-        self.draw_blurred(artwork, Vec::new(), seed, |fraction| {
-            bar.set_position((1000.0 * fraction) as u64);
-            true
-        })
+        self.draw_with_bar(Still::new(artwork, seed), label)
     }
 
-    /// Draws with other `moments` too, for as long as `goes_on` says so of the progress.
-    pub(crate) fn draw_blurred(
-        &mut self,
-        artwork: Artwork,
-        moments: Vec<Artwork>,
-        seed: u64,
-        goes_on: impl Fn(f32) -> bool,
-    ) -> Result<RgbaImage> {
-        let (size, variations) = (artwork.composition.size, files::variations().clone());
+    pub(crate) fn draw_with_bar(&mut self, still: Still, label: &str) -> Result<RgbaImage> {
+        let bar = progress_bar(label);
+        let picture = self.draw_while(still, |fraction| {
+            bar.set_position((1000.0 * fraction) as u64);
+            true
+        });
+        self.drawer = None;
+        picture
+    }
+
+    /// Draws for as long as `goes_on` says so of the progress.
+    pub(crate) fn draw_while(&mut self, still: Still, goes_on: impl Fn(f32) -> bool) -> Result<RgbaImage> {
+        let Still { artwork, moments, camera, method, seed } = still;
+        let (size, variations) = (camera.size, files::variations().clone());
         let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed };
         'on_each_executor: loop {
-            let subject = Subject::new(artwork.clone(), moments.clone(), &variations, None)?;
+            let (worker, plan) = self.drawer.take().unzip();
+            let mut worker = worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
+            let mut subject = Subject::new(artwork.clone(), moments.clone(), &variations, plan.as_ref())?;
+            (subject.camera, subject.method) = (camera, method);
+            let plan = subject.plan.clone();
             let mut drawing = Drawing::new(subject, self.host.executor()?, delivery, None)?;
-            let (mut worker, mut picture) = (self.host.executor()?.drawer(), RgbaImage::new(size.x, size.y));
+            if drawing.is_sampled() && camera.zoom > GRAINY_ZOOM {
+                static WARNING: Once = Once::new();
+                WARNING.call_once(|| eprintln!("warning: {GRAINY}"));
+            }
+            let mut picture = RgbaImage::new(size.x, size.y);
             while !drawing.is_finished() {
                 if !goes_on(drawing.progress()) {
                     return Err("interrupted".into());
                 }
-                drawing.send(worker.as_mut(), self.host.executor()?, u64::MAX);
+                drawing.send(worker.as_mut(), self.host.executor()?, u64::MAX)?;
                 if self.host.wait()? {
                     continue 'on_each_executor;
                 }
@@ -123,6 +156,7 @@ impl Runner {
                     draw::paste(&mut picture, size.x, region, &pixels);
                 }
             }
+            self.drawer = Some((worker, plan));
             return Ok(picture);
         }
     }

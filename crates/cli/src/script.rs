@@ -1,11 +1,14 @@
 //! What the frames of a film show.
 
+use std::f64::consts::TAU;
+
 use bevy_math::prelude::*;
 use fractal_flames_engine::{Morph, Motion, Shape, Shot, Turntable};
 use image::RgbaImage;
 
 use crate::Result;
-use crate::runner::Runner;
+use crate::framing::Framing;
+use crate::runner::{Runner, Still};
 
 pub struct Script {
     pub subject: Subject,
@@ -15,8 +18,12 @@ pub struct Script {
 }
 
 pub enum Subject {
-    /// With the share of a frame's time for which the shutter is open.
-    Flames(Morph, f32),
+    Flames {
+morph: Morph,
+/// The share of a frame's time for which the shutter is open.
+blur: f32,
+framing: Framing,
+},
     Shapes(Box<Stage>),
 }
 
@@ -38,10 +45,14 @@ impl Script {
         seed: u64,
         goes_on: impl Fn(f32) -> bool,
     ) -> Result<RgbaImage> {
+        let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
         let stage = match &mut self.subject {
-            Subject::Flames(morph, blur) => {
+            Subject::Flames { morph, blur, framing } => {
                 let (artwork, moments) = morph.frame(frame, self.frames, *blur);
-                return runner.draw_blurred(artwork, moments, seed, goes_on);
+                let time = frame as f64 / steps as f64;
+                // A loop dives and comes back up, and is at rest where it turns.
+                let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };
+                return runner.draw_while(Still { moments, ..framing.still(artwork, seed, depth) }, goes_on);
             }
             Subject::Shapes(stage) => stage,
         };
@@ -49,7 +60,7 @@ impl Script {
             return Err("interrupted".into());
         }
         let (motion, count) = (self.motion, stage.keys.len());
-        let steps = self.frames.saturating_sub(usize::from(!motion.looping)).max(1);
+        
         let place = (frame * motion.legs(count)) as f32 / steps as f32;
         let [from, to] = [0, 1].map(|next| &stage.keys[(place as usize + next) % count]);
         let easing = if motion.smooth { EaseFunction::SmoothStep } else { motion.easing };

@@ -4,19 +4,9 @@ use bevy_math::prelude::*;
 use clap::Parser;
 use fractal_flames_engine::{Shape, Shot, limits};
 
-use crate::arguments::{Size, count, number_in};
+use crate::arguments::{Size, count, number_in, numbers};
 use crate::learning::SIZE;
 use crate::{Result, usage};
-
-fn numbers<const N: usize>(text: &str) -> Result<[f32; N], String> {
-    let numbers: Option<Vec<f32>> = text
-        .split(',')
-        .map(|part| part.trim().parse().ok().filter(|number: &f32| number.is_finite()))
-        .collect();
-    numbers
-        .and_then(|all| all.try_into().ok())
-        .ok_or_else(|| format!("it must be {N} numbers, with commas between"))
-}
 
 /// Cubes on the long side of a surface that is drawn or saved.
 pub const CELLS: u32 = 256;
@@ -28,7 +18,7 @@ pub struct Controls {
     #[arg(long, value_name = "X", value_parser = number_in(1e-6, 1e3, "a number from 1e-6 to 1000"))]
     sharpness: Option<f32>,
     /// Move the roots, which dissolves the shape
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<f32, 3>, allow_hyphen_values = true)]
     translate: Option<[f32; 3]>,
     /// Spread the roots
     #[arg(long, value_name = "X", value_parser = number_in(1e-3, 1e3, "a number from 0.001 to 1000"))]
@@ -68,21 +58,18 @@ pub struct Viewing {
     #[command(flatten)]
     pub controls: Controls,
     /// Degrees round the y axis, and above the horizon [default: 35,15]
-    #[arg(long, value_name = "YAW,PITCH", value_parser = numbers::<2>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "YAW,PITCH", value_parser = numbers::<f32, 2>, allow_hyphen_values = true)]
     view: Option<[f32; 2]>,
-    /// At 1 the shape fits the picture
-    #[arg(long, value_name = "X", value_parser = number_in(0.01, 100.0, "a number from 0.01 to 100"))]
-    zoom: Option<f32>,
-}
+    }
 
 impl Viewing {
-    pub fn shot(&self, size: Option<Size>) -> Shot {
+    pub fn shot(&self, size: Option<Size>, zoom: Option<f32>) -> Shot {
         let mut shot = Shot::new(match size.unwrap_or(Size::LongSide(SIZE)) {
             Size::LongSide(side) => UVec2::splat(side),
             Size::Exact(size) => size,
         });
         [shot.yaw, shot.pitch] = self.view.unwrap_or([shot.yaw, shot.pitch]);
-        shot.zoom = self.zoom.unwrap_or(shot.zoom);
+        shot.zoom = zoom.unwrap_or(shot.zoom);
         shot
     }
 
@@ -92,7 +79,7 @@ impl Viewing {
         if *self == Self::default() {
             Ok(())
         } else {
-            Err(usage("--view and --zoom are for a quaternion shape"))
+            Err(usage("--view is for a quaternion shape"))
         }
     }
 }

@@ -30,7 +30,10 @@ pub mod learn;
 pub mod motifs;
 #[doc(hidden)]
 pub mod plan;
+#[doc(hidden)]
+pub mod warp;
 
+pub use draw::DrawMethod;
 pub use error::FlameError;
 pub use format::{FileKind, Film, FlameFile};
 pub use learn::{LearnProgress, Recipe};

@@ -1,17 +1,15 @@
 // What happens to a sample of a motif after the chaos game. The formula compiler lowers and
 // differentiates these for both back ends.
 
-// The vignette starts at this radius and ends at that. Most of a framed motif lies within 1.
+// The vignette starts at this radius. Most of a framed motif lies within 1. The engine adds MOTIF_RADIUS,
+// where it ends, and GLOW_RADIUS, the deviation of the halo.
 const VIGNETTE_START = 0.95;
-const VIGNETTE_END = 1.5;
-// The deviation of the halo.
-const GLOW_RADIUS = 0.22;
 // Where a sample goes that the vignette drops. No copy takes it from there.
 const NOWHERE = 1e6;
 
 // Drops a framed sample by chance near the rim, or moves it into the halo. `draws` are from 0 to 1.
 fn soften(point: vec2f, vignette: f32, glow: f32, draws: vec4f) -> vec2f {
-    let dropped = vignette * smoothstep(VIGNETTE_START, VIGNETTE_END, length(point));
+    let dropped = vignette * smoothstep(VIGNETTE_START, MOTIF_RADIUS, length(point));
     // Box and Muller's normal deviate.
     let angle = 6.2831853 * draws.w;
     let offset = GLOW_RADIUS * sqrt(-2.0 * log(1.0 - draws.z)) * vec2f(cos(angle), sin(angle));

@@ -10,7 +10,7 @@ use super::buffer::{Planes, Row, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
 use super::machine::{Batch, Machine};
 use crate::error::Result;
-use crate::plan::{Formulas, Region};
+use crate::plan::Formulas;
 
 /// Fills a picture with the background, whose RGBA comes first among the `parameters`.
 pub fn background(parameters: &[f32], size: UVec2, picture: &mut Planes<4>) {
@@ -68,16 +68,3 @@ impl Compositor {
     }
 }
 
-/// Part of a picture as bytes of RGBA, with straight alpha.
-pub fn to_bytes(picture: &Planes<4>, part: Region) -> Vec<u8> {
-    let mut bytes = vec![0; 4 * part.area()];
-    bytes.par_chunks_mut(4 * part.size.x as usize).enumerate().for_each(|(y, bytes)| {
-        let row = picture.row(part.origin.y as usize + y);
-        for (pixel, x) in bytes.as_chunks_mut::<4>().0.iter_mut().zip(part.origin.x as usize..) {
-            let color = Vec4::from_array(row.map(|channel| channel[x]));
-            let straight = (color / color.w.max(1e-6)).with_w(color.w);
-            *pixel = (255.0 * straight + 0.5).to_array().map(|channel| channel as u8);
-        }
-    });
-    bytes
-}

@@ -22,7 +22,7 @@ pub fn levels(painter: Painter, code: &Code, grid: &Grid, totals: &[f32], levels
         grid.estimator.iter().flat_map(|estimator| &estimator.kernels).map(Kernel::new).collect();
     let reach = kernels.first().map_or(0, |kernel| kernel.reach);
     let rows = ROWS.max(4 * reach);
-    splat::clear(levels, grid);
+    splat::resize(levels, grid);
     let bands = levels.as_chunks_mut::<CHANNELS>().0[..across * down].par_chunks_mut(rows * across);
     bands.enumerate().for_each(|(band, levels)| {
         let (top, height) = (band * rows, levels.len() / across);
@@ -77,9 +77,7 @@ fn kernel_index(
         at.saturating_sub(estimator.neighbours as usize)..(at + estimator.neighbours as usize + 1).min(end)
     };
     let row = |y: usize| totals[y * across..][about(x, across)].iter().map(|bin| bin[4]).sum::<f32>();
-    let count = estimator.count_scale * about(y, totals.len() / across).map(row).sum::<f32>();
-    let whole = (count - Estimator::COUNT_SLACK).ceil().max(1.0);
-    ((estimator.steepness * whole.ln() + 0.5) as usize).min(estimator.kernels.len() - 1)
+    estimator.kernel_for(estimator.count_scale * about(y, totals.len() / across).map(row).sum::<f32>())
 }
 
 /// A Gaussian cut to a disc: the product of two profiles, over a span that narrows row by row.

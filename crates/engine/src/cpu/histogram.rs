@@ -9,11 +9,11 @@ use super::gain::Gains;
 use super::paint::{self, Painter};
 use super::splat::{self, BinAdjoints};
 use crate::plan::layout::TONE;
-use crate::plan::{CHANNELS, Pass, ToneKind, TonePrograms};
+use crate::plan::{CHANNELS, Grid, Pass, ToneKind, TonePrograms};
 
 /// Sums of samples in bins, as floats.
 #[derive(Default)]
-struct Totals(Vec<f32>);
+pub struct Totals(pub Vec<f32>);
 
 pub struct Histogram {
     tone: ToneKind,
@@ -39,7 +39,7 @@ impl Histogram {
     }
 
     fn painter<'a>(&self, pass: Pass<'a>) -> Painter<'a> {
-        Painter { block: pass.block, unit: pass.grid.unit(pass.chains.samples()), peak: self.peak }
+        Painter { block: pass.block, unit: pass.grid.unit(pass.chains.samples() as f64), peak: self.peak }
     }
 
     /// Paints one step of learning. `sample` adds the step's samples to the totals.
@@ -86,18 +86,35 @@ impl Histogram {
         gradient
     }
 
-    /// Lets `sample` add to a drawing that has `drawn` samples so far.
-    pub fn add_samples(&mut self, pass: Pass, drawn: u64, sample: impl FnOnce(&mut [f32])) {
-        if drawn == 0 {
-            splat::clear(&mut self.totals.0, pass.grid);
+    /// The totals of a drawing, to add to. Unless it `keeps` them, they hold anything, and must be written.
+    pub fn totals(&mut self, grid: &Grid, keeps: bool, pool: &Pool) -> &mut [f32] {
+        if !keeps {
+            if self.totals.0.is_empty() {
+                self.totals = *pool.take();
+            }
+            splat::resize(&mut self.totals.0, grid);
+        }
+        &mut self.totals.0
+    }
+
+    /// Lets `sample` add to a drawing, which starts afresh unless it `keeps` what it has.
+    pub fn add_samples(&mut self, pass: Pass, keeps: bool, pool: &Pool, sample: impl FnOnce(&mut [f32])) {
+        let totals = self.totals(pass.grid, keeps, pool);
+        if !keeps {
+            splat::zero(totals);
         }
         if pass.largest_opacity > 0.0 {
-            sample(&mut self.totals.0);
+            sample(totals);
         }
     }
 
+    /// Gives the totals of a finished drawing to the pool.
+    pub fn finish(&mut self, pool: &Pool) {
+        pool.give(Box::new(std::mem::take(&mut self.totals)));
+    }
+
     /// Paints a drawing of so many `samples`. With `Peak` tone it raises `peak` to the largest weight.
-    pub fn draw(&self, pass: Pass, samples: u64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
+    pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
         let Pass { block, grid, .. } = pass;
         let mut painter = Painter { block, unit: grid.unit(samples), peak: 0.0 };
         pool.with(|(Totals(levels), sums): &mut (Totals, Planes<CHANNELS>)| {

@@ -14,6 +14,7 @@ pub mod loss;
 pub mod machine;
 pub mod math;
 pub mod optimizer;
+pub mod output;
 mod paint;
 pub mod splat;
 

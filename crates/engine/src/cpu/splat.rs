@@ -62,10 +62,19 @@ pub fn find_bins<S: Simd>(simd: S, grid: &Grid, x: f32x16<S>, y: f32x16<S>) -> [
     inside.select(bin, u32x16::splat(simd, size.element_product())).to_array()
 }
 
-/// Clears `totals` for a grid. It has a vector's room to spare, for loads that run past the end.
+/// Gives `totals` the size for a grid, with a vector's room to spare for loads that run past the end.
+pub fn resize(totals: &mut Vec<f32>, grid: &Grid) {
+    resize_large(totals, CHANNELS * grid.bin_count() + LANES, 0.0);
+}
+
+pub fn zero(totals: &mut [f32]) {
+    totals.par_chunks_mut(FLUSH_WORDS).for_each(|part| part.fill(0.0));
+}
+
+/// Makes `totals` the zeros of a grid.
 pub fn clear(totals: &mut Vec<f32>, grid: &Grid) {
-    totals.clear();
-    totals.resize(CHANNELS * grid.bin_count() + LANES, 0.0);
+    resize(totals, grid);
+    zero(totals);
 }
 
 /// Adds one round of samples to `totals`. `plot` counts the samples of one of the `shares`, on a

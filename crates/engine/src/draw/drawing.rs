@@ -1,20 +1,20 @@
 //! One progressive drawing of an artwork, tile by tile and round by round.
 //!
-//! A live drawing starts with a *first look*, whose samples do not depend on the budget. A moving
-//! picture is a row of first looks, which so have the same grain and hold nothing of one another.
+//! A live drawing starts with a [`FirstLook`]. Unless the next drawing replaces it first, it then starts
+//! again at the full size and quality.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use std::time::Instant;
-
+use super::draft::{Draft, Effort, LayerMethod, texture_cost};
+use super::first_look::FirstLook;
+use super::subject::Subject;
 use super::tiles::{self, Tile};
 use crate::error::Result;
-use crate::jobs::{DrawJob, Drawn, Executor, Plan, Show, ShownTexture, Worker};
-use crate::model::Artwork;
-use crate::plan::{ROUND_SAMPLES, Region, random};
-use crate::variation::Variations;
+use crate::jobs::{DrawJob, Drawn, Executor, Show, ShownTexture, Worker};
+use crate::layers::Round;
+use crate::plan::{Chains, ROUND_SAMPLES, Region, cost, random};
 
 /// Enough for a new picture in every frame, although a GPU reports two frames late.
 const MOST_PENDING: usize = 3;
@@ -25,173 +25,162 @@ const LIVE_ROUND: u64 = 1 << 22;
 /// would flicker between grainy and smooth.
 const REST: Duration = Duration::from_millis(250);
 
-/// What is drawn.
-pub struct Subject {
-    pub plan: Arc<Plan>,
-    pub artwork: Artwork,
-    /// Others of the same plan, which share the samples.
-    pub moments: Vec<Artwork>,
-    /// If this is a view with `Peak` tone: the whole, and the factor from its weights to ours.
-    pub whole: Option<(Artwork, f32)>,
-}
-
-impl Subject {
-    /// Leaves out the `moments` that have another structure. An `earlier` plan is used again if it serves.
-    pub fn new(
-        artwork: Artwork,
-        moments: impl IntoIterator<Item = Artwork>,
-        variations: &Variations,
-        earlier: Option<&Arc<Plan>>,
-    ) -> Result<Self> {
-        let plan = Plan::new(&artwork, variations, None, earlier)?;
-        let mut alike = Vec::new();
-        for moment in moments {
-            if Arc::ptr_eq(&Plan::new(&moment, variations, None, Some(&plan))?, &plan) {
-                alike.push(moment);
-            }
-        }
-        Ok(Self { plan, artwork, moments: alike, whole: None })
-    }
-}
-
 /// How a drawing is delivered.
 #[derive(Clone, Copy)]
 pub struct Delivery {
-    /// For one that is shown while it refines: its first samples a pixel.
-    pub first_look: Option<f32>,
+    /// For one that is shown while it refines.
+    pub first_look: Option<FirstLook>,
     /// Whether it replaces a picture.
     pub is_a_change: bool,
     pub texture: Option<ShownTexture>,
     pub seed: u64,
 }
 
-/// The work on one tile, up to a number of samples.
+/// The work on one tile of a draft.
 struct Visit {
+    draft: Arc<Draft>,
     tile: Tile,
-    /// Rounds take these in turn. The last is the artwork's own.
-    parameters: Arc<[Arc<[f32]>]>,
+    /// With `Peak` tone, a tile needs the largest weight of all. A survey finds it, and shows nothing. This
+    /// is the factor from its weights to the picture's.
+    survey: Option<f32>,
+    /// Whether the tile is the whole picture, and whether it is the first that uses the draft's textures.
+    is_whole: bool,
+    is_first: bool,
+}
+
+/// What has been sent for the visit of the moment.
+#[derive(Default)]
+struct Sent {
+    rounds: u64,
+    /// As asked for, and as each layer really has them.
     samples: u64,
-    is_first_look: bool,
-    /// With `Peak` tone, a tile needs the largest weight of all. A survey finds it, and shows nothing.
-    is_survey: bool,
+    layer_samples: Vec<f64>,
 }
 
 struct PendingJob {
-    samples: u64,
-    is_survey: bool,
+    /// Its share of the finished picture's work.
+    progress: f64,
+    survey: Option<f32>,
     /// The pixels that it delivers, if any.
     shown: Option<Region>,
+    /// Whether it is one of the jobs of a first look, and not their last.
+    is_partial: bool,
 }
 
 pub struct Drawing {
-    plan: Arc<Plan>,
+    subject: Subject,
     delivery: Delivery,
     visits: VecDeque<Visit>,
-    /// Whether all visits are to one tile, so that each goes on from the last.
-    is_whole: bool,
+    /// Whether the visits are those of the first look, and how many steps smaller than the picture that is.
+    is_first_look: bool,
+    first_look_step: Option<u32>,
+    /// Of the finished picture.
+    visit_count: usize,
+    progress: f64,
     peaks: Vec<f32>,
-    peak_factor: f32,
     started: Instant,
-    // What has been sent.
-    round: u64,
-    drawn: u64,
+    sent: Sent,
+    /// The samples at which a picture that refines is next shown.
     next_show: u64,
     pending: VecDeque<PendingJob>,
-    // Samples of each layer.
-    done: f64,
-    total: f64,
 }
 
 impl Drawing {
     /// It takes over the jobs that an `earlier` drawing still has under way.
-    pub fn new(
-        subject: Subject,
-        executor: &dyn Executor,
-        delivery: Delivery,
-        earlier: Option<Self>,
-    ) -> Result<Self> {
-        let Subject { plan, artwork, moments, whole } = subject;
-        let cut = |artwork: &Artwork| tiles::cut(artwork, executor.tile_bins(plan.layers.len()));
-        let parameters: Arc<[Arc<[f32]>]> =
-            moments.iter().chain([&artwork]).map(|one| plan.numbers(one).into()).collect();
-        let tiles = cut(&artwork)?;
-        let (surveyed, survey_parameters) = match &whole {
-            Some((whole, _)) => (cut(whole)?, [plan.numbers(whole).into()].into()),
-            None if tiles.len() > 1 && plan.has_peak_tone() => (tiles.clone(), parameters.clone()),
-            None => (Vec::new(), parameters.clone()),
-        };
-        let is_whole = tiles.len() == 1 && surveyed.is_empty();
-        let samples = if plan.sampled().count() == 0 { 1 } else { artwork.composition.samples().max(1) };
-        let pixels = Region::whole(artwork.composition.size).area() as f64;
-        let first_look =
-            delivery.first_look.map(|quality| ((f64::from(quality) * pixels) as u64).clamp(1, samples));
-        let passes = first_look.map(|samples| (samples, true)).into_iter();
-        let mut visits = VecDeque::new();
-        for (samples, is_first_look) in
-            passes.chain((first_look != Some(samples)).then_some((samples, false)))
-        {
-            for (tiles, parameters, is_survey) in
-                [(&surveyed, &survey_parameters, true), (&tiles, &parameters, false)]
-            {
-                let visit = |tile: &Tile| Visit {
-                    tile: tile.clone(),
-                    parameters: parameters.clone(),
-                    samples,
-                    is_first_look,
-                    is_survey,
-                };
-                visits.extend(tiles.iter().map(visit));
-            }
-        }
+    pub fn new(subject: Subject, executor: &dyn Executor, delivery: Delivery, earlier: Option<Self>) -> Result<Self> {
+        subject.camera.validate()?;
+        let last_step = earlier.as_ref().and_then(|earlier| earlier.first_look_step);
         let inherited = earlier.into_iter().flat_map(|earlier| earlier.pending);
-        Ok(Self {
-            total: if is_whole {
-                samples as f64
-            } else {
-                visits.iter().map(|visit| visit.samples as f64).sum()
-            },
-            peaks: vec![0.0; plan.layers.len()],
-            peak_factor: whole.map_or(1.0, |(_, factor)| factor),
-            pending: inherited.map(|job| PendingJob { samples: 0, is_survey: false, ..job }).collect(),
-            plan,
+        let mut drawing = Self {
+            pending: inherited.map(|job| PendingJob { progress: 0.0, survey: None, ..job }).collect(),
+            subject,
             delivery,
-            visits,
-            is_whole,
+            visits: VecDeque::new(),
+            is_first_look: delivery.first_look.is_some(),
+            first_look_step: None,
+            visit_count: 1,
+            progress: 0.0,
+            peaks: Vec::new(),
             started: Instant::now(),
-            round: 0,
-            drawn: 0,
+            sent: Sent::default(),
             next_show: 0,
-            done: 0.0,
-        })
+        };
+        match delivery.first_look {
+            Some(first_look) => {
+                let fitted = first_look.fit(&drawing.subject, executor, last_step)?;
+                // Its filter hides about as much grain as this many times the samples would.
+                const SMOOTHING: f64 = 3.0;
+                let pixels = Region::whole(drawing.subject.camera.size).area() as f64;
+                drawing.next_show = (SMOOTHING * f64::from(first_look.quality) * pixels) as u64;
+                drawing.first_look_step = Some(fitted.step);
+                drawing.plan_visits(fitted.draft, executor)?;
+            }
+            None => drawing.plan_finished(executor)?,
+        }
+        Ok(drawing)
+    }
+
+    fn plan_finished(&mut self, executor: &dyn Executor) -> Result<()> {
+        self.is_first_look = false;
+        self.plan_visits(Draft::new(&self.subject, self.subject.camera, Effort::finished(&self.subject))?, executor)
+    }
+
+    fn plan_visits(&mut self, mut draft: Draft, executor: &dyn Executor) -> Result<()> {
+        let plan = &self.subject.plan;
+        let cut = |draft: &Draft| tiles::cut(draft, executor.tile_bins(plan.layers.len()), self.is_first_look);
+        let (survey, tiles) = (draft.survey.take(), cut(&draft)?);
+        let draft = Arc::new(draft);
+        let mut passes = match survey {
+            Some((whole, factor)) => vec![(cut(&whole)?, Arc::from(whole), Some(factor))],
+            None if tiles.len() > 1 && plan.has_peak_tone() => vec![(tiles.clone(), draft.clone(), Some(1.0))],
+            None => Vec::new(),
+        };
+        let is_whole = tiles.len() == 1 && passes.is_empty();
+        passes.push((tiles, draft, None));
+        for (tiles, draft, survey) in passes {
+            let visit = |(index, tile)| Visit { draft: draft.clone(), tile, survey, is_whole, is_first: index == 0 };
+            self.visits.extend(tiles.into_iter().enumerate().map(visit));
+        }
+        (self.visit_count, self.peaks) = (self.visits.len(), vec![0.0; plan.layers.len()]);
+        Ok(())
+    }
+
+    /// Whether any layer of the draft that is under way is sampled.
+    pub fn is_sampled(&self) -> bool {
+        self.visits.back().is_some_and(|visit| visit.draft.samples > 0)
     }
 
     pub fn is_finished(&self) -> bool {
-        self.visits.is_empty() && self.pending.is_empty()
+        !self.is_first_look && self.visits.is_empty() && self.pending.is_empty()
     }
 
     pub fn progress(&self) -> f32 {
-        if self.is_finished() { 1.0 } else { ((self.done / self.total) as f32).min(0.999) }
+        if self.is_finished() { 1.0 } else { (self.progress as f32).min(0.999) }
     }
 
     /// Whether its first look has been sent. A picture that changes in every frame would never be
     /// seen if it were dropped before that.
     pub fn may_be_dropped(&self) -> bool {
-        self.visits.front().is_none_or(|visit| !visit.is_first_look)
+        !self.is_first_look || self.visits.is_empty()
     }
 
     /// Whether the next drawing can start now. Only one that `is_alike`, live and of the same size,
     /// can take over jobs.
     pub fn may_hand_over(&self, is_alike: bool) -> bool {
-        self.pending.len() < if is_alike && self.delivery.first_look.is_some() { MOST_PENDING } else { 1 }
+        if is_alike && self.delivery.first_look.is_some() { self.has_room() } else { self.pending.is_empty() }
+    }
+
+    fn has_room(&self) -> bool {
+        self.pending.iter().filter(|job| !job.is_partial).count() < MOST_PENDING
     }
 
     /// The next pixels that have arrived.
     pub fn receive(&mut self, worker: &mut dyn Worker<DrawJob, Drawn>) -> Result<Option<(Region, Vec<u8>)>> {
         while let Some(report) = worker.poll() {
             let (report, Some(job)) = (report?, self.pending.pop_front()) else { break };
-            self.done += job.samples as f64;
-            for (peak, found) in self.peaks.iter_mut().zip(report.peaks).filter(|_| job.is_survey) {
-                *peak = peak.max(self.peak_factor * found);
+            self.progress += job.progress;
+            if let Some(factor) = job.survey {
+                self.peaks.iter_mut().zip(report.peaks).for_each(|(peak, found)| *peak = peak.max(factor * found));
             }
             if let Some(region) = job.shown.filter(|_| !report.pixels.is_empty()) {
                 return Ok(Some((region, report.pixels)));
@@ -200,68 +189,127 @@ impl Drawing {
         Ok(None)
     }
 
-    /// Sends rounds while there is room for them, and returns their samples over all layers.
-    pub fn send(
-        &mut self,
-        worker: &mut dyn Worker<DrawJob, Drawn>,
-        executor: &dyn Executor,
-        allowance: u64,
-    ) -> u64 {
-        let (layers, mut sent) = (self.plan.layers.len().max(1) as u64, 0);
-        while sent < allowance
-            && self.pending.len() < MOST_PENDING
-            && let Some(job) = self.next_round(executor, (allowance - sent) / layers)
+    /// Sends jobs while there is room for them and any `allowance` is left, and returns their cost.
+    pub fn send(&mut self, worker: &mut dyn Worker<DrawJob, Drawn>, executor: &dyn Executor, allowance: u64) -> Result<u64> {
+        // Not in the frame of the first look, which has had the allowance.
+        let has_rested = !self.delivery.is_a_change || self.started.elapsed() >= REST;
+        if self.is_first_look && self.visits.is_empty() && has_rested && allowance > 0 {
+            self.plan_finished(executor)?;
+        }
+        let mut sent = 0;
+        // The jobs of a first look go together.
+        while (sent < allowance || (self.is_first_look && self.sent.rounds > 0))
+            && self.has_room()
+            && let Some(job) = self.next_job(executor, allowance.saturating_sub(sent))
         {
-            sent += layers * job.chains.samples();
+            sent += job.cost;
             worker.submit(job);
         }
-        sent
+        Ok(sent)
     }
 
-    fn next_round(&mut self, executor: &dyn Executor, allowance: u64) -> Option<DrawJob> {
-        let (visit, is_live) = (self.visits.front()?, self.delivery.first_look.is_some());
-        let rests =
-            is_live && self.delivery.is_a_change && !visit.is_first_look && self.started.elapsed() < REST;
-        if rests || (!visit.is_survey && self.pending.iter().any(|job| job.is_survey)) {
+    /// The samples of each sampled layer in the visit's next round.
+    fn round_samples(&self, draft: &Draft, refines: bool, allowance: u64) -> u64 {
+        let smallest = draft.warm_ups().map(|warm_up| warm_up.smallest_round()).fold(SMALLEST_ROUND, u64::max);
+        // Tiles must draw the same samples, and an export must not depend on the budget.
+        let most = match self.delivery.first_look {
+            Some(_) if refines => (allowance / draft.warm_ups().count().max(1) as u64).clamp(smallest, ROUND_SAMPLES),
+            Some(_) if self.is_first_look => u64::MAX,
+            Some(_) => LIVE_ROUND,
+            None => ROUND_SAMPLES,
+        };
+        let each = draft.samples.div_ceil(draft.parameters.len() as u64);
+        each.div_ceil(each.div_ceil(most).max(1)).min(draft.samples.saturating_sub(self.sent.samples))
+    }
+
+    /// What the visit's next job adds to each layer, and the cost of that.
+    fn rounds(&self, visit: &Visit, chains: Option<Chains>, executor: &dyn Executor) -> (Vec<Option<Round>>, f64) {
+        let (draft, keeps, mut cost) = (&visit.draft, self.sent.rounds > 0, 0.0);
+        let round = |(layer, method): (usize, &LayerMethod)| match method {
+            LayerMethod::Exact => None,
+            LayerMethod::Sampled(warm_up) => {
+                let chains = chains?.of_layer(layer).with_warm_up(*warm_up);
+                cost += chains.cost();
+                Some(Round { keeps, chains, warp: None })
+            }
+            LayerMethod::Warped(warps) => {
+                let warp = warps.get(self.sent.rounds as usize)?;
+                let chains = warp.sampled.as_ref().map_or(Chains::NONE, |texture| {
+                    let seed = random::derive(self.delivery.seed, self.sent.rounds);
+                    executor.drawing_chains(seed, texture.samples).of_layer(layer).with_warm_up(self.subject.warm_up(layer))
+                });
+                let part = visit.tile.region.area() as f64 / Region::whole(draft.camera.size).area() as f64;
+                cost += cost::TAP * part * warp.picture_taps;
+                cost += if visit.is_first || warps.len() > 1 { texture_cost(warp) } else { 0.0 };
+                Some(Round { keeps, chains, warp: Some((warp.clone(), draft.warped_samples / warps.len() as f64)) })
+            }
+        };
+        (draft.methods.iter().enumerate().map(round).collect(), cost)
+    }
+
+    fn next_job(&mut self, executor: &dyn Executor, allowance: u64) -> Option<DrawJob> {
+        let visit = self.visits.front()?;
+        if visit.survey.is_none() && self.pending.iter().any(|job| job.survey.is_some()) {
             return None;
         }
-        // Tiles must draw the same samples, and an export must not depend on the budget.
-        let refines = is_live && self.is_whole && !visit.is_first_look;
-        let most = match (refines, is_live) {
-            (true, _) => allowance.clamp(SMALLEST_ROUND, LIVE_ROUND),
-            (false, true) => LIVE_ROUND,
-            (false, false) => ROUND_SAMPLES,
-        };
-        let moments = visit.parameters.len() as u64;
-        let each = visit.samples.div_ceil(moments);
-        let round = each.div_ceil(each.div_ceil(most)).min(visit.samples.saturating_sub(self.drawn));
-        let chains = executor.drawing_chains(random::derive(self.delivery.seed, self.round), round);
-        let total = self.drawn.saturating_add(chains.samples());
-        let is_last = total >= visit.samples;
-        let show = (is_last || (refines && total >= self.next_show)).then(|| Show {
+        let (draft, moments) = (&visit.draft, visit.draft.parameters.len() as u64);
+        let refines = self.delivery.first_look.is_some() && visit.is_whole && !self.is_first_look;
+        let seed = random::derive(self.delivery.seed, self.sent.rounds);
+        let chains = Some(self.round_samples(draft, refines, allowance))
+            .filter(|&samples| samples > 0)
+            .map(|samples| executor.drawing_chains(seed, samples));
+        let (rounds, mut cost) = self.rounds(visit, chains, executor);
+        let mut samples = std::mem::take(&mut self.sent.layer_samples);
+        samples.resize(rounds.len(), 0.0);
+        for (sum, round) in samples.iter_mut().zip(&rounds) {
+            *sum += round.as_ref().map_or(0.0, |round| round.warp.as_ref().map_or(round.chains.samples() as f64, |warp| warp.1));
+        }
+
+        let total = self.sent.samples.saturating_add(chains.map_or(0, Chains::samples));
+        let warp_rounds = if draft.warps().next().is_some() { moments } else { 1 };
+        let has_all_warps = self.sent.rounds + 1 >= warp_rounds;
+        let is_last = has_all_warps && total >= draft.samples;
+        let show = (is_last || (refines && has_all_warps && total >= self.next_show)).then(|| Show {
             region: visit.tile.shown,
-            peaks: if visit.is_survey { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
-            texture: self.delivery.texture.filter(|_| !visit.is_survey),
+            stretched: Some(self.subject.camera.size).filter(|&size| visit.survey.is_none() && size != draft.camera.size),
+            peaks: if visit.survey.is_some() { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
+            texture: self.delivery.texture.filter(|_| visit.survey.is_none()),
         });
-        let shown = (show.is_some() && !visit.is_survey).then_some(visit.tile.shown);
-        self.pending.push_back(PendingJob { samples: chains.samples(), is_survey: visit.is_survey, shown });
-        // A round's numbers paint it too, so one that is shown has the artwork's own.
-        let moment = if show.is_some() { moments - 1 } else { self.round % moments };
-        let job = DrawJob {
-            plan: self.plan.clone(),
-            parameters: visit.parameters[moment as usize].clone(),
-            grids: visit.tile.grids.clone(),
-            region: visit.tile.region,
-            chains,
-            drawn: self.drawn,
-            show,
-        };
-        if shown.is_some() {
+        if let Some(show) = &show {
+            cost += draft.painting_cost(&self.subject, &visit.tile.grids, total);
+            cost += cost::OUTPUT * show.delivered().area() as f64;
+        }
+        let shown = show.as_ref().filter(|_| visit.survey.is_none()).map(Show::delivered);
+        if shown.is_some() && refines {
             // Noise falls with the square root of the samples, so later rounds are shown less often.
             self.next_show = total.saturating_add(total / 2);
         }
-        (self.round, self.drawn) = if is_last && !self.is_whole { (0, 0) } else { (self.round + 1, total) };
-        self.visits.pop_front_if(|_| is_last);
+        let share = match draft.samples {
+            _ if self.is_first_look => 0.0,
+            0 => 1.0 / warp_rounds as f64,
+            samples => (total - self.sent.samples) as f64 / samples as f64,
+        };
+        let (progress, is_partial) = (share / self.visit_count as f64, self.is_first_look && !is_last);
+        self.pending.push_back(PendingJob { progress, survey: visit.survey, shown, is_partial });
+
+        // A round's numbers paint it too, so one that is shown has the artwork's own.
+        let moment = if show.is_some() { moments - 1 } else { self.sent.rounds % moments };
+        let job = DrawJob {
+            plan: self.subject.plan.clone(),
+            parameters: draft.parameters[moment as usize].clone(),
+            grids: visit.tile.grids.clone(),
+            region: visit.tile.region,
+            rounds,
+            samples: samples.clone(),
+            show,
+            is_last,
+            cost: cost.ceil() as u64,
+        };
+        self.sent = Sent { rounds: self.sent.rounds + 1, samples: total, layer_samples: samples };
+        if is_last {
+            self.sent = Sent::default();
+            self.visits.pop_front();
+        }
         Some(job)
     }
 }

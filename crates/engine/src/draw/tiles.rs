@@ -1,12 +1,12 @@
 //! Cuts a picture that is too large for a back end into tiles. Each tile draws the same samples and
-//! keeps those that fall on it, so the tiles join without a seam.
+//! keeps those that fall on it, so the tiles join without a seam. A warp draws only what is in the tile.
 
 use std::sync::Arc;
 
 use bevy_math::UVec2;
 
+use super::draft::Draft;
 use crate::error::{FlameError, Result};
-use crate::model::Artwork;
 use crate::plan::{Grid, Region};
 
 #[derive(Clone)]
@@ -17,11 +17,19 @@ pub(super) struct Tile {
     pub grids: Arc<[Grid]>,
 }
 
+/// Where no samples are repeated, a tile has at most this many bins, which holds 1920×1080. Larger ones
+/// would only take more memory.
+const EXACT_TILE_BINS: usize = 2_200_000;
+
 /// The fewest tiles of which no layer has more than `most_bins`.
-pub(super) fn cut(artwork: &Artwork, most_bins: usize) -> Result<Vec<Tile>> {
-    let size = artwork.composition.size;
-    let grids: Vec<Grid> = artwork.flames.iter().map(|flame| Grid::for_drawing(size, &flame.tone)).collect();
+pub(super) fn cut(draft: &Draft, mut most_bins: usize, is_first_look: bool) -> Result<Vec<Tile>> {
+    let (size, grids) = (draft.camera.size, &draft.grids);
     let margin = UVec2::splat(grids.iter().map(Grid::margin).max().unwrap_or(0));
+    if draft.samples == 0 && !is_first_look {
+        // Margins and gutters must stay a small part of a tile.
+        let border = |grid: &Grid| (margin.x * grid.oversample + grid.gutter + 16 * grid.oversample) as usize;
+        most_bins = most_bins.min(EXACT_TILE_BINS.max((8 * grids.iter().map(border).max().unwrap_or(0)).pow(2)));
+    }
     let fits = |side: UVec2| {
         let region = Region::whole((side + 2 * margin).min(size));
         region.area() <= most_bins

@@ -7,6 +7,9 @@ use super::setup::{GROUP, Setup};
 /// The most threads in one dispatch: within the limit of 65,535 workgroups.
 pub const MOST_THREADS: u32 = 1 << 21;
 
+/// The cost, in samples, of a thread that reads and writes a few numbers.
+const LIGHT_THREAD: f64 = 0.2;
+
 /// A name means an alias, or else a buffer of the selected layer, or else one that layers share.
 pub enum Command {
     /// Selects a layer by its index, or none, and forgets all aliases.
@@ -31,6 +34,10 @@ pub enum Command {
         kernel: &'static str,
         setup: Box<Setup>,
         groups: u32,
+        /// Roughly, in samples. It decides where a job is cut, if it is too long for one frame.
+        cost: f64,
+        /// Whether it has a thread for each item from `setup.first` to `setup.end`, and so can be cut too.
+        is_divisible: bool,
     },
 }
 
@@ -75,20 +82,26 @@ impl Commands {
 
     /// Runs so many workgroups of a kernel.
     pub fn groups(&mut self, kernel: &'static str, groups: u32) {
-        self.list.push(Command::Dispatch { kernel, setup: Box::new(self.setup), groups });
+        let (setup, cost) = (Box::new(self.setup), LIGHT_THREAD * f64::from(groups * GROUP));
+        self.list.push(Command::Dispatch { kernel, setup, groups, cost, is_divisible: false });
     }
 
-    /// Runs a thread for each of so many items.
+    /// Runs a thread for each of so many items, which has little to do.
     pub fn each(&mut self, kernel: &'static str, items: usize) {
-        self.in_parts(kernel, items, MOST_THREADS);
+        self.each_costing(kernel, items, LIGHT_THREAD);
     }
 
-    /// Like [`each`](Self::each), at most `most` at a time: drivers end a dispatch that takes 2 s.
-    pub fn in_parts(&mut self, kernel: &'static str, items: usize, most: u32) {
-        let (items, most) = (items as u32, most.clamp(1, MOST_THREADS).next_multiple_of(GROUP));
-        for first in (0..items).step_by(most as usize) {
-            (self.setup.first, self.setup.end) = (first, items.min(first + most));
-            self.groups(kernel, (self.setup.end - first).div_ceil(GROUP));
+    /// Runs a thread for each of so many items, each of which takes about as long as `cost` samples.
+    pub fn each_costing(&mut self, kernel: &'static str, items: usize, cost: f64) {
+        for first in (0..items as u32).step_by(MOST_THREADS as usize) {
+            let end = (items as u32).min(first + MOST_THREADS);
+            self.list.push(Command::Dispatch {
+                kernel,
+                setup: Box::new(Setup { first, end, ..self.setup }),
+                groups: (end - first).div_ceil(GROUP),
+                cost: cost * f64::from(end - first),
+                is_divisible: true,
+            });
         }
     }
 

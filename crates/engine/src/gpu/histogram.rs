@@ -1,21 +1,20 @@
 //! The passes that every layer of samples has, from its bins to its pixels and back: the twin of
 //! `cpu::histogram`.
 
-use std::sync::Arc;
 
-use bevy_math::{IVec2, UVec2};
+
+use bevy_math::IVec2;
 
 use super::setup::{GROUP, PARTIALS, STAT_SUMS, SUM_BYTES};
-use super::{Commands, IN_BLOCK, MOST_THREADS, Setup, Shader, ShaderOptions};
+use super::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions};
 use crate::error::Result;
 use crate::plan::layout::TONE;
-use crate::plan::{CHANNELS, Estimator, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, splat_slopes};
+use crate::plan::{CHANNELS, Estimator, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, cost, splat_slopes};
 
 /// The size of an entry of `bin_adjoints` in `splat.wgsl`.
 const BIN_ADJOINT_BYTES: usize = 64;
-/// The most bins that one thread, and one dispatch, spreads into.
+/// The most bins that one thread spreads into.
 const THREAD_SPREAD: u32 = 1 << 13;
-const DISPATCH_SPREAD: u32 = 1 << 28;
 /// Fixed-point units for a level of brightness × contrast. A level is that times a logarithm, which
 /// stays far below the 128 that would overflow.
 const LEVEL_UNITS: f32 = (1 << 25) as f32;
@@ -31,18 +30,12 @@ pub fn shaders(tone: &TonePrograms, options: ShaderOptions) -> Result<Vec<Shader
     Ok([Shader::new(["splat"]), paint].into_iter().chain(level).chain(gain).collect())
 }
 
-/// A layer's estimator, or one that spreads nothing.
-fn estimator(grid: &Grid) -> Arc<Estimator> {
-    let none =
-        || Estimator { neighbours: 0, count_scale: 1.0, steepness: 0.0, kernels: vec![[1.0, 1.0]] }.into();
-    grid.estimator.clone().unwrap_or_else(none)
-}
-
 pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &mut Commands) {
     let (pixels, bins) = (grid.region.area(), grid.bin_count());
     commands.reserve_shared("bins", 4 * CHANNELS * bins);
     commands.reserve_shared("rows", SUM_BYTES * (grid.region.size.x * grid.bins().y) as usize);
-    // The sums, the peak and its pixel.
+    commands.reserve_shared("partials", 4 * (STAT_SUMS * PARTIALS) as usize);
+// The sums, the peak and its pixel.
     commands.reserve("stats", 4 * (STAT_SUMS as usize + 2));
     if is_learning {
         // The adjoint needs each layer's sums, and a drawing's next round each layer's totals.
@@ -51,7 +44,7 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
         commands.reserve_shared("totals", SUM_BYTES * bins);
         commands.reserve_shared("sums_adjoint", SUM_BYTES * pixels);
         commands.reserve_shared("bin_adjoints", BIN_ADJOINT_BYTES * bins);
-        commands.reserve_shared("partials", 4 * (STAT_SUMS * PARTIALS) as usize);
+        
         return commands.upload("taps", &[grid.taps.clone(), splat_slopes()].concat());
     }
     commands.reserve("totals", SUM_BYTES * bins);
@@ -61,12 +54,12 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
     commands.upload("taps", &grid.taps);
     if tone.level.is_some() {
         commands.reserve_shared("levels", SUM_BYTES * bins);
-        commands.upload("kernels", &estimator(grid).kernels);
+        commands.upload("kernels", grid.estimator.as_ref().map_or(&[][..], |estimator| &estimator.kernels));
     }
 }
 
 /// The numbers of a layer's dispatches that its grid decides, with so many `samples` in its sums.
-pub fn setup(Pass { start, grid, .. }: Pass, samples: u64) -> Setup {
+pub fn setup(Pass { start, grid, .. }: Pass, samples: f64) -> Setup {
     let (bin_scale, bin_offset) = grid.to_bins();
     Setup {
         block: start,
@@ -102,9 +95,9 @@ fn convolve(tone: &TonePrograms, known_peak: f32, commands: &mut Commands) {
     let pixels = size.element_product();
     commands.each("convolve_across", (size.x * bins.y) as usize);
     commands.each("convolve_down", pixels as usize);
-    for first in (0..pixels).step_by(MOST_THREADS as usize).filter(|_| tone.kind == ToneKind::Peak) {
-        let peak_pixels = UVec2::new(first, pixels.min(first + MOST_THREADS));
-        commands.setup = Setup { peak_pixels, known_peak, ..commands.setup };
+    if tone.kind == ToneKind::Peak {
+        commands.setup.known_peak = known_peak;
+        commands.groups("find_peaks", PARTIALS / GROUP);
         commands.groups("find_peak", 1);
     }
 }
@@ -128,20 +121,25 @@ pub fn adjoint(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
 /// From the totals to the picture, for a drawing.
 pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands) {
     if tone.level.is_some() {
-        spread_levels(pass, commands);
+        if let Some(estimator) = &pass.grid.estimator {
+            spread_levels(pass, estimator, commands);
+        } else {
+            commands.each("find_levels", pass.grid.bin_count());
+        }
+        commands.alias("totals", "levels");
     }
     convolve(tone, peak, commands);
     if let Some(cells) = pass.grid.cells() {
         let (cell_side, first_centre) = (cells.side, cells.first_centre);
         commands.setup = Setup { cells: cells.count, cell_side, first_centre, ..commands.setup };
-        commands.each("find_gains", cells.count.element_product() as usize);
+        let each = cost::GAIN * f64::from(cell_side * cell_side);
+commands.each_costing("find_gains", cells.count.element_product() as usize, each);
     }
     commands.each("paint", pass.grid.region.area());
 }
 
-/// Puts flam3's levels in the place of the totals.
-fn spread_levels(Pass { block, grid, .. }: Pass, commands: &mut Commands) {
-    let estimator = estimator(grid);
+/// Fills `levels` with flam3's levels, spread by the estimator.
+fn spread_levels(Pass { block, grid, .. }: Pass, estimator: &Estimator, commands: &mut Commands) {
     let Estimator { neighbours, count_scale, steepness, .. } = *estimator;
     let (brightness, contrast) = (block[TONE as usize].exp(), block[TONE as usize + 1]);
     let fixed_point = LEVEL_UNITS / (brightness * contrast).max(1e-20);
@@ -152,7 +150,7 @@ fn spread_levels(Pass { block, grid, .. }: Pass, commands: &mut Commands) {
     let rows = (THREAD_SPREAD / side).clamp(1, side);
     for first in (-reach..=reach).step_by(rows as usize) {
         commands.setup.spread_rows = IVec2::new(first, first + rows as i32 - 1);
-        commands.in_parts("spread", grid.bin_count(), DISPATCH_SPREAD / (rows * side));
+        commands.each_costing("spread", grid.bin_count(), cost::SPREAD * f64::from(rows * side));
     }
     commands.alias("totals", "levels");
     flush(false, commands);

@@ -90,7 +90,8 @@ setup! {
     cells: UVec2,
     first_centre: Vec2,
     shown_origin: UVec2,
-    peak_pixels: UVec2,
+    /// The size to which a picture is stretched as it is delivered.
+    stretched: UVec2,
     spread_rows: IVec2,
     /// The picture's centre, in pixels.
     centre: Vec2,
@@ -155,6 +156,10 @@ setup! {
     phase: f32,
     /// The adjoint of a point of the chaos game, over that of a sample. 1 for any other layer.
     adjoint_factor: f32,
+    // A warp: where this dispatch's quads, lists and target start.
+    first_quad: u32,
+    first_list: u32,
+    first_texel: u32,
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,

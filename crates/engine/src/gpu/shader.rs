@@ -41,8 +41,7 @@ impl Shader {
     /// The shaders that every drawing needs, or every run of learning, whatever its layers.
     pub fn shared(is_learning: bool) -> Result<Vec<Self>> {
         let mut shaders = vec![Self::compositing([])?, Self::new(["reduce"])];
-        if is_learning {
-            let Formulas { loss, update, .. } = Formulas::get()?;
+        if is_learning { let Formulas { loss, update, .. } = Formulas::get()?;
             shaders.extend([
                 Self::new(["goal"]),
                 Self::new(["loss"])

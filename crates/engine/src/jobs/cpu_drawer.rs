@@ -1,10 +1,10 @@
-//! Drawing a tile on the CPU: more samples for each layer, and on request the picture so far.
+//! Drawing a tile on the CPU: a round for each layer, and on request the picture so far.
 
 use std::sync::Arc;
 
 use super::{DrawJob, Drawn, Plan, Show};
 use crate::cpu::composite::{self, Compositor};
-use crate::cpu::{Planes, Pool, Workspace};
+use crate::cpu::{Planes, Pool, Workspace, output};
 use crate::error::Result;
 use crate::layers::CpuPasses;
 use crate::plan::{CHANNELS, Region};
@@ -17,6 +17,8 @@ pub struct Drawer {
     plan: Arc<Plan>,
     layers: Vec<Box<dyn CpuPasses>>,
     pool: Pool,
+painted: Planes<4>,
+picture: Planes<4>,
 }
 
 impl Drawer {
@@ -26,26 +28,33 @@ impl Drawer {
             plan: job.plan.clone(),
             layers: job.plan.layers.iter().map(|layer| layer.kind.clone().on_cpu()).collect(),
             pool: Pool::default(),
+painted: Planes::default(),
+picture: Planes::default(),
         }));
-        for (index, layer) in drawer.layers.iter_mut().enumerate() {
-            let bytes = size_of::<[u32; CHANNELS]>() * job.grids[index].bin_count();
-            let threads = rayon::current_num_threads().min(BIN_BYTES / bytes).max(1);
-            layer.add_samples(job.pass(index), job.drawn, Workspace { pool: &drawer.pool, threads });
+        let Self { layers, pool, painted, picture, .. } = drawer;
+        let mut peaks = job.show.as_ref().map_or_else(Vec::new, |show| show.peaks.clone());
+        if job.show.is_some() {
+            composite::background(&job.parameters, job.region.size, picture);
         }
-        job.show.as_ref().map_or(Ok(Drawn::default()), |show| drawer.show(job, show))
-    }
-
-    fn show(&mut self, job: &DrawJob, show: &Show) -> Result<Drawn> {
-        // Painting needs several planes of the tile's size, which are freed with this pool.
-        let (pool, compositor) = (Pool::default(), Compositor::get()?);
-        let (mut painted, mut picture, mut peaks) =
-            (Planes::default(), Planes::default(), show.peaks.clone());
-        composite::background(&job.parameters, job.region.size, &mut picture);
-        for (index, layer) in self.layers.iter_mut().enumerate() {
-            layer.draw(job.pass(index), job.total_samples(), &mut peaks[index], &pool, &mut painted);
-            compositor.lay(&painted, &mut picture);
+        // Layer by layer, so that a drawing of one job needs the sums of only one at a time.
+        for (index, layer) in layers.iter_mut().enumerate() {
+            if let Some(round) = &job.rounds[index] {
+                let bytes = size_of::<[u32; CHANNELS]>() * job.grids[index].bin_count();
+                let threads = rayon::current_num_threads().min(BIN_BYTES / bytes).max(1);
+                layer.add_round(job.pass(index), round, Workspace { pool, threads });
+            }
+            if job.show.is_some() {
+                layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, painted);
+                Compositor::get()?.lay(painted, picture);
+            }
+            if job.is_last {
+                layer.finish(pool);
+            }
         }
-        let part = Region { origin: show.region.origin - job.region.origin, ..show.region };
-        Ok(Drawn { pixels: composite::to_bytes(&picture, part), peaks })
+        let deliver = |show: &Show| match show.stretched {
+            Some(size) => output::stretched(picture, size),
+            None => output::part(picture, Region { origin: show.region.origin - job.region.origin, ..show.region }),
+        };
+        Ok(Drawn { pixels: job.show.as_ref().map(deliver).unwrap_or_default(), peaks })
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::cpu_drawer::Drawer;
 use super::cpu_learner::Learner;
-use super::{DrawJob, Drawn, Executor, LearnJob, Learned, Worker};
+use super::{DrawJob, Drawn, Executor, LearnJob, Learned, Speedometer, Worker};
 use crate::error::{FlameError, Result};
 use crate::plan::field::FieldJob;
 use crate::plan::{Chains, lock};
@@ -18,14 +19,38 @@ const TILE_BINS: usize = 96 << 20;
 /// Beside each layer's totals: the threads' bins, and the planes that painting needs.
 const OTHER_BUFFERS: usize = 5;
 
-/// Steps before a drawing's chain is plotted. flam3 takes 15.
-const WARM_UP: u32 = 32;
+
 /// A drawing's chains are this long once there are enough of them to fill every thread's batch.
-const LONGEST_CHAIN: u64 = 2048;
+const LONGEST_CHAIN: u32 = 2048;
 const ENOUGH_CHAINS: u64 = 8192;
 
 /// The CPU back end.
-pub struct CpuExecutor(Arc<ThreadPool>);
+pub struct CpuExecutor {
+    pool: Arc<ThreadPool>,
+    clock: Arc<Mutex<Clock>>,
+}
+
+/// Times the jobs of all workers together. They share the threads, so a time counts once however many run.
+#[derive(Default)]
+struct Clock {
+    speedometer: Speedometer,
+    running: usize,
+    /// The start of the time that is not yet counted, while any job runs.
+    since: Option<Instant>,
+}
+
+impl Clock {
+    fn start(&mut self) {
+        self.running += 1;
+        self.since.get_or_insert_with(Instant::now);
+    }
+
+    fn stop(&mut self, cost: u64) {
+        self.running -= 1;
+        let since = std::mem::replace(&mut self.since, (self.running > 0).then(Instant::now));
+        self.speedometer.record(cost, since.map(|since| since.elapsed()).unwrap_or_default());
+    }
+}
 
 impl CpuExecutor {
     /// With 0 threads, one for each core.
@@ -35,7 +60,7 @@ impl CpuExecutor {
             .thread_name(|index| format!("flames {index}"))
             .start_handler(|_| yield_to_frames())
             .build();
-        pool.map(|pool| Self(Arc::new(pool)))
+        pool.map(|pool| Self { pool: Arc::new(pool), clock: Arc::default() })
             .map_err(|error| FlameError::Backend(format!("cannot start threads: {error}")))
     }
 
@@ -44,18 +69,28 @@ impl CpuExecutor {
         &self,
         work: Work<Job, State, Outcome>,
     ) -> Box<dyn Worker<Job, Outcome>> {
-        let queue = Queue { jobs: VecDeque::new(), outcomes: VecDeque::new(), idle: Some(None) };
-        Box::new(CpuWorker { pool: self.0.clone(), work, queue: Arc::new(Mutex::new(queue)) })
+        self.timed_worker(work, |_| None)
+    }
+
+    /// Like [`worker`](Self::worker). Jobs that have a `cost` count towards the back end's speed.
+    fn timed_worker<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static>(
+        &self,
+        work: Work<Job, State, Outcome>,
+        cost: fn(&Job) -> Option<u64>,
+    ) -> Box<dyn Worker<Job, Outcome>> {
+        let (jobs, outcomes, clock) = (VecDeque::new(), VecDeque::new(), self.clock.clone());
+        let queue = Queue { jobs, outcomes, idle: Some(None), cost, clock };
+        Box::new(CpuWorker { pool: self.pool.clone(), work, queue: Arc::new(Mutex::new(queue)) })
     }
 }
 
 impl Executor for CpuExecutor {
     fn learner(&self) -> Box<dyn Worker<LearnJob, Learned>> {
-        self.worker(Learner::work)
+        self.timed_worker(Learner::work, |job| Some(job.cost()))
     }
 
     fn drawer(&self) -> Box<dyn Worker<DrawJob, Drawn>> {
-        self.worker(Drawer::work)
+        self.timed_worker(Drawer::work, |job| Some(job.cost))
     }
 
     fn field(&self) -> Box<dyn Worker<FieldJob, Vec<f32>>> {
@@ -67,7 +102,11 @@ impl Executor for CpuExecutor {
     }
 
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
-        Chains::new(seed, samples, WARM_UP, (samples / ENOUGH_CHAINS).clamp(128, LONGEST_CHAIN) as u32)
+        Chains::for_drawing(seed, samples, ENOUGH_CHAINS, 128..=LONGEST_CHAIN)
+    }
+
+    fn speed(&self) -> Option<f64> {
+        lock(&self.clock).speedometer.speed()
     }
 }
 
@@ -88,6 +127,8 @@ struct Queue<Job, State, Outcome> {
     outcomes: VecDeque<Result<Outcome>>,
     /// The state that jobs keep, while no thread has it.
     idle: Option<Option<State>>,
+cost: fn(&Job) -> Option<u64>,
+clock: Arc<Mutex<Clock>>,
 }
 
 struct CpuWorker<Job, State, Outcome> {
@@ -107,9 +148,12 @@ fn take_turn<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static
         guard.idle = Some(state);
         return;
     };
-    drop(guard);
+    let timed = (guard.cost)(&job).map(|cost| (cost, guard.clock.clone()));
+drop(guard);
+timed.iter().for_each(|(_, clock)| lock(clock).start());
     // A panic on a pool's thread would abort the host's app.
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut state, &job)));
+timed.iter().for_each(|(cost, clock)| lock(clock).stop(*cost));
     lock(&queue).outcomes.push_back(
         outcome.unwrap_or_else(|_| Err(FlameError::Backend("a CPU pass failed; this is a bug".into()))),
     );

@@ -4,6 +4,7 @@ mod cpu_drawer;
 mod cpu_learner;
 mod cpu_worker;
 mod plan;
+mod speedometer;
 
 use std::sync::Arc;
 
@@ -11,7 +12,9 @@ use bevy_math::{UVec2, Vec4};
 
 pub use self::cpu_worker::CpuExecutor;
 pub use self::plan::{Plan, PlannedLayer};
+pub use self::speedometer::Speedometer;
 use crate::error::Result;
+use crate::layers::Round;
 use crate::plan::field::FieldJob;
 use crate::plan::{Chains, Damping, Goal, Grid, OptimizerStep, ParameterRule, Pass, Region, TextureId};
 
@@ -38,6 +41,11 @@ pub struct LearnJob {
 }
 
 impl LearnJob {
+    /// Its samples, over all steps and layers.
+    pub fn cost(&self) -> u64 {
+        self.steps.iter().map(|step| step.chains.samples()).sum::<u64>() * self.plan.layers.len().max(1) as u64
+    }
+
     /// The part of layer number `index` in a step. `parameters` is empty if they are on the GPU.
     pub fn pass<'a>(&self, index: usize, parameters: &'a [f32], grid: &'a Grid, step: &Step) -> Pass<'a> {
         let block = self.plan.layers[index].block.clone();
@@ -61,7 +69,7 @@ pub struct Learned {
     pub picture: Vec<Vec4>,
 }
 
-/// More samples for one tile of a picture. The back end keeps the sums from job to job.
+/// A round for one tile of a picture. The back end keeps the sums from job to job.
 #[derive(Debug)]
 pub struct DrawJob {
     pub plan: Arc<Plan>,
@@ -69,10 +77,15 @@ pub struct DrawJob {
     /// One for each layer, over `region`.
     pub grids: Arc<[Grid]>,
     pub region: Region,
-    pub chains: Chains,
-    /// Samples of each layer in the sums so far. At 0 the sums are cleared.
-    pub drawn: u64,
+    /// What it adds to each layer, if anything.
+    pub rounds: Vec<Option<Round>>,
+    /// The samples of each layer in the sums, once it is done.
+    pub samples: Vec<f64>,
     pub show: Option<Show>,
+    /// Whether the sums are of no more use after it.
+    pub is_last: bool,
+    /// In samples; see [`cost`](crate::plan::cost).
+    pub cost: u64,
 }
 
 impl DrawJob {
@@ -84,14 +97,9 @@ impl DrawJob {
             start: layer.block.start as u32,
             block,
             grid: &self.grids[index],
-            chains: self.chains.of_layer(index),
+            chains: self.rounds[index].as_ref().map_or(Chains::NONE, |round| round.chains),
             largest_opacity: layer.kind.largest_opacity(block),
         }
-    }
-
-    /// Samples of each layer in the sums once this job is done.
-    pub fn total_samples(&self) -> u64 {
-        self.drawn + self.chains.samples()
     }
 }
 
@@ -100,10 +108,19 @@ impl DrawJob {
 pub struct Show {
     /// The part of the job's region to deliver.
     pub region: Region,
+    /// The size to deliver it at, if it is a whole picture that was drawn smaller to save time.
+    pub stretched: Option<UVec2>,
     /// For each layer, the largest weight that other tiles are known to have.
     pub peaks: Vec<f32>,
     /// Where a back end on the GPU puts the pixels, instead of reporting them.
     pub texture: Option<ShownTexture>,
+}
+
+impl Show {
+    /// The pixels of the picture that it delivers.
+    pub fn delivered(&self) -> Region {
+        self.stretched.map_or(self.region, Region::whole)
+    }
 }
 
 /// An image, and the size that it has once it is ready.
@@ -136,4 +153,6 @@ pub trait Executor: Send + Sync {
     fn tile_bins(&self, layers: usize) -> usize;
     /// Chains that suit this back end for a drawing.
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains;
+    /// The cost of the jobs that it has done in a second of work, of late; if it can time them.
+    fn speed(&self) -> Option<f64>;
 }

@@ -16,7 +16,8 @@ use crate::error::Result;
 use crate::gpu::{Commands, Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Damping, Pass, ToneKind};
+use crate::plan::{Chains, Damping, Grid, Pass, ToneKind};
+use crate::warp::{Obstacle, Warp, Warpable};
 use crate::variation::Variations;
 
 /// A flame for which a layer is wanted.
@@ -65,12 +66,36 @@ pub trait Layer: Any + Debug + Send + Sync {
         0.0
     }
 
+    /// About how many steps its chains need to forget where they started, to within `tolerance` of its size.
+    fn mixing_steps(&self, _block: &[f32], _tolerance: f64) -> u32 {
+        0
+    }
+
+    /// What a warp of it needs. Outliers with less than the `faintest` share of the samples may be left out.
+    fn warpable(&self, _block: &[f32], _faintest: f64) -> Result<Warpable, Obstacle> {
+        Err("it is not made of samples")
+    }
+
+    /// What it costs to paint a drawing, in samples.
+    fn painting_cost(&self, grid: &Grid, samples_per_bin: f64) -> f64;
+
     fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses>;
 
     /// The shaders whose kernels [`on_gpu`](Self::on_gpu) dispatches.
     fn shaders(&self, options: ShaderOptions) -> Result<Vec<Shader>>;
 
     fn on_gpu(self: Arc<Self>) -> Box<dyn GpuPasses>;
+}
+
+/// What one job adds to a layer of a drawing.
+#[derive(Clone, Debug)]
+pub struct Round {
+    /// Whether the sums are kept from earlier jobs. Else they start afresh.
+    pub keeps: bool,
+    /// The chains to plot. A warp uses them for a texture that is sampled.
+    pub chains: Chains,
+    /// A warp to add in their place, and the samples that it stands for.
+    pub warp: Option<(Arc<Warp>, f64)>,
 }
 
 /// A layer's passes on the CPU, with what they keep from call to call. Pixels are premultiplied RGBA.
@@ -82,12 +107,15 @@ pub trait CpuPasses: Send + Sync {
     fn adjoint(&self, pass: Pass, damping: Damping, workspace: Workspace, by_painted: &Planes<4>)
     -> Vec<f32>;
 
-    /// Adds the pass's chains to a drawing that has `drawn` samples so far. At 0 it starts afresh.
-    fn add_samples(&mut self, _pass: Pass, _drawn: u64, _workspace: Workspace) {}
+    /// Adds a round to a drawing.
+    fn add_round(&mut self, _pass: Pass, _round: &Round, _workspace: Workspace) {}
+
+    /// Gives the memory of a finished drawing to the pool, for the next layer.
+    fn finish(&mut self, _pool: &Pool) {}
 
     /// Paints a drawing of so many `samples`. `peak` is the largest weight that other tiles have, and
     /// a layer with `Peak` tone raises it to its own.
-    fn draw(&mut self, pass: Pass, samples: u64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>);
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>);
 }
 
 /// The same passes as [`CpuPasses`], as commands for the GPU. There a layer is laid over the buffer
@@ -102,8 +130,8 @@ pub trait GpuPasses: Send {
     /// Takes `picture_adjoint` down through the layer, and writes the layer's part of `gradient`.
     fn adjoint(&self, pass: Pass, damping: Damping, commands: &mut Commands);
 
-    fn add_samples(&self, _pass: Pass, _drawn: u64, _commands: &mut Commands) {}
+    fn add_round(&mut self, _pass: Pass, _round: &Round, _commands: &mut Commands) {}
 
     /// A layer with `Peak` tone leaves its largest weight in its buffer `stats`.
-    fn draw(&mut self, pass: Pass, samples: u64, peak: f32, commands: &mut Commands);
+    fn draw(&mut self, pass: Pass, samples: f64, peak: f32, commands: &mut Commands);
 }

@@ -22,6 +22,12 @@ pub fn splat_taps(oversample: u32) -> Vec<f32> {
     splat_offsets(oversample).map(gaussian).collect()
 }
 
+/// A wider splat of the same total, which halves the grain of a picture that has few samples.
+pub fn smoothing_taps() -> Vec<f32> {
+    let total: f32 = splat_taps(1).iter().sum();
+    [1.0, 6.0, 12.0, 6.0, 1.0].map(|tap| tap / 26.0 * total).into()
+}
+
 /// The derivative of each of the learning taps by the sample's position, in pixels.
 pub fn splat_slopes() -> Vec<f32> {
     splat_offsets(SPLAT_OVERSAMPLE).map(|d| -4.0 * d * gaussian(d)).collect()
@@ -121,6 +127,13 @@ impl Estimator {
             steepness: tone.estimator_curve / Self::RADIUS_STEP,
             kernels: (0..=((largest / least).ln() / Self::RADIUS_STEP).ceil() as u32).map(kernel).collect(),
         })
+    }
+
+    /// The index of the kernel for a bin with so many samples about it.
+    #[inline(always)]
+    pub fn kernel_for(&self, count: f32) -> usize {
+        let whole = (count - Self::COUNT_SLACK).ceil().max(1.0);
+        ((self.steepness * whole.ln() + 0.5) as usize).min(self.kernels.len() - 1)
     }
 
     /// How many bins a kernel reaches to each side.

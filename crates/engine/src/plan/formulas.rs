@@ -15,6 +15,9 @@ pub const UPDATE_INPUTS: u32 = 12;
 /// The numbers of the arguments of `place` in `shaders/formulas/motif.wgsl`, and of its result.
 pub const PLACE_INPUTS: u32 = 19;
 pub const PLACE_OUTPUTS: u32 = 11;
+/// The radius at which a motif's vignette ends, and the deviation of its halo. The formulas get both.
+pub const MOTIF_RADIUS: f32 = 1.5;
+pub const GLOW_RADIUS: f32 = 0.22;
 /// The composite and the loss each take two RGBA pixels.
 pub const PIXEL_PAIR: u32 = 8;
 
@@ -62,10 +65,11 @@ impl Formulas {
     /// Compiles them at the first call.
     pub fn get() -> Result<&'static Self> {
         static FORMULAS: LazyLock<Result<Formulas>> = LazyLock::new(|| {
-            const MOTIF: &str = include_str!("../../shaders/formulas/motif.wgsl");
+            let motif = format!("const MOTIF_RADIUS = {MOTIF_RADIUS:?};\nconst GLOW_RADIUS = {GLOW_RADIUS:?};\n")
++ include_str!("../../shaders/formulas/motif.wgsl");
             Ok(Formulas {
-                soften: Source::parse(MOTIF)?.lower("soften")?,
-                place: Differentiable::of_formula(MOTIF, "place", PLACE_INPUTS)?,
+                soften: Source::parse(&motif)?.lower("soften")?,
+                place: Differentiable::of_formula(&motif, "place", PLACE_INPUTS)?,
                 over: Differentiable::of_formula(
                     include_str!("../../shaders/formulas/composite.wgsl"),
                     "over",

@@ -75,6 +75,19 @@ impl Grid {
         }
     }
 
+    /// The same with a filter that hides grain. flam3's tone has its estimator for that.
+    #[must_use]
+    pub fn smoothed(self) -> Self {
+        let taps = filter::smoothing_taps();
+        Self { gutter: taps.len() as u32 / 2, taps, ..self }
+    }
+
+    /// The same over the whole picture.
+    #[must_use]
+    pub fn whole(&self) -> Self {
+        Self { region: Region::whole(self.picture), ..self.clone() }
+    }
+
     /// The number of bins across and down.
     pub fn bins(&self) -> UVec2 {
         self.region.size * self.oversample + 2 * self.gutter
@@ -106,9 +119,9 @@ impl Grid {
 
     /// Density for each unit of a pixel's weight, once `samples` are drawn. For flam3's taps, which
     /// sum to 1, it is also the density for each unit of a bin's weight.
-    pub fn unit(&self, samples: u64) -> f32 {
+    pub fn unit(&self, samples: f64) -> f32 {
         let bins = f64::from(self.picture.max_element() * self.oversample);
-        ((bins / f64::from(self.taps.iter().sum::<f32>())).powi(2) / samples.max(1) as f64) as f32
+        ((bins / f64::from(self.taps.iter().sum::<f32>())).powi(2) / samples.max(f64::MIN_POSITIVE)) as f32
     }
 
     /// Pixels that a tile needs beyond those that it shows, for its cells to be whole.

@@ -2,6 +2,7 @@
 //! of bins, the goal, and the random stream.
 
 mod chains;
+pub mod cost;
 pub mod field;
 mod filter;
 mod formulas;
@@ -13,10 +14,10 @@ pub mod random;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, ROUND_SAMPLES};
+pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, ROUND_SAMPLES, WarmUp};
 pub use filter::{Estimator, SPLAT_OVERSAMPLE, splat_slopes};
 pub use formulas::{
-    Differentiable, Formulas, PAINT_INPUTS, PIXEL_PAIR, PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms,
+    Differentiable, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR, PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms,
     UPDATE_INPUTS,
 };
 pub use goal::{Goal, GoalTexture, TextureId};

@@ -131,6 +131,25 @@ impl Program {
             .unwrap_or(0)
     }
 
+    /// Whether its outputs are affine in its inputs, whatever its parameters and draws.
+    pub fn is_affine(&self) -> bool {
+        const CURVED: u8 = 2;
+        // Of each value as a polynomial in the inputs.
+        let mut degrees: Vec<u8> = Vec::with_capacity(self.ops.len());
+        for &op in &self.ops {
+            let degree = |node: Node| degrees[node.index()];
+            let highest = op.operands().map(degree).max().unwrap_or(0);
+            degrees.push(match op {
+                Op::Input(_) => 1,
+                Op::Unary(Unary::Negate | Unary::Hold, _) | Op::Binary(Binary::Add | Binary::Subtract, ..) => highest,
+                Op::Binary(Binary::Multiply, a, b) => CURVED.min(degree(a) + degree(b)),
+                Op::Binary(Binary::Divide, _, fixed) | Op::Select(fixed, ..) if degree(fixed) == 0 => highest,
+                _ => CURVED * highest.min(1),
+            });
+        }
+        self.outputs.iter().all(|node| degrees[node.index()] < CURVED)
+    }
+
     /// The value of every operation at one point, in double precision. `leaf` gives the inputs,
     /// parameters and draws.
     pub fn trace(&self, leaf: impl Fn(Op) -> f64) -> Vec<f64> {

@@ -90,7 +90,7 @@ impl CpuPasses for FigureOnCpu {
         }
     }
 
-    fn draw(&mut self, pass: Pass, _: u64, _: &mut f32, _: &Pool, painted: &mut Planes<4>) {
+    fn draw(&mut self, pass: Pass, _: f64, _: &mut f32, _: &Pool, painted: &mut Planes<4>) {
         self.paint(pass, false, painted);
         // Only learning reads the lines again.
         self.strokes = strokes::Strokes::default();

@@ -15,13 +15,10 @@ use crate::gpu::setup::{GROUP, PARTIALS, constants};
 use crate::gpu::{Commands, Setup, Shader, histogram};
 use crate::layers::GpuPasses;
 use crate::model::Escape;
-use crate::plan::{Damping, Pass};
+use crate::plan::{Damping, Pass, cost};
 
 /// The size of `Joint` in `shaders/lsystem.wgsl`.
 const JOINT_BYTES: usize = 32;
-/// Lines, and iterations over all pixels, in one dispatch.
-const DISPATCH_LINES: u32 = 1 << 16;
-const DISPATCH_ITERATIONS: u32 = 1 << 29;
 
 pub fn shader(form: &Form) -> Result<Shader> {
     let own = match form {
@@ -59,14 +56,6 @@ impl FigureOnGpu {
         Self { layer, has_moves: false }
     }
 
-    /// The lines that the GPU places itself.
-    fn lines(&self) -> usize {
-        match self.layer.form {
-            Form::Curve { pieces, traced, .. } => pieces.pow(traced) as usize,
-            _ => self.layer.moves.len(),
-        }
-    }
-
     fn set_up(&self, pass: Pass, lines: usize, is_learning: bool, commands: &mut Commands) {
         let form = &self.layer.form;
         let (parts, depth) = match *form {
@@ -83,14 +72,14 @@ impl FigureOnGpu {
             line_bits: layout::line_bits(lines),
             softness: layout::softness(is_learning),
             subsamples: form.subsamples(is_learning),
-            ..histogram::setup(pass, 0)
+            ..histogram::setup(pass, 1.0)
         };
     }
 
     /// Lays the figure over the picture. `uploaded` counts the lines in `segments`, if the CPU placed them.
     fn paint(&self, pass: Pass, uploaded: Option<usize>, is_learning: bool, commands: &mut Commands) {
         let (form, lines, pixels) =
-            (&self.layer.form, uploaded.unwrap_or(self.lines()), pass.grid.region.area());
+            (&self.layer.form, uploaded.unwrap_or(self.layer.lines()), pass.grid.region.area());
         self.set_up(pass, lines, is_learning, commands);
         if let Form::LSystem(_) = form {
             for round in 0..=rounds(lines) {
@@ -106,22 +95,18 @@ impl FigureOnGpu {
         if !matches!(form, Form::Julia { .. }) {
             commands.each("place_segments", if uploaded.is_some() { 0 } else { lines });
             commands.each("clear_nearest", 2 * pixels);
-            commands.in_parts("find_nearest", lines, DISPATCH_LINES);
-            commands.in_parts(
-                "find_rivals",
-                if commands.setup.copy_lines > 0 { lines } else { 0 },
-                DISPATCH_LINES,
-            );
-        }
-        commands.each("keep_below", if is_learning { pixels } else { 0 });
-        let Setup { depth, subsamples, .. } = commands.setup;
-        commands.in_parts("paint", pixels, DISPATCH_ITERATIONS / (depth.max(1) * subsamples * subsamples));
+            commands.each_costing("find_nearest", lines, cost::LINE);
+            commands.each_costing("find_rivals", if commands.setup.copy_lines > 0 { lines } else { 0 }, cost::LINE);
+}
+commands.each("keep_below", if is_learning { pixels } else { 0 });
+        
+        commands.each_costing("paint", pixels, form.pixel_cost(is_learning));
     }
 }
 
 impl GpuPasses for FigureOnGpu {
     fn prepare(&mut self, pass: Pass, is_learning: bool, commands: &mut Commands) {
-        let (form, lines, pixels) = (&self.layer.form, self.lines(), pass.grid.region.area());
+        let (form, lines, pixels) = (&self.layer.form, self.layer.lines(), pass.grid.region.area());
         if is_learning {
             commands.reserve("below", 16 * pixels);
             commands.reserve_shared("partials", 4 * (form.block_len() * PARTIALS) as usize);
@@ -145,7 +130,7 @@ impl GpuPasses for FigureOnGpu {
     }
 
     fn adjoint(&self, pass: Pass, damping: Damping, commands: &mut Commands) {
-        let (form, lines) = (&self.layer.form, self.lines());
+        let (form, lines) = (&self.layer.form, self.layer.lines());
         self.set_up(pass, lines, true, commands);
         if let Form::LSystem(_) = form {
             commands.alias("joints", joints(rounds(lines))[1]);
@@ -158,7 +143,7 @@ impl GpuPasses for FigureOnGpu {
         }
     }
 
-    fn draw(&mut self, pass: Pass, _: u64, _: f32, commands: &mut Commands) {
+    fn draw(&mut self, pass: Pass, _: f64, _: f32, commands: &mut Commands) {
         let deep = layout::deep_lines(&self.layer.form, pass.block, pass.grid);
         if let Some(lines) = &deep {
             commands.upload("segments", lines.as_flattened());

@@ -13,7 +13,7 @@ use bevy_math::{Affine2, Rect, Vec2};
 use crate::families::Segment;
 use crate::families::curve::{Maps, PIECE_LEN};
 use crate::model::{Escape, Figure, LSystem, Pen};
-use crate::plan::Grid;
+use crate::plan::{Grid, cost};
 use crate::plan::layout::{FINAL_AFFINE, Role, Walk};
 
 pub const POSITION: u32 = 6;
@@ -110,6 +110,12 @@ impl Form {
         } else {
             1
         }
+    }
+
+    /// The most that it costs to paint a pixel, in samples.
+    pub fn pixel_cost(&self, is_learning: bool) -> f64 {
+        let iterations = if let Self::Julia { iterations, .. } = self { *iterations } else { 0 };
+        (1.0 + cost::ITERATION * f64::from(iterations)) * f64::from(self.subsamples(is_learning).pow(2))
     }
 }
 

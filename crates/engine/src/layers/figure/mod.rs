@@ -15,6 +15,7 @@ use crate::families::lsystem::Move;
 use crate::gpu::{Shader, ShaderOptions};
 use crate::model::{Figure, Flame, LayerKind};
 use crate::plan::layout::Walk;
+use crate::plan::{Grid, cost};
 
 #[derive(Debug)]
 pub struct FigureLayer {
@@ -27,6 +28,14 @@ impl FigureLayer {
     pub fn new(figure: &Figure) -> Self {
         let form = Form::of(figure);
         Self { moves: if let Form::LSystem(system) = &form { system.moves() } else { Vec::new() }, form }
+    }
+
+    /// The lines that are traced whole.
+    fn lines(&self) -> usize {
+        match self.form {
+            Form::Curve { pieces, traced, .. } => pieces.pow(traced) as usize,
+            _ => self.moves.len(),
+        }
     }
 }
 
@@ -43,6 +52,10 @@ impl Layer for FigureLayer {
         if let Some(figure) = &mut flame.figure {
             walk.figure(figure, flame.final_affine);
         }
+    }
+
+    fn painting_cost(&self, grid: &Grid, _: f64) -> f64 {
+        self.form.pixel_cost(false) * grid.region.area() as f64 + cost::LINE * self.lines() as f64
     }
 
     fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {

@@ -22,26 +22,46 @@ pub struct Chooser {
     pub shares: Vec<f32>,
 }
 
+/// The generators' weights, of which the largest is 1.
+pub fn weights(game: &ChaosGame, block: &[f32]) -> Vec<f32> {
+    let log_weights = || game.generators.iter().map(|slot| block[(slot.offset + LOG_WEIGHT) as usize]);
+    let largest = log_weights().fold(f32::MIN, f32::max);
+    log_weights().map(|log| (log - largest).exp()).collect()
+}
+
+/// The weights of the next generator: one row, or with transitions one for each previous generator.
+pub fn rows(game: &ChaosGame, block: &[f32]) -> Vec<Vec<f32>> {
+    let weights = weights(game, block);
+    let Some(at) = game.transitions else { return vec![weights] };
+    let row = |factors: &[f32]| {
+        let row: Vec<f32> = factors.iter().zip(&weights).map(|(factor, weight)| factor * weight).collect();
+        // A generator with nowhere to go is followed by any.
+        if row.iter().any(|&weight| weight > 0.0) { row } else { weights.clone() }
+    };
+    block[at as usize..].chunks(weights.len()).take(weights.len()).map(row).collect()
+}
+
+/// The [`rows`] as chances, which sum to 1 in each.
+pub fn chances(game: &ChaosGame, block: &[f32]) -> Vec<Vec<f64>> {
+    let normalized = |row: Vec<f32>| {
+        let total: f64 = row.iter().copied().map(f64::from).sum();
+        row.into_iter().map(|weight| f64::from(weight) / total).collect()
+    };
+    rows(game, block).into_iter().map(normalized).collect()
+}
+
+/// The share of the chains at each generator, one step after they had these `shares`.
+pub fn next_shares(chances: &[Vec<f64>], shares: &[f64]) -> Vec<f64> {
+    let mut next = vec![0.0; shares.len()];
+    for (row, share) in chances.iter().cycle().zip(shares) {
+        next.iter_mut().zip(row).for_each(|(next, chance)| *next += share * chance);
+    }
+    next
+}
+
 impl Chooser {
     pub fn new(game: &ChaosGame, block: &[f32]) -> Self {
-        let generators = game.generators.len();
-        let log_weights = || game.generators.iter().map(|slot| block[(slot.offset + LOG_WEIGHT) as usize]);
-        let largest = log_weights().fold(f32::MIN, f32::max);
-        let weights: Vec<f32> = log_weights().map(|log| (log - largest).exp()).collect();
-        let rows: Vec<Vec<f32>> = match game.transitions {
-            None => vec![weights.clone()],
-            Some(at) => {
-                let matrix = block[at as usize..].chunks(generators).take(generators);
-                let row = |factors: &[f32]| {
-                    factors.iter().zip(&weights).map(|(factor, weight)| factor * weight).collect::<Vec<f32>>()
-                };
-                // A generator with nowhere to go is followed by any.
-                matrix
-                    .map(row)
-                    .map(|row| if row.iter().any(|&weight| weight > 0.0) { row } else { weights.clone() })
-                    .collect()
-            }
-        };
+        let (generators, weights, rows) = (game.generators.len(), weights(game, block), rows(game, block));
         let (mut bounds, mut guide) = (Vec::new(), Vec::new());
         for row in &rows {
             let (total, mut so_far, start) = (row.iter().sum::<f32>(), 0.0, guide.len());

@@ -10,8 +10,9 @@ use super::sampler_adjoint::Sweep;
 use crate::cpu::histogram::Histogram;
 use crate::cpu::splat::{self, BinAdjoints};
 use crate::cpu::{Planes, Pool, Workspace};
-use crate::layers::CpuPasses;
+use crate::layers::{CpuPasses, Round};
 use crate::plan::{Chains, Damping, Pass};
+use crate::warp::cpu::Textures;
 
 /// Chains that step together. Their points, keys and colours stay in the first-level cache.
 pub const BATCH: u32 = 1024;
@@ -25,16 +26,18 @@ pub struct FlameOnCpu {
     layer: Arc<FlameLayer>,
     code: GameCode,
     histogram: Histogram,
+textures: Textures,
 }
 
 impl FlameOnCpu {
     pub fn new(layer: Arc<FlameLayer>) -> Self {
-        Self { code: GameCode::new(&layer.game), histogram: Histogram::new(&layer.tone), layer }
+        let (code, histogram) = (GameCode::new(&layer.game), Histogram::new(&layer.tone));
+Self { code, histogram, textures: Textures::default(), layer }
     }
 }
 
 /// Adds the samples of a pass to `totals`.
-fn sample(sampler: &Sampler, pass: Pass, Workspace { pool, threads }: Workspace, totals: &mut [f32]) {
+pub fn sample(sampler: &Sampler, pass: Pass, Workspace { pool, threads }: Workspace, totals: &mut [f32]) {
     for round in pass.chains.rounds() {
         let fixed_point = round.fixed_point(pass.largest_opacity);
         let shares: Vec<Chains> =
@@ -89,18 +92,23 @@ impl CpuPasses for FlameOnCpu {
         })
     }
 
-    fn add_samples(&mut self, pass: Pass, drawn: u64, workspace: Workspace) {
-        self.histogram.add_samples(pass, drawn, |totals| {
-            sample(
-                &Sampler::new(&self.layer.game, &self.code, pass.block, Sink::Bins(pass.grid)),
-                pass,
-                workspace,
-                totals,
-            )
+    fn add_round(&mut self, pass: Pass, round: &Round, workspace: Workspace) {
+        if let Some((warp, samples)) = &round.warp {
+            self.textures.fill(warp, None);
+            let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
+            return self.textures.draw(pass.grid, *samples, round.keeps, totals);
+        }
+        self.histogram.add_samples(pass, round.keeps, workspace.pool, |totals| {
+            let sampler = Sampler::new(&self.layer.game, &self.code, pass.block, Sink::Bins(pass.grid));
+            sample(&sampler, pass, workspace, totals)
         });
     }
 
-    fn draw(&mut self, pass: Pass, samples: u64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
+    fn finish(&mut self, pool: &Pool) {
+        self.histogram.finish(pool);
+    }
+
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
         self.histogram.draw(pass, samples, peak, pool, painted);
     }
 }

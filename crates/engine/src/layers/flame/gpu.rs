@@ -6,8 +6,9 @@ use bevy_math::UVec2;
 
 use super::{ChaosGame, FlameLayer, layout};
 use crate::gpu::{Commands, Setup, histogram};
-use crate::layers::GpuPasses;
+use crate::layers::{GpuPasses, Round};
 use crate::plan::{Chains, Damping, Pass};
+use crate::warp::gpu::Textures;
 
 /// The top bits of a draw that index the guide in `shaders/chooser.wgsl`.
 pub const GUIDE_BITS: u32 = 8;
@@ -15,8 +16,8 @@ pub const GUIDE_BITS: u32 = 8;
 pub const COMMON_QUADS: u32 = (layout::VARIATIONS + 1).div_ceil(4);
 /// The groups of four numbers in the largest uniform buffer that WebGPU promises.
 pub const UNIFORM_QUADS: u32 = 4096;
-/// Samples in one dispatch of the sweep.
-const SWEEP_SAMPLES: u32 = 1 << 22;
+/// A sweep takes about this many times as long as sampling.
+const SWEEP_COST: f64 = 3.0;
 
 /// The layout of a flame's tables, in groups of four numbers; see `shaders/chooser.wgsl`.
 #[derive(Clone, Copy)]
@@ -75,6 +76,17 @@ impl ChaosGame {
         commands.each("align_records", tables.choices as usize);
     }
 
+    /// Plots the pass's chains into `totals`, each sample with this `weight`.
+    pub fn sample(&self, pass: Pass, keeps: bool, weight: f32, commands: &mut Commands) {
+        self.tabulate(commands);
+        for (index, round) in pass.chains.rounds().enumerate() {
+            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
+            run_chains("sample", round, 1.0, commands);
+            commands.setup.fixed_point /= weight;
+            histogram::flush(keeps || index > 0, commands);
+        }
+    }
+
     /// Writes the flame's gradient, from all sweeps since the last call.
     pub fn collect(&self, commands: &mut Commands) {
         commands.each("collect", self.differentiable_len());
@@ -85,29 +97,38 @@ impl ChaosGame {
 /// Sweeps back over `chains`, whose samples find their adjoints in `bin_adjoints`.
 pub fn sweep(chains: Chains, Damping { clip, discount, .. }: Damping, commands: &mut Commands) {
     commands.setup = Setup { clip, discount, ..commands.setup };
-    run_chains("sweep", chains, SWEEP_SAMPLES, commands);
+    run_chains("sweep", chains, SWEEP_COST, commands);
 }
 
-/// Runs a kernel with a thread for each chain, at most `samples` samples at a time.
-pub fn run_chains(kernel: &'static str, chains: Chains, samples: u32, commands: &mut Commands) {
+/// Runs a kernel with a thread for each chain, which takes `cost` times as long as sampling it.
+pub fn run_chains(kernel: &'static str, chains: Chains, cost: f64, commands: &mut Commands) {
     let seed = UVec2::new(chains.seed as u32, (chains.seed >> 32) as u32);
     let Chains { first: first_chain, warm_up, length, .. } = chains;
     commands.setup = Setup { seed, first_chain, warm_up, length, ..commands.setup };
-    commands.in_parts(kernel, chains.count as usize, samples / length);
+    commands.each_costing(kernel, chains.count as usize, cost * Chains { count: 1, ..chains }.cost());
 }
 
 pub struct FlameOnGpu {
     layer: Arc<FlameLayer>,
     is_prepared: bool,
+textures: Textures,
 }
 
 impl FlameOnGpu {
     pub fn new(layer: Arc<FlameLayer>) -> Self {
-        Self { layer, is_prepared: false }
+        Self { layer, is_prepared: false, textures: Textures::default() }
     }
 
-    fn set_up(&self, pass: Pass, samples: u64, commands: &mut Commands) {
+    fn set_up(&self, pass: Pass, samples: f64, commands: &mut Commands) {
         commands.setup = self.layer.game.setup(histogram::setup(pass, samples));
+    }
+
+    fn add_samples(&self, pass: Pass, keeps: bool, commands: &mut Commands) {
+        self.set_up(pass, pass.chains.samples() as f64, commands);
+        if pass.largest_opacity <= 0.0 {
+            return histogram::flush_nothing(keeps, commands);
+        }
+        self.layer.game.sample(pass, keeps, 1.0, commands);
     }
 }
 
@@ -120,12 +141,12 @@ impl GpuPasses for FlameOnGpu {
     }
 
     fn forward(&self, pass: Pass, commands: &mut Commands) {
-        self.add_samples(pass, 0, commands);
+        self.add_samples(pass, false, commands);
         histogram::forward(&self.layer.tone, pass, commands);
     }
 
     fn adjoint(&self, pass: Pass, damping: Damping, commands: &mut Commands) {
-        self.set_up(pass, pass.chains.samples(), commands);
+        self.set_up(pass, pass.chains.samples() as f64, commands);
         histogram::adjoint(&self.layer.tone, pass, commands);
         if pass.largest_opacity > 0.0 {
             sweep(pass.chains, damping, commands);
@@ -133,20 +154,14 @@ impl GpuPasses for FlameOnGpu {
         self.layer.game.collect(commands);
     }
 
-    fn add_samples(&self, pass: Pass, drawn: u64, commands: &mut Commands) {
-        self.set_up(pass, drawn + pass.chains.samples(), commands);
-        if pass.largest_opacity <= 0.0 {
-            return histogram::flush_nothing(drawn > 0, commands);
-        }
-        self.layer.game.tabulate(commands);
-        for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
-            run_chains("sample", round, u32::MAX, commands);
-            histogram::flush(drawn > 0 || index > 0, commands);
+    fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
+        match &round.warp {
+            Some((warp, samples)) => self.textures.draw(warp, pass.grid, *samples, round.keeps, commands, |_, _| {}),
+            None => self.add_samples(pass, round.keeps, commands),
         }
     }
 
-    fn draw(&mut self, pass: Pass, samples: u64, peak: f32, commands: &mut Commands) {
+    fn draw(&mut self, pass: Pass, samples: f64, peak: f32, commands: &mut Commands) {
         self.set_up(pass, samples, commands);
         histogram::draw(&self.layer.tone, pass, peak, commands);
     }

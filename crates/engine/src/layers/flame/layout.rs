@@ -17,6 +17,7 @@ pub const FINAL_GENERATOR: u32 = HEADER_LEN;
 
 // Within a motif's numbers, which start with its frame.
 pub const VIGNETTE: u32 = 6;
+pub const GLOW: u32 = 7;
 pub const OWN_COLORS: u32 = 8;
 pub const MOTIF_LEN: u32 = 9;
 

@@ -1,9 +1,11 @@
 //! The layer of a fractal flame: the samples of the chaos game, plotted where they fall.
 
+mod affine;
 mod chooser;
 pub(super) mod cpu;
 pub(super) mod gpu;
 pub mod layout;
+mod mixing;
 mod programs;
 pub(super) mod sampler;
 pub(super) mod sampler_adjoint;
@@ -11,15 +13,16 @@ mod shaders;
 
 use std::sync::Arc;
 
-use bevy_math::Affine2;
+use bevy_math::{Affine2, DVec2};
 
 use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
 use crate::model::{Flame, Generator, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Differentiable, ToneKind, TonePrograms};
-use crate::variation::VariationDefinition;
+use crate::plan::{Differentiable, Grid, ToneKind, TonePrograms, cost};
+use crate::warp::{self, Obstacle, Warpable};
+use crate::variation::{Op, Program, VariationDefinition};
 
 /// The variations of a generator, in order.
 type Blend = Vec<Arc<VariationDefinition>>;
@@ -136,6 +139,12 @@ impl ChaosGame {
         self.structure.final_blend.is_some()
     }
 
+    /// Where a generator takes a point, in double precision. `draw` gives its random numbers.
+    fn apply(&self, block: &[f32], generator: usize, point: DVec2, draw: impl Fn(u32) -> f32) -> DVec2 {
+        let Slot { offset, program } = self.generators[generator];
+        evaluate(&self.programs[program as usize].forward, &block[offset as usize..], point, draw)
+    }
+
     /// The most numbers that one of its generators has.
     pub fn longest_generator(&self) -> u32 {
         self.structure.blends.iter().map(|blend| layout::generator_len(blend)).max().unwrap_or(0)
@@ -152,6 +161,16 @@ impl ChaosGame {
         let picked = self.generators.iter().filter(|slot| number(slot, layout::LOG_WEIGHT).exp() > 0.0);
         picked.map(|slot| number(slot, layout::OPACITY)).fold(0.0, f32::max)
     }
+}
+
+/// The first two outputs of a program, at a point.
+fn evaluate(program: &Program, numbers: &[f32], point: DVec2, draw: impl Fn(u32) -> f32) -> DVec2 {
+    DVec2::from_slice(&program.evaluate(|op| match op {
+        Op::Input(axis) => point[axis as usize],
+        Op::Parameter(offset) => numbers[offset as usize].into(),
+        Op::Draw(n) => draw(n).into(),
+        _ => 0.0,
+    }))
 }
 
 #[derive(Debug)]
@@ -191,6 +210,18 @@ impl Layer for FlameLayer {
         self.game.largest_opacity(block)
     }
 
+    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> u32 {
+        self.game.mixing_steps(block, tolerance)
+    }
+
+    fn warpable(&self, block: &[f32], faintest: f64) -> Result<Warpable, Obstacle> {
+        self.game.affine_system(block, faintest).map(Warpable::System)
+    }
+
+    fn painting_cost(&self, grid: &Grid, samples_per_bin: f64) -> f64 {
+        cost::painting(grid, self.tone.level.is_some(), samples_per_bin)
+    }
+
     fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {
         Box::new(cpu::FlameOnCpu::new(self))
     }
@@ -198,6 +229,7 @@ impl Layer for FlameLayer {
     fn shaders(&self, options: ShaderOptions) -> Result<Vec<Shader>> {
         let mut shaders = histogram::shaders(&self.tone, options)?;
         shaders.extend(self.game.shaders(options, Shader::new(["bins", "sampler_bins"])));
+shaders.extend((!options.is_learning).then(warp::gpu::shader));
         Ok(shaders)
     }
 

@@ -54,6 +54,18 @@ pub struct Palette {
 }
 
 impl Palette {
+    pub fn new(game: &ChaosGame, block: &[f32]) -> Option<Self> {
+        let (at, count) = game.palette?;
+        let colors = block[at as usize..].chunks(3).take(count as usize);
+        Some(Self {
+            colors: colors.map(|rgb| Vec4::new(rgb[0], rgb[1], rgb[2], 1.0)).collect(),
+            smooth: block[SMOOTH as usize],
+            is_plain: block[SMOOTH as usize] == 0.0
+                && (!game.has_final_generator() || block[(FINAL_GENERATOR + COLOR + 1) as usize] == 0.0),
+            final_position: block[(FINAL_GENERATOR + COLOR) as usize],
+        })
+    }
+
     /// The position that is plotted, in colours: moved by the final generator, then scaled.
     #[inline(always)]
     pub fn place(&self, position: f32, final_speed: f32) -> f32 {
@@ -145,32 +157,24 @@ pub struct Scratch {
     bins: Vec<u32>,
 }
 
+impl Coloring {
+    /// Of the generator whose numbers are at this offset.
+    pub fn new(game: &ChaosGame, block: &[f32], offset: u32) -> Self {
+        let color = Vec4::from_slice(&block[(offset + COLOR) as usize..]);
+        let opacity = block[(offset + OPACITY) as usize];
+        match game.palette {
+            Some(_) => Self { color: Vec4::X * color.x, speed: color.y, opacity },
+            None => Self { color: color.with_w(1.0) * color.w, speed: block[SPEED as usize], opacity },
+        }
+    }
+}
+
 impl<'a> Sampler<'a> {
     pub fn new(game: &'a ChaosGame, code: &'a GameCode, block: &'a [f32], sink: Sink<'a>) -> Self {
-        let coloring = |offset: u32| {
-            let color = Vec4::from_slice(&block[(offset + COLOR) as usize..]);
-            let opacity = block[(offset + OPACITY) as usize];
-            match game.palette {
-                Some(_) => Coloring { color: Vec4::X * color.x, speed: color.y, opacity },
-                None => {
-                    Coloring { color: color.with_w(1.0) * color.w, speed: block[SPEED as usize], opacity }
-                }
-            }
-        };
-        let palette = game.palette.map(|(at, count)| Palette {
-            colors: block[at as usize..]
-                .chunks(3)
-                .take(count as usize)
-                .map(|rgb| Vec4::new(rgb[0], rgb[1], rgb[2], 1.0))
-                .collect(),
-            smooth: block[SMOOTH as usize],
-            is_plain: block[SMOOTH as usize] == 0.0
-                && (!game.has_final_generator() || block[(FINAL_GENERATOR + COLOR + 1) as usize] == 0.0),
-            final_position: block[(FINAL_GENERATOR + COLOR) as usize],
-        });
+        let palette = Palette::new(game, block);
         let mut order: Vec<u32> = (0..game.generators.len() as u32).collect();
         order.sort_by_key(|&generator| game.generators[generator as usize].program);
-        let colorings = game.generators.iter().map(|slot| coloring(slot.offset)).collect();
+        let colorings = game.generators.iter().map(|slot| Coloring::new(game, block, slot.offset)).collect();
         Self { game, code, block, sink, chooser: Chooser::new(game, block), colorings, palette, order }
     }
 
@@ -208,12 +212,16 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Runs a batch of chains again, and leaves every step in `scratch.steps`.
+    /// Runs a batch of chains again, and leaves its steps in `scratch.steps`, from the last that is untaped on.
     pub fn replay(&self, chains: Chains, scratch: &mut Scratch) {
-        let steps = chains.warm_up + chains.length;
-        self.start(chains, steps as usize + 1, scratch);
-        for step in 1..=steps {
-            self.advance(chains, step, [step as usize - 1, step as usize], scratch);
+        let (steps, untaped) = (chains.warm_up + chains.length, chains.untaped_steps());
+        self.start(chains, (steps - untaped) as usize + 1, scratch);
+        for step in 1..=untaped {
+            self.advance(chains, step, [0, 1], scratch);
+            scratch.steps.swap(0, 1);
+        }
+        for (index, step) in (untaped + 1..=steps).enumerate() {
+            self.advance(chains, step, [index, index + 1], scratch);
         }
     }
 

@@ -60,9 +60,10 @@ impl Sweep {
         let steps = std::mem::take(&mut self.scratch.steps);
         self.reset(sampler, &steps[0]);
         let typical = bins.typical;
-        let last = (chains.warm_up + chains.length) as usize;
+        let warm_up = (chains.warm_up - chains.untaped_steps()) as usize;
+let last = warm_up + chains.length as usize;
         for index in (1..=last).rev() {
-            let (step, is_plotted) = (&steps[index], index > chains.warm_up as usize);
+            let (step, is_plotted) = (&steps[index], index > warm_up);
             self.carry(step, steps.get(index + 1).filter(|_| index < last));
             with_simd!(_ => self.gather(sampler, [&steps[index - 1], step], is_plotted.then_some(bins), damping.discount));
             self.pull_back(

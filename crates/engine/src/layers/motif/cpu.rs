@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bevy_math::{Affine2, Vec2, Vec3A, Vec4};
+use bevy_math::{Vec2, Vec3A, Vec4};
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
@@ -11,17 +11,18 @@ use rayon::prelude::*;
 use super::MotifLayer;
 use super::batch::{self, Batch};
 use super::cloud::{Cloud, Packet};
-use super::layout::{COPY_LEN, LOG_SHARE, OWN_GAIN, TINT};
+use super::layout::COPY_LEN;
+use super::placed::{Placed, place_copies, run_place};
 use crate::cpu::buffer::{LANES, prefetch};
-use crate::cpu::code::{Code, CodePair};
-use crate::cpu::histogram::Histogram;
-use crate::cpu::machine::{self, Machine};
+use crate::cpu::code::CodePair;
+use crate::cpu::histogram::{Histogram, Totals};
+
 use crate::cpu::splat::{self, BinAdjoint, BinAdjoints, Bins, find_bins};
 use crate::cpu::{Planes, Pool, Workspace, with_simd};
-use crate::layers::CpuPasses;
-use crate::layers::flame::cpu::sweep;
+use crate::layers::{CpuPasses, Round};
+use crate::layers::flame::cpu::{sample, sweep};
 use crate::layers::flame::sampler::{GameCode, Sampler, Sink};
-use crate::plan::layout::{FINAL_AFFINE, TONE};
+use crate::warp::cpu::Textures;
 use crate::plan::{Chains, Damping, Grid, PLACE_INPUTS, PLACE_OUTPUTS, Pass, random};
 
 /// A step of learning is cut into about this many batches, for threads to share.
@@ -29,18 +30,6 @@ const BATCHES: u64 = 8;
 /// The samples in a batch. Fewer would leave the chaos game too few chains for SIMD; with more, a
 /// cloud would not stay in the cache.
 const BATCH_SAMPLES: Range<u64> = 1 << 16..1 << 20;
-
-/// A copy, ready for samples.
-struct Placed {
-    /// From the framed motif to picture space.
-    affine: Affine2,
-    /// Its alpha is 0, and that of `own_gain` 1, so that a sample keeps its own alpha.
-    tint: Vec4,
-    own_gain: Vec4,
-    share: f32,
-    /// Its share and those of the copies before it.
-    cumulative_share: f32,
-}
 
 /// What the samples of one copy add up to in the adjoint.
 #[derive(Clone, Copy, Default)]
@@ -68,59 +57,19 @@ pub struct MotifOnCpu {
     code: GameCode,
     place: CodePair,
     histogram: Histogram,
+textures: Textures,
 }
 
 impl MotifOnCpu {
     pub fn new(layer: Arc<MotifLayer>) -> Self {
         let (code, place) = (GameCode::new(&layer.game), CodePair::new(&layer.formulas.place));
-        Self { code, place, histogram: Histogram::new(&layer.tone), layer }
+        Self { code, place, histogram: Histogram::new(&layer.tone), textures: Textures::default(), layer }
     }
-}
-
-/// Runs the formula `place`, or its adjoint, on all copies at once. `extra` are the inputs after the
-/// formula's own. Each input and output is a list over the copies.
-fn run_place(
-    code: &Code,
-    layer: &MotifLayer,
-    block: &[f32],
-    extra: Vec<Vec<f32>>,
-    outputs: u32,
-) -> Vec<Vec<f32>> {
-    let (records, len) = (layer.records(block), layer.copies.next_multiple_of(LANES));
-    let own = (0..COPY_LEN as usize).map(|at| records.iter().map(|record| record[at]).collect());
-    let shared = (FINAL_AFFINE..TONE).chain([layer.own_colors_at()]).map(|at| vec![block[at as usize]; len]);
-    let mut inputs: Vec<Vec<f32>> = own.chain(shared).chain(extra).collect();
-    inputs.iter_mut().for_each(|input| input.resize(len, 0.0));
-    let mut results = vec![vec![0.0; len]; outputs as usize];
-    let batch = machine::Batch {
-        inputs: &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-        outputs: &mut results.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-        ..Default::default()
-    };
-    Machine::default().run(code, batch);
-    results
 }
 
 impl<'a> Copier<'a> {
     fn new(layer: &'a MotifLayer, code: &'a GameCode, place: &CodePair, pass: Pass<'a>) -> Self {
-        let placed = run_place(&place.forward, layer, pass.block, Vec::new(), PLACE_OUTPUTS);
-        let log_shares = &placed[LOG_SHARE][..layer.copies];
-        let largest = log_shares.iter().copied().fold(f32::MIN, f32::max);
-        let total: f32 = log_shares.iter().map(|log| (log - largest).exp()).sum();
-        let mut so_far = 0.0;
-        let copy = |index: usize| {
-            let weight = (log_shares[index] - largest).exp();
-            so_far += weight;
-            Placed {
-                affine: Affine2::from_cols_array(&std::array::from_fn(|at| placed[at][index])),
-                tint: Vec3A::from_array(std::array::from_fn(|channel| placed[TINT + channel][index]))
-                    .extend(0.0),
-                own_gain: Vec3A::splat(placed[OWN_GAIN][index]).extend(1.0),
-                share: weight / total,
-                cumulative_share: so_far / total,
-            }
-        };
-        Self { layer, code, pass, copies: (0..layer.copies).map(copy).collect() }
+        Self { layer, code, pass, copies: place_copies(&place.forward, layer, pass.block) }
     }
 
     /// They do not depend on the number of threads, and so neither does the result.
@@ -330,13 +279,30 @@ impl CpuPasses for MotifOnCpu {
         })
     }
 
-    fn add_samples(&mut self, pass: Pass, drawn: u64, workspace: Workspace) {
-        self.histogram.add_samples(pass, drawn, |totals| {
-            Copier::new(&self.layer, &self.code, &self.place, pass).sample(workspace, totals);
-        });
+    fn add_round(&mut self, pass: Pass, round: &Round, workspace: Workspace) {
+        let Some((warp, samples)) = &round.warp else {
+            return self.histogram.add_samples(pass, round.keeps, workspace.pool, |totals| {
+                Copier::new(&self.layer, &self.code, &self.place, pass).sample(workspace, totals);
+            });
+        };
+        if let Some(texture) = warp.sampled.as_ref().filter(|_| !self.textures.hold(warp)) {
+            let (block, grid) = (&texture.block[..], &texture.grid);
+            let own = Pass { block, grid, largest_opacity: self.layer.game.largest_opacity(block), ..pass };
+            workspace.pool.with(|Totals(totals)| {
+                splat::clear(totals, grid);
+                sample(&Sampler::new(&self.layer.game, &self.code, block, Sink::Bins(grid)), own, workspace, totals);
+                self.textures.fill(warp, Some((&totals.as_chunks().0[..grid.bin_count()], own.chains.samples())));
+            });
+        }
+        let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
+        self.textures.draw(pass.grid, *samples, round.keeps, totals);
     }
 
-    fn draw(&mut self, pass: Pass, samples: u64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
+    fn finish(&mut self, pool: &Pool) {
+        self.histogram.finish(pool);
+    }
+
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
         self.histogram.draw(pass, samples, peak, pool, painted);
     }
 }

@@ -9,9 +9,11 @@ use super::layout::COPY_LEN;
 use crate::error::Result;
 use crate::gpu::setup::constants;
 use crate::gpu::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions, histogram};
-use crate::layers::GpuPasses;
+use crate::layers::{GpuPasses, Round};
 use crate::layers::flame::gpu::{run_chains, sweep};
-use crate::plan::{Chains, Damping, PLACE_INPUTS, PLACE_OUTPUTS, Pass};
+use crate::plan::{CHANNELS, Chains, Damping, PLACE_INPUTS, PLACE_OUTPUTS, Pass};
+use crate::warp::gpu::Textures;
+use crate::warp::{self, SampledTexture};
 
 /// The sizes of `CloudPoint`, `Placed` and `mat4x4f` in the shaders.
 const POINT_BYTES: usize = 32;
@@ -25,7 +27,7 @@ const BATCH_SAMPLES: u32 = 1 << 21;
 pub fn shaders(layer: &MotifLayer, options: ShaderOptions) -> Result<Vec<Shader>> {
     let place = &layer.formulas.place;
     let mut shaders = histogram::shaders(&layer.tone, options)?;
-    let sink = Shader::new(["motif_cloud", "motif_sampler"]).with(&constants!(FARTHEST_POINT));
+    let sink = Shader::new(["bins", "motif_cloud", "motif_sampler"]).with(&constants!(FARTHEST_POINT));
     shaders.extend(layer.game.shaders(ShaderOptions { is_learning: layer.learns_motif, ..options }, sink));
     if options.is_learning && !layer.learns_motif {
         shaders.push(layer.game.gradient_shader());
@@ -36,17 +38,19 @@ pub fn shaders(layer: &MotifLayer, options: ShaderOptions) -> Result<Vec<Shader>
             .with(&place.forward.to_wgsl("place", PLACE_INPUTS, &IN_BLOCK))
             .with(&place.adjoint.to_wgsl("place_adjoint", PLACE_INPUTS + PLACE_OUTPUTS, &IN_BLOCK)),
     );
-    Ok(shaders)
+    shaders.extend((!options.is_learning).then(warp::gpu::shader));
+Ok(shaders)
 }
 
 pub struct MotifOnGpu {
     layer: Arc<MotifLayer>,
     is_prepared: bool,
+textures: Textures,
 }
 
 impl MotifOnGpu {
     pub fn new(layer: Arc<MotifLayer>) -> Self {
-        Self { layer, is_prepared: false }
+        Self { layer, is_prepared: false, textures: Textures::default() }
     }
 
     fn batches(&self, chains: Chains) -> impl Iterator<Item = Batch> + use<> {
@@ -54,7 +58,7 @@ impl MotifOnGpu {
         Batch::split(chains, BATCH_SAMPLES.min(CLOUD_POINTS * batch::reuse(copies)), copies)
     }
 
-    fn set_up(&self, pass: Pass, samples: u64, commands: &mut Commands) {
+    fn set_up(&self, pass: Pass, samples: f64, commands: &mut Commands) {
         let MotifLayer { game, copies, .. } = &*self.layer;
         commands.setup = Setup {
             copies: *copies as u32,
@@ -64,11 +68,43 @@ impl MotifOnGpu {
             ..game.setup(histogram::setup(pass, samples))
         };
     }
+
+    fn add_samples(&self, pass: Pass, keeps: bool, commands: &mut Commands) {
+        self.set_up(pass, pass.chains.samples() as f64, commands);
+        if pass.largest_opacity <= 0.0 {
+            return histogram::flush_nothing(keeps, commands);
+        }
+        self.layer.game.tabulate(commands);
+        commands.each("place_copies", self.layer.copies);
+        commands.groups("share_out", 1);
+        for (index, round) in pass.chains.rounds().enumerate() {
+            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
+            for batch in self.batches(round) {
+                fill_cloud(batch, commands);
+                commands.each_costing("splat_copies", (batch.packets * PACKET) as usize, 1.0);
+            }
+            histogram::flush(keeps || index > 0, commands);
+        }
+    }
+}
+
+/// Plots the framed motif at the start of `texels`. A cloud of no points sends the sampler straight to the bins.
+fn sample_texture(MotifLayer { game, .. }: &MotifLayer, texture: &SampledTexture, chains: Chains, commands: &mut Commands) {
+    let SampledTexture { block, grid, .. } = texture;
+    let pass = Pass { start: 0, block, grid, chains, largest_opacity: game.largest_opacity(block) };
+    commands.reserve_shared("bins", 4 * CHANNELS * grid.bin_count());
+commands.upload("motif_parameters", block);
+    commands.alias("parameters", "motif_parameters");
+    commands.alias("totals", "texels");
+    commands.setup = game.setup(histogram::setup(pass, 1.0));
+    game.sample(pass, false, (chains.samples() as f32).recip(), commands);
+    commands.alias("parameters", "parameters");
+    commands.alias("totals", "totals");
 }
 
 fn fill_cloud(Batch { cloud, packets, phase }: Batch, commands: &mut Commands) {
     commands.setup = Setup { packets, phase, cloud_len: cloud.samples() as u32, ..commands.setup };
-    run_chains("sample", cloud, u32::MAX, commands);
+    run_chains("sample", cloud, 1.0, commands);
 }
 
 impl GpuPasses for MotifOnGpu {
@@ -88,12 +124,12 @@ impl GpuPasses for MotifOnGpu {
     }
 
     fn forward(&self, pass: Pass, commands: &mut Commands) {
-        self.add_samples(pass, 0, commands);
+        self.add_samples(pass, false, commands);
         histogram::forward(&self.layer.tone, pass, commands);
     }
 
     fn adjoint(&self, pass: Pass, damping: Damping, commands: &mut Commands) {
-        self.set_up(pass, pass.chains.samples(), commands);
+        self.set_up(pass, pass.chains.samples() as f64, commands);
         histogram::adjoint(&self.layer.tone, pass, commands);
         let rounds = pass.chains.rounds().filter(|_| pass.largest_opacity > 0.0);
         for batch in rounds.flat_map(|round| self.batches(round)) {
@@ -110,25 +146,14 @@ impl GpuPasses for MotifOnGpu {
         commands.groups("collect_copies", 1);
     }
 
-    fn add_samples(&self, pass: Pass, drawn: u64, commands: &mut Commands) {
-        self.set_up(pass, drawn + pass.chains.samples(), commands);
-        if pass.largest_opacity <= 0.0 {
-            return histogram::flush_nothing(drawn > 0, commands);
-        }
-        self.layer.game.tabulate(commands);
-        commands.each("place_copies", self.layer.copies);
-        commands.groups("share_out", 1);
-        for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
-            for batch in self.batches(round) {
-                fill_cloud(batch, commands);
-                commands.each("splat_copies", (batch.packets * PACKET) as usize);
-            }
-            histogram::flush(drawn > 0 || index > 0, commands);
-        }
+    fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
+        let Some((warp, samples)) = &round.warp else { return self.add_samples(pass, round.keeps, commands) };
+        self.textures.draw(warp, pass.grid, *samples, round.keeps, commands, |texture, commands| {
+            sample_texture(&self.layer, texture, pass.chains, commands)
+        });
     }
 
-    fn draw(&mut self, pass: Pass, samples: u64, peak: f32, commands: &mut Commands) {
+    fn draw(&mut self, pass: Pass, samples: f64, peak: f32, commands: &mut Commands) {
         self.set_up(pass, samples, commands);
         histogram::draw(&self.layer.tone, pass, peak, commands);
     }

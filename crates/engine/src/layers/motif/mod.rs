@@ -17,6 +17,8 @@ mod cloud;
 mod cpu;
 mod gpu;
 pub mod layout;
+mod placed;
+mod warpable;
 
 use std::sync::Arc;
 
@@ -31,7 +33,8 @@ use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Formulas, ToneKind, TonePrograms};
+use crate::plan::{Formulas, Grid, ToneKind, TonePrograms, cost};
+use crate::warp::{Obstacle, Warpable};
 
 #[derive(Debug)]
 pub struct MotifLayer {
@@ -106,6 +109,18 @@ impl Layer for MotifLayer {
     fn largest_opacity(&self, block: &[f32]) -> f32 {
         let has_weight = self.records(block).iter().any(|copy| copy[LOG_WEIGHT as usize].exp() > 0.0);
         if has_weight { self.game.largest_opacity(block) } else { 0.0 }
+    }
+
+    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> u32 {
+        self.game.mixing_steps(block, tolerance)
+    }
+
+    fn warpable(&self, block: &[f32], _: f64) -> Result<Warpable, Obstacle> {
+        self.copies_to_warp(block).map(Warpable::Copies)
+    }
+
+    fn painting_cost(&self, grid: &Grid, samples_per_bin: f64) -> f64 {
+        cost::painting(grid, self.tone.level.is_some(), samples_per_bin)
     }
 
     fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {

@@ -132,7 +132,7 @@ impl BoldnessControl {
             let width = picture.width();
             paste(picture, width, region, &pixels);
         }
-        drawing.send(worker.as_mut(), executor, u64::MAX);
+        drawing.send(worker.as_mut(), executor, u64::MAX)?;
         if drawing.is_finished() {
             return Ok(Some(self.psnr(&Pixels::on_grid(picture, GRID).values)));
         }

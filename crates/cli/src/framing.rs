@@ -1,0 +1,71 @@
+//! The flags that say which part of a flame is drawn, and how.
+
+use bevy_math::DVec2;
+use clap::{Args, ValueEnum};
+use fractal_flames_engine::draw::Camera;
+use fractal_flames_engine::{Artwork, DrawMethod, limits};
+
+use crate::arguments::numbers;
+use crate::runner::Still;
+use crate::{Result, usage};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MethodName {
+    /// Warp each layer where that gives the same picture, and else sample it
+    Auto,
+    /// The chaos game, which draws any flame
+    Sample,
+    /// Fast and free of grain, for flames of linear variations and for motifs
+    Warp,
+}
+
+fn zoom(text: &str) -> Result<f64, String> {
+    let zoom = text.parse().ok().filter(|zoom| (0.01..=limits::ZOOM as f64).contains(zoom));
+    zoom.ok_or_else(|| format!("it must be a number from 0.01 to {:e}", limits::ZOOM))
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Framing {
+    /// Magnify by this; at 1 the flame or shape fits the picture. A film of flames dives from 1 to it
+    #[arg(long, value_name = "X", value_parser = zoom)]
+    zoom: Option<f64>,
+    /// The point of the flame to zoom in on, where the long side runs from -1 to 1, with y down [default: 0,0]
+    #[arg(long, value_name = "X,Y", value_parser = numbers::<f64, 2>, allow_hyphen_values = true)]
+    center: Option<[f64; 2]>,
+    /// How flames are drawn [default: auto]
+    #[arg(long, value_enum)]
+    method: Option<MethodName>,
+}
+
+impl Framing {
+    /// The zoom of a shape, which takes no other of these flags.
+    pub fn shape_zoom(&self) -> Result<Option<f32>> {
+        const LARGEST: f64 = 100.0;
+        if self.center.is_some() || self.method.is_some() {
+            return Err(usage("--center and --method are for flames, not for a quaternion shape"));
+        }
+        if self.zoom.is_some_and(|zoom| zoom > LARGEST) {
+            return Err(usage(format!("a shape's --zoom must be a number from 0.01 to {LARGEST}")));
+        }
+        Ok(self.zoom.map(|zoom| zoom as f32))
+    }
+
+    pub fn is_a_dive(&self) -> bool {
+        self.zoom.is_some_and(|zoom| zoom != 1.0)
+    }
+
+    /// The picture of an artwork, at this share of the way from the whole of it to what the flags ask for.
+    pub fn still(&self, artwork: Artwork, seed: u64, depth: f64) -> Still {
+        let (end, target) = (self.zoom.unwrap_or(1.0), self.center.map_or(DVec2::ZERO, DVec2::from));
+        // The zoom grows by the same factor in each frame. The target slides to the middle of the picture at
+        // an even pace, and so never leaves it.
+        let zoom = end.powf(depth);
+        let center = if self.is_a_dive() { target - (1.0 - depth) * target / zoom } else { target };
+        let method = match self.method {
+            None | Some(MethodName::Auto) => DrawMethod::Auto,
+            Some(MethodName::Sample) => DrawMethod::Sample,
+            Some(MethodName::Warp) => DrawMethod::Warp,
+        };
+        Still { camera: Camera { center, zoom, size: artwork.composition.size }, method, ..Still::new(artwork, seed) }
+    }
+}

@@ -1,0 +1,227 @@
+//! One way to draw a subject: at some size and quality, with a method for each layer.
+
+use std::sync::Arc;
+
+use bevy_math::UVec2;
+
+use super::subject::{DrawMethod, Subject, refusal};
+use super::Camera;
+use crate::error::Result;
+use crate::jobs::Executor;
+use crate::model::{Flam3Tone, Tone, limits, with_long_side};
+use crate::plan::{Chains, Grid, Region, ToneKind, WarmUp, cost};
+use crate::warp::{Obstacle, Warp, Wish, knob};
+
+/// A warp may take this many taps in the place of each sample, and at least so many: small pictures are
+/// cheap, and their blur shows most.
+const TAPS_PER_SAMPLE: f64 = 0.12;
+const FEWEST_TAPS: f64 = 4e6;
+/// A warp has no grain, so it is worth the cost of at least this many samples a pixel.
+const WARP_WORTH: f64 = 32.0;
+/// Past this zoom the sampler has too few samples in view to be the judge.
+const SAMPLED_ZOOM: f64 = 4.0;
+/// A zoom makes the `Density` tone's cells larger, but no larger than this share of the long side.
+const LARGEST_CELL: f64 = 1.0 / 32.0;
+
+/// How much work a draft may take.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Samples a pixel, for a layer that is sampled.
+    pub quality: f64,
+    /// For a layer that is warped: the most taps, the most samples in a texture, and quads in a stage.
+    pub most_taps: f64,
+    pub most_texture_samples: f64,
+    pub most_quads: usize,
+    /// Whether it trades the tone's own filters for cheap ones that hide grain.
+    pub is_rough: bool,
+}
+
+impl Effort {
+    pub fn finished(subject: &Subject) -> Self {
+        Self {
+            quality: subject.artwork().composition.quality.into(),
+            most_taps: f64::MAX,
+            most_texture_samples: f64::MAX,
+            most_quads: 1 << 15,
+            is_rough: false,
+        }
+    }
+}
+
+pub(super) enum LayerMethod {
+    /// A figure, which is only painted.
+    Exact,
+    Sampled(WarmUp),
+    /// One warp for each moment.
+    Warped(Vec<Arc<Warp>>),
+}
+
+pub(super) struct Draft {
+    pub camera: Camera,
+    /// The vector of each moment. The last is the artwork's own.
+    pub parameters: Vec<Arc<[f32]>>,
+    pub methods: Vec<LayerMethod>,
+    /// Of the whole picture.
+    pub grids: Vec<Grid>,
+    /// Of each layer that is sampled; or 0 if none is.
+    pub samples: u64,
+    /// The samples that a warped layer stands for: as many as give the quality in view, at any zoom.
+    pub warped_samples: f64,
+    /// With `Peak` tone, a part needs the largest weight of the whole. This is the whole, and the factor
+    /// from its weights to ours.
+    pub survey: Option<(Box<Draft>, f32)>,
+}
+
+/// flam3's tone with no supersampling, and an estimator that is narrow, and so cheap, but always on.
+fn rough(tone: &Flam3Tone, is_sampled: bool) -> Flam3Tone {
+    const RADIUS: f32 = 3.0;
+    const CURVE: f32 = 0.35;
+    let estimator_radius = if is_sampled { RADIUS } else { 0.0 };
+    Flam3Tone { supersample: 1, estimator_radius, estimator_minimum: 0.0, estimator_curve: CURVE, ..tone.clone() }
+}
+
+fn grid(tone: &Tone, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid {
+    /// With fewer samples a pixel than this, a rough picture is smoothed.
+    const GRAINY: f64 = 16.0;
+    let mut grid = match tone {
+        Tone::Flam3(tone) if effort.is_rough => Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled))),
+        Tone::Flam3(_) => Grid::for_drawing(camera.size, tone),
+        _ if effort.is_rough && is_sampled && effort.quality < GRAINY => Grid::for_drawing(camera.size, tone).smoothed(),
+        _ => Grid::for_drawing(camera.size, tone),
+    };
+    if let Tone::Density(tone) = tone {
+        let own = f64::from(tone.scale).recip();
+        let cell = f64::from(camera.size.max_element()) * (camera.zoom * own).min(LARGEST_CELL.max(own));
+        grid.cell = (cell > 1.0).then_some(cell as f32);
+    }
+    grid
+}
+
+/// What the textures of a warp cost, which all tiles share.
+pub(super) fn texture_cost(warp: &Warp) -> f64 {
+    let sampled = warp.sampled.iter().map(|texture| texture.samples as f64 + cost::BIN * texture.grid.bin_count() as f64);
+    cost::TAP * warp.stage_taps + sampled.sum::<f64>()
+}
+
+/// The warps of a layer, unless it is better sampled.
+fn warps(subject: &Subject, layer: usize, camera: &Camera, effort: Effort) -> Result<Option<Vec<Arc<Warp>>>> {
+    let (artwork, is_auto) = (subject.artwork(), subject.method == DrawMethod::Auto);
+    // The sampler's own noise is part of the `Peak` tone, and its haze part of flam3's picture of a slow flame.
+    let needs_samples = || subject.tone(layer) == Some(ToneKind::Peak) || subject.warm_up(layer) == WarmUp::AsFlam3;
+    if subject.method == DrawMethod::Sample || !subject.has_samples(layer) {
+        return Ok(None);
+    }
+    let (pixels, moments) = (Region::whole(camera.size).area() as f64, subject.moments.len() as f64);
+    let (samples, part) = (f64::from(artwork.composition.quality) * pixels, camera.effort(artwork.composition.size));
+    let wish = Wish {
+        camera: camera.affine(),
+        grid: &grid(&artwork.flames[layer].tone, camera, effort, false),
+        taps: (knob("TPS", TAPS_PER_SAMPLE) * samples).max(FEWEST_TAPS).min(effort.most_taps) / moments,
+        samples: part * samples / moments,
+        most_samples: effort.most_texture_samples / moments,
+        most_quads: effort.most_quads,
+    };
+    let planned = || -> Result<Vec<Arc<Warp>>, Obstacle> {
+        subject.warpables(layer)?.iter().map(|warpable| warpable.warp(&wish).map(Arc::new)).collect()
+    };
+    if !is_auto {
+        return planned().map(Some).map_err(|obstacle| refusal(layer, obstacle));
+    }
+    if subject.warpables(layer).is_err() || (camera.zoom <= SAMPLED_ZOOM && needs_samples()) {
+        return Ok(None);
+    }
+    let serve = |warps: &Vec<Arc<Warp>>| {
+        let cost: f64 = warps.iter().map(|warp| texture_cost(warp) + cost::TAP * warp.picture_taps).sum();
+        let worth = camera.whole_area(artwork.composition.size) * effort.quality.max(WARP_WORTH) * pixels;
+        warps.iter().all(|warp| warp.is_faithful) && cost <= worth
+    };
+    Ok(planned().ok().filter(serve))
+}
+
+impl Draft {
+    pub fn new(subject: &Subject, camera: Camera, effort: Effort) -> Result<Self> {
+        let mut draft = Self::without_survey(subject, camera, effort)?;
+        let whole = subject.camera_of_whole();
+        if subject.plan.has_peak_tone() && (camera.center, camera.zoom) != (whole.center, whole.zoom) {
+            // As large as the whole is at this scale, or as the samples allow.
+            let at_scale = camera.zoom * f64::from(camera.size.max_element());
+            let side = at_scale * (camera.effort(whole.size) / camera.whole_area(whole.size)).sqrt();
+            let side = side.round().clamp(1.0, limits::PICTURE_SIDE as f64);
+            let whole = Camera::whole(with_long_side(whole.size, side as u32));
+            let survey = Self::without_survey(subject, whole, effort)?;
+            draft.survey = Some((Box::new(survey), (side / at_scale).powi(2) as f32));
+        }
+        Ok(draft)
+    }
+
+    fn without_survey(subject: &Subject, camera: Camera, effort: Effort) -> Result<Self> {
+        let (mut methods, mut grids) = (Vec::new(), Vec::new());
+        for (layer, flame) in subject.artwork().flames.iter().enumerate() {
+            let method = match subject.tone(layer) {
+                None => LayerMethod::Exact,
+                Some(_) => warps(subject, layer, &camera, effort)?
+                    .map_or_else(|| LayerMethod::Sampled(subject.warm_up(layer)), LayerMethod::Warped),
+            };
+            grids.push(grid(&flame.tone, &camera, effort, matches!(method, LayerMethod::Sampled(_))));
+            methods.push(method);
+        }
+        let (composition, pixels) = (&subject.artwork().composition, Region::whole(camera.size).area() as f64);
+        let mut draft = Self {
+            parameters: subject.parameters(&camera)?,
+            warped_samples: f64::from(composition.quality) * pixels * camera.whole_area(composition.size),
+            camera,
+            methods,
+            grids,
+            samples: 0,
+            survey: None,
+        };
+        draft.set_quality(composition.size, effort.quality);
+        Ok(draft)
+    }
+
+    /// Sets the samples of the layers that are sampled, for a `composition` of this size.
+    pub fn set_quality(&mut self, composition: UVec2, quality: f64) {
+        let samples = quality * Region::whole(self.camera.size).area() as f64 * self.camera.effort(composition);
+        self.samples = if self.warm_ups().count() == 0 { 0 } else { (samples.ceil() as u64).max(1) };
+        self.survey.iter_mut().for_each(|(survey, _)| survey.set_quality(composition, quality));
+    }
+
+    /// One for each layer that is sampled.
+    pub fn warm_ups(&self) -> impl Iterator<Item = WarmUp> {
+        self.methods.iter().filter_map(|method| match method {
+            LayerMethod::Sampled(warm_up) => Some(*warm_up),
+            _ => None,
+        })
+    }
+
+    pub fn warps(&self) -> impl Iterator<Item = &Arc<Warp>> {
+        self.methods.iter().flat_map(|method| if let LayerMethod::Warped(warps) = method { &warps[..] } else { &[] })
+    }
+
+    /// What it costs to paint the layers over these grids.
+    pub fn painting_cost(&self, subject: &Subject, grids: &[Grid], samples: u64) -> f64 {
+        let whole_area = self.camera.whole_area(subject.artwork().composition.size);
+        let layers = subject.plan.layers.iter().zip(&self.methods).zip(grids);
+        layers
+            .map(|((layer, method), grid)| {
+                let samples = if let LayerMethod::Warped(_) = method { self.warped_samples } else { samples as f64 };
+                layer.kind.painting_cost(grid, samples / whole_area / grid.whole().bin_count() as f64)
+            })
+            .sum()
+    }
+
+    /// What its samples cost, with those of its survey.
+    pub fn sampling_cost(&self, executor: &dyn Executor) -> f64 {
+        let moments = self.parameters.len() as u64;
+        let chains: Chains = executor.drawing_chains(0, self.samples.div_ceil(moments));
+        let own: f64 = self.warm_ups().map(|warm_up| moments as f64 * chains.with_warm_up(warm_up).cost()).sum();
+        own + self.survey.as_ref().map_or(0.0, |(survey, _)| survey.sampling_cost(executor))
+    }
+
+    /// What all else costs, as one tile.
+    pub fn other_cost(&self, subject: &Subject) -> f64 {
+        self.warps().map(|warp| texture_cost(warp) + cost::TAP * warp.picture_taps).sum::<f64>()
+            + self.painting_cost(subject, &self.grids, self.samples)
+            + self.survey.as_ref().map_or(0.0, |(survey, _)| survey.other_cost(subject))
+    }
+}

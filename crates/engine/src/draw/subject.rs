@@ -1,0 +1,138 @@
+//! What is drawn, and what is known of each of its layers before a size is chosen.
+
+use std::sync::{Arc, OnceLock};
+
+use super::Camera;
+use crate::error::{FlameError, Result};
+#[cfg(feature = "bevy")]
+use crate::in_bevy::derives::*;
+use crate::jobs::Plan;
+use crate::model::Artwork;
+use crate::plan::{ToneKind, WarmUp};
+use crate::variation::Variations;
+use crate::warp::{Obstacle, Warpable};
+
+/// The way in which the layers of flames are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames")]
+#[non_exhaustive]
+pub enum DrawMethod {
+    /// Each layer is warped if that gives the sampler's picture in less time, and else sampled.
+    #[default]
+    Auto,
+    /// The chaos game, which draws any flame.
+    Sample,
+    /// Textures under affine maps: fast, free of grain, and sharp at any zoom. It is for flames whose
+    /// variations are all linear, and for motifs. Any other flame is an error.
+    Warp,
+}
+
+/// A chain has forgotten its start once it is this near to the attractor, as a share of its size.
+const TOLERANCE: f64 = 2e-3;
+/// Past this many steps, flam3's own picture of a flame has a haze of samples that have not settled.
+const HAZY_STEPS: u32 = 256;
+
+#[derive(Default)]
+struct Known {
+    warm_up: OnceLock<WarmUp>,
+    /// One for each moment.
+    warpables: OnceLock<Result<Vec<Warpable>, Obstacle>>,
+}
+
+pub struct Subject {
+    pub plan: Arc<Plan>,
+    pub camera: Camera,
+    pub method: DrawMethod,
+    /// Of the same plan, and sharing the samples. The last is the artwork itself.
+    pub(super) moments: Vec<Artwork>,
+    /// The vector of each, without the camera.
+    numbers: Vec<Vec<f32>>,
+    known: Vec<Known>,
+}
+
+impl Subject {
+    /// Leaves out the `moments` that have another structure. An `earlier` plan is used again if it serves.
+    pub fn new(
+        artwork: Artwork,
+        moments: impl IntoIterator<Item = Artwork>,
+        variations: &Variations,
+        earlier: Option<&Arc<Plan>>,
+    ) -> Result<Self> {
+        let (plan, camera) = (Plan::new(&artwork, variations, None, earlier)?, Camera::whole(artwork.composition.size));
+        let mut alike = Vec::new();
+        for moment in moments {
+            if Arc::ptr_eq(&Plan::new(&moment, variations, None, Some(&plan))?, &plan) {
+                alike.push(moment);
+            }
+        }
+        alike.push(artwork);
+        Ok(Self {
+            numbers: alike.iter().map(|moment| plan.numbers(moment)).collect(),
+            known: plan.layers.iter().map(|_| Known::default()).collect(),
+            moments: alike,
+            method: DrawMethod::Auto,
+            camera,
+            plan,
+        })
+    }
+
+    pub(super) fn artwork(&self) -> &Artwork {
+        &self.moments[self.moments.len() - 1]
+    }
+
+    /// The vector of each moment, as a camera sees it.
+    pub(super) fn parameters(&self, camera: &Camera) -> Result<Vec<Arc<[f32]>>> {
+        let is_whole = Camera { size: camera.size, ..self.camera_of_whole() } == *camera;
+        let seen = |(moment, numbers): (&Artwork, &Vec<f32>)| {
+            if is_whole {
+                return Ok(numbers[..].into());
+            }
+            let seen = camera.apply(moment.clone());
+            seen.validate().map(|()| self.plan.numbers(&seen).into())
+        };
+        self.moments.iter().zip(&self.numbers).map(seen).collect()
+    }
+
+    pub(super) fn camera_of_whole(&self) -> Camera {
+        Camera::whole(self.artwork().composition.size)
+    }
+
+    fn blocks(&self, layer: usize) -> impl DoubleEndedIterator<Item = &[f32]> {
+        self.numbers.iter().map(move |numbers| &numbers[self.plan.layers[layer].block.clone()])
+    }
+
+    pub(super) fn tone(&self, layer: usize) -> Option<ToneKind> {
+        self.plan.layers[layer].kind.sampling().map(|sampling| sampling.tone)
+    }
+
+    /// Whether a layer has any samples, at any moment.
+    pub(super) fn has_samples(&self, layer: usize) -> bool {
+        self.blocks(layer).any(|block| self.plan.layers[layer].kind.largest_opacity(block) > 0.0)
+    }
+
+    pub(super) fn warm_up(&self, layer: usize) -> WarmUp {
+        *self.known[layer].warm_up.get_or_init(|| {
+            let own = self.blocks(layer).next_back();
+            let steps = own.map_or(0, |block| self.plan.layers[layer].kind.mixing_steps(block, TOLERANCE));
+            // A motif is our own, and flam3 has no picture of it.
+            let is_flam3s = self.tone(layer) == Some(ToneKind::Flam3) && self.artwork().flames[layer].copies.is_empty();
+            if is_flam3s && steps > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
+        })
+    }
+
+    pub(super) fn warpables(&self, layer: usize) -> Result<&[Warpable], Obstacle> {
+        // A logarithm shows far fainter outliers than the `Density` tone does, and a zoom shows fainter still.
+        let faintest = if self.tone(layer) == Some(ToneKind::Density) { 1e-5 } else { 1e-8 };
+        let faintest = faintest / self.camera.zoom.max(1.0).powi(2);
+        let warpable = |block: &[f32]| {
+            let kind = &self.plan.layers[layer].kind;
+            if kind.largest_opacity(block) > 0.0 { kind.warpable(block, faintest) } else { Err("it is empty at some moment") }
+        };
+        let all = self.known[layer].warpables.get_or_init(|| self.blocks(layer).map(warpable).collect());
+        all.as_deref().map_err(|obstacle| *obstacle)
+    }
+}
+
+pub(super) fn refusal(layer: usize, obstacle: Obstacle) -> FlameError {
+    FlameError::Invalid(format!("layer {layer} cannot be warped, as {obstacle}; let it be sampled"))
+}

@@ -1,0 +1,70 @@
+//! Warping on the GPU: one dispatch of `shaders/warp.wgsl` for each stage, and one for the picture.
+
+use std::sync::Arc;
+
+use super::quad::{Raster, TILE};
+use super::texture::Texel;
+use super::{SampledTexture, Warp, cpu};
+use crate::gpu::setup::constants;
+use crate::gpu::{Commands, Setup, Shader};
+use crate::plan::{Grid, cost};
+
+pub fn shader() -> Shader {
+    Shader::new(["warp"]).with(&constants!(TILE))
+}
+
+/// Remembers whose textures are in the layer's buffer `texels`.
+#[derive(Default)]
+pub struct Textures(Option<Arc<Warp>>);
+
+/// One dispatch.
+struct Draw {
+    raster: Raster,
+    /// The index of its target's first texel. The picture has none.
+    target: Option<u32>,
+    taps: f64,
+}
+
+impl Textures {
+    /// Puts the expected sums of so many `samples` into the layer's totals, or adds them if it `keeps` those
+    /// there are. `sample` fills the start of `texels` with a texture that is sampled, to a total weight of 1.
+    pub fn draw(
+        &mut self,
+        warp: &Arc<Warp>,
+        grid: &Grid,
+        samples: f64,
+        keeps: bool,
+        commands: &mut Commands,
+        sample: impl FnOnce(&SampledTexture, &mut Commands),
+    ) {
+        let mut draws = Vec::new();
+        if self.0.replace(warp.clone()).is_none_or(|last| !Arc::ptr_eq(&last, warp)) {
+            commands.reserve("texels", size_of::<Texel>() * warp.texels);
+            commands.write("texels", 0, &cpu::seeds(warp));
+            if let Some(sampled) = &warp.sampled {
+                sample(sampled, commands);
+            }
+            draws.extend(warp.stages.iter().filter(|stage| !stage.is_seed).map(|stage| Draw {
+                raster: warp.raster(stage),
+                target: Some(stage.target.first),
+                taps: warp.stage_taps / warp.texels as f64,
+            }));
+        }
+        let taps = warp.picture_taps / grid.whole().bin_count() as f64;
+        draws.push(Draw { raster: warp.picture(grid, samples), target: None, taps });
+
+        let rasters = || draws.iter().map(|draw| &draw.raster);
+        commands.upload("quads", &rasters().flat_map(|raster| &raster.quads).copied().collect::<Vec<_>>());
+        commands.upload("lists", &rasters().flat_map(|raster| &raster.lists).copied().collect::<Vec<_>>());
+        let (mut first_quad, mut first_list) = (0, 0);
+        for Draw { raster, target, taps } in &draws {
+            let (bins, keeps_totals, first_texel) = (raster.size, keeps.into(), target.unwrap_or(0));
+            commands.setup = Setup { bins, first_quad, first_list, first_texel, keeps_totals, ..commands.setup };
+            let threads = ((bins + TILE - 1) / TILE * TILE).element_product() as usize;
+            let kernel = if target.is_some() { "warp_texture" } else { "warp_picture" };
+            commands.each_costing(kernel, threads, cost::TAP * taps);
+            first_quad += raster.quads.len() as u32;
+            first_list += raster.lists.len() as u32;
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! A flame whose generators are all affine, and what follows from that in closed form: where its samples
+//! can lie, and their mean colour.
+
+use bevy_math::{DAffine2, DVec2, Vec4};
+
+use super::Obstacle;
+use super::colors::{Gradient, Tint};
+use super::outline::{CORNERS, DIRECTIONS, Outline};
+
+/// The most rounds of a search that converges as fast as the flame forgets.
+const MOST_ROUNDS: usize = 5000;
+
+const UNBOUNDED: Obstacle = "its maps do not shrink it into a bounded shape";
+
+/// One term of a density: another density, moved and tinted.
+#[derive(Clone, Copy, Debug)]
+pub struct AffineMap {
+    /// The index of the density that is moved.
+    pub source: usize,
+    pub affine: DAffine2,
+    pub tint: Tint,
+    /// Its share of the samples.
+    pub share: f64,
+}
+
+impl AffineMap {
+    /// The term that `inner`, a term of this one's source, gives through this one.
+    pub fn after(&self, inner: &Self) -> Self {
+        Self {
+            source: inner.source,
+            affine: self.affine * inner.affine,
+            tint: self.tint.after(inner.tint),
+            share: self.share * inner.share,
+        }
+    }
+
+    pub fn area_factor(&self) -> f64 {
+        self.affine.matrix2.determinant().abs()
+    }
+}
+
+/// The terms of the picture. Their shares include the generators' opacities.
+pub type Root = Vec<AffineMap>;
+
+pub struct AffineSystem {
+    pub(super) root: Root,
+    /// The terms of each density, whose shares sum to 1. There is one density, or with transitions (xaos)
+    /// one for each generator: that of the points which it is applied to.
+    pub(super) densities: Vec<Vec<AffineMap>>,
+    pub(super) gradient: Option<Gradient>,
+    pub(super) outlines: Vec<Outline>,
+    pub(super) mean_colors: Vec<Vec4>,
+}
+
+/// The farthest point that is known in one direction, and the share of the samples that lie about it.
+#[derive(Clone, Copy)]
+struct Extreme {
+    point: DVec2,
+    share: f64,
+}
+
+type Extremes = [Extreme; CORNERS];
+
+impl AffineSystem {
+    /// Outliers with less than the `faintest` share of the samples may be left out.
+    pub fn new(
+        root: Root,
+        densities: Vec<Vec<AffineMap>>,
+        gradient: Option<Gradient>,
+        faintest: f64,
+    ) -> Result<Self, Obstacle> {
+        let outlines = outlines(&densities, faintest).ok_or(UNBOUNDED)?;
+        let mean_colors = mean_colors(&densities, gradient.is_some());
+        Ok(Self { root, densities, gradient, outlines, mean_colors })
+    }
+
+    /// How many times its maps cover a density, on average; at least 1. Above that, detail blurs itself.
+    pub(super) fn overlap(&self) -> f64 {
+        let overlap = |terms: &Vec<AffineMap>| terms.iter().map(AffineMap::area_factor).sum::<f64>();
+        (self.densities.iter().map(overlap).sum::<f64>() / self.densities.len() as f64).max(1.0)
+    }
+}
+
+/// The mean point of each density, if they have one.
+fn means(densities: &[Vec<AffineMap>]) -> Option<Vec<DVec2>> {
+    let mut means = vec![DVec2::ZERO; densities.len()];
+    for _ in 0..MOST_ROUNDS {
+        let mut is_settled = true;
+        for (index, terms) in densities.iter().enumerate() {
+            let part = |term: &AffineMap| term.share * term.affine.transform_point2(means[term.source]);
+            let mean: DVec2 = terms.iter().map(part).sum();
+            is_settled &= mean.distance(means[index]) <= 1e-9 * (1e-3 + mean.length());
+            means[index] = mean;
+        }
+        if is_settled {
+            return Some(means).filter(|means| means.iter().all(|mean| mean.is_finite()));
+        }
+    }
+    None
+}
+
+fn mean_colors(densities: &[Vec<AffineMap>], has_palette: bool) -> Vec<Vec4> {
+    // As a chain starts: clear, or anywhere in the palette.
+    let start = if has_palette { Vec4::new(0.0, 1.0 / 3.0, 0.0, 1.0 / 5.0) } else { Vec4::ZERO };
+    let mut means = vec![start; densities.len()];
+    for _ in 0..MOST_ROUNDS {
+        let mut is_settled = true;
+        for (index, terms) in densities.iter().enumerate() {
+            let part = |term: &AffineMap| {
+                let map = term.tint.on_sums(has_palette);
+                term.share as f32 * (map.colors * means[term.source] + map.from_weight)
+            };
+            let mean: Vec4 = terms.iter().map(part).sum();
+            is_settled &= mean.abs_diff_eq(means[index], 1e-6);
+            means[index] = mean;
+        }
+        if is_settled {
+            break;
+        }
+    }
+    means
+}
+
+fn outline(extremes: &Extremes) -> Outline {
+    // The search keeps one point for each direction, and so misses what bulges between two.
+    const MARGIN: f64 = 0.01;
+    let reaches: [f64; CORNERS] = std::array::from_fn(|index| extremes[index].point.dot(DIRECTIONS[index]));
+    let width = |index: usize| reaches[index] + reaches[(index + CORNERS / 2) % CORNERS];
+    Outline::reaching(std::array::from_fn(|index| reaches[index] + MARGIN * width(index)))
+}
+
+/// A learned flame often has a few maps that throw a few samples far out, or without bound. Its outline is
+/// that of all samples only if that is not much larger than the outline of those that can be seen.
+fn outlines(densities: &[Vec<AffineMap>], faintest: f64) -> Option<Vec<Outline>> {
+    const LARGEST_WASTE: f64 = 1.25;
+    let start = |&point: &DVec2| [Extreme { point, share: 1.0 }; CORNERS];
+    let seen = grow(densities, means(densities)?.iter().map(start).collect(), faintest, 1e9)?;
+    let longest = seen.iter().map(|own| outline(own).side()).fold(0.0, f64::max);
+    let all = grow(densities, seen.clone(), 0.0, LARGEST_WASTE * longest);
+    Some(all.unwrap_or(seen).iter().map(outline).collect())
+}
+
+/// Moves the extremes out through the maps until they rest. Nothing, if an outline gets longer than allowed.
+fn grow(
+    densities: &[Vec<AffineMap>],
+    mut all: Vec<Extremes>,
+    faintest: f64,
+    longest: f64,
+) -> Option<Vec<Extremes>> {
+    const AT_REST: f64 = 1e-4;
+    let directions = &*DIRECTIONS;
+    for _ in 0..MOST_ROUNDS {
+        let mut is_settled = true;
+        for (index, terms) in densities.iter().enumerate() {
+            let mut own = all[index];
+            let before: [f64; CORNERS] = std::array::from_fn(|at| own[at].point.dot(directions[at]));
+            let mut reaches = before;
+            for term in terms {
+                for from in all[term.source].iter().filter(|from| term.share * from.share >= faintest) {
+                    let point = term.affine.transform_point2(from.point);
+                    let is_farther = |at: usize| point.dot(directions[at]) > reaches[at];
+                    if (0..CORNERS).fold(false, |any, at| any | is_farther(at)) {
+                        for ((extreme, reach), direction) in own.iter_mut().zip(&mut reaches).zip(directions) {
+                            if point.dot(*direction) > *reach {
+                                *reach = point.dot(*direction);
+                                *extreme = Extreme { point, share: term.share * from.share };
+                            }
+                        }
+                    }
+                }
+            }
+            let side = Some(outline(&own).side()).filter(|&side| side <= longest)?;
+            is_settled &= reaches.iter().zip(before).all(|(now, before)| now - before <= AT_REST * side);
+            all[index] = own;
+        }
+        if is_settled {
+            return Some(all);
+        }
+    }
+    None
+}
