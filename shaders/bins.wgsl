@@ -1,6 +1,8 @@
 // The bins that samples are counted in.
 
-// Fixed-point sums, whose order does not matter: four of colour and one of weight for each bin.
+// Fixed-point sums, whose order does not matter. Two channels share a word, so that they take one atomic.
+// A bin has red and green, blue and alpha, the weight, and then the carries out of the halves of the first
+// two words. Those are rare, as a sample adds at most 255.
 @group(0) @binding(6) var<storage, read_write> bins: array<atomic<u32>>;
 
 // The bin of a point in picture space, or NO_BIN.
@@ -11,16 +13,23 @@ fn bin_of(point: vec2f) -> u32 {
     return select(NO_BIN, u32(place.y) * setup.bins.x + u32(place.x), is_inside);
 }
 
+fn add_pair(at: u32, pair: vec2u) {
+    let both = pair.x | (pair.y << 16u);
+    let before = atomicAdd(&bins[at], both);
+    let carries = u32((before & 0xffffu) + pair.x > 0xffffu) | (u32(before + both < before) << 16u);
+    if carries != 0u {
+        atomicAdd(&bins[at + 3u], carries);
+    }
+}
+
 // If every colour is opaque, alpha serves as the weight, which saves an atomic.
 fn deposit(bin: u32, color: vec4f, opacity: f32, key: u32, is_opaque: bool) {
     let weight = setup.fixed_point * opacity;
-    let fixed = vec4u(weight * color + dither(key));
+    let fixed = min(vec4u(weight * color + dither(key)), vec4u(0xffffu));
     let at = CHANNELS * bin;
-    atomicAdd(&bins[at], fixed.r);
-    atomicAdd(&bins[at + 1u], fixed.g);
-    atomicAdd(&bins[at + 2u], fixed.b);
-    atomicAdd(&bins[at + 3u], fixed.a);
+    add_pair(at, fixed.rg);
+    add_pair(at + 1u, fixed.ba);
     if !is_opaque {
-        atomicAdd(&bins[at + 4u], u32(weight + dither(key)));
+        atomicAdd(&bins[at + 2u], u32(weight + dither(key)));
     }
 }

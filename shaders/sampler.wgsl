@@ -1,6 +1,7 @@
 // The sampler: s_j = f_gj(s_j-1) and C_j = C_j-1 + speed · (c_gj − C_j-1). A thread runs one chain.
 //
-// Another file says where samples go, with `locate` and `take_sample`.
+// Another file says where samples go, with `locate` and `take_sample`; and a third which thread applies
+// a generator, with `move_point` and SAMPLER_GROUP.
 // The engine adds what depends on the flame: `tables` (see `chooser.wgsl`), `apply`, `plot`,
 // `load_head`, and the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
 
@@ -60,8 +61,7 @@ fn start_chain(key: u32) -> Chain {
 
 fn advance(last: Chain, key: u32) -> Chain {
     let generator = choose(last.generator, key);
-    load_record(generator);
-    let moved = apply(generator, array(last.point.x, last.point.y), key);
+    let moved = move_point(generator, last.point, key);
     let is_lost = !(is_within(moved[0], FARTHEST) & is_within(moved[1], FARTHEST));
     let point = select(vec2f(moved[0], moved[1]), start_point(key), is_lost);
     return Chain(point, last.color + ink_speed() * (ink() - last.color), generator, is_lost);
@@ -109,7 +109,7 @@ fn shade(position: f32, final_speed: f32) -> Shade {
     return Shade(setup.palette + 3u * u32(index), share, first + share * rise, stretch * rise);
 }
 
-@compute @workgroup_size(GROUP)
+@compute @workgroup_size(SAMPLER_GROUP)
 fn sample(@builtin(global_invocation_id) id: vec3u) {
     load_head();
     own_chain = setup.first + id.x;
@@ -123,7 +123,7 @@ fn sample(@builtin(global_invocation_id) id: vec3u) {
         if HAS_PALETTE {
             color = shade(chain.color.x, plotted.speed).color;
         }
-        if index > setup.warm_up {
+        if (index > setup.warm_up) & (own_chain < setup.end) {
             take_sample(plotted, color, key);
         }
     }

@@ -16,10 +16,28 @@
 // and the derivative by its weight, with the derivatives of that by x and by y.
 @group(0) @binding(7) var<storage, read_write> bin_adjoints: array<mat4x4f>;
 
-fn take(word: u32) -> f32 {
+fn take(word: u32) -> u32 {
     let count = bins[word];
     bins[word] = 0u;
-    return f32(count);
+    return count;
+}
+
+// The two sums that share a word; see `bins.wgsl`. Each carry out of the low half went into the high one.
+fn take_pair(word: u32) -> vec2f {
+    let both = take(word);
+    let carries = take(word + 3u);
+    let low = (both & 0xffffu) | (carries << 16u);
+    return vec2f(vec2u(low, ((both >> 16u) | (carries & 0xffff0000u)) - (carries & 0xffffu)));
+}
+
+// For the estimator's levels, which have a word for each channel.
+@compute @workgroup_size(GROUP)
+fn flush_levels(@builtin(global_invocation_id) id: vec3u) {
+    let bin = setup.first + id.x;
+    if bin < setup.end {
+        let at = CHANNELS * bin;
+        totals[bin].color = vec4f(vec4u(take(at), take(at + 1u), take(at + 2u), take(at + 3u))) / setup.fixed_point;
+    }
 }
 
 @compute @workgroup_size(GROUP)
@@ -27,8 +45,8 @@ fn flush(@builtin(global_invocation_id) id: vec3u) {
     let bin = setup.first + id.x;
     if bin < setup.end {
         let at = CHANNELS * bin;
-        let color = vec4f(take(at), take(at + 1u), take(at + 2u), take(at + 3u));
-        let counted = Sum(color, select(take(at + 4u), color.a, setup.palette_colors > 0u));
+        let color = vec4f(take_pair(at), take_pair(at + 1u));
+        let counted = Sum(color, select(f32(take(at + 2u)), color.a, setup.palette_colors > 0u));
         var total = Sum();
         if setup.keeps_totals != 0u {
             total = totals[bin];

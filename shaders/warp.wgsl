@@ -16,6 +16,7 @@ struct Quad {
     size: vec2u,
     first: u32,
     weight: f32,
+    is_bilinear: u32,
     from_weight: vec4f,
     colors: mat4x4f,
 }
@@ -39,6 +40,12 @@ fn add_tap(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum 
     return add_scaled(low, rows.y * next.x, texels[at + size.x + 1u]);
 }
 
+fn add_nearest(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
+    let is_inside = all(place >= vec2f()) & all(place < vec2f(size));
+    let texel = select(vec2u(), vec2u(place), is_inside);
+    return add_scaled(sum, select(0.0, weight, is_inside), texels[first + texel.y * size.x + texel.x]);
+}
+
 // What a quad adds to the bin at (x, y, 1).
 fn add_quad(total: Sum, index: u32, bin: vec3f) -> Sum {
     let quad = quads[index];
@@ -54,7 +61,12 @@ fn add_quad(total: Sum, index: u32, bin: vec3f) -> Sum {
     for (var across = first; across < end; across++) {
         let weight = min(quad.ramp * (f32(min(across, quad.across_taps - 1u - across)) + 0.5), 1.0);
         for (var along = 0u; along < quad.along_taps; along++) {
-            sum = add_tap(sum, weight, place + f32(along) * quad.along_step * quad.along_axis, quad.first, quad.size);
+            let tap = place + f32(along) * quad.along_step * quad.along_axis;
+            if quad.is_bilinear != 0u {
+                sum = add_tap(sum, weight, tap, quad.first, quad.size);
+            } else {
+                sum = add_nearest(sum, weight, tap, quad.first, quad.size);
+            }
         }
         place += quad.across_axis;
     }

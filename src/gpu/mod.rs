@@ -68,6 +68,7 @@ struct PaceState {
     /// Each learner's and each picture's share of the budget.
     share: u64,
     speedometer: Speedometer,
+always_sorts: bool,
 }
 
 #[derive(Clone)]
@@ -111,6 +112,12 @@ impl GpuExecutor {
     /// Sets the work, in samples, that each worker may put in a frame.
     pub fn set_share(&self, share: u64) {
         lock(&self.pace.0).share = share;
+    }
+
+    /// Gives a software driver the shaders of a real GPU.
+    #[cfg(all(test, feature = "app"))]
+    pub fn always_sort(&self) {
+        lock(&self.pace.0).always_sorts = true;
     }
 
     /// Takes on the limits of a new device. Returns whether the passes can run on it.
@@ -177,15 +184,15 @@ lock(&workers.0).retain(|worker| worker.strong_count() > 0);
     if alive.is_empty() || kernel::check_alive(device).is_err() {
         return;
     }
-    let (share, most) = {
+    let (share, most, always_sorts) = {
 let mut pace = lock(&pace.0);
         timer.iter_mut().for_each(|timer| timer.report(device, &mut pace.speedometer));
         let most = pace.speedometer.speed().map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
-        (LEEWAY * pace.share as f64, most)
+        (LEEWAY * pace.share as f64, most, pace.always_sorts)
     };
     let busy = alive.iter().filter(|worker| lock(worker).has_jobs()).count().max(1);
     let allowance = share.min(most / busy as f64).max(SMALLEST_SUBMISSION);
-    let mut frame = Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance };
+    let mut frame = Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, always_sorts };
     for worker in alive {
         lock(&worker)
             .record(&mut frame)

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-use fractal_flames_engine::gpu::setup::GROUP;
+
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
@@ -89,7 +89,7 @@ impl Dispatch {
     fn split_off(&mut self, allowance: f64) -> Option<Self> {
         let groups = ((f64::from(self.groups) * allowance / self.cost) as u32).max(1);
         (self.is_divisible && groups < self.groups).then(|| {
-            let (end, cost) = (self.setup.first + groups * GROUP, self.cost * f64::from(groups) / f64::from(self.groups));
+            let (end, cost) = (self.setup.first + groups * self.kernel.threads, self.cost * f64::from(groups) / f64::from(self.groups));
             let first = Self { setup: Setup { end, ..self.setup }, groups, cost, ..self.clone() };
             (self.setup.first, self.groups, self.cost) = (end, self.groups - groups, self.cost - cost);
             first
@@ -150,7 +150,8 @@ impl Dispatches {
                         resources.buffer(layer, aliases.get(name.as_str()).copied().unwrap_or(name)).cloned()
                     };
                     let buffers = kernel.buffers.iter().map(buffer).collect::<Result<_>>()?;
-                    list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
+                    let groups = if is_divisible { (setup.end - setup.first).div_ceil(kernel.threads) } else { groups };
+list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
                 }
             }
         }

@@ -144,6 +144,8 @@ pub struct Frame<'a> {
 pub timer: Option<&'a mut Timer>,
 /// The most work, in samples, that one worker may put in this frame.
 pub allowance: f64,
+/// Whether even a software driver sorts its chains, as it does for a test.
+pub always_sorts: bool,
 }
 
 /// A worker, as the render graph sees it.
@@ -189,7 +191,7 @@ running: None,
 impl<P: Passes> Loaded<P> {
     fn new(plan: Option<&Arc<Plan>>, frame: &mut Frame) -> Result<Self> {
         let is_software = frame.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
-        let options = ShaderOptions { is_learning: P::IS_LEARNING, is_software };
+        let options = ShaderOptions { is_learning: P::IS_LEARNING, is_software, sorts_chains: !is_software || frame.always_sorts };
         let of_layers = plan.iter().flat_map(|plan| &plan.layers).map(|layer| layer.kind.shaders(options));
         let mut pending = Vec::new();
         for shaders in std::iter::once(P::shared()).chain(of_layers) {

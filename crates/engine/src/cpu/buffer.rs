@@ -21,9 +21,10 @@ pub struct Lanes(pub [f32; LANES]);
 /// land all over a table of bins, and with small pages most would miss the address cache.
 pub fn resize_large<T: Clone>(items: &mut Vec<T>, len: usize, value: T) {
     #[cfg(target_os = "linux")]
-    if items.is_empty() || items.capacity() < len {
+    if items.capacity() < len {
         const HUGE_PAGE: usize = 2 << 20;
-        items.reserve_exact(len.saturating_sub(items.len()));
+        // With some to spare, for one that grows a little at a time. Pages that are not touched cost nothing.
+        items.reserve_exact(len + len / 4 - items.len());
         let room = items.spare_capacity_mut();
         let (start, skipped) =
             (room.as_mut_ptr().cast::<u8>(), room.as_ptr().addr().wrapping_neg() % HUGE_PAGE);

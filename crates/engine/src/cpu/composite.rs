@@ -56,15 +56,25 @@ impl Compositor {
         machine.run(&self.0.adjoint, batch);
     }
 
-    /// Lays a whole layer over the picture.
-    pub fn lay(&self, layer: &Planes<4>, picture: &mut Planes<4>) {
-        picture.bands().for_each(|rows| {
-            let (mut machine, mut below) = (Machine::default(), vec![0.0; 4 * layer.stride()]);
-            for (y, row) in rows {
-                copy_row(shared(&row), &mut channels(&mut below));
-                self.over(&mut machine, layer.row(y), shared(&channels(&mut below)), row);
-            }
-        });
+    /// Lays one row of a layer over that of the picture. `below` is scratch space of the same length.
+    pub fn lay_row(&self, machine: &mut Machine, layer: Row, below: &mut [f32], picture: RowMut) {
+        copy_row(shared(&picture), &mut channels(below));
+        self.over(machine, layer, shared(&channels(below)), picture);
     }
 }
 
+/// The picture of a drawing so far, for the next layer to be laid over.
+pub struct Canvas<'a> {
+    pub picture: &'a mut Planes<4>,
+    pub compositor: &'a Compositor,
+}
+
+impl Canvas<'_> {
+    /// Lays a whole layer over it.
+    pub fn lay(self, layer: &Planes<4>) {
+        self.picture.bands().for_each(|rows| {
+            let (mut machine, mut below) = (Machine::default(), vec![0.0; 4 * layer.stride()]);
+            rows.for_each(|(y, row)| self.compositor.lay_row(&mut machine, layer.row(y), &mut below, row));
+        });
+    }
+}

@@ -4,6 +4,7 @@
 
 use super::buffer::{Planes, Pool};
 use super::code::{Code, CodePair};
+use super::composite::Canvas;
 use super::estimator;
 use super::gain::Gains;
 use super::paint::{self, Painter};
@@ -58,7 +59,7 @@ impl Histogram {
             splat::convolve(pass.grid, totals, &mut self.sums);
         });
         self.peak = if self.tone == ToneKind::Peak { paint::peak(&self.sums).0 } else { 0.0 };
-        self.painter(pass).paint(&self.paint.forward, &self.sums, None, painted);
+        self.painter(pass).paint(&self.paint.forward, &self.sums, painted);
     }
 
     /// The gradient of the layer's block. `sweep` adds to it what comes from the samples.
@@ -114,8 +115,7 @@ impl Histogram {
     }
 
     /// Paints a drawing of so many `samples`. With `Peak` tone it raises `peak` to the largest weight.
-    pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
-        let Pass { block, grid, .. } = pass;
+    pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) { let Pass { block, grid, .. } = pass;
         let mut painter = Painter { block, unit: grid.unit(samples), peak: 0.0 };
         pool.with(|(Totals(levels), sums): &mut (Totals, Planes<CHANNELS>)| {
             if let Some(level) = &self.level {
@@ -128,7 +128,7 @@ impl Histogram {
             }
             let gains =
                 grid.cells().map(|cells| Gains::new(cells, sums, painter.unit * block[TONE as usize].exp()));
-            painter.paint(&self.paint.forward, sums, gains.as_ref(), painted);
+            painter.paint_over(&self.paint.forward, sums, gains.as_ref(), canvas);
         });
     }
 }

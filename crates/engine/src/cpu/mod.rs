@@ -19,6 +19,7 @@ mod paint;
 pub mod splat;
 
 pub use buffer::{Planes, Pool};
+pub use composite::Canvas;
 
 /// What a layer's pass may use of the machine.
 #[derive(Clone, Copy)]

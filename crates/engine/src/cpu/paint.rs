@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::buffer::{Lanes, Planes, channels};
+use super::buffer::{Lanes, Planes, RowMut, channels, shared};
 use super::code::Code;
+use super::composite::Canvas;
 use super::gain::Gains;
 use super::machine::{Batch, Machine};
 use crate::plan::CHANNELS;
@@ -31,21 +32,36 @@ pub fn peak(sums: &Planes<CHANNELS>) -> (f32, [usize; 2]) {
 }
 
 impl Painter<'_> {
-    pub fn paint(self, code: &Code, sums: &Planes<CHANNELS>, gains: Option<&Gains>, painted: &mut Planes<4>) {
+    /// Paints one row. `uniforms` has a row of units, and then one of the peak.
+    fn paint_row(self, machine: &mut Machine, code: &Code, sums: [&[f32]; CHANNELS], uniforms: &[f32], mut outputs: RowMut) {
+        let ([r, g, b, a, weight], (unit, peak)) = (sums, uniforms.split_at(uniforms.len() / 2));
+        let inputs = &[r, g, b, a, weight, unit, peak];
+        machine.run(code, Batch { inputs, outputs: &mut outputs, parameters: self.block, ..Batch::default() });
+    }
+
+    fn uniforms(self, stride: usize) -> Vec<f32> {
+        [vec![self.unit; stride], vec![self.peak; stride]].concat()
+    }
+
+    pub fn paint(self, code: &Code, sums: &Planes<CHANNELS>, painted: &mut Planes<4>) {
         painted.resize(sums.size);
         painted.bands().for_each(|rows| {
-            let mut machine = Machine::default();
-            let (mut unit, peak) = (vec![self.unit; sums.stride()], vec![self.peak; sums.stride()]);
-            for (y, mut outputs) in rows {
+            let (mut machine, uniforms) = (Machine::default(), self.uniforms(sums.stride()));
+            rows.for_each(|(y, row)| self.paint_row(&mut machine, code, sums.row(y), &uniforms, row));
+        });
+    }
+
+    /// Lays each row over the `canvas` as it is painted, while it is still in the cache.
+    pub fn paint_over(self, code: &Code, sums: &Planes<CHANNELS>, gains: Option<&Gains>, canvas: Canvas) {
+        canvas.picture.bands().for_each(|rows| {
+            let (mut machine, mut uniforms) = (Machine::default(), self.uniforms(sums.stride()));
+            let (mut painted, mut below) = (vec![0.0; 4 * sums.stride()], vec![0.0; 4 * sums.stride()]);
+            for (y, row) in rows {
                 if let Some(gains) = gains {
-                    gains.row(y, self.unit, &mut unit[..sums.width()]);
+                    gains.row(y, self.unit, &mut uniforms[..sums.width()]);
                 }
-                let [r, g, b, a, weight] = sums.row(y);
-                let inputs = &[r, g, b, a, weight, &unit, &peak];
-                machine.run(
-                    code,
-                    Batch { inputs, outputs: &mut outputs, parameters: self.block, ..Batch::default() },
-                );
+                self.paint_row(&mut machine, code, sums.row(y), &uniforms, channels(&mut painted));
+                canvas.compositor.lay_row(&mut machine, shared(&channels(&mut painted)), &mut below, row);
             }
         });
     }

@@ -127,27 +127,47 @@ pub fn convolve(grid: &Grid, bins: &[f32], sums: &mut Planes<CHANNELS>) {
     let (row_len, width) = (CHANNELS * grid.bins().x as usize, sums.width());
     let (first, oversample) = (grid.first_tap() as usize, grid.oversample as usize);
     sums.bands().for_each(|rows| {
-        let mut column_sums = vec![0.0; row_len + LANES];
+        let (mut column_sums, mut pixels) = (vec![0.0; row_len + LANES], vec![0.0; CHANNELS * width]);
         with_simd!(simd => {
-            for (y, mut channels) in rows {
-                column_sums.fill(0.0);
-                for (tap, row) in grid.taps.iter().zip(bins[(first + y * oversample) * row_len..].chunks(row_len)) {
-                    for (sum, bin) in column_sums.iter_mut().zip(row) {
-                        *sum += tap * bin;
+            for (y, channels) in rows {
+                let rows = &bins[(first + y * oversample) * row_len..];
+                weigh(&grid.taps, rows, row_len, &mut column_sums[..row_len]);
+                if oversample == 1 {
+                    weigh(&grid.taps, &column_sums[CHANNELS * first..], CHANNELS, &mut pixels);
+                } else {
+                    for (x, pixel) in pixels.as_chunks_mut::<CHANNELS>().0.iter_mut().enumerate() {
+                        let mut sum = f32x8::splat(simd, 0.0);
+                        for (&tap, column) in grid.taps.iter().zip(first + x * oversample..) {
+                            sum = f32x8::from_slice(simd, &column_sums[CHANNELS * column..][..8]).mul_add(tap, sum);
+                        }
+                        pixel.copy_from_slice(&sum.to_array()[..CHANNELS]);
                     }
                 }
-                for x in 0..width {
-                    let mut sum = f32x8::splat(simd, 0.0);
-                    for (&tap, column) in grid.taps.iter().zip(first + x * oversample..) {
-                        sum = f32x8::from_slice(simd, &column_sums[CHANNELS * column..][..8]).mul_add(tap, sum);
-                    }
-                    for (channel, value) in channels.iter_mut().zip(sum.to_array()) {
-                        channel[x] = value;
-                    }
+                let [r, g, b, a, weight] = channels.map(|channel| &mut channel[..width]);
+                for (x, pixel) in pixels.as_chunks::<CHANNELS>().0[..width].iter().enumerate() {
+                    [r[x], g[x], b[x], a[x], weight[x]] = *pixel;
                 }
             }
         });
     });
+}
+
+/// Makes each of `sums` the sum of `taps[k] · values[k · stride]`, counted from its own place.
+#[inline(always)]
+fn weigh(taps: &[f32], values: &[f32], stride: usize, sums: &mut [f32]) {
+    let len = sums.len();
+    let from = |tap: usize| &values[tap * stride..][..len];
+    // Most filters have three taps, or six, and three at once read and write the sums a third as often.
+    let (triples, rest) = taps.as_chunks::<3>();
+    sums.fill(0.0);
+    for ([a, b, c], first) in triples.iter().zip((0..).step_by(3)) {
+        for (((sum, x), y), z) in sums.iter_mut().zip(from(first)).zip(from(first + 1)).zip(from(first + 2)) {
+            *sum += a * x + b * y + c * z;
+        }
+    }
+    for (tap, index) in rest.iter().zip(3 * triples.len()..) {
+        sums.iter_mut().zip(from(index)).for_each(|(sum, value)| *sum += tap * value);
+    }
 }
 
 /// The derivatives of the loss by a sample in one bin.

@@ -10,12 +10,12 @@ use crate::error::Result;
 use crate::jobs::Executor;
 use crate::model::{Flam3Tone, Tone, limits, with_long_side};
 use crate::plan::{Chains, Grid, Region, ToneKind, WarmUp, cost};
-use crate::warp::{Obstacle, Warp, Wish, knob};
+use crate::warp::{Obstacle, Warp, Wish};
 
 /// A warp may take this many taps in the place of each sample, and at least so many: small pictures are
 /// cheap, and their blur shows most.
-const TAPS_PER_SAMPLE: f64 = 0.12;
-const FEWEST_TAPS: f64 = 4e6;
+const TAPS_PER_SAMPLE: f64 = 0.08;
+const FEWEST_TAPS: f64 = 8e6;
 /// A warp has no grain, so it is worth the cost of at least this many samples a pixel.
 const WARP_WORTH: f64 = 32.0;
 /// Past this zoom the sampler has too few samples in view to be the judge.
@@ -87,9 +87,10 @@ fn grid(tone: &Tone, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid 
         Tone::Flam3(tone) if effort.is_rough => Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled))),
         Tone::Flam3(_) => Grid::for_drawing(camera.size, tone),
         _ if effort.is_rough && is_sampled && effort.quality < GRAINY => Grid::for_drawing(camera.size, tone).smoothed(),
-        _ => Grid::for_drawing(camera.size, tone),
+        _ if !is_sampled => Grid::for_drawing(camera.size, tone).sharpened(),
+_ => Grid::for_drawing(camera.size, tone),
     };
-    if let Tone::Density(tone) = tone {
+    if let Tone::Density(tone) = tone { 
         let own = f64::from(tone.scale).recip();
         let cell = f64::from(camera.size.max_element()) * (camera.zoom * own).min(LARGEST_CELL.max(own));
         grid.cell = (cell > 1.0).then_some(cell as f32);
@@ -116,8 +117,9 @@ fn warps(subject: &Subject, layer: usize, camera: &Camera, effort: Effort) -> Re
     let wish = Wish {
         camera: camera.affine(),
         grid: &grid(&artwork.flames[layer].tone, camera, effort, false),
-        taps: (knob("TPS", TAPS_PER_SAMPLE) * samples).max(FEWEST_TAPS).min(effort.most_taps) / moments,
-        samples: part * samples / moments,
+        taps: (TAPS_PER_SAMPLE * samples).max(FEWEST_TAPS).min(effort.most_taps) / moments,
+        // Moments mostly have the same texture, whose noise they then do not average away.
+samples: part * samples / moments.sqrt(),
         most_samples: effort.most_texture_samples / moments,
         most_quads: effort.most_quads,
     };

@@ -235,8 +235,7 @@ impl Drawing {
             LayerMethod::Warped(warps) => {
                 let warp = warps.get(self.sent.rounds as usize)?;
                 let chains = warp.sampled.as_ref().map_or(Chains::NONE, |texture| {
-                    let seed = random::derive(self.delivery.seed, self.sent.rounds);
-                    executor.drawing_chains(seed, texture.samples).of_layer(layer).with_warm_up(self.subject.warm_up(layer))
+                    executor.drawing_chains(self.delivery.seed, texture.samples).of_layer(layer).with_warm_up(self.subject.warm_up(layer))
                 });
                 let part = visit.tile.region.area() as f64 / Region::whole(draft.camera.size).area() as f64;
                 cost += cost::TAP * part * warp.picture_taps;

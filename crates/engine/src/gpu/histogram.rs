@@ -77,6 +77,12 @@ pub fn setup(Pass { start, grid, .. }: Pass, samples: f64) -> Setup {
     }
 }
 
+/// What a sample of weight 1 adds to a bin. The heaviest adds 254 or 255, so that even a whole round in one
+/// bin overflows neither its words nor their carries; see `shaders/bins.wgsl`.
+pub fn fixed_point(largest_opacity: f32) -> f32 {
+    254.0 / largest_opacity
+}
+
 /// Moves the bins to the totals, or adds them if it `keeps` those there are.
 pub fn flush(keeps: bool, commands: &mut Commands) {
     commands.setup.keeps_totals = keeps.into();
@@ -153,5 +159,5 @@ fn spread_levels(Pass { block, grid, .. }: Pass, estimator: &Estimator, commands
         commands.each_costing("spread", grid.bin_count(), cost::SPREAD * f64::from(rows * side));
     }
     commands.alias("totals", "levels");
-    flush(false, commands);
+commands.each("flush_levels", grid.bin_count());
 }

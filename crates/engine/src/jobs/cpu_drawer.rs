@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{DrawJob, Drawn, Plan, Show};
 use crate::cpu::composite::{self, Compositor};
-use crate::cpu::{Planes, Pool, Workspace, output};
+use crate::cpu::{Canvas, Planes, Pool, Workspace, output};
 use crate::error::Result;
 use crate::layers::CpuPasses;
 use crate::plan::{CHANNELS, Region};
@@ -17,7 +17,7 @@ pub struct Drawer {
     plan: Arc<Plan>,
     layers: Vec<Box<dyn CpuPasses>>,
     pool: Pool,
-painted: Planes<4>,
+
 picture: Planes<4>,
 }
 
@@ -28,10 +28,10 @@ impl Drawer {
             plan: job.plan.clone(),
             layers: job.plan.layers.iter().map(|layer| layer.kind.clone().on_cpu()).collect(),
             pool: Pool::default(),
-painted: Planes::default(),
+
 picture: Planes::default(),
         }));
-        let Self { layers, pool, painted, picture, .. } = drawer;
+        let Self { layers, pool, picture, .. } = drawer;
         let mut peaks = job.show.as_ref().map_or_else(Vec::new, |show| show.peaks.clone());
         if job.show.is_some() {
             composite::background(&job.parameters, job.region.size, picture);
@@ -44,8 +44,8 @@ picture: Planes::default(),
                 layer.add_round(job.pass(index), round, Workspace { pool, threads });
             }
             if job.show.is_some() {
-                layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, painted);
-                Compositor::get()?.lay(painted, picture);
+                let canvas = Canvas { picture, compositor: Compositor::get()? };
+layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, canvas);
             }
             if job.is_last {
                 layer.finish(pool);

@@ -11,7 +11,7 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::cpu::{Planes, Pool, Workspace};
+use crate::cpu::{Canvas, Planes, Pool, Workspace};
 use crate::error::Result;
 use crate::gpu::{Commands, Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
@@ -113,13 +113,12 @@ pub trait CpuPasses: Send + Sync {
     /// Gives the memory of a finished drawing to the pool, for the next layer.
     fn finish(&mut self, _pool: &Pool) {}
 
-    /// Paints a drawing of so many `samples`. `peak` is the largest weight that other tiles have, and
+    /// Lays a drawing of so many `samples` over the canvas. `peak` is the largest weight that other tiles have, and
     /// a layer with `Peak` tone raises it to its own.
-    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>);
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas);
 }
 
-/// The same passes as [`CpuPasses`], as commands for the GPU. There a layer is laid over the buffer
-/// `picture` as it is painted.
+/// The same passes as [`CpuPasses`], as commands for the GPU. There the canvas is the buffer `picture`.
 pub trait GpuPasses: Send {
     /// Reserves and fills buffers, once a job and before its other calls.
     fn prepare(&mut self, pass: Pass, is_learning: bool, commands: &mut Commands);

@@ -22,10 +22,20 @@ pub fn splat_taps(oversample: u32) -> Vec<f32> {
     splat_offsets(oversample).map(gaussian).collect()
 }
 
-/// A wider splat of the same total, which halves the grain of a picture that has few samples.
+/// Taps in these proportions, with the total of the splat's.
+fn like_splat<const N: usize>(taps: [f32; N]) -> Vec<f32> {
+    let scale = splat_taps(1).iter().sum::<f32>() / taps.iter().sum::<f32>();
+    taps.map(|tap| scale * tap).into()
+}
+
+/// A wider splat, which halves the grain of a picture that has few samples.
 pub fn smoothing_taps() -> Vec<f32> {
-    let total: f32 = splat_taps(1).iter().sum();
-    [1.0, 6.0, 12.0, 6.0, 1.0].map(|tap| tap / 26.0 * total).into()
+    like_splat([1.0, 6.0, 12.0, 6.0, 1.0])
+}
+
+/// A narrower splat. With it, warps of learned flames are nearest to their sampled pictures.
+pub fn sharpened_taps() -> Vec<f32> {
+    like_splat([1.0, 10.0, 1.0])
 }
 
 /// The derivative of each of the learning taps by the sample's position, in pixels.

@@ -82,6 +82,12 @@ impl Grid {
         Self { gutter: taps.len() as u32 / 2, taps, ..self }
     }
 
+    /// The same with a narrower splat, for a warp, which blurs a little itself.
+    #[must_use]
+    pub fn sharpened(self) -> Self {
+        Self { taps: filter::sharpened_taps(), ..self }
+    }
+
     /// The same over the whole picture.
     #[must_use]
     pub fn whole(&self) -> Self {

@@ -11,7 +11,7 @@ use super::colors::ColorMap;
 use super::outline::Outline;
 use super::quad::{self, Axes, Leaf};
 use super::texture::{PADDING, Source, Texture};
-use super::{Stage, Warp, Wish, knob, sharpness};
+use super::{Stage, Warp, Wish, sharpness};
 use crate::plan::{Grid, Region};
 
 /// The sides that the motif's texture may have: three times a power of 2, as its radius is 1½.
@@ -38,7 +38,7 @@ pub struct CopyMap {
 
 pub struct Copies {
     pub copies: Vec<CopyMap>,
-    /// The layer's numbers, without the halo.
+    /// The numbers that decide the framed motif, without its halo. All others are 0.
     pub block: Arc<[f32]>,
     /// The framed motif ends at this radius.
     pub radius: f64,
@@ -48,7 +48,7 @@ pub struct Copies {
 }
 
 /// A texture that the sampler fills with the framed motif.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SampledTexture {
     pub block: Arc<[f32]>,
     /// Its bins are the texels.
@@ -61,14 +61,14 @@ fn copy_of(source: usize, affine: DAffine2, share: f64) -> Leaf {
 }
 
 fn stage(target: Texture, leaves: impl IntoIterator<Item = Leaf>, levels: usize) -> Stage {
-    // So sharp that it reads the finest of the levels.
-    Stage { target, leaves: leaves.into_iter().collect(), sharpness: 1e3, levels, is_seed: false }
+    
+    Stage { target, leaves: leaves.into_iter().collect(), sharpness: quad::EXACT, levels, is_seed: false }
 }
 
 impl Copies {
     pub(super) fn warp(&self, wish: &Wish) -> Warp {
         /// The few largest copies are faint and soft. They may be magnified by this, and be this much noisier.
-        const LARGEST_MAGNIFICATION: f64 = 1.4;
+        const LARGEST_MAGNIFICATION: f64 = 1.5;
         const LARGEST_SHORTAGE: f64 = 2.0;
         let (picture, outline) = (Texture::of_grid(wish.grid), Outline::disc(self.radius));
         let leaves = |source: usize, share: f64| {
@@ -88,7 +88,7 @@ impl Copies {
         let seen: Vec<(DAffine2, Axes, f64)> = leaves(MOTIF, 1.0).filter_map(measure).collect();
         let sharpness = sharpness(wish.taps, seen.iter().map(|(_, _, bins)| bins).sum());
         let largest = seen.iter().map(|(_, axes, _)| (axes.long * axes.short).sqrt()).fold(1.0, f64::max);
-        let wanted = sharpness * largest / knob("MAG", LARGEST_MAGNIFICATION);
+        let wanted = sharpness * largest / LARGEST_MAGNIFICATION;
         let side = (SIDES[0] << (wanted / f64::from(SIDES[0])).log2().ceil().min(16.0) as u32).min(SIDES[1]);
         let copy_taps = |(map, _, bins): &(DAffine2, Axes, f64)| {
             quad::taps(&Axes::of(map.matrix2 * outline.side() / f64::from(side)), *bins, side, sharpness)
@@ -97,18 +97,16 @@ impl Copies {
         // Every copy gets as many samples from the texture as it would from the sampler, or more.
         let largest_share = self.copies.iter().map(|copy| copy.share).fold(0.0, f64::max);
         let typical_share: f64 = self.copies.iter().map(|copy| copy.share * copy.share).sum();
-        let samples = wish.samples * largest_share.min(knob("SHORT", LARGEST_SHORTAGE) * typical_share);
-let samples = samples.min(wish.most_samples).max(1.0);
-        let mut warp = self.textures(outline.clone(), side, samples.ceil() as u64);
+        let samples = wish.samples * largest_share.min(LARGEST_SHORTAGE * typical_share);
+// A power of 2 stays the same from frame to frame, and then the texture need not be sampled again.
+        let samples = samples.log2().round().min(wish.most_samples.log2().floor()).max(0.0).exp2();
+        let mut warp = self.textures(outline.clone(), side, samples as u64);
         warp.leaves.extend(leaves(MOTIF, 1.0 - self.glow));
         warp.picture_taps = seen.iter().map(copy_taps).sum();
         warp.sharpness = sharpness;
         warp.is_faithful = largest <= 2.0 * LARGEST_MAGNIFICATION * f64::from(side);
         if self.glow > 0.0 {
             self.add_halos(&mut warp, &picture, leaves(HALO, self.glow).collect());
-        }
-        if knob("SAY", 0.0) > 0.0 {
-            eprintln!("q {sharpness:.2} side {side} largest {largest:.0} samples {samples:.0} taps {:.1}M + {:.1}M", warp.picture_taps / 1e6, warp.stage_taps / 1e6);
         }
         warp
     }

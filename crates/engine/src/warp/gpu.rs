@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use bevy_math::Vec4;
+
+use super::brush::Packed;
 use super::quad::{Raster, TILE};
-use super::texture::Texel;
+
 use super::{SampledTexture, Warp, cpu};
-use crate::gpu::setup::constants;
+use crate::gpu::setup::{SUM_BYTES, constants};
 use crate::gpu::{Commands, Setup, Shader};
-use crate::plan::{Grid, cost};
+use crate::plan::{Chains, Pass, cost};
 
 pub fn shader() -> Shader {
     Shader::new(["warp"]).with(&constants!(TILE))
@@ -15,7 +18,13 @@ pub fn shader() -> Shader {
 
 /// Remembers whose textures are in the layer's buffer `texels`.
 #[derive(Default)]
-pub struct Textures(Option<Arc<Warp>>);
+pub struct Textures {
+warp: Option<Arc<Warp>>,
+/// Those of the texture that is sampled.
+chains: Option<Chains>,
+/// The texels that the buffer has room for. A larger one starts empty.
+room: usize,
+}
 
 /// One dispatch.
 struct Draw {
@@ -31,17 +40,25 @@ impl Textures {
     pub fn draw(
         &mut self,
         warp: &Arc<Warp>,
-        grid: &Grid,
-        samples: f64,
+        Pass { grid, chains, .. }: Pass,
+samples: f64,
         keeps: bool,
         commands: &mut Commands,
         sample: impl FnOnce(&SampledTexture, &mut Commands),
     ) {
         let mut draws = Vec::new();
-        if self.0.replace(warp.clone()).is_none_or(|last| !Arc::ptr_eq(&last, warp)) {
-            commands.reserve("texels", size_of::<Texel>() * warp.texels);
-            commands.write("texels", 0, &cpu::seeds(warp));
-            if let Some(sampled) = &warp.sampled {
+        let last = self.warp.replace(warp.clone());
+        if last.as_ref().is_none_or(|last| !Arc::ptr_eq(last, warp)) {
+            let has_sampled = self.chains.replace(chains) == Some(chains)
+                && warp.texels <= self.room
+                && last.is_some_and(|last| last.sampled == warp.sampled);
+            if warp.texels > self.room {
+                self.room = warp.texels + warp.texels / 8;
+            }
+            commands.reserve("texels", SUM_BYTES * self.room);
+            let unpacked = |texel: Packed| [texel.sums().color, Vec4::X * texel.sums().weight].map(|half| half.to_array());
+            commands.write("texels", 0, &cpu::seeds(warp).into_iter().map(unpacked).collect::<Vec<_>>());
+            if let Some(sampled) = warp.sampled.as_ref().filter(|_| !has_sampled) {
                 sample(sampled, commands);
             }
             draws.extend(warp.stages.iter().filter(|stage| !stage.is_seed).map(|stage| Draw {

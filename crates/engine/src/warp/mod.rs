@@ -4,6 +4,7 @@
 //! term is a textured quad, and so is each copy of a motif. A [`Warp`] is the plan that both back ends
 //! carry out: some stages that fill small textures from smaller ones, and the quads that make the picture.
 
+mod brush;
 mod colors;
 mod copies;
 pub mod cpu;
@@ -16,7 +17,7 @@ mod tree;
 
 use std::sync::Arc;
 
-use bevy_math::DAffine2;
+use bevy_math::{DAffine2, Vec4};
 
 pub use self::colors::{ColorMap, Gradient, Tint};
 pub use self::copies::{Copies, CopyMap, SampledTexture};
@@ -79,8 +80,8 @@ struct Stage {
 #[derive(Debug)]
 pub struct Warp {
     sources: Vec<Source>,
-    /// Texels that are known from the start, by their index.
-    known: Vec<(u32, texture::Texel)>,
+    /// Texels of weight 1 that are known from the start: their indices and colours.
+    known: Vec<(u32, Vec4)>,
     /// For a motif: how the sampler fills the first texture.
     pub sampled: Option<SampledTexture>,
     stages: Vec<Stage>,
@@ -109,12 +110,9 @@ impl Warp {
 /// Source texels for each bin, along a side, at which quads that cover so many `bins` take so many `taps`.
 fn sharpness(taps: f64, bins: f64) -> f64 {
     /// Below this a picture gets no cheaper, only softer. Above that, it gets no better.
-    const RANGE: [f64; 2] = [0.5, 3.0];
+    const RANGE: [f64; 2] = [0.5, 8.0];
     /// Taps for each texel under a quad. Footprints overlap, and taps come in whole numbers.
     const TAPS_PER_TEXEL: f64 = 2.0;
     (taps / (TAPS_PER_TEXEL * bins.max(1.0))).sqrt().clamp(RANGE[0], RANGE[1])
 }
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -18,14 +18,17 @@ pub const TILE: u32 = 32;
 /// The time that it takes to set a quad up, and to add its taps to one bin, in taps.
 pub const SETUP_TAPS: f64 = 400.0;
 const BIN_TAPS: f64 = 2.0;
+/// The time of a tap that takes the nearest texel, in bilinear ones.
+const NEAREST_TAP: f64 = 0.5;
+/// A sharpness that reads the finest level, with a tap for each texel. It copies and halves without loss.
+pub const EXACT: f64 = 1e3;
 
-/// The most texels between two taps. Textures are smooth enough for a little more than 1.
-const TAP_SPACING: f64 = 1.25;
+
 /// Texels beyond its outline in which a texture can still hold something, or a tap still reach it.
 const SPILL: f64 = 2.0;
 /// A quad is at least this many bins wide, which bounds its taps.
-const THINNEST: f64 = 0.25;
-/// A quad that is shorter than this, in bins, is drawn as a dot.
+const THINNEST: f64 = 0.04;
+/// A quad that is shorter than this, in bins, is drawn as a dot. A sharper warp waits until it is shorter still.
 const SHORTEST: f64 = 0.9;
 /// A map that squeezes by more than this counts as squeezing by this, when a level is chosen for it.
 const LARGEST_SQUEEZE: f64 = 16.0;
@@ -70,15 +73,34 @@ impl Axes {
         }
     }
 
-    /// The size that a texel has under it. Detail along the long axis counts for less the more the map
-    /// squeezes, as each bin then averages more of it away.
+    /// The size that a texel has under it: mostly its length. Detail along the long axis counts for a little
+    /// less the more the map squeezes, as each bin then averages more of it away.
     pub fn texel_size(&self) -> f64 {
-        (self.long * self.short.max(self.long.min(1.0) / LARGEST_SQUEEZE)).sqrt()
+        
+        let short = self.short.max(self.long.min(1.0) / LARGEST_SQUEEZE);
+        (self.long.powi(3) * short).sqrt().sqrt()
+    }
+
+    /// Whether its taps have to be bilinear, at a level that is so many times `coarser`. Many taps across
+    /// average the edges of texels away, unless those are magnified.
+    fn is_bilinear(&self, coarser: f64) -> bool {
+        const WIDEST_NEAREST: f64 = 0.25;
+const LONGEST_NEAREST: f64 = 2.0;
+coarser * self.short > WIDEST_NEAREST || coarser * self.long > LONGEST_NEAREST
     }
 
     /// How many levels below this one's is the level whose texels are nearest to `1 / sharpness`.
     fn levels_down(&self, sharpness: f64) -> u32 {
         (-(self.texel_size() * sharpness).log2()).round() as u32
+    }
+}
+
+/// The most texels between two taps. Textures are smooth enough for more than 1.
+fn tap_spacing(is_bilinear: bool, sharpness: f64) -> f64 {
+    match is_bilinear {
+        _ if sharpness >= EXACT => 1.0 + 1e-6,
+        true => 1.5,
+        false => 1.2,
     }
 }
 
@@ -102,8 +124,9 @@ pub fn covered(outline: &Outline, map: DAffine2, axes: &Axes, size: UVec2) -> Op
 /// these axes.
 pub fn taps(axes: &Axes, bins: f64, side: u32, sharpness: f64) -> f64 {
     let coarser = f64::from(1 << axes.levels_down(sharpness).min(side.ilog2()));
-    let count = |factor: f64| (TAP_SPACING * coarser * factor).recip().ceil().min(f64::from(side) / coarser);
-    SETUP_TAPS + bins * (BIN_TAPS + count(axes.long) * count(axes.short))
+    let is_bilinear = axes.is_bilinear(coarser);
+let count = |factor: f64| (tap_spacing(is_bilinear, sharpness) * coarser * factor).recip().ceil().min(f64::from(side) / coarser);
+    SETUP_TAPS + bins * (BIN_TAPS + count(axes.long) * count(axes.short) * if is_bilinear { 1.0 } else { NEAREST_TAP })
 }
 
 /// `Quad` in `shaders/warp.wgsl`. A bin's taps lie at `(a + i · along_step, b + j)`, for `i` below
@@ -117,7 +140,8 @@ pub struct Quad {
     pub along_end: f32,
     pub across: [f32; 3],
     pub across_end: f32,
-    /// A tap lies at `origin + a · along_axis + b · across_axis`, in texels from the centre of the first.
+    /// A tap lies at `origin + a · along_axis + b · across_axis`, in texels: from the centre of the first if
+    /// it is bilinear, and else from its corner.
     pub along_axis: Vec2,
     pub across_axis: Vec2,
     pub origin: Vec2,
@@ -131,7 +155,9 @@ pub struct Quad {
     pub first: u32,
     /// The [`ColorMap`], with the quad's share and the weights of its taps in it.
     pub weight: f32,
-    padding: [f32; 2],
+    /// 0 if a tap takes the nearest texel.
+pub is_bilinear: u32,
+padding: f32,
     pub from_weight: [f32; 4],
     pub colors: [[f32; 4]; 4],
 }
@@ -183,7 +209,7 @@ impl Reach {
     }
 }
 
-/// The taps along one axis, under which a texel is so many bins long.
+/// The taps along one axis, which may be so many bins apart: their `reach`.
 struct Taps {
     count: f64,
     /// In bins, from one to the next.
@@ -194,19 +220,19 @@ struct Taps {
 }
 
 impl Taps {
-    fn even(texel: f64) -> Self {
-        let count = (TAP_SPACING * texel).recip().ceil();
+    fn even(reach: f64) -> Self {
+        let count = reach.recip().ceil();
         Self { count, spacing: count.recip(), ramp: 2.0, total: count }
     }
 
     /// Seen along a `direction`, a square is a trapezium. With any other shape, the brightness of a thin
     /// line would depend on where it passes between the bins' centres.
-    fn trapezium(texel: f64, direction: DVec2) -> Self {
-        if Self::even(texel).count <= 2.0 {
-            return Self::even(texel);
+    fn trapezium(reach: f64, direction: DVec2) -> Self {
+        if Self::even(reach).count <= 2.0 {
+            return Self::even(reach);
         }
         let (width, slope) = (direction.abs().element_sum(), direction.abs().min_element());
-        let count = (width / (TAP_SPACING * texel)).ceil();
+        let count = (width / reach).ceil();
         let ramp = (width / count / slope).min(2.0);
         // The taps on each slope weigh ramp · (½, 1½, ...), and those between weigh 1.
         let sloping = (ramp.recip() + 0.5).floor().min((0.5 * count).floor());
@@ -225,9 +251,9 @@ fn choose_level(source: &Source, levels: usize, map: DAffine2, sharpness: f64) -
     let levels = &source.levels[..levels.min(source.levels.len())];
     let finest = levels.len() - 1;
     let mut axes = Axes::of(map.matrix2 * levels[finest].texel);
-    if axes.long * source.outline.side() / levels[finest].texel < SHORTEST {
-        // Upright and as large as a bin, a texel gives the bins about it exactly its sums.
-        return (levels[0], Axes::of(DMat2::IDENTITY));
+    if axes.long * source.outline.side() / levels[finest].texel < SHORTEST / sharpness.clamp(1.0, 3.0) {
+        // Upright, and with a whole number of them to a bin, a texel gives the bins about it exactly its sums.
+        return (levels[0], Axes::of(DMat2::IDENTITY / sharpness.round().clamp(1.0, 4.0)));
     }
     let level = levels[finest.saturating_sub(axes.levels_down(sharpness) as usize)];
     let coarser = level.texel / levels[finest].texel;
@@ -239,7 +265,11 @@ fn choose_level(source: &Source, levels: usize, map: DAffine2, sharpness: f64) -
 fn quad(leaf: &Leaf, source: &Source, levels: usize, target: &Texture, sharpness: f64) -> Option<(Quad, Reach)> {
     let map = target.to_texels() * leaf.affine;
     let (level, axes) = choose_level(source, levels, map, sharpness);
-    let (along, across) = (Taps::even(axes.long), Taps::trapezium(axes.short, axes.to.y_axis));
+// The coarsest level is one texel, which must not be lost between taps.
+let sharpness = if level.first == source.levels[0].first && source.levels.len() > 1 { EXACT } else { sharpness };
+    let is_bilinear = axes.is_bilinear(1.0) || sharpness >= EXACT;
+let spacing = tap_spacing(is_bilinear, sharpness);
+let (along, across) = (Taps::even(spacing * axes.long), Taps::trapezium(spacing * axes.short, axes.to.y_axis));
     let (centre, factors) = (source.outline.centre(), DVec2::new(axes.long, axes.short));
 
     // The outline, and the centre of a bin, in texels along the source's axes from its centre.
@@ -283,7 +313,7 @@ fn quad(leaf: &Leaf, source: &Source, levels: usize, target: &Texture, sharpness
         across_end: ((high.y - reach.y - start.y) / step) as f32,
         along_axis: axes.from.x_axis.as_vec2(),
         across_axis: (step * axes.from.y_axis).as_vec2(),
-        origin: (level.to_texels().transform_point2(centre) - 0.5 + axes.from * start).as_vec2(),
+        origin: (level.to_texels().transform_point2(centre) - 0.5 * f64::from(is_bilinear) + axes.from * start).as_vec2(),
         along_step: (along.spacing / axes.long) as f32,
         ramp: across.ramp as f32,
         along_taps: along.count as u32,
@@ -291,7 +321,8 @@ fn quad(leaf: &Leaf, source: &Source, levels: usize, target: &Texture, sharpness
         size: level.size,
         first: level.first,
         weight: gain * leaf.colors.weight,
-        padding: [0.0; 2],
+        is_bilinear: is_bilinear.into(),
+padding: 0.0,
         from_weight: (gain * leaf.colors.from_weight).to_array(),
         colors: (gain * leaf.colors.colors).to_cols_array_2d(),
     };

@@ -6,6 +6,7 @@ use bevy_math::{DAffine2, DVec2, Vec4};
 use super::Obstacle;
 use super::colors::{Gradient, Tint};
 use super::outline::{CORNERS, DIRECTIONS, Outline};
+use crate::plan::FARTHEST;
 
 /// The most rounds of a search that converges as fast as the flame forgets.
 const MOST_ROUNDS: usize = 5000;
@@ -60,6 +61,8 @@ struct Extreme {
 }
 
 type Extremes = [Extreme; CORNERS];
+/// How far something reaches in each of the directions.
+type Reaches = [f64; CORNERS];
 
 impl AffineSystem {
     /// Outliers with less than the `faintest` share of the samples may be left out.
@@ -121,39 +124,66 @@ fn mean_colors(densities: &[Vec<AffineMap>], has_palette: bool) -> Vec<Vec4> {
     means
 }
 
-fn outline(extremes: &Extremes) -> Outline {
-    // The search keeps one point for each direction, and so misses what bulges between two.
-    const MARGIN: f64 = 0.01;
-    let reaches: [f64; CORNERS] = std::array::from_fn(|index| extremes[index].point.dot(DIRECTIONS[index]));
-    let width = |index: usize| reaches[index] + reaches[(index + CORNERS / 2) % CORNERS];
-    Outline::reaching(std::array::from_fn(|index| reaches[index] + MARGIN * width(index)))
+fn reaches(extremes: &Extremes) -> Reaches {
+    std::array::from_fn(|index| extremes[index].point.dot(DIRECTIONS[index]))
 }
 
 /// A learned flame often has a few maps that throw a few samples far out, or without bound. Its outline is
 /// that of all samples only if that is not much larger than the outline of those that can be seen.
 fn outlines(densities: &[Vec<AffineMap>], faintest: f64) -> Option<Vec<Outline>> {
     const LARGEST_WASTE: f64 = 1.25;
+    /// The search keeps one point for each direction, and so misses what bulges between two.
+    const MARGIN: f64 = 0.02;
     let start = |&point: &DVec2| [Extreme { point, share: 1.0 }; CORNERS];
-    let seen = grow(densities, means(densities)?.iter().map(start).collect(), faintest, 1e9)?;
-    let longest = seen.iter().map(|own| outline(own).side()).fold(0.0, f64::max);
-    let all = grow(densities, seen.clone(), 0.0, LARGEST_WASTE * longest);
-    Some(all.unwrap_or(seen).iter().map(outline).collect())
+    let seen = grow(densities, means(densities)?.iter().map(start).collect(), faintest)?;
+    let seen: Vec<Reaches> = seen.iter().map(reaches).collect();
+    let with_margin = |own: &Reaches| {
+        let width = |index: usize| own[index] + own[(index + CORNERS / 2) % CORNERS];
+        Outline::reaching(std::array::from_fn(|index| own[index] + MARGIN * width(index)))
+    };
+    let longest = seen.iter().map(|&own| Outline::reaching(own).side()).fold(0.0, f64::max);
+    enclose(densities, seen.clone(), LARGEST_WASTE * longest).or_else(|| Some(seen.iter().map(with_margin).collect()))
 }
 
-/// Moves the extremes out through the maps until they rest. Nothing, if an outline gets longer than allowed.
-fn grow(
-    densities: &[Vec<AffineMap>],
-    mut all: Vec<Extremes>,
-    faintest: f64,
-    longest: f64,
-) -> Option<Vec<Extremes>> {
+/// Grows polygons until each holds the images of its sources, and so every sample. Nothing, if one gets
+/// longer than allowed.
+fn enclose(densities: &[Vec<AffineMap>], mut all: Vec<Reaches>, longest: f64) -> Option<Vec<Outline>> {
+    /// A polygon that has to grow does so by this share of its side more, so that it passes its limit and rests.
+    const OVERSHOOT: f64 = 2e-3;
+    let directions = &*DIRECTIONS;
+    let mut outlines: Vec<Outline> = all.iter().copied().map(Outline::reaching).collect();
+    for _ in 0..MOST_ROUNDS {
+        let mut is_settled = true;
+        for (index, terms) in densities.iter().enumerate() {
+            let mut needed = all[index];
+            for point in terms.iter().flat_map(|term| outlines[term.source].corners.map(|at| term.affine.transform_point2(at))) {
+                for (reach, direction) in needed.iter_mut().zip(directions) {
+                    let own = point.dot(*direction);
+                    *reach = if own > *reach { own } else { *reach };
+                }
+            }
+            let extra = OVERSHOOT * outlines[index].side();
+            for (reach, needed) in all[index].iter_mut().zip(needed).filter(|(reach, needed)| *needed > **reach) {
+                (*reach, is_settled) = (needed + extra, false);
+            }
+            outlines[index] = Some(Outline::reaching(all[index])).filter(|outline| outline.side() <= longest)?;
+        }
+        if is_settled {
+            return Some(outlines);
+        }
+    }
+    None
+}
+
+/// Moves the extremes out through the maps until they rest, or are fainter than `faintest`.
+fn grow(densities: &[Vec<AffineMap>], mut all: Vec<Extremes>, faintest: f64) -> Option<Vec<Extremes>> {
     const AT_REST: f64 = 1e-4;
     let directions = &*DIRECTIONS;
     for _ in 0..MOST_ROUNDS {
         let mut is_settled = true;
         for (index, terms) in densities.iter().enumerate() {
             let mut own = all[index];
-            let before: [f64; CORNERS] = std::array::from_fn(|at| own[at].point.dot(directions[at]));
+            let before = reaches(&own);
             let mut reaches = before;
             for term in terms {
                 for from in all[term.source].iter().filter(|from| term.share * from.share >= faintest) {
@@ -169,7 +199,7 @@ fn grow(
                     }
                 }
             }
-            let side = Some(outline(&own).side()).filter(|&side| side <= longest)?;
+            let side = Some(Outline::reaching(reaches).side()).filter(|&side| side <= FARTHEST.into())?;
             is_settled &= reaches.iter().zip(before).all(|(now, before)| now - before <= AT_REST * side);
             all[index] = own;
         }

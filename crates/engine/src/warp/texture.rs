@@ -5,11 +5,6 @@ use bevy_math::{DAffine2, DVec2, UVec2};
 use super::outline::Outline;
 use crate::plan::Grid;
 
-/// The sums of a bin: four of colour, the weight, and padding. It is `Sum` in `shaders/common.wgsl`.
-pub type Texel = [f32; 8];
-/// The place of the weight in a [`Texel`].
-pub const WEIGHT: usize = 4;
-
 /// Texels on each side of what a texture holds, for the blur of its edge.
 pub const PADDING: u32 = 3;
 

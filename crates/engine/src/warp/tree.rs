@@ -6,18 +6,20 @@
 
 use std::sync::Arc;
 
-use bevy_math::UVec2;
+use bevy_math::Vec4;
 
 use super::colors::{Gradient, Tint};
 use super::quad::{self, Axes, Leaf};
 use super::system::{AffineMap, AffineSystem};
-use super::texture::{PADDING, Source, Texel, Texture, WEIGHT};
-use super::{Obstacle, Stage, Warp, Wish, knob, sharpness};
+use super::texture::{PADDING, Source, Texture};
+use super::{Obstacle, Stage, Warp, Wish, sharpness};
 
-/// The sides that the finest textures may have. A larger one takes longer to fill, and needs fewer quads.
-const SIDES: [u32; 6] = [32, 64, 128, 256, 512, 1024];
+/// The least and the greatest side of the finest textures. A larger one takes longer to fill, and needs fewer quads.
+const SIDES: [u32; 2] = [32, 1024];
 /// A smaller texture serves if it needs no more quads than this.
 const FEW_QUADS: usize = 400;
+/// About how many taps a texel takes to fill.
+const TEXEL_TAPS: f64 = 4.0;
 /// The side of the largest seed.
 const SEED_SIDE: u32 = 32;
 /// Levels are a factor of 2 apart, so the nearest is within this factor of the texel size that is wanted.
@@ -147,12 +149,12 @@ pub(super) fn warp(system: &AffineSystem, wish: &Wish) -> Result<Warp, Obstacle>
     descent.sharpness = sharpness(wish.taps, covered);
 
     // All densities together have no more texels than one of the largest side.
-    let largest = SIDES[SIDES.len() - 1] / (system.densities.len() as f32).sqrt().ceil() as u32;
-    let few = FEW_QUADS.max(2 * root.len()).min(wish.most_quads).min(knob("FEW", 1e9) as usize);
+    let largest = SIDES[1] / (system.densities.len() as f32).sqrt().ceil() as u32;
+    let few = FEW_QUADS.max(2 * root.len()).min(wish.most_quads);
     let nodes = loop {
         // Filling the textures should not take longer than the picture.
         let can_grow = 2 * descent.side <= largest
-            && system.overlap() * f64::from(2 * descent.side).powi(2) * knob("GROW", 8.0) <= wish.taps;
+            && system.overlap() * f64::from(2 * descent.side).powi(2) * TEXEL_TAPS <= wish.taps;
         match descent.needed(&root, if can_grow { few } else { wish.most_quads }) {
             Some(nodes) => break nodes,
             None if can_grow => descent.side *= 2,
@@ -163,17 +165,11 @@ pub(super) fn warp(system: &AffineSystem, wish: &Wish) -> Result<Warp, Obstacle>
     let (leaves, picture_taps) = descent.leaves(nodes, wish.taps, 2 * few);
     let mut warp = textures(&descent, wish)?;
     warp.is_faithful = descent.sharpness >= LEAST_FAITHFUL;
-    if knob("SAY", 0.0) > 0.0 {
-        eprintln!("q {:.2} side {} leaves {} inner {} taps {:.1}M + {:.1}M cover {:.2} ext {:.2}", descent.sharpness, descent.side, leaves.len(), warp.stages[0].leaves.len(), picture_taps / 1e6, warp.stage_taps / 1e6, covered / f64::from(target.len()), system.outlines[0].extent());
-    }
     Ok(Warp { leaves, picture_taps, ..warp })
 }
 
 /// The warp that fills the textures which `picture` reads, and draws nothing.
 fn textures(picture: &Descent, wish: &Wish) -> Result<Warp, Obstacle> {
-    /// Each level adds its blur to that of the level before, so textures are drawn sharper than the picture.
-    const EXTRA_SHARPNESS: f64 = 1.5;
-    const SHARPEST: f64 = 2.0;
     let Descent { system, side, .. } = *picture;
     let (mut end, mut sources) = (0, Vec::new());
     sources.extend(system.outlines.iter().map(|outline| Source { outline: outline.clone(), levels: Vec::new() }));
@@ -182,15 +178,15 @@ fn textures(picture: &Descent, wish: &Wish) -> Result<Warp, Obstacle> {
             source.levels.push(Texture::about(&source.outline, 1 << level, &mut end));
         }
     }
-    let mean = |(source, color): (&Source, &bevy_math::Vec4)| {
-        let (coarsest, mut texel) = (source.levels[0], Texel::default());
-        color.write_to_slice(&mut texel);
-        texel[WEIGHT] = 1.0;
-        (coarsest.first + UVec2::splat(PADDING).dot(UVec2::new(1, coarsest.size.x)), texel)
+    let mean = |(source, &color): (&Source, &Vec4)| {
+        let coarsest = source.levels[0];
+        (coarsest.first + PADDING * (coarsest.size.x + 1), color)
     };
     let known = sources.iter().zip(&system.mean_colors).map(mean).collect();
 
-    let sharpness = (knob("EXTRA", EXTRA_SHARPNESS) * picture.sharpness).clamp(1.0, knob("SHARPEST", SHARPEST));
+    // Each level adds its blur to that of the level before, so textures must be fairly sharp even for a soft
+    // picture. That of a very sharp one shrinks them so much that they need not match it.
+    let sharpness = (2.0 * picture.sharpness).sqrt().max(1.0);
     let (mut terms, mut stage_taps) = (Vec::<Arc<[Leaf]>>::new(), 0.0);
     for (source, own) in sources.iter().zip(&system.densities) {
         let target = source.levels[side.ilog2() as usize];

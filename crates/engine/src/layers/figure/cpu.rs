@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::layout::{self, Form, LOG_SCALE, POSITION, ROTATION};
 use super::{FigureLayer, julia, strokes};
 use crate::cpu::buffer::BAND;
-use crate::cpu::{Planes, Pool, Workspace};
+use crate::cpu::{Canvas, Planes, Pool, Workspace};
 use crate::layers::CpuPasses;
 use crate::plan::{Damping, Grid, Pass};
 
@@ -90,8 +90,11 @@ impl CpuPasses for FigureOnCpu {
         }
     }
 
-    fn draw(&mut self, pass: Pass, _: f64, _: &mut f32, _: &Pool, painted: &mut Planes<4>) {
-        self.paint(pass, false, painted);
+    fn draw(&mut self, pass: Pass, _: f64, _: &mut f32, pool: &Pool, canvas: Canvas) {
+pool.with(|painted: &mut Planes<4>| {
+self.paint(pass, false, painted);
+canvas.lay(painted);
+});
         // Only learning reads the lines again.
         self.strokes = strokes::Strokes::default();
     }

@@ -9,7 +9,7 @@ use super::sampler::{GameCode, Sampler, Scratch, Sink};
 use super::sampler_adjoint::Sweep;
 use crate::cpu::histogram::Histogram;
 use crate::cpu::splat::{self, BinAdjoints};
-use crate::cpu::{Planes, Pool, Workspace};
+use crate::cpu::{Canvas, Planes, Pool, Workspace};
 use crate::layers::{CpuPasses, Round};
 use crate::plan::{Chains, Damping, Pass};
 use crate::warp::cpu::Textures;
@@ -108,7 +108,7 @@ impl CpuPasses for FlameOnCpu {
         self.histogram.finish(pool);
     }
 
-    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
-        self.histogram.draw(pass, samples, peak, pool, painted);
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) {
+        self.histogram.draw(pass, samples, peak, pool, canvas);
     }
 }

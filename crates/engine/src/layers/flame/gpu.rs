@@ -80,7 +80,7 @@ impl ChaosGame {
     pub fn sample(&self, pass: Pass, keeps: bool, weight: f32, commands: &mut Commands) {
         self.tabulate(commands);
         for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
+            commands.setup.fixed_point = histogram::fixed_point(pass.largest_opacity);
             run_chains("sample", round, 1.0, commands);
             commands.setup.fixed_point /= weight;
             histogram::flush(keeps || index > 0, commands);
@@ -156,7 +156,7 @@ impl GpuPasses for FlameOnGpu {
 
     fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
         match &round.warp {
-            Some((warp, samples)) => self.textures.draw(warp, pass.grid, *samples, round.keeps, commands, |_, _| {}),
+            Some((warp, samples)) => self.textures.draw(warp, pass, *samples, round.keeps, commands, |_, _| {}),
             None => self.add_samples(pass, round.keeps, commands),
         }
     }

@@ -41,11 +41,22 @@ impl ChaosGame {
         Shader::new(["sampler_gradient"]).with(&layout_constants())
     }
 
+    /// Whether a subgroup would spend longer on the programs of its other threads than it takes to sort them.
+    fn is_worth_sorting(&self) -> bool {
+        /// About the operations that a step's sort takes, and the most programs for which that holds.
+        const SORT_OPERATIONS: usize = 200;
+        const MOST_PROGRAMS: usize = 32;
+        let lengths = || self.programs.iter().map(|program| program.forward.ops.len());
+        self.programs.len() <= MOST_PROGRAMS && lengths().sum::<usize>() - lengths().max().unwrap_or(0) > SORT_OPERATIONS
+    }
+
     /// `sink` says where samples go: it has `locate` and `take_sample`.
     pub fn shaders(&self, options: ShaderOptions, sink: Shader) -> Vec<Shader> {
         let layout = layout_constants();
         let mut sampler = sink.with(&layout).with(&sampler_parts(self, options.is_software));
-        sampler.files.extend(["random", "sampler"]);
+        let is_sorted = options.sorts_chains && !options.is_learning && self.is_worth_sorting();
+        sampler.files.extend(["random", "sampler", if is_sorted { "sampler_sorted" } else { "sampler_direct" }]);
+        sampler = sampler.with_constant("PROGRAMS", self.programs.len() as u32);
         let mut shaders = vec![Shader::new(["chooser"]).with(&layout)];
         if options.is_learning {
             sampler.files.push("sampler_adjoint");

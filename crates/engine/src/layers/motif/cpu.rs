@@ -18,7 +18,7 @@ use crate::cpu::code::CodePair;
 use crate::cpu::histogram::{Histogram, Totals};
 
 use crate::cpu::splat::{self, BinAdjoint, BinAdjoints, Bins, find_bins};
-use crate::cpu::{Planes, Pool, Workspace, with_simd};
+use crate::cpu::{Canvas, Planes, Pool, Workspace, with_simd};
 use crate::layers::{CpuPasses, Round};
 use crate::layers::flame::cpu::{sample, sweep};
 use crate::layers::flame::sampler::{GameCode, Sampler, Sink};
@@ -285,16 +285,17 @@ impl CpuPasses for MotifOnCpu {
                 Copier::new(&self.layer, &self.code, &self.place, pass).sample(workspace, totals);
             });
         };
-        if let Some(texture) = warp.sampled.as_ref().filter(|_| !self.textures.hold(warp)) {
+        if let Some(texture) = self.textures.lacks(warp, pass.chains) {
             let (block, grid) = (&texture.block[..], &texture.grid);
             let own = Pass { block, grid, largest_opacity: self.layer.game.largest_opacity(block), ..pass };
             workspace.pool.with(|Totals(totals)| {
                 splat::clear(totals, grid);
                 sample(&Sampler::new(&self.layer.game, &self.code, block, Sink::Bins(grid)), own, workspace, totals);
-                self.textures.fill(warp, Some((&totals.as_chunks().0[..grid.bin_count()], own.chains.samples())));
+                self.textures.fill(warp, Some((&totals.as_chunks().0[..grid.bin_count()], own.chains)));
             });
         }
-        let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
+        self.textures.fill(warp, None);
+let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
         self.textures.draw(pass.grid, *samples, round.keeps, totals);
     }
 
@@ -302,7 +303,7 @@ impl CpuPasses for MotifOnCpu {
         self.histogram.finish(pool);
     }
 
-    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, painted: &mut Planes<4>) {
-        self.histogram.draw(pass, samples, peak, pool, painted);
+    fn draw(&mut self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) {
+        self.histogram.draw(pass, samples, peak, pool, canvas);
     }
 }

@@ -78,7 +78,7 @@ impl MotifOnGpu {
         commands.each("place_copies", self.layer.copies);
         commands.groups("share_out", 1);
         for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = round.fixed_point(pass.largest_opacity);
+            commands.setup.fixed_point = histogram::fixed_point(pass.largest_opacity);
             for batch in self.batches(round) {
                 fill_cloud(batch, commands);
                 commands.each_costing("splat_copies", (batch.packets * PACKET) as usize, 1.0);
@@ -148,7 +148,7 @@ impl GpuPasses for MotifOnGpu {
 
     fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
         let Some((warp, samples)) = &round.warp else { return self.add_samples(pass, round.keeps, commands) };
-        self.textures.draw(warp, pass.grid, *samples, round.keeps, commands, |texture, commands| {
+        self.textures.draw(warp, pass, *samples, round.keeps, commands, |texture, commands| {
             sample_texture(&self.layer, texture, pass.chains, commands)
         });
     }

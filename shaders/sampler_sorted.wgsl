@@ -1,0 +1,40 @@
+// A workgroup sorts its chains by program at each step, and each thread applies the generator of the chain
+// that falls to it. The threads of a subgroup, which run in lockstep, then have one program or two and not
+// all of them. The chains themselves are the same as with `sampler_direct.wgsl`.
+//
+// The engine adds PROGRAMS, their number.
+
+const SAMPLER_GROUP = 256u;
+
+struct Move {
+    point: vec2f,
+    generator: u32,
+    key: u32,
+}
+
+var<workgroup> program_counts: array<atomic<u32>, PROGRAMS>;
+var<workgroup> moves: array<Move, SAMPLER_GROUP>;
+
+// It leaves the generator's record loaded. Every thread of the workgroup must call it.
+fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
+    let lane = (own_chain - setup.first) % SAMPLER_GROUP;
+    if lane < PROGRAMS {
+        atomicStore(&program_counts[lane], 0u);
+    }
+    workgroupBarrier();
+    let program = tables[setup.choices + generator].z;
+    var slot = atomicAdd(&program_counts[program], 1u);
+    workgroupBarrier();
+    for (var earlier = 0u; earlier < PROGRAMS; earlier++) {
+        slot += select(0u, atomicLoad(&program_counts[earlier]), earlier < program);
+    }
+    moves[slot] = Move(point, generator, key);
+    workgroupBarrier();
+    let given = moves[lane];
+    load_record(given.generator);
+    let moved = apply(given.generator, array(given.point.x, given.point.y), given.key);
+    moves[lane].point = vec2f(moved[0], moved[1]);
+    workgroupBarrier();
+    load_record(generator);
+    return array(moves[slot].point.x, moves[slot].point.y);
+}
