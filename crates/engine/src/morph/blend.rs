@@ -5,7 +5,7 @@ use bevy_math::prelude::*;
 
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, figures};
+use super::{copies, figures, grade, wipe};
 use crate::model::{
     Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, Palette, Tone, Variation,
 };
@@ -26,7 +26,9 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
         let looks = tracks::looks(layers.present().map(|(layer, _)| layer));
         flames.extend(looks.into_iter().filter_map(|look| flame(&layers, look, angle)));
     }
-    Artwork::new(composition, flames)
+    let mut blend = Artwork::new(composition, flames);
+    grade::restore(&mut blend, keys);
+    blend
 }
 
 /// The shape comes from all layers, and the rest from those that have this look.
@@ -82,12 +84,20 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth)),
         ..Default::default()
     };
-    if let Some(copied) = &copied {
-        (flame.motif, flame.copies) = (copies::motif(&alike), copies::blend(copied, angle));
-    }
+    let Some(copied) = &copied else {
+        fade(&mut flame, presence);
+        return Some(flame);
+    };
+    (flame.motif, flame.copies) = (copies::motif(&alike), copies::blend(copied, &alike, angle));
+    // Both sides of a wipe need the same camera, or a gap would open between them.
+    let same_handed = copied.only(|layer| layer.look.is_mirrored == look.is_mirrored)?;
+    flame.final_affine = same_handed.affine(|layer| layer.final_pose);
+    // The wipe makes way for other motifs. Only for any other kind of layer, or none, does it fade.
+    let unwiped = (presence / copied.mean(|layer| f32::from(layer.look == *look))).min(1.0);
+    let presence = unwiped * wipe::apply(&mut flame, look, copied);
     // One faint layer over another is darker than either alone, and copies have only their own light.
     const MOTIF_FADE_POWER: f32 = 0.75;
-    fade(&mut flame, if copied.is_some() { presence.powf(MOTIF_FADE_POWER) } else { presence });
+    fade(&mut flame, presence.powf(MOTIF_FADE_POWER));
     Some(flame)
 }
 

@@ -77,17 +77,19 @@ pub(super) fn motif(layers: &Mix<Layer>) -> Motif {
     }
 }
 
+/// The copies' shapes come from all `layers`, and their weights and colours from those that are `alike`.
 /// A rotation loop turns each copy about its own centre by `angle`.
-pub(super) fn blend(layers: &Mix<Layer>, angle: f32) -> Vec<MotifCopy> {
+pub(super) fn blend(layers: &Mix<Layer>, alike: &Mix<Layer>, angle: f32) -> Vec<MotifCopy> {
     let copy = |track: usize| {
         let copies = layers.map(|layer| &layer.flame.copies[track]);
+        let inks = alike.map(|layer| &layer.flame.copies[track]);
         let [x, y, rotation] = copies.pulled(|copy| [copy.position.x, copy.position.y, copy.rotation]);
         MotifCopy {
             rotation: rotation + angle.to_degrees(),
             stretch: copies.pulled(|copy| copy.stretch.to_array()).into(),
             mirrored: copies.leader().mirrored,
-            weight: copies.mean(|copy| copy.weight),
-            color: copies
+            weight: inks.mean(|copy| copy.weight),
+            color: inks
                 .color(|copy| perceptual(Srgba::from_f32_array_no_alpha(copy.color)))
                 .to_f32_array_no_alpha(),
             ..MotifCopy::new([x, y].into(), copies.geometric_mean(|copy| copy.scale))

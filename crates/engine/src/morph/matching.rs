@@ -1,8 +1,10 @@
 //! Pairs the generators of two flames so that, all together, they change least.
 
 use bevy_color::color_difference::EuclideanDistance;
+use bevy_math::Vec2;
 use pathfinding::prelude::{Matrix, kuhn_munkres_min};
 
+use super::pose::Pose;
 use super::tracks::Part;
 
 // Costs are squared distances in picture space, where the long side is 2.
@@ -10,6 +12,8 @@ const COLOR_COST: f32 = 2.0;
 const VARIATION_COST: f32 = 0.5;
 /// A generator that turns over is a line for a moment.
 const REFLECTION_COST: f32 = 0.1;
+/// A fit has partners to spare, and its lines would be streaks across the picture.
+const FIT_REFLECTION_COST: f32 = 1.0;
 /// A generator that is there should go on, rather than fade while another appears.
 const GHOST_COST: f32 = 1e3;
 const LARGEST_COST: f32 = 1e5;
@@ -19,8 +23,15 @@ fn cost(from: &Part, to: &Part) -> f32 {
     if from.stages != to.stages {
         return 10.0 * LARGEST_COST;
     }
-    let travel = |(from, to): (&super::pose::Pose, super::pose::Pose)| {
-        from.distance(to) + REFLECTION_COST * f32::from(from.is_reflection() != to.is_reflection())
+    let (mut poses, mut reflection_cost) = ([from.poses, to.poses], REFLECTION_COST);
+    // A fit's layers each have their own final affine, so equal translations are not the same place.
+    if let (Some(start), Some(end)) = (from.landing, to.landing) {
+        poses =
+            [(from, start), (to, end)].map(|(part, at)| [part.poses[0].at(at), part.poses[1].at(Vec2::ZERO)]);
+        reflection_cost = FIT_REFLECTION_COST;
+    }
+    let travel = |(from, to): (&Pose, Pose)| {
+        from.distance(to) + reflection_cost * f32::from(from.is_reflection() != to.is_reflection())
     };
     let missing_from = |one: &Part, other: &Part| -> f32 {
         let weight_in_other = |key| other.variation(key).map_or(0.0, |used| used.weight);
@@ -28,7 +39,7 @@ fn cost(from: &Part, to: &Part) -> f32 {
     };
     let colors = from.color.distance_squared(&to.color)
         + (from.generator.palette_position - to.generator.palette_position).powi(2);
-    let cost = from.poses.iter().zip(to.poses).map(travel).sum::<f32>()
+    let cost = poses[0].iter().zip(poses[1]).map(travel).sum::<f32>()
         + COLOR_COST * colors
         + VARIATION_COST * missing_from(from, to).midpoint(missing_from(to, from));
     cost.min(LARGEST_COST) + GHOST_COST * f32::from(from.index.is_none())

@@ -1,15 +1,20 @@
 //! Morphs: the artworks between others. See `docs/morphs.md`.
 //!
 //! `tracks` lines up the layers and generators of all keyframes once, by `matching`. After that an
-//! artwork anywhere between them is a weighted sum, which `blend` takes.
+//! artwork anywhere between them is a weighted sum, which `blend` takes. Between fits, `grade` then
+//! restores the contrast and colour that the sum loses.
 
 mod blend;
 mod copies;
 mod curve;
 mod figures;
+mod footprints;
+mod grade;
 mod matching;
 mod mix;
 mod pose;
+mod preview;
 mod tracks;
+mod wipe;
 
 pub use curve::{Morph, Motion};

@@ -41,6 +41,12 @@ impl Pose {
         self.0[OPENING] < 0.0
     }
 
+    /// The same axes, with another translation.
+    pub fn at(self, translation: Vec2) -> Self {
+        let [turn, opening, across, down, ..] = self.0;
+        Self([turn, opening, across, down, translation.x, translation.y])
+    }
+
     /// The same affine, with the angle that is the short way round from `other`.
     pub fn near(mut self, other: Self) -> Self {
         self.0[TURN] = other.0[TURN] + wrapped(self.0[TURN] - other.0[TURN]);

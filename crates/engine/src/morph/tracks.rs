@@ -5,11 +5,13 @@
 use std::mem::{Discriminant, discriminant};
 
 use bevy_color::prelude::*;
+use bevy_math::Vec2;
 
 use super::figures::Kin;
+use super::grade::Vividness;
 use super::mix::perceptual;
 use super::pose::Pose;
-use super::{copies, matching};
+use super::{copies, footprints, matching};
 use crate::error::Result;
 use crate::model::{Artwork, Flame, Generator, Tone, Variation, limits};
 use crate::variation::{Stage, Variations};
@@ -33,6 +35,8 @@ pub(super) struct Part {
     pub index: Option<usize>,
     /// The affine and the post affine.
     pub poses: [Pose; 2],
+    /// In a fit, the centre of its samples in the picture.
+    pub landing: Option<Vec2>,
     pub color: Oklaba,
     /// With every parameter.
     pub variations: Vec<(VariationKey, Variation)>,
@@ -59,6 +63,7 @@ impl Part {
             generator: generator.clone().with_weight(generator.weight / total_weight),
             index: Some(index),
             poses: [generator.affine, generator.post].map(Pose::new),
+            landing: None,
             color: perceptual(generator.color),
             variations,
             stages,
@@ -93,11 +98,11 @@ pub(super) struct Look {
     has_palette: bool,
     tone: Discriminant<Tone>,
     /// On the way to its mirror image, a whole flame would shrink to a line.
-    is_mirrored: bool,
+    pub is_mirrored: bool,
     final_stages: Vec<String>,
     figure: Option<Kin>,
     /// For a layer of copies: the name of its motif, and whether its frame is a mirror. Half way between
-    /// unlike motifs lies a flame that has neither's shape or size, so they are faded too.
+    /// unlike motifs lies a flame that has neither's shape or size, so one is wiped into the other.
     pub motif: Option<(String, bool)>,
 }
 
@@ -118,13 +123,19 @@ pub(super) struct Layer {
 
 impl Layer {
     /// Nothing, for a flame that draws nothing.
-    fn new(flame: &Flame, registry: &Variations) -> Result<Option<Self>> {
+    fn new(flame: &Flame, is_fit: bool, registry: &Variations) -> Result<Option<Self>> {
         let total: f32 = flame.generators.iter().map(|generator| generator.weight).sum();
         if total <= 0.0 && flame.figure.is_none() {
             return Ok(None);
         }
         let parts =
             flame.generators.iter().enumerate().map(|(index, one)| Part::new(one, index, total, registry));
+        let mut parts = parts.collect::<Result<Vec<_>>>()?;
+        if is_fit && flame.copies.is_empty() {
+            for (part, footprint) in parts.iter_mut().zip(footprints::of(flame)) {
+                part.landing = Some(footprint.centre);
+            }
+        }
         let idle = Generator { palette_speed: 0.0, ..Default::default() };
         let final_part = Part::new(flame.final_generator.as_ref().unwrap_or(&idle), 0, 1.0, registry)?;
         let (final_pose, colors) =
@@ -146,7 +157,7 @@ impl Layer {
                 figure: flame.figure.as_ref().map(Kin::of),
                 motif: (!flame.copies.is_empty()).then(|| (flame.name.clone(), frame.is_reflection())),
             },
-            parts: parts.collect::<Result<_>>()?,
+            parts,
             final_part,
             final_pose,
             palette: colors.map(|&rgb| perceptual(Srgba::from_f32_array_no_alpha(rgb))).collect(),
@@ -197,6 +208,8 @@ impl Layer {
 pub(super) struct Key {
     pub original: Artwork,
     pub layers: Vec<Layer>,
+    /// Only a fit has it, or an artwork that is made like one.
+    pub vividness: Option<Vividness>,
 }
 
 /// Each keyframe is matched to the one before it. Layers go together from the lowest up.
@@ -204,7 +217,9 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
     let mut keys: Vec<Key> = Vec::new();
     for original in artworks {
         original.validate()?;
-        let layers = original.flames.iter().filter_map(|flame| Layer::new(flame, registry).transpose());
+        let vividness = Vividness::of(&original);
+        let layer = |flame| Layer::new(flame, vividness.is_some(), registry).transpose();
+        let layers = original.flames.iter().filter_map(layer);
         let mut layers = layers.collect::<Result<Vec<_>>>()?;
         if let Some(last) = keys.last() {
             layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last));
@@ -222,7 +237,7 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
                 limits::GENERATORS,
             )?;
         }
-        keys.push(Key { original, layers });
+        keys.push(Key { original, layers, vividness });
     }
     for index in (1..keys.len()).rev() {
         if let [.., key, next] = &mut keys[..=index] {

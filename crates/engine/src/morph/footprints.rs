@@ -1,0 +1,86 @@
+//! Where the samples of each generator or copy land in the picture, found without drawing any.
+//!
+//! With affine maps `A p + b` that are picked with chances `w`, a flame's mean and covariance obey
+//!
+//! ```text
+//! μ = Σ w (A μ + b)        S = Σ w (A S Aᵀ + d dᵀ),   where d = A μ + b − μ
+//! ```
+//!
+//! and the samples of one map have the mean `A μ + b` and the covariance `A S Aᵀ`.
+
+use bevy_math::{Affine2, Mat2, Vec2};
+
+use crate::model::{Flame, Generator, MotifCopy};
+
+/// Each round of the equation for `S` leaves about a tenth of a fit's error.
+const COVARIANCE_ROUNDS: usize = 4;
+/// Along each axis, for a framed motif: a bell with this variance has 85% of its light within 1.
+const MOTIF_VARIANCE: f32 = 0.26;
+
+/// The ellipse that some samples cover.
+#[derive(Clone, Copy)]
+pub(super) struct Footprint {
+    pub centre: Vec2,
+    pub covariance: Mat2,
+    /// Its share of its layer's samples.
+    pub share: f32,
+}
+
+impl Footprint {
+    fn through(self, map: Affine2) -> Self {
+        let covariance = map.matrix2 * self.covariance * map.matrix2.transpose();
+        Self { centre: map.transform_point2(self.centre), covariance, ..self }
+    }
+}
+
+/// The generator's map, if all its variations are linear.
+fn map(generator: &Generator) -> Affine2 {
+    let gain = generator.variations.iter().map(|variation| variation.weight).sum();
+    generator.post * Affine2::from_scale(Vec2::splat(gain)) * generator.affine
+}
+
+/// Whether the footprints of a flame are true: it has copies, or affine maps that contract on average.
+pub(super) fn are_known(flame: &Flame) -> bool {
+    let growth = |generator: &Generator| {
+        let matrix = map(generator).matrix2;
+        generator.weight * (matrix.x_axis.length_squared() + matrix.y_axis.length_squared() - 1.0)
+    };
+    !flame.copies.is_empty()
+        || (flame.variation_names() == ["linear"]
+            && flame.final_generator.is_none()
+            && !flame.has_transitions()
+            && flame.generators.iter().map(growth).sum::<f32>() < 0.0)
+}
+
+/// One for each copy, or for each generator of a flame that has no copies.
+pub(super) fn of(flame: &Flame) -> Vec<Footprint> {
+    let own =
+        if flame.copies.is_empty() { of_generators(&flame.generators) } else { of_copies(&flame.copies) };
+    own.into_iter().map(|footprint| footprint.through(flame.final_affine)).collect()
+}
+
+fn of_copies(copies: &[MotifCopy]) -> Vec<Footprint> {
+    let total = copies.iter().map(MotifCopy::share).sum::<f32>().max(f32::MIN_POSITIVE);
+    let (centre, covariance) = (Vec2::ZERO, Mat2::IDENTITY * MOTIF_VARIANCE);
+    let footprint = |copy: &MotifCopy| {
+        Footprint { centre, covariance, share: copy.share() / total }.through(copy.affine())
+    };
+    copies.iter().map(footprint).collect()
+}
+
+fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
+    let total = generators.iter().map(|generator| generator.weight).sum::<f32>().max(f32::MIN_POSITIVE);
+    let maps: Vec<(Affine2, f32)> = generators.iter().map(|one| (map(one), one.weight / total)).collect();
+    let matrix: Mat2 = maps.iter().map(|&(map, share)| map.matrix2 * share).sum();
+    let translation: Vec2 = maps.iter().map(|&(map, share)| map.translation * share).sum();
+    let centre = (Mat2::IDENTITY - matrix).inverse() * translation;
+    let parts = |covariance: Mat2| {
+        maps.iter().map(move |&(map, share)| Footprint { centre, covariance, share }.through(map))
+    };
+    let moment = |part: Footprint| {
+        let offset = part.centre - centre;
+        (part.covariance + Mat2::from_cols(offset * offset.x, offset * offset.y)) * part.share
+    };
+    let covariance = (0..COVARIANCE_ROUNDS).fold(Mat2::ZERO, |last, _| parts(last).map(moment).sum());
+    parts(covariance).collect()
+}

@@ -1,0 +1,70 @@
+//! The change from one motif to another, as a soft wipe that spreads from the middle of the copies.
+//!
+//! A cross-fade would lay both motifs over each other at half strength, which hides the filaments of
+//! both. In a wipe most copies are wholly of one motif, in its own colours and tone.
+
+use bevy_math::Vec2;
+
+use super::mix::Mix;
+use super::tracks::{Layer, Look};
+use crate::model::{Flame, MotifCopy, Tone};
+
+/// The share of the copies that are within the wipe's edge, where they show both motifs.
+const EDGE: f32 = 0.3;
+/// A tone's gamma brightens faint copies, so two at half their weight would outshine one at all of it.
+const FADE_POWER: f32 = 1.5;
+/// Keeps a tone's numbers finite and above 0 when none of its copies is left.
+const LEAST_LIGHT: f32 = 1e-9;
+
+/// For each copy, about the share of the copies' area that lies nearer to their middle.
+fn ranks(layers: &Mix<Layer>, copies: &[MotifCopy]) -> Vec<f32> {
+    // Not by the copies' own weights, which differ by motif: all motifs must agree on the wipe.
+    let area = |(track, copy): (usize, &MotifCopy)| {
+        layers.mean(|layer| f32::from(layer.flame.copies[track].weight > 0.0)) * copy.scale * copy.scale
+    };
+    let areas: Vec<f32> = copies.iter().enumerate().map(area).collect();
+    let total = areas.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+    let weighted = || copies.iter().zip(&areas).map(|(copy, area)| (copy.position, area / total));
+    let middle: Vec2 = weighted().map(|(position, share)| share * position).sum();
+    let variance: Vec2 = weighted().map(|(position, share)| share * (position - middle).powf(2.0)).sum();
+    // An evenly filled ellipse has its rim at two standard deviations.
+    let rim = (4.0 * variance).max(Vec2::splat(f32::EPSILON));
+    copies.iter().map(|copy| ((copy.position - middle).powf(2.0) / rim).element_sum().min(1.0)).collect()
+}
+
+/// How much of a copy of this rank has `look`. The keyframes lie in rings, the first outermost, each as
+/// wide as its share.
+fn share_of(look: &Look, layers: &Mix<Layer>, rank: f32) -> f32 {
+    let covered = |shares: f32| ((shares * (1.0 + EDGE) - (1.0 - rank)) / EDGE).clamp(0.0, 1.0);
+    let (mut outer, mut own) = (0.0, 0.0);
+    for (layer, share) in layers.present() {
+        if layer.look == *look {
+            own += covered(outer + share) - covered(outer);
+        }
+        outer += share;
+    }
+    own
+}
+
+/// Takes from `flame`, the blend of those `layers` that have `look`, the copies that other looks have.
+/// Returns the factor on its opacity that its tone could not take.
+pub(super) fn apply(flame: &mut Flame, look: &Look, layers: &Mix<Layer>) -> f32 {
+    if layers.present().all(|(layer, _)| layer.look == *look) {
+        return 1.0;
+    }
+    let light = |copies: &[MotifCopy]| copies.iter().map(MotifCopy::share).sum::<f32>();
+    let (whole, ranks) = (light(&flame.copies), ranks(layers, &flame.copies));
+    for (copy, rank) in flame.copies.iter_mut().zip(ranks) {
+        copy.weight *= share_of(look, layers, rank).powf(FADE_POWER);
+    }
+    // The copies that are left get all the samples. Each must stay as bright as it was.
+    let left = (light(&flame.copies) / whole).max(LEAST_LIGHT);
+    match &mut flame.tone {
+        Tone::Flam3(tone) => {
+            (tone.brightness, tone.contrast) = (tone.brightness * left, tone.contrast / left)
+        }
+        Tone::Density(tone) => tone.exposure *= left,
+        Tone::Peak => return left,
+    }
+    1.0
+}
