@@ -49,6 +49,7 @@ pub(super) fn are_known(flame: &Flame) -> bool {
         || (flame.variation_names() == ["linear"]
             && flame.final_generator.is_none()
             && !flame.has_transitions()
+            && flame.generators.iter().all(|generator| generator.opacity == 1.0)
             && flame.generators.iter().map(growth).sum::<f32>() < 0.0)
 }
 
@@ -68,7 +69,8 @@ fn of_copies(copies: &[MotifCopy]) -> Vec<Footprint> {
     copies.iter().map(footprint).collect()
 }
 
-fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
+/// Before the final affine.
+pub(super) fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
     let total = generators.iter().map(|generator| generator.weight).sum::<f32>().max(f32::MIN_POSITIVE);
     let maps: Vec<(Affine2, f32)> = generators.iter().map(|one| (map(one), one.weight / total)).collect();
     let matrix: Mat2 = maps.iter().map(|&(map, share)| map.matrix2 * share).sum();

@@ -24,7 +24,7 @@ fn cost(from: &Part, to: &Part) -> f32 {
         return 10.0 * LARGEST_COST;
     }
     let (mut poses, mut reflection_cost) = ([from.poses, to.poses], REFLECTION_COST);
-    // A fit's layers each have their own final affine, so equal translations are not the same place.
+    // A translation says where a generator lands only if the flame is centred and of the usual size.
     if let (Some(start), Some(end)) = (from.landing, to.landing) {
         poses =
             [(from, start), (to, end)].map(|(part, at)| [part.poses[0].at(at), part.poses[1].at(Vec2::ZERO)]);

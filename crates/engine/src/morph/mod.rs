@@ -2,8 +2,9 @@
 //!
 //! `tracks` lines up the layers and generators of all keyframes once, by `matching`. After that an
 //! artwork anywhere between them is a weighted sum, which `blend` takes. Between fits, `grade` then
-//! restores the contrast and colour that the sum loses.
+//! restores the contrast and colour that the sum loses, as a coarse `preview` shows them.
 
+mod aim;
 mod blend;
 mod copies;
 mod curve;
@@ -15,6 +16,7 @@ mod mix;
 mod pose;
 mod preview;
 mod tracks;
+mod vividness;
 mod wipe;
 
 pub use curve::{Morph, Motion};

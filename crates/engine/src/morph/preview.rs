@@ -11,7 +11,7 @@
 use std::f32::consts::PI;
 
 use bevy_color::prelude::*;
-use bevy_math::{Mat2, Vec2, Vec3A};
+use bevy_math::{Mat2, Vec2, Vec3A, Vec4};
 
 use super::footprints::{self, Footprint};
 use crate::model::{Artwork, Flame, Tone};
@@ -19,9 +19,9 @@ use crate::model::{Artwork, Flame, Tone};
 /// Pixels along each side, whatever the picture's shape. A fit's footprint then covers a few dozen.
 const SIDE: usize = 24;
 const PIXELS: usize = SIDE * SIDE;
-/// A footprint's density is `1 − r² / REACH`, with `r` in standard deviations. At 6 that has the
-/// footprint's own covariance.
-const REACH: f32 = 6.0;
+/// A footprint's density is `(1 − r² / REACH)²`, with `r` in standard deviations. At 8 that has the
+/// footprint's own covariance. Without the square, a dense one would fill a pixel as soon as it touched it.
+const REACH: f32 = 8.0;
 /// Added to a footprint's variance, in square pixels, so that none can hide between pixels.
 const BLUR: f32 = 0.2;
 /// With fewer generators and copies than this, a picture is its fine structure, which ellipses miss.
@@ -36,9 +36,20 @@ struct Weight {
     weight: f32,
 }
 
+/// Where a colour shows.
+pub(super) struct Surroundings {
+    /// The mean of the pixels there: what all layers together make.
+    pub color: Vec3A,
+    /// The colour's share of the whole picture.
+    pub share: f32,
+}
+
 pub(super) struct Preview {
     /// sRGB-encoded: the background, and then those of each layer's copies or generators.
     pub colors: Vec<Vec3A>,
+    /// For each colour, the centre of its footprint. The background's is the picture's.
+    pub places: Vec<Vec2>,
+    /// Those of one colour are together.
     weights: Vec<Weight>,
     /// What older generators, and a motif's own colours, add to each pixel.
     fixed: Vec<Vec3A>,
@@ -147,7 +158,7 @@ fn opacity(flame: &Flame, density: f32) -> f32 {
 fn splat(footprint: Footprint, corner: Vec2, mut add: impl FnMut(usize, f32)) {
     let pixel = 2.0 * corner / SIDE as f32;
     let covariance = footprint.covariance + Mat2::from_diagonal(BLUR * pixel * pixel);
-    let peak = footprint.share / (0.5 * PI * REACH * covariance.determinant().sqrt());
+    let peak = 3.0 * footprint.share / (PI * REACH * covariance.determinant().sqrt());
     if !peak.is_normal() {
         return;
     }
@@ -163,7 +174,7 @@ fn splat(footprint: Footprint, corner: Vec2, mut add: impl FnMut(usize, f32)) {
             let offset = first + pixel * Vec2::new(column as f32, row as f32);
             let height = 1.0 - offset.dot(inverse * offset);
             if height > 0.0 {
-                add(row * SIDE + column, peak * height);
+                add(row * SIDE + column, peak * height * height);
             }
         }
     }
@@ -177,12 +188,14 @@ impl Preview {
         let mut colors = vec![rgb(background.to_f32_array_no_alpha())];
         colors.extend(layers.iter().flat_map(|(_, inks)| inks).map(|ink| ink.color));
         let (mut weights, mut fixed) = (Vec::new(), vec![Vec3A::ZERO; PIXELS]);
+        let mut places = vec![Vec2::ZERO; colors.len()];
         // From the top layer down, with the share of each pixel that those above leave clear.
         let (mut clear, mut first_color) = ([1.0; PIXELS], colors.len());
         for (flame, inks) in layers.iter().rev() {
             first_color -= inks.len();
             let (start, mut densities) = (weights.len(), [0.0; PIXELS]);
             for (footprint, color) in footprints::of(flame).into_iter().zip(first_color..) {
+                places[color] = if footprint.centre.is_finite() { footprint.centre } else { Vec2::ZERO };
                 splat(footprint, size / size.max_element(), |pixel, weight| {
                     densities[pixel] += weight;
                     weights.push(Weight { pixel, color, weight });
@@ -205,7 +218,7 @@ impl Preview {
             color: 0,
             weight: alpha * clear[pixel].max(0.0),
         }));
-        Self { colors, weights, fixed }
+        Self { colors, places, weights, fixed }
     }
 
     /// The pixels, with the colours as they now are.
@@ -217,14 +230,21 @@ impl Preview {
         pixels
     }
 
-    /// For each colour, the mean of the pixels in which it shows: what all layers together make there.
-    pub fn surroundings(&self, pixels: &[Vec3A]) -> Vec<Vec3A> {
-        /// A colour that shows in much less of a pixel than this is its own surroundings.
-        const UNSEEN: f32 = 0.01;
+    /// One for each colour.
+    pub fn surroundings(&self, pixels: &[Vec3A]) -> Vec<Surroundings> {
+        /// A colour is its own surroundings with the weight of this many pixels, so that one
+        /// that is hidden or out of the picture has some too.
+        const UNSEEN: f32 = 0.2;
         let mut sums: Vec<_> = self.colors.iter().map(|&color| UNSEEN * color.extend(1.0)).collect();
-        for &Weight { pixel, color, weight } in &self.weights {
-            sums[color] += weight * pixels[pixel].extend(1.0);
+        for weights in self.weights.chunk_by(|one, next| one.color == next.color) {
+            sums[weights[0].color] +=
+                weights.iter().map(|own| own.weight * pixels[own.pixel].extend(1.0)).sum::<Vec4>();
         }
-        sums.into_iter().map(|sum| Vec3A::from_vec4(sum) / sum.w).collect()
+        sums.into_iter()
+            .map(|sum| Surroundings {
+                color: Vec3A::from_vec4(sum) / sum.w,
+                share: (sum.w - UNSEEN) / PIXELS as f32,
+            })
+            .collect()
     }
 }

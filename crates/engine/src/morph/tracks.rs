@@ -8,9 +8,10 @@ use bevy_color::prelude::*;
 use bevy_math::Vec2;
 
 use super::figures::Kin;
-use super::grade::Vividness;
 use super::mix::perceptual;
 use super::pose::Pose;
+use super::preview::{self, Preview};
+use super::vividness::{self, Vividness};
 use super::{copies, footprints, matching};
 use crate::error::Result;
 use crate::model::{Artwork, Flame, Generator, Tone, Variation, limits};
@@ -35,7 +36,7 @@ pub(super) struct Part {
     pub index: Option<usize>,
     /// The affine and the post affine.
     pub poses: [Pose; 2],
-    /// In a fit, the centre of its samples in the picture.
+    /// In a fit, the centre of its samples in its flame, at the picture's scale.
     pub landing: Option<Vec2>,
     pub color: Oklaba,
     /// With every parameter.
@@ -132,8 +133,10 @@ impl Layer {
             flame.generators.iter().enumerate().map(|(index, one)| Part::new(one, index, total, registry));
         let mut parts = parts.collect::<Result<Vec<_>>>()?;
         if is_fit && flame.copies.is_empty() {
-            for (part, footprint) in parts.iter_mut().zip(footprints::of(flame)) {
-                part.landing = Some(footprint.centre);
+            // Only the final affine's scale counts. The rest of it is blended for all generators at once.
+            let scale = flame.final_affine.matrix2.determinant().abs().sqrt();
+            for (part, footprint) in parts.iter_mut().zip(footprints::of_generators(&flame.generators)) {
+                part.landing = Some(scale * footprint.centre);
             }
         }
         let idle = Generator { palette_speed: 0.0, ..Default::default() };
@@ -217,7 +220,9 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
     let mut keys: Vec<Key> = Vec::new();
     for original in artworks {
         original.validate()?;
-        let vividness = Vividness::of(&original);
+        let vividness = preview::is_faithful(&original)
+            .then(|| vividness::measure(&Preview::new(&original)).0)
+            .filter(|own| own.contrast.is_finite());
         let layer = |flame| Layer::new(flame, vividness.is_some(), registry).transpose();
         let layers = original.flames.iter().filter_map(layer);
         let mut layers = layers.collect::<Result<Vec<_>>>()?;
