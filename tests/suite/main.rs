@@ -16,6 +16,7 @@ mod headless;
 mod layout;
 mod limits;
 mod live_coding;
+mod morph_vividness;
 mod morphs;
 mod motif_command;
 mod motifs;
