@@ -33,25 +33,25 @@ impl Passes for Drawer {
     }
 
     fn cost(job: &DrawJob) -> u64 {
-job.cost
-}
+        job.cost
+    }
 
-fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
         Self { layers }
     }
 
     fn record(&mut self, job: &DrawJob, commands: &mut Commands) -> Result<Report<Drawn>> {
         commands.upload("parameters", &job.parameters);
         commands.reserve("picture", 16 * job.region.area());
-        
+
         for (index, layer) in self.layers.iter_mut().enumerate() {
             commands.select(Some(index));
             layer.prepare(job.pass(index), false, commands);
         }
         for (index, layer) in self.layers.iter_mut().enumerate() {
             if let Some(round) = &job.rounds[index] {
-            commands.select(Some(index));
-            layer.add_round(job.pass(index), round, commands);
+                commands.select(Some(index));
+                layer.add_round(job.pass(index), round, commands);
             }
         }
         Ok(match &job.show {
@@ -71,12 +71,13 @@ impl Drawer {
         }
         commands.select(None);
         let size = show.delivered().size;
-let shown_stride = size.x.next_multiple_of(ROW_PIXELS);
+        let shown_stride = size.x.next_multiple_of(ROW_PIXELS);
         let (shown_origin, words) =
             (show.region.origin - job.region.origin, (shown_stride * size.y) as usize);
-        commands.setup = Setup { size: job.region.size, shown_origin, shown_stride, stretched: size, ..commands.setup };
-commands.reserve("pixels", 4 * words);
-commands.each(if show.stretched.is_some() { "stretch_to_bytes" } else { "to_bytes" }, words);
+        commands.setup =
+            Setup { size: job.region.size, shown_origin, shown_stride, stretched: size, ..commands.setup };
+        commands.reserve("pixels", 4 * words);
+        commands.each(if show.stretched.is_some() { "stretch_to_bytes" } else { "to_bytes" }, words);
 
         let has_peak = |&index: &usize| {
             job.plan.layers[index].kind.sampling().is_some_and(|sampling| sampling.tone == ToneKind::Peak)

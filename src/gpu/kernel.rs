@@ -28,8 +28,8 @@ pub struct Kernel {
     pub buffers: Vec<(String, u32)>,
     /// The binding of the texture that it reads, if any.
     pub texture: Option<u32>,
-/// Threads in a workgroup.
-pub threads: u32,
+    /// Threads in a workgroup.
+    pub threads: u32,
 }
 
 struct Shader {
@@ -195,6 +195,12 @@ impl Shader {
             },
             cache: None,
         });
-        Kernel { pipeline, layout, buffers, texture, threads: self.parsed.entry_points[index].workgroup_size[0] }
+        Kernel {
+            pipeline,
+            layout,
+            buffers,
+            texture,
+            threads: self.parsed.entry_points[index].workgroup_size[0],
+        }
     }
 }

@@ -43,10 +43,10 @@ impl Passes for Learner {
     }
 
     fn cost(job: &LearnJob) -> u64 {
-job.cost()
-}
+        job.cost()
+    }
 
-fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
         Self { layers, has_parameters: false, rules: None, goal: None }
     }
 

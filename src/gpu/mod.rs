@@ -18,7 +18,9 @@ use std::sync::{Arc, Mutex, Weak};
 use bevy::core_pipeline::schedule::camera_driver;
 use bevy::prelude::*;
 use bevy::render::render_asset::RenderAssets;
-use bevy::render::renderer::{RenderAdapter, RenderContext, RenderDevice, RenderGraph, RenderGraphSystems, RenderQueue};
+use bevy::render::renderer::{
+    RenderAdapter, RenderContext, RenderDevice, RenderGraph, RenderGraphSystems, RenderQueue,
+};
 use bevy::render::texture::GpuImage;
 use bevy::render::{RenderApp, RenderStartup};
 use fractal_flames_engine::gpu::setup::SUM_BYTES;
@@ -68,14 +70,14 @@ struct PaceState {
     /// Each learner's and each picture's share of the budget.
     share: u64,
     speedometer: Speedometer,
-always_sorts: bool,
+    always_sorts: bool,
 }
 
 #[derive(Clone)]
 pub(crate) struct GpuExecutor {
     workers: Workers,
-pace: Pace,
-buffer_bytes: usize,
+    pace: Pace,
+    buffer_bytes: usize,
 }
 
 /// The largest buffer to make on a device, if it has enough of them.
@@ -104,7 +106,7 @@ impl GpuExecutor {
         render_app
             .insert_resource(workers.clone())
             .insert_resource(pace.clone())
-.add_systems(RenderStartup, start_on_device)
+            .add_systems(RenderStartup, start_on_device)
             .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
         Ok(Self { workers, pace, buffer_bytes })
     }
@@ -163,7 +165,12 @@ impl Executor for GpuExecutor {
     }
 }
 
-fn start_on_device(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>, pace: Res<Pace>) {
+fn start_on_device(
+    mut commands: Commands,
+    device: Res<RenderDevice>,
+    queue: Res<RenderQueue>,
+    pace: Res<Pace>,
+) {
     lock(&pace.0).speedometer = Speedometer::default();
     let timer = Timer::new(device.wgpu_device(), queue.get_timestamp_period());
     commands.insert_resource(OnDevice { shaders: ShaderCache::default(), timer });
@@ -174,25 +181,26 @@ fn run_passes(
     mut context: RenderContext,
     workers: Res<Workers>,
     pace: Res<Pace>,
-mut own: ResMut<OnDevice>,
+    mut own: ResMut<OnDevice>,
     device: Res<RenderDevice>,
     images: Option<Res<RenderAssets<GpuImage>>>,
 ) {
     let (device, OnDevice { shaders, timer }) = (device.wgpu_device(), &mut *own);
-lock(&workers.0).retain(|worker| worker.strong_count() > 0);
+    lock(&workers.0).retain(|worker| worker.strong_count() > 0);
     let alive: Vec<_> = lock(&workers.0).iter().filter_map(Weak::upgrade).collect();
     if alive.is_empty() || kernel::check_alive(device).is_err() {
         return;
     }
     let (share, most, always_sorts) = {
-let mut pace = lock(&pace.0);
+        let mut pace = lock(&pace.0);
         timer.iter_mut().for_each(|timer| timer.report(device, &mut pace.speedometer));
         let most = pace.speedometer.speed().map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
         (LEEWAY * pace.share as f64, most, pace.always_sorts)
     };
     let busy = alive.iter().filter(|worker| lock(worker).has_jobs()).count().max(1);
     let allowance = share.min(most / busy as f64).max(SMALLEST_SUBMISSION);
-    let mut frame = Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, always_sorts };
+    let mut frame =
+        Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, always_sorts };
     for worker in alive {
         lock(&worker)
             .record(&mut frame)

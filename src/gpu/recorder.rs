@@ -3,7 +3,6 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
@@ -89,7 +88,10 @@ impl Dispatch {
     fn split_off(&mut self, allowance: f64) -> Option<Self> {
         let groups = ((f64::from(self.groups) * allowance / self.cost) as u32).max(1);
         (self.is_divisible && groups < self.groups).then(|| {
-            let (end, cost) = (self.setup.first + groups * self.kernel.threads, self.cost * f64::from(groups) / f64::from(self.groups));
+            let (end, cost) = (
+                self.setup.first + groups * self.kernel.threads,
+                self.cost * f64::from(groups) / f64::from(self.groups),
+            );
             let first = Self { setup: Setup { end, ..self.setup }, groups, cost, ..self.clone() };
             (self.setup.first, self.groups, self.cost) = (end, self.groups - groups, self.cost - cost);
             first
@@ -106,7 +108,13 @@ pub struct Dispatches {
 }
 
 /// Writes through the encoder: of several writes through the queue, only the last would count.
-fn write(device: &wgpu::Device, encoder: &mut wgpu::CommandEncoder, buffer: &Buffer, offset: usize, contents: &[u8]) {
+fn write(
+    device: &wgpu::Device,
+    encoder: &mut wgpu::CommandEncoder,
+    buffer: &Buffer,
+    offset: usize,
+    contents: &[u8],
+) {
     if !contents.is_empty() {
         let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::COPY_SRC };
         let staging = device.create_buffer_init(&descriptor);
@@ -150,8 +158,12 @@ impl Dispatches {
                         resources.buffer(layer, aliases.get(name.as_str()).copied().unwrap_or(name)).cloned()
                     };
                     let buffers = kernel.buffers.iter().map(buffer).collect::<Result<_>>()?;
-                    let groups = if is_divisible { (setup.end - setup.first).div_ceil(kernel.threads) } else { groups };
-list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
+                    let groups = if is_divisible {
+                        (setup.end - setup.first).div_ceil(kernel.threads)
+                    } else {
+                        groups
+                    };
+                    list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
                 }
             }
         }
@@ -217,7 +229,8 @@ list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divis
         };
         #[expect(clippy::mutable_key_type, reason = "a buffer is hashed by its identity")]
         let mut groups = HashMap::new();
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("flames"), timestamp_writes });
+        let mut pass = encoder
+            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("flames"), timestamp_writes });
         for (index, dispatch) in self.list.iter().enumerate() {
             let key = (Arc::as_ptr(&dispatch.kernel), &dispatch.buffers);
             pass.set_pipeline(&dispatch.kernel.pipeline);

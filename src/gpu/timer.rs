@@ -31,7 +31,12 @@ pub struct Timer {
 
 fn buffer(device: &wgpu::Device, usage: BufferUsages) -> wgpu::Buffer {
     let label = Some("flames timestamps");
-    device.create_buffer(&wgpu::BufferDescriptor { label, size: TIMES_BYTES, usage, mapped_at_creation: false })
+    device.create_buffer(&wgpu::BufferDescriptor {
+        label,
+        size: TIMES_BYTES,
+        usage,
+        mapped_at_creation: false,
+    })
 }
 
 impl Timer {
@@ -69,18 +74,22 @@ impl Timer {
             end_of_pass_write_index: Some(first + 1),
         };
         encode(encoder, Some(writes));
-        let (times, is_mapped) = (buffer(device, BufferUsages::MAP_READ | BufferUsages::COPY_DST), Arc::new(OnceLock::new()));
+        let (times, is_mapped) =
+            (buffer(device, BufferUsages::MAP_READ | BufferUsages::COPY_DST), Arc::new(OnceLock::new()));
         encoder.resolve_query_set(&self.queries, first..first + 2, &self.resolved, 0);
         encoder.copy_buffer_to_buffer(&self.resolved, 0, &times, 0, TIMES_BYTES);
         let signal = is_mapped.clone();
-        encoder.map_buffer_on_submit(&times, wgpu::MapMode::Read, .., move |result| _ = signal.set(result.is_ok()));
+        encoder.map_buffer_on_submit(&times, wgpu::MapMode::Read, .., move |result| {
+            _ = signal.set(result.is_ok())
+        });
         self.pending.push_back(Pending { cost, times, is_mapped });
     }
 
     /// Tells a speedometer of the passes that have ended.
     pub fn report(&mut self, device: &wgpu::Device, speedometer: &mut Speedometer) {
         // A pass that failed is never submitted, and so its signal is dropped.
-        let has_ended = |pass: &mut Pending| pass.is_mapped.get().is_some() || Arc::strong_count(&pass.is_mapped) == 1;
+        let has_ended =
+            |pass: &mut Pending| pass.is_mapped.get().is_some() || Arc::strong_count(&pass.is_mapped) == 1;
         while let Some(pass) = self.pending.pop_front_if(has_ended) {
             let read = || Ok(bytemuck::pod_read_unaligned::<[u64; 2]>(&pass.times.get_mapped_range(..)));
             // Some drivers give no times for a pass, or restart their clock.

@@ -141,17 +141,17 @@ pub struct Frame<'a> {
     pub device: &'a wgpu::Device,
     pub shaders: &'a mut ShaderCache,
     pub images: Option<&'a RenderAssets<GpuImage>>,
-pub timer: Option<&'a mut Timer>,
-/// The most work, in samples, that one worker may put in this frame.
-pub allowance: f64,
-/// Whether even a software driver sorts its chains, as it does for a test.
-pub always_sorts: bool,
+    pub timer: Option<&'a mut Timer>,
+    /// The most work, in samples, that one worker may put in this frame.
+    pub allowance: f64,
+    /// Whether even a software driver sorts its chains, as it does for a test.
+    pub always_sorts: bool,
 }
 
 /// A worker, as the render graph sees it.
 pub trait Recorded: Send {
     fn has_jobs(&self) -> bool;
-/// The commands of the jobs that can start, as far as the frame's allowance goes.
+    /// The commands of the jobs that can start, as far as the frame's allowance goes.
     fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer>;
 }
 
@@ -168,8 +168,8 @@ pub struct GpuWorker<P: Passes> {
     jobs: VecDeque<P::Job>,
     readbacks: VecDeque<Result<Readback<P::Outcome>>>,
     loaded: Option<Loaded<P>>,
-/// What is left of the first job, once it has started.
-running: Option<(Dispatches, Report<P::Outcome>)>,
+    /// What is left of the first job, once it has started.
+    running: Option<(Dispatches, Report<P::Outcome>)>,
     frames_waited: u32,
     /// The next result, if it is a failure, and the frames since it was found.
     failure: Option<(FlameError, u32)>,
@@ -181,7 +181,7 @@ impl<P: Passes> Default for GpuWorker<P> {
             jobs: VecDeque::new(),
             readbacks: VecDeque::new(),
             loaded: None,
-running: None,
+            running: None,
             frames_waited: 0,
             failure: None,
         }
@@ -191,7 +191,11 @@ running: None,
 impl<P: Passes> Loaded<P> {
     fn new(plan: Option<&Arc<Plan>>, frame: &mut Frame) -> Result<Self> {
         let is_software = frame.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
-        let options = ShaderOptions { is_learning: P::IS_LEARNING, is_software, sorts_chains: !is_software || frame.always_sorts };
+        let options = ShaderOptions {
+            is_learning: P::IS_LEARNING,
+            is_software,
+            sorts_chains: !is_software || frame.always_sorts,
+        };
         let of_layers = plan.iter().flat_map(|plan| &plan.layers).map(|layer| layer.kind.shaders(options));
         let mut pending = Vec::new();
         for shaders in std::iter::once(P::shared()).chain(of_layers) {
@@ -232,7 +236,7 @@ impl<P: Passes> GpuWorker<P> {
                 && loaded.device == *frame.device
         };
         let kept = self.loaded.take().filter(is_current);
-self.running.take_if(|_| kept.is_none());
+        self.running.take_if(|_| kept.is_none());
         let loaded = self.loaded.insert(kept.map_or_else(|| Loaded::new(P::plan(job), frame), Ok)?);
         let image = P::texture(job)
             .map(|texture| frame.images?.get(texture.id).filter(|image| image.size_2d() == texture.size));
@@ -243,7 +247,8 @@ self.running.take_if(|_| kept.is_none());
         }
         let Some((passes, resources)) = loaded.passes()? else { return Ok(None) };
         let device = frame.device;
-        let mut encoder = device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });
+        let mut encoder =
+            device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });
         let (mut dispatches, report) = match self.running.take() {
             Some(running) => running,
             None => {
@@ -255,7 +260,9 @@ self.running.take_if(|_| kept.is_none());
         };
         let (now, cost) = dispatches.take(allowance);
         match &mut frame.timer {
-            Some(timer) => timer.time(device, &mut encoder, cost, |encoder, writes| now.encode(device, encoder, writes)),
+            Some(timer) => {
+                timer.time(device, &mut encoder, cost, |encoder, writes| now.encode(device, encoder, writes))
+            }
             None => now.encode(device, &mut encoder, None),
         }
         if !dispatches.is_empty() {
@@ -284,10 +291,9 @@ self.running.take_if(|_| kept.is_none());
 }
 
 impl<P: Passes> Recorded for GpuWorker<P> {
-fn has_jobs(&self) -> bool {
-!self.jobs.is_empty()
-}
-
+    fn has_jobs(&self) -> bool {
+        !self.jobs.is_empty()
+    }
 
     fn record(&mut self, frame: &mut Frame) -> Vec<wgpu::CommandBuffer> {
         if let Some((_, frames)) = &mut self.failure {

@@ -37,6 +37,9 @@ pub struct ActiveBackend {
     cpu: Result<CpuExecutor>,
     /// There even on the CPU back end, which needs it for a target that is on the GPU.
     gpu: Result<GpuExecutor>,
+    /// A simulated device, which takes the place of both.
+    #[cfg(test)]
+    pub(crate) simulated: Option<Box<dyn Executor>>,
 }
 
 impl ActiveBackend {
@@ -54,6 +57,8 @@ impl ActiveBackend {
             is_lost: false,
             cpu: CpuExecutor::new(threads),
             gpu,
+            #[cfg(test)]
+            simulated: None,
         }
     }
 
@@ -96,6 +101,10 @@ impl ActiveBackend {
     /// What runs the passes at the moment. It is for the `flames` command, and may change in any release.
     #[doc(hidden)]
     pub fn executor(&self) -> Result<&dyn Executor> {
+        #[cfg(test)]
+        if let Some(simulated) = &self.simulated {
+            return Ok(simulated.as_ref());
+        }
         Ok(match self.kind {
             Backend::Gpu => self.gpu.as_ref().map_err(Clone::clone)?,
             _ => self.cpu()?,

@@ -48,9 +48,9 @@ pub struct FlameBudget {
     /// without them.
     pub frame_time: Option<Duration>,
     /// Whether the display's rate takes the place of `frame_time`, for as long as that is the default's.
-#[reflect(default)]
-follows_display: bool,
-in_use: u64,
+    #[reflect(default)]
+    follows_display: bool,
+    in_use: u64,
 }
 
 impl FlameBudget {
@@ -73,7 +73,12 @@ impl FlameBudget {
 
 impl Default for FlameBudget {
     fn default() -> Self {
-        Self { frame_time: Some(USUAL_FRAME_TIME), follows_display: true, in_use: 0, ..Self::new(MOST_SAMPLES) }
+        Self {
+            frame_time: Some(USUAL_FRAME_TIME),
+            follows_display: true,
+            in_use: 0,
+            ..Self::new(MOST_SAMPLES)
+        }
     }
 }
 
@@ -88,7 +93,7 @@ fn share_out(
     time: Option<Res<Time<Real>>>,
     learners: Query<&Learn, With<Learning>>,
     pictures: Query<Ref<Picture>>,
-(backend, monitors): (Res<ActiveBackend>, Query<(&Monitor, Has<PrimaryMonitor>)>),
+    (backend, monitors): (Res<ActiveBackend>, Query<(&Monitor, Has<PrimaryMonitor>)>),
 ) {
     let busy = learners.iter().filter(|learn| !learn.paused).count()
         + pictures.iter().filter(|picture| picture.is_busy || picture.is_added()).count();
@@ -97,12 +102,13 @@ fn share_out(
         .max_by_key(|&(_, is_primary)| is_primary)
         .and_then(|(monitor, _)| monitor.refresh_rate_millihertz)
         .filter(|&rate| rate > 0 && budget.follows_display && budget.frame_time == Some(USUAL_FRAME_TIME));
-    let in_use = budget.frame_time.zip(time).map_or(budget.samples_per_frame, |(wanted, time)| {
+    let in_use = budget.frame_time.map_or(budget.samples_per_frame, |wanted| {
         let wanted = display.map_or(wanted.as_secs_f32(), |millihertz| LATE * 1e3 / millihertz as f32);
         let load = if backend.kind() == Backend::Gpu { GPU_LOAD } else { CPU_LOAD };
         let speed = backend.executor().ok().and_then(|executor| executor.speed());
         let paced = speed.map(|speed| load * speed * f64::from(governor.host().max(wanted / LATE)));
-        governor.observe(time.delta_secs(), wanted, busy == 0);
+        // An app with no clock is never late.
+        governor.observe(time.map_or(0.0, |time| time.delta_secs()), wanted, busy == 0);
         governor.samples(budget.samples_per_frame, paced)
     });
     budget.bypass_change_detection().in_use = in_use;

@@ -20,14 +20,19 @@ use crate::variation::Variations;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Settings {
     mode: PictureMode,
-method: DrawMethod,
-seed: u64,
+    method: DrawMethod,
+    seed: u64,
     moving_quality: u32,
 }
 
 impl Settings {
     pub fn of(picture: &Picture) -> Self {
-        Self { mode: picture.mode, method: picture.method, seed: picture.seed, moving_quality: picture.moving_quality.to_bits() }
+        Self {
+            mode: picture.mode,
+            method: picture.method,
+            seed: picture.seed,
+            moving_quality: picture.moving_quality.to_bits(),
+        }
     }
 }
 
@@ -120,9 +125,15 @@ impl Canvas {
     fn advance(&mut self, picture: &mut Picture, resources: &mut DrawResources) -> Result<()> {
         let executor = resources.backend.executor()?;
         let worker = self.worker.get_or_insert_with(|| executor.drawer()).as_mut();
+        let updates = picture.updates;
         while let Some(drawing) = &mut self.drawing
             && let Some((region, pixels)) = drawing.receive(worker)?
         {
+            picture.updates = updates + 1;
+            // The GPU has put them in the texture itself.
+            if pixels.is_empty() {
+                continue;
+            }
             if let Some(image) = &mut self.export {
                 paste(image, region, pixels);
             } else if let Some(mut image) = resources.images.get_mut(&picture.image) {
@@ -144,7 +155,7 @@ impl Canvas {
                 worker.as_mut(),
                 resources.backend.executor()?,
                 self.allowance.refill(&resources.share),
-)?;
+            )?;
             self.allowance.spend(sent);
             picture.progress = if self.is_stale { 0.0 } else { drawing.progress() };
         }
@@ -168,7 +179,8 @@ impl Canvas {
         }
         let texture = (is_live && resources.backend.kind() == Backend::Gpu)
             .then(|| ShownTexture { id: picture.image.id(), size });
-        let first_look = is_live.then_some(FirstLook { quality: picture.moving_quality, allowance: resources.share.0 });
+        let first_look =
+            is_live.then_some(FirstLook { quality: picture.moving_quality, allowance: resources.share.0 });
         let delivery = Delivery { first_look, is_a_change, texture, seed: picture.seed };
         self.drawing = Some(Drawing::new(subject, resources.backend.executor()?, delivery, earlier)?);
         let blank = || to_image(image::RgbaImage::new(size.x, size.y));
@@ -196,7 +208,8 @@ impl Request {
     }
 
     fn subject(&self, variations: &Variations, earlier: Option<&Arc<Plan>>) -> Result<Subject> {
-        let mut subject = Subject::new(self.artwork.clone(), self.moments.iter().cloned(), variations, earlier)?;
+        let mut subject =
+            Subject::new(self.artwork.clone(), self.moments.iter().cloned(), variations, earlier)?;
         subject.method = self.settings.method;
         if let Some(view) = &self.view {
             subject.camera = view.camera(self.artwork.composition.size)?;

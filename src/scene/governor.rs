@@ -71,7 +71,8 @@ impl Governor {
             Verdict::Late => FALL,
             Verdict::OnTime => paced.map_or(RISE, |_| PACED_RISE),
         };
-        let most = [paced, self.ceiling.map(|(most, _)| most)].into_iter().flatten().fold(limit as f64, f64::min);
+        let most =
+            [paced, self.ceiling.map(|(most, _)| most)].into_iter().flatten().fold(limit as f64, f64::min);
         self.samples = self.samples.min(most).max(least);
         self.is_at_least = self.samples <= least;
         self.samples.ceil() as u64

@@ -79,10 +79,13 @@ pub struct Picture {
     /// The most samples per pixel while a live picture keeps changing. It takes fewer, and then fewer pixels,
     /// if the [`FlameBudget`](crate::FlameBudget) does not allow so many.
     pub moving_quality: f32,
-/// Whether its layers are sampled or warped.
-pub method: DrawMethod,
+    /// Whether its layers are sampled or warped.
+    #[reflect(default)]
+    pub method: DrawMethod,
     pub(super) image: Handle<Image>,
     pub(super) progress: f32,
+    #[reflect(default)]
+    pub(super) updates: u64,
     pub(super) is_hidden: bool,
     pub(super) is_busy: bool,
     /// Frames for which the image's texture is new, and what shows it must look it up again.
@@ -103,9 +106,10 @@ impl Picture {
             mode,
             seed: 0,
             moving_quality: 32.0,
-method: DrawMethod::Auto,
+            method: DrawMethod::Auto,
             image,
             progress: 0.0,
+            updates: 0,
             is_hidden: false,
             is_busy: false,
             new_frames: 0,
@@ -126,6 +130,11 @@ method: DrawMethod::Auto,
     /// How much of the composition's quality has been drawn, from 0 to 1.
     pub fn progress(&self) -> f32 {
         self.progress
+    }
+
+    /// The number of frames in which the image has got new pixels.
+    pub fn updates(&self) -> u64 {
+        self.updates
     }
 
     /// Whether drawing is paused because nothing that shows the picture was visible in the last frame.

@@ -160,13 +160,20 @@ impl Rig {
         let job = DrawJob {
             parameters: plan.numbers(artwork).into(),
             grids: artwork.flames.iter().map(grid).collect(),
-            show: Some(Show { region: shown, stretched: None, peaks: vec![0.0; plan.layers.len()], texture: None }),
-rounds: (0..plan.layers.len()).map(|layer| Some(Round { keeps: false, chains: chains.of_layer(layer), warp: None })).collect(),
-samples: vec![chains.samples() as f64; plan.layers.len()],
+            show: Some(Show {
+                region: shown,
+                stretched: None,
+                peaks: vec![0.0; plan.layers.len()],
+                texture: None,
+            }),
+            rounds: (0..plan.layers.len())
+                .map(|layer| Some(Round { keeps: false, chains: chains.of_layer(layer), warp: None }))
+                .collect(),
+            samples: vec![chains.samples() as f64; plan.layers.len()],
             plan,
             region,
             is_last: true,
-cost: chains.samples(),
+            cost: chains.samples(),
         };
         self.run(self.executor().drawer(), job).pixels
     }

@@ -12,7 +12,7 @@ const ENGINE: [&[&str]; 12] = [
     &["format"],
     &["plan"],
     &["cpu", "gpu"],
-&["warp"],
+    &["warp"],
     &["layers"],
     &["jobs"],
     &["draw", "morph", "motifs"],

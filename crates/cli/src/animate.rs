@@ -84,8 +84,8 @@ pub struct Animate {
     /// With a picture: also write the flame that is learned
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-#[command(flatten)]
-framing: Framing,
+    #[command(flatten)]
+    framing: Framing,
     #[command(flatten)]
     pub common: Common,
     #[command(flatten)]
@@ -198,7 +198,8 @@ impl Animate {
         if !artworks.is_empty() {
             return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
-        let (controls, shot) = (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
+        let (controls, shot) =
+            (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
         let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
         Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })

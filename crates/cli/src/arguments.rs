@@ -82,7 +82,8 @@ pub fn number_in(low: f32, high: f32, wanted: &'static str) -> impl Fn(&str) -> 
 pub fn numbers<T: FromStr + Copy + Into<f64>, const N: usize>(text: &str) -> Result<[T; N], String> {
     let number = |part: &str| part.trim().parse().ok().filter(|&number: &T| number.into().is_finite());
     let all: Option<Vec<T>> = text.split(',').map(number).collect();
-    all.and_then(|all| all.try_into().ok()).ok_or_else(|| format!("it must be {N} numbers, with commas between"))
+    all.and_then(|all| all.try_into().ok())
+        .ok_or_else(|| format!("it must be {N} numbers, with commas between"))
 }
 
 impl Size {

@@ -66,6 +66,10 @@ impl Framing {
             Some(MethodName::Sample) => DrawMethod::Sample,
             Some(MethodName::Warp) => DrawMethod::Warp,
         };
-        Still { camera: Camera { center, zoom, size: artwork.composition.size }, method, ..Still::new(artwork, seed) }
+        Still {
+            camera: Camera { center, zoom, size: artwork.composition.size },
+            method,
+            ..Still::new(artwork, seed)
+        }
     }
 }

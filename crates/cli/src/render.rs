@@ -35,8 +35,8 @@ pub struct Render {
     /// Leave out the background
     #[arg(long)]
     transparent: bool,
-#[command(flatten)]
-framing: Framing,
+    #[command(flatten)]
+    framing: Framing,
     #[command(flatten)]
     pub common: Common,
     /// Of a shape's map [default: the file's]
@@ -92,7 +92,8 @@ impl Render {
         // A zoom has more samples drawn, as fewer of them fall in view.
         let effort = still.camera.effort(composition.size);
         if let Some(samples) = self.samples {
-            composition.quality = (samples as f64 / effort) as f32 / composition.size.as_vec2().element_product();
+            composition.quality =
+                (samples as f64 / effort) as f32 / composition.size.as_vec2().element_product();
         }
         if self.transparent {
             composition.background.alpha = 0.0;
@@ -105,7 +106,8 @@ impl Render {
         if self.samples.is_some() {
             return Err(usage("a shape has no --samples; --cells sets its detail"));
         }
-        let (controls, mut shot) = (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
+        let (controls, mut shot) =
+            (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         controls.apply(&mut shape, self.iterations)?;
         shot.background.alpha = f32::from(!self.transparent);
         Ok(Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?)

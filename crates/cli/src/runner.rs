@@ -18,7 +18,8 @@ use crate::{Result, files};
 
 /// Past this zoom, so few samples fall in view that the picture is warned of.
 const GRAINY_ZOOM: f64 = 16.0;
-const GRAINY: &str = "a layer is sampled, so it gets grainy at this zoom; only flames of linear variations stay sharp";
+const GRAINY: &str =
+    "a layer is sampled, so it gets grainy at this zoom; only flames of linear variations stay sharp";
 
 /// Does the work of a command.
 pub struct Runner {
@@ -134,7 +135,8 @@ impl Runner {
         let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed };
         'on_each_executor: loop {
             let (worker, plan) = self.drawer.take().unzip();
-            let mut worker = worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
+            let mut worker =
+                worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
             let mut subject = Subject::new(artwork.clone(), moments.clone(), &variations, plan.as_ref())?;
             (subject.camera, subject.method) = (camera, method);
             let plan = subject.plan.clone();

@@ -19,11 +19,11 @@ pub struct Script {
 
 pub enum Subject {
     Flames {
-morph: Morph,
-/// The share of a frame's time for which the shutter is open.
-blur: f32,
-framing: Framing,
-},
+        morph: Morph,
+        /// The share of a frame's time for which the shutter is open.
+        blur: f32,
+        framing: Framing,
+    },
     Shapes(Box<Stage>),
 }
 
@@ -60,7 +60,7 @@ impl Script {
             return Err("interrupted".into());
         }
         let (motion, count) = (self.motion, stage.keys.len());
-        
+
         let place = (frame * motion.legs(count)) as f32 / steps as f32;
         let [from, to] = [0, 1].map(|next| &stage.keys[(place as usize + next) % count]);
         let easing = if motion.smooth { EaseFunction::SmoothStep } else { motion.easing };

@@ -60,7 +60,7 @@ pub struct Viewing {
     /// Degrees round the y axis, and above the horizon [default: 35,15]
     #[arg(long, value_name = "YAW,PITCH", value_parser = numbers::<f32, 2>, allow_hyphen_values = true)]
     view: Option<[f32; 2]>,
-    }
+}
 
 impl Viewing {
     pub fn shot(&self, size: Option<Size>, zoom: Option<f32>) -> Shot {
@@ -76,10 +76,6 @@ impl Viewing {
     /// For a file that has no shape.
     pub fn refuse(&self) -> Result<()> {
         self.controls.refuse()?;
-        if *self == Self::default() {
-            Ok(())
-        } else {
-            Err(usage("--view is for a quaternion shape"))
-        }
+        if *self == Self::default() { Ok(()) } else { Err(usage("--view is for a quaternion shape")) }
     }
 }

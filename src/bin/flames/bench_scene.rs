@@ -12,7 +12,7 @@ use crate::headless::Headless;
 use crate::{Result, print};
 
 const FRAMES: usize = 600;
-const FRAME: Duration = Duration::from_micros(16_667);
+pub const FRAME: Duration = Duration::from_micros(16_667);
 const STILL_PICTURES: u64 = 100;
 const CYCLES: u64 = 1000;
 
@@ -65,13 +65,17 @@ pub fn run(backend: BackendName, json: bool) -> Result<()> {
         .insert(Learn::from_image(target).with_seconds(FRAMES as f32 * FRAME.as_secs_f32()));
     frames.push(time_frames(app, "a learner of 4×64, shown live"));
 
+    app.world_mut().despawn(learner);
+    let moving = crate::bench_moving::run(&mut headless)?;
+
     if json {
-        return print(serde_json::json!({ "frames": frames, "memory": memory }));
+        return print(serde_json::json!({ "frames": frames, "moving": moving, "memory": memory }));
     }
     print(format_args!("{:<32} {:>8} {:>8} {:>8}", "ms an update", "median", "mean", "99%"))?;
     for Frames { scene, median, mean, percentile_99 } in frames {
         print(format_args!("{scene:<32} {median:>8.3} {mean:>8.3} {percentile_99:>8.3}"))?;
     }
+    crate::bench_moving::report(&moving)?;
     memory.iter().try_for_each(|Memory { cycles, megabytes }| {
         let size = megabytes.map_or("-".into(), |size| format!("{size:.1}"));
         print(format_args!("after {cycles:>4} spawns and despawns: {size} MB"))
@@ -89,12 +93,12 @@ pub fn target(side: u32, seed: u64) -> Result<Image> {
     Ok(to_image(runner.draw(artwork(side, seed, 1), 0, "drawing")?))
 }
 
-fn spawn(app: &mut App, artwork: Artwork) -> Entity {
+pub fn spawn(app: &mut App, artwork: Artwork) -> Entity {
     // There is no camera to see it, so it must not say whether it is seen.
     app.world_mut().spawn((artwork.into_bundle(), Sprite::default())).remove::<Visibility>().id()
 }
 
-fn finish(app: &mut App, entity: Entity) -> Result<()> {
+pub fn finish(app: &mut App, entity: Entity) -> Result<()> {
     let deadline = Instant::now() + Duration::from_secs(300);
     while app.world().get::<Picture>(entity).is_some_and(|picture| picture.progress() < 1.0) {
         app.update();

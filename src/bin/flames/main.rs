@@ -1,5 +1,6 @@
 //! The full `flames`: the commands of `fractal_flames_cli`, with the GPU and the studio.
 
+mod bench_moving;
 mod bench_scene;
 mod bench_soak;
 mod headless;

@@ -38,7 +38,8 @@ impl Tent {
         let pixels: Range<usize> = ((centre - reach).ceil() as usize).min(end)..end;
         let len = pixels.len().next_multiple_of(multiple);
         let first = pixels.start.min(room - len);
-        let share = |pixel: usize| f32::from(pixels.contains(&pixel)) * (1.0 - (pixel as f32 - centre).abs() / reach);
+        let share =
+            |pixel: usize| f32::from(pixels.contains(&pixel)) * (1.0 - (pixel as f32 - centre).abs() / reach);
         Self { first, shares: (first..first + len).map(share).collect() }
     }
 }
@@ -63,7 +64,8 @@ impl Gains {
         let (across, down) = (tents(0, WIDTH, sums.stride()), tents(1, 1, sums.size.y as usize));
         let mut gains = vec![1.0; across.len() * down.len()];
         gains.par_chunks_mut(across.len()).zip(&down).for_each(|(gains, down)| {
-            let rows: Vec<(f32, &[f32])> = down.shares.iter().zip(down.first..).map(|(&share, y)| (share, sums.row(y)[4])).collect();
+            let rows: Vec<(f32, &[f32])> =
+                down.shares.iter().zip(down.first..).map(|(&share, y)| (share, sums.row(y)[4])).collect();
             with_simd!(simd => solve(simd, &rows, &across, exposure, gains));
         });
         Self { cells, gains, columns: (0..sums.width()).map(|x| between(&cells, 0, x)).collect() }
@@ -73,7 +75,8 @@ impl Gains {
     pub fn row(&self, y: usize, unit: f32, row: &mut [f32]) {
         let (across, (cell, share)) = (self.cells.count.x as usize, between(&self.cells, 1, y));
         let [above, below] = [cell, cell + 1].map(|cell| &self.gains[cell * across..][..across]);
-        let blended: Vec<f32> = above.iter().zip(below).map(|(above, below)| unit * (above + share * (below - above))).collect();
+        let blended: Vec<f32> =
+            above.iter().zip(below).map(|(above, below)| unit * (above + share * (below - above))).collect();
         for (value, &(cell, share)) in row.iter_mut().zip(&self.columns) {
             if let Some([left, right]) = blended.get(cell..cell + 2) {
                 *value = left + share * (right - left);

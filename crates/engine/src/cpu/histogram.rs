@@ -115,7 +115,8 @@ impl Histogram {
     }
 
     /// Paints a drawing of so many `samples`. With `Peak` tone it raises `peak` to the largest weight.
-    pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) { let Pass { block, grid, .. } = pass;
+    pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) {
+        let Pass { block, grid, .. } = pass;
         let mut painter = Painter { block, unit: grid.unit(samples), peak: 0.0 };
         pool.with(|(Totals(levels), sums): &mut (Totals, Planes<CHANNELS>)| {
             if let Some(level) = &self.level {

@@ -33,10 +33,18 @@ pub fn peak(sums: &Planes<CHANNELS>) -> (f32, [usize; 2]) {
 
 impl Painter<'_> {
     /// Paints one row. `uniforms` has a row of units, and then one of the peak.
-    fn paint_row(self, machine: &mut Machine, code: &Code, sums: [&[f32]; CHANNELS], uniforms: &[f32], mut outputs: RowMut) {
+    fn paint_row(
+        self,
+        machine: &mut Machine,
+        code: &Code,
+        sums: [&[f32]; CHANNELS],
+        uniforms: &[f32],
+        mut outputs: RowMut,
+    ) {
         let ([r, g, b, a, weight], (unit, peak)) = (sums, uniforms.split_at(uniforms.len() / 2));
         let inputs = &[r, g, b, a, weight, unit, peak];
-        machine.run(code, Batch { inputs, outputs: &mut outputs, parameters: self.block, ..Batch::default() });
+        machine
+            .run(code, Batch { inputs, outputs: &mut outputs, parameters: self.block, ..Batch::default() });
     }
 
     fn uniforms(self, stride: usize) -> Vec<f32> {

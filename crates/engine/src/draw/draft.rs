@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use bevy_math::UVec2;
 
-use super::subject::{DrawMethod, Subject, refusal};
 use super::Camera;
+use super::subject::{DrawMethod, Subject, refusal};
 use crate::error::Result;
 use crate::jobs::Executor;
 use crate::model::{Flam3Tone, Tone, limits, with_long_side};
@@ -77,20 +77,30 @@ fn rough(tone: &Flam3Tone, is_sampled: bool) -> Flam3Tone {
     const RADIUS: f32 = 3.0;
     const CURVE: f32 = 0.35;
     let estimator_radius = if is_sampled { RADIUS } else { 0.0 };
-    Flam3Tone { supersample: 1, estimator_radius, estimator_minimum: 0.0, estimator_curve: CURVE, ..tone.clone() }
+    Flam3Tone {
+        supersample: 1,
+        estimator_radius,
+        estimator_minimum: 0.0,
+        estimator_curve: CURVE,
+        ..tone.clone()
+    }
 }
 
 fn grid(tone: &Tone, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid {
     /// With fewer samples a pixel than this, a rough picture is smoothed.
     const GRAINY: f64 = 16.0;
     let mut grid = match tone {
-        Tone::Flam3(tone) if effort.is_rough => Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled))),
+        Tone::Flam3(tone) if effort.is_rough => {
+            Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled)))
+        }
         Tone::Flam3(_) => Grid::for_drawing(camera.size, tone),
-        _ if effort.is_rough && is_sampled && effort.quality < GRAINY => Grid::for_drawing(camera.size, tone).smoothed(),
+        _ if effort.is_rough && is_sampled && effort.quality < GRAINY => {
+            Grid::for_drawing(camera.size, tone).smoothed()
+        }
         _ if !is_sampled => Grid::for_drawing(camera.size, tone).sharpened(),
-_ => Grid::for_drawing(camera.size, tone),
+        _ => Grid::for_drawing(camera.size, tone),
     };
-    if let Tone::Density(tone) = tone { 
+    if let Tone::Density(tone) = tone {
         let own = f64::from(tone.scale).recip();
         let cell = f64::from(camera.size.max_element()) * (camera.zoom * own).min(LARGEST_CELL.max(own));
         grid.cell = (cell > 1.0).then_some(cell as f32);
@@ -100,7 +110,10 @@ _ => Grid::for_drawing(camera.size, tone),
 
 /// What the textures of a warp cost, which all tiles share.
 pub(super) fn texture_cost(warp: &Warp) -> f64 {
-    let sampled = warp.sampled.iter().map(|texture| texture.samples as f64 + cost::BIN * texture.grid.bin_count() as f64);
+    let sampled = warp
+        .sampled
+        .iter()
+        .map(|texture| texture.samples as f64 + cost::BIN * texture.grid.bin_count() as f64);
     cost::TAP * warp.stage_taps + sampled.sum::<f64>()
 }
 
@@ -108,18 +121,20 @@ pub(super) fn texture_cost(warp: &Warp) -> f64 {
 fn warps(subject: &Subject, layer: usize, camera: &Camera, effort: Effort) -> Result<Option<Vec<Arc<Warp>>>> {
     let (artwork, is_auto) = (subject.artwork(), subject.method == DrawMethod::Auto);
     // The sampler's own noise is part of the `Peak` tone, and its haze part of flam3's picture of a slow flame.
-    let needs_samples = || subject.tone(layer) == Some(ToneKind::Peak) || subject.warm_up(layer) == WarmUp::AsFlam3;
+    let needs_samples =
+        || subject.tone(layer) == Some(ToneKind::Peak) || subject.warm_up(layer) == WarmUp::AsFlam3;
     if subject.method == DrawMethod::Sample || !subject.has_samples(layer) {
         return Ok(None);
     }
     let (pixels, moments) = (Region::whole(camera.size).area() as f64, subject.moments.len() as f64);
-    let (samples, part) = (f64::from(artwork.composition.quality) * pixels, camera.effort(artwork.composition.size));
+    let (samples, part) =
+        (f64::from(artwork.composition.quality) * pixels, camera.effort(artwork.composition.size));
     let wish = Wish {
         camera: camera.affine(),
         grid: &grid(&artwork.flames[layer].tone, camera, effort, false),
         taps: (TAPS_PER_SAMPLE * samples).max(FEWEST_TAPS).min(effort.most_taps) / moments,
         // Moments mostly have the same texture, whose noise they then do not average away.
-samples: part * samples / moments.sqrt(),
+        samples: part * samples / moments.sqrt(),
         most_samples: effort.most_texture_samples / moments,
         most_quads: effort.most_quads,
     };
@@ -167,7 +182,8 @@ impl Draft {
             grids.push(grid(&flame.tone, &camera, effort, matches!(method, LayerMethod::Sampled(_))));
             methods.push(method);
         }
-        let (composition, pixels) = (&subject.artwork().composition, Region::whole(camera.size).area() as f64);
+        let (composition, pixels) =
+            (&subject.artwork().composition, Region::whole(camera.size).area() as f64);
         let mut draft = Self {
             parameters: subject.parameters(&camera)?,
             warped_samples: f64::from(composition.quality) * pixels * camera.whole_area(composition.size),
@@ -183,7 +199,8 @@ impl Draft {
 
     /// Sets the samples of the layers that are sampled, for a `composition` of this size.
     pub fn set_quality(&mut self, composition: UVec2, quality: f64) {
-        let samples = quality * Region::whole(self.camera.size).area() as f64 * self.camera.effort(composition);
+        let samples =
+            quality * Region::whole(self.camera.size).area() as f64 * self.camera.effort(composition);
         self.samples = if self.warm_ups().count() == 0 { 0 } else { (samples.ceil() as u64).max(1) };
         self.survey.iter_mut().for_each(|(survey, _)| survey.set_quality(composition, quality));
     }
@@ -197,7 +214,9 @@ impl Draft {
     }
 
     pub fn warps(&self) -> impl Iterator<Item = &Arc<Warp>> {
-        self.methods.iter().flat_map(|method| if let LayerMethod::Warped(warps) = method { &warps[..] } else { &[] })
+        self.methods
+            .iter()
+            .flat_map(|method| if let LayerMethod::Warped(warps) = method { &warps[..] } else { &[] })
     }
 
     /// What it costs to paint the layers over these grids.
@@ -206,7 +225,8 @@ impl Draft {
         let layers = subject.plan.layers.iter().zip(&self.methods).zip(grids);
         layers
             .map(|((layer, method), grid)| {
-                let samples = if let LayerMethod::Warped(_) = method { self.warped_samples } else { samples as f64 };
+                let samples =
+                    if let LayerMethod::Warped(_) = method { self.warped_samples } else { samples as f64 };
                 layer.kind.painting_cost(grid, samples / whole_area / grid.whole().bin_count() as f64)
             })
             .sum()
@@ -216,7 +236,8 @@ impl Draft {
     pub fn sampling_cost(&self, executor: &dyn Executor) -> f64 {
         let moments = self.parameters.len() as u64;
         let chains: Chains = executor.drawing_chains(0, self.samples.div_ceil(moments));
-        let own: f64 = self.warm_ups().map(|warm_up| moments as f64 * chains.with_warm_up(warm_up).cost()).sum();
+        let own: f64 =
+            self.warm_ups().map(|warm_up| moments as f64 * chains.with_warm_up(warm_up).cost()).sum();
         own + self.survey.as_ref().map_or(0.0, |(survey, _)| survey.sampling_cost(executor))
     }
 

@@ -87,7 +87,12 @@ pub struct Drawing {
 
 impl Drawing {
     /// It takes over the jobs that an `earlier` drawing still has under way.
-    pub fn new(subject: Subject, executor: &dyn Executor, delivery: Delivery, earlier: Option<Self>) -> Result<Self> {
+    pub fn new(
+        subject: Subject,
+        executor: &dyn Executor,
+        delivery: Delivery,
+        earlier: Option<Self>,
+    ) -> Result<Self> {
         subject.camera.validate()?;
         let last_step = earlier.as_ref().and_then(|earlier| earlier.first_look_step);
         let inherited = earlier.into_iter().flat_map(|earlier| earlier.pending);
@@ -122,23 +127,30 @@ impl Drawing {
 
     fn plan_finished(&mut self, executor: &dyn Executor) -> Result<()> {
         self.is_first_look = false;
-        self.plan_visits(Draft::new(&self.subject, self.subject.camera, Effort::finished(&self.subject))?, executor)
+        self.plan_visits(
+            Draft::new(&self.subject, self.subject.camera, Effort::finished(&self.subject))?,
+            executor,
+        )
     }
 
     fn plan_visits(&mut self, mut draft: Draft, executor: &dyn Executor) -> Result<()> {
         let plan = &self.subject.plan;
-        let cut = |draft: &Draft| tiles::cut(draft, executor.tile_bins(plan.layers.len()), self.is_first_look);
+        let cut =
+            |draft: &Draft| tiles::cut(draft, executor.tile_bins(plan.layers.len()), self.is_first_look);
         let (survey, tiles) = (draft.survey.take(), cut(&draft)?);
         let draft = Arc::new(draft);
         let mut passes = match survey {
             Some((whole, factor)) => vec![(cut(&whole)?, Arc::from(whole), Some(factor))],
-            None if tiles.len() > 1 && plan.has_peak_tone() => vec![(tiles.clone(), draft.clone(), Some(1.0))],
+            None if tiles.len() > 1 && plan.has_peak_tone() => {
+                vec![(tiles.clone(), draft.clone(), Some(1.0))]
+            }
             None => Vec::new(),
         };
         let is_whole = tiles.len() == 1 && passes.is_empty();
         passes.push((tiles, draft, None));
         for (tiles, draft, survey) in passes {
-            let visit = |(index, tile)| Visit { draft: draft.clone(), tile, survey, is_whole, is_first: index == 0 };
+            let visit =
+                |(index, tile)| Visit { draft: draft.clone(), tile, survey, is_whole, is_first: index == 0 };
             self.visits.extend(tiles.into_iter().enumerate().map(visit));
         }
         (self.visit_count, self.peaks) = (self.visits.len(), vec![0.0; plan.layers.len()]);
@@ -174,15 +186,18 @@ impl Drawing {
         self.pending.iter().filter(|job| !job.is_partial).count() < MOST_PENDING
     }
 
-    /// The next pixels that have arrived.
+    /// The next pixels that have arrived. They are empty if they went to a texture.
     pub fn receive(&mut self, worker: &mut dyn Worker<DrawJob, Drawn>) -> Result<Option<(Region, Vec<u8>)>> {
         while let Some(report) = worker.poll() {
             let (report, Some(job)) = (report?, self.pending.pop_front()) else { break };
             self.progress += job.progress;
             if let Some(factor) = job.survey {
-                self.peaks.iter_mut().zip(report.peaks).for_each(|(peak, found)| *peak = peak.max(factor * found));
+                self.peaks
+                    .iter_mut()
+                    .zip(report.peaks)
+                    .for_each(|(peak, found)| *peak = peak.max(factor * found));
             }
-            if let Some(region) = job.shown.filter(|_| !report.pixels.is_empty()) {
+            if let Some(region) = job.shown {
                 return Ok(Some((region, report.pixels)));
             }
         }
@@ -190,7 +205,12 @@ impl Drawing {
     }
 
     /// Sends jobs while there is room for them and any `allowance` is left, and returns their cost.
-    pub fn send(&mut self, worker: &mut dyn Worker<DrawJob, Drawn>, executor: &dyn Executor, allowance: u64) -> Result<u64> {
+    pub fn send(
+        &mut self,
+        worker: &mut dyn Worker<DrawJob, Drawn>,
+        executor: &dyn Executor,
+        allowance: u64,
+    ) -> Result<u64> {
         // Not in the frame of the first look, which has had the allowance.
         let has_rested = !self.delivery.is_a_change || self.started.elapsed() >= REST;
         if self.is_first_look && self.visits.is_empty() && has_rested && allowance > 0 {
@@ -210,10 +230,13 @@ impl Drawing {
 
     /// The samples of each sampled layer in the visit's next round.
     fn round_samples(&self, draft: &Draft, refines: bool, allowance: u64) -> u64 {
-        let smallest = draft.warm_ups().map(|warm_up| warm_up.smallest_round()).fold(SMALLEST_ROUND, u64::max);
+        let smallest =
+            draft.warm_ups().map(|warm_up| warm_up.smallest_round()).fold(SMALLEST_ROUND, u64::max);
         // Tiles must draw the same samples, and an export must not depend on the budget.
         let most = match self.delivery.first_look {
-            Some(_) if refines => (allowance / draft.warm_ups().count().max(1) as u64).clamp(smallest, ROUND_SAMPLES),
+            Some(_) if refines => {
+                (allowance / draft.warm_ups().count().max(1) as u64).clamp(smallest, ROUND_SAMPLES)
+            }
             Some(_) if self.is_first_look => u64::MAX,
             Some(_) => LIVE_ROUND,
             None => ROUND_SAMPLES,
@@ -223,7 +246,12 @@ impl Drawing {
     }
 
     /// What the visit's next job adds to each layer, and the cost of that.
-    fn rounds(&self, visit: &Visit, chains: Option<Chains>, executor: &dyn Executor) -> (Vec<Option<Round>>, f64) {
+    fn rounds(
+        &self,
+        visit: &Visit,
+        chains: Option<Chains>,
+        executor: &dyn Executor,
+    ) -> (Vec<Option<Round>>, f64) {
         let (draft, keeps, mut cost) = (&visit.draft, self.sent.rounds > 0, 0.0);
         let round = |(layer, method): (usize, &LayerMethod)| match method {
             LayerMethod::Exact => None,
@@ -235,12 +263,19 @@ impl Drawing {
             LayerMethod::Warped(warps) => {
                 let warp = warps.get(self.sent.rounds as usize)?;
                 let chains = warp.sampled.as_ref().map_or(Chains::NONE, |texture| {
-                    executor.drawing_chains(self.delivery.seed, texture.samples).of_layer(layer).with_warm_up(self.subject.warm_up(layer))
+                    executor
+                        .drawing_chains(self.delivery.seed, texture.samples)
+                        .of_layer(layer)
+                        .with_warm_up(self.subject.warm_up(layer))
                 });
                 let part = visit.tile.region.area() as f64 / Region::whole(draft.camera.size).area() as f64;
                 cost += cost::TAP * part * warp.picture_taps;
                 cost += if visit.is_first || warps.len() > 1 { texture_cost(warp) } else { 0.0 };
-                Some(Round { keeps, chains, warp: Some((warp.clone(), draft.warped_samples / warps.len() as f64)) })
+                Some(Round {
+                    keeps,
+                    chains,
+                    warp: Some((warp.clone(), draft.warped_samples / warps.len() as f64)),
+                })
             }
         };
         (draft.methods.iter().enumerate().map(round).collect(), cost)
@@ -261,7 +296,9 @@ impl Drawing {
         let mut samples = std::mem::take(&mut self.sent.layer_samples);
         samples.resize(rounds.len(), 0.0);
         for (sum, round) in samples.iter_mut().zip(&rounds) {
-            *sum += round.as_ref().map_or(0.0, |round| round.warp.as_ref().map_or(round.chains.samples() as f64, |warp| warp.1));
+            *sum += round.as_ref().map_or(0.0, |round| {
+                round.warp.as_ref().map_or(round.chains.samples() as f64, |warp| warp.1)
+            });
         }
 
         let total = self.sent.samples.saturating_add(chains.map_or(0, Chains::samples));
@@ -270,7 +307,8 @@ impl Drawing {
         let is_last = has_all_warps && total >= draft.samples;
         let show = (is_last || (refines && has_all_warps && total >= self.next_show)).then(|| Show {
             region: visit.tile.shown,
-            stretched: Some(self.subject.camera.size).filter(|&size| visit.survey.is_none() && size != draft.camera.size),
+            stretched: Some(self.subject.camera.size)
+                .filter(|&size| visit.survey.is_none() && size != draft.camera.size),
             peaks: if visit.survey.is_some() { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
             texture: self.delivery.texture.filter(|_| visit.survey.is_none()),
         });

@@ -62,7 +62,9 @@ impl FirstLook {
                 with_long_side(size, (side * (-f64::from(step) / STEPS_PER_HALVING).exp2()).round() as u32)
             };
             // It has to be one tile. This leaves room for the filters' gutter.
-            while smaller(step).max_element() > 1 && Region::whole(smaller(step) + 16).area() > executor.tile_bins(layers) {
+            while smaller(step).max_element() > 1
+                && Region::whole(smaller(step) + 16).area() > executor.tile_bins(layers)
+            {
                 step += 1;
             }
             let draft = Draft::new(subject, Camera { size: smaller(step), ..subject.camera }, effort)?;

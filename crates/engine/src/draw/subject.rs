@@ -58,7 +58,8 @@ impl Subject {
         variations: &Variations,
         earlier: Option<&Arc<Plan>>,
     ) -> Result<Self> {
-        let (plan, camera) = (Plan::new(&artwork, variations, None, earlier)?, Camera::whole(artwork.composition.size));
+        let (plan, camera) =
+            (Plan::new(&artwork, variations, None, earlier)?, Camera::whole(artwork.composition.size));
         let mut alike = Vec::new();
         for moment in moments {
             if Arc::ptr_eq(&Plan::new(&moment, variations, None, Some(&plan))?, &plan) {
@@ -115,7 +116,8 @@ impl Subject {
             let own = self.blocks(layer).next_back();
             let steps = own.map_or(0, |block| self.plan.layers[layer].kind.mixing_steps(block, TOLERANCE));
             // A motif is our own, and flam3 has no picture of it.
-            let is_flam3s = self.tone(layer) == Some(ToneKind::Flam3) && self.artwork().flames[layer].copies.is_empty();
+            let is_flam3s =
+                self.tone(layer) == Some(ToneKind::Flam3) && self.artwork().flames[layer].copies.is_empty();
             if is_flam3s && steps > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
         })
     }
@@ -126,7 +128,11 @@ impl Subject {
         let faintest = faintest / self.camera.zoom.max(1.0).powi(2);
         let warpable = |block: &[f32]| {
             let kind = &self.plan.layers[layer].kind;
-            if kind.largest_opacity(block) > 0.0 { kind.warpable(block, faintest) } else { Err("it is empty at some moment") }
+            if kind.largest_opacity(block) > 0.0 {
+                kind.warpable(block, faintest)
+            } else {
+                Err("it is empty at some moment")
+            }
         };
         let all = self.known[layer].warpables.get_or_init(|| self.blocks(layer).map(warpable).collect());
         all.as_deref().map_err(|obstacle| *obstacle)

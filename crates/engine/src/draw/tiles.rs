@@ -28,7 +28,8 @@ pub(super) fn cut(draft: &Draft, mut most_bins: usize, is_first_look: bool) -> R
     if draft.samples == 0 && !is_first_look {
         // Margins and gutters must stay a small part of a tile.
         let border = |grid: &Grid| (margin.x * grid.oversample + grid.gutter + 16 * grid.oversample) as usize;
-        most_bins = most_bins.min(EXACT_TILE_BINS.max((8 * grids.iter().map(border).max().unwrap_or(0)).pow(2)));
+        most_bins =
+            most_bins.min(EXACT_TILE_BINS.max((8 * grids.iter().map(border).max().unwrap_or(0)).pow(2)));
     }
     let fits = |side: UVec2| {
         let region = Region::whole((side + 2 * margin).min(size));

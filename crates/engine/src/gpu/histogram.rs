@@ -1,15 +1,15 @@
 //! The passes that every layer of samples has, from its bins to its pixels and back: the twin of
 //! `cpu::histogram`.
 
-
-
 use bevy_math::IVec2;
 
 use super::setup::{GROUP, PARTIALS, STAT_SUMS, SUM_BYTES};
 use super::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions};
 use crate::error::Result;
 use crate::plan::layout::TONE;
-use crate::plan::{CHANNELS, Estimator, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, cost, splat_slopes};
+use crate::plan::{
+    CHANNELS, Estimator, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, cost, splat_slopes,
+};
 
 /// The size of an entry of `bin_adjoints` in `splat.wgsl`.
 const BIN_ADJOINT_BYTES: usize = 64;
@@ -35,7 +35,7 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
     commands.reserve_shared("bins", 4 * CHANNELS * bins);
     commands.reserve_shared("rows", SUM_BYTES * (grid.region.size.x * grid.bins().y) as usize);
     commands.reserve_shared("partials", 4 * (STAT_SUMS * PARTIALS) as usize);
-// The sums, the peak and its pixel.
+    // The sums, the peak and its pixel.
     commands.reserve("stats", 4 * (STAT_SUMS as usize + 2));
     if is_learning {
         // The adjoint needs each layer's sums, and a drawing's next round each layer's totals.
@@ -44,7 +44,7 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
         commands.reserve_shared("totals", SUM_BYTES * bins);
         commands.reserve_shared("sums_adjoint", SUM_BYTES * pixels);
         commands.reserve_shared("bin_adjoints", BIN_ADJOINT_BYTES * bins);
-        
+
         return commands.upload("taps", &[grid.taps.clone(), splat_slopes()].concat());
     }
     commands.reserve("totals", SUM_BYTES * bins);
@@ -139,7 +139,7 @@ pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands)
         let (cell_side, first_centre) = (cells.side, cells.first_centre);
         commands.setup = Setup { cells: cells.count, cell_side, first_centre, ..commands.setup };
         let each = cost::GAIN * f64::from(cell_side * cell_side);
-commands.each_costing("find_gains", cells.count.element_product() as usize, each);
+        commands.each_costing("find_gains", cells.count.element_product() as usize, each);
     }
     commands.each("paint", pass.grid.region.area());
 }
@@ -159,5 +159,5 @@ fn spread_levels(Pass { block, grid, .. }: Pass, estimator: &Estimator, commands
         commands.each_costing("spread", grid.bin_count(), cost::SPREAD * f64::from(rows * side));
     }
     commands.alias("totals", "levels");
-commands.each("flush_levels", grid.bin_count());
+    commands.each("flush_levels", grid.bin_count());
 }

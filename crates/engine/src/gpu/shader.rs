@@ -16,8 +16,8 @@ pub struct ShaderOptions {
     pub is_learning: bool,
     /// Whether the driver runs shaders on the CPU.
     pub is_software: bool,
-/// Whether to sort chains by program. A software driver runs every branch anyway, and gains nothing.
-pub sorts_chains: bool,
+    /// Whether to sort chains by program. A software driver runs every branch anyway, and gains nothing.
+    pub sorts_chains: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +43,8 @@ impl Shader {
     /// The shaders that every drawing needs, or every run of learning, whatever its layers.
     pub fn shared(is_learning: bool) -> Result<Vec<Self>> {
         let mut shaders = vec![Self::compositing([])?, Self::new(["reduce"])];
-        if is_learning { let Formulas { loss, update, .. } = Formulas::get()?;
+        if is_learning {
+            let Formulas { loss, update, .. } = Formulas::get()?;
             shaders.extend([
                 Self::new(["goal"]),
                 Self::new(["loss"])

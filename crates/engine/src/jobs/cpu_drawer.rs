@@ -18,7 +18,7 @@ pub struct Drawer {
     layers: Vec<Box<dyn CpuPasses>>,
     pool: Pool,
 
-picture: Planes<4>,
+    picture: Planes<4>,
 }
 
 impl Drawer {
@@ -29,7 +29,7 @@ impl Drawer {
             layers: job.plan.layers.iter().map(|layer| layer.kind.clone().on_cpu()).collect(),
             pool: Pool::default(),
 
-picture: Planes::default(),
+            picture: Planes::default(),
         }));
         let Self { layers, pool, picture, .. } = drawer;
         let mut peaks = job.show.as_ref().map_or_else(Vec::new, |show| show.peaks.clone());
@@ -45,7 +45,7 @@ picture: Planes::default(),
             }
             if job.show.is_some() {
                 let canvas = Canvas { picture, compositor: Compositor::get()? };
-layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, canvas);
+                layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, canvas);
             }
             if job.is_last {
                 layer.finish(pool);
@@ -53,7 +53,10 @@ layer.draw(job.pass(index), job.samples[index], &mut peaks[index], pool, canvas)
         }
         let deliver = |show: &Show| match show.stretched {
             Some(size) => output::stretched(picture, size),
-            None => output::part(picture, Region { origin: show.region.origin - job.region.origin, ..show.region }),
+            None => output::part(
+                picture,
+                Region { origin: show.region.origin - job.region.origin, ..show.region },
+            ),
         };
         Ok(Drawn { pixels: job.show.as_ref().map(deliver).unwrap_or_default(), peaks })
     }

@@ -19,7 +19,6 @@ const TILE_BINS: usize = 96 << 20;
 /// Beside each layer's totals: the threads' bins, and the planes that painting needs.
 const OTHER_BUFFERS: usize = 5;
 
-
 /// A drawing's chains are this long once there are enough of them to fill every thread's batch.
 const LONGEST_CHAIN: u32 = 2048;
 const ENOUGH_CHAINS: u64 = 8192;
@@ -127,8 +126,8 @@ struct Queue<Job, State, Outcome> {
     outcomes: VecDeque<Result<Outcome>>,
     /// The state that jobs keep, while no thread has it.
     idle: Option<Option<State>>,
-cost: fn(&Job) -> Option<u64>,
-clock: Arc<Mutex<Clock>>,
+    cost: fn(&Job) -> Option<u64>,
+    clock: Arc<Mutex<Clock>>,
 }
 
 struct CpuWorker<Job, State, Outcome> {
@@ -149,11 +148,11 @@ fn take_turn<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static
         return;
     };
     let timed = (guard.cost)(&job).map(|cost| (cost, guard.clock.clone()));
-drop(guard);
-timed.iter().for_each(|(_, clock)| lock(clock).start());
+    drop(guard);
+    timed.iter().for_each(|(_, clock)| lock(clock).start());
     // A panic on a pool's thread would abort the host's app.
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut state, &job)));
-timed.iter().for_each(|(cost, clock)| lock(clock).stop(*cost));
+    timed.iter().for_each(|(cost, clock)| lock(clock).stop(*cost));
     lock(&queue).outcomes.push_back(
         outcome.unwrap_or_else(|_| Err(FlameError::Backend("a CPU pass failed; this is a bug".into()))),
     );

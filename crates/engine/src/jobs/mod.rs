@@ -43,7 +43,8 @@ pub struct LearnJob {
 impl LearnJob {
     /// Its samples, over all steps and layers.
     pub fn cost(&self) -> u64 {
-        self.steps.iter().map(|step| step.chains.samples()).sum::<u64>() * self.plan.layers.len().max(1) as u64
+        self.steps.iter().map(|step| step.chains.samples()).sum::<u64>()
+            * self.plan.layers.len().max(1) as u64
     }
 
     /// The part of layer number `index` in a step. `parameters` is empty if they are on the GPU.

@@ -80,6 +80,12 @@ impl Plan {
         self.layers.iter().map(|layer| layer.kind.largest_opacity(&numbers[layer.block.clone()])).collect()
     }
 
+    /// The most [`Layer::mixing_steps`] of any layer.
+    pub fn mixing_steps(&self, numbers: &[f32], tolerance: f64) -> u32 {
+        let steps = |layer: &PlannedLayer| layer.kind.mixing_steps(&numbers[layer.block.clone()], tolerance);
+        self.layers.iter().map(steps).max().unwrap_or(0)
+    }
+
     fn walk(&self, artwork: &mut Artwork, visit: &mut dyn FnMut(Role, bool, &mut f32)) {
         let learned = if self.learns_background { Groups::BACKGROUND } else { Groups::NONE };
         let mut walk = Walk { learned, locks: artwork.composition.locks.clone(), visit };

@@ -17,7 +17,8 @@ impl Speedometer {
     /// Counts work of this `cost`, in samples, that took this `time`.
     pub fn record(&mut self, cost: u64, time: Duration) {
         let kept = (-time.as_secs_f64() / MEMORY).exp().min(LEAST_DECAY);
-        (self.cost, self.seconds) = (kept * self.cost + cost as f64, kept * self.seconds + time.as_secs_f64());
+        (self.cost, self.seconds) =
+            (kept * self.cost + cost as f64, kept * self.seconds + time.as_secs_f64());
     }
 
     /// In samples a second.

@@ -17,8 +17,8 @@ use crate::gpu::{Commands, Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
 use crate::plan::layout::Walk;
 use crate::plan::{Chains, Damping, Grid, Pass, ToneKind};
-use crate::warp::{Obstacle, Warp, Warpable};
 use crate::variation::Variations;
+use crate::warp::{Obstacle, Warp, Warpable};
 
 /// A flame for which a layer is wanted.
 #[derive(Clone, Copy)]

@@ -67,6 +67,9 @@ const FILLING_RESOLUTION: f32 = 128.0;
 /// The share of the rate for figures that a search has already laid on the target.
 const POLISHING_RATE: f32 = 0.1;
 
+/// A chain has settled once it is this near to the attractor, as a share of its size: a few pixels of a step.
+pub(super) const MIXING_TOLERANCE: f64 = 0.02;
+
 /// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
 pub(super) const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0 };
 

@@ -53,6 +53,8 @@ struct Loaded {
     pending: VecDeque<PendingJob>,
     /// Steps since Adam's state was last forgotten.
     age: u32,
+    /// What its slowest layer needed to settle, when it was last loaded or edited.
+    mixing_steps: u32,
 }
 
 pub struct Session {
@@ -211,6 +213,7 @@ impl Session {
             None => ParameterRule::default(),
         };
         let rules: Arc<[ParameterRule]> = plan.roles(&artwork).into_iter().enumerate().map(rule).collect();
+        let mixing_steps = plan.mixing_steps(&numbers, recipe::MIXING_TOLERANCE);
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
                 let before = plan.numbers(&self.artwork);
@@ -224,7 +227,7 @@ impl Session {
                     loaded.edits.push((index, new));
                     loaded.pending.iter_mut().for_each(|job| job.edited.push(index));
                 }
-                loaded.rules = rules;
+                (loaded.rules, loaded.mixing_steps) = (rules, mixing_steps);
             }
             None => {
                 let edits = (0..).zip(numbers.iter().copied()).collect();
@@ -236,6 +239,7 @@ impl Session {
                     worker: executor.learner(),
                     pending: VecDeque::new(),
                     age: 0,
+                    mixing_steps,
                 });
                 self.steps_sent = self.progress.steps;
             }
@@ -366,7 +370,8 @@ impl Session {
                 random::derive(learn.seed, self.steps_sent.into()),
                 setting.samples.into(),
                 loaded.plan.sampled().map(|layer| layer.generators).min().unwrap_or(0),
-            );
+            )
+            .for_slow_learning(loaded.mixing_steps);
             loaded.age = loaded.age.saturating_add(1);
             steps.push(Step { chains, optimizer: learn.recipe.optimizer_step(setting.rate, loaded.age) });
             samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;

@@ -79,12 +79,16 @@ impl<'a, T> Mix<'a, T> {
         self.mean(|value| number(value).ln()).exp()
     }
 
+    /// A number that all terms share keeps every bit, so that what does not move is seen not to.
     pub fn pulled<const N: usize>(&self, numbers: impl Fn(&T) -> [f32; N]) -> [f32; N] {
-        let mut sums = [0.0; N];
+        let (first, mut sums, mut is_shared) = (numbers(self.0[0].value), [0.0; N], [true; N]);
         for term in &self.0 {
-            sums.iter_mut().zip(numbers(term.value)).for_each(|(sum, number)| *sum += term.pull * number);
+            for (at, number) in numbers(term.value).into_iter().enumerate() {
+                sums[at] += term.pull * number;
+                is_shared[at] &= number == first[at];
+            }
         }
-        sums
+        std::array::from_fn(|at| if is_shared[at] { first[at] } else { sums[at] })
     }
 
     pub fn affine(&self, pose: impl Fn(&T) -> Pose) -> bevy_math::Affine2 {

@@ -67,7 +67,7 @@ impl Chains {
 
     pub const NONE: Self = Self { seed: 0, first: 0, count: 0, warm_up: 0, length: 1 };
 
-/// At least `samples` samples.
+    /// At least `samples` samples.
     pub fn new(seed: u64, samples: u64, warm_up: u32, length: u32) -> Self {
         let count = samples.div_ceil(length.into()).max(1).next_multiple_of(Self::GROUP.into()) as u32;
         Self { seed, first: 0, count, warm_up, length }
@@ -78,6 +78,14 @@ impl Chains {
     pub fn for_learning(seed: u64, samples: u64, generators: usize) -> Self {
         let warm_up = if generators < 8 { 32 } else { 12 };
         Self::new(seed, samples, warm_up, Self::LEARNING_STEPS - warm_up)
+    }
+
+    /// The same chains for learning, with a longer warm-up if their flame needs far more `steps` to settle.
+    #[must_use]
+    pub fn for_slow_learning(self, steps: u32) -> Self {
+        /// With this a step takes about five times as long.
+        const LONGEST: u32 = 512;
+        Self { warm_up: if steps > Self::LEARNING_STEPS { steps.min(LONGEST) } else { self.warm_up }, ..self }
     }
 
     /// Chains that are about as many as are `wanted`, if their length is within its bounds. The length

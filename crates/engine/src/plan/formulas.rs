@@ -65,8 +65,9 @@ impl Formulas {
     /// Compiles them at the first call.
     pub fn get() -> Result<&'static Self> {
         static FORMULAS: LazyLock<Result<Formulas>> = LazyLock::new(|| {
-            let motif = format!("const MOTIF_RADIUS = {MOTIF_RADIUS:?};\nconst GLOW_RADIUS = {GLOW_RADIUS:?};\n")
-+ include_str!("../../shaders/formulas/motif.wgsl");
+            let motif =
+                format!("const MOTIF_RADIUS = {MOTIF_RADIUS:?};\nconst GLOW_RADIUS = {GLOW_RADIUS:?};\n")
+                    + include_str!("../../shaders/formulas/motif.wgsl");
             Ok(Formulas {
                 soften: Source::parse(&motif)?.lower("soften")?,
                 place: Differentiable::of_formula(&motif, "place", PLACE_INPUTS)?,

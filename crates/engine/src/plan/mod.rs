@@ -17,8 +17,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, ROUND_SAMPLES, WarmUp};
 pub use filter::{Estimator, SPLAT_OVERSAMPLE, splat_slopes};
 pub use formulas::{
-    Differentiable, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR, PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms,
-    UPDATE_INPUTS,
+    Differentiable, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR, PLACE_INPUTS,
+    PLACE_OUTPUTS, ToneKind, TonePrograms, UPDATE_INPUTS,
 };
 pub use goal::{Goal, GoalTexture, TextureId};
 pub use grid::{Cells, Grid, Region};

@@ -141,7 +141,8 @@ impl Program {
             let highest = op.operands().map(degree).max().unwrap_or(0);
             degrees.push(match op {
                 Op::Input(_) => 1,
-                Op::Unary(Unary::Negate | Unary::Hold, _) | Op::Binary(Binary::Add | Binary::Subtract, ..) => highest,
+                Op::Unary(Unary::Negate | Unary::Hold, _)
+                | Op::Binary(Binary::Add | Binary::Subtract, ..) => highest,
                 Op::Binary(Binary::Multiply, a, b) => CURVED.min(degree(a) + degree(b)),
                 Op::Binary(Binary::Divide, _, fixed) | Op::Select(fixed, ..) if degree(fixed) == 0 => highest,
                 _ => CURVED * highest.min(1),

@@ -92,7 +92,8 @@ impl Gradient {
             from_weight: t[0] - t[2] + t[4],
             weight: 1.0,
         };
-        let error = |(&s, color): (&f32, Vec4)| color.distance_squared(map.colors * powers(s) + map.from_weight);
+        let error =
+            |(&s, color): (&f32, Vec4)| color.distance_squared(map.colors * powers(s) + map.from_weight);
         (map, NODE_PLACES.iter().zip(colors).map(error).sum::<f32>() / (3 * NODES) as f32)
     }
 }

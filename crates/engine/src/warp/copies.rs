@@ -61,7 +61,6 @@ fn copy_of(source: usize, affine: DAffine2, share: f64) -> Leaf {
 }
 
 fn stage(target: Texture, leaves: impl IntoIterator<Item = Leaf>, levels: usize) -> Stage {
-    
     Stage { target, leaves: leaves.into_iter().collect(), sharpness: quad::EXACT, levels, is_seed: false }
 }
 
@@ -98,7 +97,7 @@ impl Copies {
         let largest_share = self.copies.iter().map(|copy| copy.share).fold(0.0, f64::max);
         let typical_share: f64 = self.copies.iter().map(|copy| copy.share * copy.share).sum();
         let samples = wish.samples * largest_share.min(LARGEST_SHORTAGE * typical_share);
-// A power of 2 stays the same from frame to frame, and then the texture need not be sampled again.
+        // A power of 2 stays the same from frame to frame, and then the texture need not be sampled again.
         let samples = samples.log2().round().min(wish.most_samples.log2().floor()).max(0.0).exp2();
         let mut warp = self.textures(outline.clone(), side, samples as u64);
         warp.leaves.extend(leaves(MOTIF, 1.0 - self.glow));
@@ -115,7 +114,8 @@ impl Copies {
     fn textures(&self, outline: Outline, side: u32, samples: u64) -> Warp {
         let pixels = UVec2::splat((f64::from(side) / self.radius).round() as u32);
         let gutter = (side - pixels.x) / 2 + PADDING;
-        let grid = Grid { region: Region::whole(pixels), oversample: 1, gutter, ..Grid::for_learning(pixels) };
+        let grid =
+            Grid { region: Region::whole(pixels), oversample: 1, gutter, ..Grid::for_learning(pixels) };
         let mut levels = vec![Texture::of_grid(&grid)];
         let mut end = levels[0].len();
         // An odd side cannot be halved about its centre. Three texels go straight to one.
@@ -135,7 +135,8 @@ impl Copies {
             is_faithful: true,
         };
         levels.reverse();
-        let halving = |finer: usize| stage(levels[finer - 1], [copy_of(MOTIF, DAffine2::IDENTITY, 1.0)], finer + 1);
+        let halving =
+            |finer: usize| stage(levels[finer - 1], [copy_of(MOTIF, DAffine2::IDENTITY, 1.0)], finer + 1);
         warp.stages.extend((1..levels.len()).rev().map(halving));
         warp.sources.push(Source { outline, levels });
         warp
@@ -159,7 +160,11 @@ impl Copies {
         for (from, levels, axis) in [(MOTIF, level + 1, DVec2::X), (STREAKS, 1, DVec2::Y)] {
             let target = Texture::about(&outline, HALO_SIDE + 2 * reach as u32, &mut end);
             let shifted = |shift: i32| {
-                copy_of(from, DAffine2::from_translation(f64::from(shift) * texel * axis), weight(shift) / total)
+                copy_of(
+                    from,
+                    DAffine2::from_translation(f64::from(shift) * texel * axis),
+                    weight(shift) / total,
+                )
             };
             warp.stages.push(stage(target, (-reach..=reach).map(shifted), levels));
             warp.sources.push(Source { outline: outline.clone(), levels: vec![target] });
@@ -172,7 +177,11 @@ impl Copies {
             side /= 2;
         }
         for (index, &target) in coarser.iter().enumerate() {
-            warp.stages.push(stage(target, [copy_of(HALO, DAffine2::IDENTITY, 1.0)], coarser.len() + 1 - index));
+            warp.stages.push(stage(
+                target,
+                [copy_of(HALO, DAffine2::IDENTITY, 1.0)],
+                coarser.len() + 1 - index,
+            ));
             warp.sources[HALO].levels.insert(0, target);
         }
 
@@ -185,7 +194,8 @@ impl Copies {
             let map = target.to_texels() * leaf.affine;
             quad::covered(&outline, map, &Axes::of(map.matrix2 * texel), target.size)
         };
-        warp.stage_taps += halos.iter().filter_map(covered).map(|bins| quad::SETUP_TAPS + 4.0 * bins).sum::<f64>();
+        warp.stage_taps +=
+            halos.iter().filter_map(covered).map(|bins| quad::SETUP_TAPS + 4.0 * bins).sum::<f64>();
         warp.picture_taps += 3.0 * f64::from(picture.len());
         warp.stages.push(Stage { sharpness: 1.0, ..stage(target, halos, usize::MAX) });
         warp.sources.push(Source { outline: frame, levels: vec![target] });

@@ -17,14 +17,15 @@ use crate::plan::{CHANNELS, Chains, Grid};
 pub struct Textures {
     floats: Floats,
     warp: Option<Arc<Warp>>,
-/// Those of the texture that is sampled.
-chains: Option<Chains>,
+    /// Those of the texture that is sampled.
+    chains: Option<Chains>,
 }
 
 impl Textures {
     /// The texture of a warp that has to be sampled, unless it is here already, from the same `chains`.
     pub fn lacks<'a>(&self, warp: &'a Warp, chains: Chains) -> Option<&'a SampledTexture> {
-        let is_here = self.chains == Some(chains) && self.warp.as_ref().is_some_and(|own| own.sampled == warp.sampled);
+        let is_here =
+            self.chains == Some(chains) && self.warp.as_ref().is_some_and(|own| own.sampled == warp.sampled);
         warp.sampled.as_ref().filter(|_| !is_here)
     }
 
@@ -41,8 +42,8 @@ impl Textures {
         let seeds = seeds(warp);
         texels[..seeds.len()].copy_from_slice(&seeds);
         if let Some((bins, chains)) = sampled {
-self.chains = Some(chains);
-let scale = (chains.samples() as f32).recip();
+            self.chains = Some(chains);
+            let scale = (chains.samples() as f32).recip();
             texels.par_iter_mut().zip(bins).with_min_len(1 << 14).for_each(|(texel, bin)| {
                 *texel = Packed::new(Sums { color: scale * Vec4::from_slice(bin), weight: scale * bin[4] });
             });
@@ -106,7 +107,8 @@ impl Target for Packed {
 impl Target for [f32; CHANNELS] {
     #[inline(always)]
     fn store(&mut self, Sums { color, weight }: Sums, keeps: bool) {
-        let (old_color, old_weight) = if keeps { (Vec4::from_slice(self), self[4]) } else { (Vec4::ZERO, 0.0) };
+        let (old_color, old_weight) =
+            if keeps { (Vec4::from_slice(self), self[4]) } else { (Vec4::ZERO, 0.0) };
         (old_color + color).write_to_slice(self);
         self[4] = old_weight + weight;
     }

@@ -19,11 +19,11 @@ pub fn shader() -> Shader {
 /// Remembers whose textures are in the layer's buffer `texels`.
 #[derive(Default)]
 pub struct Textures {
-warp: Option<Arc<Warp>>,
-/// Those of the texture that is sampled.
-chains: Option<Chains>,
-/// The texels that the buffer has room for. A larger one starts empty.
-room: usize,
+    warp: Option<Arc<Warp>>,
+    /// Those of the texture that is sampled.
+    chains: Option<Chains>,
+    /// The texels that the buffer has room for. A larger one starts empty.
+    room: usize,
 }
 
 /// One dispatch.
@@ -41,7 +41,7 @@ impl Textures {
         &mut self,
         warp: &Arc<Warp>,
         Pass { grid, chains, .. }: Pass,
-samples: f64,
+        samples: f64,
         keeps: bool,
         commands: &mut Commands,
         sample: impl FnOnce(&SampledTexture, &mut Commands),
@@ -56,7 +56,9 @@ samples: f64,
                 self.room = warp.texels + warp.texels / 8;
             }
             commands.reserve("texels", SUM_BYTES * self.room);
-            let unpacked = |texel: Packed| [texel.sums().color, Vec4::X * texel.sums().weight].map(|half| half.to_array());
+            let unpacked = |texel: Packed| {
+                [texel.sums().color, Vec4::X * texel.sums().weight].map(|half| half.to_array())
+            };
             commands.write("texels", 0, &cpu::seeds(warp).into_iter().map(unpacked).collect::<Vec<_>>());
             if let Some(sampled) = warp.sampled.as_ref().filter(|_| !has_sampled) {
                 sample(sampled, commands);
@@ -76,7 +78,8 @@ samples: f64,
         let (mut first_quad, mut first_list) = (0, 0);
         for Draw { raster, target, taps } in &draws {
             let (bins, keeps_totals, first_texel) = (raster.size, keeps.into(), target.unwrap_or(0));
-            commands.setup = Setup { bins, first_quad, first_list, first_texel, keeps_totals, ..commands.setup };
+            commands.setup =
+                Setup { bins, first_quad, first_list, first_texel, keeps_totals, ..commands.setup };
             let threads = ((bins + TILE - 1) / TILE * TILE).element_product() as usize;
             let kernel = if target.is_some() { "warp_texture" } else { "warp_picture" };
             commands.each_costing(kernel, threads, cost::TAP * taps);

@@ -21,8 +21,8 @@ use bevy_math::{DAffine2, Vec4};
 
 pub use self::colors::{ColorMap, Gradient, Tint};
 pub use self::copies::{Copies, CopyMap, SampledTexture};
-pub use self::system::{AffineMap, AffineSystem, Root};
 use self::quad::{Leaf, Raster};
+pub use self::system::{AffineMap, AffineSystem, Root};
 use self::texture::{Source, Texture};
 use crate::plan::Grid;
 
@@ -47,8 +47,8 @@ pub struct Wish<'a> {
     /// The samples whose noise a texture that has to be sampled may have.
     pub samples: f64,
     /// The most samples that such a texture may take.
-pub most_samples: f64,
-/// The most quads in one stage.
+    pub most_samples: f64,
+    /// The most quads in one stage.
     pub most_quads: usize,
 }
 
@@ -115,4 +115,3 @@ fn sharpness(taps: f64, bins: f64) -> f64 {
     const TAPS_PER_TEXEL: f64 = 2.0;
     (taps / (TAPS_PER_TEXEL * bins.max(1.0))).sqrt().clamp(RANGE[0], RANGE[1])
 }
-

@@ -23,7 +23,6 @@ const NEAREST_TAP: f64 = 0.5;
 /// A sharpness that reads the finest level, with a tap for each texel. It copies and halves without loss.
 pub const EXACT: f64 = 1e3;
 
-
 /// Texels beyond its outline in which a texture can still hold something, or a tap still reach it.
 const SPILL: f64 = 2.0;
 /// A quad is at least this many bins wide, which bounds its taps.
@@ -62,7 +61,8 @@ impl Axes {
         let (turning, mirroring) = (a.length(), b.length());
         // The two terms point the same way for the z whose square points like b/a.
         let square = b.rotate(a.with_y(-a.y)).normalize_or(DVec2::X);
-        let from = (square + DVec2::X).try_normalize().filter(|_| square.x > -1.0 + 1e-12).unwrap_or(DVec2::Y);
+        let from =
+            (square + DVec2::X).try_normalize().filter(|_| square.x > -1.0 + 1e-12).unwrap_or(DVec2::Y);
         let to = (map * from).normalize_or(DVec2::X);
         let side = if turning >= mirroring { 1.0 } else { -1.0 };
         Self {
@@ -76,7 +76,6 @@ impl Axes {
     /// The size that a texel has under it: mostly its length. Detail along the long axis counts for a little
     /// less the more the map squeezes, as each bin then averages more of it away.
     pub fn texel_size(&self) -> f64 {
-        
         let short = self.short.max(self.long.min(1.0) / LARGEST_SQUEEZE);
         (self.long.powi(3) * short).sqrt().sqrt()
     }
@@ -85,8 +84,8 @@ impl Axes {
     /// average the edges of texels away, unless those are magnified.
     fn is_bilinear(&self, coarser: f64) -> bool {
         const WIDEST_NEAREST: f64 = 0.25;
-const LONGEST_NEAREST: f64 = 2.0;
-coarser * self.short > WIDEST_NEAREST || coarser * self.long > LONGEST_NEAREST
+        const LONGEST_NEAREST: f64 = 2.0;
+        coarser * self.short > WIDEST_NEAREST || coarser * self.long > LONGEST_NEAREST
     }
 
     /// How many levels below this one's is the level whose texels are nearest to `1 / sharpness`.
@@ -115,7 +114,8 @@ pub fn covered(outline: &Outline, map: DAffine2, axes: &Axes, size: UVec2) -> Op
     let corners = [DVec2::ZERO, size.with_x(0.0), size.with_y(0.0), size];
     let [view_low, view_high] = outline::bounds(corners.map(|corner| turned.transform_point2(corner)));
     let along = ((own_high + spill).min(view_high) - (own_low - spill).max(view_low)).max(DVec2::ZERO);
-    let whole = outline.area() * map.matrix2.determinant().abs() + 2.0 * (own_high - own_low + 2.0).element_sum();
+    let whole =
+        outline.area() * map.matrix2.determinant().abs() + 2.0 * (own_high - own_low + 2.0).element_sum();
     let area = whole.min(in_view.element_product()).min(along.element_product());
     (area > 0.0 && map.is_finite()).then_some(area)
 }
@@ -125,8 +125,12 @@ pub fn covered(outline: &Outline, map: DAffine2, axes: &Axes, size: UVec2) -> Op
 pub fn taps(axes: &Axes, bins: f64, side: u32, sharpness: f64) -> f64 {
     let coarser = f64::from(1 << axes.levels_down(sharpness).min(side.ilog2()));
     let is_bilinear = axes.is_bilinear(coarser);
-let count = |factor: f64| (tap_spacing(is_bilinear, sharpness) * coarser * factor).recip().ceil().min(f64::from(side) / coarser);
-    SETUP_TAPS + bins * (BIN_TAPS + count(axes.long) * count(axes.short) * if is_bilinear { 1.0 } else { NEAREST_TAP })
+    let count = |factor: f64| {
+        (tap_spacing(is_bilinear, sharpness) * coarser * factor).recip().ceil().min(f64::from(side) / coarser)
+    };
+    SETUP_TAPS
+        + bins
+            * (BIN_TAPS + count(axes.long) * count(axes.short) * if is_bilinear { 1.0 } else { NEAREST_TAP })
 }
 
 /// `Quad` in `shaders/warp.wgsl`. A bin's taps lie at `(a + i · along_step, b + j)`, for `i` below
@@ -156,8 +160,8 @@ pub struct Quad {
     /// The [`ColorMap`], with the quad's share and the weights of its taps in it.
     pub weight: f32,
     /// 0 if a tap takes the nearest texel.
-pub is_bilinear: u32,
-padding: f32,
+    pub is_bilinear: u32,
+    padding: f32,
     pub from_weight: [f32; 4],
     pub colors: [[f32; 4]; 4],
 }
@@ -182,9 +186,12 @@ pub struct Reach {
 impl Reach {
     fn new(bands: [Band; 4], rows: [u32; 2]) -> Self {
         // A level band is taken to slope a little, so that it has ends in every row.
-        let per_column = bands.map(|band| band.normal.x.abs().max(1e-5 * band.normal.y.abs()).copysign(band.normal.x));
+        let per_column =
+            bands.map(|band| band.normal.x.abs().max(1e-5 * band.normal.y.abs()).copysign(band.normal.x));
         Self {
-            starts: std::array::from_fn(|at| (f32::from(per_column[at] < 0.0) - bands[at].offset) / per_column[at]),
+            starts: std::array::from_fn(|at| {
+                (f32::from(per_column[at] < 0.0) - bands[at].offset) / per_column[at]
+            }),
             slopes: std::array::from_fn(|at| -bands[at].normal.y / per_column[at]),
             lengths: per_column.map(|step| step.abs().recip()),
             rows,
@@ -262,18 +269,27 @@ fn choose_level(source: &Source, levels: usize, map: DAffine2, sharpness: f64) -
     (level, axes)
 }
 
-fn quad(leaf: &Leaf, source: &Source, levels: usize, target: &Texture, sharpness: f64) -> Option<(Quad, Reach)> {
+fn quad(
+    leaf: &Leaf,
+    source: &Source,
+    levels: usize,
+    target: &Texture,
+    sharpness: f64,
+) -> Option<(Quad, Reach)> {
     let map = target.to_texels() * leaf.affine;
     let (level, axes) = choose_level(source, levels, map, sharpness);
-// The coarsest level is one texel, which must not be lost between taps.
-let sharpness = if level.first == source.levels[0].first && source.levels.len() > 1 { EXACT } else { sharpness };
+    // The coarsest level is one texel, which must not be lost between taps.
+    let sharpness =
+        if level.first == source.levels[0].first && source.levels.len() > 1 { EXACT } else { sharpness };
     let is_bilinear = axes.is_bilinear(1.0) || sharpness >= EXACT;
-let spacing = tap_spacing(is_bilinear, sharpness);
-let (along, across) = (Taps::even(spacing * axes.long), Taps::trapezium(spacing * axes.short, axes.to.y_axis));
+    let spacing = tap_spacing(is_bilinear, sharpness);
+    let (along, across) =
+        (Taps::even(spacing * axes.long), Taps::trapezium(spacing * axes.short, axes.to.y_axis));
     let (centre, factors) = (source.outline.centre(), DVec2::new(axes.long, axes.short));
 
     // The outline, and the centre of a bin, in texels along the source's axes from its centre.
-    let to_axes = DAffine2::from_mat2(axes.from.transpose() / level.texel) * DAffine2::from_translation(-centre);
+    let to_axes =
+        DAffine2::from_mat2(axes.from.transpose() / level.texel) * DAffine2::from_translation(-centre);
     let from_bins = DAffine2::from_mat2(DMat2::from_diagonal(factors.recip()) * axes.to.transpose())
         * DAffine2::from_translation(0.5 - map.transform_point2(centre));
     let reach = DVec2::new(along.reach(), across.reach()) / factors;
@@ -283,7 +299,8 @@ let (along, across) = (Taps::even(spacing * axes.long), Taps::trapezium(spacing 
     let [diagonal_low, diagonal_high] = source.outline.bounds(diagonals * to_axes);
     let spill = 1.5 * SPILL + reach.element_sum();
     let bands = |from_bins: DAffine2, low: DVec2, high: DVec2| {
-        let shares = DAffine2::from_scale((high - low).recip()) * DAffine2::from_translation(-low) * from_bins;
+        let shares =
+            DAffine2::from_scale((high - low).recip()) * DAffine2::from_translation(-low) * from_bins;
         [0, 1].map(|axis| Band {
             normal: shares.matrix2.row(axis).as_vec2(),
             offset: shares.translation[axis] as f32,
@@ -313,7 +330,9 @@ let (along, across) = (Taps::even(spacing * axes.long), Taps::trapezium(spacing 
         across_end: ((high.y - reach.y - start.y) / step) as f32,
         along_axis: axes.from.x_axis.as_vec2(),
         across_axis: (step * axes.from.y_axis).as_vec2(),
-        origin: (level.to_texels().transform_point2(centre) - 0.5 * f64::from(is_bilinear) + axes.from * start).as_vec2(),
+        origin: (level.to_texels().transform_point2(centre) - 0.5 * f64::from(is_bilinear)
+            + axes.from * start)
+            .as_vec2(),
         along_step: (along.spacing / axes.long) as f32,
         ramp: across.ramp as f32,
         along_taps: along.count as u32,
@@ -322,7 +341,7 @@ let (along, across) = (Taps::even(spacing * axes.long), Taps::trapezium(spacing 
         first: level.first,
         weight: gain * leaf.colors.weight,
         is_bilinear: is_bilinear.into(),
-padding: 0.0,
+        padding: 0.0,
         from_weight: (gain * leaf.colors.from_weight).to_array(),
         colors: (gain * leaf.colors.colors).to_cols_array_2d(),
     };

@@ -142,7 +142,8 @@ fn outlines(densities: &[Vec<AffineMap>], faintest: f64) -> Option<Vec<Outline>>
         Outline::reaching(std::array::from_fn(|index| own[index] + MARGIN * width(index)))
     };
     let longest = seen.iter().map(|&own| Outline::reaching(own).side()).fold(0.0, f64::max);
-    enclose(densities, seen.clone(), LARGEST_WASTE * longest).or_else(|| Some(seen.iter().map(with_margin).collect()))
+    enclose(densities, seen.clone(), LARGEST_WASTE * longest)
+        .or_else(|| Some(seen.iter().map(with_margin).collect()))
 }
 
 /// Grows polygons until each holds the images of its sources, and so every sample. Nothing, if one gets
@@ -156,17 +157,23 @@ fn enclose(densities: &[Vec<AffineMap>], mut all: Vec<Reaches>, longest: f64) ->
         let mut is_settled = true;
         for (index, terms) in densities.iter().enumerate() {
             let mut needed = all[index];
-            for point in terms.iter().flat_map(|term| outlines[term.source].corners.map(|at| term.affine.transform_point2(at))) {
+            for point in terms
+                .iter()
+                .flat_map(|term| outlines[term.source].corners.map(|at| term.affine.transform_point2(at)))
+            {
                 for (reach, direction) in needed.iter_mut().zip(directions) {
                     let own = point.dot(*direction);
                     *reach = if own > *reach { own } else { *reach };
                 }
             }
             let extra = OVERSHOOT * outlines[index].side();
-            for (reach, needed) in all[index].iter_mut().zip(needed).filter(|(reach, needed)| *needed > **reach) {
+            for (reach, needed) in
+                all[index].iter_mut().zip(needed).filter(|(reach, needed)| *needed > **reach)
+            {
                 (*reach, is_settled) = (needed + extra, false);
             }
-            outlines[index] = Some(Outline::reaching(all[index])).filter(|outline| outline.side() <= longest)?;
+            outlines[index] =
+                Some(Outline::reaching(all[index])).filter(|outline| outline.side() <= longest)?;
         }
         if is_settled {
             return Some(outlines);
@@ -190,7 +197,8 @@ fn grow(densities: &[Vec<AffineMap>], mut all: Vec<Extremes>, faintest: f64) -> 
                     let point = term.affine.transform_point2(from.point);
                     let is_farther = |at: usize| point.dot(directions[at]) > reaches[at];
                     if (0..CORNERS).fold(false, |any, at| any | is_farther(at)) {
-                        for ((extreme, reach), direction) in own.iter_mut().zip(&mut reaches).zip(directions) {
+                        for ((extreme, reach), direction) in own.iter_mut().zip(&mut reaches).zip(directions)
+                        {
                             if point.dot(*direction) > *reach {
                                 *reach = point.dot(*direction);
                                 *extreme = Extreme { point, share: term.share * from.share };

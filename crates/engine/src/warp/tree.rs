@@ -90,7 +90,11 @@ impl Descent<'_> {
         let mut leaves = Vec::new();
         for _ in 0..PATIENCE * most {
             let Some(node) = open.pop() else { return Some(leaves) };
-            if self.must_split(&node) { open.extend(self.children(node)) } else { leaves.push(node) }
+            if self.must_split(&node) {
+                open.extend(self.children(node))
+            } else {
+                leaves.push(node)
+            }
             if open.len() + leaves.len() > most {
                 break;
             }
@@ -111,7 +115,8 @@ impl Descent<'_> {
             for (index, &node) in coarse.iter().enumerate() {
                 let children: Vec<Node> = if is_over { Vec::new() } else { self.children(node).collect() };
                 let added = children.iter().map(|child| self.taps(child)).sum::<f64>() - self.taps(&node);
-                is_over |= spent + added > taps || leaves.len() + coarse.len() - index + children.len() > most;
+                is_over |=
+                    spent + added > taps || leaves.len() + coarse.len() - index + children.len() > most;
                 if is_over {
                     leaves.push(node);
                 } else {
@@ -172,7 +177,9 @@ pub(super) fn warp(system: &AffineSystem, wish: &Wish) -> Result<Warp, Obstacle>
 fn textures(picture: &Descent, wish: &Wish) -> Result<Warp, Obstacle> {
     let Descent { system, side, .. } = *picture;
     let (mut end, mut sources) = (0, Vec::new());
-    sources.extend(system.outlines.iter().map(|outline| Source { outline: outline.clone(), levels: Vec::new() }));
+    sources.extend(
+        system.outlines.iter().map(|outline| Source { outline: outline.clone(), levels: Vec::new() }),
+    );
     for level in 0..=side.ilog2() {
         for source in &mut sources {
             source.levels.push(Texture::about(&source.outline, 1 << level, &mut end));

@@ -91,10 +91,10 @@ impl CpuPasses for FigureOnCpu {
     }
 
     fn draw(&mut self, pass: Pass, _: f64, _: &mut f32, pool: &Pool, canvas: Canvas) {
-pool.with(|painted: &mut Planes<4>| {
-self.paint(pass, false, painted);
-canvas.lay(painted);
-});
+        pool.with(|painted: &mut Planes<4>| {
+            self.paint(pass, false, painted);
+            canvas.lay(painted);
+        });
         // Only learning reads the lines again.
         self.strokes = strokes::Strokes::default();
     }

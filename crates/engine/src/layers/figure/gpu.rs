@@ -96,10 +96,14 @@ impl FigureOnGpu {
             commands.each("place_segments", if uploaded.is_some() { 0 } else { lines });
             commands.each("clear_nearest", 2 * pixels);
             commands.each_costing("find_nearest", lines, cost::LINE);
-            commands.each_costing("find_rivals", if commands.setup.copy_lines > 0 { lines } else { 0 }, cost::LINE);
-}
-commands.each("keep_below", if is_learning { pixels } else { 0 });
-        
+            commands.each_costing(
+                "find_rivals",
+                if commands.setup.copy_lines > 0 { lines } else { 0 },
+                cost::LINE,
+            );
+        }
+        commands.each("keep_below", if is_learning { pixels } else { 0 });
+
         commands.each_costing("paint", pixels, form.pixel_cost(is_learning));
     }
 }

@@ -13,8 +13,8 @@ use bevy_math::{Affine2, Rect, Vec2};
 use crate::families::Segment;
 use crate::families::curve::{Maps, PIECE_LEN};
 use crate::model::{Escape, Figure, LSystem, Pen};
-use crate::plan::{Grid, cost};
 use crate::plan::layout::{FINAL_AFFINE, Role, Walk};
+use crate::plan::{Grid, cost};
 
 pub const POSITION: u32 = 6;
 pub const LOG_SCALE: u32 = 8;

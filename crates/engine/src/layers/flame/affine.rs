@@ -99,7 +99,8 @@ impl ChaosGame {
         };
         let mut plots = vec![plotted(f32::MAX, Tint::NONE, 1.0)];
         if self.has_final_generator() {
-            let (own, chance) = (Coloring::new(self, block, FINAL_GENERATOR), block[(FINAL_GENERATOR + OPACITY) as usize]);
+            let (own, chance) =
+                (Coloring::new(self, block, FINAL_GENERATOR), block[(FINAL_GENERATOR + OPACITY) as usize]);
             let tint = self.palette.map_or(Tint::NONE, |_| Tint::towards(in_warp(own.color), own.speed));
             plots[0].share -= f64::from(chance.min(1.0));
             plots.push(plotted(-1.0, tint, chance.min(1.0)));
@@ -108,7 +109,8 @@ impl ChaosGame {
             share: map.share * f64::from(coloring.opacity),
             ..*map
         };
-        let root = plots.iter().flat_map(|plot| maps.iter().zip(&colorings).map(seen).map(|map| plot.after(&map)));
+        let root =
+            plots.iter().flat_map(|plot| maps.iter().zip(&colorings).map(seen).map(|map| plot.after(&map)));
         AffineSystem::new(root.collect(), densities, gradient, faintest)
     }
 }

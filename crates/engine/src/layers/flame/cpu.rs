@@ -26,13 +26,13 @@ pub struct FlameOnCpu {
     layer: Arc<FlameLayer>,
     code: GameCode,
     histogram: Histogram,
-textures: Textures,
+    textures: Textures,
 }
 
 impl FlameOnCpu {
     pub fn new(layer: Arc<FlameLayer>) -> Self {
         let (code, histogram) = (GameCode::new(&layer.game), Histogram::new(&layer.tone));
-Self { code, histogram, textures: Textures::default(), layer }
+        Self { code, histogram, textures: Textures::default(), layer }
     }
 }
 

@@ -111,7 +111,7 @@ pub fn run_chains(kernel: &'static str, chains: Chains, cost: f64, commands: &mu
 pub struct FlameOnGpu {
     layer: Arc<FlameLayer>,
     is_prepared: bool,
-textures: Textures,
+    textures: Textures,
 }
 
 impl FlameOnGpu {
@@ -156,7 +156,9 @@ impl GpuPasses for FlameOnGpu {
 
     fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
         match &round.warp {
-            Some((warp, samples)) => self.textures.draw(warp, pass, *samples, round.keeps, commands, |_, _| {}),
+            Some((warp, samples)) => {
+                self.textures.draw(warp, pass, *samples, round.keeps, commands, |_, _| {})
+            }
             None => self.add_samples(pass, round.keeps, commands),
         }
     }

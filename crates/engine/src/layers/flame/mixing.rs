@@ -35,7 +35,8 @@ impl ChaosGame {
         for pair in 0..PAIRS {
             let stream = random::chain(0, pair);
             let start = |key: u32| DVec2::from(random::start(key).map(f64::from));
-            let (mut point, mut gap, mut generator) = (start(random::key(stream, 0)), GAP * DVec2::X, pair as usize);
+            let (mut point, mut gap, mut generator) =
+                (start(random::key(stream, 0)), GAP * DVec2::X, pair as usize);
             for key in (1..=STEPS).map(|step| random::key(stream, step)) {
                 let mut left = f64::from(random::unit(key));
                 let is_chosen = |chance: &f64| {
@@ -43,12 +44,14 @@ impl ChaosGame {
                     left < 0.0
                 };
                 generator = chances[generator % chances.len()].iter().position(is_chosen).unwrap_or(0);
-                let [moved, beside] =
-                    [point, point + gap].map(|from| self.apply(block, generator, from, |n| random::draw(key, n)));
+                let [moved, beside] = [point, point + gap]
+                    .map(|from| self.apply(block, generator, from, |n| random::draw(key, n)));
                 let factor = (moved.distance(beside) / GAP).ln();
-                growth += if factor.is_nan() { -LARGEST_STEP } else { factor.clamp(-LARGEST_STEP, LARGEST_STEP) };
+                growth +=
+                    if factor.is_nan() { -LARGEST_STEP } else { factor.clamp(-LARGEST_STEP, LARGEST_STEP) };
                 gap = GAP * (beside - moved).normalize_or(DVec2::X);
-                point = if moved.abs().cmplt(DVec2::splat(FARTHEST.into())).all() { moved } else { start(key) };
+                point =
+                    if moved.abs().cmplt(DVec2::splat(FARTHEST.into())).all() { moved } else { start(key) };
                 let speed = Coloring::new(self, block, self.generators[generator].offset).speed;
                 kept_color += f64::from(1.0 - speed).abs();
             }

@@ -21,8 +21,8 @@ use crate::gpu::{Shader, ShaderOptions, histogram};
 use crate::model::{Flame, Generator, Groups, LayerKind};
 use crate::plan::layout::Walk;
 use crate::plan::{Differentiable, Grid, ToneKind, TonePrograms, cost};
-use crate::warp::{self, Obstacle, Warpable};
 use crate::variation::{Op, Program, VariationDefinition};
+use crate::warp::{self, Obstacle, Warpable};
 
 /// The variations of a generator, in order.
 type Blend = Vec<Arc<VariationDefinition>>;
@@ -229,7 +229,7 @@ impl Layer for FlameLayer {
     fn shaders(&self, options: ShaderOptions) -> Result<Vec<Shader>> {
         let mut shaders = histogram::shaders(&self.tone, options)?;
         shaders.extend(self.game.shaders(options, Shader::new(["bins", "sampler_bins"])));
-shaders.extend((!options.is_learning).then(warp::gpu::shader));
+        shaders.extend((!options.is_learning).then(warp::gpu::shader));
         Ok(shaders)
     }
 

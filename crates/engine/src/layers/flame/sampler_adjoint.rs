@@ -61,7 +61,7 @@ impl Sweep {
         self.reset(sampler, &steps[0]);
         let typical = bins.typical;
         let warm_up = (chains.warm_up - chains.untaped_steps()) as usize;
-let last = warm_up + chains.length as usize;
+        let last = warm_up + chains.length as usize;
         for index in (1..=last).rev() {
             let (step, is_plotted) = (&steps[index], index > warm_up);
             self.carry(step, steps.get(index + 1).filter(|_| index < last));

@@ -47,7 +47,8 @@ impl ChaosGame {
         const SORT_OPERATIONS: usize = 200;
         const MOST_PROGRAMS: usize = 32;
         let lengths = || self.programs.iter().map(|program| program.forward.ops.len());
-        self.programs.len() <= MOST_PROGRAMS && lengths().sum::<usize>() - lengths().max().unwrap_or(0) > SORT_OPERATIONS
+        self.programs.len() <= MOST_PROGRAMS
+            && lengths().sum::<usize>() - lengths().max().unwrap_or(0) > SORT_OPERATIONS
     }
 
     /// `sink` says where samples go: it has `locate` and `take_sample`.
@@ -55,7 +56,11 @@ impl ChaosGame {
         let layout = layout_constants();
         let mut sampler = sink.with(&layout).with(&sampler_parts(self, options.is_software));
         let is_sorted = options.sorts_chains && !options.is_learning && self.is_worth_sorting();
-        sampler.files.extend(["random", "sampler", if is_sorted { "sampler_sorted" } else { "sampler_direct" }]);
+        sampler.files.extend([
+            "random",
+            "sampler",
+            if is_sorted { "sampler_sorted" } else { "sampler_direct" },
+        ]);
         sampler = sampler.with_constant("PROGRAMS", self.programs.len() as u32);
         let mut shaders = vec![Shader::new(["chooser"]).with(&layout)];
         if options.is_learning {

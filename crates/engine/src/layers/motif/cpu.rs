@@ -19,11 +19,11 @@ use crate::cpu::histogram::{Histogram, Totals};
 
 use crate::cpu::splat::{self, BinAdjoint, BinAdjoints, Bins, find_bins};
 use crate::cpu::{Canvas, Planes, Pool, Workspace, with_simd};
-use crate::layers::{CpuPasses, Round};
 use crate::layers::flame::cpu::{sample, sweep};
 use crate::layers::flame::sampler::{GameCode, Sampler, Sink};
-use crate::warp::cpu::Textures;
+use crate::layers::{CpuPasses, Round};
 use crate::plan::{Chains, Damping, Grid, PLACE_INPUTS, PLACE_OUTPUTS, Pass, random};
+use crate::warp::cpu::Textures;
 
 /// A step of learning is cut into about this many batches, for threads to share.
 const BATCHES: u64 = 8;
@@ -57,7 +57,7 @@ pub struct MotifOnCpu {
     code: GameCode,
     place: CodePair,
     histogram: Histogram,
-textures: Textures,
+    textures: Textures,
 }
 
 impl MotifOnCpu {
@@ -290,12 +290,17 @@ impl CpuPasses for MotifOnCpu {
             let own = Pass { block, grid, largest_opacity: self.layer.game.largest_opacity(block), ..pass };
             workspace.pool.with(|Totals(totals)| {
                 splat::clear(totals, grid);
-                sample(&Sampler::new(&self.layer.game, &self.code, block, Sink::Bins(grid)), own, workspace, totals);
+                sample(
+                    &Sampler::new(&self.layer.game, &self.code, block, Sink::Bins(grid)),
+                    own,
+                    workspace,
+                    totals,
+                );
                 self.textures.fill(warp, Some((&totals.as_chunks().0[..grid.bin_count()], own.chains)));
             });
         }
         self.textures.fill(warp, None);
-let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
+        let totals = self.histogram.totals(pass.grid, round.keeps, workspace.pool);
         self.textures.draw(pass.grid, *samples, round.keeps, totals);
     }
 

@@ -9,8 +9,8 @@ use super::layout::COPY_LEN;
 use crate::error::Result;
 use crate::gpu::setup::constants;
 use crate::gpu::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions, histogram};
-use crate::layers::{GpuPasses, Round};
 use crate::layers::flame::gpu::{run_chains, sweep};
+use crate::layers::{GpuPasses, Round};
 use crate::plan::{CHANNELS, Chains, Damping, PLACE_INPUTS, PLACE_OUTPUTS, Pass};
 use crate::warp::gpu::Textures;
 use crate::warp::{self, SampledTexture};
@@ -39,13 +39,13 @@ pub fn shaders(layer: &MotifLayer, options: ShaderOptions) -> Result<Vec<Shader>
             .with(&place.adjoint.to_wgsl("place_adjoint", PLACE_INPUTS + PLACE_OUTPUTS, &IN_BLOCK)),
     );
     shaders.extend((!options.is_learning).then(warp::gpu::shader));
-Ok(shaders)
+    Ok(shaders)
 }
 
 pub struct MotifOnGpu {
     layer: Arc<MotifLayer>,
     is_prepared: bool,
-textures: Textures,
+    textures: Textures,
 }
 
 impl MotifOnGpu {
@@ -89,11 +89,16 @@ impl MotifOnGpu {
 }
 
 /// Plots the framed motif at the start of `texels`. A cloud of no points sends the sampler straight to the bins.
-fn sample_texture(MotifLayer { game, .. }: &MotifLayer, texture: &SampledTexture, chains: Chains, commands: &mut Commands) {
+fn sample_texture(
+    MotifLayer { game, .. }: &MotifLayer,
+    texture: &SampledTexture,
+    chains: Chains,
+    commands: &mut Commands,
+) {
     let SampledTexture { block, grid, .. } = texture;
     let pass = Pass { start: 0, block, grid, chains, largest_opacity: game.largest_opacity(block) };
     commands.reserve_shared("bins", 4 * CHANNELS * grid.bin_count());
-commands.upload("motif_parameters", block);
+    commands.upload("motif_parameters", block);
     commands.alias("parameters", "motif_parameters");
     commands.alias("totals", "texels");
     commands.setup = game.setup(histogram::setup(pass, 1.0));

@@ -48,22 +48,21 @@ pub fn run_place(
 
 /// `code` is that of `place`.
 pub fn place_copies(code: &Code, layer: &MotifLayer, block: &[f32]) -> Vec<Placed> {
-        let placed = run_place(code, layer, block, Vec::new(), PLACE_OUTPUTS);
-        let log_shares = &placed[LOG_SHARE][..layer.copies];
-        let largest = log_shares.iter().copied().fold(f32::MIN, f32::max);
-        let total: f32 = log_shares.iter().map(|log| (log - largest).exp()).sum();
-        let mut so_far = 0.0;
-        let copy = |index: usize| {
-            let weight = (log_shares[index] - largest).exp();
-            so_far += weight;
-            Placed {
-                affine: Affine2::from_cols_array(&std::array::from_fn(|at| placed[at][index])),
-                tint: Vec3A::from_array(std::array::from_fn(|channel| placed[TINT + channel][index]))
-                    .extend(0.0),
-                own_gain: Vec3A::splat(placed[OWN_GAIN][index]).extend(1.0),
-                share: weight / total,
-                cumulative_share: so_far / total,
-            }
-        };
-(0..layer.copies).map(copy).collect()
+    let placed = run_place(code, layer, block, Vec::new(), PLACE_OUTPUTS);
+    let log_shares = &placed[LOG_SHARE][..layer.copies];
+    let largest = log_shares.iter().copied().fold(f32::MIN, f32::max);
+    let total: f32 = log_shares.iter().map(|log| (log - largest).exp()).sum();
+    let mut so_far = 0.0;
+    let copy = |index: usize| {
+        let weight = (log_shares[index] - largest).exp();
+        so_far += weight;
+        Placed {
+            affine: Affine2::from_cols_array(&std::array::from_fn(|at| placed[at][index])),
+            tint: Vec3A::from_array(std::array::from_fn(|channel| placed[TINT + channel][index])).extend(0.0),
+            own_gain: Vec3A::splat(placed[OWN_GAIN][index]).extend(1.0),
+            share: weight / total,
+            cumulative_share: so_far / total,
+        }
+    };
+    (0..layer.copies).map(copy).collect()
 }

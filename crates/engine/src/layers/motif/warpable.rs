@@ -24,8 +24,12 @@ impl MotifLayer {
         without_halo[at(OWN_COLORS)] = 0.0;
         let copy = |Placed { affine, tint, own_gain, share, .. }: Placed| {
             let mut colors = Mat4::from_diagonal(own_gain);
-colors.w_axis += tint;
-            CopyMap { affine: affine.as_daffine2(), colors: ColorMap { colors, ..ColorMap::IDENTITY }, share: share.into() }
+            colors.w_axis += tint;
+            CopyMap {
+                affine: affine.as_daffine2(),
+                colors: ColorMap { colors, ..ColorMap::IDENTITY },
+                share: share.into(),
+            }
         };
         let placed = place_copies(&Code::new(&self.formulas.place.forward), self, block);
         Ok(Copies {
