@@ -13,13 +13,28 @@ fn bin_of(point: vec2f) -> u32 {
     return select(NO_BIN, u32(place.y) * setup.bins.x + u32(place.x), is_inside);
 }
 
-fn add_pair(at: u32, pair: vec2u) {
+// The carries of this thread's last sample, and the first word of its bin.
+var<private> carries: vec2u;
+var<private> carried_at: u32;
+
+// Returns the carries.
+fn add_pair(at: u32, pair: vec2u) -> u32 {
     let both = pair.x | (pair.y << 16u);
     let before = atomicAdd(&bins[at], both);
-    let carries = u32((before & 0xffffu) + pair.x > 0xffffu) | (u32(before + both < before) << 16u);
-    if carries != 0u {
-        atomicAdd(&bins[at + 3u], carries);
+    return u32((before & 0xffffu) + pair.x > 0xffffu) | (u32(before + both < before) << 16u);
+}
+
+fn has_carries() -> bool {
+    return any(carries != vec2u());
+}
+
+// If a sample has carries, this must be called before the next, and before the thread ends.
+fn add_carries() {
+    if has_carries() {
+        atomicAdd(&bins[carried_at + 3u], carries.x);
+        atomicAdd(&bins[carried_at + 4u], carries.y);
     }
+    carries = vec2u();
 }
 
 // If every colour is opaque, alpha serves as the weight, which saves an atomic.
@@ -27,8 +42,8 @@ fn deposit(bin: u32, color: vec4f, opacity: f32, key: u32, is_opaque: bool) {
     let weight = setup.fixed_point * opacity;
     let fixed = min(vec4u(weight * color + dither(key)), vec4u(0xffffu));
     let at = CHANNELS * bin;
-    add_pair(at, fixed.rg);
-    add_pair(at + 1u, fixed.ba);
+    carries = vec2u(add_pair(at, fixed.rg), add_pair(at + 1u, fixed.ba));
+    carried_at = at;
     if !is_opaque {
         atomicAdd(&bins[at + 2u], u32(weight + dither(key)));
     }

@@ -1,4 +1,6 @@
 // What every pass has. `Setup` and the constants in capitals come from the engine's `gpu/setup.rs`.
+//
+// `read_NAME(index)` is `NAME[index]`, for a buffer that the kernel reads much of; see `src/gpu/mirror.rs`.
 
 @group(0) @binding(0) var<uniform> setup: Setup;
 

@@ -53,7 +53,7 @@ fn pack(color: vec4f) -> u32 {
 
 fn picture_at(pixel: vec2u) -> vec4f {
     let inside = min(pixel, setup.size - 1u);
-    return picture[inside.y * setup.size.x + inside.x];
+    return read_picture(inside.y * setup.size.x + inside.x);
 }
 
 // The part of the picture that is shown, in rows that are padded for a copy to a texture.

@@ -21,7 +21,7 @@ fn level_of(s: Sum) -> vec4f {
 fn find_levels(@builtin(global_invocation_id) id: vec3u) {
     let index = setup.first + id.x;
     if index < setup.end {
-        levels[index].color = level_of(totals[index]);
+        levels[index].color = level_of(read_totals(index));
     }
 }
 

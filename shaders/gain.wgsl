@@ -19,7 +19,7 @@ fn survey(centre: vec2f, gain: f32) -> vec3f {
     for (var row = first.y; row < end.y; row += stride) {
         for (var column = first.x; column < end.x; column += stride) {
             let tent = 1.0 - abs(vec2f(f32(column), f32(row)) - centre) / reach;
-            let x = exposure * sums[row * setup.size.x + column].weight;
+            let x = exposure * read_sums(row * setup.size.x + column).weight;
             totals += tent.x * tent.y * vec3f(1.0, x, 1.0 / (1.0 + gain * x));
         }
     }

@@ -14,7 +14,7 @@
 var<private> tone_terms: array<f32, HEADER_LEN>;
 
 fn painted(pixel: u32, unit: f32) -> vec4f {
-    let s = sums[pixel];
+    let s = read_sums(pixel);
     let p = tone(array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, unit, stats.peak), 0u);
     return vec4f(p[0], p[1], p[2], p[3]);
 }
@@ -29,14 +29,15 @@ fn gain_at(pixel: u32) -> f32 {
     let share = place - vec2f(cell);
     let above = cell.y * setup.cells.x + cell.x;
     let under = above + setup.cells.x;
-    return mix(mix(gains[above], gains[above + 1u], share.x), mix(gains[under], gains[under + 1u], share.x), share.y);
+    let top = mix(read_gains(above), read_gains(above + 1u), share.x);
+    return mix(top, mix(read_gains(under), read_gains(under + 1u), share.x), share.y);
 }
 
 @compute @workgroup_size(GROUP)
 fn paint(@builtin(global_invocation_id) id: vec3u) {
     let pixel = setup.first + id.x;
     if pixel < setup.end {
-        picture[pixel] = over(painted(pixel, setup.unit * gain_at(pixel)), picture[pixel]);
+        picture[pixel] = over(painted(pixel, setup.unit * gain_at(pixel)), read_picture(pixel));
     }
 }
 
@@ -56,7 +57,7 @@ fn paint_adjoint(@builtin(global_invocation_id) id: vec3u) {
     for (var pixel = id.x; pixel < pixel_count(); pixel += PARTIALS) {
         let adjoints = over_adjoint(painted(pixel, setup.unit), below[pixel], picture_adjoint[pixel]);
         picture_adjoint[pixel] = adjoints.below;
-        let s = sums[pixel];
+        let s = read_sums(pixel);
         let p = adjoints.layer;
         let by = tone_adjoint(
             array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, setup.unit, stats.peak, p.r, p.g, p.b, p.a),

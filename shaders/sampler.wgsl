@@ -1,7 +1,7 @@
 // The sampler: s_j = f_gj(s_j-1) and C_j = C_j-1 + speed · (c_gj − C_j-1). A thread runs one chain.
 //
 // Another file says where samples go, with `locate` and `take_sample`; and a third which thread applies
-// a generator, with `move_point` and SAMPLER_GROUP.
+// a generator, with `move_point` and the kernel `sample`.
 // The engine adds what depends on the flame: `tables` (see `chooser.wgsl`), `apply`, `plot`,
 // `load_head`, and the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
 
@@ -109,22 +109,24 @@ fn shade(position: f32, final_speed: f32) -> Shade {
     return Shade(setup.palette + 3u * u32(index), share, first + share * rise, stretch * rise);
 }
 
-@compute @workgroup_size(SAMPLER_GROUP)
-fn sample(@builtin(global_invocation_id) id: vec3u) {
+// Starts this thread's chain, and returns its random stream.
+fn start_thread(thread: u32) -> vec2u {
     load_head();
-    own_chain = setup.first + id.x;
-    let stream = chain_stream(setup.seed, setup.first_chain + own_chain);
-    var chain = start_chain(step_key(stream, 0u));
-    for (var index = 1u; index <= setup.warm_up + setup.length; index++) {
-        let key = step_key(stream, index);
-        chain = advance(chain, key);
-        let plotted = plot_sample(chain, index, key);
-        var color = chain.color;
-        if HAS_PALETTE {
-            color = shade(chain.color.x, plotted.speed).color;
-        }
-        if (index > setup.warm_up) & (own_chain < setup.end) {
-            take_sample(plotted, color, key);
-        }
+    own_chain = setup.first + thread;
+    return chain_stream(setup.seed, setup.first_chain + own_chain);
+}
+
+// Takes step number `index`, and hands its sample over.
+fn take_step(last: Chain, stream: vec2u, index: u32) -> Chain {
+    let key = step_key(stream, index);
+    let chain = advance(last, key);
+    let plotted = plot_sample(chain, index, key);
+    var color = chain.color;
+    if HAS_PALETTE {
+        color = shade(chain.color.x, plotted.speed).color;
     }
+    if (index > setup.warm_up) & (own_chain < setup.end) {
+        take_sample(plotted, color, key);
+    }
+    return chain;
 }

@@ -91,7 +91,7 @@ fn gather(chain: Chain, index: u32, key: u32) -> Carried {
     if (index <= setup.warm_up) | !plotted.is_seen {
         return Carried();
     }
-    let bin = opacity() * bin_adjoints[plotted.bin];
+    let bin = opacity() * read_bin_adjoints(plotted.bin);
     var color = chain.color;
     var by_color = bin[0];
     if HAS_PALETTE {
@@ -136,11 +136,9 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     }
     workgroupBarrier();
 
-    load_head();
+    let stream = start_thread(id.x);
     let typical = typical_term(stats);
     term_scale = TYPICAL_UNITS / typical;
-    own_chain = setup.first + id.x;
-    let stream = chain_stream(setup.seed, setup.first_chain + own_chain);
     // The chain before each of its last steps. Only a slow flame has earlier ones.
     let untaped = max(setup.warm_up + setup.length, LEARNING_STEPS) - LEARNING_STEPS;
     var tape: array<vec4u, LEARNING_STEPS>;

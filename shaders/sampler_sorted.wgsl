@@ -38,3 +38,13 @@ fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
     load_record(generator);
     return array(moves[slot].point.x, moves[slot].point.y);
 }
+
+@compute @workgroup_size(SAMPLER_GROUP)
+fn sample(@builtin(global_invocation_id) id: vec3u) {
+    let stream = start_thread(id.x);
+    var chain = start_chain(step_key(stream, 0u));
+    for (var index = 1u; index <= setup.warm_up + setup.length; index++) {
+        chain = take_step(chain, stream, index);
+        add_carries();
+    }
+}

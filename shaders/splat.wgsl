@@ -63,7 +63,7 @@ fn convolve_across(@builtin(global_invocation_id) id: vec3u) {
         let first = place.y * setup.bins.x + setup.first_tap + place.x * setup.oversample;
         var sum = Sum();
         for (var tap = 0u; tap < setup.taps; tap++) {
-            sum = add_scaled(sum, taps[tap], totals[first + tap]);
+            sum = add_scaled(sum, read_taps(tap), read_totals(first + tap));
         }
         rows[index] = sum;
     }
@@ -77,7 +77,7 @@ fn convolve_down(@builtin(global_invocation_id) id: vec3u) {
         let first = setup.first_tap + place.y * setup.oversample;
         var sum = Sum();
         for (var tap = 0u; tap < setup.taps; tap++) {
-            sum = add_scaled(sum, taps[tap], rows[(first + tap) * setup.size.x + place.x]);
+            sum = add_scaled(sum, read_taps(tap), read_rows((first + tap) * setup.size.x + place.x));
         }
         sums[index] = sum;
     }
@@ -88,7 +88,7 @@ alias Line = array<Sum, 3>;
 // Pixels left of or above the picture have wrapped around, and so are outside it too.
 fn pixel_adjoint(pixel: vec2u) -> Sum {
     let inside = min(pixel, setup.size - 1u);
-    return add_scaled(Sum(), f32(all(pixel == inside)), sums_adjoint[inside.y * setup.size.x + inside.x]);
+    return add_scaled(Sum(), f32(all(pixel == inside)), read_sums_adjoint(inside.y * setup.size.x + inside.x));
 }
 
 fn line_from(pixel: vec2u) -> Line {
@@ -97,8 +97,8 @@ fn line_from(pixel: vec2u) -> Line {
 
 // What three pixels in a line give to a bin, which is `first` taps into the last of them.
 fn blend(line: Line, first: u32) -> Sum {
-    let near = add_scaled(add_scaled(Sum(), taps[first], line[2]), taps[first + 2u], line[1]);
-    return add_scaled(near, taps[first + 4u], line[0]);
+    let near = add_scaled(add_scaled(Sum(), read_taps(first), line[2]), read_taps(first + 2u), line[1]);
+    return add_scaled(near, read_taps(first + 4u), line[0]);
 }
 
 fn fill_bin(cell: vec2u, phase: vec2u, lines: array<Line, 3>) {

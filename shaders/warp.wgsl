@@ -28,27 +28,44 @@ struct Quad {
 @group(0) @binding(4) var<storage, read_write> totals: array<Sum>;
 
 // Adds a bilinear tap to a sum. It is 0 outside the texture.
-fn add_tap(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
+fn add_bilinear(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
     let corner = floor(place);
     let is_inside = all(corner >= vec2f()) & all(corner < vec2f(size - 1u));
     let texel = select(vec2u(), vec2u(corner), is_inside);
     let at = first + texel.y * size.x + texel.x;
     let next = place - corner;
     let rows = select(0.0, weight, is_inside) * vec2f(1.0 - next.y, next.y);
-    let top = add_scaled(add_scaled(sum, rows.x * (1.0 - next.x), texels[at]), rows.x * next.x, texels[at + 1u]);
-    let low = add_scaled(top, rows.y * (1.0 - next.x), texels[at + size.x]);
-    return add_scaled(low, rows.y * next.x, texels[at + size.x + 1u]);
+    let top = add_scaled(add_scaled(sum, rows.x * (1.0 - next.x), read_texels(at)), rows.x * next.x, read_texels(at + 1u));
+    let low = add_scaled(top, rows.y * (1.0 - next.x), read_texels(at + size.x));
+    return add_scaled(low, rows.y * next.x, read_texels(at + size.x + 1u));
 }
 
 fn add_nearest(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
     let is_inside = all(place >= vec2f()) & all(place < vec2f(size));
     let texel = select(vec2u(), vec2u(place), is_inside);
-    return add_scaled(sum, select(0.0, weight, is_inside), texels[first + texel.y * size.x + texel.x]);
+    return add_scaled(sum, select(0.0, weight, is_inside), read_texels(first + texel.y * size.x + texel.x));
+}
+
+struct Tap {
+    place: vec2f,
+    across: u32,
+    along: u32,
+}
+
+fn next_tap(quad: Quad, tap: Tap) -> Tap {
+    let starts_line = tap.along + 1u == quad.along_taps;
+    let step = quad.along_step * quad.along_axis;
+    let moved = select(step, quad.across_axis - f32(tap.along) * step, starts_line);
+    return Tap(tap.place + moved, tap.across + u32(starts_line), select(tap.along + 1u, 0u, starts_line));
+}
+
+fn weight_of(quad: Quad, tap: Tap) -> f32 {
+    return min(quad.ramp * (f32(min(tap.across, quad.across_taps - 1u - tap.across)) + 0.5), 1.0);
 }
 
 // What a quad adds to the bin at (x, y, 1).
 fn add_quad(total: Sum, index: u32, bin: vec3f) -> Sum {
-    let quad = quads[index];
+    let quad = read_quads(index);
     let a = dot(quad.along, bin);
     let b = dot(quad.across, bin);
     let first = u32(max(1.0 - b, 0.0));
@@ -56,19 +73,14 @@ fn add_quad(total: Sum, index: u32, bin: vec3f) -> Sum {
     if (a < 0.0) | (a > quad.along_end) | (first >= end) {
         return total;
     }
+    let place = quad.origin + a * quad.along_axis + (b + f32(first)) * quad.across_axis;
+    // Two loops, as a software driver would run both kinds of tap in each turn of one.
     var sum = Sum();
-    var place = quad.origin + a * quad.along_axis + (b + f32(first)) * quad.across_axis;
-    for (var across = first; across < end; across++) {
-        let weight = min(quad.ramp * (f32(min(across, quad.across_taps - 1u - across)) + 0.5), 1.0);
-        for (var along = 0u; along < quad.along_taps; along++) {
-            let tap = place + f32(along) * quad.along_step * quad.along_axis;
-            if quad.is_bilinear != 0u {
-                sum = add_tap(sum, weight, tap, quad.first, quad.size);
-            } else {
-                sum = add_nearest(sum, weight, tap, quad.first, quad.size);
-            }
-        }
-        place += quad.across_axis;
+    for (var tap = Tap(place, first, 0u); tap.across < select(0u, end, quad.is_bilinear != 0u); tap = next_tap(quad, tap)) {
+        sum = add_bilinear(sum, weight_of(quad, tap), tap.place, quad.first, quad.size);
+    }
+    for (var tap = Tap(place, first, 0u); tap.across < select(end, 0u, quad.is_bilinear != 0u); tap = next_tap(quad, tap)) {
+        sum = add_nearest(sum, weight_of(quad, tap), tap.place, quad.first, quad.size);
     }
     let color = quad.colors * sum.color + quad.from_weight * sum.weight;
     return Sum(total.color + color, total.weight + quad.weight * sum.weight);
@@ -83,10 +95,10 @@ fn bin_of_thread(thread: u32) -> vec2u {
 
 fn gather(thread: u32, bin: vec2u) -> Sum {
     let tile = setup.first_list + thread / (TILE * TILE);
-    let end = lists[tile + 1u];
+    let end = read_lists(tile + 1u);
     var total = Sum();
-    for (var entry = lists[tile]; entry < end; entry++) {
-        total = add_quad(total, setup.first_quad + lists[setup.first_list + entry], vec3f(vec2f(bin), 1.0));
+    for (var entry = read_lists(tile); entry < end; entry++) {
+        total = add_quad(total, setup.first_quad + read_lists(setup.first_list + entry), vec3f(vec2f(bin), 1.0));
     }
     return total;
 }

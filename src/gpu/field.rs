@@ -46,7 +46,7 @@ impl Passes for Field {
         }
         let mut run = |kernel: &'static str, stage: u32| {
             commands.setup.stage = stage;
-            commands.in_parts(kernel, points.len(), (MOST_FACTORS / map.roots.len()) as u32);
+            commands.in_parts(kernel, points.len(), (MOST_FACTORS / map.roots.len()) as u32, 0.0);
         };
         let result = if steps.is_empty() {
             run("start", 0);

@@ -14,11 +14,13 @@ use crate::error::{FlameError, Result};
 /// Shaders that are kept although nothing uses them, for edits that go back and forth.
 const SPARE_SHADERS: usize = 64;
 
-const TEXTURE: wgpu::BindingType = wgpu::BindingType::Texture {
-    sample_type: wgpu::TextureSampleType::Float { filterable: false },
-    view_dimension: wgpu::TextureViewDimension::D2,
-    multisampled: false,
-};
+fn texture_of(sample_type: wgpu::TextureSampleType) -> wgpu::BindingType {
+    wgpu::BindingType::Texture {
+        sample_type,
+        view_dimension: wgpu::TextureViewDimension::D2,
+        multisampled: false,
+    }
+}
 
 /// One entry point.
 pub struct Kernel {
@@ -26,6 +28,8 @@ pub struct Kernel {
     pub layout: wgpu::BindGroupLayout,
     /// The name and binding of each buffer that it uses. Binding 0 is the `Setup`.
     pub buffers: Vec<(String, u32)>,
+    /// The same for each buffer that it reads through a [`Mirror`](super::mirror::Mirror).
+    pub mirrors: Vec<(String, u32)>,
     /// The binding of the texture that it reads, if any.
     pub texture: Option<u32>,
     /// Threads in a workgroup.
@@ -158,7 +162,7 @@ impl Shader {
             count: None,
         };
         let (mut entries, mut buffers) = (vec![entry(0, wgpu::BufferBindingType::Uniform)], Vec::new());
-        let mut texture = None;
+        let (mut texture, mut mirrors) = (None, Vec::new());
         for (handle, global) in self.parsed.global_variables.iter() {
             let kind = match global.space {
                 AddressSpace::Storage { access } => {
@@ -169,8 +173,15 @@ impl Shader {
             if let (Some(at), Some(name)) = (global.binding.filter(|at| at.binding > 0), &global.name)
                 && !self.info.get_entry_point(index)[handle].is_empty()
             {
-                if global.space == AddressSpace::Handle {
-                    entries.push(wgpu::BindGroupLayoutEntry { ty: TEXTURE, ..entry(at.binding, kind) });
+                let sampled = |sample_type| wgpu::BindGroupLayoutEntry {
+                    ty: texture_of(sample_type),
+                    ..entry(at.binding, kind)
+                };
+                if let Some(name) = name.strip_suffix(super::mirror::SUFFIX) {
+                    entries.push(sampled(wgpu::TextureSampleType::Uint));
+                    mirrors.push((name.into(), at.binding));
+                } else if global.space == AddressSpace::Handle {
+                    entries.push(sampled(wgpu::TextureSampleType::Float { filterable: false }));
                     texture = Some(at.binding);
                 } else {
                     entries.push(entry(at.binding, kind));
@@ -199,6 +210,7 @@ impl Shader {
             pipeline,
             layout,
             buffers,
+            mirrors,
             texture,
             threads: self.parsed.entry_points[index].workgroup_size[0],
         }

@@ -8,6 +8,7 @@ mod field;
 mod goal;
 mod kernel;
 mod learn;
+mod mirror;
 mod recorder;
 mod source;
 mod timer;
@@ -70,7 +71,8 @@ struct PaceState {
     /// Each learner's and each picture's share of the budget.
     share: u64,
     speedometer: Speedometer,
-    always_sorts: bool,
+    /// Whether the driver runs shaders on the CPU.
+    is_software: bool,
 }
 
 #[derive(Clone)]
@@ -87,12 +89,17 @@ fn buffer_bytes(device: &RenderDevice) -> Option<usize> {
     (limits.max_storage_buffers_per_shader_stage >= 8).then_some(bytes as usize)
 }
 
+fn is_software(device: &RenderDevice) -> bool {
+    device.wgpu_device().adapter_info().device_type == wgpu::DeviceType::Cpu
+}
+
 impl GpuExecutor {
     pub fn new(app: &mut App) -> Result<Self> {
         let world = app.world();
         let computes = |adapter: &RenderAdapter| {
             adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
         };
+        let is_software = world.get_resource().is_some_and(is_software);
         let bytes = world
             .get_resource()
             .and_then(buffer_bytes)
@@ -103,6 +110,7 @@ impl GpuExecutor {
             ));
         };
         let (workers, pace) = (Workers::default(), Pace::default());
+        lock(&pace.0).is_software = is_software;
         render_app
             .insert_resource(workers.clone())
             .insert_resource(pace.clone())
@@ -118,8 +126,8 @@ impl GpuExecutor {
 
     /// Gives a software driver the shaders of a real GPU.
     #[cfg(all(test, feature = "app"))]
-    pub fn always_sort(&self) {
-        lock(&self.pace.0).always_sorts = true;
+    pub fn pretend_to_be_hardware(&self) {
+        lock(&self.pace.0).is_software = false;
     }
 
     /// Takes on the limits of a new device. Returns whether the passes can run on it.
@@ -157,7 +165,10 @@ impl Executor for GpuExecutor {
     }
 
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
-        Chains::for_drawing(seed, samples, ENOUGH_CHAINS, 64..=256)
+        // A few cores are filled by far fewer, and longer chains spend less on their warm-up.
+        let (wanted, longest) =
+            if lock(&self.pace.0).is_software { (1 << 10, 2048) } else { (ENOUGH_CHAINS, 256) };
+        Chains::for_drawing(seed, samples, wanted, 64..=longest)
     }
 
     fn speed(&self) -> Option<f64> {
@@ -171,7 +182,8 @@ fn start_on_device(
     queue: Res<RenderQueue>,
     pace: Res<Pace>,
 ) {
-    lock(&pace.0).speedometer = Speedometer::default();
+    let mut pace = lock(&pace.0);
+    (pace.speedometer, pace.is_software) = (Speedometer::default(), is_software(&device));
     let timer = Timer::new(device.wgpu_device(), queue.get_timestamp_period());
     commands.insert_resource(OnDevice { shaders: ShaderCache::default(), timer });
 }
@@ -191,16 +203,16 @@ fn run_passes(
     if alive.is_empty() || kernel::check_alive(device).is_err() {
         return;
     }
-    let (share, most, always_sorts) = {
+    let (share, most, is_software) = {
         let mut pace = lock(&pace.0);
         timer.iter_mut().for_each(|timer| timer.report(device, &mut pace.speedometer));
         let most = pace.speedometer.speed().map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
-        (LEEWAY * pace.share as f64, most, pace.always_sorts)
+        (LEEWAY * pace.share as f64, most, pace.is_software)
     };
     let busy = alive.iter().filter(|worker| lock(worker).has_jobs()).count().max(1);
     let allowance = share.min(most / busy as f64).max(SMALLEST_SUBMISSION);
     let mut frame =
-        Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, always_sorts };
+        Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, is_software };
     for worker in alive {
         lock(&worker)
             .record(&mut frame)

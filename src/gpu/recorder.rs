@@ -1,18 +1,24 @@
 //! Carries out the commands of one job, and finds each kernel's buffers by their names in the shader.
 
 use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
 
 use super::kernel::{Kernel, Kernels, failure};
+use super::mirror::Mirror;
 use crate::error::Result;
 
 /// Storage buffers, by their names in the shaders.
 #[derive(Default)]
-struct Buffers(HashMap<&'static str, Buffer>);
+struct Buffers(HashMap<&'static str, Stored>);
+
+struct Stored {
+    buffer: Buffer,
+    mirror: OnceLock<Mirror>,
+}
 
 impl Buffers {
     /// Makes sure of a buffer of at least so many bytes. A new one is all zeros.
@@ -23,7 +29,7 @@ impl Buffers {
         if size > most {
             return Err(failure(format_args!("`{name}` needs {size} bytes, and a buffer may have {most}")));
         }
-        if self.0.get(name).is_none_or(|buffer| buffer.size() < size) {
+        if self.0.get(name).is_none_or(|stored| stored.buffer.size() < size) {
             // One that grows has some to spare, as the lists of a moving warp grow a little at a time.
             let size = if self.0.contains_key(name) { (size + size / 4).min(most) / 16 * 16 } else { size };
             let usage = BufferUsages::STORAGE
@@ -32,7 +38,8 @@ impl Buffers {
                 | BufferUsages::COPY_DST;
             let descriptor =
                 wgpu::BufferDescriptor { label: Some(name), size, usage, mapped_at_creation: false };
-            self.0.insert(name, device.create_buffer(&descriptor));
+            self.0
+                .insert(name, Stored { buffer: device.create_buffer(&descriptor), mirror: OnceLock::new() });
         }
         Ok(())
     }
@@ -62,6 +69,10 @@ impl Resources {
 
     /// A layer's own buffer of this name, or else the shared one.
     pub fn buffer(&self, layer: Option<usize>, name: &str) -> Result<&Buffer> {
+        self.stored(layer, name).map(|stored| &stored.buffer)
+    }
+
+    fn stored(&self, layer: Option<usize>, name: &str) -> Result<&Stored> {
         let own = layer.and_then(|layer| self.layers[layer].buffers.0.get(name));
         own.or(self.shared.buffers.0.get(name)).ok_or_else(|| missing("buffer", name))
     }
@@ -76,6 +87,7 @@ impl Resources {
 struct Dispatch {
     kernel: Arc<Kernel>,
     buffers: Vec<Buffer>,
+    mirrors: Vec<Mirror>,
     setup: Setup,
     groups: u32,
     /// In samples.
@@ -84,6 +96,11 @@ struct Dispatch {
 }
 
 impl Dispatch {
+    /// The later parts of a dispatch read what the first did.
+    fn stale_mirrors(&self) -> &[Mirror] {
+        if self.is_divisible && self.setup.first > 0 { &[] } else { &self.mirrors }
+    }
+
     /// Takes off its first workgroups: as many as the `allowance` pays for, but some and not all.
     fn split_off(&mut self, allowance: f64) -> Option<Self> {
         let groups = ((f64::from(self.groups) * allowance / self.cost) as u32).max(1);
@@ -154,16 +171,31 @@ impl Dispatches {
                 Command::Alias { name, actual } => _ = aliases.insert(name, actual),
                 Command::Dispatch { kernel, setup, groups, cost, is_divisible } => {
                     let kernel = resources.kernel(layer, kernel)?.clone();
-                    let buffer = |(name, _): &(String, u32)| {
-                        resources.buffer(layer, aliases.get(name.as_str()).copied().unwrap_or(name)).cloned()
+                    let stored = |(name, _): &(String, u32)| {
+                        resources.stored(layer, aliases.get(name.as_str()).copied().unwrap_or(name))
                     };
-                    let buffers = kernel.buffers.iter().map(buffer).collect::<Result<_>>()?;
+                    let buffer = |stored: &Stored| stored.buffer.clone();
+                    let mirror = |stored: &Stored| {
+                        stored.mirror.get_or_init(|| Mirror::new(device, &stored.buffer)).clone()
+                    };
+                    let buffers =
+                        kernel.buffers.iter().map(|name| stored(name).map(buffer)).collect::<Result<_>>()?;
+                    let mirrors =
+                        kernel.mirrors.iter().map(|name| stored(name).map(mirror)).collect::<Result<_>>()?;
                     let groups = if is_divisible {
                         (setup.end - setup.first).div_ceil(kernel.threads)
                     } else {
                         groups
                     };
-                    list.push_back(Dispatch { kernel, buffers, setup: *setup, groups, cost, is_divisible });
+                    list.push_back(Dispatch {
+                        kernel,
+                        buffers,
+                        mirrors,
+                        setup: *setup,
+                        groups,
+                        cost,
+                        is_divisible,
+                    });
                 }
             }
         }
@@ -195,7 +227,7 @@ impl Dispatches {
         (Self { list, texture: self.texture.clone() }, cost)
     }
 
-    /// Encodes them as one compute pass.
+    /// Encodes them as one compute pass; or as several, if mirrors have to be refreshed between them.
     pub fn encode(
         &self,
         device: &wgpu::Device,
@@ -211,12 +243,19 @@ impl Dispatches {
         let descriptor =
             BufferInitDescriptor { label: Some("setup"), contents: &contents, usage: BufferUsages::UNIFORM };
         let setups = device.create_buffer_init(&descriptor);
-        let bind = |Dispatch { kernel, buffers, .. }: &Dispatch| {
+        let bind = |Dispatch { kernel, buffers, mirrors, .. }: &Dispatch| {
             let setup =
                 wgpu::BufferBinding { buffer: &setups, offset: 0, size: wgpu::BufferSize::new(size as u64) };
             let storage =
                 kernel.buffers.iter().zip(buffers).map(|((_, at), buffer)| (*at, buffer.as_entire_binding()));
             let entries: Vec<wgpu::BindGroupEntry> = storage
+                .chain(
+                    kernel
+                        .mirrors
+                        .iter()
+                        .zip(mirrors)
+                        .map(|((_, at), mirror)| (*at, wgpu::BindingResource::TextureView(&mirror.view))),
+                )
                 .chain([(0, wgpu::BindingResource::Buffer(setup))])
                 .chain(kernel.texture.zip(self.texture.as_ref().map(wgpu::BindingResource::TextureView)))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
@@ -229,17 +268,29 @@ impl Dispatches {
         };
         #[expect(clippy::mutable_key_type, reason = "a buffer is hashed by its identity")]
         let mut groups = HashMap::new();
-        let mut pass = encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("flames"), timestamp_writes });
-        for (index, dispatch) in self.list.iter().enumerate() {
-            let key = (Arc::as_ptr(&dispatch.kernel), &dispatch.buffers);
-            pass.set_pipeline(&dispatch.kernel.pipeline);
-            pass.set_bind_group(
-                0,
-                &*groups.entry(key).or_insert_with(|| bind(dispatch)),
-                &[(index * stride) as u32],
-            );
-            pass.dispatch_workgroups(dispatch.groups, 1, 1);
+        let numbered: Vec<(usize, &Dispatch)> = self.list.iter().enumerate().collect();
+        for run in numbered.chunk_by(|_, (_, next)| next.stale_mirrors().is_empty()) {
+            run[0].1.stale_mirrors().iter().for_each(|mirror| mirror.refresh(encoder));
+            let (is_first, is_last) = (run[0].0 == 0, run[0].0 + run.len() == numbered.len());
+            let timestamp_writes = timestamp_writes.as_ref().filter(|_| is_first || is_last).map(|all| {
+                wgpu::ComputePassTimestampWrites {
+                    query_set: all.query_set,
+                    beginning_of_pass_write_index: all.beginning_of_pass_write_index.filter(|_| is_first),
+                    end_of_pass_write_index: all.end_of_pass_write_index.filter(|_| is_last),
+                }
+            });
+            let mut pass = encoder
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("flames"), timestamp_writes });
+            for &(index, dispatch) in run {
+                let key = (Arc::as_ptr(&dispatch.kernel), &dispatch.buffers, &dispatch.mirrors);
+                pass.set_pipeline(&dispatch.kernel.pipeline);
+                pass.set_bind_group(
+                    0,
+                    &*groups.entry(key).or_insert_with(|| bind(dispatch)),
+                    &[(index * stride) as u32],
+                );
+                pass.dispatch_workgroups(dispatch.groups, 1, 1);
+            }
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 /// The name and the text of each file in `shaders/`.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-pub fn text(shader: &Shader) -> Result<String> {
+pub fn text(shader: &Shader, is_software: bool) -> Result<String> {
     let mut text = setup::declarations();
     for name in ["common"].iter().chain(&shader.files) {
         if let Ok(dir) = std::env::var("SHADERS") {
@@ -18,17 +18,22 @@ pub fn text(shader: &Shader) -> Result<String> {
         let file = FILES.iter().find(|file| file.0 == *name);
         text += file.ok_or_else(|| failure(format_args!("there is no shader `{name}`; this is a bug")))?.1;
     }
-    Ok(text + &shader.generated)
+    let readers = super::mirror::readers(&text, is_software);
+    Ok(text + &shader.generated + &readers)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::mem::offset_of;
+
+    use fractal_flames_engine::warp::{self, Quad};
+
     use super::setup::{STAT_SUMS, SUM_BYTES, Setup};
     use super::*;
 
     #[test]
     fn rust_and_wgsl_lay_out_buffers_alike() {
-        let source = text(&Shader::new([])).unwrap();
+        let source = text(&warp::gpu::shader(), false).unwrap();
         let module = naga::front::wgsl::parse_str(&source).unwrap();
         let layout_of = |name: &str| {
             let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
@@ -39,5 +44,13 @@ mod tests {
         assert_eq!(layout_of("Setup"), (offsets, size_of::<Setup>().next_multiple_of(16)));
         assert_eq!(layout_of("LayerStats").0[4], 4 * STAT_SUMS as usize);
         assert_eq!(layout_of("Sum").1, SUM_BYTES);
+        let offsets = [
+            offset_of!(Quad, across),
+            offset_of!(Quad, size),
+            offset_of!(Quad, is_bilinear),
+            offset_of!(Quad, colors),
+        ];
+        let (members, size) = layout_of("Quad");
+        assert_eq!(([2, 11, 14, 16].map(|member| members[member]), size), (offsets, size_of::<Quad>()));
     }
 }

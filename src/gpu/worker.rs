@@ -144,8 +144,8 @@ pub struct Frame<'a> {
     pub timer: Option<&'a mut Timer>,
     /// The most work, in samples, that one worker may put in this frame.
     pub allowance: f64,
-    /// Whether even a software driver sorts its chains, as it does for a test.
-    pub always_sorts: bool,
+    /// Whether the driver runs shaders on the CPU.
+    pub is_software: bool,
 }
 
 /// A worker, as the render graph sees it.
@@ -190,7 +190,7 @@ impl<P: Passes> Default for GpuWorker<P> {
 
 impl<P: Passes> Loaded<P> {
     fn new(plan: Option<&Arc<Plan>>, frame: &mut Frame) -> Result<Self> {
-        let is_software = frame.device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        let is_software = frame.is_software;
         let options = ShaderOptions {
             is_learning: P::IS_LEARNING,
             is_software,
@@ -199,7 +199,8 @@ impl<P: Passes> Loaded<P> {
         let of_layers = plan.iter().flat_map(|plan| &plan.layers).map(|layer| layer.kind.shaders(options));
         let mut pending = Vec::new();
         for shaders in std::iter::once(P::shared()).chain(of_layers) {
-            let sources = shaders?.iter().map(source::text).collect::<Result<_>>()?;
+            let sources =
+                shaders?.iter().map(|shader| source::text(shader, is_software)).collect::<Result<_>>()?;
             pending.push(frame.shaders.request(frame.device, sources));
         }
         Ok(Self { device: frame.device.clone(), plan: plan.cloned(), pending, passes: None })

@@ -15,6 +15,7 @@ mod compiler;
 mod figures;
 mod math;
 mod motifs;
+mod pacing;
 mod passes;
 mod reference;
 mod rig;

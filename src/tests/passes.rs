@@ -1,11 +1,14 @@
 //! Every pass and adjoint, for each tone and each way of colouring.
 
+use bevy::diagnostic::FrameCount;
 use bevy::math::Affine2;
 use bevy::prelude::*;
+use fractal_flames_engine::gpu::ShaderOptions;
 use fractal_flames_engine::layers::flame::layout::LOG_WEIGHT;
 
 use super::reference::{self, Reference};
 use super::rig::{Case, Rig, assert_matches_reference, norm};
+use crate::jobs::Plan;
 use crate::plan::{Chains, Grid, OptimizerStep, ParameterRule, Region};
 use crate::*;
 
@@ -233,4 +236,84 @@ fn gains_and_density_estimation_are_the_same_on_both_back_ends_and_in_a_tile() {
             / (pixels.len() as f64).sqrt();
         assert!(error < 0.5, "{:?}, {region:?}: {error}", rigs[rig].backend);
     }
+}
+
+#[test]
+fn sorting_chains_by_program_changes_no_pixel() {
+    let names =
+        ["julian", "spherical", "swirl", "disc", "ngon", "waves", "bipolar", "cpow", "elliptic", "curl"];
+    let mut flame = with_palette(Flame::random(names.len(), 5), 16);
+    for (generator, name) in flame.generators.iter_mut().zip(names) {
+        generator.variations.push(Variation::new(name, 0.2));
+    }
+    let (artwork, options) = (artwork([flame]), ShaderOptions { is_learning: false, is_software: false });
+    let shaders =
+        Plan::new(&artwork, &default(), None, None).unwrap().layers[0].kind.shaders(options).unwrap();
+    assert!(shaders.iter().any(|shader| shader.files.contains(&"sampler_sorted")));
+    // The last workgroup is not full.
+    let (chains, whole) = (Chains::new(5, 64 * 64 * 9, 32, 64), Region::whole(artwork.composition.size));
+    let [_, mut rig] = Rig::both();
+    let expected = rig.draw(&artwork, chains, whole, whole);
+    assert!(expected.iter().collect::<std::collections::BTreeSet<_>>().len() > 100);
+    rig.backend().gpu().unwrap().pretend_to_be_hardware();
+    assert!(largest_difference(&rig.draw(&artwork, chains, whole, whole), &expected) <= 1);
+}
+
+#[test]
+fn a_job_that_is_spread_over_many_frames_gives_the_same_pixels() {
+    let artwork = artwork([with_palette(flame(6, Tone::Flam3(flam3_tone())), 9), flame(2, Tone::Peak)]);
+    let (chains, whole) = (Chains::new(5, 1_000_000, 32, 64), Region::whole(artwork.composition.size));
+    let [_, mut rig] = Rig::both();
+    let [(at_once, few), (in_parts, many)] = [u64::MAX, 1].map(|budget| {
+        rig.app.insert_resource(FlameBudget::new(budget));
+        let frame = |rig: &Rig| rig.app.world().resource::<FrameCount>().0;
+        let first = frame(&rig);
+        (rig.draw(&artwork, chains, whole, whole), frame(&rig) - first)
+    });
+    // No frame may take more than 2¹⁶ samples of it.
+    assert!(at_once == in_parts && many >= 15, "{few} frames, and {many}");
+}
+
+#[test]
+fn every_sample_in_one_bin_overflows_nothing() {
+    let dot = Generator::new(Affine2::ZERO).with_color(Srgba::new(1.0, 0.2, 0.6, 1.0));
+    let artwork = artwork([Flame::new([dot])]);
+    let (chains, whole) =
+        (Chains::new(5, crate::plan::ROUND_SAMPLES, 32, 256), Region::whole(artwork.composition.size));
+    for mut rig in Rig::both() {
+        let pixels = rig.draw(&artwork, chains, whole, whole);
+        let middle = 4 * (whole.size.y / 2 * whole.size.x + whole.size.x / 2) as usize;
+        assert!(largest_difference(&pixels[middle..middle + 3], &[255, 51, 153]) <= 1, "{:?}", rig.backend);
+    }
+}
+
+#[test]
+fn a_warm_up_longer_than_the_tape_has_the_right_gradient() {
+    let chains = Chains::for_learning(7, 3000, 4).for_slow_learning(100);
+    assert!(chains.untaped_steps() > 0);
+    let case = Case::new(artwork([flame(1, Tone::default())]), chains);
+    assert_matches_reference(&mut Rig::both(), [("a long warm-up".into(), case)]);
+}
+
+/// The software driver that runs these tests otherwise gets shaders of its own.
+#[test]
+fn the_shaders_for_a_real_gpu_match_the_reference_and_the_cpus_warp() {
+    let [mut cpu, mut gpu] = Rig::both();
+    gpu.app.update();
+    gpu.backend().gpu().unwrap().pretend_to_be_hardware();
+    let learned = artwork([flame(1, Tone::default()), with_palette(flame(2, Tone::Flam3(flam3_tone())), 9)]);
+    let case = Case::new(learned, Chains::for_learning(7, 6000, 4));
+    assert_eq!(case.expected().faults(&gpu.gradient(&case)), [""; 0]);
+    let warped = Artwork::new(Composition::new(UVec2::new(300, 200)), [Flame::random(12, 3)]);
+    let [ours, expected] = [&mut gpu, &mut cpu].map(|rig| {
+        let entity =
+            rig.app.world_mut().spawn((warped.clone().into_bundle(), Picture::new(PictureMode::Export))).id();
+        super::rig::headless::run_until(&mut rig.app, |world| {
+            let picture = world.get::<Picture>(entity).filter(|picture| picture.progress() >= 1.0)?;
+            world.resource::<Assets<Image>>().get(picture.image())?.data.clone()
+        })
+    });
+    let error =
+        norm(ours.iter().zip(&expected).map(|(a, b)| a.abs_diff(*b).into())) / (ours.len() as f64).sqrt();
+    assert!(error < 1.0 && expected.iter().any(|&channel| (50..200).contains(&channel)), "{error}");
 }

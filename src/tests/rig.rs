@@ -18,7 +18,7 @@ use crate::plan::*;
 use crate::{ActiveBackend, Artwork, Backend, FractalFlamesPlugin, Groups, Variations};
 
 pub struct Rig {
-    app: App,
+    pub app: App,
     pub backend: Backend,
 }
 
@@ -121,8 +121,12 @@ impl Rig {
         })
     }
 
+    pub fn backend(&self) -> &ActiveBackend {
+        self.app.world().resource()
+    }
+
     fn executor(&self) -> &dyn Executor {
-        self.app.world().resource::<ActiveBackend>().executor().unwrap()
+        self.backend().executor().unwrap()
     }
 
     fn run<Job, Outcome>(&mut self, mut worker: Box<dyn Worker<Job, Outcome>>, job: Job) -> Outcome {

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use bevy::math::Vec2;
 use bevy_fractal_flames::{Backend, FlameFile, Variations};
 use image::RgbImage;
 
@@ -110,6 +111,38 @@ fn flam3s_settings_draw_what_flam3_draws_on_both_back_ends() {
         for (settings, children) in &cases {
             let (score, least) = compare(&mut app, &xml(settings, children)).unwrap();
             assert!(score >= least, "{backend:?}, {settings} {children}: {score:.1} dB for {least:.1}");
+        }
+    }
+}
+
+#[test]
+fn slow_flames_draw_what_flam3_draws_on_both_back_ends() {
+    let palette = &xml("", "");
+    let palette = &palette[palette.find("<color").unwrap()..];
+    let flame = |xforms: String| {
+        format!(
+            r#"<flame size="{SIDE} {SIDE}" scale="32" quality="1500" temporal_samples="1" gamma="2" estimator_radius="0">{xforms}{palette}"#
+        )
+    };
+    let spiral = |weight: f32, shrink: f32| {
+        let Vec2 { x, y } = shrink * Vec2::from_angle(0.3);
+        flame(format!(
+            r#"<xform weight="{weight}" color="0" color_speed="0.01" linear="1" coefs="{x} {y} {} {x} 0 0"/>
+               <xform weight="1" color="1" color_speed="1" linear="1" coefs="0.1 0 0 0.1 0.9 0"/>"#,
+            -y
+        ))
+    };
+    // Two blobs, between which a chain seldom passes, and more often one way than the other.
+    let rare_links = flame(
+        [(-0.5, 0.0, "1 0.001"), (0.5, 1.0, "0.02 1")]
+            .map(|(x, color, chaos)| format!(r#"<xform weight="1" color="{color}" blur="0.4" coefs="1 0 0 1 0 0" post="1 0 0 1 {x} 0" chaos="{chaos}"/>"#))
+            .concat(),
+    );
+    for backend in BACKENDS {
+        let mut app = app(backend);
+        for xml in [spiral(40.0, 0.95), spiral(150.0, 0.984), spiral(1500.0, 0.9984), rare_links.clone()] {
+            let (score, least) = compare(&mut app, &xml).unwrap();
+            assert!(score >= least, "{backend:?}, {}: {score:.1} dB for {least:.1}", &xml[100..260]);
         }
     }
 }

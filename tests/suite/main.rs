@@ -35,4 +35,5 @@ mod studio_motifs;
 mod studio_window;
 mod surfaces;
 mod text_files;
+mod warping;
 mod world;

@@ -22,7 +22,12 @@ pub fn shapes(background: [u8; 4]) -> RgbaImage {
 }
 
 pub fn draw(app: &mut App, artwork: Artwork) -> RgbImage {
-    let entity = app.world_mut().spawn((artwork.into_bundle(), Picture::new(PictureMode::Export))).id();
+    draw_with(app, artwork, Picture::new(PictureMode::Export))
+}
+
+/// `parts` has the `Picture`, which must be an export.
+pub fn draw_with(app: &mut App, artwork: Artwork, parts: impl Bundle) -> RgbImage {
+    let entity = app.world_mut().spawn((artwork.into_bundle(), parts)).id();
     let image = run_until(app, |world| {
         let picture = world.get::<Picture>(entity).filter(|picture| picture.progress() >= 1.0)?;
         world.resource::<Assets<Image>>().get(picture.image()).cloned()

@@ -46,11 +46,18 @@ fn settled(host: f32, million_samples: f32) -> (f32, u64) {
 }
 
 #[test]
-fn the_budget_shrinks_to_keep_frames_short_but_not_for_an_app_that_is_slow_itself() {
-    assert_eq!(settled(0.005, 0.001).1, 4_000_000);
-    assert!((0.015..0.021).contains(&settled(0.005, 0.02).0), "{:?}", settled(0.005, 0.02));
-    assert_eq!(settled(0.1, 0.001).1, 4_000_000);
-    assert!((0.12..0.2).contains(&settled(0.1, 0.1).0), "{:?}", settled(0.1, 0.1));
+fn the_budget_rises_and_falls_to_keep_frames_short_but_does_not_starve_an_app_that_is_slow_itself() {
+    for million_samples in [0.0002, 0.001, 0.02] {
+        let (seconds, _) = settled(0.005, million_samples);
+        assert!((0.015..0.021).contains(&seconds), "{million_samples}: {seconds}");
+    }
+    for million_samples in [0.001, 0.1] {
+        assert!(
+            (0.12..0.2).contains(&settled(0.1, million_samples).0),
+            "{:?}",
+            settled(0.1, million_samples)
+        );
+    }
 }
 
 #[test]
@@ -83,7 +90,8 @@ fn a_hidden_picture_is_not_drawn_and_a_finished_one_is_left_alone() {
 #[test]
 fn a_moving_picture_keeps_its_grain_and_nothing_of_earlier_frames() {
     let mut app = app(Backend::Cpu);
-    let entity = app.world_mut().spawn(small([given(5, 1)]).into_bundle()).id();
+    let sampled = Picture::default().with_method(bevy_fractal_flames::DrawMethod::Sample);
+    let entity = app.world_mut().spawn((small([given(5, 1)]).into_bundle(), sampled)).id();
     finish(&mut app, entity);
     let (still, mut frames, mut time) = (pixels(app.world(), entity), Vec::<RgbImage>::new(), 0);
     layer(&mut app, entity).final_affine.translation.y = 0.5;
@@ -91,7 +99,7 @@ fn a_moving_picture_keeps_its_grain_and_nothing_of_earlier_frames() {
     let moved = draw(&mut app, moved);
     while frames.len() < 12 {
         time += 1;
-        app.insert_resource(FlameBudget::new([30_000, 5_000_000, 200_000][time % 3]));
+        app.insert_resource(FlameBudget::new([1_000_000, 5_000_000, 2_000_000][time % 3]));
         layer(&mut app, entity).final_affine.translation.x = 2e-5 * (time % 7) as f32;
         app.update();
         let now = pixels(app.world(), entity);

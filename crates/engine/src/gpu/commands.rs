@@ -93,8 +93,14 @@ impl Commands {
 
     /// Runs a thread for each of so many items, each of which takes about as long as `cost` samples.
     pub fn each_costing(&mut self, kernel: &'static str, items: usize, cost: f64) {
-        for first in (0..items as u32).step_by(MOST_THREADS as usize) {
-            let end = (items as u32).min(first + MOST_THREADS);
+        self.in_parts(kernel, items, MOST_THREADS, cost);
+    }
+
+    /// Like [`each_costing`](Self::each_costing), with at most `most` threads in a dispatch.
+    pub fn in_parts(&mut self, kernel: &'static str, items: usize, most: u32, cost: f64) {
+        let most = most.clamp(1, MOST_THREADS).next_multiple_of(GROUP);
+        for first in (0..items as u32).step_by(most as usize) {
+            let end = (items as u32).min(first + most);
             self.list.push(Command::Dispatch {
                 kernel,
                 setup: Box::new(Setup { first, end, ..self.setup }),

@@ -16,8 +16,6 @@ pub struct ShaderOptions {
     pub is_learning: bool,
     /// Whether the driver runs shaders on the CPU.
     pub is_software: bool,
-    /// Whether to sort chains by program. A software driver runs every branch anyway, and gains nothing.
-    pub sorts_chains: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -21,6 +21,7 @@ use bevy_math::{DAffine2, Vec4};
 
 pub use self::colors::{ColorMap, Gradient, Tint};
 pub use self::copies::{Copies, CopyMap, SampledTexture};
+pub use self::quad::Quad;
 use self::quad::{Leaf, Raster};
 pub use self::system::{AffineMap, AffineSystem, Root};
 use self::texture::{Source, Texture};

@@ -55,13 +55,16 @@ impl ChaosGame {
     pub fn shaders(&self, options: ShaderOptions, sink: Shader) -> Vec<Shader> {
         let layout = layout_constants();
         let mut sampler = sink.with(&layout).with(&sampler_parts(self, options.is_software));
-        let is_sorted = options.sorts_chains && !options.is_learning && self.is_worth_sorting();
+        // A software driver runs every branch anyway.
+        let is_sorted = !options.is_software && !options.is_learning && self.is_worth_sorting();
         sampler.files.extend([
             "random",
             "sampler",
             if is_sorted { "sampler_sorted" } else { "sampler_direct" },
         ]);
-        sampler = sampler.with_constant("PROGRAMS", self.programs.len() as u32);
+        sampler = sampler
+            .with_constant("PROGRAMS", self.programs.len() as u32)
+            .with_constant("IS_SOFTWARE", options.is_software);
         let mut shaders = vec![Shader::new(["chooser"]).with(&layout)];
         if options.is_learning {
             sampler.files.push("sampler_adjoint");
