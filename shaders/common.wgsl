@@ -1,6 +1,7 @@
 // What every pass has. `Setup` and the constants in capitals come from the engine's `gpu/setup.rs`.
 //
 // `read_NAME(index)` is `NAME[index]`, for a buffer that the kernel reads much of; see `src/gpu/mirror.rs`.
+// A short, hot loop ends with its test, as a software driver runs the whole body once more after a test at the top.
 
 @group(0) @binding(0) var<uniform> setup: Setup;
 

@@ -14,7 +14,7 @@ fn encoded(texel: vec4f) -> vec4f {
 }
 
 @compute @workgroup_size(GROUP)
-fn read_goal(@builtin(global_invocation_id) id: vec3u) {
+fn fetch_goal(@builtin(global_invocation_id) id: vec3u) {
     let pixel = setup.first + id.x;
     if pixel >= setup.end {
         return;

@@ -20,13 +20,13 @@ fn sample(@builtin(global_invocation_id) id: vec3u) {
         loop {
             steps++;
             chain = take_step(chain, stream, steps);
-            continuing {
-                break if (steps >= end) | has_carries();
+            if (steps >= end) | has_carries() {
+                break;
             }
         }
         add_carries();
-        continuing {
-            break if steps >= setup.warm_up + setup.length;
+        if steps >= setup.warm_up + setup.length {
+            break;
         }
     }
 }

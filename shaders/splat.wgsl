@@ -62,8 +62,13 @@ fn convolve_across(@builtin(global_invocation_id) id: vec3u) {
         let place = place_of(index, setup.size.x);
         let first = place.y * setup.bins.x + setup.first_tap + place.x * setup.oversample;
         var sum = Sum();
-        for (var tap = 0u; tap < setup.taps; tap++) {
+        var tap = 0u;
+        loop {
             sum = add_scaled(sum, read_taps(tap), read_totals(first + tap));
+            tap++;
+            if tap >= setup.taps {
+                break;
+            }
         }
         rows[index] = sum;
     }
@@ -76,8 +81,13 @@ fn convolve_down(@builtin(global_invocation_id) id: vec3u) {
         let place = place_of(index, setup.size.x);
         let first = setup.first_tap + place.y * setup.oversample;
         var sum = Sum();
-        for (var tap = 0u; tap < setup.taps; tap++) {
+        var tap = 0u;
+        loop {
             sum = add_scaled(sum, read_taps(tap), read_rows((first + tap) * setup.size.x + place.x));
+            tap++;
+            if tap >= setup.taps {
+                break;
+            }
         }
         sums[index] = sum;
     }

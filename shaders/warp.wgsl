@@ -27,99 +27,122 @@ struct Quad {
 @group(0) @binding(3) var<storage, read_write> texels: array<Sum>;
 @group(0) @binding(4) var<storage, read_write> totals: array<Sum>;
 
-// Adds a bilinear tap to a sum. It is 0 outside the texture.
-fn add_bilinear(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
-    let corner = floor(place);
-    let is_inside = all(corner >= vec2f()) & all(corner < vec2f(size - 1u));
-    let texel = select(vec2u(), vec2u(corner), is_inside);
-    let at = first + texel.y * size.x + texel.x;
-    let next = place - corner;
-    let rows = select(0.0, weight, is_inside) * vec2f(1.0 - next.y, next.y);
-    let top = add_scaled(add_scaled(sum, rows.x * (1.0 - next.x), read_texels(at)), rows.x * next.x, read_texels(at + 1u));
-    let low = add_scaled(top, rows.y * (1.0 - next.x), read_texels(at + size.x));
-    return add_scaled(low, rows.y * next.x, read_texels(at + size.x + 1u));
+// Adds one texel of a tap to a sum: the nearest, or one of the four `corner`s of a bilinear one. A tap is 0
+// outside the texture.
+fn add_texel(sum: Sum, quad: Quad, place: vec2f, corner: u32, weight: f32) -> Sum {
+    let first = floor(place);
+    let is_inside = all(first >= vec2f()) & all(first < vec2f(quad.size - quad.is_bilinear));
+    let offset = vec2u(corner & 1u, corner >> 1u);
+    let shares = select(1.0 - (place - first), place - first, offset == vec2u(1u));
+    let share = select(1.0, shares.x * shares.y, quad.is_bilinear != 0u);
+    let texel = select(vec2u(), vec2u(first) + offset, is_inside);
+    return add_scaled(sum, select(0.0, weight * share, is_inside), read_texels(quad.first + texel.y * quad.size.x + texel.x));
 }
 
-fn add_nearest(sum: Sum, weight: f32, place: vec2f, first: u32, size: vec2u) -> Sum {
-    let is_inside = all(place >= vec2f()) & all(place < vec2f(size));
-    let texel = select(vec2u(), vec2u(place), is_inside);
-    return add_scaled(sum, select(0.0, weight, is_inside), read_texels(first + texel.y * size.x + texel.x));
-}
-
-struct Tap {
-    place: vec2f,
-    across: u32,
-    along: u32,
-}
-
-fn next_tap(quad: Quad, tap: Tap) -> Tap {
-    let starts_line = tap.along + 1u == quad.along_taps;
-    let step = quad.along_step * quad.along_axis;
-    let moved = select(step, quad.across_axis - f32(tap.along) * step, starts_line);
-    return Tap(tap.place + moved, tap.across + u32(starts_line), select(tap.along + 1u, 0u, starts_line));
-}
-
-fn weight_of(quad: Quad, tap: Tap) -> f32 {
-    return min(quad.ramp * (f32(min(tap.across, quad.across_taps - 1u - tap.across)) + 0.5), 1.0);
-}
-
-// What a quad adds to the bin at (x, y, 1).
-fn add_quad(total: Sum, index: u32, bin: vec3f) -> Sum {
-    let quad = read_quads(index);
-    let a = dot(quad.along, bin);
-    let b = dot(quad.across, bin);
-    let first = u32(max(1.0 - b, 0.0));
+// Adds what a quad gives to a bin.
+fn add_quad(total: Sum, quad: Quad, bin: vec2u) -> Sum {
+    let a = dot(quad.along, vec3f(vec2f(bin), 1.0));
+    let b = dot(quad.across, vec3f(vec2f(bin), 1.0));
+    // Taps across that pass beside the source are left out.
+    var across = u32(max(1.0 - b, 0.0));
     let end = min(u32(max(quad.across_end - b + 1.0, 0.0)), quad.across_taps);
-    if (a < 0.0) | (a > quad.along_end) | (first >= end) {
+    if (a < 0.0) | (a > quad.along_end) | (across >= end) {
         return total;
     }
-    let place = quad.origin + a * quad.along_axis + (b + f32(first)) * quad.across_axis;
-    // Two loops, as a software driver would run both kinds of tap in each turn of one.
+    let corners = 1u + 3u * quad.is_bilinear;
     var sum = Sum();
-    for (var tap = Tap(place, first, 0u); tap.across < select(0u, end, quad.is_bilinear != 0u); tap = next_tap(quad, tap)) {
-        sum = add_bilinear(sum, weight_of(quad, tap), tap.place, quad.first, quad.size);
-    }
-    for (var tap = Tap(place, first, 0u); tap.across < select(end, 0u, quad.is_bilinear != 0u); tap = next_tap(quad, tap)) {
-        sum = add_nearest(sum, weight_of(quad, tap), tap.place, quad.first, quad.size);
+    // Counts the texels of one line of taps along the quad.
+    var in_line = 0u;
+    loop {
+        let along = in_line >> (2u * quad.is_bilinear);
+        let place = quad.origin + (a + f32(along) * quad.along_step) * quad.along_axis + (b + f32(across)) * quad.across_axis;
+        let weight = min(quad.ramp * (f32(min(across, quad.across_taps - 1u - across)) + 0.5), 1.0);
+        sum = add_texel(sum, quad, place, in_line & (corners - 1u), weight);
+        let ends_line = in_line + 1u >= corners * quad.along_taps;
+        in_line = select(in_line + 1u, 0u, ends_line);
+        across += u32(ends_line);
+        if across >= end {
+            break;
+        }
     }
     let color = quad.colors * sum.color + quad.from_weight * sum.weight;
     return Sum(total.color + color, total.weight + quad.weight * sum.weight);
 }
 
-// The column and row of a thread's bin. A workgroup has a square of 8×8, and a tile's squares come together.
-fn bin_of_thread(thread: u32) -> vec2u {
-    const_assert GROUP == 64u;
-    let tile = place_of(thread / (TILE * TILE), (setup.bins.x + TILE - 1u) / TILE);
-    return TILE * tile + 8u * place_of(thread % (TILE * TILE) / GROUP, TILE / 8u) + place_of(thread % GROUP, 8u);
+// A thread has a column of four bins, and reads each quad once for all of them. This is the first. A
+// workgroup has 8×8 such columns, and a tile's workgroups come together.
+fn first_bin(thread: u32) -> vec2u {
+    const_assert GROUP == 64u && TILE == 32u && THREAD_BINS == 4u;
+    let tile = place_of(thread / TILE_THREADS, (setup.bins.x + TILE - 1u) / TILE);
+    let within = vec2u(8u * (thread % TILE_THREADS / GROUP), 0u) + place_of(thread % GROUP, 8u) * vec2u(1u, THREAD_BINS);
+    return TILE * tile + within;
 }
 
-fn gather(thread: u32, bin: vec2u) -> Sum {
-    let tile = setup.first_list + thread / (TILE * TILE);
+fn gather(thread: u32) -> array<Sum, THREAD_BINS> {
+    let tile = setup.first_list + thread / TILE_THREADS;
+    let bin = first_bin(thread);
+    var entry = read_lists(tile);
     let end = read_lists(tile + 1u);
-    var total = Sum();
-    for (var entry = read_lists(tile); entry < end; entry++) {
-        total = add_quad(total, setup.first_quad + read_lists(setup.first_list + entry), vec3f(vec2f(bin), 1.0));
+    var sums: array<Sum, THREAD_BINS>;
+    if entry < end {
+        loop {
+            let quad = read_quads(setup.first_quad + read_lists(setup.first_list + entry));
+            sums[0] = add_quad(sums[0], quad, bin);
+            sums[1] = add_quad(sums[1], quad, bin + vec2u(0u, 1u));
+            sums[2] = add_quad(sums[2], quad, bin + vec2u(0u, 2u));
+            sums[3] = add_quad(sums[3], quad, bin + vec2u(0u, 3u));
+            entry++;
+            if entry >= end {
+                break;
+            }
+        }
     }
-    return total;
+    return sums;
+}
+
+fn store_texel(bin: vec2u, sum: Sum) {
+    if all(bin < setup.bins) {
+        texels[setup.first_texel + bin.y * setup.bins.x + bin.x] = sum;
+    }
+}
+
+fn store_total(bin: vec2u, sum: Sum) {
+    if all(bin < setup.bins) {
+        totals[bin.y * setup.bins.x + bin.x] = sum;
+    }
+}
+
+fn add_total(bin: vec2u, sum: Sum) {
+    store_total(bin, add_scaled(sum, 1.0, totals[bin.y * setup.bins.x + bin.x]));
 }
 
 @compute @workgroup_size(GROUP)
 fn warp_texture(@builtin(global_invocation_id) id: vec3u) {
-    let bin = bin_of_thread(setup.first + id.x);
-    if all(bin < setup.bins) {
-        texels[setup.first_texel + bin.y * setup.bins.x + bin.x] = gather(setup.first + id.x, bin);
-    }
+    let bin = first_bin(setup.first + id.x);
+    let sums = gather(setup.first + id.x);
+    store_texel(bin, sums[0]);
+    store_texel(bin + vec2u(0u, 1u), sums[1]);
+    store_texel(bin + vec2u(0u, 2u), sums[2]);
+    store_texel(bin + vec2u(0u, 3u), sums[3]);
 }
 
 @compute @workgroup_size(GROUP)
 fn warp_picture(@builtin(global_invocation_id) id: vec3u) {
-    let bin = bin_of_thread(setup.first + id.x);
-    if all(bin < setup.bins) {
-        let at = bin.y * setup.bins.x + bin.x;
-        var total = gather(setup.first + id.x, bin);
-        if setup.keeps_totals != 0u {
-            total = add_scaled(total, 1.0, totals[at]);
-        }
-        totals[at] = total;
-    }
+    let bin = first_bin(setup.first + id.x);
+    let sums = gather(setup.first + id.x);
+    store_total(bin, sums[0]);
+    store_total(bin + vec2u(0u, 1u), sums[1]);
+    store_total(bin + vec2u(0u, 2u), sums[2]);
+    store_total(bin + vec2u(0u, 3u), sums[3]);
+}
+
+// Adds to the picture, for another moment.
+@compute @workgroup_size(GROUP)
+fn warp_more(@builtin(global_invocation_id) id: vec3u) {
+    let bin = first_bin(setup.first + id.x);
+    let sums = gather(setup.first + id.x);
+    add_total(bin, sums[0]);
+    add_total(bin + vec2u(0u, 1u), sums[1]);
+    add_total(bin + vec2u(0u, 2u), sums[2]);
+    add_total(bin + vec2u(0u, 3u), sums[3]);
 }

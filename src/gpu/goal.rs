@@ -15,7 +15,7 @@ use crate::plan::{GoalTexture, Region};
 pub fn read(texture: GoalTexture, size: UVec2, commands: &mut Commands) {
     let (goal_below, goal_footprint) = (texture.below.to_array(), texture.footprint);
     commands.setup = Setup { size, goal_below, goal_footprint, ..commands.setup };
-    commands.each("read_goal", Region::whole(size).area());
+    commands.each("fetch_goal", Region::whole(size).area());
 }
 
 pub struct Fetcher;

@@ -11,10 +11,6 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"))
 pub fn text(shader: &Shader, is_software: bool) -> Result<String> {
     let mut text = setup::declarations();
     for name in ["common"].iter().chain(&shader.files) {
-        if let Ok(dir) = std::env::var("SHADERS") {
-            text += &std::fs::read_to_string(format!("{dir}/{name}.wgsl")).unwrap();
-            continue;
-        } // KNOB
         let file = FILES.iter().find(|file| file.0 == *name);
         text += file.ok_or_else(|| failure(format_args!("there is no shader `{name}`; this is a bug")))?.1;
     }

@@ -191,11 +191,7 @@ impl<P: Passes> Default for GpuWorker<P> {
 impl<P: Passes> Loaded<P> {
     fn new(plan: Option<&Arc<Plan>>, frame: &mut Frame) -> Result<Self> {
         let is_software = frame.is_software;
-        let options = ShaderOptions {
-            is_learning: P::IS_LEARNING,
-            is_software,
-            sorts_chains: !is_software || frame.always_sorts,
-        };
+        let options = ShaderOptions { is_learning: P::IS_LEARNING, is_software };
         let of_layers = plan.iter().flat_map(|plan| &plan.layers).map(|layer| layer.kind.shaders(options));
         let mut pending = Vec::new();
         for shaders in std::iter::once(P::shared()).chain(of_layers) {

@@ -12,8 +12,12 @@ use crate::gpu::setup::{SUM_BYTES, constants};
 use crate::gpu::{Commands, Setup, Shader};
 use crate::plan::{Chains, Pass, cost};
 
+/// The bins that one thread draws.
+const THREAD_BINS: u32 = 4;
+const TILE_THREADS: u32 = TILE * TILE / THREAD_BINS;
+
 pub fn shader() -> Shader {
-    Shader::new(["warp"]).with(&constants!(TILE))
+    Shader::new(["warp"]).with(&constants!(TILE, THREAD_BINS, TILE_THREADS))
 }
 
 /// Remembers whose textures are in the layer's buffer `texels`.
@@ -77,12 +81,15 @@ impl Textures {
         commands.upload("lists", &rasters().flat_map(|raster| &raster.lists).copied().collect::<Vec<_>>());
         let (mut first_quad, mut first_list) = (0, 0);
         for Draw { raster, target, taps } in &draws {
-            let (bins, keeps_totals, first_texel) = (raster.size, keeps.into(), target.unwrap_or(0));
-            commands.setup =
-                Setup { bins, first_quad, first_list, first_texel, keeps_totals, ..commands.setup };
-            let threads = ((bins + TILE - 1) / TILE * TILE).element_product() as usize;
-            let kernel = if target.is_some() { "warp_texture" } else { "warp_picture" };
-            commands.each_costing(kernel, threads, cost::TAP * taps);
+            let (bins, first_texel) = (raster.size, target.unwrap_or(0));
+            commands.setup = Setup { bins, first_quad, first_list, first_texel, ..commands.setup };
+            let threads = ((bins + TILE - 1) / TILE).element_product() * TILE_THREADS;
+            let kernel = match target {
+                Some(_) => "warp_texture",
+                None if keeps => "warp_more",
+                None => "warp_picture",
+            };
+            commands.each_costing(kernel, threads as usize, cost::TAP * taps * f64::from(THREAD_BINS));
             first_quad += raster.quads.len() as u32;
             first_list += raster.lists.len() as u32;
         }
