@@ -22,8 +22,15 @@ struct Chain {
     restarted: bool,
 }
 
+// Which of the layers that are side by side this thread has. Most dispatches have only one.
+var<private> own_layer: u32;
+
+fn table(index: u32) -> vec4u {
+    return tables[own_layer * setup.table_stride + index];
+}
+
 fn quad(index: u32) -> vec4f {
-    return bitcast<vec4f>(tables[index]);
+    return bitcast<vec4f>(table(index));
 }
 
 fn load_record(generator: u32) {
@@ -47,8 +54,8 @@ fn opacity() -> f32 {
 // The first generator whose cumulative share is above the draw.
 fn choose(previous: u32, key: u32) -> u32 {
     let row = select(0u, previous, HAS_TRANSITIONS);
-    var generator = tables[setup.guide + (row << GUIDE_BITS) + (key >> (32u - GUIDE_BITS))].x;
-    while key >> 8u >= tables[setup.choices + row * setup.generators + generator].x {
+    var generator = table(setup.guide + (row << GUIDE_BITS) + (key >> (32u - GUIDE_BITS))).x;
+    while key >> 8u >= table(setup.choices + row * setup.generators + generator).x {
         generator++;
     }
     return generator;
@@ -78,6 +85,8 @@ struct Plotted {
 
 // The number of this thread's chain, counted from `setup.first_chain`.
 var<private> own_chain: u32;
+// False for a thread that only fills its workgroup.
+var<private> has_chain: bool;
 
 // The sample of step number `index`.
 fn plot_sample(chain: Chain, index: u32, key: u32) -> Plotted {
@@ -111,9 +120,11 @@ fn shade(position: f32, final_speed: f32) -> Shade {
 
 // Starts this thread's chain, and returns its random stream.
 fn start_thread(thread: u32) -> vec2u {
-    load_head();
-    own_chain = setup.first + thread;
-    return chain_stream(setup.seed, setup.first_chain + own_chain);
+    has_chain = setup.first + thread < setup.end;
+    own_layer = select(0u, (setup.first + thread) / setup.layer_chains, has_chain);
+    own_chain = (setup.first + thread) % setup.layer_chains;
+    load_head(setup.block + own_layer * setup.block_stride);
+    return chain_stream(vec2u(setup.low_seeds[own_layer], setup.high_seeds[own_layer]), setup.first_chain + own_chain);
 }
 
 // Takes step number `index`, and hands its sample over.
@@ -125,7 +136,7 @@ fn take_step(last: Chain, stream: vec2u, index: u32) -> Chain {
     if HAS_PALETTE {
         color = shade(chain.color.x, plotted.speed).color;
     }
-    if (index > setup.warm_up) & (own_chain < setup.end) {
+    if (index > setup.warm_up) & has_chain {
         take_sample(plotted, color, key);
     }
     return chain;

@@ -10,7 +10,12 @@
 // Explained in `splat.wgsl`.
 @group(0) @binding(7) var<storage> bin_adjoints: array<mat4x4f>;
 @group(0) @binding(8) var<storage, read_write> terms: array<atomic<u32>>;
-@group(0) @binding(9) var<storage> stats: LayerStats;
+@group(0) @binding(9) var<storage> stats: array<LayerSlot>;
+
+// Layers that are side by side each have a slice of `stats`.
+struct LayerSlot {
+    @size(256) stats: LayerStats,
+}
 
 // Empty for a layer that has too many numbers.
 var<workgroup> local_terms: array<atomic<i32>, max(LOCAL_TERMS, 1u)>;
@@ -25,11 +30,12 @@ var<private> generator_at: u32;
 
 // Adds to a sum of 64 bits, as two words.
 fn add_global(index: u32, term: i32) {
+    let at = 2u * (own_layer * setup.term_stride + index);
     let low = bitcast<u32>(term);
-    let before = atomicAdd(&terms[2u * index], low);
+    let before = atomicAdd(&terms[at], low);
     let carry = u32(before + low < low) - u32(term < 0);
     if carry != 0u {
-        atomicAdd(&terms[2u * index + 1u], carry);
+        atomicAdd(&terms[at + 1u], carry);
     }
 }
 
@@ -137,7 +143,7 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     workgroupBarrier();
 
     let stream = start_thread(id.x);
-    let typical = typical_term(stats);
+    let typical = typical_term(stats[own_layer].stats);
     term_scale = TYPICAL_UNITS / typical;
     // The chain before each of its last steps. Only a slow flame has earlier ones.
     let untaped = max(setup.warm_up + setup.length, LEARNING_STEPS) - LEARNING_STEPS;
@@ -153,7 +159,7 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
         let key = step_key(stream, index);
         let last = unpack_chain(tape[index - untaped - 1u]);
         load_record(chain.generator);
-        generator_at = tables[setup.choices + chain.generator].y;
+        generator_at = table(setup.choices + chain.generator).y;
         term_dither = dither(key);
         let own = gather(chain, index, key);
         let bound = setup.clip * typical;

@@ -14,15 +14,15 @@ struct Move {
 
 var<workgroup> program_counts: array<atomic<u32>, PROGRAMS>;
 var<workgroup> moves: array<Move, SAMPLER_GROUP>;
+var<private> lane: u32;
 
 // It leaves the generator's record loaded. Every thread of the workgroup must call it.
 fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
-    let lane = (own_chain - setup.first) % SAMPLER_GROUP;
     if lane < PROGRAMS {
         atomicStore(&program_counts[lane], 0u);
     }
     workgroupBarrier();
-    let program = tables[setup.choices + generator].z;
+    let program = table(setup.choices + generator).z;
     var slot = atomicAdd(&program_counts[program], 1u);
     workgroupBarrier();
     for (var earlier = 0u; earlier < PROGRAMS; earlier++) {
@@ -41,6 +41,7 @@ fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
 
 @compute @workgroup_size(SAMPLER_GROUP)
 fn sample(@builtin(global_invocation_id) id: vec3u) {
+    lane = id.x % SAMPLER_GROUP;
     let stream = start_thread(id.x);
     var chain = start_chain(step_key(stream, 0u));
     for (var index = 1u; index <= setup.warm_up + setup.length; index++) {

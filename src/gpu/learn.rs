@@ -10,6 +10,7 @@ use bevy::math::Vec4;
 use fractal_flames_engine::gpu::Commands;
 use fractal_flames_engine::gpu::setup::{GROUP, PARTIALS};
 use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::layers::flame::SideBySide;
 
 use super::kernel::failure;
 use super::worker::{Part, Passes, Report};
@@ -117,16 +118,39 @@ impl Learner {
     fn step(&self, job: &LearnJob, grid: &Grid, step: &Step, number: u32, commands: &mut Commands) {
         commands.setup.size = grid.region.size;
         commands.each("background", grid.region.area());
-        for (index, layer) in self.layers.iter().enumerate() {
-            commands.select(Some(index));
-            layer.forward(job.pass(index, &[], grid, step), commands);
+        let pass = |index: usize| job.pass(index, &[], grid, step);
+        // Each is the index of a layer, and the group that starts with it, if any.
+        let (mut turns, mut next) = (Vec::new(), 0);
+        while next < self.layers.len() {
+            let rest = job
+                .plan
+                .layers
+                .iter()
+                .enumerate()
+                .skip(next)
+                .map(|(index, layer)| (&*layer.kind, pass(index)));
+            // A few cores are full with one layer, and their mirrors have no slices.
+            let group = SideBySide::new(next, rest).filter(|_| !commands.is_software);
+            let count = group.as_ref().map_or(1, SideBySide::layers);
+            turns.push((next, group));
+            next += count;
+        }
+        for (index, group) in &turns {
+            commands.select(Some(*index));
+            match group {
+                Some(group) => group.forward(commands),
+                None => self.layers[*index].forward(pass(*index), commands),
+            }
         }
         commands.select(None);
         commands.groups("loss", PARTIALS / GROUP);
         commands.reduce(1, "losses", number);
-        for (index, layer) in self.layers.iter().enumerate().rev() {
-            commands.select(Some(index));
-            layer.adjoint(job.pass(index, &[], grid, step), job.damping, commands);
+        for (index, group) in turns.iter().rev() {
+            commands.select(Some(*index));
+            match group {
+                Some(group) => group.adjoint(job.damping, commands),
+                None => self.layers[*index].adjoint(pass(*index), job.damping, commands),
+            }
         }
         commands.select(None);
         commands.groups("background_adjoint", PARTIALS / GROUP);

@@ -1,6 +1,7 @@
 //! Carries out the commands of one job, and finds each kernel's buffers by their names in the shader.
 
 use std::collections::{HashMap, VecDeque};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
@@ -83,10 +84,17 @@ impl Resources {
     }
 }
 
+/// A buffer, or some bytes of it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Binding {
+    buffer: Buffer,
+    bytes: Range<u64>,
+}
+
 #[derive(Clone)]
 struct Dispatch {
     kernel: Arc<Kernel>,
-    buffers: Vec<Buffer>,
+    buffers: Vec<Binding>,
     mirrors: Vec<Mirror>,
     setup: Setup,
     groups: u32,
@@ -152,11 +160,13 @@ impl Dispatches {
     ) -> Result<Self> {
         let mut list = VecDeque::new();
         let (mut layer, mut aliases) = (None, HashMap::<&str, &str>::new());
+        let mut slices = HashMap::<&str, Binding>::new();
         for command in commands.list {
             match command {
                 Command::Select(selected) => {
                     layer = selected;
                     aliases.clear();
+                    slices.clear();
                 }
                 Command::Reserve { name, bytes, is_shared } => {
                     let scope = match layer.filter(|_| !is_shared) {
@@ -169,19 +179,29 @@ impl Dispatches {
                     write(device, encoder, resources.buffer(layer, name)?, offset, &bytes)
                 }
                 Command::Alias { name, actual } => _ = aliases.insert(name, actual),
+                Command::Slice { name, owner, actual, bytes } => {
+                    let buffer = resources.buffer(Some(owner), actual)?.clone();
+                    slices.insert(name, Binding { buffer, bytes: bytes.start as u64..bytes.end as u64 });
+                }
                 Command::Dispatch { kernel, setup, groups, cost, is_divisible } => {
                     let kernel = resources.kernel(layer, kernel)?.clone();
-                    let stored = |(name, _): &(String, u32)| {
-                        resources.stored(layer, aliases.get(name.as_str()).copied().unwrap_or(name))
-                    };
-                    let buffer = |stored: &Stored| stored.buffer.clone();
-                    let mirror = |stored: &Stored| {
-                        stored.mirror.get_or_init(|| Mirror::new(device, &stored.buffer)).clone()
-                    };
-                    let buffers =
-                        kernel.buffers.iter().map(|name| stored(name).map(buffer)).collect::<Result<_>>()?;
-                    let mirrors =
-                        kernel.mirrors.iter().map(|name| stored(name).map(mirror)).collect::<Result<_>>()?;
+                    let actual = |name| aliases.get(name).copied().unwrap_or(name);
+                    let (mut buffers, mut mirrors) = (Vec::new(), Vec::new());
+                    for (name, _) in &kernel.buffers {
+                        let name = actual(name.as_str());
+                        let whole =
+                            |buffer: &Buffer| Binding { buffer: buffer.clone(), bytes: 0..buffer.size() };
+                        buffers.push(
+                            slices
+                                .get(name)
+                                .cloned()
+                                .map_or_else(|| resources.buffer(layer, name).map(whole), Ok)?,
+                        );
+                    }
+                    for (name, _) in &kernel.mirrors {
+                        let Stored { buffer, mirror } = resources.stored(layer, actual(name.as_str()))?;
+                        mirrors.push(mirror.get_or_init(|| Mirror::new(device, buffer)).clone());
+                    }
                     let groups = if is_divisible {
                         (setup.end - setup.first).div_ceil(kernel.threads)
                     } else {
@@ -246,8 +266,13 @@ impl Dispatches {
         let bind = |Dispatch { kernel, buffers, mirrors, .. }: &Dispatch| {
             let setup =
                 wgpu::BufferBinding { buffer: &setups, offset: 0, size: wgpu::BufferSize::new(size as u64) };
-            let storage =
-                kernel.buffers.iter().zip(buffers).map(|((_, at), buffer)| (*at, buffer.as_entire_binding()));
+            let storage = kernel.buffers.iter().zip(buffers).map(|((_, at), Binding { buffer, bytes })| {
+                let size = wgpu::BufferSize::new(bytes.end - bytes.start);
+                (
+                    *at,
+                    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: bytes.start, size }),
+                )
+            });
             let entries: Vec<wgpu::BindGroupEntry> = storage
                 .chain(
                     kernel

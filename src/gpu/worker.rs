@@ -249,7 +249,7 @@ impl<P: Passes> GpuWorker<P> {
         let (mut dispatches, report) = match self.running.take() {
             Some(running) => running,
             None => {
-                let mut commands = Commands::default();
+                let mut commands = Commands { is_software: frame.is_software, ..Commands::default() };
                 let report = passes.record(job, &mut commands)?;
                 let texture = source.flatten().map(|image| (*image.texture_view).clone());
                 (Dispatches::new(device, &mut encoder, commands, P::cost(job), resources, texture)?, report)

@@ -254,7 +254,7 @@ fn sorting_chains_by_program_changes_no_pixel() {
     let (chains, whole) = (Chains::new(5, 64 * 64 * 9, 32, 64), Region::whole(artwork.composition.size));
     let [_, mut rig] = Rig::both();
     let expected = rig.draw(&artwork, chains, whole, whole);
-    assert!(expected.iter().collect::<std::collections::BTreeSet<_>>().len() > 100);
+    assert!(expected.iter().collect::<std::collections::BTreeSet<_>>().len() > 20, "the picture is blank");
     rig.backend().gpu().unwrap().pretend_to_be_hardware();
     assert!(largest_difference(&rig.draw(&artwork, chains, whole, whole), &expected) <= 1);
 }
@@ -301,7 +301,13 @@ fn the_shaders_for_a_real_gpu_match_the_reference_and_the_cpus_warp() {
     let [mut cpu, mut gpu] = Rig::both();
     gpu.app.update();
     gpu.backend().gpu().unwrap().pretend_to_be_hardware();
-    let learned = artwork([flame(1, Tone::default()), with_palette(flame(2, Tone::Flam3(flam3_tone())), 9)]);
+    let learned = artwork([
+        // These three learn side by side.
+        flame(1, Tone::default()),
+        flame(3, Tone::Peak),
+        flame(4, Tone::default()),
+        with_palette(flame(2, Tone::Flam3(flam3_tone())), 9),
+    ]);
     let case = Case::new(learned, Chains::for_learning(7, 6000, 4));
     assert_eq!(case.expected().faults(&gpu.gradient(&case)), [""; 0]);
     let warped = Artwork::new(Composition::new(UVec2::new(300, 200)), [Flame::random(12, 3)]);

@@ -34,7 +34,9 @@ fn settled(host: f32, million_samples: f32) -> (f32, u64) {
     let mut app = app(Backend::Cpu);
     // It waits for its target for ever, so there is always a learner to share the budget with.
     let target = app.world().resource::<Assets<Image>>().reserve_handle();
-    app.init_resource::<Time<Real>>().world_mut().spawn(Learn::from_image(target));
+    app.init_resource::<Time<Real>>()
+        .world_mut()
+        .spawn((Learn::from_image(target), Picture::new(PictureMode::Off)));
     let mut frame = || {
         let seconds = host + million_samples * 1e-6 * app.world().resource::<FlameBudget>().in_use() as f32;
         app.world_mut().resource_mut::<Time<Real>>().update_with_duration(Duration::from_secs_f32(seconds));

@@ -75,6 +75,11 @@ fn cases() -> Vec<(&'static str, Artwork)> {
         (1.0, [0.4, -0.3, 0.3, 0.4, 0.2, -0.5]),
         (0.05, [0.0, 0.0, 0.0, 0.0, 0.703, -0.703]),
     ]);
+    let symmetric = flame(&[
+        (2.0, [-0.5, 0.866, -0.866, -0.5, 0.0, 0.0]),
+        (1.0, [0.4, 0.1, -0.1, 0.4, 0.4, 0.1]),
+        (1.0, [0.3, 0.0, 0.0, 0.3, -0.1, 0.3]),
+    ]);
     // All that a flam3 file can add to affine maps.
     let mut artists = flame(&[
         (1.0, [0.55, 0.2, -0.2, 0.55, 0.4, 0.0]),
@@ -97,6 +102,7 @@ fn cases() -> Vec<(&'static str, Artwork)> {
         ("a fern", square(fern())),
         ("nearly singular maps", square(nearly_singular)),
         ("a palette, xaos and a final generator", artists),
+        ("a symmetry", square(symmetric)),
     ]
 }
 
@@ -168,7 +174,10 @@ fn a_self_similar_flame_is_itself_again_at_sixteen_million_times() {
         let view = View::default().with_zoom(zoom, corner - corner / zoom);
         let deep =
             draw_with(&mut app, exposed(0.1 * 0.75_f32.powi(halvings), 200), (by(DrawMethod::Auto), view));
-        assert!(agreement(&whole, &deep) > 34.0, "{backend:?}: {}", agreement(&whole, &deep));
+        // Its neighbours touch its other two corners.
+        let [whole, deep] =
+            [whole, deep].map(|picture| image::imageops::crop_imm(&picture, 90, 90, 300, 300).to_image());
+        assert!(agreement(&whole, &deep) > 38.0, "{backend:?}: {}", agreement(&whole, &deep));
     }
 }
 
@@ -182,7 +191,8 @@ fn a_fit_is_the_same_at_800_and_at_3840_pixels() {
 
 #[test]
 fn a_flame_that_cannot_be_warped_is_sampled_or_refused_by_name() {
-    let turn = flame(&[(1.0, [0.0, 1.0, -1.0, 0.0, 0.0, 0.0]), (1.0, [0.5, 0.0, 0.0, 0.5, 0.4, 0.1])]);
+    let turn =
+        flame(&[(100.0, [0.0, 0.99999, -0.99999, 0.0, 0.0, 0.0]), (1.0, [0.001, 0.0, 0.0, 0.001, 0.4, 0.1])]);
     let growing = flame(&[(1.0, [2.0, 0.0, 0.0, 2.0, 0.1, 0.0]), (1.0, [0.7, 0.0, 0.0, 0.7, 0.4, 0.1])]);
     let cases = [
         (triangle().with_variations(["swirl"]), "not linear"),

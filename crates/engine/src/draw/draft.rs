@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use bevy_math::UVec2;
-
 use super::Camera;
 use super::subject::{DrawMethod, Subject, refusal};
 use crate::error::Result;
 use crate::jobs::Executor;
 use crate::model::{Flam3Tone, Tone, limits, with_long_side};
 use crate::plan::{Chains, Grid, Region, ToneKind, WarmUp, cost};
-use crate::warp::{Obstacle, Warp, Wish};
+use crate::warp::{Obstacle, Warp, Warpable, Wish};
 
 /// A warp may take this many taps in the place of each sample, and at least so many: small pictures are
 /// cheap, and their blur shows most.
 const TAPS_PER_SAMPLE: f64 = 0.08;
 const FEWEST_TAPS: f64 = 8e6;
+/// flam3's logarithm and gamma show even the faint edge of a blur. Its flames get so many times the taps, and
+/// a still is their picture only from this sharpness on.
+const FLAM3_CARE: f64 = 4.0;
+const FLAM3_SHARPNESS: f64 = 8.0;
 /// A warp has no grain, so it is worth the cost of at least this many samples a pixel.
 const WARP_WORTH: f64 = 32.0;
 /// Past this zoom the sampler has too few samples in view to be the judge.
@@ -48,12 +50,17 @@ impl Effort {
     }
 }
 
+/// A warp, and its share of the time for which the shutter is open.
+pub(super) struct WarpedMoment {
+    pub warp: Arc<Warp>,
+    pub share: f64,
+}
+
 pub(super) enum LayerMethod {
     /// A figure, which is only painted.
     Exact,
     Sampled(WarmUp),
-    /// One warp for each moment.
-    Warped(Vec<Arc<Warp>>),
+    Warped(Vec<WarpedMoment>),
 }
 
 pub(super) struct Draft {
@@ -67,6 +74,7 @@ pub(super) struct Draft {
     pub samples: u64,
     /// The samples that a warped layer stands for: as many as give the quality in view, at any zoom.
     pub warped_samples: f64,
+    is_rough: bool,
     /// With `Peak` tone, a part needs the largest weight of the whole. This is the whole, and the factor
     /// from its weights to ours.
     pub survey: Option<(Box<Draft>, f32)>,
@@ -87,17 +95,10 @@ fn rough(tone: &Flam3Tone, is_sampled: bool) -> Flam3Tone {
 }
 
 fn grid(tone: &Tone, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid {
-    /// With fewer samples a pixel than this, a rough picture is smoothed.
-    const GRAINY: f64 = 16.0;
     let mut grid = match tone {
         Tone::Flam3(tone) if effort.is_rough => {
             Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled)))
         }
-        Tone::Flam3(_) => Grid::for_drawing(camera.size, tone),
-        _ if effort.is_rough && is_sampled && effort.quality < GRAINY => {
-            Grid::for_drawing(camera.size, tone).smoothed()
-        }
-        _ if !is_sampled => Grid::for_drawing(camera.size, tone).sharpened(),
         _ => Grid::for_drawing(camera.size, tone),
     };
     if let Tone::Density(tone) = tone {
@@ -117,40 +118,77 @@ pub(super) fn texture_cost(warp: &Warp) -> f64 {
     cost::TAP * warp.stage_taps + sampled.sum::<f64>()
 }
 
+fn whole_cost(warp: &Warp) -> f64 {
+    texture_cost(warp) + cost::TAP * warp.picture_taps
+}
+
+/// The moments that have to be warped, each with the number of those that it stands for. One that is within
+/// about a pixel of another is left to that one. The artwork's own, which is the last, is always among them.
+fn distinct<'a>(moments: &'a [Warpable], camera: &Camera) -> Vec<(&'a Warpable, usize)> {
+    let pixel = 2.0 / (camera.zoom * f64::from(camera.size.max_element()));
+    let mut kept: Vec<(&Warpable, usize)> = Vec::new();
+    for moment in moments.iter().rev() {
+        match kept.iter_mut().find(|(other, _)| moment.distance(other) < pixel) {
+            Some((_, count)) => *count += 1,
+            None => kept.push((moment, 1)),
+        }
+    }
+    kept
+}
+
 /// The warps of a layer, unless it is better sampled.
-fn warps(subject: &Subject, layer: usize, camera: &Camera, effort: Effort) -> Result<Option<Vec<Arc<Warp>>>> {
-    let (artwork, is_auto) = (subject.artwork(), subject.method == DrawMethod::Auto);
-    // The sampler's own noise is part of the `Peak` tone, and its haze part of flam3's picture of a slow flame.
-    let needs_samples =
-        || subject.tone(layer) == Some(ToneKind::Peak) || subject.warm_up(layer) == WarmUp::AsFlam3;
+fn warps(
+    subject: &Subject,
+    layer: usize,
+    camera: &Camera,
+    effort: Effort,
+) -> Result<Option<Vec<WarpedMoment>>> {
     if subject.method == DrawMethod::Sample || !subject.has_samples(layer) {
         return Ok(None);
     }
-    let (pixels, moments) = (Region::whole(camera.size).area() as f64, subject.moments.len() as f64);
-    let (samples, part) =
-        (f64::from(artwork.composition.quality) * pixels, camera.effort(artwork.composition.size));
-    let wish = Wish {
-        camera: camera.affine(),
-        grid: &grid(&artwork.flames[layer].tone, camera, effort, false),
-        taps: (TAPS_PER_SAMPLE * samples).max(FEWEST_TAPS).min(effort.most_taps) / moments,
-        // Moments mostly have the same texture, whose noise they then do not average away.
-        samples: part * samples / moments.sqrt(),
-        most_samples: effort.most_texture_samples / moments,
-        most_quads: effort.most_quads,
+    let (artwork, pixels) = (subject.artwork(), Region::whole(camera.size).area() as f64);
+    let (samples, grid) = (
+        f64::from(artwork.composition.quality) * pixels,
+        grid(&artwork.flames[layer].tone, camera, effort, false),
+    );
+    let care = if subject.is_flam3s(layer) { FLAM3_CARE } else { 1.0 };
+    let planned = || -> Result<Vec<WarpedMoment>, Obstacle> {
+        let all = subject.warpables(layer)?;
+        let moments = distinct(all, camera);
+        let count = moments.len() as f64;
+        let wish = Wish {
+            camera: camera.affine(),
+            grid: &grid,
+            taps: (care * (TAPS_PER_SAMPLE * samples).max(FEWEST_TAPS)).min(effort.most_taps) / count,
+            // Moments mostly have the same texture, whose noise they then do not average away.
+            samples: camera.effort(artwork.composition.size) * samples / count.sqrt(),
+            most_samples: effort.most_texture_samples / count,
+            most_quads: effort.most_quads,
+        };
+        let warped = |(moment, stands_for): (&Warpable, usize)| {
+            Ok(WarpedMoment { warp: moment.warp(&wish)?.into(), share: stands_for as f64 / all.len() as f64 })
+        };
+        moments.into_iter().map(warped).collect()
     };
-    let planned = || -> Result<Vec<Arc<Warp>>, Obstacle> {
-        subject.warpables(layer)?.iter().map(|warpable| warpable.warp(&wish).map(Arc::new)).collect()
-    };
-    if !is_auto {
+    if subject.method == DrawMethod::Warp {
         return planned().map(Some).map_err(|obstacle| refusal(layer, obstacle));
     }
+    // The sampler's own noise is part of the `Peak` tone, and its haze part of flam3's picture of a slow flame.
+    let needs_samples = || {
+        subject.tone(layer) == Some(ToneKind::Peak)
+            || (subject.is_flam3s(layer) && subject.warm_up(layer) == WarmUp::AsFlam3)
+    };
     if subject.warpables(layer).is_err() || (camera.zoom <= SAMPLED_ZOOM && needs_samples()) {
         return Ok(None);
     }
-    let serve = |warps: &Vec<Arc<Warp>>| {
-        let cost: f64 = warps.iter().map(|warp| texture_cost(warp) + cost::TAP * warp.picture_taps).sum();
+    let serve = |moments: &Vec<WarpedMoment>| {
+        let cost: f64 = moments.iter().map(|moment| whole_cost(&moment.warp)).sum();
         let worth = camera.whole_area(artwork.composition.size) * effort.quality.max(WARP_WORTH) * pixels;
-        warps.iter().all(|warp| warp.is_faithful) && cost <= worth
+        // A small still may take a few hundredths of a second in any case.
+        let is_cheap = !effort.is_rough && cost <= FEWEST_TAPS;
+        let is_strict = subject.is_flam3s(layer) && !effort.is_rough && camera.zoom <= SAMPLED_ZOOM;
+        let is_faithful = |warp: &Warp| warp.is_faithful && (!is_strict || warp.sharpness >= FLAM3_SHARPNESS);
+        moments.iter().all(|moment| is_faithful(&moment.warp)) && (cost <= worth || is_cheap)
     };
     Ok(planned().ok().filter(serve))
 }
@@ -179,7 +217,11 @@ impl Draft {
                 Some(_) => warps(subject, layer, &camera, effort)?
                     .map_or_else(|| LayerMethod::Sampled(subject.warm_up(layer)), LayerMethod::Warped),
             };
-            grids.push(grid(&flame.tone, &camera, effort, matches!(method, LayerMethod::Sampled(_))));
+            let mut grid = grid(&flame.tone, &camera, effort, matches!(method, LayerMethod::Sampled(_)));
+            if let (LayerMethod::Warped(moments), Tone::Density(_) | Tone::Peak) = (&method, &flame.tone) {
+                grid.sharpen(moments.first().map_or(f64::MAX, |moment| moment.warp.sharpness));
+            }
+            grids.push(grid);
             methods.push(method);
         }
         let (composition, pixels) =
@@ -191,18 +233,28 @@ impl Draft {
             methods,
             grids,
             samples: 0,
+            is_rough: effort.is_rough,
             survey: None,
         };
-        draft.set_quality(composition.size, effort.quality);
+        draft.set_quality(subject, effort.quality);
         Ok(draft)
     }
 
-    /// Sets the samples of the layers that are sampled, for a `composition` of this size.
-    pub fn set_quality(&mut self, composition: UVec2, quality: f64) {
+    /// Sets the samples of the layers that are sampled, and in a rough draft their filter.
+    pub fn set_quality(&mut self, subject: &Subject, quality: f64) {
+        let composition = subject.artwork().composition.size;
+        for (layer, (grid, method)) in self.grids.iter_mut().zip(&self.methods).enumerate() {
+            if self.is_rough
+                && matches!(method, LayerMethod::Sampled(_))
+                && subject.tone(layer) != Some(ToneKind::Flam3)
+            {
+                grid.smooth(quality);
+            }
+        }
         let samples =
             quality * Region::whole(self.camera.size).area() as f64 * self.camera.effort(composition);
         self.samples = if self.warm_ups().count() == 0 { 0 } else { (samples.ceil() as u64).max(1) };
-        self.survey.iter_mut().for_each(|(survey, _)| survey.set_quality(composition, quality));
+        self.survey.iter_mut().for_each(|(survey, _)| survey.set_quality(subject, quality));
     }
 
     /// One for each layer that is sampled.
@@ -213,10 +265,12 @@ impl Draft {
         })
     }
 
-    pub fn warps(&self) -> impl Iterator<Item = &Arc<Warp>> {
-        self.methods
-            .iter()
-            .flat_map(|method| if let LayerMethod::Warped(warps) = method { &warps[..] } else { &[] })
+    /// The moments of each layer that is warped.
+    pub fn warps(&self) -> impl Iterator<Item = &[WarpedMoment]> {
+        self.methods.iter().filter_map(|method| match method {
+            LayerMethod::Warped(moments) => Some(&moments[..]),
+            _ => None,
+        })
     }
 
     /// What it costs to paint the layers over these grids.
@@ -243,7 +297,7 @@ impl Draft {
 
     /// What all else costs, as one tile.
     pub fn other_cost(&self, subject: &Subject) -> f64 {
-        self.warps().map(|warp| texture_cost(warp) + cost::TAP * warp.picture_taps).sum::<f64>()
+        self.warps().flatten().map(|moment| whole_cost(&moment.warp)).sum::<f64>()
             + self.painting_cost(subject, &self.grids, self.samples)
             + self.survey.as_ref().map_or(0.0, |(survey, _)| survey.other_cost(subject))
     }

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::draft::{Draft, Effort, LayerMethod, texture_cost};
+use super::draft::{Draft, Effort, LayerMethod, WarpedMoment, texture_cost};
 use super::first_look::FirstLook;
 use super::subject::Subject;
 use super::tiles::{self, Tile};
@@ -261,7 +261,7 @@ impl Drawing {
                 Some(Round { keeps, chains, warp: None })
             }
             LayerMethod::Warped(warps) => {
-                let warp = warps.get(self.sent.rounds as usize)?;
+                let WarpedMoment { warp, share } = warps.get(self.sent.rounds as usize)?;
                 let chains = warp.sampled.as_ref().map_or(Chains::NONE, |texture| {
                     executor
                         .drawing_chains(self.delivery.seed, texture.samples)
@@ -271,11 +271,7 @@ impl Drawing {
                 let part = visit.tile.region.area() as f64 / Region::whole(draft.camera.size).area() as f64;
                 cost += cost::TAP * part * warp.picture_taps;
                 cost += if visit.is_first || warps.len() > 1 { texture_cost(warp) } else { 0.0 };
-                Some(Round {
-                    keeps,
-                    chains,
-                    warp: Some((warp.clone(), draft.warped_samples / warps.len() as f64)),
-                })
+                Some(Round { keeps, chains, warp: Some((warp.clone(), share * draft.warped_samples)) })
             }
         };
         (draft.methods.iter().enumerate().map(round).collect(), cost)
@@ -302,7 +298,7 @@ impl Drawing {
         }
 
         let total = self.sent.samples.saturating_add(chains.map_or(0, Chains::samples));
-        let warp_rounds = if draft.warps().next().is_some() { moments } else { 1 };
+        let warp_rounds = draft.warps().map(<[_]>::len).max().unwrap_or(1) as u64;
         let has_all_warps = self.sent.rounds + 1 >= warp_rounds;
         let is_last = has_all_warps && total >= draft.samples;
         let show = (is_last || (refines && has_all_warps && total >= self.next_show)).then(|| Show {

@@ -90,7 +90,7 @@ impl FirstLook {
         let sampling = fitted.draft.sampling_cost(executor) / allowance;
         if sampling > 0.0 && fitted.load < 1.0 {
             let quality = effort.quality * (1.0 + (1.0 - fitted.load) / sampling);
-            fitted.draft.set_quality(subject.artwork().composition.size, quality.min(most));
+            fitted.draft.set_quality(subject, quality.min(most));
         }
         Ok(fitted)
     }

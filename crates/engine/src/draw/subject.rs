@@ -106,6 +106,11 @@ impl Subject {
         self.plan.layers[layer].kind.sampling().map(|sampling| sampling.tone)
     }
 
+    /// Whether flam3 has its own picture of a layer: one of its tone that is no motif.
+    pub(super) fn is_flam3s(&self, layer: usize) -> bool {
+        self.tone(layer) == Some(ToneKind::Flam3) && self.artwork().flames[layer].copies.is_empty()
+    }
+
     /// Whether a layer has any samples, at any moment.
     pub(super) fn has_samples(&self, layer: usize) -> bool {
         self.blocks(layer).any(|block| self.plan.layers[layer].kind.largest_opacity(block) > 0.0)
@@ -115,10 +120,7 @@ impl Subject {
         *self.known[layer].warm_up.get_or_init(|| {
             let own = self.blocks(layer).next_back();
             let steps = own.map_or(0, |block| self.plan.layers[layer].kind.mixing_steps(block, TOLERANCE));
-            // A motif is our own, and flam3 has no picture of it.
-            let is_flam3s =
-                self.tone(layer) == Some(ToneKind::Flam3) && self.artwork().flames[layer].copies.is_empty();
-            if is_flam3s && steps > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
+            if self.is_flam3s(layer) && steps > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
         })
     }
 

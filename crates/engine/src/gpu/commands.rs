@@ -1,5 +1,7 @@
 //! The list of what one job does on the GPU. Buffers and kernels go by their names in the shaders.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 
 use super::setup::{GROUP, Setup};
@@ -30,6 +32,13 @@ pub enum Command {
         name: &'static str,
         actual: &'static str,
     },
+    /// An alias for some bytes of a buffer that one layer owns.
+    Slice {
+        name: &'static str,
+        owner: usize,
+        actual: &'static str,
+        bytes: Range<usize>,
+    },
     Dispatch {
         kernel: &'static str,
         setup: Box<Setup>,
@@ -46,6 +55,8 @@ pub struct Commands {
     /// The numbers for the next dispatch.
     pub setup: Setup,
     pub list: Vec<Command>,
+    /// Whether the driver runs shaders on the CPU.
+    pub is_software: bool,
 }
 
 impl Commands {
@@ -78,6 +89,11 @@ impl Commands {
     /// Gives later dispatches the buffer `actual` under another name.
     pub fn alias(&mut self, name: &'static str, actual: &'static str) {
         self.list.push(Command::Alias { name, actual });
+    }
+
+    /// Gives later dispatches some `bytes` of the buffer `actual` of layer number `owner`, under another name.
+    pub fn slice(&mut self, name: &'static str, owner: usize, actual: &'static str, bytes: Range<usize>) {
+        self.list.push(Command::Slice { name, owner, actual, bytes });
     }
 
     /// Runs so many workgroups of a kernel.

@@ -12,7 +12,7 @@ use crate::plan::{
 };
 
 /// The size of an entry of `bin_adjoints` in `splat.wgsl`.
-const BIN_ADJOINT_BYTES: usize = 64;
+pub const BIN_ADJOINT_BYTES: usize = 64;
 /// The most bins that one thread spreads into.
 const THREAD_SPREAD: u32 = 1 << 13;
 /// Fixed-point units for a level of brightness × contrast. A level is that times a logarithm, which

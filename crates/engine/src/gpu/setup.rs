@@ -47,7 +47,8 @@ twins!(
     IVec2 = "vec2i",
     Vec2 = "vec2f",
     OptimizerStep = "vec4f",
-    [f32; 4] = "vec4f"
+    [f32; 4] = "vec4f",
+    [u32; 4] = "vec4u"
 );
 
 /// The declaration of a WGSL constant.
@@ -82,7 +83,9 @@ setup! {
     optimizer: OptimizerStep,
     /// What a goal's texture is laid over.
     goal_below: [f32; 4],
-    seed: UVec2,
+    /// The halves of the seed of each layer that is side by side, or of the one.
+    low_seeds: [u32; 4],
+    high_seeds: [u32; 4],
     /// The region's pixels, and its bins.
     size: UVec2,
     bins: UVec2,
@@ -115,6 +118,12 @@ setup! {
     transitions: u32,
     // Its chains.
     first_chain: u32,
+    layer_chains: u32,
+    /// For layers side by side: how far on the next one's numbers, tables, bins and gradient terms start.
+    block_stride: u32,
+    table_stride: u32,
+    bin_stride: u32,
+    term_stride: u32,
     warm_up: u32,
     length: u32,
     fixed_point: f32,

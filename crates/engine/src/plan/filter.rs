@@ -2,6 +2,8 @@
 
 use std::f32::consts::PI;
 
+use bevy_math::FloatExt;
+
 use crate::model::{FilterShape, Flam3Tone};
 
 /// Bins on a side of a pixel while learning. A sample is binned once and the bins are convolved,
@@ -28,14 +30,17 @@ fn like_splat<const N: usize>(taps: [f32; N]) -> Vec<f32> {
     taps.map(|tap| scale * tap).into()
 }
 
-/// A wider splat, which halves the grain of a picture that has few samples.
-pub fn smoothing_taps() -> Vec<f32> {
-    like_splat([1.0, 6.0, 12.0, 6.0, 1.0])
+/// The splat, widened by a `share` from 0 to 1. At 1 it halves the grain of a picture.
+pub fn smoothing_taps(share: f32) -> Vec<f32> {
+    let (near, far) = (gaussian(1.0).lerp(0.5, share), share / 12.0);
+    like_splat([far, near, 1.0, near, far])
 }
 
-/// A narrower splat. With it, warps of learned flames are nearest to their sampled pictures.
-pub fn sharpened_taps() -> Vec<f32> {
-    like_splat([1.0, 10.0, 1.0])
+/// The splat, narrowed by a `share` from 0 to 1. At 1 it brings warps of learned flames nearest to their
+/// sampled pictures.
+pub fn sharpened_taps(share: f32) -> Vec<f32> {
+    let near = gaussian(1.0).lerp(0.1, share);
+    like_splat([near, 1.0, near])
 }
 
 /// The derivative of each of the learning taps by the sample's position, in pixels.

@@ -75,17 +75,21 @@ impl Grid {
         }
     }
 
-    /// The same with a filter that hides grain. flam3's tone has its estimator for that.
-    #[must_use]
-    pub fn smoothed(self) -> Self {
-        let taps = filter::smoothing_taps();
-        Self { gutter: taps.len() as u32 / 2, taps, ..self }
+    /// Widens the splat as far as a picture of so many samples a pixel needs to hide its grain. flam3's tone has
+    /// its estimator for that.
+    pub fn smooth(&mut self, quality: f64) {
+        /// It is widest up to the first, and as it was from the second on.
+        const QUALITIES: [f64; 2] = [4.0, 24.0];
+        let share = (QUALITIES[1] / quality).ln() / (QUALITIES[1] / QUALITIES[0]).ln();
+        self.taps =
+            if share > 0.0 { filter::smoothing_taps(share.min(1.0) as f32) } else { filter::splat_taps(1) };
+        self.gutter = self.taps.len() as u32 / 2;
     }
 
-    /// The same with a narrower splat, for a warp, which blurs a little itself.
-    #[must_use]
-    pub fn sharpened(self) -> Self {
-        Self { taps: filter::sharpened_taps(), ..self }
+    /// Narrows the splat by as much as a warp of this sharpness blurs, up to that of a default fit.
+    pub fn sharpen(&mut self, sharpness: f64) {
+        const USUAL_SHARPNESS: f64 = 2.0;
+        self.taps = filter::sharpened_taps((USUAL_SHARPNESS / sharpness).powi(2).min(1.0) as f32);
     }
 
     /// The same over the whole picture.

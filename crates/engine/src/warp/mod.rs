@@ -17,10 +17,11 @@ mod tree;
 
 use std::sync::Arc;
 
-use bevy_math::{DAffine2, Vec4};
+use bevy_math::{DAffine2, DVec2, Vec4};
 
 pub use self::colors::{ColorMap, Gradient, Tint};
 pub use self::copies::{Copies, CopyMap, SampledTexture};
+use self::outline::{CORNERS, Outline};
 pub use self::quad::Quad;
 use self::quad::{Leaf, Raster};
 pub use self::system::{AffineMap, AffineSystem, Root};
@@ -34,6 +35,13 @@ pub type Obstacle = &'static str;
 pub enum Warpable {
     System(AffineSystem),
     Copies(Copies),
+}
+
+/// A generator or a copy, as it lies in the picture.
+struct Part {
+    corners: [DVec2; CORNERS],
+    color: Vec4,
+    share: f64,
 }
 
 /// What a warp is wanted for.
@@ -54,6 +62,58 @@ pub struct Wish<'a> {
 }
 
 impl Warpable {
+    /// About how far its samples lie from those of another moment of the same layer, in picture space. It is
+    /// infinite if their colours or their weights differ enough to be seen.
+    pub fn distance(&self, other: &Self) -> f64 {
+        if let (Self::Copies(own), Self::Copies(other)) = (self, other)
+            && own.block != other.block
+        {
+            return f64::INFINITY;
+        }
+        let (own, other) = (self.parts(), other.parts());
+        let total: f64 = own.iter().map(|part| part.share).sum();
+        let (mut squares, mut changes) = (0.0, 0.0);
+        for (own, other) in own.iter().zip(&other) {
+            let travel = |at: usize| own.corners[at].distance_squared(other.corners[at]);
+            squares += own.share / total * (0..CORNERS).map(travel).sum::<f64>() / CORNERS as f64;
+            changes += ((own.share - other.share).abs()
+                + own.share * f64::from(own.color.distance(other.color)))
+                / total;
+        }
+        const LARGEST_CHANGE: f64 = 0.02;
+        if own.len() == other.len() && changes <= LARGEST_CHANGE { squares.sqrt() } else { f64::INFINITY }
+    }
+
+    fn parts(&self) -> Vec<Part> {
+        let part = |outline: &Outline, affine: DAffine2, color: Vec4, share: f64| Part {
+            corners: outline.corners.map(|corner| affine.transform_point2(corner)),
+            color,
+            share,
+        };
+        match self {
+            Self::System(system) => {
+                let color = |term: &AffineMap| {
+                    system
+                        .gradient
+                        .as_ref()
+                        .map_or(term.tint.added, |gradient| gradient.fit(term.tint).0.from_weight)
+                };
+                system
+                    .root
+                    .iter()
+                    .map(|term| part(&system.outlines[term.source], term.affine, color(term), term.share))
+                    .collect()
+            }
+            Self::Copies(Copies { copies, .. }) => {
+                let disc = Outline::disc(1.0);
+                copies
+                    .iter()
+                    .map(|copy| part(&disc, copy.affine, copy.colors.colors * Vec4::ONE, copy.share))
+                    .collect()
+            }
+        }
+    }
+
     pub fn warp(&self, wish: &Wish) -> Result<Warp, Obstacle> {
         match self {
             Self::System(system) => tree::warp(system, wish),
@@ -89,7 +149,8 @@ pub struct Warp {
     texels: usize,
     /// What makes the picture. These lead to picture space.
     leaves: Vec<Leaf>,
-    sharpness: f64,
+    /// Source texels for each bin of the picture, along a side.
+    pub sharpness: f64,
     /// About how many taps the stages take, and the whole picture.
     pub stage_taps: f64,
     pub picture_taps: f64,
@@ -111,7 +172,7 @@ impl Warp {
 /// Source texels for each bin, along a side, at which quads that cover so many `bins` take so many `taps`.
 fn sharpness(taps: f64, bins: f64) -> f64 {
     /// Below this a picture gets no cheaper, only softer. Above that, it gets no better.
-    const RANGE: [f64; 2] = [0.5, 8.0];
+    const RANGE: [f64; 2] = [0.5, 16.0];
     /// Taps for each texel under a quad. Footprints overlap, and taps come in whole numbers.
     const TAPS_PER_TEXEL: f64 = 2.0;
     (taps / (TAPS_PER_TEXEL * bins.max(1.0))).sqrt().clamp(RANGE[0], RANGE[1])

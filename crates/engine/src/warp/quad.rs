@@ -80,6 +80,27 @@ impl Axes {
         (self.long.powi(3) * short).sqrt().sqrt()
     }
 
+    /// The axes that the map takes to the target's own, if they serve. Taps along them cover just a bin's
+    /// square, where others cover a square that is turned, and so blur a little. They are no longer
+    /// perpendicular, so this takes more taps the more the map squeezes.
+    fn upright(&self) -> Option<Self> {
+        const LARGEST_SQUEEZE: f64 = 3.0;
+        /// With fewer taps than this on a side, the texels blur more than a turned square does.
+        const FEWEST_TAPS: f64 = 2.5;
+        (self.long <= LARGEST_SQUEEZE * self.short && self.long * FEWEST_TAPS <= 1.0).then(|| {
+            let inverse = self.from
+                * DMat2::from_diagonal(DVec2::new(self.long, self.short).recip())
+                * self.to.transpose();
+            let (long, short) = (inverse.x_axis.length_recip(), inverse.y_axis.length_recip());
+            Self {
+                long,
+                short,
+                from: DMat2::from_cols(long * inverse.x_axis, short * inverse.y_axis),
+                to: DMat2::IDENTITY,
+            }
+        })
+    }
+
     /// Whether its taps have to be bilinear, at a level that is so many times `coarser`. Many taps across
     /// average the edges of texels away, unless those are magnified.
     fn is_bilinear(&self, coarser: f64) -> bool {
@@ -134,7 +155,7 @@ pub fn taps(axes: &Axes, bins: f64, side: u32, sharpness: f64) -> f64 {
 }
 
 /// `Quad` in `shaders/warp.wgsl`. A bin's taps lie at `(a + i · along_step, b + j)`, for `i` below
-/// `along_taps` and `j` below `across_taps`, in coordinates along the source's principal axes.
+/// `along_taps` and `j` below `across_taps`, in coordinates along two axes of the source.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Quad {
@@ -256,17 +277,17 @@ impl Taps {
 /// The level that suits a leaf, and the map from its texels, about the source's centre, to the target's bins.
 fn choose_level(source: &Source, levels: usize, map: DAffine2, sharpness: f64) -> (Texture, Axes) {
     let levels = &source.levels[..levels.min(source.levels.len())];
-    let finest = levels.len() - 1;
+    let (finest, dots_in_a_bin) = (levels.len() - 1, sharpness.round().clamp(1.0, 12.0));
     let mut axes = Axes::of(map.matrix2 * levels[finest].texel);
-    if axes.long * source.outline.side() / levels[finest].texel < SHORTEST / sharpness.clamp(1.0, 3.0) {
+    if axes.long * source.outline.side() / levels[finest].texel < SHORTEST / dots_in_a_bin {
         // Upright, and with a whole number of them to a bin, a texel gives the bins about it exactly its sums.
-        return (levels[0], Axes::of(DMat2::IDENTITY / sharpness.round().clamp(1.0, 4.0)));
+        return (levels[0], Axes::of(DMat2::IDENTITY / dots_in_a_bin));
     }
     let level = levels[finest.saturating_sub(axes.levels_down(sharpness) as usize)];
     let coarser = level.texel / levels[finest].texel;
     axes.long *= coarser;
     axes.short = (axes.short * coarser).max(THINNEST * level.texel / source.outline.side()).min(axes.long);
-    (level, axes)
+    (level, axes.upright().unwrap_or(axes))
 }
 
 fn quad(
@@ -289,15 +310,17 @@ fn quad(
 
     // The outline, and the centre of a bin, in texels along the source's axes from its centre.
     let to_axes =
-        DAffine2::from_mat2(axes.from.transpose() / level.texel) * DAffine2::from_translation(-centre);
+        DAffine2::from_mat2(axes.from.inverse() / level.texel) * DAffine2::from_translation(-centre);
     let from_bins = DAffine2::from_mat2(DMat2::from_diagonal(factors.recip()) * axes.to.transpose())
         * DAffine2::from_translation(0.5 - map.transform_point2(centre));
     let reach = DVec2::new(along.reach(), across.reach()) / factors;
     let [low, high] = source.outline.bounds(to_axes);
-    let (low, high) = (low - SPILL - reach, high + SPILL + reach);
+    // The sine of the angle between the axes.
+    let opening = axes.from.determinant().abs();
+    let (low, high) = (low - SPILL / opening - reach, high + SPILL / opening + reach);
     let diagonals = DAffine2::from_mat2(DMat2::from_cols(DVec2::ONE, DVec2::new(1.0, -1.0)));
     let [diagonal_low, diagonal_high] = source.outline.bounds(diagonals * to_axes);
-    let spill = 1.5 * SPILL + reach.element_sum();
+    let spill = 1.5 * SPILL / opening.powi(2) + reach.element_sum();
     let bands = |from_bins: DAffine2, low: DVec2, high: DVec2| {
         let shares =
             DAffine2::from_scale((high - low).recip()) * DAffine2::from_translation(-low) * from_bins;
@@ -322,7 +345,7 @@ fn quad(
         * DAffine2::from_translation(-reach - start)
         * from_bins;
     let row = |axis: usize| to_taps.matrix2.row(axis).extend(to_taps.translation[axis]).as_vec3().to_array();
-    let gain = (leaf.share / (factors.element_product() * along.total * across.total)) as f32;
+    let gain = (opening * leaf.share / (factors.element_product() * along.total * across.total)) as f32;
     let quad = Quad {
         along: row(0),
         along_end: (high.x - low.x) as f32,

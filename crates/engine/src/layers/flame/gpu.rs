@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use bevy_math::UVec2;
-
 use super::{ChaosGame, FlameLayer, layout};
 use crate::gpu::{Commands, Setup, histogram};
 use crate::layers::{GpuPasses, Round};
@@ -17,7 +15,7 @@ pub const COMMON_QUADS: u32 = (layout::VARIATIONS + 1).div_ceil(4);
 /// The groups of four numbers in the largest uniform buffer that WebGPU promises.
 pub const UNIFORM_QUADS: u32 = 4096;
 /// A sweep takes about this many times as long as sampling.
-const SWEEP_COST: f64 = 3.0;
+pub const SWEEP_COST: f64 = 3.0;
 
 /// The layout of a flame's tables, in groups of four numbers; see `shaders/chooser.wgsl`.
 #[derive(Clone, Copy)]
@@ -102,10 +100,21 @@ pub fn sweep(chains: Chains, Damping { clip, discount, .. }: Damping, commands: 
 
 /// Runs a kernel with a thread for each chain, which takes `cost` times as long as sampling it.
 pub fn run_chains(kernel: &'static str, chains: Chains, cost: f64, commands: &mut Commands) {
-    let seed = UVec2::new(chains.seed as u32, (chains.seed >> 32) as u32);
-    let Chains { first: first_chain, warm_up, length, .. } = chains;
-    commands.setup = Setup { seed, first_chain, warm_up, length, ..commands.setup };
-    commands.each_costing(kernel, chains.count as usize, cost * Chains { count: 1, ..chains }.cost());
+    run_side_by_side(kernel, &[chains], cost, commands);
+}
+
+/// The same for the chains of up to four layers, which differ only in their seeds.
+pub fn run_side_by_side(kernel: &'static str, layers: &[Chains], cost: f64, commands: &mut Commands) {
+    let Chains { first: first_chain, count: layer_chains, warm_up, length, .. } = layers[0];
+    let [low_seeds, high_seeds] = [0, 32]
+        .map(|shift| std::array::from_fn(|at| layers.get(at).map_or(0, |own| (own.seed >> shift) as u32)));
+    commands.setup =
+        Setup { low_seeds, high_seeds, first_chain, layer_chains, warm_up, length, ..commands.setup };
+    commands.each_costing(
+        kernel,
+        layers.len() * layer_chains as usize,
+        cost * Chains { count: 1, ..layers[0] }.cost(),
+    );
 }
 
 pub struct FlameOnGpu {

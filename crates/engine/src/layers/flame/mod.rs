@@ -10,11 +10,13 @@ mod programs;
 pub(super) mod sampler;
 pub(super) mod sampler_adjoint;
 mod shaders;
+mod side_by_side;
 
 use std::sync::Arc;
 
 use bevy_math::{Affine2, DVec2};
 
+pub use self::side_by_side::SideBySide;
 use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};

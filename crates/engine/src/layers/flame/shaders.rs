@@ -6,7 +6,7 @@ use super::ChaosGame;
 use super::gpu::{COMMON_QUADS, GUIDE_BITS, UNIFORM_QUADS};
 use super::layout::{COLOR, FINAL_GENERATOR, LOG_WEIGHT, OPACITY};
 use crate::gpu::setup::{constant, constants};
-use crate::gpu::{IN_BLOCK, Shader, ShaderOptions};
+use crate::gpu::{Shader, ShaderOptions};
 use crate::model::Groups;
 use crate::plan::layout::{SMOOTH, SPEED};
 use crate::variation::{Program, Surroundings};
@@ -88,12 +88,12 @@ fn sampler_parts(game: &ChaosGame, is_software: bool) -> String {
     // Without a final generator, its palette position is read and has no effect.
     let padded_len = head_len.max(FINAL_GENERATOR + COLOR + 1);
     let loads: String =
-        (0..head_len).map(|at| format!("    head[{at}] = {};\n", (IN_BLOCK.parameter)(at))).collect();
+        (0..head_len).map(|at| format!("    head[{at}] = parameters[block + {at}u];\n")).collect();
     tables
         + &constant("HEAD_LEN", padded_len)
         + &constant("HAS_PALETTE", game.palette.is_some())
         + &constant("HAS_TRANSITIONS", game.transitions.is_some())
-        + &format!("fn load_head() {{\n{loads}}}\n")
+        + &format!("fn load_head(block: u32) {{\n{loads}}}\n")
         + &game.plot.forward.to_wgsl("plot", 2, &IN_HEAD)
         + &by_program("apply", 2, game.programs.iter().map(|program| &program.forward))
 }
@@ -122,7 +122,7 @@ fn by_program<'a>(name: &str, inputs: u32, programs: impl Iterator<Item = &'a Pr
     let body = match cases.lines().count() {
         0 => String::new(),
         1 => format!("    moved = {name}_0(x, key);\n"),
-        _ => format!("    switch tables[setup.choices + generator].z {{\n{cases}    }}\n"),
+        _ => format!("    switch table(setup.choices + generator).z {{\n{cases}    }}\n"),
     };
     text + &format!(
         "fn {name}(generator: u32, x: array<f32, {inputs}>, key: u32) -> array<f32, 2> {{\n    \
