@@ -65,7 +65,8 @@ fn a_seed_decides_the_grain_of_a_render_and_json_says_what_was_drawn() {
     let folder = Folder::new();
     FlameFile::new([small([given(5, 1)])]).save(folder.path("a.flame.ron")).unwrap();
     let [first, again, other] = [1, 1, 2].map(|seed| {
-        let line = "render a.flame.ron -o a.png --size 40x30 --samples 50000 --backend cpu --json";
+        let line =
+            "render a.flame.ron -o a.png --size 40x30 --samples 50000 --method sample --backend cpu --json";
         let report = folder.run(&format!("{line} --seed {seed}"));
         assert_eq!(["width", "height", "samples"].map(|key| report[key].as_u64().unwrap()), [40, 30, 50_000]);
         folder.picture("a.png").into_rgb8()

@@ -142,7 +142,8 @@ fn a_picture_is_learned_edited_saved_reopened_and_exported() {
     let [large, small, target] =
         ["large.png", "small.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());
     assert_eq!(large.width(), 1920);
-    assert!(psnr(&large, &small, 96) > 30.0 && psnr(&large, &target, 24) > 16.0);
+    let (across_sizes, likeness) = (psnr(&large, &small, 96), psnr(&large, &target, 24));
+    assert!(across_sizes > 30.0 && likeness > 16.0, "{across_sizes}, {likeness}");
 
     // Dropping it kills it.
     [GENERATOR_PAGE, FIRST_GENERATOR].into_iter().for_each(|place| studio.click(place));
