@@ -2,7 +2,7 @@
 
 // Fixed-point sums, whose order does not matter. Two channels share a word, so that they take one atomic.
 // A bin has red and green, blue and alpha, the weight, and then the carries out of the halves of the first
-// two words. Those are rare, as a sample adds at most 255.
+// two words. Those are rare, as a sample adds far less than a half can hold.
 @group(0) @binding(6) var<storage, read_write> bins: array<atomic<u32>>;
 
 // The bin of a point in picture space, or NO_BIN.

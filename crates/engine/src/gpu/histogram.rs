@@ -77,10 +77,11 @@ pub fn setup(Pass { start, grid, .. }: Pass, samples: f64) -> Setup {
     }
 }
 
-/// What a sample of weight 1 adds to a bin. The heaviest adds 254 or 255, so that even a whole round in one
-/// bin overflows neither its words nor their carries; see `shaders/bins.wgsl`.
-pub fn fixed_point(largest_opacity: f32) -> f32 {
-    254.0 / largest_opacity
+/// What a sample of weight 1 adds to a bin, in a round of so many `samples`. In a large round the heaviest adds
+/// 254 or 255, so that carries are rare, and even all of them in one bin overflow nothing; see
+/// `shaders/bins.wgsl`. A small round has few samples to average its rounding away, and takes finer units.
+pub fn fixed_point(samples: u64, largest_opacity: f32) -> f32 {
+    ((1 << 26) / samples.max(1)).clamp(254, 8190) as f32 / largest_opacity
 }
 
 /// Moves the bins to the totals, or adds them if it `keeps` those there are.

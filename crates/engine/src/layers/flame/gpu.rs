@@ -78,7 +78,7 @@ impl ChaosGame {
     pub fn sample(&self, pass: Pass, keeps: bool, weight: f32, commands: &mut Commands) {
         self.tabulate(commands);
         for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = histogram::fixed_point(pass.largest_opacity);
+            commands.setup.fixed_point = histogram::fixed_point(round.samples(), pass.largest_opacity);
             run_chains("sample", round, 1.0, commands);
             commands.setup.fixed_point /= weight;
             histogram::flush(keeps || index > 0, commands);

@@ -65,7 +65,7 @@ impl<'a> SideBySide<'a> {
             table_stride: stride(game.tables().len as usize),
             bin_stride: stride(pass.grid.bin_count()),
             term_stride: stride(game.differentiable_len()),
-            fixed_point: histogram::fixed_point(pass.largest_opacity),
+            fixed_point: histogram::fixed_point(pass.chains.samples(), pass.largest_opacity),
             ..game.setup(histogram::setup(pass, pass.chains.samples() as f64))
         }
     }

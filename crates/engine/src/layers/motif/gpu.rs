@@ -78,7 +78,7 @@ impl MotifOnGpu {
         commands.each("place_copies", self.layer.copies);
         commands.groups("share_out", 1);
         for (index, round) in pass.chains.rounds().enumerate() {
-            commands.setup.fixed_point = histogram::fixed_point(pass.largest_opacity);
+            commands.setup.fixed_point = histogram::fixed_point(round.samples(), pass.largest_opacity);
             for batch in self.batches(round) {
                 fill_cloud(batch, commands);
                 commands.each_costing("splat_copies", (batch.packets * PACKET) as usize, 1.0);
