@@ -125,20 +125,22 @@ impl Canvas {
     fn advance(&mut self, picture: &mut Picture, resources: &mut DrawResources) -> Result<()> {
         let executor = resources.backend.executor()?;
         let worker = self.worker.get_or_insert_with(|| executor.drawer()).as_mut();
-        let updates = picture.updates;
         while let Some(drawing) = &mut self.drawing
             && let Some((region, pixels)) = drawing.receive(worker)?
         {
-            picture.updates = updates + 1;
-            // The GPU has put them in the texture itself.
-            if pixels.is_empty() {
-                continue;
-            }
             if let Some(image) = &mut self.export {
                 paste(image, region, pixels);
-            } else if let Some(mut image) = resources.images.get_mut(&picture.image) {
+                continue;
+            }
+            // There are none if the GPU has put them in the texture itself.
+            if !pixels.is_empty()
+                && let Some(mut image) = resources.images.get_mut(&picture.image)
+            {
                 paste(&mut image, region, pixels);
             }
+            picture.updates += 1;
+            // Jobs do not end in step with frames. A second picture is kept for the next, which may have none.
+            break;
         }
         let is_due = self.is_stale && self.drawing.as_ref().is_none_or(Drawing::may_be_dropped);
         if is_due {

@@ -132,7 +132,7 @@ impl Picture {
         self.progress
     }
 
-    /// The number of frames in which the image has got new pixels.
+    /// The number of times that a live picture has got new pixels, which is at most once a frame.
     pub fn updates(&self) -> u64 {
         self.updates
     }

@@ -21,11 +21,13 @@ const GRAINY_ZOOM: f64 = 16.0;
 const GRAINY: &str =
     "a layer is sampled, so it gets grainy at this zoom; only flames of linear variations stay sharp";
 
+type Drawer = Box<dyn Worker<DrawJob, Drawn>>;
+
 /// Does the work of a command.
 pub struct Runner {
     host: Box<dyn Host>,
     /// The last picture's, whose memory and programs serve the next frame of a film.
-    drawer: Option<(Box<dyn Worker<DrawJob, Drawn>>, Arc<Plan>)>,
+    drawer: Option<(Drawer, Arc<Plan>)>,
 }
 
 /// A picture to draw.
