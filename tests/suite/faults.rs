@@ -195,8 +195,13 @@ fn a_device_with_small_buffers_draws_the_same_picture_in_tiles() {
     assert_eq!(cramped.world().resource::<RenderDevice>().limits().max_storage_buffer_binding_size, 1 << 20);
     let artwork =
         Artwork::new(Composition::new(UVec2::new(400, 300)).with_quality(4.0), [given(5, 1), given(4, 2)]);
-    let (tiled, whole) = (draw(&mut cramped, artwork.clone()), draw(&mut app(Backend::Gpu), artwork));
+    let sampled = || Picture::new(PictureMode::Export).with_method(bevy_fractal_flames::DrawMethod::Sample);
+    let tiled = crate::pictures::draw_with(&mut cramped, artwork.clone(), sampled());
+    let whole = crate::pictures::draw_with(&mut app(Backend::Gpu), artwork.clone(), sampled());
     assert!(psnr(&tiled, &whole, 400) > 50.0, "{}", psnr(&tiled, &whole, 400));
+    // A layer whose textures do not fit is sampled instead.
+    let chosen = draw(&mut cramped, artwork);
+    assert!(psnr(&chosen, &whole, 25) > 30.0, "{}", psnr(&chosen, &whole, 25));
 }
 
 #[test]

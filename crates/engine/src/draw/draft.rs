@@ -188,7 +188,8 @@ fn warps(
         let is_cheap = !effort.is_rough && cost <= FEWEST_TAPS;
         let is_strict = subject.is_flam3s(layer) && !effort.is_rough && camera.zoom <= SAMPLED_ZOOM;
         let is_faithful = |warp: &Warp| warp.is_faithful && (!is_strict || warp.sharpness >= FLAM3_SHARPNESS);
-        moments.iter().all(|moment| is_faithful(&moment.warp)) && (cost <= worth || is_cheap)
+        moments.iter().all(|moment| is_faithful(&moment.warp) && moment.warp.texels <= subject.most_texels)
+            && (cost <= worth || is_cheap)
     };
     Ok(planned().ok().filter(serve))
 }

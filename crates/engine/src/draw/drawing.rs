@@ -88,12 +88,14 @@ pub struct Drawing {
 impl Drawing {
     /// It takes over the jobs that an `earlier` drawing still has under way.
     pub fn new(
-        subject: Subject,
+        mut subject: Subject,
         executor: &dyn Executor,
         delivery: Delivery,
         earlier: Option<Self>,
     ) -> Result<Self> {
         subject.camera.validate()?;
+        // A buffer of textures keeps an eighth to spare.
+        subject.most_texels = executor.tile_bins(subject.plan.layers.len()) / 9 * 8;
         let last_step = earlier.as_ref().and_then(|earlier| earlier.first_look_step);
         let inherited = earlier.into_iter().flat_map(|earlier| earlier.pending);
         let mut drawing = Self {

@@ -43,6 +43,8 @@ pub struct Subject {
     pub plan: Arc<Plan>,
     pub camera: Camera,
     pub method: DrawMethod,
+    /// The most texels that the back end has room for in one layer's textures.
+    pub(super) most_texels: usize,
     /// Of the same plan, and sharing the samples. The last is the artwork itself.
     pub(super) moments: Vec<Artwork>,
     /// The vector of each, without the camera.
@@ -72,6 +74,7 @@ impl Subject {
             known: plan.layers.iter().map(|_| Known::default()).collect(),
             moments: alike,
             method: DrawMethod::Auto,
+            most_texels: usize::MAX,
             camera,
             plan,
         })

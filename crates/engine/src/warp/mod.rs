@@ -146,7 +146,7 @@ pub struct Warp {
     /// For a motif: how the sampler fills the first texture.
     pub sampled: Option<SampledTexture>,
     stages: Vec<Stage>,
-    texels: usize,
+    pub texels: usize,
     /// What makes the picture. These lead to picture space.
     leaves: Vec<Leaf>,
     /// Source texels for each bin of the picture, along a side.
