@@ -138,12 +138,13 @@ fn a_picture_is_learned_edited_saved_reopened_and_exported() {
     ["key ctrl+e", "key Return"].into_iter().for_each(|words| studio.act(words));
     studio.name("large.png");
     wait("the export", || folder.path("large.png").exists().then_some(()));
-    folder.run("render work.flame.ron -o small.png --size 384 --backend cpu");
-    let [large, small, target] =
-        ["large.png", "small.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());
+    // At the same size: how well two sizes agree depends on the moment at which learning was stopped.
+    folder.run("render work.flame.ron -o rendered.png --size 1920 --backend cpu");
+    let [large, rendered, target] =
+        ["large.png", "rendered.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());
     assert_eq!(large.width(), 1920);
-    let (across_sizes, likeness) = (psnr(&large, &small, 96), psnr(&large, &target, 24));
-    assert!(across_sizes > 30.0 && likeness > 16.0, "{across_sizes}, {likeness}");
+    let (agreement, likeness) = (psnr(&large, &rendered, 96), psnr(&large, &target, 24));
+    assert!(agreement > 38.0 && likeness > 16.0, "{agreement}, {likeness}");
 
     // Dropping it kills it.
     [GENERATOR_PAGE, FIRST_GENERATOR].into_iter().for_each(|place| studio.click(place));
