@@ -31,11 +31,27 @@ fn spawn(
     commands.spawn((Camera3d::default(), Msaa::Off, eye));
 }
 
-fn dissolve(shape: Single<(&mut Shape, &LearnProgress)>, time: Res<Time>, mut seconds: Local<f32>) {
-    let (mut shape, progress) = shape.into_inner();
+/// The most seconds from one surface to the next. A slow machine plays slower, and skips no stage.
+const LONGEST_STEP: f32 = 0.25;
+
+#[derive(Default)]
+struct Clock {
+    now: f32,
+    last_surface: f32,
+}
+
+fn dissolve(
+    shape: Single<(&mut Shape, Ref<ShapeMesh>, &LearnProgress)>,
+    time: Res<Time>,
+    mut clock: Local<Clock>,
+) {
+    let (mut shape, surface, progress) = shape.into_inner();
+    if surface.is_changed() {
+        clock.last_surface = clock.now;
+    }
     if progress.finished {
-        *seconds += time.delta_secs();
-        let amount = (0.25 * *seconds).sin().powi(2);
+        clock.now = (clock.now + time.delta_secs()).min(clock.last_surface + LONGEST_STEP);
+        let amount = (0.25 * clock.now).sin().powi(2);
         (shape.sharpness, shape.translation.y) = (0.08_f32.powf(amount.sqrt()), 1.05 * amount);
     }
 }
