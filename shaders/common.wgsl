@@ -26,15 +26,32 @@ fn pixel_count() -> u32 {
     return setup.size.x * setup.size.y;
 }
 
-// Whether |x| ≤ bound, and false for NaN. It compares bits, as a compiler may assume that no
-// float is NaN.
-fn is_within(x: f32, bound: f32) -> bool {
-    return (bitcast<u32>(x) & 0x7fffffffu) <= bitcast<u32>(bound);
+// The bits of |x|, in which NaN is above infinity. With fast-math, as on Metal, a compiler may assume that no
+// float is either, and drop any test for them that it recognises. It cannot see through this mask.
+fn magnitude_bits(x: f32) -> u32 {
+    return bitcast<u32>(x) & (0x7fffffffu ^ setup.hidden_zero);
 }
 
-// x held within ±bound. NaN becomes 0.
+// Whether |x| ≤ bound, and false for NaN.
+fn is_within(x: f32, bound: f32) -> bool {
+    return magnitude_bits(x) <= bitcast<u32>(bound);
+}
+
+// x held within ±bound. NaN becomes 0. No float operation sees x before that.
 fn clip(x: f32, bound: f32) -> f32 {
-    return select(0.0, clamp(x, -bound, bound), (bitcast<u32>(x) & 0x7fffffffu) <= 0x7f800000u);
+    const INFINITY_BITS = 0x7f800000u;
+    let held = min(magnitude_bits(x), bitcast<u32>(bound)) | (bitcast<u32>(x) & 0x80000000u);
+    return bitcast<f32>(select(0u, held, magnitude_bits(x) <= INFINITY_BITS));
+}
+
+// For compiled formulas, which need at 0 what IEEE 754 gives and WGSL does not promise. A power is the
+// exponential of a logarithm, so that of 0 must be far below 0.
+fn logarithm(x: f32) -> f32 {
+    return select(log(x), -1e30, x == 0.0);
+}
+
+fn angle_of(y: f32, x: f32) -> f32 {
+    return select(atan2(y, x), 0.0, (y == 0.0) & (x == 0.0));
 }
 
 // What the passes of one layer find out about all of its pixels.

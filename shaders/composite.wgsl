@@ -7,8 +7,6 @@
 @group(0) @binding(3) var<storage, read_write> picture_adjoint: array<vec4f>;
 // See `reduce.wgsl`.
 @group(0) @binding(4) var<storage, read_write> partials: array<f32>;
-// RGBA bytes with straight alpha.
-@group(0) @binding(5) var<storage, read_write> pixels: array<u32>;
 
 fn over(layer: vec4f, under: vec4f) -> vec4f {
     let p = over_formula(array(layer.r, layer.g, layer.b, layer.a, under.r, under.g, under.b, under.a), 0u);
@@ -45,38 +43,4 @@ fn background_adjoint(@builtin(global_invocation_id) id: vec3u) {
     partials[id.x] = total.r;
     partials[PARTIALS + id.x] = total.g;
     partials[2u * PARTIALS + id.x] = total.b;
-}
-
-fn pack(color: vec4f) -> u32 {
-    return pack4x8unorm(vec4f(color.rgb / max(color.a, 1e-6), color.a));
-}
-
-fn picture_at(pixel: vec2u) -> vec4f {
-    let inside = min(pixel, setup.size - 1u);
-    return read_picture(inside.y * setup.size.x + inside.x);
-}
-
-// The part of the picture that is shown, in rows that are padded for a copy to a texture.
-@compute @workgroup_size(GROUP)
-fn to_bytes(@builtin(global_invocation_id) id: vec3u) {
-    let index = setup.first + id.x;
-    if index < setup.end {
-        pixels[index] = pack(picture_at(setup.shown_origin + place_of(index, setup.shown_stride)));
-    }
-}
-
-// The same for the whole picture at a larger size, by bilinear interpolation.
-@compute @workgroup_size(GROUP)
-fn stretch_to_bytes(@builtin(global_invocation_id) id: vec3u) {
-    let index = setup.first + id.x;
-    if index < setup.end {
-        let scale = f32(max(setup.size.x, setup.size.y)) / f32(max(setup.stretched.x, setup.stretched.y));
-        let from_centre = vec2f(place_of(index, setup.shown_stride)) + 0.5 - 0.5 * vec2f(setup.stretched);
-        let place = max(scale * from_centre + 0.5 * vec2f(setup.size - 1u), vec2f());
-        let pixel = vec2u(place);
-        let share = fract(place);
-        let above = mix(picture_at(pixel), picture_at(pixel + vec2u(1u, 0u)), share.x);
-        let under = mix(picture_at(pixel + vec2u(0u, 1u)), picture_at(pixel + 1u), share.x);
-        pixels[index] = pack(mix(above, under, share.y));
-    }
 }

@@ -1,7 +1,7 @@
 // The paint pass and its adjoint: the layer's tone over its sums. Each pixel is laid over the
 // picture at once, with `over` from `composite.wgsl`.
 //
-// The engine adds `tone` and `tone_adjoint`, compiled from `formulas/tone.wgsl`.
+// The engine adds `tone`, `tone_adjoint` and `glow`, compiled from `formulas/tone.wgsl`.
 
 @group(0) @binding(10) var<storage> sums: array<Sum>;
 @group(0) @binding(11) var<storage> stats: LayerStats;
@@ -37,7 +37,14 @@ fn gain_at(pixel: u32) -> f32 {
 fn paint(@builtin(global_invocation_id) id: vec3u) {
     let pixel = setup.first + id.x;
     if pixel < setup.end {
-        picture[pixel] = over(painted(pixel, setup.unit * gain_at(pixel)), read_picture(pixel));
+        let unit = setup.unit * gain_at(pixel);
+        var layer = painted(pixel, unit);
+        if setup.glow > 0.0 {
+            let s = read_sums(pixel);
+            let factor = glow(array(s.color.r, s.color.g, s.color.b, s.color.a, s.weight, unit, stats.peak, setup.glow), 0u);
+            layer = vec4f(factor[0] * layer.rgb, layer.a);
+        }
+        picture[pixel] = over(layer, read_picture(pixel));
     }
 }
 

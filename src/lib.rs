@@ -16,9 +16,9 @@ use fractal_flames_engine::{
 pub use fractal_flames_engine::{
     Artwork, Checkpoint, Composition, DensityTone, DrawMethod, Escape, Figure, FileKind, Film, FilterShape,
     Flam3Tone, Flame, FlameError, FlameFile, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress,
-    Locks, Morph, Motif, MotifCopy, Motion, Palette, Pen, Piece, Placement, Recipe, Root, Shape, Shot,
-    SimilarCurve, Stage, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations,
-    limits,
+    Locks, Morph, Motif, MotifCopy, Motion, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root,
+    Shape, Shot, SimilarCurve, Stage, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition,
+    Variations, limits,
 };
 pub use pictures::{load_picture, save_picture};
 pub use scene::{
@@ -32,7 +32,8 @@ pub mod prelude {
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, Groups, JuliaSet, Keyframes, LSystem, Learn, LearnFinished,
-        LearnProgress, LearnShape, Morph, Motion, Parameter, Picture, PictureFinished, PictureMode, Shape,
-        ShapeMesh, ShapeRoot, Shows, SimilarCurve, Unknown, Variation, VariationFolder, View,
+        LearnProgress, LearnShape, Morph, Motion, Parameter, Picture, PictureDepth, PictureFinished,
+        PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, SimilarCurve, Unknown, Variation, VariationFolder,
+        View,
     };
 }

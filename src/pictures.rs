@@ -22,7 +22,8 @@ pub fn load_picture(path: impl AsRef<Path>) -> Result<Image> {
     format::load_picture(path).map(in_bevy::to_image)
 }
 
-/// Writes an 8-bit RGBA picture, whole or not at all, in the format that the extension names.
+/// Writes the image of a [`Picture`](crate::Picture), or any 8-bit RGBA one, whole or not at all, in the format
+/// that the extension names. A PNG or a TIFF keeps 16 bits, and an `.exr` keeps floats.
 ///
 /// # Errors
 /// Names the file and the cause. Any old file is then as it was.

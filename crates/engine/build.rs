@@ -21,6 +21,7 @@ fn list(folder: &str, ending: &str, output: &str) -> Result<(), Box<dyn Error>> 
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rustc-env=FLAMES_OPT_LEVEL={}", env::var("OPT_LEVEL")?);
     list("shaders/variations", ".wgsl", "variations.rs")?;
     list("motifs", ".flame.ron", "motifs.rs")
 }

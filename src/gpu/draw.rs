@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use fractal_flames_engine::gpu::setup::STAT_SUMS;
+use fractal_flames_engine::gpu::setup::{STAT_SUMS, STORES_BYTES, STORES_HALVES, STORES_SHORTS};
 use fractal_flames_engine::gpu::{Commands, Setup};
 use fractal_flames_engine::layers::GpuPasses;
 
-use super::worker::{Part, Passes, Report, TextureCopy};
+use super::report::{Part, Report, TextureCopy};
+use super::worker::Passes;
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Plan, Show, ShownTexture};
-use crate::plan::ToneKind;
+use crate::plan::{PictureDepth, ToneKind, cost};
 
 /// A copy to a texture takes rows in multiples of this many pixels.
 const ROW_PIXELS: u32 = wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4;
@@ -70,21 +71,20 @@ impl Drawer {
             layer.draw(job.pass(index), job.samples[index], show.peaks[index], commands);
         }
         commands.select(None);
-        let size = show.delivered().size;
+        let (size, pixel_bytes) = (show.delivered().size, show.encoding.pixel_bytes());
         let shown_stride = size.x.next_multiple_of(ROW_PIXELS);
-        let (shown_origin, words) =
-            (show.region.origin - job.region.origin, (shown_stride * size.y) as usize);
-        commands.setup =
-            Setup { size: job.region.size, shown_origin, shown_stride, stretched: size, ..commands.setup };
-        commands.reserve("pixels", 4 * words);
-        commands.each(if show.stretched.is_some() { "stretch_to_bytes" } else { "to_bytes" }, words);
+        let row_bytes = pixel_bytes * shown_stride as usize;
+        store(job, show, shown_stride, commands);
 
         let has_peak = |&index: &usize| {
             job.plan.layers[index].kind.sampling().is_some_and(|sampling| sampling.tone == ToneKind::Peak)
         };
         let with_peaks: Vec<usize> = (0..self.layers.len()).filter(has_peak).collect();
         let peak = STAT_SUMS as usize..STAT_SUMS as usize + 1;
-        let mut parts = vec![Part::of("pixels", if show.texture.is_some() { 0 } else { words })];
+        let mut parts = vec![Part::of(
+            "pixels",
+            if show.texture.is_some() { 0 } else { row_bytes / 4 * size.y as usize },
+        )];
         parts.extend(with_peaks.iter().map(|&index| Part {
             layer: Some(index),
             name: "stats",
@@ -95,10 +95,41 @@ impl Drawer {
             for (index, peak) in with_peaks.into_iter().zip(&parts[1..]) {
                 peaks[index] = bytemuck::pod_read_unaligned(peak);
             }
-            let rows = parts[0].chunks(4 * shown_stride as usize);
-            Drawn { pixels: rows.flat_map(|row| &row[..4 * size.x as usize]).copied().collect(), peaks }
+            let rows = parts[0].chunks(row_bytes);
+            Drawn {
+                pixels: rows.flat_map(|row| &row[..pixel_bytes * size.x as usize]).copied().collect(),
+                peaks,
+            }
         });
-        report.copy = Some(TextureCopy { row_bytes: 4 * shown_stride, region: show.delivered() });
+        report.copy = Some(TextureCopy { row_bytes: row_bytes as u32, region: show.delivered() });
         report
     }
+}
+
+/// From the buffer `picture` to `pixels`, in rows of `shown_stride` pixels.
+fn store(job: &DrawJob, show: &Show, shown_stride: u32, commands: &mut Commands) {
+    let (size, encoding, [first, second, third]) =
+        (show.delivered().size, show.encoding, show.encoding.numbers());
+    commands.setup = Setup {
+        size: job.region.size,
+        shown_origin: show.region.origin - job.region.origin,
+        shown_stride,
+        stretched: size,
+        encoding: [first, second, third, 0.0],
+        least_divisor: encoding.least_divisor(),
+        stores: match encoding.depth {
+            PictureDepth::Sixteen => STORES_SHORTS,
+            PictureDepth::Float => STORES_HALVES,
+            _ => STORES_BYTES,
+        },
+        ..commands.setup
+    };
+    if encoding.needs_formula() {
+        commands.reserve("encoded", 16 * job.region.area());
+        commands.each_costing("encode", job.region.area(), cost::ENCODE);
+        commands.alias("picture", "encoded");
+    }
+    let pixels = (shown_stride * size.y) as usize;
+    commands.reserve("pixels", encoding.pixel_bytes() * pixels);
+    commands.each(if show.stretched.is_some() { "stretch_to_bytes" } else { "to_bytes" }, pixels);
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fractal_flames_engine::gpu::{Commands, Shader};
 use fractal_flames_engine::layers::GpuPasses;
 
-use super::worker::{Part, Passes, Report};
+use super::report::{Part, Report};
+use super::worker::Passes;
 use crate::error::Result;
 use crate::jobs::Plan;
 use crate::plan::field::{BAND, BISECTIONS, FieldJob, LARGEST_LOG, NEAREST};

@@ -6,7 +6,8 @@ use bevy::prelude::{AssetId, Image, UVec2, Vec4};
 use fractal_flames_engine::gpu::{Commands, Setup, Shader};
 use fractal_flames_engine::layers::GpuPasses;
 
-use super::worker::{Part, Passes, Report};
+use super::report::{Part, Report};
+use super::worker::Passes;
 use crate::error::Result;
 use crate::jobs::Plan;
 use crate::plan::{GoalTexture, Region};

@@ -1,14 +1,14 @@
 //! Compiles shaders off the frame's thread, and keeps them by their text.
 
 use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
-use bevy::tasks::futures::now_or_never;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{AddressSpace, StorageAccess};
 
+use super::errors::{failure, watched};
+use super::source::Source;
 use crate::error::{FlameError, Result};
 
 /// Shaders that are kept although nothing uses them, for edits that go back and forth.
@@ -55,7 +55,7 @@ impl Kernels {
 type Compiling = Arc<OnceLock<Result<Kernels>>>;
 
 #[derive(Default)]
-pub struct ShaderCache(HashMap<String, Compiling>);
+pub struct ShaderCache(HashMap<Source, Compiling>);
 
 /// Shaders that may still be compiling.
 pub struct PendingShaders(Vec<Compiling>);
@@ -63,14 +63,18 @@ pub struct PendingShaders(Vec<Compiling>);
 impl ShaderCache {
     /// Starts to compile those of `sources` that are new. Of two kernels with one name, the first
     /// is used.
-    pub fn request(&mut self, device: &wgpu::Device, sources: Vec<String>) -> PendingShaders {
+    pub fn request(&mut self, device: &wgpu::Device, sources: Vec<Source>) -> PendingShaders {
         if self.0.values().filter(|shader| Arc::strong_count(shader) == 1).count() > SPARE_SHADERS {
             self.0.retain(|_, shader| Arc::strong_count(shader) > 1);
         }
-        let start = |source: &String| {
+        let start = |source: &Source| {
             let slot = Compiling::default();
             let (device, source, filled) = (device.clone(), source.clone(), slot.clone());
-            let task = async move { drop(filled.set(guarded(&device, || compile(&device, &source)))) };
+            let task = async move {
+                let (kernels, objection) = watched(&device, || compile(&device, &source.text));
+                let named = |error| FlameError::Backend(format!("in {}: {error}", source.files));
+                _ = filled.set(objection.await.and(kernels).map_err(named));
+            };
             AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(task).detach();
             slot
         };
@@ -93,37 +97,6 @@ impl PendingShaders {
         }
         Ok(Some(all))
     }
-}
-
-/// Runs `work`, and returns any error of the device's. Left uncaught, one would end the host's app.
-pub fn guarded<T>(device: &wgpu::Device, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
-    let result = caught(work);
-    let errors: Vec<wgpu::Error> =
-        scopes.into_iter().rev().filter_map(|scope| now_or_never(scope.pop())?).collect();
-    errors.first().map_or(result, |error| Err(failure(error)))
-}
-
-/// wgpu does not say whether a device is lost, but a lost one makes no buffers.
-pub fn check_alive(device: &wgpu::Device) -> Result<()> {
-    let usage = wgpu::BufferUsages::MAP_WRITE;
-    guarded(device, || {
-        device
-            .create_buffer(&wgpu::BufferDescriptor { label: None, size: 4, usage, mapped_at_creation: true })
-            .unmap();
-        Ok(())
-    })
-}
-
-/// wgpu panics when a buffer of a lost device is mapped, and one can be lost just after a check.
-pub fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(failure("its memory is out of reach")))
-}
-
-pub fn failure(cause: impl std::fmt::Display) -> FlameError {
-    let words: Vec<String> = cause.to_string().split_whitespace().map(Into::into).collect();
-    FlameError::Backend(format!("the GPU cannot do this: {}", words.join(" ")))
 }
 
 fn compile(device: &wgpu::Device, source: &str) -> Result<Kernels> {

@@ -12,8 +12,9 @@ use fractal_flames_engine::gpu::setup::{GROUP, PARTIALS};
 use fractal_flames_engine::layers::GpuPasses;
 use fractal_flames_engine::layers::flame::SideBySide;
 
-use super::kernel::failure;
-use super::worker::{Part, Passes, Report};
+use super::errors::failure;
+use super::report::{Part, Report};
+use super::worker::Passes;
 use crate::error::Result;
 use crate::jobs::{LearnJob, Learned, Plan, Step};
 use crate::plan::{Goal, Grid, ParameterRule};

@@ -4,19 +4,25 @@
 //! one result on one device. Nothing needs more than WebGPU's default limits.
 
 mod draw;
+mod errors;
 mod field;
 mod goal;
+mod handle;
 mod kernel;
 mod learn;
+pub mod mipmaps;
 mod mirror;
 mod recorder;
-mod source;
+mod report;
+pub mod source;
 mod timer;
 mod worker;
 
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 
 use bevy::core_pipeline::schedule::camera_driver;
+use bevy::platform::cell::SyncCell;
 use bevy::prelude::*;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::renderer::{
@@ -27,8 +33,12 @@ use bevy::render::{RenderApp, RenderStartup};
 use fractal_flames_engine::gpu::setup::SUM_BYTES;
 
 use self::kernel::ShaderCache;
+#[cfg(all(test, feature = "app"))]
+pub use self::report::Report;
+use self::source::Library;
 use self::timer::Timer;
-use self::worker::{Frame, GpuWorker, Passes, Recorded, WorkerHandle};
+pub use self::worker::Passes;
+use self::worker::{Frame, GpuWorker, Recorded};
 use crate::error::{FlameError, Result};
 use crate::jobs::{DrawJob, Drawn, Executor, LearnJob, Learned, Speedometer, Worker};
 use crate::plan::field::FieldJob;
@@ -49,11 +59,12 @@ const LEEWAY: f64 = 1.25;
 /// A drawing's chains grow longer only once there are enough to fill a large GPU.
 const ENOUGH_CHAINS: u64 = 1 << 16;
 
-/// Every worker that is alive. Both worlds hold it.
-#[derive(Resource, Clone, Default)]
-struct Workers(Arc<Mutex<Vec<WeakWorker>>>);
-
-type WeakWorker = Weak<Mutex<dyn Recorded>>;
+/// The render graph's end of each worker.
+#[derive(Resource)]
+struct Workers {
+    new: SyncCell<Receiver<Box<dyn Recorded>>>,
+    alive: SyncCell<Vec<Box<dyn Recorded>>>,
+}
 
 /// What belongs to the device of the moment.
 #[derive(Resource)]
@@ -62,23 +73,24 @@ struct OnDevice {
     timer: Option<Timer>,
 }
 
-/// How much work goes into a frame. Both worlds hold it.
+/// What both worlds read and write. Each holds the lock only to copy a few numbers.
 #[derive(Resource, Clone, Default)]
-struct Pace(Arc<Mutex<PaceState>>);
+struct Shared(Arc<Mutex<SharedState>>);
 
 #[derive(Default)]
-struct PaceState {
+struct SharedState {
     /// Each learner's and each picture's share of the budget.
     share: u64,
     speedometer: Speedometer,
     /// Whether the driver runs shaders on the CPU.
     is_software: bool,
+    library: Arc<Library>,
 }
 
 #[derive(Clone)]
 pub(crate) struct GpuExecutor {
-    workers: Workers,
-    pace: Pace,
+    workers: Sender<Box<dyn Recorded>>,
+    shared: Shared,
     buffer_bytes: usize,
 }
 
@@ -87,6 +99,11 @@ fn buffer_bytes(device: &RenderDevice) -> Option<usize> {
     let limits = device.limits();
     let bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(BUFFER_BYTES);
     (limits.max_storage_buffers_per_shader_stage >= 8).then_some(bytes as usize)
+}
+
+#[cfg(all(test, feature = "app"))]
+pub fn field_shaders() -> Result<Vec<fractal_flames_engine::gpu::Shader>> {
+    field::Field::shared()
 }
 
 fn is_software(device: &RenderDevice) -> bool {
@@ -105,29 +122,33 @@ impl GpuExecutor {
             .and_then(buffer_bytes)
             .filter(|_| world.get_resource().is_some_and(computes));
         let (Some(buffer_bytes), Some(render_app)) = (bytes, app.get_sub_app_mut(RenderApp)) else {
-            return Err(FlameError::Backend(
-                "the GPU back end needs Bevy's renderer, on a device with compute shaders; use the CPU back end".into(),
+            return Err(FlameError::Backend( "the GPU back end needs Bevy's renderer, on a device with compute shaders; use the CPU back end".into(),
             ));
         };
-        let (workers, pace) = (Workers::default(), Pace::default());
-        lock(&pace.0).is_software = is_software;
+        let ((workers, new), shared) = (channel(), Shared::default());
+        lock(&shared.0).is_software = is_software;
         render_app
-            .insert_resource(workers.clone())
-            .insert_resource(pace.clone())
+            .insert_resource(Workers { new: SyncCell::new(new), alive: SyncCell::new(Vec::new()) })
+            .insert_resource(shared.clone())
             .add_systems(RenderStartup, start_on_device)
             .add_systems(RenderGraph, run_passes.in_set(RenderGraphSystems::Render).before(camera_driver));
-        Ok(Self { workers, pace, buffer_bytes })
+        Ok(Self { workers, shared, buffer_bytes })
     }
 
     /// Sets the work, in samples, that each worker may put in a frame.
     pub fn set_share(&self, share: u64) {
-        lock(&self.pace.0).share = share;
+        lock(&self.shared.0).share = share;
     }
 
     /// Gives a software driver the shaders of a real GPU.
     #[cfg(all(test, feature = "app"))]
     pub fn pretend_to_be_hardware(&self) {
-        lock(&self.pace.0).is_software = false;
+        lock(&self.shared.0).is_software = false;
+    }
+
+    /// Uses this text in place of a file in `shaders/`, for the workers that start from now on.
+    pub fn replace_shader(&self, name: &str, text: String) -> Result<()> {
+        Arc::make_mut(&mut lock(&self.shared.0).library).replace(name, text)
     }
 
     /// Takes on the limits of a new device. Returns whether the passes can run on it.
@@ -140,10 +161,10 @@ impl GpuExecutor {
         self.worker::<goal::Fetcher>()
     }
 
-    fn worker<P: Passes>(&self) -> Box<dyn Worker<P::Job, P::Outcome>> {
-        let worker = Arc::new(Mutex::new(GpuWorker::<P>::default()));
-        lock(&self.workers.0).push(Arc::downgrade(&worker) as _);
-        Box::new(WorkerHandle(worker))
+    pub fn worker<P: Passes>(&self) -> Box<dyn Worker<P::Job, P::Outcome>> {
+        let (handle, mailbox) = handle::connect();
+        _ = self.workers.send(Box::new(GpuWorker::<P>::new(mailbox)));
+        Box::new(handle)
     }
 }
 
@@ -167,12 +188,12 @@ impl Executor for GpuExecutor {
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains {
         // A few cores are filled by far fewer, and longer chains spend less on their warm-up.
         let (wanted, longest) =
-            if lock(&self.pace.0).is_software { (1 << 10, 2048) } else { (ENOUGH_CHAINS, 256) };
+            if lock(&self.shared.0).is_software { (1 << 10, 2048) } else { (ENOUGH_CHAINS, 256) };
         Chains::for_drawing(seed, samples, wanted, 64..=longest)
     }
 
     fn speed(&self) -> Option<f64> {
-        lock(&self.pace.0).speedometer.speed()
+        lock(&self.shared.0).speedometer.speed()
     }
 }
 
@@ -180,43 +201,51 @@ fn start_on_device(
     mut commands: Commands,
     device: Res<RenderDevice>,
     queue: Res<RenderQueue>,
-    pace: Res<Pace>,
+    shared: Res<Shared>,
 ) {
-    let mut pace = lock(&pace.0);
-    (pace.speedometer, pace.is_software) = (Speedometer::default(), is_software(&device));
     let timer = Timer::new(device.wgpu_device(), queue.get_timestamp_period());
     commands.insert_resource(OnDevice { shaders: ShaderCache::default(), timer });
+    let (is_software, mut shared) = (is_software(&device), lock(&shared.0));
+    (shared.speedometer, shared.is_software) = (Speedometer::default(), is_software);
 }
 
 /// The node of the render graph. It runs before the cameras, which so see this frame's pictures.
 fn run_passes(
     mut context: RenderContext,
-    workers: Res<Workers>,
-    pace: Res<Pace>,
+    mut workers: ResMut<Workers>,
+    shared: Res<Shared>,
     mut own: ResMut<OnDevice>,
-    device: Res<RenderDevice>,
+    (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
     images: Option<Res<RenderAssets<GpuImage>>>,
 ) {
     let (device, OnDevice { shaders, timer }) = (device.wgpu_device(), &mut *own);
-    lock(&workers.0).retain(|worker| worker.strong_count() > 0);
-    let alive: Vec<_> = lock(&workers.0).iter().filter_map(Weak::upgrade).collect();
-    if alive.is_empty() || kernel::check_alive(device).is_err() {
+    let Workers { new, alive } = &mut *workers;
+    let alive = alive.get();
+    alive.extend(new.get().try_iter());
+    if alive.is_empty() || errors::check_alive(device).is_err() {
         return;
     }
-    let (share, most, is_software) = {
-        let mut pace = lock(&pace.0);
-        timer.iter_mut().for_each(|timer| timer.report(device, &mut pace.speedometer));
-        let most = pace.speedometer.speed().map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
-        (LEEWAY * pace.share as f64, most, pace.is_software)
+    alive.retain_mut(|worker| worker.receive());
+    if let Some(timer) = timer {
+        timer.report(device, |cost, time| lock(&shared.0).speedometer.record(cost, time));
+    }
+    let (share, speed, is_software, library) = {
+        let shared = lock(&shared.0);
+        (shared.share, shared.speedometer.speed(), shared.is_software, shared.library.clone())
     };
-    let busy = alive.iter().filter(|worker| lock(worker).has_jobs()).count().max(1);
-    let allowance = share.min(most / busy as f64).max(SMALLEST_SUBMISSION);
-    let mut frame =
-        Frame { device, shaders, images: images.as_deref(), timer: timer.as_mut(), allowance, is_software };
+    let most = speed.map_or(LARGEST_SUBMISSION, |speed| speed * LONGEST_SUBMISSION);
+    let busy = alive.iter().filter(|worker| worker.has_jobs()).count().max(1);
+    let mut frame = Frame {
+        device,
+        queue: &queue,
+        library: &library,
+        shaders,
+        images: images.as_deref(),
+        timer: timer.as_mut(),
+        allowance: (LEEWAY * share as f64).min(most / busy as f64).max(SMALLEST_SUBMISSION),
+        is_software,
+    };
     for worker in alive {
-        lock(&worker)
-            .record(&mut frame)
-            .into_iter()
-            .for_each(|commands| context.add_command_buffer(commands));
+        worker.record(&mut frame).into_iter().for_each(|commands| context.add_command_buffer(commands));
     }
 }

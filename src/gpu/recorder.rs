@@ -8,7 +8,8 @@ use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{Buffer, BufferUsages};
 
-use super::kernel::{Kernel, Kernels, failure};
+use super::errors::failure;
+use super::kernel::{Kernel, Kernels};
 use super::mirror::Mirror;
 use crate::error::Result;
 
@@ -133,7 +134,7 @@ pub struct Dispatches {
 }
 
 /// Writes through the encoder: of several writes through the queue, only the last would count.
-fn write(
+pub fn write(
     device: &wgpu::Device,
     encoder: &mut wgpu::CommandEncoder,
     buffer: &Buffer,

@@ -1,21 +1,52 @@
 //! Joins the files in `shaders/` and what the engine generates into whole shaders.
 
+use std::collections::HashMap;
+
 use fractal_flames_engine::gpu::{Shader, setup};
 
-use super::kernel::failure;
-use crate::error::Result;
+use crate::error::{FlameError, Result};
 
 /// The name and the text of each file in `shaders/`.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-pub fn text(shader: &Shader, is_software: bool) -> Result<String> {
-    let mut text = setup::declarations();
-    for name in ["common"].iter().chain(&shader.files) {
-        let file = FILES.iter().find(|file| file.0 == *name);
-        text += file.ok_or_else(|| failure(format_args!("there is no shader `{name}`; this is a bug")))?.1;
+/// A whole shader.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Source {
+    /// The names of its files, for an error.
+    pub files: String,
+    pub text: String,
+}
+
+/// The files of `shaders/`, some of which `flames doctor` may have replaced.
+#[derive(Clone, Default)]
+pub struct Library {
+    replaced: HashMap<String, String>,
+}
+
+impl Library {
+    pub fn file(&self, name: &str) -> Result<&str> {
+        let built_in = || FILES.iter().find(|file| file.0 == name).map(|file| file.1);
+        let text = self.replaced.get(name).map(String::as_str).or_else(built_in);
+        text.ok_or_else(|| FlameError::Invalid(format!("there is no built-in shader `{name}.wgsl`")))
     }
-    let readers = super::mirror::readers(&text, is_software);
-    Ok(text + &shader.generated + &readers)
+
+    pub fn replace(&mut self, name: &str, text: String) -> Result<()> {
+        self.file(name)?;
+        self.replaced.insert(name.into(), text);
+        Ok(())
+    }
+
+    pub fn join(&self, shader: &Shader, is_software: bool) -> Result<Source> {
+        let mut text = setup::declarations();
+        for name in ["common"].iter().chain(&shader.files) {
+            text += self.file(name)?;
+        }
+        let readers = super::mirror::readers(&text, is_software);
+        Ok(Source {
+            files: shader.files.join(".wgsl, ") + ".wgsl",
+            text: text + &shader.generated + &readers,
+        })
+    }
 }
 
 #[cfg(test)]
@@ -29,7 +60,7 @@ mod tests {
 
     #[test]
     fn rust_and_wgsl_lay_out_buffers_alike() {
-        let source = text(&warp::gpu::shader(), false).unwrap();
+        let source = Library::default().join(&warp::gpu::shader(), false).unwrap().text;
         let module = naga::front::wgsl::parse_str(&source).unwrap();
         let layout_of = |name: &str| {
             let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();

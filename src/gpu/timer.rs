@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use wgpu::BufferUsages;
 
-use super::kernel::guarded;
-use crate::jobs::Speedometer;
+use super::errors::guarded;
 
 /// Passes that can wait for their times at once. Others go untimed.
 const SLOTS: u32 = 32;
@@ -85,8 +84,8 @@ impl Timer {
         self.pending.push_back(Pending { cost, times, is_mapped });
     }
 
-    /// Tells a speedometer of the passes that have ended.
-    pub fn report(&mut self, device: &wgpu::Device, speedometer: &mut Speedometer) {
+    /// Tells `record` the cost and the time of each pass that has ended.
+    pub fn report(&mut self, device: &wgpu::Device, mut record: impl FnMut(u64, Duration)) {
         // A pass that failed is never submitted, and so its signal is dropped.
         let has_ended =
             |pass: &mut Pending| pass.is_mapped.get().is_some() || Arc::strong_count(&pass.is_mapped) == 1;
@@ -99,7 +98,7 @@ impl Timer {
                 && end > start
             {
                 let nanoseconds = (end - start) as f64 * f64::from(self.period);
-                speedometer.record(pass.cost as u64, Duration::from_nanos(nanoseconds as u64));
+                record(pass.cost as u64, Duration::from_nanos(nanoseconds as u64));
             }
         }
     }

@@ -23,6 +23,10 @@ impl Artworks<'_, '_> {
         self.compositions.get(entity).ok().map(|(composition, _)| composition.size)
     }
 
+    pub(super) fn background(&self, entity: Entity) -> Srgba {
+        self.compositions.get(entity).map_or(Srgba::BLACK, |(composition, _)| composition.background)
+    }
+
     fn layers(&self, entity: Entity) -> impl Iterator<Item = Ref<'_, Flame>> {
         let children = self.compositions.get(entity).ok().and_then(|(_, children)| children);
         self.flames.iter_many(children.map_or(&[][..], |children| children.into_inner()))

@@ -12,10 +12,12 @@ use bevy::prelude::*;
 
 use super::merge::merge;
 use super::{
-    ArtworkWriter, Blend, FlameSystems, Keyframes, Learn, Picture, Preparation, Reporter, ShapeRoot,
+    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, Picture, Preparation, Reporter,
+    ShapeRoot,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
+use crate::learn::LearnProgress;
 use crate::model::{Artwork, Flame, Shape, limits};
 use crate::plan::lock;
 use crate::variation::Variations;
@@ -174,6 +176,7 @@ impl Spawned {
 fn spawn_loaded(
     mut commands: Commands,
     mut roots: Query<(Entity, &CompositionRoot, &mut Spawned, Has<Learn>)>,
+    not_yet_learned: Query<&LearnProgress, Without<HasLearned>>,
     mut writer: ArtworkWriter,
     (assets, server): (Res<Assets<Artwork>>, Res<AssetServer>),
     (variations, loader): (Res<Variations>, Res<FlameLoader>),
@@ -197,6 +200,10 @@ fn spawn_loaded(
                     merge(&mut learned, Some(old), new);
                     writer.write(entity, &learned);
                 }
+                // A learner that was restored has flames that it learned from this file.
+                None if learns
+                    && asset.is_none()
+                    && not_yet_learned.get(entity).is_ok_and(|old| old.steps > 0) => {}
                 None => writer.write(entity, new),
             }
             (*asset, *is_outdated) = (Some((handle.id(), new.clone())), false);

@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use bevy::asset::RenderAssetUsages;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 
+use super::storage::Storage;
 use super::{ActiveBackend, Allowance, Backend, Picture, PictureMode, Reporter, Share, View};
 use crate::draw::{self, Delivery, DrawMethod, Drawing, FirstLook, Subject};
 use crate::error::Result;
-use crate::in_bevy::to_image;
 use crate::jobs::{DrawJob, Drawn, Plan, ShownTexture, Worker};
 use crate::model::{Artwork, limits};
-use crate::plan::Region;
+use crate::plan::{PictureDepth, Region};
 use crate::variation::Variations;
 
 /// The fields of a [`Picture`] that decide its pixels. The quality is kept as bits, for NaN's sake.
@@ -23,11 +22,13 @@ pub(super) struct Settings {
     method: DrawMethod,
     seed: u64,
     moving_quality: u32,
+    storage: Storage,
 }
 
 impl Settings {
-    pub fn of(picture: &Picture) -> Self {
+    pub fn of(picture: &Picture, storage: Storage) -> Self {
         Self {
+            storage,
             mode: picture.mode,
             method: picture.method,
             seed: picture.seed,
@@ -46,6 +47,10 @@ pub(super) struct Request {
 
 #[derive(Component, Default)]
 pub(super) struct Canvas {
+    /// The picture's own image. A scene that is loaded, or an inspector, may write another into the [`Picture`].
+    image: Option<Handle<Image>>,
+    /// The depth of the latest drawing.
+    depth: Option<PictureDepth>,
     /// Whether anything was written since the request was made.
     pub is_touched: bool,
     /// The size of the latest drawing, or of one that failed.
@@ -64,7 +69,7 @@ pub(super) struct Canvas {
 
 #[derive(SystemParam)]
 pub(super) struct DrawResources<'w> {
-    images: ResMut<'w, Assets<Image>>,
+    pub images: ResMut<'w, Assets<Image>>,
     pub variations: Res<'w, Variations>,
     pub backend: Res<'w, ActiveBackend>,
     device: Option<Res<'w, RenderDevice>>,
@@ -72,6 +77,23 @@ pub(super) struct DrawResources<'w> {
 }
 
 impl Canvas {
+    /// Whether the picture has the image that was made for it.
+    pub fn owns(&self, picture: &Picture) -> bool {
+        self.image.as_ref() == Some(&picture.image)
+    }
+
+    /// Starts afresh, and gives the picture its own image: a new one the first time.
+    pub fn adopt(&mut self, picture: &mut Picture, images: &mut Assets<Image>) {
+        self.clear();
+        picture.image = self.image.get_or_insert_with(|| images.add(Image::transparent())).clone();
+        (picture.progress, picture.is_hidden) = (0.0, false);
+    }
+
+    /// Forgets all but its image.
+    pub fn clear(&mut self) {
+        *self = Self { image: self.image.take(), ..default() };
+    }
+
     pub fn request(&self) -> Option<&Request> {
         self.request.as_ref()
     }
@@ -146,7 +168,8 @@ impl Canvas {
         if is_due {
             picture.progress = 0.0;
             let size = self.request.as_ref().map(Request::size);
-            let is_alike = size == self.size && picture.mode == PictureMode::Live;
+            let depth = self.request.as_ref().map(|request| request.settings.storage.depth);
+            let is_alike = (size, depth) == (self.size, self.depth) && picture.mode == PictureMode::Live;
             if !self.drawing.as_ref().is_none_or(|drawing| drawing.may_hand_over(is_alike)) {
                 return Ok(());
             }
@@ -168,6 +191,8 @@ impl Canvas {
         let (earlier, is_a_change) = (self.drawing.take(), self.plan.is_some());
         (self.is_stale, self.export, self.size) = (false, None, self.request.as_ref().map(Request::size));
         let Some(request) = &self.request else { return Ok(()) };
+        let storage = request.settings.storage;
+        self.depth = Some(storage.depth);
         let subject = request.subject(&resources.variations, self.plan.as_ref())?;
         self.plan = Some(subject.plan.clone());
         let (size, is_live) = (subject.camera.size, picture.mode == PictureMode::Live);
@@ -179,23 +204,20 @@ impl Canvas {
                 most.into(),
             )?;
         }
-        let texture = (is_live && resources.backend.kind() == Backend::Gpu)
-            .then(|| ShownTexture { id: picture.image.id(), size });
+        let texture = (is_live && resources.backend.kind() == Backend::Gpu).then(|| ShownTexture {
+            id: picture.image.id(),
+            size,
+            depth: storage.depth,
+        });
         let first_look =
             is_live.then_some(FirstLook { quality: picture.moving_quality, allowance: resources.share.0 });
         let delivery = Delivery { first_look, is_a_change, texture, seed: picture.seed };
         self.drawing = Some(Drawing::new(subject, resources.backend.executor()?, delivery, earlier)?);
-        let blank = || to_image(image::RgbaImage::new(size.x, size.y));
-        let is_ready = |image: &Image| {
-            image.size() == size
-                && image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
-                && image.data.is_none() == texture.is_some()
-        };
+        let (images, is_on_gpu) = (&mut resources.images, texture.is_some());
         if !is_live {
-            self.export = Some(Image { asset_usage: RenderAssetUsages::MAIN_WORLD, ..blank() });
-        } else if !resources.images.get(&picture.image).is_some_and(is_ready) {
-            let image = if texture.is_some() { Image { data: None, ..blank() } } else { blank() };
-            let _ = resources.images.insert(&picture.image, image);
+            self.export = Some(storage.blank(size, false));
+        } else if !images.get(&picture.image).is_some_and(|image| storage.fits(image, size, is_on_gpu)) {
+            let _ = images.insert(&picture.image, storage.blank(size, is_on_gpu));
             // A material may be prepared before its texture within one frame.
             picture.new_frames = 2;
         }
@@ -213,6 +235,7 @@ impl Request {
         let mut subject =
             Subject::new(self.artwork.clone(), self.moments.iter().cloned(), variations, earlier)?;
         subject.method = self.settings.method;
+        subject.encoding = self.settings.storage.encoding(self.artwork.composition.background)?;
         if let Some(view) = &self.view {
             subject.camera = view.camera(self.artwork.composition.size)?;
         }
@@ -221,10 +244,11 @@ impl Request {
 }
 
 fn paste(image: &mut Image, region: Region, pixels: Vec<u8>) {
-    let size = image.size();
+    let width = image.width();
     match &mut image.data {
-        data if region.size == size => *data = Some(pixels),
-        Some(data) => draw::paste(data, size.x, region, &pixels),
+        // Unless it is a tile, or mipmaps come after it.
+        Some(data) if data.len() == pixels.len() => *data = pixels,
+        Some(data) => draw::paste(data, width, region, &pixels),
         None => {}
     }
 }

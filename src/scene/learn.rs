@@ -62,10 +62,10 @@ pub struct Learn {
     pub mobility: f32,
     /// Decides the starting point and every random draw.
     pub seed: u64,
-    #[reflect(ignore)]
+    #[reflect(ignore, clone)]
     checkpoint: Option<Checkpoint>,
     /// What `seconds` was before [`finish`](Self::finish) set it to 0.
-    #[reflect(ignore)]
+    #[reflect(ignore, clone)]
     seconds_before_finish: Option<Option<f32>>,
 }
 

@@ -5,23 +5,28 @@ use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
 use super::feed::{Feed, Images};
+use super::restored::start_progress;
 use super::{
-    ActiveBackend, Allowance, ArtworkWriter, FlameSystems, Learn, LearnFinished, Reporter, Share, Spawned,
+    ActiveBackend, Allowance, ArtworkWriter, FlameSystems, HasLearned, Learn, LearnFinished, Reporter,
+    SelfCheck, Share, Spawned,
 };
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::format::lock_warnings;
 use crate::learn::{Context, LearnProgress, Session};
 use crate::model::{Artwork, with_long_side};
 use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_systems(PostUpdate, (follow_images, learn).chain().in_set(FlameSystems::Learn))
-        .add_observer(|insert: On<Insert, Learn>, mut commands: Commands| {
-            commands.entity(insert.entity).try_insert((Learning::default(), LearnProgress::default()));
-        })
-        .add_observer(|remove: On<Remove, Learn>, mut commands: Commands| {
-            commands.entity(remove.entity).try_remove::<Learning>();
-        });
+    app.add_systems(
+        PostUpdate,
+        (follow_images, learn.run_if(not(resource_exists::<SelfCheck>))).chain().in_set(FlameSystems::Learn),
+    )
+    .add_observer(|insert: On<Insert, Learn>, mut commands: Commands| {
+        commands.entity(insert.entity).try_insert(Learning::default()).queue_silenced(start_progress(None));
+    })
+    .add_observer(|remove: On<Remove, Learn>, mut commands: Commands| {
+        commands.entity(remove.entity).try_remove::<Learning>();
+    });
 }
 
 /// The state of a [`Learn`] that has not ended.
@@ -85,7 +90,15 @@ pub(super) fn learn(
         let Some(artwork) = writer.read(entity).filter(|_| file.is_none_or(Spawned::is_filled)) else {
             continue;
         };
-        let outcome = learning.advance(artwork, &learn, &sources);
+        if learning.session.is_none() {
+            writer.commands().entity(entity).try_insert_if_new(HasLearned);
+            // It was restored after its end.
+            if progress.finished {
+                writer.commands().entity(entity).try_remove::<Learning>();
+                continue;
+            }
+        }
+        let outcome = learning.advance(artwork, &learn, &progress, &sources);
         let (true, Some(session)) =
             (learning.reporter.check(outcome, entity, &mut commands), &learning.session)
         else {
@@ -102,10 +115,24 @@ pub(super) fn learn(
 }
 
 impl Learning {
-    fn advance(&mut self, mut artwork: Artwork, learn: &Ref<Learn>, sources: &Sources) -> Result<()> {
+    fn advance(
+        &mut self,
+        mut artwork: Artwork,
+        learn: &Ref<Learn>,
+        progress: &LearnProgress,
+        sources: &Sources,
+    ) -> Result<()> {
         let now = Instant::now();
         let frame = self.last_frame.replace(now).map(|last| now - last).unwrap_or_default();
-        let settings = learn.settings();
+        let mut settings = learn.settings();
+        if self.session.is_none()
+            && let Some(restored) = progress.checkpoint()
+        {
+            ensure(learn.target != Handle::default(), || {
+                "the target was not saved with the scene, as it has no file; set `Learn::target`".into()
+            })?;
+            settings.checkpoint = Some(restored);
+        }
         let context = Context {
             learn: &settings,
             variations: &sources.variations,

@@ -17,9 +17,12 @@ mod parameter;
 mod picture;
 mod plugin;
 mod recovery;
+mod restored;
+mod self_check;
 mod shape_assets;
 mod shape_learning;
 mod shape_mesh;
+mod storage;
 mod surfaces;
 mod target_images;
 mod variation_files;
@@ -27,6 +30,8 @@ mod view;
 
 pub use artworks::Artworks;
 pub use asset::CompositionRoot;
+#[cfg(all(test, feature = "app"))]
+pub(crate) use backend::PretendHardware;
 pub use backend::{ActiveBackend, Backend};
 pub use budget::FlameBudget;
 pub use failure::FlameFailed;
@@ -47,4 +52,6 @@ use asset::{Spawned, loaded};
 use budget::{Allowance, Share};
 use failure::Reporter;
 use plugin::Preparation;
+use restored::HasLearned;
+use self_check::SelfCheck;
 use shape_assets::SpawnedShape;

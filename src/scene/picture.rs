@@ -4,9 +4,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 use super::canvas::{Canvas, DrawResources, Request, Settings};
-use super::{Artworks, FlameSystems, View};
+use super::storage::Storage;
+use super::{Artworks, FlameSystems, SelfCheck, View};
 use crate::draw::DrawMethod;
 use crate::model::{Artwork, Composition};
+use crate::plan::PictureDepth;
 
 pub(super) fn plugin(app: &mut App) {
     super::plugin::require::<Composition, Picture>(app);
@@ -18,8 +20,8 @@ pub(super) fn plugin(app: &mut App) {
                 if let (Ok((mut picture, mut canvas)), Some(mut images)) =
                     (pictures.get_mut(insert.entity), images)
                 {
-                    picture.image = images.add(Image::transparent());
                     *canvas = Canvas::default();
+                    canvas.adopt(&mut picture, &mut images);
                 }
             },
         )
@@ -67,7 +69,7 @@ pub enum PictureMode {
 /// let image = handle.and_then(|handle| app.world().resource::<Assets<Image>>().get(handle));
 /// assert_eq!(image.map(Image::size), Some(UVec2::new(64, 48)));
 /// ```
-#[derive(Component, Debug, Reflect)]
+#[derive(Component, Clone, Debug, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
 #[require(Canvas)]
@@ -82,6 +84,18 @@ pub struct Picture {
     /// Whether its layers are sampled or warped.
     #[reflect(default)]
     pub method: DrawMethod,
+    /// The numbers that its pixels are stored in. Use [`PictureDepth::Float`] for bloom.
+    pub depth: PictureDepth,
+    /// With floats, a factor on how far dense cores go above 1.
+    pub glow: f32,
+    /// Whether a live picture has mipmaps, without which it shimmers when it is seen from afar.
+    pub mipmaps: bool,
+    /// The space in which its transparent parts will be blended with what is behind them. By default, that of
+    /// the app's cameras for a live picture, and that of files for an export.
+    ///
+    /// Flames are learned in sRGB. For linear light, which is Bevy's default, the stored colours and alphas are
+    /// changed so that the picture looks the same: exactly on black, and nearly on white.
+    pub compositing_space: Option<CompositingSpace>,
     pub(super) image: Handle<Image>,
     pub(super) progress: f32,
     #[reflect(default)]
@@ -107,6 +121,10 @@ impl Picture {
             seed: 0,
             moving_quality: 32.0,
             method: DrawMethod::Auto,
+            depth: PictureDepth::Eight,
+            glow: 1.0,
+            mipmaps: false,
+            compositing_space: None,
             image,
             progress: 0.0,
             updates: 0,
@@ -122,7 +140,31 @@ impl Picture {
         Self { method, ..self }
     }
 
-    /// The image: sRGB with straight alpha. The handle stays the same for the component's life.
+    /// Sets the [`depth`](Self::depth).
+    #[must_use]
+    pub fn with_depth(self, depth: PictureDepth) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// Stores it in floats, with this [`glow`](Self::glow). 1 is a good start.
+    #[must_use]
+    pub fn with_glow(self, glow: f32) -> Self {
+        Self { depth: PictureDepth::Float, glow, ..self }
+    }
+
+    /// Gives it [`mipmaps`](Self::mipmaps).
+    #[must_use]
+    pub fn with_mipmaps(self) -> Self {
+        Self { mipmaps: true, ..self }
+    }
+
+    /// Sets the [`compositing_space`](Self::compositing_space).
+    #[must_use]
+    pub fn with_compositing_space(self, space: CompositingSpace) -> Self {
+        Self { compositing_space: Some(space), ..self }
+    }
+
+    /// The image, with straight alpha. The handle stays the same for the component's life.
     pub fn image(&self) -> &Handle<Image> {
         &self.image
     }
@@ -182,21 +224,34 @@ pub(super) fn draw(
     mut pictures: Query<Drawn>,
     shutters: Query<Ref<Shutter>>,
     artworks: Artworks,
+    cameras: Query<Option<&CompositingSpace>, With<Camera>>,
+    self_check: Option<Res<SelfCheck>>,
     mut resources: DrawResources,
 ) {
+    let cameras_are_linear =
+        cameras.iter().any(|space| space.is_none_or(|&space| space == CompositingSpace::Linear));
     for (entity, mut picture, mut canvas, view) in &mut pictures {
+        if !canvas.owns(&picture) {
+            canvas.adopt(&mut picture, &mut resources.images);
+        }
         if picture.is_busy || picture.new_frames > 0 {
             (picture.is_busy, picture.new_frames) = (false, picture.new_frames.saturating_sub(1));
         }
         if picture.mode == PictureMode::Off {
             if canvas.request().is_some() {
-                *canvas = Canvas::default();
+                canvas.clear();
             }
             continue;
         }
         let source = view.as_ref().and_then(|view| view.source).unwrap_or(entity);
         let shutter = shutters.get(source).ok();
-        let settings = Settings::of(&picture);
+        // A live picture is drawn again if the GPU fails its check. An export would be finished by then.
+        if picture.mode == PictureMode::Export && self_check.is_some() {
+            canvas.is_touched = true;
+            continue;
+        }
+        let storage = Storage::of(&picture, cameras_are_linear).over(artworks.background(source));
+        let settings = Settings::of(&picture, storage);
         canvas.is_touched |= canvas.request().is_none_or(|request| {
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()

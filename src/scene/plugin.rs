@@ -4,12 +4,16 @@ use bevy::app::AnimationSystems;
 use bevy::asset::AssetEventSystems;
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::renderer::RenderDevice;
 
 use super::{
     ActiveBackend, Backend, CompositionRoot, FlameBudget, Picture, ShapeMesh, ShapeRoot, Shows,
     VariationFolder, View,
 };
-use super::{Learn, LearnShape, learning, morphing, shape_learning};
+use super::{
+    Blend, Keyframes, Learn, LearnShape, ShownOn, learning, morphing, self_check, shape_learning, storage,
+};
 use super::{asset, budget, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
 use crate::learn::LearnProgress;
 use crate::model::{Composition, Flame, Shape};
@@ -18,7 +22,8 @@ use crate::variation::Variations;
 /// The plugin that draws every [`Composition`](crate::Composition) and runs every
 /// [`Learn`](crate::Learn).
 ///
-/// It needs Bevy's `AssetPlugin`, and works with or without a window or a renderer.
+/// It needs Bevy's `AssetPlugin`, and works with or without a window or a renderer. It may be added
+/// before or after Bevy's own plugins.
 ///
 /// If the graphics device is lost, work continues on the CPU, and the plugin asks Bevy for a new device.
 /// To handle the loss yourself, insert a `RenderErrorHandler` after you add the plugin.
@@ -83,13 +88,15 @@ impl Plugin for FractalFlamesPlugin {
             shape_mesh::plugin,
             guard::plugin,
             recovery::plugin,
+            self_check::plugin,
             learning::plugin,
             shape_learning::plugin,
             morphing::plugin,
         ));
         // For the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
-            .register_type::<(Learn, LearnProgress, FlameBudget, Shape, ShapeMesh, ShapeRoot, LearnShape)>();
+            .register_type::<(Learn, LearnProgress, FlameBudget, Shape, ShapeMesh, ShapeRoot, LearnShape)>()
+            .register_type::<(ShownOn, Keyframes, Blend)>();
     }
 
     // Here, so that the plugin may be added before or after Bevy's own.
@@ -105,12 +112,25 @@ impl Plugin for FractalFlamesPlugin {
         variation_files::register(app);
         surfaces::register(app);
         recovery::register(app);
-        let backend = ActiveBackend::start(app, self.backend, self.threads);
-        app.insert_resource(backend);
+        storage::register(app);
+        if !fractal_flames_engine::IS_OPTIMISED {
+            warn!(
+                "flames are very slow without optimisation; add `[profile.dev.package.fractal_flames_engine]` with `opt-level = 3` to Cargo.toml"
+            );
+        }
+        // A renderer that was added after us has no device until its own `finish`.
+        if app.world().contains_resource::<RenderDevice>() || app.get_sub_app(RenderApp).is_none() {
+            ActiveBackend::start(app, self.backend, self.threads);
+        }
     }
 
     fn cleanup(&self, app: &mut App) {
         use Preparation::{Budget, Device, Guard, Load, Morph};
+        // It cannot always be here: pipelined rendering takes the render world away in its `cleanup`.
+        if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<ActiveBackend>()
+        {
+            ActiveBackend::start(app, self.backend, self.threads);
+        }
         let sets = (FlameSystems::Prepare, FlameSystems::Learn, FlameSystems::Draw).chain();
         let sets =
             sets.after(AnimationSystems).before(AssetEventSystems).before(VisibilitySystems::CalculateBounds);

@@ -21,7 +21,7 @@ type Handler = for<'a> fn(&'a RenderError, &'a mut World, &'a mut World) -> Rend
 
 /// Bevy tells one handler of a loss, so ours stands in front of the app's.
 #[derive(Resource)]
-struct Recovery {
+pub(super) struct Recovery {
     ours: Handler,
     theirs: Handler,
     /// How to make a device. None if the app made its own, or has chosen what to do about a loss.
@@ -95,7 +95,8 @@ fn handle(error: &RenderError, world: &mut World, render_world: &mut World) -> R
 
 /// Bevy panics if it is told to recover while there is none.
 fn has_device(settings: &WgpuSettings) -> bool {
-    let Some(backends) = settings.backends else { return false };
+    // A browser answers only between frames, and nothing can wait for that.
+    let Some(backends) = settings.backends.filter(|_| !cfg!(target_family = "wasm")) else { return false };
     let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..descriptor });
     let options = wgpu::RequestAdapterOptions { power_preference: settings.power_preference, ..default() };
@@ -104,7 +105,7 @@ fn has_device(settings: &WgpuSettings) -> bool {
     bevy::tasks::block_on(device).is_some()
 }
 
-fn watch(
+pub(super) fn watch(
     mut recovery: ResMut<Recovery>,
     mut backend: ResMut<ActiveBackend>,
     handler: Option<ResMut<RenderErrorHandler>>,

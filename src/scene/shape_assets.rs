@@ -8,9 +8,10 @@ use bevy::asset::{AssetLoader, LoadContext};
 use bevy::prelude::*;
 
 use super::asset::read_within;
-use super::{FlameSystems, Preparation, Reporter, loaded};
+use super::{FlameSystems, HasLearned, LearnShape, Preparation, Reporter, loaded};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
+use crate::learn::LearnProgress;
 use crate::model::{Shape, limits};
 use crate::solid::Triangles;
 
@@ -49,6 +50,7 @@ impl SpawnedShape {
 fn spawn_loaded(
     mut commands: Commands,
     mut roots: Query<(Entity, &ShapeRoot, &mut SpawnedShape)>,
+    not_yet_learned: Query<&LearnProgress, (With<LearnShape>, Without<HasLearned>)>,
     (assets, server): (Res<Assets<Shape>>, Res<AssetServer>),
     mut events: MessageReader<AssetEvent<Shape>>,
 ) {
@@ -57,7 +59,10 @@ fn spawn_loaded(
         if spawned.asset != Some(handle.id()) || events.iter().any(|event| event.is_modified(handle)) {
             let outcome = loaded(&assets, &server, handle);
             if let Ok(Some(shape)) = outcome {
-                commands.entity(entity).try_insert(shape.clone());
+                // A learner that was restored has a shape that it learned from this file.
+                if spawned.asset.is_some() || !not_yet_learned.get(entity).is_ok_and(|old| old.steps > 0) {
+                    commands.entity(entity).try_insert(shape.clone());
+                }
                 spawned.asset = Some(handle.id());
             }
             spawned.reporter.check(outcome.map(drop), entity, &mut commands);

@@ -6,8 +6,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
-use super::{ActiveBackend, FlameBudget, FlameSystems, LearnFinished, Reporter, SpawnedShape, loaded};
-use crate::error::Result;
+use super::restored::start_progress;
+use super::{
+    ActiveBackend, FlameBudget, FlameSystems, HasLearned, LearnFinished, Reporter, SpawnedShape, loaded,
+};
+use crate::error::{FlameError, Result};
 use crate::learn::LearnProgress;
 use crate::learn::shape::{ShapeSession, ShapeSettings};
 use crate::model::{Checkpoint, Shape};
@@ -19,21 +22,16 @@ pub(crate) fn plugin(app: &mut App) {
             |insert: On<Insert, LearnShape>,
              learners: Query<&LearnShape, Allow<Disabled>>,
              mut commands: Commands| {
-                let checkpoint = learners.get(insert.entity).ok().and_then(|learn| learn.checkpoint.as_ref());
+                let checkpoint = learners.get(insert.entity).ok().and_then(|learn| learn.checkpoint.clone());
                 commands
                     .entity(insert.entity)
-                    .try_insert((Learning::default(), LearnProgress::at(checkpoint)));
+                    .try_insert(Learning::default())
+                    .queue_silenced(start_progress(checkpoint));
             },
         )
         .add_observer(|remove: On<Remove, LearnShape>, mut commands: Commands| {
             commands.entity(remove.entity).try_remove::<Learning>();
         });
-}
-
-#[derive(Clone, Debug)]
-enum Source {
-    Mesh(Handle<Mesh>),
-    Triangles(Arc<Triangles>),
 }
 
 /// Makes the [`Shape`] on this entity learn a mesh. [`LearnProgress`] follows it, and
@@ -52,12 +50,15 @@ enum Source {
 /// ```
 #[derive(Component, Clone, Debug, Reflect)]
 #[type_path = "bevy_fractal_flames"]
-#[reflect(Component, from_reflect = false)]
+#[reflect(Component)]
 #[require(Shape, LearnProgress)]
 #[non_exhaustive]
 pub struct LearnShape {
-    #[reflect(ignore)]
-    target: Source,
+    /// The target is one of these two. Only a mesh is saved with a scene.
+    #[reflect(default)]
+    mesh: Option<Handle<Mesh>>,
+    #[reflect(ignore, clone)]
+    triangles: Option<Arc<Triangles>>,
     /// For a shape that has none yet. The one at zero is among them.
     pub roots: u32,
     /// While true, no step is taken and no time is counted.
@@ -68,14 +69,15 @@ pub struct LearnShape {
     pub seconds: Option<f32>,
     /// Decides the starting point and every random draw.
     pub seed: u64,
-    #[reflect(ignore)]
+    #[reflect(ignore, clone)]
     checkpoint: Option<Checkpoint>,
 }
 
 impl LearnShape {
-    fn new(target: Source) -> Self {
+    fn without_target() -> Self {
         Self {
-            target,
+            mesh: None,
+            triangles: None,
             roots: ShapeSettings::DEFAULT_ROOTS,
             paused: false,
             steps: None,
@@ -88,12 +90,12 @@ impl LearnShape {
     /// Learns a mesh that is in main memory, with the 331 roots of the paper's bunny. The asset
     /// server loads one from an OBJ, an STL or a GLB.
     pub fn from_mesh(target: Handle<Mesh>) -> Self {
-        Self::new(Source::Mesh(target))
+        Self { mesh: Some(target), ..Self::without_target() }
     }
 
     /// Like [`from_mesh`](Self::from_mesh), for triangles that are no asset.
     pub fn from_triangles(target: Triangles) -> Self {
-        Self::new(Source::Triangles(Arc::new(target)))
+        Self { triangles: Some(Arc::new(target)), ..Self::without_target() }
     }
 
     /// Sets the number of roots.
@@ -159,6 +161,16 @@ fn learn(
         if learning.has_failed || file.is_some_and(|file| !file.is_filled()) {
             continue;
         }
+        if learning.session.is_none() {
+            commands.entity(entity).try_insert_if_new(HasLearned);
+            // It was restored after its end.
+            if progress.finished {
+                commands.entity(entity).try_remove::<Learning>();
+                continue;
+            }
+            // A scene does not hold all of its progress.
+            *progress = LearnProgress::at(progress.checkpoint().as_ref());
+        }
         let rests = learn.paused || budget.samples_per_frame == 0;
         let outcome = learning.advance(learn, shape, &mut progress, rests, &sources);
         if learning.reporter.check(outcome, entity, &mut commands) && progress.finished {
@@ -181,9 +193,16 @@ impl Learning {
         let frame = self.last_frame.replace(now).map(|last| now - last).unwrap_or_default();
         learn.settings().validate(&shape)?;
         let Some(session) = &mut self.session else {
-            let mesh = match (&learn.target, meshes) {
-                (Source::Triangles(mesh), _) => Some(mesh.clone()),
-                (Source::Mesh(handle), meshes) => {
+            let mesh = match (
+                &learn.triangles,
+                learn.mesh.as_ref().filter(|&mesh| *mesh != Handle::default()),
+            ) {
+                (Some(triangles), _) => Some(triangles.clone()),
+                (None, None) => {
+                    let cause = "the target was not saved with the scene, as it has no file; insert a new `LearnShape`";
+                    return Err(FlameError::Invalid(cause.into()));
+                }
+                (None, Some(handle)) => {
                     let mesh = meshes.as_ref().map(|meshes| loaded(meshes, server, handle)).transpose()?;
                     let mesh = mesh.flatten().map(Triangles::from_mesh).transpose();
                     mesh.inspect_err(|_| self.has_failed = true)?.map(Arc::new)

@@ -86,6 +86,11 @@ struct Meshing {
 
 impl PendingSurface {
     fn new(request: Request, backend: &ActiveBackend) -> Result<Self> {
+        if cfg!(target_family = "wasm") {
+            return Err(FlameError::Backend(
+                "the surface of a shape needs threads, which a browser lacks".into(),
+            ));
+        }
         let (mut worker, (_alive, alive)) = (backend.executor()?.field(), channel::<()>());
         let (shape, cells) = request.clone();
         let wait = move || match alive.recv_timeout(Duration::from_millis(1)) {

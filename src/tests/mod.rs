@@ -19,5 +19,8 @@ mod pacing;
 mod passes;
 mod reference;
 mod rig;
+mod self_check;
+mod shaders;
 mod shapes;
 mod variations;
+mod waiting;

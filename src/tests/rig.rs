@@ -9,6 +9,7 @@ use std::sync::Arc;
 use bevy::math::DVec4;
 use bevy::prelude::*;
 
+use fractal_flames_engine::checkup::{learning_job, smooth_goal};
 use fractal_flames_engine::layers::Round;
 
 use super::reference::{self, Reference};
@@ -33,15 +34,7 @@ pub struct Case {
 impl Case {
     pub fn new(artwork: Artwork, chains: Chains) -> Self {
         let plan = Plan::new(&artwork, &Variations::default(), Some(&|_| Groups::ALL), None).unwrap();
-        let size = artwork.composition.size;
-        let mut goal = Goal { size, pixels: Vec::new(), weights: Vec::new(), texture: None };
-        for index in 0..size.element_product() as usize {
-            let Vec2 { x, y } = goal.position(index);
-            let color = 0.5 + 0.5 * Vec4::new(3.0 * x + y, 2.0 * y - x + 1.0, x * y + 4.0, 0.0).map(f32::sin);
-            goal.pixels.push(color.with_w(1.0) * (0.8 + 0.2 * x));
-            goal.weights.push((1.0 + 0.5 * y) / size.element_product() as f32);
-        }
-        Self { artwork, plan, chains, goal: Arc::new(goal) }
+        Self { goal: Arc::new(smooth_goal(artwork.composition.size)), artwork, plan, chains }
     }
 
     pub fn numbers(&self) -> Vec<f64> {
@@ -136,17 +129,8 @@ impl Rig {
 
     /// Steps with the exact gradient, and the same rule for every number.
     pub fn steps(&mut self, case: &Case, rule: ParameterRule, steps: &[OptimizerStep]) -> Learned {
-        let numbers = case.plan.numbers(&case.artwork);
-        let job = LearnJob {
-            plan: case.plan.clone(),
-            edits: (0..).zip(numbers.iter().copied()).collect(),
-            rules: vec![rule; numbers.len()].into(),
-            goal: case.goal.clone(),
-            damping: Damping::NONE,
-            opacities: case.plan.largest_opacities(&numbers),
-            steps: steps.iter().map(|&optimizer| Step { chains: case.chains, optimizer }).collect(),
-            wants_picture: true,
-        };
+        let steps = steps.iter().map(|&optimizer| Step { chains: case.chains, optimizer }).collect();
+        let job = learning_job(&case.artwork, case.plan.clone(), steps, rule);
         self.run(self.executor().learner(), job)
     }
 
@@ -167,6 +151,7 @@ impl Rig {
             show: Some(Show {
                 region: shown,
                 stretched: None,
+                encoding: default(),
                 peaks: vec![0.0; plan.layers.len()],
                 texture: None,
             }),

@@ -16,7 +16,7 @@ const ENGINE: [&[&str]; 12] = [
     &["layers"],
     &["jobs"],
     &["draw", "morph", "motifs"],
-    &["learn"],
+    &["learn", "checkup"],
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {

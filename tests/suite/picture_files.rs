@@ -184,3 +184,15 @@ fn a_format_that_is_not_read_is_named_with_what_to_do() {
         }
     }
 }
+
+#[test]
+fn a_saved_png_says_that_it_is_srgb_and_a_saved_jpeg_is_fine() {
+    let folder = Folder::new();
+    let picture = bevy_fractal_flames::load_picture(folder.path("shapes.png")).unwrap();
+    for name in ["saved.png", "saved.jpg"] {
+        bevy_fractal_flames::save_picture(&picture, folder.path(name)).unwrap();
+    }
+    assert!(folder.read("saved.png").windows(4).any(|chunk| chunk == b"sRGB"));
+    let quality = String::from_utf8(folder.shell("identify -format %Q saved.jpg").stdout).unwrap();
+    assert!(quality.parse::<u8>().unwrap() >= 92, "{quality}");
+}

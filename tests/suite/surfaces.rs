@@ -1,48 +1,23 @@
 //! Pictures as cameras see them, and cameras as targets.
 
 use bevy::camera::visibility::RenderLayers;
-use bevy::camera::{Hdr, RenderTarget, ScalingMode};
-use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::camera::{Hdr, ScalingMode};
 use bevy::light::cluster::GlobalClusterSettings;
 use bevy::prelude::*;
-use bevy::render::gpu_readback::{Readback, ReadbackComplete};
-use bevy::render::render_resource::{TextureFormat, TextureUsages};
+use bevy::render::gpu_readback::Readback;
 use bevy::render::renderer::RenderDevice;
 use bevy_fractal_flames::prelude::*;
-use image::{DynamicImage, RgbImage, RgbaImage};
+use image::{DynamicImage, RgbImage};
 
-use crate::headless::{app_with, run_until};
+use crate::cameras::*;
+use crate::headless::run_until;
 use crate::pictures::{BACKENDS, draw, psnr, shapes};
 use crate::world::*;
 
-const SIDE: u32 = 64;
-const BEHIND: Srgba = Srgba::rgb(0.1, 0.5, 0.2);
-
-#[derive(Component)]
-struct Shot(RgbImage);
-
-fn rendering(backend: Backend) -> App {
-    watched(app_with(FractalFlamesPlugin::new(backend), true, "assets"))
-}
-
-/// A camera that sees one render layer, and keeps what it last saw. Returns its film too.
-fn camera(app: &mut App, kind: impl Bundle, layer: usize) -> (Entity, Handle<Image>) {
-    let mut film = Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None);
-    film.texture_descriptor.usage |= TextureUsages::COPY_SRC;
-    let film = app.world_mut().resource_mut::<Assets<Image>>().add(film);
-    let settings = Camera { order: layer as isize, clear_color: Color::from(BEHIND).into(), ..default() };
-    let view = (RenderTarget::from(film.clone()), RenderLayers::layer(layer), Msaa::Off, Tonemapping::None);
-    let mut camera = app.world_mut().spawn((kind, settings, view, Readback::texture(film.clone())));
-    camera.observe(|done: On<ReadbackComplete>, mut commands: Commands| {
-        let shot = RgbaImage::from_raw(SIDE, SIDE, done.data.clone()).unwrap();
-        commands.entity(done.entity).insert(Shot(DynamicImage::from(shot).into_rgb8()));
-    });
-    (camera.id(), film)
-}
-
-/// The exported picture, laid in linear light over what is behind it.
+/// The picture as it is stored for blending in linear light, laid so over what is behind it.
 fn expected(app: &mut App, artwork: Artwork) -> RgbImage {
-    let entity = app.world_mut().spawn((artwork.into_bundle(), Picture::new(PictureMode::Export))).id();
+    let picture = Picture::new(PictureMode::Export).with_compositing_space(CompositingSpace::Linear);
+    let entity = app.world_mut().spawn((artwork.into_bundle(), picture)).id();
     finish(app, entity);
     let image = app
         .world()

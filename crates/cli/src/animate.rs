@@ -164,6 +164,10 @@ impl Animate {
                 is_fit && self.files.len() > 1,
                 "a picture is filmed alone; learn several with `flames fit` first",
             ),
+            (
+                self.framing.is_deep() && !Film::is_folder(&self.output),
+                "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
+            ),
             (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
             (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
             (

@@ -16,6 +16,8 @@ pub struct Adapter {
     pub name: String,
     /// Whether it runs shaders on the CPU.
     pub is_software: bool,
+    /// Its driver, its limits and the like, each with its name, for a bug report.
+    pub details: Vec<(&'static str, String)>,
 }
 
 /// A back end, and whatever must go on for its work to be done.
@@ -25,6 +27,11 @@ pub trait Host {
 
     /// Whether that is the GPU.
     fn is_gpu(&self) -> bool;
+
+    /// Uses this text in place of a built-in shader, by its file's name without the ending.
+    fn replace_shader(&mut self, _name: &str, _text: String) -> Result<(), FlameError> {
+        Err(FlameError::Backend("the CPU back end has no shaders".into()))
+    }
 
     /// Lets work go on for a moment. Returns whether the executor has been replaced, as it is when a
     /// graphics device is lost. Its workers must then be replaced too.

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+use fractal_flames_engine::format::format_to_write;
 use fractal_flames_engine::{Artwork, FlameFile, Variations};
 
 use crate::Result;
@@ -93,13 +94,7 @@ pub fn check_writable(path: &Path) -> Result<()> {
 
 /// Like [`check_writable`], for a picture, whose name must say its format.
 pub fn check_picture_name(path: &Path) -> Result<()> {
-    if !image::ImageFormat::from_path(path).is_ok_and(|format| format.writing_enabled()) {
-        return Err(format!(
-            "{}: the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp",
-            path.display()
-        )
-        .into());
-    }
+    format_to_write(path).map_err(|error| error.in_file(path))?;
     check_writable(path)
 }
 

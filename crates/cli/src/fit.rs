@@ -1,23 +1,20 @@
 //! `flames fit`: learn a flame from a picture.
 
-use crate::Build;
-use fractal_flames_engine::learn::{LearnSettings, Target};
-use image::RgbaImage;
 use std::path::PathBuf;
 
 use clap::Args;
-use fractal_flames_engine::format::load_picture;
-use fractal_flames_engine::format::save_picture;
-use fractal_flames_engine::{Artwork, LearnProgress};
-use fractal_flames_engine::{FileKind, Tone};
+use fractal_flames_engine::format::{load_picture, save_picture};
+use fractal_flames_engine::learn::{LearnSettings, Target};
+use fractal_flames_engine::{Artwork, FileKind, LearnProgress, PictureDepth, Tone};
+use image::RgbaImage;
 
 use crate::arguments::{Common, count};
 use crate::checkpoints::Resuming;
 use crate::interrupt;
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
-use crate::runner::Runner;
-use crate::{Result, families, files, fit_shape, print, usage};
+use crate::runner::{Runner, Still};
+use crate::{Build, Result, families, files, fit_shape, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -164,7 +161,14 @@ impl Fit {
         eprintln!("saved {}", output.display());
         checkpoints.close();
         if let Some(path) = &self.image {
-            save_picture(&pixels::contact_sheet(&pictures), path)?;
+            let picture = match &outcomes[..] {
+                [only] if files::has_ending(path, &[".exr"]) => {
+                    let still = Still::new(resized(&only.artwork, SIZE, None), self.common.seed);
+                    runner.draw_with_bar(Still { depth: PictureDepth::Float, ..still }, "drawing")?
+                }
+                _ => pixels::contact_sheet(&pictures).into(),
+            };
+            save_picture(&picture, path)?;
             eprintln!("saved {}", path.display());
         }
         if self.common.json { report(&outcomes, runner.backend_name()) } else { Ok(()) }

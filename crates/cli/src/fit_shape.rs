@@ -55,7 +55,7 @@ pub fn run(
     checkpoints.close();
     if let Some(path) = image {
         let turntable = Turntable::new(&shape, &runner.surface(&shape, CELLS)?);
-        save_picture(&turntable.draw_pixels(&Viewing::default().shot(None, None))?, path)?;
+        save_picture(&turntable.draw_pixels(&Viewing::default().shot(None, None))?.into(), path)?;
         eprintln!("saved {}", path.display());
     }
     let report = serde_json::json!({

@@ -8,6 +8,7 @@ mod builds;
 mod checkpoints;
 mod completions;
 mod convert;
+mod doctor;
 mod families;
 mod files;
 mod fit;
@@ -70,6 +71,8 @@ enum Command {
     Studio(studio::Studio),
     /// Measure the speed and memory of each back end
     Bench(bench::Bench),
+    /// Check that the GPU computes what the CPU does, and print a report for a bug report
+    Doctor(doctor::Doctor),
     /// Print the completions for a shell
     Completions(completions::Completions),
 }
@@ -81,6 +84,7 @@ impl Command {
             Self::Render(render) => render.common.machine.threads,
             Self::Animate(animate) => animate.common.machine.threads,
             Self::Convert(convert) => convert.machine.threads,
+            Self::Doctor(doctor) => doctor.machine.threads,
             _ => None,
         }
     }
@@ -113,6 +117,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Info(info) => info.run(),
         Command::Studio(studio) => build.studio(studio),
         Command::Bench(bench) => bench.run(build),
+        Command::Doctor(doctor) => doctor.run(build),
         Command::Completions(completions) => completions.run(),
     };
     match outcome {

@@ -1,26 +1,25 @@
 //! `flames render`: draw a flame file as a picture.
 
-use crate::Build;
-use image::RgbaImage;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use bevy_math::prelude::*;
 use clap::Args;
-use fractal_flames_engine::format::save_picture;
+use fractal_flames_engine::format::{format_to_write, save_picture};
 use fractal_flames_engine::{Artwork, Shape, Turntable, limits};
+use image::{DynamicImage, GenericImageView};
 
 use crate::arguments::{self, Common, Size, count};
 use crate::framing::Framing;
 use crate::runner::Runner;
 use crate::shapes::Viewing;
-use crate::{Result, files, print, usage};
+use crate::{Build, Result, files, print, usage};
 
 #[derive(Args)]
 pub struct Render {
     /// The flame file
     file: PathBuf,
-    /// The picture to write [default: the file's name, ending in .png]
+    /// The picture to write. An .exr has floats, whose dense cores go above 1 [default: the file's name, ending in .png]
     #[arg(short, long, value_name = "PICTURE")]
     output: Option<PathBuf>,
     /// The long side, or the width and height [default: the file's]
@@ -47,10 +46,11 @@ pub struct Render {
 }
 
 impl Render {
-    pub fn run(self, build: &dyn Build) -> Result<()> {
+    pub fn run(mut self, build: &dyn Build) -> Result<()> {
         let output = self.output.clone().unwrap_or_else(|| files::beside(&self.file, ".png"));
         let mut file = files::load(&self.file, Some(self.index))?;
         files::check_picture_name(&output)?;
+        self.framing.suit(format_to_write(&output)?)?;
         if self.output.is_none() && output.exists() {
             // A fit takes its name from its target, so this may well be the target.
             return Err(format!("{} exists; name the picture to write with -o", output.display()).into());
@@ -81,7 +81,7 @@ impl Render {
     }
 
     /// The picture, and the samples of each layer in it.
-    fn flames(&self, artwork: Artwork, runner: &mut Runner) -> Result<(RgbaImage, u64)> {
+    fn flames(&self, artwork: Artwork, runner: &mut Runner) -> Result<(DynamicImage, u64)> {
         self.viewing.refuse()?;
         if self.iterations.is_some() {
             return Err(usage("--iterations is for a quaternion shape; `flames convert` sets a figure's"));
@@ -102,7 +102,7 @@ impl Render {
         Ok((runner.draw_with_bar(still, "drawing")?, samples))
     }
 
-    fn shape(&self, mut shape: Shape, runner: &mut Runner) -> Result<RgbaImage> {
+    fn shape(&self, mut shape: Shape, runner: &mut Runner) -> Result<DynamicImage> {
         if self.samples.is_some() {
             return Err(usage("a shape has no --samples; --cells sets its detail"));
         }
@@ -110,6 +110,6 @@ impl Render {
             (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         controls.apply(&mut shape, self.iterations)?;
         shot.background.alpha = f32::from(!self.transparent);
-        Ok(Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?)
+        Ok(Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?.into())
     }
 }

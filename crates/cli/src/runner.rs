@@ -7,14 +7,17 @@ use fractal_flames_engine::draw::{self, Camera, Delivery, Drawing, Subject};
 use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Drawn, Plan, Worker};
 use fractal_flames_engine::learn::shape::{ShapeSession, ShapeSettings};
 use fractal_flames_engine::learn::{Context, LearnSettings, Session, Target};
-use fractal_flames_engine::{Artwork, Checkpoint, DrawMethod, FlameError, LearnProgress, Shape, Triangles};
-use image::RgbaImage;
+use fractal_flames_engine::plan::Encoding;
+use fractal_flames_engine::{
+    Artwork, Checkpoint, DrawMethod, FlameError, LearnProgress, PictureDepth, Shape, Triangles,
+};
+use image::{DynamicImage, RgbaImage};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::arguments::{BackendName, Machine};
 use crate::builds::{Build, Host};
 use crate::interrupt::is_interrupted;
-use crate::{Result, files};
+use crate::{Result, doctor, files};
 
 /// Past this zoom, so few samples fall in view that the picture is warned of.
 const GRAINY_ZOOM: f64 = 16.0;
@@ -37,6 +40,7 @@ pub(crate) struct Still {
     pub moments: Vec<Artwork>,
     pub camera: Camera,
     pub method: DrawMethod,
+    pub depth: PictureDepth,
     pub seed: u64,
 }
 
@@ -44,26 +48,38 @@ impl Still {
     /// The artwork as it is.
     pub fn new(artwork: Artwork, seed: u64) -> Self {
         let camera = Camera::whole(artwork.composition.size);
-        Self { artwork, moments: Vec::new(), camera, method: DrawMethod::Auto, seed }
+        Self {
+            artwork,
+            moments: Vec::new(),
+            camera,
+            method: DrawMethod::Auto,
+            depth: PictureDepth::Eight,
+            seed,
+        }
     }
 }
 
-fn cpu(machine: &Machine) -> Result<CpuExecutor> {
+pub(crate) fn cpu(machine: &Machine) -> Result<CpuExecutor> {
     Ok(CpuExecutor::new(machine.threads.unwrap_or(0) as usize)?)
 }
 
 impl Runner {
     /// Starts the back end.
     pub fn new(build: &dyn Build, machine: &Machine) -> Result<Self> {
-        let takes_gpu = match machine.backend {
-            BackendName::Cpu => false,
-            BackendName::Gpu => true,
-            BackendName::Auto => build.adapter().is_some_and(|adapter| !adapter.is_software),
+        let gpu = match machine.backend {
+            BackendName::Cpu => None,
+            BackendName::Gpu => Some(build.gpu(machine)?),
+            BackendName::Auto if build.adapter().is_none_or(|adapter| adapter.is_software) => None,
+            BackendName::Auto => doctor::sound_gpu(build, machine)
+                .inspect_err(|cause| eprintln!("warning: using the CPU, as {cause}"))
+                .ok(),
         };
-        Ok(Self { host: if takes_gpu { build.gpu(machine)? } else { Box::new(cpu(machine)?) }, drawer: None })
+        let host = gpu.map_or_else(|| cpu(machine).map(|cpu| Box::new(cpu) as Box<dyn Host>), Ok)?;
+        Ok(Self { host, drawer: None })
     }
 
-    pub(crate) fn backend_name(&self) -> &'static str {
+    /// Whether the work runs on the `gpu` or the `cpu`.
+    pub fn backend_name(&self) -> &'static str {
         if self.host.is_gpu() { "gpu" } else { "cpu" }
     }
 
@@ -117,10 +133,10 @@ impl Runner {
 
     /// The finished picture of an artwork. `label` names the progress bar.
     pub fn draw(&mut self, artwork: Artwork, seed: u64, label: &str) -> Result<RgbaImage> {
-        self.draw_with_bar(Still::new(artwork, seed), label)
+        Ok(self.draw_with_bar(Still::new(artwork, seed), label)?.into_rgba8())
     }
 
-    pub(crate) fn draw_with_bar(&mut self, still: Still, label: &str) -> Result<RgbaImage> {
+    pub(crate) fn draw_with_bar(&mut self, still: Still, label: &str) -> Result<DynamicImage> {
         let bar = progress_bar(label);
         let picture = self.draw_while(still, |fraction| {
             bar.set_position((1000.0 * fraction) as u64);
@@ -131,8 +147,8 @@ impl Runner {
     }
 
     /// Draws for as long as `goes_on` says so of the progress.
-    pub(crate) fn draw_while(&mut self, still: Still, goes_on: impl Fn(f32) -> bool) -> Result<RgbaImage> {
-        let Still { artwork, moments, camera, method, seed } = still;
+    pub(crate) fn draw_while(&mut self, still: Still, goes_on: impl Fn(f32) -> bool) -> Result<DynamicImage> {
+        let Still { artwork, moments, camera, method, depth, seed } = still;
         let (size, variations) = (camera.size, files::variations().clone());
         let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed };
         'on_each_executor: loop {
@@ -140,14 +156,15 @@ impl Runner {
             let mut worker =
                 worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
             let mut subject = Subject::new(artwork.clone(), moments.clone(), &variations, plan.as_ref())?;
-            (subject.camera, subject.method) = (camera, method);
+            let encoding = Encoding::of_file(depth);
+            (subject.camera, subject.method, subject.encoding) = (camera, method, encoding);
             let plan = subject.plan.clone();
             let mut drawing = Drawing::new(subject, self.host.executor()?, delivery, None)?;
             if drawing.is_sampled() && camera.zoom > GRAINY_ZOOM {
                 static WARNING: Once = Once::new();
                 WARNING.call_once(|| eprintln!("warning: {GRAINY}"));
             }
-            let mut picture = RgbaImage::new(size.x, size.y);
+            let mut picture = vec![0; encoding.pixel_bytes() * size.as_usizevec2().element_product()];
             while !drawing.is_finished() {
                 if !goes_on(drawing.progress()) {
                     return Err("interrupted".into());
@@ -161,7 +178,7 @@ impl Runner {
                 }
             }
             self.drawer = Some((worker, plan));
-            return Ok(picture);
+            return Ok(depth.picture(size, picture).ok_or("the picture is cut short; this is a bug")?);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use bevy_math::prelude::*;
 use fractal_flames_engine::{Morph, Motion, Shape, Shot, Turntable};
-use image::RgbaImage;
+use image::DynamicImage;
 
 use crate::Result;
 use crate::framing::Framing;
@@ -44,7 +44,7 @@ impl Script {
         frame: usize,
         seed: u64,
         goes_on: impl Fn(f32) -> bool,
-    ) -> Result<RgbaImage> {
+    ) -> Result<DynamicImage> {
         let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
         let stage = match &mut self.subject {
             Subject::Flames { morph, blur, framing } => {
@@ -72,6 +72,6 @@ impl Script {
         };
         let mut shot = stage.shot.clone();
         shot.yaw += 360.0 * motion.turns as f32 * place;
-        Ok(stage.lit.insert((shape, lit)).1.draw_pixels(&shot)?)
+        Ok(stage.lit.insert((shape, lit)).1.draw_pixels(&shot)?.into())
     }
 }

@@ -5,11 +5,12 @@ use bevy::ecs::spawn::SpawnIter;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use image::RgbaImage;
+use image::{DynamicImage, RgbaImage};
 
 use crate::error::{FlameError, Result};
 use crate::format::Film;
 use crate::model::Artwork;
+use crate::plan::{Encoding, PictureDepth};
 use crate::solid::triangles::strip;
 use crate::solid::{Shot, Triangles, Turntable};
 
@@ -25,17 +26,30 @@ pub fn to_image(picture: RgbaImage) -> Image {
     Image::new(extent, TextureDimension::D2, picture.into_raw(), format, RenderAssetUsages::default())
 }
 
-/// The other way from [`to_image`].
+/// The format of a picture's image.
+pub fn texture_format(depth: PictureDepth) -> TextureFormat {
+    match depth {
+        PictureDepth::Eight => TextureFormat::Rgba8UnormSrgb,
+        PictureDepth::Sixteen => TextureFormat::Rgba16Unorm,
+        PictureDepth::Float => TextureFormat::Rgba16Float,
+    }
+}
+
+/// The pixels of an image, without its mipmaps.
 ///
 /// # Errors
-/// If the image has no 8-bit RGBA pixels in main memory.
-pub fn to_picture(image: Image) -> Result<RgbaImage> {
-    let is_rgba = image.texture_descriptor.format.remove_srgb_suffix() == TextureFormat::Rgba8Unorm;
-    let size = image.size();
-    let data =
-        image.data.filter(|data| is_rgba && data.len() as u64 == 4 * size.as_u64vec2().element_product());
-    data.and_then(|data| RgbaImage::from_raw(size.x, size.y, data))
-        .ok_or_else(|| FlameError::Invalid("the image has no 8-bit RGBA pixels in main memory".into()))
+/// If it has none in main memory, or they are in none of the formats of [`texture_format`].
+pub fn to_picture(image: Image) -> Result<DynamicImage> {
+    let (size, format) = (image.size(), image.texture_descriptor.format.add_srgb_suffix());
+    let depths = [PictureDepth::Eight, PictureDepth::Sixteen, PictureDepth::Float];
+    let depth = depths.into_iter().find(|&depth| texture_format(depth) == format);
+    let picture = depth.zip(image.data).and_then(|(depth, mut bytes)| {
+        bytes.truncate(Encoding::of_file(depth).pixel_bytes() * size.as_usizevec2().element_product());
+        depth.picture(size, bytes)
+    });
+    picture.ok_or_else(|| {
+        FlameError::Invalid("the image has no 8-bit or 16-bit RGBA pixels in main memory".into())
+    })
 }
 
 impl Artwork {
@@ -46,7 +60,7 @@ impl Artwork {
 }
 
 impl Film {
-    /// Adds frame number `index`, an 8-bit RGBA picture. Only a folder takes them in any order.
+    /// Adds frame number `index`, an RGBA picture. Only a folder takes them in any order, or keeps 16 bits.
     ///
     /// # Errors
     /// Names the file and the cause.

@@ -13,6 +13,8 @@ pub mod solid;
 pub mod variation;
 
 #[doc(hidden)]
+pub mod checkup;
+#[doc(hidden)]
 pub mod cpu;
 #[doc(hidden)]
 pub mod draw;
@@ -43,5 +45,10 @@ pub use model::{
     Shape, SimilarCurve, Tone, Unknown, Variation, limits,
 };
 pub use morph::{Morph, Motion};
+pub use plan::PictureDepth;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{Stage, VariationDefinition, Variations};
+
+/// Whether the engine was built with optimisation. Without, it is many times too slow.
+#[doc(hidden)]
+pub const IS_OPTIMISED: bool = !matches!(env!("FLAMES_OPT_LEVEL").as_bytes(), b"0");

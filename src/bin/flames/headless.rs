@@ -33,8 +33,18 @@ pub fn adapter() -> Option<Adapter> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let options =
         wgpu::RequestAdapterOptions { power_preference: wgpu::PowerPreference::HighPerformance, ..default() };
-    let info = bevy::tasks::block_on(instance.request_adapter(&options)).ok()?.get_info();
-    Some(Adapter { name: info.name, is_software: info.device_type == wgpu::DeviceType::Cpu })
+    let adapter = bevy::tasks::block_on(instance.request_adapter(&options)).ok()?;
+    let (info, limits) = (adapter.get_info(), adapter.limits());
+    let details = vec![
+        ("kind", format!("{:?}, vendor {:#06x}, device {:#06x}", info.device_type, info.vendor, info.device)),
+        ("driver", format!("{:?}, {} {}", info.backend, info.driver, info.driver_info)),
+        ("largest buffer", format!("{} MiB", limits.max_storage_buffer_binding_size >> 20)),
+        (
+            "timestamps",
+            if adapter.features().contains(wgpu::Features::TIMESTAMP_QUERY) { "yes" } else { "no" }.into(),
+        ),
+    ];
+    Some(Adapter { name: info.name, is_software: info.device_type == wgpu::DeviceType::Cpu, details })
 }
 
 pub fn backend(name: BackendName) -> Backend {
@@ -57,7 +67,7 @@ impl Headless {
             Backend::Cpu => false,
             Backend::Gpu => adapter()
                 .map(|_| true)
-                .ok_or("no graphics adapter was found; install a Vulkan driver, or use --backend cpu")?,
+                .ok_or("no graphics adapter was found; install a graphics driver, or use --backend cpu")?,
             _ => adapter().is_some_and(|adapter| !adapter.is_software),
         };
         let mut app = App::new();
@@ -130,6 +140,10 @@ impl Host for Headless {
 
     fn is_gpu(&self) -> bool {
         self.backend().kind() == Backend::Gpu
+    }
+
+    fn replace_shader(&mut self, name: &str, text: String) -> Result<(), FlameError> {
+        self.backend().replace_shader(name, text)
     }
 
     fn wait(&mut self) -> Result<bool, FlameError> {

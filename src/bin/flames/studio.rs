@@ -20,8 +20,10 @@ const SOFTWARE_FRAME: Duration = Duration::from_millis(150);
 
 pub fn run(arguments: Studio) -> Result<()> {
     // Bevy panics without either.
-    if cfg!(target_os = "linux") && std::env::var_os("DISPLAY").is_none_or(|name| name.is_empty()) {
-        return Err("the studio needs an X11 or XWayland display, and DISPLAY is not set".into());
+    let is_set = |variable: &str| std::env::var_os(variable).is_some_and(|name| !name.is_empty());
+    if cfg!(target_os = "linux") && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+    {
+        return Err("the studio needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set".into());
     }
     let adapter = headless::adapter()
         .ok_or("the studio needs a graphics driver; on Debian, install mesa-vulkan-drivers")?;

@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 
 use bevy::prelude::*;
+use image::ImageFormat;
 
 use super::task::Task;
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureMode, Shutter,
-    Variations, save_picture,
+    Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode,
+    Shutter, Variations, save_picture,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -31,6 +32,8 @@ pub struct Settings {
     pub long_side: u32,
     pub quality: f32,
     pub is_transparent: bool,
+    /// Whether a PNG or a TIFF gets 16 bits a channel.
+    pub is_deep: bool,
     pub seconds: f32,
     pub fps: f32,
 }
@@ -58,6 +61,7 @@ impl Settings {
             long_side: output.filter(|_| is_asked).map_or(own_side, |output| output.long_side),
             quality: if form == Form::Film { film_quality } else { picture_quality },
             is_transparent: false,
+            is_deep: false,
             seconds: keyframes
                 .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
             fps: 30.0,
@@ -73,6 +77,7 @@ struct Job {
     path: PathBuf,
     morph: Morph,
     frames: usize,
+    depth: PictureDepth,
     /// Frames that the writer has been given.
     sent: usize,
     drawing: Option<Entity>,
@@ -111,8 +116,17 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         ),
         None => (vec![now], if is_film { Motion::ROTATION } else { Motion::ONCE }),
     };
-    let can_be_transparent =
-        if is_film { Film::is_folder(&path) } else { picture_format(&path)? != image::ImageFormat::Jpeg };
+    let format = if is_film {
+        Film::is_folder(&path).then_some(ImageFormat::Png)
+    } else {
+        Some(picture_format(&path)?)
+    };
+    let can_be_transparent = format.is_some_and(|format| format != ImageFormat::Jpeg);
+    let depth = match format {
+        Some(ImageFormat::OpenExr) => PictureDepth::Float,
+        Some(ImageFormat::Png | ImageFormat::Tiff) if settings.is_deep => PictureDepth::Sixteen,
+        _ => PictureDepth::Eight,
+    };
     let prepare = |key: Artwork| {
         let mut key = key.resized(size);
         key.composition.quality = settings.quality;
@@ -130,17 +144,18 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         false => Ok(save_picture(&receiver.recv()?, to)?),
     });
     world.resource_mut::<Exports>().0 =
-        Some(Job { path, morph, frames, sent: 0, drawing: None, drawn: None, sender, writer });
+        Some(Job { path, morph, frames, depth, sent: 0, drawing: None, drawn: None, sender, writer });
     Ok(())
 }
 
 /// It fails now, not after the drawing, if the picture could not be written.
-fn picture_format(path: &Path) -> Outcome<image::ImageFormat> {
-    let format = image::ImageFormat::from_path(path).ok().filter(image::ImageFormat::writing_enabled);
+fn picture_format(path: &Path) -> Outcome<ImageFormat> {
+    let format = ImageFormat::from_path(path).ok().filter(ImageFormat::writing_enabled);
     let refusal = |cause: String| FlameError::Invalid(cause).in_file(path);
     tempfile::tempfile_in(std::path::absolute(path)?.with_file_name(""))
         .map_err(|error| refusal(format!("cannot write in its folder: {}", error.kind())))?;
-    Ok(format.ok_or_else(|| refusal("the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp".into()))?)
+    Ok(format
+        .ok_or_else(|| refusal("the name must end in .png, .jpg, .webp, .gif, .tiff, .bmp or .exr".into()))?)
 }
 
 fn write_film(mut film: Film, frames: usize, pictures: &Receiver<Image>) -> Outcome {
@@ -170,8 +185,8 @@ impl Job {
         }
         if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
             let (artwork, moments) = self.morph.frame(self.sent, self.frames, BLUR);
-            self.drawing =
-                Some(scratch::spawn(world, artwork, PictureMode::Export).insert(Shutter::new(moments)).id());
+            let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
+            self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
         }
         Ok(false)
     }

@@ -213,8 +213,12 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
                     });
                 }
             });
-            ui.checkbox(&mut settings.is_transparent, "Leave out the background")
-                .on_hover_text("Where the format can be transparent, as PNG can");
+            ui.horizontal(|ui| {
+                ui.checkbox(&mut settings.is_transparent, "Leave out the background")
+                    .on_hover_text("Where the format can be transparent, as PNG can");
+                ui.checkbox(&mut settings.is_deep, "16 bits")
+                    .on_hover_text("For a PNG or a TIFF that will be graded. An .exr always has floats");
+            });
         },
     );
     match answer {

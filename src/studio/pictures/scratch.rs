@@ -28,7 +28,12 @@ pub fn plugin(app: &mut App) {
 }
 
 pub fn spawn(world: &mut World, artwork: Artwork, mode: PictureMode) -> EntityWorldMut<'_> {
-    let mut entity = world.spawn((Scratch, Picture::new(mode), artwork.composition));
+    // egui blends in sRGB.
+    let mut entity = world.spawn((
+        Scratch,
+        Picture::new(mode).with_compositing_space(CompositingSpace::Srgb),
+        artwork.composition,
+    ));
     artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
     entity
 }

@@ -103,6 +103,10 @@ fn follow_use(world: &mut World, entity: Entity, compared: &[Handle<Image>]) {
     if let Some(mut picture) = world.get_mut::<Picture>(entity) {
         let mode = if compared.contains(picture.image()) { PictureMode::Live } else { PictureMode::Off };
         picture.reborrow().map_unchanged(|picture| &mut picture.mode).set_if_neq(mode);
+        // A target is compared in sRGB.
+        picture
+            .map_unchanged(|picture| &mut picture.compositing_space)
+            .set_if_neq(Some(CompositingSpace::Srgb));
     }
     let first =
         morphs::keys(world, entity).first().and_then(|key| world.resource::<Assets<Artwork>>().get(key));

@@ -78,3 +78,24 @@ fn flam3_gamma(sums: Sums, tone: Flam3) -> vec4f {
 fn flam3(sums: Sums, tone: Flam3) -> vec4f {
     return flam3_gamma(Sums(flam3_level(sums, tone), 0.0, 0.0, 0.0), tone);
 }
+
+// Glow: where a tone has run out of range, a float picture goes on above 1. Its light grows by `excess`, which
+// is a logarithm of the density. This is the factor on the encoded colour.
+fn glow(excess: f32, strength: f32) -> f32 {
+    return pow(1.0 + strength * max(excess, 0.0), 1.0 / 2.2);
+}
+
+// From α = 0.8 on. This tone reaches 1 in one pixel alone.
+fn peak_glow(sums: Sums, strength: f32, speed: f32) -> f32 {
+    return glow(log(1.0 + sums.weight / speed) - 0.8 * log(1.0 + max(sums.peak, 1e-3) / speed), strength);
+}
+
+// From α = 0.95 on.
+fn density_glow(sums: Sums, strength: f32, log_exposure: f32) -> f32 {
+    return glow(log(max(exp(log_exposure) * sums.unit * sums.weight / 19.0, 1.0)), strength);
+}
+
+// From α = 1 on, where flam3 clips. The sums are levels, as for `flam3_gamma`.
+fn flam3_glow(sums: Sums, strength: f32, tone: Flam3) -> f32 {
+    return glow(sums.color.a - 1.0, strength);
+}

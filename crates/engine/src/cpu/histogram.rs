@@ -7,7 +7,7 @@ use super::code::{Code, CodePair};
 use super::composite::Canvas;
 use super::estimator;
 use super::gain::Gains;
-use super::paint::{self, Painter};
+use super::paint::{self, Glow, Painter};
 use super::splat::{self, BinAdjoints};
 use crate::plan::layout::TONE;
 use crate::plan::{CHANNELS, Grid, Pass, ToneKind, TonePrograms};
@@ -20,6 +20,7 @@ pub struct Histogram {
     tone: ToneKind,
     paint: CodePair,
     level: Option<Code>,
+    glow: Code,
     /// The samples of a drawing so far.
     totals: Totals,
     /// The sums of each pixel in a step of learning, and the largest weight among them.
@@ -33,6 +34,7 @@ impl Histogram {
             tone: tone.kind,
             paint: CodePair::new(&tone.paint),
             level: tone.level.as_ref().map(Code::new),
+            glow: Code::new(&tone.glow),
             totals: Totals::default(),
             sums: Planes::default(),
             peak: 0.0,
@@ -129,7 +131,8 @@ impl Histogram {
             }
             let gains =
                 grid.cells().map(|cells| Gains::new(cells, sums, painter.unit * block[TONE as usize].exp()));
-            painter.paint_over(&self.paint.forward, sums, gains.as_ref(), canvas);
+            let glow = (pass.glow > 0.0).then_some(Glow { code: &self.glow, strength: pass.glow });
+            painter.paint_over(&self.paint.forward, sums, gains.as_ref(), glow, canvas);
         });
     }
 }

@@ -6,6 +6,7 @@
 pub mod buffer;
 pub mod code;
 pub mod composite;
+pub mod encode;
 mod estimator;
 pub mod field;
 mod gain;

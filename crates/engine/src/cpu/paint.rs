@@ -18,6 +18,13 @@ pub struct Painter<'a> {
     pub peak: f32,
 }
 
+/// What takes the cores of a float picture above 1.
+#[derive(Clone, Copy)]
+pub struct Glow<'a> {
+    pub code: &'a Code,
+    pub strength: f32,
+}
+
 /// The largest weight, and the first pixel that has it.
 pub fn peak(sums: &Planes<CHANNELS>) -> (f32, [usize; 2]) {
     let mut peak = (0.0, [0, 0]);
@@ -60,15 +67,34 @@ impl Painter<'_> {
     }
 
     /// Lays each row over the `canvas` as it is painted, while it is still in the cache.
-    pub fn paint_over(self, code: &Code, sums: &Planes<CHANNELS>, gains: Option<&Gains>, canvas: Canvas) {
+    pub fn paint_over(
+        self,
+        code: &Code,
+        sums: &Planes<CHANNELS>,
+        gains: Option<&Gains>,
+        glow: Option<Glow>,
+        canvas: Canvas,
+    ) {
         canvas.picture.bands().for_each(|rows| {
             let (mut machine, mut uniforms) = (Machine::default(), self.uniforms(sums.stride()));
             let (mut painted, mut below) = (vec![0.0; 4 * sums.stride()], vec![0.0; 4 * sums.stride()]);
+            let mut glow =
+                glow.map(|glow| (glow.code, vec![glow.strength; sums.stride()], vec![0.0; sums.stride()]));
             for (y, row) in rows {
                 if let Some(gains) = gains {
                     gains.row(y, self.unit, &mut uniforms[..sums.width()]);
                 }
                 self.paint_row(&mut machine, code, sums.row(y), &uniforms, channels(&mut painted));
+                if let Some((code, strength, factors)) = &mut glow {
+                    let ([r, g, b, a, weight], (unit, peak)) =
+                        (sums.row(y), uniforms.split_at(sums.stride()));
+                    let (inputs, outputs) =
+                        (&[r, g, b, a, weight, unit, peak, strength], &mut [&mut factors[..]]);
+                    machine.run(code, Batch { inputs, outputs, parameters: self.block, ..Batch::default() });
+                    for channel in painted.chunks_mut(sums.stride()).take(3) {
+                        channel.iter_mut().zip(&*factors).for_each(|(value, factor)| *value *= factor);
+                    }
+                }
                 canvas.compositor.lay_row(&mut machine, shared(&channels(&mut painted)), &mut below, row);
             }
         });

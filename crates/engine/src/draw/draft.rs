@@ -278,13 +278,16 @@ impl Draft {
     pub fn painting_cost(&self, subject: &Subject, grids: &[Grid], samples: u64) -> f64 {
         let whole_area = self.camera.whole_area(subject.artwork().composition.size);
         let layers = subject.plan.layers.iter().zip(&self.methods).zip(grids);
+        let encoded = grids.first().filter(|_| subject.encoding.needs_formula());
+        let encoding = encoded.map_or(0.0, |grid| cost::ENCODE * grid.region.area() as f64);
         layers
             .map(|((layer, method), grid)| {
                 let samples =
                     if let LayerMethod::Warped(_) = method { self.warped_samples } else { samples as f64 };
                 layer.kind.painting_cost(grid, samples / whole_area / grid.whole().bin_count() as f64)
             })
-            .sum()
+            .sum::<f64>()
+            + encoding
     }
 
     /// What its samples cost, with those of its survey.

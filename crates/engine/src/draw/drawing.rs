@@ -5,7 +5,9 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::draft::{Draft, Effort, LayerMethod, WarpedMoment, texture_cost};
 use super::first_look::FirstLook;
@@ -305,6 +307,7 @@ impl Drawing {
         let is_last = has_all_warps && total >= draft.samples;
         let show = (is_last || (refines && has_all_warps && total >= self.next_show)).then(|| Show {
             region: visit.tile.shown,
+            encoding: self.subject.encoding,
             stretched: Some(self.subject.camera.size)
                 .filter(|&size| visit.survey.is_none() && size != draft.camera.size),
             peaks: if visit.survey.is_some() { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
@@ -349,11 +352,13 @@ impl Drawing {
     }
 }
 
-/// Copies the RGBA `pixels` of a region into a picture that is so many pixels wide.
+/// Copies the `pixels` of a region, of any depth, into a picture that is so many pixels wide.
 pub fn paste(picture: &mut [u8], width: u32, region: Region, pixels: &[u8]) {
-    let (picture_row, row) = (4 * width as usize, 4 * region.size.x as usize);
+    let pixel = (pixels.len() / region.area().max(1)).max(1);
+    let (picture_row, row) = (pixel * width as usize, pixel * region.size.x as usize);
     for (to, from) in picture.chunks_mut(picture_row).skip(region.origin.y as usize).zip(pixels.chunks(row)) {
-        if let Some(to) = to.get_mut(4 * region.origin.x as usize..).and_then(|rest| rest.get_mut(..row)) {
+        if let Some(to) = to.get_mut(pixel * region.origin.x as usize..).and_then(|rest| rest.get_mut(..row))
+        {
             to.copy_from_slice(from);
         }
     }

@@ -8,7 +8,7 @@ use crate::error::{FlameError, Result};
 use crate::in_bevy::derives::*;
 use crate::jobs::Plan;
 use crate::model::Artwork;
-use crate::plan::{ToneKind, WarmUp};
+use crate::plan::{Encoding, ToneKind, WarmUp};
 use crate::variation::Variations;
 use crate::warp::{Obstacle, Warpable};
 
@@ -43,6 +43,7 @@ pub struct Subject {
     pub plan: Arc<Plan>,
     pub camera: Camera,
     pub method: DrawMethod,
+    pub encoding: Encoding,
     /// The most texels that the back end has room for in one layer's textures.
     pub(super) most_texels: usize,
     /// Of the same plan, and sharing the samples. The last is the artwork itself.
@@ -74,6 +75,7 @@ impl Subject {
             known: plan.layers.iter().map(|_| Known::default()).collect(),
             moments: alike,
             method: DrawMethod::Auto,
+            encoding: Encoding::default(),
             most_texels: usize::MAX,
             camera,
             plan,

@@ -2,15 +2,15 @@
 //!
 //! A frame, or a film, gets its name only once it is whole.
 
-use std::io::{BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::Child;
 
 use bevy_math::prelude::*;
-use image::RgbaImage;
+use image::{DynamicImage, GenericImageView};
 use tempfile::NamedTempFile;
 
-use super::{atomic, save_picture};
+use super::{atomic, ffmpeg, save_picture};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
 
@@ -83,7 +83,8 @@ impl Film {
     /// Fails now, not after the work, if this film could not be written.
     ///
     /// # Errors
-    /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg or the folder is missing.
+    /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg, its H.264 encoder or the folder
+    /// is missing.
     pub fn check(path: impl AsRef<Path>, fps: f32) -> Result<()> {
         let path = path.as_ref();
         let kind = Kind::of(path)?;
@@ -92,14 +93,7 @@ impl Film {
             "a GIF has at most 50 frames a second; lower the rate, or write an .mp4".into()
         })?;
         if kind == Kind::Mp4 {
-            Command::new("ffmpeg").arg("-version").stdin(Stdio::null()).output().map_err(|error| {
-                let cause = match error.kind() {
-                    ErrorKind::NotFound => "is not installed".into(),
-                    _ => format!("does not start ({error})"),
-                };
-                let advice = "install it, or write a .gif or a folder of PNG frames";
-                FlameError::Io(format!("an .mp4 needs ffmpeg, which {cause}; {advice}"))
-            })?;
+            ffmpeg::encoder()?;
         }
         let outcome = if kind == Kind::Folder {
             let nearest = path.ancestors().find(|above| above.components().as_path().exists());
@@ -150,7 +144,8 @@ impl Film {
             Encoder::Gif(encoder)
         } else {
             let messages = NamedTempFile::new()?;
-            let child = ffmpeg(file.path(), self.size, self.fps).stderr(messages.reopen()?).spawn()?;
+            let child =
+                ffmpeg::command(file.path(), self.size, self.fps)?.stderr(messages.reopen()?).spawn()?;
             Encoder::Ffmpeg(Running(child), messages)
         };
         self.file = Some((encoder, file));
@@ -159,11 +154,11 @@ impl Film {
 
     /// [`add`](Self::add), for a picture that is not Bevy's.
     #[doc(hidden)]
-    pub fn add_pixels(&mut self, index: usize, picture: RgbaImage) -> Result<()> {
+    pub fn add_pixels(&mut self, index: usize, picture: DynamicImage) -> Result<()> {
         let Some((encoder, _)) = &mut self.file else {
             return save_picture(&picture, Self::frame_path(&self.path, index));
         };
-        let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_raw());
+        let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_rgba8().into_raw());
         ensure(size == self.size, || "a frame must have the film's size".into())?;
         let written = match encoder {
             Encoder::Gif(encoder) => {
@@ -203,25 +198,6 @@ impl Film {
 
 fn gif_failure(error: gif::EncodingError) -> FlameError {
     FlameError::Io(error.to_string())
-}
-
-fn ffmpeg(output: &Path, size: UVec2, fps: f32) -> Command {
-    let mut command = Command::new("ffmpeg");
-    command
-        .args(["-v", "error", "-xerror", "-y", "-f", "rawvideo", "-pix_fmt", "rgba"])
-        .args(["-s", &format!("{}x{}", size.x, size.y), "-r", &fps.to_string(), "-i", "pipe:0"])
-        // Players want even sides, and colour at half the resolution.
-        .args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p"])
-        .args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"])
-        .args(["-crf", "16", "-movflags", "+faststart", "-f", "mp4"])
-        // Without the prefix, a name with a colon or a leading dash would mean something else.
-        .arg([std::ffi::OsStr::new("file:"), output.as_os_str()].join("".as_ref()))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null());
-    // Ctrl-C is ours to act on.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    command
 }
 
 fn wait_for(ffmpeg: &mut Child, messages: &NamedTempFile) -> Result<()> {

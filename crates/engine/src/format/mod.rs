@@ -2,6 +2,7 @@
 
 mod atomic;
 mod color;
+mod ffmpeg;
 mod film;
 mod flam3;
 mod flame_file;
@@ -11,6 +12,7 @@ mod mesh;
 mod native;
 mod outline;
 mod picture;
+mod picture_writer;
 mod svg;
 #[doc(hidden)]
 pub mod text;
@@ -22,4 +24,5 @@ pub use flam3::motif::flatten;
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 pub use lock_warnings::lock_warnings;
-pub use picture::{load_picture, save_picture};
+pub use picture::load_picture;
+pub use picture_writer::{format_to_write, save_picture, write_picture};

@@ -1,4 +1,4 @@
-//! Picture files.
+//! Reading picture files.
 
 use std::fs::File;
 use std::io::{BufReader, Read};
@@ -6,11 +6,11 @@ use std::path::Path;
 
 use bevy_math::prelude::*;
 use image::metadata::Orientation;
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
 
 use super::color::{self, Profile};
+use super::kind;
 use super::tiff_file::Tiff;
-use super::{atomic, kind};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
 
@@ -126,33 +126,5 @@ fn unreadable(error: ImageError) -> FlameError {
             format!("this kind of picture cannot be read; save it as a PNG or a JPEG ({cause})")
         }
         other => format!("the picture is damaged: {}", other.to_string().trim().replace('\n', " ")),
-    })
-}
-
-/// Writes an 8-bit RGBA picture, whole or not at all, in the format that the extension names.
-///
-/// # Errors
-/// Names the file and the cause. Any old file is then as it was.
-pub fn save_picture(picture: &RgbaImage, path: impl AsRef<Path>) -> Result<()> {
-    let path = path.as_ref();
-    atomic::write_file(path, |file| {
-        let format = ImageFormat::from_path(path).ok().filter(ImageFormat::writing_enabled);
-        let format = format.ok_or_else(|| {
-            FlameError::Invalid("the name must end in .png, .jpg, .webp, .gif, .tiff or .bmp".into())
-        })?;
-        let rgba = picture.as_raw().as_slice();
-        let pixels = rgba.as_chunks::<4>().0;
-        let is_opaque = pixels.iter().all(|pixel| pixel[3] == u8::MAX);
-        ensure(is_opaque || format != ImageFormat::Jpeg, || {
-            "a JPEG cannot be transparent; write a .png".into()
-        })?;
-        let rgb: Option<Vec<[u8; 3]>> =
-            is_opaque.then(|| pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect());
-        let (bytes, color) = match &rgb {
-            Some(rgb) => (rgb.as_flattened(), ExtendedColorType::Rgb8),
-            None => (rgba, ExtendedColorType::Rgba8),
-        };
-        image::write_buffer_with_format(file, bytes, picture.width(), picture.height(), color, format)
-            .map_err(|error| FlameError::Io(error.to_string()))
     })
 }

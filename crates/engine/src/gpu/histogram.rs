@@ -22,7 +22,8 @@ const LEVEL_UNITS: f32 = (1 << 25) as f32;
 pub fn shaders(tone: &TonePrograms, options: ShaderOptions) -> Result<Vec<Shader>> {
     let paint = Shader::compositing(["paint"])?
         .with(&tone.paint.forward.to_wgsl("tone", PAINT_INPUTS, &IN_BLOCK))
-        .with(&tone.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK));
+        .with(&tone.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK))
+        .with(&tone.glow.to_wgsl("glow", PAINT_INPUTS + 1, &IN_BLOCK));
     let level = tone.level.as_ref().map(|level| {
         Shader::new(["random", "estimator"]).with(&level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK))
     });
@@ -59,7 +60,7 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
 }
 
 /// The numbers of a layer's dispatches that its grid decides, with so many `samples` in its sums.
-pub fn setup(Pass { start, grid, .. }: Pass, samples: f64) -> Setup {
+pub fn setup(Pass { start, grid, glow, .. }: Pass, samples: f64) -> Setup {
     let (bin_scale, bin_offset) = grid.to_bins();
     Setup {
         block: start,
@@ -72,6 +73,7 @@ pub fn setup(Pass { start, grid, .. }: Pass, samples: f64) -> Setup {
         first_tap: grid.first_tap(),
         taps: grid.taps.len() as u32,
         unit: grid.unit(samples),
+        glow,
         adjoint_factor: 1.0,
         ..Setup::default()
     }

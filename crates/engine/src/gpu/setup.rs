@@ -20,6 +20,11 @@ pub const STAT_SUMS: u32 = layout::HEADER_LEN + 3;
 /// The size of `Sum` in `shaders/common.wgsl`.
 pub const SUM_BYTES: usize = 32;
 
+/// How `shaders/output.wgsl` stores a channel.
+pub const STORES_BYTES: u32 = 0;
+pub const STORES_SHORTS: u32 = 1;
+pub const STORES_HALVES: u32 = 2;
+
 const LEARNING_STEPS: u32 = Chains::LEARNING_STEPS;
 /// Fixed-point units in the adjoint of a typical sample.
 const TYPICAL_UNITS: f32 = 4096.0;
@@ -83,7 +88,9 @@ setup! {
     optimizer: OptimizerStep,
     /// What a goal's texture is laid over.
     goal_below: [f32; 4],
-    /// The halves of the seed of each layer that is side by side, or of the one.
+    /// `Encoding::numbers`, and a spare one.
+encoding: [f32; 4],
+/// The halves of the seed of each layer that is side by side, or of the one.
     low_seeds: [u32; 4],
     high_seeds: [u32; 4],
     /// The region's pixels, and its bins.
@@ -139,6 +146,7 @@ setup! {
     taps: u32,
     unit: f32,
     known_peak: f32,
+glow: f32,
     /// 0 if it has no cells.
     cell_side: f32,
     // Its estimator.
@@ -172,6 +180,11 @@ setup! {
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,
+/// One of the `STORES_` constants, and what a colour is at least divided by as it is stored.
+stores: u32,
+least_divisor: f32,
+/// Always 0, which no compiler can know; see `magnitude_bits` in `shaders/common.wgsl`.
+hidden_zero: u32,
 }
 
 /// The WGSL that every shader starts with.
@@ -186,6 +199,7 @@ pub fn declarations() -> String {
     text += &constants!(HEADER_LEN, SMOOTH, SPEED, TONE);
     text += &constants!(PLOT_KEY, START_DRAW, STRIDE, DRAWS, FARTHEST, SPLAT_OVERSAMPLE);
     text += &constants!(GROUP, PARTIALS, STAT_SUMS, LEARNING_STEPS, TYPICAL_UNITS, LARGEST_UNITS);
+    text += &constants!(STORES_BYTES, STORES_SHORTS);
     text + &constant("CHANNELS", CHANNELS as u32)
         + &constant("MOST_GENERATORS", limits::GENERATORS as u32)
         + &constant("CELL_REACH", Cells::REACH)

@@ -2,7 +2,7 @@
 
 use super::setup::{Twin, constant};
 use crate::error::Result;
-use crate::plan::{Formulas, PIXEL_PAIR, UPDATE_INPUTS};
+use crate::plan::{ENCODE_INPUTS, Formulas, PIXEL_PAIR, UPDATE_INPUTS};
 use crate::variation::Surroundings;
 
 /// For programs that read the layer's block where it is.
@@ -50,6 +50,12 @@ impl Shader {
                     .with(&loss.adjoint.to_wgsl("loss_formula_adjoint", PIXEL_PAIR + 1, &IN_BLOCK)),
                 Self::new(["optimizer"]).with(&update.to_wgsl("update", UPDATE_INPUTS, &IN_BLOCK)),
             ]);
+        } else {
+            shaders.push(Self::new(["output"]).with(&Formulas::get()?.encode.to_wgsl(
+                "encode_formula",
+                ENCODE_INPUTS,
+                &IN_BLOCK,
+            )));
         }
         Ok(shaders)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{DrawJob, Drawn, Plan, Show};
 use crate::cpu::composite::{self, Compositor};
-use crate::cpu::{Canvas, Planes, Pool, Workspace, output};
+use crate::cpu::{Canvas, Planes, Pool, Workspace, encode, output};
 use crate::error::Result;
 use crate::layers::CpuPasses;
 use crate::plan::{CHANNELS, Region};
@@ -17,8 +17,8 @@ pub struct Drawer {
     plan: Arc<Plan>,
     layers: Vec<Box<dyn CpuPasses>>,
     pool: Pool,
-
     picture: Planes<4>,
+    encoded: Planes<4>,
 }
 
 impl Drawer {
@@ -28,10 +28,10 @@ impl Drawer {
             plan: job.plan.clone(),
             layers: job.plan.layers.iter().map(|layer| layer.kind.clone().on_cpu()).collect(),
             pool: Pool::default(),
-
             picture: Planes::default(),
+            encoded: Planes::default(),
         }));
-        let Self { layers, pool, picture, .. } = drawer;
+        let Self { layers, pool, picture, encoded, .. } = drawer;
         let mut peaks = job.show.as_ref().map_or_else(Vec::new, |show| show.peaks.clone());
         if job.show.is_some() {
             composite::background(&job.parameters, job.region.size, picture);
@@ -51,13 +51,21 @@ impl Drawer {
                 layer.finish(pool);
             }
         }
-        let deliver = |show: &Show| match show.stretched {
-            Some(size) => output::stretched(picture, size),
+        let Some(Show { region, stretched, encoding, .. }) = job.show else { return Ok(Drawn::default()) };
+        let picture = if encoding.needs_formula() {
+            encode::encode(picture, encoding, encoded)?;
+            encoded
+        } else {
+            picture
+        };
+        let pixels = match stretched {
+            Some(size) => output::stretched(picture, size, encoding),
             None => output::part(
                 picture,
-                Region { origin: show.region.origin - job.region.origin, ..show.region },
+                Region { origin: region.origin - job.region.origin, ..region },
+                encoding,
             ),
         };
-        Ok(Drawn { pixels: job.show.as_ref().map(deliver).unwrap_or_default(), peaks })
+        Ok(Drawn { pixels, peaks })
     }
 }

@@ -1,11 +1,12 @@
-//! Runs jobs in order on a pool of threads, off the frame's.
+//! Runs jobs in order on a pool of threads, off the frame's. A browser has no threads, so there a job runs when
+//! its result is asked for.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use web_time::Instant;
 
 use super::cpu_drawer::Drawer;
 use super::cpu_learner::Learner;
@@ -23,9 +24,12 @@ const OTHER_BUFFERS: usize = 5;
 const LONGEST_CHAIN: u32 = 2048;
 const ENOUGH_CHAINS: u64 = 8192;
 
+/// Without optimisation, the inlined SIMD passes have frames of megabytes. Pages that are not used cost nothing.
+const STACK_BYTES: usize = 32 << 20;
+
 /// The CPU back end.
 pub struct CpuExecutor {
-    pool: Arc<ThreadPool>,
+    pool: Option<Arc<ThreadPool>>,
     clock: Arc<Mutex<Clock>>,
 }
 
@@ -54,13 +58,22 @@ impl Clock {
 impl CpuExecutor {
     /// With 0 threads, one for each core.
     pub fn new(threads: usize) -> Result<Self> {
+        if cfg!(target_family = "wasm") {
+            return Ok(Self::without_threads());
+        }
         let pool = ThreadPoolBuilder::new()
             .num_threads(threads)
+            .stack_size(STACK_BYTES)
             .thread_name(|index| format!("flames {index}"))
             .start_handler(|_| yield_to_frames())
             .build();
-        pool.map(|pool| Self { pool: Arc::new(pool), clock: Arc::default() })
+        pool.map(|pool| Self { pool: Some(Arc::new(pool)), clock: Arc::default() })
             .map_err(|error| FlameError::Backend(format!("cannot start threads: {error}")))
+    }
+
+    /// One whose workers do a job each time that they are polled.
+    pub fn without_threads() -> Self {
+        Self { pool: None, clock: Arc::default() }
     }
 
     /// A worker that does `work`, which keeps a state from job to job.
@@ -79,7 +92,12 @@ impl CpuExecutor {
     ) -> Box<dyn Worker<Job, Outcome>> {
         let (jobs, outcomes, clock) = (VecDeque::new(), VecDeque::new(), self.clock.clone());
         let queue = Queue { jobs, outcomes, idle: Some(None), cost, clock };
-        Box::new(CpuWorker { pool: self.pool.clone(), work, queue: Arc::new(Mutex::new(queue)) })
+        Box::new(CpuWorker {
+            pool: self.pool.clone(),
+            work,
+            queue: Arc::new(Mutex::new(queue)),
+            has_worked: false,
+        })
     }
 }
 
@@ -131,21 +149,23 @@ struct Queue<Job, State, Outcome> {
 }
 
 struct CpuWorker<Job, State, Outcome> {
-    pool: Arc<ThreadPool>,
+    pool: Option<Arc<ThreadPool>>,
     work: Work<Job, State, Outcome>,
     queue: Arc<Mutex<Queue<Job, State, Outcome>>>,
+    /// Without threads: whether the last poll could do a job.
+    has_worked: bool,
 }
 
-/// Does one job, and then queues the next behind those of other workers, so that each gets turns.
-fn take_turn<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static>(
-    queue: Arc<Mutex<Queue<Job, State, Outcome>>>,
+/// Does one job, and hands the state on; or leaves it in the queue, if there is no job.
+fn do_job<Job, State, Outcome>(
+    queue: &Mutex<Queue<Job, State, Outcome>>,
     work: Work<Job, State, Outcome>,
     mut state: Option<State>,
-) {
-    let mut guard = lock(&queue);
+) -> Option<Option<State>> {
+    let mut guard = lock(queue);
     let Some(job) = guard.jobs.pop_front() else {
         guard.idle = Some(state);
-        return;
+        return None;
     };
     let timed = (guard.cost)(&job).map(|cost| (cost, guard.clock.clone()));
     drop(guard);
@@ -153,10 +173,21 @@ fn take_turn<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static
     // A panic on a pool's thread would abort the host's app.
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut state, &job)));
     timed.iter().for_each(|(cost, clock)| lock(clock).stop(*cost));
-    lock(&queue).outcomes.push_back(
+    lock(queue).outcomes.push_back(
         outcome.unwrap_or_else(|_| Err(FlameError::Backend("a CPU pass failed; this is a bug".into()))),
     );
-    rayon::spawn_fifo(move || take_turn(queue, work, state));
+    Some(state)
+}
+
+/// Does one job, and then queues the next behind those of other workers, so that each gets turns.
+fn take_turn<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static>(
+    queue: Arc<Mutex<Queue<Job, State, Outcome>>>,
+    work: Work<Job, State, Outcome>,
+    state: Option<State>,
+) {
+    if let Some(state) = do_job(&queue, work, state) {
+        rayon::spawn_fifo(move || take_turn(queue, work, state));
+    }
 }
 
 impl<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static> Worker<Job, Outcome>
@@ -165,13 +196,23 @@ impl<Job: Send + 'static, State: Send + 'static, Outcome: Send + 'static> Worker
     fn submit(&mut self, job: Job) {
         let mut guard = lock(&self.queue);
         guard.jobs.push_back(job);
-        if let Some(state) = guard.idle.take() {
+        if let Some(pool) = &self.pool
+            && let Some(state) = guard.idle.take()
+        {
             let (queue, work) = (self.queue.clone(), self.work);
-            self.pool.spawn_fifo(move || take_turn(queue, work, state));
+            pool.spawn_fifo(move || take_turn(queue, work, state));
         }
     }
 
     fn poll(&mut self) -> Option<Result<Outcome>> {
+        if self.pool.is_none() {
+            // Every second poll finds nothing, so that a caller who takes all results does one job in a frame.
+            self.has_worked = !self.has_worked;
+            let idle = lock(&self.queue).idle.take_if(|_| self.has_worked);
+            if let Some(state) = idle.and_then(|state| do_job(&self.queue, self.work, state)) {
+                lock(&self.queue).idle = Some(state);
+            }
+        }
         lock(&self.queue).outcomes.pop_front()
     }
 }

@@ -16,7 +16,10 @@ pub use self::speedometer::Speedometer;
 use crate::error::Result;
 use crate::layers::Round;
 use crate::plan::field::FieldJob;
-use crate::plan::{Chains, Damping, Goal, Grid, OptimizerStep, ParameterRule, Pass, Region, TextureId};
+use crate::plan::{
+    Chains, Damping, Encoding, Goal, Grid, OptimizerStep, ParameterRule, Pass, PictureDepth, Region,
+    TextureId,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
@@ -56,6 +59,7 @@ impl LearnJob {
             grid,
             chains: step.chains.of_layer(index),
             largest_opacity: self.opacities[index],
+            glow: 0.0,
         }
     }
 }
@@ -100,6 +104,7 @@ impl DrawJob {
             grid: &self.grids[index],
             chains: self.rounds[index].as_ref().map_or(Chains::NONE, |round| round.chains),
             largest_opacity: layer.kind.largest_opacity(block),
+            glow: self.show.as_ref().map_or(0.0, |show| show.encoding.glow),
         }
     }
 }
@@ -111,6 +116,7 @@ pub struct Show {
     pub region: Region,
     /// The size to deliver it at, if it is a whole picture that was drawn smaller to save time.
     pub stretched: Option<UVec2>,
+    pub encoding: Encoding,
     /// For each layer, the largest weight that other tiles are known to have.
     pub peaks: Vec<f32>,
     /// Where a back end on the GPU puts the pixels, instead of reporting them.
@@ -124,16 +130,17 @@ impl Show {
     }
 }
 
-/// An image, and the size that it has once it is ready.
+/// An image, and the size and the depth that it has once it is ready.
 #[derive(Clone, Copy, Debug)]
 pub struct ShownTexture {
     pub id: TextureId,
     pub size: UVec2,
+    pub depth: PictureDepth,
 }
 
 #[derive(Debug, Default)]
 pub struct Drawn {
-    /// sRGB-encoded RGBA with straight alpha, of the region shown; empty if none are reported.
+    /// RGBA with straight alpha in the job's encoding, of the region shown; empty if none are reported.
     pub pixels: Vec<u8>,
     /// The largest weight of each layer, if the tile was painted.
     pub peaks: Vec<f32>,

@@ -1,5 +1,7 @@
 //! One run of learning: turns a recipe into jobs for a back end, and its reports into flames.
 
+use web_time::Instant;
+
 use super::motif::{self, BoldnessControl, has_motif};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -7,7 +9,6 @@ use std::time::Duration;
 
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
-use std::time::Instant;
 
 use super::crossing_guard::CrossingGuard;
 use super::restarts::Restarts;

@@ -24,6 +24,8 @@ pub const ITERATION: f64 = 0.04;
 pub const LINE: f64 = 8.0;
 /// To deliver a pixel of the picture.
 pub const OUTPUT: f64 = 0.12;
+/// To encode a pixel that is transparent or a float.
+pub const ENCODE: f64 = 1.5;
 
 /// To paint a layer of samples, of which so many fall in a bin on average.
 pub fn painting(grid: &Grid, has_levels: bool, samples_per_bin: f64) -> f64 {

@@ -21,6 +21,9 @@ pub const GLOW_RADIUS: f32 = 0.22;
 /// The composite and the loss each take two RGBA pixels.
 pub const PIXEL_PAIR: u32 = 8;
 
+/// The numbers of the arguments of `encode` in `shaders/formulas/encode.wgsl`.
+pub const ENCODE_INPUTS: u32 = PIXEL_PAIR + 3;
+
 /// A program with its adjoint.
 #[derive(Debug)]
 pub struct Differentiable {
@@ -55,6 +58,8 @@ pub struct Formulas {
     pub loss: Differentiable,
     /// The optimizer's update of one parameter.
     pub update: Program,
+    /// `(pixel, the mean about it, the encoding) → stored pixel`
+    pub encode: Program,
     /// `(point, vignette, glow, four draws) → point`, for a motif.
     pub soften: Program,
     /// `(a motif's copy, the final affine, own colours) → (its affine, its log share, its colours)`
@@ -82,6 +87,7 @@ impl Formulas {
                     PIXEL_PAIR,
                 )?,
                 update: Source::parse(include_str!("../../shaders/formulas/update.wgsl"))?.lower("update")?,
+                encode: Source::parse(include_str!("../../shaders/formulas/encode.wgsl"))?.lower("encode")?,
             })
         });
         FORMULAS.as_ref().map_err(Clone::clone)
@@ -114,6 +120,8 @@ pub struct TonePrograms {
     pub paint: Differentiable,
     /// The first stage of flam3's tone, which a drawing applies to bins, before the filter.
     pub level: Option<Program>,
+    /// From the inputs of `paint` and a strength, the factor on a pixel's colour that takes a core above 1.
+    pub glow: Program,
 }
 
 impl TonePrograms {
@@ -121,20 +129,24 @@ impl TonePrograms {
     pub fn new(kind: ToneKind, learned: Option<Groups>) -> Result<Self> {
         static SOURCE: LazyLock<Result<Source>> =
             LazyLock::new(|| Source::parse(include_str!("../../shaders/formulas/tone.wgsl")));
-        let formula = |name: &str, numbers: Range<u32>| -> Result<Program> {
+        let formula = |name: &str, inputs: u32, numbers: Range<u32>| -> Result<Program> {
             let mut builder = Builder::default();
-            let mut inputs: Vec<Node> = (0..PAINT_INPUTS).map(|index| builder.input(index)).collect();
+            let mut inputs: Vec<Node> = (0..inputs).map(|index| builder.input(index)).collect();
             inputs.extend(builder.parameters(numbers));
             let outputs = builder.call(&SOURCE.as_ref().map_err(Clone::clone)?.lower(name)?, &inputs);
             Ok(builder.finish(&outputs))
         };
-        let flam3 = |name| formula(name, FINAL_AFFINE..SPEED);
-        let (forward, level) = match kind {
-            ToneKind::Peak => (formula("peak", SPEED..SPEED + 1)?, None),
-            ToneKind::Density => (formula("density", TONE..TONE + 1)?, None),
-            ToneKind::Flam3 if learned.is_none() => (flam3("flam3_gamma")?, Some(flam3("flam3_level")?)),
-            ToneKind::Flam3 => (flam3("flam3")?, None),
+        let (name, numbers) = match kind {
+            ToneKind::Peak => ("peak", SPEED..SPEED + 1),
+            ToneKind::Density => ("density", TONE..TONE + 1),
+            ToneKind::Flam3 => ("flam3", FINAL_AFFINE..SPEED),
         };
+        let paint = |name: &str| formula(name, PAINT_INPUTS, numbers.clone());
+        let (forward, level) = match (kind, learned) {
+            (ToneKind::Flam3, None) => (paint("flam3_gamma")?, Some(paint("flam3_level")?)),
+            _ => (paint(name)?, None),
+        };
+        let glow = formula(&format!("{name}_glow"), PAINT_INPUTS + 1, numbers.clone())?;
         let group = |offset| match offset {
             FINAL_AFFINE..TONE => Some(Groups::FINAL_AFFINE),
             TONE..SPEED => Some(Groups::TONE),
@@ -144,6 +156,7 @@ impl TonePrograms {
             kind,
             paint: Differentiable::new(forward, PAINT_INPUTS, learned.unwrap_or_default(), group),
             level,
+            glow,
         })
     }
 }

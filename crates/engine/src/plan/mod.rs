@@ -3,6 +3,7 @@
 
 mod chains;
 pub mod cost;
+mod encoding;
 pub mod field;
 mod filter;
 mod formulas;
@@ -15,10 +16,11 @@ pub mod random;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, ROUND_SAMPLES, WarmUp};
+pub use encoding::{Encoding, PictureDepth};
 pub use filter::{Estimator, SPLAT_OVERSAMPLE, splat_slopes};
 pub use formulas::{
-    Differentiable, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR, PLACE_INPUTS,
-    PLACE_OUTPUTS, ToneKind, TonePrograms, UPDATE_INPUTS,
+    Differentiable, ENCODE_INPUTS, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR,
+    PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms, UPDATE_INPUTS,
 };
 pub use goal::{Goal, GoalTexture, TextureId};
 pub use grid::{Cells, Grid, Region};
@@ -35,6 +37,8 @@ pub struct Pass<'a> {
     pub chains: Chains,
     /// The most that a sample can weigh, or 0 if the layer has no samples.
     pub largest_opacity: f32,
+    /// [`Encoding::glow`], where the layer is painted for a picture.
+    pub glow: f32,
 }
 
 /// Locks what a worker shares with its back end, even after a panic elsewhere.

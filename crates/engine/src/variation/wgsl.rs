@@ -14,7 +14,7 @@ pub struct Surroundings {
 
 impl Program {
     /// A WGSL function `name(x: array<f32, inputs>, key: u32) -> array<f32, outputs>`. For its draws
-    /// it calls `uniform_draw(key, n)`.
+    /// it calls `uniform_draw(key, n)`, and it needs the plugin's `shaders/common.wgsl`.
     pub fn to_wgsl(&self, name: &str, inputs: u32, surroundings: &Surroundings) -> String {
         let outputs = format!("array<f32, {}>", self.outputs.len());
         let mut text = format!("fn {name}(x: array<f32, {inputs}>, key: u32) -> {outputs} {{\n");
@@ -33,9 +33,11 @@ impl Program {
 fn expression(op: Op, surroundings: &Surroundings) -> String {
     match op {
         Op::Constant(bits) => {
-            // WGSL has no literal for infinity or NaN; the largest number restarts a chain as well.
+            // WGSL has no literal for infinity or NaN; a huge number restarts a chain as well. Chromium
+            // refuses the shortest spelling of the very largest.
+            const LARGEST: f32 = 3.4e38;
             let value = f32::from_bits(bits);
-            format!("{:e}f", if value.is_finite() { value } else { f32::MAX.copysign(value) })
+            format!("{:e}f", if value.abs() <= LARGEST { value } else { LARGEST.copysign(value) })
         }
         Op::Input(index) => format!("x[{index}]"),
         Op::Parameter(offset) => (surroundings.parameter)(offset),
@@ -49,7 +51,7 @@ fn expression(op: Op, surroundings: &Surroundings) -> String {
                 Unary::Sin => "sin",
                 Unary::Cos => "cos",
                 Unary::Exp => "exp",
-                Unary::Log => "log",
+                Unary::Log => "logarithm",
                 Unary::Hold => "",
             };
             format!("{function}(v{a})")
@@ -61,7 +63,7 @@ fn expression(op: Op, surroundings: &Surroundings) -> String {
             Binary::Divide => format!("v{a} / v{b}"),
             Binary::Min => format!("min(v{a}, v{b})"),
             Binary::Max => format!("max(v{a}, v{b})"),
-            Binary::Atan2 => format!("atan2(v{a}, v{b})"),
+            Binary::Atan2 => format!("angle_of(v{a}, v{b})"),
             Binary::Less => format!("f32(v{a} < v{b})"),
             Binary::LessOrEqual => format!("f32(v{a} <= v{b})"),
             Binary::Equal => format!("f32(v{a} == v{b})"),

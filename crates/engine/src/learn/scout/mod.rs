@@ -78,7 +78,7 @@ impl FigureSearch {
         let handle = Self { result: Default::default(), stop_early: Default::default() };
         let (artwork, target, result, stop_early) =
             (artwork.clone(), target.clone(), handle.result.clone(), handle.stop_early.clone());
-        rayon::spawn(move || {
+        let work = move || {
             let goal = target.goal(target.pixels.size.max_element(), Srgba::NONE);
             let context = SearchContext { goal: &goal, unknown: Unknown::ALL, seed, stop_early: &stop_early };
             // A panic on a pool's thread would abort the host's app.
@@ -87,7 +87,13 @@ impl FigureSearch {
                 outcome
                     .unwrap_or_else(|_| Err(FlameError::Backend("the search failed; this is a bug".into()))),
             );
-        });
+        };
+        // A browser has no thread for it.
+        if cfg!(target_family = "wasm") {
+            work()
+        } else {
+            rayon::spawn(work)
+        }
         Some(handle)
     }
 

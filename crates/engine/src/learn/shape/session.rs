@@ -1,7 +1,9 @@
 //! One run of learning a shape: a step at a time, on a worker of the CPU back end.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::fit::{Fit, Fitted, ShapeJob};
 use crate::error::{Result, ensure};

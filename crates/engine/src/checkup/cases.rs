@@ -1,0 +1,180 @@
+//! The checks of the passes and their adjoints. Each lists the passes that its result depends on, and they are
+//! chosen so that no two passes are in the same lists, as far as that can be.
+
+use bevy_color::Srgba;
+use bevy_math::{Affine2, UVec2, Vec2, Vec3};
+
+use super::{Reading, Task};
+use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
+use crate::error::Result;
+use crate::model::{
+    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem, Placement, Root,
+    Shape, SimilarCurve, Tone, Variation,
+};
+use crate::plan::layout::Role;
+use crate::plan::{Encoding, PictureDepth};
+
+/// The shares by which the back ends may differ. They round sums differently, and a GPU's sines and logarithms
+/// are coarser. A broken pass is off by far more.
+const PICTURE: f64 = 0.01;
+pub(super) const GRADIENT: f64 = 0.03;
+
+#[derive(Clone)]
+pub struct Check {
+    pub name: String,
+    pub passes: Vec<&'static str>,
+    pub task: Task,
+    pub tolerance: f64,
+    /// If it is a batch: the checks to run one by one, should it fail.
+    pub parts: Vec<Check>,
+}
+
+const OUTPUT: &[&str] = &["composite", "output"];
+const SAMPLED: &[&str] = &["sampler", "splat", "paint"];
+const LOSS: &[&str] = &["composite", "loss", "reduce"];
+const BACK_TO_SUMS: &[&str] = &["composite adjoint", "paint adjoint"];
+const BACK_TO_CHAINS: &[&str] = &["splat adjoint", "sampler adjoint"];
+
+fn check(name: &str, passes: &[&[&'static str]], task: Task) -> Check {
+    let tolerance = if matches!(task, Task::Learn(_, Reading::Gradient(_))) { GRADIENT } else { PICTURE };
+    Check { name: name.into(), passes: passes.concat(), task, tolerance, parts: Vec::new() }
+}
+
+pub(super) fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {
+    // No channel is half-way between two bytes, where back ends may round either way.
+    let background = Srgba::new(0.31, 0.52, 0.2, 0.91);
+    // With more samples, each back end would cut a motif's into batches of its own.
+    Artwork::new(Composition::new(UVec2::new(48, 36)).with_background(background).with_quality(30.0), flames)
+}
+
+fn draw(flame: Flame, method: DrawMethod) -> Task {
+    Task::Draw(artwork([flame]), method, Encoding::default())
+}
+
+fn gradient(flame: Flame, is_wanted: fn(Role) -> bool) -> Task {
+    Task::Learn(artwork([flame]), Reading::Gradient(is_wanted))
+}
+
+fn is_affine(role: Role) -> bool {
+    matches!(role, Role::Affine(_))
+}
+
+/// Its chains contract, so the back ends stay together however they round.
+fn flame(tone: Tone) -> Flame {
+    Flame { tone, ..Flame::random(5, 1) }
+}
+
+fn plain() -> Flame {
+    flame(Tone::default())
+}
+
+fn sampled() -> Check {
+    check("a sampled picture", &[SAMPLED, OUTPUT], draw(plain(), Sample))
+}
+
+fn warped() -> Check {
+    check("a warped picture", &[&["warp", "splat", "paint"], OUTPUT], draw(plain(), Warp))
+}
+
+fn affines() -> Check {
+    let passes = [SAMPLED, LOSS, BACK_TO_SUMS, BACK_TO_CHAINS];
+    check("the gradient of affines", &passes, gradient(plain(), is_affine))
+}
+
+fn optimizer() -> Check {
+    check("a step of the optimizer", &[&["optimizer"]], Task::Learn(artwork([]), Reading::Moves))
+}
+
+/// What every picture and every fit needs. Its shaders are those of a default fit.
+pub fn brief() -> Vec<Check> {
+    vec![sampled(), warped(), affines(), optimizer()]
+}
+
+/// Every pass and every adjoint.
+pub fn passes() -> Result<Vec<Check>> {
+    Ok([without_layers(), flames(), motifs(), figures()?].concat())
+}
+
+fn without_layers() -> Vec<Check> {
+    let of_background = Task::Learn(artwork([]), Reading::Gradient(|role| role == Role::Background));
+    let roots = [Vec3::new(0.5, 0.1, -0.2), Vec3::new(-0.3, 0.4, 0.6)].map(|place| Root::new(place, 1.3));
+    vec![
+        check("the background", &[&["output"]], Task::Draw(artwork([]), Auto, Encoding::default())),
+        check("the loss", &[&["loss", "reduce"]], Task::Learn(artwork([]), Reading::Loss)),
+        check("the gradient of the background", &[&["loss", "reduce"]], of_background),
+        optimizer(),
+        check("a shape's field", &[&["field"]], Task::Field(Shape { iterations: 2, ..Shape::new(roots) })),
+    ]
+}
+
+fn flames() -> Vec<Check> {
+    let peaks = |method| Task::Peaks(artwork([flame(Tone::Peak)]), method);
+    let gained = flame(Tone::Density(DensityTone { scale: 12, ..DensityTone::default() }));
+    let estimated =
+        flame(Tone::Flam3(Flam3Tone { brightness: 1.2, estimator_radius: 3.0, ..Flam3Tone::default() }));
+    let mut floats = artwork([flame(Tone::Peak)]);
+    floats.composition.background = Srgba::NONE;
+    let floats = Task::Draw(floats, Sample, Encoding::of_file(PictureDepth::Float));
+    // This generator gives 0 / 0.
+    let mut wild = plain();
+    wild.generators.push(Generator::default().with_variations([Variation::new("mobius", 1.0)]));
+    let side_by_side = artwork([1, 2, 3].map(|seed| Flame::random(5, seed)));
+    let all = [SAMPLED, LOSS, BACK_TO_SUMS, BACK_TO_CHAINS];
+    vec![
+        check("the peak of samples", &[&["sampler", "splat"]], peaks(Sample)),
+        check("the peak of a warp", &[&["warp", "splat"]], peaks(Warp)),
+        sampled(),
+        warped(),
+        check("gains", &[SAMPLED, OUTPUT, &["gain"]], draw(gained, Sample)),
+        check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
+        check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),
+        check(
+            "the gradient of the tone",
+            &[SAMPLED, LOSS, BACK_TO_SUMS],
+            gradient(plain(), |role| role == Role::Exposure),
+        ),
+        affines(),
+        check("the gradient of colours", &all, gradient(plain(), |role| role == Role::Color)),
+        check("layers side by side", &all, Task::Learn(side_by_side, Reading::Gradient(is_affine))),
+        check("chains that reach NaN", &[&all.concat(), &["restart"]], gradient(wild, is_affine)),
+    ]
+}
+
+fn motifs() -> Vec<Check> {
+    let motif = || plain().with_copies(7);
+    let passes = [SAMPLED, LOSS, BACK_TO_SUMS, &["motif", "splat adjoint", "motif adjoint"]];
+    vec![
+        check("a sampled motif", &[SAMPLED, OUTPUT, &["motif"]], draw(motif(), Sample)),
+        check("a warped motif", &[SAMPLED, OUTPUT, &["warp"]], draw(motif(), Warp)),
+        check("the gradient of copies", &passes, gradient(motif(), |role| matches!(role, Role::Copy(_)))),
+    ]
+}
+
+fn figures() -> Result<Vec<Check>> {
+    let julia = JuliaSet { iterations: 7, ..JuliaSet::new(Vec2::new(-0.61, 0.43)) };
+    let points = [(-0.83, 0.41), (-0.31, 0.22), (-0.12, -0.47), (0.13, 0.18), (0.79, 0.33)].map(Vec2::from);
+    let mut curve = SimilarCurve { depth: 2, ..SimilarCurve::through(&points) };
+    let mut system = LSystem::new("FX", ["X=[+FX]-F[-F]+X", "F=FF"], 37.0, 3)?;
+    system.placement = Placement::new(Vec2::new(-0.77, 0.13), 0.093, -11.0);
+    (curve.pen.width, system.pen.width) = (0.1, 0.05);
+    // Off the pixels' grid, where two lines would be equally near.
+    let final_affine = Affine2::from_cols_array(&[0.95, 0.07, -0.12, 0.88, 0.02, 0.04]);
+    let both = |name: &str, figure: Flame, forward: &[&'static str], adjoint: &[&'static str]| {
+        let figure = Flame { final_affine, ..figure };
+        let passes = [forward, LOSS, &["composite adjoint"], adjoint];
+        [
+            check(name, &[forward, OUTPUT], draw(figure.clone(), Auto)),
+            check(
+                &format!("the gradient of {name}"),
+                &passes,
+                gradient(figure, |role| role != Role::Background),
+            ),
+        ]
+    };
+    Ok([
+        both("a Julia set", julia.into(), &["julia"], &["julia adjoint"]),
+        both("a curve", curve.into(), &["curve", "strokes"], &["curve adjoint", "strokes adjoint"]),
+        both("an L-system", system.into(), &["lsystem", "strokes"], &["lsystem adjoint", "strokes adjoint"]),
+    ]
+    .concat())
+}

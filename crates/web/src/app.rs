@@ -1,0 +1,149 @@
+//! The app: one composition that fills the canvas.
+
+use std::io::Cursor;
+
+use bevy::camera::ScalingMode;
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::prelude::*;
+use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{ActiveBackend, FlameError};
+use fractal_flames_engine::plan::lock;
+use fractal_flames_engine::{format, in_bevy};
+
+use crate::{Request, SHARED, Status};
+
+/// The long side of the picture on the canvas.
+const SIDE: u32 = 800;
+/// The page's own colour.
+const BEHIND: Color = Color::srgb_u8(12, 12, 16);
+
+/// Marks the composition on the canvas.
+#[derive(Component)]
+struct Shown;
+
+/// Marks the one that is being drawn for a file.
+#[derive(Component)]
+struct Exported;
+
+pub fn run(canvas: String) {
+    let window = Window {
+        canvas: Some(canvas),
+        fit_canvas_to_parent: true,
+        // The page keeps its keys, its scrolling and its drops.
+        prevent_default_event_handling: false,
+        ..default()
+    };
+    let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() });
+    let mut app = App::new();
+    app.add_plugins((plugins, FractalFlamesPlugin::default()))
+        .insert_resource(ClearColor(BEHIND))
+        .add_systems(Update, (obey, frame, report).chain())
+        .add_observer(encode)
+        .add_observer(fail);
+    app.world_mut().spawn((
+        Camera2d,
+        CompositingSpace::Srgb,
+        Msaa::Off,
+        Tonemapping::None,
+        DebandDither::Disabled,
+    ));
+    app.run();
+}
+
+fn obey(
+    mut commands: Commands,
+    mut shown: Query<(Entity, Option<&mut Learn>), With<Shown>>,
+    mut images: ResMut<Assets<Image>>,
+    artworks: Artworks,
+) {
+    let mut shared = lock(&SHARED);
+    // One a frame, as each needs the entities that the last has left.
+    let Some(request) = (!shared.requests.is_empty()).then(|| shared.requests.remove(0)) else { return };
+    shared.status.error = None;
+    let (old, learn) = shown.single_mut().ok().unzip();
+    let mut replace = |flames: Vec<Flame>| {
+        old.into_iter().for_each(|old| commands.entity(old).despawn());
+        let artwork = Artwork::new(Composition::new(UVec2::splat(SIDE)), flames);
+        commands.spawn((Shown, artwork.into_bundle(), Sprite::default())).id()
+    };
+    match request {
+        Request::Show(motif) => _ = replace(vec![motif]),
+        Request::Learn { target, flames, seconds } => {
+            let learner = replace(flames);
+            commands.entity(learner).insert(Learn::from_image(images.add(target)).with_seconds(seconds));
+        }
+        Request::Stop => learn.flatten().into_iter().for_each(|mut learn| learn.finish()),
+        Request::Export(long_side) => {
+            if let Some(artwork) = old.and_then(|old| artworks.get(old)) {
+                let size = artwork.composition.size_with_long_side(long_side);
+                commands.spawn((
+                    Exported,
+                    artwork.resized(size).into_bundle(),
+                    Picture::new(PictureMode::Export),
+                ));
+            }
+        }
+    }
+}
+
+/// Keeps the whole picture in view.
+fn frame(
+    composition: Single<&Composition, (With<Shown>, Changed<Composition>)>,
+    mut projection: Single<&mut Projection>,
+) {
+    let Vec2 { x: min_width, y: min_height } = composition.size.as_vec2();
+    if let Projection::Orthographic(flat) = &mut **projection {
+        flat.scaling_mode = ScalingMode::AutoMin { min_width, min_height };
+    }
+}
+
+fn report(
+    shown: Single<(Entity, &Picture, Option<&LearnProgress>), With<Shown>>,
+    exported: Option<Single<&Picture, With<Exported>>>,
+    backend: Res<ActiveBackend>,
+    artworks: Artworks,
+) {
+    let ((entity, picture, progress), mut shared) = (*shown, lock(&SHARED));
+    shared.artwork = artworks.get(entity);
+    let learned = progress.cloned().unwrap_or_default();
+    shared.status = Status {
+        backend: if backend.kind() == Backend::Gpu { "gpu" } else { "cpu" },
+        reason: backend.reason().into(),
+        is_learning: progress.is_some() && !learned.finished,
+        steps: learned.steps,
+        loss: learned.loss,
+        fraction: exported.as_ref().map_or(learned.fraction, |picture| picture.progress()),
+        drawn: picture.progress(),
+        is_exporting: exported.is_some(),
+        error: shared.status.error.take(),
+    };
+}
+
+fn encode(
+    finished: On<PictureFinished>,
+    mut commands: Commands,
+    exported: Query<&Picture, With<Exported>>,
+    mut images: ResMut<Assets<Image>>,
+) {
+    let Some(image) = exported.get(finished.entity).ok().and_then(|picture| images.remove(picture.image()))
+    else {
+        return;
+    };
+    commands.entity(finished.entity).despawn();
+    let png = || -> Result<Vec<u8>, FlameError> {
+        let mut file = Cursor::new(Vec::new());
+        format::write_picture(&in_bevy::to_picture(image)?, image::ImageFormat::Png, &mut file)?;
+        Ok(file.into_inner())
+    };
+    match png() {
+        Ok(png) => lock(&SHARED).png = Some(png),
+        Err(error) => lock(&SHARED).status.error = Some(error.to_string()),
+    }
+}
+
+fn fail(failed: On<FlameFailed>, mut commands: Commands, exported: Query<(), With<Exported>>) {
+    lock(&SHARED).status.error = Some(failed.error.to_string());
+    if exported.contains(failed.entity) {
+        commands.entity(failed.entity).despawn();
+    }
+}

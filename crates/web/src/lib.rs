@@ -1,0 +1,124 @@
+//! The Rust half of the page in `page/`: a Bevy app on its canvas, and the functions that its script calls.
+//!
+//! The browser owns the app's loop, so those functions leave [`Request`]s and read a [`Status`].
+#![cfg(target_arch = "wasm32")]
+
+mod app;
+
+use std::sync::{LazyLock, Mutex};
+
+use bevy::prelude::*;
+use bevy_fractal_flames::{Artwork, Flame, FlameFile};
+use fractal_flames_engine::plan::lock;
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+enum Request {
+    /// Shows a motif by itself.
+    Show(Flame),
+    Learn {
+        target: Image,
+        flames: Vec<Flame>,
+        seconds: f32,
+    },
+    Stop,
+    /// Draws what is shown with this long side, for a file.
+    Export(u32),
+}
+
+#[derive(Clone, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Status {
+    /// `gpu` or `cpu`, and why.
+    backend: &'static str,
+    reason: String,
+    is_learning: bool,
+    steps: u32,
+    loss: Option<f32>,
+    /// Of the learning or the export, from 0 to 1.
+    fraction: f32,
+    /// How far the picture on the canvas is drawn, from 0 to 1.
+    drawn: f32,
+    is_exporting: bool,
+    error: Option<String>,
+}
+
+#[derive(Default)]
+struct Shared {
+    requests: Vec<Request>,
+    status: Status,
+    artwork: Option<Artwork>,
+    png: Option<Vec<u8>>,
+}
+
+static SHARED: LazyLock<Mutex<Shared>> = LazyLock::new(Mutex::default);
+
+fn request(request: Request) {
+    lock(&SHARED).requests.push(request);
+}
+
+/// Starts the app on the canvas that this CSS selector finds.
+#[wasm_bindgen]
+pub fn start(canvas: String) {
+    app::run(canvas);
+}
+
+/// The names of the built-in motifs.
+#[wasm_bindgen]
+pub fn motifs() -> Vec<String> {
+    Flame::motif_names().map(Into::into).collect()
+}
+
+/// Shows a motif by itself.
+#[wasm_bindgen]
+pub fn show(motif: &str) -> Result<(), JsError> {
+    request(Request::Show(Flame::motif(motif)?));
+    Ok(())
+}
+
+/// Learns a picture of 8-bit RGBA pixels with copies of a motif; or, without one, with free generators.
+#[wasm_bindgen]
+pub fn learn(
+    width: u32,
+    height: u32,
+    pixels: Vec<u8>,
+    motif: Option<String>,
+    seconds: f32,
+) -> Result<(), JsError> {
+    let target = image::RgbaImage::from_raw(width, height, pixels);
+    let target =
+        fractal_flames_engine::in_bevy::to_image(target.ok_or_else(|| JsError::new("too few pixels"))?);
+    let motif = motif.map(|name| Flame::motif(&name)).transpose()?;
+    request(Request::Learn { target, flames: motif.map(Flame::into_motif).into_iter().collect(), seconds });
+    Ok(())
+}
+
+/// Ends the learning with the flames as they are.
+#[wasm_bindgen]
+pub fn stop() {
+    request(Request::Stop);
+}
+
+/// Starts to draw a PNG with this long side. [`take_png`] has it later.
+#[wasm_bindgen(js_name = drawPng)]
+pub fn draw_png(long_side: u32) {
+    request(Request::Export(long_side));
+}
+
+/// The PNG, once it is drawn.
+#[wasm_bindgen(js_name = takePng)]
+pub fn take_png() -> Option<Vec<u8>> {
+    lock(&SHARED).png.take()
+}
+
+/// The text of a `.flame.ron` of what is shown.
+#[wasm_bindgen(js_name = flameFile)]
+pub fn flame_file() -> Result<String, JsError> {
+    Ok(FlameFile::new(lock(&SHARED).artwork.clone()).to_ron()?)
+}
+
+/// The [`Status`], as JSON.
+#[wasm_bindgen]
+pub fn status() -> Result<String, JsError> {
+    Ok(serde_json::to_string(&lock(&SHARED).status)?)
+}
