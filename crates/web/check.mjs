@@ -100,7 +100,7 @@ await test("a dropped picture is learned, shown and saved", WEBGPU, async (page)
   await page.screenshot({ path: `${results}/page.png` });
   await page.locator("#picture").screenshot({ path: `${results}/canvas.png`, style: "#target { display: none }" });
   await save(page, "#save-flame", "saved.flame.ron");
-  await page.selectOption("#size", "800");
+  await page.selectOption("#size", "400");
   await save(page, "#save-picture", "saved.png");
   await drop(page, "notes.txt", Buffer.from("no picture"));
   await page.waitForSelector("#problem:has-text('notes.txt is not a picture')");
@@ -111,7 +111,7 @@ await test("an error of the GPU is reported", WEBGPU, async (page) => {
   await page.goto(url);
   await page.waitForSelector("body[data-backend=gpu][data-is-drawn=true]");
   // An export waits for the GPU's check, so that has ended after this.
-  await page.selectOption("#size", "800");
+  await page.selectOption("#size", "400");
   await save(page, "#save-picture", "motif-saved.png");
   await page.evaluate(() => (window.breaksShaders = true));
   await page.selectOption("#motif", "bubbles");

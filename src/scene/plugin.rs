@@ -93,10 +93,10 @@ impl Plugin for FractalFlamesPlugin {
             shape_learning::plugin,
             morphing::plugin,
         ));
-        // For the remote protocol and inspectors, in an app that does not register types by itself.
+        // For saved scenes, the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
             .register_type::<(Learn, LearnProgress, FlameBudget, Shape, ShapeMesh, ShapeRoot, LearnShape)>()
-            .register_type::<(ShownOn, Keyframes, Blend)>();
+            .register_type::<(ShownOn, Keyframes, Blend, ChildOf, Children)>();
     }
 
     // Here, so that the plugin may be added before or after Bevy's own.

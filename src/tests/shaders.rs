@@ -15,7 +15,7 @@ fn sources() -> HashSet<Source> {
     let mut shaders = crate::gpu::field_shaders().unwrap();
     for is_learning in [false, true] {
         shaders.extend(Shader::shared(is_learning).unwrap());
-        for check in [checkup::passes().unwrap(), checkup::variations().unwrap()].concat() {
+        for check in [checkup::passes().unwrap(), checkup::variations(&[]).unwrap()].concat() {
             let (Task::Draw(artwork, ..) | Task::Learn(artwork, _)) = check.task else { continue };
             let all = |_: Option<&crate::Flame>| Groups::ALL;
             let plan =

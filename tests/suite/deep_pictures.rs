@@ -92,7 +92,9 @@ fn with_mipmaps_a_small_sprite_is_the_mean_of_its_picture_and_follows_a_change()
         // Sparse white dust, which a few texels cannot stand for. Its side is odd at several levels.
         let mut dust =
             Flame::new([Generator::new(Affine2::ZERO).with_variations([Variation::new("square", 3.0)])]);
-        dust.tone = Tone::Peak;
+        if let Tone::Density(tone) = &mut dust.tone {
+            (tone.exposure, tone.scale) = (0.5, 1001);
+        }
         let artwork = Artwork::new(Composition::new(UVec2::splat(1001)).with_quality(0.1), [dust]);
         let sprite = Sprite { custom_size: Some(Vec2::splat(SIDE as f32)), ..default() };
         let entity =

@@ -9,8 +9,9 @@ use crate::screen::Screen;
 fn the_studio_shows_a_flame_and_answers_a_click() {
     const FILE_MENU: &str = "mousemove 22 15 sleep 1 click 1";
     let folder = Folder::new();
-    let script = "weston --backend=x11-backend.so --use-pixman --shell=kiosk-shell.so --no-config --socket=flames \
-                  --width=1280 --height=720 --log=/dev/null &
+    // Weston ends with the studio, which takes over the shell's process.
+    let script = "setpriv --pdeathsig KILL weston --backend=x11-backend.so --use-pixman --shell=kiosk-shell.so \
+                  --no-config --socket=flames --width=1280 --height=720 --log=/dev/null &
                   until [ -S $XDG_RUNTIME_DIR/flames ]; do kill -0 $! || exit; sleep 0.1; done
                   exec env -u DISPLAY WAYLAND_DISPLAY=flames $0 studio --backend cpu assets/chelsea.flame.ron";
     let mut command = Command::new("bash");

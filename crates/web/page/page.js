@@ -33,13 +33,14 @@ function showProblem(text) {
   element("problem").textContent = text ?? "";
 }
 
-/** @returns {Promise<string | undefined>} Why this browser cannot run the page, if it cannot. */
-async function lackOfWebGpu() {
-  const advice = "Try a current Chrome, Edge, Firefox or Safari, or the `flames` command.";
-  if (!window.isSecureContext) return "WebGPU needs https, or an address on this computer.";
-  if (!navigator.gpu) return `This browser has no WebGPU, which the page needs. ${advice}`;
+/** @returns {Promise<GPUAdapter>} It throws an error that says why, if there is none. */
+async function findAdapter() {
+  const advice = "Try a current Chrome, Edge, Firefox or Safari, or the flames command.";
+  if (!window.isSecureContext) throw new Error("WebGPU needs https, or an address on this computer.");
+  if (!navigator.gpu) throw new Error(`This browser has no WebGPU, which the page needs. ${advice}`);
   const adapter = await navigator.gpu.requestAdapter().catch(() => null);
-  return adapter ? undefined : `WebGPU is turned off here, or finds no graphics card. ${advice}`;
+  if (!adapter) throw new Error(`WebGPU is turned off here, or finds no graphics card. ${advice}`);
+  return adapter;
 }
 
 /**
@@ -89,7 +90,7 @@ const status = () => JSON.parse(flames.status());
 /** @param {Status} now */
 function describe(now) {
   if (now.isExporting) return "Drawing the picture to save…";
-  if (!target) return "Drop a picture here, and it is painted with copies of this flame. It stays on your computer.";
+  if (!target) return "Drop a picture here to paint it with this flame. It stays on your computer.";
   if (now.loss === null) return "Getting ready…";
   return `${now.isLearning ? "Learning" : "Learned"}: step ${now.steps}, loss ${now.loss.toFixed(5)}`;
 }
@@ -100,7 +101,7 @@ function refresh() {
   showProblem(trouble ?? now.error ?? slow);
   element("status").textContent = describe(now);
   Object.assign(element("progress"), { hidden: !now.isLearning && !now.isExporting, value: now.fraction });
-  Object.assign(element("learn"), { disabled: !target, textContent: now.isLearning ? "Stop" : "Learn again" });
+  Object.assign(element("learn"), { disabled: !target, textContent: now.isLearning ? "Stop" : "Learn" });
   element("save-picture").disabled = !now.backend || now.isExporting;
   element("save-flame").disabled = !now.backend;
   // For `check.mjs`, and for styles.
@@ -129,17 +130,16 @@ function listen() {
 }
 
 async function main() {
-  const lack = await lackOfWebGpu();
-  if (lack) throw new Error(lack);
+  const { info } = await findAdapter();
   flames = await import("./flames.js");
   await flames.default();
   const options = flames.motifs().map((name) => new Option(name, name, name === "silk", name === "silk"));
-  element("motif").append(...options, new Option("none: the closest likeness", ""));
+  element("motif").append(...options, new Option("none (paint)", ""));
   // A panic ends the app, but what it had learned can still be saved.
   addEventListener("error", (event) => (trouble = `The page has stopped (${event.message}). Save the flame, and reload.`));
   listen();
   begin();
-  flames.start("#picture");
+  flames.start("#picture", Boolean(info?.isFallbackAdapter || info?.architecture === "swiftshader"));
   element("controls").disabled = false;
   setInterval(refresh, REFRESH_MILLISECONDS);
 }

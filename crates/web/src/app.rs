@@ -12,10 +12,9 @@ use fractal_flames_engine::{format, in_bevy};
 
 use crate::{Request, SHARED, Status};
 
-/// The long side of the picture on the canvas.
-const SIDE: u32 = 800;
-/// The page's own colour.
-const BEHIND: Color = Color::srgb_u8(12, 12, 16);
+/// The size and the quality of the picture on the canvas.
+#[derive(Resource)]
+struct Blank(Composition);
 
 /// Marks the composition on the canvas.
 #[derive(Component)]
@@ -25,7 +24,7 @@ struct Shown;
 #[derive(Component)]
 struct Exported;
 
-pub fn run(canvas: String) {
+pub fn run(canvas: String, is_software: bool) {
     let window = Window {
         canvas: Some(canvas),
         fit_canvas_to_parent: true,
@@ -36,10 +35,17 @@ pub fn run(canvas: String) {
     let plugins = DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() });
     let mut app = App::new();
     app.add_plugins((plugins, FractalFlamesPlugin::default()))
-        .insert_resource(ClearColor(BEHIND))
+        .insert_resource(ClearColor(Color::BLACK))
         .add_systems(Update, (obey, frame, report).chain())
         .add_observer(encode)
         .add_observer(fail);
+    if is_software {
+        // It cannot keep the display's rate anyway, and a budget that tried to would leave it no time for flames.
+        app.insert_resource(Blank(Composition::new(UVec2::splat(300)).with_quality(30.0)))
+            .insert_resource(FlameBudget::new(1 << 19));
+    } else {
+        app.insert_resource(Blank(Composition::new(UVec2::splat(900))));
+    }
     app.world_mut().spawn((
         Camera2d,
         CompositingSpace::Srgb,
@@ -54,6 +60,7 @@ fn obey(
     mut commands: Commands,
     mut shown: Query<(Entity, Option<&mut Learn>), With<Shown>>,
     mut images: ResMut<Assets<Image>>,
+    blank: Res<Blank>,
     artworks: Artworks,
 ) {
     let mut shared = lock(&SHARED);
@@ -63,7 +70,7 @@ fn obey(
     let (old, learn) = shown.single_mut().ok().unzip();
     let mut replace = |flames: Vec<Flame>| {
         old.into_iter().for_each(|old| commands.entity(old).despawn());
-        let artwork = Artwork::new(Composition::new(UVec2::splat(SIDE)), flames);
+        let artwork = Artwork::new(blank.0.clone(), flames);
         commands.spawn((Shown, artwork.into_bundle(), Sprite::default())).id()
     };
     match request {

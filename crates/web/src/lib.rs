@@ -57,10 +57,10 @@ fn request(request: Request) {
     lock(&SHARED).requests.push(request);
 }
 
-/// Starts the app on the canvas that this CSS selector finds.
+/// Starts the app on the canvas that this CSS selector finds. `is_software` says that the adapter is no real GPU.
 #[wasm_bindgen]
-pub fn start(canvas: String) {
-    app::run(canvas);
+pub fn start(canvas: String, is_software: bool) {
+    app::run(canvas, is_software);
 }
 
 /// The names of the built-in motifs.

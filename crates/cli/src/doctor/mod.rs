@@ -26,6 +26,9 @@ pub struct Doctor {
     /// Check only the passes, and leave out the variations and the timings
     #[arg(long)]
     quick: bool,
+    /// Check only these variations [default: all]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "quick")]
+    variations: Vec<String>,
     /// Use the WGSL files in this folder in place of the built-in shaders of their names, to try a fix
     #[arg(long, value_name = "FOLDER")]
     shaders: Option<PathBuf>,
@@ -42,6 +45,7 @@ impl Doctor {
             BackendName::Gpu => true,
             BackendName::Cpu => false,
         };
+        let variations = checkup::variations(&self.variations)?;
         if has_gpu {
             let mut gpu = build.gpu(&Machine { backend: BackendName::Gpu, ..self.machine })?;
             self.shaders.iter().try_for_each(|folder| replace_shaders(folder, gpu.as_mut()))?;
@@ -49,7 +53,7 @@ impl Doctor {
             (report.suspects, report.passes) = (passes.suspects(), passes.findings);
             // With a broken pass, every variation would fail.
             if report.fault().is_none() && !self.quick {
-                report.variations = check(checkup::variations()?, gpu.as_mut(), &cpu, "variations").findings;
+                report.variations = check(variations, gpu.as_mut(), &cpu, "variations").findings;
                 report.gpu_speeds = Some(timing::measure(gpu.as_mut())?);
             }
         }

@@ -48,11 +48,8 @@ impl Report {
         };
         let (passes, variations) = (failed(&self.passes), failed(&self.variations));
         let cause = if passes.is_empty() {
-            // A batch's name is a list. It is named only if none of its variations fails alone.
-            let alone: Vec<String> = variations.iter().filter(|name| !name.contains(',')).cloned().collect();
-            let names = if alone.is_empty() { variations } else { alone };
-            (!names.is_empty())
-                .then(|| format!("the GPU gets these variations wrong: {}", names.join(", ")))?
+            (!variations.is_empty())
+                .then(|| format!("the GPU gets these variations wrong: {}", variations.join(", ")))?
         } else {
             let (count, suspects) = (passes.len(), self.suspects.join("` or `"));
             format!(

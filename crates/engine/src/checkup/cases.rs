@@ -25,8 +25,8 @@ pub struct Check {
     pub passes: Vec<&'static str>,
     pub task: Task,
     pub tolerance: f64,
-    /// If it is a batch: the checks to run one by one, should it fail.
-    pub parts: Vec<Check>,
+    /// The checks that take its place, should it fail.
+    pub retries: Vec<Check>,
 }
 
 const OUTPUT: &[&str] = &["composite", "output"];
@@ -37,7 +37,7 @@ const BACK_TO_CHAINS: &[&str] = &["splat adjoint", "sampler adjoint"];
 
 fn check(name: &str, passes: &[&[&'static str]], task: Task) -> Check {
     let tolerance = if matches!(task, Task::Learn(_, Reading::Gradient(_))) { GRADIENT } else { PICTURE };
-    Check { name: name.into(), passes: passes.concat(), task, tolerance, parts: Vec::new() }
+    Check { name: name.into(), passes: passes.concat(), task, tolerance, retries: Vec::new() }
 }
 
 pub(super) fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {
@@ -119,12 +119,19 @@ fn flames() -> Vec<Check> {
     let mut wild = plain();
     wild.generators.push(Generator::default().with_variations([Variation::new("mobius", 1.0)]));
     let side_by_side = artwork([1, 2, 3].map(|seed| Flame::random(5, seed)));
+    let mut mixed = Flame::random(6, 2);
+    for (generator, name) in
+        mixed.generators.iter_mut().zip(["sinusoidal", "swirl", "bubble", "waves", "handkerchief", "ex"])
+    {
+        generator.variations.push(Variation::new(name, 0.1));
+    }
     let all = [SAMPLED, LOSS, BACK_TO_SUMS, BACK_TO_CHAINS];
     vec![
         check("the peak of samples", &[&["sampler", "splat"]], peaks(Sample)),
         check("the peak of a warp", &[&["warp", "splat"]], peaks(Warp)),
         sampled(),
         warped(),
+        check("generators of different variations", &[SAMPLED, OUTPUT, &["variations"]], draw(mixed, Sample)),
         check("gains", &[SAMPLED, OUTPUT, &["gain"]], draw(gained, Sample)),
         check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
         check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),

@@ -67,12 +67,13 @@ impl Checkup {
     /// Ends the check that is under way with this outcome, as when the GPU never answers.
     pub fn conclude(&mut self, difference: Result<f64>) {
         self.running = None;
-        let Some(Check { name, passes, tolerance, parts, .. }) = self.waiting.pop_front() else { return };
+        let Some(Check { name, passes, tolerance, retries, .. }) = self.waiting.pop_front() else { return };
         let finding = Finding { name, passes, difference, tolerance };
-        if !finding.is_passed() {
-            parts.into_iter().rev().for_each(|part| self.waiting.push_front(part));
+        if finding.is_passed() || retries.is_empty() {
+            self.findings.push(finding);
+        } else {
+            retries.into_iter().rev().for_each(|retry| self.waiting.push_front(retry));
         }
-        self.findings.push(finding);
     }
 
     pub fn failures(&self) -> impl Iterator<Item = &Finding> {

@@ -12,10 +12,16 @@ use crate::variation::Variations;
 /// Variations in one shader. Compiling takes most of the time.
 const BATCH: usize = 12;
 
+/// The side and the middle of the squares on which a variation is tried, one after another if it fails. Near a pole
+/// the last bit of a number decides a gradient, and few variations have one in all three.
+const PATCHES: [(f32, Vec2); 3] =
+    [(2.2, Vec2::ZERO), (0.3, Vec2::new(0.9, 0.6)), (0.1, Vec2::new(-0.2, -0.1))];
+
 /// A chain goes back and forth between a hidden generator, which gives it a new random point, and one of the
 /// variations. So rounding errors never grow, however wild a variation is.
-fn flame(names: &[&str], registry: &Variations) -> Result<Flame> {
-    let mut source = Generator::new(Affine2::ZERO).with_variations([Variation::new("square", 2.2)]);
+fn flame(names: &[&str], (side, middle): (f32, Vec2), registry: &Variations) -> Result<Flame> {
+    let mut source = Generator::new(Affine2::ZERO).with_variations([Variation::new("square", side)]);
+    source.post.translation = middle;
     (source.opacity, source.transitions) = (0.0, vec![0.0]);
     let mut generators = vec![source];
     for (name, turn) in names.iter().zip(0_u8..) {
@@ -36,20 +42,27 @@ fn flame(names: &[&str], registry: &Variations) -> Result<Flame> {
     Ok(Flame::new(generators))
 }
 
-fn check(names: &[&str], registry: &Variations) -> Result<Check> {
-    let parts = names.chunks(1).filter(|_| names.len() > 1).map(|one| check(one, registry));
+fn check(names: &[&str], patch: usize, registry: &Variations) -> Result<Check> {
+    let retries = match names {
+        [_] => (patch + 1..PATCHES.len()).take(1).map(|next| check(names, next, registry)).collect(),
+        _ => names.chunks(1).map(|one| check(one, patch, registry)).collect::<Result<_>>(),
+    };
     Ok(Check {
         name: names.join(", "),
         passes: Vec::new(),
-        task: Task::Learn(artwork([flame(names, registry)?]), Reading::EachGenerator),
+        task: Task::Learn(artwork([flame(names, PATCHES[patch], registry)?]), Reading::EachGenerator),
         tolerance: GRADIENT,
-        parts: parts.collect::<Result<_>>()?,
+        retries: retries?,
     })
 }
 
-/// Every built-in variation, in batches.
-pub fn variations() -> Result<Vec<Check>> {
+/// These built-in variations, or with none given all of them, in batches.
+pub fn variations(names: &[String]) -> Result<Vec<Check>> {
     let registry = Variations::default();
-    let names: Vec<&str> = registry.names().collect();
-    names.chunks(BATCH).map(|batch| check(batch, &registry)).collect()
+    let names: Vec<&str> = if names.is_empty() {
+        registry.names().collect()
+    } else {
+        names.iter().map(String::as_str).collect()
+    };
+    names.chunks(BATCH).map(|batch| check(batch, 0, &registry)).collect()
 }

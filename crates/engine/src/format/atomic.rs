@@ -47,6 +47,7 @@ pub(super) fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
         "this is there already, and is no file".into()
     })?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    #[cfg_attr(not(unix), expect(unused_mut))]
     let mut builder = tempfile::Builder::new();
     // A temporary file is private by default; this one becomes an ordinary file.
     #[cfg(unix)]
