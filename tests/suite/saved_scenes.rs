@@ -70,7 +70,7 @@ fn every_kind_of_layer_comes_back_with_a_picture_of_its_own_and_bevys_white_stay
 }
 
 #[test]
-fn a_scene_that_the_first_release_saved_opens() {
+fn a_scene_with_only_the_fields_of_the_first_release_opens() {
     let mut app = watched(app(Backend::Cpu));
     let entities = load(&mut app, include_str!("../fixtures/scene-1.scn.ron"));
     let entity =
