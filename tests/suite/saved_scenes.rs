@@ -156,10 +156,12 @@ fn a_learner_goes_on_from_its_step_or_stays_finished() {
 #[test]
 fn a_target_that_had_no_file_is_named_and_nothing_is_learned_in_its_place() {
     let (mut old, mut new) = (app(Backend::Cpu), watched(app(Backend::Cpu)));
-    let flames = start(&mut old, small([given(4, 1)]), |_| {});
+    let flames = start(&mut old, small([given(4, 1)]), |learn| learn.steps = Some(u32::MAX));
     let ring = bevy_fractal_flames::Triangles::from_mesh(&Torus::default().into()).unwrap();
-    let shape =
-        old.world_mut().spawn((LearnShape::from_triangles(ring).with_roots(10), ShapeMesh::new(0))).id();
+    let shape = old
+        .world_mut()
+        .spawn((LearnShape::from_triangles(ring).with_roots(10).with_steps(10_000), ShapeMesh::new(0)))
+        .id();
     for entity in [flames, shape] {
         progress_when(&mut old, entity, |progress| progress.steps > 0);
     }
