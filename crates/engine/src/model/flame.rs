@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
 use super::{
-    Figure, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation, above, finite, limits,
+    Figure, FlameCamera, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation, above,
+    finite, limits,
 };
 use crate::error::{FlameError, Result, ensure};
 
@@ -49,6 +50,15 @@ pub struct Flame {
     /// Moves each plotted point, before the final affine. The chain goes on without it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub final_generator: Option<Generator>,
+    /// More final generators, as JWildfire has. Each acts after the one before, and only if there is a first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub further_finals: Vec<Generator>,
+    /// The 3D camera. Without one, the flame is seen straight down its z axis.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<FlameCamera>,
+    /// Whether a flat variation adds its weight times z to the sum (JWildfire's `preserve_z`). Else it adds no z.
+    #[serde(skip_serializing_if = "is_default")]
+    pub keeps_depth: bool,
     /// With a palette, samples are coloured by their position in it, not by generator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub palette: Option<Palette>,
@@ -85,6 +95,9 @@ impl Default for Flame {
             tone: Tone::default(),
             generators: Vec::new(),
             final_generator: None,
+            further_finals: Vec::new(),
+            camera: None,
+            keeps_depth: false,
             palette: None,
             motif: Motif::default(),
             copies: Vec::new(),
@@ -119,14 +132,14 @@ impl Flame {
         self
     }
 
-    /// The generators, and then the final one if there is one.
+    /// The generators, and then the final ones.
     pub fn all_generators(&self) -> impl Iterator<Item = &Generator> {
-        self.generators.iter().chain(&self.final_generator)
+        self.generators.iter().chain(&self.final_generator).chain(&self.further_finals)
     }
 
     /// Like [`all_generators`](Self::all_generators), to change them.
     pub fn all_generators_mut(&mut self) -> impl Iterator<Item = &mut Generator> {
-        self.generators.iter_mut().chain(&mut self.final_generator)
+        self.generators.iter_mut().chain(&mut self.final_generator).chain(&mut self.further_finals)
     }
 
     /// Makes generator `i` a copy of the old generator `order[i]`: to delete, duplicate or reorder
@@ -184,6 +197,12 @@ impl Flame {
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
         self.tone.validate()?;
+        self.camera.iter().try_for_each(FlameCamera::validate)?;
+        limits::check(
+            "the number of further final generators",
+            self.further_finals.len() as u64,
+            limits::FURTHER_FINALS,
+        )?;
         if let Some(figure) = &self.figure {
             figure.validate()?;
             ensure(self.all_generators().next().is_none(), || {

@@ -9,7 +9,7 @@ use bevy_math::Affine2;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default, is_half, is_one};
-use super::{Locks, at_least, finite};
+use super::{DepthAffines, Locks, at_least, finite};
 use crate::error::Result;
 
 /// One of the functions that the chaos game picks from. flam3 calls it an xform, and Apophysis a
@@ -42,6 +42,15 @@ pub struct Generator {
     /// of the distance (flam3's `color_speed`).
     #[serde(skip_serializing_if = "is_half")]
     pub palette_speed: f32,
+    /// With a palette: a colour of its own that it moves a sample towards, as JWildfire's `TARGET` does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tint: Option<Tint>,
+    /// With a palette: the share that a position set by a direct-colour variation has (Apophysis's `var_color`).
+    #[serde(skip_serializing_if = "is_one")]
+    pub direct_color: f32,
+    /// The affines that mix z with x and y.
+    #[serde(skip_serializing_if = "is_default")]
+    pub depth_affines: DepthAffines,
     /// How much each sample that it produces counts in the picture (flam3's `opacity`).
     #[serde(skip_serializing_if = "is_one")]
     pub opacity: f32,
@@ -68,6 +77,9 @@ impl Default for Generator {
             color: Srgba::WHITE,
             palette_position: 0.0,
             palette_speed: 0.5,
+            tint: None,
+            direct_color: 1.0,
+            depth_affines: DepthAffines::default(),
             opacity: 1.0,
             transitions: Vec::new(),
             locks: Locks::default(),
@@ -122,6 +134,15 @@ impl Generator {
         finite("a number of the post affine", self.post.to_cols_array())?;
         finite("a channel of the colour", self.color.to_f32_array())?;
         finite("the palette position or speed", [self.palette_position, self.palette_speed])?;
+        finite("the share of direct colour", [self.direct_color])?;
+        finite(
+            "a number of the tint",
+            self.tint.iter().flat_map(|tint| tint.color.into_iter().chain([tint.speed])),
+        )?;
+        finite(
+            "a number of a depth affine",
+            self.depth_affines.all().iter().flat_map(Affine2::to_cols_array),
+        )?;
         for &transition in &self.transitions {
             at_least("a transition", transition, 0.0)?;
         }
@@ -129,6 +150,26 @@ impl Generator {
             let numbers = variation.parameters.values().copied().chain([variation.weight]);
             finite(format_args!("a number of `{}`", variation.name), numbers)
         })
+    }
+}
+
+/// A colour that a [`Generator`] lays over that of the palette. It stays on a sample until a generator with no
+/// tint takes that back to the palette.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Tint {
+    /// Red, green and blue, in sRGB.
+    pub color: [f32; 3],
+    /// The share of the way to it that a sample moves. At 0 a sample keeps the tint that it has.
+    pub speed: f32,
+}
+
+impl Tint {
+    /// A tint of this colour and speed.
+    pub fn new(color: [f32; 3], speed: f32) -> Self {
+        Self { color, speed }
     }
 }
 

@@ -6,6 +6,8 @@ use crate::error::{FlameError, Result};
 pub const LAYERS: u64 = 64;
 /// Generators in a flame.
 pub const GENERATORS: u64 = 1024;
+/// Final generators after the first.
+pub const FURTHER_FINALS: u64 = 16;
 /// Copies of a motif in a layer.
 pub const COPIES: u64 = 4096;
 /// Colours in a palette.

@@ -5,6 +5,7 @@
 
 mod checkpoint;
 mod composition;
+mod depth;
 mod figure;
 mod flame;
 mod generator;
@@ -20,9 +21,10 @@ mod tone;
 
 pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
+pub use depth::{DepthAffines, DepthOfField, FlameCamera, Focus};
 pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
 pub use flame::{Flame, Palette};
-pub use generator::{Foreign, Generator, Variation};
+pub use generator::{Foreign, Generator, Tint, Variation};
 pub use groups::Groups;
 pub use locks::Locks;
 pub use lsystem::LSystem;
