@@ -5,6 +5,7 @@ use bevy_math::prelude::*;
 
 use super::camera;
 use super::element::{Element, shortest, spaced};
+use super::import::LAYER_INDEX;
 use super::quoted;
 use crate::error::Result;
 use crate::model::{Composition, FilterShape, Flam3Tone};
@@ -29,26 +30,47 @@ const FILTER_SHAPES: [(&str, FilterShape); 14] = [
 /// Whose rules a flame follows, where programs differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Dialect {
+    /// flam3, Electric Sheep, Fr0st, and any program that is not named.
     Flam3,
-    /// Apophysis 7X and Fractorium.
-    LinearOpacity,
+    /// Apophysis 2 and its forks, before 7X.
+    Apophysis,
+    Apophysis7X,
+    /// Fractorium and Ember, its renderer.
+    Fractorium,
+    /// Any version: its reader goes by which attributes there are, never by the number.
     JWildfire,
 }
 
 impl Dialect {
+    /// Goes by `version`, or else by what only JWildfire writes: `<jwf-flame>` and layers.
     pub fn of(flame: &Element) -> Self {
-        let version = flame.get("version").unwrap_or_default().to_lowercase();
-        if ["apophysis 7x", "ember", "fractorium"].iter().any(|name| version.trim_start().starts_with(name)) {
-            Self::LinearOpacity
+        let version = flame.get("version").unwrap_or_default().trim_start().to_lowercase();
+        if version.starts_with("apophysis 7x") {
+            Self::Apophysis7X
+        } else if version.starts_with("ember") || version.starts_with("fractorium") {
+            Self::Fractorium
         } else if version.contains("jwildfire") {
+            Self::JWildfire
+        } else if version.starts_with("apophysis") {
+            Self::Apophysis
+        } else if flame.name == "jwf-flame" || flame.get(LAYER_INDEX).is_some() {
             Self::JWildfire
         } else {
             Self::Flam3
         }
     }
+
+    /// Whether an xform's opacity is a plain factor, and not on flam3's curve.
+    pub fn has_linear_opacity(self) -> bool {
+        matches!(self, Self::Apophysis7X | Self::Fractorium)
+    }
 }
 
 pub(super) fn read_composition(flame: &mut Element) -> Result<Composition> {
+    // An export is a plain `<flame>`, which must still say whose rules it follows.
+    if flame.name == "jwf-flame" && flame.get("version").is_none() {
+        flame.set("version", "JWildfire");
+    }
     let size = flame.numbers::<f64, 2>("size")?.unwrap_or([100.0; 2]);
     let background = flame.numbers("background")?.unwrap_or_default();
     let quality = samples_a_pixel(flame.number("quality")?.unwrap_or(1.0), camera::zoom(flame)?);

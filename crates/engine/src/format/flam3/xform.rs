@@ -34,7 +34,7 @@ impl Role {
 
     /// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
     fn is_curved(self) -> bool {
-        matches!(self, Self::Drawn(dialect) if dialect != Dialect::LinearOpacity)
+        matches!(self, Self::Drawn(dialect) if !dialect.has_linear_opacity())
     }
 
     fn opacity(self, written: f64) -> f32 {
@@ -138,7 +138,10 @@ pub(super) fn write(
         xform.remove(&OPACITY);
         xform.set("opacity", shortest(exact, |written| role.opacity(written) == generator.opacity));
     }
-    if role == Role::Drawn(Dialect::LinearOpacity) && generator.opacity != 0.0 && generator.opacity != 1.0 {
+    if matches!(role, Role::Drawn(dialect) if dialect.has_linear_opacity())
+        && generator.opacity != 0.0
+        && generator.opacity != 1.0
+    {
         notes.push("opacity is linear, as in the program that its `version` names; flam3 curves it".into());
     }
     Ok(xform)
