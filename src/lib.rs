@@ -16,11 +16,11 @@ use fractal_flames_engine::{
 pub use fractal_flames_engine::{
     Artwork, Checkpoint, Composition, DensityTone, DepthAffines, DepthOfField, DrawMethod, Escape, Figure,
     FileKind, Film, FilterShape, Flam3Tone, Flame, FlameCamera, FlameError, FlameFile, Focus, Foreign,
-    Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, Palette,
-    Pen, PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, SimilarCurve, Stage, Tint, Tone,
-    Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, limits,
+    Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph, Motif, MotifCopy, Motion,
+    NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, SimilarCurve,
+    Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, limits,
 };
-pub use pictures::{load_picture, save_picture};
+pub use pictures::{load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
     ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
     FractalFlamesPlugin, Keyframes, Learn, LearnFinished, LearnShape, Parameter, Picture, PictureFinished,

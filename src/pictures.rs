@@ -5,7 +5,7 @@ use std::path::Path;
 use bevy::image::Image;
 
 use crate::error::Result;
-use crate::{format, in_bevy};
+use crate::{FlameFile, format, in_bevy};
 
 /// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP: by its contents, the right way up, and in sRGB.
 /// Bevy's asset server heeds neither a picture's rotation nor its colour profile.
@@ -30,4 +30,14 @@ pub fn load_picture(path: impl AsRef<Path>) -> Result<Image> {
 pub fn save_picture(picture: &Image, path: impl AsRef<Path>) -> Result<()> {
     let picture = in_bevy::to_picture(picture.clone()).map_err(|error| error.in_file(&path))?;
     format::save_picture(&picture, path)
+}
+
+/// Like [`save_picture`], and a PNG also holds `flames`, so that [`FlameFile::load`] opens it. Other formats
+/// hold only the picture. [`FlameFile::with_variations`] adds the variations of your own that it needs.
+///
+/// # Errors
+/// Names the file and the cause. Any old file is then as it was.
+pub fn save_picture_with_flame(picture: &Image, flames: &FlameFile, path: impl AsRef<Path>) -> Result<()> {
+    let picture = in_bevy::to_picture(picture.clone()).map_err(|error| error.in_file(&path))?;
+    flames.save_picture(&picture, path)
 }

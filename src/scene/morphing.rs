@@ -40,7 +40,7 @@ pub struct Keyframes {
     pub artworks: Vec<Handle<Artwork>>,
     /// How the morph moves between the keyframes.
     pub motion: Motion,
-    /// Seconds from one keyframe to the next.
+    /// Seconds from one keyframe to the next. With [`Motion::timed`] keyframes, this is their mean.
     pub seconds: f32,
     /// The playback position, from 0 to 1. Write to it to scrub.
     pub position: f32,

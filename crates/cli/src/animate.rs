@@ -14,6 +14,7 @@ use crate::arguments::{self, Common, Size, count, number_in};
 use crate::framing::Framing;
 use crate::interrupt;
 use crate::learning::Learning;
+use crate::palettes::Recoloring;
 use crate::runner::{self, Runner};
 use crate::script::{Script, Stage, Subject};
 use crate::shapes::Viewing;
@@ -72,6 +73,9 @@ pub struct Animate {
     /// The way from keyframe to keyframe
     #[arg(long, value_enum, default_value = "spline")]
     ease: Ease,
+    /// Space the keyframes evenly, whatever `time` a flam3 file gives them
+    #[arg(long)]
+    even: bool,
     /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
@@ -84,6 +88,8 @@ pub struct Animate {
     /// With a picture: also write the flame that is learned
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
+    #[command(flatten)]
+    recoloring: Recoloring,
     #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
@@ -100,7 +106,9 @@ impl Animate {
             FlameError::Invalid(cause) => usage(cause),
             other => other.into(),
         })?;
-        let is_picture = |path: &PathBuf| FileKind::of(path) == Some(FileKind::Picture);
+        // Only a picture by itself is filmed. Among other files, a PNG that holds a flame is a keyframe.
+        let is_keyframe = |path: &PathBuf| self.files.len() > 1 && FlameFile::load(path).is_ok();
+        let is_picture = |path: &PathBuf| FileKind::of(path) == Some(FileKind::Picture) && !is_keyframe(path);
         let is_fit = self.files.iter().any(is_picture);
         self.check(is_fit)?;
         let script = (!is_fit).then(|| self.morph()).transpose()?;
@@ -170,6 +178,7 @@ impl Animate {
             ),
             (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
             (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
+            (is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture"),
             (
                 !is_fit && (self.learning.is_given() || self.save.is_some()),
                 "the flags for learning need a picture, not flame files",
@@ -186,6 +195,7 @@ impl Animate {
             artworks.extend(file.artworks);
             shapes.extend(file.shapes);
         }
+        self.recoloring.apply(&mut artworks)?;
         let keys = artworks.len() + shapes.len();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,
@@ -195,6 +205,7 @@ impl Animate {
         // One keyframe turns, unless the film is a dive into it.
         let spins = keys == 1 && !(shapes.is_empty() && self.framing.is_a_dive());
         (motion.looping, motion.turns) = (self.loops || spins, self.turns.unwrap_or(spins.into()));
+        motion.timed = !self.even;
         let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys), |frames| frames as usize);
         if shapes.is_empty() {
             return self.script(artworks, motion, frames, self.blur);
@@ -228,7 +239,9 @@ impl Animate {
             eprintln!("saved {}", path.display());
         }
         keys.push(last);
-        self.script(keys, Motion::ONCE.with_easing(EaseFunction::Linear), frames, 0.0)
+        let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
+        motion.oscillates = false;
+        self.script(keys, motion, frames, 0.0)
     }
 
     fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize, blur: f32) -> Result<Script> {
@@ -242,6 +255,7 @@ impl Animate {
             if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
         let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
+        morph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         Ok(Script { subject: Subject::Flames { morph, blur, framing: self.framing }, frames, size, motion })
     }
 }

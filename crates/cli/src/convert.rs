@@ -7,13 +7,14 @@ use clap::Args;
 use fractal_flames_engine::{Figure, FlameFile, limits};
 
 use crate::arguments::{Machine, count};
+use crate::palettes::Recoloring;
 use crate::runner::Runner;
 use crate::shapes::Controls;
 use crate::{Result, files, usage};
 
 #[derive(Args)]
 pub struct Convert {
-    /// The flame file
+    /// The flame file, or a PNG that holds a flame
     file: PathBuf,
     /// The file to write: .flame.ron, flam3's .flame or .flam3, .svg for lines, or .obj or .glb for a shape
     #[arg(short, long, value_name = "FILE")]
@@ -24,6 +25,8 @@ pub struct Convert {
     /// The depth of curves and L-systems, or the iterations of Julia sets and shapes [default: the file's]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::ITERATIONS }>)]
     iterations: Option<u64>,
+    #[command(flatten)]
+    recoloring: Recoloring,
     #[command(flatten)]
     pub machine: Machine,
     #[command(flatten)]
@@ -51,6 +54,7 @@ impl Convert {
     }
 
     fn change(&self, FlameFile { artworks, shapes, .. }: &mut FlameFile) -> Result<()> {
+        self.recoloring.apply(artworks)?;
         if shapes.is_empty() {
             self.controls.refuse()?;
         }

@@ -92,6 +92,11 @@ pub fn check_writable(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Whether two names lead to one file.
+pub fn is_same(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
 /// Like [`check_writable`], for a picture, whose name must say its format.
 pub fn check_picture_name(path: &Path) -> Result<()> {
     format_to_write(path).map_err(|error| error.in_file(path))?;

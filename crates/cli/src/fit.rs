@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use fractal_flames_engine::format::{load_picture, save_picture};
+use fractal_flames_engine::format::load_picture;
 use fractal_flames_engine::learn::{LearnSettings, Target};
 use fractal_flames_engine::{Artwork, FileKind, LearnProgress, PictureDepth, Tone};
 use image::RgbaImage;
@@ -14,6 +14,7 @@ use crate::interrupt;
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
 use crate::runner::{Runner, Still};
+use crate::saving::Saving;
 use crate::{Build, Result, families, files, fit_shape, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
@@ -35,6 +36,8 @@ pub struct Fit {
     /// Also draw the result to this picture
     #[arg(long, value_name = "PICTURE")]
     image: Option<PathBuf>,
+    #[command(flatten)]
+    saving: Saving,
     #[command(flatten)]
     resuming: Resuming,
     #[command(flatten)]
@@ -69,7 +72,7 @@ impl Fit {
                 build,
                 first_target,
                 &output,
-                self.image.as_deref(),
+                self.image.as_deref().map(|path| (path, self.saving)),
                 &self.learning,
                 &self.common,
                 &self.resuming,
@@ -168,7 +171,8 @@ impl Fit {
                 }
                 _ => pixels::contact_sheet(&pictures).into(),
             };
-            save_picture(&picture, path)?;
+            let flames = files::flame_file(outcomes.iter().map(|outcome| outcome.artwork.clone()));
+            self.saving.save(&picture, &flames, path)?;
             eprintln!("saved {}", path.display());
         }
         if self.common.json { report(&outcomes, runner.backend_name()) } else { Ok(()) }

@@ -10,15 +10,15 @@ use crate::checkpoints::Resuming;
 use crate::interrupt;
 use crate::learning::Learning;
 use crate::runner::{self, Runner};
+use crate::saving::Saving;
 use crate::shapes::{CELLS, Viewing};
 use crate::{Result, files, print, usage};
-use fractal_flames_engine::format::save_picture;
 
 pub fn run(
     build: &dyn Build,
     target: &Path,
     output: &Path,
-    image: Option<&Path>,
+    image: Option<(&Path, Saving)>,
     learning: &Learning,
     common: &Common,
     resuming: &Resuming,
@@ -53,9 +53,10 @@ pub fn run(
     eprintln!("{roots} roots: IoU {iou:.4} after {} steps in {:.1} s", progress.steps, progress.seconds);
     eprintln!("saved {}", output.display());
     checkpoints.close();
-    if let Some(path) = image {
+    if let Some((path, saving)) = image {
         let turntable = Turntable::new(&shape, &runner.surface(&shape, CELLS)?);
-        save_picture(&turntable.draw_pixels(&Viewing::default().shot(None, None))?.into(), path)?;
+        let picture = turntable.draw_pixels(&Viewing::default().shot(None, None))?;
+        saving.save(&picture.into(), &file(&shape), path)?;
         eprintln!("saved {}", path.display());
     }
     let report = serde_json::json!({

@@ -11,7 +11,7 @@ use crate::{Result, files, print};
 
 #[derive(Args)]
 pub struct Info {
-    /// The flame file
+    /// The flame file, or a PNG that holds a flame
     file: PathBuf,
     /// Print the list as one JSON object
     #[arg(long)]

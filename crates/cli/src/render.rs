@@ -5,19 +5,21 @@ use std::time::Instant;
 
 use bevy_math::prelude::*;
 use clap::Args;
-use fractal_flames_engine::format::{format_to_write, save_picture};
-use fractal_flames_engine::{Artwork, Shape, Turntable, limits};
+use fractal_flames_engine::format::format_to_write;
+use fractal_flames_engine::{Artwork, FlameFile, Shape, Turntable, limits};
 use image::{DynamicImage, GenericImageView};
 
 use crate::arguments::{self, Common, Size, count};
 use crate::framing::Framing;
+use crate::palettes::Recoloring;
 use crate::runner::Runner;
+use crate::saving::Saving;
 use crate::shapes::Viewing;
 use crate::{Build, Result, files, print, usage};
 
 #[derive(Args)]
 pub struct Render {
-    /// The flame file
+    /// The flame file, or a PNG that holds a flame
     file: PathBuf,
     /// The picture to write. An .exr has floats, whose dense cores go above 1 [default: the file's name, ending in .png]
     #[arg(short, long, value_name = "PICTURE")]
@@ -35,6 +37,10 @@ pub struct Render {
     #[arg(long)]
     transparent: bool,
     #[command(flatten)]
+    recoloring: Recoloring,
+    #[command(flatten)]
+    saving: Saving,
+    #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
     pub common: Common,
@@ -45,24 +51,37 @@ pub struct Render {
     viewing: Viewing,
 }
 
+struct Drawn {
+    picture: DynamicImage,
+    /// What the picture shows, with the changes that the flags made.
+    flames: FlameFile,
+    /// Of each layer.
+    samples: u64,
+}
+
 impl Render {
     pub fn run(mut self, build: &dyn Build) -> Result<()> {
         let output = self.output.clone().unwrap_or_else(|| files::beside(&self.file, ".png"));
         let mut file = files::load(&self.file, Some(self.index))?;
+        self.recoloring.apply(&mut file.artworks)?;
         files::check_picture_name(&output)?;
         self.framing.suit(format_to_write(&output)?)?;
+        if files::is_same(&self.file, &output) {
+            let cause = "this is the file to draw; name another picture to write with -o";
+            return Err(format!("{}: {cause}", output.display()).into());
+        }
         if self.output.is_none() && output.exists() {
             // A fit takes its name from its target, so this may well be the target.
             return Err(format!("{} exists; name the picture to write with -o", output.display()).into());
         }
         let mut runner = Runner::new(build, &self.common.machine)?;
         let started = Instant::now();
-        let (picture, samples) = match file.shapes.pop() {
-            Some(shape) => (self.shape(shape, &mut runner)?, 0),
+        let Drawn { picture, flames, samples } = match file.shapes.pop() {
+            Some(shape) => self.shape(shape, &mut runner)?,
             None => self.flames(files::artwork(file, &self.file)?, &mut runner)?,
         };
         let (size, seconds) = (UVec2::from(picture.dimensions()), started.elapsed().as_secs_f32());
-        save_picture(&picture, &output)?;
+        self.saving.save(&picture, &flames, &output)?;
         eprintln!(
             "saved {} ({}×{}, {seconds:.1} s on the {})",
             output.display(),
@@ -80,8 +99,7 @@ impl Render {
         if self.common.json { print(report) } else { Ok(()) }
     }
 
-    /// The picture, and the samples of each layer in it.
-    fn flames(&self, artwork: Artwork, runner: &mut Runner) -> Result<(DynamicImage, u64)> {
+    fn flames(&self, artwork: Artwork, runner: &mut Runner) -> Result<Drawn> {
         self.viewing.refuse()?;
         if self.iterations.is_some() {
             return Err(usage("--iterations is for a quaternion shape; `flames convert` sets a figure's"));
@@ -99,10 +117,11 @@ impl Render {
             composition.background.alpha = 0.0;
         }
         let samples = self.samples.unwrap_or((effort * composition.samples() as f64) as u64);
-        Ok((runner.draw_with_bar(still, "drawing")?, samples))
+        let flames = files::flame_file([still.artwork.clone()]);
+        Ok(Drawn { picture: runner.draw_with_bar(still, "drawing")?, flames, samples })
     }
 
-    fn shape(&self, mut shape: Shape, runner: &mut Runner) -> Result<DynamicImage> {
+    fn shape(&self, mut shape: Shape, runner: &mut Runner) -> Result<Drawn> {
         if self.samples.is_some() {
             return Err(usage("a shape has no --samples; --cells sets its detail"));
         }
@@ -110,6 +129,8 @@ impl Render {
             (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         controls.apply(&mut shape, self.iterations)?;
         shot.background.alpha = f32::from(!self.transparent);
-        Ok(Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?.into())
+        let picture =
+            Turntable::new(&shape, &runner.surface(&shape, controls.cells())?).draw_pixels(&shot)?;
+        Ok(Drawn { picture: picture.into(), flames: FlameFile::default().with_shapes([shape]), samples: 0 })
     }
 }

@@ -37,7 +37,7 @@ pub mod warp;
 
 pub use draw::DrawMethod;
 pub use error::FlameError;
-pub use format::{FileKind, Film, FlameFile};
+pub use format::{FileKind, Film, FlameFile, NamedPalette};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, DensityTone, DepthAffines, DepthOfField, Escape, Figure, FilterShape,

@@ -12,7 +12,7 @@ use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
     Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode,
-    Shutter, Variations, save_picture,
+    Shutter, Variations, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -109,7 +109,10 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     }
     let (is_film, size) =
         (settings.form == Form::Film, now.composition.size_with_long_side(settings.long_side));
-    let (keys, motion) = match shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_film) {
+    let (keys, mut motion): (Vec<Artwork>, Motion) = match shown
+        .and_then(|entity| world.get::<Keyframes>(entity))
+        .filter(|_| is_film)
+    {
         Some(Keyframes { artworks, motion, .. }) => (
             artworks.iter().filter_map(|key| world.resource::<Assets<Artwork>>().get(key).cloned()).collect(),
             *motion,
@@ -137,11 +140,14 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         }
         key
     };
-    let morph = Morph::new(keys.into_iter().map(prepare), motion, world.resource::<Variations>())?;
+    let (keys, variations) = (Vec::from_iter(keys.into_iter().map(prepare)), world.resource::<Variations>());
+    let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
+    motion.oscillates &= is_film;
+    let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_film {
         true => write_film(Film::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
-        false => Ok(save_picture(&receiver.recv()?, to)?),
+        false => Ok(save_picture_with_flame(&receiver.recv()?, &flames, to)?),
     });
     world.resource_mut::<Exports>().0 =
         Some(Job { path, morph, frames, depth, sent: 0, drawing: None, drawn: None, sender, writer });

@@ -45,6 +45,8 @@ pub fn keys(world: &World, morph: Entity) -> &[Handle<Artwork>] {
 /// A morph that is paused at its start.
 pub fn bundle(keyframes: impl IntoIterator<Item = Handle<Artwork>>) -> (Keyframes, Picture) {
     let mut keyframes = Keyframes::new(keyframes, Motion::LOOP, LEG_SECONDS);
+    // The timeline spaces keyframes evenly, and lets them be reordered.
+    keyframes.motion.timed = false;
     keyframes.speed = 0.0;
     (keyframes, Picture::new(PictureMode::Off))
 }

@@ -1,10 +1,12 @@
 //! A flame file in any of the formats.
 
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
+use std::io::{BufReader, Read, Write};
 use std::path::Path;
 
-use super::{atomic, flam3, lock_warnings, native, svg, text};
+use image::{DynamicImage, ImageFormat};
+
+use super::{atomic, flam3, lock_warnings, native, picture_writer, png_text, svg, text};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
 use crate::variation::Variations;
@@ -82,15 +84,19 @@ impl FlameFile {
         Ok(())
     }
 
-    /// Reads a `.flame.ron` or flam3's XML, whichever the contents are.
+    /// Reads a `.flame.ron`, flam3's XML or a PNG that holds either, whichever the contents are.
     ///
     /// # Errors
     /// Names the file and the cause if it is missing, damaged or past a limit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let read = || {
-            let file = std::fs::File::open(&path)?;
+            let (file, mut bytes) = (std::fs::File::open(&path)?, Vec::new());
+            (&file).take(png_text::SIGNATURE.len() as u64).read_to_end(&mut bytes)?;
+            if bytes == png_text::SIGNATURE {
+                // Only its flame counts towards the limit, not its pixels.
+                return Self::from_text(&png_text::read(BufReader::new(file))?, &Variations::default());
+            }
             check_size(file.metadata()?.len())?;
-            let mut bytes = Vec::new();
             file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
             Self::from_bytes(&bytes)
         };
@@ -112,6 +118,13 @@ impl FlameFile {
     /// Names the cause if they are damaged or past a limit. A damaged flame in XML is only a
     /// warning, as long as another is sound.
     pub fn from_bytes_with(bytes: &[u8], variations: &Variations) -> Result<Self> {
+        match bytes.strip_prefix(png_text::SIGNATURE) {
+            Some(chunks) => Self::from_text(&png_text::read(chunks)?, variations),
+            None => Self::from_text(bytes, variations),
+        }
+    }
+
+    fn from_text(bytes: &[u8], variations: &Variations) -> Result<Self> {
         check_size(bytes.len() as u64)?;
         let text = text::decode(bytes, "a flame file")?;
         let mut file =
@@ -180,6 +193,17 @@ impl FlameFile {
         let (text, differences) = written.map_err(|error| error.in_file(path))?;
         atomic::write_file(path, |file| Ok(file.write_all(text.as_bytes())?))?;
         Ok(differences)
+    }
+
+    /// The plugin's `save_picture_with_flame`, for a picture that is not Bevy's.
+    #[doc(hidden)]
+    pub fn save_picture(&self, picture: &DynamicImage, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        atomic::write_file(path, |file| {
+            let format = picture_writer::format_to_write(path)?;
+            let ron = (format == ImageFormat::Png).then(|| self.to_ron()).transpose()?;
+            picture_writer::write_with_flame(picture, format, ron.as_deref(), file)
+        })
     }
 }
 

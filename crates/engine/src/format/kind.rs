@@ -22,6 +22,7 @@ pub enum FileKind {
     /// For [`FlameFile::load`](crate::FlameFile::load).
     Flames,
     /// For [`load_picture`](super::load_picture), which also names the formats that it cannot read.
+    /// A PNG is of this kind even if it holds a flame.
     Picture,
     /// For [`Triangles::load`](crate::Triangles::load).
     Mesh,

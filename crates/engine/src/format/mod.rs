@@ -11,8 +11,10 @@ mod lock_warnings;
 mod mesh;
 mod native;
 mod outline;
+mod palette_file;
 mod picture;
 mod picture_writer;
+mod png_text;
 mod svg;
 #[doc(hidden)]
 pub mod text;
@@ -21,8 +23,10 @@ mod tiff_file;
 pub use film::Film;
 #[doc(hidden)]
 pub use flam3::motif::flatten;
+pub(crate) use flam3::motion::{Oscillations, keyframe_time};
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 pub use lock_warnings::lock_warnings;
+pub use palette_file::NamedPalette;
 pub use picture::load_picture;
 pub use picture_writer::{format_to_write, save_picture, write_picture};

@@ -10,7 +10,7 @@ use bevy_color::{ColorToComponents, LinearRgba, Srgba};
 use image::codecs::jpeg::JpegEncoder;
 use image::{ColorType, DynamicImage, ImageFormat, Rgba32FImage};
 
-use super::atomic;
+use super::{atomic, png_text};
 use crate::error::{FlameError, Result, ensure};
 
 /// Out of 100. The usual 75 puts ripples beside a flame's thin lines.
@@ -47,6 +47,16 @@ pub fn write_picture(
     format: ImageFormat,
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
+    write_with_flame(picture, format, None, file)
+}
+
+/// Like [`write_picture`]. A PNG also gets `ron`, the text of a `.flame.ron`.
+pub(super) fn write_with_flame(
+    picture: &DynamicImage,
+    format: ImageFormat,
+    ron: Option<&str>,
+    file: &mut (impl Write + Seek),
+) -> Result<()> {
     let failure = |error: image::ImageError| FlameError::Io(error.to_string());
     let is_float = matches!(picture.color(), ColorType::Rgb32F | ColorType::Rgba32F);
     if format == ImageFormat::OpenExr {
@@ -77,7 +87,7 @@ pub fn write_picture(
     };
     match format {
         ImageFormat::Png => {
-            write_png(&stored, is_deep, file).map_err(|error| FlameError::Io(error.to_string()))
+            write_png(&stored, is_deep, ron, file).map_err(|error| FlameError::Io(error.to_string()))
         }
         ImageFormat::Jpeg => {
             stored.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY)).map_err(failure)
@@ -93,13 +103,21 @@ fn mapped(picture: &DynamicImage, change: impl Fn([f32; 4]) -> [f32; 4]) -> Rgba
 }
 
 /// `image` cannot say that a PNG is in sRGB, and without that a wide-gamut screen shows it too vivid.
-fn write_png(picture: &DynamicImage, is_deep: bool, file: impl Write) -> Result<(), png::EncodingError> {
+fn write_png(
+    picture: &DynamicImage,
+    is_deep: bool,
+    ron: Option<&str>,
+    file: impl Write,
+) -> Result<(), png::EncodingError> {
     let mut encoder = png::Encoder::new(file, picture.width(), picture.height());
     encoder.set_color(if picture.has_alpha() { png::ColorType::Rgba } else { png::ColorType::Rgb });
     encoder.set_depth(if is_deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
     encoder.set_compression(png::Compression::Fast);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     let mut writer = encoder.write_header()?;
+    if let Some(ron) = ron {
+        writer.write_text_chunk(&png_text::chunk(ron))?;
+    }
     if is_deep {
         let words = picture.as_bytes().as_chunks().0.iter().map(|&word| u16::from_ne_bytes(word));
         writer.write_image_data(&words.flat_map(u16::to_be_bytes).collect::<Vec<u8>>())?;

@@ -1,5 +1,6 @@
 //! A morph as a function of time.
 
+use std::borrow::Cow;
 use std::f32::consts::TAU;
 
 #[cfg(feature = "bevy")]
@@ -8,6 +9,8 @@ use bevy_math::curve::{Curve, EaseFunction, Interval};
 
 use super::blend;
 use super::mix::{Mix, Term};
+use super::oscillation::KeyMotion;
+use super::timeline::{Place, Timeline};
 use super::tracks::{self, Key};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, limits};
@@ -27,6 +30,11 @@ pub struct Motion {
     /// Full rotations that the generators (xforms) make in each leg, as in Electric Sheep. Those that
     /// make a flam3 symmetry, and those whose `animate` is 0, stay still.
     pub turns: i32,
+    /// Whether keyframes from flam3's XML are spaced by their `time`. That needs each to have one, later
+    /// than that of the one before. Otherwise all legs are equally long.
+    pub timed: bool,
+    /// Whether the `<motion>` elements of keyframes from flam3's XML are played, one loop in each leg.
+    pub oscillates: bool,
 }
 
 impl Default for Motion {
@@ -37,7 +45,14 @@ impl Default for Motion {
 
 impl Motion {
     /// A spline from the first keyframe to the last.
-    pub const ONCE: Self = Self { easing: EaseFunction::Linear, smooth: true, looping: false, turns: 0 };
+    pub const ONCE: Self = Self {
+        easing: EaseFunction::Linear,
+        smooth: true,
+        looping: false,
+        turns: 0,
+        timed: true,
+        oscillates: true,
+    };
     /// A spline through all keyframes and back to the first, with no seam.
     pub const LOOP: Self = Self { looping: true, ..Self::ONCE };
     /// Electric Sheep's loop: one turn in each leg. One keyframe is enough.
@@ -57,7 +72,8 @@ impl Motion {
 
 /// An animation that interpolates between keyframe artworks.
 ///
-/// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe.
+/// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe,
+/// unless one of its `<motion>` elements is not at rest there.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -72,8 +88,13 @@ impl Motion {
 pub struct Morph {
     /// The keyframes, with one more before the first leg and after the last, for the spline.
     keys: Vec<Key>,
+    /// One for each key.
+    key_motions: Vec<KeyMotion>,
     keyframes: usize,
+    timeline: Timeline,
     motion: Motion,
+    variations: Variations,
+    warnings: Vec<String>,
 }
 
 impl Morph {
@@ -101,7 +122,33 @@ impl Morph {
             (0..keys[0].layers.len()).map(looks).sum(),
             limits::LAYERS,
         )?;
-        Ok(Self { keys, keyframes: count, motion })
+        let (mut motions, mut warnings) = (vec![KeyMotion::default(); count], Vec::new());
+        for (number, keyframe) in keyframes.iter().enumerate().filter(|_| motion.oscillates) {
+            let mut own = Vec::new();
+            motions[number] = KeyMotion::new(keyframe, variations, &mut own);
+            own.sort();
+            own.dedup();
+            warnings.extend(own.iter().map(|warning| format!("keyframe {number}: {warning}")));
+        }
+        Ok(Self {
+            key_motions: (0..keys.len()).map(|at| motions[index(at)].clone()).collect(),
+            keys,
+            keyframes: count,
+            timeline: Timeline::new(&keyframes, motion),
+            motion,
+            variations: variations.clone(),
+            warnings,
+        })
+    }
+
+    /// A line for each part of the keyframes' `<motion>` elements that is not played.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A key as it is after `phase` legs.
+    fn key(&self, index: usize, phase: f32) -> Cow<'_, Key> {
+        self.key_motions[index].apply(&self.keys[index], phase, &self.variations)
     }
 
     /// Frame number `frame` of a video of the whole morph that is `frames` long.
@@ -139,26 +186,21 @@ impl Curve<Artwork> for Morph {
 
     /// Outside its domain a loop goes round again, and any other morph rests.
     fn sample_unchecked(&self, t: f32) -> Artwork {
-        let Motion { easing, smooth, looping, turns } = self.motion;
-        let legs = self.motion.legs(self.keyframes);
-        let place = legs as f32 * if looping { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) };
-        // No `f32` is exactly a third, say.
-        if (place - place.round()).abs() <= legs as f32 * f32::EPSILON || place.is_nan() {
-            return self.keys[1 + place.round() as usize].original.clone();
-        }
-        let (leg, time) = (place as usize, place.fract());
+        let Motion { easing, smooth, turns, .. } = self.motion;
+        let (leg, time) = match self.timeline.place(t) {
+            Place::Keyframe(index) => return self.key(1 + index, index as f32).original.clone(),
+            Place::Leg { leg, time } => (leg, time),
+        };
         let s = easing.sample_clamped(time);
         let (share, pulls) = if smooth {
-            (EaseFunction::SmoothStep.sample_clamped(s), catmull_rom(s))
+            (EaseFunction::SmoothStep.sample_clamped(s), self.timeline.spline(leg, s))
         } else {
             (s.clamp(0.0, 1.0), [0.0, 1.0 - s, s, 0.0])
         };
-        let terms = self.keys[leg..].iter().zip([0.0, 1.0 - share, share, 0.0]).zip(pulls);
-        let mix = Mix::new(terms.map(|((value, share), pull)| Term { value, share, pull }));
-        mix.map_or_else(
-            || self.keys[1 + leg].original.clone(),
-            |mix| between(&mix, TAU * turns as f32 * time),
-        )
+        let keys = [0, 1, 2, 3].map(|next| self.key(leg + next, leg as f32 + time));
+        let terms = keys.iter().zip([0.0, 1.0 - share, share, 0.0]).zip(pulls);
+        let mix = Mix::new(terms.map(|((key, share), pull)| Term { value: key.as_ref(), share, pull }));
+        mix.map_or_else(|| keys[1].original.clone(), |mix| between(&mix, TAU * turns as f32 * time))
     }
 }
 
@@ -166,11 +208,4 @@ impl Curve<Artwork> for Morph {
 fn between(mix: &Mix<Key>, turn: f32) -> Artwork {
     let blended = blend::artwork(mix, turn);
     if blended.validate().is_ok() { blended } else { mix.leader().original.clone() }
-}
-
-/// The weights of four points, on the way from the second to the third.
-fn catmull_rom(s: f32) -> [f32; 4] {
-    let rest = 1.0 - s;
-    let inner = |s: f32| 1.0 + s * s * (1.5 * s - 2.5);
-    [-0.5 * s * rest * rest, inner(s), inner(rest), -0.5 * rest * s * s]
 }

@@ -75,7 +75,7 @@ impl Part {
         self.variations.iter().find(|(known, _)| known == key).map(|(_, used)| used)
     }
 
-    fn turn_near(&mut self, other: &Self) {
+    pub fn turn_near(&mut self, other: &Self) {
         self.poses = [0, 1].map(|pose| self.poses[pose].near(other.poses[pose]));
     }
 
@@ -112,6 +112,8 @@ pub(super) struct Look {
 pub(super) struct Layer {
     /// Without the generators.
     pub flame: Flame,
+    /// Its place in its artwork.
+    pub index: usize,
     pub is_ghost: bool,
     pub look: Look,
     pub parts: Vec<Part>,
@@ -124,7 +126,8 @@ pub(super) struct Layer {
 
 impl Layer {
     /// Nothing, for a flame that draws nothing.
-    fn new(flame: &Flame, is_fit: bool, registry: &Variations) -> Result<Option<Self>> {
+    pub fn new(artwork: &Artwork, index: usize, is_fit: bool, registry: &Variations) -> Result<Option<Self>> {
+        let flame = &artwork.flames[index];
         let total: f32 = flame.generators.iter().map(|generator| generator.weight).sum();
         if total <= 0.0 && flame.figure.is_none() {
             return Ok(None);
@@ -151,6 +154,7 @@ impl Layer {
                 copies: copies::normalized(&flame.copies),
                 ..flame.clone()
             },
+            index,
             is_ghost: false,
             look: Look {
                 has_palette: flame.palette.is_some(),
@@ -223,8 +227,8 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
         let vividness = preview::is_faithful(&original)
             .then(|| vividness::measure(&Preview::new(&original)).0)
             .filter(|own| own.contrast.is_finite());
-        let layer = |flame| Layer::new(flame, vividness.is_some(), registry).transpose();
-        let layers = original.flames.iter().filter_map(layer);
+        let layer = |index| Layer::new(&original, index, vividness.is_some(), registry).transpose();
+        let layers = (0..original.flames.len()).filter_map(layer);
         let mut layers = layers.collect::<Result<Vec<_>>>()?;
         if let Some(last) = keys.last() {
             layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last));

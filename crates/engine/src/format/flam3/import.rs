@@ -18,9 +18,8 @@ pub(super) const LAYER_INDEX: &str = "layer_index";
 pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<FlameFile> {
     let mut import = Import { registry, library: Library::default(), file: FlameFile::default(), spent: 0 };
     let mut first_damage = None;
-    scan::flames(text, |flame| {
+    scan::flames(text, |name, flame| {
         let line = flame.as_ref().map_or(1, |flame| flame.line);
-        let name = flame.as_ref().ok().and_then(|flame| flame.get("name")).map(super::quoted);
         if let Err(error) = flame.and_then(|flame| import.add(flame, text.len())) {
             let error = at_line(error, line);
             let name = name.map_or("a damaged flame".into(), |name| format!("the damaged flame {name}"));

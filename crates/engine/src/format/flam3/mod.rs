@@ -6,6 +6,7 @@
 
 mod camera;
 mod commas;
+mod damage;
 mod element;
 mod escape;
 mod export;
@@ -13,6 +14,7 @@ mod features;
 mod import;
 mod library;
 pub(super) mod motif;
+pub(super) mod motion;
 mod nearest;
 mod palette;
 mod scan;
@@ -23,6 +25,7 @@ mod xform;
 
 pub(super) use export::write;
 pub(super) use import::{read, unsupported_warnings};
+pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {

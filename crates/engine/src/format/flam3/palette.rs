@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::{Palette, limits};
 
 /// Colours in flam3's palette. It crashes on more.
-pub(super) const ENTRIES: usize = 256;
+pub(in crate::format) const ENTRIES: usize = 256;
 /// Our own element, which flam3 ignores, for a palette of another length.
 const FULL: &str = "full_palette";
 const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
@@ -129,8 +129,9 @@ fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4
     if !["RGB", "RGBA", "0RGB"].contains(&format) {
         return Err(element.bad("format", "RGB or RGBA"));
     }
-    let bytes =
-        hex_bytes(digits).ok_or_else(|| element.error("the palette is not pairs of hexadecimal digits"))?;
+    let bytes = space_padded_bytes(digits)
+        .or_else(|| hex_bytes(digits))
+        .ok_or_else(|| element.error("the palette is not pairs of hexadecimal digits"))?;
     let count = bytes.len() / format.len();
     let promised = element.integer("count")?.unwrap_or(count as i64);
     if promised != count as i64 || bytes.len() % format.len() != 0 {
@@ -151,6 +152,35 @@ pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// The bytes of a palette that flam3 wrote, which pads one under 16 with a space and not with 0.
+///
+/// Nothing unless the text has just that layout, since a digit that is lost must not pass for padding.
+fn space_padded_bytes(text: &str) -> Option<Vec<u8>> {
+    const DIGITS_A_LINE: usize = 8 * 6;
+    let lines: Vec<&str> = text.lines().collect();
+    let [first, second, ..] = lines[..] else { return None };
+    let indent = second.len().checked_sub(DIGITS_A_LINE)?;
+    let is_even = lines[1..].iter().all(|line| line.len() == second.len());
+    if !is_even || lines.len() * DIGITS_A_LINE != 6 * ENTRIES {
+        return None;
+    }
+    // The first line has lost its indent, and any padding with it.
+    let first = format!("{first:>width$}", width = second.len());
+    let digit = |digit: u8| char::from(digit).to_digit(16).filter(|_| !digit.is_ascii_uppercase());
+    let mut bytes = Vec::new();
+    for line in [first.as_str()].into_iter().chain(lines[1..].iter().copied()) {
+        let (margin, digits) = line.as_bytes().split_at(indent);
+        if !margin.trim_ascii().is_empty() || digits.len() != DIGITS_A_LINE {
+            return None;
+        }
+        for &[high, low] in digits.as_chunks().0 {
+            let high = if high == b' ' { 0 } else { digit(high).filter(|&high| high != 0)? };
+            bytes.push((16 * high + digit(low)?) as u8);
+        }
+    }
+    Some(bytes)
+}
+
 /// `<palette index0 hue0 index1 hue1 blend>`: a mix of two numbered palettes.
 fn read_blend(element: &Element, library: &Library, missing: &mut Option<String>) -> Result<Colors> {
     let mut side = |index, hue| -> Result<Colors> {
@@ -166,7 +196,7 @@ fn read_blend(element: &Element, library: &Library, missing: &mut Option<String>
 }
 
 /// Runs a straight line through each gap. The last colour leads round to the first.
-fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
+pub(in crate::format) fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
     let given: Vec<_> = slots.iter().enumerate().filter_map(|(at, color)| Some((at, (*color)?))).collect();
     let Some(&(first, color)) = given.first() else { return Vec::new() };
     let mut colors = vec![color; slots.len()];

@@ -7,7 +7,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::element::Element;
-use super::{escape, quoted};
+use super::{damage, escape, quoted};
 use crate::error::{FlameError, Result};
 use crate::model::limits;
 
@@ -23,11 +23,14 @@ enum Failure {
     Refused(FlameError),
 }
 
-/// Calls `visit` with each flame, or with what is wrong with it.
+/// Calls `visit` with the quoted name of each flame, and with the flame or what is wrong with it.
 ///
 /// # Errors
 /// Refuses a file that is cut off, declares entities or is past a limit.
-pub(super) fn flames(text: &str, mut visit: impl FnMut(Result<Element>) -> Result<()>) -> Result<()> {
+pub(super) fn flames(
+    text: &str,
+    mut visit: impl FnMut(Option<String>, Result<Element>) -> Result<()>,
+) -> Result<()> {
     let mut wrappers = Vec::new();
     let (mut rest, mut line) = (text, 1);
     while !rest.is_empty() {
@@ -35,10 +38,12 @@ pub(super) fn flames(text: &str, mut visit: impl FnMut(Result<Element>) -> Resul
         let mut outside = piece;
         if let Some(tag) = flame_tag(piece) {
             let mut parser = Parser::new(piece, line);
-            match parser.element() {
+            let flame = parser.element();
+            let name = parser.name.take();
+            match flame {
                 Ok(flame) => {
                     outside = piece.get(parser.position()..).unwrap_or_default();
-                    visit(Ok(flame))?;
+                    visit(name, damage::check(&flame).map(|()| flame))?;
                 }
                 Err(Failure::Refused(error)) => return Err(error),
                 Err(Failure::Damaged(error)) => {
@@ -48,13 +53,13 @@ pub(super) fn flames(text: &str, mut visit: impl FnMut(Result<Element>) -> Resul
                         return Err(cut_off(text, tag));
                     }
                     outside = &piece[end.unwrap_or(piece.len())..];
-                    visit(Err(error))?;
+                    visit(name, Err(error))?;
                 }
             }
         }
         let outside_line = line + line_breaks(&piece[..piece.len() - outside.len()]);
         if let Some(error) = Parser::new(outside, outside_line).follow(&mut wrappers)? {
-            visit(Err(error))?;
+            visit(None, Err(error))?;
         }
         (rest, line) = (after, line + line_breaks(piece));
     }
@@ -115,6 +120,8 @@ struct Parser<'a> {
     /// Where the latest event starts, as an offset and as a line.
     start: usize,
     line: usize,
+    /// The quoted `name` of the outermost element, once its start tag has been read.
+    name: Option<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -125,7 +132,7 @@ impl<'a> Parser<'a> {
         config.allow_unmatched_ends = true;
         config.check_end_names = false;
         config.expand_empty_elements = true;
-        Self { text, reader, start: 0, line }
+        Self { text, reader, start: 0, line, name: None }
     }
 
     fn position(&self) -> usize {
@@ -146,6 +153,19 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// The text of the latest event.
+    fn latest(&self) -> &'a str {
+        self.text.get(self.start..self.position()).unwrap_or_default()
+    }
+
+    /// The failure for a latest event that has no place in a flame.
+    fn garbled(&self) -> Failure {
+        let (all, text) = (self.latest(), self.latest().trim_start());
+        let line = self.line + line_breaks(&all[..all.len() - text.len()]);
+        let cause = format!("expected an element at {}", quoted(text.trim_end()));
+        Failure::Damaged(FlameError::Syntax { line, cause })
+    }
+
     fn check_depth(&self, open: usize) -> Result<()> {
         limits::check("the nesting of elements", open as u64 + 1, limits::NESTING).map_err(|e| self.error(e))
     }
@@ -158,8 +178,8 @@ impl<'a> Parser<'a> {
                 Ok(Event::Start(tag)) => {
                     self.check_depth(wrappers.len())?;
                     let name = name_of(tag.name().as_ref());
-                    if name == "xform" && lost.is_none() {
-                        lost = Some(self.error("this <xform> is in no <flame>"));
+                    if damage::XFORM_TAGS.contains(&name.as_str()) && lost.is_none() {
+                        lost = Some(self.error(format!("this <{name}> is in no <flame>")));
                     }
                     wrappers.push(name);
                 }
@@ -184,7 +204,11 @@ impl<'a> Parser<'a> {
             let text = match self.next().map_err(Failure::Damaged)? {
                 Event::Start(tag) => {
                     self.check_depth(open.len()).map_err(Failure::Refused)?;
-                    open.push(self.start_tag(&tag, &mut parts)?);
+                    let element = self.start_tag(&tag, &mut parts)?;
+                    if open.is_empty() {
+                        self.name = element.get("name").map(quoted);
+                    }
+                    open.push(element);
                     continue;
                 }
                 Event::End(tag) => {
@@ -195,16 +219,28 @@ impl<'a> Parser<'a> {
                         parent.children.push(closed);
                     } else if open.iter().any(|outer| outer.name == name) {
                         break;
+                    } else if name.contains(['<', '=', '"']) {
+                        // A stray end tag is harmless. This is a garbled one that ran on into another tag.
+                        return Err(self.garbled());
                     }
                     continue;
                 }
                 Event::Text(text) => String::from_utf8_lossy(&text).into_owned(),
                 Event::GeneralRef(name) => format!("&{};", String::from_utf8_lossy(&name)),
                 Event::CData(text) => escape::text(&String::from_utf8_lossy(&text)),
+                Event::PI(_) | Event::Decl(_) | Event::DocType(_) if self.latest().contains("xform") => {
+                    return Err(self.garbled());
+                }
                 Event::Eof => break,
                 _ => continue,
             };
+            let is_in_history = open.iter().any(|outer| outer.name == "edit");
             if let Some(element) = open.last_mut() {
+                // A doubled `>` has lost nothing.
+                let is_blank = text.chars().all(|character| character.is_whitespace() || character == '>');
+                if !is_blank && !is_in_history && damage::has_no_text(&element.name) {
+                    return Err(self.garbled());
+                }
                 element.text.push_str(&text);
             }
         }
@@ -228,6 +264,7 @@ impl<'a> Parser<'a> {
             limits::check("the number of elements and attributes in a flame", *parts as u64, PARTS as u64)
                 .map_err(|error| Failure::Refused(self.error(error)))?;
             if rest.is_empty() {
+                damage::check_repeats(&element).map_err(Failure::Damaged)?;
                 element.drop_overridden();
                 return Ok(element);
             }
@@ -251,5 +288,7 @@ fn split_attribute(text: &str) -> Option<(&str, &str, &str)> {
     let (name, rest) = (name.trim_end(), rest.trim_start());
     let quote = rest.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
     let (value, rest) = rest[1..].split_once(quote)?;
-    (!name.is_empty() && !name.contains(['"', '<'])).then_some((name, value, rest))
+    // A value that has lost its closing quote runs on into the next tag.
+    let runs_on = value.contains("<xform ") || value.contains("<finalxform ");
+    (!name.is_empty() && !name.contains(['"', '<']) && !runs_on).then_some((name, value, rest))
 }

@@ -34,7 +34,7 @@ pub(super) fn is_flam3(name: &str) -> bool {
 }
 
 /// The other attribute by which flam3 and Apophysis know a parameter.
-fn alias(variation: &str, parameter: &str) -> Option<String> {
+pub(super) fn alias(variation: &str, parameter: &str) -> Option<String> {
     match (variation, parameter.split_once('_')) {
         ("oscilloscope", _) => Some(format!("oscope_{parameter}")),
         ("mobius", Some(("re", letter))) => Some(format!("Re_{}", letter.to_uppercase())),
@@ -186,7 +186,7 @@ pub(super) fn unsupported(xform: &Element, used: &[Variation], registry: &Variat
 }
 
 /// The variations that an attribute could be a parameter of, longest first.
-fn prefixes(name: &str) -> impl Iterator<Item = &str> {
+pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
     let start = &name[..name.floor_char_boundary(LONGEST_NAME)];
     start.rmatch_indices('_').map(|(at, _)| &name[..at])
 }

@@ -1,0 +1,60 @@
+//! The flag that gives flames another palette.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use fractal_flames_engine::{Artwork, Palette};
+
+use crate::{Result, usage};
+
+#[derive(Args)]
+pub struct Recoloring {
+    /// Replace the flames' palettes by one from a .ugr, .gradient or .map file: its first, its N'th from 0, or the one of that name
+    #[arg(long, value_name = "FILE[#N|#NAME]")]
+    palette: Option<PathBuf>,
+}
+
+impl Recoloring {
+    pub fn is_given(&self) -> bool {
+        self.palette.is_some()
+    }
+
+    /// Changes the colours of each flame that has a palette.
+    pub fn apply(&self, artworks: &mut [Artwork]) -> Result<()> {
+        let Some(path) = &self.palette else { return Ok(()) };
+        let colors = chosen(path)?.colors;
+        let flames = artworks.iter_mut().flat_map(|artwork| &mut artwork.flames);
+        let palettes: Vec<&mut Palette> = flames.filter_map(|flame| flame.palette.as_mut()).collect();
+        if palettes.is_empty() {
+            return Err(usage("--palette is for flames that have a palette, and none of these has"));
+        }
+        palettes.into_iter().for_each(|palette| palette.colors.clone_from(&colors));
+        Ok(())
+    }
+}
+
+/// The file and the choice in `FILE#CHOICE`. Either may have a `#` of its own.
+fn split(path: &Path) -> (&Path, &str) {
+    let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
+    let mut splits = text.rmatch_indices('#').map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]));
+    splits.find(|(file, _)| file.exists()).unwrap_or((path, "0"))
+}
+
+fn chosen(path: &Path) -> Result<Palette> {
+    let (file, choice) = split(path);
+    let mut all = Palette::load_all(file)?;
+    // Gradients are often named `01`, `02` and so on. Such a name is not an index.
+    let index =
+        choice.parse::<usize>().ok().filter(|&index| index.to_string() == choice && index < all.len());
+    let index = index
+        .or_else(|| all.iter().position(|named| named.name == choice))
+        .or_else(|| all.iter().position(|named| named.name.eq_ignore_ascii_case(choice)));
+    let Some(index) = index else {
+        const LISTED: usize = 5;
+        let names: Vec<String> = all.iter().take(LISTED).map(|named| format!("{:?}", named.name)).collect();
+        let (file, count, more) = (file.display(), all.len(), if all.len() > LISTED { ", …" } else { "" });
+        let held = format!("the file holds {count}, counted from 0: {}{more}", names.join(", "));
+        return Err(format!("{file}: there is no palette {choice:?}; {held}").into());
+    };
+    Ok(all.swap_remove(index).palette)
+}
