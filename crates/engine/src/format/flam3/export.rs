@@ -3,12 +3,9 @@
 use std::collections::HashSet;
 
 use super::element::Element;
-use super::features::EXTRA_FINAL;
 use super::import::LAYER_INDEX;
 use super::library::Library;
-use super::settings::{self, Dialect};
-use super::xform::{self, Role};
-use super::{camera, escape, label, layer_label, motif, nearest, palette, scan};
+use super::{camera, escape, generators, label, layer_label, motif, nearest, palette, scan, settings};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
 
@@ -71,7 +68,7 @@ fn flame_element(
     notes: &mut Vec<String>,
 ) -> Result<Element> {
     let mut element = kept("flame", &flame.foreign)?;
-    note_foreign(&flame, &element, notes);
+    note_foreign(&flame, notes);
     if !flame.name.is_empty() {
         element.attributes.insert(0, ("name".into(), flame.name.clone()));
     }
@@ -81,28 +78,15 @@ fn flame_element(
     settings::write_composition(&mut element, composition)?;
     settings::write_tone(&mut element, tone);
 
-    let (solo, dialect) = (element.integer("soloxform")?, Dialect::of(&element));
-    let solo_holds = (flame.generators.iter().enumerate())
-        .all(|(index, generator)| generator.opacity == 0.0 || Role::of(index, solo, dialect) != Role::Hidden);
-    if !solo_holds {
-        element.remove(&["soloxform"]);
-    }
-    let roles = (0..).map(|index| Role::of(index, solo.filter(|_| solo_holds), dialect));
-    let last = flame.final_generator.iter().map(|last| (last, Role::Final));
-    let xforms = (flame.generators.iter().zip(roles).chain(last))
-        .map(|(generator, role)| xform::write(generator, role, flame.generators.len(), notes));
-    element.children.splice(..0, xforms.collect::<Result<Vec<_>>>()?);
+    generators::write(&mut element, flame, &palette, notes)?;
     palette::write(&mut element, &palette, library, notes)?;
     Ok(element)
 }
 
-fn note_foreign(flame: &Flame, element: &Element, notes: &mut Vec<String>) {
+fn note_foreign(flame: &Flame, notes: &mut Vec<String>) {
     let unsupported = flame.unsupported().join(", ");
     if !unsupported.is_empty() {
         notes.push(format!("written back, though not in our picture: {}", unsupported.escape_debug()));
-    }
-    if element.children.iter().any(|child| child.name == EXTRA_FINAL) {
-        notes.push(format!("flam3 allows one <finalxform>, so the others are spelled <{EXTRA_FINAL}>"));
     }
     let foreign = flame.all_generators().map(|generator| &generator.foreign).chain([&flame.foreign]);
     let mut names = foreign.flat_map(|foreign| &foreign.attributes).map(|(name, _)| name);

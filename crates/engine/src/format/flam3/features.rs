@@ -2,15 +2,11 @@
 
 use super::element::{Element, number};
 
-/// Our name for a second `<finalxform>`, at which flam3 would refuse the file.
-pub(super) const EXTRA_FINAL: &str = "extra_finalxform";
-
 /// When an attribute leaves the picture as it is.
 enum Idle {
     Always,
     At(f64),
     Words(&'static [&'static str]),
-    IdentityAffine,
     /// Points of this many numbers, which all lie on the diagonal.
     Diagonal(usize),
 }
@@ -40,13 +36,18 @@ const OF_FLAMES: &[Feature] = &[
 
 const OF_GENERATORS: &[Feature] = &[
     // These act on animation, on the editor, or through a feature that is named for itself.
-    (&["var_color", "motion_frequency", "motion_offset", "mirror_pre_post_translations"], Idle::Always, None),
-    (&["material", "material_speed"], Idle::Always, None),
-    (&["enabled"], Idle::At(1.0), Some("disabled xform")),
-    (&["color_type"], Idle::Words(&["DIFFUSION", "UNSET"]), None),
-    (&["yzCoefs", "zxCoefs", "yzPost", "zxPost"], Idle::IdentityAffine, Some("3D affine")),
-    (&["wfield_type"], Idle::Words(&["NONE", "0"]), Some("weighting field")),
+    (
+        &["motion_frequency", "motion_offset", "animate_origin", "mirror_pre_post_translations"],
+        Idle::Always,
+        None,
+    ),
+    (&["material", "material_speed", "enabled", "targetcolor"], Idle::Always, None),
+    // This moves a share of the samples by less than a pixel.
+    (&["antialias_amount", "antialias_radius"], Idle::Always, None),
 ];
+
+/// What a sample of JWildfire's carries beside its colour. Each has a `_speed`, at 1 of which it stays 0.
+const MODIFIERS: [&str; 4] = ["mod_gamma", "mod_contrast", "mod_saturation", "mod_hue"];
 
 impl Idle {
     fn holds(&self, value: &str) -> bool {
@@ -55,7 +56,6 @@ impl Idle {
             Self::Always => true,
             Self::At(idle) => numbers().all(|number| number == Some(idle)),
             Self::Words(words) => words.iter().any(|word| word.eq_ignore_ascii_case(value)),
-            Self::IdentityAffine => numbers().eq([1.0, 0.0, 0.0, 1.0, 0.0, 0.0].map(Some)),
             Self::Diagonal(stride) => numbers().step_by(stride).eq(numbers().skip(1).step_by(stride)),
         }
     }
@@ -71,7 +71,7 @@ fn active(element: &Element, features: &'static [Feature]) -> impl Iterator<Item
 /// The features that a `<flame>` uses, from the attributes and children that are left in it.
 pub(super) fn of_flame(flame: &Element) -> impl Iterator<Item = String> {
     let children = flame.children.iter().filter_map(|child| match child.name.as_str() {
-        EXTRA_FINAL => Some("several final transforms".into()),
+        "bgxform" => Some("background transforms".into()),
         "symmetry" => Some("random symmetry".into()),
         _ => None,
     });
@@ -81,10 +81,24 @@ pub(super) fn of_flame(flame: &Element) -> impl Iterator<Item = String> {
 /// The features that an `<xform>` uses. A still picture does not depend on `<motion>`.
 pub(super) fn of_generator(xform: &Element) -> impl Iterator<Item = String> {
     let children = xform.children.iter().filter(|child| child.name != "motion");
-    active(xform, OF_GENERATORS).chain(children.map(|child| child.name.clone()))
+    let value = |name: &str| xform.get(name).and_then(number::<f64>).unwrap_or(0.0);
+    let modifiers = MODIFIERS
+        .into_iter()
+        .filter(move |name| value(name) != 0.0 && value(&format!("{name}_speed")) != 1.0);
+    let is_strength = |name: &str| {
+        name.starts_with("wfield_") && (name.ends_with("_intensity") || name.ends_with("_amount"))
+    };
+    let has_field = xform.get("wfield_type").is_some_and(|kind| !["NONE", "0"].contains(&kind))
+        && xform.attributes.iter().any(|(name, text)| is_strength(name) && number::<f64>(text) != Some(0.0));
+    let coloring = xform.get("color_type").map(|kind| format!("{kind} colouring"));
+    (active(xform, OF_GENERATORS).chain(children.map(|child| child.name.clone())))
+        .chain(modifiers.chain(has_field.then_some("weighting field")).map(str::to_owned))
+        .chain(coloring)
 }
 
 /// Whether this attribute of an `<xform>` is known not to be a variation.
 pub(super) fn is_generator_feature(name: &str) -> bool {
-    name.starts_with("wfield_") || OF_GENERATORS.iter().any(|(attributes, ..)| attributes.contains(&name))
+    name.starts_with("wfield_")
+        || MODIFIERS.contains(&name.trim_end_matches("_speed"))
+        || OF_GENERATORS.iter().any(|(attributes, ..)| attributes.contains(&name))
 }

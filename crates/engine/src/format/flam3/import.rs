@@ -1,11 +1,10 @@
 //! Turns the flames of a file into artworks.
 
-use super::element::{Element, spaced};
-use super::features::{self, EXTRA_FINAL};
+use super::element::Element;
 use super::library::Library;
-use super::settings::{self, Dialect};
-use super::xform::{self, Role};
-use super::{camera, commas, label, layer_label, palette, scan, symmetry};
+use super::{
+    camera, commas, features, generators, label, layer_label, motion_curves, palette, scan, settings,
+};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
@@ -106,8 +105,8 @@ impl Import<'_> {
     }
 
     fn flame(&mut self, mut element: Element, warnings: &mut Vec<String>) -> Result<(Composition, Flame)> {
+        let mut unsupported = motion_curves::apply(&mut element)?;
         let composition = settings::read_composition(&mut element)?;
-        let mut unsupported = Vec::new();
         let mut flame = Flame {
             name: element.take("name").unwrap_or_default(),
             final_affine: camera::read(&element, composition.size)?,
@@ -115,15 +114,8 @@ impl Import<'_> {
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
             ..Flame::default()
         };
-        let (xforms, last) = take_xforms(&mut element)?;
-        let count = xforms.len();
-        self.spent += count * (size_of::<Generator>() + size_of::<Element>());
-        let (solo, dialect) = (element.integer("soloxform")?, Dialect::of(&element));
-        for (index, xform) in xforms.into_iter().enumerate() {
-            flame.generators.push(xform::read(xform, Role::of(index, solo, dialect), count, self.registry)?);
-        }
-        flame.final_generator =
-            last.map(|last| xform::read(last, Role::Final, count, self.registry)).transpose()?;
+        unsupported.extend(generators::read(&mut element, &mut flame, self.registry)?);
+        self.spent += flame.all_generators().count() * (size_of::<Generator>() + size_of::<Element>());
         // flam3 refuses a file that spells one of these `1.0`.
         for name in ["temporal_samples", "passes", "palette"] {
             if let Some(whole) = element.integer(name)? {
@@ -163,47 +155,4 @@ fn layers(mut flame: Element) -> Result<impl Iterator<Item = Element>> {
         }
         layer
     }))
-}
-
-/// Takes the `<xform>`s, with those that a `<symmetry>` stands for, and the first `<finalxform>`.
-fn take_xforms(flame: &mut Element) -> Result<(Vec<Element>, Option<Element>)> {
-    let (mut xforms, mut last) = (Vec::new(), None);
-    for mut child in std::mem::take(&mut flame.children) {
-        let is_final = child.name == "finalxform";
-        if child.name == "xform" || (is_final && last.is_none()) {
-            if child.get("color").is_none() {
-                child.set("color", (xforms.len() + usize::from(last.is_some())) % 2);
-            }
-            if is_final {
-                pass_chaos_back(&mut child, xforms.last_mut())?;
-                last = Some(child);
-            } else {
-                xforms.push(child);
-                limits::check("the number of generators", xforms.len() as u64, limits::GENERATORS)?;
-            }
-        } else if is_final {
-            flame.children.push(Element { name: EXTRA_FINAL.into(), ..child });
-        } else if child.name == "symmetry"
-            && let Some(kind) = child.integer("kind")?.filter(|&kind| kind != 0)
-        {
-            symmetry::append(kind, &mut xforms, &mut last)?;
-        } else {
-            flame.children.push(child);
-        }
-    }
-    Ok((xforms, last))
-}
-
-/// flam3 gives a final xform's `chaos`, where it is not 1, to the xform before it.
-fn pass_chaos_back(last: &mut Element, before: Option<&mut Element>) -> Result<()> {
-    if let (Some(passed), Some(before)) = (last.list::<f32>("chaos")?, before) {
-        let mut factors = before.list::<f32>("chaos")?.unwrap_or_default();
-        factors.resize(factors.len().max(passed.len()), 1.0);
-        for (factor, passed) in factors.iter_mut().zip(passed).filter(|&(_, passed)| passed != 1.0) {
-            *factor = passed;
-        }
-        before.set("chaos", spaced(factors));
-    }
-    last.remove(&["chaos", "weight"]);
-    Ok(())
 }

@@ -5,16 +5,22 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod coloring;
 mod commas;
+mod depth;
 mod element;
 mod escape;
 mod export;
 mod features;
+mod generators;
 mod import;
 mod library;
 pub(super) mod motif;
+mod motion_curves;
+mod names;
 mod nearest;
 mod palette;
+mod post_symmetry;
 mod scan;
 mod settings;
 mod symmetry;
@@ -22,6 +28,7 @@ mod variations;
 mod xform;
 
 pub(super) use export::write;
+pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
 
 /// How a message names a flame: by its place in the file, and its name if it has one.

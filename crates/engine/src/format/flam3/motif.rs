@@ -7,7 +7,7 @@
 //! ```
 //!
 //! A motif with transitions, opacities or a final generator of its own cannot be picked up where it
-//! was left. It runs afresh for each sample instead: `STAGES steps → [final generator] → a copy`.
+//! was left. It runs afresh for each sample instead: `STAGES steps → [final generators] → a copy`.
 //!
 //! A copy takes the palette position `t` to `(k + t) / K`, the k'th of `K` short ramps of the palette.
 
@@ -111,9 +111,11 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
     let is_resumable = flame.final_generator.is_none()
         && !flame.has_transitions()
         && flame.generators.iter().all(|generator| generator.opacity == 1.0);
-    let (own, last) = (std::mem::take(&mut flame.generators), flame.final_generator.take());
+    let (own, further) = (std::mem::take(&mut flame.generators), std::mem::take(&mut flame.further_finals));
+    let finals: Vec<Generator> =
+        flame.final_generator.take().map_or(Vec::new(), |first| [vec![first], further].concat());
     let stages = if is_resumable { 1 } else { STAGES };
-    let first_copy = stages * own.len() + last.iter().len();
+    let first_copy = stages * own.len() + finals.len();
     let count = first_copy + copies.len() * (1 + usize::from(is_resumable));
     limits::check(
         "the number of xforms that flam3 needs for these copies",
@@ -129,13 +131,15 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
         // The last step is the one that is seen, so there opacity is in the chance of being picked.
         let weight = generator.weight * if stage == stages { generator.opacity.max(1e-6) } else { 1.0 };
         let (step, next) = (generator.clone().with_weight(weight), stage * own.len());
-        match (stage < stages, &last) {
+        match (stage < stages, finals.first()) {
             (true, _) => cycle.push(step, 0.0, next, (0..own.len()).map(|next| generator.transition(next))),
             (false, Some(_)) => cycle.push(step, 0.0, next, all(1)),
             (false, None) => cycle.push(step, 0.0, next, all(copies.len())),
         }
     }
-    last.into_iter().for_each(|last| cycle.push(last.with_weight(1.0), 0.0, first_copy, all(copies.len())));
+    for (next, last) in (stages * own.len() + 1..).zip(finals) {
+        cycle.push(last.with_weight(1.0), 0.0, next, all(if next == first_copy { copies.len() } else { 1 }));
+    }
     let (colors, members) = ramps(&copies, copies.len().next_power_of_two().clamp(2, MOST_RAMPS));
     let (ramp_count, largest) =
         (colors.len() as f32, copies.iter().map(MotifCopy::share).fold(0.0, f32::max));

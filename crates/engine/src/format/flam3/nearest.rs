@@ -91,9 +91,11 @@ pub(super) fn palette(flame: &mut Flame, notes: &mut Vec<String>) -> Palette {
         generator.palette_speed = 1.0 - 1.0 / count as f32;
         generator.opacity *= generator.color.alpha.max(0.0);
     }
-    if let Some(last) = &mut flame.final_generator {
+    for last in flame.final_generator.iter_mut().chain(&mut flame.further_finals) {
         last.palette_speed = 0.0;
     }
+    // With no palette these did nothing.
+    flame.all_generators_mut().for_each(|generator| generator.tint = None);
     palette
 }
 

@@ -3,7 +3,9 @@
 
 use std::f64::consts::TAU;
 
+use super::coloring;
 use super::element::{Element, spaced};
+use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::limits;
 
@@ -45,5 +47,5 @@ fn xform(matrix: [f64; 4], color: f64) -> Element {
 /// The colour speed, then the determinant.
 fn sort_key(xform: &Element) -> Result<[f64; 2]> {
     let [a, b, c, d, ..] = xform.numbers::<f64, 6>("coefs")?.unwrap_or([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
-    Ok([f64::from(super::xform::speed(xform)?), a * d - b * c])
+    Ok([f64::from(coloring::speed(xform, Dialect::Flam3)?), a * d - b * c])
 }

@@ -6,17 +6,17 @@ use bevy_math::Affine2;
 
 use super::element::{Element, shortest, spaced};
 use super::settings::Dialect;
-use super::{export, features, import, variations};
+use super::{coloring, depth, export, features, import, variations};
 use crate::error::Result;
-use crate::model::Generator;
-use crate::variation::Variations;
+use crate::model::{Generator, Palette, Variation};
+use crate::variation::{Stage, Variations};
 
 const OPACITY: [&str; 2] = ["opacity", "plotmode"];
 
 /// What an xform's attributes mean depends on its part in the flame.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
-    Drawn(Dialect),
+    Drawn,
     /// `soloxform` names another.
     Hidden,
     Final,
@@ -24,125 +24,154 @@ pub(super) enum Role {
 
 impl Role {
     /// The role of generator `index`, given the flame's `soloxform`.
-    pub fn of(index: usize, solo: Option<i64>, dialect: Dialect) -> Self {
-        if solo.is_some_and(|solo| solo >= 0 && solo != index as i64) {
-            Self::Hidden
-        } else {
-            Self::Drawn(dialect)
-        }
-    }
-
-    /// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
-    fn is_curved(self) -> bool {
-        matches!(self, Self::Drawn(dialect) if !dialect.has_linear_opacity())
-    }
-
-    fn opacity(self, written: f64) -> f32 {
-        (if self.is_curved() { written.max(0.0).powf(LOG2_10) } else { written.max(0.0) }) as f32
+    pub fn of(index: usize, solo: Option<i64>) -> Self {
+        if solo.is_some_and(|solo| solo >= 0 && solo != index as i64) { Self::Hidden } else { Self::Drawn }
     }
 }
 
-/// `generators` is how many the flame has, beyond which `chaos` means nothing.
+/// What the flame says about all its xforms.
+pub(super) struct Context<'a> {
+    pub dialect: Dialect,
+    /// How many it has, beyond which `chaos` means nothing.
+    pub generators: usize,
+    /// How often its post symmetry plots each sample.
+    pub plots: f64,
+    pub palette: &'a Palette,
+}
+
+impl Context<'_> {
+    /// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
+    fn is_curved(&self) -> bool {
+        !self.dialect.has_linear_opacity() && self.dialect != Dialect::JWildfire
+    }
+
+    /// Whether opacity is the chance that a sample is plotted. Such programs always apply a final xform.
+    fn plots_by_chance(&self) -> bool {
+        matches!(self.dialect, Dialect::JWildfire | Dialect::Apophysis7X)
+    }
+
+    fn opacity(&self, role: Role, written: f64) -> f32 {
+        let written = written.max(0.0);
+        (match role {
+            Role::Hidden => 0.0,
+            Role::Final if self.plots_by_chance() => 1.0,
+            Role::Final => written,
+            Role::Drawn if self.plots_by_chance() => written.min(1.0) * self.plots,
+            Role::Drawn if self.is_curved() => written.powf(LOG2_10) * self.plots,
+            Role::Drawn => written * self.plots,
+        }) as f32
+    }
+}
+
+pub(super) fn affine(xform: &Element, name: &str) -> Result<Affine2> {
+    Ok(xform.numbers(name)?.map_or(Affine2::IDENTITY, |numbers| Affine2::from_cols_array(&numbers)))
+}
+
 pub(super) fn read(
     mut xform: Element,
     role: Role,
-    generators: usize,
+    context: &Context,
     registry: &Variations,
 ) -> Result<Generator> {
-    let affine = |name| -> Result<_> {
-        Ok(xform.numbers(name)?.map_or(Affine2::IDENTITY, |numbers| Affine2::from_cols_array(&numbers)))
-    };
     let mut generator = Generator {
-        affine: affine("coefs")?,
-        post: affine("post")?,
-        // Old files have a second coordinate, which flam3 ignores.
-        palette_position: xform.list("color")?.and_then(|list| list.first().copied()).unwrap_or(0.0),
-        palette_speed: speed(&xform)?,
-        opacity: opacity(&xform, role)?,
+        affine: affine(&xform, "coefs")?,
+        post: affine(&xform, "post")?,
+        depth_affines: depth::take_affines(&mut xform)?,
+        opacity: opacity(&xform, role, context)?,
         ..Generator::default()
     };
     if role != Role::Final {
         generator.weight = xform.number("weight")?.unwrap_or(0.0);
-        generator.transitions = transitions(&xform.list("chaos")?.unwrap_or_default(), generators).to_vec();
+        generator.transitions = transitions(&xform.list("chaos")?.unwrap_or_default(), context).to_vec();
+        if context.dialect == Dialect::Apophysis7X {
+            generator.transitions.iter_mut().for_each(|factor| *factor = factor.abs());
+            generator.transitions = transitions(&generator.transitions, context).to_vec();
+        }
     }
-    xform.remove(&["coefs", "post", "color", "color_speed", "weight", "chaos"]);
+    xform.remove(&["coefs", "post", "weight", "chaos"]);
     if xform.get("plotmode").is_none() && xform.number("opacity")? == Some(1.0) {
         xform.remove(&OPACITY);
     }
-    update_symmetry(&mut xform, generator.palette_speed);
-    generator.variations = variations::read(&mut xform, registry)?;
-    let mut unsupported = variations::unsupported(&xform, &generator.variations, registry);
+    let animate = coloring::read(&mut xform, &mut generator, role, context)?;
+    let mut unsupported;
+    (generator.variations, unsupported) = variations::read(&mut xform, context.dialect, registry)?;
+    if context.dialect == Dialect::Fractorium && unsupported.is_empty() {
+        add_implied_linear(&mut generator.variations, registry);
+    }
     unsupported.extend(features::of_generator(&xform));
+    let is_never_applied =
+        if role == Role::Final { generator.opacity == 0.0 } else { generator.weight == 0.0 };
+    if is_never_applied {
+        unsupported.clear();
+    }
+    animate.into_iter().for_each(|animate| xform.set("animate", animate));
     generator.foreign = import::foreign(xform, unsupported);
     Ok(generator)
 }
 
-pub(super) fn speed(xform: &Element) -> Result<f32> {
-    Ok(match xform.last_of(["color_speed", "symmetry"]) {
-        Some("symmetry") => xform.number("symmetry")?.map(speed_of_symmetry),
-        _ => xform.number("color_speed")?,
+/// In Fractorium, pre variations with no sum after them hand on their point.
+fn add_implied_linear(variations: &mut Vec<Variation>, registry: &Variations) {
+    let has =
+        |stage| variations.iter().any(|used| registry.get(&used.name).is_ok_and(|it| it.stage() == stage));
+    if has(Stage::Pre) && !has(Stage::Normal) {
+        variations.push(Variation::new("linear", 1.0));
     }
-    .unwrap_or(0.5))
 }
 
-fn speed_of_symmetry(symmetry: f64) -> f32 {
-    ((1.0 - symmetry) / 2.0) as f32
-}
-
-/// `symmetry` is kept for the programs that know no `color_speed`, so the two must agree.
-fn update_symmetry(xform: &mut Element, speed: f32) {
-    let agrees = |symmetry| speed_of_symmetry(symmetry) == speed;
-    if xform.number("symmetry").is_ok_and(|kept| kept.is_none_or(agrees)) {
-        return;
-    }
-    xform.replace("symmetry", shortest(1.0 - 2.0 * f64::from(speed), agrees));
-}
-
-fn opacity(xform: &Element, role: Role) -> Result<f32> {
+fn opacity(xform: &Element, role: Role, context: &Context) -> Result<f32> {
     let is_off = xform.last_of(OPACITY) == Some("plotmode") && xform.get("plotmode") == Some("off");
-    let written = xform.number("opacity")?.unwrap_or(1.0);
-    Ok(if is_off || role == Role::Hidden { 0.0 } else { role.opacity(written) })
+    let written = if is_off { 0.0 } else { xform.number("opacity")?.unwrap_or(1.0) };
+    let is_disabled = role == Role::Final && xform.number("enabled")? == Some(0.0);
+    Ok(if is_disabled { 0.0 } else { context.opacity(role, written) })
 }
 
 /// `factors` without those that say nothing.
-fn transitions(factors: &[f32], generators: usize) -> &[f32] {
-    let last = factors.iter().take(generators).rposition(|&factor| factor != 1.0);
+fn transitions<'a>(factors: &'a [f32], context: &Context) -> &'a [f32] {
+    let last = factors.iter().take(context.generators).rposition(|&factor| factor != 1.0);
     &factors[..last.map_or(0, |last| last + 1)]
 }
 
 pub(super) fn write(
     generator: &Generator,
     role: Role,
-    generators: usize,
+    context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Element> {
     let mut xform =
         export::kept(if role == Role::Final { "finalxform" } else { "xform" }, &generator.foreign)?;
-    update_symmetry(&mut xform, generator.palette_speed);
     if role != Role::Final {
         xform.set("weight", generator.weight);
     }
-    xform.set("color", generator.palette_position);
-    xform.set("color_speed", generator.palette_speed);
-    variations::write(&mut xform, &generator.variations, notes)?;
+    coloring::write(&mut xform, generator, role, context, notes);
+    variations::write(&mut xform, &generator.variations, context.dialect, notes)?;
     xform.set("coefs", spaced(generator.affine.to_cols_array()));
     if generator.post != Affine2::IDENTITY {
         xform.set("post", spaced(generator.post.to_cols_array()));
     }
-    let factors = transitions(&generator.transitions, generators);
+    depth::write_affines(&mut xform, &generator.depth_affines, notes);
+    let factors = transitions(&generator.transitions, context);
     if role != Role::Final && !factors.is_empty() {
         xform.set("chaos", spaced(factors));
     }
-    if opacity(&xform, role) != Ok(generator.opacity) {
-        let exact = f64::from(generator.opacity).powf(if role.is_curved() { LOG10_2 } else { 1.0 });
-        xform.remove(&OPACITY);
-        xform.set("opacity", shortest(exact, |written| role.opacity(written) == generator.opacity));
-    }
-    if matches!(role, Role::Drawn(dialect) if dialect.has_linear_opacity())
-        && generator.opacity != 0.0
-        && generator.opacity != 1.0
-    {
-        notes.push("opacity is linear, as in the program that its `version` names; flam3 curves it".into());
-    }
+    write_opacity(&mut xform, generator.opacity, role, context, notes);
     Ok(xform)
+}
+
+fn write_opacity(xform: &mut Element, wanted: f32, role: Role, context: &Context, notes: &mut Vec<String>) {
+    let share = f64::from(wanted) / if role == Role::Final { 1.0 } else { context.plots };
+    if opacity(xform, role, context) != Ok(wanted) {
+        let exact = share.powf(if role == Role::Drawn && context.is_curved() { LOG10_2 } else { 1.0 });
+        xform.remove(&["opacity", "plotmode", "enabled"]);
+        xform.set("opacity", shortest(exact, |written| context.opacity(role, written) == wanted));
+        if role == Role::Final && wanted == 0.0 && context.plots_by_chance() {
+            xform.set("enabled", 0);
+        }
+    }
+    if opacity(xform, role, context) != Ok(wanted) && context.plots_by_chance() {
+        notes.push(format!("the program that its `version` names reads the opacity {share} as 1"));
+    } else if role == Role::Drawn && !context.is_curved() && share != 0.0 && share != 1.0 {
+        notes.push("opacity is linear, as in the program that its `version` names; flam3 curves it".into());
+    } else if role == Role::Final && wanted == 0.0 && xform.get("opacity") != Some("0") {
+        notes.push("flam3 applies a final xform that is not `enabled`".into());
+    }
 }
