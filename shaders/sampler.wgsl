@@ -1,9 +1,9 @@
 // The sampler: s_j = f_gj(s_j-1) and C_j = C_j-1 + speed · (c_gj − C_j-1). A thread runs one chain.
 //
-// Another file says where samples go, with `locate` and `take_sample`; and a third which thread applies
-// a generator, with `move_point` and the kernel `sample`.
+// Other files say where samples go, with `locate` and `take_sample`; which thread applies a generator, with
+// `move_point` and the kernel `sample`; and what a `Point` is.
 // The engine adds what depends on the flame: `tables` (see `chooser.wgsl`), `apply`, `plot`,
-// `load_head`, and the constants HEAD_LEN, HAS_PALETTE and HAS_TRANSITIONS.
+// `load_head`, and the constants HEAD_LEN, IS_RICH, HAS_PALETTE and HAS_TRANSITIONS.
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
 
@@ -13,9 +13,13 @@ var<private> head: array<f32, HEAD_LEN>;
 var<private> record: array<vec4f, COMMON_QUADS>;
 var<private> record_at: u32;
 
+// With a palette, a chain's colour is its position, or its tint if the position is a part of its point.
+const CARRIES_POSITION = HAS_PALETTE && !IS_RICH;
+const CARRIES_TINT = HAS_PALETTE && IS_RICH;
+
 struct Chain {
-    point: vec2f,
-    // (a·rgb, a); or, with a palette, the position in x.
+    point: Point,
+    // (a·rgb, a), or the position in x.
     color: vec4f,
     generator: u32,
     // Whether it left the finite numbers in its last step, and started again.
@@ -40,11 +44,15 @@ fn load_record(generator: u32) {
 
 fn ink() -> vec4f {
     let color = record[COLOR / 4u];
+    if CARRIES_TINT {
+        // The twin of `unpack_tint`.
+        return select(unpack4x8unorm(u32(max(color.z, 0.0)) | 0xff000000u), vec4f(), color.z < 0.0);
+    }
     return select(vec4f(color.rgb, 1.0) * color.a, vec4f(color.x, 0.0, 0.0, 0.0), HAS_PALETTE);
 }
 
 fn ink_speed() -> f32 {
-    return select(head[SPEED], record[COLOR / 4u].y, HAS_PALETTE);
+    return select(head[SPEED], select(record[COLOR / 4u].y, record[COLOR / 4u].w, IS_RICH), HAS_PALETTE);
 }
 
 fn opacity() -> f32 {
@@ -62,16 +70,16 @@ fn choose(previous: u32, key: u32) -> u32 {
 }
 
 fn start_chain(key: u32) -> Chain {
-    let color = vec4f(select(0.0, start_position(key), HAS_PALETTE), 0.0, 0.0, 0.0);
-    return Chain(start_point(key), color, (key >> 8u) % setup.generators, false);
+    let color = vec4f(select(0.0, start_position(key), CARRIES_POSITION), 0.0, 0.0, 0.0);
+    return Chain(new_point(key), color, (key >> 8u) % setup.generators, false);
 }
 
 fn advance(last: Chain, key: u32) -> Chain {
     let generator = choose(last.generator, key);
     let moved = move_point(generator, last.point, key);
-    let is_lost = !(is_within(moved[0], FARTHEST) & is_within(moved[1], FARTHEST));
-    let point = select(vec2f(moved[0], moved[1]), start_point(key), is_lost);
-    return Chain(point, last.color + ink_speed() * (ink() - last.color), generator, is_lost);
+    let restarts = is_lost(moved);
+    let point = either(moved, new_point(key), restarts);
+    return Chain(point, last.color + ink_speed() * (ink() - last.color), generator, restarts);
 }
 
 struct Plotted {
@@ -79,8 +87,11 @@ struct Plotted {
     bin: u32,
     // False for a sample that is in no bin, or whose chain has just started again.
     is_seen: bool,
-    // The palette speed of the final generator.
+    // The palette position, and the palette speed of the final generator that is yet to act on it.
+    position: f32,
     speed: f32,
+    // The factors on the colour's channels.
+    light: vec4f,
 }
 
 // The number of this thread's chain, counted from `setup.first_chain`.
@@ -90,10 +101,10 @@ var<private> has_chain: bool;
 
 // The sample of step number `index`.
 fn plot_sample(chain: Chain, index: u32, key: u32) -> Plotted {
-    let plotted = plot(array(chain.point.x, chain.point.y), key ^ PLOT_KEY);
-    let point = vec2f(plotted[0], plotted[1]);
-    let bin = locate(point, own_chain, index);
-    return Plotted(point, bin, (bin != NO_BIN) & !chain.restarted, plotted[2]);
+    let plotted = plot_point(chain.point, key ^ PLOT_KEY);
+    let bin = locate(plotted.xy, own_chain, index);
+    let shading = select(vec2f(chain.color.x, plotted.z), vec2f(plotted.z, 0.0), IS_RICH);
+    return Plotted(plotted.xy, bin, (bin != NO_BIN) & !chain.restarted, shading.x, shading.y, vec4f(plotted.www, 1.0));
 }
 
 // A place between two colours of the palette.
@@ -118,6 +129,11 @@ fn shade(position: f32, final_speed: f32) -> Shade {
     return Shade(setup.palette + 3u * u32(index), share, first + share * rise, stretch * rise);
 }
 
+// Lays a chain's tint over a colour of the palette.
+fn tinted(chain: Chain, color: vec4f) -> vec4f {
+    return select(color, chain.color + (1.0 - chain.color.a) * color, CARRIES_TINT);
+}
+
 // Starts this thread's chain, and returns its random stream.
 fn start_thread(thread: u32) -> vec2u {
     has_chain = setup.first + thread < setup.end;
@@ -134,10 +150,10 @@ fn take_step(last: Chain, stream: vec2u, index: u32) -> Chain {
     let plotted = plot_sample(chain, index, key);
     var color = chain.color;
     if HAS_PALETTE {
-        color = shade(chain.color.x, plotted.speed).color;
+        color = tinted(chain, shade(plotted.position, plotted.speed).color);
     }
     if (index > setup.warm_up) & has_chain {
-        take_sample(plotted, color, key);
+        take_sample(plotted, plotted.light * color, key);
     }
     return chain;
 }

@@ -64,29 +64,26 @@ fn add_color_terms(index: u32, rgb: vec3f) {
     add_units(index + 2u, ink_units(rgb.b));
 }
 
-fn clip_point(x: f32, y: f32, bound: f32) -> vec2f {
-    return vec2f(clip(x, bound), clip(y, bound));
-}
-
-// A chain in four words, which keeps a thread's tape small. A colour is from 0 to 1 and gets 10 to
-// 16 bits a channel; a palette position may be anything, and keeps its 32.
+// A colour is from 0 to 1, and gets 10 to 16 bits a channel on the tape. A palette position may be anything, and
+// keeps its 32.
 const LEVELS = vec4u(2047u, 2047u, 1023u, 65535u);
 
-fn pack_chain(chain: Chain) -> vec4u {
+fn pack_chain(chain: Chain) -> Taped {
     let color = vec4u(saturate(chain.color) * vec4f(LEVELS) + 0.5);
-    let rgb = select(color.r | (color.g << 11u) | (color.b << 22u), bitcast<u32>(chain.color.x), HAS_PALETTE);
-    return vec4u(bitcast<vec2u>(chain.point), rgb, color.a | (u32(chain.restarted) << 16u) | (chain.generator << 17u));
+    let rgb = select(color.r | (color.g << 11u) | (color.b << 22u), bitcast<u32>(chain.color.x), CARRIES_POSITION);
+    return tape_point(chain.point, vec2u(rgb, color.a | (u32(chain.restarted) << 16u) | (chain.generator << 17u)));
 }
 
-fn unpack_chain(words: vec4u) -> Chain {
-    let color = vec4f((words.zzzw >> vec4u(0u, 11u, 22u, 0u)) & LEVELS) / vec4f(LEVELS);
-    let position = vec4f(bitcast<f32>(words.z), 0.0, 0.0, 0.0);
-    return Chain(bitcast<vec2f>(words.xy), select(color, position, HAS_PALETTE), words.w >> 17u, (words.w & 65536u) != 0u);
+fn unpack_chain(taped: Taped) -> Chain {
+    let words = taped_rest(taped);
+    let color = vec4f((words.xxxy >> vec4u(0u, 11u, 22u, 0u)) & LEVELS) / vec4f(LEVELS);
+    let position = vec4f(bitcast<f32>(words.x), 0.0, 0.0, 0.0);
+    return Chain(taped_point(taped), select(color, position, CARRIES_POSITION), words.y >> 17u, (words.y & 65536u) != 0u);
 }
 
 // The adjoints that a chain carries back.
 struct Carried {
-    point: vec2f,
+    point: PointAdjoint,
     color: vec4f,
     credit: f32,
 }
@@ -99,34 +96,37 @@ fn gather(chain: Chain, index: u32, key: u32) -> Carried {
     }
     let bin = opacity() * read_bin_adjoints(plotted.bin);
     var color = chain.color;
-    var by_color = bin[0];
+    var by_color = plotted.light * bin[0];
+    var by_position = 0.0;
     if HAS_PALETTE {
-        let between = shade(chain.color.x, plotted.speed);
-        color = between.color;
-        by_color = vec4f(dot(between.slope, bin[0]), 0.0, 0.0, 0.0);
+        let between = shade(plotted.position, plotted.speed);
+        let by_shade = select(1.0, 1.0 - chain.color.a, CARRIES_TINT) * by_color;
+        color = tinted(chain, between.color);
+        by_position = dot(between.slope, by_shade);
+        by_color = vec4f(select(0.0, by_position, CARRIES_POSITION), 0.0, 0.0, 0.0);
         if LEARNS_COLORS {
-            add_color_terms(between.at, (1.0 - between.share) * bin[0].rgb);
-            add_color_terms(between.at + 3u, between.share * bin[0].rgb);
+            add_color_terms(between.at, (1.0 - between.share) * by_shade.rgb);
+            add_color_terms(between.at + 3u, between.share * by_shade.rgb);
         }
     }
-    let effect = (color * bin).xyz + bin[3].xyz;
-    let by_point = plot_adjoint(array(chain.point.x, chain.point.y, effect.y, effect.z, 0.0), key ^ PLOT_KEY);
-    return Carried(vec2f(by_point[0], by_point[1]), by_color, effect.x);
+    let effect = ((plotted.light * color) * bin).xyz + bin[3].xyz;
+    return Carried(plot_point_adjoint(chain.point, vec3f(effect.yz, by_position), key ^ PLOT_KEY), by_color, effect.x);
 }
 
 fn add_ink_terms(last_color: vec4f, carried: Carried) {
     let by_ink = ink_speed() * carried.color;
     let by_speed = dot(carried.color, ink() - last_color);
     let color = record[COLOR / 4u];
-    if LEARNS_COLORS && HAS_PALETTE {
+    // With tints, the programs have the gradient of the position.
+    if LEARNS_COLORS && CARRIES_POSITION {
         add_units(generator_at + COLOR, ink_units(by_ink.x));
-    } else if LEARNS_COLORS {
+    } else if LEARNS_COLORS && !HAS_PALETTE {
         add_color_terms(generator_at + COLOR, color.a * by_ink.rgb);
         add_units(generator_at + COLOR + 3u, ink_units(dot(by_ink, vec4f(color.rgb, 1.0))));
     }
-    if LEARNS_BETA && HAS_PALETTE {
+    if LEARNS_BETA && CARRIES_POSITION {
         add_units(generator_at + COLOR + 1u, ink_units(by_speed));
-    } else if LEARNS_BETA {
+    } else if LEARNS_BETA && !HAS_PALETTE {
         head_terms[SPEED] += ink_units(by_speed);
     }
     if LEARNS_WEIGHTS {
@@ -147,7 +147,7 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
     term_scale = TYPICAL_UNITS / typical;
     // The chain before each of its last steps. Only a slow flame has earlier ones.
     let untaped = max(setup.warm_up + setup.length, LEARNING_STEPS) - LEARNING_STEPS;
-    var tape: array<vec4u, LEARNING_STEPS>;
+    var tape: array<Taped, LEARNING_STEPS>;
     var chain = start_chain(step_key(stream, 0u));
     for (var index = 0u; index < setup.warm_up + setup.length; index++) {
         tape[max(index, untaped) - untaped] = pack_chain(chain);
@@ -163,16 +163,15 @@ fn sweep(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_ind
         term_dither = dither(key);
         let own = gather(chain, index, key);
         let bound = setup.clip * typical;
-        let by_point = clip_point(own.point.x, own.point.y, bound) + clip_point(carried.point.x, carried.point.y, bound);
+        let by_point = clip_point(own.point, bound) + clip_point(carried.point, bound);
         carried = Carried(
-            select(by_point, vec2f(), chain.restarted),
+            select(by_point, PointAdjoint(), chain.restarted),
             carried.color + own.color,
             setup.discount * carried.credit + own.credit,
         );
         add_ink_terms(last.color, carried);
-        let inputs = array(last.point.x, last.point.y, carried.point.x, carried.point.y);
-        let before = apply_adjoint(chain.generator, inputs, key);
-        carried = Carried(vec2f(before[0], before[1]), (1.0 - ink_speed()) * carried.color, carried.credit);
+        let before = apply_to_adjoint(chain.generator, last.point, carried.point, key);
+        carried = Carried(before, (1.0 - ink_speed()) * carried.color, carried.credit);
         chain = last;
     }
     add_head_terms();

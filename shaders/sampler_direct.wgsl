@@ -5,9 +5,9 @@
 const STEPS_AT_ONCE = select(1u, 8u, IS_SOFTWARE);
 
 // It leaves the generator's record loaded.
-fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
+fn move_point(generator: u32, point: Point, key: u32) -> Point {
     load_record(generator);
-    return apply(generator, array(point.x, point.y), key);
+    return apply_to(generator, point, key);
 }
 
 @compute @workgroup_size(GROUP)

@@ -33,7 +33,8 @@ fn collect_inks(@builtin(global_invocation_id) id: vec3u) {
         let choice = tables[setup.choices + generator];
         let share = f32(choice.x - select(0u, tables[setup.choices + generator - 1u].x, generator > 0u)) / f32(DRAWS);
         let at = setup.block + choice.y;
-        for (var index = COLOR; index <= LOG_WEIGHT; index++) {
+        // With tints, the terms of the palette position come from the programs, and were not scaled up.
+        for (var index = select(COLOR, LOG_WEIGHT, CARRIES_TINT); index <= LOG_WEIGHT; index++) {
             gradient[at + index] /= setup.pixels_per_unit;
         }
         gradient[at + LOG_WEIGHT] -= share * gradient[setup.block + ALL_CHOICES];

@@ -7,7 +7,7 @@
 const SAMPLER_GROUP = 256u;
 
 struct Move {
-    point: vec2f,
+    point: Point,
     generator: u32,
     key: u32,
 }
@@ -17,7 +17,7 @@ var<workgroup> moves: array<Move, SAMPLER_GROUP>;
 var<private> lane: u32;
 
 // It leaves the generator's record loaded. Every thread of the workgroup must call it.
-fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
+fn move_point(generator: u32, point: Point, key: u32) -> Point {
     if lane < PROGRAMS {
         atomicStore(&program_counts[lane], 0u);
     }
@@ -32,11 +32,10 @@ fn move_point(generator: u32, point: vec2f, key: u32) -> array<f32, 2> {
     workgroupBarrier();
     let given = moves[lane];
     load_record(given.generator);
-    let moved = apply(given.generator, array(given.point.x, given.point.y), given.key);
-    moves[lane].point = vec2f(moved[0], moved[1]);
+    moves[lane].point = apply_to(given.generator, given.point, given.key);
     workgroupBarrier();
     load_record(generator);
-    return array(moves[slot].point.x, moves[slot].point.y);
+    return moves[slot].point;
 }
 
 @compute @workgroup_size(SAMPLER_GROUP)

@@ -69,7 +69,7 @@ fn a_mistake_is_refused_with_its_line_and_leaves_the_registry_alone() {
             .to_string()
             .contains("signature")
     );
-    assert!(compile("").unwrap_err().to_string().contains("exactly one"));
+    assert!(compile("").unwrap_err().to_string().contains("needs a `fn variation`"));
 }
 
 #[test]

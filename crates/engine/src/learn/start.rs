@@ -203,6 +203,7 @@ fn aim(
     for spot in whole {
         let draws: Vec<f32> = (0..program.draws()).map(|_| stream.between(0.0, 1.0)).collect();
         let point = program.evaluate(|leaf| match leaf {
+            Op::Input(2..) => 0.0,
             Op::Input(axis) => spot.position[axis as usize].into(),
             Op::Parameter(offset) => block[offset as usize].into(),
             Op::Draw(n) => draws[n as usize].into(),

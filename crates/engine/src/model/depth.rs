@@ -1,6 +1,6 @@
 //! What takes a flame into three dimensions: its camera, and the affines that mix z with x and y.
 
-use bevy_math::{Affine2, Vec3};
+use bevy_math::{Affine2, Mat3, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
@@ -39,15 +39,21 @@ pub struct FlameCamera {
     /// Degrees about the line of sight.
     #[serde(skip_serializing_if = "is_default")]
     pub roll: f32,
-    /// A point at depth z is magnified by `1 / (1 − perspective · z)`. What is behind the camera is not drawn.
+    /// A point at depth z is magnified by `1 / (1 + distance − perspective · z)`.
     pub perspective: f32,
+    /// How far the camera has backed away; see [`perspective`](Self::perspective).
+    #[serde(skip_serializing_if = "is_default")]
+    pub distance: f32,
+    /// Whether what is behind the camera is drawn, upside down, as Apophysis and Fractorium do.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sees_behind: bool,
     /// Added to each point once it is turned. Its z points at the viewer.
     #[serde(with = "spelling::place", skip_serializing_if = "is_default")]
     pub offset: Vec3,
     /// What is out of focus.
     #[serde(skip_serializing_if = "is_default")]
     pub depth_of_field: DepthOfField,
-    /// A point that is `d` behind [`fog_start`](Self::fog_start) counts `exp(−fog · d²)`.
+    /// A point that is `d` behind [`fog_start`](Self::fog_start) has its colour dimmed by `exp(−fog · d²)`.
     #[serde(skip_serializing_if = "is_default")]
     pub fog: f32,
     /// The z at which the fog begins.
@@ -112,16 +118,22 @@ impl FlameCamera {
         Self { depth_of_field: DepthOfField { blur, at: z * Vec3::Z, ..DepthOfField::default() }, ..self }
     }
 
+    pub(crate) fn rotation(&self) -> Mat3 {
+        let [pitch, yaw, bank, roll] = [self.pitch, self.yaw, self.bank, self.roll].map(f32::to_radians);
+        Mat3::from_rotation_z(roll)
+            * Mat3::from_rotation_x(pitch)
+            * Mat3::from_rotation_y(bank)
+            * Mat3::from_rotation_z(yaw)
+    }
+
     /// Its numbers, as `Camera` in `shaders/formulas/camera.wgsl` has them.
     pub(crate) fn numbers(&self) -> [f32; Self::LEN] {
         let DepthOfField { blur, focus, at, sharp_radius, exponent } = self.depth_of_field;
-        let [pitch, yaw, bank, roll] = [self.pitch, self.yaw, self.bank, self.roll].map(f32::to_radians);
-        let rotation = bevy_math::Mat3::from_rotation_z(roll)
-            * bevy_math::Mat3::from_rotation_x(pitch)
-            * bevy_math::Mat3::from_rotation_y(bank)
-            * bevy_math::Mat3::from_rotation_z(yaw);
+        let rotation = self.rotation();
         let lens = [
             self.perspective,
+            self.distance,
+            self.sees_behind.into(),
             self.fog,
             self.fog_start,
             blur,
@@ -133,7 +145,10 @@ impl FlameCamera {
         std::array::from_fn(|index| all[index])
     }
 
-    pub(crate) const LEN: usize = 22;
+    pub(crate) const LEN: usize = 24;
+    /// The places among those of the fog and of the blur.
+    pub(crate) const FOG: usize = 18;
+    pub(crate) const BLUR: usize = 20;
 
     pub(super) fn validate(&self) -> Result<()> {
         finite("a number of the camera", self.numbers())?;

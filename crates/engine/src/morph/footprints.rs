@@ -48,6 +48,7 @@ pub(super) fn are_known(flame: &Flame) -> bool {
     !flame.copies.is_empty()
         || (flame.variation_names() == ["linear"]
             && flame.final_generator.is_none()
+            && flame.camera.is_none()
             && !flame.has_transitions()
             && flame.generators.iter().all(|generator| generator.opacity == 1.0)
             && flame.generators.iter().map(growth).sum::<f32>() < 0.0)

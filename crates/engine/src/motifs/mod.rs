@@ -97,8 +97,21 @@ impl Flame {
     #[must_use]
     pub fn with_motif(self, motif: Self) -> Self {
         let frame = if motif.copies.is_empty() { motif.final_affine } else { motif.motif.frame };
-        let Self { name, beta, generators, final_generator, palette, .. } = motif;
+        let Self {
+            name,
+            beta,
+            generators,
+            final_generator,
+            further_finals,
+            camera,
+            keeps_depth,
+            palette,
+            ..
+        } = motif;
         Self {
+            further_finals,
+            camera,
+            keeps_depth,
             name,
             beta,
             generators,

@@ -84,6 +84,7 @@ pub(super) struct Lowering<'a> {
     pub builder: Builder,
     pub overrides: Vec<Node>,
     affine: Vec<Node>,
+    kept_depth: Option<Node>,
     statements: u64,
     depth: u64,
 }
@@ -91,8 +92,15 @@ pub(super) struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub fn program(source: &'a Source, function: Handle<Function>) -> Result<Program> {
         let builder = Builder::default();
-        let mut this =
-            Self { source, builder, overrides: Vec::new(), affine: Vec::new(), statements: 0, depth: 0 };
+        let mut this = Self {
+            source,
+            builder,
+            overrides: Vec::new(),
+            affine: Vec::new(),
+            kept_depth: None,
+            statements: 0,
+            depth: 0,
+        };
         let mut count = 0;
         let mut next = |builder: &mut Builder| {
             count += 1;
@@ -104,6 +112,7 @@ impl<'a> Lowering<'a> {
         }
         this.affine = (0..6).map(|_| next(&mut this.builder)).collect();
         this.overrides = source.module.overrides.iter().map(|_| next(&mut this.builder)).collect();
+        this.kept_depth = source.asks_for_depth.then(|| next(&mut this.builder));
         let mut path = Path { taken: this.builder.constant(1.0), variables: Vec::new() };
         let result = this.call(function, arguments, &mut path)?;
         let program = this.builder.finish(&result.scalars());
@@ -119,6 +128,7 @@ impl<'a> Lowering<'a> {
         let function = &self.source.module.functions[handle];
         match function.name.as_deref() {
             Some("random") => return Ok(Value::Scalar(self.builder.draw())),
+            Some("kept_depth") if let Some(kept) = self.kept_depth => return Ok(Value::Scalar(kept)),
             Some("hold") => {
                 return Ok(Value::zip([&arguments[0]], &mut |[a]| self.builder.unary(super::Unary::Hold, a)));
             }

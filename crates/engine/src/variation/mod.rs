@@ -10,7 +10,9 @@
 
 mod adjoint;
 mod builtins;
+mod definition;
 mod expression;
+mod forms;
 mod lower;
 #[doc(hidden)]
 mod program;
@@ -20,7 +22,11 @@ mod source;
 #[doc(hidden)]
 mod wgsl;
 
-pub use registry::{Stage, VariationDefinition, Variations};
+pub use definition::{Stage, VariationDefinition};
+pub use registry::Variations;
+
+#[doc(hidden)]
+pub use definition::{AXES, Arguments, HIDDEN, POSITION, Point, Z};
 
 #[doc(hidden)]
 pub use program::{Binary, Builder, Node, Op, Program, Unary};

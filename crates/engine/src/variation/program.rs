@@ -131,6 +131,15 @@ impl Program {
             .unwrap_or(0)
     }
 
+    /// Whether its output number `output` depends on its input number `input`.
+    pub fn depends(&self, output: usize, input: u32) -> bool {
+        let mut depends: Vec<bool> = Vec::with_capacity(self.ops.len());
+        for &op in &self.ops {
+            depends.push(op == Op::Input(input) || op.operands().any(|operand| depends[operand.index()]));
+        }
+        depends[self.outputs[output].index()]
+    }
+
     /// Whether its outputs are affine in its inputs, whatever its parameters and draws.
     pub fn is_affine(&self) -> bool {
         const CURVED: u8 = 2;
@@ -271,7 +280,7 @@ impl Builder {
                 (_, Some(a), Some(b)) => Some(self.constant(op.apply(a.into(), b.into()) as f32)),
                 (Binary::Add | Binary::Subtract, _, Some(0.0))
                 | (Binary::Multiply | Binary::Divide, _, Some(1.0))
-                | (Binary::Multiply, Some(0.0), _) => Some(a),
+                | (Binary::Multiply | Binary::Divide, Some(0.0), _) => Some(a),
                 (Binary::Add, Some(0.0), _)
                 | (Binary::Multiply, Some(1.0), _)
                 | (Binary::Multiply, _, Some(0.0)) => Some(b),

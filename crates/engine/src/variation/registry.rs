@@ -1,110 +1,45 @@
 //! The variations that flames can name: those in `shaders/variations`, and a user's own.
 
-use crate::error::nearest;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use super::VariationDefinition;
+use super::forms::{FORMS, LISTED};
+use crate::error::{FlameError, Result, ensure, excerpt, nearest};
 #[cfg(feature = "bevy")]
 use crate::in_bevy::derives::*;
-use naga::{Expression, Scalar, TypeInner, VectorSize};
-
-use super::expression::number;
-use super::program::Program;
-use super::source::Source;
-use crate::error::{FlameError, Result, ensure, excerpt};
 use crate::model::Variation;
 
 /// The name and text of each file in `shaders/variations`, listed by the build script.
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/variations.rs"));
 
-/// The stage of a generator at which a variation is applied, as with flam3's `pre_` and `post_`
-/// variations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Stage {
-    /// `fn pre_variation` returns the point that the later variations get.
-    Pre,
-    /// `fn variation` returns a term of the sum.
-    Normal,
-    /// `fn post_variation` takes the sum and returns the point that replaces it.
-    Post,
-}
-
-impl Stage {
-    const FUNCTIONS: [(Self, &str); 3] =
-        [(Self::Pre, "pre_variation"), (Self::Normal, "variation"), (Self::Post, "post_variation")];
-}
-
-/// A compiled variation.
-#[derive(Debug, PartialEq)]
-pub struct VariationDefinition {
-    stage: Stage,
-    parameters: Vec<(String, f32)>,
-    /// Its inputs are the point, the weight, the generator's affine, and the parameters.
-    #[doc(hidden)]
-    pub program: Program,
-}
-
-impl VariationDefinition {
-    fn compile(text: &str) -> Result<Self> {
-        let source = Source::parse(text)?;
-        let mut found = Stage::FUNCTIONS
-            .into_iter()
-            .filter_map(|(stage, name)| Some((stage, name, source.function(name)?)));
-        let (Some((stage, name, handle)), None) = (found.next(), found.next()) else {
-            return Err(FlameError::Invalid(
-                "a variation needs exactly one `fn variation`, `fn pre_variation` or `fn post_variation`"
-                    .into(),
-            ));
-        };
-        let module = &source.module;
-        let function = &module.functions[handle];
-        let (float, point) =
-            (TypeInner::Scalar(Scalar::F32), TypeInner::Vector { size: VectorSize::Bi, scalar: Scalar::F32 });
-        let types = function
-            .arguments
-            .iter()
-            .map(|argument| argument.ty)
-            .chain(function.result.iter().map(|result| result.ty));
-        if function.result.is_none() || !types.map(|ty| &module.types[ty].inner).eq([&point, &float, &point])
-        {
-            let cause = format!("the signature must be `fn {name}(p: vec2f, weight: f32) -> vec2f`");
-            return Err(source.error(module.functions.get_span(handle), cause));
-        }
-        let parameter = |(handle, declared): (_, &naga::Override)| match (
-            &declared.name,
-            declared.init.map(|init| &module.global_expressions[init]),
-        ) {
-            (Some(name), Some(&Expression::Literal(default))) if module.types[declared.ty].inner == float => {
-                Ok((name.clone(), number(default)))
-            }
-            _ => Err(source.error(
-                module.overrides.get_span(handle),
-                "a parameter is an `f32` with a default: `override power: f32 = 1.0;`",
-            )),
-        };
-        let parameters = module.overrides.iter().map(parameter).collect::<Result<_>>()?;
-        Ok(Self { stage, parameters, program: source.lower(name)? })
-    }
-
-    /// The stage at which it is applied.
-    pub fn stage(&self) -> Stage {
-        self.stage
-    }
-
-    /// The name and default of each parameter.
-    pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f32)> {
-        self.parameters.iter().map(|(name, default)| (name.as_str(), *default))
-    }
-}
-
 /// A variation that is compiled when it is first used, so that start-up pays for none.
 #[derive(Debug)]
 struct Entry {
-    /// Borrowed if it is built in.
     text: Cow<'static, str>,
+    is_built_in: bool,
     compiled: OnceLock<Result<Arc<VariationDefinition>>>,
+}
+
+impl Entry {
+    fn built_in(text: Cow<'static, str>) -> Arc<Self> {
+        Arc::new(Self { text, is_built_in: true, compiled: OnceLock::new() })
+    }
+}
+
+/// A `pre_` or `post_` form of a built-in variation, which is made when it is first asked for.
+fn form(name: &str) -> Option<&'static Arc<Entry>> {
+    type Slots = [OnceLock<Option<Arc<Entry>>>; FORMS.len()];
+    static MADE: [Slots; BUILT_IN.len()] =
+        [const { [const { OnceLock::new() }; FORMS.len()] }; BUILT_IN.len()];
+    FORMS.iter().enumerate().find_map(|(slot, form)| {
+        let base = name.strip_prefix(form.prefix)?;
+        let file = BUILT_IN.iter().position(|file| file.0 == base)?;
+        MADE[file][slot]
+            .get_or_init(|| form.source(BUILT_IN[file].1).map(|text| Entry::built_in(text.into())))
+            .as_ref()
+    })
 }
 
 /// The registry of the variations that flames can use, by name. It starts with the built-in ones.
@@ -127,10 +62,18 @@ pub struct Variations(BTreeMap<String, Arc<Entry>>);
 impl Default for Variations {
     fn default() -> Self {
         static SHARED: LazyLock<Variations> = LazyLock::new(|| {
-            let entry = |&(name, text): &(&str, &'static str)| {
-                (name.to_owned(), Arc::new(Entry { text: text.into(), compiled: OnceLock::new() }))
-            };
-            Variations(BUILT_IN.iter().map(entry).collect())
+            let files = BUILT_IN.iter().map(|&(name, text)| (name.to_owned(), Entry::built_in(text.into())));
+            let spelled_out =
+                BUILT_IN.iter().filter(|file| file.1.contains("fn variation(")).flat_map(|&(name, text)| {
+                    FORMS
+                        .iter()
+                        .filter(move |form| form.is_in(text))
+                        .map(move |form| format!("{}{name}", form.prefix))
+                });
+            let names = spelled_out.chain(LISTED.map(Into::into));
+            let forms = names.filter_map(|name| form(&name).cloned().map(|entry| (name, entry)));
+            // A file of that very name comes last, and so wins.
+            Variations(forms.chain(files).collect())
         });
         SHARED.clone()
     }
@@ -142,11 +85,15 @@ impl Variations {
     /// # Errors
     /// Gives the line and the cause if it does not compile. The registry is then unchanged.
     pub fn add(&mut self, name: impl Into<String>, wgsl: &str) -> Result<()> {
-        let compiled = OnceLock::from(Ok(Arc::new(
-            VariationDefinition::compile(wgsl).map_err(|error| error.about(wgsl))?,
-        )));
-        self.0.insert(name.into(), Arc::new(Entry { text: wgsl.to_owned().into(), compiled }));
+        let name = name.into();
+        let definition = VariationDefinition::compile(&name, wgsl).map_err(|error| error.about(wgsl))?;
+        let compiled = OnceLock::from(Ok(Arc::new(definition)));
+        self.0.insert(name, Arc::new(Entry { text: wgsl.to_owned().into(), is_built_in: false, compiled }));
         Ok(())
+    }
+
+    fn entry(&self, name: &str) -> Option<&Arc<Entry>> {
+        self.0.get(name).or_else(|| form(name))
     }
 
     /// Takes over a variation that `other` has compiled.
@@ -157,12 +104,12 @@ impl Variations {
 
     /// The WGSL source of the variation of this name.
     pub fn source(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(|entry| &*entry.text)
+        self.entry(name).map(|entry| &*entry.text)
     }
 
     /// Whether this variation came with the crate, and has not been replaced.
     pub fn is_built_in(&self, name: &str) -> bool {
-        self.0.get(name).is_some_and(|entry| matches!(entry.text, Cow::Borrowed(_)))
+        self.entry(name).is_some_and(|entry| entry.is_built_in)
     }
 
     /// Removes from a flame the parameters that the variation `name` no longer has. Call it after
@@ -175,14 +122,15 @@ impl Variations {
         }
     }
 
-    /// Every name, in alphabetical order.
+    /// Every name, in alphabetical order. Of the `pre_` and `post_` forms that each built-in one has, only a few are
+    /// listed.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.0.keys().map(String::as_str)
     }
 
     /// Whether there is a variation of this name.
     pub fn contains(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.entry(name).is_some()
     }
 
     /// The variation of this name.
@@ -190,13 +138,13 @@ impl Variations {
     /// # Errors
     /// If there is no such variation. The error suggests the nearest name.
     pub fn get(&self, name: &str) -> Result<Arc<VariationDefinition>> {
-        let Some(entry) = self.0.get(name) else {
+        let Some(entry) = self.entry(name) else {
             return Err(FlameError::UnknownVariation {
                 name: excerpt(name),
                 nearest: nearest(name, self.names()).unwrap_or_default().into(),
             });
         };
-        entry.compiled.get_or_init(|| VariationDefinition::compile(&entry.text).map(Arc::new)).clone()
+        entry.compiled.get_or_init(|| VariationDefinition::compile(name, &entry.text).map(Arc::new)).clone()
     }
 
     /// The definition that a generator's variation names, which must have the parameters it sets.

@@ -11,6 +11,11 @@ use crate::model::limits;
 /// What every source may call. It goes after the text, so that lines keep their numbers.
 const PRELUDE: &str = include_str!("../../shaders/formulas/prelude.wgsl");
 
+/// Each is added only to a text that uses its name and does not declare it. They came after the first release,
+/// whose users were free to take these names.
+const FLAME_POINT: &str = "struct FlamePoint { position: vec3f, color: f32, hidden: f32 }";
+const KEPT_DEPTH: &str = "fn kept_depth() -> f32 { return 0.0; }";
+
 /// Tokens in one statement. naga recurses over a chain of operators, so this bounds its stack.
 const STATEMENT_OPERATORS: u64 = 200;
 
@@ -18,13 +23,19 @@ pub struct Source {
     text: String,
     pub(super) module: Module,
     pub(super) info: ModuleInfo,
+    /// Whether `kept_depth` is ours.
+    pub(super) asks_for_depth: bool,
 }
 
 impl Source {
     pub fn parse(text: &str) -> Result<Self> {
         limits::check("a variation's length in bytes", text.len() as u64, limits::VARIATION_BYTES)?;
         check_depth(text)?;
-        let text = format!("{}\n{PRELUDE}", text.trim_start_matches('\u{feff}'));
+        let wants_point = text.contains("FlamePoint") && !text.contains("struct FlamePoint");
+        let asks_for_depth = text.contains("kept_depth()") && !text.contains("fn kept_depth");
+        let [point, depth] = [(wants_point, FLAME_POINT), (asks_for_depth, KEPT_DEPTH)]
+            .map(|(is_wanted, part)| if is_wanted { part } else { "" });
+        let text = format!("{}\n{PRELUDE}\n{point}\n{depth}", text.trim_start_matches('\u{feff}'));
         let line = |location: Option<naga::SourceLocation>| location.map_or(1, |at| at.line_number as usize);
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| FlameError::Syntax {
             line: line(error.location(&text)),
@@ -40,7 +51,7 @@ impl Source {
                 FlameError::Syntax { line: line(place), cause: cause.to_string() }
             },
         )?;
-        Ok(Self { text, module, info })
+        Ok(Self { text, module, info, asks_for_depth })
     }
 
     pub(super) fn function(&self, name: &str) -> Option<Handle<Function>> {
@@ -53,7 +64,8 @@ impl Source {
     }
 
     /// Lowers a function. The program's inputs are the scalars of its arguments in order, then the
-    /// six numbers of `affine()`, then the `override`s; its outputs are the scalars of the result.
+    /// six numbers of `affine()`, then the `override`s, then `kept_depth()`; its outputs are the scalars of the
+    /// result.
     pub fn lower(&self, name: &str) -> Result<Program> {
         let function = self
             .function(name)

@@ -39,6 +39,9 @@ impl ChaosGame {
         let is_affine = |program: &crate::plan::Differentiable, draws: u32| {
             program.forward.is_affine() && program.forward.draws() <= draws
         };
+        if self.is_rich() || self.structure.finals.len() > 1 {
+            return Err("it has depth, direct colour or several final generators");
+        }
         // The one draw of a final generator says whether it acts.
         if !(self.programs.iter().all(|program| is_affine(program, 0))
             && is_affine(&self.plot, self.has_final_generator().into()))

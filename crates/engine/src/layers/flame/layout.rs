@@ -1,15 +1,18 @@
 //! The block of a flame's layer.
 //!
 //! ```text
-//! block     = header, [final generator], [motif], generator..., [palette], [transitions]
+//! block     = header, final generator..., [camera], [motif], generator..., [palette], [transitions]
 //! motif     = frame, vignette, glow, own colours
-//! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...
+//! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...,
+//!             [share of direct colour], [depth affines]
 //! ```
 
 use std::sync::Arc;
 
+use bevy_math::Vec4;
+
 use super::{Blend, Structure};
-use crate::model::{Flame, Generator, Groups, Motif};
+use crate::model::{Flame, Generator, Groups, Motif, Tint};
 use crate::plan::layout::{HEADER_LEN, Role, Walk};
 use crate::variation::VariationDefinition;
 
@@ -24,25 +27,46 @@ pub const MOTIF_LEN: u32 = 9;
 // Within a generator.
 pub const AFFINE: u32 = 0;
 pub const POST: u32 = 6;
-/// RGBA; or, with a palette, the position and the speed.
+/// RGBA; or, with a palette, the position, the speed, and the tint with its speed.
 pub const COLOR: u32 = 12;
 pub const LOG_WEIGHT: u32 = 16;
 pub const OPACITY: u32 = 17;
 pub const VARIATIONS: u32 = 18;
 
-pub fn generator_len(blend: &[Arc<VariationDefinition>]) -> u32 {
+pub const DEPTH_AFFINES_LEN: u32 = 24;
+
+/// A tint's three bytes as one number, which holds them exactly; and its speed. No tint is -1, at once.
+fn pack_tint(tint: Option<Tint>) -> [f32; 2] {
+    let byte = |channel: f32| (255.0 * channel.clamp(0.0, 1.0)).round();
+    tint.map_or([-1.0, 1.0], |Tint { color, speed }| {
+        [color.iter().rev().fold(0.0, |bytes, &channel| 256.0 * bytes + byte(channel)), speed]
+    })
+}
+
+/// The premultiplied colour that such a number stands for. `ink` in `shaders/sampler.wgsl` is its twin.
+pub fn unpack_tint(bytes: f32) -> Vec4 {
+    let [red, green, blue, _] = (bytes as u32).to_le_bytes();
+    if bytes < 0.0 {
+        Vec4::ZERO
+    } else {
+        Vec4::from_array([red, green, blue, u8::MAX].map(f32::from)) / 255.0
+    }
+}
+
+/// Where these variations end in a generator's block.
+pub fn variations_end(blend: &[Arc<VariationDefinition>]) -> u32 {
     VARIATIONS + blend.iter().map(|definition| 1 + definition.parameters().len() as u32).sum::<u32>()
 }
 
 impl Walk<'_> {
-    fn generator(&mut self, generator: &mut Generator, blend: &Blend, has_palette: bool) {
+    fn generator(&mut self, generator: &mut Generator, blend: &Blend, structure: &Structure) {
         let flame_locks = std::mem::replace(&mut self.locks, generator.locks.clone());
         self.affine(Role::Affine, "affine", &mut generator.affine);
         self.affine(Role::Post, "post", &mut generator.post);
-        if has_palette {
+        if structure.palette_colors > 0 {
             self.number(Role::PalettePosition, "palette_position", &mut generator.palette_position);
             self.number(Role::PaletteSpeed, "palette_speed", &mut generator.palette_speed);
-            self.fixed([0.0; 2]);
+            self.fixed(pack_tint(generator.tint));
         } else {
             self.color([Role::Color, Role::Alpha], "color", &mut generator.color);
         }
@@ -59,23 +83,30 @@ impl Walk<'_> {
                 }
             }
         }
+        self.fixed(structure.has_direct_shares.then_some(generator.direct_color));
+        if structure.has_depth_affines {
+            self.fixed(generator.depth_affines.all().iter().flat_map(|affine| affine.to_cols_array()));
+        }
         self.locks = flame_locks;
     }
 
     /// All of a flame's block but the header.
     pub(super) fn chaos_game(&mut self, flame: &mut Flame, structure: &Structure) {
-        let (learned, has_palette) = (self.learned, flame.palette.is_some());
-        if let (Some(generator), Some(blend)) = (&mut flame.final_generator, &structure.final_blend) {
-            self.learned = learned - (Groups::WEIGHTS | Groups::COLORS | Groups::BETA);
-            self.generator(generator, blend, has_palette);
+        let learned = self.learned;
+        self.learned = learned - (Groups::WEIGHTS | Groups::COLORS | Groups::BETA);
+        for (generator, blend) in
+            flame.final_generator.iter_mut().chain(&mut flame.further_finals).zip(&structure.finals)
+        {
+            self.generator(generator, blend, structure);
         }
+        self.fixed(flame.camera.iter().flat_map(|camera| camera.numbers()));
         if structure.is_motif {
             let Motif { frame, vignette, glow, own_colors, .. } = flame.motif;
             self.fixed(frame.to_cols_array().into_iter().chain([vignette, glow, own_colors]));
         }
         self.learned = learned & structure.learned;
         for (generator, blend) in flame.generators.iter_mut().zip(&structure.blends) {
-            self.generator(generator, blend, has_palette);
+            self.generator(generator, blend, structure);
         }
         for channel in flame.palette.iter_mut().flat_map(|palette| palette.colors.iter_mut().flatten()) {
             self.number(Role::PaletteColor, "palette", channel);

@@ -11,56 +11,22 @@ pub(super) mod sampler;
 pub(super) mod sampler_adjoint;
 mod shaders;
 mod side_by_side;
+mod structure;
 
 use std::sync::Arc;
 
-use bevy_math::{Affine2, DVec2};
+use bevy_math::DVec2;
 
 pub use self::side_by_side::SideBySide;
+use self::structure::{Blend, Structure};
 use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
-use crate::model::{Flame, Generator, Groups, LayerKind};
+use crate::model::{Flame, FlameCamera, Groups, LayerKind};
 use crate::plan::layout::Walk;
 use crate::plan::{Differentiable, Grid, ToneKind, TonePrograms, cost};
-use crate::variation::{Op, Program, VariationDefinition};
+use crate::variation::{AXES, Op, Program};
 use crate::warp::{self, Obstacle, Warpable};
-
-/// The variations of a generator, in order.
-type Blend = Vec<Arc<VariationDefinition>>;
-
-/// All about a flame's generators that decides their layout and their programs.
-#[derive(Clone, Debug, PartialEq)]
-struct Structure {
-    blends: Vec<Blend>,
-    final_blend: Option<Blend>,
-    /// False only where every post affine is the identity and stays so.
-    has_post: bool,
-    has_transitions: bool,
-    is_motif: bool,
-    palette_colors: u32,
-    learned: Groups,
-}
-
-impl Structure {
-    fn new(&Request { flame, variations, learned }: &Request) -> Result<Self> {
-        let blend = |generator: &Generator| {
-            generator.variations.iter().map(|used| variations.resolve(used)).collect::<Result<Blend>>()
-        };
-        let has_transitions = flame.has_transitions();
-        Ok(Self {
-            blends: flame.generators.iter().map(blend).collect::<Result<_>>()?,
-            final_blend: flame.final_generator.as_ref().map(blend).transpose()?,
-            has_post: learned.is_none_or(|learned| learned.contains(Groups::POST_AFFINES))
-                || flame.generators.iter().any(|generator| generator.post != Affine2::IDENTITY),
-            has_transitions,
-            is_motif: matches!(flame.kind(), LayerKind::Motif),
-            palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
-            learned: learned.unwrap_or_default()
-                - if has_transitions { Groups::WEIGHTS } else { Groups::NONE },
-        })
-    }
-}
 
 /// Where a generator's numbers are, and which program reads them.
 #[derive(Clone, Copy, Debug)]
@@ -75,11 +41,14 @@ pub struct Slot {
 #[derive(Debug)]
 pub struct ChaosGame {
     structure: Structure,
+    /// How many of the [`AXES`] a chain carries: 2 for a flat flame, and all for a rich one.
+    pub axes: usize,
     pub block_len: usize,
     pub generators: Vec<Slot>,
-    /// One for each different blend of variations: `(x, y) → (x, y)`.
+    /// One for each different blend of variations, from the axes of a point to those of the next.
     pub programs: Vec<Differentiable>,
-    /// The final generator and final affine: `(x, y) → (x, y, the final palette speed)`.
+    /// The final generators, the camera and the final affine. A flat flame's gives (x, y, the final palette
+    /// speed), and a rich one's (x, y, the palette position, the factor on the colour).
     /// A motif has its frame in the place of that affine, and is then softened.
     pub plot: Differentiable,
     /// The offset of the numbers that a motif has for its frame and its look.
@@ -93,8 +62,7 @@ pub struct ChaosGame {
 impl ChaosGame {
     pub fn new(request: &Request) -> Result<Self> {
         let structure = Structure::new(request)?;
-        let mut end =
-            layout::FINAL_GENERATOR + structure.final_blend.as_deref().map_or(0, layout::generator_len);
+        let mut end = structure.camera_offset() + structure.camera.map_or(0, |_| FlameCamera::LEN as u32);
         let mut take = |len: u32| {
             end += len;
             end - len
@@ -107,15 +75,20 @@ impl ChaosGame {
                 distinct.push(blend);
                 distinct.len() - 1
             });
-            generators.push(Slot { offset: take(layout::generator_len(blend)), program: program as u32 });
+            generators.push(Slot { offset: take(structure.generator_len(blend)), program: program as u32 });
         }
         let colors = structure.palette_colors;
         let palette = (colors > 0).then(|| (take(3 * colors), colors));
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
+        let axes = if programs::is_rich(&structure, &distinct) { AXES } else { 2 };
         Ok(Self {
+            axes,
             block_len: end as usize,
-            programs: distinct.iter().map(|blend| programs::generator_program(blend, &structure)).collect(),
-            plot: programs::plot(&structure, motif)?,
+            programs: distinct
+                .iter()
+                .map(|blend| programs::generator_program(blend, &structure, axes))
+                .collect(),
+            plot: programs::plot(&structure, motif, axes)?,
             motif,
             structure,
             generators,
@@ -138,7 +111,16 @@ impl ChaosGame {
     }
 
     pub fn has_final_generator(&self) -> bool {
-        self.structure.final_blend.is_some()
+        !self.structure.finals.is_empty()
+    }
+
+    pub fn is_rich(&self) -> bool {
+        self.axes == AXES
+    }
+
+    /// Whether its programs move the palette position, so that a chain's colour is free to carry its tint.
+    pub fn carries_tints(&self) -> bool {
+        self.is_rich() && self.palette.is_some()
     }
 
     /// Where a generator takes a point, in double precision. `draw` gives its random numbers.
@@ -149,7 +131,7 @@ impl ChaosGame {
 
     /// The most numbers that one of its generators has.
     pub fn longest_generator(&self) -> u32 {
-        self.structure.blends.iter().map(|blend| layout::generator_len(blend)).max().unwrap_or(0)
+        self.structure.blends.iter().map(|blend| self.structure.generator_len(blend)).max().unwrap_or(0)
     }
 
     /// The length of the part of its block that can have a gradient: all but the transitions.
@@ -165,10 +147,10 @@ impl ChaosGame {
     }
 }
 
-/// The first two outputs of a program, at a point.
+/// The first two outputs of a program, at a point of the plane.
 fn evaluate(program: &Program, numbers: &[f32], point: DVec2, draw: impl Fn(u32) -> f32) -> DVec2 {
     DVec2::from_slice(&program.evaluate(|op| match op {
-        Op::Input(axis) => point[axis as usize],
+        Op::Input(axis @ 0..2) => point[axis as usize],
         Op::Parameter(offset) => numbers[offset as usize].into(),
         Op::Draw(n) => draw(n).into(),
         _ => 0.0,

@@ -1,96 +1,218 @@
 //! Joins compiled variations into the programs that the sampler runs.
+//!
+//! A *flat* flame's chains carry x and y. A *rich* flame's carry all [`AXES`], and its programs also move the
+//! palette position. [`is_rich`] says which a flame needs to be.
 
-use super::layout::{self, AFFINE, COLOR, FINAL_GENERATOR, OPACITY, OWN_COLORS, POST, VARIATIONS, VIGNETTE};
+use std::sync::{Arc, LazyLock};
+
+use super::layout::{self, AFFINE, COLOR, OPACITY, OWN_COLORS, POST, VARIATIONS, VIGNETTE};
 use super::{Blend, Structure};
 use crate::error::Result;
-use crate::model::Groups;
+use crate::model::{FlameCamera, Groups};
 use crate::plan::layout::FINAL_AFFINE;
-use crate::plan::{Differentiable, Formulas};
-use crate::variation::{Builder, Node, Stage};
+use crate::plan::{Differentiable, FARTHEST, Formulas};
+use crate::variation::{
+    AXES, Arguments, Builder, HIDDEN, Node, Op, POSITION, Point, Program, Source, Stage, Unary,
+    VariationDefinition, Z,
+};
 
-type Point = [Node; 2];
-
-fn affine(builder: &mut Builder, at: u32, [x, y]: Point) -> Point {
-    let m = builder.parameters(at..at + 6);
-    [0, 1].map(|row| {
+/// Applies the affine at `at` to two of a point's axes.
+fn affine(builder: &mut Builder, at: u32, axes: [usize; 2], point: &mut Point) {
+    let (m, [x, y]) = (builder.parameters(at..at + 6), axes.map(|axis| point[axis]));
+    for (row, axis) in axes.into_iter().enumerate() {
         let (from_x, from_y) = (builder.multiply(m[row], x), builder.multiply(m[2 + row], y));
         let partial = builder.add(from_x, m[4 + row]);
-        builder.add(from_y, partial)
-    })
+        point[axis] = builder.add(from_y, partial);
+    }
+}
+
+/// `from + share · (to − from)`
+fn mix(builder: &mut Builder, from: Node, to: Node, share: Node) -> Node {
+    let gap = builder.subtract(to, from);
+    let step = builder.multiply(share, gap);
+    builder.add(from, step)
 }
 
 /// `post(post variations(Σ variation(pre variations(affine(p)))))`, for a generator's block at `at`.
-fn generator(builder: &mut Builder, blend: &Blend, at: u32, has_post: bool, point: Point) -> Point {
-    let mut point = affine(builder, at + AFFINE, point);
+fn generator(
+    builder: &mut Builder,
+    structure: &Structure,
+    blend: &Blend,
+    at: u32,
+    has_post: bool,
+    mut point: Point,
+) -> Point {
+    let extras = at + layout::variations_end(blend);
+    let in_depth = |builder: &mut Builder, first: u32, point: &mut Point| {
+        if structure.has_depth_affines {
+            let first = extras + structure.depth_affines_at() + first;
+            affine(builder, first, [1, Z], point);
+            affine(builder, first + 6, [0, Z], point);
+        }
+    };
+    let (own, speed) = (builder.parameter(at + COLOR), builder.parameter(at + COLOR + 1));
+    let blended = mix(builder, point[POSITION], own, speed);
+    point[POSITION] = blended;
+    affine(builder, at + AFFINE, [0, 1], &mut point);
+    in_depth(builder, 0, &mut point);
     for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
-        let mut sum = [builder.constant(0.0); 2];
+        let mut sum = [builder.constant(0.0); 3];
         for (index, definition) in
             blend.iter().enumerate().filter(|(_, definition)| definition.stage() == stage)
         {
-            let weight = at + layout::generator_len(&blend[..index]);
-            let inputs = [
-                point.to_vec(),
-                vec![builder.parameter(weight)],
-                builder.parameters(at + AFFINE..at + AFFINE + 6),
-                builder.parameters(weight + 1..weight + 1 + definition.parameters().len() as u32),
-            ];
-            let result = builder.call(&definition.program, &inputs.concat());
-            match stage {
-                Stage::Normal => sum = [0, 1].map(|axis| builder.add(sum[axis], result[axis])),
-                _ => point = [result[0], result[1]],
-            }
+            let first = at + layout::variations_end(&blend[..index]);
+            let arguments = Arguments {
+                weight: builder.parameter(first),
+                affine: builder.parameters(at + AFFINE..at + AFFINE + 6),
+                parameters: builder.parameters(first + 1..first + 1 + definition.parameters().len() as u32),
+                keeps_depth: structure.keeps_depth,
+            };
+            let result = definition.apply(builder, point, arguments);
+            let moved = if stage == Stage::Normal { POSITION } else { 0 };
+            point[moved..].copy_from_slice(&result[moved..]);
+            sum = [0, 1, Z].map(|axis| builder.add(sum[axis], result[axis]));
         }
         if stage == Stage::Normal {
-            point = sum;
+            point[..POSITION].copy_from_slice(&sum);
         }
     }
-    if has_post { affine(builder, at + POST, point) } else { point }
+    if structure.has_direct_shares && point[POSITION] != blended {
+        let share = builder.parameter(extras);
+        point[POSITION] = mix(builder, blended, point[POSITION], share);
+    }
+    if has_post {
+        affine(builder, at + POST, [0, 1], &mut point);
+    }
+    in_depth(builder, 12, &mut point);
+    point
 }
 
 /// The group of the number at `offset` in a generator's block, if a program has its gradient.
 fn generator_group(blend: &Blend, offset: u32) -> Option<Groups> {
-    let is_weight = (0..blend.len()).any(|index| layout::generator_len(&blend[..index]) == offset);
+    let is_weight = (0..blend.len()).any(|index| layout::variations_end(&blend[..index]) == offset);
     match offset {
         AFFINE..POST => Some(Groups::AFFINES),
         POST..COLOR => Some(Groups::POST_AFFINES),
-        COLOR..VARIATIONS => None,
+        COLOR => Some(Groups::COLORS),
+        _ if offset == COLOR + 1 => Some(Groups::BETA),
+        _ if !(VARIATIONS..layout::variations_end(blend)).contains(&offset) => None,
         _ if is_weight => Some(Groups::VARIATION_WEIGHTS),
         _ => Some(Groups::VARIATION_PARAMETERS),
     }
 }
 
-pub(super) fn generator_program(blend: &Blend, structure: &Structure) -> Differentiable {
-    let mut builder = Builder::default();
-    let point = [builder.input(0), builder.input(1)];
-    let moved = generator(&mut builder, blend, 0, structure.has_post, point);
-    Differentiable::new(builder.finish(&moved), 2, structure.learned, |offset| generator_group(blend, offset))
+/// A point of which these axes are inputs, and the rest 0.
+fn inputs(builder: &mut Builder, is_input: impl Fn(usize) -> bool) -> Point {
+    std::array::from_fn(
+        |axis| if is_input(axis) { builder.input(axis as u32) } else { builder.constant(0.0) },
+    )
 }
 
-pub(super) fn plot(structure: &Structure, motif: Option<u32>) -> Result<Differentiable> {
+pub(super) fn generator_program(blend: &Blend, structure: &Structure, axes: usize) -> Differentiable {
     let mut builder = Builder::default();
-    let mut point = [builder.input(0), builder.input(1)];
-    let mut speed = builder.constant(0.0);
-    if let Some(blend) = &structure.final_blend {
+    // A sample is hidden for one step only.
+    let point = inputs(&mut builder, |axis| axis < axes.min(HIDDEN));
+    let moved = generator(&mut builder, structure, blend, 0, structure.has_post, point);
+    let program = builder.finish(&moved[..axes]);
+    Differentiable::new(program, axes as u32, structure.learned, |offset| generator_group(blend, offset))
+}
+
+/// The point after the final generators, and the palette speed of the first.
+fn finals(builder: &mut Builder, structure: &Structure, mut point: Point) -> (Point, Node) {
+    let mut speed = None;
+    for (blend, at) in structure.finals.iter().zip(structure.final_offsets()) {
         // As in flam3, the opacity of a final generator is the chance that it acts.
-        let moved = generator(&mut builder, blend, FINAL_GENERATOR, true, point);
-        let (draw, chance) = (builder.draw(), builder.parameter(FINAL_GENERATOR + OPACITY));
+        let moved = generator(builder, structure, blend, at, true, point);
+        let (draw, chance) = (builder.draw(), builder.parameter(at + OPACITY));
         let acts = builder.less(draw, chance);
-        point = [0, 1].map(|axis| builder.select(acts, moved[axis], point[axis]));
-        let its_speed = builder.parameter(FINAL_GENERATOR + COLOR + 1);
-        speed = builder.multiply(acts, its_speed);
+        point = std::array::from_fn(|axis| builder.select(acts, moved[axis], point[axis]));
+        let its_speed = builder.parameter(at + COLOR + 1);
+        speed.get_or_insert(builder.multiply(acts, its_speed));
     }
-    let [mut x, mut y] = affine(&mut builder, motif.unwrap_or(FINAL_AFFINE), point);
+    (point, speed.unwrap_or_else(|| builder.constant(0.0)))
+}
+
+/// Moves the point into the plane, and returns the factor on its colour.
+fn camera(builder: &mut Builder, structure: &Structure, point: &mut Point) -> Result<Node> {
+    static SEE: LazyLock<Result<Program>> =
+        LazyLock::new(|| Source::parse(include_str!("../../../shaders/formulas/camera.wgsl"))?.lower("see"));
+    let Some(lens) = structure.camera else { return Ok(builder.constant(1.0)) };
+    let at = structure.camera_offset();
+    let mut numbers = builder.parameters(at..at + FlameCamera::LEN as u32);
+    // What is a constant 0 is left out of the program.
+    for (index, is_used) in [(FlameCamera::FOG, lens.has_fog), (FlameCamera::BLUR, lens.has_blur)] {
+        numbers[index] = if is_used { numbers[index] } else { builder.constant(0.0) };
+    }
+    let seen = builder.call(SEE.as_ref().map_err(Clone::clone)?, &[&point[..=Z], &numbers].concat());
+    (point[0], point[1], point[HIDDEN]) = (seen[0], seen[1], builder.max(point[HIDDEN], seen[2]));
+    Ok(builder.unary(Unary::Hold, seen[3]))
+}
+
+pub(super) fn plot(structure: &Structure, motif: Option<u32>, axes: usize) -> Result<Differentiable> {
+    let mut builder = Builder::default();
+    let point = inputs(&mut builder, |axis| axis < axes);
+    let (mut point, speed) = finals(&mut builder, structure, point);
+    let light = camera(&mut builder, structure, &mut point)?;
+    affine(&mut builder, motif.unwrap_or(FINAL_AFFINE), [0, 1], &mut point);
+    let [mut x, mut y, _, position, hidden] = point;
     if let Some(at) = motif {
         let mut inputs = [vec![x, y], builder.parameters(at + VIGNETTE..at + OWN_COLORS)].concat();
         inputs.extend([(); 4].map(|()| builder.draw()));
         let softened = builder.call(&Formulas::get()?.soften, &inputs);
         (x, y) = (softened[0], softened[1]);
     }
-    Ok(Differentiable::new(builder.finish(&[x, y, speed]), 2, structure.learned, |offset| {
-        match &structure.final_blend {
-            _ if motif.is_some_and(|at| offset >= at) => None,
-            Some(blend) if offset >= FINAL_GENERATOR => generator_group(blend, offset - FINAL_GENERATOR),
-            _ => Some(Groups::FINAL_AFFINE),
+    // A hidden sample goes far out of every picture.
+    let (zero, far) = (builder.constant(0.0), builder.constant(FARTHEST * FARTHEST));
+    let is_hidden = builder.less(zero, hidden);
+    x = builder.select(is_hidden, far, x);
+    let outputs = if axes == AXES { vec![x, y, position, light] } else { vec![x, y, speed] };
+    Ok(Differentiable::new(builder.finish(&outputs), axes as u32, structure.learned, |offset| {
+        let within =
+            structure.finals.iter().zip(structure.final_offsets()).filter(|&(_, at)| offset >= at).last();
+        match within {
+            _ if offset >= structure.camera_offset() => None,
+            // The colours of final generators are not learned.
+            Some((_, at)) if (COLOR..VARIATIONS).contains(&(offset - at)) => None,
+            Some((blend, at)) => generator_group(blend, offset - at),
+            None => Some(Groups::FINAL_AFFINE),
         }
     }))
+}
+
+/// Whether the picture depends on more of a chain than its x and y, and the usual blend of its colours.
+pub(super) fn is_rich(structure: &Structure, blends: &[&Blend]) -> bool {
+    let has_palette = structure.palette_colors > 0;
+    if structure.camera.is_some_and(|lens| lens.has_fog)
+        || (has_palette && (structure.has_tints || structure.finals.len() > 1))
+    {
+        return true;
+    }
+    let all = || blends.iter().copied().chain(&structure.finals);
+    if !structure.has_depth_affines && all().flatten().all(|definition| definition.program.outputs.len() == 2)
+    {
+        return false;
+    }
+    let program = |blend: &Blend, has_z: bool| {
+        let mut builder = Builder::default();
+        let point = inputs(&mut builder, |axis| axis != HIDDEN && (has_z || axis != Z));
+        let moved = generator(&mut builder, structure, blend, 0, true, point);
+        builder.finish(&moved)
+    };
+    let is_zero = |program: &Program, axis: usize| matches!(program.ops[program.outputs[axis].index()], Op::Constant(bits) if f32::from_bits(bits) == 0.0);
+    let uses_color = |definition: &Arc<VariationDefinition>| {
+        let Program { ops, outputs, .. } = &definition.program;
+        outputs.len() == AXES
+            && (ops[outputs[POSITION].index()] != Op::Input(POSITION as u32)
+                || [0, 1, Z, HIDDEN].iter().any(|&axis| definition.program.depends(axis, POSITION as u32)))
+    };
+    let on_the_plane: Vec<Program> = blends.iter().map(|blend| program(blend, false)).collect();
+    let reads_z = |blend: &Blend| {
+        let program = program(blend, true);
+        [0, 1, HIDDEN].iter().any(|&axis| program.depends(axis, Z as u32))
+    };
+    // Of several finals, one may pass z on to the next; that it does is taken for granted.
+    let is_z_seen = structure.camera.is_some() || structure.finals.len() > 1 || all().any(reads_z);
+    (has_palette && all().flatten().any(uses_color))
+        || !on_the_plane.iter().all(|program| is_zero(program, HIDDEN))
+        || (is_z_seen && !on_the_plane.iter().all(|program| is_zero(program, Z)))
 }

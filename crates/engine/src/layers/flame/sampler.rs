@@ -11,7 +11,7 @@ use fearless_simd::{f32x4, f32x16, i32x4};
 
 use super::ChaosGame;
 use super::chooser::Chooser;
-use super::layout::{COLOR, FINAL_GENERATOR, OPACITY};
+use super::layout::{COLOR, FINAL_GENERATOR, OPACITY, unpack_tint};
 use crate::cpu::buffer::{Floats, LANES};
 use crate::cpu::code::CodePair;
 use crate::cpu::machine::{Batch, Machine};
@@ -19,6 +19,7 @@ use crate::cpu::splat::{Bins, find_bins};
 use crate::cpu::with_simd;
 use crate::plan::layout::{SMOOTH, SPEED};
 use crate::plan::{Chains, FARTHEST, Grid, random};
+use crate::variation::{AXES, POSITION};
 
 /// How many samples ahead of the one that is being added a bin is fetched.
 const LOOKAHEAD: usize = 32;
@@ -38,7 +39,7 @@ impl GameCode {
 /// What a generator does to a sample's colour.
 #[derive(Clone, Copy)]
 pub struct Coloring {
-    /// `(a·rgb, a)`; or, with a palette, the position in `x`.
+    /// `(a·rgb, a)`; or, with a palette, the position in `x`; or the tint, if the flame carries those.
     pub color: Vec4,
     pub speed: f32,
     pub opacity: f32,
@@ -86,6 +87,12 @@ impl Palette {
     }
 }
 
+/// Lays a chain's tint over a colour of the palette.
+#[inline(always)]
+pub fn tinted(tint: Vec4, color: Vec4) -> Vec4 {
+    tint + (1.0 - tint.w) * color
+}
+
 /// Where samples go.
 #[derive(Clone, Copy)]
 pub enum Sink<'a> {
@@ -128,9 +135,10 @@ pub struct Step {
     /// The chains that left the finite numbers in this step, and started again.
     pub restarted: Vec<u32>,
     // By slot.
-    pub before: [Floats; 2],
-    pub after: [Floats; 2],
-    pub final_speed: Floats,
+    pub before: [Floats; AXES],
+    pub after: [Floats; AXES],
+    /// The plot's outputs after x and y. A flat flame has only the first, which is the final palette speed.
+    pub shading: [Floats; 2],
     pub keys: Vec<u32>,
     /// For each vector of slots, the offset of its generator's numbers.
     pub bases: Vec<u32>,
@@ -139,6 +147,12 @@ pub struct Step {
 }
 
 impl Step {
+    /// For a rich flame: the factors on the channels of a slot's colour.
+    #[inline(always)]
+    pub fn light(&self, slot: usize) -> Vec4 {
+        Vec4::splat(self.shading[1][slot]).with_w(1.0)
+    }
+
     pub fn slots(&self) -> usize {
         self.bases.len() * LANES
     }
@@ -163,6 +177,7 @@ impl Coloring {
         let color = Vec4::from_slice(&block[(offset + COLOR) as usize..]);
         let opacity = block[(offset + OPACITY) as usize];
         match game.palette {
+            Some(_) if game.carries_tints() => Self { color: unpack_tint(color.z), speed: color.w, opacity },
             Some(_) => Self { color: Vec4::X * color.x, speed: color.y, opacity },
             None => Self { color: color.with_w(1.0) * color.w, speed: block[SPEED as usize], opacity },
         }
@@ -176,6 +191,21 @@ impl<'a> Sampler<'a> {
         order.sort_by_key(|&generator| game.generators[generator as usize].program);
         let colorings = game.generators.iter().map(|slot| Coloring::new(game, block, slot.offset)).collect();
         Self { game, code, block, sink, chooser: Chooser::new(game, block), colorings, palette, order }
+    }
+
+    /// The colour that a chain's sample is plotted in.
+    #[inline(always)]
+    fn color(&self, step: &Step, chain: usize) -> Vec4 {
+        let (slot, own) = (step.slot[chain] as usize, step.color[chain]);
+        let shading = step.shading[0][slot];
+        match (&self.palette, self.game.is_rich()) {
+            (None, false) => own,
+            (Some(palette), false) => palette.color(palette.locate(palette.place(own.x, shading))),
+            (None, true) => step.light(slot) * own,
+            (Some(palette), true) => {
+                step.light(slot) * tinted(own, palette.color(palette.locate(palette.place(shading, 0.0))))
+            }
+        }
     }
 
     /// Runs a batch of chains into `bins`, where a sample of weight 1 counts `fixed_point`.
@@ -198,14 +228,11 @@ impl<'a> Sampler<'a> {
             self.advance(chains, step, [from, to], scratch);
             let (now, [x, y]) = (&scratch.steps[to], &scratch.plotted);
             for (chain, &slot) in now.slot.iter().enumerate().filter(|_| step > chains.warm_up) {
-                let (slot, color) = (slot as usize, now.color[chain]);
-                let shade = |palette: &Palette| {
-                    palette.color(palette.locate(palette.place(color.x, now.final_speed[slot])))
-                };
+                let slot = slot as usize;
                 take(CloudSample {
                     place: now.bin[chain] as usize,
                     point: Vec2::new(x[slot], y[slot]),
-                    color: self.palette.as_ref().map_or(color, shade),
+                    color: self.color(now, chain),
                     opacity: self.colorings[now.generator[chain] as usize].opacity,
                 });
             }
@@ -239,8 +266,9 @@ impl<'a> Sampler<'a> {
             step.bin.resize(count + LOOKAHEAD, 0);
             step.before
                 .iter_mut()
-                .chain(&mut step.after)
-                .chain([&mut step.final_speed])
+                .take(self.game.axes)
+                .chain(&mut step.after[..self.game.axes])
+                .chain(&mut step.shading)
                 .for_each(|floats| floats.resize(slots));
         }
         scratch.plotted.iter_mut().for_each(|floats| floats.resize(slots));
@@ -252,11 +280,14 @@ impl<'a> Sampler<'a> {
             let stream = random::chain(chains.seed, chains.first + chain as u32);
             let key = random::key(stream, 0);
             [scratch.streams[0][chain], scratch.streams[1][chain]] = stream;
-            [first.after[0][chain], first.after[1][chain]] = random::start(key);
+            start_point(&mut first.after[..self.game.axes], chain, key);
             first.slot[chain] = chain as u32;
             first.generator[chain] = (key >> 8) % self.order.len() as u32;
-            first.color[chain] =
-                if self.palette.is_some() { Vec4::X * random::start_position(key) } else { Vec4::ZERO };
+            first.color[chain] = if self.palette.is_some() && !self.game.is_rich() {
+                Vec4::X * random::start_position(key)
+            } else {
+                Vec4::ZERO
+            };
         }
     }
 
@@ -274,11 +305,12 @@ impl<'a> Sampler<'a> {
             self.chooser.choose(simd, keys, &mut now.generator, cursors);
             self.sort(last, now, keys, cursors);
         });
+        let axes = self.game.axes;
         for (program, vectors) in &now.runs {
             let slots = vectors.start * LANES..vectors.end * LANES;
             let batch = Batch {
-                inputs: &now.before.each_ref().map(|axis| &axis[slots.clone()]),
-                outputs: &mut now.after.each_mut().map(|axis| &mut axis[slots.clone()]),
+                inputs: &parts(&now.before, &slots)[..axes],
+                outputs: &mut parts_mut(&mut now.after, &slots)[..axes],
                 parameters: self.block,
                 bases: &now.bases[vectors.clone()],
                 keys: &now.keys[slots],
@@ -287,12 +319,12 @@ impl<'a> Sampler<'a> {
             machine.run(&self.code.programs[*program as usize].forward, batch);
         }
         let slots = now.slots();
-        restart_lost_chains(now, keys);
+        restart_lost_chains(now, axes, keys);
         if step > chains.warm_up {
-            let [x, y] = plotted;
+            let ([x, y], [third, fourth]) = (&mut *plotted, &mut now.shading);
             let batch = Batch {
-                inputs: &now.after.each_ref().map(|axis| &axis[..slots]),
-                outputs: &mut [&mut x[..slots], &mut y[..slots], &mut now.final_speed[..slots]],
+                inputs: &parts(&now.after, &(0..slots))[..axes],
+                outputs: &mut [x, y, third, fourth].map(|floats| &mut floats[..slots]),
                 parameters: self.block,
                 keys: &now.keys,
                 key_flip: random::PLOT_KEY,
@@ -340,7 +372,7 @@ impl<'a> Sampler<'a> {
             }
         }
         place(&now.generator, cursors, &mut now.slot);
-        permute(&last.after, &last.slot, &mut now.before, &now.slot);
+        permute(&last.after[..self.game.axes], &last.slot, &mut now.before, &now.slot);
         let colorings = &self.colorings[..];
         for ((color, &last_color), &generator) in now.color.iter_mut().zip(&last.color).zip(&now.generator) {
             let coloring = &colorings[generator as usize];
@@ -355,7 +387,7 @@ impl<'a> Sampler<'a> {
     fn deposit<S: Simd>(&self, simd: S, step: &Step, keys: &[u32], fixed_point: f32, bins: &mut Bins) {
         let mut bins = bins.writer();
         step.bin[..LOOKAHEAD].iter().for_each(|&bin| bins.prefetch(bin));
-        let (count, colorings, final_speed) = (keys.len(), &self.colorings[..], &step.final_speed[..]);
+        let (count, colorings, final_speed) = (keys.len(), &self.colorings[..], &step.shading[0][..]);
         let (bin, generator, color) =
             (&step.bin[..count + LOOKAHEAD], &step.generator[..count], &step.color[..count]);
         macro_rules! add_each {
@@ -368,6 +400,7 @@ impl<'a> Sampler<'a> {
             };
         }
         match &self.palette {
+            _ if self.game.is_rich() => add_each!(chain => self.color(step, chain)),
             None => add_each!(chain => color[chain]),
             Some(palette) if palette.is_plain => {
                 let (colors, entries) = (&palette.colors[..], palette.colors.len() as f32);
@@ -393,10 +426,19 @@ fn place(generators: &[u32], cursors: &mut [u32], slots: &mut [u32]) {
     }
 }
 
-/// Moves each chain's point from one slot to another.
+/// Moves each chain's point from one slot to another, in as many axes as `old` has.
+pub fn permute(old: &[Floats], from: &[u32], new: &mut [Floats], to: &[u32]) {
+    if let ([old_x, old_y, old_rest @ ..], [x, y, rest @ ..]) = (old, new) {
+        permute_two([old_x, old_y], from, [x, y], to);
+        for (old, new) in old_rest.iter().zip(rest) {
+            let (old, new) = (&old[..], &mut new[..]);
+            from.iter().zip(to).for_each(|(&from, &to)| new[to as usize] = old[from as usize]);
+        }
+    }
+}
+
 #[inline(never)]
-pub fn permute([from_x, from_y]: &[Floats; 2], from: &[u32], [x, y]: &mut [Floats; 2], to: &[u32]) {
-    let (from_x, x) = (&from_x[..], &mut x[..]);
+fn permute_two([from_x, from_y]: [&[f32]; 2], from: &[u32], [x, y]: [&mut [f32]; 2], to: &[u32]) {
     let (from_y, y) = (&from_y[..from_x.len()], &mut y[..x.len()]);
     for (&from, &to) in from.iter().zip(to) {
         (x[to as usize], y[to as usize]) = (from_x[from as usize], from_y[from as usize]);
@@ -408,15 +450,33 @@ fn take(by_chain: &mut [u32], by_slot: &[u32], slots: &[u32]) {
     by_chain.iter_mut().zip(slots).for_each(|(value, &slot)| *value = by_slot[slot as usize]);
 }
 
-fn restart_lost_chains(now: &mut Step, keys: &[u32]) {
-    let is_lost = |x: f32, y: f32| !((x.abs() <= FARTHEST) & (y.abs() <= FARTHEST));
-    let slots = now.slots();
-    let [x, y] = &mut now.after;
+/// Some slots of each axis. An axis that is not in use has none.
+pub fn parts<'a>(axes: &'a [Floats; AXES], slots: &Range<usize>) -> [&'a [f32]; AXES] {
+    axes.each_ref().map(|axis| axis.get(slots.clone()).unwrap_or_default())
+}
+
+pub fn parts_mut<'a>(axes: &'a mut [Floats; AXES], slots: &Range<usize>) -> [&'a mut [f32]; AXES] {
+    axes.each_mut().map(|axis| axis.get_mut(slots.clone()).unwrap_or_default())
+}
+
+/// Puts a random point of the plane in a slot.
+fn start_point(axes: &mut [Floats], slot: usize, key: u32) {
+    [axes[0][slot], axes[1][slot]] = random::start(key);
+    for (index, axis) in axes.iter_mut().enumerate().skip(2) {
+        axis[slot] = if index == POSITION { random::start_position(key) } else { 0.0 };
+    }
+}
+
+fn restart_lost_chains(now: &mut Step, axes: usize, keys: &[u32]) {
+    let is_near = |value: f32| value.abs() <= FARTHEST;
+    let (slots, axes) = (now.slots(), &mut now.after[..axes]);
     now.restarted.clear();
-    if with_simd!(_ => x[..slots].iter().zip(&y[..slots]).fold(false, |any, (&x, &y)| any | is_lost(x, y))) {
+    let has_lost =
+        |axis: &Floats| with_simd!(_ => !axis[..slots].iter().fold(true, |all, &value| all & is_near(value)));
+    if axes.iter().any(has_lost) {
         for (chain, &slot) in now.slot.iter().enumerate() {
-            if is_lost(x[slot as usize], y[slot as usize]) {
-                [x[slot as usize], y[slot as usize]] = random::start(keys[chain]);
+            if !axes.iter().all(|axis| is_near(axis[slot as usize])) {
+                start_point(axes, slot as usize, keys[chain]);
                 now.restarted.push(chain as u32);
             }
         }

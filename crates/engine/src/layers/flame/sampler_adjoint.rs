@@ -11,13 +11,14 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::layout::{COLOR, LOG_WEIGHT};
-use super::sampler::{Sampler, Scratch, Step, permute};
+use super::sampler::{Palette, Sampler, Scratch, Step, parts, parts_mut, permute, tinted};
 use crate::cpu::buffer::{Floats, LANES, Lanes, prefetch};
 use crate::cpu::machine::Batch;
 use crate::cpu::splat::BinAdjoints;
 use crate::cpu::{math, with_simd};
 use crate::plan::layout::SPEED;
 use crate::plan::{Chains, Damping, random};
+use crate::variation::AXES;
 
 /// The sums of one generator that are not a program's.
 #[derive(Clone, Copy, Default)]
@@ -31,12 +32,12 @@ struct ColoringSums {
 #[derive(Default)]
 pub struct Sweep {
     scratch: Scratch,
-    /// By slot: the adjoints of the plotted point, of the point from its own sample, of the point
+    /// By slot: the adjoints of the plotted point and position, of the point from its own sample, of the point
     /// from later samples, and of the point before the step.
-    plotted: [Floats; 2],
-    own: [Floats; 2],
-    later: [Floats; 2],
-    before: [Floats; 2],
+    plotted: [Floats; 3],
+    own: [Floats; AXES],
+    later: [Floats; AXES],
+    before: [Floats; AXES],
     zeros: Floats,
     // By chain.
     color: Vec<Vec4>,
@@ -64,7 +65,7 @@ impl Sweep {
         let last = warm_up + chains.length as usize;
         for index in (1..=last).rev() {
             let (step, is_plotted) = (&steps[index], index > warm_up);
-            self.carry(step, steps.get(index + 1).filter(|_| index < last));
+            self.carry(sampler.game.axes, step, steps.get(index + 1).filter(|_| index < last));
             with_simd!(_ => self.gather(sampler, [&steps[index - 1], step], is_plotted.then_some(bins), damping.discount));
             self.pull_back(
                 sampler,
@@ -83,10 +84,12 @@ impl Sweep {
             items.clear();
             items.resize(len, T::default());
         }
-        let by_slot = [&mut self.plotted, &mut self.own, &mut self.later, &mut self.before];
-        by_slot
+        let by_axis =
+            [&mut self.own, &mut self.later, &mut self.before].map(|all| &mut all[..sampler.game.axes]);
+        by_axis
             .into_iter()
             .flatten()
+            .chain(&mut self.plotted)
             .chain([&mut self.zeros])
             .for_each(|floats| floats.resize(start.keys.len()));
         refill(&mut self.color, start.slot.len());
@@ -98,12 +101,13 @@ impl Sweep {
 
     /// Moves each point's adjoint from the slots of the next step to those of this one. Slots that
     /// only pad a vector get 0, and so add nothing to any gradient.
-    fn carry(&mut self, step: &Step, next: Option<&Step>) {
-        self.later.iter_mut().chain(&mut self.plotted).for_each(|floats| floats[..step.slots()].fill(0.0));
+    fn carry(&mut self, axes: usize, step: &Step, next: Option<&Step>) {
+        let (later, plotted) = (&mut self.later[..axes], &mut self.plotted[..axes.min(3)]);
+        later.iter_mut().chain(plotted).for_each(|floats| floats[..step.slots()].fill(0.0));
         let Some(next) = next else { return };
-        permute(&self.before, &next.slot, &mut self.later, &step.slot);
+        permute(&self.before[..axes], &next.slot, later, &step.slot);
         for &chain in &step.restarted {
-            self.later.iter_mut().for_each(|axis| axis[step.slot[chain as usize] as usize] = 0.0);
+            later.iter_mut().for_each(|axis| axis[step.slot[chain as usize] as usize] = 0.0);
         }
     }
 
@@ -120,7 +124,7 @@ impl Sweep {
         let (carried, credit) = (&mut self.color[..count], &mut self.credit[..count]);
         let (colorings, generator) = (&sampler.colorings[..], &step.generator[..count]);
         if let Some(table) = bins.map(BinAdjoints::table) {
-            let [x, y] = self.plotted.each_mut().map(|axis| &mut axis[..]);
+            let [x, y, by_position] = self.plotted.each_mut().map(|axis| &mut axis[..]);
             let y = &mut y[..x.len()];
             let (bin, next_bin, color) = (&step.bin[..count], &last.bin[..count], &step.color[..count]);
             // The expression gives the plotted colour and the adjoint of the chain's.
@@ -139,18 +143,34 @@ impl Sweep {
                     }
                 };
             }
-            match &sampler.palette {
-                None => gather_each!(|chain, by_color| (color[chain], by_color)),
-                Some(palette) => gather_each!(|chain, by_color| {
-                    let final_speed = step.final_speed[step.slot[chain] as usize];
-                    let place = palette.place(color[chain].x, final_speed);
-                    let (index, share) = palette.locate(place);
-                    self.palette[index] += (1.0 - share) * by_color;
-                    self.palette[index + 1] += share * by_color;
-                    let is_inside = (0.0..(palette.colors.len() - 1) as f32).contains(&place);
-                    let rise = (palette.colors[index + 1] - palette.colors[index]).dot(by_color);
-                    let slope = f32::from(is_inside) * (1.0 - final_speed) * palette.colors.len() as f32;
-                    (palette.color((index, share)), Vec4::X * slope * rise)
+            // The palette's colour at a place, and the derivative of the loss by the position there.
+            let mut shade = |palette: &Palette, place: f32, by_color: Vec4| {
+                let (index, share) = palette.locate(place);
+                self.palette[index] += (1.0 - share) * by_color;
+                self.palette[index + 1] += share * by_color;
+                let is_inside = (0.0..(palette.colors.len() - 1) as f32).contains(&place);
+                let rise = (palette.colors[index + 1] - palette.colors[index]).dot(by_color);
+                (palette.color((index, share)), f32::from(is_inside) * palette.colors.len() as f32 * rise)
+            };
+            let slot_of = |chain: usize| step.slot[chain] as usize;
+            match (&sampler.palette, sampler.game.is_rich()) {
+                (None, false) => gather_each!(|chain, by_color| (color[chain], by_color)),
+                (Some(palette), false) => gather_each!(|chain, by_color| {
+                    let final_speed = step.shading[0][slot_of(chain)];
+                    let (plotted, slope) =
+                        shade(palette, palette.place(color[chain].x, final_speed), by_color);
+                    (plotted, Vec4::X * (1.0 - final_speed) * slope)
+                }),
+                (None, true) => gather_each!(|chain, by_color| {
+                    let light = step.light(slot_of(chain));
+                    (light * color[chain], light * by_color)
+                }),
+                (Some(palette), true) => gather_each!(|chain, by_color| {
+                    let (light, tint) = (step.light(slot_of(chain)), color[chain]);
+                    let place = palette.place(step.shading[0][slot_of(chain)], 0.0);
+                    let (plotted, slope) = shade(palette, place, (1.0 - tint.w) * light * by_color);
+                    by_position[slot_of(chain)] = slope;
+                    (light * tinted(tint, plotted), Vec4::ZERO)
                 }),
             }
         }
@@ -168,13 +188,17 @@ impl Sweep {
 
     /// Takes the points' adjoints back through the final transform and the generators.
     fn pull_back(&mut self, sampler: &Sampler, step: &Step, is_plotted: bool, clip: f32, largest_term: f32) {
-        let slots = step.slots();
+        let (slots, axes) = (step.slots(), sampler.game.axes);
         let machine = &mut self.scratch.machine;
         if is_plotted {
-            let ([x, y], [x_adjoint, y_adjoint]) = (&step.after, &self.plotted);
+            let [x, y, position] = &self.plotted;
+            let adjoints = [x, y, if sampler.game.is_rich() { position } else { &self.zeros }, &self.zeros];
             let batch = Batch {
-                inputs: &[x, y, x_adjoint, y_adjoint, &self.zeros].map(|floats| &floats[..slots]),
-                outputs: &mut self.own.each_mut().map(|axis| &mut axis[..slots]),
+                inputs: &joined(
+                    &parts(&step.after, &(0..slots))[..axes],
+                    &adjoints.map(|floats| &floats[..slots]),
+                ),
+                outputs: &mut parts_mut(&mut self.own, &(0..slots))[..axes],
                 parameters: sampler.block,
                 keys: &step.keys,
                 key_flip: random::PLOT_KEY,
@@ -184,7 +208,7 @@ impl Sweep {
             };
             machine.run(&sampler.code.plot.adjoint, batch);
         }
-        for (later, own) in self.later.iter_mut().zip(&self.own) {
+        for (later, own) in self.later[..axes].iter_mut().zip(&self.own) {
             let own = if is_plotted { own } else { &self.zeros };
             with_simd!(simd => {
                 for (later, own) in later.lanes_mut()[..slots / LANES].iter_mut().zip(own.lanes()) {
@@ -196,10 +220,9 @@ impl Sweep {
         }
         for (program, vectors) in &step.runs {
             let slots = vectors.start * LANES..vectors.end * LANES;
-            let ([x, y], [x_adjoint, y_adjoint]) = (&step.before, &self.later);
             let batch = Batch {
-                inputs: &[x, y, x_adjoint, y_adjoint].map(|floats| &floats[slots.clone()]),
-                outputs: &mut self.before.each_mut().map(|axis| &mut axis[slots.clone()]),
+                inputs: &joined(&parts(&step.before, &slots)[..axes], &parts(&self.later, &slots)),
+                outputs: &mut parts_mut(&mut self.before, &slots)[..axes],
                 parameters: sampler.block,
                 bases: &step.bases[vectors.clone()],
                 keys: &step.keys[slots],
@@ -218,7 +241,9 @@ impl Sweep {
         for (((slot, coloring), share), sums) in generators.zip(&self.colorings) {
             let at = (slot.offset + COLOR) as usize;
             let by_color = coloring.speed * sums.color;
-            if sampler.palette.is_some() {
+            if sampler.game.carries_tints() {
+                // Its programs have the gradient of the position, and tints are not learned.
+            } else if sampler.palette.is_some() {
                 gradient[at..at + 2].copy_from_slice(&[by_color.x, sums.speed.x]);
             } else {
                 // The coloring is (a·rgb, a).
@@ -237,4 +262,10 @@ impl Sweep {
         }
         gradient
     }
+}
+
+/// The inputs of an adjoint: a program's own, and then the adjoints of its outputs.
+fn joined<'a>(inputs: &[&'a [f32]], adjoints: &[&'a [f32]]) -> [&'a [f32]; 2 * AXES] {
+    let mut all = inputs.iter().chain(adjoints);
+    std::array::from_fn(|_| all.next().copied().unwrap_or_default())
 }

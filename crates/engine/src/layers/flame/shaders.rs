@@ -38,7 +38,9 @@ fn layout_constants() -> String {
 impl ChaosGame {
     /// The shader for [`collect`](Self::collect).
     pub fn gradient_shader(&self) -> Shader {
-        Shader::new(["sampler_gradient"]).with(&layout_constants())
+        Shader::new(["sampler_gradient"])
+            .with(&layout_constants())
+            .with_constant("CARRIES_TINT", self.carries_tints())
     }
 
     /// Whether a subgroup would spend longer on the programs of its other threads than it takes to sort them.
@@ -60,6 +62,7 @@ impl ChaosGame {
         sampler.files.extend([
             "random",
             "sampler",
+            if self.is_rich() { "sampler_rich" } else { "sampler_flat" },
             if is_sorted { "sampler_sorted" } else { "sampler_direct" },
         ]);
         sampler = sampler
@@ -67,7 +70,10 @@ impl ChaosGame {
             .with_constant("IS_SOFTWARE", options.is_software);
         let mut shaders = vec![Shader::new(["chooser"]).with(&layout)];
         if options.is_learning {
-            sampler.files.push("sampler_adjoint");
+            sampler.files.extend([
+                "sampler_adjoint",
+                if self.is_rich() { "sampler_rich_adjoint" } else { "sampler_flat_adjoint" },
+            ]);
             sampler = sampler.with(&sweep_parts(self));
             shaders.push(self.gradient_shader());
         }
@@ -94,8 +100,9 @@ fn sampler_parts(game: &ChaosGame, is_software: bool) -> String {
         + &constant("HAS_PALETTE", game.palette.is_some())
         + &constant("HAS_TRANSITIONS", game.transitions.is_some())
         + &format!("fn load_head(block: u32) {{\n{loads}}}\n")
-        + &game.plot.forward.to_wgsl("plot", 2, &IN_HEAD)
-        + &by_program("apply", 2, game.programs.iter().map(|program| &program.forward))
+        + &constant("IS_RICH", game.is_rich())
+        + &game.plot.forward.to_wgsl("plot", game.axes as u32, &IN_HEAD)
+        + &by_program("apply", game.axes, game.axes, game.programs.iter().map(|program| &program.forward))
 }
 
 fn sweep_parts(game: &ChaosGame) -> String {
@@ -107,15 +114,29 @@ fn sweep_parts(game: &ChaosGame) -> String {
         + &constant("LEARNS_BETA", game.learns(Groups::BETA))
         + &constant("LEARNS_WEIGHTS", game.learns(Groups::WEIGHTS))
         + &format!("fn add_head_terms() {{\n{adds}}}\n")
-        + &game.plot.adjoint.to_wgsl("plot_adjoint", 5, &IN_HEAD)
-        + &by_program("apply_adjoint", 4, game.programs.iter().map(|program| &program.adjoint))
+        + &game.plot.adjoint.to_wgsl(
+            "plot_adjoint",
+            (game.axes + game.plot.forward.outputs.len()) as u32,
+            &IN_HEAD,
+        )
+        + &by_program(
+            "apply_adjoint",
+            2 * game.axes,
+            game.axes,
+            game.programs.iter().map(|program| &program.adjoint),
+        )
 }
 
 /// A function that runs a generator's program. With only one program it has no branch.
-fn by_program<'a>(name: &str, inputs: u32, programs: impl Iterator<Item = &'a Program>) -> String {
+fn by_program<'a>(
+    name: &str,
+    inputs: usize,
+    axes: usize,
+    programs: impl Iterator<Item = &'a Program>,
+) -> String {
     let (mut text, mut cases) = (String::new(), String::new());
     for (index, program) in programs.enumerate() {
-        text += &program.to_wgsl(&format!("{name}_{index}"), inputs, &IN_RECORD);
+        text += &program.to_wgsl(&format!("{name}_{index}"), inputs as u32, &IN_RECORD);
         let label = if index == 0 { "default".into() } else { format!("case {index}u") };
         let _ = writeln!(cases, "        {label}: {{ moved = {name}_{index}(x, key); }}");
     }
@@ -125,7 +146,7 @@ fn by_program<'a>(name: &str, inputs: u32, programs: impl Iterator<Item = &'a Pr
         _ => format!("    switch table(setup.choices + generator).z {{\n{cases}    }}\n"),
     };
     text + &format!(
-        "fn {name}(generator: u32, x: array<f32, {inputs}>, key: u32) -> array<f32, 2> {{\n    \
-         var moved: array<f32, 2>;\n{body}    return moved;\n}}\n"
+        "fn {name}(generator: u32, x: array<f32, {inputs}>, key: u32) -> array<f32, {axes}> {{\n    \
+         var moved: array<f32, {axes}>;\n{body}    return moved;\n}}\n"
     )
 }

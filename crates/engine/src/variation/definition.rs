@@ -1,0 +1,181 @@
+//! A compiled variation, and how it acts on a point.
+
+use naga::{Expression, Scalar, TypeInner, VectorSize};
+
+use super::expression::number;
+use super::program::{Builder, Node, Op, Program};
+use super::source::Source;
+use crate::error::{FlameError, Result};
+
+/// What a chain can carry: x, y, z, the palette position, and whether its sample is hidden.
+pub const AXES: usize = 5;
+/// The index of z among those.
+pub const Z: usize = 2;
+/// That of the palette position.
+pub const POSITION: usize = 3;
+/// That of a number that is above 0 for a hidden sample.
+pub const HIDDEN: usize = 4;
+
+/// Those of a point, as values of a program.
+pub type Point = [Node; AXES];
+
+/// The stage of a generator at which a variation is applied, as with flam3's `pre_` and `post_`
+/// variations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// `fn pre_variation` returns the point that the later variations get.
+    Pre,
+    /// `fn variation` returns a term of the sum.
+    Normal,
+    /// `fn post_variation` takes the sum and returns the point that replaces it.
+    Post,
+}
+
+impl Stage {
+    const FUNCTIONS: [(Self, &str); 3] =
+        [(Self::Pre, "pre_variation"), (Self::Normal, "variation"), (Self::Post, "post_variation")];
+}
+
+/// A compiled variation.
+#[derive(Debug, PartialEq)]
+pub struct VariationDefinition {
+    stage: Stage,
+    parameters: Vec<(String, f32)>,
+    /// Its inputs are the first axes of the point, the weight, the generator's affine, the parameters, and
+    /// whether depth is kept. It has an output for each of those axes.
+    #[doc(hidden)]
+    pub program: Program,
+}
+
+/// What a variation gets beside the point.
+pub struct Arguments {
+    /// Its weight in the blend.
+    pub weight: Node,
+    /// The six numbers of the generator's affine.
+    pub affine: Vec<Node>,
+    /// In the order of their declarations.
+    pub parameters: Vec<Node>,
+    /// [`Flame::keeps_depth`](crate::Flame::keeps_depth)
+    pub keeps_depth: bool,
+}
+
+impl VariationDefinition {
+    /// Of several stages in the text, the start of the `name` picks one.
+    pub(super) fn compile(name: &str, text: &str) -> Result<Self> {
+        let source = Source::parse(text)?;
+        let named =
+            [("pre_", Stage::Pre), ("post_", Stage::Post)].into_iter().find(|form| name.starts_with(form.0));
+        let found = Stage::FUNCTIONS
+            .into_iter()
+            .filter_map(|(stage, name)| Some((stage, name, source.function(name)?)));
+        let preference =
+            |&(stage, ..): &(Stage, _, _)| (named.is_none_or(|form| form.1 != stage), stage != Stage::Normal);
+        let (stage, name, handle) = found.min_by_key(preference).ok_or_else(|| {
+            FlameError::Invalid(
+                "a variation needs a `fn variation`, `fn pre_variation` or `fn post_variation`".into(),
+            )
+        })?;
+        let module = &source.module;
+        let (function, float) = (&module.functions[handle], TypeInner::Scalar(Scalar::F32));
+        let is_point = |ty: &naga::Type| match &ty.inner {
+            TypeInner::Vector { size: VectorSize::Bi | VectorSize::Tri, scalar: Scalar::F32 } => true,
+            TypeInner::Struct { members, .. } => members
+                .iter()
+                .map(|member| member.name.as_deref())
+                .eq(["position", "color", "hidden"].map(Some)),
+            _ => false,
+        };
+        let is_signed = match (&function.arguments[..], &function.result) {
+            ([point, weight], Some(result)) => {
+                is_point(&module.types[point.ty])
+                    && module.types[weight.ty].inner == float
+                    && result.ty == point.ty
+            }
+            _ => false,
+        };
+        let program = is_signed.then(|| source.lower(name)).transpose()?;
+        let Some(program) = program.filter(|program| [2, 3, AXES].contains(&program.outputs.len())) else {
+            let cause = format!(
+                "the signature must be `fn {name}(p: vec2f, weight: f32) -> vec2f`, or the same with `vec3f` or `FlamePoint`"
+            );
+            return Err(source.error(module.functions.get_span(handle), cause));
+        };
+        let parameter = |(handle, declared): (_, &naga::Override)| match (
+            &declared.name,
+            declared.init.map(|init| &module.global_expressions[init]),
+        ) {
+            (Some(name), Some(&Expression::Literal(default))) if module.types[declared.ty].inner == float => {
+                Ok((name.clone(), number(default)))
+            }
+            _ => Err(source.error(
+                module.overrides.get_span(handle),
+                "a parameter is an `f32` with a default: `override power: f32 = 1.0;`",
+            )),
+        };
+        let parameters = module.overrides.iter().map(parameter).collect::<Result<_>>()?;
+        Ok(Self { stage, parameters, program })
+    }
+
+    /// Its result for a point: a term of the sum, or the moved point. Axes that it does not know stay as they are,
+    /// but for the z of a term.
+    #[doc(hidden)]
+    pub fn apply(&self, builder: &mut Builder, point: Point, arguments: Arguments) -> Point {
+        let Arguments { weight, affine, parameters, keeps_depth } = arguments;
+        let (axes, kept) = (self.program.outputs.len(), builder.constant(keeps_depth.into()));
+        let inputs = [&point[..axes], &[weight], &affine, &parameters, &[kept]].concat();
+        let mut result = point;
+        if self.stage == Stage::Normal {
+            let factor = builder.multiply(kept, weight);
+            result[Z] = builder.multiply(factor, point[Z]);
+        }
+        result[..axes].copy_from_slice(&builder.call(&self.program, &inputs));
+        result
+    }
+
+    /// [`apply`](Self::apply) in double precision, to (x, y, z, palette position, hidden), for tests. The affine is
+    /// the identity, a parameter that is not given has its default, and `draw` gives the n-th random number.
+    #[doc(hidden)]
+    pub fn evaluate(
+        &self,
+        point: [f64; AXES],
+        weight: f64,
+        parameters: &[(&str, f64)],
+        keeps_depth: bool,
+        draw: impl Fn(u32) -> f64,
+    ) -> [f64; AXES] {
+        let given = |(name, default): (&str, f32)| {
+            parameters.iter().find(|own| own.0 == name).map_or(default.into(), |own| own.1)
+        };
+        let numbers =
+            [&[weight, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0], &self.parameters().map(given).collect::<Vec<_>>()[..]]
+                .concat();
+        let mut builder = Builder::default();
+        let (weight, affine) = (builder.parameter(0), builder.parameters(1..7));
+        let arguments = Arguments {
+            weight,
+            affine,
+            parameters: builder.parameters(7..numbers.len() as u32),
+            keeps_depth,
+        };
+        let inputs = std::array::from_fn(|axis| builder.input(axis as u32));
+        let result = self.apply(&mut builder, inputs, arguments);
+        let values = builder.finish(&result).evaluate(|leaf| match leaf {
+            Op::Input(axis) => point[axis as usize],
+            Op::Parameter(offset) => numbers[offset as usize],
+            Op::Draw(n) => draw(n),
+            _ => 0.0,
+        });
+        std::array::from_fn(|axis| values[axis])
+    }
+
+    /// The stage at which it is applied.
+    pub fn stage(&self) -> Stage {
+        self.stage
+    }
+
+    /// The name and default of each parameter.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f32)> {
+        self.parameters.iter().map(|(name, default)| (name.as_str(), *default))
+    }
+}
