@@ -93,6 +93,70 @@ fn builtin_cot(z: vec2f) -> vec2f {
     return vec2f(cos(s.x), -cosh(s.y)) * divisor / dot(divisor, divisor);
 }
 
+// The principal square root.
+fn builtin_sqrt(z: vec2f) -> vec2f {
+    return sqrt(sqrt(dot(z, z))) * direction(0.5 * angle_from_x(z));
+}
+
+// The principal acosh z = μ + iν, whose parts are the elliptic coordinates of z.
+fn builtin_acosh(z: vec2f) -> vec2f {
+    let one = vec2f(1.0, 0.0);
+    return complex_log(z + complex_multiply(builtin_sqrt(z - one), builtin_sqrt(z + one)));
+}
+
+// 1 or −1, equally often.
+fn builtin_random_sign() -> f32 {
+    return select(-1.0, 1.0, random() < 0.5);
+}
+
+// A draw with the chance `filled`, else 1. As a factor, it fills a curve around the origin.
+fn builtin_fill(filled: f32) -> f32 {
+    return select(1.0, random(), random() < filled);
+}
+
+// A palette position less its whole part. The palette's end, 1, stays where it is.
+fn builtin_wrap_color(color: f32) -> f32 {
+    return select(color % 1.0, color, color == 1.0);
+}
+
+// See `waves2_wf`.
+fn builtin_damped_waves(p: vec2f, waves: vec2f, damping: vec2f) -> vec2f {
+    return exp(damping) * (p + exp(damping) * waves);
+}
+
+// See `glynnSim1`.
+fn builtin_glynn(p: vec2f, radius: f32, contrast: f32, power: f32) -> vec2f {
+    let ratio = radius * radius / dot(p, p);
+    return select(ratio * p, p, random() > clamp(contrast, 0.0, 1.0) * pow(ratio, 0.5 * abs(power)));
+}
+
+// Whether t is in the first half of a period of `target`.
+fn builtin_is_even_band(t: f32, size: f32) -> bool {
+    return select(t, 0.5 * size - t, t < 0.0) % size < 0.5 * size;
+}
+
+// See `poincare3D`.
+fn builtin_ball_shift(p: vec3f, c: vec3f) -> vec3f {
+    let rest = 1.0 - 2.0 * dot(c, p);
+    return ((1.0 - dot(c, c)) * p - (rest + dot(p, p)) * c) / (dot(c, c) * dot(p, p) + rest);
+}
+
+// The c of `hypertile`, for the k-th neighbour.
+fn builtin_tile_step(p: f32, q: f32, k: f32) -> vec2f {
+    let orders = max(round(vec2f(p, q)), vec2f(3.0));
+    let cosines = cos(TAU / orders);
+    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
+    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
+    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
+    return sqrt(square) * direction(TAU * k / orders.x);
+}
+
+// See `petal`.
+fn builtin_petal(p: vec2f) -> vec2f {
+    let u = cos(p.y) * direction(p.x);
+    return cos(p.x) * u * u * u;
+}
+
 // See `curl`.
 fn builtin_curl(z: vec2f, c1: f32, c2: f32) -> vec2f {
     return complex_divide(z, vec2f(1.0, 0.0) + complex_multiply(z, vec2f(c1, 0.0) + c2 * z));
