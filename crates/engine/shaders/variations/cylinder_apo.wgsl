@@ -1,0 +1,5 @@
+// V = (sin x, y, cos x)
+
+fn variation(p: vec3f, weight: f32) -> vec3f {
+    return weight * vec3f(sin(p.x), p.y, cos(p.x));
+}

@@ -1,0 +1,13 @@
+// The term is (rotate · c · p.x − s · p.y + line_up + x, rotate · c · p.y + s · p.x + h), whatever the weight.
+// h = pull + line_up + y where p.y > 0, else −pull − line_up. c and s are the cosine and sine of 45 radians.
+
+override pull: f32 = 0.0;
+override rotate: f32 = 1.0;
+override line_up: f32 = 1.0;
+override x: f32 = 0.0;
+override y: f32 = 0.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    let turned = complex_multiply(p, vec2f(rotate, 1.0) * direction(45.0 - 7.0 * TAU));
+    return turned + vec2f(line_up + x, select(-pull - line_up, pull + line_up + y, p.y > 0.0));
+}
