@@ -98,9 +98,22 @@ fn builtin_curl(z: vec2f, c1: f32, c2: f32) -> vec2f {
     return complex_divide(z, vec2f(1.0, 0.0) + complex_multiply(z, vec2f(c1, 0.0) + c2 * z));
 }
 
-// See `disc`.
-fn builtin_disc(p: vec2f) -> vec2f {
-    return angle_from_y(p) / PI * direction(PI * sqrt(dot(p, p))).yx;
+// 1 + 2c·p + |p|²|c|² of `curl3D`, as a sum of squares, which does not cancel near its pole.
+fn builtin_curl_divisor(p: vec3f, c: vec3f) -> f32 {
+    let parts = vec4f(1.0 + dot(c, p), c.yzx * p.zxy - c.zxy * p.yzx);
+    return dot(parts, parts);
+}
+
+// See `escher`.
+fn builtin_escher(z: vec2f, beta: f32) -> vec2f {
+    return complex_exp(complex_multiply(0.5 * (vec2f(1.0, 0.0) + direction(beta)), complex_log(z)));
+}
+
+// The q′ of `lazysusan`.
+fn builtin_lazysusan(q: vec2f, radius: f32, spin: f32, space: f32, twist: f32) -> vec2f {
+    let r = sqrt(dot(q, q));
+    let turned = complex_multiply(q, direction(spin + twist * (radius - r)));
+    return select((1.0 + space / r) * q, turned, r < radius);
 }
 
 // See `fan`.
@@ -121,11 +134,9 @@ fn builtin_root(p: vec2f, power: f32, dist: f32, k: f32) -> vec2f {
     return vec2f(pow(dot(p, p), 0.5 * dist / power), (angle_from_x(p) + TAU * k) / power);
 }
 
-// See `julia3D`.
-fn builtin_whole_root(p: vec2f, power: f32) -> vec2f {
-    let n = select(round(power), 1.0, round(power) == 0.0);
-    let root = builtin_root(p, n, 1.0, floor(abs(n) * random()));
-    return root.x * direction(root.y);
+// The n of `julia3D`.
+fn builtin_whole_power(power: f32) -> f32 {
+    return select(round(power), 1.0, round(power) == 0.0);
 }
 
 // The unit vector of `wedge`, for the angle t.
@@ -149,6 +160,14 @@ fn builtin_elliptic(p: vec2f) -> vec2f {
     return vec2f(select(-mu, mu, p.y > 0.0), roots.y);
 }
 
+// See `edisc`.
+fn builtin_edisc(p: vec2f) -> vec2f {
+    let ellipse = builtin_elliptic(p);
+    let nu = atan2(ellipse.y, p.x);
+    // The divisor is about cosh π, so that the result nearly fits the unit disc.
+    return vec2f(cosh(nu), sinh(nu)) * direction(ellipse.x) / 11.57034632;
+}
+
 // The radius of a bubble of `bwraps`.
 fn builtin_bwraps_radius(cellsize: f32, space: f32) -> f32 {
     return 0.5 * cellsize / (1.0 + space * space);
@@ -166,11 +185,11 @@ fn builtin_bwraps(p: vec2f, cellsize: f32, space: f32, g: f32, twists: vec2f, sc
     return select(p, scale * moved, cellsize != 0.0 && dot(u, u) <= 1.0);
 }
 
-// See `crop`. `a` and `b` are opposite corners.
-fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec2f {
+// See `crop`. `a` and `b` are opposite corners. The third number is 1 where `zero` took the point.
+fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec3f {
     let low = min(a, b);
     let high = max(a, b);
-    let inset = 0.5 * clamp(scatter, -1.0, 1.0) * (high - low) * vec2f(random(), random());
+    let inset = 0.5 * scatter * (high - low) * vec2f(random(), random());
     let moved = select(select(p, high - inset, p > high), low + inset, p < low);
-    return select(moved, vec2f(), zero > 0.5 && any((p < low) | (p > high)));
+    return select(vec3f(moved, 0.0), vec3f(0.0, 0.0, 1.0), zero > 0.5 && any((p < low) | (p > high)));
 }

@@ -1,5 +1,6 @@
 // V = p + weight · (sym · (scale/2 + |x|) · sin(freq · y), (scale/2 + |y|) · sin(freq · x))
 // `weight` is a parameter here, so the variation's own weight is `w`.
+//@ fractorium auger half_scale=
 
 override sym: f32 = 0.0;
 override weight: f32 = 0.5;

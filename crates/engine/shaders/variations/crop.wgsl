@@ -10,5 +10,6 @@ override scatter_area: f32 = 0.0;
 override zero: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
-    return weight * builtin_crop(p, vec2f(left, top), vec2f(right, bottom), scatter_area, zero);
+    let scatter = clamp(scatter_area, -1.0, 1.0);
+    return weight * builtin_crop(p, vec2f(left, top), vec2f(right, bottom), scatter, zero).xy;
 }

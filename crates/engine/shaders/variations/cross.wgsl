@@ -1,4 +1,5 @@
 // V = p / |x² − y²|
+//@ any cross2
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let difference = (p.x - p.y) * (p.x + p.y);

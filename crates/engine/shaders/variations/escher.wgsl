@@ -3,6 +3,5 @@
 override beta: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
-    let exponent = 0.5 * (vec2f(1.0, 0.0) + direction(beta));
-    return weight * complex_exp(complex_multiply(exponent, complex_log(p)));
+    return weight * builtin_escher(p, beta);
 }

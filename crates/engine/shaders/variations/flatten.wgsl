@@ -1,5 +1,5 @@
-// p′ = p. In Apophysis it sets the depth to 0, which it always is here.
+// p′ = (x, y, 0), whatever the weight
 
-fn post_variation(p: vec2f, weight: f32) -> vec2f {
-    return p;
+fn post_variation(p: vec3f, weight: f32) -> vec3f {
+    return vec3f(p.xy, 0.0);
 }

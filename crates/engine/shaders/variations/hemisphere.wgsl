@@ -1,5 +1,5 @@
-// V = p / √(r² + 1)
+// V = (x, y, 1) / √(r² + 1)
 
-fn variation(p: vec2f, weight: f32) -> vec2f {
-    return weight / sqrt(dot(p, p) + 1.0) * p;
+fn variation(p: vec3f, weight: f32) -> vec3f {
+    return weight / sqrt(dot(p.xy, p.xy) + 1.0) * vec3f(p.xy, 1.0);
 }

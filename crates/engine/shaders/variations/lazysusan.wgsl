@@ -9,8 +9,5 @@ override y: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let centre = vec2f(x, -y);
-    let q = p - centre;
-    let r = length(q);
-    let turned = complex_multiply(q, direction(spin + twist * (weight - r)));
-    return centre + weight * select((1.0 + space / r) * q, turned, r < weight);
+    return centre + weight * builtin_lazysusan(p - centre, weight, spin, space, twist);
 }

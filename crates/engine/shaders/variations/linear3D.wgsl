@@ -1,5 +1,5 @@
-// V = p: Apophysis's linear in three dimensions, seen in the plane
+// V = p, with its depth
 
-fn variation(p: vec2f, weight: f32) -> vec2f {
+fn variation(p: vec3f, weight: f32) -> vec3f {
     return weight * p;
 }

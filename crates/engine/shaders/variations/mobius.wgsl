@@ -1,4 +1,5 @@
 // V = (az + b) / (cz + d), with a = re_a + i · im_a, and b, c and d alike
+//@ fractorium Mobius re_a:=1 re_d:=1
 
 override re_a: f32 = 0.0;
 override im_a: f32 = 0.0;

@@ -1,5 +1,6 @@
-// V = p / r²: inversion in the unit sphere, seen in the plane
+// V = p / |p|², with its depth: inversion in the unit sphere
+//@ any Spherical3D
 
-fn variation(p: vec2f, weight: f32) -> vec2f {
+fn variation(p: vec3f, weight: f32) -> vec3f {
     return weight / (dot(p, p) + EPSILON) * p;
 }

@@ -1,5 +1,14 @@
-// V = 0. In Apophysis it changes only the depth.
+// V = (0, 0, depth)
+// The pre and post forms keep x and y.
 
-fn variation(p: vec2f, weight: f32) -> vec2f {
-    return vec2f();
+fn variation(p: vec3f, weight: f32) -> vec3f {
+    return vec3f(0.0, 0.0, weight * p.z);
+}
+
+fn pre_variation(p: vec3f, weight: f32) -> vec3f {
+    return vec3f(p.xy, variation(p, weight).z);
+}
+
+fn post_variation(p: vec3f, weight: f32) -> vec3f {
+    return pre_variation(p, weight);
 }

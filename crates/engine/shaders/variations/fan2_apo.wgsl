@@ -1,0 +1,9 @@
+// V as in `fan2`, with its x and y swapped, as in Apophysis 7X
+//@ fractorium fan2
+
+override x: f32 = 0.70710678;
+override y: f32 = -0.70710678;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * builtin_fan(p, vec2f(x, y));
+}

@@ -1,5 +1,0 @@
-// p′ = p + w · gaussian · (cos t, sin t), with t a random angle: Fractorium's name for `pre_blur`
-
-fn pre_variation(p: vec2f, weight: f32) -> vec2f {
-    return p + weight * random_gaussian() * random_direction();
-}
