@@ -6,7 +6,7 @@
 //! | Apophysis | With `new_linear`, which 7X has written since version 15C |
 //! | Fractorium | If it is one that Apophysis 7X has built in |
 
-use bevy_math::Affine2;
+use bevy_math::{Affine2, Mat2, Vec2, vec2};
 
 use super::element::{Element, spaced};
 use super::settings::Dialect;
@@ -21,16 +21,54 @@ const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur bwraps crop cross disc es
     polar2 radial_blur rectangles rings2 separation sinusoidal spherical spiral splits square swirl waves2 \
     wedge";
 
-pub(super) fn take_affines(xform: &mut Element) -> Result<DepthAffines> {
-    let [yz, zx, yz_post, zx_post] = AFFINES.map(|name| xform::affine(xform, name));
-    xform.remove(&AFFINES);
-    Ok(DepthAffines { yz: yz?, zx: zx?, yz_post: yz_post?, zx_post: zx_post? })
+/// JWildfire applies an xform's three matrices in turn, and only then adds their three shifts. Each of our
+/// affines shifts at once. This is how much further ours would then go, as `(y, z)` and `(x, z)` shifts.
+fn excess(xy: Affine2, yz: Mat2, zx: Mat2) -> [Vec2; 2] {
+    let shift = xy.translation;
+    let after_yz = yz * vec2(shift.y, 0.0);
+    [after_yz - vec2(shift.y, 0.0), zx * vec2(shift.x, 0.0) - vec2(shift.x, 0.0)]
 }
 
-pub(super) fn write_affines(xform: &mut Element, affines: &DepthAffines, notes: &mut Vec<String>) {
-    for (name, affine) in AFFINES.into_iter().zip(affines.all()).filter(|(_, it)| *it != Affine2::IDENTITY) {
-        xform.set(name, spaced(affine.to_cols_array()));
+/// Our `yz` and `zx` for JWildfire's, or with a `sign` of -1 JWildfire's for ours.
+fn convert(xy: Affine2, [mut yz, mut zx]: [Affine2; 2], sign: f32) -> [Affine2; 2] {
+    let [of_yz, of_zx] = excess(xy, yz.matrix2, zx.matrix2);
+    // JWildfire's z shift of `yz` passes by the matrix of `zx`.
+    let z = vec2(0.0, yz.translation.y + if sign < 0.0 { of_yz.y } else { 0.0 });
+    yz.translation -= sign * of_yz;
+    zx.translation -= sign * (of_zx + zx.matrix2 * z - z);
+    [yz, zx]
+}
+
+/// Leaves those that are not the identity in `xform`, as the model has them only rounded.
+pub(super) fn read_affines(xform: &mut Element, affine: Affine2, post: Affine2) -> Result<DepthAffines> {
+    let mut written = [Affine2::IDENTITY; 4];
+    for (name, written) in AFFINES.into_iter().zip(&mut written) {
+        *written = xform::affine(xform, name)?;
+        if *written == Affine2::IDENTITY {
+            xform.remove(&[name]);
+        }
+    }
+    let [yz, zx] = convert(affine, [written[0], written[1]], 1.0);
+    let [yz_post, zx_post] = convert(post, [written[2], written[3]], 1.0);
+    Ok(DepthAffines { yz, zx, yz_post, zx_post })
+}
+
+pub(super) fn write_affines(xform: &mut Element, generator: &Generator, notes: &mut Vec<String>) {
+    let &Generator { affine, post, depth_affines: ours, .. } = generator;
+    if ours != DepthAffines::default() {
         notes.push("flam3 has no 3D affines; they are written as JWildfire's".into());
+    }
+    // An earlier version kept them without drawing them.
+    let is_undrawn = generator.foreign.unsupported.iter().any(|name| name == "3D affine");
+    if is_undrawn || read_affines(xform, affine, post) == Ok(ours) {
+        return;
+    }
+    xform.remove(&AFFINES);
+    let theirs =
+        [convert(affine, [ours.yz, ours.zx], -1.0), convert(post, [ours.yz_post, ours.zx_post], -1.0)];
+    for (name, affine) in AFFINES.into_iter().zip(theirs.concat()).filter(|(_, it)| *it != Affine2::IDENTITY)
+    {
+        xform.set(name, spaced(affine.to_cols_array()));
     }
 }
 
@@ -55,8 +93,12 @@ fn makes_depth(flame: &Flame) -> bool {
 
 /// The term that takes back the z of those flat variations that add none in Fractorium.
 fn correction(variations: &[Variation]) -> Option<Variation> {
-    let drops_z = |name: &str| is_flat(name) && !KEEP_Z_IN_FRACTORIUM.split(' ').any(|keeps| keeps == name);
-    let weight: f32 = variations.iter().filter(|used| drops_z(&used.name)).map(|used| used.weight).sum();
+    let keeps_z = |used: &Variation| {
+        let spelling = names::spell(&used.name, used, Dialect::Fractorium, |_| false);
+        spelling.is_some_and(|spelling| KEEP_Z_IN_FRACTORIUM.split(' ').any(|name| name == spelling.theirs))
+    };
+    let weight: f32 =
+        variations.iter().filter(|used| is_flat(&used.name) && !keeps_z(used)).map(|used| used.weight).sum();
     (weight != 0.0 && weight.is_finite()).then(|| Variation::new("zscale", -weight))
 }
 

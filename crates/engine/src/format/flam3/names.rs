@@ -171,8 +171,9 @@ fn programs(dialect: Dialect) -> [&'static [&'static str]; 2] {
 
 /// The variation of `registry` that `name` means in a file of this dialect.
 pub(super) fn resolve(name: &str, dialect: Dialect, registry: &Variations) -> Option<Spelling> {
-    let is_fixed = (dialect == Dialect::Flam3 && is_flam3(name)) || !built_in().contains(name);
-    if registry.contains(name) && (is_fixed || registry.source(name) != built_in().source(name)) {
+    if registry.contains(name)
+        && ((dialect == Dialect::Flam3 && is_flam3(name)) || !registry.is_built_in(name))
+    {
         return Some(Spelling::plain(name, name));
     }
     let lower = name.to_ascii_lowercase();

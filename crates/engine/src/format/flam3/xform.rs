@@ -76,10 +76,10 @@ pub(super) fn read(
     let mut generator = Generator {
         affine: affine(&xform, "coefs")?,
         post: affine(&xform, "post")?,
-        depth_affines: depth::take_affines(&mut xform)?,
         opacity: opacity(&xform, role, context)?,
         ..Generator::default()
     };
+    generator.depth_affines = depth::read_affines(&mut xform, generator.affine, generator.post)?;
     if role != Role::Final {
         generator.weight = xform.number("weight")?.unwrap_or(0.0);
         generator.transitions = transitions(&xform.list("chaos")?.unwrap_or_default(), context).to_vec();
@@ -148,7 +148,7 @@ pub(super) fn write(
     if generator.post != Affine2::IDENTITY {
         xform.set("post", spaced(generator.post.to_cols_array()));
     }
-    depth::write_affines(&mut xform, &generator.depth_affines, notes);
+    depth::write_affines(&mut xform, generator, notes);
     let factors = transitions(&generator.transitions, context);
     if role != Role::Final && !factors.is_empty() {
         xform.set("chaos", spaced(factors));
