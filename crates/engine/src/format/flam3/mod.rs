@@ -5,18 +5,24 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod coloring;
 mod commas;
 mod damage;
+mod depth;
 mod element;
 mod escape;
 mod export;
 mod features;
+mod generators;
 mod import;
 mod library;
 pub(super) mod motif;
 pub(super) mod motion;
+mod motion_curves;
+mod names;
 mod nearest;
 mod palette;
+mod post_symmetry;
 mod scan;
 mod settings;
 mod symmetry;
@@ -24,6 +30,7 @@ mod variations;
 mod xform;
 
 pub(super) use export::write;
+pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
 pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
 
