@@ -1,7 +1,7 @@
 //! Signs of damage in a flame that still parses. Each would lose a part of the picture without a word.
 
 use super::element::{Element, number};
-use super::features::EXTRA_FINAL;
+use super::generators::{EXTRA_FINAL, FURTHER_FINALS};
 use super::quoted;
 use crate::error::Result;
 
@@ -10,7 +10,7 @@ const AFFINES: [&str; 2] = ["coefs", "post"];
 
 /// Whether the xforms of a flame are the children of an element of this name.
 fn holds_xforms(name: &str) -> bool {
-    matches!(name, "flame" | "jwf-flame" | "layer")
+    matches!(name, "flame" | "jwf-flame" | "layer" | FURTHER_FINALS)
 }
 
 /// Whether an element of this name has only elements in it. Text there is what is left of a tag.

@@ -10,9 +10,9 @@ use crate::variation::Variations;
 
 /// Holds each `<finalxform>` after the first. flam3 refuses a second one but does not look in here, and
 /// JWildfire finds them at any depth.
-const FURTHER_FINALS: &str = "further_finals";
+pub(super) const FURTHER_FINALS: &str = "further_finals";
 /// How version 0.1 of this crate spelled a second `<finalxform>`.
-const EXTRA_FINAL: &str = "extra_finalxform";
+pub(super) const EXTRA_FINAL: &str = "extra_finalxform";
 
 /// Takes the xforms from `element`, for a flame that has its palette. Names what the flame as a whole misses.
 pub(super) fn read(

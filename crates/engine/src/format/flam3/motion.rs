@@ -12,7 +12,7 @@ use bevy_math::{Affine2, Vec2, Vec3};
 
 use super::element::{Element, number};
 use super::settings::Dialect;
-use super::{quoted, scan, variations};
+use super::{names, quoted, scan, variations, xform};
 use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Flame, Foreign, Generator, Tone, Variation};
 use crate::variation::Variations;
@@ -115,10 +115,9 @@ impl Oscillations {
         let dialect = Dialect::of(&attributes(&flame.foreign));
         let of_flame = swings(&flame.foreign, "flame_motion", dialect, warnings, flame_swing);
         let of_generator = |(index, generator): (usize, &Generator)| {
-            let is_curved = index < flame.generators.len() && !dialect.has_linear_opacity();
-            let opacity_power = if is_curved { LOG2_10 } else { 1.0 };
+            let owner = Owner { generator, is_final: index >= flame.generators.len(), dialect, registry };
             swings(&generator.foreign, "motion", dialect, warnings, |motion, name| {
-                generator_swing(motion, name, generator, opacity_power, registry)
+                generator_swing(motion, name, &owner)
             })
         };
         let of_generators: Vec<_> = flame.all_generators().enumerate().map(of_generator).collect();
@@ -160,8 +159,10 @@ fn swings<Swing>(
 ) -> Vec<(Wave, Swing)> {
     let tagged = foreign.elements.iter().filter(|xml| xml.get(1..).is_some_and(|rest| rest.starts_with(tag)));
     let mut swings = Vec::new();
-    for element in tagged.filter_map(|xml| scan::element(xml).ok()).filter(|element| element.name == tag) {
+    for mut element in tagged.filter_map(|xml| scan::element(xml).ok()).filter(|element| element.name == tag)
+    {
         let mut read_all = || -> Result<()> {
+            variations::name_numbered(&mut element)?;
             let wave = Wave::read(&element, dialect)?;
             for (name, _) in element.attributes.iter().filter(|(name, _)| !TIMING.contains(&name.as_str())) {
                 let is_zero =
@@ -223,13 +224,18 @@ fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, sha
     }
 }
 
-fn generator_swing(
-    motion: &Element,
-    name: &str,
-    generator: &Generator,
-    opacity_power: f32,
-    registry: &Variations,
-) -> Result<Option<GeneratorSwing>> {
+/// The generator that a `<motion>` is in.
+#[derive(Clone, Copy)]
+struct Owner<'a> {
+    generator: &'a Generator,
+    is_final: bool,
+    dialect: Dialect,
+    registry: &'a Variations,
+}
+
+fn generator_swing(motion: &Element, name: &str, owner: &Owner) -> Result<Option<GeneratorSwing>> {
+    let opacity_power =
+        if !owner.is_final && xform::has_curved_opacity(owner.dialect) { LOG2_10 } else { 1.0 };
     let amplitude = || motion.number::<f32>(name);
     Ok(match name {
         "weight" => amplitude()?.map(GeneratorSwing::Weight),
@@ -244,7 +250,7 @@ fn generator_swing(
         "animate" => amplitude()?.map(GeneratorSwing::Animate),
         "coefs" => motion.numbers(name)?.map(GeneratorSwing::Affine),
         "post" => motion.numbers(name)?.map(GeneratorSwing::Post),
-        _ => match variation_of(name, generator, registry) {
+        _ => match variation_of(name, owner) {
             Some((idle, parameter)) => {
                 amplitude()?.map(|amplitude| GeneratorSwing::Variation { idle, parameter, amplitude })
             }
@@ -255,34 +261,31 @@ fn generator_swing(
 
 /// The variation that an attribute belongs to, with weight 0 and every parameter, and the parameter
 /// that the attribute names, unless it names the weight.
-fn variation_of(
-    attribute: &str,
-    generator: &Generator,
-    registry: &Variations,
-) -> Option<(Variation, Option<String>)> {
-    let spells = |text: &str, name: &str, parameter: &str| {
-        text.eq_ignore_ascii_case(&format!("{name}_{parameter}"))
-            || variations::alias(name, parameter).is_some_and(|alias| alias == text)
-    };
-    let lowered = attribute.to_lowercase();
-    let own = [attribute, &lowered].into_iter().find(|name| registry.contains(name));
+fn variation_of(attribute: &str, owner: &Owner) -> Option<(Variation, Option<String>)> {
+    let Owner { generator, dialect, registry, .. } = *owner;
+    // Some parameters, such as `Re_A`, do not start with their variation's name.
     let used = generator.variations.iter().map(|used| used.name.as_str());
-    let owners = own.into_iter().chain(used).chain(variations::prefixes(&lowered));
-    owners.filter(|name| registry.contains(name)).find_map(|name| {
-        let definition = registry.get(name).ok()?;
-        let parameter = definition.parameters().find(|(parameter, _)| spells(attribute, name, parameter));
-        let parameter = parameter.map(|(parameter, _)| parameter.to_owned());
-        if parameter.is_none() && own != Some(name) {
+    [attribute].into_iter().chain(variations::prefixes(attribute)).chain(used).find_map(|key| {
+        let spelling = names::resolve(key, dialect, registry)?;
+        let definition = registry.get(&spelling.ours).ok()?;
+        let spells = |text: &str, parameter: &str| {
+            let mut all =
+                spelling.attributes(key, parameter).into_iter().chain(variations::alias(key, parameter));
+            all.any(|known| known.eq_ignore_ascii_case(text))
+        };
+        let parameter = definition.parameters().find(|(parameter, _)| spells(attribute, parameter));
+        if parameter.is_none() && key != attribute {
             return None;
         }
         // The parameters of a variation that is not in use were kept as they were written.
-        let mut idle = Variation::new(name, 0.0);
-        for (parameter, default) in definition.parameters() {
-            let kept = generator.foreign.attributes.iter().rfind(|(text, _)| spells(text, name, parameter));
-            let value = kept.and_then(|(_, value)| number(value));
-            idle.parameters.insert(parameter.into(), value.unwrap_or(default));
+        let mut idle = Variation::new(&spelling.ours, 0.0);
+        for (name, ours) in definition.parameters() {
+            let kept = generator.foreign.attributes.iter().rfind(|(text, _)| spells(text, name));
+            let theirs = spelling.defaults().find(|(known, _)| *known == name).map(|(_, value)| value);
+            let value = kept.and_then(|(_, value)| number(value)).or(theirs).unwrap_or(ours);
+            idle.parameters.insert(name.into(), value);
         }
-        Some((idle, parameter))
+        Some((idle, parameter.map(|(name, _)| name.to_owned())))
     })
 }
 

@@ -11,6 +11,7 @@ pub(in crate::format) const ENTRIES: usize = 256;
 /// Our own element, which flam3 ignores, for a palette of another length.
 const FULL: &str = "full_palette";
 const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
+const DIGITS_A_COLOR: usize = 6;
 const WHITE: [f32; 3] = [1.0; 3];
 
 type Colors = Vec<[f32; 3]>;
@@ -152,33 +153,43 @@ pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// The bytes of a palette that flam3 wrote, which pads one under 16 with a space and not with 0.
+/// The bytes that flam3 reads from a palette that it wrote, in which one under 16 is padded with a space.
 ///
-/// Nothing unless the text has just that layout, since a digit that is lost must not pass for padding.
+/// They are not always the bytes that it wrote: it passes over the padding and then takes two digits, even if
+/// the second belongs to the next byte. Its picture has those colours, so ours does too.
 fn space_padded_bytes(text: &str) -> Option<Vec<u8>> {
-    const DIGITS_A_LINE: usize = 8 * 6;
-    let lines: Vec<&str> = text.lines().collect();
-    let [first, second, ..] = lines[..] else { return None };
-    let indent = second.len().checked_sub(DIGITS_A_LINE)?;
-    let is_even = lines[1..].iter().all(|line| line.len() == second.len());
-    if !is_even || lines.len() * DIGITS_A_LINE != 6 * ENTRIES {
+    if !has_flam3s_layout(text) {
         return None;
     }
-    // The first line has lost its indent, and any padding with it.
-    let first = format!("{first:>width$}", width = second.len());
-    let digit = |digit: u8| char::from(digit).to_digit(16).filter(|_| !digit.is_ascii_uppercase());
-    let mut bytes = Vec::new();
-    for line in [first.as_str()].into_iter().chain(lines[1..].iter().copied()) {
-        let (margin, digits) = line.as_bytes().split_at(indent);
-        if !margin.trim_ascii().is_empty() || digits.len() != DIGITS_A_LINE {
-            return None;
+    let (mut rest, mut bytes) = (text, Vec::new());
+    for _ in 0..ENTRIES {
+        let mut color = rest;
+        for _ in 0..3 {
+            color = color.trim_start();
+            let digits = color.bytes().take(2).take_while(u8::is_ascii_hexdigit).count();
+            bytes.push(u8::from_str_radix(&color[..digits], 16).ok()?);
+            color = &color[digits..];
         }
-        for &[high, low] in digits.as_chunks().0 {
-            let high = if high == b' ' { 0 } else { digit(high).filter(|&high| high != 0)? };
-            bytes.push((16 * high + digit(low)?) as u8);
-        }
+        rest = rest.get(DIGITS_A_COLOR..).unwrap_or_default().trim_start();
     }
     Some(bytes)
+}
+
+/// Whether a palette has just the lines that flam3 writes. A digit that is lost must not pass for padding.
+fn has_flam3s_layout(text: &str) -> bool {
+    const COLORS_A_LINE: usize = 8;
+    const WIDTH: usize = COLORS_A_LINE * DIGITS_A_COLOR;
+    let lines: Vec<&str> = text.lines().collect();
+    let is_byte =
+        |pair: &[u8; 2]| matches!(pair, [b' ' | b'1'..=b'9' | b'a'..=b'f', b'0'..=b'9' | b'a'..=b'f']);
+    let is_row = |line: &&str| {
+        let padded = format!("{:>WIDTH$}", line.trim_start());
+        padded.len() == WIDTH && padded.as_bytes().as_chunks().0.iter().all(is_byte)
+    };
+    // The first line has lost its indent.
+    lines.len() * COLORS_A_LINE == ENTRIES
+        && lines[1..].iter().all(|line| line.len() == lines[1].len())
+        && lines.iter().all(is_row)
 }
 
 /// `<palette index0 hue0 index1 hue1 blend>`: a mix of two numbered palettes.

@@ -60,7 +60,7 @@ fn base(name: &str) -> &str {
 }
 
 /// Respells `var="weights…"` and `var1="index"` by name. Each clears the weights before it.
-fn name_numbered(xform: &mut Element) -> Result<()> {
+pub(super) fn name_numbered(xform: &mut Element) -> Result<()> {
     let Some(key) = xform.last_of(["var", "var1"]) else { return Ok(()) };
     let named: Vec<(&str, f32)> = if key == "var" {
         FLAM3

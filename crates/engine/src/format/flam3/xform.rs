@@ -39,10 +39,14 @@ pub(super) struct Context<'a> {
     pub palette: &'a Palette,
 }
 
+/// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
+pub(super) fn has_curved_opacity(dialect: Dialect) -> bool {
+    !dialect.has_linear_opacity() && dialect != Dialect::JWildfire
+}
+
 impl Context<'_> {
-    /// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
     fn is_curved(&self) -> bool {
-        !self.dialect.has_linear_opacity() && self.dialect != Dialect::JWildfire
+        has_curved_opacity(self.dialect)
     }
 
     /// Whether opacity is the chance that a sample is plotted. Such programs always apply a final xform.
