@@ -12,6 +12,7 @@ macro_rules! changed {
 }
 
 mod compiler;
+mod depth;
 mod figures;
 mod math;
 mod motifs;

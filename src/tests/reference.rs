@@ -3,7 +3,7 @@
 //! It shares with the back ends only the layout of the numbers, the random stream, and each
 //! variation's formula, which `tests/suite` holds against flam3.
 
-use bevy::math::{DVec2, DVec4, UVec2};
+use bevy::math::{Affine2, DVec2, DVec3, DVec4, UVec2};
 
 use fractal_flames_engine::layers::flame::layout::*;
 use fractal_flames_engine::layers::flame::{ChaosGame, FlameLayer};
@@ -13,7 +13,7 @@ use crate::jobs::Plan;
 use crate::plan::layout::*;
 use crate::plan::{Chains, Goal, random};
 use crate::variation::Op;
-use crate::{Artwork, Flame, Generator, Stage, Tone, Variations};
+use crate::{Artwork, Flame, FlameCamera, Generator, Stage, Tone, Variations};
 
 pub struct Reference<'a> {
     pub artwork: &'a Artwork,
@@ -41,14 +41,24 @@ pub fn affine(m: &[f64], p: DVec2) -> DVec2 {
     DVec2::new(m[0] * p.x + m[2] * p.y + m[4], m[1] * p.x + m[3] * p.y + m[5])
 }
 
-/// A generator's numbers, with its variations.
+/// All that a chain carries but its colour.
+#[derive(Clone, Copy)]
+struct Point {
+    place: DVec3,
+    position: f64,
+    is_hidden: bool,
+}
+
+/// A generator's numbers, with its variations. What is never learned comes from the model.
 struct Function<'a> {
+    generator: &'a Generator,
+    keeps_depth: f64,
     numbers: &'a [f64],
     blend: Vec<(std::sync::Arc<crate::VariationDefinition>, &'a [f64])>,
 }
 
 impl<'a> Function<'a> {
-    fn new(generator: &Generator, numbers: &'a [f64]) -> Self {
+    fn new(flame: &Flame, generator: &'a Generator, numbers: &'a [f64]) -> Self {
         let mut rest = &numbers[VARIATIONS as usize..];
         let mut blend = Vec::new();
         for used in &generator.variations {
@@ -56,34 +66,69 @@ impl<'a> Function<'a> {
             let own = rest.split_off(..1 + definition.parameters().len()).unwrap();
             blend.push((definition, own));
         }
-        Self { numbers, blend }
+        Self { generator, keeps_depth: flame.keeps_depth.into(), numbers, blend }
     }
 
     fn number(&self, at: u32) -> f64 {
         self.numbers[at as usize]
     }
 
-    /// The moved point, and the number of draws that it took.
-    fn apply(&self, point: DVec2, key: u32) -> (DVec2, u32) {
-        let (mut point, mut draws) = (affine(self.numbers, point), 0);
+    fn affines(&self, at: u32, [yz, zx]: [Affine2; 2], p: DVec3) -> DVec3 {
+        let wide = |own: Affine2, p: DVec2| affine(&own.to_cols_array().map(f64::from), p);
+        let DVec2 { x, y } = affine(&self.numbers[at as usize..], p.truncate());
+        let DVec2 { x: y, y: z } = wide(yz, DVec2::new(y, p.z));
+        let DVec2 { x, y: z } = wide(zx, DVec2::new(x, z));
+        DVec3::new(x, y, z)
+    }
+
+    /// The moved point. It counts its `draws`.
+    fn apply(&self, mut point: Point, key: u32, draws: &mut u32) -> Point {
+        let (depth, blended) = (
+            self.generator.depth_affines,
+            point.position + self.number(COLOR + 1) * (self.number(COLOR) - point.position),
+        );
+        (point.place, point.position) = (self.affines(AFFINE, [depth.yz, depth.zx], point.place), blended);
         for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
-            let mut sum = DVec2::ZERO;
+            let mut sum = DVec3::ZERO;
             for (definition, own) in self.blend.iter().filter(|(definition, _)| definition.stage() == stage) {
-                let result = DVec2::from_slice(&definition.program.evaluate(|leaf| match leaf {
-                    Op::Input(axis @ 0..2) => point[axis as usize],
-                    Op::Input(2) => own[0],
-                    Op::Input(index @ 3..9) => self.number(index - 3),
-                    Op::Input(index) => own[index as usize - 8],
-                    Op::Draw(n) => random::draw(key, draws + n).into(),
+                let mut axes =
+                    [point.place.x, point.place.y, point.place.z, point.position, point.is_hidden.into()];
+                let width = definition.program.outputs.len();
+                let inputs =
+                    [&axes[..width], &own[..1], &self.numbers[..6], &own[1..], &[self.keeps_depth]].concat();
+                axes[2] *= if stage == Stage::Normal { self.keeps_depth * own[0] } else { 1.0 };
+                axes[..width].copy_from_slice(&definition.program.evaluate(|leaf| match leaf {
+                    Op::Input(index) => inputs[index as usize],
+                    Op::Draw(n) => random::draw(key, *draws + n).into(),
                     other => panic!("{other:?}"),
                 }));
-                draws += definition.program.draws();
-                if stage == Stage::Normal { sum += result } else { point = result }
+                *draws += definition.program.draws();
+                (point.position, point.is_hidden) = (axes[3], axes[4] > 0.0);
+                if stage == Stage::Normal {
+                    sum += DVec3::from_slice(&axes)
+                } else {
+                    point.place = DVec3::from_slice(&axes)
+                }
             }
-            point = if stage == Stage::Normal { sum } else { point };
+            point.place = if stage == Stage::Normal { sum } else { point.place };
         }
-        (affine(&self.numbers[POST as usize..], point), draws)
+        point.position = blended + f64::from(self.generator.direct_color) * (point.position - blended);
+        Point { place: self.affines(POST, [depth.yz_post, depth.zx_post], point.place), ..point }
     }
+}
+
+/// Where a camera sees a point, if it does. It has a plane in focus, and no fog.
+fn project(camera: &FlameCamera, place: DVec3, draw: impl Fn(u32) -> f64) -> DVec2 {
+    let [pitch, yaw, bank, roll] =
+        [camera.pitch, camera.yaw, camera.bank, camera.roll].map(|angle| f64::from(angle).to_radians());
+    let p = place.rotate_z(yaw).rotate_y(bank).rotate_x(pitch).rotate_z(roll) + camera.offset.as_dvec3();
+    let lens = camera.depth_of_field;
+    let scatter = f64::from(lens.blur)
+        * (p.z - f64::from(lens.at.z))
+        * draw(0)
+        * DVec2::from_angle(std::f64::consts::TAU * draw(1));
+    let depth = 1.0 + f64::from(camera.distance) - f64::from(camera.perspective) * p.z;
+    if depth > 0.0 { (p.truncate() + scatter) / depth } else { DVec2::NAN }
 }
 
 impl Reference<'_> {
@@ -117,21 +162,30 @@ impl Reference<'_> {
     ) -> Vec<Sample> {
         let (flame, layer) = (&self.artwork.flames[index], &self.plan.layers[index]);
         let block = &numbers[layer.block.clone()];
-        let function = |generator, offset: u32| Function::new(generator, &block[offset as usize..]);
+        let function = |generator, offset: u32| Function::new(flame, generator, &block[offset as usize..]);
         let functions: Vec<Function> = flame
             .generators
             .iter()
             .zip(&game(self.plan, index).generators)
             .map(|(generator, slot)| function(generator, slot.offset))
             .collect();
-        let last = flame.final_generator.as_ref().map(|generator| function(generator, FINAL_GENERATOR));
+        let finals = flame
+            .final_generator
+            .iter()
+            .chain(&flame.further_finals)
+            .zip(game(self.plan, index).final_offsets());
+        let finals: Vec<Function> = finals.map(|(generator, offset)| function(generator, offset)).collect();
+        let is_rich = game(self.plan, index).is_rich();
         let mut samples = Vec::new();
         for chain in 0..chains.count {
             let stream = random::chain(chains.seed, chain);
-            let start = |key| DVec2::from_array(random::start(key).map(f64::from));
+            let start = |key| Point {
+                place: DVec2::from_array(random::start(key).map(f64::from)).extend(0.0),
+                position: random::start_position(key).into(),
+                is_hidden: false,
+            };
             let key = random::key(stream, 0);
-            let (mut point, mut color, mut position) =
-                (start(key), DVec4::ZERO, f64::from(random::start_position(key)));
+            let (mut point, mut color, mut tint) = (start(key), DVec4::ZERO, DVec4::ZERO);
             let mut chosen = (key >> 8) as usize % functions.len();
             for step in 1..=chains.warm_up + chains.length {
                 let key = random::key(stream, step);
@@ -147,26 +201,44 @@ impl Reference<'_> {
                     })
                     .unwrap();
                 let function = &functions[chosen];
-                point = function.apply(point, key).0;
-                let is_lost = !point.abs().cmple(DVec2::splat(1e10)).all();
-                point = if is_lost { start(key) } else { point };
+                point = function.apply(Point { is_hidden: false, ..point }, key, &mut 0);
+                let is_lost = !point.place.truncate().abs().cmple(DVec2::splat(1e10)).all()
+                    || (is_rich && point.place.z.abs() > 1e10);
+                if is_lost {
+                    point = Point {
+                        position: if is_rich { start(key).position } else { point.position },
+                        ..start(key)
+                    };
+                }
                 let own = DVec4::from_slice(&function.numbers[COLOR as usize..]);
                 color = color.lerp(own.with_w(1.0) * own.w, block[SPEED as usize]);
-                position += own.y * (own.x - position);
+                tint = function.generator.tint.map_or(DVec4::ZERO, |own| {
+                    tint.lerp(DVec3::from(own.color.map(f64::from)).extend(1.0), own.speed.into())
+                });
                 if step > chains.warm_up {
-                    let (mut plotted, mut position) = (if is_lost { DVec2::NAN } else { point }, position);
-                    let mut taken = 0;
-                    if let Some(last) = &last {
-                        let (moved, draws) = last.apply(plotted, key ^ random::PLOT_KEY);
-                        taken = draws + 1;
-                        if f64::from(random::draw(key ^ random::PLOT_KEY, draws)) < last.number(OPACITY) {
-                            plotted = moved;
-                            position += last.number(COLOR + 1) * (last.number(COLOR) - position);
-                        }
+                    let (mut plotted, mut taken, key) = (point, 0, key ^ random::PLOT_KEY);
+                    for last in &finals {
+                        let moved = last.apply(plotted, key, &mut taken);
+                        plotted = if f64::from(random::draw(key, taken)) < last.number(OPACITY) {
+                            moved
+                        } else {
+                            plotted
+                        };
+                        taken += 1;
                     }
+                    let mut place = plotted.place.truncate();
+                    if let Some(camera) = &flame.camera {
+                        place = project(camera, plotted.place, |n| random::draw(key, taken + n).into());
+                        taken += 2;
+                    }
+                    let shade = palette_color(game(self.plan, index), block, plotted.position);
                     samples.push(Sample {
-                        place: finish(plotted, key ^ random::PLOT_KEY, taken),
-                        color: palette_color(game(self.plan, index), block, position).unwrap_or(color),
+                        place: finish(
+                            if is_lost || plotted.is_hidden { DVec2::NAN } else { place },
+                            key,
+                            taken,
+                        ),
+                        color: shade.map_or(color, |shade| tint + (1.0 - tint.w) * shade),
                         weight: function.number(OPACITY),
                     });
                 }

@@ -8,8 +8,8 @@ use super::{Reading, Task};
 use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
 use crate::error::Result;
 use crate::model::{
-    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem, Placement, Root,
-    Shape, SimilarCurve, Tone, Variation,
+    Artwork, Composition, DensityTone, Flam3Tone, Flame, FlameCamera, Generator, JuliaSet, LSystem, Palette,
+    Placement, Root, Shape, SimilarCurve, Tint, Tone, Variation,
 };
 use crate::plan::layout::Role;
 use crate::plan::{Encoding, PictureDepth};
@@ -92,7 +92,7 @@ pub fn brief() -> Vec<Check> {
 
 /// Every pass and every adjoint.
 pub fn passes() -> Result<Vec<Check>> {
-    Ok([without_layers(), flames(), motifs(), figures()?].concat())
+    Ok([without_layers(), flames(), rich_flames(), motifs(), figures()?].concat())
 }
 
 fn without_layers() -> Vec<Check> {
@@ -137,6 +137,33 @@ fn flames() -> Vec<Check> {
         check("the gradient of colours", &all, gradient(plain(), |role| role == Role::Color)),
         check("layers side by side", &all, Task::Learn(side_by_side, Reading::Gradient(is_affine))),
         check("chains that reach NaN", &[&all.concat(), &["restart"]], gradient(wild, is_affine)),
+    ]
+}
+
+/// A flame whose chains carry depth, a palette position and a tint.
+fn rich_flames() -> Vec<Check> {
+    let colors = [[0.9, 0.2, 0.1], [0.2, 0.8, 0.3], [0.1, 0.3, 0.9]];
+    let mut rich = Flame {
+        palette: Some(Palette { smooth: true, ..Palette::new(colors) }),
+        keeps_depth: true,
+        ..plain()
+    };
+    for (generator, index) in rich.generators.iter_mut().zip(0_u8..) {
+        generator.palette_position = 0.13 * f32::from(index);
+        generator.depth_affines.yz =
+            Affine2::from_scale_angle_translation(Vec2::new(1.0, 0.5), 0.3, 0.1 * Vec2::Y);
+    }
+    rich.generators[1].tint = Some(Tint::new([1.0, 0.8, 0.2], 0.6));
+    rich.camera = Some(FlameCamera::new(35.0, 20.0).with_perspective(0.2).with_depth_of_field(0.1, 0.0));
+    let passes = [SAMPLED, LOSS, BACK_TO_SUMS, BACK_TO_CHAINS, &["depth", "depth adjoint"]];
+    vec![
+        check("a 3D flame", &[SAMPLED, OUTPUT, &["depth"]], draw(rich.clone(), Sample)),
+        check("the gradient of a 3D flame", &passes, gradient(rich.clone(), is_affine)),
+        check(
+            "the gradient of its palette positions",
+            &passes,
+            gradient(rich, |role| role == Role::PalettePosition),
+        ),
     ]
 }
 

@@ -5,9 +5,9 @@ use bevy_math::prelude::*;
 
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, figures, grade, wipe};
+use super::{copies, depth, figures, grade, wipe};
 use crate::model::{
-    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, Palette, Tone, Variation,
+    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, Palette, Tint, Tone, Variation,
 };
 
 /// `angle` is the turn of the rotation loop, in radians.
@@ -73,6 +73,10 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         generator
     };
     let finals = alike.map(|layer| &layer.final_part);
+    let further = |index: usize| {
+        let parts = alike.map(|layer| &layer.further_parts[index]);
+        generator(&parts, &parts)
+    };
     let has_final = flames.present().any(|(flame, _)| flame.final_generator.is_some());
     let mut flame = Flame {
         name: flames.leader().name.clone(),
@@ -81,6 +85,9 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         tone: tone(&flames.map(|flame| &flame.tone)),
         generators: (0..count).map(tracked).collect(),
         final_generator: has_final.then(|| generator(&finals, &finals)),
+        further_finals: (0..alike.leader().further_parts.len()).map(further).collect(),
+        camera: depth::camera(&flames),
+        keeps_depth: flames.leader().keeps_depth,
         palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth)),
         ..Default::default()
     };
@@ -117,6 +124,16 @@ fn generator(shapes: &Mix<Part>, inks: &Mix<Part>) -> Generator {
         palette_position: inks.mean(|part| part.generator.palette_position),
         palette_speed: inks.mean(|part| part.generator.palette_speed),
         opacity: inks.mean(|part| part.generator.opacity),
+        tint: inks.those_with(|part| part.generator.tint.as_ref()).map(|tints| {
+            let share = inks.mean(|part| f32::from(part.generator.tint.is_some()));
+            // A tint cannot be partly there, so one that comes or goes fades by its speed.
+            Tint::new(
+                [0, 1, 2].map(|channel| tints.mean(|tint| tint.color[channel])),
+                share * tints.mean(|tint| tint.speed),
+            )
+        }),
+        direct_color: inks.mean(|part| part.generator.direct_color),
+        depth_affines: depth::affines(&shapes.map(|part| &part.generator.depth_affines)),
         ..Default::default()
     }
 }

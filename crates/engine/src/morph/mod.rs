@@ -8,6 +8,7 @@ mod aim;
 mod blend;
 mod copies;
 mod curve;
+mod depth;
 mod figures;
 mod footprints;
 mod grade;

@@ -101,6 +101,8 @@ pub(super) struct Look {
     /// On the way to its mirror image, a whole flame would shrink to a line.
     pub is_mirrored: bool,
     final_stages: Vec<String>,
+    /// The same for each further final generator.
+    further_stages: Vec<Vec<String>>,
     figure: Option<Kin>,
     /// For a layer of copies: the name of its motif, and whether its frame is a mirror. Half way between
     /// unlike motifs lies a flame that has neither's shape or size, so one is wiped into the other.
@@ -117,6 +119,7 @@ pub(super) struct Layer {
     pub parts: Vec<Part>,
     /// One that does nothing, if the flame has none.
     pub final_part: Part,
+    pub further_parts: Vec<Part>,
     pub final_pose: Pose,
     pub frame: Pose,
     pub palette: Vec<Oklaba>,
@@ -141,6 +144,11 @@ impl Layer {
         }
         let idle = Generator { palette_speed: 0.0, ..Default::default() };
         let final_part = Part::new(flame.final_generator.as_ref().unwrap_or(&idle), 0, 1.0, registry)?;
+        let further_parts = flame
+            .further_finals
+            .iter()
+            .map(|one| Part::new(one, 0, 1.0, registry))
+            .collect::<Result<Vec<_>>>()?;
         let (final_pose, colors) =
             (Pose::new(flame.final_affine), flame.palette.iter().flat_map(|own| &own.colors));
         let frame = Pose::new(flame.motif.frame);
@@ -157,11 +165,13 @@ impl Layer {
                 tone: discriminant(&flame.tone),
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
+                further_stages: further_parts.iter().map(|part| part.stages.clone()).collect(),
                 figure: flame.figure.as_ref().map(Kin::of),
                 motif: (!flame.copies.is_empty()).then(|| (flame.name.clone(), frame.is_reflection())),
             },
             parts,
             final_part,
+            further_parts,
             final_pose,
             palette: colors.map(|&rgb| perceptual(Srgba::from_f32_array_no_alpha(rgb))).collect(),
         }))

@@ -4,6 +4,7 @@
 
 use bevy_math::{Affine2, DAffine2, DMat2, DVec2, UVec2};
 
+use super::camera_3d;
 use super::element::{Element, spaced};
 use super::settings::Dialect;
 use crate::error::Result;
@@ -19,7 +20,11 @@ const AFFINE_READERS: [&str; 4] = ["waves", "popcorn", "rings", "fan"];
 pub(super) fn read(flame: &Element, size: UVec2) -> Result<Affine2> {
     let center = DVec2::from(flame.numbers("center")?.unwrap_or_default());
     let pixels_a_unit = flame.number("scale")?.unwrap_or(50.0) * zoom(flame)? * jwildfire_zoom(flame)?;
-    let angle = flame.number::<f64>("rotate")?.unwrap_or(0.0).to_radians();
+    let angle = flame
+        .number::<f64>("rotate")?
+        .filter(|_| !camera_3d::takes_rotation(flame))
+        .unwrap_or(0.0)
+        .to_radians();
     let matrix = DMat2::from_angle(angle) * (2.0 * pixels_a_unit / f64::from(size.max_element().max(1)));
     Ok(narrow(DAffine2::from_mat2_translation(matrix, -(matrix * center))))
 }
@@ -45,12 +50,15 @@ pub(super) fn write(
     contrast: f32,
     notes: &mut Vec<String>,
 ) {
+    camera_3d::write(element, flame, notes);
     if contrast == 1.0 && read(element, size) == Ok(flame.final_affine) {
         if jwildfire_zoom(element) != Ok(1.0) {
             notes.push("flam3 ignores JWildfire's `cam_zoom`".into());
         }
         return;
     }
+    // What follows rewrites `rotate`, which may be the camera's.
+    camera_3d::pin(element, flame);
     let whole = widen(flame.final_affine);
     let matrix = whole.matrix2;
     let area = matrix.determinant().abs() / f64::from(contrast);
@@ -63,13 +71,19 @@ pub(super) fn write(
     element.set("rotate", angle.to_degrees());
     let rest = undo * matrix;
     if !rest.abs_diff_eq(DMat2::IDENTITY, ROUNDING) {
+        notes.extend(
+            flame
+                .camera
+                .map(|_| "the final affine's stretch comes before the 3D camera, not after it".into()),
+        );
         move_plotted_points(flame, DAffine2::from_mat2(rest), notes);
     }
 }
 
 fn move_plotted_points(flame: &mut Flame, map: DAffine2, notes: &mut Vec<String>) {
-    let last =
+    let first =
         flame.final_generator.get_or_insert_with(|| Generator { palette_speed: 0.0, ..Generator::default() });
+    let last = flame.further_finals.last_mut().unwrap_or(first);
     if last.opacity >= 1.0 || map.matrix2.determinant() == 0.0 {
         last.post = narrow(map * widen(last.post));
         return;

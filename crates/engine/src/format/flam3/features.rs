@@ -19,8 +19,6 @@ enum Idle {
 type Feature = (&'static [&'static str], Idle, Option<&'static str>);
 
 const OF_FLAMES: &[Feature] = &[
-    (&["cam_pitch", "cam_yaw", "cam_roll", "cam_persp", "cam_perspective"], Idle::At(0.0), Some("3D camera")),
-    (&["cam_dof", "cam_pos_x", "cam_pos_y"], Idle::At(0.0), Some("3D camera")),
     (&["curves"], Idle::Diagonal(3), None),
     (&["overall_curve", "red_curve", "green_curve", "blue_curve"], Idle::Diagonal(2), Some("curves")),
     (&["contrast", "saturation", "fg_opacity"], Idle::At(1.0), None),

@@ -5,7 +5,7 @@ use super::features::{self, EXTRA_FINAL};
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, commas, label, layer_label, palette, scan, symmetry};
+use super::{camera, camera_3d, commas, label, layer_label, palette, scan, symmetry};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
@@ -111,6 +111,7 @@ impl Import<'_> {
         let mut flame = Flame {
             name: element.take("name").unwrap_or_default(),
             final_affine: camera::read(&element, composition.size)?,
+            camera: camera_3d::read(&element)?,
             tone: Tone::Flam3(settings::read_tone(&mut element, warnings)?),
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
             ..Flame::default()
@@ -130,7 +131,7 @@ impl Import<'_> {
                 element.replace(name, whole);
             }
         }
-        unsupported.extend(features::of_flame(&element));
+        unsupported.extend(features::of_flame(&element).chain(camera_3d::unsupported(&element)));
         flame.foreign = foreign(element, unsupported);
         Ok((composition, flame))
     }

@@ -5,6 +5,7 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod camera_3d;
 mod commas;
 mod element;
 mod escape;

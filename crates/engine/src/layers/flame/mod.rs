@@ -114,6 +114,11 @@ impl ChaosGame {
         !self.structure.finals.is_empty()
     }
 
+    /// Where each final generator starts in the flame's block.
+    pub fn final_offsets(&self) -> impl Iterator<Item = u32> {
+        self.structure.final_offsets()
+    }
+
     pub fn is_rich(&self) -> bool {
         self.axes == AXES
     }
