@@ -3,7 +3,8 @@
 use super::element::Element;
 use super::library::Library;
 use super::{
-    camera, commas, features, generators, label, layer_label, motion_curves, palette, scan, settings,
+    camera, camera_3d, commas, features, generators, label, layer_label, motion_curves, palette, scan,
+    settings,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
@@ -109,6 +110,7 @@ impl Import<'_> {
         let mut flame = Flame {
             name: element.take("name").unwrap_or_default(),
             final_affine: camera::read(&element, composition.size)?,
+            camera: camera_3d::read(&element)?,
             tone: Tone::Flam3(settings::read_tone(&mut element, warnings)?),
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
             ..Flame::default()
@@ -121,7 +123,7 @@ impl Import<'_> {
                 element.replace(name, whole);
             }
         }
-        unsupported.extend(features::of_flame(&element));
+        unsupported.extend(features::of_flame(&element).chain(camera_3d::unsupported(&element)));
         flame.foreign = foreign(element, unsupported);
         Ok((composition, flame))
     }
