@@ -125,6 +125,25 @@ fn a_flame_motion_moves_the_camera() {
 }
 
 #[test]
+fn a_flame_motion_gives_the_3d_camera_of_the_file_that_has_its_sums() {
+    let xml = |camera: &str, motion: &str| {
+        format!(r#"<flame version="EMBER-WIN-1.0" {camera}><xform weight="1" linear="1"/>{motion}</flame>"#)
+    };
+    let moving = xml(
+        r#"cam_pitch="0.5" cam_zpos="1""#,
+        r#"<flame_motion motion_frequency="1" cam_pitch="0.25" cam_yaw="1" cam_zpos="2" cam_persp="0.1" cam_dof="3"/>"#,
+    );
+    let summed = xml(r#"cam_pitch="0.75" cam_yaw="1" cam_zpos="3" cam_persp="0.1" cam_dof="3""#, "");
+    let found = flame_at(&morph(&moving, Motion::LOOP), 0.25).camera.unwrap();
+    let expected = flame_at(&morph(&summed, Motion::LOOP), 0.0).camera.unwrap();
+    near(found.pitch, expected.pitch);
+    near(found.yaw, expected.yaw);
+    near(found.perspective, expected.perspective);
+    near(found.depth_of_field.blur, expected.depth_of_field.blur);
+    near(found.offset.distance(expected.offset), 0.0);
+}
+
+#[test]
 fn what_a_motion_element_cannot_do_is_named() {
     let unknown = looped("", r#"motion_frequency="1" no_such_thing="1" nor_this="0""#);
     assert_eq!(unknown.warnings(), ["keyframe 0: \"no_such_thing\" of <motion> is not animated"]);

@@ -17,7 +17,7 @@ use crate::model::{DepthOfField, Flame, FlameCamera, Focus};
 const EXACT: &str = "exact_camera";
 const EXACT_NUMBERS: usize = 19;
 /// Scatter for each unit of `cam_dof` and of distance.
-const BLUR_UNIT: f32 = 0.1;
+pub(super) const BLUR_UNIT: f32 = 0.1;
 /// What the first release called a camera, which it kept and did not draw.
 const NOT_DRAWN: &str = "3D camera";
 

@@ -12,9 +12,9 @@ use bevy_math::{Affine2, Vec2, Vec3};
 
 use super::element::{Element, number};
 use super::settings::Dialect;
-use super::{names, quoted, scan, variations, xform};
+use super::{camera_3d, names, quoted, scan, variations, xform};
 use crate::error::{FlameError, Result};
-use crate::model::{Artwork, Flame, Foreign, Generator, Tone, Variation};
+use crate::model::{Artwork, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
 use crate::variation::Variations;
 
 const TIMING: [&str; 3] = ["motion_function", "motion_frequency", "motion_offset"];
@@ -93,12 +93,23 @@ enum FlameSwing {
     Zoom(f32),
     Rotate(f32),
     Center(Vec2),
+    Camera(CameraSwing),
     Background(Vec3),
     Brightness(f32),
     Gamma(f32),
     GammaThreshold(f32),
     HighlightPower(f32),
     Vibrancy(f32),
+}
+
+/// An amplitude for each attribute of Fractorium's 3D camera.
+#[derive(Clone, Copy, Debug, Default)]
+struct CameraSwing {
+    pitch: f32,
+    yaw: f32,
+    perspective: f32,
+    height: f32,
+    blur: f32,
 }
 
 /// All that the motion elements of one flame say.
@@ -184,12 +195,17 @@ fn swings<Swing>(
 }
 
 fn flame_swing(motion: &Element, name: &str) -> Result<Option<FlameSwing>> {
-    let swing = match name {
+    let swing: fn(f32) -> FlameSwing = match name {
         "center" => return Ok(motion.numbers(name)?.map(Vec2::from_array).map(FlameSwing::Center)),
         "background" => return Ok(motion.numbers(name)?.map(Vec3::from_array).map(FlameSwing::Background)),
         // Fractorium adds both to the zoom.
         "zoom" | "scale" => FlameSwing::Zoom,
         "rotate" => FlameSwing::Rotate,
+        "cam_pitch" => |pitch| FlameSwing::Camera(CameraSwing { pitch, ..Default::default() }),
+        "cam_yaw" => |yaw| FlameSwing::Camera(CameraSwing { yaw, ..Default::default() }),
+        "cam_persp" => |perspective| FlameSwing::Camera(CameraSwing { perspective, ..Default::default() }),
+        "cam_zpos" => |height| FlameSwing::Camera(CameraSwing { height, ..Default::default() }),
+        "cam_dof" => |blur| FlameSwing::Camera(CameraSwing { blur, ..Default::default() }),
         "brightness" => FlameSwing::Brightness,
         "gamma" => FlameSwing::Gamma,
         "gamma_threshold" => FlameSwing::GammaThreshold,
@@ -208,6 +224,10 @@ fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, sha
         }
         (FlameSwing::Rotate(by), _) => *camera = Affine2::from_angle((share * by).to_radians()) * *camera,
         (FlameSwing::Center(by), _) => *camera *= Affine2::from_translation(-share * *by),
+        (FlameSwing::Camera(by), _) => {
+            let level = FlameCamera { sees_behind: true, ..Default::default() };
+            move_camera(flame.camera.get_or_insert(level), by, share);
+        }
         (FlameSwing::Background(by), _) => {
             *background = Srgba::from_vec3(background.to_vec3() + share * *by).with_alpha(background.alpha);
         }
@@ -222,6 +242,17 @@ fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, sha
         (FlameSwing::Vibrancy(by), Tone::Flam3(tone)) => tone.vibrancy += share * by,
         _ => {}
     }
+}
+
+/// The units and signs are those of `camera_3d`.
+fn move_camera(camera: &mut FlameCamera, by: &CameraSwing, share: f32) {
+    // The offset is along the flame's own z axis, so it turns with the flame.
+    let offset = camera.rotation().transpose() * camera.offset - share * by.height * Vec3::Z;
+    camera.pitch += (share * by.pitch).to_degrees();
+    camera.yaw -= (share * by.yaw).to_degrees();
+    camera.perspective += share * by.perspective;
+    camera.depth_of_field.blur += share * by.blur * camera_3d::BLUR_UNIT;
+    camera.offset = camera.rotation() * offset;
 }
 
 /// The generator that a `<motion>` is in.
