@@ -256,7 +256,8 @@ impl Animate {
         };
         let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        Ok(Script { subject: Subject::Flames { morph, blur, framing: self.framing }, frames, size, motion })
+        let subject = Subject::Flames { morph: Box::new(morph), blur, framing: self.framing };
+        Ok(Script { subject, frames, size, motion })
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Script {
 
 pub enum Subject {
     Flames {
-        morph: Morph,
+        morph: Box<Morph>,
         /// The share of a frame's time for which the shutter is open.
         blur: f32,
         framing: Framing,
