@@ -193,3 +193,92 @@ fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec3f 
     let moved = select(select(p, high - inset, p > high), low + inset, p < low);
     return select(vec3f(moved, 0.0), vec3f(0.0, 0.0, 1.0), zero > 0.5 && any((p < low) | (p > high)));
 }
+
+// A whole number from 0 to 1018 that seems unrelated to the whole number n: a cube modulo the prime 1019.
+// For |n| < 10⁴ every value stays below 2²⁰, so that each back end finds it exactly.
+fn builtin_stir(n: f32) -> f32 {
+    let t = builtin_modulo_1019(97.0 * n + 613.0);
+    return builtin_modulo_1019(builtin_modulo_1019(t * t) * t);
+}
+
+// The half keeps an inexact quotient away from the whole numbers.
+fn builtin_modulo_1019(n: f32) -> f32 {
+    return n - 1019.0 * floor((n + 0.5) / 1019.0);
+}
+
+// Two numbers in (0, 1) that seem random, for a cell of a grid and a whole seed.
+fn builtin_cell_noise(cell: vec2f, seed: f32) -> vec2f {
+    let column = builtin_stir(builtin_stir(seed) + cell.x);
+    let first = builtin_stir(column + cell.y);
+    return (vec2f(first, builtin_stir(first + cell.x)) + 0.5) / 1019.0;
+}
+
+// (τ, σ), the bipolar coordinates for the foci (±1, 0), with σ from 0 to 2π.
+fn builtin_to_bipolar(p: vec2f) -> vec2f {
+    let left = complex_log(vec2f(1.0 + p.x, p.y));
+    let right = complex_log(vec2f(1.0 - p.x, p.y));
+    return vec2f(left.x - right.x, PI - left.y - right.y);
+}
+
+// (sinh τ, sin σ) / (cosh τ − cos σ), the point with these bipolar coordinates.
+fn builtin_from_bipolar(coordinates: vec2f) -> vec2f {
+    return vec2f(-1.0, 1.0) * builtin_cot(0.5 * coordinates.yx).yx;
+}
+
+// The radius of `sineblur`. It takes one draw.
+fn builtin_sine_radius(power: f32) -> f32 {
+    // acos(2s − 1) = 2 atan2(√(1 − s), √s), and this form keeps a finite slope at both ends.
+    let root = pow(1.0 - random(), 0.5 * max(power, 0.0));
+    return 2.0 / PI * atan2(sqrt(max(1.0 - root * root, EPSILON * EPSILON)), root);
+}
+
+// The d of `depth_sine2`, for the point's offset from the centre in units of the ellipse's axes.
+fn builtin_depth_blur(offset: vec2f, radius: f32, blur: f32, exponent: f32) -> f32 {
+    let past = sqrt(dot(offset, offset)) - radius;
+    return select(0.0, 0.1 * blur * pow(past, exponent), past > 0.0);
+}
+
+// The d of `falloff`, for a point at this distance from the centre.
+fn builtin_falloff_reach(away: f32, invert: f32, least: f32, scatter: f32) -> f32 {
+    return max(0.04 * scatter * (select(away, max(1.0 - away, 0.0), invert > 0.5) - least), 0.0);
+}
+
+// The point at the distance r + shift.x, whose longitude and latitude are p's plus shift.y and shift.z.
+fn builtin_falloff_radial(p: vec3f, r: f32, shift: vec3f) -> vec3f {
+    let level = sqrt(max(r * r - p.z * p.z, EPSILON * EPSILON));
+    let latitude = direction(atan2(p.z, level) + shift.z);
+    return (r + shift.x) * vec3f(latitude.x * direction(angle_from_x(p.xy) + shift.y), latitude.y);
+}
+
+// The point at the distance u.x, the latitude 2π · u.y and the longitude π · u.z.
+fn builtin_falloff_ball(u: vec3f) -> vec3f {
+    let latitude = direction(TAU * u.y);
+    return u.x * vec3f(latitude.x * direction(PI * u.z), latitude.y);
+}
+
+// |color| without its whole part, but 1 stays 1.
+fn builtin_wrap_color(color: f32) -> f32 {
+    return select(abs(color), fract(abs(color)), abs(color) > 1.0);
+}
+
+// The k of `smartshape`, at the share s of a side from that side's middle.
+fn builtin_smart_outline(s: f32, sides: f32, roundstr: f32, roundwidth: f32, distortion: f32) -> f32 {
+    let rounding = pow(max(2.0 * s, EPSILON), roundwidth) * 2.0 * roundstr / (sides * sin(PI / sides));
+    return pow(abs((1.0 - rounding) / cos(TAU * s / sides) + rounding), distortion);
+}
+
+// (ρ, 2πk/p) of `hypertile1`. It takes one draw.
+fn builtin_hypertile(p: f32, q: f32) -> vec2f {
+    let orders = max(round(vec2f(p, q)), vec2f(3.0));
+    let cosines = cos(TAU / orders);
+    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
+    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
+    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
+    return vec2f(sqrt(square), TAU * floor(orders.x * random()) / orders.x);
+}
+
+// (|v|, v / |v|) for the imaginary part v = (y, depth) of the quaternion p.
+fn builtin_imaginary(p: vec3f) -> vec3f {
+    let size = sqrt(dot(p.yz, p.yz) + EPSILON * EPSILON);
+    return vec3f(size, p.yz / size);
+}

@@ -6,11 +6,7 @@ override p: f32 = 3.0;
 override q: f32 = 7.0;
 
 fn variation(z: vec2f, weight: f32) -> vec2f {
-    let orders = max(round(vec2f(p, q)), vec2f(3.0));
-    let cosines = cos(TAU / orders);
-    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
-    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
-    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
-    let c = sqrt(square) * direction(TAU * floor(orders.x * random()) / orders.x);
+    let tile = builtin_hypertile(p, q);
+    let c = tile.x * direction(tile.y);
     return weight * complex_divide(z + vec2f(c.x, -c.y), complex_multiply(c, z) + vec2f(1.0, 0.0));
 }

@@ -1,6 +1,5 @@
 // V = random · (cos t, sin t), with t = rotation + 2π(k + thickness · random) / slices
 // k = trunc(slices · random + ½)
-// The pre and post forms add w·V to the point.
 
 override slices: f32 = 6.0;
 override rotation: f32 = 0.0;
@@ -10,12 +9,4 @@ fn variation(p: vec2f, weight: f32) -> vec2f {
     let k = trunc(slices * random() + 0.5);
     let heading = direction(rotation + TAU / slices * (k + thickness * random()));
     return weight * random() * heading;
-}
-
-fn pre_variation(p: vec2f, weight: f32) -> vec2f {
-    return p + variation(p, weight);
-}
-
-fn post_variation(p: vec2f, weight: f32) -> vec2f {
-    return p + variation(p, weight);
 }

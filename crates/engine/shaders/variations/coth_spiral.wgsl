@@ -1,0 +1,7 @@
+// V = (sinh t, −sin at) / (cosh t − cos at), with t a random angle from −π to π
+
+override a: f32 = 4.0;
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    return weight * builtin_from_bipolar(TAU * (random() - 0.5) * vec2f(1.0, -a));
+}

@@ -1,0 +1,27 @@
+// w·V = (w · p / k, 2k − w), with k = r²/4 + 1, as in Fractorium
+// The palette position is the fraction of |q + (centerx, centery)|² / |scale|, with q the x and y of w·V.
+// In the pre and post forms, q also has p added to it.
+
+override centerx: f32 = 0.0;
+override centery: f32 = 0.0;
+override scale: f32 = 1.0;
+
+
+fn bubble(p: FlamePoint, weight: f32, added: vec2f) -> FlamePoint {
+    let k = 0.25 * dot(p.position.xy, p.position.xy) + 1.0;
+    let moved = weight / k * p.position.xy;
+    let q = moved + added + vec2f(centerx, centery);
+    return FlamePoint(vec3f(moved, 2.0 * k - weight), fract(dot(q, q) / max(abs(scale), 1e-5)), p.hidden);
+}
+
+fn variation(p: FlamePoint, weight: f32) -> FlamePoint {
+    return bubble(p, weight, vec2f());
+}
+
+fn pre_variation(p: FlamePoint, weight: f32) -> FlamePoint {
+    return bubble(p, weight, p.position.xy);
+}
+
+fn post_variation(p: FlamePoint, weight: f32) -> FlamePoint {
+    return pre_variation(p, weight);
+}

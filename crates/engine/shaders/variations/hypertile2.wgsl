@@ -1,0 +1,11 @@
+// V = (z + ρ) / (ρz + 1) · e^(2πik/p), with ρ and k as in `hypertile1`
+// `p` is a parameter here, so the point is `z`.
+
+override p: f32 = 3.0;
+override q: f32 = 7.0;
+
+fn variation(z: vec2f, weight: f32) -> vec2f {
+    let tile = builtin_hypertile(p, q);
+    let moved = complex_divide(z + vec2f(tile.x, 0.0), tile.x * z + vec2f(1.0, 0.0));
+    return weight * complex_multiply(moved, direction(tile.y));
+}

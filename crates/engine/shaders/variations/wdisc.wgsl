@@ -1,0 +1,7 @@
+// V = φ/π · (cos t, sin t), with t = π / (r + 1), or π less that where φ > 0
+
+fn variation(p: vec2f, weight: f32) -> vec2f {
+    let phi = angle_from_x(p);
+    let t = PI / (length(p) + 1.0);
+    return weight * phi / PI * direction(select(t, PI - t, phi > 0.0));
+}
