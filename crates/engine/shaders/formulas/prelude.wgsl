@@ -320,25 +320,10 @@ fn builtin_falloff_ball(u: vec3f) -> vec3f {
     return u.x * vec3f(latitude.x * direction(PI * u.z), latitude.y);
 }
 
-// |color| without its whole part, but 1 stays 1.
-fn builtin_wrap_color(color: f32) -> f32 {
-    return select(abs(color), fract(abs(color)), abs(color) > 1.0);
-}
-
 // The k of `smartshape`, at the share s of a side from that side's middle.
 fn builtin_smart_outline(s: f32, sides: f32, roundstr: f32, roundwidth: f32, distortion: f32) -> f32 {
     let rounding = pow(max(2.0 * s, EPSILON), roundwidth) * 2.0 * roundstr / (sides * sin(PI / sides));
     return pow(abs((1.0 - rounding) / cos(TAU * s / sides) + rounding), distortion);
-}
-
-// (ρ, 2πk/p) of `hypertile1`. It takes one draw.
-fn builtin_hypertile(p: f32, q: f32) -> vec2f {
-    let orders = max(round(vec2f(p, q)), vec2f(3.0));
-    let cosines = cos(TAU / orders);
-    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
-    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
-    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
-    return vec2f(sqrt(square), TAU * floor(orders.x * random()) / orders.x);
 }
 
 // (|v|, v / |v|) for the imaginary part v = (y, depth) of the quaternion p.

@@ -1,6 +1,7 @@
 // V = p + weight · (sym · (scale/2 + |x|) · sin(freq · y), (scale/2 + |y|) · sin(freq · x))
 // `weight` is a parameter here, so the variation's own weight is `w`.
-//@ fractorium auger half_scale=
+//@ fractorium auger half_scale= freq:=5 scale:=0.1
+//@ jwildfire auger sym:=0.1 scale:=0.9
 
 override sym: f32 = 0.0;
 override weight: f32 = 0.5;

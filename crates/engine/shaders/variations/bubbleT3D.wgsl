@@ -3,6 +3,7 @@
 // a negative number keeps the gaps instead. A cap of angle_of_hole degrees is cut from the top, and
 // also from the bottom if symmetryZ > ½. With a negative angle and no symmetry, only the bottom cap is cut.
 //@ any bubbleT3D modusBlur==0
+//@ jwildfire bubbleT3D exponent_z=exponentZ symmetry_z=symmetryZ modus_blur==0
 
 override number_of_stripes: f32 = 0.0;
 override ratio_of_stripes: f32 = 1.0;

@@ -1,5 +1,6 @@
 // V = (q.x, −q.y), with q = p + size · (n′ − n) and n = ⌊p / size⌋
 // On each axis n′ = 2n for n ≥ 0, else −2n − 1, which interleaves the two sides' cells.
+//@ jwildfire cell size:=0.6
 
 override size: f32 = 1.0;
 

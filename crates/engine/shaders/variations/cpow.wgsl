@@ -1,4 +1,5 @@
 // V = exp((c · ln z + 2πk√−1) / power), with c the complex number (r, i) and k = ⌊power · random⌋
+//@ jwildfire cpow i:=0.1 power:=1.5
 
 override r: f32 = 1.0;
 override i: f32 = 0.0;

@@ -1,4 +1,5 @@
 // V = (p + |p|²c) / (1 + 2c·p + |p|²|c|²), with p in three dimensions and c = (cx, −cy, cz)
+//@ jwildfire curl3D cy:=0.05 cz:=0.05
 
 override cx: f32 = 0.0;
 override cy: f32 = 0.0;

@@ -1,4 +1,5 @@
 // V = p + (xamp · exp(−(y / xlength)²), yamp · exp(−(x / ylength)²))
+//@ jwildfire curve xamp:=0.25 yamp:=0.5
 
 override xamp: f32 = 0.0;
 override yamp: f32 = 0.0;

@@ -5,7 +5,7 @@
 // edge frays the shape's border.
 // The noise is our own, so the pattern is like other programs' but not the same. Where four tries find
 // no point, the sample is hidden.
-//@ any dc_perlin select_bailout=
+//@ any dc_perlin select_bailout= color_only==0
 
 override shape: f32 = 0.0;
 override map: f32 = 0.0;

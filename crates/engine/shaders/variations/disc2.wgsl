@@ -1,5 +1,6 @@
 // V = θ/π · ((sin t, cos t) + k · (cos twist − 1, sin twist)), with θ from the y axis
 // t = π · rot · (x + y), and k = 1 + the part of twist beyond ±2π
+//@ jwildfire disc2 rot:=2 twist:=0.5
 
 override rot: f32 = 0.0;
 override twist: f32 = 0.0;

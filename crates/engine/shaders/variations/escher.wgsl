@@ -1,4 +1,5 @@
 // V = z^c, with c = (1 + e^(i · beta)) / 2
+//@ jwildfire escher beta:=0.3
 
 override beta: f32 = 0.0;
 

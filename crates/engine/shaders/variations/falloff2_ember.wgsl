@@ -25,5 +25,5 @@ fn variation(p: FlamePoint, weight: f32) -> FlamePoint {
     let shifted = p.position + m * select(u.xyz, builtin_falloff_ball(u.xyz), kind > 1.5);
     let turned = builtin_falloff_radial(p.position, length(p.position), m * u.xyz);
     let moved = select(shifted, turned, round(kind) == 1.0);
-    return FlamePoint(weight * moved, builtin_wrap_color(p.color + mul_c * u.w), p.hidden);
+    return FlamePoint(weight * moved, builtin_wrap_color(abs(p.color + mul_c * u.w)), p.hidden);
 }

@@ -36,5 +36,5 @@ fn variation(p: FlamePoint, weight: f32) -> FlamePoint {
     }
     let turned = builtin_falloff_radial(p.position, length(p.position), d * m.xyz * u.xyz);
     let moved = select(p.position + shift.xyz, turned, round(blur_type) == 1.0);
-    return FlamePoint(weight * moved, builtin_wrap_color(p.color + shift.w), p.hidden);
+    return FlamePoint(weight * moved, builtin_wrap_color(abs(p.color + shift.w)), p.hidden);
 }

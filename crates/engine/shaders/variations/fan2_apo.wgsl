@@ -1,4 +1,5 @@
 // V as in `fan2`, with its x and y swapped, as in Apophysis 7X
+//@ apophysis7x fan2
 //@ fractorium fan2
 
 override x: f32 = 0.70710678;

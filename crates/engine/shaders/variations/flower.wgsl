@@ -1,4 +1,5 @@
 // V = (random − holes) · cos(petals · φ) · p / r
+//@ jwildfire flower holes:=0.4 petals:=7
 
 override petals: f32 = 0.0;
 override holes: f32 = 0.0;

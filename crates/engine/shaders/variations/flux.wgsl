@@ -1,4 +1,5 @@
 // V = (2 + spread) · √(|z + w| / |z − w|) · (cos t, sin t), with t = ½ arg((z − w) / (z + w))
+//@ jwildfire flux spread:=0.3
 
 override spread: f32 = 0.0;
 

@@ -3,7 +3,7 @@
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let r = length(p);
-    let root = sqrt(r) * direction(0.5 * angle_from_x(p));
+    let root = builtin_sqrt(p);
     let chosen = select(root / r, vec2f(root.x, -root.y), random() < 0.5);
     return weight * vec2f(select(chosen.x, -chosen.x, r < 1.0), chosen.y);
 }

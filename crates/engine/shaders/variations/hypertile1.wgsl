@@ -6,7 +6,6 @@ override p: f32 = 3.0;
 override q: f32 = 7.0;
 
 fn variation(z: vec2f, weight: f32) -> vec2f {
-    let tile = builtin_hypertile(p, q);
-    let c = tile.x * direction(tile.y);
+    let c = builtin_tile_step(p, q, floor(max(round(p), 3.0) * random()));
     return weight * complex_divide(z + vec2f(c.x, -c.y), complex_multiply(c, z) + vec2f(1.0, 0.0));
 }

@@ -1,4 +1,5 @@
 // V = c + q′, with c and q′ as in `lazysusan`: in Apophysis 7X the weight also scales the centre.
+//@ apophysis7x lazysusan
 //@ fractorium lazysusan
 
 override spin: f32 = 3.141592653589793;

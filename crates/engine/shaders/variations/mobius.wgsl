@@ -1,5 +1,6 @@
 // V = (az + b) / (cz + d), with a = re_a + i · im_a, and b, c and d alike
 //@ fractorium Mobius re_a:=1 re_d:=1
+//@ jwildfire mobius re_a:=0.1 re_b:=0.2 re_c:=-0.15 re_d:=0.21 im_a:=0.2 im_b:=-0.12 im_c:=-0.15 im_d:=0.1
 
 override re_a: f32 = 0.0;
 override im_a: f32 = 0.0;

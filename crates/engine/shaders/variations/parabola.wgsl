@@ -1,4 +1,5 @@
 // V = (height · sin²r · random, width · cos r · random)
+//@ jwildfire parabola width:=1 height:=0.5
 
 override height: f32 = 0.0;
 override width: f32 = 0.0;

@@ -1,4 +1,5 @@
 // V = (sin ay − cos bx, sin cx − cos dy)
+//@ jwildfire pdj a:=1 b:=2 c:=3 d:=4
 
 override a: f32 = 0.0;
 override b: f32 = 0.0;

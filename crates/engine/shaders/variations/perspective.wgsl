@@ -1,4 +1,5 @@
 // V = dist / (dist − y sin α) · (x, y cos α), with α = angle · π/2
+//@ jwildfire perspective angle:=0.62 dist:=2.2
 
 override angle: f32 = 0.0;
 override dist: f32 = 0.0;

@@ -1,5 +1,6 @@
 // V = random · (cos t, sin t), with t = rotation + 2π(k + thickness · random) / slices
 // k = trunc(slices · random + ½)
+//@ fractorium pie rotation:=0.5
 
 override slices: f32 = 6.0;
 override rotation: f32 = 0.0;

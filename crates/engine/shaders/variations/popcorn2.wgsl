@@ -1,4 +1,6 @@
 // V = p + s · (sin tan cy, sin tan cx), with s the parameters (x, y)
+//@ fractorium popcorn2 x:=0.1 y:=0.1 c:=3
+//@ jwildfire popcorn2 x:=1 y:=0.5 c:=1.5
 
 override x: f32 = 0.0;
 override y: f32 = 0.0;

@@ -1,4 +1,5 @@
 // w·V = z · (e^(ig sin α) − 1 + g cos α), with g = w · gaussian and α = angle · π/2
+//@ jwildfire radial_blur angle:=0.5
 
 override angle: f32 = 0.0;
 

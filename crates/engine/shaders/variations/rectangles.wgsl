@@ -1,4 +1,5 @@
 // V = (2⌊p/s⌋ + 1) · s − p on each axis, with s the parameters (x, y); V = p where s is 0
+//@ jwildfire rectangles x:=0.3 y:=0.2
 
 override x: f32 = 1.0;
 override y: f32 = 1.0;

@@ -1,4 +1,6 @@
 // V = ((r + d) mod 2d − d + r(1 − d)) · p / r, with d = val²
+//@ fractorium rings2 val:=1
+//@ jwildfire rings2 val:=0.01
 
 override val: f32 = 0.0;
 

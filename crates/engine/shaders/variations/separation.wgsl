@@ -1,5 +1,7 @@
 // V = ±√(p² + s²) − k · p on each axis, with + where p > 0
 // s is the parameters (x, y), and k = (xinside, yinside).
+//@ fractorium separation x:=1 y:=1
+//@ jwildfire separation x:=0.5 xinside:=0.05 y:=0.25 yinside:=0.025
 
 override x: f32 = 0.0;
 override xinside: f32 = 0.0;

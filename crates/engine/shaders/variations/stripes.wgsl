@@ -1,4 +1,6 @@
 // V = p + (−space · u, warp · u²), with u = x − ⌊x + ½⌋
+//@ fractorium stripes space:=0.5
+//@ jwildfire stripes space:=0.2 warp:=0.6
 
 override space: f32 = 0.0;
 override warp: f32 = 0.0;

@@ -1,5 +1,6 @@
 // V = (rnd · random + (1 − rnd) · r − holes) · (|cos t|^n2 + |sin t|^n3)^(−1/n1) · p / r
 // t = (mφ + π) / 4
+//@ jwildfire super_shape rnd:=3 m:=1
 
 override rnd: f32 = 0.0;
 override m: f32 = 0.0;

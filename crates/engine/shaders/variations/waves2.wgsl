@@ -1,4 +1,5 @@
 // V = p + (scalex · sin(freqx · y), scaley · sin(freqy · x))
+//@ jwildfire waves2 scalex:=0.25 scaley:=0.5 freqx:=1.570796 freqy:=0.7853982
 
 override scalex: f32 = 0.0;
 override scaley: f32 = 0.0;

@@ -1,5 +1,7 @@
 // V = (r + hole) · (cos t′, sin t′), with t = φ + swirl · r
 // t′ = t + angle · (⌊n + ½⌋ − n), with n = count · t / 2π
+//@ fractorium wedge angle:=1.5708 count:=2
+//@ jwildfire wedge angle:=1.570796 swirl:=0.1
 
 override angle: f32 = 0.0;
 override hole: f32 = 0.0;

@@ -1,4 +1,6 @@
 // V = p turned by k / (w − r), with k = inside where r < w, else outside
+//@ fractorium whorl inside:=1 outside:=1
+//@ jwildfire whorl inside:=0.1 outside:=0.2
 
 override inside: f32 = 0.0;
 override outside: f32 = 0.0;

@@ -16,10 +16,10 @@ use crate::model::{DepthAffines, Flame, Generator, Variation};
 
 /// In the order of [`DepthAffines::all`].
 const AFFINES: [&str; 4] = ["yzCoefs", "zxCoefs", "yzPost", "zxPost"];
-const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur bwraps crop cross disc escher eyefish fan2 foci \
-    gaussian_blur horseshoe hyperbolic julian juliascope lazysusan linear log loonie ngon noise pdj polar \
-    polar2 radial_blur rectangles rings2 separation sinusoidal spherical spiral splits square swirl waves2 \
-    wedge";
+const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur blur_circle blur_pixelize blur_zoom bwraps7 crop \
+    cross_ember disc escher_ember eyefish fan2_apo foci gaussian_blur horseshoe hyperbolic julian juliascope \
+    lazysusan_apo linear log_apo loonie mobius ngon noise pdj polar polar2 radial_blur rectangles rings2 \
+    separation sinusoidal spherical spiral splits square swirl wedge";
 
 /// JWildfire applies an xform's three matrices in turn, and only then adds their three shifts. Each of our
 /// affines shifts at once. This is how much further ours would then go, as `(y, z)` and `(x, z)` shifts.

@@ -163,7 +163,8 @@ fn programs(dialect: Dialect) -> [&'static [&'static str]; 2] {
     match dialect {
         Dialect::Flam3 => [&["any"], &["apophysis", "jwildfire", "fractorium"]],
         // Fractorium took its variations from Apophysis's plugins.
-        Dialect::Apophysis | Dialect::Apophysis7X => [&["apophysis", "any"], &["fractorium"]],
+        Dialect::Apophysis => [&["apophysis", "any"], &["fractorium"]],
+        Dialect::Apophysis7X => [&["apophysis7x", "apophysis", "any"], &["fractorium"]],
         Dialect::Fractorium => [&["fractorium", "any"], &[]],
         Dialect::JWildfire => [&["jwildfire", "any"], &[]],
     }
