@@ -2,6 +2,7 @@
 // Where scaled > ½, p′ = w · z / (1 + c1·z + c2·z²), as in Fractorium.
 // This is not a form of `curl`, whose c1 has another default.
 //@ fractorium post_curl scaled:=1 c1:=1
+//@ jwildfire post_curl
 
 override c1: f32 = 0.0;
 override c2: f32 = 0.0;
