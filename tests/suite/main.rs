@@ -18,6 +18,7 @@ mod folder;
 mod fuzz;
 mod headless;
 mod host_apps;
+mod jwildfire_variations;
 mod layout;
 mod limits;
 mod live_coding;

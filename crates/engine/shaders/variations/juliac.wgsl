@@ -1,4 +1,5 @@
 // V = exp((dist · ln r + i(φ + 2πk)) · (1/re + i · im/100)), with k a random whole number modulo re
+//@ fractorium Juliac
 
 override re: f32 = 3.0;
 override im: f32 = 0.5;

@@ -1,6 +1,7 @@
 // `loonie` on a polygon or star: V = p · √(w²/s − 1) where 0 < s < w², p / √(−w²/s − 1) where s < 0, else p
 // s = d², with the sign of d if there are fewer than 3 sides, and d = m · cos(π/2 · circle) + r · sin(π/2 · circle)
 // m is the most of u.x · cos(π/2 · star) − |u.y| · sin(π/2 · star), over p's `sides` turned copies u.
+//@ fractorium loonie2 power= star:=0 circle:=0
 
 override sides: f32 = 4.0;
 override star: f32 = 0.15;

@@ -5,6 +5,9 @@
 // | mode      | 0       | 1                           | 2, 6    | 3, 5 | 4   |
 // | m inside  | 1 + 1/b | 1 + 1/b                     | 1 + 1/b | 1/b  | 1/a |
 // | m outside | 1/a     | 1/a + 1/b; 1 + 1/a if w < 0 | 1 + 1/a | 1/a  | 1/a |
+//
+// Mode 7 is Fractorium's: V = p/a where w/a < 2, else p ± (x, y, z).
+//@ fractorium octagon mode:=7
 
 override x: f32 = 0.0;
 override y: f32 = 0.0;
@@ -12,7 +15,7 @@ override z: f32 = 0.0;
 override mode: f32 = 1.0;
 
 fn variation(p: vec3f, weight: f32) -> vec3f {
-    let way = i32(clamp(round(mode), 0.0, 6.0));
+    let way = i32(clamp(round(mode), 0.0, 7.0));
     let squares = p * p;
     let a = dot(squares.xy, squares.xy) + 2.0 * squares.z;
     // The root has no finite slope at 0, where every flat flame is.
@@ -28,5 +31,8 @@ fn variation(p: vec3f, weight: f32) -> vec3f {
         default: {}
     }
     let split = p + select(-vec3f(x, y, z), vec3f(x, y, z), p >= vec3f());
+    if way == 7 {
+        return weight * select(split, m * p, weight * m < 2.0);
+    }
     return weight * (m * p + select(vec3f(), split, inside || way == 1));
 }

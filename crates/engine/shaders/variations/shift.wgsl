@@ -1,4 +1,5 @@
 // V = p + (u.x, −u.y), with u = (shift_x, shift_y) turned by `angle`, in degrees
+//@ fractorium shift x=shift_x y=shift_y
 
 override shift_x: f32 = 0.1;
 override shift_y: f32 = 0.06;

@@ -1,4 +1,5 @@
 // V = (cos t, sin t) / r^dist, with t = φ + 2π · ⌊power · random⌋ / ⌊power⌋
+//@ fractorium SphericalN
 
 override power: f32 = 3.0;
 override dist: f32 = 1.0;

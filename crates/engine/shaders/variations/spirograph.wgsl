@@ -1,5 +1,6 @@
 // V = (a + b + d) · (cos t, sin t) − (c1 · cos u, c2 · sin u) + (s, s), with u = t · (a + b)/b
 // t is drawn from [tmin, tmax], and s from [ymin, ymax].
+//@ fractorium Spirograph
 
 override a: f32 = 3.0;
 override b: f32 = 2.0;

@@ -2,6 +2,7 @@
 // amp · sin(2π · (freq · s + phase/freq)), with s the part of p along `dir`.
 // Four cosines of s modulate it, each with a depth and a frequency: dm the direction, tm the angle,
 // fm the phase and am the amplitude. The second wave's parameters have a 2 in their names.
+//@ fractorium vibration2 dm2=d2m dmfreq2=d2mfreq tm2=t2m tmfreq2=t2mfreq fm2=f2m fmfreq2=f2mfreq am2=a2m amfreq2=a2mfreq
 
 override dir: f32 = 0.0;
 override angle: f32 = 1.5708;

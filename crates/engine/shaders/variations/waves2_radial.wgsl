@@ -1,5 +1,6 @@
 // V = p + k · (scalex · sin(freqx · y), scaley · sin(freqy · x)), where each name starts with w2r_
 // k rises evenly from 0 at r = null to 1 at r = distance.
+//@ fractorium waves2_radial scalex=w2r_scalex scaley=w2r_scaley freqx=w2r_freqx freqy=w2r_freqy null=w2r_null distance=w2r_distance
 
 override w2r_scalex: f32 = 0.1;
 override w2r_scaley: f32 = 0.1;
