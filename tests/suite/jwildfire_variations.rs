@@ -19,7 +19,7 @@ const WAVES: [[f64; 5]; 6] = [
 /// The standard error of a mean is then at most 0.016.
 const SAMPLES: u32 = 4000;
 
-fn numbers(text: &str) -> Vec<f64> {
+pub fn numbers(text: &str) -> Vec<f64> {
     text.split(' ').map(|number| number.parse().unwrap()).collect()
 }
 
@@ -37,6 +37,17 @@ fn mean_waves(result: impl Fn(u32) -> [f64; 5]) -> Vec<f64> {
     WAVES.iter().map(|k| results.iter().map(|v| wave(k, v)).sum::<f64>() / f64::from(SAMPLES)).collect()
 }
 
+/// Compares a result, given its draws, with a measured one or with measured means. The error has our numbers.
+pub fn compare(theirs: &[f64], result: impl Fn(&dyn Fn(u32) -> f64) -> [f64; 5]) -> Result<(), Vec<f64>> {
+    let sampled = |sample| result(&|draw| uniform(sample, draw));
+    let is_random = theirs.len() == WAVES.len();
+    let ours = if is_random { mean_waves(sampled) } else { sampled(0).to_vec() };
+    let is_near = |(ours, theirs): (&f64, &f64)| {
+        (ours - theirs).abs() <= if is_random { 0.05 } else { 2e-4 * theirs.abs().max(1.0) }
+    };
+    if ours.iter().zip(theirs).all(is_near) { Ok(()) } else { Err(ours) }
+}
+
 #[test]
 fn variations_give_jwildfires_values() {
     let (variations, mut faults) = (Variations::default(), Vec::new());
@@ -52,13 +63,8 @@ fn variations_give_jwildfires_values() {
             let (input, theirs) = (numbers(input), numbers(theirs));
             let point = [input[0], input[1], input[2], input[3], 0.0];
             let result =
-                |sample| definition.evaluate(point, weight, &parameters, false, |draw| uniform(sample, draw));
-            let is_random = theirs.len() == WAVES.len();
-            let ours = if is_random { mean_waves(result) } else { result(0).to_vec() };
-            let is_near = |(ours, theirs): (&f64, &f64)| {
-                (ours - theirs).abs() <= if is_random { 0.05 } else { 2e-4 * theirs.abs().max(1.0) }
-            };
-            if !ours.iter().zip(&theirs).all(is_near) {
+                |draw: &dyn Fn(u32) -> f64| definition.evaluate(point, weight, &parameters, false, draw);
+            if let Err(ours) = compare(&theirs, result) {
                 faults.push(format!("{name} {} at {input:?}: {ours:.4?} for {theirs:?}", columns[2]));
             }
         }

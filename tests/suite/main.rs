@@ -26,6 +26,7 @@ mod morph_vividness;
 mod morphs;
 mod motif_command;
 mod motifs;
+mod peer_variations;
 mod picture_files;
 mod pictures;
 mod properties;

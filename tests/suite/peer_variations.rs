@@ -2,7 +2,7 @@
 
 use bevy_fractal_flames::{Flame, FlameFile, Stage, Variation, Variations};
 
-use crate::jwildfire_variations::{is_measured, numbers};
+use crate::jwildfire_variations::{compare, numbers};
 
 /// Its header says what the columns are.
 const MEASURED: &str = include_str!("../fixtures/variations-peers.tsv");
@@ -33,7 +33,9 @@ fn result(flame: &Flame, registry: &Variations, point: [f64; 5], draw: &dyn Fn(u
         definition.evaluate(point, used.weight.into(), &parameters, flame.keeps_depth, draw)
     };
     let variations = &flame.generators[0].variations;
-    if let Some(used) = variations.iter().find(|used| registry.get(&used.name).unwrap().stage() != Stage::Normal) {
+    if let Some(used) =
+        variations.iter().find(|used| registry.get(&used.name).unwrap().stage() != Stage::Normal)
+    {
         return evaluate(used);
     }
     // The importer may add a second term, which only corrects z.
@@ -51,7 +53,7 @@ fn imported_variations_give_their_programs_values() {
         for (input, theirs) in columns[3..].iter().map(|column| column.split_once(" > ").unwrap()) {
             let input = numbers(input);
             let point = [input[0], input[1], input[2], 0.3, 0.0];
-            if let Err(ours) = is_measured(&numbers(theirs), |draw| result(&flame, &registry, point, draw)) {
+            if let Err(ours) = compare(&numbers(theirs), |draw| result(&flame, &registry, point, draw)) {
                 faults.push(format!("{:?} at {input:?}: {ours:.4?} for {theirs}", &columns[..3]));
             }
         }
