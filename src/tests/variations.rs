@@ -10,14 +10,14 @@ use crate::*;
 
 /// Two generators that each give the variation a small patch, in opposite quadrants, and put what
 /// comes out in the picture. Chains are short and contract, so that `f32` and `f64` stay together.
-fn placed(name: &str, turn: f32, size: f32) -> Case {
+fn placed(name: &str, turn: f32, size: f32, reach: f32) -> Case {
     let definition = Variations::default().get(name).unwrap();
     let mut used = Variation::new(name, 0.45);
     for (index, (parameter, default)) in (0_u8..).zip(definition.parameters()) {
         used = used.with_parameter(parameter, default + 0.37 + 0.11 * f32::from(index * index % 5));
     }
     let generator = |(centre, color): (Vec2, Srgba)| {
-        let centre = Vec2::from_angle(turn).rotate(centre);
+        let centre = reach * Vec2::from_angle(turn).rotate(centre);
         let affine = Affine2::from_scale_angle_translation(size * Vec2::new(0.2, 0.17), centre.x, centre);
         let generator = Generator::new(affine)
             .with_color(color)
@@ -50,11 +50,14 @@ fn is_clear_of_poles(case: &Case) -> bool {
         .all(|(from, to)| from.distance(to) < FASTEST * NUDGE)
 }
 
-/// The first of ever smaller patches, around the origin, that has no pole.
+/// The first of ever smaller patches, around the origin, that has no pole. A pole can be a whole circle, so
+/// patches further out come next.
 fn case(name: &str) -> Case {
-    let mut cases =
-        (0..40_u8).map(|attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into())));
-    cases.find(is_clear_of_poles).expect(name)
+    let around = |reach: f32| {
+        (0..40_u8)
+            .map(move |attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into()), reach))
+    };
+    around(1.0).chain(around(1.5)).find(is_clear_of_poles).expect(name)
 }
 
 /// The registry is cut in two, for two threads.

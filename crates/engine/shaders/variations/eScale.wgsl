@@ -6,6 +6,7 @@ override angle: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let e = builtin_acosh(p);
-    let t = scale * ((e.y + PI + angle) % TAU - PI) - angle;
+    let turned = e.y + angle;
+    let t = scale * (turned - TAU * trunc(turned / TAU + 0.5)) - angle;
     return weight * complex_cos(vec2f(t, -scale * e.x));
 }

@@ -23,12 +23,12 @@ override offsetz: f32 = 0.0;
 fn attempt() -> vec3f {
     let u = mix(vec2f(xmin, ymin), vec2f(xmax, ymax), vec2f(random(), random()));
     var z = u;
-    var inside = true;
+    var inside = 1.0;
     var n = 2.0;
     for (var i = 0; i < 99; i++) {
         let squares = z * z;
-        inside = inside && squares.x + squares.y < 4.0;
-        n += f32(inside);
+        inside *= f32(squares.x + squares.y < 4.0);
+        n += inside;
         z = vec2f(squares.x - squares.y + xseed, 2.0 * z.x * z.y + yseed);
     }
     return vec3f(u, n);
