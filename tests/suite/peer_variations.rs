@@ -1,6 +1,7 @@
 //! A variation, named and set as another program writes it, gives the values that were measured in that program.
 
-use bevy_fractal_flames::{Flame, FlameFile, Stage, Variation, Variations};
+use bevy_fractal_flames::variation::{Arguments, Builder, Op, Point, Program, Z};
+use bevy_fractal_flames::{Flame, FlameFile, Stage, Variations};
 
 use crate::jwildfire_variations::{compare, numbers};
 
@@ -25,23 +26,30 @@ fn import(program: &str, name: &str, parameters: &str) -> Flame {
 }
 
 /// What the first generator's pre or post variation makes of a point, or else the sum of its terms.
-fn result(flame: &Flame, registry: &Variations, point: [f64; 5], draw: &dyn Fn(u32) -> f64) -> [f64; 5] {
-    let evaluate = |used: &Variation| {
-        let parameters: Vec<_> =
-            used.parameters.iter().map(|(name, &value)| (name.as_str(), f64::from(value))).collect();
+fn program(flame: &Flame, registry: &Variations) -> Program {
+    let mut builder = Builder::default();
+    let point = std::array::from_fn(|axis| builder.input(axis as u32));
+    let mut sum: Option<Point> = None;
+    for used in &flame.generators[0].variations {
         let definition = registry.get(&used.name).unwrap();
-        definition.evaluate(point, used.weight.into(), &parameters, flame.keeps_depth, draw)
-    };
-    let variations = &flame.generators[0].variations;
-    if let Some(used) =
-        variations.iter().find(|used| registry.get(&used.name).unwrap().stage() != Stage::Normal)
-    {
-        return evaluate(used);
+        let value = |(name, default)| used.parameters.get(name).copied().unwrap_or(default);
+        let arguments = Arguments {
+            weight: builder.constant(used.weight),
+            affine: [1.0, 0.0, 0.0, 1.0, 0.0, 0.0].map(|number| builder.constant(number)).into(),
+            parameters: definition.parameters().map(|own| builder.constant(value(own))).collect(),
+            keeps_depth: flame.keeps_depth,
+        };
+        let result = definition.apply(&mut builder, point, arguments);
+        if definition.stage() != Stage::Normal {
+            return builder.finish(&result);
+        }
+        match &mut sum {
+            // The importer may add a second term, which only corrects z.
+            Some(sum) => sum[Z] = builder.add(sum[Z], result[Z]),
+            None => sum = Some(result),
+        }
     }
-    // The importer may add a second term, which only corrects z.
-    let mut sum = evaluate(&variations[0]);
-    sum[2] += variations[1..].iter().map(|used| evaluate(used)[2]).sum::<f64>();
-    sum
+    builder.finish(&sum.unwrap())
 }
 
 #[test]
@@ -49,11 +57,19 @@ fn imported_variations_give_their_programs_values() {
     let (registry, mut faults) = (Variations::default(), Vec::new());
     for row in MEASURED.lines().filter(|row| !row.starts_with('#')) {
         let columns: Vec<&str> = row.split('\t').collect();
-        let flame = import(columns[0], columns[1], columns[2]);
+        let program = program(&import(columns[0], columns[1], columns[2]), &registry);
         for (input, theirs) in columns[3..].iter().map(|column| column.split_once(" > ").unwrap()) {
             let input = numbers(input);
             let point = [input[0], input[1], input[2], 0.3, 0.0];
-            if let Err(ours) = compare(&numbers(theirs), |draw| result(&flame, &registry, point, draw)) {
+            let result = |draw: &dyn Fn(u32) -> f64| {
+                let values = program.evaluate(|leaf| match leaf {
+                    Op::Input(axis) => point[axis as usize],
+                    Op::Draw(n) => draw(n),
+                    _ => 0.0,
+                });
+                values.try_into().unwrap()
+            };
+            if let Err(ours) = compare(&numbers(theirs), result) {
                 faults.push(format!("{:?} at {input:?}: {ours:.4?} for {theirs}", &columns[..3]));
             }
         }
