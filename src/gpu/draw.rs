@@ -66,9 +66,9 @@ impl Drawer {
     fn show(&mut self, job: &DrawJob, show: &Show, commands: &mut Commands) -> Report<Drawn> {
         commands.select(None);
         commands.each("background", job.region.area());
-        for (index, layer) in self.layers.iter_mut().enumerate() {
+        for index in job.painting_order() {
             commands.select(Some(index));
-            layer.draw(job.pass(index), job.samples[index], show.peaks[index], commands);
+            self.layers[index].draw(job.pass(index), job.samples[index], show.peaks[index], commands);
         }
         commands.select(None);
         let (size, pixel_bytes) = (show.delivered().size, show.encoding.pixel_bytes());

@@ -53,8 +53,8 @@ fn flam3_level(sums: Sums, tone: Flam3) -> vec4f {
 
 // α = level^(1/γ), bent into a straight line below the threshold. Colours follow α by the vibrancy,
 // and take their own gamma for the rest.
-fn flam3_gamma(sums: Sums, tone: Flam3) -> vec4f {
-    let level = max(sums.color, vec4f(1e-12));
+fn unclipped_gamma(levels: vec4f, tone: Flam3) -> vec4f {
+    let level = max(levels, vec4f(1e-12));
     let exponent = 1.0 / tone.gamma;
     var gain = pow(level.a, exponent - 1.0);
     if level.a < tone.threshold {
@@ -71,12 +71,72 @@ fn flam3_gamma(sums: Sums, tone: Flam3) -> vec4f {
         }
     }
     rgb += (1.0 - tone.vibrancy) * pow(level.rgb, vec3f(exponent)) * step(vec3f(2e-12), level.rgb);
-    return clamp(vec4f(rgb, gain * level.a), vec4f(0.0), vec4f(1.0));
+    return vec4f(rgb, gain * level.a);
+}
+
+fn flam3_gamma(sums: Sums, tone: Flam3) -> vec4f {
+    return clamp(unclipped_gamma(sums.color, tone), vec4f(0.0), vec4f(1.0));
 }
 
 // While learning, both stages act on the pixel. A drawing filters between them, as flam3 does.
 fn flam3(sums: Sums, tone: Flam3) -> vec4f {
     return flam3_gamma(Sums(flam3_level(sums, tone), 0.0, 0.0, 0.0), tone);
+}
+
+// What other programs add to flam3's tone. A layer with any of it is painted by `graded_level`, `graded_pixel`,
+// `curve_span` for each span of its curves, and `without_backdrop`.
+struct Grading {
+    color_gain: vec3f,
+    opacity_gain: f32,
+    saturation: f32,
+    // The composition's background, premultiplied. Those programs grade the finished picture.
+    backdrop: vec3f,
+    low_density: f32,
+    // The samples in a bin for each unit of density, once the picture has its full quality.
+    count_scale: f32,
+}
+
+// A bin of n samples gains low_density / (n + 1). A part of one sample gains that part of a whole one's.
+fn graded_level(sums: Sums, tone: Flam3, grading: Grading) -> vec4f {
+    let scale = sums.unit * grading.count_scale;
+    let count = max(sums.weight * scale, 1.0);
+    let lift = grading.low_density * scale / (count * (count + 1.0));
+    return max(flam3_level(sums, tone) + lift * sums.color, vec4f(0.0));
+}
+
+// Adds to the saturation of HSL, which is the chroma over the most that the lightness allows. A grey has the hue
+// of red.
+fn with_more_saturation(rgb: vec3f, more: f32) -> vec3f {
+    let top = max(rgb.r, max(rgb.g, rgb.b));
+    let bottom = min(rgb.r, min(rgb.g, rgb.b));
+    let chroma = top - bottom;
+    let most = 1.0 - abs(top + bottom - 1.0);
+    var hue = vec3f(0.5, -0.5, -0.5);
+    if chroma > 1e-4 {
+        hue = (rgb - 0.5 * (top + bottom)) / max(chroma, 1e-4);
+    }
+    if more == 0.0 {
+        return rgb;
+    }
+    return rgb + hue * clamp(more * most, -chroma, most - chroma);
+}
+
+// The colour of the layer over the backdrop, and the layer's α.
+fn graded_pixel(levels: vec4f, tone: Flam3, grading: Grading) -> vec4f {
+    let layer = unclipped_gamma(vec4f(grading.color_gain * levels.rgb, levels.a), tone);
+    let alpha = clamp(grading.opacity_gain * layer.a, 0.0, 1.0);
+    let rgb = clamp(layer.rgb + (1.0 - alpha) * grading.backdrop, vec3f(0.0), vec3f(1.0));
+    return vec4f(with_more_saturation(rgb, grading.saturation - 1.0), alpha);
+}
+
+// Adds as much of the rise of span number `index`, of `count`, as lies below each channel.
+fn curve_span(below: vec3f, rgb: vec3f, start: vec3f, end: vec3f, index: f32, count: f32) -> vec3f {
+    return below + (end - start) * clamp(rgb * count - index, vec3f(0.0), vec3f(1.0));
+}
+
+// The layer that gives this pixel when it is laid over the backdrop.
+fn without_backdrop(pixel: vec4f, grading: Grading) -> vec4f {
+    return vec4f(pixel.rgb - (1.0 - pixel.a) * grading.backdrop, pixel.a);
 }
 
 // Glow: where a tone has run out of range, a float picture goes on above 1. Its light grows by `excess`, which

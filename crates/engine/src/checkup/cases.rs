@@ -8,8 +8,8 @@ use super::{Reading, Task};
 use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
 use crate::error::Result;
 use crate::model::{
-    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem, Placement, Root,
-    Shape, SimilarCurve, Tone, Variation,
+    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem,
+    Placement, Root, Shape, SimilarCurve, Tone, Variation,
 };
 use crate::plan::layout::Role;
 use crate::plan::{Encoding, PictureDepth};
@@ -112,6 +112,18 @@ fn flames() -> Vec<Check> {
     let gained = flame(Tone::Density(DensityTone { scale: 12, ..DensityTone::default() }));
     let estimated =
         flame(Tone::Flam3(Flam3Tone { brightness: 1.2, estimator_radius: 3.0, ..Flam3Tone::default() }));
+    let graded = Tone::Flam3(Flam3Tone {
+        brightness: 1.2,
+        estimator_radius: 0.0,
+        antialias_amount: 0.5,
+        antialias_radius: 0.5,
+        color_gain: [1.2, 0.9, 0.7],
+        saturation: 0.8,
+        curves: vec![[0.0; 3], [0.4, 0.5, 0.6], [1.0; 3]],
+        ..Flam3Tone::default()
+    });
+    let contribution = Contribution { adds_to_below: true, share: 2.0, density: 0.7, color_gain: 0.8 };
+    let added = artwork([flame(graded.clone()), Flame { tone: graded, contribution, ..Flame::random(5, 2) }]);
     let mut floats = artwork([flame(Tone::Peak)]);
     floats.composition.background = Srgba::NONE;
     let floats = Task::Draw(floats, Sample, Encoding::of_file(PictureDepth::Float));
@@ -127,6 +139,11 @@ fn flames() -> Vec<Check> {
         warped(),
         check("gains", &[SAMPLED, OUTPUT, &["gain"]], draw(gained, Sample)),
         check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
+        check(
+            "layers that add up",
+            &[SAMPLED, OUTPUT, &["gather"]],
+            Task::Draw(added, Sample, Encoding::default()),
+        ),
         check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),
         check(
             "the gradient of the tone",

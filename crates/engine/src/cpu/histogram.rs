@@ -7,6 +7,7 @@ use super::code::{Code, CodePair};
 use super::composite::Canvas;
 use super::estimator;
 use super::gain::Gains;
+use super::gather::{Gathered, gather};
 use super::paint::{self, Glow, Painter};
 use super::splat::{self, BinAdjoints};
 use crate::plan::layout::TONE;
@@ -118,13 +119,25 @@ impl Histogram {
 
     /// Paints a drawing of so many `samples`. With `Peak` tone it raises `peak` to the largest weight.
     pub fn draw(&self, pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) {
+        let Some(part) = &pass.grid.gather else {
+            return self.paint(&self.totals.0, pass, samples, peak, pool, canvas);
+        };
+        pool.with(|Gathered(gathered)| {
+            gather(part, pass.grid, &self.totals.0, gathered);
+            if !part.has_below {
+                self.paint(gathered, pass, samples, peak, pool, canvas);
+            }
+        });
+    }
+
+    fn paint(&self, totals: &[f32], pass: Pass, samples: f64, peak: &mut f32, pool: &Pool, canvas: Canvas) {
         let Pass { block, grid, .. } = pass;
         let mut painter = Painter { block, unit: grid.unit(samples), peak: 0.0 };
         pool.with(|(Totals(levels), sums): &mut (Totals, Planes<CHANNELS>)| {
             if let Some(level) = &self.level {
-                estimator::levels(painter, level, grid, &self.totals.0, levels);
+                estimator::levels(painter, level, grid, totals, levels);
             }
-            splat::convolve(grid, if self.level.is_some() { levels } else { &self.totals.0 }, sums);
+            splat::convolve(grid, if self.level.is_some() { levels } else { totals }, sums);
             if self.tone == ToneKind::Peak {
                 *peak = peak.max(paint::peak(sums).0);
                 painter.peak = *peak;

@@ -10,6 +10,7 @@ pub mod encode;
 mod estimator;
 pub mod field;
 mod gain;
+mod gather;
 pub mod histogram;
 pub mod loss;
 pub mod machine;

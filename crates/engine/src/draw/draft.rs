@@ -6,8 +6,8 @@ use super::Camera;
 use super::subject::{DrawMethod, Subject, refusal};
 use crate::error::Result;
 use crate::jobs::Executor;
-use crate::model::{Flam3Tone, Tone, limits, with_long_side};
-use crate::plan::{Chains, Grid, Region, ToneKind, WarmUp, cost};
+use crate::model::{Flam3Tone, Flame, Tone, limits, with_long_side};
+use crate::plan::{Chains, Gather, Grid, Region, Scatter, ToneKind, WarmUp, adding_up, cost};
 use crate::warp::{Obstacle, Warp, Warpable, Wish};
 
 /// A warp may take this many taps in the place of each sample, and at least so many: small pictures are
@@ -90,17 +90,26 @@ fn rough(tone: &Flam3Tone, is_sampled: bool) -> Flam3Tone {
         estimator_radius,
         estimator_minimum: 0.0,
         estimator_curve: CURVE,
+        antialias_amount: 0.0,
         ..tone.clone()
     }
 }
 
-fn grid(tone: &Tone, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid {
+fn grid(flames: &[Flame], layer: usize, camera: &Camera, effort: Effort, is_sampled: bool) -> Grid {
+    /// The parts into which antialiasing divides a bin of a warp.
+    const WARPED_PARTS: f32 = 4096.0;
+    // Layers that add up need the same bins, however each is drawn.
+    let group = adding_up(flames, layer);
+    let tone = &flames[group.start].tone;
     let mut grid = match tone {
         Tone::Flam3(tone) if effort.is_rough => {
-            Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled)))
+            Grid::for_drawing(camera.size, &Tone::Flam3(rough(tone, is_sampled || group.len() > 1)))
         }
         _ => Grid::for_drawing(camera.size, tone),
     };
+    let scatter = grid.gather.take().map_or_else(Scatter::none, |gather| gather.scatter);
+    let least_parts = if is_sampled { 1.0 } else { WARPED_PARTS };
+    grid.gather = Gather::new(flames, layer, scatter).map(|gather| Gather { least_parts, ..gather });
     if let Tone::Density(tone) = tone {
         let own = f64::from(tone.scale).recip();
         let cell = f64::from(camera.size.max_element()) * (camera.zoom * own).min(LARGEST_CELL.max(own));
@@ -149,7 +158,7 @@ fn warps(
     let (artwork, pixels) = (subject.artwork(), Region::whole(camera.size).area() as f64);
     let (samples, grid) = (
         f64::from(artwork.composition.quality) * pixels,
-        grid(&artwork.flames[layer].tone, camera, effort, false),
+        grid(&artwork.flames, layer, camera, effort, false),
     );
     let care = if subject.is_flam3s(layer) { FLAM3_CARE } else { 1.0 };
     let planned = || -> Result<Vec<WarpedMoment>, Obstacle> {
@@ -218,7 +227,8 @@ impl Draft {
                 Some(_) => warps(subject, layer, &camera, effort)?
                     .map_or_else(|| LayerMethod::Sampled(subject.warm_up(layer)), LayerMethod::Warped),
             };
-            let mut grid = grid(&flame.tone, &camera, effort, matches!(method, LayerMethod::Sampled(_)));
+            let is_sampled = matches!(method, LayerMethod::Sampled(_));
+            let mut grid = grid(&subject.artwork().flames, layer, &camera, effort, is_sampled);
             if let (LayerMethod::Warped(moments), Tone::Density(_) | Tone::Peak) = (&method, &flame.tone) {
                 grid.sharpen(moments.first().map_or(f64::MAX, |moment| moment.warp.sharpness));
             }

@@ -16,7 +16,7 @@ use super::tiles::{self, Tile};
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Executor, Show, ShownTexture, Worker};
 use crate::layers::Round;
-use crate::plan::{Chains, ROUND_SAMPLES, Region, cost, random};
+use crate::plan::{Chains, Grid, ROUND_SAMPLES, Region, cost, random};
 
 /// Enough for a new picture in every frame, although a GPU reports two frames late.
 const MOST_PENDING: usize = 3;
@@ -335,7 +335,7 @@ impl Drawing {
         let job = DrawJob {
             plan: self.subject.plan.clone(),
             parameters: draft.parameters[moment as usize].clone(),
-            grids: visit.tile.grids.clone(),
+            grids: in_common_units(&visit.tile.grids, &samples),
             region: visit.tile.region,
             rounds,
             samples: samples.clone(),
@@ -350,6 +350,24 @@ impl Drawing {
         }
         Some(job)
     }
+}
+
+/// Layers that add up may have unlike numbers of `samples`. These grids count each as if it had those of the
+/// lowest, which paints them.
+fn in_common_units(grids: &Arc<[Grid]>, samples: &[f64]) -> Arc<[Grid]> {
+    if !grids.iter().flat_map(|grid| &grid.gather).any(|gather| gather.has_below) {
+        return grids.clone();
+    }
+    let (mut grids, mut lowest) = (grids.to_vec(), 0.0);
+    for (grid, &own) in grids.iter_mut().zip(samples) {
+        match &mut grid.gather {
+            Some(gather) if gather.has_below => {
+                gather.density *= (lowest / own.max(f64::MIN_POSITIVE)).min(1e20) as f32
+            }
+            _ => lowest = own,
+        }
+    }
+    grids.into()
 }
 
 /// Copies the `pixels` of a region, of any depth, into a picture that is so many pixels wide.

@@ -118,7 +118,10 @@ impl Subject {
 
     /// Whether a layer has any samples, at any moment.
     pub(super) fn has_samples(&self, layer: usize) -> bool {
-        self.blocks(layer).any(|block| self.plan.layers[layer].kind.largest_opacity(block) > 0.0)
+        let is_hidden = self.tone(layer) == Some(ToneKind::Flam3)
+            && self.artwork().flames[layer].contribution.share == 0.0;
+        !is_hidden
+            && self.blocks(layer).any(|block| self.plan.layers[layer].kind.largest_opacity(block) > 0.0)
     }
 
     pub(super) fn warm_up(&self, layer: usize) -> WarmUp {

@@ -8,7 +8,7 @@ use super::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions};
 use crate::error::Result;
 use crate::plan::layout::TONE;
 use crate::plan::{
-    CHANNELS, Estimator, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, cost, splat_slopes,
+    CHANNELS, Estimator, Gather, Grid, PAINT_INPUTS, Pass, ToneKind, TonePrograms, cost, splat_slopes,
 };
 
 /// The size of an entry of `bin_adjoints` in `splat.wgsl`.
@@ -27,8 +27,9 @@ pub fn shaders(tone: &TonePrograms, options: ShaderOptions) -> Result<Vec<Shader
     let level = tone.level.as_ref().map(|level| {
         Shader::new(["random", "estimator"]).with(&level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK))
     });
+    let gather = tone.level.is_some().then(|| Shader::new(["random", "gather"]));
     let gain = (!options.is_learning).then(|| Shader::new(["gain"]));
-    Ok([Shader::new(["splat"]), paint].into_iter().chain(level).chain(gain).collect())
+    Ok([Shader::new(["splat"]), paint].into_iter().chain(level).chain(gather).chain(gain).collect())
 }
 
 pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &mut Commands) {
@@ -53,6 +54,10 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
     commands
         .reserve_shared("gains", 4 * grid.cells().map_or(0, |cells| cells.count.element_product() as usize));
     commands.upload("taps", &grid.taps);
+    if let Some(gather) = &grid.gather {
+        commands.reserve_shared("gathered", SUM_BYTES * bins);
+        commands.upload("cumulative", &gather.scatter.cumulative[..]);
+    }
     if tone.level.is_some() {
         commands.reserve_shared("levels", SUM_BYTES * bins);
         commands.upload("kernels", grid.estimator.as_ref().map_or(&[][..], |estimator| &estimator.kernels));
@@ -129,6 +134,13 @@ pub fn adjoint(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
 
 /// From the totals to the picture, for a drawing.
 pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands) {
+    if let Some(part) = &pass.grid.gather {
+        gather(part, pass.grid, commands);
+        if part.has_below {
+            return;
+        }
+        commands.alias("totals", "gathered");
+    }
     if tone.level.is_some() {
         if let Some(estimator) = &pass.grid.estimator {
             spread_levels(pass, estimator, commands);
@@ -145,6 +157,20 @@ pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands)
         commands.each_costing("find_gains", cells.count.element_product() as usize, each);
     }
     commands.each("paint", pass.grid.region.area());
+}
+
+/// Adds the totals to `gathered`.
+fn gather(part: &Gather, grid: &Grid, commands: &mut Commands) {
+    commands.setup = Setup {
+        first_bin: grid.first_bin(),
+        density: part.density,
+        color_gain: part.color_gain,
+        least_parts: part.least_parts,
+        scatter_reach: part.scatter.reach,
+        keeps_totals: part.has_above.into(),
+        ..commands.setup
+    };
+    commands.each_costing("gather", grid.bin_count(), cost::gathering(part));
 }
 
 /// Fills `levels` with flam3's levels, spread by the estimator.

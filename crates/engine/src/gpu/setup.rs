@@ -103,6 +103,8 @@ encoding: [f32; 4],
     /// The size to which a picture is stretched as it is delivered.
     stretched: UVec2,
     spread_rows: IVec2,
+    /// Where the region's bins start among those of the whole picture.
+    first_bin: UVec2,
     /// The picture's centre, in pixels.
     centre: Vec2,
     /// The items of this dispatch.
@@ -149,6 +151,11 @@ encoding: [f32; 4],
 glow: f32,
     /// 0 if it has no cells.
     cell_side: f32,
+    // Its `Gather`.
+    density: f32,
+    color_gain: f32,
+    least_parts: f32,
+    scatter_reach: u32,
     // Its estimator.
     neighbours: u32,
     count_scale: f32,

@@ -37,7 +37,8 @@ impl Drawer {
             composite::background(&job.parameters, job.region.size, picture);
         }
         // Layer by layer, so that a drawing of one job needs the sums of only one at a time.
-        for (index, layer) in layers.iter_mut().enumerate() {
+        for index in job.painting_order() {
+            let layer = &mut layers[index];
             if let Some(round) = &job.rounds[index] {
                 let bytes = size_of::<[u32; CHANNELS]>() * job.grids[index].bin_count();
                 let threads = rayon::current_num_threads().min(BIN_BYTES / bytes).max(1);

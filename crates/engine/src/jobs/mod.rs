@@ -94,16 +94,24 @@ pub struct DrawJob {
 }
 
 impl DrawJob {
+    /// The layers from the bottom up. But those that add up go from the top down, as the lowest paints them all.
+    pub fn painting_order(&self) -> Vec<usize> {
+        let layers: Vec<usize> = (0..self.grids.len()).collect();
+        let adds = |upper: usize| self.grids[upper].gather.as_ref().is_some_and(|gather| gather.has_below);
+        layers.chunk_by(|_, &upper| adds(upper)).flat_map(|group| group.iter().rev().copied()).collect()
+    }
+
     /// The part of layer number `index` in this job.
     pub fn pass(&self, index: usize) -> Pass<'_> {
         let layer = &self.plan.layers[index];
         let block = &self.parameters[layer.block.clone()];
+        let is_hidden = self.grids[index].gather.as_ref().is_some_and(|gather| gather.density == 0.0);
         Pass {
             start: layer.block.start as u32,
             block,
             grid: &self.grids[index],
             chains: self.rounds[index].as_ref().map_or(Chains::NONE, |round| round.chains),
-            largest_opacity: layer.kind.largest_opacity(block),
+            largest_opacity: if is_hidden { 0.0 } else { layer.kind.largest_opacity(block) },
             glow: self.show.as_ref().map_or(0.0, |show| show.encoding.glow),
         }
     }

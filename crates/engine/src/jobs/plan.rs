@@ -88,7 +88,8 @@ impl Plan {
 
     fn walk(&self, artwork: &mut Artwork, visit: &mut dyn FnMut(Role, bool, &mut f32)) {
         let learned = if self.learns_background { Groups::BACKGROUND } else { Groups::NONE };
-        let mut walk = Walk { learned, locks: artwork.composition.locks.clone(), visit };
+        let composition = &artwork.composition.clone();
+        let mut walk = Walk { learned, locks: composition.locks.clone(), composition, visit };
         walk.color(
             [Role::Background, Role::BackgroundAlpha],
             "background",

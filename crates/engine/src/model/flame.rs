@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
 use super::{
-    Figure, FlameCamera, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation, above,
-    finite, limits,
+    Contribution, Figure, FlameCamera, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation,
+    above, finite, limits,
 };
 use crate::error::{FlameError, Result, ensure};
 
@@ -45,6 +45,9 @@ pub struct Flame {
     pub final_affine: Affine2,
     /// How density becomes opacity.
     pub tone: Tone,
+    /// Whether its samples are added to those of the layer below, and how much they count.
+    #[serde(skip_serializing_if = "is_default")]
+    pub contribution: Contribution,
     /// The functions of the chaos game.
     pub generators: Vec<Generator>,
     /// Moves each plotted point, before the final affine. The chain goes on without it.
@@ -93,6 +96,7 @@ impl Default for Flame {
             beta: 2.0,
             final_affine: Affine2::IDENTITY,
             tone: Tone::default(),
+            contribution: Contribution::default(),
             generators: Vec::new(),
             final_generator: None,
             further_finals: Vec::new(),
@@ -169,8 +173,11 @@ impl Flame {
         used.map(|variation| variation.name.as_str()).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// The variations and features of an imported flame that are kept but not drawn.
+    /// The variations and features of an imported flame that are kept but not drawn. A hidden layer lacks none.
     pub fn unsupported(&self) -> Vec<&str> {
+        if self.contribution.share == 0.0 {
+            return Vec::new();
+        }
         let foreign = self.all_generators().map(|generator| &generator.foreign).chain([&self.foreign]);
         let names = foreign.flat_map(|foreign| &foreign.unsupported).map(String::as_str);
         names.collect::<BTreeSet<_>>().into_iter().collect()
@@ -197,6 +204,7 @@ impl Flame {
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
         self.tone.validate()?;
+        self.contribution.validate()?;
         self.camera.iter().try_for_each(FlameCamera::validate)?;
         limits::check(
             "the number of further final generators",

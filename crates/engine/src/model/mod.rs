@@ -5,6 +5,7 @@
 
 mod checkpoint;
 mod composition;
+mod contribution;
 mod depth;
 mod figure;
 mod flame;
@@ -21,6 +22,7 @@ mod tone;
 
 pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
+pub use contribution::Contribution;
 pub use depth::{DepthAffines, DepthOfField, FlameCamera, Focus};
 pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
 pub use flame::{Flame, Palette};

@@ -4,8 +4,9 @@
 use crate::in_bevy::derives::*;
 use serde::{Deserialize, Serialize};
 
+use super::spelling::is_default;
 use super::{above, at_least, finite, limits};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 
 /// The tone mapping of a flame: how the density of its samples becomes opacity.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,7 +60,8 @@ impl Default for DensityTone {
     }
 }
 
-/// The settings of [`Tone::Flam3`], with flam3's meanings and defaults.
+/// The settings of [`Tone::Flam3`], with flam3's meanings and defaults. Those that flam3 lacks come from
+/// JWildfire, Fractorium and Apophysis, and do nothing by default.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
@@ -89,6 +91,40 @@ pub struct Flam3Tone {
     pub estimator_minimum: f32,
     /// `n` samples in a bin are spread over `estimator_radius / n^estimator_curve`.
     pub estimator_curve: f32,
+    /// Whether the spatial filter is laid over the bins as in JWildfire: it is round, spans a whole number of
+    /// bins, and is up to half a pixel off centre.
+    #[serde(skip_serializing_if = "is_default")]
+    pub jwildfire_filter: bool,
+    /// The share of samples that are moved a little at random, before the logarithm.
+    #[serde(skip_serializing_if = "is_default")]
+    pub antialias_amount: f32,
+    /// How far those samples move: `exp(antialias_radius) − 1` bins is typical.
+    #[serde(skip_serializing_if = "is_default")]
+    pub antialias_radius: f32,
+    /// Brightens bins that have few samples, or darkens them if it is negative. It fades as the quality rises.
+    #[serde(skip_serializing_if = "is_default")]
+    pub low_density_brightness: f32,
+    /// Factors on red, green and blue, before gamma (JWildfire's colour balance and white level).
+    #[serde(skip_serializing_if = "are_ones")]
+    pub color_gain: [f32; 3],
+    /// A factor on how much of what is below is covered. The layer's own light stays the same.
+    #[serde(skip_serializing_if = "is_one")]
+    pub opacity_gain: f32,
+    /// What it has above 1 is added to each pixel's HSL saturation. At 0 the picture is grey.
+    #[serde(skip_serializing_if = "is_one")]
+    pub saturation: f32,
+    /// Colour curves, which act last: what red, green and blue become at evenly spaced values from 0 to 1.
+    /// Empty for none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub curves: Vec<[f32; 3]>,
+}
+
+fn is_one(value: &f32) -> bool {
+    *value == 1.0
+}
+
+fn are_ones(values: &[f32; 3]) -> bool {
+    values.iter().all(is_one)
 }
 
 impl Default for Flam3Tone {
@@ -106,11 +142,36 @@ impl Default for Flam3Tone {
             estimator_radius: 9.0,
             estimator_minimum: 0.0,
             estimator_curve: 0.4,
+            jwildfire_filter: false,
+            antialias_amount: 0.0,
+            antialias_radius: 0.0,
+            low_density_brightness: 0.0,
+            color_gain: [1.0; 3],
+            opacity_gain: 1.0,
+            saturation: 1.0,
+            curves: Vec::new(),
         }
     }
 }
 
 impl Flam3Tone {
+    /// Curves are drawn as straight lines between so many points.
+    pub(crate) const CURVE_KNOTS: usize = 33;
+
+    /// The inputs of those points.
+    pub(crate) fn knots() -> impl Iterator<Item = f32> {
+        (0..Self::CURVE_KNOTS).map(|knot| knot as f32 / (Self::CURVE_KNOTS - 1) as f32)
+    }
+
+    /// What the curves make of a grey.
+    pub(crate) fn curves_at(&self, input: f32) -> [f32; 3] {
+        let Some(last_span) = self.curves.len().checked_sub(2) else { return [input; 3] };
+        let place = input * (last_span + 1) as f32;
+        let span = (place as usize).min(last_span);
+        let (from, to, share) = (self.curves[span], self.curves[span + 1], place - span as f32);
+        std::array::from_fn(|channel| (1.0 - share) * from[channel] + share * to[channel])
+    }
+
     fn validate(&self) -> Result<()> {
         at_least("the brightness", self.brightness, 0.0)?;
         above("the contrast", self.contrast, 0.0)?;
@@ -118,6 +179,19 @@ impl Flam3Tone {
         at_least("the gamma threshold", self.gamma_threshold, 0.0)?;
         finite("the vibrancy or highlight power", [self.vibrancy, self.highlight_power])?;
         limits::check_count("the supersampling", self.supersample.into(), limits::SUPERSAMPLE)?;
+        at_least("the amount of antialiasing", self.antialias_amount, 0.0)?;
+        at_least("the radius of antialiasing", self.antialias_radius, 0.0)?;
+        finite("the low-density brightness", [self.low_density_brightness])?;
+        self.color_gain.into_iter().try_for_each(|gain| at_least("a colour gain", gain, 0.0))?;
+        finite("the opacity gain", [self.opacity_gain])?;
+        at_least("the saturation", self.saturation, 0.0)?;
+        limits::check(
+            "the number of points of the curves",
+            self.curves.len() as u64,
+            limits::PALETTE_COLORS,
+        )?;
+        ensure(self.curves.len() != 1, || "curves need at least two points".into())?;
+        finite("a point of the curves", self.curves.iter().flatten().copied())?;
         at_least("the estimator's curve", self.estimator_curve, 0.0)?;
         [self.filter_radius, self.estimator_radius, self.estimator_minimum].into_iter().try_for_each(
             |radius| {
@@ -149,4 +223,10 @@ pub enum FilterShape {
     Lanczos3,
     Lanczos2,
     Quadratic,
+    /// JWildfire's default: Mitchell's cubic with B = 0.42 and C = 0.29.
+    MitchellSmooth,
+    /// JWildfire's `SINEPOW5`. A higher number has a flatter top.
+    SinePow5,
+    SinePow10,
+    SinePow15,
 }

@@ -7,7 +7,7 @@ use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
 use super::{copies, figures, grade, wipe};
 use crate::model::{
-    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, Palette, Tone, Variation,
+    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette, Tone, Variation,
 };
 
 /// `angle` is the turn of the rotation loop, in radians.
@@ -79,6 +79,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         beta: flames.mean(|flame| flame.beta.recip()).recip().max(1.0_f32.next_up()),
         final_affine: alike.affine(|layer| layer.final_pose),
         tone: tone(&flames.map(|flame| &flame.tone)),
+        contribution: contribution(&flames.map(|flame| &flame.contribution)),
         generators: (0..count).map(tracked).collect(),
         final_generator: has_final.then(|| generator(&finals, &finals)),
         palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth)),
@@ -144,9 +145,13 @@ fn tone(tones: &Mix<Tone>) -> Tone {
     else {
         return Tone::Peak;
     };
+    let color_gain = [0, 1, 2].map(|channel| all.mean(|tone| tone.color_gain[channel]));
+    let knot = |input: f32| [0, 1, 2].map(|channel| all.mean(|tone| tone.curves_at(input)[channel]));
+    let has_curves = all.present().any(|(tone, _)| !tone.curves.is_empty());
+    let curves = Flam3Tone::knots().filter(|_| has_curves).map(knot).collect();
     macro_rules! means {
         ($($field:ident),*) => {
-            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* ..all.leader().clone() }
+            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* color_gain, curves, ..all.leader().clone() }
         };
     }
     Tone::Flam3(means!(
@@ -159,8 +164,22 @@ fn tone(tones: &Mix<Tone>) -> Tone {
         filter_radius,
         estimator_radius,
         estimator_minimum,
-        estimator_curve
+        estimator_curve,
+        antialias_amount,
+        antialias_radius,
+        low_density_brightness,
+        opacity_gain,
+        saturation
     ))
+}
+
+fn contribution(all: &Mix<Contribution>) -> Contribution {
+    Contribution {
+        share: all.mean(|own| own.share),
+        density: all.mean(|own| own.density),
+        color_gain: all.mean(|own| own.color_gain),
+        ..*all.leader()
+    }
 }
 
 /// As long as the longest.
@@ -175,9 +194,15 @@ fn fade(flame: &mut Flame, presence: f32) {
     /// `Peak` undoes a common factor until its samples weigh almost nothing.
     const PEAK_POWER: f32 = 8.0;
     if let Tone::Flam3(tone) = &mut flame.tone {
+        if flame.contribution.adds_to_below {
+            // The tone of the layer below paints it.
+            flame.contribution.share *= presence;
+            return;
+        }
         // Above its threshold, opacity is the gamma'th root of the level; below, it follows the level.
         let factor = presence.powf(tone.gamma).max(1e-12);
         (tone.brightness, tone.gamma_threshold) = (factor * tone.brightness, factor * tone.gamma_threshold);
+        tone.low_density_brightness *= factor;
         return;
     }
     for generator in &mut flame.generators {

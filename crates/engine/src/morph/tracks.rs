@@ -98,6 +98,7 @@ impl Part {
 pub(super) struct Look {
     has_palette: bool,
     tone: Discriminant<Tone>,
+    adds_to_below: bool,
     /// On the way to its mirror image, a whole flame would shrink to a line.
     pub is_mirrored: bool,
     final_stages: Vec<String>,
@@ -155,6 +156,7 @@ impl Layer {
             look: Look {
                 has_palette: flame.palette.is_some(),
                 tone: discriminant(&flame.tone),
+                adds_to_below: flame.contribution.adds_to_below,
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
                 figure: flame.figure.as_ref().map(Kin::of),

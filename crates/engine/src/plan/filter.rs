@@ -1,6 +1,6 @@
 //! The kernels that spread a bin over pixels: the paper's splat, and flam3's two filters.
 
-use std::f32::consts::PI;
+use std::f32::consts::{LOG10_E, PI};
 
 use bevy_math::FloatExt;
 
@@ -63,6 +63,36 @@ pub fn flam3_taps(tone: &Flam3Tone) -> Vec<f32> {
     taps.iter().map(|tap| if sum.abs() > 1e-20 { tap / sum } else { (count as f32).recip() }).collect()
 }
 
+/// JWildfire's spatial filter along one axis, summing to 1, and how far it moves the picture, in bins.
+///
+/// Its kernel is round. These are the sums of its columns, which blur a straight edge just as it does.
+pub fn jwildfire_taps(tone: &Flam3Tone) -> (Vec<f32>, f32) {
+    let ((support, shape), bins) = (profile(tone.filter_shape), tone.supersample);
+    let width = (2.0 * support * tone.filter_radius * bins as f32) as i32;
+    if width == 0 {
+        // JWildfire's bins are centred on whole numbers.
+        return (vec![(bins as f32).recip(); bins as usize], 0.5);
+    }
+    let (reach, spacing) = ((width + 1) / 2, 2.0 * support / width as f32);
+    let column = |x: i32| (-reach..=reach).map(|y| shape(spacing * (x as f32).hypot(y as f32))).sum::<f32>();
+    let mut taps: Vec<f32> = (-reach..=reach).map(column).collect();
+    let sum: f32 = taps.iter().sum();
+    taps.iter_mut().for_each(|tap| *tap /= sum);
+    // It centres the kernel one bin in from the pixel's corner.
+    let mut shift = 0.5 * bins as f32 - 1.0;
+    if bins % 2 == 0 {
+        // Taps must lie evenly about the pixel's centre.
+        taps.push(0.0);
+        shift -= 0.5;
+    }
+    (taps, shift)
+}
+
+/// JWildfire's kernel, which falls from 1 to 0 as `x^(power / ln 10)` rises to a half.
+fn sine_pow(power: f32, x: f32) -> f32 {
+    (4.0 * x.powf(power * LOG10_E) - 1.0).min(1.0).acos() / PI
+}
+
 fn sinc(x: f32) -> f32 {
     if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
@@ -94,6 +124,10 @@ fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
         }
         FilterShape::BSpline => (2.0, |x| cubic(1.0, 0.0, x)),
         FilterShape::Mitchell => (2.0, |x| cubic(1.0 / 3.0, 1.0 / 3.0, x)),
+        FilterShape::MitchellSmooth => (2.0, |x| cubic(0.42, 0.29, x)),
+        FilterShape::SinePow5 => (1.0, |x| sine_pow(5.0, x)),
+        FilterShape::SinePow10 => (1.0, |x| sine_pow(10.0, x)),
+        FilterShape::SinePow15 => (1.0, |x| sine_pow(15.0, x)),
         FilterShape::CatmullRom => (2.0, |x| cubic(0.0, 0.5, x)),
         FilterShape::Blackman => {
             (1.0, |x| sinc(x) * (0.42 + 0.5 * (PI * x).cos() + 0.08 * (2.0 * PI * x).cos()))

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use super::layout::{FINAL_AFFINE, SPEED, TONE};
+use super::grading::{GRADING_LEN, Grading};
+use super::layout::{FINAL_AFFINE, HEADER_LEN, SPEED, TONE};
 use crate::error::Result;
-use crate::model::{Groups, Tone};
+use crate::model::{Flam3Tone, Groups, Tone};
 use crate::variation::{Builder, Node, Program, Source};
 
 /// The numbers of `Sums` in `shaders/formulas/tone.wgsl`.
@@ -125,15 +126,13 @@ pub struct TonePrograms {
 }
 
 impl TonePrograms {
-    /// `learned` is `None` for a drawing.
-    pub fn new(kind: ToneKind, learned: Option<Groups>) -> Result<Self> {
-        static SOURCE: LazyLock<Result<Source>> =
-            LazyLock::new(|| Source::parse(include_str!("../../shaders/formulas/tone.wgsl")));
+    /// `grading` comes with the offset of its numbers. `learned` is `None` for a drawing.
+    pub fn new(kind: ToneKind, grading: (Grading, u32), learned: Option<Groups>) -> Result<Self> {
         let formula = |name: &str, inputs: u32, numbers: Range<u32>| -> Result<Program> {
             let mut builder = Builder::default();
             let mut inputs: Vec<Node> = (0..inputs).map(|index| builder.input(index)).collect();
             inputs.extend(builder.parameters(numbers));
-            let outputs = builder.call(&SOURCE.as_ref().map_err(Clone::clone)?.lower(name)?, &inputs);
+            let outputs = builder.call(&tone_formula(name)?, &inputs);
             Ok(builder.finish(&outputs))
         };
         let (name, numbers) = match kind {
@@ -143,6 +142,7 @@ impl TonePrograms {
         };
         let paint = |name: &str| formula(name, PAINT_INPUTS, numbers.clone());
         let (forward, level) = match (kind, learned) {
+            (ToneKind::Flam3, _) if grading.0 != Grading::None => graded(grading, learned.is_some())?,
             (ToneKind::Flam3, None) => (paint("flam3_gamma")?, Some(paint("flam3_level")?)),
             _ => (paint(name)?, None),
         };
@@ -150,7 +150,8 @@ impl TonePrograms {
         let group = |offset| match offset {
             FINAL_AFFINE..TONE => Some(Groups::FINAL_AFFINE),
             TONE..SPEED => Some(Groups::TONE),
-            _ => Some(Groups::BETA),
+            SPEED..HEADER_LEN => Some(Groups::BETA),
+            _ => None,
         };
         Ok(Self {
             kind,
@@ -159,4 +160,46 @@ impl TonePrograms {
             glow,
         })
     }
+}
+
+fn tone_formula(name: &str) -> Result<Program> {
+    static SOURCE: LazyLock<Result<Source>> =
+        LazyLock::new(|| Source::parse(include_str!("../../shaders/formulas/tone.wgsl")));
+    SOURCE.as_ref().map_err(Clone::clone)?.lower(name)
+}
+
+/// [`TonePrograms::paint`] and [`TonePrograms::level`] for flam3's tone with a grading.
+fn graded((grading, at): (Grading, u32), is_learning: bool) -> Result<(Program, Option<Program>)> {
+    let start = |builder: &mut Builder| -> [Vec<Node>; 3] {
+        let sums = (0..PAINT_INPUTS).map(|index| builder.input(index)).collect();
+        [sums, builder.parameters(FINAL_AFFINE..SPEED), builder.parameters(at..at + GRADING_LEN)]
+    };
+    let level = tone_formula("graded_level")?;
+    let mut builder = Builder::default();
+    let [sums, tone, numbers] = start(&mut builder);
+    let levels = if is_learning {
+        builder.call(&level, &[&sums[..], &tone, &numbers].concat())
+    } else {
+        sums[..4].to_vec()
+    };
+    let mut pixel = builder.call(&tone_formula("graded_pixel")?, &[&levels[..], &tone, &numbers].concat());
+    if grading == Grading::WithCurves {
+        // The formula compiler has no arrays, so the curves are a chain of calls.
+        let (span, spans) = (tone_formula("curve_span")?, Flam3Tone::CURVE_KNOTS - 1);
+        let knots = builder.parameters(at + GRADING_LEN..at + grading.numbers());
+        let (mut curved, count) = (knots[..3].to_vec(), builder.constant(spans as f32));
+        for (index, ends) in knots.windows(6).step_by(3).enumerate() {
+            let index = builder.constant(index as f32);
+            curved = builder.call(&span, &[&curved[..], &pixel[..3], ends, &[index, count]].concat());
+        }
+        pixel[..3].copy_from_slice(&curved);
+    }
+    let layer = builder.call(&tone_formula("without_backdrop")?, &[pixel, numbers].concat());
+    let first_stage = (!is_learning).then(|| {
+        let mut builder = Builder::default();
+        let inputs = start(&mut builder).concat();
+        let levels = builder.call(&level, &inputs);
+        builder.finish(&levels)
+    });
+    Ok((builder.finish(&layer), first_stage))
 }

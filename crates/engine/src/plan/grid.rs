@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_math::{UVec2, Vec2};
 
 use super::filter::{self, Estimator, SPLAT_OVERSAMPLE};
+use super::gather::{Gather, Scatter};
 use crate::model::Tone;
 
 /// A rectangle of pixels.
@@ -35,6 +36,9 @@ pub struct Grid {
     pub gutter: u32,
     /// The kernel from bins to a pixel, along either axis.
     pub taps: Vec<f32>,
+    /// How far samples are moved right and down, in bins, for a filter that is off centre.
+    pub shift: f32,
+    pub gather: Option<Gather>,
     pub estimator: Option<Arc<Estimator>>,
     /// Pixels on a side of a cell, where the picture is larger than its tone's scale.
     pub cell: Option<f32>,
@@ -49,6 +53,8 @@ impl Grid {
             oversample,
             gutter: oversample,
             taps,
+            shift: 0.0,
+            gather: None,
             estimator: None,
             cell: None,
         }
@@ -67,10 +73,24 @@ impl Grid {
                 Self { cell: (cell > 1.0).then_some(cell), ..Self::splat(picture, 1) }
             }
             Tone::Flam3(tone) => {
-                let (taps, estimator) = (filter::flam3_taps(tone), Estimator::new(tone).map(Arc::new));
-                let reach = estimator.as_ref().map_or(0, |estimator| estimator.reach());
+                let (taps, shift) = if tone.jwildfire_filter {
+                    filter::jwildfire_taps(tone)
+                } else {
+                    (filter::flam3_taps(tone), 0.0)
+                };
+                let (scatter, estimator) = (Scatter::new(tone), Estimator::new(tone).map(Arc::new));
+                let reach = scatter.reach + estimator.as_ref().map_or(0, |estimator| estimator.reach());
+                let gather = (scatter.reach > 0).then(|| Gather::alone(scatter));
                 let gutter = (taps.len() as u32).saturating_sub(tone.supersample) / 2 + reach;
-                Self { oversample: tone.supersample, gutter, taps, estimator, ..Self::splat(picture, 1) }
+                Self {
+                    oversample: tone.supersample,
+                    gutter,
+                    taps,
+                    shift,
+                    gather,
+                    estimator,
+                    ..Self::splat(picture, 1)
+                }
             }
         }
     }
@@ -107,6 +127,11 @@ impl Grid {
         Region::whole(self.bins()).area()
     }
 
+    /// Where its bins start among those of the whole picture.
+    pub fn first_bin(&self) -> UVec2 {
+        self.region.origin * self.oversample
+    }
+
     /// The first bin, along either axis, that the region's first pixel takes.
     pub fn first_tap(&self) -> u32 {
         (2 * self.gutter + self.oversample - self.taps.len() as u32) / 2
@@ -124,7 +149,7 @@ impl Grid {
     /// `bin = ⌊scale · p + offset⌋` for a point `p` of picture space.
     pub fn to_bins(&self) -> (f32, Vec2) {
         let oversample = self.oversample as f32;
-        (self.pixels_per_unit() * oversample, self.centre() * oversample + self.gutter as f32)
+        (self.pixels_per_unit() * oversample, self.centre() * oversample + self.gutter as f32 + self.shift)
     }
 
     /// Density for each unit of a pixel's weight, once `samples` are drawn. For flam3's taps, which

@@ -12,7 +12,7 @@ use std::fmt::Display;
 use bevy_color::{ColorToComponents, Srgba};
 use bevy_math::Affine2;
 
-use crate::model::{Flame, Groups, Locks, Tone};
+use crate::model::{Composition, Flame, Groups, Locks, Tone};
 
 pub const BACKGROUND_LEN: usize = 4;
 
@@ -140,6 +140,8 @@ pub struct Walk<'a> {
     /// The groups that are learned, and the locks, of whatever is being visited.
     pub learned: Groups,
     pub locks: Locks,
+    /// For the numbers of a layer that depend on it.
+    pub composition: &'a Composition,
     pub visit: &'a mut dyn FnMut(Role, bool, &mut f32),
 }
 

@@ -7,7 +7,9 @@ mod encoding;
 pub mod field;
 mod filter;
 mod formulas;
+mod gather;
 mod goal;
+mod grading;
 mod grid;
 pub mod layout;
 mod optimizer;
@@ -22,7 +24,9 @@ pub use formulas::{
     Differentiable, ENCODE_INPUTS, Formulas, GLOW_RADIUS, MOTIF_RADIUS, PAINT_INPUTS, PIXEL_PAIR,
     PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms, UPDATE_INPUTS,
 };
+pub use gather::{Gather, Scatter, adding_up};
 pub use goal::{Goal, GoalTexture, TextureId};
+pub use grading::Grading;
 pub use grid::{Cells, Grid, Region};
 pub use optimizer::{Damping, OptimizerStep, ParameterRule};
 

@@ -8,7 +8,7 @@ use super::import::LAYER_INDEX;
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, escape, label, layer_label, motif, nearest, palette, scan};
+use super::{camera, escape, jwildfire, label, layer_label, motif, nearest, palette, scan, tone};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
 
@@ -77,9 +77,11 @@ fn flame_element(
     }
     let tone = nearest::tone(&flame, composition, notes);
     let palette = flame.palette.take().unwrap_or_else(|| nearest::palette(&mut flame, notes));
-    camera::write(&mut element, &mut flame, composition.size, tone.contrast, notes);
+    let contrast = tone::contrast_for_camera(&element, &tone);
+    camera::write(&mut element, &mut flame, composition.size, contrast, notes);
     settings::write_composition(&mut element, composition)?;
-    settings::write_tone(&mut element, tone);
+    tone::write(&mut element, composition, &tone, notes)?;
+    jwildfire::write_contribution(&mut element, flame.contribution, notes)?;
 
     let (solo, dialect) = (element.integer("soloxform")?, Dialect::of(&element));
     let solo_holds = (flame.generators.iter().enumerate())

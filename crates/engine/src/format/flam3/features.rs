@@ -11,8 +11,6 @@ enum Idle {
     At(f64),
     Words(&'static [&'static str]),
     IdentityAffine,
-    /// Points of this many numbers, which all lie on the diagonal.
-    Diagonal(usize),
 }
 
 /// Attributes, when they do nothing, and the feature's name if it is not the attribute's.
@@ -21,21 +19,10 @@ type Feature = (&'static [&'static str], Idle, Option<&'static str>);
 const OF_FLAMES: &[Feature] = &[
     (&["cam_pitch", "cam_yaw", "cam_roll", "cam_persp", "cam_perspective"], Idle::At(0.0), Some("3D camera")),
     (&["cam_dof", "cam_pos_x", "cam_pos_y"], Idle::At(0.0), Some("3D camera")),
-    (&["curves"], Idle::Diagonal(3), None),
-    (&["overall_curve", "red_curve", "green_curve", "blue_curve"], Idle::Diagonal(2), Some("curves")),
-    (&["contrast", "saturation", "fg_opacity"], Idle::At(1.0), None),
-    (&["balancing_red", "balancing_green", "balancing_blue"], Idle::At(1.0), Some("colour balance")),
-    (&["layer_weight", "layer_density", "layer_visible"], Idle::At(1.0), None),
-    (&["white_level"], Idle::At(220.0), None),
-    (&["post_blur_radius", "logscale_k2"], Idle::At(0.0), None),
+    (&["post_blur_radius", "filter_indicator"], Idle::At(0.0), None),
     (&["sld_render_enabled"], Idle::At(0.0), Some("solid rendering")),
-    (&["post_symmetry_type", "mixer_mode"], Idle::Words(&["NONE", "OFF"]), None),
+    (&["post_symmetry_type", "mixer_mode", "stereo3d_mode"], Idle::Words(&["NONE", "OFF"]), None),
     (&["background_image", "gradient_map", "layer_gradient_map"], Idle::Words(&[""]), None),
-    (
-        &["background_ul", "background_ur", "background_ll", "background_lr", "background_cc"],
-        Idle::At(0.0),
-        Some("background gradient"),
-    ),
 ];
 
 const OF_GENERATORS: &[Feature] = &[
@@ -56,7 +43,6 @@ impl Idle {
             Self::At(idle) => numbers().all(|number| number == Some(idle)),
             Self::Words(words) => words.iter().any(|word| word.eq_ignore_ascii_case(value)),
             Self::IdentityAffine => numbers().eq([1.0, 0.0, 0.0, 1.0, 0.0, 0.0].map(Some)),
-            Self::Diagonal(stride) => numbers().step_by(stride).eq(numbers().skip(1).step_by(stride)),
         }
     }
 }

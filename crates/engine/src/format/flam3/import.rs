@@ -5,7 +5,7 @@ use super::features::{self, EXTRA_FINAL};
 use super::library::Library;
 use super::settings::{self, Dialect};
 use super::xform::{self, Role};
-use super::{camera, commas, label, layer_label, palette, scan, symmetry};
+use super::{camera, commas, jwildfire, label, layer_label, palette, scan, symmetry, tone};
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
 use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
@@ -111,7 +111,8 @@ impl Import<'_> {
         let mut flame = Flame {
             name: element.take("name").unwrap_or_default(),
             final_affine: camera::read(&element, composition.size)?,
-            tone: Tone::Flam3(settings::read_tone(&mut element, warnings)?),
+            tone: Tone::Flam3(tone::read(&mut element, &composition, warnings)?),
+            contribution: jwildfire::read_contribution(&element)?,
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
             ..Flame::default()
         };
@@ -131,6 +132,7 @@ impl Import<'_> {
             }
         }
         unsupported.extend(features::of_flame(&element));
+        unsupported.extend(tone::not_drawn(&element).map(String::from));
         flame.foreign = foreign(element, unsupported);
         Ok((composition, flame))
     }

@@ -6,11 +6,13 @@
 
 mod camera;
 mod commas;
+mod curves;
 mod element;
 mod escape;
 mod export;
 mod features;
 mod import;
+mod jwildfire;
 mod library;
 pub(super) mod motif;
 mod nearest;
@@ -18,6 +20,7 @@ mod palette;
 mod scan;
 mod settings;
 mod symmetry;
+mod tone;
 mod variations;
 mod xform;
 

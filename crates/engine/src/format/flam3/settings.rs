@@ -1,31 +1,13 @@
-//! The attributes of a `<flame>` that give its composition and its tone.
+//! The attributes of a `<flame>` that give its dialect and its composition.
 
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
-use super::camera;
 use super::element::{Element, shortest, spaced};
 use super::import::LAYER_INDEX;
-use super::quoted;
+use super::{camera, jwildfire};
 use crate::error::Result;
-use crate::model::{Composition, FilterShape, Flam3Tone};
-
-const FILTER_SHAPES: [(&str, FilterShape); 14] = [
-    ("gaussian", FilterShape::Gaussian),
-    ("hermite", FilterShape::Hermite),
-    ("box", FilterShape::Box),
-    ("triangle", FilterShape::Triangle),
-    ("bell", FilterShape::Bell),
-    ("bspline", FilterShape::BSpline),
-    ("mitchell", FilterShape::Mitchell),
-    ("blackman", FilterShape::Blackman),
-    ("catrom", FilterShape::CatmullRom),
-    ("hanning", FilterShape::Hanning),
-    ("hamming", FilterShape::Hamming),
-    ("lanczos3", FilterShape::Lanczos3),
-    ("lanczos2", FilterShape::Lanczos2),
-    ("quadratic", FilterShape::Quadratic),
-];
+use crate::model::Composition;
 
 /// Whose rules a flame follows, where programs differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +31,7 @@ impl Dialect {
             Self::Apophysis7X
         } else if version.starts_with("ember") || version.starts_with("fractorium") {
             Self::Fractorium
-        } else if version.contains("jwildfire") {
+        } else if version.contains("jwildfire") || is_number_and_date(&version) {
             Self::JWildfire
         } else if version.starts_with("apophysis") {
             Self::Apophysis
@@ -66,14 +48,35 @@ impl Dialect {
     }
 }
 
+/// The first versions of JWildfire gave no name, as in `0.16 (06.11.2011)`.
+fn is_number_and_date(version: &str) -> bool {
+    let pattern: String = version.chars().filter(|c| !c.is_ascii_digit()).collect();
+    pattern.trim_end() == ". (..)"
+}
+
 pub(super) fn read_composition(flame: &mut Element) -> Result<Composition> {
     // An export is a plain `<flame>`, which must still say whose rules it follows.
     if flame.name == "jwf-flame" && flame.get("version").is_none() {
         flame.set("version", "JWildfire");
     }
-    let size = flame.numbers::<f64, 2>("size")?.unwrap_or([100.0; 2]);
-    let background = flame.numbers("background")?.unwrap_or_default();
-    let quality = samples_a_pixel(flame.number("quality")?.unwrap_or(1.0), camera::zoom(flame)?);
+    let dialect = Dialect::of(flame);
+    let (size, quality) = match dialect {
+        Dialect::Flam3 => ([100.0; 2], 1.0),
+        Dialect::Apophysis | Dialect::Apophysis7X => ([100.0; 2], 50.0),
+        Dialect::Fractorium => ([1920.0, 1080.0], 100.0),
+        Dialect::JWildfire => ([800.0, 600.0], 100.0),
+    };
+    let size = flame.numbers::<f64, 2>("size")?.unwrap_or(size);
+    let mut background = flame.numbers("background")?.unwrap_or_default();
+    if dialect == Dialect::JWildfire {
+        let gradient = jwildfire::gradient(flame)?;
+        if flame.get("background_type").is_none() {
+            // Without a type, JWildfire goes by whether there is a `background`, which every export has.
+            flame.set("background_type", if gradient.is_some() { "GRADIENT_2X2_C" } else { "SINGLE_COLOR" });
+        }
+        background = gradient.map_or(background, |gradient| gradient.mean.to_array());
+    }
+    let quality = samples_a_pixel(flame.number("quality")?.unwrap_or(quality), camera::zoom(flame)?);
     flame.remove(&["size", "background", "quality"]);
     Ok(Composition {
         size: UVec2::from(size.map(|side| side as u32)),
@@ -89,60 +92,16 @@ pub(super) fn write_composition(flame: &mut Element, composition: &Composition) 
     let quality = f64::from(composition.quality) / (zoom * zoom);
     flame.set("size", spaced(composition.size.to_array()));
     flame.set("quality", shortest(quality, |quality| samples_a_pixel(quality, zoom) == composition.quality));
-    flame.set("background", spaced(composition.background.to_f32_array_no_alpha()));
+    let background = composition.background.to_f32_array_no_alpha();
+    flame.set("background", spaced(background));
+    if Dialect::of(flame) == Dialect::JWildfire
+        && jwildfire::gradient(flame)?.is_some_and(|gradient| gradient.mean.to_array() != background)
+    {
+        flame.set("background_type", "SINGLE_COLOR");
+    }
     Ok(())
 }
 
 fn samples_a_pixel(quality: f64, zoom: f64) -> f32 {
     (quality * zoom * zoom) as f32
-}
-
-/// The tone's real numbers, by attribute. Contrast is not among them: flam3 does not read it.
-fn tone_numbers(tone: &mut Flam3Tone) -> [(&'static str, &mut f32); 9] {
-    [
-        ("brightness", &mut tone.brightness),
-        ("gamma", &mut tone.gamma),
-        ("gamma_threshold", &mut tone.gamma_threshold),
-        ("vibrancy", &mut tone.vibrancy),
-        ("highlight_power", &mut tone.highlight_power),
-        ("filter", &mut tone.filter_radius),
-        ("estimator_radius", &mut tone.estimator_radius),
-        ("estimator_minimum", &mut tone.estimator_minimum),
-        ("estimator_curve", &mut tone.estimator_curve),
-    ]
-}
-
-pub(super) fn read_tone(flame: &mut Element, warnings: &mut Vec<String>) -> Result<Flam3Tone> {
-    const SUPERSAMPLE: [&str; 2] = ["oversample", "supersample"];
-    let mut tone = Flam3Tone::default();
-    for (name, value) in tone_numbers(&mut tone) {
-        *value = flame.take_number(name)?.unwrap_or(*value);
-    }
-    if let Some(name) = flame.last_of(SUPERSAMPLE) {
-        tone.supersample = flame.number::<f64>(name)?.unwrap_or(1.0) as u32;
-        flame.remove(&SUPERSAMPLE);
-    }
-    if let Some(name) = flame.take("filter_shape") {
-        match FILTER_SHAPES.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name)) {
-            Some(&(_, shape)) => tone.filter_shape = shape,
-            None => {
-                warnings.push(format!("the filter shape {} is unknown, so it is Gaussian", quoted(&name)))
-            }
-        }
-    }
-    Ok(tone)
-}
-
-/// [`camera::write`] does the other half of the contrast.
-pub(super) fn write_tone(flame: &mut Element, mut tone: Flam3Tone) {
-    tone.brightness *= tone.contrast;
-    for (name, value) in tone_numbers(&mut tone) {
-        flame.set(name, value);
-    }
-    // Apophysis knows only the older name.
-    flame.set("oversample", tone.supersample);
-    flame.set("supersample", tone.supersample);
-    if let Some((name, _)) = FILTER_SHAPES.iter().find(|(_, shape)| *shape == tone.filter_shape) {
-        flame.set("filter_shape", name);
-    }
 }

@@ -1,7 +1,7 @@
 //! The block of a flame's layer.
 //!
 //! ```text
-//! block     = header, [final generator], [motif], generator..., [palette], [transitions]
+//! block     = header, [final generator], [motif], generator..., [palette], [transitions], [grading]
 //! motif     = frame, vignette, glow, own colours
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...
 //! ```

@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
 use crate::model::{Flame, Generator, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Differentiable, Grid, ToneKind, TonePrograms, cost};
+use crate::plan::{Differentiable, Grading, Grid, ToneKind, TonePrograms, cost};
 use crate::variation::{Op, Program, VariationDefinition};
 use crate::warp::{self, Obstacle, Warpable};
 
@@ -39,6 +39,7 @@ struct Structure {
     has_transitions: bool,
     is_motif: bool,
     palette_colors: u32,
+    grading: Grading,
     learned: Groups,
 }
 
@@ -56,6 +57,7 @@ impl Structure {
             has_transitions,
             is_motif: matches!(flame.kind(), LayerKind::Motif),
             palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
+            grading: Grading::of(&flame.tone),
             learned: learned.unwrap_or_default()
                 - if has_transitions { Groups::WEIGHTS } else { Groups::NONE },
         })
@@ -88,6 +90,8 @@ pub struct ChaosGame {
     pub palette: Option<(u32, u32)>,
     /// The offset of a square matrix, with one row for each previous generator.
     pub transitions: Option<u32>,
+    /// The tone's numbers that the header has no room for, and their offset.
+    pub grading: (Grading, u32),
 }
 
 impl ChaosGame {
@@ -112,6 +116,7 @@ impl ChaosGame {
         let colors = structure.palette_colors;
         let palette = (colors > 0).then(|| (take(3 * colors), colors));
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
+        let grading = (structure.grading, take(structure.grading.numbers()));
         Ok(Self {
             block_len: end as usize,
             programs: distinct.iter().map(|blend| programs::generator_program(blend, &structure)).collect(),
@@ -121,6 +126,7 @@ impl ChaosGame {
             generators,
             palette,
             transitions,
+            grading,
         })
     }
 
@@ -131,6 +137,7 @@ impl ChaosGame {
     /// Visits all of the flame's block but the header.
     pub fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
         walk.chaos_game(flame, &self.structure);
+        walk.grading(&flame.tone, self.structure.grading);
     }
 
     pub fn learns(&self, groups: Groups) -> bool {
@@ -183,8 +190,9 @@ pub struct FlameLayer {
 
 impl FlameLayer {
     pub fn new(request: &Request) -> Result<Self> {
-        let tone = TonePrograms::new(ToneKind::of(&request.flame.tone), request.learned)?;
-        Ok(Self { game: ChaosGame::new(request)?, tone })
+        let game = ChaosGame::new(request)?;
+        let tone = TonePrograms::new(ToneKind::of(&request.flame.tone), game.grading, request.learned)?;
+        Ok(Self { game, tone })
     }
 }
 

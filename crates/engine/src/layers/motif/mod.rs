@@ -60,10 +60,11 @@ fn own<'a>(request: &Request<'a>) -> Request<'a> {
 impl MotifLayer {
     pub fn new(request: &Request) -> Result<Self> {
         let learned = request.learned.map(|learned| learned - Groups::FINAL_AFFINE);
+        let game = ChaosGame::new(&own(request))?;
         Ok(Self {
-            game: ChaosGame::new(&own(request))?,
             copies: request.flame.copies.len(),
-            tone: TonePrograms::new(ToneKind::of(&request.flame.tone), learned)?,
+            tone: TonePrograms::new(ToneKind::of(&request.flame.tone), game.grading, learned)?,
+            game,
             formulas: Formulas::get()?,
             learns_motif: own(request).learned.is_some_and(|learned| !learned.is_empty()),
         })
