@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use super::element::Element;
 use super::import::LAYER_INDEX;
 use super::library::Library;
-use super::{camera, escape, generators, label, layer_label, motif, nearest, palette, scan, settings};
+use super::{
+    camera, escape, generators, jwildfire, label, layer_label, motif, nearest, palette, scan, settings, tone,
+};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
 
@@ -74,9 +76,11 @@ fn flame_element(
     }
     let tone = nearest::tone(&flame, composition, notes);
     let palette = flame.palette.take().unwrap_or_else(|| nearest::palette(&mut flame, notes));
-    camera::write(&mut element, &mut flame, composition.size, tone.contrast, notes);
+    let contrast = tone::contrast_for_camera(&element, &tone);
+    camera::write(&mut element, &mut flame, composition.size, contrast, notes);
     settings::write_composition(&mut element, composition)?;
-    settings::write_tone(&mut element, tone);
+    tone::write(&mut element, composition, &tone, notes)?;
+    jwildfire::write_contribution(&mut element, flame.contribution, notes)?;
 
     generators::write(&mut element, flame, &palette, notes)?;
     palette::write(&mut element, &palette, library, notes)?;
