@@ -104,11 +104,13 @@ fn coefs_are_listed_by_column() {
 #[test]
 fn opacity_follows_the_program_that_wrote_it() {
     let children = r#"<xform opacity="0.5"/><xform plotmode="off"/><finalxform opacity="0.5"/>"#;
-    for (version, expected) in [("", 0.1), ("Apophysis 7x", 0.5), ("EMBER-WIN-1.0", 0.5)] {
+    for (version, expected, last) in
+        [("", 0.1, 0.5), ("Apophysis 7x", 0.5, 1.0), ("EMBER-WIN-1.0", 0.5, 0.5), ("JWildfire V8", 0.5, 1.0)]
+    {
         let flame = flame(&format!(r#"version="{version}""#), children);
         near(flame.generators[0].opacity, expected);
         assert_eq!(flame.generators[1].opacity, 0.0);
-        assert_eq!(flame.final_generator.unwrap().opacity, 0.5);
+        assert_eq!(flame.final_generator.unwrap().opacity, last);
     }
 }
 
@@ -178,14 +180,15 @@ fn what_would_change_the_picture_is_named_and_all_goes_back() {
         <motion motion_frequency="1" linear="0.1"/></xform>
         <finalxform linear="1"/><finalxform disc="1"/><edit by="a &amp; b">first<edit/></edit>"#;
     let file = open(xml(attributes, children));
-    let expected = "flame 0 \"Odd\": kept but not drawn: 3D camera, curves, several final transforms, wobble";
+    let expected = "flame 0 \"Odd\": kept but not drawn: curves, wobble";
     assert_eq!(file.warnings, [expected]);
-    assert_eq!(file.artworks[0].flames[0].variation_names(), ["linear"]);
+    assert_eq!(file.artworks[0].flames[0].variation_names(), ["disc", "linear"]);
     let (text, _) = file.to_flam3().unwrap();
     for kept in ["nick=\"me\"", "wobble=\"1\"", "unused_size=\"3\"", "<motion ", "disc=\"1\"", "b\">first"] {
         assert!(text.contains(kept), "{kept} is not in {text}");
     }
-    assert_eq!(text.matches("<finalxform").count(), 1);
+    // flam3 refuses a flame that has two of its own.
+    assert_eq!(text.split_once("<further_finals>").unwrap().0.matches("<finalxform").count(), 1);
 }
 
 #[test]

@@ -23,7 +23,9 @@ pub fn flam3(file: &Path, seed: &str) -> Option<RgbImage> {
         ("transparency", "0"),
     ]);
     let output = command.output().expect("flam3-render is missing; scripts/test installs it");
-    let knows_all = picture.exists() && !String::from_utf8_lossy(&output.stderr).contains("unrecognized");
+    // An export has `color_type` for JWildfire's sake.
+    let is_unknown = |line: &str| line.contains("unrecognized") && !line.contains("color_type");
+    let knows_all = picture.exists() && !String::from_utf8_lossy(&output.stderr).lines().any(is_unknown);
     knows_all.then(|| image::open(picture).unwrap().into_rgb8())
 }
 

@@ -14,6 +14,7 @@ mod ffmpeg;
 mod flags;
 mod flam3_files;
 mod flam3_pictures;
+mod flam3_xforms;
 mod folder;
 mod fuzz;
 mod headless;

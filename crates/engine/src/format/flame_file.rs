@@ -118,8 +118,7 @@ impl FlameFile {
             if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { native::read(&text)? };
         ensure(!file.artworks.is_empty() || !file.shapes.is_empty(), || "the file holds no flames".into())?;
         if !flam3::is_xml(&text) {
-            let flames = file.artworks.iter_mut().flat_map(|artwork| &mut artwork.flames);
-            flames.for_each(|flame| flam3::revive(flame, variations));
+            file.artworks.iter_mut().for_each(|artwork| flam3::revive(artwork, variations));
         }
         file.warnings.extend(flam3::unsupported_warnings(&file.artworks));
         // A lock may name a parameter of one of the file's own variations. One that does not compile

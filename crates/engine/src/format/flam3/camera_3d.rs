@@ -19,7 +19,7 @@ const EXACT_NUMBERS: usize = 19;
 /// Scatter for each unit of `cam_dof` and of distance.
 const BLUR_UNIT: f32 = 0.1;
 /// What the first release called a camera, which it kept and did not draw.
-const NOT_DRAWN: &str = "3D camera";
+pub(super) const NOT_DRAWN: &str = "3D camera";
 
 /// The attributes that turn a camera on, unless they are all 0.
 const SWITCHES: [&str; 10] = [

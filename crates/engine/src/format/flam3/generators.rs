@@ -3,7 +3,7 @@
 use super::element::{Element, spaced};
 use super::settings::Dialect;
 use super::xform::{self, Context, Role};
-use super::{coloring, depth, export, import, motion_curves, post_symmetry, symmetry};
+use super::{coloring, depth, post_symmetry, symmetry};
 use crate::error::Result;
 use crate::model::{Flame, Palette, limits};
 use crate::variation::Variations;
@@ -118,34 +118,4 @@ pub(super) fn write(
     }
     element.children.splice(..0, xforms);
     Ok(())
-}
-
-/// Draws what an earlier version could only keep: reads the generators of a saved flame again, with their
-/// [`Foreign`](crate::Foreign). The flame changes only if less is then missing.
-pub(in crate::format) fn revive(flame: &mut Flame, registry: &Variations) {
-    let missing = flame.unsupported().len();
-    if missing > 0
-        && let Ok(Some(revived)) = read_again(flame, registry)
-        && revived.unsupported().len() < missing
-        && revived.validate().is_ok()
-    {
-        *flame = revived;
-    }
-}
-
-fn read_again(old: &Flame, registry: &Variations) -> Result<Option<Flame>> {
-    let Some(palette) = &old.palette else { return Ok(None) };
-    let (mut element, mut flame) = (export::kept("flame", &old.foreign)?, old.clone());
-    flame.keeps_depth |= depth::is_kept_by_default(&element, Dialect::of(&element));
-    write(&mut element, flame.clone(), palette, &mut Vec::new())?;
-    let mut unsupported = motion_curves::apply(&mut element)?;
-    unsupported.extend(read(&mut element, &mut flame, registry)?);
-    for (generator, old) in flame.all_generators_mut().zip(old.all_generators()) {
-        (generator.color, generator.locks) = (old.color, old.locks.clone());
-    }
-    // What the camera, the tone and the palette missed is missed still.
-    let is_about_xforms = |name: &str| ["several final transforms", "post_symmetry_type"].contains(&name);
-    unsupported.extend(old.foreign.unsupported.iter().filter(|name| !is_about_xforms(name)).cloned());
-    flame.foreign = import::foreign(element, unsupported);
-    Ok(Some(flame))
 }

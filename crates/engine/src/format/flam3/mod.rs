@@ -24,6 +24,7 @@ mod names;
 mod nearest;
 mod palette;
 mod post_symmetry;
+mod revive;
 mod scan;
 mod settings;
 mod symmetry;
@@ -32,8 +33,8 @@ mod variations;
 mod xform;
 
 pub(super) use export::write;
-pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
+pub(super) use revive::revive;
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {

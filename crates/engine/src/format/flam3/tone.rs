@@ -66,7 +66,7 @@ fn read_flam3s(flame: &Element, mut tone: Flam3Tone, warnings: &mut Vec<String>)
 }
 
 /// [`camera::write`] does the other half of the contrast.
-fn write_flam3s(flame: &mut Element, mut tone: Flam3Tone) {
+pub(super) fn write_flam3s(flame: &mut Element, mut tone: Flam3Tone) {
     tone.brightness *= tone.contrast;
     for (name, value) in tone_numbers(&mut tone) {
         flame.set(name, value);
