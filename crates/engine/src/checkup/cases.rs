@@ -8,8 +8,8 @@ use super::{Reading, Task};
 use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
 use crate::error::Result;
 use crate::model::{
-    Artwork, Composition, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem, Placement, Root,
-    Shape, SimilarCurve, Tone, Variation,
+    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, FlameCamera, Generator, JuliaSet,
+    LSystem, Palette, Placement, Root, Shape, SimilarCurve, Tint, Tone, Variation,
 };
 use crate::plan::layout::Role;
 use crate::plan::{Encoding, PictureDepth};
@@ -92,7 +92,7 @@ pub fn brief() -> Vec<Check> {
 
 /// Every pass and every adjoint.
 pub fn passes() -> Result<Vec<Check>> {
-    Ok([without_layers(), flames(), motifs(), figures()?].concat())
+    Ok([without_layers(), flames(), rich_flames(), motifs(), figures()?].concat())
 }
 
 fn without_layers() -> Vec<Check> {
@@ -112,6 +112,18 @@ fn flames() -> Vec<Check> {
     let gained = flame(Tone::Density(DensityTone { scale: 12, ..DensityTone::default() }));
     let estimated =
         flame(Tone::Flam3(Flam3Tone { brightness: 1.2, estimator_radius: 3.0, ..Flam3Tone::default() }));
+    let graded = Tone::Flam3(Flam3Tone {
+        brightness: 1.2,
+        estimator_radius: 0.0,
+        antialias_amount: 0.5,
+        antialias_radius: 0.5,
+        color_gain: [1.2, 0.9, 0.7],
+        saturation: 0.8,
+        curves: vec![[0.0; 3], [0.4, 0.5, 0.6], [1.0; 3]],
+        ..Flam3Tone::default()
+    });
+    let contribution = Contribution { adds_to_below: true, share: 2.0, density: 0.7, color_gain: 0.8 };
+    let added = artwork([flame(graded.clone()), Flame { tone: graded, contribution, ..Flame::random(5, 2) }]);
     let mut floats = artwork([flame(Tone::Peak)]);
     floats.composition.background = Srgba::NONE;
     let floats = Task::Draw(floats, Sample, Encoding::of_file(PictureDepth::Float));
@@ -127,6 +139,11 @@ fn flames() -> Vec<Check> {
         warped(),
         check("gains", &[SAMPLED, OUTPUT, &["gain"]], draw(gained, Sample)),
         check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
+        check(
+            "layers that add up",
+            &[SAMPLED, OUTPUT, &["gather"]],
+            Task::Draw(added, Sample, Encoding::default()),
+        ),
         check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),
         check(
             "the gradient of the tone",
@@ -137,6 +154,33 @@ fn flames() -> Vec<Check> {
         check("the gradient of colours", &all, gradient(plain(), |role| role == Role::Color)),
         check("layers side by side", &all, Task::Learn(side_by_side, Reading::Gradient(is_affine))),
         check("chains that reach NaN", &[&all.concat(), &["restart"]], gradient(wild, is_affine)),
+    ]
+}
+
+/// A flame whose chains carry depth, a palette position and a tint.
+fn rich_flames() -> Vec<Check> {
+    let colors = [[0.9, 0.2, 0.1], [0.2, 0.8, 0.3], [0.1, 0.3, 0.9]];
+    let mut rich = Flame {
+        palette: Some(Palette { smooth: true, ..Palette::new(colors) }),
+        keeps_depth: true,
+        ..plain()
+    };
+    for (generator, index) in rich.generators.iter_mut().zip(0_u8..) {
+        generator.palette_position = 0.13 * f32::from(index);
+        generator.depth_affines.yz =
+            Affine2::from_scale_angle_translation(Vec2::new(1.0, 0.5), 0.3, 0.1 * Vec2::Y);
+    }
+    rich.generators[1].tint = Some(Tint::new([1.0, 0.8, 0.2], 0.6));
+    rich.camera = Some(FlameCamera::new(35.0, 20.0).with_perspective(0.2).with_depth_of_field(0.1, 0.0));
+    let passes = [SAMPLED, LOSS, BACK_TO_SUMS, BACK_TO_CHAINS, &["depth", "depth adjoint"]];
+    vec![
+        check("a 3D flame", &[SAMPLED, OUTPUT, &["depth"]], draw(rich.clone(), Sample)),
+        check("the gradient of a 3D flame", &passes, gradient(rich.clone(), is_affine)),
+        check(
+            "the gradient of its palette positions",
+            &passes,
+            gradient(rich, |role| role == Role::PalettePosition),
+        ),
     ]
 }
 

@@ -5,8 +5,10 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod camera_3d;
 mod coloring;
 mod commas;
+mod curves;
 mod depth;
 mod element;
 mod escape;
@@ -14,6 +16,7 @@ mod export;
 mod features;
 mod generators;
 mod import;
+mod jwildfire;
 mod library;
 pub(super) mod motif;
 mod motion_curves;
@@ -21,15 +24,17 @@ mod names;
 mod nearest;
 mod palette;
 mod post_symmetry;
+mod revive;
 mod scan;
 mod settings;
 mod symmetry;
+mod tone;
 mod variations;
 mod xform;
 
 pub(super) use export::write;
-pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
+pub(super) use revive::revive;
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {

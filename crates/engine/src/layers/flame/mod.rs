@@ -24,7 +24,7 @@ use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
 use crate::model::{Flame, FlameCamera, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Differentiable, Grid, ToneKind, TonePrograms, cost};
+use crate::plan::{Differentiable, Grading, Grid, ToneKind, TonePrograms, cost};
 use crate::variation::{AXES, Op, Program};
 use crate::warp::{self, Obstacle, Warpable};
 
@@ -57,6 +57,8 @@ pub struct ChaosGame {
     pub palette: Option<(u32, u32)>,
     /// The offset of a square matrix, with one row for each previous generator.
     pub transitions: Option<u32>,
+    /// The tone's numbers that the header has no room for, and their offset.
+    pub grading: (Grading, u32),
 }
 
 impl ChaosGame {
@@ -81,6 +83,7 @@ impl ChaosGame {
         let palette = (colors > 0).then(|| (take(3 * colors), colors));
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
         let axes = if programs::is_rich(&structure, &distinct) { AXES } else { 2 };
+        let grading = (structure.grading, take(structure.grading.numbers()));
         Ok(Self {
             axes,
             block_len: end as usize,
@@ -94,6 +97,7 @@ impl ChaosGame {
             generators,
             palette,
             transitions,
+            grading,
         })
     }
 
@@ -104,6 +108,7 @@ impl ChaosGame {
     /// Visits all of the flame's block but the header.
     pub fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
         walk.chaos_game(flame, &self.structure);
+        walk.grading(&flame.tone, self.structure.grading);
     }
 
     pub fn learns(&self, groups: Groups) -> bool {
@@ -112,6 +117,11 @@ impl ChaosGame {
 
     pub fn has_final_generator(&self) -> bool {
         !self.structure.finals.is_empty()
+    }
+
+    /// Where each final generator starts in the flame's block.
+    pub fn final_offsets(&self) -> impl Iterator<Item = u32> {
+        self.structure.final_offsets()
     }
 
     pub fn is_rich(&self) -> bool {
@@ -165,8 +175,9 @@ pub struct FlameLayer {
 
 impl FlameLayer {
     pub fn new(request: &Request) -> Result<Self> {
-        let tone = TonePrograms::new(ToneKind::of(&request.flame.tone), request.learned)?;
-        Ok(Self { game: ChaosGame::new(request)?, tone })
+        let game = ChaosGame::new(request)?;
+        let tone = TonePrograms::new(ToneKind::of(&request.flame.tone), game.grading, request.learned)?;
+        Ok(Self { game, tone })
     }
 }
 

@@ -8,6 +8,7 @@ use super::layout::{self, DEPTH_AFFINES_LEN};
 use crate::error::Result;
 use crate::layers::Request;
 use crate::model::{DepthAffines, FlameCamera, Generator, Groups, LayerKind};
+use crate::plan::Grading;
 use crate::variation::VariationDefinition;
 
 /// The variations of a generator, in order.
@@ -35,6 +36,7 @@ pub(super) struct Structure {
     pub keeps_depth: bool,
     pub is_motif: bool,
     pub palette_colors: u32,
+    pub grading: Grading,
     pub learned: Groups,
 }
 
@@ -64,6 +66,7 @@ impl Structure {
             keeps_depth: flame.keeps_depth,
             is_motif: matches!(flame.kind(), LayerKind::Motif),
             palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
+            grading: Grading::of(&flame.tone),
             learned: learned.unwrap_or_default()
                 - if has_transitions { Groups::WEIGHTS } else { Groups::NONE },
         })
