@@ -1,5 +1,4 @@
 // V = √random · (cos t, sin t), with t a random angle: an evenly filled disc
-//@ any circleblur
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let heading = random_direction();

@@ -16,10 +16,10 @@ use crate::model::{DepthAffines, Flame, Generator, Variation};
 
 /// In the order of [`DepthAffines::all`].
 const AFFINES: [&str; 4] = ["yzCoefs", "zxCoefs", "yzPost", "zxPost"];
-const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur blur_circle blur_pixelize blur_zoom bwraps7 crop \
-    cross_ember disc escher_ember eyefish fan2_apo foci gaussian_blur horseshoe hyperbolic julian juliascope \
-    lazysusan_apo linear log_apo loonie mobius ngon noise pdj polar polar2 radial_blur rectangles rings2 \
-    separation sinusoidal spherical spiral splits square swirl wedge";
+const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur blur_circle blur_pixelize blur_zoom bwraps crop \
+    cross disc escher eyefish fan2 foci gaussian_blur horseshoe hyperbolic julian juliascope lazysusan linear \
+    log loonie Mobius ngon noise pdj polar polar2 radial_blur rectangles rings2 separation sinusoidal \
+    spherical spiral splits square swirl waves2 wedge";
 
 /// JWildfire applies an xform's three matrices in turn, and only then adds their three shifts. Each of our
 /// affines shifts at once. This is how much further ours would then go, as `(y, z)` and `(x, z)` shifts.
@@ -80,15 +80,19 @@ pub(super) fn is_kept_by_default(flame: &Element, dialect: Dialect) -> bool {
 /// Whether this is a built-in term of the sum that knows nothing of z.
 pub(super) fn is_flat(name: &str) -> bool {
     let is_term = !name.starts_with("pre_") && !name.starts_with("post_");
-    is_term && names::built_in().source(name).is_some_and(|source| source.contains("fn variation(p: vec2f"))
+    is_term && knows_z(name) == Some(false)
+}
+
+/// Whether a built-in variation's point has a z.
+fn knows_z(name: &str) -> Option<bool> {
+    names::built_in().get(name).ok().map(|definition| definition.program.outputs.len() > 2)
 }
 
 /// Whether a variation of the flame can give z a value other than 0.
 fn makes_depth(flame: &Flame) -> bool {
-    let is_deep = |source: &str| ["(p: vec3f", "(p: FlamePoint"].iter().any(|start| source.contains(start));
     let names =
         flame.variation_names().into_iter().filter(|name| !["zscale", "linear3D", "flatten"].contains(name));
-    names.filter_map(|name| names::built_in().source(name)).any(is_deep)
+    names.filter_map(knows_z).any(|knows| knows)
 }
 
 /// The term that takes back the z of those flat variations that add none in Fractorium.
