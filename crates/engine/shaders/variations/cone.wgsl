@@ -14,5 +14,6 @@ override branches: f32 = 2.0;
 
 fn variation(p: vec3f, weight: f32) -> vec3f {
     let t = radius1 * angle_from_y(p.xy) + PI * radius2 * trunc(branches * random());
-    return weight * size2 * vec3f(cos(xwave * t), sin(ywave * t), height) / sqrt(warp * p.x * p.x + p.y * p.y + size1);
+    let divisor = sqrt(warp * p.x * p.x + p.y * p.y + size1);
+    return weight * size2 * vec3f(cos(xwave * t), sin(ywave * t), height) / divisor;
 }

@@ -42,10 +42,12 @@ fn displacement(p: vec2f, wave: Wave, depths: vec4f, frequencies: vec4f) -> vec2
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let first = displacement(
-        p, Wave(dir, angle, freq, amp, phase), vec4f(dm, tm, fm, am), vec4f(dmfreq, tmfreq, fmfreq, amfreq),
+        p, Wave(dir, angle, freq, amp, phase),
+        vec4f(dm, tm, fm, am), vec4f(dmfreq, tmfreq, fmfreq, amfreq),
     );
     let second = displacement(
-        p, Wave(dir2, angle2, freq2, amp2, phase2), vec4f(d2m, t2m, f2m, a2m), vec4f(d2mfreq, t2mfreq, f2mfreq, a2mfreq),
+        p, Wave(dir2, angle2, freq2, amp2, phase2),
+        vec4f(d2m, t2m, f2m, a2m), vec4f(d2mfreq, t2mfreq, f2mfreq, a2mfreq),
     );
     return weight * (p + first + second);
 }

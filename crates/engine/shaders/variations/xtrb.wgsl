@@ -18,7 +18,8 @@ fn bordered(distances: vec3f, sides: vec3f, area: f32) -> vec3f {
     let is_least = distances == vec3f(least);
     let is_most = distances == vec3f(most);
     let ratio = least / middle;
-    let border = select((3.0 - ratio) / dot(sides, select(vec3f(1.0), vec3f(), is_least)) + vec3f(), ratio / sides, is_least);
+    let other_sides = dot(sides, select(vec3f(1.0), vec3f(), is_least));
+    let border = select(vec3f((3.0 - ratio) / other_sides), ratio / sides, is_least);
     let outwards = (1.0 - width) * distances + width * area / 3.0 * border;
     let moved = select(select(width * distances, outwards, random() < 1.0 - width * width), vec3f(), is_most);
     return select(moved, (area - dot(sides, moved)) / sides, is_most);
