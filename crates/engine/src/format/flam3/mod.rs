@@ -8,6 +8,7 @@ mod camera;
 mod camera_3d;
 mod coloring;
 mod commas;
+mod curves;
 mod damage;
 mod depth;
 mod element;
@@ -16,6 +17,7 @@ mod export;
 mod features;
 mod generators;
 mod import;
+mod jwildfire;
 mod library;
 pub(super) mod motif;
 pub(super) mod motion;
@@ -24,16 +26,18 @@ mod names;
 mod nearest;
 mod palette;
 mod post_symmetry;
+mod revive;
 mod scan;
 mod settings;
 mod symmetry;
+mod tone;
 mod variations;
 mod xform;
 
 pub(super) use export::write;
-pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
 pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
+pub(super) use revive::revive;
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {
