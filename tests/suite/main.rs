@@ -5,6 +5,7 @@ mod cameras;
 mod command;
 mod compatibility;
 mod deep_pictures;
+mod depth;
 mod desk;
 mod doctor;
 mod examples;

@@ -76,9 +76,12 @@ pub struct Animate {
     /// Space the keyframes evenly, whatever `time` a flam3 file gives them
     #[arg(long)]
     even: bool,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, else 0]
+    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive or orbit, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
+    /// Turns of a flame's 3D camera round it, over the whole film
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    orbit: Option<i32>,
     /// Motion blur: the share of a frame's time for which the shutter is open
     #[arg(long, value_name = "0..1", value_parser = number_in(0.0, 1.0, "a number from 0 to 1"), default_value = "0.5")]
     blur: f32,
@@ -176,6 +179,7 @@ impl Animate {
                 self.framing.is_deep() && !Film::is_folder(&self.output),
                 "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
             ),
+            (is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture"),
             (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
             (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
             (is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture"),
@@ -204,7 +208,9 @@ impl Animate {
         };
         // One keyframe turns, unless the film is a dive into it.
         let spins = keys == 1 && !(shapes.is_empty() && self.framing.is_a_dive());
-        (motion.looping, motion.turns) = (self.loops || spins, self.turns.unwrap_or(spins.into()));
+        (motion.looping, motion.turns) =
+            (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
+        motion.orbits = self.orbit.unwrap_or(0);
         motion.timed = !self.even;
         let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys), |frames| frames as usize);
         if shapes.is_empty() {
@@ -212,6 +218,9 @@ impl Animate {
         }
         if !artworks.is_empty() {
             return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
+        }
+        if self.orbit.is_some() {
+            return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
         }
         let (controls, shot) =
             (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));

@@ -30,6 +30,8 @@ pub struct Motion {
     /// Full rotations that the generators (xforms) make in each leg, as in Electric Sheep. Those that
     /// make a flam3 symmetry, and those whose `animate` is 0, stay still.
     pub turns: i32,
+    /// Full rotations of each flame's [3D camera](crate::FlameCamera) about the z axis, over the whole morph.
+    pub orbits: i32,
     /// Whether keyframes from flam3's XML are spaced by their `time`. That needs each to have one, later
     /// than that of the one before. Otherwise all legs are equally long.
     pub timed: bool,
@@ -50,6 +52,7 @@ impl Motion {
         smooth: true,
         looping: false,
         turns: 0,
+        orbits: 0,
         timed: true,
         oscillates: true,
     };
@@ -186,6 +189,18 @@ impl Curve<Artwork> for Morph {
 
     /// Outside its domain a loop goes round again, and any other morph rests.
     fn sample_unchecked(&self, t: f32) -> Artwork {
+        let mut artwork = self.without_orbit(t);
+        let share = if self.motion.looping { t } else { t.clamp(0.0, 1.0) };
+        let yaw = 360.0 * (self.motion.orbits as f32 * share).fract();
+        for flame in artwork.flames.iter_mut().filter(|flame| yaw.abs() > 0.0 && flame.figure.is_none()) {
+            flame.camera.get_or_insert_default().yaw += yaw;
+        }
+        artwork
+    }
+}
+
+impl Morph {
+    fn without_orbit(&self, t: f32) -> Artwork {
         let Motion { easing, smooth, turns, .. } = self.motion;
         let (leg, time) = match self.timeline.place(t) {
             Place::Keyframe(index) => return self.key(1 + index, index as f32).original.clone(),
