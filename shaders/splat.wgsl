@@ -15,6 +15,8 @@
 // Columns: the derivative of the loss by a sample's colour; the derivatives of that by x and by y;
 // and the derivative by its weight, with the derivatives of that by x and by y.
 @group(0) @binding(7) var<storage, read_write> bin_adjoints: array<mat4x4f>;
+// Row by row, the weights of colour and of opacity of a kernel that is not the product of two axes.
+@group(0) @binding(8) var<storage> round_kernel: array<vec2f>;
 
 fn take(word: u32) -> u32 {
     let count = bins[word];
@@ -71,6 +73,21 @@ fn convolve_across(@builtin(global_invocation_id) id: vec3u) {
             }
         }
         rows[index] = sum;
+    }
+}
+
+// In the place of both axes, for levels, which have no weight.
+@compute @workgroup_size(GROUP)
+fn convolve_round(@builtin(global_invocation_id) id: vec3u) {
+    let index = setup.first + id.x;
+    if index < setup.end {
+        let corner = setup.first_tap + place_of(index, setup.size.x) * setup.oversample;
+        var color = vec4f();
+        for (var tap = 0u; tap < setup.taps * setup.taps; tap++) {
+            let bin = corner + place_of(tap, setup.taps);
+            color += round_kernel[tap].xxxy * read_totals(bin.y * setup.bins.x + bin.x).color;
+        }
+        sums[index] = Sum(color, 0.0);
     }
 }
 

@@ -8,8 +8,8 @@ use super::{Reading, Task};
 use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
 use crate::error::Result;
 use crate::model::{
-    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, Generator, JuliaSet, LSystem,
-    Placement, Root, Shape, SimilarCurve, Tone, Variation,
+    Artwork, Composition, Contribution, DensityTone, FilterShape, Flam3Tone, Flame, Generator, JuliaSet,
+    LSystem, Placement, Root, Shape, SimilarCurve, Tone, Variation,
 };
 use crate::plan::layout::Role;
 use crate::plan::{Encoding, PictureDepth};
@@ -115,6 +115,9 @@ fn flames() -> Vec<Check> {
     let graded = Tone::Flam3(Flam3Tone {
         brightness: 1.2,
         estimator_radius: 0.0,
+        jwildfire_filter: true,
+        filter_shape: FilterShape::MitchellSmooth,
+        filter_radius: 0.75,
         antialias_amount: 0.5,
         antialias_radius: 0.5,
         color_gain: [1.2, 0.9, 0.7],
@@ -141,7 +144,7 @@ fn flames() -> Vec<Check> {
         check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
         check(
             "layers that add up",
-            &[SAMPLED, OUTPUT, &["gather"]],
+            &[SAMPLED, OUTPUT, &["gather", "round filter"]],
             Task::Draw(added, Sample, Encoding::default()),
         ),
         check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),

@@ -54,6 +54,9 @@ pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &m
     commands
         .reserve_shared("gains", 4 * grid.cells().map_or(0, |cells| cells.count.element_product() as usize));
     commands.upload("taps", &grid.taps);
+    if let Some(kernel) = &grid.round_kernel {
+        commands.upload("round_kernel", &kernel[..]);
+    }
     if let Some(gather) = &grid.gather {
         commands.reserve_shared("gathered", SUM_BYTES * bins);
         commands.upload("cumulative", &gather.scatter.cumulative[..]);
@@ -149,7 +152,14 @@ pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands)
         }
         commands.alias("totals", "levels");
     }
-    convolve(tone, peak, commands);
+    match &pass.grid.round_kernel {
+        Some(kernel) => commands.each_costing(
+            "convolve_round",
+            pass.grid.region.area(),
+            cost::GATHER * kernel.len() as f64,
+        ),
+        None => convolve(tone, peak, commands),
+    }
     if let Some(cells) = pass.grid.cells() {
         let (cell_side, first_centre) = (cells.side, cells.first_centre);
         commands.setup = Setup { cells: cells.count, cell_side, first_centre, ..commands.setup };

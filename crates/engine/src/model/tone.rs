@@ -92,7 +92,7 @@ pub struct Flam3Tone {
     /// `n` samples in a bin are spread over `estimator_radius / n^estimator_curve`.
     pub estimator_curve: f32,
     /// Whether the spatial filter is laid over the bins as in JWildfire: it is round, spans a whole number of
-    /// bins, and is up to half a pixel off centre.
+    /// bins, sharpens colour but never opacity, and is up to half a pixel off centre.
     #[serde(skip_serializing_if = "is_default")]
     pub jwildfire_filter: bool,
     /// The share of samples that are moved a little at random, before the logarithm.

@@ -63,31 +63,6 @@ pub fn flam3_taps(tone: &Flam3Tone) -> Vec<f32> {
     taps.iter().map(|tap| if sum.abs() > 1e-20 { tap / sum } else { (count as f32).recip() }).collect()
 }
 
-/// JWildfire's spatial filter along one axis, summing to 1, and how far it moves the picture, in bins.
-///
-/// Its kernel is round. These are the sums of its columns, which blur a straight edge just as it does.
-pub fn jwildfire_taps(tone: &Flam3Tone) -> (Vec<f32>, f32) {
-    let ((support, shape), bins) = (profile(tone.filter_shape), tone.supersample);
-    let width = (2.0 * support * tone.filter_radius * bins as f32) as i32;
-    if width == 0 {
-        // JWildfire's bins are centred on whole numbers.
-        return (vec![(bins as f32).recip(); bins as usize], 0.5);
-    }
-    let (reach, spacing) = ((width + 1) / 2, 2.0 * support / width as f32);
-    let column = |x: i32| (-reach..=reach).map(|y| shape(spacing * (x as f32).hypot(y as f32))).sum::<f32>();
-    let mut taps: Vec<f32> = (-reach..=reach).map(column).collect();
-    let sum: f32 = taps.iter().sum();
-    taps.iter_mut().for_each(|tap| *tap /= sum);
-    // It centres the kernel one bin in from the pixel's corner.
-    let mut shift = 0.5 * bins as f32 - 1.0;
-    if bins % 2 == 0 {
-        // Taps must lie evenly about the pixel's centre.
-        taps.push(0.0);
-        shift -= 0.5;
-    }
-    (taps, shift)
-}
-
 /// JWildfire's kernel, which falls from 1 to 0 as `x^(power / ln 10)` rises to a half.
 fn sine_pow(power: f32, x: f32) -> f32 {
     (4.0 * x.powf(power * LOG10_E) - 1.0).min(1.0).acos() / PI
@@ -113,7 +88,7 @@ fn lanczos(lobes: f32, x: f32) -> f32 {
 }
 
 /// A filter's support, and its value at a distance.
-fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
+pub(super) fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
     match shape {
         FilterShape::Gaussian => (1.5, gaussian),
         FilterShape::Hermite => (1.0, |x| cubic(0.0, 0.0, x)),

@@ -17,9 +17,8 @@ const NEUTRAL_WHITE: f64 = 200.0;
 const MOST_OVERSAMPLE: f64 = 6.0;
 const BALANCES: [&str; 3] = ["balancing_red", "balancing_green", "balancing_blue"];
 const CORNERS: [&str; 4] = ["background_ul", "background_ur", "background_ll", "background_lr"];
-/// This filter chooses between kernels pixel by pixel. Mostly it takes `SINEPOW10`, a quarter pixel wider.
+/// This filter chooses between kernels pixel by pixel. Wherever there is detail, it takes `MITCHELL_SMOOTH`.
 const ADAPTIVE_KERNEL: &str = "MITCHELL_SINEPOW";
-const ADAPTIVE_WIDENING: f32 = 0.25;
 
 const KERNELS: [(&str, FilterShape); 18] = [
     ("GAUSSIAN", FilterShape::Gaussian),
@@ -63,8 +62,14 @@ impl Factors {
         let decay = 0.07 * number(flame, "motion_blur_decay", 0.03)? / further.max(1.0);
         let dimmed = (0..=further as u32).map(|moment| (1.0 - decay * f64::from(moment).powi(2)).max(0.01));
         let moments = further + 1.0;
+        // A post symmetry plots each sample several times, and dims the picture for it.
+        let copies = match flame.get("post_symmetry_type") {
+            Some("POINT") => number(flame, "post_symmetry_order", 3.0)?.floor().max(1.0),
+            Some("X_AXIS" | "Y_AXIS") => 2.0,
+            _ => 1.0,
+        };
         Ok(Self {
-            brightness: BRIGHTNESS,
+            brightness: BRIGHTNESS / copies,
             contrast: f64::from(oversample) * moments,
             low_density: moments,
             color: dimmed.sum::<f64>() / moments * NEUTRAL_WHITE / number(flame, "white_level", 220.0)?,
@@ -104,10 +109,7 @@ pub(super) fn read_tone(flame: &Element, warnings: &mut Vec<String>) -> Result<F
     }
     match flame.get("filter_kernel") {
         None => {}
-        Some(ADAPTIVE_KERNEL) => {
-            tone.filter_shape = FilterShape::SinePow10;
-            tone.filter_radius += ADAPTIVE_WIDENING;
-        }
+        Some(ADAPTIVE_KERNEL) => tone.filter_radius = 0.75 * (tone.filter_radius + 0.25),
         Some(name) => match KERNELS.iter().find(|(known, _)| *known == name) {
             Some(&(_, shape)) => tone.filter_shape = shape,
             None => {

@@ -5,18 +5,24 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod coloring;
 mod commas;
 mod curves;
+mod depth;
 mod element;
 mod escape;
 mod export;
 mod features;
+mod generators;
 mod import;
 mod jwildfire;
 mod library;
 pub(super) mod motif;
+mod motion_curves;
+mod names;
 mod nearest;
 mod palette;
+mod post_symmetry;
 mod scan;
 mod settings;
 mod symmetry;
@@ -25,6 +31,7 @@ mod variations;
 mod xform;
 
 pub(super) use export::write;
+pub(super) use generators::revive;
 pub(super) use import::{read, unsupported_warnings};
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
