@@ -13,8 +13,6 @@ enum Idle {
 type Feature = (&'static [&'static str], Idle, Option<&'static str>);
 
 const OF_FLAMES: &[Feature] = &[
-    (&["cam_pitch", "cam_yaw", "cam_roll", "cam_persp", "cam_perspective"], Idle::At(0.0), Some("3D camera")),
-    (&["cam_dof", "cam_pos_x", "cam_pos_y"], Idle::At(0.0), Some("3D camera")),
     (&["post_blur_radius", "filter_indicator"], Idle::At(0.0), None),
     (&["sld_render_enabled"], Idle::At(0.0), Some("solid rendering")),
     (&["post_symmetry_type", "mixer_mode", "stereo3d_mode"], Idle::Words(&["NONE", "OFF"]), None),

@@ -3,8 +3,8 @@
 use super::element::Element;
 use super::library::Library;
 use super::{
-    camera, commas, features, generators, jwildfire, label, layer_label, motion_curves, palette, scan,
-    settings, tone,
+    camera, camera_3d, commas, features, generators, jwildfire, label, layer_label, motion_curves, palette,
+    scan, settings, tone,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
@@ -111,6 +111,7 @@ impl Import<'_> {
         let mut flame = Flame {
             name: element.take("name").unwrap_or_default(),
             final_affine: camera::read(&element, composition.size)?,
+            camera: camera_3d::read(&element)?,
             tone: Tone::Flam3(tone::read(&mut element, &composition, warnings)?),
             contribution: jwildfire::read_contribution(&element)?,
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
@@ -124,7 +125,7 @@ impl Import<'_> {
                 element.replace(name, whole);
             }
         }
-        unsupported.extend(features::of_flame(&element));
+        unsupported.extend(features::of_flame(&element).chain(camera_3d::unsupported(&element)));
         unsupported.extend(tone::not_drawn(&element).map(String::from));
         flame.foreign = foreign(element, unsupported);
         Ok((composition, flame))
