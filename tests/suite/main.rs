@@ -42,6 +42,7 @@ mod studio_motifs;
 mod studio_window;
 mod surfaces;
 mod text_files;
+mod tones;
 mod transparency;
 mod warping;
 mod wayland;
