@@ -15,7 +15,8 @@ fn square(attributes: &str) -> FlameFile {
     let quarters = ["-0.5 -0.5", "0.5 -0.5", "-0.5 0.5", "0.5 0.5"].map(quarter).concat();
     let palette = format!(r#"<palette count="256" format="RGB">{}</palette>"#, "C89664".repeat(256));
     let settings = r#"size="32 32" scale="16" quality="400" brightness="2" gamma="1""#;
-    FlameFile::from_bytes(format!("<flame {settings} {attributes}>{quarters}{palette}</flame>").as_bytes()).unwrap()
+    FlameFile::from_bytes(format!("<flame {settings} {attributes}>{quarters}{palette}</flame>").as_bytes())
+        .unwrap()
 }
 
 fn tone(flame: &Flame) -> &Flam3Tone {
@@ -73,8 +74,12 @@ fn an_even_square_has_the_colour_that_its_program_gives_it() {
             let picture = draw(&mut app, square(attributes).artworks.remove(0));
             for (channel, expected) in expected.into_iter().enumerate() {
                 let inner = (8..24).flat_map(|y| (8..24).map(move |x| (x, y)));
-                let mean = inner.map(|(x, y)| f64::from(picture.get_pixel(x, y)[channel])).sum::<f64>() / 256.0;
-                assert!((mean - expected).abs() < 1.5, "{attributes} on the {backend:?}: {mean}, not {expected}");
+                let mean =
+                    inner.map(|(x, y)| f64::from(picture.get_pixel(x, y)[channel])).sum::<f64>() / 256.0;
+                assert!(
+                    (mean - expected).abs() < 1.5,
+                    "{attributes} on the {backend:?}: {mean}, not {expected}"
+                );
             }
         }
     }
@@ -116,7 +121,8 @@ fn the_estimator_runs_only_where_the_program_runs_it() {
 
 #[test]
 fn only_a_gradient_that_shows_is_warned_of() {
-    let corners = r#"version="JWildfire V8.50" background_ul="1 1 1" background_ur="1 1 1" background_ll="1 1 1""#;
+    let corners =
+        r#"version="JWildfire V8.50" background_ul="1 1 1" background_ur="1 1 1" background_ll="1 1 1""#;
     for (rest, red, unsupported) in [
         (r#"background_type="GRADIENT_2X2" background_lr="1 1 1""#, 1.0, &[][..]),
         (r#"background_type="SINGLE_COLOR" background="0.5 0 0""#, 0.5, &[][..]),
@@ -131,14 +137,18 @@ fn only_a_gradient_that_shows_is_warned_of() {
 #[test]
 fn a_morph_blends_the_grading_and_keeps_layers_added() {
     let keys = [r#"version="JWildfire" white_level="100""#, r#"version="EMBER" overall_curve="0 0 1 0.5""#];
-    let morph = Morph::new(keys.map(|key| square(key).artworks.remove(0)), Motion::ONCE, &Variations::default());
+    let morph =
+        Morph::new(keys.map(|key| square(key).artworks.remove(0)), Motion::ONCE, &Variations::default());
     let half_way = morph.unwrap().blend(&[0.5, 0.5]);
     let blended = tone(&half_way.flames[0]);
     assert_eq!((blended.color_gain, blended.curves.last()), ([1.5; 3], Some(&[0.75; 3])));
 
     let morph = Morph::new(["jwf-layers-sum"; 2].map(case), Motion::ONCE, &Variations::default());
     let layers = morph.unwrap().blend(&[0.5, 0.5]).flames;
-    assert_eq!(layers.iter().map(|flame| flame.contribution.adds_to_below).collect::<Vec<_>>(), [false, true]);
+    assert_eq!(
+        layers.iter().map(|flame| flame.contribution.adds_to_below).collect::<Vec<_>>(),
+        [false, true]
+    );
 }
 
 #[test]

@@ -126,7 +126,9 @@ fn flames() -> Vec<Check> {
         ..Flam3Tone::default()
     });
     let contribution = Contribution { adds_to_below: true, share: 2.0, density: 0.7, color_gain: 0.8 };
-    let added = artwork([flame(graded.clone()), Flame { tone: graded, contribution, ..Flame::random(5, 2) }]);
+    let upper = Flame { tone: graded.clone(), contribution, ..Flame::random(5, 2) };
+    // The round filter takes the place of a part of the splat, which the top layer runs.
+    let added = artwork([flame(graded), upper, plain()]);
     let mut floats = artwork([flame(Tone::Peak)]);
     floats.composition.background = Srgba::NONE;
     let floats = Task::Draw(floats, Sample, Encoding::of_file(PictureDepth::Float));
