@@ -212,13 +212,13 @@ fn fade(flame: &mut Flame, presence: f32) {
     /// `Peak` undoes a common factor until its samples weigh almost nothing.
     const PEAK_POWER: f32 = 8.0;
     if let Tone::Flam3(tone) = &mut flame.tone {
-        if flame.contribution.adds_to_below {
-            // The tone of the layer below paints it.
-            flame.contribution.share *= presence;
-            return;
-        }
         // Above its threshold, opacity is the gamma'th root of the level; below, it follows the level.
         let factor = presence.powf(tone.gamma).max(1e-12);
+        if flame.contribution.adds_to_below {
+            // The tone of the layer below paints it.
+            flame.contribution.share *= factor;
+            return;
+        }
         (tone.brightness, tone.gamma_threshold) = (factor * tone.brightness, factor * tone.gamma_threshold);
         tone.low_density_brightness *= factor;
         return;
