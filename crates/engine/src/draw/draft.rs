@@ -183,8 +183,11 @@ fn warps(
         return planned().map(Some).map_err(|obstacle| refusal(layer, obstacle));
     }
     // The sampler's own noise is part of the `Peak` tone, and its haze part of flam3's picture of a slow flame.
+    // Under JWildfire's antialiasing, lone samples speckle an edge that a warp would give a halo.
     let needs_samples = || {
         subject.tone(layer) == Some(ToneKind::Peak)
+            || (subject.is_flam3s(layer)
+                && grid.gather.as_ref().is_some_and(|gather| gather.scatter.reach > 0))
             || (subject.is_flam3s(layer) && subject.warm_up(layer) == WarmUp::AsFlam3)
     };
     if subject.warpables(layer).is_err() || (camera.zoom <= SAMPLED_ZOOM && needs_samples()) {

@@ -18,7 +18,7 @@ pub const GAIN: f64 = 0.3;
 /// To find a bin's level under flam3's tone, and to spread it into one other bin.
 pub const LEVEL: f64 = 0.4;
 pub const SPREAD: f64 = 0.06;
-/// To gather a bin from one other.
+/// To add one bin to another, or to a pixel.
 pub const GATHER: f64 = 0.04;
 /// An iteration of a Julia set, at one point.
 pub const ITERATION: f64 = 0.04;
@@ -42,7 +42,8 @@ pub fn painting(grid: &Grid, has_levels: bool, samples_per_bin: f64) -> f64 {
         let radius = estimator.kernels[estimator.kernel_for((samples_per_bin / SPARSENESS) as f32)][0];
         SPREAD * samples_per_bin.min(1.0) * f64::from(2 * Estimator::reach_of(radius) + 1).powi(2)
     };
+    let round = grid.round_kernel.as_ref().map_or(0.0, |kernel| GATHER * kernel.len() as f64);
     let bin = BIN + LEVEL * f64::from(has_levels) + grid.estimator.as_deref().map_or(0.0, spread);
     (bin + grid.gather.as_ref().map_or(0.0, gathering)) * grid.bin_count() as f64
-        + (PIXEL + grid.cell.map_or(0.0, |_| GAIN)) * grid.region.area() as f64
+        + (PIXEL + round + grid.cell.map_or(0.0, |_| GAIN)) * grid.region.area() as f64
 }

@@ -6,6 +6,7 @@ use bevy_math::{UVec2, Vec2};
 
 use super::filter::{self, Estimator, SPLAT_OVERSAMPLE};
 use super::gather::{Gather, Scatter};
+use super::round_filter::RoundFilter;
 use crate::model::Tone;
 
 /// A rectangle of pixels.
@@ -36,8 +37,12 @@ pub struct Grid {
     pub gutter: u32,
     /// The kernel from bins to a pixel, along either axis.
     pub taps: Vec<f32>,
-    /// How far samples are moved right and down, in bins, for a filter that is off centre.
+    /// For a kernel that is not the product of two axes: its weights of colour and of opacity, row by row. It is as
+    /// wide as the taps, and takes their place.
+    pub round_kernel: Option<Arc<[[f32; 2]]>>,
+    /// JWildfire's filter moves the picture right and down by so many bins, and scales it.
     pub shift: f32,
+    pub magnification: f32,
     pub gather: Option<Gather>,
     pub estimator: Option<Arc<Estimator>>,
     /// Pixels on a side of a cell, where the picture is larger than its tone's scale.
@@ -53,7 +58,9 @@ impl Grid {
             oversample,
             gutter: oversample,
             taps,
+            round_kernel: None,
             shift: 0.0,
+            magnification: 1.0,
             gather: None,
             estimator: None,
             cell: None,
@@ -73,10 +80,15 @@ impl Grid {
                 Self { cell: (cell > 1.0).then_some(cell), ..Self::splat(picture, 1) }
             }
             Tone::Flam3(tone) => {
-                let (taps, shift) = if tone.jwildfire_filter {
-                    filter::jwildfire_taps(tone)
+                let RoundFilter { taps, weights, shift, magnification } = if tone.jwildfire_filter {
+                    RoundFilter::new(tone, picture)
                 } else {
-                    (filter::flam3_taps(tone), 0.0)
+                    RoundFilter {
+                        taps: filter::flam3_taps(tone),
+                        weights: None,
+                        shift: 0.0,
+                        magnification: 1.0,
+                    }
                 };
                 let (scatter, estimator) = (Scatter::new(tone), Estimator::new(tone).map(Arc::new));
                 let reach = scatter.reach + estimator.as_ref().map_or(0, |estimator| estimator.reach());
@@ -86,7 +98,9 @@ impl Grid {
                     oversample: tone.supersample,
                     gutter,
                     taps,
+                    round_kernel: weights,
                     shift,
+                    magnification,
                     gather,
                     estimator,
                     ..Self::splat(picture, 1)
@@ -149,7 +163,10 @@ impl Grid {
     /// `bin = ⌊scale · p + offset⌋` for a point `p` of picture space.
     pub fn to_bins(&self) -> (f32, Vec2) {
         let oversample = self.oversample as f32;
-        (self.pixels_per_unit() * oversample, self.centre() * oversample + self.gutter as f32 + self.shift)
+        (
+            self.pixels_per_unit() * oversample * self.magnification,
+            self.centre() * oversample + self.gutter as f32 + self.shift,
+        )
     }
 
     /// Density for each unit of a pixel's weight, once `samples` are drawn. For flam3's taps, which

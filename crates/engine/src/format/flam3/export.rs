@@ -79,10 +79,10 @@ fn flame_element(
     let contrast = tone::contrast_for_camera(&element, &tone);
     camera::write(&mut element, &mut flame, composition.size, contrast, notes);
     settings::write_composition(&mut element, composition)?;
-    tone::write(&mut element, composition, &tone, notes)?;
     jwildfire::write_contribution(&mut element, flame.contribution, notes)?;
 
     generators::write(&mut element, flame, &palette, notes)?;
+    tone::write(&mut element, composition, &tone, notes)?;
     palette::write(&mut element, &palette, library, notes)?;
     Ok(element)
 }

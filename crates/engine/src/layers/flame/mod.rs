@@ -82,8 +82,8 @@ impl ChaosGame {
         let colors = structure.palette_colors;
         let palette = (colors > 0).then(|| (take(3 * colors), colors));
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
-        let axes = if programs::is_rich(&structure, &distinct) { AXES } else { 2 };
         let grading = (structure.grading, take(structure.grading.numbers()));
+        let axes = if programs::is_rich(&structure, &distinct) { AXES } else { 2 };
         Ok(Self {
             axes,
             block_len: end as usize,
