@@ -93,14 +93,91 @@ fn builtin_cot(z: vec2f) -> vec2f {
     return vec2f(cos(s.x), -cosh(s.y)) * divisor / dot(divisor, divisor);
 }
 
+// The principal square root.
+fn builtin_sqrt(z: vec2f) -> vec2f {
+    return sqrt(sqrt(dot(z, z))) * direction(0.5 * angle_from_x(z));
+}
+
+// The principal acosh z = μ + iν, whose parts are the elliptic coordinates of z.
+fn builtin_acosh(z: vec2f) -> vec2f {
+    let one = vec2f(1.0, 0.0);
+    return complex_log(z + complex_multiply(builtin_sqrt(z - one), builtin_sqrt(z + one)));
+}
+
+// 1 or −1, equally often.
+fn builtin_random_sign() -> f32 {
+    return select(-1.0, 1.0, random() < 0.5);
+}
+
+// A draw with the chance `filled`, else 1. As a factor, it fills a curve around the origin.
+fn builtin_fill(filled: f32) -> f32 {
+    return select(1.0, random(), random() < filled);
+}
+
+// A palette position less its whole part. The palette's end, 1, stays where it is.
+fn builtin_wrap_color(color: f32) -> f32 {
+    return select(color % 1.0, color, color == 1.0);
+}
+
+// See `waves2_wf`.
+fn builtin_damped_waves(p: vec2f, waves: vec2f, damping: vec2f) -> vec2f {
+    return exp(damping) * (p + exp(damping) * waves);
+}
+
+// See `glynnSim1`.
+fn builtin_glynn(p: vec2f, radius: f32, contrast: f32, power: f32) -> vec2f {
+    let ratio = radius * radius / dot(p, p);
+    return select(ratio * p, p, random() > clamp(contrast, 0.0, 1.0) * pow(ratio, 0.5 * abs(power)));
+}
+
+// Whether t is in the first half of a period of `target`.
+fn builtin_is_even_band(t: f32, size: f32) -> bool {
+    return select(t, 0.5 * size - t, t < 0.0) % size < 0.5 * size;
+}
+
+// See `poincare3D`.
+fn builtin_ball_shift(p: vec3f, c: vec3f) -> vec3f {
+    let rest = 1.0 - 2.0 * dot(c, p);
+    return ((1.0 - dot(c, c)) * p - (rest + dot(p, p)) * c) / (dot(c, c) * dot(p, p) + rest);
+}
+
+// The c of `hypertile`, for the k-th neighbour.
+fn builtin_tile_step(p: f32, q: f32, k: f32) -> vec2f {
+    let orders = max(round(vec2f(p, q)), vec2f(3.0));
+    let cosines = cos(TAU / orders);
+    // The sum of the cosines is 0 for the flat tilings, so its sign comes from whole numbers.
+    let spherical = (orders.x - 2.0) * (orders.y - 2.0) < 4.0;
+    let square = select(max(cosines.x + cosines.y, 0.0) / (1.0 + cosines.y), 1.0, spherical);
+    return sqrt(square) * direction(TAU * k / orders.x);
+}
+
+// See `petal`.
+fn builtin_petal(p: vec2f) -> vec2f {
+    let u = cos(p.y) * direction(p.x);
+    return cos(p.x) * u * u * u;
+}
+
 // See `curl`.
 fn builtin_curl(z: vec2f, c1: f32, c2: f32) -> vec2f {
     return complex_divide(z, vec2f(1.0, 0.0) + complex_multiply(z, vec2f(c1, 0.0) + c2 * z));
 }
 
-// See `disc`.
-fn builtin_disc(p: vec2f) -> vec2f {
-    return angle_from_y(p) / PI * direction(PI * sqrt(dot(p, p))).yx;
+// 1 + 2c·p + |p|²|c|² of `curl3D`, as a sum of squares, which does not cancel near its pole.
+fn builtin_curl_divisor(p: vec3f, c: vec3f) -> f32 {
+    let parts = vec4f(1.0 + dot(c, p), c.yzx * p.zxy - c.zxy * p.yzx);
+    return dot(parts, parts);
+}
+
+// See `escher`.
+fn builtin_escher(z: vec2f, beta: f32) -> vec2f {
+    return complex_exp(complex_multiply(0.5 * (vec2f(1.0, 0.0) + direction(beta)), complex_log(z)));
+}
+
+// The q′ of `lazysusan`.
+fn builtin_lazysusan(q: vec2f, radius: f32, spin: f32, space: f32, twist: f32) -> vec2f {
+    let r = sqrt(dot(q, q));
+    let turned = complex_multiply(q, direction(spin + twist * (radius - r)));
+    return select((1.0 + space / r) * q, turned, r < radius);
 }
 
 // See `fan`.
@@ -121,11 +198,9 @@ fn builtin_root(p: vec2f, power: f32, dist: f32, k: f32) -> vec2f {
     return vec2f(pow(dot(p, p), 0.5 * dist / power), (angle_from_x(p) + TAU * k) / power);
 }
 
-// See `julia3D`.
-fn builtin_whole_root(p: vec2f, power: f32) -> vec2f {
-    let n = select(round(power), 1.0, round(power) == 0.0);
-    let root = builtin_root(p, n, 1.0, floor(abs(n) * random()));
-    return root.x * direction(root.y);
+// The n of `julia3D`.
+fn builtin_whole_power(power: f32) -> f32 {
+    return select(round(power), 1.0, round(power) == 0.0);
 }
 
 // The unit vector of `wedge`, for the angle t.
@@ -149,6 +224,14 @@ fn builtin_elliptic(p: vec2f) -> vec2f {
     return vec2f(select(-mu, mu, p.y > 0.0), roots.y);
 }
 
+// See `edisc`.
+fn builtin_edisc(p: vec2f) -> vec2f {
+    let ellipse = builtin_elliptic(p);
+    let nu = atan2(ellipse.y, p.x);
+    // The divisor is about cosh π, so that the result nearly fits the unit disc.
+    return vec2f(cosh(nu), sinh(nu)) * direction(ellipse.x) / 11.57034632;
+}
+
 // The radius of a bubble of `bwraps`.
 fn builtin_bwraps_radius(cellsize: f32, space: f32) -> f32 {
     return 0.5 * cellsize / (1.0 + space * space);
@@ -166,11 +249,85 @@ fn builtin_bwraps(p: vec2f, cellsize: f32, space: f32, g: f32, twists: vec2f, sc
     return select(p, scale * moved, cellsize != 0.0 && dot(u, u) <= 1.0);
 }
 
-// See `crop`. `a` and `b` are opposite corners.
-fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec2f {
+// See `crop`. `a` and `b` are opposite corners. The third number is 1 where `zero` took the point.
+fn builtin_crop(p: vec2f, a: vec2f, b: vec2f, scatter: f32, zero: f32) -> vec3f {
     let low = min(a, b);
     let high = max(a, b);
-    let inset = 0.5 * clamp(scatter, -1.0, 1.0) * (high - low) * vec2f(random(), random());
+    let inset = 0.5 * scatter * (high - low) * vec2f(random(), random());
     let moved = select(select(p, high - inset, p > high), low + inset, p < low);
-    return select(moved, vec2f(), zero > 0.5 && any((p < low) | (p > high)));
+    return select(vec3f(moved, 0.0), vec3f(0.0, 0.0, 1.0), zero > 0.5 && any((p < low) | (p > high)));
+}
+
+// A whole number from 0 to 1018 that seems unrelated to the whole number n: a cube modulo the prime 1019.
+// For |n| < 10⁴ every value stays below 2²⁰, so that each back end finds it exactly.
+fn builtin_stir(n: f32) -> f32 {
+    let t = builtin_modulo_1019(97.0 * n + 613.0);
+    return builtin_modulo_1019(builtin_modulo_1019(t * t) * t);
+}
+
+// The half keeps an inexact quotient away from the whole numbers.
+fn builtin_modulo_1019(n: f32) -> f32 {
+    return n - 1019.0 * floor((n + 0.5) / 1019.0);
+}
+
+// Two numbers in (0, 1) that seem random, for a cell of a grid and a whole seed.
+fn builtin_cell_noise(cell: vec2f, seed: f32) -> vec2f {
+    let column = builtin_stir(builtin_stir(seed) + cell.x);
+    let first = builtin_stir(column + cell.y);
+    return (vec2f(first, builtin_stir(first + cell.x)) + 0.5) / 1019.0;
+}
+
+// (τ, σ), the bipolar coordinates for the foci (±1, 0), with σ from 0 to 2π.
+fn builtin_to_bipolar(p: vec2f) -> vec2f {
+    let left = complex_log(vec2f(1.0 + p.x, p.y));
+    let right = complex_log(vec2f(1.0 - p.x, p.y));
+    return vec2f(left.x - right.x, PI - left.y - right.y);
+}
+
+// (sinh τ, sin σ) / (cosh τ − cos σ), the point with these bipolar coordinates.
+fn builtin_from_bipolar(coordinates: vec2f) -> vec2f {
+    return vec2f(-1.0, 1.0) * builtin_cot(0.5 * coordinates.yx).yx;
+}
+
+// The radius of `sineblur`. It takes one draw.
+fn builtin_sine_radius(power: f32) -> f32 {
+    // acos(2s − 1) = 2 atan2(√(1 − s), √s), and this form keeps a finite slope at both ends.
+    let root = pow(1.0 - random(), 0.5 * max(power, 0.0));
+    return 2.0 / PI * atan2(sqrt(max(1.0 - root * root, EPSILON * EPSILON)), root);
+}
+
+// The d of `depth_sine2`, for the point's offset from the centre in units of the ellipse's axes.
+fn builtin_depth_blur(offset: vec2f, radius: f32, blur: f32, exponent: f32) -> f32 {
+    let past = sqrt(dot(offset, offset)) - radius;
+    return select(0.0, 0.1 * blur * pow(past, exponent), past > 0.0);
+}
+
+// The d of `falloff`, for a point at this distance from the centre.
+fn builtin_falloff_reach(away: f32, invert: f32, least: f32, scatter: f32) -> f32 {
+    return max(0.04 * scatter * (select(away, max(1.0 - away, 0.0), invert > 0.5) - least), 0.0);
+}
+
+// The point at the distance r + shift.x, whose longitude and latitude are p's plus shift.y and shift.z.
+fn builtin_falloff_radial(p: vec3f, r: f32, shift: vec3f) -> vec3f {
+    let level = sqrt(max(r * r - p.z * p.z, EPSILON * EPSILON));
+    let latitude = direction(atan2(p.z, level) + shift.z);
+    return (r + shift.x) * vec3f(latitude.x * direction(angle_from_x(p.xy) + shift.y), latitude.y);
+}
+
+// The point at the distance u.x, the latitude 2π · u.y and the longitude π · u.z.
+fn builtin_falloff_ball(u: vec3f) -> vec3f {
+    let latitude = direction(TAU * u.y);
+    return u.x * vec3f(latitude.x * direction(PI * u.z), latitude.y);
+}
+
+// The k of `smartshape`, at the share s of a side from that side's middle.
+fn builtin_smart_outline(s: f32, sides: f32, roundstr: f32, roundwidth: f32, distortion: f32) -> f32 {
+    let rounding = pow(max(2.0 * s, EPSILON), roundwidth) * 2.0 * roundstr / (sides * sin(PI / sides));
+    return pow(abs((1.0 - rounding) / cos(TAU * s / sides) + rounding), distortion);
+}
+
+// (|v|, v / |v|) for the imaginary part v = (y, depth) of the quaternion p.
+fn builtin_imaginary(p: vec3f) -> vec3f {
+    let size = sqrt(dot(p.yz, p.yz) + EPSILON * EPSILON);
+    return vec3f(size, p.yz / size);
 }

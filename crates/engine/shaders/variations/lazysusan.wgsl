@@ -1,5 +1,6 @@
 // w·V = c + w · q′, with c = (x, −y) from the parameters and q = p − c
 // q′ is q turned by spin + twist · (w − |q|) where |q| < w, else q lengthened by space.
+//@ jwildfire lazysusan space:=0.4 twist:=0.2 spin:=0.1 x:=0.1 y:=0.2
 
 override spin: f32 = 0.0;
 override space: f32 = 0.0;
@@ -9,8 +10,5 @@ override y: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let centre = vec2f(x, -y);
-    let q = p - centre;
-    let r = length(q);
-    let turned = complex_multiply(q, direction(spin + twist * (weight - r)));
-    return centre + weight * select((1.0 + space / r) * q, turned, r < weight);
+    return centre + weight * builtin_lazysusan(p - centre, weight, spin, space, twist);
 }

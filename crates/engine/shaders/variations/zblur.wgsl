@@ -1,5 +1,5 @@
-// V = 0. In Apophysis it changes only the depth.
+// V = (0, 0, gaussian)
 
-fn variation(p: vec2f, weight: f32) -> vec2f {
-    return vec2f();
+fn variation(p: vec3f, weight: f32) -> vec3f {
+    return vec3f(0.0, 0.0, weight * random_gaussian());
 }

@@ -124,6 +124,9 @@ fn flush(totals: &mut [f32], parts: &mut [&mut [u32]], scale: f32) {
 /// Filters bins down to pixels.
 pub fn convolve(grid: &Grid, bins: &[f32], sums: &mut Planes<CHANNELS>) {
     sums.resize(grid.region.size);
+    if let Some(kernel) = &grid.round_kernel {
+        return convolve_round(grid, kernel, bins, sums);
+    }
     let (row_len, width) = (CHANNELS * grid.bins().x as usize, sums.width());
     let (first, oversample) = (grid.first_tap() as usize, grid.oversample as usize);
     sums.bands().for_each(|rows| {
@@ -149,6 +152,29 @@ pub fn convolve(grid: &Grid, bins: &[f32], sums: &mut Planes<CHANNELS>) {
                 }
             }
         });
+    });
+}
+
+/// [`convolve`] for levels, which have no weight, with [`Grid::round_kernel`].
+fn convolve_round(grid: &Grid, kernel: &[[f32; 2]], bins: &[f32], sums: &mut Planes<CHANNELS>) {
+    let (bins, across, side) = (bins.as_chunks::<CHANNELS>().0, grid.bins().x as usize, grid.taps.len());
+    let (first, oversample, width) = (grid.first_tap() as usize, grid.oversample as usize, sums.width());
+    let kernel: Vec<Vec4> =
+        kernel.iter().map(|&[color, opacity]| Vec4::splat(color).with_w(opacity)).collect();
+    sums.bands().for_each(|rows| {
+        for (y, [r, g, b, a, weight]) in rows {
+            weight.fill(0.0);
+            for x in 0..width {
+                let corner = (first + y * oversample) * across + first + x * oversample;
+                let mut sum = Vec4::ZERO;
+                for (row, weights) in kernel.chunks(side).enumerate() {
+                    for (bin, &weight) in bins[corner + row * across..].iter().zip(weights) {
+                        sum += weight * Vec4::from_slice(bin);
+                    }
+                }
+                [r[x], g[x], b[x], a[x]] = sum.to_array();
+            }
+        }
     });
 }
 

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::spelling::{self, is_default};
 use super::{
-    Figure, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation, above, finite, limits,
+    Contribution, Figure, FlameCamera, Foreign, Generator, Locks, Motif, MotifCopy, Tone, Unknown, Variation,
+    above, finite, limits,
 };
 use crate::error::{FlameError, Result, ensure};
 
@@ -44,11 +45,23 @@ pub struct Flame {
     pub final_affine: Affine2,
     /// How density becomes opacity.
     pub tone: Tone,
+    /// Whether its samples are added to those of the layer below, and how much they count.
+    #[serde(skip_serializing_if = "is_default")]
+    pub contribution: Contribution,
     /// The functions of the chaos game.
     pub generators: Vec<Generator>,
     /// Moves each plotted point, before the final affine. The chain goes on without it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub final_generator: Option<Generator>,
+    /// More final generators, as JWildfire has. Each acts after the one before, and only if there is a first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub further_finals: Vec<Generator>,
+    /// The 3D camera. Without one, the flame is seen straight down its z axis.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub camera: Option<FlameCamera>,
+    /// Whether a flat variation adds its weight times z to the sum (JWildfire's `preserve_z`). Else it adds no z.
+    #[serde(skip_serializing_if = "is_default")]
+    pub keeps_depth: bool,
     /// With a palette, samples are coloured by their position in it, not by generator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub palette: Option<Palette>,
@@ -83,8 +96,12 @@ impl Default for Flame {
             beta: 2.0,
             final_affine: Affine2::IDENTITY,
             tone: Tone::default(),
+            contribution: Contribution::default(),
             generators: Vec::new(),
             final_generator: None,
+            further_finals: Vec::new(),
+            camera: None,
+            keeps_depth: false,
             palette: None,
             motif: Motif::default(),
             copies: Vec::new(),
@@ -119,14 +136,14 @@ impl Flame {
         self
     }
 
-    /// The generators, and then the final one if there is one.
+    /// The generators, and then the final ones.
     pub fn all_generators(&self) -> impl Iterator<Item = &Generator> {
-        self.generators.iter().chain(&self.final_generator)
+        self.generators.iter().chain(&self.final_generator).chain(&self.further_finals)
     }
 
     /// Like [`all_generators`](Self::all_generators), to change them.
     pub fn all_generators_mut(&mut self) -> impl Iterator<Item = &mut Generator> {
-        self.generators.iter_mut().chain(&mut self.final_generator)
+        self.generators.iter_mut().chain(&mut self.final_generator).chain(&mut self.further_finals)
     }
 
     /// Makes generator `i` a copy of the old generator `order[i]`: to delete, duplicate or reorder
@@ -156,8 +173,11 @@ impl Flame {
         used.map(|variation| variation.name.as_str()).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// The variations and features of an imported flame that are kept but not drawn.
+    /// The variations and features of an imported flame that are kept but not drawn. A hidden layer lacks none.
     pub fn unsupported(&self) -> Vec<&str> {
+        if self.contribution.share == 0.0 {
+            return Vec::new();
+        }
         let foreign = self.all_generators().map(|generator| &generator.foreign).chain([&self.foreign]);
         let names = foreign.flat_map(|foreign| &foreign.unsupported).map(String::as_str);
         names.collect::<BTreeSet<_>>().into_iter().collect()
@@ -184,6 +204,13 @@ impl Flame {
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
         self.tone.validate()?;
+        self.contribution.validate()?;
+        self.camera.iter().try_for_each(FlameCamera::validate)?;
+        limits::check(
+            "the number of further final generators",
+            self.further_finals.len() as u64,
+            limits::FURTHER_FINALS,
+        )?;
         if let Some(figure) = &self.figure {
             figure.validate()?;
             ensure(self.all_generators().next().is_none(), || {

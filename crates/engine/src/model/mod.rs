@@ -5,6 +5,8 @@
 
 mod checkpoint;
 mod composition;
+mod contribution;
+mod depth;
 mod figure;
 mod flame;
 mod generator;
@@ -20,9 +22,11 @@ mod tone;
 
 pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
+pub use contribution::Contribution;
+pub use depth::{DepthAffines, DepthOfField, FlameCamera, Focus};
 pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
 pub use flame::{Flame, Palette};
-pub use generator::{Foreign, Generator, Variation};
+pub use generator::{Foreign, Generator, Tint, Variation};
 pub use groups::Groups;
 pub use locks::Locks;
 pub use lsystem::LSystem;

@@ -75,7 +75,7 @@ impl Part {
         self.variations.iter().find(|(known, _)| known == key).map(|(_, used)| used)
     }
 
-    fn turn_near(&mut self, other: &Self) {
+    pub fn turn_near(&mut self, other: &Self) {
         self.poses = [0, 1].map(|pose| self.poses[pose].near(other.poses[pose]));
     }
 
@@ -98,9 +98,12 @@ impl Part {
 pub(super) struct Look {
     has_palette: bool,
     tone: Discriminant<Tone>,
+    adds_to_below: bool,
     /// On the way to its mirror image, a whole flame would shrink to a line.
     pub is_mirrored: bool,
     final_stages: Vec<String>,
+    /// The same for each further final generator.
+    further_stages: Vec<Vec<String>>,
     figure: Option<Kin>,
     /// For a layer of copies: the name of its motif, and whether its frame is a mirror. Half way between
     /// unlike motifs lies a flame that has neither's shape or size, so one is wiped into the other.
@@ -112,11 +115,14 @@ pub(super) struct Look {
 pub(super) struct Layer {
     /// Without the generators.
     pub flame: Flame,
+    /// Its place in its artwork.
+    pub index: usize,
     pub is_ghost: bool,
     pub look: Look,
     pub parts: Vec<Part>,
     /// One that does nothing, if the flame has none.
     pub final_part: Part,
+    pub further_parts: Vec<Part>,
     pub final_pose: Pose,
     pub frame: Pose,
     pub palette: Vec<Oklaba>,
@@ -124,7 +130,8 @@ pub(super) struct Layer {
 
 impl Layer {
     /// Nothing, for a flame that draws nothing.
-    fn new(flame: &Flame, is_fit: bool, registry: &Variations) -> Result<Option<Self>> {
+    pub fn new(artwork: &Artwork, index: usize, is_fit: bool, registry: &Variations) -> Result<Option<Self>> {
+        let flame = &artwork.flames[index];
         let total: f32 = flame.generators.iter().map(|generator| generator.weight).sum();
         if total <= 0.0 && flame.figure.is_none() {
             return Ok(None);
@@ -141,6 +148,11 @@ impl Layer {
         }
         let idle = Generator { palette_speed: 0.0, ..Default::default() };
         let final_part = Part::new(flame.final_generator.as_ref().unwrap_or(&idle), 0, 1.0, registry)?;
+        let further_parts = flame
+            .further_finals
+            .iter()
+            .map(|one| Part::new(one, 0, 1.0, registry))
+            .collect::<Result<Vec<_>>>()?;
         let (final_pose, colors) =
             (Pose::new(flame.final_affine), flame.palette.iter().flat_map(|own| &own.colors));
         let frame = Pose::new(flame.motif.frame);
@@ -151,17 +163,21 @@ impl Layer {
                 copies: copies::normalized(&flame.copies),
                 ..flame.clone()
             },
+            index,
             is_ghost: false,
             look: Look {
                 has_palette: flame.palette.is_some(),
                 tone: discriminant(&flame.tone),
+                adds_to_below: flame.contribution.adds_to_below,
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
+                further_stages: further_parts.iter().map(|part| part.stages.clone()).collect(),
                 figure: flame.figure.as_ref().map(Kin::of),
                 motif: (!flame.copies.is_empty()).then(|| (flame.name.clone(), frame.is_reflection())),
             },
             parts,
             final_part,
+            further_parts,
             final_pose,
             palette: colors.map(|&rgb| perceptual(Srgba::from_f32_array_no_alpha(rgb))).collect(),
         }))
@@ -223,8 +239,8 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
         let vividness = preview::is_faithful(&original)
             .then(|| vividness::measure(&Preview::new(&original)).0)
             .filter(|own| own.contrast.is_finite());
-        let layer = |flame| Layer::new(flame, vividness.is_some(), registry).transpose();
-        let layers = original.flames.iter().filter_map(layer);
+        let layer = |index| Layer::new(&original, index, vividness.is_some(), registry).transpose();
+        let layers = (0..original.flames.len()).filter_map(layer);
         let mut layers = layers.collect::<Result<Vec<_>>>()?;
         if let Some(last) = keys.last() {
             layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last));

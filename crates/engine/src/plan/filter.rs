@@ -1,6 +1,6 @@
 //! The kernels that spread a bin over pixels: the paper's splat, and flam3's two filters.
 
-use std::f32::consts::PI;
+use std::f32::consts::{LOG10_E, PI};
 
 use bevy_math::FloatExt;
 
@@ -63,6 +63,11 @@ pub fn flam3_taps(tone: &Flam3Tone) -> Vec<f32> {
     taps.iter().map(|tap| if sum.abs() > 1e-20 { tap / sum } else { (count as f32).recip() }).collect()
 }
 
+/// JWildfire's kernel, which falls from 1 to 0 as `x^(power / ln 10)` rises to a half.
+fn sine_pow(power: f32, x: f32) -> f32 {
+    (4.0 * x.powf(power * LOG10_E) - 1.0).min(1.0).acos() / PI
+}
+
 fn sinc(x: f32) -> f32 {
     if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
@@ -83,7 +88,7 @@ fn lanczos(lobes: f32, x: f32) -> f32 {
 }
 
 /// A filter's support, and its value at a distance.
-fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
+pub(super) fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
     match shape {
         FilterShape::Gaussian => (1.5, gaussian),
         FilterShape::Hermite => (1.0, |x| cubic(0.0, 0.0, x)),
@@ -94,6 +99,10 @@ fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
         }
         FilterShape::BSpline => (2.0, |x| cubic(1.0, 0.0, x)),
         FilterShape::Mitchell => (2.0, |x| cubic(1.0 / 3.0, 1.0 / 3.0, x)),
+        FilterShape::MitchellSmooth => (2.0, |x| cubic(0.42, 0.29, x)),
+        FilterShape::SinePow5 => (1.0, |x| sine_pow(5.0, x)),
+        FilterShape::SinePow10 => (1.0, |x| sine_pow(10.0, x)),
+        FilterShape::SinePow15 => (1.0, |x| sine_pow(15.0, x)),
         FilterShape::CatmullRom => (2.0, |x| cubic(0.0, 0.5, x)),
         FilterShape::Blackman => {
             (1.0, |x| sinc(x) * (0.42 + 0.5 * (PI * x).cos() + 0.08 * (2.0 * PI * x).cos()))

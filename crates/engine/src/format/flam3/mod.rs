@@ -5,24 +5,39 @@
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
 mod camera;
+mod camera_3d;
+mod coloring;
 mod commas;
+mod curves;
+mod damage;
+mod depth;
 mod element;
 mod escape;
 mod export;
 mod features;
+mod generators;
 mod import;
+mod jwildfire;
 mod library;
 pub(super) mod motif;
+pub(super) mod motion;
+mod motion_curves;
+mod names;
 mod nearest;
 mod palette;
+mod post_symmetry;
+mod revive;
 mod scan;
 mod settings;
 mod symmetry;
+mod tone;
 mod variations;
 mod xform;
 
 pub(super) use export::write;
 pub(super) use import::{read, unsupported_warnings};
+pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
+pub(super) use revive::revive;
 
 /// How a message names a flame: by its place in the file, and its name if it has one.
 fn label(index: usize, name: &str) -> String {

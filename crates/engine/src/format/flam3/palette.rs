@@ -7,10 +7,11 @@ use crate::error::Result;
 use crate::model::{Palette, limits};
 
 /// Colours in flam3's palette. It crashes on more.
-pub(super) const ENTRIES: usize = 256;
+pub(in crate::format) const ENTRIES: usize = 256;
 /// Our own element, which flam3 ignores, for a palette of another length.
 const FULL: &str = "full_palette";
 const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
+const DIGITS_A_COLOR: usize = 6;
 const WHITE: [f32; 3] = [1.0; 3];
 
 type Colors = Vec<[f32; 3]>;
@@ -129,8 +130,9 @@ fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4
     if !["RGB", "RGBA", "0RGB"].contains(&format) {
         return Err(element.bad("format", "RGB or RGBA"));
     }
-    let bytes =
-        hex_bytes(digits).ok_or_else(|| element.error("the palette is not pairs of hexadecimal digits"))?;
+    let bytes = space_padded_bytes(digits)
+        .or_else(|| hex_bytes(digits))
+        .ok_or_else(|| element.error("the palette is not pairs of hexadecimal digits"))?;
     let count = bytes.len() / format.len();
     let promised = element.integer("count")?.unwrap_or(count as i64);
     if promised != count as i64 || bytes.len() % format.len() != 0 {
@@ -151,6 +153,45 @@ pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// The bytes that flam3 reads from a palette that it wrote, in which one under 16 is padded with a space.
+///
+/// They are not always the bytes that it wrote: it passes over the padding and then takes two digits, even if
+/// the second belongs to the next byte. Its picture has those colours, so ours does too.
+fn space_padded_bytes(text: &str) -> Option<Vec<u8>> {
+    if !has_flam3s_layout(text) {
+        return None;
+    }
+    let (mut rest, mut bytes) = (text, Vec::new());
+    for _ in 0..ENTRIES {
+        let mut color = rest;
+        for _ in 0..3 {
+            color = color.trim_start();
+            let digits = color.bytes().take(2).take_while(u8::is_ascii_hexdigit).count();
+            bytes.push(u8::from_str_radix(&color[..digits], 16).ok()?);
+            color = &color[digits..];
+        }
+        rest = rest.get(DIGITS_A_COLOR..).unwrap_or_default().trim_start();
+    }
+    Some(bytes)
+}
+
+/// Whether a palette has just the lines that flam3 writes. A digit that is lost must not pass for padding.
+fn has_flam3s_layout(text: &str) -> bool {
+    const COLORS_A_LINE: usize = 8;
+    const WIDTH: usize = COLORS_A_LINE * DIGITS_A_COLOR;
+    let lines: Vec<&str> = text.lines().collect();
+    let is_byte =
+        |pair: &[u8; 2]| matches!(pair, [b' ' | b'1'..=b'9' | b'a'..=b'f', b'0'..=b'9' | b'a'..=b'f']);
+    let is_row = |line: &&str| {
+        let padded = format!("{:>WIDTH$}", line.trim_start());
+        padded.len() == WIDTH && padded.as_bytes().as_chunks().0.iter().all(is_byte)
+    };
+    // The first line has lost its indent.
+    lines.len() * COLORS_A_LINE == ENTRIES
+        && lines[1..].iter().all(|line| line.len() == lines[1].len())
+        && lines.iter().all(is_row)
+}
+
 /// `<palette index0 hue0 index1 hue1 blend>`: a mix of two numbered palettes.
 fn read_blend(element: &Element, library: &Library, missing: &mut Option<String>) -> Result<Colors> {
     let mut side = |index, hue| -> Result<Colors> {
@@ -166,7 +207,7 @@ fn read_blend(element: &Element, library: &Library, missing: &mut Option<String>
 }
 
 /// Runs a straight line through each gap. The last colour leads round to the first.
-fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
+pub(in crate::format) fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
     let given: Vec<_> = slots.iter().enumerate().filter_map(|(at, color)| Some((at, (*color)?))).collect();
     let Some(&(first, color)) = given.first() else { return Vec::new() };
     let mut colors = vec![color; slots.len()];
