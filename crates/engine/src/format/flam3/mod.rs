@@ -9,6 +9,7 @@ mod camera_3d;
 mod coloring;
 mod commas;
 mod curves;
+mod damage;
 mod depth;
 mod element;
 mod escape;
@@ -19,6 +20,7 @@ mod import;
 mod jwildfire;
 mod library;
 pub(super) mod motif;
+pub(super) mod motion;
 mod motion_curves;
 mod names;
 mod nearest;
@@ -34,6 +36,7 @@ mod xform;
 
 pub(super) use export::write;
 pub(super) use import::{read, unsupported_warnings};
+pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
 pub(super) use revive::revive;
 
 /// How a message names a flame: by its place in the file, and its name if it has one.

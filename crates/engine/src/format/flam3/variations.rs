@@ -40,7 +40,7 @@ pub(super) fn is_flam3(name: &str) -> bool {
 }
 
 /// The other attribute by which flam3 and Apophysis know a parameter.
-fn alias(variation: &str, parameter: &str) -> Option<String> {
+pub(super) fn alias(variation: &str, parameter: &str) -> Option<String> {
     match (variation, parameter.split_once('_')) {
         ("oscilloscope", _) => Some(format!("oscope_{parameter}")),
         ("mobius", Some(("re", letter))) => Some(format!("Re_{}", letter.to_uppercase())),
@@ -60,7 +60,7 @@ fn base(name: &str) -> &str {
 }
 
 /// Respells `var="weights…"` and `var1="index"` by name. Each clears the weights before it.
-fn name_numbered(xform: &mut Element) -> Result<()> {
+pub(super) fn name_numbered(xform: &mut Element) -> Result<()> {
     let Some(key) = xform.last_of(["var", "var1"]) else { return Ok(()) };
     let named: Vec<(&str, f32)> = if key == "var" {
         FLAM3
@@ -327,7 +327,7 @@ fn unsupported(
 }
 
 /// The variations that an attribute could be a parameter of, longest first.
-fn prefixes(name: &str) -> impl Iterator<Item = &str> {
+pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
     let start = &name[..name.floor_char_boundary(LONGEST_NAME)];
     start.rmatch_indices('_').map(|(at, _)| &name[..at])
 }
