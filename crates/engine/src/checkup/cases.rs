@@ -8,8 +8,8 @@ use super::{Reading, Task};
 use crate::draw::DrawMethod::{self, Auto, Sample, Warp};
 use crate::error::Result;
 use crate::model::{
-    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, FlameCamera, Generator, JuliaSet,
-    LSystem, Palette, Placement, Root, Shape, SimilarCurve, Tint, Tone, Variation,
+    Artwork, Composition, Contribution, DensityTone, FilterShape, Flam3Tone, Flame, FlameCamera, Generator,
+    JuliaSet, LSystem, Palette, Placement, Root, Shape, SimilarCurve, Tint, Tone, Variation,
 };
 use crate::plan::layout::Role;
 use crate::plan::{Encoding, PictureDepth};
@@ -115,6 +115,9 @@ fn flames() -> Vec<Check> {
     let graded = Tone::Flam3(Flam3Tone {
         brightness: 1.2,
         estimator_radius: 0.0,
+        jwildfire_filter: true,
+        filter_shape: FilterShape::MitchellSmooth,
+        filter_radius: 0.75,
         antialias_amount: 0.5,
         antialias_radius: 0.5,
         color_gain: [1.2, 0.9, 0.7],
@@ -123,7 +126,9 @@ fn flames() -> Vec<Check> {
         ..Flam3Tone::default()
     });
     let contribution = Contribution { adds_to_below: true, share: 2.0, density: 0.7, color_gain: 0.8 };
-    let added = artwork([flame(graded.clone()), Flame { tone: graded, contribution, ..Flame::random(5, 2) }]);
+    let upper = Flame { tone: graded.clone(), contribution, ..Flame::random(5, 2) };
+    // The round filter takes the place of a part of the splat, which the top layer runs.
+    let added = artwork([flame(graded), upper, plain()]);
     let mut floats = artwork([flame(Tone::Peak)]);
     floats.composition.background = Srgba::NONE;
     let floats = Task::Draw(floats, Sample, Encoding::of_file(PictureDepth::Float));
@@ -141,7 +146,7 @@ fn flames() -> Vec<Check> {
         check("density estimation", &[SAMPLED, OUTPUT, &["estimator"]], draw(estimated, Sample)),
         check(
             "layers that add up",
-            &[SAMPLED, OUTPUT, &["gather"]],
+            &[SAMPLED, OUTPUT, &["gather", "round filter"]],
             Task::Draw(added, Sample, Encoding::default()),
         ),
         check("a float picture", &[SAMPLED, OUTPUT, &["encode"]], floats),

@@ -14,6 +14,7 @@ mod grid;
 pub mod layout;
 mod optimizer;
 pub mod random;
+mod round_filter;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

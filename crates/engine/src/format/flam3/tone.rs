@@ -181,7 +181,7 @@ pub(super) fn contrast_for_camera(flame: &Element, tone: &Flam3Tone) -> f32 {
     }
 }
 
-/// Must follow the camera.
+/// Must follow the camera and the post symmetry, on which some numbers depend.
 pub(super) fn write(
     flame: &mut Element,
     composition: &Composition,
@@ -209,7 +209,7 @@ pub(super) fn write(
     if !lost.is_empty() {
         notes.push(format!("the file cannot hold this tone's {}", lost.join(", ")));
     }
-    if dialect == Dialect::JWildfire || !tone.curves.is_empty() && !lost.contains(&"curves") {
+    if dialect == Dialect::JWildfire || (!tone.curves.is_empty() && !lost.contains(&"curves")) {
         notes.push("its tone follows the program that its `version` names; flam3's differs".into());
     }
     Ok(())

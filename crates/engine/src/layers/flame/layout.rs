@@ -1,7 +1,8 @@
 //! The block of a flame's layer.
 //!
 //! ```text
-//! block     = header, final generator..., [camera], [motif], generator..., [palette], [transitions], [grading]
+//! block     = header, final generator..., [camera], [motif], generator..., [palette], [transitions],
+//!             [grading]
 //! motif     = frame, vignette, glow, own colours
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...,
 //!             [share of direct colour], [depth affines]
