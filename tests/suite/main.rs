@@ -31,6 +31,7 @@ mod morphs;
 mod motif_command;
 mod motifs;
 mod palette_files;
+mod peer_variations;
 mod picture_files;
 mod pictures;
 mod properties;
