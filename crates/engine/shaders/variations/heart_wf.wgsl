@@ -1,5 +1,6 @@
 // V = r/1000 · (±scale_x · (1200 + 40t − t²) · sin t°, −(400 + 40t − t²) · cos t°), with the sign of θ
 // t = 60 · s · |θ|/π − shift_t, at most 60, where s is scale_r_left for θ < 0, else scale_r_right
+//@ jwildfire heart_wf scale_t=
 
 override scale_x: f32 = 1.0;
 override shift_t: f32 = 0.0;

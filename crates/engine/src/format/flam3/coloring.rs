@@ -80,6 +80,14 @@ pub(super) fn settle_tints(flame: &mut Flame) -> Option<String> {
     if flame.all_generators().filter_map(|generator| generator.tint).all(|tint| tint.speed == 0.0) {
         flame.all_generators_mut().for_each(|generator| generator.tint = None);
     }
+    if flame
+        .all_generators()
+        .skip(flame.generators.len())
+        .filter_map(|it| it.tint)
+        .any(|tint| tint.speed != 0.0)
+    {
+        return Some("final target colour".into());
+    }
     // JWildfire blends from the colour at the old position, and a tint from that at the new one.
     let moves_under_tint =
         |it: &Generator| it.palette_speed != 0.0 && it.tint.is_some_and(|tint| tint.speed != 1.0);

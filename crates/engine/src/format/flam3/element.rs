@@ -15,6 +15,8 @@ pub(super) struct Element {
     pub line: usize,
     /// In the file's order, which matters: of two attributes that set one thing, the later wins.
     pub attributes: Vec<(String, String)>,
+    /// The attributes that follow a closing quote with no space between.
+    pub unspaced: Vec<String>,
     pub children: Vec<Element>,
     pub text: String,
 }

@@ -1,5 +1,7 @@
 //! All the xforms of a `<flame>`, as its generators and final generators.
 
+use std::collections::HashSet;
+
 use super::element::{Element, spaced};
 use super::settings::Dialect;
 use super::xform::{self, Context, Role};
@@ -44,6 +46,11 @@ pub(super) fn read(
 fn take_xforms(flame: &mut Element, dialect: Dialect) -> Result<(Vec<Element>, Vec<Element>)> {
     let (mut xforms, mut last, mut further) = (Vec::new(), None, Vec::new());
     for mut child in std::mem::take(&mut flame.children) {
+        if dialect == Dialect::JWildfire {
+            // Its reader skips the character after each value, and so does not know these names.
+            let unspaced: HashSet<String> = child.unspaced.drain(..).collect();
+            child.attributes.retain(|(name, _)| !unspaced.contains(name));
+        }
         let is_final = child.name == "finalxform";
         if child.name == "xform" || (is_final && last.is_none()) {
             if child.get("color").is_none() && !matches!(dialect, Dialect::JWildfire | Dialect::Apophysis7X) {

@@ -258,7 +258,7 @@ impl<'a> Parser<'a> {
             return Err(Failure::Damaged(self.error("a tag has no name")));
         }
         let raw = String::from_utf8_lossy(tag.attributes_raw());
-        let mut rest = raw.trim();
+        let (mut rest, mut is_spaced) = (raw.trim(), true);
         loop {
             *parts += 1;
             limits::check("the number of elements and attributes in a flame", *parts as u64, PARTS as u64)
@@ -273,7 +273,8 @@ impl<'a> Parser<'a> {
                 return Err(Failure::Damaged(self.error(cause)));
             };
             element.attributes.push((escape::read_name(name), escape::read_text(value)));
-            rest = after.trim_start();
+            element.unspaced.extend((!is_spaced).then(|| escape::read_name(name)));
+            (rest, is_spaced) = (after.trim_start(), after.starts_with(char::is_whitespace));
         }
     }
 }

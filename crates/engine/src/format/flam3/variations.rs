@@ -131,12 +131,17 @@ enum Effect {
     Missed,
 }
 
+/// The names of those that add a term to the sum.
+fn terms<'a>(uses: &'a [&Use]) -> impl Iterator<Item = &'a str> {
+    uses.iter().filter(|used| used.stage == Stage::Normal).map(|used| used.spelling.ours.as_str())
+}
+
 impl Use<'_> {
     /// `earlier` and `later` are the other uses within the sum.
     fn effect(&self, earlier: &[&Self], later: &[&Self], registry: &Variations) -> Effect {
         let ours = self.spelling.ours.as_str();
         let form = |name: String| if registry.contains(&name) { Effect::Drawn(name) } else { Effect::Missed };
-        let mut later_terms = later.iter().filter(|other| other.stage == Stage::Normal);
+        let is_flatten = ours == "flatten";
         match (self.stage, self.priority) {
             (Stage::Pre, -1) | (Stage::Normal, 0) | (Stage::Post, 1) => Effect::Drawn(ours.into()),
             (Stage::Normal, -1) => form(format!("pre_added_{ours}")),
@@ -145,12 +150,10 @@ impl Use<'_> {
             (Stage::Pre, 0 | 1) => Effect::Idle,
             (Stage::Post, -1) => form(format!("pre_{}", ours.trim_start_matches("post_"))),
             // Within the sum it moves the terms so far.
-            (Stage::Post, 0) if ours == "flatten" && earlier.is_empty() => Effect::Idle,
-            (Stage::Post, 0)
-                if later_terms.all(|term| ours == "flatten" && depth::is_flat(&term.spelling.ours)) =>
-            {
-                Effect::Drawn(ours.into())
-            }
+            (Stage::Post, 0) if is_flatten && earlier.is_empty() => Effect::Idle,
+            (Stage::Post, 0) if terms(later).next().is_none() => Effect::Drawn(ours.into()),
+            (Stage::Post, 0) if is_flatten && terms(earlier).all(depth::is_flat) => Effect::Idle,
+            (Stage::Post, 0) if is_flatten && terms(later).all(depth::is_flat) => Effect::Drawn(ours.into()),
             _ => Effect::Missed,
         }
     }
