@@ -331,3 +331,11 @@ fn builtin_imaginary(p: vec3f) -> vec3f {
     let size = sqrt(dot(p.yz, p.yz) + EPSILON * EPSILON);
     return vec3f(size, p.yz / size);
 }
+
+// See `fibonacci2`.
+fn builtin_fibonacci(z: vec2f, power: f32) -> vec2f {
+    let ln_golden = 0.48121182505960347;
+    let stretch = vec2f(power, 1.0);
+    let falling = complex_exp(-stretch * complex_multiply(z, vec2f(ln_golden, PI)));
+    return (complex_exp(ln_golden * stretch * z) - falling) / sqrt(5.0);
+}

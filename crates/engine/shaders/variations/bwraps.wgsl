@@ -4,6 +4,7 @@
 // t = inner_twist + (outer_twist − inner_twist) · |v|²
 // g = gain², as in Apophysis 7X
 // The pre and post forms give w·V inside a bubble, and outside it p, whatever the weight.
+//@ apophysis bwraps
 //@ apophysis bwraps2
 //@ apophysis bwraps7
 

@@ -1,5 +1,5 @@
 // V as in `bwraps`, but with g = gain² · ρ, as in JWildfire and Fractorium
-//@ fractorium bwraps gain:=1
+//@ fractorium bwraps
 
 override cellsize: f32 = 1.0;
 override space: f32 = 0.0;

@@ -1,7 +1,7 @@
 // V is a random point of the rectangle [−x, x] × [−y, y] that lies in a disc, or else the last of 11 tries.
 // Of a grid of squares with the side 2 · sc, the share dens holds a disc with a radius from 0.3 · sc to sc.
 // The noise is our own, so the pattern is like other programs' but not the same.
-//@ any CircleRand
+//@ fractorium CircleRand
 
 override sc: f32 = 1.0;
 override dens: f32 = 0.5;

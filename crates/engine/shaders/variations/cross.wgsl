@@ -1,4 +1,5 @@
 // V = p / |x² − y²|
+//@ any cross
 //@ any cross2
 
 fn variation(p: vec2f, weight: f32) -> vec2f {

@@ -1,6 +1,8 @@
 // V = (x, y, f) if overwrite > ½, else (x, y, f · depth), with f = factor · (c − low) / |x1 − x0|
 // c is the palette position, and low the lesser of x0 and x1, which are held to [0, 1].
 // If clamped > ½, f is held to [0, 1].
+//@ jwildfire pre_dcztransl as pre clamp=clamped
+//@ jwildfire post_dcztransl as post clamp=clamped
 //@ any dc_ztransl clamp=clamped
 //@ any dcztransl clamp=clamped
 

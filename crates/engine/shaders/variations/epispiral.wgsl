@@ -1,5 +1,4 @@
 // V = (thickness · random / cos nφ − holes) · p / r, as in Apophysis 7X
-//@ apophysis Epispiral
 
 override n: f32 = 6.0;
 override thickness: f32 = 0.0;

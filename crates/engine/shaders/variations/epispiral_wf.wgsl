@@ -1,4 +1,5 @@
 // V = p / (2r · cos(waves · θ)), with θ from the y axis
+//@ jwildfire epispiral_wf
 //@ jwildfire t_epispiral
 
 override waves: f32 = 4.0;

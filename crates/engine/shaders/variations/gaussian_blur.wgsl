@@ -1,5 +1,6 @@
 // V = gaussian · (cos t, sin t), with t a random angle
 // The pre and post forms add w·V to the point.
+//@ jwildfire gaussian_blur
 //@ jwildfire gaussian
 
 fn variation(p: vec2f, weight: f32) -> vec2f {

@@ -1,7 +1,7 @@
 // Where r < a = radius + thickness, V is a random point of the circle with the radius a or b = radius² / a,
 // with chances in the ratio a : b. Elsewhere V = s² · p with the chance contrast · s^power, else p; s = |radius| / r.
-//@ any GlynnSim3 pow=power thickness2=
 //@ jwildfire glynnSim3 pow=power
+//@ any GlynnSim3 pow=power thickness2=
 
 override radius: f32 = 1.0;
 override thickness: f32 = 0.1;

@@ -1,5 +1,4 @@
 // V = the conjugate of √z, or √z / r, with even chances. Its x is negated where r < 1.
-//@ jwildfire Glynnia
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let r = length(p);

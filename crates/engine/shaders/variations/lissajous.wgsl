@@ -1,5 +1,5 @@
 // V = (sin(at + d), sin bt) + ct + e · (random − ½), with t drawn from tmin to tmax
-//@ any Lissajous
+//@ fractorium Lissajous
 
 override tmin: f32 = -3.141592653589793;
 override tmax: f32 = 3.141592653589793;

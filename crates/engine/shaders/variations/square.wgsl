@@ -1,4 +1,5 @@
 // V = (random − ½, random − ½)
+//@ jwildfire square
 //@ jwildfire blur_square
 
 fn variation(p: vec2f, weight: f32) -> vec2f {

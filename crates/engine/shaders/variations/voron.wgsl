@@ -1,7 +1,7 @@
 // V = c + k · (p − c), with c the nearest of sites, one in each square of a grid with the spacing step
 // The noise is our own, so the pattern is like other programs' but not the same.
-//@ any Voron num==1
 //@ jwildfire voron num==1
+//@ any Voron num==1
 
 override k: f32 = 0.99;
 override step: f32 = 0.25;
