@@ -176,7 +176,7 @@ fn a_registered_variation_is_read_with_its_parameters_other_names() {
 #[test]
 fn what_would_change_the_picture_is_named_and_all_goes_back() {
     let attributes = r#"name="Odd" nick="me" cam_pitch="0.3" cam_yaw="0" red_curve="0 0 0.5 0.6 1 1""#;
-    let children = r#"<xform linear="1" wobble="1" wobble_line width="2" unused="0" unused_size="3" animate="1">
+    let children = r#"<xform weight="1" linear="1" wobble="1" wobble_line width="2" unused="0" unused_size="3" animate="1">
         <motion motion_frequency="1" linear="0.1"/></xform>
         <finalxform linear="1"/><finalxform disc="1"/><edit by="a &amp; b">first<edit/></edit>"#;
     let file = open(xml(attributes, children));

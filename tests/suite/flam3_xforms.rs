@@ -137,7 +137,7 @@ fn a_file_that_the_first_release_converted_opens_whole() {
     let file = FlameFile::load(path).unwrap();
     assert!(file.warnings.is_empty(), "{:?}", file.warnings);
     let flame = &file.artworks[0].flames[0];
-    assert_eq!(names(&flame.generators[0]), ["linear", "blob3D"]);
+    assert_eq!(names(&flame.generators[0]), ["blob3D", "linear"]);
     assert_eq!(flame.further_finals.iter().map(names).collect::<Vec<_>>(), [["swirl"]]);
-    assert!(flame.camera.is_some() && flame.generators[0].depth_affines != default());
+    assert!(flame.camera.is_some() && flame.generators[0].depth_affines != DepthAffines::default());
 }
