@@ -1,7 +1,7 @@
 //! A variation, named and set as another program writes it, gives the values that were measured in that program.
 
-use bevy_fractal_flames::variation::{Arguments, Builder, Op, Point, Program, Z};
 use bevy_fractal_flames::{Flame, FlameFile, Stage, Variations};
+use fractal_flames_engine::variation::{Arguments, Builder, Op, Point, Program, Z};
 
 use crate::jwildfire_variations::{compare, numbers};
 
