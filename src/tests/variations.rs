@@ -14,7 +14,7 @@ fn placed(name: &str, turn: f32, size: f32, reach: f32) -> Case {
     let definition = Variations::default().get(name).unwrap();
     let mut used = Variation::new(name, 0.45);
     for (index, (parameter, default)) in (0_u8..).zip(definition.parameters()) {
-        used = used.with_parameter(parameter, default + 0.37 + 0.11 * f32::from(index * index % 5));
+        used = used.with_parameter(parameter, default + 0.37 + 0.11 * f32::from((index % 5).pow(2) % 5));
     }
     let generator = |(centre, color): (Vec2, Srgba)| {
         let centre = reach * Vec2::from_angle(turn).rotate(centre);

@@ -8,6 +8,7 @@ use image::RgbImage;
 use crate::folder::Folder;
 use crate::pictures::{BACKENDS, app, draw};
 
+/// Its blur keeps a tenth of z, and 0.45 is added, so z settles at 0.5.
 const DOT: &str = "tests/fixtures/depth-1.flame.ron";
 
 /// The mean place of a picture's red, in picture space.

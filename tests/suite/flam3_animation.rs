@@ -118,7 +118,7 @@ fn motion_is_added_in_the_terms_of_the_file() {
 
 #[test]
 fn a_flame_motion_moves_the_camera() {
-    let xml = r#"<flame version="EMBER-WIN-1.0"><xform weight="1" linear="1"/>
+    let xml = r#"<flame version="EMBER-WIN-1.0" size="100 100"><xform weight="1" linear="1"/>
         <flame_motion motion_frequency="1" zoom="1" rotate="90" center="1 0"/></flame>"#;
     let camera = flame_at(&morph(xml, Motion::LOOP), 0.25).final_affine;
     assert!(camera.transform_point2(vec2(2.0, 0.0)).abs_diff_eq(vec2(0.0, 2.0), 1e-3), "{camera}");

@@ -232,7 +232,10 @@ fn a_numbered_palette_that_cannot_be_had_is_white_with_a_warning() {
 fn layers_stay_one_artwork() {
     let layer = format!(r#"<layer weight="1.0">{XFORM}{RED}</layer>"#);
     let file = open(
-        format!(r#"<jwf-flame version="JWildfire V7" cam_zoom="2">{layer}{layer}</jwf-flame>"#).repeat(2),
+        format!(
+            r#"<jwf-flame version="JWildfire V7" size="100 100" cam_zoom="2">{layer}{layer}</jwf-flame>"#
+        )
+        .repeat(2),
     );
     assert_eq!(file.artworks.iter().map(|artwork| artwork.flames.len()).collect::<Vec<_>>(), [2, 2]);
     assert_eq!(file.artworks[0].flames[1].final_affine, Affine2::from_scale(Vec2::splat(2.0)));

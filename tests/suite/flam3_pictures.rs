@@ -62,7 +62,7 @@ fn each_of_flam3s_99_variations_draws_what_flam3_draws() {
     for name in variations.names() {
         let definition = variations.get(name).unwrap();
         let parameter = |(index, (parameter, default)): (u8, (&str, f32))| {
-            format!(r#" {name}_{parameter}="{}""#, default + 0.37 + 0.22 * f32::from(index * index % 5))
+            format!(r#" {name}_{parameter}="{}""#, default + 0.37 + 0.22 * f32::from((index % 5).pow(2) % 5))
         };
         let parameters: String = (0..).zip(definition.parameters()).map(parameter).collect();
         // A share of linear keeps the picture from being blank, or a ring of one colour.
