@@ -170,13 +170,16 @@ impl Rig {
 
 /// Fails with every fault of either back end.
 pub fn assert_matches_reference(rigs: &mut [Rig], cases: impl IntoIterator<Item = (String, Case)>) {
-    let mut faults = Vec::new();
-    for (name, case) in cases {
-        let expected = case.expected();
-        for rig in &mut *rigs {
-            let found = expected.faults(&rig.gradient(&case));
-            faults.extend(found.iter().map(|fault| format!("{name} on the {:?}: {fault}", rig.backend)));
-        }
-    }
+    let faults: Vec<String> = cases.into_iter().flat_map(|(name, case)| faults(rigs, &name, &case)).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// Where each rig's picture and gradient are too far from the reference's.
+pub fn faults(rigs: &mut [Rig], name: &str, case: &Case) -> Vec<String> {
+    let (expected, mut faults) = (case.expected(), Vec::new());
+    for rig in rigs {
+        let found = expected.faults(&rig.gradient(case));
+        faults.extend(found.iter().map(|fault| format!("{name} on the {:?}: {fault}", rig.backend)));
+    }
+    faults
 }

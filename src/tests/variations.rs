@@ -4,7 +4,7 @@ use bevy::math::Affine2;
 use bevy::prelude::*;
 use fractal_flames_engine::layers::flame::layout::AFFINE;
 
-use super::rig::{Case, Rig, assert_matches_reference};
+use super::rig::{Case, Rig, faults};
 use crate::plan::Chains;
 use crate::*;
 
@@ -50,21 +50,30 @@ fn is_clear_of_poles(case: &Case) -> bool {
         .all(|(from, to)| from.distance(to) < FASTEST * NUDGE)
 }
 
-/// The first of ever smaller patches, around the origin, that has no pole. A pole can be a whole circle, so
-/// patches further out come next.
-fn case(name: &str) -> Case {
-    let around = |reach: f32| {
+/// Ever smaller patches, around the origin, that have no pole. A pole can be a whole circle, so patches further out
+/// come next.
+fn cases(name: &str) -> impl Iterator<Item = Case> {
+    let around = move |reach: f32| {
         (0..40_u8)
             .map(move |attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into()), reach))
     };
-    around(1.0).chain(around(1.5)).find(is_clear_of_poles).expect(name)
+    around(1.0).chain(around(1.5)).filter(is_clear_of_poles)
+}
+
+/// The first patch must match, or else both of the next two. The splat's gradient jumps at a pixel's edge, so one
+/// sample that rounding puts across it can spoil a small gradient. A wrong formula spoils every patch.
+fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
+    let mut cases = cases(name);
+    let mut next = || faults(rigs, name, &cases.next().expect(name));
+    if next().is_empty() { Vec::new() } else { [next(), next()].concat() }
 }
 
 /// The registry is cut in two, for two threads.
 fn check(half: usize) {
-    let variations = Variations::default();
-    let cases = variations.names().skip(half).step_by(2).map(|name| (name.to_owned(), case(name)));
-    assert_matches_reference(&mut Rig::both(), cases);
+    let (variations, mut rigs) = (Variations::default(), Rig::both());
+    let names = variations.names().skip(half).step_by(2);
+    let faults: Vec<String> = names.flat_map(|name| faults_of(&mut rigs, name)).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

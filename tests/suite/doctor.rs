@@ -10,6 +10,7 @@ use crate::folder::{Folder, said};
 
 #[test]
 fn every_pass_and_variation_is_checked_and_both_back_ends_are_timed() {
+    let _turn = crate::screen::take_turn();
     let report = Folder::new().run("doctor --backend gpu --json");
     assert!(report["passed"] == true && report["machine"]["adapter"].as_str().unwrap().contains("llvmpipe"));
     let names = report["variations"]

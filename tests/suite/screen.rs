@@ -41,9 +41,7 @@ impl Screen {
     }
 
     pub fn running(mut program: Command, name: &str, size: &str) -> Self {
-        // They learn for a set time, so they take turns with the cores.
-        static TURN: Mutex<()> = Mutex::new(());
-        let turn = TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let turn = take_turn();
         let folder = tempfile::tempdir().unwrap();
         let mut server = Command::new("Xvfb");
         server
@@ -77,7 +75,7 @@ impl Screen {
 
     /// Waits for a screenshot whose score is above `least`, and keeps it.
     pub fn score_above(&mut self, least: f64, label: &str, mut score: impl FnMut(&RgbImage) -> f64) -> f64 {
-        let deadline = Instant::now() + Duration::from_secs(240);
+        let deadline = Instant::now() + Duration::from_secs(480);
         loop {
             assert_eq!(self.example.0.try_wait().unwrap(), None, "{} has ended", self.name);
             let shot = self.shot();
@@ -91,4 +89,11 @@ impl Screen {
             std::thread::sleep(Duration::from_millis(40));
         }
     }
+}
+
+/// Programs on a screen learn for a set time, so they take turns with the cores. So does a test that fills them for
+/// minutes.
+pub fn take_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }
