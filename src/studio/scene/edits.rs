@@ -185,11 +185,17 @@ pub fn shuffle(world: &mut World, how: Shuffle) -> Outcome {
     let is_final = index >= order.len();
     let (label, next) = match how {
         Shuffle::Delete => {
-            flame.final_generator.take_if(|_| is_final);
+            if is_final {
+                let mut finals: Vec<_> = flame.final_generator.take().into_iter().collect();
+                finals.append(&mut flame.further_finals);
+                let mut left = (order.len()..).zip(finals).filter(|(at, _)| *at != index).map(|(_, one)| one);
+                flame.final_generator = left.next();
+                flame.further_finals = left.collect();
+            }
             order.retain(|&other| other != index);
             ("deleting a generator", order.len().checked_sub(1).map(|last| index.min(last)))
         }
-        _ if is_final => return Err("A flame has one final generator, and it comes last.".into()),
+        _ if is_final => return Err("A final generator cannot be moved or duplicated.".into()),
         Shuffle::Duplicate => {
             order.insert(index, index);
             ("duplicating a generator", Some(index + 1))
