@@ -82,7 +82,7 @@ struct SharedState {
     /// Each learner's and each picture's share of the budget.
     share: u64,
     speedometer: Speedometer,
-    /// Whether the driver runs shaders on the CPU.
+    /// Whether the driver is lavapipe, which runs shaders on the CPU.
     is_software: bool,
     library: Arc<Library>,
 }
@@ -106,8 +106,10 @@ pub fn field_shaders() -> Result<Vec<fractal_flames_engine::gpu::Shader>> {
     field::Field::shared()
 }
 
+/// Only Mesa's driver counts, for which the software shaders are tuned. SwiftShader's sums differ from run to run with
+/// their sampler, so it gets the shaders of a real GPU.
 fn is_software(device: &RenderDevice) -> bool {
-    device.wgpu_device().adapter_info().device_type == wgpu::DeviceType::Cpu
+    device.wgpu_device().adapter_info().name.contains("llvmpipe")
 }
 
 impl GpuExecutor {
