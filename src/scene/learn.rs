@@ -56,6 +56,9 @@ pub struct Learn {
     pub resolution: Option<u32>,
     /// Samples of each layer in each step, in place of the recipe's schedule.
     pub samples: Option<u32>,
+    /// For [`Recipe::Exact`]: the number of maps, from 2 to 24. Without it, as few as explain the target.
+    #[reflect(default)]
+    pub generators: Option<u32>,
     /// From 0, the closest likeness, to 1, the most open filigree.
     pub filigree: f32,
     /// A factor, from 0 to 1, on how fast the geometry moves.
@@ -81,6 +84,7 @@ impl Learn {
             seconds,
             resolution,
             samples,
+            generators,
             filigree,
             mobility,
             seed,
@@ -97,6 +101,7 @@ impl Learn {
             seconds,
             resolution,
             samples,
+            generators,
             filigree,
             mobility,
             seed,
@@ -151,6 +156,12 @@ impl Learn {
     #[must_use]
     pub fn with_samples(self, samples: u32) -> Self {
         Self { samples: Some(samples), ..self }
+    }
+
+    /// Makes [`Recipe::Exact`] find so many maps.
+    #[must_use]
+    pub fn with_generators(self, generators: u32) -> Self {
+        Self { generators: Some(generators), ..self }
     }
 
     /// From 0, the closest likeness, to 1, the most open filigree.
@@ -220,6 +231,7 @@ impl Learn {
             seconds,
             resolution,
             samples,
+            generators,
             filigree,
             mobility,
             seed,
@@ -235,6 +247,7 @@ impl Learn {
             seconds,
             resolution,
             samples,
+            generators,
             filigree,
             mobility,
             seed,

@@ -15,7 +15,7 @@ use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
 use crate::runner::{Runner, Still};
 use crate::saving::Saving;
-use crate::{Build, Result, families, files, fit_shape, print, usage};
+use crate::{Build, Result, exact, families, files, fit_shape, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -145,7 +145,9 @@ impl Fit {
                 "{name}: {psnr:.2} dB after {steps} steps in {seconds:.1} s on the {}",
                 runner.backend_name()
             );
-            families::summaries(&artwork).for_each(|line| eprintln!("  {line}"));
+            families::summaries(&artwork)
+                .chain(exact::summary(&artwork, &progress))
+                .for_each(|line| eprintln!("  {line}"));
             if is_kept {
                 pictures.push(picture);
             } else if self.image.is_some() {
@@ -203,6 +205,9 @@ fn report(outcomes: &[Outcome], backend: &str) -> Result<()> {
         "index": index,
         "scores": outcomes.iter().map(|outcome| outcome.psnr).collect::<Vec<_>>(),
     });
-    families::describe(artwork).into_iter().for_each(|(key, value)| report[key] = value);
+    families::describe(artwork)
+        .into_iter()
+        .chain(exact::describe(artwork, progress))
+        .for_each(|(key, value)| report[key] = value);
     print(report)
 }

@@ -33,6 +33,8 @@ enum RecipeName {
     Fast,
     /// The paper's tone, a million samples, and plain gradient descent
     Paper,
+    /// Search for the few affine maps behind a picture of a fractal
+    Exact,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -98,7 +100,7 @@ pub struct Learning {
     /// Flames laid over one another [default: 4]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::LAYERS }>, conflicts_with = "init")]
     layers: Option<u64>,
-    /// Generators in each flame, or pieces in a curve [default: 64; searched]
+    /// Generators in each flame, or pieces in a curve [default: 64; searched for a curve or --recipe exact]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::GENERATORS }>, conflicts_with = "init")]
     generators: Option<u64>,
     /// Layer i takes entry i, cycling; + blends
@@ -199,7 +201,9 @@ impl Learning {
         learn.recipe = match self.recipe {
             RecipeName::Fast => Recipe::Fast,
             RecipeName::Paper => Recipe::Paper,
+            RecipeName::Exact => Recipe::Exact,
         };
+        learn.generators = self.generators.map(|count| count as u32);
         let held = if self.background.0.is_some() { Groups::BACKGROUND } else { Groups::NONE };
         learn.frozen = self.freeze.iter().fold(held, |frozen, name| frozen | name.groups());
         [learn.steps, learn.resolution, learn.samples] =
@@ -220,13 +224,30 @@ impl Learning {
         Ok(artwork)
     }
 
+    /// Refuses the flags that say nothing to the exact recipe.
+    fn check_exact(&self) -> Result<()> {
+        let Self { recipe, generators, background, steps, seconds, index, .. } = *self;
+        let (init, mask, rest) = (self.init.clone(), self.mask.clone(), Self::try_parse_from([""])?);
+        if *self != (Self { recipe, generators, background, steps, seconds, index, init, mask, ..rest }) {
+            return Err(usage(
+                "--recipe exact takes --generators, --background, --mask, --steps, --seconds and --init alone",
+            ));
+        }
+        self.settings(0).validate().map_err(|error| usage(error.to_string()))
+    }
+
     pub fn start(&self, seed: u64) -> Result<Artwork> {
+        let is_exact = self.recipe == RecipeName::Exact;
+        if is_exact {
+            self.check_exact()?;
+        }
         let is_flam3 = self.style == Style::Flam3;
         let mut artwork = match &self.init {
             Some(path) => self
                 .families
                 .refuse()
                 .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?,
+            None if is_exact => Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), []),
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {

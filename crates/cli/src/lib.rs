@@ -9,6 +9,7 @@ mod checkpoints;
 mod completions;
 mod convert;
 mod doctor;
+mod exact;
 mod families;
 mod files;
 mod fit;

@@ -28,6 +28,7 @@ const ENOUGH_CHAINS: u64 = 8192;
 const STACK_BYTES: usize = 32 << 20;
 
 /// The CPU back end.
+#[derive(Clone)]
 pub struct CpuExecutor {
     pool: Option<Arc<ThreadPool>>,
     clock: Arc<Mutex<Clock>>,
@@ -124,6 +125,10 @@ impl Executor for CpuExecutor {
 
     fn speed(&self) -> Option<f64> {
         lock(&self.clock).speedometer.speed()
+    }
+
+    fn as_cpu(&self) -> Option<&Self> {
+        Some(self)
     }
 }
 

@@ -171,4 +171,8 @@ pub trait Executor: Send + Sync {
     fn drawing_chains(&self, seed: u64, samples: u64) -> Chains;
     /// The cost of the jobs that it has done in a second of work, of late; if it can time them.
     fn speed(&self) -> Option<f64>;
+    /// Itself, if it is the CPU's, so that work for the CPU alone keeps to its threads.
+    fn as_cpu(&self) -> Option<&CpuExecutor> {
+        None
+    }
 }

@@ -1,6 +1,8 @@
 //! Learning: the recipes that guide it, where it starts, and the session that turns them into jobs.
 
+mod contrast;
 mod crossing_guard;
+mod exact;
 mod motif;
 mod progress;
 pub mod recipe;

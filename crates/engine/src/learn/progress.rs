@@ -19,8 +19,12 @@ pub struct LearnProgress {
     /// Steps that are done.
     pub steps: u32,
     /// The mean squared error, smoothed over the last few steps. It rises when the recipe moves to
-    /// a finer resolution. For a shape it is the energy.
+    /// a finer resolution. For a shape it is the energy. For [`Recipe::Exact`](crate::Recipe::Exact) it is
+    /// the share of the outlines in which the flame and the target disagree.
     pub loss: Option<f32>,
+    /// For [`Recipe::Exact`](crate::Recipe::Exact), after its first step: whether the flame is an exact system for
+    /// the target, or only a likeness.
+    pub is_exact: Option<bool>,
     /// For a shape: the volume that it shares with its target, over the volume of either.
     pub iou: Option<f32>,
     /// From 0 to 1.

@@ -26,6 +26,10 @@ pub enum Recipe {
     Paper,
     /// For a target that moves: like `Fast`, but at one coarse resolution and one rate throughout.
     Chase,
+    /// Searches for the few affine maps behind a picture of a fractal. One linear flame, the best so far,
+    /// takes the place of all layers. It ends early once it has an exact system, which
+    /// [`LearnProgress::is_exact`](crate::LearnProgress::is_exact) tells.
+    Exact,
 }
 
 /// What a step is made of, at some point of a run.
@@ -120,7 +124,7 @@ impl Recipe {
                 samples: FEWEST_SAMPLES as u32,
                 rate: CHASE_RATE,
             },
-            Self::Fast => {
+            Self::Fast | Self::Exact => {
                 // A coarse comparison leaves fine structure free, so filigree stays coarse.
                 let growth = (RESOLUTIONS[1] / RESOLUTIONS[0])
                     .powf(stage(progress).powf(1.5) * (1.0 - learn.filigree));

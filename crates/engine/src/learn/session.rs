@@ -11,6 +11,7 @@ use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
 use super::crossing_guard::CrossingGuard;
+use super::exact::ExactRun;
 use super::restarts::Restarts;
 use super::scout::FigureSearch;
 use super::target::{self, Target};
@@ -68,6 +69,7 @@ pub struct Session {
     /// What the back end could not do. It is not asked again until something changes.
     pub failure: Option<FlameError>,
     figure_search: Option<FigureSearch>,
+    exact: Option<ExactRun>,
     restarts: Restarts,
     crossing_guard: CrossingGuard,
     boldness: Option<BoldnessControl>,
@@ -100,7 +102,7 @@ impl Session {
         }
         artwork.validate()?;
         context.variations.check(&artwork)?;
-        if artwork.flames.is_empty() {
+        if artwork.flames.is_empty() && learn.recipe != Recipe::Exact {
             artwork.flames.extend(
                 (0..DEFAULT_LAYERS)
                     .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
@@ -133,6 +135,7 @@ impl Session {
         let restarts = Restarts::new(&mut artwork, &target, context)?;
         Ok(Self {
             figure_search: FigureSearch::start(&artwork, &target, is_held, learn.seed),
+            exact: None,
             crossing_guard: CrossingGuard::default(),
             boldness,
             artwork,
@@ -158,6 +161,7 @@ impl Session {
                 learn.seed,
             );
         }
+        self.exact.take_if(|_| is_new);
         (self.target, self.goal, self.boldness) = (target, None, None);
         if is_new { self.restarts.rewind(self.progress.fraction) } else { self.restarts.settle() }
     }
@@ -263,6 +267,13 @@ impl Session {
             (self.loaded, self.failure) = (None, Some(error));
         }
         self.failure.clone().map_or(Ok(()), Err)?;
+        if learn.recipe == Recipe::Exact {
+            return self.advance_exact(context, frame).map(|()| 0);
+        }
+        if self.exact.take().is_some() {
+            self.progress.is_exact = None;
+            self.restarts.rewind(self.progress.fraction);
+        }
         if learn.rests_at(self.steps_sent) {
             return Ok(0);
         }
@@ -307,6 +318,25 @@ impl Session {
         }
         self.progress.stage = self.restarts.stage(self.progress.fraction);
         Ok(sent)
+    }
+
+    /// [`advance`](Self::advance) for the recipe that searches, and sends the back end no jobs.
+    fn advance_exact(&mut self, context: Context, frame: Duration) -> Result<()> {
+        let learn = context.learn;
+        self.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
+        let mut run = match self.exact.take().filter(|run| run.seeks(learn.generators)) {
+            Some(run) => run,
+            None => {
+                // Steps of another recipe may be under way.
+                (self.loaded, self.figure_search, self.boldness) = (None, None, None);
+                self.load(self.artwork.clone(), context)?;
+                ExactRun::new(&self.artwork, &self.target, holds_background(&self.artwork, learn), context)?
+            }
+        };
+        let better = run.advance(&self.artwork, &mut self.progress, context);
+        let better = better.inspect_err(|error| self.failure = Some(error.clone()))?;
+        (self.exact, self.steps_sent) = (Some(run), self.progress.steps);
+        better.map_or(Ok(()), |artwork| self.load(artwork, context))
     }
 
     /// The progress at which all steps must have reported, for something to be decided.

@@ -1,6 +1,7 @@
 //! What the user has asked of a run of learning.
 
 use super::Recipe;
+use super::exact::MOST_MAPS;
 use crate::error::{Result, ensure};
 use crate::model::{Checkpoint, Groups, limits};
 
@@ -15,6 +16,7 @@ pub struct LearnSettings {
     pub seconds: Option<f32>,
     pub resolution: Option<u32>,
     pub samples: Option<u32>,
+    pub generators: Option<u32>,
     pub filigree: f32,
     pub mobility: f32,
     pub seed: u64,
@@ -32,6 +34,7 @@ impl Default for LearnSettings {
             seconds: None,
             resolution: None,
             samples: None,
+            generators: None,
             filigree: 0.0,
             mobility: 1.0,
             seed: 0,
@@ -64,6 +67,11 @@ impl LearnSettings {
             limits::STEP_SAMPLES,
         )?;
         check_seconds(self.seconds)?;
+        if let Some(count) = self.generators.filter(|_| self.recipe == Recipe::Exact) {
+            ensure((2..=MOST_MAPS).contains(&(count as usize)), || {
+                format!("the number of generators is {count}; the exact recipe finds from 2 to {MOST_MAPS}")
+            })?;
+        }
         [("filigree", self.filigree), ("mobility", self.mobility)].into_iter().try_for_each(
             |(name, value)| {
                 ensure((0.0..=1.0).contains(&value), || format!("{name} is {value}; it must be from 0 to 1"))

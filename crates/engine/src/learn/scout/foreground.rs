@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
-use super::{check_not_blank, unpremultiplied};
 use crate::cpu::with_simd;
 use crate::error::Result;
+use crate::learn::contrast::{Contrast, unpremultiplied};
 use crate::plan::Goal;
 
 /// A pixel is foreground if its contrast with the background is this share of the highest. A lower
@@ -154,20 +154,8 @@ impl Foreground {
     /// Unless it is fixed, the background is the median of the picture's border.
     pub fn new(goal: &Goal, fixed_background: Option<Srgba>) -> Result<Self> {
         let (size, count) = (goal.size, goal.pixels.len());
-        let (width, height) = (size.x as usize, size.y as usize);
-        let on_edge = |index: &usize| {
-            [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
-        };
-        let mut border: Vec<Vec4> = (0..count).filter(on_edge).map(|index| goal.pixels[index]).collect();
-        border.sort_by(|a, b| a.element_sum().total_cmp(&b.element_sum()));
-        let background = fixed_background
-            .map_or(border[border.len() / 2], |color| color.to_vec4().with_w(1.0) * color.alpha);
-        let composited = |index: usize| goal.pixels[index] + (1.0 - goal.pixels[index].w) * background;
-        let contrasts: Vec<f32> = (0..count)
-            .map(|index| f32::from(goal.weights[index] > 0.0) * composited(index).distance(background))
-            .collect();
-        let highest_contrast = contrasts.iter().copied().fold(0.0, f32::max);
-        check_not_blank(highest_contrast)?;
+        let Contrast { background, pixels, values: contrasts, highest: highest_contrast } =
+            Contrast::new(goal, fixed_background)?;
         let pixels_where = |holds: &dyn Fn(f32) -> bool| {
             (0..count).filter(|&index| holds(contrasts[index] / highest_contrast)).collect::<Vec<usize>>()
         };
@@ -181,10 +169,8 @@ impl Foreground {
         Ok(Self {
             size,
             field: DistanceField::new(size, points.iter().copied()),
-            color: unpremultiplied(
-                core.iter().map(|&index| composited(index)).sum::<Vec4>() / core.len() as f32,
-            ),
-            background: fixed_background.unwrap_or(unpremultiplied(background)),
+            color: unpremultiplied(core.iter().map(|&index| pixels[index]).sum::<Vec4>() / core.len() as f32),
+            background,
             area: contrasts.iter().sum::<f32>() / highest_contrast / depth.density.powi(2),
             is_filled: 2 * points.iter().filter(|&&point| depth.distance(point) > least_depth).count()
                 > points.len(),

@@ -15,11 +15,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use bevy_color::prelude::*;
-use bevy_math::{Affine2, Vec4};
+use bevy_math::Affine2;
 
 use self::foreground::Foreground;
+use super::contrast::{check_not_blank, unpremultiplied};
 use super::target::Target;
-use crate::error::{FlameError, Result, ensure};
+use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Figure, Flame, Unknown};
 use crate::plan::Goal;
 
@@ -145,20 +146,4 @@ fn search(artwork: Artwork, holds_background: bool, context: SearchContext) -> R
         result.flames.push((index, flame));
     }
     Ok(result)
-}
-
-/// A premultiplied colour, with straight alpha.
-fn unpremultiplied(color: Vec4) -> Srgba {
-    /// Keeps the quotient finite where the colour is transparent.
-    const LEAST_ALPHA: f32 = 1e-3;
-    Srgba::from_vec4((color / color.w.max(LEAST_ALPHA)).with_w(color.w).clamp(Vec4::ZERO, Vec4::ONE))
-}
-
-/// `contrast` is the most by which a pixel differs from the others.
-fn check_not_blank(contrast: f32) -> Result<()> {
-    /// About five levels of an 8-bit channel. Less is more likely noise than a figure.
-    const LEAST_CONTRAST: f32 = 0.02;
-    ensure(contrast > LEAST_CONTRAST, || {
-        "the target is blank: it is one colour all over, so there is nothing to fit".into()
-    })
 }

@@ -2,7 +2,7 @@
 
 pub mod energy;
 mod fit;
-mod linear;
+pub(super) mod linear;
 mod session;
 mod target;
 

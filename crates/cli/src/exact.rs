@@ -1,0 +1,48 @@
+//! What `flames fit --recipe exact` says of the maps that it found.
+
+use fractal_flames_engine::{Artwork, Generator, LearnProgress};
+use serde_json::{Map, Value, json};
+
+/// `[a, b, c, d, e, f]` for `(x, y) → (ax + by + e, cx + dy + f)`, the order of Barnsley's tables.
+fn coefficients(generator: &Generator) -> [f32; 6] {
+    let [a, c, b, d, e, f] = generator.affine.to_cols_array();
+    [a, b, c, d, e, f]
+}
+
+fn generators(artwork: &Artwork) -> impl Iterator<Item = &Generator> {
+    artwork.flames.iter().flat_map(|flame| &flame.generators)
+}
+
+/// The keys of `--json`. After another recipe there are none.
+pub fn describe(artwork: &Artwork, progress: &LearnProgress) -> Map<String, Value> {
+    let Some(is_exact) = progress.is_exact else { return Map::new() };
+    let maps: Vec<[f32; 6]> = generators(artwork).map(coefficients).collect();
+    let weights: Vec<f32> = generators(artwork).map(|generator| generator.weight).collect();
+    let keys = [
+        ("exact", json!(is_exact)),
+        ("mismatch", json!(progress.loss)),
+        ("maps", json!(maps)),
+        ("weights", json!(weights)),
+    ];
+    keys.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
+/// The verdict and a table of the maps, for people.
+pub fn summary(artwork: &Artwork, progress: &LearnProgress) -> Vec<String> {
+    let Some((is_exact, mismatch)) = progress.is_exact.zip(progress.loss) else { return Vec::new() };
+    let kind = if is_exact { "an exact system" } else { "no exact system was found; this is a likeness" };
+    let count = generators(artwork).count();
+    let head = [
+        format!("{kind} of {count} maps, with {:.2}% of the outline off", 100.0 * mismatch),
+        "(x, y) goes to (ax + by + e, cx + dy + f); the long side runs from -1 to 1, with y down".into(),
+        ["a", "b", "c", "d", "e", "f", "weight"].map(|name| format!("{name:>8}")).concat(),
+    ];
+    let row = |generator: &Generator| {
+        coefficients(generator)
+            .into_iter()
+            .chain([generator.weight])
+            .map(|number| format!("{number:8.4}"))
+            .collect()
+    };
+    head.into_iter().chain(generators(artwork).map(row)).collect()
+}

@@ -1,0 +1,115 @@
+//! One run of the search: a step at a time, on a worker of the CPU, whichever back end draws.
+
+use std::sync::Arc;
+
+use bevy_color::prelude::*;
+
+use super::picture::Picture;
+use super::search::Search;
+use crate::error::{Result, ensure};
+use crate::jobs::{CpuExecutor, Worker};
+use crate::learn::{Context, LearnProgress, Target};
+use crate::model::{Artwork, Flame};
+
+/// What a search starts from.
+struct Task {
+    target: Target,
+    fixed_background: Option<Srgba>,
+    /// The composition's flame, if it has just one.
+    start: Option<Flame>,
+    count: Option<u32>,
+    seed: u64,
+}
+
+/// The best system after a step.
+struct Report {
+    flame: Flame,
+    background: Srgba,
+    mismatch: f32,
+    is_exact: bool,
+    is_done: bool,
+}
+
+fn step(state: &mut Option<(Picture, Search)>, task: &Arc<Task>) -> Result<Report> {
+    let (picture, search) = match state {
+        Some(state) => state,
+        None => {
+            let picture = Picture::new(&task.target, task.fixed_background)?;
+            let mut search =
+                Search::new(picture.subject()?, task.count.map(|count| count as usize), task.seed);
+            if let Some(maps) = task.start.as_ref().and_then(|flame| picture.maps_of(&search.subject, flame))
+            {
+                search.start_from(&maps);
+            }
+            state.insert((picture, search))
+        }
+    };
+    search.step();
+    Ok(Report {
+        flame: picture.flame(&search.subject, &search.maps()),
+        background: picture.background(),
+        mismatch: search.best.mismatch,
+        is_exact: search.best.is_exact,
+        is_done: search.is_done(),
+    })
+}
+
+pub struct ExactRun {
+    task: Arc<Task>,
+    worker: Box<dyn Worker<Arc<Task>, Report>>,
+    is_pending: bool,
+    /// The last that was reported.
+    flame: Option<Flame>,
+}
+
+impl ExactRun {
+    pub fn new(artwork: &Artwork, target: &Target, holds_background: bool, context: Context) -> Result<Self> {
+        ensure(target.texture.is_none() || target.pixels.values.len() > 1, || {
+            "the exact recipe needs a target in main memory; this one is only on the GPU".into()
+        })?;
+        let task = Task {
+            target: target.clone(),
+            fixed_background: holds_background.then_some(artwork.composition.background),
+            start: artwork.flames.first().filter(|_| artwork.flames.len() == 1).cloned(),
+            count: context.learn.generators,
+            seed: context.learn.seed,
+        };
+        let cpu = context.executor.as_cpu().cloned().map_or_else(|| CpuExecutor::new(0), Ok)?;
+        Ok(Self { task: Arc::new(task), worker: cpu.worker(step), is_pending: false, flame: None })
+    }
+
+    /// Whether it seeks the number of maps that is now asked for.
+    pub fn seeks(&self, count: Option<u32>) -> bool {
+        self.task.count == count
+    }
+
+    /// Takes in a step that has ended and starts the next. Returns `artwork` with a better system, if there is one.
+    pub fn advance(
+        &mut self,
+        artwork: &Artwork,
+        progress: &mut LearnProgress,
+        Context { learn, .. }: Context,
+    ) -> Result<Option<Artwork>> {
+        let (mut better, mut is_done) = (None, false);
+        if let Some(report) = self.worker.poll() {
+            self.is_pending = false;
+            let report = report?;
+            progress.steps = progress.steps.saturating_add(1);
+            progress.seconds_per_step = progress.seconds / progress.steps as f32;
+            (progress.loss, progress.is_exact, is_done) =
+                (Some(report.mismatch), Some(report.is_exact), report.is_done);
+            if self.flame.as_ref() != Some(&report.flame) {
+                let composition = artwork.composition.clone().with_background(report.background);
+                better = Some(Artwork::new(composition, [self.flame.insert(report.flame).clone()]));
+            }
+        }
+        progress.fraction = if is_done { 1.0 } else { learn.progress(progress.steps, progress.seconds) };
+        // The first step is taken however short the time, so that there is a result.
+        progress.finished = progress.fraction >= 1.0 && !self.is_pending && self.flame.is_some();
+        if !(self.is_pending || progress.finished || learn.rests_at(progress.steps)) {
+            self.worker.submit(self.task.clone());
+            self.is_pending = true;
+        }
+        Ok(better)
+    }
+}
