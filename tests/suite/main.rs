@@ -8,6 +8,7 @@ mod deep_pictures;
 mod depth;
 mod desk;
 mod doctor;
+mod exact;
 mod examples;
 mod families;
 mod faults;

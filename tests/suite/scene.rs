@@ -253,6 +253,7 @@ fn each_builder_of_learn_sets_its_field_and_no_other() {
     check(plain().with_recipe(Recipe::Paper), |learn| learn.recipe = Recipe::Paper);
     check(plain().with_resolution(48), |learn| learn.resolution = Some(48));
     check(plain().with_samples(5000), |learn| learn.samples = Some(5000));
+    check(plain().with_generators(4), |learn| learn.generators = Some(4));
     check(plain().with_filigree(0.75), |learn| learn.filigree = 0.75);
     check(plain().with_mobility(0.25), |learn| learn.mobility = 0.25);
     check(plain().with_paused(true), |learn| learn.paused = true);

@@ -83,7 +83,11 @@ impl Fit {
         self.targets[1..].iter().try_for_each(|path| load_picture(path).map(drop))?;
         let read = |path: &PathBuf| -> Result<(Scorer, Target)> {
             let picture = load_picture(path)?;
-            Ok((Scorer::new(&picture), self.learning.target(&picture)?))
+            let target = self.learning.target(&picture)?;
+            if self.learning.is_exact() {
+                target.check_not_blank().map_err(|error| error.in_file(path))?;
+            }
+            Ok((Scorer::new(&picture), target))
         };
         let (mut scorer, mut target) = read(first_target)?;
         let runs = self.targets.len().max(self.seeds as usize);

@@ -224,6 +224,10 @@ impl Learning {
         Ok(artwork)
     }
 
+    pub fn is_exact(&self) -> bool {
+        self.recipe == RecipeName::Exact
+    }
+
     /// Refuses the flags that say nothing to the exact recipe.
     fn check_exact(&self) -> Result<()> {
         let Self { recipe, generators, background, steps, seconds, index, .. } = *self;
@@ -237,7 +241,7 @@ impl Learning {
     }
 
     pub fn start(&self, seed: u64) -> Result<Artwork> {
-        let is_exact = self.recipe == RecipeName::Exact;
+        let is_exact = self.is_exact();
         if is_exact {
             self.check_exact()?;
         }
@@ -265,6 +269,10 @@ impl Learning {
                 )
             }
         };
+        let is_plain = |flame: &Flame| flame.variation_names() == ["linear"] && flame.copies.is_empty();
+        if is_exact && (artwork.flames.len() > 1 || !artwork.flames.iter().all(is_plain)) {
+            return Err("--recipe exact goes on from one linear flame; this start is not one".into());
+        }
         self.motifs.set_learning(&mut artwork.flames)?;
         for flame in artwork.flames.iter_mut().filter(|flame| is_flam3 && !flame.copies.is_empty()) {
             (flame.motif.glow, flame.motif.vignette) = (0.0, 0.0);

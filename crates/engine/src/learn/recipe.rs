@@ -91,14 +91,45 @@ pub(super) fn stage(progress: f32) -> f32 {
     (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0)
 }
 
-/// Higher exposures hide a flame's structure in flat colour.
-pub(super) fn largest_exposure(filigree: f32) -> f32 {
-    4.0 * 0.2_f32.powf(filigree)
+/// With this many generators or more, in all layers, a fit needs no restarts and no looser caps.
+pub(super) const MANY_GENERATORS: usize = 24;
+
+/// The caps that keep a flame's structure from being hidden in flat colour.
+#[derive(Clone, Copy)]
+pub(super) struct Caps {
+    pub exposure: f32,
+    /// Of `1 − 1/β`. The lower it is, the more each part shows the colours of the whole.
+    pub color_speed: f32,
 }
 
-/// The largest `1 − 1/β`. The lower it is, the more each part shows the colours of the whole.
-pub(super) fn fastest_color(filigree: f32) -> f32 {
-    0.85.lerp(0.55, filigree)
+impl Caps {
+    const USUAL: Self = Self { exposure: 4.0, color_speed: 0.85 };
+    const FILIGREE: Self = Self { exposure: 0.8, color_speed: 0.55 };
+    /// Many generators can make up for each other's tints and gaps. A few cannot.
+    const FEW: Self = Self { exposure: 8.0, color_speed: 0.96 };
+    const FEW_GENERATORS: usize = 8;
+
+    pub fn usual(filigree: f32) -> Self {
+        Self::USUAL.towards(Self::FILIGREE, filigree)
+    }
+
+    pub fn of(artwork: &Artwork, &LearnSettings { recipe, filigree, .. }: &LearnSettings) -> Self {
+        if recipe != Recipe::Fast {
+            return Self::usual(filigree);
+        }
+        let count: usize =
+            artwork.flames.iter().map(|flame| flame.generators.len() + flame.copies.len()).sum();
+        let lack =
+            MANY_GENERATORS.saturating_sub(count) as f32 / (MANY_GENERATORS - Self::FEW_GENERATORS) as f32;
+        Self::USUAL.towards(Self::FEW, lack.min(1.0)).towards(Self::FILIGREE, filigree)
+    }
+
+    fn towards(self, other: Self, share: f32) -> Self {
+        Self {
+            exposure: self.exposure * (other.exposure / self.exposure).powf(share),
+            color_speed: self.color_speed.lerp(other.color_speed, share),
+        }
+    }
 }
 
 impl Recipe {
@@ -165,6 +196,7 @@ impl Recipe {
         self,
         role: Role,
         &LearnSettings { filigree, mobility, .. }: &LearnSettings,
+        caps: Caps,
     ) -> ParameterRule {
         // Adam's rate, the rate of plain descent, and the bounds.
         let (fast, paper, low, high) = match role {
@@ -179,8 +211,8 @@ impl Recipe {
             Role::Color | Role::Alpha => (COLOR_RATE, 20.0, 0.0, 1.0),
             Role::PaletteColor => (COLOR_RATE, 100.0, 0.0, 1.0),
             Role::PalettePosition | Role::PaletteSpeed => (0.02 * COLOR_RATE, 0.1, 0.0, 1.0),
-            Role::Beta => (0.5 * COLOR_RATE, 1.0, 0.2, fastest_color(filigree)),
-            Role::Exposure => (COLOR_RATE, 0.0, -4.0, largest_exposure(filigree).ln()),
+            Role::Beta => (0.5 * COLOR_RATE, 1.0, 0.2, caps.color_speed),
+            Role::Exposure => (COLOR_RATE, 0.0, -4.0, caps.exposure.ln()),
             Role::Brightness => (COLOR_RATE, 0.0, -4.0, 6.0),
             Role::Gamma => (COLOR_RATE, 0.0, 1.0, 6.0),
             Role::Background => (0.5 * COLOR_RATE, 0.5, 0.0, 1.0),

@@ -6,7 +6,7 @@
 
 use super::Target;
 use super::motif::{self, Placer, choice, has_motif};
-use super::recipe::{self, StepSettings};
+use super::recipe::{self, MANY_GENERATORS, StepSettings};
 use super::session::Context;
 use super::start::{self, Spot};
 use super::{LearnSettings, Recipe};
@@ -17,8 +17,6 @@ use crate::plan::random::{self, Stream};
 
 /// The share of a run that goes to trials.
 const TRIALS: f32 = 0.6;
-/// With this many generators or more, all starts end about equally well.
-const MANY_GENERATORS: usize = 24;
 const MOST_STARTS: f32 = 96.0;
 /// A trial needs about this many steps, or this long, to show its worth.
 const TRIAL_STEPS: u32 = 200;

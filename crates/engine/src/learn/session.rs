@@ -161,7 +161,9 @@ impl Session {
                 learn.seed,
             );
         }
-        self.exact.take_if(|_| is_new);
+        if is_new {
+            (self.exact, self.failure) = (None, None);
+        }
         (self.target, self.goal, self.boldness) = (target, None, None);
         if is_new { self.restarts.rewind(self.progress.fraction) } else { self.restarts.settle() }
     }
@@ -210,11 +212,12 @@ impl Session {
         let numbers = plan.numbers(&artwork);
         let motifs = plan.layers.iter().zip(&artwork.flames).filter(|(_, flame)| !flame.copies.is_empty());
         let motif_blocks: Vec<_> = motifs.map(|(layer, _)| &layer.block).collect();
+        let caps = recipe::Caps::of(&artwork, learn);
         let rule = |(index, role)| match role {
             Some(role) if motif_blocks.iter().any(|block| block.contains(&index)) => {
                 motif::recipe::rule(role, learn)
             }
-            Some(role) => learn.recipe.rule(role, learn),
+            Some(role) => learn.recipe.rule(role, learn, caps),
             None => ParameterRule::default(),
         };
         let rules: Arc<[ParameterRule]> = plan.roles(&artwork).into_iter().enumerate().map(rule).collect();

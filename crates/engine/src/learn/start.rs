@@ -6,7 +6,7 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
-use super::recipe;
+use super::recipe::Caps;
 use super::session::Context;
 use crate::error::Result;
 use crate::jobs::Plan;
@@ -253,9 +253,10 @@ pub(super) fn place(
             .collect();
     }
     flame.final_affine = Affine2::IDENTITY;
-    flame.beta = START_BETA.min((1.0 - recipe::fastest_color(learn.filigree)).recip());
+    let caps = Caps::usual(learn.filigree);
+    flame.beta = START_BETA.min((1.0 - caps.color_speed).recip());
     if let Tone::Density(tone) = &mut flame.tone {
-        tone.exposure = START_EXPOSURE.min(recipe::largest_exposure(learn.filigree));
+        tone.exposure = START_EXPOSURE.min(caps.exposure);
     }
     Ok(())
 }

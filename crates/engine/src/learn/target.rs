@@ -6,6 +6,7 @@ use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 use image::RgbaImage;
 
+use super::contrast::Contrast;
 use crate::error::{Result, ensure};
 use crate::model::{limits, with_long_side};
 use crate::plan::{Goal, GoalTexture, TextureId};
@@ -109,6 +110,11 @@ impl Target {
 
     pub fn is_transparent(&self) -> bool {
         self.pixels.values.iter().any(|pixel| pixel.w < 0.99)
+    }
+
+    /// Refuses a picture that is one colour wherever it counts.
+    pub fn check_not_blank(&self) -> Result<()> {
+        Contrast::new(&self.goal(self.pixels.size.max_element(), Srgba::NONE), None).map(drop)
     }
 
     /// The target over a background, with a given long side.

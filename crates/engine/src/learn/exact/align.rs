@@ -99,5 +99,7 @@ impl Alignment<'_> {
 
 /// Pulls a map that nearly fits onto the ink.
 pub fn tighten(subject: &Subject, map: Affine2) -> Affine2 {
-    Alignment { samples: subject.first(384), region: &[], reach: 1.5, steps: 6 }.run(subject, map).0
+    /// Enough to meet the fine gaps, which hold a copy to within a pixel.
+    const SAMPLES: usize = 384;
+    Alignment { samples: subject.first(SAMPLES), region: &[], reach: 1.5, steps: 6 }.run(subject, map).0
 }

@@ -32,6 +32,7 @@ pub struct Picture {
 impl Picture {
     pub fn new(target: &Target, fixed_background: Option<Srgba>) -> Result<Self> {
         let goal = target.goal(target.pixels.size.max_element(), Srgba::NONE);
+        target.check_not_blank()?;
         Ok(Self { contrast: Contrast::new(&goal, fixed_background)?, size: goal.size })
     }
 

@@ -109,17 +109,18 @@ impl Bare {
     /// The best map onto a random region. Equal moments fix a map but for a rotation and a mirror.
     pub fn propose(&self, subject: &Subject, stream: &mut Stream) -> Option<Affine2> {
         /// What is bare may be only part of a copy, whose rest lies under others.
-        const LARGEST_GROWTH: f32 = 1.6;
+        const LARGEST_GROWTH: f32 = 2.5;
         self.points.first()?;
         let region = self.region(stream);
         let (frame, normalize) = (ellipse(&region), subject.ellipse.inverse());
         let radius = radius(&frame);
         let growth = LARGEST_GROWTH.powf(stream.between(0.0, 1.0).powi(3));
+        let offset = (growth - 1.0) * stream.between(0.0, 1.0) * Vec2::from_angle(stream.between(0.0, TAU));
         let phase = stream.between(0.0, 1.0);
         let start = |index: usize| {
             let scale = growth * Vec2::new(1.0, if index < TURNS { 1.0 } else { -1.0 });
             let angle = TAU * (index as f32 + phase) / TURNS as f32;
-            (frame * Affine2::from_scale_angle_translation(scale, angle, Vec2::ZERO) * normalize, 0.0)
+            (frame * Affine2::from_scale_angle_translation(scale, angle, offset) * normalize, 0.0)
         };
         let mut starts: Vec<(Affine2, f32)> = (0..2 * TURNS).map(start).collect();
         for Round { survivors, points, reach, steps } in ROUNDS {

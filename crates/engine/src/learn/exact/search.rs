@@ -41,6 +41,7 @@ const LONG_PATIENCE: u32 = 40;
 /// A likeness with less mismatch than this may become exact by a fine polish.
 const PROMISING: f32 = 0.15;
 
+/// The polish of maps that may be many pixels off, and of those that are within one or two.
 const COARSE: [Stage; 2] =
     [Stage { level: 3, steps: 8, frees_mass: false }, Stage { level: 2, steps: 8, frees_mass: false }];
 const FINE: [Stage; 2] =
@@ -133,7 +134,10 @@ impl Search {
 
     /// A random part of the last choice, mostly its convincing maps.
     fn trusted(&self, stream: &mut Stream) -> Vec<Candidate> {
-        let chance = |one: &Candidate| if one.is_convincing() { 0.85 } else { 0.3 };
+        /// The chances of being kept. Even a convincing map may be only a copy of a copy, and hide its parent.
+        const CONVINCING: f32 = 0.85;
+        const DOUBTFUL: f32 = 0.3;
+        let chance = |one: &Candidate| if one.is_convincing() { CONVINCING } else { DOUBTFUL };
         self.chosen.iter().filter(|one| stream.between(0.0, 1.0) < chance(one)).cloned().collect()
     }
 

@@ -21,7 +21,7 @@ pub struct Subject {
     /// Where the crop starts in the picture.
     pub origin: IVec2,
     pub picture_size: IVec2,
-    /// Of the pixels with any ink that is not noise. A true copy lies on them.
+    /// Of the pixels with any ink that is not noise, and in a picture of dots their neighbours. A true copy lies on them.
     pub field: NearestField,
     /// Sure pixels, each as far as can be from those before it. So the first few, however few, are spread over
     /// the whole shape and include its tips, which say the most about a copy.
@@ -42,10 +42,11 @@ impl Subject {
         let mut ink = Raster::from_fn(size, |pixel| picture.get(origin + pixel));
         let faint = (2.0 * noise(&ink)).clamp(FAINT_INK, 0.5 * SURE_INK);
         ink.values.iter_mut().filter(|ink| **ink < faint).for_each(|ink| *ink = 0.0);
-        let samples = spread(&ink);
+        let spread_ink = if is_stippled(&ink) { ink.clone().blurred(1.0 / 3.0) } else { ink.clone() };
+        let samples = farthest_points(&ink);
         let ellipse = ellipse(&samples);
         Some(Self {
-            field: NearestField::new(size, |pixel| ink.get(pixel) > 0.0),
+            field: NearestField::new(size, |pixel| spread_ink.get(pixel) > 0.0),
             radius: radius(&ellipse),
             ink,
             origin,
@@ -81,6 +82,18 @@ impl Subject {
     }
 }
 
+/// Whether the picture is the dots of a short chaos game, which leaves gaps where the attractor has none.
+fn is_stippled(ink: &Raster<f32>) -> bool {
+    const DOT_INK: f32 = 0.8;
+    /// Of the sure pixels.
+    const LONE_DOTS: f32 = 0.005;
+    let is_lone = |pixel: IVec2| {
+        IVec2::AXES.iter().all(|&axis| ink.get(pixel + axis) + ink.get(pixel - axis) < SURE_INK)
+    };
+    let dots = ink.iter().filter(|&(pixel, ink)| ink >= DOT_INK && is_lone(pixel)).count();
+    dots as f32 > LONE_DOTS * ink.values.iter().filter(|&&ink| ink >= SURE_INK).count() as f32
+}
+
 /// The ink that few pixels exceed, of those a little way from the shape, where a JPEG rings.
 fn noise(ink: &Raster<f32>) -> f32 {
     const RING: std::ops::Range<f32> = 2.5..6.0;
@@ -97,7 +110,7 @@ pub fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
 }
 
 /// Farthest-point sampling of the sure pixels. A new sample revisits only the tiles that it can change.
-fn spread(ink: &Raster<f32>) -> Vec<Vec2> {
+fn farthest_points(ink: &Raster<f32>) -> Vec<Vec2> {
     const TILE: i32 = 16;
     #[derive(Clone, Copy)]
     struct Pixel {

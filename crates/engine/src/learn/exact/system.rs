@@ -18,7 +18,7 @@ const SLACK: f32 = 1.5;
 /// A system is exact if its attractor and the shape disagree in less than this share of their outlines.
 const EXACT_MISMATCH: f32 = 0.01;
 /// Its copies must also have the picture's edges. Else noise would pass for a solid rectangle, which is exact.
-const EXACT_UNEXPLAINED: f32 = 0.5;
+const EXACT_UNEXPLAINED: f32 = 0.7;
 /// And the shape must be large enough to tell: so many pixels in radius, and so many samples for each map.
 const EXACT_RADIUS: f32 = 12.0;
 const EXACT_SAMPLES: usize = 16;
@@ -77,6 +77,8 @@ impl System {
     pub fn judge(subject: &Subject, Polished { maps, unexplained }: Polished) -> Self {
         /// Deep inside a solid part any likeness agrees, so a pixel there counts for this much.
         const INNER_WEIGHT: f32 = 0.1;
+        /// About what a pixel costs that only touches the other set.
+        const NEIGHBOUR_ERROR: f32 = 0.1;
         const FEWEST_POINTS: usize = 50_000;
         let ink = &subject.ink;
         let points = POINTS_A_PIXEL * ink.values.iter().filter(|&&ink| ink > 0.0).count();
@@ -92,7 +94,7 @@ impl System {
                     presence(pixel) * if is_on_outline(pixel, is_in_set) { 1.0 } else { INNER_WEIGHT };
                 total += weight;
                 mismatch += f32::from(is_off) * weight;
-                error += if distance > 0.0 { weight * (0.1 + distance).ln() } else { 0.0 };
+                error += if distance > 0.0 { weight * (NEIGHBOUR_ERROR + distance).ln() } else { 0.0 };
             }
             Vec2::new(mismatch, error) / total
         };

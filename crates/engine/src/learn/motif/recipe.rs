@@ -4,7 +4,7 @@ use bevy_color::Srgba;
 use bevy_math::UVec2;
 
 use super::detail;
-use crate::learn::recipe::{self, StepSettings};
+use crate::learn::recipe::{self, Caps, StepSettings};
 use crate::learn::{LearnSettings, Target};
 use crate::model::Groups;
 use crate::plan::layout::{CopyPart, Role};
@@ -49,7 +49,7 @@ pub fn rule(role: Role, learn: &LearnSettings) -> ParameterRule {
         Role::Brightness | Role::Exposure => within(0.04, -6.0, 6.0),
         Role::Gamma => ParameterRule::default(),
         _ => {
-            let usual = learn.recipe.rule(role, learn);
+            let usual = learn.recipe.rule(role, learn, Caps::usual(learn.filigree));
             ParameterRule { learning_rate: OWN_RATE * usual.learning_rate, weight_decay: 0.0, ..usual }
         }
     }
