@@ -14,11 +14,12 @@ use fractal_flames_engine::{
 };
 
 pub use fractal_flames_engine::{
-    Artwork, Checkpoint, Composition, Contribution, DensityTone, DepthAffines, DepthOfField, DrawMethod,
-    Escape, Figure, FileKind, Film, FilterShape, Flam3Tone, Flame, FlameCamera, FlameError, FlameFile, Focus,
-    Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph, Motif, MotifCopy, Motion,
-    NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, SimilarCurve,
-    Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, limits,
+    Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
+    DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilterShape, Flam3Tone, Flame, FlameCamera,
+    FlameError, FlameFile, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph,
+    Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root,
+    Shape, Shot, SimilarCurve, Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation,
+    VariationDefinition, Variations, limits,
 };
 pub use pictures::{load_picture, save_picture, save_picture_with_flame};
 pub use scene::{

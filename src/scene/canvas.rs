@@ -195,7 +195,7 @@ impl Canvas {
         self.depth = Some(storage.depth);
         let subject = request.subject(&resources.variations, self.plan.as_ref())?;
         self.plan = Some(subject.plan.clone());
-        let (size, is_live) = (subject.camera.size, picture.mode == PictureMode::Live);
+        let (size, is_live) = (subject.size(), picture.mode == PictureMode::Live);
         if let Some(device) = resources.device.as_ref().filter(|_| is_live) {
             let most = device.limits().max_texture_dimension_2d;
             limits::check(
@@ -237,7 +237,7 @@ impl Request {
         subject.method = self.settings.method;
         subject.encoding = self.settings.storage.encoding(self.artwork.composition.background)?;
         if let Some(view) = &self.view {
-            subject.camera = view.camera(self.artwork.composition.size)?;
+            subject.set_camera(view.camera(self.artwork.composition.size)?);
         }
         Ok(subject)
     }

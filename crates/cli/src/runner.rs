@@ -157,7 +157,8 @@ impl Runner {
                 worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
             let mut subject = Subject::new(artwork.clone(), moments.clone(), &variations, plan.as_ref())?;
             let encoding = Encoding::of_file(depth);
-            (subject.camera, subject.method, subject.encoding) = (camera, method, encoding);
+            subject.set_camera(camera);
+            (subject.method, subject.encoding) = (method, encoding);
             let plan = subject.plan.clone();
             let mut drawing = Drawing::new(subject, self.host.executor()?, delivery, None)?;
             if drawing.is_sampled() && camera.zoom > GRAINY_ZOOM {

@@ -40,10 +40,10 @@ pub use error::FlameError;
 pub use format::{FileKind, Film, FlameFile, NamedPalette};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
-    Artwork, Checkpoint, Composition, Contribution, DensityTone, DepthAffines, DepthOfField, Escape, Figure,
-    FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, Locks,
-    Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, SimilarCurve, Tint, Tone, Unknown,
-    Variation, limits,
+    Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
+    DepthOfField, Escape, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator,
+    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape,
+    SimilarCurve, Tint, Tone, Unknown, Variation, limits,
 };
 pub use morph::{Morph, Motion};
 pub use plan::PictureDepth;

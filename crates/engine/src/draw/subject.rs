@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bevy_math::UVec2;
+
 use super::Camera;
 use crate::error::{FlameError, Result};
 #[cfg(feature = "bevy")]
@@ -41,7 +43,9 @@ struct Known {
 
 pub struct Subject {
     pub plan: Arc<Plan>,
-    pub camera: Camera,
+    pub(super) camera: Camera,
+    /// That of the composition's own camera. The moments hold its pan and turn.
+    own_zoom: f64,
     pub method: DrawMethod,
     pub encoding: Encoding,
     /// The most texels that the back end has room for in one layer's textures.
@@ -61,10 +65,18 @@ impl Subject {
         variations: &Variations,
         earlier: Option<&Arc<Plan>>,
     ) -> Result<Self> {
-        let (plan, camera) =
-            (Plan::new(&artwork, variations, None, earlier)?, Camera::whole(artwork.composition.size));
+        artwork.composition.validate()?;
+        // The zoom is left to `Camera`, which keeps the whole picture's tone and draws more samples.
+        let own_zoom = artwork.composition.camera.zoom;
+        let unzoomed = |mut moment: Artwork| {
+            moment.composition.camera.zoom /= own_zoom;
+            moment.without_camera()
+        };
+        let artwork = unzoomed(artwork);
+        let plan = Plan::new(&artwork, variations, None, earlier)?;
+        let camera = Camera { zoom: own_zoom.into(), ..Camera::whole(artwork.composition.size) };
         let mut alike = Vec::new();
-        for moment in moments {
+        for moment in moments.into_iter().map(unzoomed) {
             if Arc::ptr_eq(&Plan::new(&moment, variations, None, Some(&plan))?, &plan) {
                 alike.push(moment);
             }
@@ -78,8 +90,19 @@ impl Subject {
             encoding: Encoding::default(),
             most_texels: usize::MAX,
             camera,
+            own_zoom: own_zoom.into(),
             plan,
         })
+    }
+
+    /// Of the picture, in pixels.
+    pub fn size(&self) -> UVec2 {
+        self.camera.size
+    }
+
+    /// Shows a part of what the composition's own camera frames.
+    pub fn set_camera(&mut self, Camera { center, zoom, size }: Camera) {
+        self.camera = Camera { center: center / self.own_zoom, zoom: zoom * self.own_zoom, size };
     }
 
     pub(super) fn artwork(&self) -> &Artwork {

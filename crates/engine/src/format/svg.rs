@@ -14,8 +14,8 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
     ensure(artworks.len() == 1, || {
         format!("an SVG holds one composition, and there are {}; pick one", artworks.len())
     })?;
-    let Artwork { composition, flames } = &artworks[0];
     artworks[0].validate()?;
+    let Artwork { composition, flames, .. } = &artworks[0].clone().without_camera();
     ensure(flames.iter().any(|flame| flame.figure.as_ref().and_then(Figure::pen).is_some()), || {
         "an SVG holds lines, and this composition has no curve or L-system; render it as a picture".into()
     })?;

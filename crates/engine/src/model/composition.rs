@@ -7,7 +7,7 @@ use bevy_math::Affine2;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Flame, Locks, Tone, above, finite, limits, spelling};
+use super::{CompositionCamera, Flame, Locks, Tone, above, finite, limits, spelling};
 use crate::error::{FlameError, Result};
 
 /// A picture made of flames that are layered over a background.
@@ -31,6 +31,9 @@ pub struct Composition {
     pub background: Srgba,
     /// Samples per pixel for each layer of the finished picture (flam3's `quality`).
     pub quality: f32,
+    /// The pan, zoom and turn with which it is drawn.
+    #[serde(skip_serializing_if = "spelling::is_default")]
+    pub camera: CompositionCamera,
     /// The parameters that learning must not change.
     #[serde(skip_serializing_if = "Locks::is_empty")]
     pub locks: Locks,
@@ -45,7 +48,13 @@ impl Default for Composition {
 impl Composition {
     /// A composition on black.
     pub fn new(size: UVec2) -> Self {
-        Self { size, background: Srgba::BLACK, quality: 200.0, locks: Locks::default() }
+        Self {
+            size,
+            background: Srgba::BLACK,
+            quality: 200.0,
+            camera: CompositionCamera::default(),
+            locks: Locks::default(),
+        }
     }
 
     /// Sets the background.
@@ -76,6 +85,7 @@ impl Composition {
         limits::check_count("the picture's width", self.size.x.into(), limits::PICTURE_SIDE)?;
         limits::check_count("the picture's height", self.size.y.into(), limits::PICTURE_SIDE)?;
         above("the quality", self.quality, 0.0)?;
+        self.camera.validate()?;
         finite("a channel of the background", self.background.to_f32_array())
     }
 }
@@ -106,6 +116,7 @@ impl Artwork {
 
     /// Scales every flame about the centre of the picture, and keeps its tone.
     pub fn zoom(&mut self, factor: f32) {
+        self.composition.camera.center *= factor;
         for flame in &mut self.flames {
             flame.final_affine = Affine2::from_scale(Vec2::splat(factor)) * flame.final_affine;
             if let Tone::Density(tone) = &mut flame.tone {
@@ -114,6 +125,19 @@ impl Artwork {
                     (tone.scale as f32 / factor).round().clamp(1.0, limits::PICTURE_SIDE as f32) as u32;
             }
         }
+    }
+
+    /// The same picture with no camera: its pan, zoom and turn go into each layer's final affine.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn without_camera(mut self) -> Self {
+        let camera = std::mem::take(&mut self.composition.camera);
+        if camera != CompositionCamera::default() {
+            let unzoomed = CompositionCamera { zoom: 1.0, ..camera }.affine();
+            self.flames.iter_mut().for_each(|flame| flame.final_affine = unzoomed * flame.final_affine);
+            self.zoom(camera.zoom);
+        }
+        self
     }
 
     /// The same artwork at another size. If the aspect ratio differs, the whole of the old frame stays

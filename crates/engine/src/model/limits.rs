@@ -16,6 +16,8 @@ pub const PALETTE_COLORS: u64 = 4096;
 pub const PICTURE_SIDE: u64 = 16_384;
 /// The zoom of a picture of flames. Past this, even an `f64` cannot tell one pixel from the next.
 pub const ZOOM: u64 = 100_000_000_000;
+/// The zoom of a composition's own camera, whose centre is an `f32`. A view of it can go deeper.
+pub const CAMERA_ZOOMS: std::ops::RangeInclusive<f32> = 0.01..=10_000.0;
 /// Pixels on the long side of the picture that is compared with a target while learning.
 pub const RESOLUTION: u64 = 640;
 /// Samples of one layer in one step of learning.

@@ -3,6 +3,7 @@
 //! Flames are drawn in *picture space*: the origin is the centre of the picture, y points down, and
 //! the long side runs from -1 to 1. Colours are sRGB-encoded throughout, as in flam3.
 
+mod camera;
 mod checkpoint;
 mod composition;
 mod contribution;
@@ -20,6 +21,7 @@ mod shape;
 mod spelling;
 mod tone;
 
+pub use camera::CompositionCamera;
 pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
 pub use contribution::Contribution;

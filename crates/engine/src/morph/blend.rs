@@ -7,8 +7,8 @@ use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
 use super::{copies, depth, figures, grade, wipe};
 use crate::model::{
-    Artwork, Composition, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette, Tint, Tone,
-    Variation,
+    Artwork, Composition, CompositionCamera, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette,
+    Tint, Tone, Variation, limits,
 };
 
 /// `angle` is the turn of the rotation loop, in radians.
@@ -19,6 +19,7 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
         size: UVec2::new(side(0), side(1)),
         background: compositions.color(|own| perceptual(own.background)),
         quality: compositions.mean(|own| own.quality),
+        camera: camera(&compositions.map(|own| &own.camera)),
         ..Default::default()
     };
     let mut flames = Vec::new();
@@ -30,6 +31,14 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
     let mut blend = Artwork::new(composition, flames);
     grade::restore(&mut blend, keys);
     blend
+}
+
+fn camera(cameras: &Mix<CompositionCamera>) -> CompositionCamera {
+    let center = Vec2::new(cameras.mean(|own| own.center.x), cameras.mean(|own| own.center.y));
+    // By equal factors, so that a dive has an even pace. Rounding may take it past its limit.
+    let zoom = cameras.mean(|own| own.zoom.ln()).exp();
+    let zoom = zoom.clamp(*limits::CAMERA_ZOOMS.start(), *limits::CAMERA_ZOOMS.end());
+    CompositionCamera::new(center, zoom, cameras.mean(|own| own.angle))
 }
 
 /// The shape comes from all layers, and the rest from those that have this look.

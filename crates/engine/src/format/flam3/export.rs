@@ -18,6 +18,7 @@ pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<Stri
     let mut differences = Vec::new();
     for (index, artwork) in artworks.iter().enumerate() {
         artwork.validate()?;
+        let artwork = &artwork.clone().without_camera();
         let figure = artwork.flames.iter().find_map(|flame| flame.figure.as_ref());
         ensure(figure.is_none(), || {
             format!(

@@ -120,6 +120,7 @@ impl BoldnessControl {
                 let size = artwork.composition.size_with_long_side(DRAWN_SIDE);
                 let mut artwork = artwork.clone();
                 (artwork.composition.size, artwork.composition.quality) = (size, DRAWN_QUALITY);
+                artwork.composition.camera = Default::default();
                 let delivery =
                     Delivery { first_look: None, is_a_change: false, texture: None, seed: learn.seed };
                 let drawing =
