@@ -5,7 +5,7 @@ use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
 use super::raster::Raster;
-use super::subject::{Subject, quantile};
+use super::subject::{SURE_INK, Subject, quantile};
 use super::system::weights;
 use crate::error::{FlameError, Result};
 use crate::learn::Target;
@@ -21,8 +21,9 @@ const STRONG: f32 = 0.35;
 const COLOR_SHARE: f32 = 0.2;
 /// Each copy is mostly in its own colour.
 const BETA: f32 = 8.0;
-/// The opacity of a part of the attractor that has its mean density. More would widen its edges.
-const OPACITY: f32 = 0.95;
+/// A part of the attractor that has its mean density is as opaque as the shape's pixels are on average, within
+/// these bounds. Less would lose its thin parts, and more would widen its edges.
+const OPACITIES: [f32; 2] = [0.85, 0.97];
 
 pub struct Picture {
     contrast: Contrast,
@@ -74,9 +75,12 @@ impl Picture {
                 .with_color(self.color(subject, map))
         };
         let long_side = self.size.max_element();
-        let mean_density = (long_side as f32).powi(2) / subject.ink.values.iter().sum::<f32>();
+        let inked = subject.ink.values.iter().filter(|&&ink| ink >= SURE_INK);
+        let area: f32 = inked.clone().sum();
+        let opacity = (area / inked.count() as f32).clamp(OPACITIES[0], OPACITIES[1]);
+        let mean_density = (long_side as f32).powi(2) / area;
         // The tone holds at a finer size than the picture's, or a large drawing would fill its gaps to match it.
-        let tone = DensityTone { exposure: OPACITY / (1.0 - OPACITY) / mean_density, scale: 4 * long_side };
+        let tone = DensityTone { exposure: opacity / (1.0 - opacity) / mean_density, scale: 4 * long_side };
         Flame {
             beta: BETA,
             tone: Tone::Density(tone),
