@@ -137,7 +137,7 @@ impl Restarts {
         self.figure_start = recipe::figure_start(artwork);
     }
 
-    fn is_trying(&self) -> bool {
+    pub fn is_trying(&self) -> bool {
         self.tried < self.trials
     }
 

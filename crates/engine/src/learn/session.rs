@@ -12,6 +12,7 @@ use bevy_math::prelude::*;
 
 use super::crossing_guard::CrossingGuard;
 use super::exact::ExactRun;
+use super::recipe::Caps;
 use super::restarts::Restarts;
 use super::scout::FigureSearch;
 use super::target::{self, Target};
@@ -212,7 +213,9 @@ impl Session {
         let numbers = plan.numbers(&artwork);
         let motifs = plan.layers.iter().zip(&artwork.flames).filter(|(_, flame)| !flame.copies.is_empty());
         let motif_blocks: Vec<_> = motifs.map(|(layer, _)| &layer.block).collect();
-        let caps = recipe::Caps::of(&artwork, learn);
+        // Under looser caps, a start saturates before its generators have found their places.
+        let caps =
+            if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
         let rule = |(index, role)| match role {
             Some(role) if motif_blocks.iter().any(|block| block.contains(&index)) => {
                 motif::recipe::rule(role, learn)

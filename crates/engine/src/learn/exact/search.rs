@@ -15,6 +15,8 @@ use crate::plan::random::{Stream, derive};
 /// The most maps, unless their number is given: of an exact system, and of a likeness.
 pub const MOST_MAPS: usize = 24;
 const MOST_LIKENESS_MAPS: usize = 8;
+/// With less mismatch than this, a likeness is all but exact, and may have more.
+const NEARLY_EXACT: f32 = 0.015;
 /// The regions that a step tries.
 const REGIONS: u64 = 256;
 /// The most new maps that a step divides by others.
@@ -231,7 +233,10 @@ impl Search {
             let maps = self.count.filter(|_| !system.is_exact).unwrap_or(system.maps.len());
             (system.error + ERROR_FLOOR) * MAP_HANDICAP.powi(maps as i32)
         };
+        let has_too_many =
+            system.maps.len() > self.count.unwrap_or(MOST_LIKENESS_MAPS) && system.mismatch > NEARLY_EXACT;
         let ratio = match (self.best.is_exact, system.is_exact) {
+            _ if has_too_many => f32::INFINITY,
             (false, true) => 0.0,
             (true, false) => f32::INFINITY,
             _ => cost(&system) / cost(&self.best),
