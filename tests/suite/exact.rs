@@ -21,9 +21,9 @@ fn maps() -> [Affine2; 3] {
         Affine2::from_scale_angle_translation(scale, angle, fixed) * Affine2::from_translation(-fixed)
     };
     [
-        about(Vec2::new(-0.3, 0.4), Vec2::new(0.6, 0.5), 0.3),
-        about(Vec2::new(0.75, 0.35), Vec2::new(0.45, -0.5), -0.4),
-        about(Vec2::new(0.3, -0.5), Vec2::new(0.5, 0.4), 0.9),
+        about(Vec2::new(-0.15, 0.25), Vec2::new(0.6, 0.5), 0.3),
+        about(Vec2::new(0.7, 0.2), Vec2::new(0.45, -0.5), -0.4),
+        about(Vec2::new(0.33, -0.5), Vec2::new(0.5, 0.4), 0.9),
     ]
 }
 

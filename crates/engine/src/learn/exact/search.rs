@@ -5,7 +5,7 @@ use bevy_math::{Affine2, Vec2};
 use rayon::prelude::*;
 
 use super::collage::{Collage, Polished, Stage};
-use super::maps::contracts;
+use super::maps::{area, contracts};
 use super::pool::{Candidate, Cover, Pool, Prices};
 use super::proposals::{Bare, quotients};
 use super::subject::Subject;
@@ -15,7 +15,9 @@ use crate::plan::random::{Stream, derive};
 /// The most maps, unless their number is given: of an exact system, and of a likeness.
 pub const MOST_MAPS: usize = 24;
 const MOST_LIKENESS_MAPS: usize = 8;
-/// With less mismatch than this, a likeness is all but exact, and may have more.
+/// The largest area of a likeness's map. Any solid shape holds a copy that is nearly as large, which only streaks it.
+const LARGEST_LIKENESS_AREA: f32 = 0.75;
+/// With less mismatch than this, a likeness is all but exact, and is free of both limits.
 const NEARLY_EXACT: f32 = 0.015;
 /// The regions that a step tries.
 const REGIONS: u64 = 256;
@@ -190,7 +192,8 @@ impl Search {
         stream: &mut Stream,
     ) {
         let lenient = Prices { miss: LENIENT, ..strict };
-        let found = Pool { candidates: found };
+        kept.retain(|one| self.best.mismatch <= NEARLY_EXACT || suits_a_likeness(&one.map));
+        let found = Pool { candidates: found.into_iter().filter(|one| suits_a_likeness(&one.map)).collect() };
         let near_best = self.best.maps.len() + stream.below(4) - 1;
         let count =
             self.count.unwrap_or(near_best.clamp(2, MOST_LIKENESS_MAPS.max(kept.len() + 1).min(MOST_MAPS)));
@@ -233,10 +236,10 @@ impl Search {
             let maps = self.count.filter(|_| !system.is_exact).unwrap_or(system.maps.len());
             (system.error + ERROR_FLOOR) * MAP_HANDICAP.powi(maps as i32)
         };
-        let has_too_many =
-            system.maps.len() > self.count.unwrap_or(MOST_LIKENESS_MAPS) && system.mismatch > NEARLY_EXACT;
+        let is_plain = system.maps.len() <= self.count.unwrap_or(MOST_LIKENESS_MAPS)
+            && system.maps.iter().all(suits_a_likeness);
         let ratio = match (self.best.is_exact, system.is_exact) {
-            _ if has_too_many => f32::INFINITY,
+            _ if !is_plain && system.mismatch > NEARLY_EXACT => f32::INFINITY,
             (false, true) => 0.0,
             (true, false) => f32::INFINITY,
             _ => cost(&system) / cost(&self.best),
@@ -250,6 +253,10 @@ impl Search {
         }
         Some(mismatch)
     }
+}
+
+fn suits_a_likeness(map: &Affine2) -> bool {
+    area(map) <= LARGEST_LIKENESS_AREA
 }
 
 /// The system to beat: two maps that fill a box with the shape's moments.
