@@ -1,5 +1,6 @@
 //! Restarts. A flame of few generators has deep local minima, so a run first gives several starts
-//! a short, coarse trial each. The best of many may only have fooled the coarse comparison, so the
+//! a short, coarse trial each. Later starts are the best so far with a generator or two changed,
+//! which keeps what those got right. The best of many may only have fooled the coarse comparison, so the
 //! best few get a finer trial, the *final*. The run goes on from its winner.
 //!
 //! An automatic motif is chosen in the same way, with one trial for each built-in motif and no final.
@@ -24,6 +25,8 @@ const TRIAL_SECONDS: f32 = 0.3;
 /// Of every so many trials' time, so many go to one start's final.
 const TRIALS_FOR_A_FINALIST: u32 = 6;
 const FINAL_LENGTH: u32 = 3;
+/// The share of the first round whose starts are new, and not mutations of a finalist.
+const NEW_STARTS: f32 = 0.3;
 
 pub(super) struct Restarts {
     stream: Stream,
@@ -45,6 +48,8 @@ pub(super) struct Restarts {
     /// The starts that are waiting for a final, and the best that has had one, with their losses.
     finalists: Vec<(f32, Artwork)>,
     best: Option<(f32, Artwork)>,
+    /// The finalist whose mutation is on trial. Only the better of the two stays, so that the finalists differ.
+    parent: Option<usize>,
     /// Smoothed over the last few steps.
     loss: f32,
     /// The long side to start at, if all layers are figures.
@@ -98,6 +103,7 @@ impl Restarts {
             tried: 0,
             start: if has_trials { share } else { 0.0 },
             best: None,
+            parent: None,
             loss: 0.0,
             figure_start: None,
             polish: None,
@@ -226,6 +232,9 @@ impl Restarts {
             let most = ((self.trials - self.first_round) / FINAL_LENGTH).max(1) as usize;
             let place = self.finalists.partition_point(|(loss, _)| *loss <= self.loss);
             self.finalists.insert(place, (self.loss, artwork.clone()));
+            if let Some(parent) = self.parent.take() {
+                self.finalists.remove(if place <= parent { parent + 1 } else { place });
+            }
             self.finalists.truncate(most);
         } else if self.best.as_ref().is_none_or(|(least, _)| self.loss < *least) {
             self.best = Some((self.loss, artwork.clone()));
@@ -235,7 +244,20 @@ impl Restarts {
         if self.finalists.is_empty() {
             self.tried = self.trials;
         }
-        if !self.is_in_final() {
+        let has_enough_starts =
+            self.tried as f32 >= NEW_STARTS * self.first_round as f32 && self.finalists.len() > 1;
+        if !self.is_in_final() && has_enough_starts {
+            // The better of two, mostly one of the first few.
+            let [one, other] = [(); 2].map(|()| self.stream.below(self.finalists.len()));
+            let parent = *self.parent.insert(one.min(other));
+            artwork.clone_from(&self.finalists[parent].1);
+            let layer = self.stream.below(artwork.flames.len());
+            artwork
+                .flames
+                .get_mut(layer)
+                .into_iter()
+                .for_each(|flame| start::mutate(flame, &self.spots, &mut self.stream));
+        } else if !self.is_in_final() {
             self.place(artwork, context)?;
         } else if let Some((_, best)) = self.best.take_if(|_| self.tried >= self.trials) {
             *artwork = best;

@@ -173,6 +173,34 @@ pub(super) fn regions(
     patches
 }
 
+/// A rotation, with or without a mirror.
+fn random_turn(stream: &mut Stream) -> Affine2 {
+    let flip = Vec2::new(if stream.below(2) == 0 { 1.0 } else { -1.0 }, 1.0);
+    Affine2::from_scale_angle_translation(flip, stream.between(0.0, TAU), Vec2::ZERO)
+}
+
+/// Makes a move that gradient descent cannot: a generator or two turn their copies in place, or leave to share
+/// another's region. The flame must lie on the target, whose `spots` these are.
+pub(super) fn mutate(flame: &mut Flame, spots: &[Spot], stream: &mut Stream) {
+    let (whole, count) =
+        (flame.final_affine.inverse() * Patch::of(spots.iter().copied(), 1e-2).shape, flame.generators.len());
+    for _ in 0..(1 + stream.below(2)).min(count) {
+        let (changed, turn) = (stream.below(count), whole * random_turn(stream) * whole.inverse());
+        let model = &flame.generators[if stream.below(2) == 0 { changed } else { stream.below(count) }];
+        if turn.is_finite() {
+            let Generator { weight, post, color, palette_position, .. } = *model;
+            flame.generators[changed] = Generator {
+                affine: model.affine * turn,
+                weight,
+                post,
+                color,
+                palette_position,
+                ..flame.generators[changed].clone()
+            };
+        }
+    }
+}
+
 /// Makes `generator` take the flame, whose samples are like `whole`, onto `patch`.
 fn aim(
     generator: &mut Generator,
@@ -182,8 +210,7 @@ fn aim(
     stream: &mut Stream,
 ) -> Result<()> {
     let normalize = Patch::of(whole.iter().copied(), 1e-2).shape.inverse();
-    let flip = Vec2::new(if stream.below(2) == 0 { 1.0 } else { -1.0 }, 1.0);
-    let turn = Affine2::from_scale_angle_translation(flip, stream.between(0.0, TAU), Vec2::ZERO);
+    let turn = random_turn(stream);
     generator.post = Affine2::IDENTITY;
     if generator.variations.iter().all(|variation| variation.name == "linear") {
         generator.affine = patch * turn * normalize;
