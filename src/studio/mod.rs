@@ -16,6 +16,7 @@ mod modifiers;
 mod notices;
 mod panels;
 mod pictures;
+mod projector;
 mod scene;
 
 use std::path::PathBuf;
@@ -83,7 +84,14 @@ impl Plugin for StudioPlugin {
         let toggle = is_overlay.then_some(KeyCode::F12);
         app.insert_resource(Studio { is_visible: !is_overlay, toggle, is_overlay, dropped: Vec::new() })
             .insert_resource(files::autosave::Autosave::new(self.autosaves.clone()))
-            .add_plugins((notices::plugin, scene::plugin, pictures::plugin, files::plugin, panels::plugin))
+            .add_plugins((
+                notices::plugin,
+                scene::plugin,
+                pictures::plugin,
+                files::plugin,
+                panels::plugin,
+                projector::plugin,
+            ))
             .add_systems(Update, follow_toggle)
             .add_systems(EguiPrimaryContextPass, draw);
         if app.get_sub_app(RenderApp).is_some() {

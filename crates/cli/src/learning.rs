@@ -226,7 +226,9 @@ impl Learning {
             Some(path) => self
                 .families
                 .refuse()
-                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?,
+                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?
+                // Learning starts from the picture as it is framed.
+                .without_camera(),
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {

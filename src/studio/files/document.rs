@@ -10,12 +10,12 @@ use bevy::prelude::*;
 use super::section::{Link, SavedComposition, SavedKey, SavedMorph, SavedPicture, Section};
 use crate::studio::notices::{Outcome, complain, tell};
 use crate::studio::pictures::images;
-use crate::studio::scene::lessons::{GROUPS, Idle, RECIPES};
+use crate::studio::scene::lessons::{GROUPS, Idle, Origin, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
 use crate::studio::scene::{edits, history, motifs, shapes};
-use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Variations, load_picture};
+use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, load_picture};
 
 const LABEL: &str = "adding from a file";
 
@@ -23,6 +23,10 @@ pub struct Document {
     pub file: FlameFile,
     /// Where Save would write: only a `.flame.ron` that is opened whole.
     pub path: Option<PathBuf>,
+    /// What to call it where it has no `path`.
+    pub name: Option<String>,
+    /// Whether the studio made it up for a start.
+    is_starter: bool,
     section: Option<Section>,
     /// For each of the section's pictures: its file and its pixels, if it has them.
     pictures: Vec<(Option<PathBuf>, Option<Image>)>,
@@ -79,12 +83,24 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
 
 impl Document {
     pub fn of(file: FlameFile) -> Box<Self> {
-        Box::new(Self { file, path: None, section: None, pictures: Vec::new() })
+        Box::new(Self {
+            file,
+            path: None,
+            name: None,
+            is_starter: false,
+            section: None,
+            pictures: Vec::new(),
+        })
+    }
+
+    pub fn starter(artwork: Artwork) -> Box<Self> {
+        Box::new(Self { is_starter: true, ..*Self::of(FlameFile::new([artwork])) })
     }
 
     pub fn load(path: &Path) -> Outcome<Box<Self>> {
         let mut document = Self::of(FlameFile::load(path)?);
         let path = std::path::absolute(path)?;
+        document.name = Some(super::stem(&path));
         if let Some(text) = &document.file.studio {
             let section =
                 Section::read(text).and_then(|section| check(&section, &document.file).map(|()| section));
@@ -130,7 +146,9 @@ impl Document {
         file.warnings = Vec::from_iter(
             (!lacking.is_empty()).then(|| format!("Kept, but not drawn: {}.", lacking.join(", "))),
         );
-        Self::of(file)
+        // Never the pack's own name, which would invite saving over it.
+        let name = format!("{}-{}", self.name.as_deref().unwrap_or("flame"), index + 1);
+        Box::new(Self { name: Some(name), ..*Self::of(file) })
     }
 
     /// The app's variations with the file's own, if they are all that it needs.
@@ -152,8 +170,11 @@ impl Document {
             }
         }
         *world.resource_mut() = Selection::default();
-        let is_arranged = self.section.is_some();
+        let (is_arranged, is_starter) = (self.section.is_some(), self.is_starter);
         let first = self.spawn(world);
+        if let Some(first) = first.filter(|_| is_starter) {
+            world.entity_mut(first).insert(Origin::Starter);
+        }
         if !is_arranged && first.is_some() {
             history::spawn_unrecorded(world, Output { source: first, long_side: edits::OUTPUT_SIDE });
         }
@@ -255,7 +276,7 @@ impl Spawned {
         (_, motion.easing, motion.smooth) =
             EASES.into_iter().find(|ease| ease.0 == saved.ease).unwrap_or(EASES[0]);
         (motion.looping, motion.turns, keyframes.seconds) = (saved.looping, saved.turns, saved.seconds);
-        history::spawn(world, (keyframes, picture, saved.places), LABEL)
+        history::spawn(world, (keyframes, picture, saved.places, Signals::new(saved.signals)), LABEL)
     }
 
     fn lesson(&self, world: &World, saved: &SavedComposition) -> Learn {

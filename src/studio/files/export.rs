@@ -6,7 +6,9 @@ use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 use bevy::prelude::*;
 use image::ImageFormat;
 
+use super::document::Document;
 use super::task::Task;
+use super::{Files, Pack, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
@@ -90,18 +92,33 @@ struct Job {
 #[derive(Resource, Default)]
 pub struct Exports(Option<Job>);
 
+fn shown_artwork(world: &World) -> Outcome<Artwork> {
+    let shown = selection::get(world).shown().and_then(|entity| nodes::artwork(world, entity));
+    Ok(shown.ok_or("There is nothing to export.")?)
+}
+
+fn tell_differences(world: &mut World, mut news: String, differences: Vec<String>) {
+    if !differences.is_empty() {
+        news = format!("{news} There it differs:\n{}", differences.join("\n"));
+    }
+    tell(world, news);
+}
+
+/// Adds what is shown to the end of a pack, and to its list if that is open.
+pub fn add_to_pack(world: &mut World, path: &Path) -> Outcome {
+    let file = FlameFile::new([shown_artwork(world)?]).with_variations(world.resource());
+    tell_differences(world, format!("Added to {}.", path.display()), file.add_to(path)?);
+    let document = Document::load(path)?.into();
+    world.resource_mut::<Files>().pack = Some(Pack { document, purpose: Use::Open });
+    Ok(())
+}
+
 /// Exports what is shown. A film is of the morph, or else of a turn of the generators.
 pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let shown = selection::get(world).shown();
-    let now = shown.and_then(|entity| nodes::artwork(world, entity)).ok_or("There is nothing to export.")?;
+    let now = shown_artwork(world)?;
     if matches!(settings.form, Form::Flam3 | Form::Svg) {
-        let differences = FlameFile::new([now]).save(&path)?;
-        let head = format!(
-            "Exported {}.{}",
-            path.display(),
-            if differences.is_empty() { "" } else { " There it differs:" }
-        );
-        tell(world, [head].into_iter().chain(differences).collect::<Vec<_>>().join("\n"));
+        tell_differences(world, format!("Exported {}.", path.display()), FlameFile::new([now]).save(&path)?);
         return Ok(());
     }
     if world.resource::<Exports>().0.is_some() {

@@ -7,6 +7,7 @@ mod section;
 mod task;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy::window::{PrimaryWindow, WindowCloseRequested};
@@ -15,10 +16,16 @@ pub use task::Task;
 
 use super::Studio;
 use super::notices::{Outcome, attempt, complain, tell};
+use super::projector;
 use super::scene::history::{self, History};
 use super::scene::nodes::Source;
-use super::scene::{edits, lessons, selection, shapes, variants, wires};
-use crate::{FileKind, FlameFile, ShapeMesh, Triangles};
+use super::scene::{edits, gradients, lessons, selection, shapes, variants, wires};
+use crate::{
+    FileKind, FlameFile, Gradient, NamedPalette, Palette, ShapeMesh, Triangles, gradient_from_picture,
+};
+
+/// The endings of palette files.
+pub const PALETTES: &[&str] = &["ugr", "gradient", "map"];
 
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
@@ -40,9 +47,14 @@ fn owns_window(studio: Res<Studio>) -> bool {
 pub enum Use {
     Open,
     Add,
-    Target { learns: bool },
+    Target {
+        learns: bool,
+    },
     Mask,
     Mesh,
+    Palettes,
+    /// A picture, for its colours.
+    Colors,
 }
 
 enum Read {
@@ -50,6 +62,8 @@ enum Read {
     Picture(Source, Box<Image>),
     /// With its name.
     Mesh(Triangles, String),
+    Palettes(Vec<NamedPalette>),
+    Colors(Gradient),
 }
 
 /// What would lose the work that is not saved.
@@ -67,12 +81,28 @@ pub struct Files {
     reading: Vec<(Use, Task<Read>)>,
     /// A mesh that is being exported. It gives the message to show.
     writing: Option<Task<String>>,
-    /// A file of many flames, while the user picks from it.
-    pub pack: Option<(Use, Box<Document>)>,
+    /// The name to offer for work that has no `path`.
+    name: Option<String>,
+    /// The last file of many flames that was read. It stays open for browsing.
+    pub pack: Option<Pack>,
     /// What waits for the user to say whether to save.
     pub leaving: Option<Leave>,
-    /// Whether a picture was chosen as a target, and the motifs are yet to be offered for it.
-    pub has_new_target: bool,
+    /// What has just been read, until its page is opened.
+    pub arrival: Option<Arrival>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Arrival {
+    Target,
+    Pack,
+    Palettes,
+}
+
+#[derive(Clone)]
+pub struct Pack {
+    pub document: Arc<Document>,
+    /// What a click on one of its flames does.
+    pub purpose: Use,
 }
 
 impl Files {
@@ -80,11 +110,14 @@ impl Files {
         !self.reading.is_empty()
     }
 
-    /// The file's name without its endings.
+    /// The work's name, without a file's endings.
     pub fn stem(&self) -> String {
-        let name = self.path.as_deref().and_then(Path::file_stem).unwrap_or("untitled".as_ref());
-        name.to_string_lossy().trim_end_matches(".flame").into()
+        self.path.as_deref().map(stem).or(self.name.clone()).unwrap_or("untitled".into())
     }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().trim_end_matches(".flame").into()
 }
 
 pub fn is_unsaved(world: &World) -> bool {
@@ -97,13 +130,9 @@ fn mark_saved(world: &mut World) {
 
 fn begin(world: &mut World) {
     if !world.resource::<Studio>().is_overlay {
-        go(world, Leave::For(blank()));
+        go(world, Leave::For(Document::starter(variants::welcome())));
     }
     mark_saved(world);
-}
-
-pub fn blank() -> Box<Document> {
-    Document::of(FlameFile::new([variants::welcome()]))
 }
 
 pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
@@ -113,6 +142,8 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
             Triangles::load(&path)?,
             path.file_stem().unwrap_or_default().to_string_lossy().into(),
         )),
+        Use::Palettes => Ok(Read::Palettes(Palette::load_all(&path)?)),
+        Use::Colors => Ok(Read::Colors(gradient_from_picture(&document::picture(&path)?)?)),
         Use::Target { .. } | Use::Mask => {
             let image = Box::new(document::picture(&path)?);
             Ok(Read::Picture(Source { image: default(), path: std::path::absolute(path).ok() }, image))
@@ -124,6 +155,7 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
 fn receive(world: &mut World) {
     for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
         let purpose = match FileKind::of(&path) {
+            _ if has_ending(&path, PALETTES) => Use::Palettes,
             Some(FileKind::Flames) => Use::Open,
             Some(FileKind::Mesh) => Use::Mesh,
             _ => Use::Target { learns: false },
@@ -143,8 +175,18 @@ fn receive(world: &mut World) {
 fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
     match read {
         Read::Flames(document) if document.is_pack() => {
-            world.resource_mut::<Files>().pack = Some((purpose, document))
+            if purpose == Use::Open && !is_unsaved(world) && document.pick(0).registry(world).is_ok() {
+                go(world, Leave::For(document.pick(0)));
+            }
+            let mut files = world.resource_mut::<Files>();
+            (files.pack, files.arrival) =
+                (Some(Pack { document: document.into(), purpose }), Some(Arrival::Pack));
         }
+        Read::Palettes(palettes) => {
+            world.resource_mut::<Files>().arrival = Some(Arrival::Palettes);
+            gradients::import(world, palettes)?;
+        }
+        Read::Colors(gradient) => gradients::apply(world, gradient.palette())?,
         Read::Flames(document) if purpose == Use::Add => document.add(world)?,
         Read::Flames(document) => {
             // What cannot be opened is no reason to ask about saving.
@@ -160,7 +202,9 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
                 source,
                 if purpose == Use::Mask { wires::MASK } else { wires::TARGET },
             )?;
-            world.resource_mut::<Files>().has_new_target |= purpose != Use::Mask;
+            if purpose != Use::Mask {
+                world.resource_mut::<Files>().arrival = Some(Arrival::Target);
+            }
             let composition =
                 selection::get(world).composition.filter(|&entity| !lessons::is_running(world, entity));
             match (purpose, composition) {
@@ -168,9 +212,7 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
                     world.resource_mut::<History>().close();
                     lessons::toggle(world, entity)?;
                 }
-                (Use::Target { .. }, Some(_)) => {
-                    tell(world, "Pick a motif and press Learn. Without one, Learn goes on from these flames.")
-                }
+                (Use::Target { .. }, Some(_)) => tell(world, "Pick a motif, or none, and press Learn."),
                 _ => {}
             }
         }
@@ -197,10 +239,11 @@ pub fn go(world: &mut World, leave: Leave) {
         world.write_message(AppExit::Success);
         return;
     };
-    let path = document.path.clone();
+    let (path, name) = (document.path.clone(), document.name.clone());
     if attempt(world, |world| document.open(world)).is_some() {
         history::forget(world);
-        world.resource_mut::<Files>().path = path;
+        let mut files = world.resource_mut::<Files>();
+        (files.path, files.name) = (path, name);
         mark_saved(world);
     }
 }
@@ -215,6 +258,12 @@ pub fn save(world: &mut World, path: PathBuf) -> Outcome {
     world.resource_mut::<Files>().path = Some(path);
     mark_saved(world);
     Ok(())
+}
+
+/// The number of flames that a file would lose if it were replaced, if it is a collection of them.
+pub fn flames_in_pack(path: &Path) -> Option<usize> {
+    let file = FlameFile::load(path).ok().filter(|file| file.studio.is_none())?;
+    Some(file.artworks.len()).filter(|&count| count > 1 || !has_ending(path, &["ron"]))
 }
 
 fn finish_writing(world: &mut World) {
@@ -234,8 +283,11 @@ pub fn export_mesh(world: &mut World, path: PathBuf) -> Outcome {
 
 fn follow_close(world: &mut World) {
     let requests = world.get_resource_mut::<Messages<WindowCloseRequested>>();
-    if requests.is_some_and(|mut requests| requests.drain().count() > 0) {
-        leave(world, Leave::Quit);
+    for request in requests.map(|mut requests| Vec::from_iter(requests.drain())).unwrap_or_default() {
+        match projector::window(world) == Some(request.window) {
+            true => projector::close(world),
+            false => leave(world, Leave::Quit),
+        }
     }
 }
 

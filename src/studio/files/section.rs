@@ -11,8 +11,8 @@ use crate::studio::notices::Outcome;
 use crate::studio::scene::lessons::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Passing, Places, Source};
-use crate::studio::scene::variants;
-use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Variations, limits};
+use crate::studio::scene::{signals, variants};
+use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -91,6 +91,8 @@ pub struct SavedMorph {
     pub turns: i32,
     pub seconds: f32,
     pub keyframes: Vec<SavedKey>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<Signal>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -254,6 +256,7 @@ impl Writer<'_> {
             turns: motion.turns,
             seconds: *seconds,
             keyframes: artworks.iter().filter_map(key).collect(),
+            signals: signals::list(world, entity).to_vec(),
         })
     }
 

@@ -4,15 +4,16 @@ use bevy::prelude::*;
 
 use super::dialogs::{self, Question};
 use super::{Bench, Pages, Side};
-use crate::studio::Studio;
 use crate::studio::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
+use crate::studio::files::document::Document;
 use crate::studio::files::export::Form;
 use crate::studio::files::{self, Files, Leave, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::scene::edits::{self, Shuffle};
 use crate::studio::scene::history::{self, History};
 use crate::studio::scene::shapes::{self, ShapeLesson};
-use crate::studio::scene::{self, lessons, selection};
+use crate::studio::scene::{self, lessons, selection, variants};
+use crate::studio::{Studio, projector};
 use crate::{Learn, LearnShape, ShapeMesh};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,13 +38,15 @@ pub enum Action {
     Stop,
     Restart,
     Enlarge,
+    Random,
+    Projector,
 }
 
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut matches with Shift down too, so those with Shift come first.
-const SHORTCUTS: [(Action, Modifiers, Key); 17] = [
+const SHORTCUTS: [(Action, Modifiers, Key); 18] = [
     (Action::SaveAs, SHIFTED, Key::S),
     (Action::Redo, SHIFTED, Key::Z),
     (Action::Export(Form::Film), SHIFTED, Key::E),
@@ -61,6 +64,7 @@ const SHORTCUTS: [(Action, Modifiers, Key); 17] = [
     (Action::Learn, Modifiers::NONE, Key::Space),
     (Action::Step, Modifiers::NONE, Key::Period),
     (Action::Enlarge, Modifiers::NONE, Key::F),
+    (Action::Random, Modifiers::NONE, Key::R),
 ];
 
 /// The selected shape, or else the selected composition, if it is learning.
@@ -80,7 +84,14 @@ impl Action {
                 || world.get(entity).is_some_and(|learn: &LearnShape| learn.paused)
         };
         let (name, tip) = match self {
-            Self::New => ("New", "Start again"),
+            Self::New => ("New", "Start again, from a random flame"),
+            Self::Random => ("Random flame", "Replace the flames by a random one. The Library has more"),
+            Self::Projector if projector::window(world).is_some() => {
+                ("Close projector", "Close the second window")
+            }
+            Self::Projector => {
+                ("Projector", "Show the result alone in a second window. F11 there fills its screen")
+            }
             Self::Open => ("Open…", "Open a .flame.ron, or a flam3 .flame or pack"),
             Self::Add => ("Add from a file…", "Add a file's flames beside these, to morph between them"),
             Self::ChoosePicture => ("Choose picture…", "Choose the picture to learn"),
@@ -89,7 +100,7 @@ impl Action {
             Self::ExportMesh => ("Export mesh…", "Write the selected shape's surface as .obj or .glb"),
             Self::Save => ("Save", "Save the flames, the wires and the layout"),
             Self::SaveAs => ("Save as…", "Save under another name"),
-            Self::Export(Form::Picture) => ("Export picture…", "Draw what is shown, at any size"),
+            Self::Export(Form::Picture) => ("Export picture…", "Draw what is in the frame, at any size"),
             Self::Export(Form::Film) => {
                 ("Export film…", "Film the morph that is shown, or a turn of the generators")
             }
@@ -107,7 +118,7 @@ impl Action {
             Self::Learn => match running(world) {
                 Some(entity) if is_paused(entity) => ("Resume", "Go on learning"),
                 Some(_) => ("Pause", "Pause the learning"),
-                None => ("Learn", "Learn the target, from the flames as they are"),
+                None => ("Learn", "Learn the target"),
             },
             Self::Step => ("Step", "Take one step of learning, and pause"),
             Self::Stop => ("Stop", "End the learning here"),
@@ -152,6 +163,9 @@ impl Action {
         let is_generator = chosen.generator.is_some()
             && world.resource::<Pages>().side == Side::Generator
             && chosen.node.is_none_or(|node| Some(node.entity) == chosen.flame);
+        if matches!(self, Self::Learn | Self::Step | Self::Restart) {
+            tell(world, "");
+        }
         if let Some(shape) = chosen.shape() {
             match self {
                 Self::Learn if world.get::<ShapeLesson>(shape).is_none() => {
@@ -166,7 +180,10 @@ impl Action {
         match (self, learner.filter(|_| chosen.shape().is_none()), chosen.node) {
             (Self::ChooseMesh, ..) => dialogs::ask(world, Question::Read(Use::Mesh)),
             (Self::ExportMesh, ..) => dialogs::ask(world, Question::ExportMesh),
-            (Self::New, ..) => files::leave(world, Leave::For(files::blank())),
+            (Self::New, ..) => files::leave(world, Leave::For(Document::starter(variants::random()?))),
+            (Self::Random, ..) => edits::take_starter(world, variants::random()?),
+            (Self::Projector, ..) if projector::window(world).is_some() => projector::close(world),
+            (Self::Projector, ..) => projector::open(world),
             (Self::Open, ..) => dialogs::ask(world, Question::Read(Use::Open)),
             (Self::Add, ..) => dialogs::ask(world, Question::Read(Use::Add)),
             (Self::ChoosePicture, ..) => dialogs::ask(world, Question::Read(Use::Target { learns: false })),
@@ -199,7 +216,6 @@ impl Action {
             if pages.bench == Bench::Motifs {
                 pages.bench = Bench::Graph;
             }
-            tell(world, "");
         }
         Ok(())
     }

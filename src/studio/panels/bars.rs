@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::actions::{self, Action};
+use super::triangles::TriangleEditor;
 use super::widgets::{ACCENT, ERROR};
 use crate::studio::Studio;
 use crate::studio::egui::{self, Align, Button, Color32, Layout, ProgressBar, RichText, ScrollArea, Ui};
@@ -12,7 +13,10 @@ use crate::studio::notices::{Notice, tell};
 use crate::{ActiveBackend, Backend, LearnProgress};
 
 const HINT: &str =
-    "Drag a triangle on the result to move a generator. Scroll to zoom. Right-click a wire to unplug it.";
+    "Drag the picture to pan, with Shift to turn, and scroll to zoom. Drop a photograph here to learn it.";
+const TRIANGLE_HINT: &str = "Drag a triangle by its number or an edge. Ctrl+scroll and right-drag look around, and leave the framing alone.";
+/// A message has been read after so many seconds, and goes at the user's next click or key.
+const READING_SECONDS: f64 = 3.0;
 
 pub fn toolbar(ui: &mut Ui, world: &mut World) {
     use Action::*;
@@ -33,6 +37,7 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
         Undo.button(ui, world);
         Redo.button(ui, world);
         ui.separator();
+        Random.button(ui, world);
         ChoosePicture.button(ui, world);
         Learn.styled(ui, world, |name| {
             Button::new(RichText::new(name).color(Color32::BLACK))
@@ -40,6 +45,8 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
                 .min_size(egui::vec2(70.0, 0.0))
         });
         [Step, Stop, Restart].into_iter().for_each(|action| action.button(ui, world));
+        ui.separator();
+        [Export(Form::Picture), Projector].into_iter().for_each(|action| action.button(ui, world));
         if let Some(progress) = actions::running(world).and_then(|entity| world.get::<LearnProgress>(entity))
         {
             let text = format!("step {}, {:.0} s", progress.steps, progress.seconds);
@@ -80,12 +87,14 @@ pub fn status(ui: &mut Ui, world: &mut World) {
         if world.resource::<Files>().is_reading() {
             ui.label("Reading…");
         }
+        let hint = if world.resource::<TriangleEditor>().is_shown { TRIANGLE_HINT } else { HINT };
         let mut notice = world.resource_mut::<Notice>();
+        forget_if_read(ui, &mut notice);
         if !notice.text.is_empty() && ui.small_button("Dismiss").clicked() {
             notice.text.clear();
         }
         let text = match &*notice {
-            Notice { text, .. } if text.is_empty() => RichText::new(HINT).weak(),
+            Notice { text, .. } if text.is_empty() => RichText::new(hint).weak(),
             Notice { text, is_error: true } => RichText::new(text).color(ERROR),
             Notice { text, .. } => RichText::new(text).strong(),
         };
@@ -95,4 +104,17 @@ pub fn status(ui: &mut Ui, world: &mut World) {
             area.show(ui, |ui| ui.add(egui::Label::new(text).wrap()));
         });
     });
+}
+
+fn forget_if_read(ui: &Ui, notice: &mut Notice) {
+    let is_press = |event: &egui::Event| match event {
+        // A press on the message itself scrolls it.
+        egui::Event::PointerButton { pos, pressed, .. } => *pressed && pos.y < ui.max_rect().top(),
+        egui::Event::Key { pressed, .. } => *pressed,
+        _ => false,
+    };
+    let (now, goes_on) = ui.input(|input| (input.time, input.raw.events.iter().any(is_press)));
+    if now - *notice.shown_at.get_or_insert(now) > READING_SECONDS && goes_on {
+        notice.text.clear();
+    }
 }

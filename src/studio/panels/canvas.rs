@@ -1,50 +1,72 @@
-//! The result, which can be panned and zoomed.
+//! The result in its frame, with what lies around that dimmed.
 
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
 use super::actions::Action;
-use super::triangles::{self, Grip};
-use crate::studio::egui::{self, Align, Color32, Id, Layout, Sense, Ui};
-use crate::studio::pictures;
+use super::triangles::{self, TriangleEditor};
+use super::{framing, widgets};
+use crate::studio::egui::{self, Align, Color32, Id, Layout, PointerButton, Response, Sense, Ui};
 use crate::studio::pictures::previews::{self, Rank, Wish};
+use crate::studio::pictures::{self, point, vector};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{nodes, variants};
+use crate::studio::scene::{nodes, signals, variants};
 use crate::{Artwork, Composition, Flame};
 
 const ZOOMS: [f32; 2] = [0.1, 200.0];
 /// The longest side that is drawn, however large the window.
 const LARGEST_SIDE: f32 = 2048.0;
+/// Around the frame, in points, so that all its edges show.
+const MARGIN: f32 = 6.0;
 
-#[derive(Resource, Clone)]
-pub struct Canvas {
-    /// At 1 the picture just fits.
+/// Where the frame is on the screen. This is only the editor's view: it is not saved or exported.
+#[derive(Resource, Clone, Copy)]
+pub struct Viewport {
+    /// At 1 the frame just fits.
     zoom: f32,
-    /// Of the picture's centre, in its own sizes.
+    /// Of the frame's centre, in its own sizes.
     pan: egui::Vec2,
-    shows_triangles: bool,
-    moves_post: bool,
-    grip: Option<Grip>,
 }
 
-impl Default for Canvas {
+impl Default for Viewport {
     fn default() -> Self {
-        Self { zoom: 1.0, pan: egui::Vec2::ZERO, shows_triangles: true, moves_post: false, grip: None }
+        Self { zoom: 1.0, pan: egui::Vec2::ZERO }
     }
 }
 
-impl Canvas {
-    /// Where the whole picture is on the screen.
+impl Viewport {
     fn frame(&self, room: egui::Rect, size: UVec2) -> egui::Rect {
-        let size = self.zoom * pictures::fitted(room, size.as_vec2().to_array().into()).size();
+        let inner = (room.size() - egui::Vec2::splat(2.0 * MARGIN)).max(egui::Vec2::splat(1.0));
+        let fitted = pictures::fitted(
+            egui::Rect::from_center_size(room.center(), inner),
+            size.as_vec2().to_array().into(),
+        );
+        let size = self.zoom * fitted.size();
         egui::Rect::from_center_size(room.center() + self.pan * size, size)
     }
+
+    /// Keeps what is under the pointer there.
+    fn magnify(&mut self, factor: f32, pointer: egui::Pos2, room: egui::Rect, size: UVec2) {
+        if factor != 1.0 {
+            let under = (pointer - room.center()) / self.frame(room, size).size() - self.pan;
+            self.zoom = (self.zoom * factor).clamp(ZOOMS[0], ZOOMS[1]);
+            self.pan = (pointer - room.center()) / self.frame(room, size).size() - under;
+        }
+    }
+
+    /// Makes a rectangle of the screen fill the room.
+    fn show_all(&mut self, wanted: egui::Rect, room: egui::Rect, size: UVec2) {
+        const SHARE: f32 = 0.88;
+        let frame = self.frame(room, size);
+        self.pan = (frame.center() - wanted.center()) / frame.size();
+        self.zoom = (self.zoom * SHARE * (room.size() / wanted.size()).min_elem()).clamp(ZOOMS[0], ZOOMS[1]);
+    }
 }
 
-/// What is shown, with the solos applied.
+/// What is shown, with the solos and the signals applied.
 fn artwork(world: &World) -> Option<Artwork> {
     let chosen = selection::get(world);
-    let mut artwork = nodes::artwork(world, chosen.shown()?)?;
+    let mut artwork = signals::driven(world, chosen.shown()?)?;
     let solo = chosen.generator.filter(|_| chosen.solo_generator);
     let is_spare = chosen.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none());
     if let Some(flame) = chosen.flame.and_then(|flame| world.get::<Flame>(flame))
@@ -52,15 +74,14 @@ fn artwork(world: &World) -> Option<Artwork> {
         && (chosen.solo_flame || solo.is_some() || is_spare)
     {
         artwork = variants::alone(flame, Some(&artwork.composition));
-        let others = artwork.flames[0].generators.iter_mut().enumerate();
-        let is_muted = |index: usize| solo.is_some_and(|solo| solo != index && solo < flame.generators.len());
-        others.filter(|&(index, _)| is_muted(index)).for_each(|(_, generator)| generator.opacity = 0.0);
+        solo.into_iter().for_each(|index| variants::solo(&mut artwork.flames[0], index));
         artwork.composition.background = Srgba::NONE;
     }
     Some(artwork)
 }
 
-fn header(ui: &mut Ui, world: &mut World, canvas: &mut Canvas) {
+/// Returns whether the view is to be fitted.
+fn header(ui: &mut Ui, world: &mut World) -> bool {
     let chosen = selection::get(world);
     let is_solo = chosen.solo_flame || (chosen.solo_generator && chosen.generator.is_some());
     let is_spare = chosen.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none());
@@ -73,72 +94,99 @@ fn header(ui: &mut Ui, world: &mut World, canvas: &mut Canvas) {
         (chosen.morph, chosen.solo_flame, chosen.solo_generator) = (None, false, false);
         chosen.flame.take_if(|_| is_spare);
     }
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+    let tools = |ui: &mut Ui| {
         Action::Enlarge.button(ui, world);
-        if ui.button("Fit").on_hover_text("Show the whole picture").clicked() {
-            (canvas.zoom, canvas.pan) = (1.0, egui::Vec2::ZERO);
-        }
+        let fit =
+            ui.button("Fit").on_hover_text("Show the whole frame, and every triangle. The framing stays.");
         if chosen.morph.is_none() {
-            ui.toggle_value(&mut canvas.moves_post, "Post").on_hover_text("Triangles are the post affines");
-            ui.toggle_value(&mut canvas.shows_triangles, "Triangles")
-                .on_hover_text("Show the layer's generators while the pointer is here");
+            triangles::switches(ui, &mut world.resource_mut());
         }
-    });
+        fit.clicked()
+    };
+    ui.with_layout(Layout::right_to_left(Align::Center), tools).inner
 }
 
 pub fn show(ui: &mut Ui, world: &mut World) {
-    let mut canvas = world.resource::<Canvas>().clone();
-    ui.horizontal(|ui| header(ui, world, &mut canvas));
+    let is_fitting = ui.horizontal(|ui| header(ui, world)).inner;
     let (room, response) =
         ui.allocate_exact_size(ui.available_size().max(egui::Vec2::splat(1.0)), Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, "Canvas"));
     ui.shrink_clip_rect(room);
-    let chosen = selection::get(world);
-    let size = chosen
-        .shown()
-        .and_then(|entity| world.get::<Composition>(entity))
-        .map(|composition| composition.size);
-    if let Some(size) = size.filter(|size| size.min_element() > 0) {
-        if let Some(pointer) = response.hover_pos() {
-            let factor = ui.input(|input| input.zoom_delta() * (0.003 * input.smooth_scroll_delta.y).exp());
-            let under = (pointer - room.center()) / canvas.frame(room, size).size() - canvas.pan;
-            canvas.zoom = (canvas.zoom * factor).clamp(ZOOMS[0], ZOOMS[1]);
-            if factor != 1.0 {
-                canvas.pan = (pointer - room.center()) / canvas.frame(room, size).size() - under;
-            }
-        }
-        let frame = canvas.frame(room, size);
-        picture(ui, world, room, frame);
-        let to_screen = Affine2::from_scale_angle_translation(
-            Vec2::splat(0.5 * frame.size().max_elem()),
-            0.0,
-            <[f32; 2]>::from(frame.center()).into(),
-        );
-        let flame = chosen.flame.filter(|_| canvas.shows_triangles && chosen.morph.is_none());
-        canvas.grip = flame.and_then(|flame| {
-            triangles::show(ui, world, &response, (flame, canvas.moves_post), to_screen, canvas.grip)
-        });
-        if canvas.grip.is_none() {
-            canvas.pan += response.drag_delta() / frame.size();
+    let (chosen, mut viewport) = (selection::get(world), *world.resource::<Viewport>());
+    let shown = chosen.shown().and_then(|entity| Some((entity, world.get::<Composition>(entity)?.clone())));
+    let Some((entity, composition)) = shown.filter(|(_, its)| its.size.min_element() > 0) else { return };
+    let frame = viewport.frame(room, composition.size);
+    picture(ui, world, &composition, room, frame);
+    draw_frame(ui, room, frame);
+
+    let to_screen = frame_to_screen(frame) * composition.camera.affine();
+    let flame = chosen.flame.filter(|_| chosen.morph.is_none());
+    let triangles = triangles::show(ui, world, &response, flame, to_screen);
+    if is_fitting {
+        match triangles.filter(|&bounds| !frame.contains_rect(bounds)) {
+            Some(bounds) => viewport.show_all(bounds.union(frame), room, composition.size),
+            None => viewport = default(),
         }
     }
-    *world.resource_mut() = canvas;
+    // A morph's camera comes from its keyframes.
+    let is_framing = chosen.morph.is_none();
+    if !world.resource::<TriangleEditor>().is_dragging() {
+        if is_framing {
+            framing::follow_pointer(ui, world, &response, entity, frame_to_screen(frame));
+        }
+        move_viewport(ui, &mut viewport, &response, composition.size, is_framing);
+    }
+    *world.resource_mut() = viewport;
+}
+
+/// With the gestures that the camera does not take.
+fn move_viewport(ui: &Ui, viewport: &mut Viewport, canvas: &Response, size: UVec2, is_framing: bool) {
+    if let Some(pointer) = canvas.hover_pos() {
+        let scrolled = if is_framing { 1.0 } else { framing::scrolled_factor(ui) };
+        viewport.magnify(scrolled * ui.input(|input| input.zoom_delta()), pointer, canvas.rect, size);
+    }
+    if !(is_framing && canvas.dragged_by(PointerButton::Primary)) {
+        viewport.pan += canvas.drag_delta() / viewport.frame(canvas.rect, size).size();
+    }
+}
+
+/// From the frame's space, whose long side runs from -1 to 1.
+fn frame_to_screen(frame: egui::Rect) -> Affine2 {
+    Affine2::from_scale_angle_translation(
+        Vec2::splat(0.5 * frame.size().max_elem()),
+        0.0,
+        point(frame.center()),
+    )
 }
 
 /// The last picture stays where it belongs until the next is drawn.
-fn picture(ui: &Ui, world: &mut World, room: egui::Rect, frame: egui::Rect) {
-    let seen = frame.intersect(room);
-    if !seen.is_positive() {
-        return;
+fn picture(ui: &Ui, world: &mut World, composition: &Composition, room: egui::Rect, frame: egui::Rect) {
+    let [min, max] = [room.min, room.max].map(|corner| vector((corner - frame.min) / frame.size()));
+    let scale = ui.pixels_per_point().min(LARGEST_SIDE / room.size().max_elem());
+    let size = (scale * vector(room.size())).round().as_uvec2().max(UVec2::ONE);
+    let to_screen = frame_to_screen(frame) * composition.camera.affine();
+    let placement = to_screen.inverse()
+        * Affine2::from_scale_angle_translation(vector(room.size()), 0.0, point(room.min));
+    let wish =
+        |world: &World| Some(Wish { artwork: artwork(world)?, part: Rect { min, max }, size, placement });
+    ui.painter().rect_filled(room, 0.0, Color32::BLACK);
+    if let Some((texture, placement)) = previews::preview(ui, world, (Id::new("canvas"), Rank::Canvas), wish)
+    {
+        texture.paint_through(ui.painter(), to_screen * placement);
     }
-    let [min, max] =
-        [seen.min, seen.max].map(|corner| Vec2::from(<[f32; 2]>::from((corner - frame.min) / frame.size())));
-    let scale = ui.pixels_per_point().min(LARGEST_SIDE / seen.size().max_elem());
-    let size = (scale * Vec2::new(seen.width(), seen.height())).round().as_uvec2().max(UVec2::ONE);
-    let wish = |world: &World| Some(Wish { artwork: artwork(world)?, part: Rect { min, max }, size });
-    ui.painter().rect_filled(seen, 0.0, Color32::BLACK);
-    if let Some((texture, part)) = previews::preview(ui, world, (Id::new("canvas"), Rank::Canvas), wish) {
-        let [min, max] = [part.min, part.max].map(|corner| frame.lerp_inside(corner.to_array()));
-        texture.paint(ui.painter(), egui::Rect { min, max });
+}
+
+fn draw_frame(ui: &Ui, room: egui::Rect, frame: egui::Rect) {
+    let beside = room.with_min_y(frame.top()).with_max_y(frame.bottom());
+    let outside = [
+        room.with_max_y(frame.top()),
+        room.with_min_y(frame.bottom()),
+        beside.with_max_x(frame.left()),
+        beside.with_min_x(frame.right()),
+    ];
+    for part in outside.into_iter().filter(egui::Rect::is_positive) {
+        ui.painter().rect_filled(part, 0.0, Color32::from_rgba_unmultiplied(24, 24, 24, 190));
     }
+    ui.painter().rect_stroke(frame, 0.0, (1.0, Color32::from_gray(190)), egui::StrokeKind::Outside);
+    widgets::region(ui, frame, "Frame");
 }

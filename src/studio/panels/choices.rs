@@ -3,14 +3,14 @@
 use bevy::prelude::*;
 
 use super::widgets;
-use crate::PictureMode;
 use crate::studio::egui::{self, Id, Ui};
 use crate::studio::pictures::{previews, scratch};
-use crate::studio::scene::lessons::{self, FreshStart};
-use crate::studio::scene::{edits, nodes, selection, variants};
+use crate::studio::scene::lessons::{self, FreshStart, Origin};
+use crate::studio::scene::{edits, nodes, selection, signals, variants};
+use crate::{Learn, PictureMode};
 
 const COUNT: usize = 8;
-/// With a target, each seed learns for so many steps: enough to show its character.
+/// Each seed learns for so many steps: enough to show its character.
 const TRIAL_STEPS: u32 = 80;
 const TRIAL_RESOLUTION: u32 = 100;
 
@@ -33,13 +33,12 @@ fn deal(world: &mut World, composition: Entity, strength: Option<f32>) {
     let mut trial = lessons::lesson(world, composition);
     (trial.paused, trial.seconds, trial.steps, trial.resolution) =
         (false, None, Some(TRIAL_STEPS), Some(TRIAL_RESOLUTION));
-    let learns = strength.is_none() && lessons::target(world, composition).is_some();
+    let learns = strength.is_none();
     let candidate = |_| {
         trial.seed = fastrand::u64(..);
         let artwork = match strength {
             Some(strength) => variants::mutation(now.clone(), strength, trial.seed),
-            None if learns => world.resource::<FreshStart>().artwork(&now, trial.seed),
-            None => variants::artwork(trial.seed),
+            None => world.resource::<FreshStart>().artwork(&now, trial.seed),
         };
         let mut entity = scratch::spawn(world, artwork, PictureMode::Off);
         if learns {
@@ -60,8 +59,10 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     };
     ui.horizontal(|ui| {
         let mut strength = world.resource::<Choices>().strength;
-        let seeds =
-            ui.button("New seeds").on_hover_text("Random flames. With a target, each learns it briefly.");
+        let seeds = ui
+            .add_enabled(lessons::target(world, composition).is_some(), egui::Button::new("New seeds"))
+            .on_hover_text("New layers, each of which learns the target briefly")
+            .on_disabled_hover_text("Seeds learn a target. For random flames, see the Library.");
         let mutations =
             ui.button("Mutate").on_hover_text("Neighbours of the composition. What is locked stays.");
         ui.add(widgets::share(&mut strength).text("strength"));
@@ -81,9 +82,13 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                     nodes::artwork(world, entity)
                 });
                 if widgets::tile(ui, size, texture.as_ref(), &format!("Take choice {index}"), false).clicked()
-                    && let Some(artwork) = nodes::artwork(world, entity)
+                    && let Some(mut artwork) = nodes::artwork(world, entity)
                 {
+                    artwork.signals = signals::list(world, composition).to_vec();
                     edits::replace(world, composition, artwork, "taking a choice");
+                    if nodes::has::<Learn>(world, entity) {
+                        world.entity_mut(composition).insert(Origin::Learned);
+                    }
                 }
             }
         });

@@ -2,10 +2,10 @@
 
 use bevy::prelude::*;
 
-use super::actions::Action;
 use super::{canvas, widgets};
-use crate::studio::egui::{self, Align, Color32, Layout, RichText, Sense, Ui, UiBuilder};
+use crate::studio::egui::{self, Align, Color32, Layout, Sense, Ui, UiBuilder};
 use crate::studio::notices::{Outcome, attempt};
+use crate::studio::pictures::comparisons::DIFFERENCE_GAIN;
 use crate::studio::pictures::{self, Texture, images, stages};
 use crate::studio::scene::nodes::{self, Kind, Painted, Source};
 use crate::studio::scene::{edits, history, lessons, selection, wires};
@@ -30,60 +30,42 @@ impl Default for Brush {
     }
 }
 
+/// With a target, that and the difference share a column beside the result.
 pub fn show(ui: &mut Ui, world: &mut World, is_canvas_alone: bool) {
-    const GAP: f32 = 14.0;
+    const GAP: f32 = 12.0;
+    const COLUMN_SHARE: f32 = 0.29;
     let room = ui.allocate_space(ui.available_size()).1;
-    let composition = selection::get(world).composition;
-    let target = composition.and_then(|entity| lessons::target(world, entity));
-    let [left, right] = match (is_canvas_alone, &target) {
-        (true, _) => [0.0; 2],
-        (false, None) => [0.3 * room.width(), 0.0],
-        (false, Some(_)) => [0.3 * room.width(); 2],
-    };
-    for x in [left - 0.5 * GAP, room.width() - right + 0.5 * GAP]
-        .into_iter()
-        .filter(|x| (0.0..room.width()).contains(x))
-    {
-        ui.painter().vline(room.left() + x, room.y_range(), ui.visuals().widgets.noninteractive.bg_stroke);
-    }
-    let mut pane = |name: &str, from: f32, to: f32, show: &mut dyn FnMut(&mut Ui)| {
-        if to - from > GAP {
-            let rect = egui::Rect::from_x_y_ranges(room.left() + from..=room.left() + to, room.y_range());
+    let composition = selection::get(world).composition.filter(|_| !is_canvas_alone);
+    let target = composition.and_then(|entity| Some((entity, lessons::target(world, entity)?)));
+    let mut pane = |name: &str, rect: egui::Rect, show: &mut dyn FnMut(&mut Ui)| {
+        if rect.size().min_elem() > GAP {
             let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect).id_salt(name));
             ui.shrink_clip_rect(rect.expand(2.0));
             show(ui);
         }
     };
-    pane("target", 0.0, left - GAP, &mut |ui| match composition.zip(target.as_ref()) {
-        Some((entity, image)) => show_target(ui, world, entity, image),
-        None => invite(ui, world),
-    });
-    pane("result", left, room.width() - right, &mut |ui| canvas::show(ui, world));
-    pane("difference", room.width() - right + GAP, room.width(), &mut |ui| {
-        let tip = format!(
-            "Black where the result matches the target; {} times brighter than it is",
-            images::DIFFERENCE_GAIN
-        );
-        ui.horizontal(|ui| ui.strong("Difference").on_hover_text(tip));
-        let texture = composition.and_then(|entity| stages::texture(ui, world, Kind::Loss.of(entity)));
-        pictures::paint_within(ui, ui.available_rect_before_wrap(), texture.as_ref());
-    });
+    let mut result = room;
+    if let Some((entity, image)) = target {
+        let column = room.with_max_x(room.left() + COLUMN_SHARE * room.width());
+        let (upper, lower) = column.split_top_bottom_at_fraction(0.5);
+        result.min.x = column.right() + GAP;
+        pane("target", upper.with_max_y(upper.bottom() - 3.0), &mut |ui| {
+            show_target(ui, world, entity, &image)
+        });
+        pane("difference", lower, &mut |ui| show_difference(ui, world, entity));
+    }
+    pane("result", result, &mut |ui| canvas::show(ui, world));
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        ui.painter().rect_stroke(room, 6.0, (2.0, widgets::ACCENT), egui::StrokeKind::Inside);
+    }
 }
 
-fn invite(ui: &mut Ui, world: &mut World) {
-    ui.horizontal(|ui| ui.strong("Target"));
-    let (room, is_offered) =
-        (ui.available_rect_before_wrap(), ui.input(|input| !input.raw.hovered_files.is_empty()));
-    let edge = if is_offered { widgets::ACCENT } else { ui.visuals().weak_text_color() };
-    ui.painter().rect(room, 6.0, ui.visuals().extreme_bg_color, (1.0, edge), egui::StrokeKind::Inside);
-    ui.vertical_centered(|ui| {
-        ui.add_space((0.5 * room.height() - 45.0).max(0.0));
-        ui.label(RichText::new("Drop a picture here").size(18.0).strong());
-        ui.label("and press Learn.");
-        ui.add_space(8.0);
-        Action::ChoosePicture
-            .styled(ui, world, |_| egui::Button::new("or choose one…").min_size(egui::vec2(130.0, 26.0)));
-    });
+fn show_difference(ui: &mut Ui, world: &mut World, composition: Entity) {
+    let tip =
+        format!("Black where the result matches the target; {DIFFERENCE_GAIN} times brighter than it is");
+    ui.horizontal(|ui| ui.strong("Difference").on_hover_text(tip));
+    let texture = stages::texture(ui, world, Kind::Loss.of(composition));
+    pictures::paint_within(ui, ui.available_rect_before_wrap(), texture.as_ref());
 }
 
 fn show_target(ui: &mut Ui, world: &mut World, composition: Entity, image: &Handle<Image>) {

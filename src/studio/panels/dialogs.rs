@@ -12,8 +12,8 @@ use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
 use crate::studio::files::{self, Files, Leave, Use, has_ending};
-use crate::studio::notices::attempt;
-use crate::studio::scene::{lessons, nodes, selection, shapes};
+use crate::studio::notices::{attempt, complain};
+use crate::studio::scene::{lessons, nodes, selection, shapes, signals};
 use crate::{Composition, limits};
 
 /// What a file is chosen for.
@@ -25,10 +25,18 @@ pub enum Question {
     ExportMesh,
 }
 
+/// A write to a file that holds other flames.
+struct Collision {
+    question: Question,
+    path: PathBuf,
+    flames: usize,
+}
+
 #[derive(Resource, Default)]
 pub struct Dialogs {
     file: Option<(Question, FileDialog)>,
     export: Option<Settings>,
+    collision: Option<Collision>,
     /// That of the last file that was chosen.
     folder: Option<PathBuf>,
 }
@@ -38,7 +46,8 @@ pub fn is_asking(world: &World) -> bool {
     dialogs.file.is_some()
         || dialogs.export.is_some()
         || files.leaving.is_some()
-        || files.pack.is_some()
+        || dialogs.collision.is_some()
+        || signals::is_wiring(world)
         || world.resource::<Autosave>().has_leftover()
 }
 
@@ -51,6 +60,8 @@ impl Question {
             Self::Read(Use::Mask) => ("Choose a mask", ""),
             Self::Read(Use::Target { .. }) => ("Choose a picture to learn", ""),
             Self::Read(Use::Mesh) => ("Choose a mesh to learn", ""),
+            Self::Read(Use::Palettes) => ("Import gradients", ""),
+            Self::Read(Use::Colors) => ("Choose a picture for its colours", ""),
             Self::ExportMesh => ("Export a mesh: .obj or .glb", ".glb"),
             Self::Save => ("Save as", ".flame.ron"),
             Self::Export(Settings { form: Form::Picture, .. }) => ("Export a picture", ".png"),
@@ -64,6 +75,11 @@ impl Question {
 
     /// The name with its ending, if that was left out. The ending decides the format.
     fn complete(self, mut path: PathBuf) -> PathBuf {
+        // Typing over the offered name leaves only its `.ron`.
+        let is_short = has_ending(&path, &["ron"]) && !has_ending(&path.with_extension(""), &["flame"]);
+        if matches!(self, Self::Save) && is_short && !path.exists() {
+            path.set_extension("");
+        }
         let lacks_it = match self {
             Self::Save => !has_ending(&path, &["ron"]),
             Self::Export(Settings { form: Form::Flam3, .. }) => !has_ending(&path, &["flame", "flam3"]),
@@ -97,11 +113,17 @@ pub fn ask(world: &mut World, question: Question) {
             Question::Export(Settings { form: Form::Film, .. })
         ))
         .default_file_name(&(files.stem() + ending));
+    if let Question::Export(Settings { form: Form::Flam3, .. }) = question {
+        let labels = dialog.labels_mut();
+        labels.overwrite_file_modal_text = "exists. If it holds flames, you can add to them next.".into();
+        labels.overwrite = "Go on".into();
+    }
     if let Question::Read(purpose) = question {
         let (name, endings): (&str, &[&str]) = match purpose {
             Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions()),
             Use::Mesh => ("Meshes", FileKind::Mesh.extensions()),
-            Use::Target { .. } | Use::Mask => ("Pictures", FileKind::Picture.extensions()),
+            Use::Palettes => ("Gradients", files::PALETTES),
+            Use::Target { .. } | Use::Mask | Use::Colors => ("Pictures", FileKind::Picture.extensions()),
         };
         dialog = dialog
             .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, endings)))
@@ -126,6 +148,8 @@ pub fn show(ui: &Ui, world: &mut World) {
         choose_file(ui, world, question, dialog);
     } else if let Some(settings) = world.resource_mut::<Dialogs>().export.take() {
         export_settings(ui, world, settings);
+    } else if let Some(collision) = world.resource_mut::<Dialogs>().collision.take() {
+        offer_adding(ui, world, collision);
     } else if world.resource::<Autosave>().has_leftover() {
         offer_recovery(ui, world);
     } else if world.resource::<Files>().leaving.is_some() {
@@ -142,11 +166,20 @@ fn choose_file(ui: &Ui, world: &mut World, question: Question, mut dialog: FileD
     };
     let path = question.complete(typed.clone());
     world.resource_mut::<Dialogs>().folder = Some(path.with_file_name(""));
-    attempt(world, |world| match question {
+    let writes_flames =
+        matches!(question, Question::Save | Question::Export(Settings { form: Form::Flam3, .. }));
+    if let Some(flames) = writes_flames.then(|| files::flames_in_pack(&path)).flatten() {
+        world.resource_mut::<Dialogs>().collision = Some(Collision { question, path, flames });
+    } else if path != typed && path.exists() {
         // The dialog has asked only about the name that was typed.
-        _ if path != typed && path.exists() => {
-            Err(format!("{} exists; choose it by its full name to replace it.", path.display()).into())
-        }
+        complain(world, format!("{} exists; choose it by its full name to replace it.", path.display()));
+    } else {
+        answer(world, question, path);
+    }
+}
+
+fn answer(world: &mut World, question: Question, path: PathBuf) {
+    attempt(world, |world| match question {
         Question::Read(purpose) => {
             files::read(world, path, purpose);
             Ok(())
@@ -157,9 +190,23 @@ fn choose_file(ui: &Ui, world: &mut World, question: Question, mut dialog: FileD
     });
 }
 
+fn offer_adding(ui: &Ui, world: &mut World, collision: Collision) {
+    let Collision { question, path, flames } = &collision;
+    let name = path.file_name().unwrap_or_default().display();
+    let held = if *flames == 1 { "a flame".into() } else { format!("{flames} flames") };
+    let body =
+        |ui: &mut Ui| _ = ui.label(format!("“{name}” holds {held}. Replacing it erases all that it holds."));
+    match modal(ui, "Add to this pack?", &["Add to it", "Replace it", "Cancel"], body) {
+        Some(0) => _ = attempt(world, |world| export::add_to_pack(world, path)),
+        Some(1) => answer(world, *question, collision.path),
+        Some(_) => {}
+        None => world.resource_mut::<Dialogs>().collision = Some(collision),
+    }
+}
+
 /// A question with a row of answers. Returns the one that was given: Enter gives the first, and
 /// Escape the last.
-fn modal(ui: &Ui, title: &str, answers: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
+pub fn modal(ui: &Ui, title: &str, answers: &[&str], body: impl FnOnce(&mut Ui)) -> Option<usize> {
     let is_typing = ui.ctx().text_edit_focused();
     let response = Modal::new(Id::new(title)).show(ui.ctx(), |ui| {
         ui.set_width(340.0);

@@ -3,8 +3,8 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::widgets::{self, ACCENT, ANY, icon, locked_row, number, row};
-use super::{layer, palette};
+use super::widgets::{self, ANY, icon, locked_row, number, row};
+use super::{layer, triangles};
 use crate::studio::egui::{self, Color32, RichText, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::edits::{self, Shuffle};
@@ -63,6 +63,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             let name =
                 if index < count { format!("Generator {}", index + 1) } else { "Final generator".into() };
             widgets::section(ui, &name, Some((&mut generator.locks, Locks::ALL)));
+            triangles::tools(ui, world.resource(), generator);
             ink(ui, generator, has_palette, index >= count);
             blend(ui, generator, world.resource());
             widgets::section(ui, "Affine", Some((&mut generator.locks, "affine")));
@@ -79,25 +80,20 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     shuffle.and_then(|how| attempt(world, |world| edits::shuffle(world, how)));
 }
 
-/// A button for each generator, in its colour.
+/// A button for each generator, in the colour of its triangle.
 fn chips(ui: &mut Ui, world: &mut World, entity: Entity, flame: &Flame) {
     let selected = selection::get(world).generator;
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::Vec2::splat(2.0);
         ui.spacing_mut().button_padding.x = 1.0;
-        for (index, generator) in flame.all_generators().enumerate() {
-            let color = flame
-                .palette
-                .as_ref()
-                .map_or(generator.color, |colors| palette::color_at(colors, generator.palette_position));
-            let ink = if color.luminance() > 0.2 { Color32::BLACK } else { Color32::WHITE };
+        for index in 0..flame.all_generators().count() {
             let name = if index < flame.generators.len() { (index + 1).to_string() } else { "final".into() };
             let is_selected = selected == Some(index);
-            let chip = egui::Button::new(RichText::new(&name).color(ink).size(11.0))
-                .fill(widgets::color32(color.with_alpha(1.0)));
+            let chip = egui::Button::new(RichText::new(&name).color(Color32::BLACK).size(11.0))
+                .fill(triangles::color(index));
             let response = ui.add(chip.min_size(egui::vec2(21.0, 18.0)));
             if is_selected {
-                ui.painter().rect_stroke(response.rect, 2.0, (2.5, ACCENT), egui::StrokeKind::Middle);
+                ui.painter().rect_stroke(response.rect, 2.0, (2.5, Color32::WHITE), egui::StrokeKind::Middle);
             }
             if widgets::named(response, &format!("Select generator {name}")).clicked() {
                 choose(world, entity, (!is_selected).then_some(index));

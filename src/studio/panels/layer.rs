@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::widgets::{self, icon, locked_row, number, row};
-use super::{figure, inspect, palette};
+use super::{Bench, figure, framing, inspect, open_bench, palette};
 use crate::studio::egui::{self, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::stages;
@@ -23,6 +23,8 @@ pub fn composition(ui: &mut Ui, world: &mut World) {
         ui.label("There is no composition. Add one in the graph.");
         return;
     };
+    framing::settings(ui, &mut new);
+    widgets::section(ui, "Picture", None);
     widgets::form(ui, "composition", |ui| {
         row(ui, "Size", "Width and height. Learning gives it the target's aspect.", |ui| {
             ui.add(number(&mut new.size.x, SIDES, 2.0)) | ui.add(number(&mut new.size.y, SIDES, 2.0))
@@ -50,7 +52,7 @@ pub fn composition(ui: &mut Ui, world: &mut World) {
     for (index, &layer) in layers.iter().enumerate().rev() {
         ui.horizontal(|ui| layer_row(ui, world, (entity, layers.len()), (layer, index)));
     }
-    if ui.button("Add layer").on_hover_text("A few random generators, on top").clicked() {
+    if ui.button("Add layer").on_hover_text("A random flame, on top").clicked() {
         attempt(world, |world| edits::add(world, Kind::Sampler));
     }
 }
@@ -138,7 +140,9 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     }
     widgets::section(ui, "Tone", None);
     tone(ui, &mut flame);
-    palette::show(ui, &mut flame);
+    if palette::show(ui, &mut flame) {
+        open_bench(world, Bench::Gradients);
+    }
     widgets::section(ui, "Final affine", Some((&mut flame.locks, "final_affine")));
     widgets::affine(ui, &mut flame.final_affine, &mut flame.locks, "final_affine");
     let lacking = flame.unsupported();

@@ -1,41 +1,44 @@
-//! The loss plot, and the settings of the learning.
+//! The plot of the score, and the settings of the learning.
 
 use bevy::prelude::*;
 use egui_plot::{Line, Plot, PlotPoints};
 
 use super::widgets::{self, ACCENT, number, row};
 use crate::studio::egui::{self, Ui};
-use crate::studio::scene::lessons::{self, FreshStart, GROUPS, LossLog, RECIPES};
+use crate::studio::pictures::comparisons;
+use crate::studio::scene::lessons::{self, FreshStart, GROUPS, RECIPES, ScoreLog};
 use crate::studio::scene::{history, selection};
-use crate::{Recipe, Variations, limits};
+use crate::{LearnProgress, Recipe, Variations, limits};
 
-pub fn plot(ui: &mut Ui, world: &mut World) {
-    let log = selection::get(world).composition.and_then(|entity| world.get::<LossLog>(entity));
-    let points = log.map_or(&[][..], |log| &log.0);
+pub fn plot(ui: &mut Ui, world: &mut World, entity: Entity) {
+    let now = comparisons::comparison(ui, world, entity).map(|comparison| comparison.psnr);
+    // A camera's picture stays on the GPU. It is chased at one resolution, so its loss serves.
+    let loss = world.get::<LearnProgress>(entity).and_then(|progress| progress.loss);
+    let is_chase = lessons::lesson(world, entity).recipe == Recipe::Chase;
+    let now = now.or(loss.filter(|_| is_chase).map(comparisons::psnr));
+    let points = world.get::<ScoreLog>(entity).map_or(&[][..], |log| &log.0);
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        ui.strong("Loss")
-            .on_hover_text("The mean squared error, by step. It rises when the comparison gets finer.");
-        ui.weak(
-            points.last().map_or("nothing is learned yet".into(), |(steps, loss)| {
-                format!("{loss:.5} at step {steps}")
-            }),
+        let tip = format!(
+            "The PSNR against the target, at {} pixels, by step. Higher is closer.",
+            comparisons::SIDE
         );
+        ui.strong("Likeness").on_hover_text(tip);
+        now.map(|psnr| ui.label(format!("{psnr:.1} dB")));
     });
-    let line: PlotPoints =
-        points.iter().map(|&(steps, loss)| [steps.into(), f64::from(loss.max(1e-9)).log10()]).collect();
-    Plot::new("flames loss")
-        .height(96.0)
-        .show_axes(!points.is_empty())
-        .show_grid(false)
-        .sense(egui::Sense::hover())
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .include_x(0.0)
-        .y_grid_spacer(egui_plot::uniform_grid_spacer(|_| [0.1, 0.5, 1.0]))
-        .y_axis_formatter(|mark, _| format!("{:.4}", 10_f64.powf(mark.value)))
-        .y_axis_min_width(44.0)
-        .show(ui, |plot| plot.line(Line::new("loss", line).color(ACCENT)));
+    let line: PlotPoints = points.iter().map(|score| [score.steps.into(), score.psnr.into()]).collect();
+    if points.len() > 1 {
+        Plot::new("flames score")
+            .height(90.0)
+            .show_grid(false)
+            .sense(egui::Sense::hover())
+            .allow_zoom(false)
+            .allow_scroll(false)
+            .include_x(0.0)
+            .y_grid_spacer(egui_plot::uniform_grid_spacer(|_| [1.0, 2.0, 10.0]))
+            .y_axis_min_width(24.0)
+            .show(ui, |plot| plot.line(Line::new("dB", line).color(ACCENT)));
+    }
     ui.add_space(4.0);
 }
 
@@ -95,7 +98,10 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
 
 fn fresh_start(ui: &mut Ui, world: &mut World) {
     let mut start = world.resource::<FreshStart>().clone();
-    widgets::section(ui, "Restart with", None);
+    ui.checkbox(&mut start.keeps_flames, "Learn my generators as they are").on_hover_text(
+        "Else Learn replaces a starter flame, or one of few generators, by new layers that can make a likeness",
+    );
+    widgets::section(ui, "New layers", None);
     widgets::form(ui, "start", |ui| {
         row(ui, "Layers", "Flames laid over one another. A layer with a lock in it is kept.", |ui| {
             ui.add(number(&mut start.layers, 1.0..=limits::LAYERS as f64, 0.05))

@@ -1,21 +1,27 @@
 //! The window: where each panel is.
 
 mod actions;
-mod arrangement;
+
 mod bars;
 mod canvas;
 mod choices;
 mod comparison;
 mod dialogs;
 mod figure;
+mod framing;
 mod generator;
+mod gradient;
 mod graph;
+mod grid;
 mod layer;
 mod learning;
+mod library;
 mod motif;
 mod pack;
 mod palette;
 mod shape;
+mod signal;
+mod tiles;
 mod timeline;
 mod triangles;
 mod variation_editor;
@@ -24,26 +30,31 @@ mod widgets;
 use bevy::prelude::*;
 
 use super::egui::{self, CentralPanel, Panel, ScrollArea, Ui};
-use super::files::Files;
+use super::files::{Arrival, Files};
 use super::scene::history::History;
 use super::scene::nodes::{Kind, Node};
-use super::scene::{self, selection};
+use super::scene::{self, lessons, selection};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Side {
-    #[default]
     Learning,
+    #[default]
     Composition,
     Layer,
     Generator,
     /// It has no tab: a motif's node opens it, and so does a button under `Layer`.
     Motif,
+    /// Nor has this: a signal's node opens it.
+    Signal,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Bench {
     #[default]
     Graph,
+    Library,
+    Gradients,
+    Pack,
     Choices,
     Timeline,
     Variation,
@@ -57,11 +68,16 @@ struct Pages {
     bench: Bench,
     /// Whether the canvas has the middle of the window to itself.
     is_canvas_alone: bool,
+    /// The side page of the last frame.
+    last_side: Side,
 }
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Pages>()
-        .init_resource::<canvas::Canvas>()
+        .init_resource::<canvas::Viewport>()
+        .init_resource::<triangles::TriangleEditor>()
+        .init_resource::<gradient::GradientEditor>()
+        .init_resource::<library::Library>()
         .init_resource::<choices::Choices>()
         .init_resource::<comparison::Brush>()
         .init_resource::<dialogs::Dialogs>()
@@ -73,13 +89,37 @@ fn inspect(world: &mut World, node: Node) {
     selection::select(world, node);
     let side = &mut world.resource_mut::<Pages>().into_inner().side;
     *side = match node.kind {
-        Kind::Sampler => Side::Generator,
+        Kind::Sampler | Kind::Generator(_) => Side::Generator,
+        Kind::Signal(_) => Side::Signal,
         Kind::Motif => Side::Motif,
         Kind::Splat | Kind::Paint => Side::Layer,
         Kind::Composite | Kind::Output => Side::Composition,
         Kind::Loss | Kind::Optimizer => Side::Learning,
         _ => *side,
     };
+}
+
+fn open_bench(world: &mut World, bench: Bench) {
+    let mut pages = world.resource_mut::<Pages>();
+    (pages.bench, pages.is_canvas_alone) = (bench, false);
+}
+
+/// Opens the pages of a file that has just been read, and shows the triangles with the generators' page.
+fn follow_pages(world: &mut World) {
+    match world.resource_mut::<Files>().arrival.take() {
+        Some(Arrival::Target) => {
+            open_bench(world, Bench::Motifs);
+            world.resource_mut::<Pages>().side = Side::Learning;
+        }
+        Some(Arrival::Pack) => open_bench(world, Bench::Pack),
+        Some(Arrival::Palettes) => open_bench(world, Bench::Gradients),
+        None => {}
+    }
+    let Pages { side, last_side, .. } = world.resource_mut::<Pages>().into_inner();
+    let side = *side;
+    if std::mem::replace(last_side, side) != side {
+        world.resource_mut::<triangles::TriangleEditor>().is_shown = side == Side::Generator;
+    }
 }
 
 /// egui's dark theme has too little contrast for small text.
@@ -99,30 +139,27 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     if !dialogs::is_asking(world) {
         actions::follow_input(ui, world);
     }
-    if std::mem::take(&mut world.resource_mut::<Files>().has_new_target) {
-        let mut pages = world.resource_mut::<Pages>();
-        (pages.bench, pages.is_canvas_alone) = (Bench::Motifs, false);
-    }
+    follow_pages(world);
     Panel::top("flames toolbar").show(ui, |ui| bars::toolbar(ui, world));
     Panel::bottom("flames status").show(ui, |ui| bars::status(ui, world));
     Panel::right("flames side").default_size(300.0).size_range(300.0..=480.0).show(ui, |ui| side(ui, world));
     let is_canvas_alone = world.resource::<Pages>().is_canvas_alone;
     if !is_canvas_alone {
         let height = ui.available_height();
-        let panel = Panel::bottom("flames bench").resizable(true).default_size((0.53 * height).min(460.0));
+        let panel = Panel::bottom("flames bench").resizable(true).default_size((0.37 * height).min(400.0));
         panel.size_range(0.2 * height..=0.85 * height).show(ui, |ui| bench(ui, world));
     }
     CentralPanel::default().show(ui, |ui| match selection::get(world).shape() {
         Some(entity) => shape::view(ui, world, entity),
         None => comparison::show(ui, world, is_canvas_alone),
     });
-    pack::show(ui, world);
+    signal::ask_for_target(ui, world);
     dialogs::show(ui, world);
-    // A drag is one step of the history, and so is all that is typed into one field.
+    // A drag is one step of the history, and so is a roll of the wheel, and all that is typed into one field.
     let context = ui.ctx();
-    if !context.input(|input| input.pointer.any_down()) && !context.text_edit_focused()
-        || context.input(|input| input.pointer.any_released())
-    {
+    let is_moving =
+        context.input(|input| input.pointer.any_down() || input.smooth_scroll_delta != egui::Vec2::ZERO);
+    if !is_moving && !context.text_edit_focused() || context.input(|input| input.pointer.any_released()) {
         world.resource_mut::<History>().close();
     }
 }
@@ -132,12 +169,20 @@ fn side(ui: &mut Ui, world: &mut World) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| shape::settings(ui, world, entity));
         return;
     }
-    learning::plot(ui, world);
+    if let Some(entity) =
+        selection::get(world).composition.filter(|&its| lessons::target(world, its).is_some())
+    {
+        Panel::bottom("flames score")
+            .frame(egui::Frame::NONE)
+            .resizable(false)
+            .show(ui, |ui| learning::plot(ui, world, entity));
+    }
+    ui.add_space(6.0);
     let mut side = world.resource::<Pages>().side;
     ui.horizontal(|ui| {
         for (page, name, tip) in [
             (Side::Learning, "Learning", "How the composition learns"),
-            (Side::Composition, "Composition", "Its size, background and layers"),
+            (Side::Composition, "Composition", "Its framing, background and layers"),
             (Side::Layer, "Layer", "One flame's tone and palette"),
             (Side::Generator, "Generator", "One generator's shape, variations and colour"),
         ] {
@@ -152,6 +197,7 @@ fn side(ui: &mut Ui, world: &mut World) {
         Side::Layer => layer::show(ui, world),
         Side::Generator => generator::show(ui, world),
         Side::Motif => motif::show(ui, world),
+        Side::Signal => signal::show(ui, world),
     });
 }
 
@@ -161,12 +207,17 @@ fn bench(ui: &mut Ui, world: &mut World) {
     ui.horizontal(|ui| {
         for (page, name, tip) in [
             (Bench::Graph, "Graph", "The pipeline, as nodes and wires"),
-            (Bench::Choices, "Choices", "A grid of seeds or mutations to choose from"),
+            (Bench::Library, "Library", "Random flames to start from, and to breed"),
+            (Bench::Gradients, "Gradients", "Pick or edit the layer's palette"),
+            (Bench::Choices, "Choices", "A grid of mutations or seeds to choose from"),
             (Bench::Timeline, "Timeline", "Keyframes to scrub and play"),
             (Bench::Variation, "Variation editor", "Write a variation in WGSL"),
             (Bench::Motifs, "Motifs", "Start again from a motif to paint with"),
         ] {
             ui.selectable_value(&mut bench, page, name).on_hover_text(tip);
+        }
+        if world.resource::<Files>().pack.is_some() {
+            ui.selectable_value(&mut bench, Bench::Pack, "Pack").on_hover_text("The flames of the last pack");
         }
         world.resource_mut::<Pages>().bench = bench;
         if bench == Bench::Graph {
@@ -179,6 +230,9 @@ fn bench(ui: &mut Ui, world: &mut World) {
     ui.shrink_clip_rect(room);
     match bench {
         Bench::Graph => graph::show(ui, world),
+        Bench::Library => library::show(ui, world),
+        Bench::Gradients => gradient::show(ui, world),
+        Bench::Pack => pack::show(ui, world),
         Bench::Choices => choices::show(ui, world),
         Bench::Timeline => timeline::show(ui, world),
         Bench::Variation => variation_editor::show(ui, world),

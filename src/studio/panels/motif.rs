@@ -4,10 +4,10 @@ use bevy::prelude::*;
 
 use super::layer;
 use super::widgets::{self, locked_row, number, row};
-use crate::studio::egui::{self, RichText, Ui};
+use crate::studio::egui::{self, Id, RichText, Ui};
 use crate::studio::notices::attempt;
-use crate::studio::pictures::{self, images};
-use crate::studio::scene::motifs::{self, BUILT_IN, Look};
+use crate::studio::pictures::{self, images, previews};
+use crate::studio::scene::motifs::{self, BUILT_IN, Look, OwnMotif};
 use crate::studio::scene::{edits, lessons, nodes, selection};
 use crate::{Flame, limits};
 
@@ -27,8 +27,9 @@ struct Picker {
     largest_side: f32,
 }
 
-fn looks_from(first: &[Look]) -> Vec<Look> {
-    first.iter().copied().chain((0..BUILT_IN.len()).map(Look::BuiltIn)).collect()
+fn looks_from(world: &World, first: &[Look]) -> Vec<Look> {
+    let own = world.resource::<OwnMotif>().0.as_ref().map(|_| Look::Own);
+    own.into_iter().chain(first.iter().copied()).chain((0..BUILT_IN.len()).map(Look::BuiltIn)).collect()
 }
 
 impl Picker {
@@ -58,6 +59,11 @@ impl Picker {
                 let target = selection::get(world).composition.and_then(|its| lessons::target(world, its));
                 target.and_then(|image| images::texture(ui, world, &image))
             }
+            Look::Own => {
+                previews::thumbnail(ui, world, Id::new("own motif"), pictures::motifs::SIDE, |world| {
+                    Some(pictures::motifs::artwork(Look::Own.flame(world)?))
+                })
+            }
             Look::Auto => None,
         };
         let name = format!("{} {}", self.verb, look.name());
@@ -85,13 +91,16 @@ pub fn offer(ui: &mut Ui, world: &mut World) {
         ui.label("There is no composition.");
         return;
     };
-    ui.add_space(4.0);
-    ui.label(RichText::new("Pick a motif to paint with, then press Learn.").size(16.0).strong());
-    ui.weak("It replaces the layers; Undo brings them back. Auto tries each motif, and Painted uses none.");
-    ui.add_space(4.0);
+    motifs::remember_own(world);
+    ui.horizontal(|ui| {
+        ui.strong("Pick a motif to paint with, then press Learn.");
+        ui.weak("It replaces the layers; Undo brings them back. Auto tries each, and Painted uses none.");
+    });
     let motif = nodes::layers(world, entity).into_iter().find_map(|layer| nodes::motif(world, layer));
-    let (current, looks) =
-        (motif.map_or(Some(Look::Painted), Look::of), looks_from(&[Look::Painted, Look::Auto]));
+    let (current, looks) = (
+        motif.map_or(Some(Look::Painted), |flame| Look::of(world, flame)),
+        looks_from(world, &[Look::Painted, Look::Auto]),
+    );
     let largest_side =
         ui.available_height() / OFFER_ROWS as f32 - CAPTION - 2.0 * ui.spacing().item_spacing.y;
     let columns = looks.len().div_ceil(OFFER_ROWS);
@@ -110,13 +119,13 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     }
     widgets::section(ui, "Motif", None);
     let picker = Picker {
-        looks: looks_from(&[Look::Auto]),
-        current: Look::of(&flame),
+        looks: looks_from(world, &[Look::Auto]),
+        current: Look::of(world, &flame),
         verb: "Swap for",
         columns: PAGE_COLUMNS,
         largest_side: f32::INFINITY,
     };
-    let mut picked = picker.show(ui, world).and_then(Look::flame);
+    let mut picked = picker.show(ui, world).and_then(|look| look.flame(world));
     if !flame.copies.is_empty() {
         let new = settings(ui, flame);
         attempt(world, |world| edits::set_flame(world, entity, new, "changing a motif"));

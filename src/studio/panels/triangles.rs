@@ -1,20 +1,52 @@
 //! Generators as triangles on the canvas, as in Apophysis: the corners are where an affine takes the
 //! origin and the two unit vectors.
 
+use std::f32::consts::FRAC_PI_2;
+
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::{Pages, Side, generator, widgets};
+use super::{generator, grid, widgets};
 use crate::studio::egui::{
-    Align2, Color32, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke, Ui,
+    self, Align2, Color32, CursorIcon, FontId, PointerButton, Response, Shape, Stroke, Ui,
 };
 use crate::studio::notices::attempt;
-use crate::studio::pictures::stages;
+use crate::studio::pictures::{point, position, stages};
 use crate::studio::scene::{edits, selection};
 use crate::{Flame, Generator};
 
-/// How near, in points, the pointer must be to a handle.
+/// How near, in points, the pointer must be to a handle or a number; and to an edge.
 const REACH: f32 = 9.0;
+const EDGE_REACH: f32 = 4.0;
+/// A turn snaps to multiples of this, and the buttons turn by it.
+const TURN: f32 = FRAC_PI_2 / 6.0;
+/// Where a triangle's number is, on the unit triangle.
+const MIDDLE: Vec2 = Vec2::splat(0.25);
+
+#[derive(Resource, Clone, Copy)]
+pub struct TriangleEditor {
+    pub is_shown: bool,
+    moves_post: bool,
+    shows_grid: bool,
+    snaps: bool,
+    grip: Option<Grip>,
+}
+
+impl Default for TriangleEditor {
+    fn default() -> Self {
+        Self { is_shown: false, moves_post: false, shows_grid: true, snaps: false, grip: None }
+    }
+}
+
+impl TriangleEditor {
+    pub fn is_dragging(&self) -> bool {
+        self.grip.is_some()
+    }
+
+    fn affine_of<'a>(&self, generator: &'a mut Generator) -> &'a mut Affine2 {
+        if self.moves_post { &mut generator.post } else { &mut generator.affine }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Handle {
@@ -53,20 +85,27 @@ impl Handle {
         }
         affine
     }
+
+    /// The nearest shift that ends on the grid, or for a turn, at a round angle and the same size.
+    fn snapped(self, affine: Affine2, shift: Vec2, step: f32) -> Vec2 {
+        if self == Self::Turn {
+            let arm = affine.transform_vector2(self.facts().0);
+            let angle = ((arm + shift).to_angle() - arm.to_angle()) / TURN;
+            return Vec2::from_angle(angle.round() * TURN).rotate(arm) - arm;
+        }
+        let start = affine.transform_point2(self.facts().0);
+        ((start + shift) / step).round() * step - start
+    }
 }
 
 /// A drag. It counts from where it began, so the triangle stays in the hand while the flame learns.
 #[derive(Clone, Copy)]
-pub struct Grip {
+struct Grip {
     index: usize,
     handle: Handle,
     affine: Affine2,
     pointer: Vec2,
     from_screen: Mat2,
-}
-
-fn affine_of(generator: &mut Generator, is_post: bool) -> &mut Affine2 {
-    if is_post { &mut generator.post } else { &mut generator.affine }
 }
 
 /// A motif's triangles lie on its largest copy: by the base scale, which holds still while it learns.
@@ -77,51 +116,93 @@ fn to_picture(flame: &Flame) -> Affine2 {
     }
 }
 
-fn point(at: Pos2) -> Vec2 {
-    Vec2::new(at.x, at.y)
+fn corners(triangle: Affine2) -> [Vec2; 3] {
+    [Vec2::ZERO, Vec2::X, Vec2::Y].map(|corner| triangle.transform_point2(corner))
 }
 
-/// The generator and the handle at a place: one of the selected triangle's handles, else the nearest
-/// origin, else the selected or the smallest triangle that the place is in.
+/// The generator and the handle at a place: one of the selected triangle's handles, else the nearest number,
+/// corner or edge, else the inside of the selected triangle. The inside of any other is left for panning.
 fn hit(triangles: &[Affine2], selected: Option<usize>, at: Vec2) -> Option<(usize, Handle)> {
-    let own = selected.into_iter().flat_map(|index| Handle::ALL.map(|handle| (index, handle)));
-    let distance =
-        |&(index, handle): &(usize, Handle)| triangles[index].transform_point2(handle.facts().0).distance(at);
-    let nearest = |handles: Vec<(usize, Handle)>| {
-        handles
-            .into_iter()
-            .filter(|one| distance(one) < REACH)
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    let nearest = |reach: f32, distance: &dyn Fn(Affine2) -> f32| {
+        let distances = triangles.iter().map(|&triangle| distance(triangle)).enumerate();
+        distances.filter(|&(_, far)| far < reach).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+    };
+    let handle_of = |index: usize| {
+        let distance = |handle: &Handle| triangles[index].transform_point2(handle.facts().0).distance(at);
+        let near = Handle::ALL.into_iter().filter(|handle| distance(handle) < REACH);
+        near.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|handle| (index, handle))
+    };
+    let to_marks = |triangle: Affine2| {
+        triangle.transform_point2(MIDDLE).distance(at).min(triangle.translation.distance(at))
+    };
+    let to_edges = |triangle: Affine2| {
+        let ends = corners(triangle);
+        let edges = (0..3).map(|side| Segment2d::new(ends[side], ends[(side + 1) % 3]));
+        edges.map(|edge| edge.closest_point(at).distance(at)).fold(f32::INFINITY, f32::min)
     };
     let is_inside = |&index: &usize| {
         let local = triangles[index].inverse().transform_point2(at);
         local.min_element() >= 0.0 && local.element_sum() <= 1.0
     };
-    let area = |index: usize| triangles[index].matrix2.determinant().abs();
-    let smallest = (0..triangles.len()).filter(is_inside).min_by(|&a, &b| area(a).total_cmp(&area(b)));
-    nearest(own.collect())
-        .or_else(|| nearest((0..triangles.len()).map(|index| (index, Handle::Origin)).collect()))
-        .or(selected.filter(is_inside).or(smallest).map(|index| (index, Handle::Origin)))
+    let whole = nearest(REACH, &to_marks).or(nearest(EDGE_REACH, &to_edges)).or(selected.filter(is_inside));
+    selected.and_then(handle_of).or(whole.map(|index| (index, Handle::Origin)))
 }
 
-/// Draws the triangles and follows the pointer. Returns the drag that goes on.
+/// For the canvas's header, from right to left.
+pub fn switches(ui: &mut Ui, editor: &mut TriangleEditor) {
+    ui.toggle_value(&mut editor.is_shown, "Triangles")
+        .on_hover_text("Show the layer's generators, to drag them");
+    if editor.is_shown {
+        ui.toggle_value(&mut editor.moves_post, "Post").on_hover_text("Triangles are the post affines");
+        ui.toggle_value(&mut editor.snaps, "Snap").on_hover_text("Corners go to the grid, and turns by 15°");
+        ui.toggle_value(&mut editor.shows_grid, "Grid").on_hover_text("The flame's own coordinates");
+    }
+}
+
+/// Buttons that flip, turn, scale and reset a generator's triangle, about its origin.
+pub fn tools(ui: &mut Ui, editor: &TriangleEditor, generator: &mut Generator) {
+    const GROWTH: f32 = 1.1;
+    let affine = editor.affine_of(generator);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for (text, name, change) in [
+            ("↔", "Flip the triangle left to right", Mat2::from_diagonal(Vec2::new(-1.0, 1.0))),
+            ("↕", "Flip the triangle top to bottom", Mat2::from_diagonal(Vec2::new(1.0, -1.0))),
+            ("⟲", "Turn the triangle 15° left", Mat2::from_angle(-TURN)),
+            ("⟳", "Turn the triangle 15° right", Mat2::from_angle(TURN)),
+            ("90°", "Turn the triangle 90° right", Mat2::from_cols(Vec2::Y, Vec2::NEG_X)),
+            ("➖", "Shrink the triangle", Mat2::IDENTITY / GROWTH),
+            ("➕", "Grow the triangle", Mat2::IDENTITY * GROWTH),
+        ] {
+            if widgets::named(ui.button(text), name).clicked() {
+                affine.matrix2 = change * affine.matrix2;
+            }
+        }
+        if widgets::named(ui.button("Reset"), "Reset the triangle").clicked() {
+            *affine = Affine2::IDENTITY;
+        }
+    });
+}
+
+/// Draws the triangles of a layer, if they are shown, and follows the pointer. Returns their bounds.
 pub fn show(
     ui: &Ui,
     world: &mut World,
     canvas: &Response,
-    (entity, is_post): (Entity, bool),
+    layer: Option<Entity>,
     picture_to_screen: Affine2,
-    mut grip: Option<Grip>,
-) -> Option<Grip> {
+) -> Option<egui::Rect> {
+    let editor = *world.resource::<TriangleEditor>();
+    let mut grip = world.resource_mut::<TriangleEditor>().grip.take();
+    let entity = layer.filter(|_| editor.is_shown)?;
     let mut flame = world.get::<Flame>(entity).filter(|flame| flame.figure.is_none())?.clone();
-    let to_screen = picture_to_screen * to_picture(&flame);
+    let (to_screen, count) = (picture_to_screen * to_picture(&flame), flame.generators.len());
     let affines: Vec<Affine2> =
-        flame.all_generators_mut().map(|generator| *affine_of(generator, is_post)).collect();
+        flame.all_generators_mut().map(|generator| *editor.affine_of(generator)).collect();
     let triangles: Vec<Affine2> = affines.iter().map(|&affine| to_screen * affine).collect();
     let selected = selection::get(world).generator.filter(|&index| index < triangles.len());
-    let pressed = ui.input(|input| input.pointer.press_origin()).map(point);
     if canvas.drag_started_by(PointerButton::Primary) {
-        grip = pressed.and_then(|pointer| {
+        grip = ui.input(|input| input.pointer.press_origin()).map(point).and_then(|pointer| {
             let (index, handle) = hit(&triangles, selected, pointer)?;
             generator::choose(world, entity, Some(index));
             Some(Grip {
@@ -134,63 +215,68 @@ pub fn show(
         });
     }
     let pointer = canvas.interact_pointer_pos().or(canvas.hover_pos()).map(point);
-    let under = pointer.and_then(|at| hit(&triangles, selected, at));
+    let under = pointer.and_then(|at| hit(&triangles, selected, at)).map(|(index, _)| index);
     if canvas.clicked() {
-        generator::choose(world, entity, under.map(|(index, _)| index));
+        generator::choose(world, entity, under);
     }
     if let Some((grip, pointer)) = grip.zip(pointer) {
+        let mut shift = grip.from_screen * (pointer - grip.pointer);
+        if editor.snaps {
+            shift = grip.handle.snapped(grip.affine, shift, grid::step(to_screen));
+        }
         if let Some(generator) = flame.all_generators_mut().nth(grip.index) {
-            *affine_of(generator, is_post) =
-                grip.handle.moved(grip.affine, grip.from_screen * (pointer - grip.pointer));
+            *editor.affine_of(generator) = grip.handle.moved(grip.affine, shift);
         }
         attempt(world, |world| edits::set_flame(world, entity, flame, "dragging a generator"));
     }
     if under.is_some() || grip.is_some() {
         ui.ctx().set_cursor_icon(if grip.is_some() { CursorIcon::Grabbing } else { CursorIcon::Grab });
     }
-    if pointer.is_some() || world.resource::<Pages>().side == Side::Generator {
-        let lit = under.filter(|_| grip.is_none()).map(|(index, _)| index);
-        for (index, &triangle) in
-            triangles.iter().enumerate().filter(|&(index, _)| pointer.is_some() && Some(index) != selected)
-        {
-            outline(ui, triangle, index, if lit == Some(index) { 1.0 } else { 0.55 });
-        }
-        selected.into_iter().for_each(|index| handles(ui, triangles[index], index));
+    if editor.shows_grid {
+        grid::paint(ui, to_screen);
     }
-    grip.filter(|_| canvas.dragged())
+    // The selected one goes on top.
+    for index in (0..triangles.len()).filter(|&index| Some(index) != selected).chain(selected) {
+        let is_lit = Some(index) == selected || (Some(index) == under && grip.is_none());
+        let name = if index < count { (index + 1).to_string() } else { "F".into() };
+        outline(ui, triangles[index], color(index), &name, is_lit);
+    }
+    selected.into_iter().for_each(|index| handles(ui, triangles[index], color(index)));
+    world.resource_mut::<TriangleEditor>().grip = grip.filter(|_| canvas.dragged());
+    let all: Vec<egui::Pos2> = triangles.into_iter().flat_map(corners).map(position).collect();
+    Some(egui::Rect::from_points(&all)).filter(egui::Rect::is_finite)
 }
 
-fn corner(triangle: Affine2, handle: Handle) -> Pos2 {
-    triangle.transform_point2(handle.facts().0).to_array().into()
+/// The colour that stands for a generator.
+pub fn color(index: usize) -> Color32 {
+    widgets::color32(stages::generator_color(index))
 }
 
-fn outline(ui: &Ui, triangle: Affine2, index: usize, strength: f32) {
-    let color = widgets::color32(stages::generator_color(index)).gamma_multiply(strength);
-    let corners = [Handle::Origin, Handle::X, Handle::Y].map(|handle| corner(triangle, handle));
-    for stroke in [
-        Stroke::new(1.0 + 2.5 * strength, Color32::from_black_alpha((130.0 * strength) as u8)),
-        Stroke::new(0.5 + 1.3 * strength, color),
-    ] {
+fn outline(ui: &Ui, triangle: Affine2, color: Color32, name: &str, is_lit: bool) {
+    let (ends, width) = (corners(triangle).map(position), if is_lit { 2.0 } else { 1.2 });
+    if is_lit {
+        let mut mesh = egui::Mesh::default();
+        ends.into_iter().for_each(|end| mesh.colored_vertex(end, color.gamma_multiply(0.15)));
+        mesh.add_triangle(0, 1, 2);
+        ui.painter().add(mesh);
+    }
+    for stroke in [Stroke::new(width + 2.0, Color32::from_black_alpha(120)), Stroke::new(width, color)] {
         ui.painter()
-            .extend((0..3).map(|side| Shape::line_segment([corners[side], corners[(side + 1) % 3]], stroke)));
+            .extend((0..3).map(|side| Shape::line_segment([ends[side], ends[(side + 1) % 3]], stroke)));
     }
-    ui.painter().circle_filled(corners[0], 2.5, color);
+    ui.painter().circle_filled(ends[0], 3.0, color);
+    let middle = position(triangle.transform_point2(MIDDLE));
+    ui.painter().circle(middle, 8.0, Color32::from_black_alpha(210), (1.0, color));
+    ui.painter().text(middle, Align2::CENTER_CENTER, name, FontId::proportional(11.0), color);
+    widgets::landmark(ui, middle, &format!("Triangle {name}"));
 }
 
-fn handles(ui: &Ui, triangle: Affine2, index: usize) {
-    outline(ui, triangle, index, 1.0);
+fn handles(ui: &Ui, triangle: Affine2, color: Color32) {
     for handle in Handle::ALL {
-        let (at, (_, letter, name)) = (corner(triangle, handle), handle.facts());
-        let radius = if letter.is_empty() { 4.5 } else { 7.5 };
-        ui.painter().circle(
-            at,
-            radius,
-            widgets::color32(stages::generator_color(index)),
-            (1.5, Color32::BLACK),
-        );
+        let (place, letter, name) = handle.facts();
+        let at = position(triangle.transform_point2(place));
+        ui.painter().circle(at, if letter.is_empty() { 4.5 } else { 7.5 }, color, (1.5, Color32::BLACK));
         ui.painter().text(at, Align2::CENTER_CENTER, letter, FontId::proportional(10.0), Color32::BLACK);
-        if at.is_finite() {
-            widgets::landmark(ui, at, name);
-        }
+        widgets::landmark(ui, at, name);
     }
 }

@@ -139,35 +139,41 @@ pub fn section(ui: &mut Ui, name: &str, lockable: Option<(&mut Locks, &str)>) {
 
 /// A list of the variations that can be searched. Returns the one that was chosen.
 pub fn variation_list(ui: &mut Ui, variations: &Variations) -> Option<String> {
+    let names: Vec<&str> = variations.names().collect();
+    search_list(ui, "Search variations", &names).map(|index| names[index].into())
+}
+
+/// Names with a field to search them. Returns the place of the one that was chosen.
+pub fn search_list(ui: &mut Ui, hint: &str, names: &[&str]) -> Option<usize> {
     let id = ui.id().with("search");
     let known = ui.data(|data| data.get_temp::<(String, u64)>(id));
     let pass = ui.ctx().cumulative_pass_nr();
     // A list that has just opened starts empty, with the cursor in it.
     let kept = known.filter(|&(_, last)| last + 1 >= pass).map(|(text, _)| text);
     let mut text = kept.clone().unwrap_or_default();
-    let field =
-        ui.add(egui::TextEdit::singleline(&mut text).hint_text("Search variations").desired_width(170.0));
+    let field = ui.add(egui::TextEdit::singleline(&mut text).hint_text(hint).desired_width(170.0));
     let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
     if kept.is_none() || (ui.memory(|memory| memory.focused().is_none()) && !is_entered) {
         field.request_focus();
     }
     let wanted = text.trim().to_lowercase();
     ui.data_mut(|data| data.insert_temp(id, (text, pass)));
-    let mut names: Vec<&str> =
-        variations.names().filter(|name| name.to_lowercase().contains(&wanted)).collect();
-    names.sort_by_key(|name| !name.starts_with(&wanted));
-    let mut chosen = names.first().copied().filter(|_| is_entered);
-    ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0).show(ui, |ui| {
-        for &name in &names {
-            if ui.button(name).clicked() {
-                chosen = Some(name);
+    let is_wanted = |&index: &usize| wanted.split(' ').all(|word| names[index].to_lowercase().contains(word));
+    let mut found: Vec<usize> = (0..names.len()).filter(is_wanted).collect();
+    found.sort_by_key(|&index| !names[index].starts_with(&wanted));
+    let mut chosen = found.first().copied().filter(|_| is_entered);
+    let list = ScrollArea::vertical().max_height(220.0).min_scrolled_height(220.0);
+    list.show_rows(ui, ui.spacing().interact_size.y, found.len(), |ui, rows| {
+        for &index in &found[rows] {
+            if ui.add(egui::Button::new(names[index]).wrap_mode(egui::TextWrapMode::Extend)).clicked() {
+                chosen = Some(index);
             }
         }
-        if names.is_empty() {
-            ui.weak("None has that name.");
-        }
     });
-    chosen.inspect(|_| ui.close()).map(String::from)
+    if found.is_empty() {
+        ui.weak("None has that name.");
+    }
+    chosen.inspect(|_| ui.close())
 }
 
 /// A button that opens a menu which stays while it is typed in.
@@ -198,10 +204,14 @@ pub fn tile(
 
 /// Names a place on the screen that is no control of its own, for screen readers.
 pub fn landmark(ui: &Ui, centre: egui::Pos2, name: &str) {
-    let response = ui.interact(
-        egui::Rect::from_center_size(centre, egui::Vec2::splat(2.0)),
-        ui.id().with((name, centre.x.to_bits(), centre.y.to_bits())),
-        Sense::hover(),
-    );
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name));
+    region(ui, egui::Rect::from_center_size(centre, egui::Vec2::splat(2.0)), name);
+}
+
+/// Like [`landmark`], for a rectangle.
+pub fn region(ui: &Ui, rect: egui::Rect, name: &str) {
+    if rect.is_finite() {
+        let id = ui.id().with((name, rect.min.x.to_bits(), rect.min.y.to_bits()));
+        ui.interact(rect, id, Sense::hover())
+            .widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, name));
+    }
 }

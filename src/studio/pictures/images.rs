@@ -1,25 +1,20 @@
-//! The scene's images as textures, and the difference between a picture and its target.
+//! The scene's images as textures.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy::render::render_resource::{TextureFormat, TextureUsages};
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
 
-use super::{Texture, generated, pixel_at};
+use super::{Texture, generated};
 use crate::studio::egui::{Color32, ColorImage, Ui};
 
 /// The long side at which an image is shown.
 pub const SIDE: u32 = 1024;
-/// Differences are small, so they are shown this many times brighter.
-pub const DIFFERENCE_GAIN: u8 = 3;
 
 #[derive(Resource, Default)]
 pub struct Images {
     textures: HashMap<AssetId<Image>, Texture>,
-    /// With the pixels that it was made from.
-    differences: Vec<([Arc<ColorImage>; 2], Texture)>,
 }
 
 pub fn texture(ui: &Ui, world: &mut World, handle: &Handle<Image>) -> Option<Texture> {
@@ -55,35 +50,6 @@ fn read(image: &Image, data: &[u8]) -> ColorImage {
         let [red, green, blue, alpha] = plain.copied().unwrap_or_else(other);
         Color32::from_rgba_unmultiplied(red, green, blue, alpha)
     })
-}
-
-/// Black where the two agree. It has the size of the first.
-pub fn difference(ui: &Ui, world: &mut World, picture: &Texture, target: &Texture) -> Option<Texture> {
-    let pair = [picture.pixels.clone()?, target.pixels.clone()?];
-    let known = &mut world.resource_mut::<Images>().into_inner().differences;
-    let is_it =
-        |(from, _): &&([Arc<ColorImage>; 2], Texture)| from.iter().zip(&pair).all(|(a, b)| Arc::ptr_eq(a, b));
-    if let Some((_, texture)) = known.iter().find(is_it) {
-        return Some(texture.clone());
-    }
-    let size = Vec2::new(picture.size.x, picture.size.y);
-    let pixels = generated(size.as_uvec2(), |place| {
-        // The target is larger, so four of its pixels stand for one.
-        let corners = [Vec2::ONE, -Vec2::ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
-        let theirs = corners.map(|corner| pixel_at(&pair[1], place + 0.25 * corner / size));
-        let ours = pixel_at(&pair[0], place);
-        let gap = |channel: usize| {
-            let mean = theirs.iter().map(|pixel| u16::from(pixel[channel])).sum::<u16>() / 4;
-            ours[channel].abs_diff(mean as u8)
-        };
-        let [red, green, blue] =
-            [0, 1, 2].map(|channel| gap(channel).max(gap(3)).saturating_mul(DIFFERENCE_GAIN));
-        Color32::from_rgb(red, green, blue)
-    });
-    let texture = Texture::new(ui.ctx(), pixels);
-    known.retain(|(from, _)| Arc::strong_count(&from[0]) > 1 && !Arc::ptr_eq(&from[0], &pair[0]));
-    known.push((pair, texture.clone()));
-    Some(texture)
 }
 
 pub fn tidy(mut images: ResMut<Images>, mut events: MessageReader<AssetEvent<Image>>) {

@@ -1,5 +1,6 @@
 //! The pictures that the panels show: previews of artworks, and the scene's images.
 
+pub mod comparisons;
 pub mod images;
 pub mod motifs;
 pub mod orbits;
@@ -9,6 +10,7 @@ pub mod stages;
 
 use std::sync::Arc;
 
+use bevy::math::Affine2;
 use bevy::prelude::*;
 
 use super::egui::{self, Color32, ColorImage, TextureHandle, TextureId, TextureOptions, Ui};
@@ -17,6 +19,7 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<previews::Previews>()
         .init_resource::<images::Images>()
         .init_resource::<motifs::Thumbnails>()
+        .init_resource::<comparisons::Comparisons>()
         .add_plugins(scratch::plugin)
         .add_systems(Update, (previews::tidy, images::tidy));
 }
@@ -47,12 +50,36 @@ impl Texture {
 
     /// Stretches it over a rectangle.
     pub fn paint(&self, painter: &egui::Painter, rect: egui::Rect) {
-        if self.is_transparent {
-            checkers(painter, rect);
-        }
-        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
-        painter.image(self.id, rect, whole, Color32::WHITE);
+        let to_screen = Affine2::from_scale_angle_translation(vector(rect.size()), 0.0, point(rect.min));
+        self.paint_through(&painter.with_clip_rect(rect), to_screen);
     }
+
+    /// Draws it where an affine takes the unit square. Checkers fill all that the painter may draw on.
+    pub fn paint_through(&self, painter: &egui::Painter, to_screen: Affine2) {
+        if self.is_transparent {
+            checkers(painter);
+        }
+        let mut mesh = egui::Mesh::with_texture(self.id);
+        for corner in [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y] {
+            let pos = position(to_screen.transform_point2(corner));
+            mesh.vertices.push(egui::epaint::Vertex { pos, uv: position(corner), color: Color32::WHITE });
+        }
+        mesh.indices = vec![0, 1, 2, 0, 2, 3];
+        painter.add(mesh);
+    }
+}
+
+/// From egui's points and vectors to Bevy's, and back.
+pub fn point(at: egui::Pos2) -> Vec2 {
+    Vec2::new(at.x, at.y)
+}
+
+pub fn vector(by: egui::Vec2) -> Vec2 {
+    Vec2::new(by.x, by.y)
+}
+
+pub fn position(at: Vec2) -> egui::Pos2 {
+    egui::pos2(at.x, at.y)
 }
 
 /// The largest rectangle of this aspect, in the middle of `room`.
@@ -61,9 +88,9 @@ pub fn fitted(room: egui::Rect, aspect: egui::Vec2) -> egui::Rect {
 }
 
 /// What shows through a transparent picture.
-fn checkers(painter: &egui::Painter, rect: egui::Rect) {
+fn checkers(painter: &egui::Painter) {
     const SIDE: f32 = 12.0;
-    let (painter, rect) = (painter.with_clip_rect(rect), rect.intersect(painter.clip_rect()));
+    let rect = painter.clip_rect();
     painter.rect_filled(rect, 0.0, Color32::from_gray(36));
     let [columns, rows] = [rect.width(), rect.height()].map(|side| (side / SIDE).ceil() as u32);
     for (x, y) in (0..rows).flat_map(|y| (y % 2..columns).step_by(2).map(move |x| (x, y))) {
@@ -94,7 +121,7 @@ pub fn pixel_at(image: &ColorImage, place: Vec2) -> Color32 {
 }
 
 /// A picture whose pixels come from their places, from 0 to 1.
-pub fn generated(size: UVec2, pixel: impl Fn(Vec2) -> Color32) -> ColorImage {
+pub fn generated(size: UVec2, pixel: impl FnMut(Vec2) -> Color32) -> ColorImage {
     let places = (0..size.y)
         .flat_map(|y| (0..size.x).map(move |x| (UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()));
     ColorImage::new([size.x as usize, size.y as usize], places.map(pixel).collect())

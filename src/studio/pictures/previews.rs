@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use bevy::math::Affine2;
 use bevy::prelude::*;
 
 use super::{Texture, scratch};
@@ -51,12 +52,14 @@ pub struct Wish {
     pub artwork: Artwork,
     pub part: Rect,
     pub size: UVec2,
+    /// It comes back with the picture, to say where that belongs by then.
+    pub placement: Affine2,
 }
 
 impl Wish {
     pub fn whole(artwork: Artwork, long_side: u32) -> Self {
         let size = artwork.composition.size_with_long_side(long_side);
-        Self { artwork, part: Rect::new(0.0, 0.0, 1.0, 1.0), size }
+        Self { artwork, part: Rect::new(0.0, 0.0, 1.0, 1.0), size, placement: Affine2::IDENTITY }
     }
 
     fn finest_quality(&self) -> f32 {
@@ -80,7 +83,7 @@ impl Wish {
 
 struct Drawing {
     entity: Entity,
-    part: Rect,
+    placement: Affine2,
     is_quick: bool,
 }
 
@@ -89,7 +92,7 @@ struct Slot {
     drawing: Option<Drawing>,
     /// Samples a pixel of the next drawing, if one is to come.
     next_quality: Option<f32>,
-    shown: Option<(Texture, Rect)>,
+    shown: Option<(Texture, Affine2)>,
     changed: Instant,
     resumes: Instant,
     asked: Instant,
@@ -113,14 +116,14 @@ impl Slot {
 
     /// Returns whether a drawing has just ended.
     fn receive(&mut self, world: &mut World, context: &egui::Context) -> bool {
-        let Some(&Drawing { entity, part, .. }) = self.drawing.as_ref() else { return false };
+        let Some(&Drawing { entity, placement, .. }) = self.drawing.as_ref() else { return false };
         let Some(outcome) = scratch::take(world, entity) else { return false };
         self.drawing = None;
         match outcome {
             Ok(image) => {
                 let size = [image.width() as usize, image.height() as usize];
                 let pixels = image.data.map(|data| ColorImage::from_rgba_unmultiplied(size, &data));
-                self.shown = pixels.map(|pixels| (Texture::new(context, pixels), part));
+                self.shown = pixels.map(|pixels| (Texture::new(context, pixels), placement));
             }
             Err(_) => self.next_quality = None,
         }
@@ -136,7 +139,8 @@ impl Slot {
             // A view of a part draws more samples, for those that fall outside.
             let work = (wish.artwork.flames.len() as u32 * size.element_product()) as f32;
             let quality = (QUICK_SAMPLES / work).clamp(QUICK_QUALITY[0], QUICK_QUALITY[1]);
-            (size, (quality * wish.part.size().element_product().max(0.25)).min(wish.finest_quality()))
+            let share = wish.part.size().element_product() / wish.artwork.composition.camera.zoom.powi(2);
+            (size, (quality * share.clamp(0.25, 1.0)).min(wish.finest_quality()))
         } else if let (None, Some(quality), true) =
             (&self.drawing, self.next_quality, self.changed.elapsed() > SETTLING)
         {
@@ -151,21 +155,21 @@ impl Slot {
         self.next_quality = (is_sound && !is_last).then(|| (REFINEMENT * quality).min(wish.finest_quality()));
         self.drawing = is_sound.then(|| Drawing {
             entity: wish.draw(world, size, quality),
-            part: wish.part,
+            placement: wish.placement,
             is_quick: is_new,
         });
         self.wish = Some(wish);
     }
 }
 
-/// The latest picture under this name, and the part that it shows. `wish` is called only when the
+/// The latest picture under this name, and its placement. `wish` is called only when the
 /// next drawing could start.
 pub fn preview(
     ui: &Ui,
     world: &mut World,
     (name, rank): (Id, Rank),
     wish: impl FnOnce(&World) -> Option<Wish>,
-) -> Option<(Texture, Rect)> {
+) -> Option<(Texture, Affine2)> {
     world.resource_scope(|world, mut previews: Mut<Previews>| {
         let now = Instant::now();
         let is_busy = |slot: &&Slot| slot.drawing.is_some() && now - slot.asked < SETTLING;

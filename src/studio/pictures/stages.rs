@@ -3,15 +3,13 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::{Texture, images, orbits, previews};
+use super::{Texture, comparisons, images, orbits, previews};
 use crate::studio::egui::{Id, Ui};
 use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
 use crate::studio::scene::{lessons, motifs, variants};
 use crate::{Artwork, Composition, DensityTone, Flame, Generator, Stage, Tone, Variation, Variations};
 
 const SIDE: u32 = 112;
-/// A composite's thumbnail also serves the difference from its target.
-const COMPOSITE_SIDE: u32 = 256;
 
 pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
     let (name, entity) = (Id::new(node), node.entity);
@@ -21,17 +19,16 @@ pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
             previews::thumbnail(ui, world, name, SIDE, |world| stage(world, node))
         }
         Kind::Composite | Kind::Morph => {
-            previews::thumbnail(ui, world, name, COMPOSITE_SIDE, |world| nodes::artwork(world, entity))
+            previews::thumbnail(ui, world, name, SIDE, |world| nodes::artwork(world, entity))
         }
         Kind::Picture | Kind::Camera => images::texture(ui, world, &nodes::image_of(world, node)?.clone()),
-        Kind::Loss => {
-            let target = images::texture(ui, world, &lessons::target(world, entity)?)?;
-            let picture = texture(ui, world, Kind::Composite.of(entity))?;
-            images::difference(ui, world, &picture, &target)
-        }
+        Kind::Loss => comparisons::comparison(ui, world, entity).map(|its| its.difference),
         Kind::Output => texture(ui, world, nodes::picture_node(world, world.get::<Output>(entity)?.source?)),
         Kind::Shape => orbits::texture(ui, world, entity),
-        Kind::Optimizer => None,
+        Kind::Generator(index) => {
+            previews::thumbnail(ui, world, name, SIDE, |world| generator_alone(world, entity, index))
+        }
+        Kind::Optimizer | Kind::Signal(_) => None,
     }
 }
 
@@ -70,6 +67,13 @@ fn stage(world: &World, Node { kind, entity }: Node) -> Option<Artwork> {
             generator.color = if kind == Kind::Sampler { generator_color(index) } else { Srgba::WHITE };
         }
     }
+    Some(artwork)
+}
+
+/// The samples that a generator has just moved.
+fn generator_alone(world: &World, flame: Entity, index: usize) -> Option<Artwork> {
+    let mut artwork = stage(world, Kind::Motif.of(flame))?;
+    artwork.flames.iter_mut().for_each(|flame| variants::solo(flame, index));
     Some(artwork)
 }
 

@@ -3,14 +3,15 @@
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
-use super::lessons::Idle;
+use super::lessons::{Idle, Origin};
 use super::nodes::{self, Formula, Kind, Node, Output, Passing, Source};
 use super::selection::{self, Selection};
 use super::wires::{self, Wire};
-use super::{history, lessons, morphs, motifs, shapes, variants};
+use super::{history, lessons, morphs, motifs, shapes, signals, variants};
 use crate::studio::notices::{Outcome, tell};
 use crate::{
-    Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Shape, Variation, Variations, limits,
+    Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations,
+    limits,
 };
 
 pub const OUTPUT_SIDE: u32 = 1920;
@@ -50,6 +51,7 @@ pub fn set_layers(world: &mut World, composition: Entity, layers: &[Entity]) {
     if old != layers && world.get_entity(composition).is_ok() {
         old.iter().chain(&layers).for_each(|&layer| _ = world.entity_mut(layer).remove::<ChildOf>());
         world.entity_mut(composition).add_children(&layers);
+        signals::follow_layers(world, composition, &old, &layers);
     }
 }
 
@@ -67,6 +69,7 @@ pub fn replace(world: &mut World, entity: Entity, artwork: Artwork, label: &str)
     set_layers(world, entity, &layers);
     surplus.into_iter().for_each(|layer| history::delete(world, layer, label));
     world.entity_mut(entity).insert(artwork.composition);
+    signals::set(world, entity, artwork.signals);
 }
 
 /// The canvas draws it at its own size, so its picture is off until something learns from it.
@@ -75,6 +78,23 @@ pub fn add_composition(world: &mut World, artwork: Artwork) -> Entity {
     let entity = history::spawn(world, (artwork.composition.clone(), Picture::new(PictureMode::Off)), LABEL);
     replace(world, entity, artwork, LABEL);
     entity
+}
+
+fn add_starter(world: &mut World, artwork: Artwork) -> Entity {
+    let entity = add_composition(world, artwork);
+    world.entity_mut(entity).insert(Origin::Starter).id()
+}
+
+/// Puts a random or a bred flame in the selected composition, which keeps its signals.
+pub fn take_starter(world: &mut World, mut artwork: Artwork) {
+    let Some(entity) = selection::get(world).composition else {
+        add_starter(world, artwork);
+        return;
+    };
+    artwork.signals = signals::list(world, entity).to_vec();
+    replace(world, entity, artwork, "taking a flame");
+    lessons::stop(world, entity);
+    world.entity_mut(entity).insert(Origin::Starter);
 }
 
 /// Adds a flame to the selected composition, over the layer `below` or else on top.
@@ -96,7 +116,7 @@ pub fn add_layer(world: &mut World, flame: Flame, below: Option<Entity>) -> Outc
 pub fn add(world: &mut World, kind: Kind) -> Outcome<Node> {
     let chosen = selection::get(world);
     let entity = match kind {
-        Kind::Sampler => add_layer(world, variants::flame(fastrand::u64(..)), None)?,
+        Kind::Sampler => add_layer(world, variants::random()?.flames.pop().unwrap_or_default(), None)?,
         Kind::Motif => motifs::add(world)?,
         Kind::Morph => {
             let key = chosen.composition.and_then(|entity| morphs::live(world, entity));
@@ -109,7 +129,7 @@ pub fn add(world: &mut World, kind: Kind) -> Outcome<Node> {
             Output { source: chosen.shown(), long_side: OUTPUT_SIDE },
             "adding an output",
         ),
-        _ => add_composition(world, variants::artwork(fastrand::u64(..))),
+        _ => add_starter(world, variants::random()?),
     };
     selection::select(world, kind.of(entity));
     Ok(kind.of(entity))
@@ -119,7 +139,7 @@ pub fn add(world: &mut World, kind: Kind) -> Outcome<Node> {
 pub fn add_picture(world: &mut World, source: Source, input: usize) -> Outcome<Entity> {
     let entity = history::spawn(world, source, "choosing a picture");
     let composition = selection::get(world).composition;
-    let composition = composition.unwrap_or_else(|| add_composition(world, variants::welcome()));
+    let composition = composition.unwrap_or_else(|| add_starter(world, variants::welcome()));
     wires::connect(world, Wire { from: Kind::Picture.of(entity), to: Kind::Loss.of(composition), input })?;
     Ok(entity)
 }
@@ -180,6 +200,10 @@ pub enum Shuffle {
 pub fn shuffle(world: &mut World, how: Shuffle) -> Outcome {
     let chosen = selection::get(world);
     let (entity, index) = chosen.flame.zip(chosen.generator).ok_or("No generator is selected.")?;
+    shuffle_one(world, entity, index, how)
+}
+
+fn shuffle_one(world: &mut World, entity: Entity, index: usize, how: Shuffle) -> Outcome {
     let mut flame = world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone();
     let mut order: Vec<usize> = (0..flame.generators.len()).collect();
     let is_final = index >= order.len();
@@ -210,14 +234,24 @@ pub fn shuffle(world: &mut World, how: Shuffle) -> Outcome {
             ("moving a generator", Some(other))
         }
     };
-    flame.rearrange(order);
+    flame.rearrange(order.iter().copied());
     set_flame(world, entity, flame, label)?;
-    world.resource_mut::<Selection>().generator = next;
+    signals::follow_generators(world, entity, &order, label);
+    let mut chosen = world.resource_mut::<Selection>();
+    chosen.generator = next;
+    if chosen.node.is_some_and(|node| matches!(node.kind, Kind::Generator(_))) {
+        chosen.node = next.map(|index| Kind::Generator(index).of(entity));
+    }
     Ok(())
 }
 
 pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
     const LABEL: &str = "duplicating";
+    match kind {
+        Kind::Generator(index) => return shuffle_one(world, entity, index, Shuffle::Duplicate),
+        Kind::Signal(index) => return signals::duplicate(world, entity, index),
+        _ => {}
+    }
     let copy = if let Some(flame) = world.get::<Flame>(entity).cloned() {
         if nodes::composition_of(world, entity)
             .is_some_and(|its| nodes::layers(world, its).len() as u64 >= limits::LAYERS)
@@ -226,7 +260,8 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
         }
         add_layer(world, flame, Some(entity))?
     } else if let Some(keyframes) = world.get::<Keyframes>(entity).cloned() {
-        history::spawn(world, (keyframes, Picture::new(PictureMode::Off)), LABEL)
+        let signals = Signals::new(signals::list(world, entity).to_vec());
+        history::spawn(world, (keyframes, Picture::new(PictureMode::Off), signals), LABEL)
     } else if let Some(shape) = world.get::<Shape>(entity).cloned() {
         shapes::add(world, shape)
     } else if let Some(output) = world.get::<Output>(entity).cloned() {
@@ -247,6 +282,11 @@ pub fn delete(world: &mut World, node: Node) -> Outcome {
     const LABEL: &str = "deleting";
     match node.kind {
         Kind::Motif => return motifs::remove(world, node.entity),
+        Kind::Generator(index) => return shuffle_one(world, node.entity, index, Shuffle::Delete),
+        Kind::Signal(index) => {
+            signals::remove(world, node.entity, index);
+            return Ok(());
+        }
         Kind::Camera => return Err("A camera belongs to the game.".into()),
         Kind::Loss | Kind::Optimizer => {
             return Err("This node belongs to its composite; unplug it instead.".into());
@@ -258,7 +298,7 @@ pub fn delete(world: &mut World, node: Node) -> Outcome {
     }
     history::touch(world, node.entity, LABEL);
     let leaves = |wire: &Wire| wire.from.entity == node.entity && wire.to.entity != node.entity;
-    for wire in wires::wires(world).into_iter().filter(leaves) {
+    for wire in wires::wires(world, &nodes::nodes(world)).into_iter().filter(leaves) {
         // The one refusal is for a morph's last keyframe, which then stays as a still.
         let _ = wires::disconnect(world, wire);
     }

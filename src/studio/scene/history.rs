@@ -6,12 +6,12 @@
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
-use super::lessons::Standing;
+use super::lessons::{Origin, Standing};
 use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Passing, Places, Serial};
 use super::selection::Selection;
 use super::{edits, lessons};
-use crate::{Composition, Flame, Keyframes, LearnShape, Shape, Variations};
+use crate::{Composition, Flame, Keyframes, LearnShape, Shape, Signals, Variations};
 
 const MOST_STEPS: usize = 200;
 
@@ -80,6 +80,7 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
         component::<Painted>(entity),
         component::<Formula>(entity),
         component::<Output>(entity),
+        component::<Origin>(entity),
     ];
     if entity.contains::<Shape>() {
         // A run that went on would overwrite what is put back.
@@ -92,6 +93,8 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
             standing.restore(entity);
         }));
     }
+    // After the layers, whose return changes the signals' targets.
+    parts.push(component::<Signals>(entity));
     if let Some(Formula { name, .. }) = entity.get::<Formula>().cloned()
         && let Some(known) = world.get_resource::<Variations>().filter(|known| !known.is_built_in(&name))
         && let Some(wgsl) = known.source(&name).map(String::from)

@@ -3,13 +3,15 @@
 //! Its settings are in its [`Learn`] while the loss is wired to the optimizer, and in its [`Idle`]
 //! otherwise: never in both.
 
+use std::collections::HashMap;
+
 use bevy::prelude::*;
 
 use super::history::{self, History};
 use super::nodes::{self, has};
 use super::{edits, motifs, variants};
 use crate::studio::Scratch;
-use crate::studio::notices::Outcome;
+use crate::studio::notices::{Outcome, tell};
 use crate::{Artwork, Flame, Groups, Learn, LearnProgress, Recipe};
 
 /// The groups that can be frozen, by their names in a file.
@@ -33,9 +35,38 @@ pub const RECIPES: [(&str, Recipe); 3] =
 #[derive(Component)]
 pub struct Idle(pub Learn);
 
-/// Steps and losses of the latest run.
+/// Plain flames with fewer generators than this, in all, can make only fog of a photograph.
+const FEWEST_GENERATORS: usize = 16;
+
+/// Where a composition's flames came from. Those of a file or a game have none.
+#[derive(Component, Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// The welcome flame or a random one, however much it was edited.
+    Starter,
+    Learned,
+}
+
+/// How the latest run has gone.
 #[derive(Component, Default)]
-pub struct LossLog(pub Vec<(u32, f32)>);
+pub struct ScoreLog(pub Vec<Score>);
+
+#[derive(Clone, Copy)]
+pub struct Score {
+    pub steps: u32,
+    pub psnr: f32,
+}
+
+impl ScoreLog {
+    pub fn add(&mut self, score: Score) {
+        const MOST_POINTS: usize = 1024;
+        // A game may have started another run.
+        self.0.retain(|old| old.steps < score.steps);
+        if self.0.len() == MOST_POINTS {
+            self.0 = self.0.iter().copied().step_by(2).collect();
+        }
+        self.0.push(score);
+    }
+}
 
 /// The flames that a restart begins with.
 #[derive(Resource, Clone)]
@@ -43,11 +74,13 @@ pub struct FreshStart {
     pub layers: usize,
     pub generators: usize,
     pub variation: String,
+    /// Whether Learn goes on from any flames, even those that cannot make a likeness.
+    pub keeps_flames: bool,
 }
 
 impl Default for FreshStart {
     fn default() -> Self {
-        Self { layers: 4, generators: 24, variation: "linear".into() }
+        Self { layers: 4, generators: 24, variation: "linear".into(), keeps_flames: false }
     }
 }
 
@@ -69,8 +102,32 @@ impl FreshStart {
         };
         // More layers would paint over a motif.
         let count = if motifs::is_in(old) { old.flames.len() } else { self.layers.max(old.flames.len()) };
-        Artwork::new(old.composition.clone(), (0..count).filter_map(layer))
+        with_layers(old, (0..count).filter_map(layer))
     }
+}
+
+/// New layers for a new run. The old ones' framing means nothing to them.
+pub fn with_layers(old: &Artwork, layers: impl IntoIterator<Item = Flame>) -> Artwork {
+    let mut new = old.clone();
+    (new.flames, new.composition.camera) = (layers.into_iter().collect(), default());
+    new
+}
+
+/// Whether Learn would make a poor picture of these flames, so that it should start from new ones.
+pub fn needs_new_layers(world: &World, entity: Entity, artwork: &Artwork) -> bool {
+    if world.resource::<FreshStart>().keeps_flames || !has::<nodes::Own>(world, entity) {
+        return false;
+    }
+    let plain = artwork.flames.iter().filter(|flame| flame.figure.is_none() && flame.copies.is_empty());
+    let generators: Vec<usize> = plain.map(|flame| flame.generators.len()).collect();
+    !generators.is_empty()
+        && match world.get::<Origin>(entity) {
+            Some(origin) => *origin == Origin::Starter,
+            None => {
+                generators.len() == artwork.flames.len()
+                    && generators.iter().sum::<usize>() < FEWEST_GENERATORS
+            }
+        }
 }
 
 /// The settings of a composition. With no target, that is the default handle.
@@ -106,7 +163,7 @@ pub fn is_stepping(world: &World, entity: Entity) -> bool {
 
 fn begin(entity: &mut EntityWorldMut, mut learn: Learn, is_paused: bool) {
     (learn.paused, learn.step_to) = (is_paused, 0);
-    entity.remove::<Idle>().insert((learn, LossLog::default()));
+    entity.remove::<Idle>().insert((learn, ScoreLog::default()));
 }
 
 fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> Outcome {
@@ -123,11 +180,18 @@ fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> 
     }
     learn.seed = learn.seed.wrapping_add(is_fresh.into());
     history::touch_whole(world, entity, "learning");
-    if is_fresh || old.flames.is_empty() || old == variants::welcome() {
+    let is_replaced = !is_fresh && needs_new_layers(world, entity, &old);
+    if is_replaced {
+        tell(
+            world,
+            "Learning starts from new layers, which can make a likeness. Undo brings your flame back.",
+        );
+    }
+    if is_fresh || is_replaced || old.flames.is_empty() {
         let fresh = world.resource::<FreshStart>().artwork(&old, learn.seed);
         edits::replace(world, entity, fresh, "learning");
     }
-    begin(&mut world.entity_mut(entity), learn, is_paused);
+    begin(world.entity_mut(entity).insert(Origin::Learned), learn, is_paused);
     Ok(())
 }
 
@@ -191,27 +255,16 @@ impl Standing {
     }
 }
 
-type Logged = (Entity, &'static LearnProgress, Option<&'static mut LossLog>);
-
-pub fn log_losses(
-    mut commands: Commands,
-    mut learners: Query<Logged, (Changed<LearnProgress>, Without<Scratch>)>,
+/// What is learned is work that is not saved.
+pub fn note_steps(
+    learners: Query<(Entity, &LearnProgress), Without<Scratch>>,
     mut history: ResMut<History>,
+    mut noted: Local<HashMap<Entity, u32>>,
 ) {
-    const MOST_POINTS: usize = 1024;
-    for (entity, progress, log) in &mut learners {
-        let Some(mut log) = log else {
-            commands.entity(entity).try_insert(LossLog::default());
-            continue;
-        };
-        let last = log.0.last().map(|&(steps, _)| steps);
-        let Some(loss) = progress.loss.filter(|_| last != Some(progress.steps)) else { continue };
-        if last > Some(progress.steps) {
-            log.0.clear();
-        } else if log.0.len() == MOST_POINTS {
-            log.0 = log.0.iter().copied().step_by(2).collect();
+    noted.retain(|&entity, _| learners.contains(entity));
+    for (entity, progress) in &learners {
+        if progress.steps > 0 && noted.insert(entity, progress.steps) != Some(progress.steps) {
+            history.revision += 1;
         }
-        log.0.push((progress.steps, loss));
-        history.revision += 1;
     }
 }

@@ -1,6 +1,7 @@
 //! The entities as the studio sees them, and every change that it makes to them. Nothing here draws.
 
 pub mod edits;
+pub mod gradients;
 pub mod history;
 pub mod lessons;
 pub mod morphs;
@@ -8,9 +9,11 @@ pub mod motifs;
 pub mod nodes;
 pub mod selection;
 pub mod shapes;
+pub mod signals;
 mod upkeep;
 pub mod variants;
 pub mod wires;
+pub mod xaos;
 
 use bevy::prelude::*;
 pub use upkeep::adopt;
@@ -20,6 +23,9 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<history::History>()
         .init_resource::<selection::Selection>()
         .init_resource::<lessons::FreshStart>()
+        .init_resource::<gradients::Imported>()
+        .init_resource::<motifs::OwnMotif>()
+        .init_resource::<signals::Wiring>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, lessons::log_losses).chain());
+        .add_systems(Update, (upkeep::follow, lessons::note_steps).chain());
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::lessons::{self, FreshStart};
+use super::lessons::{self, FreshStart, Origin};
 use super::{edits, nodes, selection, variants};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Composition, Flame, Tone};
@@ -17,6 +17,20 @@ pub const QUALITY: f32 = 400.0;
 pub static BUILT_IN: LazyLock<Vec<Flame>> =
     LazyLock::new(|| Flame::motif_names().filter_map(|name| Flame::motif(name).ok()).collect());
 
+/// The last flame that the user had made, drawn or opened. It stays on offer while other motifs are tried.
+#[derive(Resource, Default)]
+pub struct OwnMotif(pub Option<Flame>);
+
+/// Keeps the selected flame as the [`OwnMotif`], unless it is the paint of a fit.
+pub fn remember_own(world: &mut World) {
+    let chosen = selection::get(world);
+    let is_fit = chosen.composition.is_some_and(|its| world.get(its) == Some(&Origin::Learned));
+    let is_plain = |flame: &&Flame| flame.copies.is_empty() && flame.figure.is_none() && !is_fit;
+    if let Some(flame) = chosen.flame.and_then(|flame| world.get::<Flame>(flame)).filter(is_plain).cloned() {
+        world.resource_mut::<OwnMotif>().0 = Some(flame);
+    }
+}
+
 /// What a picture can be learned with.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
@@ -24,17 +38,22 @@ pub enum Look {
     Painted,
     /// The built-in motif that learning finds best.
     Auto,
+    /// The user's [`OwnMotif`].
+    Own,
     /// By its place in [`BUILT_IN`].
     BuiltIn(usize),
 }
 
 impl Look {
-    /// Nothing, for a motif that is not built in.
-    pub fn of(flame: &Flame) -> Option<Self> {
+    /// Nothing, for a motif that is not on offer.
+    pub fn of(world: &World, flame: &Flame) -> Option<Self> {
+        let own = world.resource::<OwnMotif>().0.as_ref();
         if flame.copies.is_empty() {
             Some(Self::Painted)
         } else if flame.motif.is_auto() {
             Some(Self::Auto)
+        } else if own.is_some_and(|own| own.generators == flame.generators) {
+            Some(Self::Own)
         } else {
             BUILT_IN.iter().position(|known| known.name == flame.name).map(Self::BuiltIn)
         }
@@ -44,15 +63,17 @@ impl Look {
         match self {
             Self::Painted => "Painted",
             Self::Auto => "Auto",
+            Self::Own => "Your flame",
             Self::BuiltIn(index) => BUILT_IN[index].name.as_str(),
         }
     }
 
     /// Its motif, without copies.
-    pub fn flame(self) -> Option<Flame> {
+    pub fn flame(self, world: &World) -> Option<Flame> {
         match self {
             Self::Painted => None,
             Self::Auto => Some(Flame::auto_motif()),
+            Self::Own => world.resource::<OwnMotif>().0.clone(),
             Self::BuiltIn(index) => BUILT_IN.get(index).cloned(),
         }
     }
@@ -138,7 +159,7 @@ pub fn remove(world: &mut World, entity: Entity) -> Outcome {
 pub fn begin_with(world: &mut World, look: Look) -> Outcome {
     let entity = selection::get(world).composition.ok_or("There is no composition.")?;
     let old = nodes::artwork(world, entity).ok_or("The composition is gone.")?;
-    let mut new = Artwork::new(old.composition.clone(), look.flame().map(Flame::into_motif));
+    let mut new = lessons::with_layers(&old, look.flame(world).map(Flame::into_motif));
     if look != Look::Painted {
         new.composition.quality = new.composition.quality.max(QUALITY);
     } else if is_in(&old) {
@@ -152,5 +173,7 @@ pub fn begin_with(world: &mut World, look: Look) -> Outcome {
     let was_stepping = lessons::is_stepping(world, entity);
     edits::replace(world, entity, new, "choosing a look");
     lessons::stop(world, entity);
+    // These layers are made for learning, so Learn must keep them.
+    world.entity_mut(entity).insert(Origin::Learned);
     if was_stepping { lessons::toggle(world, entity) } else { Ok(()) }
 }

@@ -8,8 +8,9 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::signals;
 use crate::studio::Scratch;
-use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape};
+use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
 
 /// The names are those of the file's layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -27,6 +28,10 @@ pub enum Kind {
     Output,
     Shape,
     Motif,
+    /// Of a flame that is opened, counted through its generators and then its final ones.
+    Generator(usize),
+    /// By its place in the list of a composition or a morph.
+    Signal(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,7 +48,11 @@ impl Kind {
     pub fn meaning(self) -> &'static str {
         match self {
             Self::Variation => "A function that bends the plane. Wire it to a sampler to blend it in.",
-            Self::Sampler => "Plays the chaos game with a layer's generators.",
+            Self::Sampler => "Plays the chaos game with a layer's generators. Double-click to see them.",
+            Self::Generator(_) => {
+                "One of the flame's maps (an xform). Wire it to those that may follow it (xaos)."
+            }
+            Self::Signal(_) => "A number that moves. Wire it to a node, and pick what it drives.",
             Self::Motif => {
                 "Draws the flame many times over, through copies that are learned. Click it to pick another."
             }
@@ -111,7 +120,7 @@ pub struct Output {
 pub fn register(world: &mut World) {
     world
         .register_bundle::<(Own, Passing, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
-    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Disabled)>();
+    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Disabled)>();
 }
 
 /// Whether it is there, and has not been deleted.
@@ -177,7 +186,9 @@ pub fn motif(world: &World, flame: Entity) -> Option<&Flame> {
 
 pub fn artwork(world: &World, composition: Entity) -> Option<Artwork> {
     let flames = layers(world, composition).into_iter().filter_map(|layer| world.get::<Flame>(layer));
-    Some(Artwork::new(world.get::<Composition>(composition)?.clone(), flames.cloned()))
+    let mut artwork = Artwork::new(world.get::<Composition>(composition)?.clone(), flames.cloned());
+    artwork.signals = signals::list(world, composition).to_vec();
+    Some(artwork)
 }
 
 /// The image that a picture, a camera, a composite or a morph gives.
@@ -207,14 +218,44 @@ pub fn provider(world: &World, image: &Handle<Image>) -> Option<Node> {
     providers(world).find(|&node| image_of(world, node) == Some(image))
 }
 
+/// A flame with more variations than this shows them only inside its generators.
+const MOST_WIRED_VARIATIONS: usize = 4;
+
+/// The variation nodes that are wired to a sampler. One that the user has added or moved always is.
+pub fn wired_formulas(world: &World, flame: Entity) -> Vec<Entity> {
+    let names = world.get::<Flame>(flame).map(Flame::variation_names).unwrap_or_default();
+    let is_wired = |&entity: &Entity| {
+        world.get::<Formula>(entity).is_some_and(|formula| names.contains(&formula.name.as_str()))
+            && (names.len() <= MOST_WIRED_VARIATIONS || !has::<Passing>(world, entity))
+    };
+    all::<Formula>(world).into_iter().filter(is_wired).collect()
+}
+
+fn signal_nodes(world: &World, owner: Entity) -> impl Iterator<Item = Node> {
+    (0..signals::list(world, owner).len()).map(move |index| Kind::Signal(index).of(owner))
+}
+
+/// The nodes of a flame that is opened.
+pub fn inside(world: &World, flame: Entity) -> Vec<Node> {
+    let count = world.get::<Flame>(flame).map_or(0, |flame| flame.all_generators().count());
+    let signals = composition_of(world, flame).into_iter().flat_map(|owner| signal_nodes(world, owner));
+    signals.chain((0..count).map(|index| Kind::Generator(index).of(flame))).collect()
+}
+
+/// The nodes of the pipeline.
 pub fn nodes(world: &World) -> Vec<Node> {
+    let wired: Vec<Entity> =
+        flames(world).into_iter().flat_map(|flame| wired_formulas(world, flame)).collect();
+    let mut formulas = all::<Formula>(world);
+    formulas.retain(|&formula| wired.contains(&formula) || !has::<Passing>(world, formula));
     let each = |entities: Vec<Entity>, kinds: &'static [Kind]| {
         entities.into_iter().flat_map(move |entity| kinds.iter().map(move |kind| kind.of(entity)))
     };
     each(flames(world), &[Kind::Sampler, Kind::Motif, Kind::Splat, Kind::Paint])
         .filter(|node| node.kind != Kind::Motif || motif(world, node.entity).is_some())
         .filter(|node| node.kind == Kind::Paint || figure(world, node.entity).is_none())
-        .chain(each(all::<Formula>(world), &[Kind::Variation]))
+        .chain(all::<Composition>(world).into_iter().flat_map(|owner| signal_nodes(world, owner)))
+        .chain(each(formulas, &[Kind::Variation]))
         .chain(each(compositions(world), &[Kind::Composite, Kind::Loss, Kind::Optimizer]))
         .chain(providers(world).filter(|node| node.kind != Kind::Composite))
         .chain(each(all::<Output>(world), &[Kind::Output]))
@@ -246,6 +287,14 @@ pub fn title(world: &World, Node { kind, entity }: Node) -> String {
             });
             numbered(flames(world), true).replace("Paint", family.unwrap_or("Paint"))
         }
+        Kind::Generator(index) => {
+            match world.get::<Flame>(entity).and_then(|flame| index.checked_sub(flame.generators.len())) {
+                None => format!("Generator {}", index + 1),
+                Some(0) => "Final".into(),
+                Some(further) => format!("Final {}", further + 1),
+            }
+        }
+        Kind::Signal(index) => signals::list(world, entity).get(index).map(signals::name).unwrap_or_default(),
         Kind::Motif => {
             let title = numbered(flames(world), true);
             match motif(world, entity) {

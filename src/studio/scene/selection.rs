@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Output};
+use super::signals;
 use crate::Flame;
 
 #[derive(Resource, Clone, Copy, Default)]
@@ -39,6 +40,9 @@ impl Selection {
         let (compositions, flames) = (nodes::compositions(world), nodes::flames(world));
         self.node.take_if(|node| !nodes::exists(world, node.entity));
         self.node.take_if(|node| node.kind == Kind::Motif && nodes::motif(world, node.entity).is_none());
+        self.node.take_if(
+            |node| matches!(node.kind, Kind::Signal(at) if at >= signals::list(world, node.entity).len()),
+        );
         self.morph.take_if(|&mut morph| !nodes::exists(world, morph));
         self.last_morph = self.morph.or(self.last_morph).filter(|&morph| nodes::exists(world, morph));
         self.formula.take_if(|&mut formula| !nodes::exists(world, formula));
@@ -70,7 +74,11 @@ pub fn select(world: &mut World, node: Node) {
             (new.flame, new.morph) = (Some(entity), None);
             nodes::composition_of(world, entity)
         }
-        Kind::Composite | Kind::Loss | Kind::Optimizer | Kind::Morph => Some(entity),
+        Kind::Generator(index) => {
+            (new.flame, new.generator, new.morph) = (Some(entity), Some(index), None);
+            nodes::composition_of(world, entity)
+        }
+        Kind::Composite | Kind::Loss | Kind::Optimizer | Kind::Morph | Kind::Signal(_) => Some(entity),
         Kind::Output => world.get::<Output>(entity).and_then(|output| output.source),
         Kind::Variation => {
             new.formula = Some(entity);

@@ -1,19 +1,16 @@
 //! Flames to start from: the one that the studio opens on, random ones, and mutations.
 
-use std::f32::consts::PI;
-
 use bevy::math::Affine2;
 use bevy::prelude::*;
 use fastrand::Rng;
 
 use crate::{
-    Artwork, Composition, Figure, Flame, FlameError, FlameFile, Generator, JuliaSet, LSystem, Locks,
-    SimilarCurve, Unknown, Variation,
+    Artwork, Composition, Figure, Flame, FlameError, FlameFile, JuliaSet, LSystem, Locks, SimilarCurve,
+    Unknown,
 };
 
-/// Variations that keep a random flame in view and give it form.
-const SHAPELY: [&str; 10] =
-    ["spherical", "swirl", "horseshoe", "julia", "eyefish", "bubble", "disc", "polar", "sinusoidal", "heart"];
+/// A random flame's seed is part of its name, so it is kept short.
+pub const SEEDS: u64 = 1_000_000;
 
 type Maker = fn() -> Result<Flame, FlameError>;
 
@@ -45,27 +42,9 @@ fn signed(random: &mut Rng) -> f32 {
     2.0 * random.f32() - 1.0
 }
 
-/// A few generators, which learning takes as they are.
-pub fn flame(seed: u64) -> Flame {
-    let random = &mut Rng::with_seed(seed);
-    let mut flame = Flame::new(Flame::random(random.usize(2..5), seed).generators);
-    for generator in &mut flame.generators {
-        generator.affine.matrix2 *= 1.3;
-        generator.variations =
-            vec![Variation::new(SHAPELY[random.usize(..SHAPELY.len())], 0.4 + 0.3 * random.f32())];
-    }
-    // A heavy generator that only turns and shrinks repeats the others along a spiral.
-    let spiral = Affine2::from_scale_angle_translation(Vec2::splat(0.9), PI * signed(random), Vec2::ZERO);
-    let color = Hsva::hsv(360.0 * random.f32(), 0.7, 1.0);
-    flame
-        .generators
-        .push(Generator::new(spiral).with_weight(flame.generators.len() as f32).with_color(color));
-    flame.beta = 1.6;
-    flame
-}
-
-pub fn artwork(seed: u64) -> Artwork {
-    Artwork::new(welcome().composition, [flame(seed)])
+/// A random flame of any kind.
+pub fn random() -> Result<Artwork, FlameError> {
+    Artwork::random(None, fastrand::u64(..SEEDS))
 }
 
 /// A neighbour of an artwork, at a distance from 0 to 1. What is locked stays.
@@ -110,4 +89,12 @@ pub fn mutation(mut artwork: Artwork, strength: f32, seed: u64) -> Artwork {
 /// A flame alone, in a composition like the one that it is in.
 pub fn alone(flame: &Flame, like: Option<&Composition>) -> Artwork {
     Artwork::new(like.cloned().unwrap_or_default(), [flame.clone()])
+}
+
+/// Hides the samples of all other generators. A final one has every sample.
+pub fn solo(flame: &mut Flame, index: usize) {
+    if index < flame.generators.len() {
+        let others = flame.generators.iter_mut().enumerate().filter(|&(other, _)| other != index);
+        others.for_each(|(_, generator)| generator.opacity = 0.0);
+    }
 }

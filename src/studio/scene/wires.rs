@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Formula, Kind, Node, Output, Passing, has};
-use super::{edits, history, lessons, morphs, motifs};
+use super::{edits, history, lessons, morphs, motifs, signals, xaos};
 use crate::studio::notices::Outcome;
 use crate::{Flame, Keyframes, Learn, limits};
 
@@ -11,6 +11,8 @@ use crate::{Flame, Keyframes, Learn, limits};
 pub const LOSS_INPUTS: [&str; 3] = ["picture", "target", "mask"];
 pub const TARGET: usize = 1;
 pub const MASK: usize = 2;
+/// The last input of a node with numbers, in a scene with signals.
+pub const SIGNAL_INPUT: &str = "signal";
 
 const FIXED_CHAIN: &str = "Sampler, splat and paint are the stages of one flame, in a fixed chain.";
 const OWN_PICTURE: &str = "A loss always scores the picture of its own composite.";
@@ -25,8 +27,14 @@ pub struct Wire {
 
 /// The names of a node's inputs.
 pub fn inputs(world: &World, node: Node) -> Vec<String> {
+    let mut inputs = own_inputs(world, node);
+    inputs.extend(signals::has_input(world, node).then(|| SIGNAL_INPUT.into()));
+    inputs
+}
+
+fn own_inputs(world: &World, node: Node) -> Vec<String> {
     match node.kind {
-        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
         Kind::Paint if nodes::figure(world, node.entity).is_some() => Vec::new(),
         Kind::Loss => LOSS_INPUTS.map(String::from).into(),
         Kind::Composite => {
@@ -44,11 +52,14 @@ pub fn has_output(kind: Kind) -> bool {
 /// What is wired to a node, with the input of each.
 fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
     let sources: Vec<Node> = match kind {
-        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
-        Kind::Sampler => {
-            let names = world.get::<Flame>(entity).map(Flame::variation_names).unwrap_or_default();
-            let formulas = names.into_iter().filter_map(|name| edits::formula(world, name));
-            formulas.map(|formula| Kind::Variation.of(formula)).collect()
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
+        Kind::Sampler => nodes::wired_formulas(world, entity)
+            .into_iter()
+            .map(|formula| Kind::Variation.of(formula))
+            .collect(),
+        Kind::Generator(index) => {
+            let before = world.get::<Flame>(entity).map(|flame| xaos::predecessors(flame, index));
+            before.into_iter().flatten().map(|from| Kind::Generator(from).of(entity)).collect()
         }
         Kind::Splat if nodes::motif(world, entity).is_some() => vec![Kind::Motif.of(entity)],
         Kind::Motif | Kind::Splat => vec![Kind::Sampler.of(entity)],
@@ -79,9 +90,14 @@ fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
     sources.into_iter().map(|node| (node, 0)).collect()
 }
 
-pub fn wires(world: &World) -> Vec<Wire> {
-    let into = |to: Node| feeds(world, to).into_iter().map(move |(from, input)| Wire { from, to, input });
-    nodes::nodes(world).into_iter().flat_map(into).collect()
+/// The wires that end at these nodes.
+pub fn wires(world: &World, nodes: &[Node]) -> Vec<Wire> {
+    let into = |&to: &Node| {
+        let signal_input = own_inputs(world, to).len();
+        let driven = signals::drivers(world, to).into_iter().map(move |from| (from, signal_input));
+        feeds(world, to).into_iter().chain(driven).map(move |(from, input)| Wire { from, to, input })
+    };
+    nodes.iter().flat_map(into).collect()
 }
 
 /// Whether the picture of `entity` follows that of `other`, through targets, masks and keyframes.
@@ -101,6 +117,7 @@ fn depends(world: &World, entity: Entity, other: Entity) -> bool {
 /// Why an input does not take what it was offered.
 fn refusal(Wire { to, input, .. }: Wire) -> &'static str {
     match to.kind {
+        Kind::Generator(_) => "A generator takes only the generators that it may follow, and signals.",
         Kind::Sampler => "A sampler takes only variations.",
         Kind::Motif => "A motif takes only the sampler of its own layer.",
         Kind::Splat | Kind::Paint => FIXED_CHAIN,
@@ -125,6 +142,11 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
         false => Ok(()),
     };
     match (from.kind, to.kind) {
+        (Kind::Signal(_), _) => signals::begin_wire(world, from, to)?,
+        _ if input >= own_inputs(world, to).len() => return Err("This input takes only signals.".into()),
+        (Kind::Generator(first), Kind::Generator(next)) => {
+            xaos::set_wire(world, to.entity, first, next, true)?
+        }
         (Kind::Variation, Kind::Sampler) => {
             let name = nodes::title(world, from);
             edits::blend_in(world, to.entity, &name)?;
@@ -180,6 +202,10 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
 pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome {
     const LABEL: &str = "unplugging";
     match to.kind {
+        _ if let Kind::Signal(index) = from.kind => signals::unplug(world, from.entity, index, to),
+        Kind::Generator(next) if let Kind::Generator(first) = from.kind => {
+            xaos::set_wire(world, to.entity, first, next, false)?
+        }
         Kind::Sampler => {
             let name = world.get::<Formula>(from.entity).ok_or("That node is gone.")?.name.clone();
             history::touch(world, from.entity, LABEL);

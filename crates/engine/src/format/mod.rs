@@ -11,6 +11,7 @@ mod lock_warnings;
 mod mesh;
 mod native;
 mod outline;
+mod pack;
 mod palette_file;
 mod picture;
 mod picture_writer;

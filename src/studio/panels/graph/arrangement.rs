@@ -18,7 +18,7 @@ const USUAL_SIZE: Vec2 = vec2(90.0, 70.0);
 
 fn column(kind: Kind, has_morphs: bool) -> usize {
     match kind {
-        Kind::Variation => 0,
+        Kind::Variation | Kind::Signal(_) | Kind::Generator(_) => 0,
         Kind::Sampler => 1,
         Kind::Motif => MOTIF_COLUMN,
         Kind::Splat => 3,
@@ -32,7 +32,7 @@ fn column(kind: Kind, has_morphs: bool) -> usize {
 }
 
 /// Nodes are stacked in their order. One of a composition starts no higher than its first layer.
-pub fn arrange(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
+pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
     let has_morphs = nodes.iter().any(|node| node.kind == Kind::Morph);
     let column = |kind: Kind| column(kind, has_morphs);
     let size = |node: &Node| sizes.get(node).copied().unwrap_or(USUAL_SIZE);
@@ -65,4 +65,25 @@ pub fn arrange(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> H
         left += width + GAP.x;
     }
     places
+}
+
+/// Signals in a column, and then the generators in rows, with room between them for wires.
+pub fn generators(nodes: &[Node], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
+    /// The page is about so many times as wide as high, in nodes.
+    const WIDTH: f32 = 2.5;
+    const WIRE_GAP: Vec2 = vec2(46.0, 16.0);
+    let cell = |nodes: &[Node]| {
+        nodes.iter().filter_map(|node| sizes.get(node)).fold(Vec2::ZERO, |most, &size| most.max(size))
+    };
+    let (signals, generators): (Vec<Node>, Vec<Node>) =
+        nodes.iter().partition(|node| matches!(node.kind, Kind::Signal(_)));
+    let (signal_cell, generator_cell) = (cell(&signals) + GAP, cell(&generators).max(USUAL_SIZE) + WIRE_GAP);
+    let columns = (WIDTH * generators.len() as f32).sqrt().ceil() as usize;
+    let signals = signals
+        .into_iter()
+        .enumerate()
+        .map(|(row, node)| (node, pos2(-signal_cell.x, row as f32 * signal_cell.y)));
+    let place =
+        |index: usize| (vec2((index % columns) as f32, (index / columns) as f32) * generator_cell).to_pos2();
+    signals.chain(generators.into_iter().enumerate().map(|(index, node)| (node, place(index)))).collect()
 }

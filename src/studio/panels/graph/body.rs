@@ -1,0 +1,64 @@
+//! What is inside a node.
+
+use bevy::prelude::*;
+
+use super::viewer::wire_color;
+use crate::studio::egui::{self, RichText, Ui};
+use crate::studio::panels::signal;
+use crate::studio::pictures::{self, stages};
+use crate::studio::scene::nodes::{Kind, Node};
+use crate::studio::scene::{lessons, xaos};
+use crate::{Flame, LearnProgress};
+
+const THUMBNAIL: egui::Vec2 = egui::vec2(60.0, 44.0);
+/// Of a generator's variations. Its page has them all.
+const MOST_LINES: usize = 5;
+
+pub fn show(ui: &mut Ui, world: &mut World, node: Node) {
+    match node.kind {
+        Kind::Signal(index) => signal::meter(ui, world, node.entity, index, wire_color(node.kind)),
+        Kind::Generator(index) => {
+            thumbnail(ui, world, node);
+            let lines = world.get::<Flame>(node.entity).map(|flame| generator_lines(flame, index));
+            ui.add(egui::Label::new(RichText::new(lines.unwrap_or_default().join("\n")).size(11.0)).extend());
+        }
+        _ => thumbnail(ui, world, node),
+    }
+}
+
+fn thumbnail(ui: &mut Ui, world: &mut World, node: Node) {
+    let rect = ui.allocate_space(THUMBNAIL).1;
+    if !ui.is_rect_visible(rect) {
+        return;
+    }
+    let texture = stages::texture(ui, world, node);
+    pictures::paint_within(ui, rect, texture.as_ref());
+    let steps = world.get::<LearnProgress>(node.entity).map_or(0, |progress| progress.steps);
+    let words = match node.kind {
+        Kind::Optimizer if lessons::is_stepping(world, node.entity) => format!("step\n{steps}"),
+        Kind::Optimizer if lessons::is_running(world, node.entity) => "paused".into(),
+        Kind::Optimizer => "idle".into(),
+        Kind::Loss if lessons::target(world, node.entity).is_none() => "no target".into(),
+        _ => return,
+    };
+    let font = egui::FontId::proportional(12.0);
+    ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, words, font, ui.visuals().text_color());
+}
+
+/// Its variations, and what may follow it.
+fn generator_lines(flame: &Flame, index: usize) -> Vec<String> {
+    let Some(generator) = flame.all_generators().nth(index) else { return Vec::new() };
+    let named = generator.variations.iter().map(|used| format!("{} {:.2}", used.name, used.weight));
+    let mut lines: Vec<String> = named.take(MOST_LINES).collect();
+    if let more @ 1.. = generator.variations.len() - lines.len() {
+        lines.push(format!("and {more} more"));
+    }
+    match xaos::factors(flame, index) {
+        Some(factors) => {
+            let scaled = (1..).zip(factors).filter(|&(_, factor)| factor != 0.0 && factor != 1.0);
+            lines.extend(scaled.take(MOST_LINES).map(|(next, factor)| format!("to {next}: ×{factor:.2}")));
+        }
+        None => lines.extend((index < flame.generators.len()).then(|| "then any".into())),
+    }
+    lines
+}

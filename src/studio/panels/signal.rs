@@ -1,0 +1,210 @@
+//! The page of a signal, its meter, and the question of which number its wire is for.
+
+use std::net::{Ipv4Addr, SocketAddr};
+
+use bevy::prelude::*;
+
+use super::dialogs;
+use super::widgets::{self, ANY, ERROR, icon, number, row};
+use crate::studio::egui::{self, Color32, Ui};
+use crate::studio::notices::attempt;
+use crate::studio::scene::nodes::{self, Kind, Node};
+use crate::studio::scene::selection;
+use crate::studio::scene::signals::{self, OpenWire, Wiring};
+use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues, Waveform};
+
+/// The usual port of OSC controllers.
+const OSC_PORT: u16 = 9000;
+
+/// How far a signal is through its range, and its value.
+pub fn meter(ui: &mut Ui, world: &World, owner: Entity, index: usize, color: Color32) {
+    let value = world.get::<SignalValues>(owner).and_then(|values| values.get(index));
+    let range = signals::list(world, owner).get(index).filter(|signal| signal.low != signal.high);
+    let share =
+        value.zip(range).map_or(0.0, |(value, signal)| f32::inverse_lerp(signal.low, signal.high, value));
+    let rect = ui.allocate_space(egui::vec2(64.0, 18.0)).1;
+    ui.painter().rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
+    ui.painter().rect_filled(
+        rect.with_max_x(rect.left() + share.clamp(0.0, 1.0) * rect.width()),
+        2.0,
+        color.gamma_multiply(0.45),
+    );
+    let text = value.map_or("silent".into(), |value| format!("{value:.2}"));
+    ui.painter().text(
+        rect.center(),
+        egui::Align2::CENTER_CENTER,
+        text,
+        egui::FontId::proportional(11.0),
+        Color32::WHITE,
+    );
+}
+
+pub fn show(ui: &mut Ui, world: &mut World) {
+    let Some(node @ Node { kind: Kind::Signal(index), entity: owner }) = selection::get(world).node else {
+        ui.weak("Click a signal in the graph, or add one there.");
+        return;
+    };
+    let Some(mut signal) = signals::list(world, owner).get(index).cloned() else { return };
+    ui.horizontal(|ui| {
+        ui.strong(signal.source.name());
+        meter(ui, world, owner, index, widgets::ACCENT);
+    });
+    widgets::form(ui, "signal", |ui| {
+        row(ui, "Name", "For you, and for a game to read it by", |ui| {
+            ui.add(egui::TextEdit::singleline(&mut signal.name).desired_width(150.0))
+        });
+        source(ui, &mut signal.source);
+        row(ui, "Low", "Its value at the source's least", |ui| ui.add(number(&mut signal.low, ANY, 0.01)));
+        row(ui, "High", "Its value at the source's most", |ui| ui.add(number(&mut signal.high, ANY, 0.01)));
+        row(ui, "Smoothing", "The time that it takes to follow a jump", |ui| {
+            ui.add(number(&mut signal.smoothing, 0.0..=60.0, 0.005).suffix(" s"))
+        });
+    });
+    widgets::section(ui, "Drives", None);
+    let artwork = nodes::artwork(world, owner).unwrap_or_default();
+    signal.targets.retain(|path| {
+        let name = if path == Signal::MORPH {
+            "the morph's position".into()
+        } else {
+            signals::describe(&artwork, path)
+        };
+        ui.horizontal_wrapped(|ui| {
+            let is_removed = icon(ui, "🗑", &format!("Unplug {name}"));
+            ui.label(name).on_hover_text(path);
+            !is_removed
+        })
+        .inner
+    });
+    let is_wiring = ui.button("Drive a number…").on_hover_text("Or drag a wire from its node").clicked();
+    listening(ui, world, &mut signal.source);
+    signals::change(world, owner, "changing a signal", |all| all[index] = signal);
+    if is_wiring {
+        let to = nodes::picture_node(world, owner);
+        attempt(world, |world| signals::begin_wire(world, node, to));
+    }
+}
+
+fn source(ui: &mut Ui, source: &mut SignalSource) {
+    let hertz = |ui: &mut Ui, name: &str, tip: &str, value: &mut f32, most: f64| {
+        let speed = 0.01 * f64::from(*value).max(0.1);
+        row(ui, name, tip, |ui| ui.add(number(value, 0.0..=most, speed).suffix(" Hz")));
+    };
+    let midi = |ui: &mut Ui, channel: &mut Option<u8>, name: &str, value: &mut u8| {
+        let mut shown = channel.unwrap_or(0);
+        row(ui, "Channel", "From 1 to 16, or 0 for any", |ui| ui.add(number(&mut shown, 0.0..=16.0, 0.05)));
+        *channel = Some(shown).filter(|&channel| channel > 0);
+        row(ui, name, "From 0 to 127", |ui| ui.add(number(value, 0.0..=127.0, 0.2)));
+    };
+    match source {
+        SignalSource::Oscillator { waveform, frequency, phase } => {
+            row(ui, "Wave", "Its shape", |ui| {
+                let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
+                let options = |ui: &mut Ui| {
+                    Waveform::ALL
+                        .iter()
+                        .for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
+                };
+                list.show_ui(ui, options).response
+            });
+            hertz(ui, "Frequency", "Cycles a second", frequency, 60.0);
+            row(ui, "Phase", "The share of a cycle that it starts at", |ui| ui.add(widgets::share(phase)));
+        }
+        SignalSource::Noise { frequency, seed } => {
+            hertz(ui, "Frequency", "Turning points a second", frequency, 60.0);
+            row(ui, "Seed", "Picks the path that it takes", |ui| ui.add(number(seed, 0.0..=1e9, 0.2)));
+        }
+        SignalSource::Band { from, to } => {
+            hertz(ui, "From", "The band's lowest frequency", from, 20_000.0);
+            hertz(ui, "To", "Its highest", to, 20_000.0);
+            row(ui, "Usual bands", "Set both", |ui| {
+                let bands = [
+                    ("Bass", SignalSource::BASS),
+                    ("Mids", SignalSource::MIDS),
+                    ("Treble", SignalSource::TREBLE),
+                ];
+                let [first, ..] = bands.map(|(name, band)| ui.selectable_value(source, band, name));
+                first
+            });
+        }
+        SignalSource::Beat { decay } => {
+            row(ui, "Decay", "The time in which a beat fades", |ui| {
+                ui.add(number(decay, 0.01..=10.0, 0.005).suffix(" s"))
+            });
+        }
+        SignalSource::MidiController { channel, controller } => midi(ui, channel, "Controller", controller),
+        SignalSource::MidiNote { channel, note } => midi(ui, channel, "Note", note),
+        SignalSource::Osc { address } => {
+            row(ui, "Address", "Such as /1/fader1", |ui| {
+                ui.add(egui::TextEdit::singleline(address).desired_width(150.0))
+            });
+        }
+        _ => {}
+    }
+}
+
+/// The switch of the input that this source needs. Nothing listens until the user asks.
+fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
+    let is_osc = matches!(source, SignalSource::Osc { .. });
+    let Some(mut inputs) = world.get_resource::<SignalInputs>().cloned() else { return };
+    if !(is_osc || source.is_audio() || source.is_midi()) {
+        return;
+    }
+    widgets::section(ui, "Input", None);
+    ui.horizontal(|ui| match (is_osc, source.is_audio()) {
+        (true, _) => osc_switch(ui, &mut inputs.osc),
+        (_, true) => device_switch(ui, "Listen to sound", &mut inputs.audio),
+        _ => device_switch(ui, "Listen to MIDI", &mut inputs.midi),
+    });
+    world.resource_mut::<SignalInputs>().set_if_neq(inputs);
+    let status = world.resource::<SignalInputStatus>();
+    let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
+    status.messages().for_each(|message| _ = ui.colored_label(color, message));
+    if let Some(heard) = status.last_heard().filter(|&heard| !source.is_audio() && heard != source)
+        && ui.button("Use the control that moved last").on_hover_text(format!("{heard:?}")).clicked()
+    {
+        *source = heard.clone();
+    }
+}
+
+fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
+    let (mut is_on, mut text) = (device.is_some(), device.clone().unwrap_or_default());
+    ui.checkbox(&mut is_on, name);
+    ui.add_enabled(
+        is_on,
+        egui::TextEdit::singleline(&mut text).hint_text("default device").desired_width(120.0),
+    )
+    .on_hover_text("A device's name, or a part of it");
+    *device = is_on.then_some(text);
+}
+
+fn osc_switch(ui: &mut Ui, address: &mut Option<SocketAddr>) {
+    let (mut is_on, mut new) = (address.is_some(), address.unwrap_or((Ipv4Addr::LOCALHOST, OSC_PORT).into()));
+    let (mut port, mut is_open) = (new.port(), !new.ip().is_loopback());
+    ui.checkbox(&mut is_on, "Listen to OSC");
+    ui.add_enabled_ui(is_on, |ui| {
+        ui.add(number(&mut port, 0.0..=65_535.0, 0.2)).on_hover_text("The UDP port");
+        let switch = ui.checkbox(&mut is_open, "Network");
+        if switch
+            .on_hover_text("Else only this machine is heard. Anyone who can reach it can move the signals.")
+            .changed()
+        {
+            new.set_ip(if is_open { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST }.into());
+        }
+    });
+    new.set_port(port);
+    *address = is_on.then_some(new);
+}
+
+/// Ends a wire that has been dropped on a node.
+pub fn ask_for_target(ui: &Ui, world: &mut World) {
+    let Some(OpenWire { owner, index, to }) = world.resource::<Wiring>().0 else { return };
+    let (artwork, targets) = (nodes::artwork(world, owner).unwrap_or_default(), signals::choices(world, to));
+    let names: Vec<String> = targets.iter().map(|target| signals::describe(&artwork, &target.path)).collect();
+    let (names, mut chosen) = (Vec::from_iter(names.iter().map(String::as_str)), None);
+    let list = |ui: &mut Ui| chosen = widgets::search_list(ui, "Search numbers", &names);
+    let is_cancelled = dialogs::modal(ui, "Which number does it drive?", &["Cancel"], list).is_some();
+    if let Some(target) = chosen.map(|at| &targets[at]) {
+        signals::add_target(world, owner, index, &target.path, signals::range_for(target));
+    }
+    world.resource_mut::<Wiring>().0.take_if(|_| is_cancelled || chosen.is_some());
+}

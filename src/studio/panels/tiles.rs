@@ -1,0 +1,79 @@
+//! A scrolling grid of flames to pick from, for the library and for a pack.
+
+use bevy::prelude::*;
+
+use super::widgets;
+use crate::studio::egui::{self, Align, Id, Layout, RichText, ScrollArea, Ui};
+use crate::studio::pictures::previews;
+use crate::{Artwork, Variations};
+
+/// Rows share the page's height, and are no lower than this.
+const LEAST_ROW: f32 = 115.0;
+const ASPECT: f32 = 4.0 / 3.0;
+const CAPTION: f32 = 18.0;
+const THUMBNAIL_SIDE: u32 = 220;
+/// Samples a pixel of a thumbnail, whatever the flame asks for.
+const QUALITY: f32 = 30.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Choice {
+    Take,
+    /// With the flame that is shown.
+    Breed,
+}
+
+/// A place with no artwork is still being filled. Returns what was asked, and of which.
+pub fn show(ui: &mut Ui, world: &mut World, artworks: &[Option<&Artwork>]) -> Option<(Choice, usize)> {
+    let (room, gap, mut asked) = (ui.available_size(), ui.spacing().item_spacing, None);
+    let row = (room.y / (room.y / LEAST_ROW).floor().max(1.0)).max(LEAST_ROW).floor() - gap.y;
+    let size = (row - CAPTION - gap.y) * egui::vec2(ASPECT, 1.0);
+    let columns = ((room.x / (size.x + gap.x)) as usize).max(1);
+    ScrollArea::vertical().auto_shrink(false).show_rows(
+        ui,
+        row,
+        artworks.len().div_ceil(columns),
+        |ui, rows| {
+            for row in rows {
+                ui.horizontal(|ui| {
+                    for (index, artwork) in artworks.iter().enumerate().skip(row * columns).take(columns) {
+                        let choice = ui.vertical(|ui| tile(ui, world, *artwork, index, size)).inner;
+                        asked = asked.or(choice.map(|choice| (choice, index)));
+                    }
+                });
+            }
+        },
+    );
+    asked
+}
+
+fn tile(
+    ui: &mut Ui,
+    world: &mut World,
+    artwork: Option<&Artwork>,
+    index: usize,
+    size: egui::Vec2,
+) -> Option<Choice> {
+    let name = artwork.and_then(|artwork| artwork.flames.first()).map(|flame| flame.name.clone());
+    let name = name.filter(|name| !name.is_empty()).unwrap_or(format!("Flame {}", index + 1));
+    let texture = previews::thumbnail(ui, world, Id::new(("tile", index, &name)), THUMBNAIL_SIDE, |world| {
+        let mut artwork = artwork.filter(|its| world.resource::<Variations>().check(its).is_ok())?.clone();
+        artwork.composition.quality = QUALITY;
+        Some(artwork)
+    });
+    let action = if artwork.is_some() { "Pick" } else { "Wait for" };
+    let is_taken = widgets::tile(ui, size, texture.as_ref(), &format!("{action} {name}"), false).clicked();
+    let caption = |ui: &mut Ui| {
+        ui.set_min_size(egui::vec2(size.x, CAPTION));
+        let breed =
+            artwork.map(|_| widgets::named(ui.small_button("Breed"), &format!("Breed with {name}")))?;
+        let label = egui::Label::new(RichText::new(&name).size(11.0)).truncate();
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(label));
+        breed.clicked().then_some(Choice::Breed)
+    };
+    let bred = ui.allocate_ui_with_layout(
+        egui::vec2(size.x, CAPTION),
+        Layout::right_to_left(Align::Center),
+        caption,
+    );
+    artwork.and(is_taken.then_some(Choice::Take)).or(bred.inner)
+}
