@@ -20,7 +20,8 @@ pub use fractal_flames_engine::{
     NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, SimilarCurve,
     Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, limits,
 };
-pub use pictures::{load_picture, save_picture, save_picture_with_flame};
+pub use fractal_flames_engine::{ColorStop, Gradient};
+pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
     ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
     FractalFlamesPlugin, Keyframes, Learn, LearnFinished, LearnShape, Parameter, Picture, PictureFinished,

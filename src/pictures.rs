@@ -5,7 +5,7 @@ use std::path::Path;
 use bevy::image::Image;
 
 use crate::error::Result;
-use crate::{FlameFile, format, in_bevy};
+use crate::{FlameFile, Gradient, format, in_bevy};
 
 /// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP: by its contents, the right way up, and in sRGB.
 /// Bevy's asset server heeds neither a picture's rotation nor its colour profile.
@@ -20,6 +20,15 @@ use crate::{FlameFile, format, in_bevy};
 /// Names the file and the cause if it is missing, empty, damaged or past the limit.
 pub fn load_picture(path: impl AsRef<Path>) -> Result<Image> {
     format::load_picture(path).map(in_bevy::to_image)
+}
+
+/// A gradient of up to eight of a picture's colours, in the order in which they blend best. Vivid and light colours
+/// count for more than greys and shadows.
+///
+/// # Errors
+/// If the picture is wholly transparent, or in a format that [`save_picture`] does not take.
+pub fn gradient_from_picture(picture: &Image) -> Result<Gradient> {
+    Gradient::from_pixels(&in_bevy::to_picture(picture.clone())?.into_rgba8())
 }
 
 /// Writes the image of a [`Picture`](crate::Picture), or any 8-bit RGBA one, whole or not at all, in the format

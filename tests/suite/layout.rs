@@ -8,7 +8,7 @@ const ENGINE: [&[&str]; 12] = [
     &["error"],
     &["model"],
     &["variation"],
-    &["families", "solid"],
+    &["families", "gradients", "solid"],
     &["format"],
     &["plan"],
     &["cpu", "gpu"],
@@ -16,7 +16,7 @@ const ENGINE: [&[&str]; 12] = [
     &["layers"],
     &["jobs"],
     &["draw", "morph", "motifs"],
-    &["learn", "checkup"],
+    &["learn", "checkup", "random"],
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {

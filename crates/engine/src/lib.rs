@@ -5,10 +5,12 @@
 
 pub mod error;
 pub mod format;
+pub mod gradients;
 #[cfg(feature = "bevy")]
 pub mod in_bevy;
 pub mod model;
 pub mod morph;
+mod random;
 pub mod solid;
 pub mod variation;
 
@@ -38,6 +40,7 @@ pub mod warp;
 pub use draw::DrawMethod;
 pub use error::FlameError;
 pub use format::{FileKind, Film, FlameFile, NamedPalette};
+pub use gradients::{ColorStop, Gradient};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, Contribution, DensityTone, DepthAffines, DepthOfField, Escape, Figure,

@@ -1,0 +1,83 @@
+//! Finishes sketches until one is good enough.
+
+use bevy_math::UVec2;
+
+use super::dice::Dice;
+use super::exposure::Preview;
+use super::framing::{self, SAMPLES};
+use super::kinds::Kind;
+use super::parts::Sketch;
+use super::score::Measures;
+use crate::error::{FlameError, Result};
+use crate::gradients::Gradient;
+use crate::model::{Artwork, Composition, Tone};
+use crate::variation::Variations;
+
+const SIZE: UVec2 = UVec2::splat(1024);
+const QUALITY: f32 = 300.0;
+/// The score that the first sketch needs to be kept. Each later one needs less, down to 0 for the last.
+const GOOD_SCORE: f32 = 0.85;
+const MOST_SKETCHES: usize = 24;
+
+pub struct Finished {
+    pub artwork: Artwork,
+    pub measures: Measures,
+}
+
+/// Frames, exposes and colours a sketch, unless it is a dot or draws nothing.
+fn finish(sketch: Sketch, gradient: &Gradient, variations: &Variations) -> Result<Option<Finished>> {
+    let Sketch { mut flame, view } = sketch;
+    let samples = framing::sample(&flame, variations)?;
+    let Some(frame) = framing::frame(&samples, view) else { return Ok(None) };
+    let preview = Preview::new(&samples, SAMPLES, frame);
+    flame.final_affine = frame * flame.final_affine;
+    flame.tone = Tone::Flam3(preview.tone(flame.final_affine));
+    flame.palette = Some(preview.palette(gradient));
+    let artwork = Artwork::new(Composition::new(SIZE).with_quality(QUALITY), [flame]);
+    Ok(artwork.validate().is_ok().then(|| Finished { artwork, measures: Measures::new(&preview) }))
+}
+
+/// The best of some sketches, under this name.
+pub fn best(
+    name: &str,
+    gradient: &Gradient,
+    variations: &Variations,
+    mut sketch: impl FnMut() -> Sketch,
+) -> Result<Finished> {
+    let score =
+        |finished: &Option<Finished>| finished.as_ref().map_or(0.0, |finished| finished.measures.score());
+    let mut best = None;
+    for tried in 0..MOST_SKETCHES {
+        let next = finish(sketch(), gradient, variations)?;
+        if score(&next) > score(&best) {
+            best = next;
+        }
+        if score(&best) >= GOOD_SCORE * (1.0 - tried as f32 / MOST_SKETCHES as f32) {
+            break;
+        }
+    }
+    let mut best = best.ok_or_else(|| {
+        FlameError::Invalid(format!("{name}: each of {MOST_SKETCHES} tries drew only a dot, or nothing"))
+    })?;
+    best.artwork.flames.iter_mut().for_each(|flame| flame.name = name.into());
+    Ok(best)
+}
+
+/// A gradient of the library, either way round. Consecutive seeds get different ones.
+fn gradient(seed: u64, dice: &mut Dice) -> Gradient {
+    // Prime, and no factor of the number of kinds, so that each kind gets every gradient in time.
+    const CYCLE: u64 = 47;
+    let library = Gradient::library();
+    let shift = Dice::new(seed / CYCLE, "gradient").below(library.len());
+    let mut gradient = library[((seed % CYCLE) as usize + shift) % library.len()].clone();
+    if dice.chance(0.5) {
+        gradient.stops.iter_mut().for_each(|stop| stop.position = 1.0 - stop.position);
+    }
+    gradient
+}
+
+pub fn of_kind(kind: &Kind, seed: u64) -> Result<Finished> {
+    let mut dice = Dice::new(seed, kind.name);
+    let gradient = gradient(seed, &mut dice);
+    best(&format!("{} {seed}", kind.name), &gradient, &Variations::default(), || (kind.recipe)(&mut dice))
+}
