@@ -1,5 +1,6 @@
 //! A small picture of a framed sketch, and the tone and the palette that suit it.
 
+use bevy_color::{Luminance, Srgba};
 use bevy_math::{Affine2, FloatExt};
 
 use super::framing::quantile;
@@ -12,10 +13,10 @@ pub const SIDE: usize = 96;
 /// Lower than flam3's 4, at which veils drown the filaments.
 const GAMMA: f32 = 2.6;
 /// The density at which the logarithm starts to bend, where 1 is that of samples spread evenly over the frame.
-const KNEE: f32 = 1.5;
+const KNEE: f32 = 3.0;
 /// The exposure gives this share of the lit pixels less than this opacity.
-const BRIGHT_SHARE: f32 = 0.92;
-const BRIGHT_OPACITY: f32 = 0.95;
+const BRIGHT_SHARE: f32 = 0.9;
+const BRIGHT_OPACITY: f32 = 1.0;
 /// The samples that make a pixel count as lit.
 const LIT: f32 = 2.0;
 /// How far a gradient's stops move towards the positions at which each colour would cover an equal area.
@@ -97,8 +98,24 @@ impl Preview {
         tone
     }
 
-    /// The gradient, with its stops moved to the positions that the picture uses, so that all its colours show.
+    /// The palette of a gradient's colours, in the order that puts the lightest on the densest parts.
     pub fn palette(&self, gradient: &Gradient) -> Palette {
+        let colors: Vec<Srgba> = gradient.stops.iter().map(|stop| stop.color).collect();
+        let lightest = (0..colors.len()).max_by(|&a, &b| colors[a].luminance().total_cmp(&colors[b].luminance()));
+        // The colours as a ring, cut just after the lightest.
+        let mut turned = colors.clone();
+        turned.rotate_left(lightest.map_or(0, |lightest| lightest + 1));
+        let orders = [colors, turned].into_iter().flat_map(|order| [order.iter().rev().copied().collect(), order]);
+        let glow = |gradient: &Gradient| -> f32 {
+            let light = |pixel: &Pixel| pixel.weight() * gradient.color_at(pixel.position()).luminance();
+            self.pixels.iter().filter(|pixel| pixel.is_lit()).map(light).sum()
+        };
+        let spread = orders.map(|order: Vec<Srgba>| self.spread(&Gradient::evenly_spaced(&order)));
+        spread.max_by(|a, b| glow(a).total_cmp(&glow(b))).unwrap_or_default().palette()
+    }
+
+    /// The gradient, with its stops moved to the positions that the picture uses, so that all its colours show.
+    fn spread(&self, gradient: &Gradient) -> Gradient {
         let lit = self.pixels.iter().filter(|pixel| pixel.is_lit());
         let mut shown: Vec<(f32, f32)> =
             lit.map(|pixel| (pixel.position(), self.opacity(pixel.weight()))).collect();
@@ -115,6 +132,6 @@ impl Preview {
             stop.position =
                 found.map_or(stop.position, |&(position, _)| stop.position.lerp(position, EQUALISING));
         }
-        gradient.palette()
+        gradient
     }
 }

@@ -20,12 +20,13 @@ const CHAIN_LENGTH: u32 = 512;
 /// One sample in so many is enough to find the frame. It is odd, so that every chain has a say.
 const STRIDE: usize = 17;
 /// The share of the samples that may lie past each edge of the frame.
-const CUT_OFF: f32 = 0.002;
+const CUT_OFF: f32 = 0.001;
 /// However long a flame's tail, the frame is at most this many times as large as that of its body, which
 /// leaves this share of the samples past each edge.
 const LONGEST_TAIL: f32 = 2.2;
 const PAST_THE_BODY: f32 = 0.08;
-const MARGIN: f32 = 1.06;
+const MARGIN: f32 = 1.08;
+const CLOSE_MARGIN: f32 = 1.45;
 /// A flame that is smaller than this, beside its distance from the origin, is a dot to an `f32`.
 const SMALLEST: f32 = 1e-3;
 
@@ -58,6 +59,10 @@ fn bounds(samples: &[CloudSample], share: f32) -> [Vec2; 2] {
 pub fn frame(samples: &[CloudSample], view: View) -> Option<Affine2> {
     let (centre, radius) = match view {
         View::Radius(radius) => (Vec2::ZERO, radius),
+        View::Close => {
+            let [low, high] = bounds(samples, PAST_THE_BODY);
+            (Vec2::ZERO, CLOSE_MARGIN * high.max(-low).max_element())
+        }
         View::Whole | View::Centred => {
             let [body_low, body_high] = bounds(samples, PAST_THE_BODY);
             let middle = body_low.midpoint(body_high);

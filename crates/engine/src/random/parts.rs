@@ -12,6 +12,8 @@ pub enum View {
     Whole,
     /// The same, about the origin.
     Centred,
+    /// The body alone, about the origin, for a flame with a wide halo.
+    Close,
     /// The square about the origin that reaches this far, for a flame that fills the plane.
     Radius(f32),
 }
@@ -69,6 +71,8 @@ pub trait Build {
     fn post(self, affine: Affine2) -> Self;
     /// Sets the palette position and speed.
     fn colored(self, position: f32, speed: f32) -> Self;
+    /// Keeps the generators of these indices from coming straight after this one (xaos).
+    fn never_before(self, others: impl IntoIterator<Item = usize>) -> Self;
 }
 
 impl Build for Generator {
@@ -98,28 +102,48 @@ impl Build for Generator {
         (self.palette_position, self.palette_speed) = (position, speed);
         self
     }
+
+    fn never_before(mut self, others: impl IntoIterator<Item = usize>) -> Self {
+        for other in others {
+            self.transitions.resize(self.transitions.len().max(other + 1), 1.0);
+            self.transitions[other] = 0.0;
+        }
+        self
+    }
 }
 
-/// A generator that puts a shape in the unit disc, for the others to repeat: a ball, a ring, or the whole
-/// flame as a glass bead shows it.
+/// A generator that puts a shape in the unit disc, for the others to repeat.
 pub fn ornament(dice: &mut Dice) -> Generator {
-    match dice.below(5) {
-        0 => generator("pre_blur", dice.number(2.0..4.0)).plus("bubble", 1.0),
-        1 => julian(1.0, dice.whole(5..=12), dice.signed(0.6..1.2)).plus("post_bubble", 1.0).pre(similarity(
-            dice.number(1.0..3.0),
-            dice.angle(),
-            dice.point(0.5..1.5),
-        )),
-        2 => generator("hemisphere", 1.0).pre(similarity(dice.number(1.5..4.0), dice.angle(), Vec2::ZERO)),
-        _ => generator("bubble", 1.0).pre(similarity(
-            dice.number(2.0..5.0),
-            dice.angle(),
-            dice.point(0.0..0.8),
-        )),
-    }
+    dice.pick(&[ball, rosette, glass, glass])(dice)
 }
 
 /// One of the `power` roots of a point, at random, with its radius raised to `dist`.
 pub fn julian(amount: f32, power: f32, dist: f32) -> Generator {
     generator("julian", amount).set("power", power).set("dist", dist)
+}
+
+/// A translucent unit disc with a bright rim.
+pub fn ball(dice: &mut Dice) -> Generator {
+    generator("pre_blur", dice.number(2.5..5.0)).plus("bubble", 1.0)
+}
+
+/// The whole flame, several times round the unit disc.
+pub fn rosette(dice: &mut Dice) -> Generator {
+    let power = dice.whole(3..=9);
+    julian(dice.number(0.6..1.2), power, power * dice.signed(0.25..0.6)).plus("post_bubble", 1.0).pre(similarity(dice.number(1.0..2.0), dice.angle(), dice.point(0.3..1.2)))
+}
+
+/// Turns a point by one of the multiples of a turn over `order`, at random.
+pub fn rotations(order: f32) -> Generator {
+    generator("cpow", 1.0).set("r", order).set("power", order)
+}
+
+/// Like [`similarity`], with a scale for each axis.
+pub fn stretched(scale: Vec2, angle: f32, shift: Vec2) -> Affine2 {
+    Affine2::from_scale_angle_translation(scale, angle, shift)
+}
+
+/// The whole flame, as a glass bead of radius 1 shows it.
+pub fn glass(dice: &mut Dice) -> Generator {
+    generator(dice.pick(&["bubble", "bubble", "hemisphere"]), 1.0).pre(similarity(dice.number(1.8..4.5), dice.angle(), dice.point(0.0..0.8)))
 }

@@ -63,21 +63,17 @@ pub fn best(
     Ok(best)
 }
 
-/// A gradient of the library, either way round. Consecutive seeds get different ones.
-fn gradient(seed: u64, dice: &mut Dice) -> Gradient {
-    // Prime, and no factor of the number of kinds, so that each kind gets every gradient in time.
-    const CYCLE: u64 = 47;
-    let library = Gradient::library();
-    let shift = Dice::new(seed / CYCLE, "gradient").below(library.len());
-    let mut gradient = library[((seed % CYCLE) as usize + shift) % library.len()].clone();
-    if dice.chance(0.5) {
-        gradient.stops.iter_mut().for_each(|stop| stop.position = 1.0 - stop.position);
-    }
-    gradient
+/// A gradient of the library. Consecutive seeds get different ones.
+fn gradient(seed: u64) -> Gradient {
+    let mut library = Gradient::library();
+    let count = library.len() as u64;
+    // Each pass through the library starts elsewhere, so that each kind gets every gradient in time.
+    let start = Dice::new(seed / count, "gradient").below(library.len());
+    library.swap_remove(((seed % count) as usize + start) % library.len())
 }
 
 pub fn of_kind(kind: &Kind, seed: u64) -> Result<Finished> {
     let mut dice = Dice::new(seed, kind.name);
-    let gradient = gradient(seed, &mut dice);
+    let gradient = gradient(seed);
     best(&format!("{} {seed}", kind.name), &gradient, &Variations::default(), || (kind.recipe)(&mut dice))
 }

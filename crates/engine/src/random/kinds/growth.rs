@@ -1,16 +1,13 @@
 //! Flames that look grown: plants and crystals.
 
-use std::f32::consts::{FRAC_PI_2, PI, TAU};
+use std::f32::consts::*;
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, ornament, similarity};
+use crate::random::parts::*;
 
-fn stretched(scale: Vec2, angle: f32, shift: Vec2) -> Affine2 {
-    Affine2::from_scale_angle_translation(scale, angle, shift)
-}
 
 /// Petals that shrink towards the centre, each a golden angle on from the last, or just off a whole share of a turn.
 pub fn flower(dice: &mut Dice) -> Sketch {
@@ -19,16 +16,16 @@ pub fn flower(dice: &mut Dice) -> Sketch {
     let shrink = dice.number(0.95..0.98);
     let petal =
         ornament(dice).plus(dice.pick(&["sinusoidal", "swirl", "heart", "polar"]), dice.number(0.0..0.15));
-    let size = vec2(dice.number(0.3..0.48), dice.number(0.14..0.3));
+    let size = vec2(dice.number(0.3..0.48), dice.number(0.18..0.32));
     let petal = petal.post(stretched(size, dice.signed(0.0..0.7), vec2(0.65, 0.0)));
-    let whorl = Generator::new(similarity(shrink, turn, Vec2::ZERO)).with_weight(0.5 / (1.0 - shrink));
+    let whorl = Generator::new(similarity(shrink, turn, Vec2::ZERO)).with_weight(0.6 / (1.0 - shrink));
     Sketch::new([whorl.colored(1.0, 2.0 * (1.0 - shrink)), petal.colored(0.0, 0.85)], View::Centred)
 }
 
 /// A frond that is a smaller frond, a leaflet on each side, and a stem.
 pub fn fern(dice: &mut Dice) -> Sketch {
-    let (shrink, bend) = (dice.number(0.85..0.92), dice.signed(0.04..0.25));
-    let (spread, size) = (dice.number(0.7..1.25), vec2(dice.number(0.24..0.34), dice.number(0.3..0.42)));
+    let (shrink, bend) = (dice.number(0.85..0.92), dice.signed(0.04..0.2));
+    let (spread, size) = (dice.number(0.9..1.35), vec2(dice.number(0.24..0.34), dice.number(0.3..0.42)));
     let rise = 2.0 * (1.0 - shrink);
     let generators = [
         Generator::new(similarity(shrink, bend, vec2(0.0, -rise)))
@@ -70,24 +67,18 @@ pub fn tree(dice: &mut Dice) -> Sketch {
     Sketch::new(generators, View::Whole)
 }
 
-/// A crystal with mirror symmetry, whose arms are lined with smaller crystals.
+/// A crystal with mirror symmetry, whose arms are lined with smaller arms.
 pub fn snowflake(dice: &mut Dice) -> Sketch {
-    let arms = dice.pick(&[6.0, 6.0, 6.0, 5.0, 8.0]);
-    let shrink = dice.number(0.7..0.85);
-    let branch = dice.number(0.28..0.45);
+    let arms = 6.0;
+    let (shrink, branch) = (dice.number(0.62..0.84), dice.number(0.2..0.38));
+    let (spread, fork) = (dice.pick(&[1.0, 1.0, 0.6, 2.0]) * TAU / arms, vec2(dice.number(0.3..0.55), 0.0));
+    let side = |angle: f32| Generator::new(similarity(branch, angle, fork)).with_weight(0.7).colored(1.0, 0.45);
+    let plate = ball(dice).post(stretched(vec2(0.22, dice.number(0.015..0.08)), 0.0, vec2(0.22, 0.0)));
     let generators = [
-        Generator::new(similarity(shrink, 0.0, vec2(1.0 - shrink, 0.0))).with_weight(2.0).colored(1.0, 0.25),
-        Generator::new(similarity(branch, TAU / arms, vec2(dice.number(0.25..0.5), 0.0))).colored(0.3, 0.5),
-        Generator::new(similarity(branch, -TAU / arms, vec2(dice.number(0.25..0.5), 0.0))).colored(0.3, 0.5),
-        ornament(dice)
-            .post(stretched(vec2(0.2, dice.number(0.02..0.07)), 0.0, vec2(0.2, 0.0)))
-            .with_weight(0.5)
-            .colored(0.0, 0.9),
+        Generator::new(similarity(shrink, 0.0, vec2(1.0 - shrink, 0.0))).with_weight(1.5).colored(0.7, 0.25),
+        side(spread),
+        side(-spread),
+        plate.with_weight(dice.number(0.3..0.7)).colored(0.0, 0.9),
     ];
-    let mut generators = generators.to_vec();
-    generators[2].affine.translation = generators[1].affine.translation;
-    let lens = generator("pre_cpow", 1.0).set("r", 1.0).plus("cpow", 1.0).set("r", arms).set("power", arms);
-    let mut lens = lens;
-    lens.variations.remove(0);
-    Sketch::new(generators, View::Centred).seen_through(lens, View::Centred).turned(FRAC_PI_2)
+    Sketch::new(generators, View::Centred).seen_through(rotations(arms), View::Radius(1.08)).turned(FRAC_PI_2)
 }

@@ -1,12 +1,13 @@
 //! Flames of complex roots, which repeat the whole round a centre.
 
-use std::f32::consts::{FRAC_PI_4, PI};
+use std::f32::consts::*;
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, julian as root, ornament, similarity};
+use crate::random::parts::*;
+use crate::random::parts::julian as root;
 
 /// The grand julian: a heavy square root that turns the plane inside out, rings of high roots, and a small core.
 pub fn julian(dice: &mut Dice) -> Sketch {
@@ -32,10 +33,10 @@ pub fn julian(dice: &mut Dice) -> Sketch {
         radius *= dice.number(1.3..1.8);
     }
     let sketch = Sketch::new(generators, View::Radius(dice.number(1.5..2.2)));
-    if dice.chance(0.6) {
+    if dice.chance(0.4) {
         sketch.seen_through(
             root(1.0, dice.whole(2..=4), -1.0).pre(similarity(1.0, 0.0, vec2(dice.number(0.0..0.5), 0.0))),
-            View::Centred,
+            View::Close,
         )
     } else {
         sketch
@@ -66,20 +67,45 @@ pub fn disc(dice: &mut Dice) -> Sketch {
 
 /// A Julia set by inverse iteration, whose chambers each hold an ornament.
 pub fn dragon(dice: &mut Dice) -> Sketch {
-    let power = dice.pick(&[2.0, 2.0, 2.0, 3.0, 4.0, 5.0]);
+    let power = dice.pick(&[2.0, 2.0, 2.0, 3.0]);
     // Near the edge of the Mandelbrot set's main body, the fixed point barely attracts, and the set has spirals.
-    let multiplier = dice.number(0.96..1.06) * Vec2::from_angle(dice.signed(0.15 * PI..0.9 * PI));
+    let multiplier = dice.number(0.96..1.06) * Vec2::from_angle(dice.signed(0.12 * PI..0.7 * PI));
     let fixed = (multiplier.length() / power).powf((power - 1.0).recip())
         * Vec2::from_angle(multiplier.to_angle() / (power - 1.0));
     let c = fixed - fixed.rotate(multiplier) / power;
     let inverse = root(1.0, power, 1.0).pre(Affine2::from_translation(-c));
-    let seed: Generator = ornament(dice).post(similarity(dice.number(0.15..0.4), 0.0, Vec2::ZERO));
+    let seed: Generator = rosette(dice).post(similarity(dice.number(0.2..0.42), 0.0, Vec2::ZERO));
     Sketch::new(
         [
-            inverse.with_weight(dice.number(10.0..20.0)).colored(1.0, dice.number(0.08..0.16)),
+            inverse.with_weight(dice.number(8.0..16.0)).colored(1.0, dice.number(0.08..0.16)),
             seed.colored(0.0, 0.9),
         ],
         View::Centred,
     )
     .turned(dice.angle())
+}
+
+/// A star of mirrored roots, which holds smaller stars.
+pub fn star(dice: &mut Dice) -> Sketch {
+    let points = dice.pick(&[4.0, 5.0, 7.0, 8.0, 9.0, 10.0]);
+    let ray = |dice: &mut Dice, size: f32| {
+        let lens = stretched(vec2(dice.number(0.4..1.0), dice.number(0.3..1.3)), dice.pick(&[0.0, FRAC_PI_2]), vec2(dice.number(0.4..0.9), 0.0));
+        generator("juliascope", size).set("power", points).set("dist", points * dice.number(0.2..0.55)).pre(lens)
+    };
+    let size = dice.number(0.4..0.7);
+    let generators = [
+        ray(dice, 0.85).with_weight(2.0).colored(0.0, 0.5),
+        ray(dice, size).with_weight(0.5).colored(0.6, 0.7),
+        Generator::new(similarity(dice.number(0.4..0.7), PI / points, Vec2::ZERO)).with_weight(0.7).colored(1.0, 0.5),
+    ];
+    Sketch::new(generators, View::Centred).turned(-FRAC_PI_2)
+}
+
+/// Wreaths of curls: a spiral, seen through a root that bends it round a centre.
+pub fn crown(dice: &mut Dice) -> Sketch {
+    let mut sketch = super::spirals::spiral(dice);
+    let power = dice.whole(3..=7);
+    let lens = generator(dice.pick(&["julian", "juliascope"]), 1.0).set("power", power).set("dist", power * dice.number(0.35..0.6));
+    sketch = sketch.seen_through(lens.pre(similarity(1.0, dice.angle(), dice.point(0.5..1.0))), View::Centred);
+    sketch
 }

@@ -35,4 +35,10 @@ pub const KINDS: &[Kind] = &[
     Kind { name: "scroll", recipe: spirals::scroll },
     Kind { name: "kleinian", recipe: circles::kleinian },
     Kind { name: "mandala", recipe: weaves::mandala },
+    Kind { name: "shell", recipe: spirals::shell },
+    Kind { name: "star", recipe: julians::star },
+    Kind { name: "vortex", recipe: spirals::vortex },
+    Kind { name: "crown", recipe: julians::crown },
+    Kind { name: "moth", recipe: weaves::moth },
+    Kind { name: "galaxy", recipe: spirals::galaxy },
 ];

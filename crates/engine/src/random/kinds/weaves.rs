@@ -1,12 +1,12 @@
 //! Flames of veils, threads and repeated patterns.
 
-use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
+use std::f32::consts::*;
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, ornament, similarity};
+use crate::random::parts::*;
 
 fn waves(dice: &mut Dice, height: f32, frequency: f32) -> Generator {
     let mut waves = generator("waves2", 1.0);
@@ -53,51 +53,30 @@ pub fn gnarl(dice: &mut Dice) -> Sketch {
     )
 }
 
-/// Splits-elliptic: arches within arches, where `splits` opens gaps and `elliptic` bends them.
+/// Splits-elliptic: arches within arches. `splits` opens a gap that is just as wide as what `elliptic` makes.
 pub fn elliptic(dice: &mut Dice) -> Sketch {
-    let bend = generator("elliptic", 1.0).pre(similarity(
-        dice.number(0.8..1.8),
-        dice.pick(&[0.0, FRAC_PI_2, FRAC_PI_2]),
-        dice.point(0.0..0.15),
-    ));
-    let gap = dice.number(0.5..1.0);
-    let split = generator("splits", 1.0).set("x", gap).set("y", dice.pick(&[0.0, 0.0, 0.2])).pre(similarity(
-        dice.number(0.9..1.5),
-        dice.pick(&[FRAC_PI_2, FRAC_PI_2, FRAC_PI_4]),
-        Vec2::ZERO,
-    ));
-    let bead = ornament(dice).post(similarity(0.8 * gap, 0.0, Vec2::ZERO));
-    Sketch::new(
-        [bend.colored(0.4, 0.4), split.colored(1.0, 0.35), bead.with_weight(0.12).colored(0.0, 0.9)],
-        View::Radius(dice.number(1.2..2.0)),
-    )
+    let bend = generator("elliptic", 1.0).pre(similarity(dice.number(0.8..2.0), dice.pick(&[0.0, 0.0, FRAC_PI_2]), Vec2::ZERO));
+    let split = generator("splits", 1.0).set("x", 1.0).set("y", dice.pick(&[0.0, 0.1, 0.25])).pre(similarity(dice.number(0.8..1.5), FRAC_PI_2, Vec2::ZERO));
+    let mut generators = vec![bend.colored(0.0, dice.number(0.2..0.5)), split.with_weight(dice.number(0.7..1.2)).colored(1.0, 0.4)];
+    generators[0].affine.translation = dice.pick(&[Vec2::ZERO, Vec2::X, Vec2::Y]) * dice.number(0.1..0.6);
+    let sketch = Sketch::new(generators, View::Radius(dice.number(1.0..2.0))).turned(dice.pick(&[0.0, FRAC_PI_2]));
+    if dice.chance(0.4) { sketch.seen_through(generator("spherical", 1.0), View::Radius(dice.number(1.0..1.6))) } else { sketch }
 }
 
-/// A square of smaller squares, with an ornament in the middle.
+/// A polygon of smaller polygons, with an ornament in the middle of each.
 pub fn tiles(dice: &mut Dice) -> Sketch {
-    let (size, twist) = (dice.number(0.36..0.5), dice.pick(&[0.0, FRAC_PI_2, 2.0 * FRAC_PI_2]));
-    let mut generators: Vec<Generator> = (0..4)
-        .map(|corner| {
-            let turn = FRAC_PI_2 * corner as f32;
-            Generator::new(similarity(
-                size,
-                turn + twist,
-                Vec2::from_angle(turn).rotate(Vec2::splat(1.0 - size)),
-            ))
-            .colored(1.0, 0.4)
-        })
-        .collect();
-    let middle =
-        generator(dice.pick(&["loonie", "spherical", "eyefish", "scry", "linear"]), dice.number(0.4..0.8))
-            .pre(similarity(1.0, FRAC_PI_4, Vec2::ZERO));
-    generators.push(middle.colored(0.4, 0.6));
-    generators.push(
-        ornament(dice)
-            .post(similarity(dice.number(0.3..0.6), 0.0, Vec2::ZERO))
-            .with_weight(0.7)
-            .colored(0.0, 0.8),
-    );
-    Sketch::new(generators, View::Radius(1.0))
+    // The number of corners, and the size at which the copies in them touch.
+    let (corners, size) = dice.pick(&[(4.0, 0.42), (4.0, 0.5), (5.0, 0.382), (6.0, 0.333), (8.0, 0.293)]);
+    let twist = dice.pick(&[0.0, PI, PI / corners]);
+    let copy = |corner: usize| {
+        let place = Affine2::from_angle(TAU * corner as f32 / corners) * similarity(size, twist, vec2(1.0 - size, 0.0));
+        Generator::new(place).with_weight(2.0 / corners).colored(1.0, 0.4)
+    };
+    let mut generators: Vec<Generator> = (0..corners as usize).map(copy).collect();
+    let inlay = generator(dice.pick(&["loonie", "eyefish", "scry", "bubble"]), 1.0).pre(similarity(dice.number(0.8..2.5), PI / corners, Vec2::ZERO));
+    generators.push(inlay.post(similarity(dice.number(0.3..0.6), 0.0, Vec2::ZERO)).with_weight(0.6).colored(0.0, 0.7));
+    let is_square = corners == 4.0;
+    Sketch::new(generators, View::Radius(if is_square { FRAC_1_SQRT_2 } else { 1.03 })).turned(if is_square { FRAC_PI_4 } else { -FRAC_PI_2 })
 }
 
 /// flam3's own way: a few generators of classic variations, with rotational symmetry.
@@ -130,4 +109,11 @@ pub fn mandala(dice: &mut Dice) -> Sketch {
             .map(|step| Generator::new(Affine2::from_angle(TAU * step as f32 / order)).colored(0.0, 0.0)),
     );
     Sketch::new(generators, View::Centred)
+}
+
+/// Wings: veils or plumes, and their mirror image.
+pub fn moth(dice: &mut Dice) -> Sketch {
+    let wing = dice.pick(&[silk, super::spirals::vortex])(dice);
+    let place = Affine2::from_scale(vec2(0.7, 1.0)) * similarity(1.0, dice.angle(), vec2(dice.number(0.5..0.9), 0.0));
+    wing.seen_through(generator("mirror_x", 1.0).pre(place), View::Whole)
 }
