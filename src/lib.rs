@@ -10,7 +10,7 @@ mod tests;
 
 // The engine's modules, which the rest of this crate reaches as its own.
 use fractal_flames_engine::{
-    draw, error, format, in_bevy, jobs, learn, model, morph, plan, solid, variation,
+    draw, error, format, in_bevy, jobs, learn, model, morph, plan, signals, solid, variation,
 };
 
 pub use fractal_flames_engine::{
@@ -18,14 +18,16 @@ pub use fractal_flames_engine::{
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilterShape, Flam3Tone, Flame, FlameCamera,
     FlameError, FlameFile, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph,
     Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root,
-    Shape, Shot, SimilarCurve, Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation,
-    VariationDefinition, Variations, limits,
+    Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint, Tone, Triangles, Turntable,
+    Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
 };
+pub use in_bevy::Signals;
 pub use pictures::{load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
     ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
     FractalFlamesPlugin, Keyframes, Learn, LearnFinished, LearnShape, Parameter, Picture, PictureFinished,
-    PictureMode, ShapeMesh, ShapeRoot, ShownOn, Shows, Shutter, VariationFolder, View,
+    PictureMode, ShapeMesh, ShapeRoot, ShownOn, Shows, Shutter, SignalFeed, SignalInputStatus, SignalInputs,
+    SignalValues, VariationFolder, View,
 };
 
 /// What most apps need: `use bevy_fractal_flames::prelude::*;`
@@ -34,7 +36,7 @@ pub mod prelude {
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, Groups, JuliaSet, Keyframes, LSystem, Learn, LearnFinished,
         LearnProgress, LearnShape, Morph, Motion, Parameter, Picture, PictureDepth, PictureFinished,
-        PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, SimilarCurve, Unknown, Variation, VariationFolder,
-        View,
+        PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs, SignalSource, SignalValues,
+        Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
     };
 }

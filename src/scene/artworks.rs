@@ -3,18 +3,26 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
+use crate::in_bevy::Signals;
 use crate::model::{Artwork, Composition, Flame};
 
-/// Reads a composition and its flames as one value, to save it for example.
+/// Reads a composition with its flames and signals as one value, to save it for example.
 #[derive(SystemParam)]
 pub struct Artworks<'w, 's> {
     compositions: Query<'w, 's, (Ref<'static, Composition>, Option<Ref<'static, Children>>)>,
     flames: Query<'w, 's, Ref<'static, Flame>>,
+    signals: Query<'w, 's, &'static Signals>,
 }
 
 impl Artworks<'_, '_> {
     /// A copy of the composition on this entity, if it has one.
     pub fn get(&self, entity: Entity) -> Option<Artwork> {
+        let mut artwork = self.without_signals(entity)?;
+        artwork.signals = self.signals.get(entity).map(|signals| signals.list.clone()).unwrap_or_default();
+        Some(artwork)
+    }
+
+    pub(super) fn without_signals(&self, entity: Entity) -> Option<Artwork> {
         let (composition, _) = self.compositions.get(entity).ok()?;
         Some(Artwork::new((*composition).clone(), self.layers(entity).map(|flame| (*flame).clone())))
     }
@@ -42,7 +50,8 @@ impl Artworks<'_, '_> {
     }
 }
 
-/// Writes a value into a composition and its flames. The flames keep their entities.
+/// Writes a value into a composition and its flames. The flames keep their entities. Signals are neither read
+/// nor written.
 #[derive(SystemParam)]
 pub(crate) struct ArtworkWriter<'w, 's> {
     commands: Commands<'w, 's>,

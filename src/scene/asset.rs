@@ -17,6 +17,7 @@ use super::{
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
+use crate::in_bevy::Signals;
 use crate::learn::LearnProgress;
 use crate::model::{Artwork, Flame, Shape, limits};
 use crate::plan::lock;
@@ -35,6 +36,7 @@ pub(super) fn register(app: &mut App) {
 /// Makes this entity the composition in a flame file: once the asset is loaded, and whenever it
 /// changes, the entity gets its [`Composition`](crate::Composition) and its flames as children.
 /// With a [`Learn`], only what changed in the file is taken, so what was learned stays.
+/// If the file has signals, they become the entity's [`Signals`].
 ///
 /// The file is a `.flame.ron`, or flam3's `.flame` or `.flam3`. `assets.load("pack.flame")` is its
 /// first composition, `"pack.flame#3"` counts from 0, and `"pack.flame#Spiral"` goes by name.
@@ -205,6 +207,10 @@ fn spawn_loaded(
                     && asset.is_none()
                     && not_yet_learned.get(entity).is_ok_and(|old| old.steps > 0) => {}
                 None => writer.write(entity, new),
+            }
+            // A file that has nothing to do with signals leaves those of the app alone.
+            if asset.as_ref().map_or(&[][..], |(_, old)| &old.signals) != new.signals {
+                commands.entity(entity).try_insert(Signals::new(new.signals.clone()));
             }
             (*asset, *is_outdated) = (Some((handle.id(), new.clone())), false);
         }

@@ -3,7 +3,9 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::{ArtworkWriter, FlameSystems, Picture, Preparation, Reporter, View, loaded};
+use super::{
+    ArtworkWriter, FlameSystems, KeyframeSignals, Picture, Preparation, Reporter, SignalValues, View, loaded,
+};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition};
 use crate::morph::{Morph, Motion};
@@ -14,12 +16,23 @@ pub(crate) fn plugin(app: &mut App) {
         PostUpdate,
         (play_keyframes, play_blends).chain().in_set(FlameSystems::Prepare).in_set(Preparation::Morph),
     );
+    // The flames stay as they are when a morph is taken away, but its keyframes' signals end.
+    app.add_observer(
+        |remove: On<Remove, (Keyframes, Blend)>, mut morphs: Query<(&mut Played, &mut KeyframeSignals)>| {
+            if let Ok((mut played, mut signals)) = morphs.get_mut(remove.entity) {
+                played.written.clear();
+                signals.list.clear();
+            }
+        },
+    );
 }
 
 /// A component that animates the [`Composition`] on this entity through a sequence of artworks.
 ///
 /// The composition keeps its size, and each keyframe is fitted whole into it. Everything else is
-/// overwritten.
+/// overwritten. The keyframes' signals play too, each fading with its keyframe. One of the entity's own
+/// [`Signals`](crate::Signals) with the target [`Signal::MORPH`](crate::Signal::MORPH) takes the place of the
+/// [`position`](Self::position).
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -93,6 +106,7 @@ impl Blend {
 
 /// The morph behind [`Keyframes`] or a [`Blend`].
 #[derive(Component, Default)]
+#[require(KeyframeSignals, SignalValues)]
 struct Played {
     /// What the morph was made from.
     source: Option<(Vec<AssetId<Artwork>>, Motion, UVec2)>,
@@ -100,6 +114,8 @@ struct Played {
     carry: f32,
     /// The position or the weights that the flames have.
     written: Vec<f32>,
+    /// Those of the morph, which have been logged.
+    warnings: Vec<String>,
     reporter: Reporter,
 }
 
@@ -111,6 +127,7 @@ struct Stage<'w, 's> {
     variations: Res<'w, Variations>,
     pictures: Query<'w, 's, &'static Picture>,
     views: Query<'w, 's, (&'static View, &'static Picture)>,
+    signals: Query<'w, 's, &'static mut KeyframeSignals>,
     writer: ArtworkWriter<'w, 's>,
 }
 
@@ -142,6 +159,11 @@ impl Stage<'_, '_> {
             let keys = keys.into_iter().map(|key| key.clone().resized(size));
             (played.source, played.morph) = (source, Some(Morph::new(keys, motion, &self.variations)));
             played.written.clear();
+            if let Some(Ok(morph)) = &played.morph {
+                let new = morph.warnings().iter().filter(|warning| !played.warnings.contains(warning));
+                new.for_each(|warning| warn!("entity {entity}: {warning}"));
+                morph.warnings().clone_into(&mut played.warnings);
+            }
         }
         played.morph.as_ref().map_or(Ok(false), |morph| morph.as_ref().map(|_| true).map_err(Clone::clone))
     }
@@ -161,7 +183,11 @@ impl Stage<'_, '_> {
             && played.written != numbers
             && !is_hidden
         {
-            self.writer.write(entity, &artwork(morph));
+            let artwork = artwork(morph);
+            self.writer.write(entity, &artwork);
+            if let Ok(mut signals) = self.signals.get_mut(entity) {
+                signals.list = artwork.signals;
+            }
             numbers.clone_into(&mut played.written);
         }
     }
@@ -169,17 +195,18 @@ impl Stage<'_, '_> {
 
 fn play_keyframes(
     mut commands: Commands,
-    mut players: Query<(Entity, &mut Keyframes, &mut Played)>,
+    mut players: Query<(Entity, &mut Keyframes, &mut Played, &SignalValues)>,
     time: Option<Res<Time>>,
     mut stage: Stage,
 ) {
     let (modified, seconds) = (stage.modified(), time.map_or(0.0, |time| time.delta_secs()));
-    for (entity, mut keyframes, mut played) in &mut players {
+    for (entity, mut keyframes, mut played, values) in &mut players {
         let ready = stage.prepare(entity, &mut played, (&keyframes.artworks, keyframes.motion), &modified);
         let outcome = ready.and_then(|is_ready| {
             if is_ready {
                 let position = keyframes.position_after(seconds, &mut played.carry)?;
                 keyframes.reborrow().map_unchanged(|keyframes| &mut keyframes.position).set_if_neq(position);
+                let position = values.morph_position().unwrap_or(position);
                 stage.show(entity, &mut played, &[position], |morph| morph.sample_unchecked(position));
             }
             Ok(())

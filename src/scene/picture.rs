@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::canvas::{Canvas, DrawResources, Request, Settings};
 use super::storage::Storage;
-use super::{Artworks, FlameSystems, SelfCheck, View};
+use super::{Artworks, Driven, FlameSystems, SelfCheck, View};
 use crate::draw::DrawMethod;
 use crate::model::{Artwork, Composition};
 use crate::plan::PictureDepth;
@@ -40,6 +40,7 @@ pub enum PictureMode {
     #[default]
     Live,
     /// Drawn at any size for saving. The image is in main memory only, and appears once it is finished.
+    /// [`Signals`](crate::Signals) do not move its numbers.
     Export,
     /// Not drawn.
     Off,
@@ -223,7 +224,7 @@ pub(super) fn draw(
     mut commands: Commands,
     mut pictures: Query<Drawn>,
     shutters: Query<Ref<Shutter>>,
-    artworks: Artworks,
+    (artworks, mut driven): (Artworks, Driven),
     cameras: Query<Option<&CompositingSpace>, With<Camera>>,
     self_check: Option<Res<SelfCheck>>,
     mut resources: DrawResources,
@@ -251,12 +252,13 @@ pub(super) fn draw(
             continue;
         }
         let storage = Storage::of(&picture, cameras_are_linear).over(artworks.background(source));
-        let settings = Settings::of(&picture, storage);
+        let (settings, is_live) = (Settings::of(&picture, storage), picture.mode == PictureMode::Live);
         canvas.is_touched |= canvas.request().is_none_or(|request| {
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()
                 || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
                 || artworks.is_touched(source, request.artwork.flames.len())
+                || (is_live && driven.is_touched(source))
         });
         if resources.backend.is_changed() {
             canvas.change_backend(picture.mode);
@@ -271,9 +273,15 @@ pub(super) fn draw(
             continue;
         }
         if std::mem::take(&mut canvas.is_touched) {
-            canvas.ask(artworks.get(source).map(|artwork| Request {
+            let mut artwork = artworks.without_signals(source);
+            let mut moments = shutter.map(|shutter| shutter.moments.clone()).unwrap_or_default();
+            // An export is of the artwork at rest. With signals it would never finish.
+            for moment in artwork.iter_mut().chain(&mut moments).filter(|_| is_live) {
+                driven.apply(source, moment, &resources.variations);
+            }
+            canvas.ask(artwork.map(|artwork| Request {
                 artwork,
-                moments: shutter.map(|shutter| shutter.moments.clone()).unwrap_or_default(),
+                moments,
                 view: view.as_deref().cloned(),
                 settings,
             }));

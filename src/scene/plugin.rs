@@ -12,7 +12,8 @@ use super::{
     VariationFolder, View,
 };
 use super::{
-    Blend, Keyframes, Learn, LearnShape, ShownOn, learning, morphing, self_check, shape_learning, storage,
+    Blend, Keyframes, Learn, LearnShape, ShownOn, learning, morphing, self_check, shape_learning, signals,
+    storage,
 };
 use super::{asset, budget, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
 use crate::learn::LearnProgress;
@@ -54,7 +55,7 @@ impl FractalFlamesPlugin {
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FlameSystems {
-    /// Spawns the flames of loaded assets, plays morphs, and shares out the budget.
+    /// Spawns the flames of loaded assets, follows signals, plays morphs, and shares out the budget.
     Prepare,
     /// Writes the learned parameters into the flames, and starts more steps of learning.
     Learn,
@@ -68,6 +69,7 @@ pub(crate) enum Preparation {
     Device,
     Variations,
     Load,
+    Signals,
     Morph,
     Guard,
     Budget,
@@ -92,6 +94,7 @@ impl Plugin for FractalFlamesPlugin {
             learning::plugin,
             shape_learning::plugin,
             morphing::plugin,
+            signals::plugin,
         ));
         // For saved scenes, the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
@@ -125,7 +128,7 @@ impl Plugin for FractalFlamesPlugin {
     }
 
     fn cleanup(&self, app: &mut App) {
-        use Preparation::{Budget, Device, Guard, Load, Morph};
+        use Preparation::{Budget, Device, Guard, Load, Morph, Signals};
         // It cannot always be here: pipelined rendering takes the render world away in its `cleanup`.
         if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<ActiveBackend>()
         {
@@ -137,7 +140,10 @@ impl Plugin for FractalFlamesPlugin {
         #[cfg(feature = "ui")]
         let sets = sets.before(bevy::ui::UiSystems::Content);
         app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
-            .configure_sets(PostUpdate, (Device, Preparation::Variations, Load, Morph, Guard, Budget).chain())
+            .configure_sets(
+                PostUpdate,
+                (Device, Preparation::Variations, Load, Signals, Morph, Guard, Budget).chain(),
+            )
             .configure_sets(
                 PostUpdate,
                 (Load, Morph, FlameSystems::Learn, FlameSystems::Draw)

@@ -11,7 +11,7 @@ const ENGINE: [&[&str]; 12] = [
     &["families", "solid"],
     &["format"],
     &["plan"],
-    &["cpu", "gpu"],
+    &["cpu", "gpu", "signals"],
     &["warp"],
     &["layers"],
     &["jobs"],

@@ -1,7 +1,9 @@
 //! Where the engine's types meet those of Bevy's renderer and entities.
 
 use bevy::asset::RenderAssetUsages;
+use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::spawn::SpawnIter;
+use bevy::ecs::world::DeferredWorld;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
@@ -9,7 +11,7 @@ use image::{DynamicImage, RgbaImage};
 
 use crate::error::{FlameError, Result};
 use crate::format::Film;
-use crate::model::Artwork;
+use crate::model::{Artwork, Signal};
 use crate::plan::{Encoding, PictureDepth};
 use crate::solid::triangles::strip;
 use crate::solid::{Shot, Triangles, Turntable};
@@ -52,10 +54,52 @@ pub fn to_picture(image: Image) -> Result<DynamicImage> {
     })
 }
 
+/// A component with the [`Signal`]s that move the composition, or the morph, on this entity.
+///
+/// They act on its live pictures and views as those are drawn. The `Composition` and its `Flame`s keep their resting
+/// values, which are what is saved, learned and exported. On any other entity they only give `SignalValues`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::prelude::*;
+/// let breath = Signal::new(SignalSource::sine(0.2)).with_range(1.0, 1.3).with_target("camera.zoom");
+/// World::new().spawn((Composition::default(), children![Flame::random(4, 1)], Signals::new([breath])));
+/// ```
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[type_path = "bevy_fractal_flames"]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub struct Signals {
+    /// The signals.
+    pub list: Vec<Signal>,
+}
+
+impl Signals {
+    /// The component with these signals.
+    pub fn new(signals: impl IntoIterator<Item = Signal>) -> Self {
+        Self { list: signals.into_iter().collect() }
+    }
+}
+
+/// Becomes the entity's [`Signals`]. If an artwork's bundle held that component itself, spawning it together with
+/// the app's own would panic.
+#[derive(Component)]
+#[component(storage = "SparseSet", on_insert = unpack_signals)]
+struct BundledSignals(Vec<Signal>);
+
+fn unpack_signals(mut world: DeferredWorld, context: HookContext) {
+    world.commands().entity(context.entity).queue_silenced(|mut entity: EntityWorldMut| {
+        if let Some(BundledSignals(list)) = entity.take().filter(|BundledSignals(list)| !list.is_empty()) {
+            entity.insert_if_new(Signals { list });
+        }
+    });
+}
+
 impl Artwork {
-    /// The composition with its flames as children, ready to spawn.
+    /// The composition with its flames as children, ready to spawn. If it has signals, the entity gets them as
+    /// [`Signals`], unless it is given that component otherwise.
     pub fn into_bundle(self) -> impl Bundle {
-        (self.composition, Children::spawn(SpawnIter(self.flames.into_iter())))
+        (self.composition, BundledSignals(self.signals), Children::spawn(SpawnIter(self.flames.into_iter())))
     }
 }
 

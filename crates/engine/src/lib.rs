@@ -33,6 +33,8 @@ pub mod motifs;
 #[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
+pub mod signals;
+#[doc(hidden)]
 pub mod warp;
 
 pub use draw::DrawMethod;
@@ -42,11 +44,12 @@ pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, Escape, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator,
-    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape,
-    SimilarCurve, Tint, Tone, Unknown, Variation, limits,
+    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, Signal,
+    SignalSource, SimilarCurve, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
 pub use morph::{Morph, Motion};
 pub use plan::PictureDepth;
+pub use signals::SignalTarget;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{Stage, VariationDefinition, Variations};
 

@@ -7,7 +7,7 @@ use bevy_math::Affine2;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{CompositionCamera, Flame, Locks, Tone, above, finite, limits, spelling};
+use super::{CompositionCamera, Flame, Locks, Signal, Tone, above, finite, limits, signal, spelling};
 use crate::error::{FlameError, Result};
 
 /// A picture made of flames that are layered over a background.
@@ -106,17 +106,22 @@ pub struct Artwork {
     pub composition: Composition,
     /// The layers, lowest first.
     pub flames: Vec<Flame>,
+    /// What moves its numbers while it is shown live or filmed. A still picture is of the numbers at rest.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub signals: Vec<Signal>,
 }
 
 impl Artwork {
     /// Puts flames, lowest first, in a composition.
     pub fn new(composition: Composition, flames: impl IntoIterator<Item = Flame>) -> Self {
-        Self { composition, flames: flames.into_iter().collect() }
+        Self { composition, flames: flames.into_iter().collect(), signals: Vec::new() }
     }
 
     /// Scales every flame about the centre of the picture, and keeps its tone.
     pub fn zoom(&mut self, factor: f32) {
         self.composition.camera.center *= factor;
+        signal::zoom(&mut self.signals, factor);
         for flame in &mut self.flames {
             flame.final_affine = Affine2::from_scale(Vec2::splat(factor)) * flame.final_affine;
             if let Tone::Density(tone) = &mut flame.tone {
@@ -167,6 +172,7 @@ impl Artwork {
     pub fn validate(&self) -> Result<()> {
         self.composition.validate()?;
         limits::check("the number of layers", self.flames.len() as u64, limits::LAYERS)?;
+        limits::check("the number of signals", self.signals.len() as u64, limits::SIGNALS)?;
         self.flames.iter().enumerate().try_for_each(|(index, flame)| {
             flame.validate().map_err(|error| match error {
                 FlameError::Invalid(cause) => FlameError::Invalid(format!("layer {index}: {cause}")),

@@ -10,6 +10,8 @@ pub const GENERATORS: u64 = 1024;
 pub const FURTHER_FINALS: u64 = 16;
 /// Copies of a motif in a layer.
 pub const COPIES: u64 = 4096;
+/// Signals of a composition.
+pub const SIGNALS: u64 = 1024;
 /// Colours in a palette.
 pub const PALETTE_COLORS: u64 = 4096;
 /// Pixels on a side of a picture that is drawn.

@@ -18,6 +18,7 @@ mod locks;
 mod lsystem;
 mod motif;
 mod shape;
+mod signal;
 mod spelling;
 mod tone;
 
@@ -34,6 +35,7 @@ pub use locks::Locks;
 pub use lsystem::LSystem;
 pub use motif::{Motif, MotifCopy};
 pub use shape::{Root, Shape};
+pub use signal::{Signal, SignalSource, Waveform};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub use composition::with_long_side;

@@ -5,14 +5,15 @@ use bevy_math::prelude::*;
 
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, depth, figures, grade, wipe};
+use super::{copies, depth, figures, grade, signals, wipe};
 use crate::model::{
     Artwork, Composition, CompositionCamera, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette,
     Tint, Tone, Variation, limits,
 };
+use crate::variation::Variations;
 
 /// `angle` is the turn of the rotation loop, in radians.
-pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
+pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Artwork {
     let compositions = keys.map(|key| &key.original.composition);
     let side = |axis: usize| compositions.mean(|own| own.size[axis] as f32).round() as u32;
     let composition = Composition {
@@ -22,14 +23,18 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32) -> Artwork {
         camera: camera(&compositions.map(|own| &own.camera)),
         ..Default::default()
     };
-    let mut flames = Vec::new();
+    let (mut flames, mut origins) = (Vec::new(), Vec::new());
     for track in 0..keys.leader().layers.len() {
         let layers = keys.map(|key| &key.layers[track]);
         let looks = tracks::looks(layers.present().map(|(layer, _)| layer));
-        flames.extend(looks.into_iter().filter_map(|look| flame(&layers, look, angle)));
+        for (look, flame) in looks.into_iter().filter_map(|look| Some((look, flame(&layers, look, angle)?))) {
+            flames.push(flame);
+            origins.push((track, look));
+        }
     }
     let mut blend = Artwork::new(composition, flames);
     grade::restore(&mut blend, keys);
+    signals::carry(&mut blend, &origins, keys, registry);
     blend
 }
 

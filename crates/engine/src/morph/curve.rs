@@ -14,6 +14,7 @@ use super::timeline::{Place, Timeline};
 use super::tracks::{self, Key};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, limits};
+use crate::signals;
 use crate::variation::Variations;
 
 /// The settings for how a [`Morph`] moves from keyframe to keyframe.
@@ -76,7 +77,8 @@ impl Motion {
 /// An animation that interpolates between keyframe artworks.
 ///
 /// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe,
-/// unless one of its `<motion>` elements is not at rest there.
+/// unless one of its `<motion>` elements is not at rest there. Between keyframes it has the signals of both,
+/// faded by their shares.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -133,6 +135,10 @@ impl Morph {
             own.dedup();
             warnings.extend(own.iter().map(|warning| format!("keyframe {number}: {warning}")));
         }
+        for (number, keyframe) in keyframes.iter().enumerate() {
+            let own = signals::warnings(keyframe, variations);
+            warnings.extend(own.iter().map(|warning| format!("keyframe {number}: {warning}")));
+        }
         Ok(Self {
             key_motions: (0..keys.len()).map(|at| motions[index(at)].clone()).collect(),
             keys,
@@ -144,7 +150,8 @@ impl Morph {
         })
     }
 
-    /// A line for each part of the keyframes' `<motion>` elements that is not played.
+    /// A line for each part of the keyframes' `<motion>` elements that is not played, and for each target of
+    /// their signals that names nothing.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -176,7 +183,7 @@ impl Morph {
         let weighted = self.keys[1..=self.keyframes].iter().zip(weights);
         let terms = weighted.filter(|&(_, &weight)| weight > 0.0 && weight.is_finite());
         match Mix::new(terms.map(|(value, &share)| Term { value, share, pull: 0.0 })) {
-            Some(mix) if mix.present().count() > 1 => between(&mix, 0.0),
+            Some(mix) if mix.present().count() > 1 => between(&mix, 0.0, &self.variations),
             mix => mix.map_or(&self.keys[1], |mix| mix.leader()).original.clone(),
         }
     }
@@ -215,12 +222,15 @@ impl Morph {
         let keys = [0, 1, 2, 3].map(|next| self.key(leg + next, leg as f32 + time));
         let terms = keys.iter().zip([0.0, 1.0 - share, share, 0.0]).zip(pulls);
         let mix = Mix::new(terms.map(|((key, share), pull)| Term { value: key.as_ref(), share, pull }));
-        mix.map_or_else(|| keys[1].original.clone(), |mix| between(&mix, TAU * turns as f32 * time))
+        mix.map_or_else(
+            || keys[1].original.clone(),
+            |mix| between(&mix, TAU * turns as f32 * time, &self.variations),
+        )
     }
 }
 
 /// Between numbers near the largest `f32` a blend can overflow. The nearest keyframe then stands in.
-fn between(mix: &Mix<Key>, turn: f32) -> Artwork {
-    let blended = blend::artwork(mix, turn);
+fn between(mix: &Mix<Key>, turn: f32, variations: &Variations) -> Artwork {
+    let blended = blend::artwork(mix, turn, variations);
     if blended.validate().is_ok() { blended } else { mix.leader().original.clone() }
 }

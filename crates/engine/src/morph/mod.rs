@@ -2,7 +2,8 @@
 //!
 //! `tracks` lines up the layers and generators of all keyframes once, by `matching`. After that an
 //! artwork anywhere between them is a weighted sum, which `blend` takes. Between fits, `grade` then
-//! restores the contrast and colour that the sum loses, as a coarse `preview` shows them.
+//! restores the contrast and colour that the sum loses, as a coarse `preview` shows them. `signals` carries
+//! the keyframes' signals into the sum.
 
 mod aim;
 mod blend;
@@ -17,6 +18,7 @@ mod mix;
 mod oscillation;
 mod pose;
 mod preview;
+mod signals;
 mod timeline;
 mod tracks;
 mod vividness;

@@ -54,6 +54,9 @@ fn composition_notes(artwork: &Artwork) -> Vec<String> {
     if artwork.composition.background.alpha != 1.0 {
         notes.push("the background is opaque; flam3-render drops it with `transparency=1`".into());
     }
+    if !artwork.signals.is_empty() {
+        notes.push("the signals are left out, as only a .flame.ron holds them".into());
+    }
     notes
 }
 

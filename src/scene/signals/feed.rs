@@ -1,0 +1,113 @@
+//! The way from any thread to the signals, for sound, MIDI and OSC.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+
+use bevy::prelude::*;
+
+use super::SignalInputStatus;
+use crate::plan::lock;
+use crate::signals::Inputs;
+
+/// So many messages wait for a frame, at most. Sound waits for a second. Beyond that the oldest are dropped.
+const MOST_MESSAGES: usize = 4096;
+/// Sound comes in blocks, so a frame may have none. After this many seconds of none, it has ended.
+const SOUND_TIMEOUT: f32 = 1.0;
+
+enum Message {
+    Midi([u8; 3]),
+    Osc(String, f32),
+}
+
+#[derive(Default)]
+struct Waiting {
+    /// One channel.
+    sound: VecDeque<f32>,
+    rate: u32,
+    messages: VecDeque<Message>,
+}
+
+/// A resource through which an app gives its own sound, MIDI or OSC to all [`Signals`](crate::Signals).
+///
+/// It needs no feature and no device. A clone of it can be used on any thread, such as a mixer's.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_fractal_flames::SignalFeed;
+/// fn on_hit(feed: Res<SignalFeed>) {
+///     feed.osc("/health", 0.25);
+///     feed.midi(&[0x90, 60, 127]); // Middle C, at full velocity.
+/// }
+/// # bevy::ecs::system::assert_is_system(on_hit);
+/// ```
+#[derive(Resource, Clone, Default)]
+pub struct SignalFeed(Arc<Mutex<Waiting>>);
+
+impl SignalFeed {
+    /// Adds the sound that has just been played or recorded: samples from -1 to 1, with `channels` interleaved, at
+    /// `rate` samples a second for each. Feed one stream at a time.
+    pub fn sound(&self, samples: &[f32], channels: u16, rate: u32) {
+        let mut waiting = lock(&self.0);
+        let moments = samples.chunks_exact(channels.max(1).into());
+        waiting.sound.extend(moments.map(|moment| moment.iter().sum::<f32>() / moment.len() as f32));
+        let surplus = waiting.sound.len().saturating_sub(rate as usize);
+        waiting.sound.drain(..surplus);
+        waiting.rate = rate;
+    }
+
+    /// Adds one MIDI message, from its status byte on. All but notes and controllers are ignored.
+    pub fn midi(&self, message: &[u8]) {
+        if let Some(&bytes) = message.first_chunk() {
+            self.add(Message::Midi(bytes));
+        }
+    }
+
+    /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
+    pub fn osc(&self, address: &str, value: f32) {
+        self.add(Message::Osc(address.into(), value));
+    }
+
+    fn add(&self, message: Message) {
+        let messages = &mut lock(&self.0).messages;
+        if messages.len() >= MOST_MESSAGES {
+            messages.pop_front();
+        }
+        messages.push_back(message);
+    }
+}
+
+/// All that has been fed so far.
+#[derive(Resource, Default)]
+pub(super) struct Heard {
+    pub inputs: Inputs,
+    seconds_without_sound: f32,
+}
+
+pub(super) fn hear(
+    feed: Res<SignalFeed>,
+    mut heard: ResMut<Heard>,
+    mut status: ResMut<SignalInputStatus>,
+    time: Option<Res<Time<Real>>>,
+) {
+    let Waiting { sound, rate, messages } = std::mem::take(&mut *lock(&feed.0));
+    let Heard { inputs, seconds_without_sound } = &mut *heard;
+    if sound.is_empty() {
+        *seconds_without_sound += time.map_or(0.0, |time| time.delta_secs());
+        if *seconds_without_sound > SOUND_TIMEOUT {
+            inputs.lose_sound();
+        }
+    } else {
+        *seconds_without_sound = 0.0;
+        inputs.hear_sound(sound, rate);
+    }
+    inputs.start_frame();
+    for message in messages {
+        match message {
+            Message::Midi(bytes) => inputs.hear_midi(&bytes),
+            Message::Osc(address, value) => inputs.hear_osc(&address, value),
+        }
+    }
+    if let Some(source) = inputs.last_heard.take() {
+        status.last_heard = Some(source);
+    }
+}

@@ -1,0 +1,37 @@
+//! Signals in a scene: their inputs, and the systems that keep their values up to date.
+//!
+//! No component of an artwork is written here. A picture applies the values to its own copy.
+
+#[cfg(feature = "audio")]
+mod audio;
+#[cfg(any(feature = "audio", feature = "midi"))]
+mod device;
+mod feed;
+mod inputs;
+#[cfg(feature = "midi")]
+mod midi;
+#[cfg(feature = "osc")]
+mod osc;
+mod values;
+
+use bevy::prelude::*;
+
+pub use feed::SignalFeed;
+pub use inputs::{SignalInputStatus, SignalInputs};
+pub use values::SignalValues;
+pub(super) use values::{Driven, KeyframeSignals};
+
+use super::{FlameSystems, Preparation};
+use crate::in_bevy::Signals;
+
+pub(super) fn plugin(app: &mut App) {
+    super::plugin::require::<Signals, SignalValues>(app);
+    let own = (inputs::listen, feed::hear, values::follow_signals).chain().in_set(Preparation::Signals);
+    let of_keyframes = values::follow_keyframes.after(Preparation::Morph).before(Preparation::Guard);
+    app.register_type::<Signals>()
+        .init_resource::<SignalInputs>()
+        .init_resource::<SignalInputStatus>()
+        .init_resource::<SignalFeed>()
+        .init_resource::<feed::Heard>()
+        .add_systems(PostUpdate, (own, of_keyframes).in_set(FlameSystems::Prepare));
+}
