@@ -8,15 +8,15 @@ const ENGINE: [&[&str]; 12] = [
     &["error"],
     &["model"],
     &["variation"],
-    &["families", "solid"],
+    &["families", "gradients", "solid"],
     &["format"],
     &["plan"],
-    &["cpu", "gpu"],
+    &["cpu", "gpu", "signals"],
     &["warp"],
     &["layers"],
     &["jobs"],
     &["draw", "morph", "motifs"],
-    &["learn", "checkup"],
+    &["learn", "checkup", "random"],
 ];
 
 fn files(folder: &Path) -> Vec<PathBuf> {

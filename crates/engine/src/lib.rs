@@ -5,10 +5,12 @@
 
 pub mod error;
 pub mod format;
+pub mod gradients;
 #[cfg(feature = "bevy")]
 pub mod in_bevy;
 pub mod model;
 pub mod morph;
+mod random;
 pub mod solid;
 pub mod variation;
 
@@ -33,20 +35,24 @@ pub mod motifs;
 #[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
+pub mod signals;
+#[doc(hidden)]
 pub mod warp;
 
 pub use draw::DrawMethod;
 pub use error::FlameError;
 pub use format::{FileKind, Film, FlameFile, NamedPalette};
+pub use gradients::{ColorStop, Gradient};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, Escape, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator,
-    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape,
-    SimilarCurve, Tint, Tone, Unknown, Variation, limits,
+    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, Signal,
+    SignalSource, SimilarCurve, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
 pub use morph::{Morph, Motion};
 pub use plan::PictureDepth;
+pub use signals::SignalTarget;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{Stage, VariationDefinition, Variations};
 
