@@ -66,7 +66,11 @@ impl Desk {
 
     /// The middle of the last control of this name, which is the topmost.
     pub fn place(&self, name: &str) -> Pos2 {
-        self.ui.get_all_by_label(name).last().unwrap().rect().center()
+        self.rect(name).center()
+    }
+
+    pub fn rect(&self, name: &str) -> egui::Rect {
+        self.ui.get_all_by_label(name).last().unwrap().rect()
     }
 
     fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {

@@ -108,10 +108,7 @@ fn a_variation_is_wired_into_the_chosen_generator_and_unplugged_again() {
 fn a_drag_moves_a_triangle_with_the_pointer_and_is_one_step() {
     let (mut desk, entity, artwork) = two_layers();
     select_generator(&mut desk, 1);
-    let (old, unit) = (
-        artwork.flames[0].generators[0].affine,
-        desk.ui.get_by_label("Canvas").rect().size().min_elem() / 2.0,
-    );
+    let (old, unit) = (artwork.flames[0].generators[0].affine, desk.rect("Frame").size().max_elem() / 2.0);
     let shift = Vec2::new(40.0, -20.0) / unit;
     let moved = Affine2::from_translation(shift) * old;
     let stretched = Affine2::from_cols(old.x_axis + shift, old.y_axis, old.translation);
@@ -266,7 +263,7 @@ fn looking_at_every_page_changes_nothing() {
     let file =
         bevy_fractal_flames::FlameFile::from_bytes(include_bytes!("../fixtures/format-1.flame.ron")).unwrap();
     let (mut desk, entity) = Desk::over(file.artworks[0].clone());
-    ["Composition", "Choices", "Timeline", "Variation editor", "Graph"]
+    ["Learning", "Library", "Gradients", "Choices", "Timeline", "Variation editor", "Graph", "Generators"]
         .into_iter()
         .for_each(|page| desk.click(page));
     for layer in [3, 2, 1] {

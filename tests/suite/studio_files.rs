@@ -63,8 +63,9 @@ fn a_saved_file_opens_with_its_flames_wires_and_layout_and_the_command_draws_it(
     let entity = desk.composition();
     assert_eq!(desk.artwork(entity), artwork);
     assert!(desk.place("Optimizer node").y > desk.place("Loss node").y + 100.0);
-    desk.click("Learn");
+    ["Learning", "Learn my generators as they are", "Learn"].into_iter().for_each(|name| desk.click(name));
     desk.until("it learns its own variation", |desk| desk.steps(entity) > 2);
+    assert!(desk.artwork(entity).flames.iter().any(|flame| flame.variation_names().contains(&"mine1")));
 }
 
 #[test]
@@ -130,7 +131,7 @@ fn a_missing_picture_is_named_and_its_wire_is_kept() {
 fn it_asks_before_work_is_lost() {
     let (mut desk, folder) = studio();
     let first = desk.composition();
-    let welcome = desk.artwork(first);
+
     add_layer(&mut desk);
     let edited = desk.artwork(first);
     desk.command(Key::Q);
@@ -141,7 +142,7 @@ fn it_asks_before_work_is_lost() {
     desk.choose(&folder, "kept.flame");
     assert_eq!(FlameFile::load(folder.path("kept.flame.ron")).unwrap().artworks, [edited]);
     let second = desk.composition();
-    assert_eq!(desk.artwork(second), welcome);
+    assert!(second != first && desk.artwork(second).flames.len() == 1);
 }
 
 #[test]

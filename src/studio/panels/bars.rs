@@ -95,7 +95,7 @@ pub fn status(ui: &mut Ui, world: &mut World) {
         }
         let text = match &*notice {
             Notice { text, .. } if text.is_empty() => RichText::new(hint).weak(),
-            Notice { text, is_error: true } => RichText::new(text).color(ERROR),
+            Notice { text, is_error: true, .. } => RichText::new(text).color(ERROR),
             Notice { text, .. } => RichText::new(text).strong(),
         };
         ui.with_layout(Layout::top_down(Align::Min), |ui| {

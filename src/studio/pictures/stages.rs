@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use super::{Texture, comparisons, images, orbits, previews};
 use crate::studio::egui::{Id, Ui};
 use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
-use crate::studio::scene::{lessons, motifs, variants};
+use crate::studio::scene::{motifs, variants};
 use crate::{Artwork, Composition, DensityTone, Flame, Generator, Stage, Tone, Variation, Variations};
 
 const SIDE: u32 = 112;
