@@ -61,7 +61,9 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - uses: Swatinem/rust-cache@v2
-      - run: cargo install --locked --path . --features app --root installed
+      - if: runner.os == 'Linux'
+        run: sudo apt-get update && sudo apt-get install -y libasound2-dev
+      - run: cargo install --locked --path . --all-features --root installed
       - run: installed/bin/flames fit assets/chelsea.jpg --backend cpu --seconds 5 --image cat.png
       # An archive keeps the program executable, which an artifact alone does not.
       - run: |
