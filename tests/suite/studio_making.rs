@@ -65,7 +65,8 @@ fn the_score_is_the_same_at_any_resolution_of_learning() {
     let entity = desk.composition();
     desk.click("Learn");
     desk.until("it learns", |desk| desk.steps(entity) > 30);
-    ["Stop", "File", "Save"].into_iter().for_each(|name| desk.click(name));
+    desk.click("Stop");
+    desk.command(Key::S);
     desk.choose(&folder, "fit.flame.ron");
     folder.run("render fit.flame.ron -o fit.png --size 200 --backend cpu");
     let [fit, target] = ["fit.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());

@@ -16,6 +16,8 @@ use crate::{Artwork, Composition, Flame};
 const ZOOMS: [f32; 2] = [0.1, 200.0];
 /// The longest side that is drawn, however large the window.
 const LARGEST_SIDE: f32 = 2048.0;
+/// Samples a pixel. Other editors save their flames with the few of a preview.
+const LEAST_QUALITY: f32 = 100.0;
 /// Around the frame, in points, so that all its edges show.
 const MARGIN: f32 = 6.0;
 
@@ -67,6 +69,7 @@ impl Viewport {
 fn artwork(world: &World) -> Option<Artwork> {
     let chosen = selection::get(world);
     let mut artwork = signals::driven(world, chosen.shown()?)?;
+    artwork.composition.quality = artwork.composition.quality.max(LEAST_QUALITY);
     let solo = chosen.generator.filter(|_| chosen.solo_generator);
     let is_spare = chosen.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none());
     if let Some(flame) = chosen.flame.and_then(|flame| world.get::<Flame>(flame))

@@ -7,9 +7,9 @@ use crate::studio::egui::{self, Align, Id, Layout, RichText, ScrollArea, Ui};
 use crate::studio::pictures::previews;
 use crate::{Artwork, Variations};
 
-/// Rows share the page's height, and are no lower than this.
-const LEAST_ROW: f32 = 115.0;
-const ASPECT: f32 = 4.0 / 3.0;
+/// Tiles are about this high, and have the first flame's shape, from a square to this aspect ratio.
+const HEIGHT: f32 = 125.0;
+const WIDEST: f32 = 1.5;
 const CAPTION: f32 = 18.0;
 const THUMBNAIL_SIDE: u32 = 220;
 /// Samples a pixel of a thumbnail, whatever the flame asks for.
@@ -25,9 +25,11 @@ pub enum Choice {
 /// A place with no artwork is still being filled. Returns what was asked, and of which.
 pub fn show(ui: &mut Ui, world: &mut World, artworks: &[Option<&Artwork>]) -> Option<(Choice, usize)> {
     let (room, gap, mut asked) = (ui.available_size(), ui.spacing().item_spacing, None);
-    let row = (room.y / (room.y / LEAST_ROW).floor().max(1.0)).max(LEAST_ROW).floor() - gap.y;
-    let size = (row - CAPTION - gap.y) * egui::vec2(ASPECT, 1.0);
-    let columns = ((room.x / (size.x + gap.x)) as usize).max(1);
+    let first = artworks.iter().flatten().next().map(|artwork| artwork.composition.size.as_vec2());
+    let aspect = first.map_or(1.0, |size| (size.x / size.y).clamp(1.0, WIDEST));
+    let columns = ((room.x / (aspect * HEIGHT + gap.x)).round() as usize).max(1);
+    let size = ((room.x / columns as f32 - gap.x).max(1.0) * egui::vec2(1.0, aspect.recip())).floor();
+    let row = size.y + gap.y + CAPTION;
     ScrollArea::vertical().auto_shrink(false).show_rows(
         ui,
         row,

@@ -1,6 +1,7 @@
 //! Where nodes go until the user moves them: a column for each stage, left to right.
 
 use std::collections::HashMap;
+use std::f32::consts::TAU;
 use std::ops::Range;
 
 use crate::studio::egui::{Pos2, Vec2, pos2, vec2};
@@ -67,8 +68,9 @@ pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> 
     places
 }
 
-/// Signals in a column, and then the generators in rows, with room between them for wires.
-pub fn generators(nodes: &[Node], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
+/// Signals in a column, and then the generators: in rows, or with xaos on a ring, so that its wires cross the open
+/// middle and not other nodes.
+pub fn generators(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
     /// The page is about so many times as wide as high, in nodes.
     const WIDTH: f32 = 2.5;
     const WIRE_GAP: Vec2 = vec2(46.0, 16.0);
@@ -83,7 +85,13 @@ pub fn generators(nodes: &[Node], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, 
         .into_iter()
         .enumerate()
         .map(|(row, node)| (node, pos2(-signal_cell.x, row as f32 * signal_cell.y)));
-    let place =
-        |index: usize| (vec2((index % columns) as f32, (index / columns) as f32) * generator_cell).to_pos2();
+    let has_xaos = wires.iter().any(|wire| matches!(wire.from.kind, Kind::Generator(_)));
+    let count = generators.len() as f32;
+    // Nodes are about a cell apart along it.
+    let radii = generator_cell * vec2((0.25 * count).max(1.2), (0.15 * count).max(0.6));
+    let place = |index: usize| match has_xaos {
+        true => (radii - radii * Vec2::angled(TAU * index as f32 / count)).to_pos2(),
+        false => (vec2((index % columns) as f32, (index / columns) as f32) * generator_cell).to_pos2(),
+    };
     signals.chain(generators.into_iter().enumerate().map(|(index, node)| (node, place(index)))).collect()
 }

@@ -11,8 +11,9 @@ use crate::studio::scene::{lessons, xaos};
 use crate::{Flame, LearnProgress};
 
 const THUMBNAIL: egui::Vec2 = egui::vec2(60.0, 44.0);
-/// Of a generator's variations. Its page has them all.
+/// Of a generator's variations, and of its successors. Its page has them all.
 const MOST_LINES: usize = 5;
+const SUCCESSORS_A_LINE: usize = 4;
 
 pub fn show(ui: &mut Ui, world: &mut World, node: Node) {
     match node.kind {
@@ -53,12 +54,14 @@ fn generator_lines(flame: &Flame, index: usize) -> Vec<String> {
     if let more @ 1.. = generator.variations.len() - lines.len() {
         lines.push(format!("and {more} more"));
     }
-    match xaos::factors(flame, index) {
-        Some(factors) => {
-            let scaled = (1..).zip(factors).filter(|&(_, factor)| factor != 0.0 && factor != 1.0);
-            lines.extend(scaled.take(MOST_LINES).map(|(next, factor)| format!("to {next}: ×{factor:.2}")));
-        }
-        None => lines.extend((index < flame.generators.len()).then(|| "then any".into())),
-    }
+    let successor = |(next, factor): (usize, f32)| {
+        if factor == 1.0 { next.to_string() } else { format!("{next} ×{factor:.1}") }
+    };
+    let successors: Vec<String> = match xaos::factors(flame, index) {
+        Some(factors) => (1..).zip(factors).filter(|&(_, factor)| factor > 0.0).map(successor).collect(),
+        None => Vec::from_iter((index < flame.generators.len()).then(|| "any".into())),
+    };
+    let rows = successors.chunks(SUCCESSORS_A_LINE).take(MOST_LINES);
+    lines.extend(rows.map(|row| format!("then {}", row.join(", "))));
     lines
 }

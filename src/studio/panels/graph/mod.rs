@@ -60,7 +60,7 @@ impl Graph {
         ids.extract_if(|node, _| !nodes.contains(node)).for_each(|(_, id)| _ = snarl.remove_node(id));
         self.sizes.retain(|node, _| ids.contains_key(node));
         let arranged = match self.opened {
-            Some(_) => arrangement::generators(&nodes, &self.sizes),
+            Some(_) => arrangement::generators(&nodes, &wires, &self.sizes),
             None => arrangement::pipeline(&nodes, &wires, &self.sizes),
         };
         for node in nodes {
