@@ -22,7 +22,7 @@ fn either(first: Point, second: Point, takes_second: bool) -> Point {
 
 fn apply_to(generator: u32, point: Point, key: u32) -> Point {
     let p = point.axes;
-    let moved = apply(generator, array(p.x, p.y, p.z, p.w, 0.0), key);
+    let moved = apply(generator, array(p.x, p.y, p.z, p.w, point.hidden), key);
     return Point(vec4f(moved[0], moved[1], moved[2], moved[3]), moved[4]);
 }
 

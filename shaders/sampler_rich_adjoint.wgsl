@@ -33,6 +33,6 @@ fn plot_point_adjoint(point: Point, by: vec3f, key: u32) -> PointAdjoint {
 
 fn apply_to_adjoint(generator: u32, point: Point, by: PointAdjoint, key: u32) -> PointAdjoint {
     let p = point.axes;
-    let before = apply_adjoint(generator, array(p.x, p.y, p.z, p.w, 0.0, by.x, by.y, by.z, by.w, 0.0), key);
+    let before = apply_adjoint(generator, array(p.x, p.y, p.z, p.w, point.hidden, by.x, by.y, by.z, by.w, 0.0), key);
     return vec4f(before[0], before[1], before[2], before[3]);
 }

@@ -46,7 +46,7 @@ pub fn affine(m: &[f64], p: DVec2) -> DVec2 {
 struct Point {
     place: DVec3,
     position: f64,
-    is_hidden: bool,
+    hidden: f64,
 }
 
 /// A generator's numbers, with its variations. What is never learned comes from the model.
@@ -91,11 +91,12 @@ impl<'a> Function<'a> {
         for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
             let mut sum = DVec3::ZERO;
             for (definition, own) in self.blend.iter().filter(|(definition, _)| definition.stage() == stage) {
-                let mut axes =
-                    [point.place.x, point.place.y, point.place.z, point.position, point.is_hidden.into()];
+                let mut axes = [point.place.x, point.place.y, point.place.z, point.position, point.hidden];
                 let width = definition.program.outputs.len();
+                let so_far = if stage == Stage::Normal { sum } else { point.place }.to_array();
                 let inputs =
-                    [&axes[..width], &own[..1], &self.numbers[..6], &own[1..], &[self.keeps_depth]].concat();
+                    [&axes[..width], &own[..1], &self.numbers[..6], &own[1..], &[self.keeps_depth], &so_far]
+                        .concat();
                 axes[2] *= if stage == Stage::Normal { self.keeps_depth * own[0] } else { 1.0 };
                 axes[..width].copy_from_slice(&definition.program.evaluate(|leaf| match leaf {
                     Op::Input(index) => inputs[index as usize],
@@ -103,7 +104,7 @@ impl<'a> Function<'a> {
                     other => panic!("{other:?}"),
                 }));
                 *draws += definition.program.draws();
-                (point.position, point.is_hidden) = (axes[3], axes[4] > 0.0);
+                (point.position, point.hidden) = (axes[3], axes[4]);
                 if stage == Stage::Normal {
                     sum += DVec3::from_slice(&axes)
                 } else {
@@ -182,7 +183,7 @@ impl Reference<'_> {
             let start = |key| Point {
                 place: DVec2::from_array(random::start(key).map(f64::from)).extend(0.0),
                 position: random::start_position(key).into(),
-                is_hidden: false,
+                hidden: 0.0,
             };
             let key = random::key(stream, 0);
             let (mut point, mut color, mut tint) = (start(key), DVec4::ZERO, DVec4::ZERO);
@@ -201,7 +202,8 @@ impl Reference<'_> {
                     })
                     .unwrap();
                 let function = &functions[chosen];
-                point = function.apply(Point { is_hidden: false, ..point }, key, &mut 0);
+                let hidden = if point.hidden < 2.0 { 0.0 } else { 2.0 };
+                point = function.apply(Point { hidden, ..point }, key, &mut 0);
                 let is_lost = !point.place.truncate().abs().cmple(DVec2::splat(1e10)).all()
                     || (is_rich && point.place.z.abs() > 1e10);
                 if is_lost {
@@ -234,7 +236,7 @@ impl Reference<'_> {
                     let shade = palette_color(game(self.plan, index), block, plotted.position);
                     samples.push(Sample {
                         place: finish(
-                            if is_lost || plotted.is_hidden { DVec2::NAN } else { place },
+                            if is_lost || plotted.hidden > 0.0 { DVec2::NAN } else { place },
                             key,
                             taken,
                         ),

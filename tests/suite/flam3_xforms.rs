@@ -5,16 +5,16 @@ use bevy_fractal_flames::*;
 
 use crate::pictures::{app, draw, psnr};
 
-const JWILDFIRE: &str = r#"version="JWildfire V8.50""#;
-const FRACTORIUM: &str = r#"version="EMBER-LNX-1.0""#;
+pub const JWILDFIRE: &str = r#"version="JWildfire V8.50""#;
+pub const FRACTORIUM: &str = r#"version="EMBER-LNX-1.0""#;
 
-fn file(attributes: &str, children: &str) -> FlameFile {
+pub fn file(attributes: &str, children: &str) -> FlameFile {
     let text = format!(r#"<flame {attributes}>{children}<color index="0" rgb="255 0 0"/></flame>"#);
     FlameFile::from_bytes(text.as_bytes()).unwrap()
 }
 
 /// Also proves that the flame survives export.
-fn flame(attributes: &str, children: &str) -> Flame {
+pub fn flame(attributes: &str, children: &str) -> Flame {
     let mut file = file(attributes, children);
     let again = FlameFile::from_bytes(file.to_flam3().unwrap().0.as_bytes()).unwrap();
     assert_eq!(again.artworks, file.artworks);
@@ -22,12 +22,22 @@ fn flame(attributes: &str, children: &str) -> Flame {
 }
 
 /// The flame of one xform with these attributes.
-fn with_xform(program: &str, attributes: &str) -> Flame {
+pub fn with_xform(program: &str, attributes: &str) -> Flame {
     flame(program, &format!(r#"<xform weight="1" {attributes}/>"#))
 }
 
-fn names(generator: &Generator) -> Vec<&str> {
+pub fn names(generator: &Generator) -> Vec<&str> {
     generator.variations.iter().map(|used| used.name.as_str()).collect()
+}
+
+/// A flame of `tests/fixtures/cases` gets no warning, and looks as its program drew it.
+pub fn assert_case(app: &mut App, name: &str) {
+        let path = format!("{}/tests/fixtures/cases/{name}", env!("CARGO_MANIFEST_DIR"));
+        let mut file = FlameFile::load(format!("{path}.flame")).unwrap();
+        assert!(file.warnings.is_empty(), "{name}: {:?}", file.warnings);
+        let right = image::open(format!("{path}.right.png")).unwrap().into_rgb8();
+        let score = psnr(&draw(app, file.artworks.remove(0)), &right, 64);
+        assert!(score > 28.0, "{name}: {score} dB");
 }
 
 #[test]
@@ -41,12 +51,7 @@ fn the_cases_look_as_their_programs_draw_them_and_get_no_warning() {
         "jwf-postsym",
         "jwf-target",
     ] {
-        let path = format!("{}/tests/fixtures/cases/{name}", env!("CARGO_MANIFEST_DIR"));
-        let mut file = FlameFile::load(format!("{path}.flame")).unwrap();
-        assert!(file.warnings.is_empty(), "{name}: {:?}", file.warnings);
-        let right = image::open(format!("{path}.right.png")).unwrap().into_rgb8();
-        let score = psnr(&draw(&mut app, file.artworks.remove(0)), &right, 64);
-        assert!(score > 28.0, "{name}: {score} dB");
+        assert_case(&mut app, name);
     }
 }
 

@@ -39,7 +39,11 @@ fn mean_waves(result: impl Fn(u32) -> [f64; 5]) -> Vec<f64> {
 
 /// Compares a result, given its draws, with a measured one or with measured means. The error has our numbers.
 pub fn compare(theirs: &[f64], result: impl Fn(&dyn Fn(u32) -> f64) -> [f64; 5]) -> Result<(), Vec<f64>> {
-    let sampled = |sample| result(&|draw| uniform(sample, draw));
+    let sampled = |sample| {
+        // What was measured says only whether a sample is hidden, and not for how long.
+        let [x, y, z, position, hidden] = result(&|draw| uniform(sample, draw));
+        [x, y, z, position, hidden.min(1.0)]
+    };
     let is_random = theirs.len() == WAVES.len();
     let ours = if is_random { mean_waves(sampled) } else { sampled(0).to_vec() };
     let is_near = |(ours, theirs): (&f64, &f64)| {

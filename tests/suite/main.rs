@@ -15,6 +15,7 @@ mod ffmpeg;
 mod flags;
 mod flam3_animation;
 mod flam3_damage;
+mod flam3_differences;
 mod flam3_files;
 mod flam3_pictures;
 mod flam3_xforms;

@@ -39,7 +39,8 @@ fn program(flame: &Flame, registry: &Variations) -> Program {
             parameters: definition.parameters().map(|own| builder.constant(value(own))).collect(),
             keeps_depth: flame.keeps_depth,
         };
-        let result = definition.apply(&mut builder, point, arguments);
+        let nothing = [builder.constant(0.0); 3];
+        let result = definition.apply(&mut builder, point, nothing, arguments);
         if definition.stage() != Stage::Normal {
             return builder.finish(&result);
         }

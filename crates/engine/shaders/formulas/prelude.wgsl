@@ -119,6 +119,19 @@ fn builtin_wrap_color(color: f32) -> f32 {
     return select(color % 1.0, color, color == 1.0);
 }
 
+// The `hidden` that lasts until a variation sets another. It is `STAYS_HIDDEN` in the compiler.
+const builtin_stays_hidden: f32 = 2.0;
+
+// What a term takes back to replace the earlier ones: their sum, unless the variation is switched off.
+fn builtin_replaced(sum: vec3f, weight: f32) -> vec3f {
+    return select(sum, vec3f(), weight == 0.0);
+}
+
+// The f of `waves2_wf`, at the phases t.
+fn builtin_sine_or_cosine(t: vec2f, uses_cosine: vec2f) -> vec2f {
+    return select(sin(t), cos(t), round(uses_cosine) == vec2f(1.0));
+}
+
 // See `waves2_wf`.
 fn builtin_damped_waves(p: vec2f, waves: vec2f, damping: vec2f) -> vec2f {
     return exp(damping) * (p + exp(damping) * waves);

@@ -1,6 +1,5 @@
-// V = (4x, 4y, 4 − r²) / (r² + 4): `bubble` on its sphere, as in the programs with depth
+// V = (4x, 4y, 4 − r²) / (r² + 4): `bubble` on its sphere, as in Apophysis and JWildfire
 //@ apophysis bubble
-//@ fractorium bubble
 //@ jwildfire bubble
 
 fn variation(p: vec3f, weight: f32) -> vec3f {

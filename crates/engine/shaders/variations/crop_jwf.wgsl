@@ -1,5 +1,5 @@
 // V as in `crop`, but as in JWildfire: scatter_area has no limit, and where zero > ½ a point
-// outside the rectangle is hidden.
+// outside the rectangle hides its chain, until a crop shows it again. It replaces the earlier terms.
 //@ jwildfire crop
 
 override left: f32 = -1.0;
@@ -12,7 +12,8 @@ override zero: f32 = 0.0;
 fn variation(p: FlamePoint, weight: f32) -> FlamePoint {
     let cropped = crop(p, weight);
     let depth = select(kept_depth() * weight * p.position.z, 0.0, cropped.hidden > 0.0);
-    return FlamePoint(vec3f(cropped.position.xy, depth), p.color, cropped.hidden);
+    let replaced = builtin_replaced(sum_so_far(), weight);
+    return FlamePoint(vec3f(cropped.position.xy - replaced.xy, depth), p.color, cropped.hidden);
 }
 
 fn pre_variation(p: FlamePoint, weight: f32) -> FlamePoint {
@@ -26,5 +27,5 @@ fn post_variation(p: FlamePoint, weight: f32) -> FlamePoint {
 // It leaves the depth alone.
 fn crop(p: FlamePoint, weight: f32) -> FlamePoint {
     let cropped = builtin_crop(p.position.xy, vec2f(left, top), vec2f(right, bottom), scatter_area, zero);
-    return FlamePoint(vec3f(weight * cropped.xy, p.position.z), p.color, cropped.z);
+    return FlamePoint(vec3f(weight * cropped.xy, p.position.z), p.color, builtin_stays_hidden * cropped.z);
 }

@@ -1,6 +1,6 @@
 // w·V = (w · p / k, 2k − w), with k = r²/4 + 1. If invert < ½, its depth is w · (2/k − 1) instead.
 // The palette position is the fraction of |q + (centerx, centery)|² / |scale|, with q the x and y of w·V.
-// In the pre and post forms, q also has p added to it.
+// q also has the earlier terms added to it, or in the pre and post forms p.
 
 override centerx: f32 = 0.0;
 override centery: f32 = 0.0;
@@ -17,7 +17,7 @@ fn bubble(p: FlamePoint, weight: f32, added: vec2f) -> FlamePoint {
 }
 
 fn variation(p: FlamePoint, weight: f32) -> FlamePoint {
-    return bubble(p, weight, vec2f());
+    return bubble(p, weight, sum_so_far().xy);
 }
 
 fn pre_variation(p: FlamePoint, weight: f32) -> FlamePoint {

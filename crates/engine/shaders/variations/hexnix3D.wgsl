@@ -2,7 +2,7 @@
 // a hexagon. One time in five c is a corner of a triangle, and w · triangle is added in place of c · w.
 // Its z is s · scale · zlift · z, doubled if |majp| ≤ 1. From |majp| = 2 on it parts into two planes
 // |majp| − 2 apart, which for a negative majp mirror each other.
-// JWildfire picks each shape for a run of samples, and also moves the terms of earlier variations.
+// Other programs pick each shape for a run of samples, and also move the terms of earlier variations.
 //@ any hexnix3D 3side=triangle
 
 override majp: f32 = 1.0;

@@ -1,6 +1,6 @@
 // V = (cot r + 4w/π²) · r² · (1/x, 1/y)
-// In JWildfire the term replaces those of earlier variations; here it is added to them.
+// It replaces the earlier terms.
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
-    return weight * (1.0 / tan(length(p)) + 4.0 * weight / (PI * PI)) * dot(p, p) / p;
+    return weight * (1.0 / tan(length(p)) + 4.0 * weight / (PI * PI)) * dot(p, p) / p - builtin_replaced(sum_so_far(), weight).xy;
 }

@@ -11,6 +11,6 @@ override dampy: f32 = 0.0;
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let t = vec2f(freqx, freqy) * p.yx;
-    let f = select(sin(t), cos(t), round(vec2f(use_cos_x, use_cos_y)) == vec2f(1.0));
+    let f = builtin_sine_or_cosine(t, vec2f(use_cos_x, use_cos_y));
     return weight * builtin_damped_waves(p, vec2f(scalex, scaley) * f * f, vec2f(dampx, dampy));
 }

@@ -21,6 +21,13 @@ pub struct NamedPalette {
     pub palette: Palette,
 }
 
+impl NamedPalette {
+    /// A palette with its title.
+    pub fn new(name: impl Into<String>, palette: Palette) -> Self {
+        Self { name: name.into(), palette }
+    }
+}
+
 impl Palette {
     /// Reads the palettes of a `.ugr`, `.gradient` or `.map` file, whichever the contents are. There is
     /// at least one. A gradient becomes 256 colours, with straight lines between its stops.

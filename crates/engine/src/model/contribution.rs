@@ -34,6 +34,11 @@ impl Default for Contribution {
 }
 
 impl Contribution {
+    /// That of a layer that adds to the one below, with this [`share`](Self::share).
+    pub fn added(share: f32) -> Self {
+        Self { adds_to_below: true, share, ..Self::default() }
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         at_least("a layer's share", self.share, 0.0)?;
         at_least("a layer's density", self.density, 0.0)?;

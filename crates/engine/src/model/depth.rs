@@ -100,6 +100,13 @@ impl Default for DepthOfField {
     }
 }
 
+impl DepthOfField {
+    /// A blur of all but the `focus`, which is [`at`](Self::at) that point.
+    pub fn new(blur: f32, focus: Focus, at: Vec3) -> Self {
+        Self { blur, focus, at, ..Self::default() }
+    }
+}
+
 impl FlameCamera {
     /// A camera at these angles, in degrees, with no perspective.
     pub fn new(pitch: f32, yaw: f32) -> Self {
@@ -115,7 +122,7 @@ impl FlameCamera {
     /// Blurs all but the plane at this z.
     #[must_use]
     pub fn with_depth_of_field(self, blur: f32, z: f32) -> Self {
-        Self { depth_of_field: DepthOfField { blur, at: z * Vec3::Z, ..DepthOfField::default() }, ..self }
+        Self { depth_of_field: DepthOfField::new(blur, Focus::Plane, z * Vec3::Z), ..self }
     }
 
     pub(crate) fn rotation(&self) -> Mat3 {
@@ -181,6 +188,17 @@ pub struct DepthAffines {
 }
 
 impl DepthAffines {
+    /// These two act before the variations, and none after them.
+    pub fn new(yz: Affine2, zx: Affine2) -> Self {
+        Self { yz, zx, ..Self::default() }
+    }
+
+    /// Sets the two that act after the variations.
+    #[must_use]
+    pub fn with_post(self, yz_post: Affine2, zx_post: Affine2) -> Self {
+        Self { yz_post, zx_post, ..self }
+    }
+
     pub(crate) fn all(&self) -> [Affine2; 4] {
         [self.yz, self.zx, self.yz_post, self.zx_post]
     }

@@ -227,6 +227,8 @@ pub enum FilterShape {
     MitchellSmooth,
     /// JWildfire's `SINEPOW5`. A higher number has a flatter top.
     SinePow5,
+    /// JWildfire's `SINEPOW10`.
     SinePow10,
+    /// JWildfire's `SINEPOW15`.
     SinePow15,
 }

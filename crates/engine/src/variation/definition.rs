@@ -1,5 +1,7 @@
 //! A compiled variation, and how it acts on a point.
 
+use std::sync::Arc;
+
 use naga::{Expression, Scalar, TypeInner, VectorSize};
 
 use super::expression::number;
@@ -15,6 +17,8 @@ pub const Z: usize = 2;
 pub const POSITION: usize = 3;
 /// That of a number that is above 0 for a hidden sample.
 pub const HIDDEN: usize = 4;
+/// From this number on, the chain's later samples are hidden too.
+pub const STAYS_HIDDEN: f32 = 2.0;
 
 /// Those of a point, as values of a program.
 pub type Point = [Node; AXES];
@@ -42,10 +46,35 @@ impl Stage {
 pub struct VariationDefinition {
     stage: Stage,
     parameters: Vec<(String, f32)>,
-    /// Its inputs are the first axes of the point, the weight, the generator's affine, the parameters, and
-    /// whether depth is kept. It has an output for each of those axes.
+    /// Its inputs are the first axes of the point, the weight, the generator's affine, the parameters,
+    /// whether depth is kept, and the sum so far. It has an output for each of those axes.
     #[doc(hidden)]
     pub program: Program,
+}
+
+/// `post variations(Σ variation(pre variations(point)))`. `arguments` gives those of the variation at an index.
+pub fn apply_blend(
+    builder: &mut Builder,
+    blend: &[Arc<VariationDefinition>],
+    mut point: Point,
+    arguments: impl Fn(&mut Builder, usize) -> Arguments,
+) -> Point {
+    for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
+        let mut sum = [builder.constant(0.0); 3];
+        for (index, definition) in
+            blend.iter().enumerate().filter(|(_, definition)| definition.stage == stage)
+        {
+            let arguments = arguments(builder, index);
+            let result = definition.apply(builder, point, sum, arguments);
+            let moved = if stage == Stage::Normal { POSITION } else { 0 };
+            point[moved..].copy_from_slice(&result[moved..]);
+            sum = [0, 1, Z].map(|axis| builder.add(sum[axis], result[axis]));
+        }
+        if stage == Stage::Normal {
+            point[..POSITION].copy_from_slice(&sum);
+        }
+    }
+    point
 }
 
 /// What a variation gets beside the point.
@@ -118,12 +147,13 @@ impl VariationDefinition {
     }
 
     /// Its result for a point: a term of the sum, or the moved point. Axes that it does not know stay as they are,
-    /// but for the z of a term.
+    /// but for the z of a term. `sum` is that of the earlier terms.
     #[doc(hidden)]
-    pub fn apply(&self, builder: &mut Builder, point: Point, arguments: Arguments) -> Point {
+    pub fn apply(&self, builder: &mut Builder, point: Point, sum: [Node; 3], arguments: Arguments) -> Point {
         let Arguments { weight, affine, parameters, keeps_depth } = arguments;
         let (axes, kept) = (self.program.outputs.len(), builder.constant(keeps_depth.into()));
-        let inputs = [&point[..axes], &[weight], &affine, &parameters, &[kept]].concat();
+        let so_far = if self.stage == Stage::Normal { &sum } else { &point[..=Z] };
+        let inputs = [&point[..axes], &[weight], &affine, &parameters, &[kept], so_far].concat();
         let mut result = point;
         if self.stage == Stage::Normal {
             let factor = builder.multiply(kept, weight);
@@ -159,7 +189,8 @@ impl VariationDefinition {
             keeps_depth,
         };
         let inputs = std::array::from_fn(|axis| builder.input(axis as u32));
-        let result = self.apply(&mut builder, inputs, arguments);
+        let sum = [builder.constant(0.0); 3];
+        let result = self.apply(&mut builder, inputs, sum, arguments);
         let values = builder.finish(&result).evaluate(|leaf| match leaf {
             Op::Input(axis) => point[axis as usize],
             Op::Parameter(offset) => numbers[offset as usize],

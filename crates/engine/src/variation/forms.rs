@@ -49,6 +49,8 @@ impl Form {
             }
             (true, _) => "return p + variation(p, weight);",
         };
+        // A result that replaces the point is added to nothing.
+        let text = if self.adds { text.into() } else { text.replace("sum_so_far()", "vec3f(0.0)") };
         let function = self.function;
         let text = text.replace(&format!("{function}("), &format!("other_{function}("));
         Some(format!("{text}\nfn {function}(p: {kind}, weight: f32) -> {kind} {{\n    {body}\n}}\n"))

@@ -85,6 +85,7 @@ pub(super) struct Lowering<'a> {
     pub overrides: Vec<Node>,
     affine: Vec<Node>,
     kept_depth: Option<Node>,
+    sum_so_far: Option<[Node; 3]>,
     statements: u64,
     depth: u64,
 }
@@ -98,6 +99,7 @@ impl<'a> Lowering<'a> {
             overrides: Vec::new(),
             affine: Vec::new(),
             kept_depth: None,
+            sum_so_far: None,
             statements: 0,
             depth: 0,
         };
@@ -112,7 +114,11 @@ impl<'a> Lowering<'a> {
         }
         this.affine = (0..6).map(|_| next(&mut this.builder)).collect();
         this.overrides = source.module.overrides.iter().map(|_| next(&mut this.builder)).collect();
-        this.kept_depth = source.asks_for_depth.then(|| next(&mut this.builder));
+        if source.asks_for_depth || source.asks_for_sum {
+            let [kept, sum @ ..] = [(); 4].map(|()| next(&mut this.builder));
+            this.kept_depth = source.asks_for_depth.then_some(kept);
+            this.sum_so_far = source.asks_for_sum.then_some(sum);
+        }
         let mut path = Path { taken: this.builder.constant(1.0), variables: Vec::new() };
         let result = this.call(function, arguments, &mut path)?;
         let program = this.builder.finish(&result.scalars());
@@ -129,6 +135,7 @@ impl<'a> Lowering<'a> {
         match function.name.as_deref() {
             Some("random") => return Ok(Value::Scalar(self.builder.draw())),
             Some("kept_depth") if let Some(kept) = self.kept_depth => return Ok(Value::Scalar(kept)),
+            Some("sum_so_far") if let Some(sum) = self.sum_so_far => return Ok(Value::vector(sum.to_vec())),
             Some("hold") => {
                 return Ok(Value::zip([&arguments[0]], &mut |[a]| self.builder.unary(super::Unary::Hold, a)));
             }

@@ -26,7 +26,7 @@ pub use definition::{Stage, VariationDefinition};
 pub use registry::Variations;
 
 #[doc(hidden)]
-pub use definition::{AXES, Arguments, HIDDEN, POSITION, Point, Z};
+pub use definition::{AXES, Arguments, HIDDEN, POSITION, Point, STAYS_HIDDEN, Z, apply_blend};
 
 #[doc(hidden)]
 pub use program::{Binary, Builder, Node, Op, Program, Unary};

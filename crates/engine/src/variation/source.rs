@@ -15,6 +15,7 @@ const PRELUDE: &str = include_str!("../../shaders/formulas/prelude.wgsl");
 /// whose users were free to take these names.
 const FLAME_POINT: &str = "struct FlamePoint { position: vec3f, color: f32, hidden: f32 }";
 const KEPT_DEPTH: &str = "fn kept_depth() -> f32 { return 0.0; }";
+const SUM_SO_FAR: &str = "fn sum_so_far() -> vec3f { return vec3f(); }";
 
 /// Tokens in one statement. naga recurses over a chain of operators, so this bounds its stack.
 const STATEMENT_OPERATORS: u64 = 200;
@@ -25,6 +26,8 @@ pub struct Source {
     pub(super) info: ModuleInfo,
     /// Whether `kept_depth` is ours.
     pub(super) asks_for_depth: bool,
+    /// Whether `sum_so_far` is.
+    pub(super) asks_for_sum: bool,
 }
 
 impl Source {
@@ -32,10 +35,12 @@ impl Source {
         limits::check("a variation's length in bytes", text.len() as u64, limits::VARIATION_BYTES)?;
         check_depth(text)?;
         let wants_point = text.contains("FlamePoint") && !text.contains("struct FlamePoint");
-        let asks_for_depth = text.contains("kept_depth()") && !text.contains("fn kept_depth");
-        let [point, depth] = [(wants_point, FLAME_POINT), (asks_for_depth, KEPT_DEPTH)]
-            .map(|(is_wanted, part)| if is_wanted { part } else { "" });
-        let text = format!("{}\n{PRELUDE}\n{point}\n{depth}", text.trim_start_matches('\u{feff}'));
+        let [asks_for_depth, asks_for_sum] = ["kept_depth", "sum_so_far"]
+            .map(|name| text.contains(&format!("{name}()")) && !text.contains(&format!("fn {name}")));
+        let [point, depth, sum] =
+            [(wants_point, FLAME_POINT), (asks_for_depth, KEPT_DEPTH), (asks_for_sum, SUM_SO_FAR)]
+                .map(|(is_wanted, part)| if is_wanted { part } else { "" });
+        let text = format!("{}\n{PRELUDE}\n{point}\n{depth}\n{sum}", text.trim_start_matches('\u{feff}'));
         let line = |location: Option<naga::SourceLocation>| location.map_or(1, |at| at.line_number as usize);
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| FlameError::Syntax {
             line: line(error.location(&text)),
@@ -51,7 +56,7 @@ impl Source {
                 FlameError::Syntax { line: line(place), cause: cause.to_string() }
             },
         )?;
-        Ok(Self { text, module, info, asks_for_depth })
+        Ok(Self { text, module, info, asks_for_depth, asks_for_sum })
     }
 
     pub(super) fn function(&self, name: &str) -> Option<Handle<Function>> {
@@ -64,8 +69,8 @@ impl Source {
     }
 
     /// Lowers a function. The program's inputs are the scalars of its arguments in order, then the
-    /// six numbers of `affine()`, then the `override`s, then `kept_depth()`; its outputs are the scalars of the
-    /// result.
+    /// six numbers of `affine()`, then the `override`s, then `kept_depth()` and `sum_so_far()`; its outputs are the
+    /// scalars of the result.
     pub fn lower(&self, name: &str) -> Result<Program> {
         let function = self
             .function(name)

@@ -4,22 +4,18 @@
 //! | --- | --- |
 //! | JWildfire | With `preserve_z` |
 //! | Apophysis | With `new_linear`, which 7X has written since version 15C |
-//! | Fractorium | If it is one that Apophysis 7X has built in |
+//! | Fractorium | If it is one that [`depth_terms`] lists |
 
 use bevy_math::{Affine2, Mat2, Vec2, vec2};
 
 use super::element::{Element, spaced};
 use super::settings::Dialect;
-use super::{names, xform};
+use super::{depth_terms, xform};
 use crate::error::Result;
-use crate::model::{DepthAffines, Flame, Generator, Variation};
+use crate::model::{DepthAffines, Flame, Generator};
 
 /// In the order of [`DepthAffines::all`].
 const AFFINES: [&str; 4] = ["yzCoefs", "zxCoefs", "yzPost", "zxPost"];
-const KEEP_Z_IN_FRACTORIUM: &str = "auger bipolar blur blur_circle blur_pixelize blur_zoom bwraps crop \
-    cross disc escher eyefish fan2 foci gaussian_blur horseshoe hyperbolic julian juliascope lazysusan linear \
-    log loonie Mobius ngon noise pdj polar polar2 radial_blur rectangles rings2 separation sinusoidal \
-    spherical spiral splits square swirl waves2 wedge";
 
 /// JWildfire applies an xform's three matrices in turn, and only then adds their three shifts. Each of our
 /// affines shifts at once. This is how much further ours would then go, as `(y, z)` and `(x, z)` shifts.
@@ -50,7 +46,7 @@ pub(super) fn read_affines(xform: &mut Element, affine: Affine2, post: Affine2) 
     }
     let [yz, zx] = convert(affine, [written[0], written[1]], 1.0);
     let [yz_post, zx_post] = convert(post, [written[2], written[3]], 1.0);
-    Ok(DepthAffines { yz, zx, yz_post, zx_post })
+    Ok(DepthAffines::new(yz, zx).with_post(yz_post, zx_post))
 }
 
 pub(super) fn write_affines(xform: &mut Element, generator: &Generator, notes: &mut Vec<String>) {
@@ -77,44 +73,11 @@ pub(super) fn is_kept_by_default(flame: &Element, dialect: Dialect) -> bool {
     dialect == Dialect::Fractorium || flame.integer("new_linear") == Ok(Some(1))
 }
 
-/// Whether this is a built-in term of the sum that knows nothing of z.
-pub(super) fn is_flat(name: &str) -> bool {
-    let is_term = !name.starts_with("pre_") && !name.starts_with("post_");
-    is_term && knows_z(name) == Some(false)
-}
-
-/// Whether a built-in variation's point has a z.
-fn knows_z(name: &str) -> Option<bool> {
-    names::built_in().get(name).ok().map(|definition| definition.program.outputs.len() > 2)
-}
-
-/// Whether a variation of the flame can give z a value other than 0.
-fn makes_depth(flame: &Flame) -> bool {
-    let names =
-        flame.variation_names().into_iter().filter(|name| !["zscale", "linear3D", "flatten"].contains(name));
-    names.filter_map(knows_z).any(|knows| knows)
-}
-
-/// The term that takes back the z of those flat variations that add none in Fractorium.
-fn correction(variations: &[Variation]) -> Option<Variation> {
-    let keeps_z = |used: &Variation| {
-        let spelling = names::spell(&used.name, used, Dialect::Fractorium, |_| false);
-        spelling.is_some_and(|spelling| KEEP_Z_IN_FRACTORIUM.split(' ').any(|name| name == spelling.theirs))
-    };
-    let weight: f32 =
-        variations.iter().filter(|used| is_flat(&used.name) && !keeps_z(used)).map(|used| used.weight).sum();
-    (weight != 0.0 && weight.is_finite()).then(|| Variation::new("zscale", -weight))
-}
-
 /// Must follow the generators.
 pub(super) fn read(element: &mut Element, flame: &mut Flame, dialect: Dialect) -> Result<()> {
     let written = element.take_number::<f64>("preserve_z")?;
     flame.keeps_depth = written.map_or(is_kept_by_default(element, dialect), |written| written == 1.0);
-    if dialect == Dialect::Fractorium && flame.keeps_depth && makes_depth(flame) {
-        for Generator { variations, .. } in flame.all_generators_mut() {
-            variations.extend(correction(variations));
-        }
-    }
+    depth_terms::add(flame, dialect);
     Ok(())
 }
 
@@ -123,10 +86,5 @@ pub(super) fn write(element: &mut Element, flame: &mut Flame, dialect: Dialect) 
     if flame.keeps_depth != is_kept_by_default(element, dialect) {
         element.set("preserve_z", u8::from(flame.keeps_depth));
     }
-    if dialect == Dialect::Fractorium && flame.keeps_depth && makes_depth(flame) {
-        for Generator { variations, .. } in flame.all_generators_mut() {
-            let added = correction(variations);
-            variations.pop_if(|last| Some(&*last) == added.as_ref());
-        }
-    }
+    depth_terms::remove(flame, dialect);
 }

@@ -131,8 +131,12 @@ impl Element {
         let name = escape::name(&self.name);
         self.drop_overridden();
         let _ = write!(xml, "{}<{name}", new_line(depth));
-        for (name, value) in &self.attributes {
-            let _ = write!(xml, " {}=\"{}\"", escape::name(name), escape::text(value));
+        for (index, (name, value)) in self.attributes.iter().enumerate() {
+            let escaped = escape::name(name);
+            let _ = write!(xml, " {escaped}=\"{}\"", escape::text(value));
+            if escaped != *name && depth.is_some() && self.name.ends_with("xform") {
+                let _ = write!(xml, " {}", escape::for_jwildfire(index, name, value));
+            }
         }
         if self.children.is_empty() && self.text.is_empty() {
             xml.push_str("/>");

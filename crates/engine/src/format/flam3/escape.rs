@@ -81,6 +81,18 @@ pub(super) fn name(name: &str) -> String {
     escaped
 }
 
+/// The start of the name of each attribute that [`for_jwildfire`] writes.
+pub(super) const FOR_JWILDFIRE: &str = "for_jwildfire_";
+
+/// An attribute that shows JWildfire one whose name XML forbids, such as `log#1#`. `index` keeps it apart from others.
+///
+/// To an XML parser it has one value, in single quotes. JWildfire looks only for `="`, and so finds two attributes
+/// in it: an empty one, and the one that it needs.
+pub(super) fn for_jwildfire(index: usize, name: &str, value: &str) -> String {
+    let [name, value] = [name, value].map(|part| text(part).replace('\'', "&apos;"));
+    format!(r#"{FOR_JWILDFIRE}{index}='unescaped="" {name}="{value}"'"#)
+}
+
 /// Undoes [`name`].
 pub(super) fn read_name(mut raw: &str) -> String {
     let mut name = String::with_capacity(raw.len());

@@ -3,8 +3,8 @@
 use super::element::Element;
 use super::library::Library;
 use super::{
-    camera, camera_3d, commas, features, generators, jwildfire, label, layer_label, motion_curves, palette,
-    scan, settings, tone,
+    camera, camera_3d, commas, features, generators, jwildfire, label, layer_label, motion_curves, overflow,
+    palette, scan, settings, tone,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
@@ -112,11 +112,12 @@ impl Import<'_> {
             final_affine: camera::read(&element, composition.size)?,
             camera: camera_3d::read(&element)?,
             tone: Tone::Flam3(tone::read(&mut element, &composition, warnings)?),
-            contribution: jwildfire::read_contribution(&element)?,
             palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
             ..Flame::default()
         };
         unsupported.extend(generators::read(&mut element, &mut flame, self.registry)?);
+        overflow::measure(&mut element, &flame, self.registry);
+        flame.contribution = jwildfire::read_contribution(&element)?;
         self.spent += flame.all_generators().count() * (size_of::<Generator>() + size_of::<Element>());
         // flam3 refuses a file that spells one of these `1.0`.
         for name in ["temporal_samples", "passes", "palette"] {

@@ -6,7 +6,7 @@ use bevy_math::{DVec3, Vec3};
 
 use super::element::{Element, shortest};
 use super::import::LAYER_INDEX;
-use super::quoted;
+use super::{overflow, quoted};
 use crate::error::Result;
 use crate::model::{Contribution, FilterShape, Flam3Tone};
 
@@ -179,7 +179,7 @@ pub(super) fn read_contribution(flame: &Element) -> Result<Contribution> {
         adds_to_below: flame.integer(LAYER_INDEX)?.is_some_and(|index| index > 0),
         share: is_shown.into(),
         // The chance that the layer takes a step is the square of its density.
-        density: density.clamp(0.0, 1.0).powi(2) as f32,
+        density: (density.clamp(0.0, 1.0).powi(2) * overflow::share(flame)?) as f32,
         color_gain: weight.max(0.0) as f32,
     })
 }
@@ -193,8 +193,9 @@ pub(super) fn write_contribution(
     if flame.get(LAYER_INDEX).is_some() && read_contribution(flame)? != own {
         flame.set("layer_visible", u8::from(own.share > 0.0));
         flame.set("layer_weight", own.color_gain);
-        let reads_back = |density: f64| density.powi(2) as f32 == own.density;
-        flame.set("layer_density", shortest(f64::from(own.density).sqrt(), reads_back));
+        let share = overflow::share(flame)?;
+        let reads_back = |density: f64| (density.powi(2) * share) as f32 == own.density;
+        flame.set("layer_density", shortest((f64::from(own.density) / share).sqrt(), reads_back));
     }
     if read_contribution(flame)? != own {
         notes

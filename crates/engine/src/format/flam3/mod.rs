@@ -4,6 +4,7 @@
 //! in [`Foreign`](crate::Foreign). Attributes that the model holds only in a rounded form, such as
 //! the camera's, stay there too: writing uses them again while they still give the model's value.
 
+mod approximations;
 mod camera;
 mod camera_3d;
 mod coloring;
@@ -11,6 +12,7 @@ mod commas;
 mod curves;
 mod damage;
 mod depth;
+mod depth_terms;
 mod element;
 mod escape;
 mod export;
@@ -24,6 +26,8 @@ pub(super) mod motion;
 mod motion_curves;
 mod names;
 mod nearest;
+mod order;
+mod overflow;
 mod palette;
 mod post_symmetry;
 mod revive;

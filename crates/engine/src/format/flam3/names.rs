@@ -17,6 +17,11 @@ const ADDED_IN_FRACTORIUM: &str = "arch blur blur3d blur_circle blur_heart blur_
     concentric dc_cube gaussian_blur line lissajous pie pie3d randcubes sineblur sphereblur spirograph square \
     square3d starblur supershape3d waffle zblur ztranslate";
 
+/// A name's form, such as `pre_`, and the rest of it.
+pub(super) fn split_form(name: &str) -> (&'static str, &str) {
+    FORMS.into_iter().find_map(|form| Some((form, name.strip_prefix(form)?))).unwrap_or(("", name))
+}
+
 /// One word of a `//@` line.
 #[derive(Debug)]
 pub(super) enum Rule {

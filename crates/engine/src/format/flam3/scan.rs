@@ -265,6 +265,7 @@ impl<'a> Parser<'a> {
                 .map_err(|error| Failure::Refused(self.error(error)))?;
             if rest.is_empty() {
                 damage::check_repeats(&element).map_err(Failure::Damaged)?;
+                element.attributes.retain(|(name, _)| !name.starts_with(escape::FOR_JWILDFIRE));
                 element.drop_overridden();
                 return Ok(element);
             }

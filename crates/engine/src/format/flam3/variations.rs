@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 use super::element::{Element, number};
 use super::names::{self, Spelling};
 use super::settings::Dialect;
-use super::{depth, features, motion_curves};
+use super::{features, motion_curves, order};
 use crate::error::{Result, ensure};
 use crate::model::Variation;
 use crate::variation::{Stage, Variations};
@@ -33,6 +33,8 @@ const LONGEST_NAME: usize = 64;
 const PRIORITY: &str = "_fx_priority";
 /// The element in which JWildfire's export for graphics cards has an xform's variations.
 const GROUP: &str = "variationGroup";
+/// JWildfire's `flatten` between two terms of the sum.
+const FLATTEN_SO_FAR: &str = "flatten_so_far";
 
 pub(super) fn is_flam3(name: &str) -> bool {
     static NAMES: LazyLock<HashSet<&str>> = LazyLock::new(|| FLAM3.split(' ').collect());
@@ -54,7 +56,7 @@ fn is_alias(name: &str) -> bool {
 }
 
 /// `name` without JWildfire's `#n#`.
-fn base(name: &str) -> &str {
+pub(super) fn base(name: &str) -> &str {
     let numbered = name.strip_suffix('#').and_then(|name| name.rsplit_once('#'));
     numbered.filter(|(_, count)| count.parse::<u32>().is_ok()).map_or(name, |(name, _)| name)
 }
@@ -131,11 +133,6 @@ enum Effect {
     Missed,
 }
 
-/// The names of those that add a term to the sum.
-fn terms<'a>(uses: &'a [&Use]) -> impl Iterator<Item = &'a str> {
-    uses.iter().filter(|used| used.stage == Stage::Normal).map(|used| used.spelling.ours.as_str())
-}
-
 impl Use<'_> {
     /// `earlier` and `later` are the other uses within the sum.
     fn effect(&self, earlier: &[&Self], later: &[&Self], registry: &Variations) -> Effect {
@@ -151,9 +148,10 @@ impl Use<'_> {
             (Stage::Post, -1) => form(format!("pre_{}", ours.trim_start_matches("post_"))),
             // Within the sum it moves the terms so far.
             (Stage::Post, 0) if is_flatten && earlier.is_empty() => Effect::Idle,
-            (Stage::Post, 0) if terms(later).next().is_none() => Effect::Drawn(ours.into()),
-            (Stage::Post, 0) if is_flatten && terms(earlier).all(depth::is_flat) => Effect::Idle,
-            (Stage::Post, 0) if is_flatten && terms(later).all(depth::is_flat) => Effect::Drawn(ours.into()),
+            (Stage::Post, 0) if later.iter().all(|used| used.stage != Stage::Normal) => {
+                Effect::Drawn(ours.into())
+            }
+            (Stage::Post, 0) if is_flatten => form(FLATTEN_SO_FAR.into()),
             _ => Effect::Missed,
         }
     }
@@ -200,7 +198,7 @@ pub(super) fn read(
     let summed: Vec<&Use> = uses.iter().filter(|used| used.priority == 0).collect();
     let (mut variations, mut taken, mut respelled) = (Vec::new(), HashSet::new(), Vec::new());
     let (mut drawn, mut idle) = (HashSet::new(), HashSet::new());
-    let mut first_post = None;
+    let (mut first_post, mut drawn_at) = (None, Vec::new());
     for used in &uses {
         let (earlier, later) = summed.split_at(summed.partition_point(|other| other.at < used.at));
         let name = match used.effect(earlier, later.get(1..).unwrap_or_default(), registry) {
@@ -223,10 +221,12 @@ pub(super) fn read(
                 continue;
             };
             let (attribute, text) = &xform.attributes[last];
-            let mut value = number::<f32>(text).ok_or_else(|| xform.bad(attribute, "a finite number"))?;
-            if (variation.name.as_str(), parameter) == ("super_shape", "rnd") {
-                value = value.clamp(0.0, 1.0);
-            }
+            let value = number::<f32>(text).ok_or_else(|| xform.bad(attribute, "a finite number"))?;
+            let value = match (used.spelling.ours.as_str(), parameter) {
+                ("super_shape", "rnd") => value.clamp(0.0, 1.0),
+                ("bubbleT3D", "number_of_stripes") if dialect == Dialect::JWildfire => value.max(0.0),
+                _ => value,
+            };
             variation.parameters.insert(parameter.into(), value);
             // Only Fractorium ignores case, so for the others the file's own spelling is kept.
             match own
@@ -238,8 +238,9 @@ pub(super) fn read(
         }
         taken.extend([used.at].into_iter().chain(place(&format!("{}{PRIORITY}", used.key))));
         drawn.insert(used.key.to_ascii_lowercase());
+        drawn_at.push(used.at);
         match (used.priority, first_post) {
-            (0, Some(at)) if used.stage == Stage::Post => {
+            (0, Some(at)) if definition.stage() == Stage::Post => {
                 variations.insert(at, variation);
                 first_post = Some(at + 1);
             }
@@ -250,10 +251,14 @@ pub(super) fn read(
         }
     }
     respelled.into_iter().for_each(|(at, value)| xform.attributes[at].1 = value.to_string());
+    let left = (0..xform.attributes.len()).filter(|at| !taken.contains(at));
+    let drawn_before: Vec<_> = left.map(|at| drawn_at.partition_point(|&drawn| drawn < at)).collect();
     let mut places = 0..;
     xform.attributes.retain(|_| places.next().is_none_or(|at| !taken.contains(&at)));
     update_aliases(xform, &variations);
-    Ok((variations, unsupported(xform, &drawn, &idle, dialect, registry)))
+    let missing = unsupported(xform, &drawn, &idle, dialect, registry);
+    order::note_places(xform, &missing, &drawn_before, dialect);
+    Ok((variations, missing))
 }
 
 fn is_reserved(name: &str) -> bool {
@@ -347,6 +352,9 @@ fn spelling(
     if dialect != Dialect::JWildfire {
         return Some((spell(name)?, None));
     }
+    if name == FLATTEN_SO_FAR {
+        return Some((Spelling::plain("flatten", name), Some(0)));
+    }
     let spelling =
         spell(name.strip_prefix("pre_added_").or(name.strip_prefix("post_added_")).unwrap_or(name))?;
     let priority = priority_of_stage(names::built_in().get(name).ok()?.stage());
@@ -366,7 +374,7 @@ pub(super) fn write(
         xform.attributes.iter().enumerate().map(|(at, (name, _))| (name.to_ascii_lowercase(), at)).collect();
     let kept_owners =
         kept.keys().flat_map(|name| prefixes(name)).map(|owner| base(owner).to_owned()).collect();
-    let mut counts = HashMap::new();
+    let (mut counts, mut weights) = (HashMap::new(), Vec::new());
     for variation in variations {
         let name = &variation.name;
         ensure(!name.is_empty() && !is_reserved(name), || {
@@ -395,7 +403,7 @@ pub(super) fn write(
             notes.push(format!("flam3 has another formula for `{theirs}`"));
         }
         if key != *theirs {
-            notes.push(format!("other programs draw only a generator's first use of `{theirs}`"));
+            notes.push(format!("only JWildfire draws a generator's second use of `{theirs}`"));
         }
         xform.set(&key, variation.weight);
         priority.into_iter().for_each(|priority| xform.set(&format!("{key}{PRIORITY}"), priority));
@@ -418,6 +426,8 @@ pub(super) fn write(
                 _ => {}
             }
         }
+        weights.push(key);
     }
+    order::restore_places(xform, &weights);
     Ok(())
 }

@@ -6,7 +6,7 @@ use bevy_math::Affine2;
 
 use super::element::{Element, shortest, spaced};
 use super::settings::Dialect;
-use super::{coloring, depth, export, features, import, variations};
+use super::{approximations, coloring, depth, export, features, import, order, variations};
 use crate::error::Result;
 use crate::model::{Generator, Palette, Variation};
 use crate::variation::{Stage, Variations};
@@ -92,6 +92,7 @@ pub(super) fn read(
             generator.transitions = transitions(&generator.transitions, context).to_vec();
         }
     }
+    let parameters = order::bare_parameters(&xform, context.dialect);
     xform.remove(&["coefs", "post", "weight", "chaos"]);
     if xform.get("plotmode").is_none() && xform.number("opacity")? == Some(1.0) {
         xform.remove(&OPACITY);
@@ -102,6 +103,11 @@ pub(super) fn read(
     if context.dialect == Dialect::Fractorium && unsupported.is_empty() {
         add_implied_linear(&mut generator.variations, registry);
     }
+    // With no missing variation to own them, they may be variations after all.
+    if unsupported.iter().any(|name| !parameters.contains(name)) {
+        unsupported.retain(|name| !parameters.contains(name));
+    }
+    unsupported.extend(approximations::of(&generator.variations, context.dialect));
     unsupported.extend(features::of_generator(&xform));
     let is_never_applied =
         if role == Role::Final { generator.opacity == 0.0 } else { generator.weight == 0.0 };
@@ -148,7 +154,8 @@ pub(super) fn write(
     }
     coloring::write(&mut xform, generator, role, context, notes);
     variations::write(&mut xform, &generator.variations, context.dialect, notes)?;
-    xform.set("coefs", spaced(generator.affine.to_cols_array()));
+    let coefs = spaced(generator.affine.to_cols_array());
+    order::insert_coefs(&mut xform, coefs, &generator.foreign.unsupported, context.dialect);
     if generator.post != Affine2::IDENTITY {
         xform.set("post", spaced(generator.post.to_cols_array()));
     }

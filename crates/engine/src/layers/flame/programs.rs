@@ -12,8 +12,8 @@ use crate::model::{FlameCamera, Groups};
 use crate::plan::layout::FINAL_AFFINE;
 use crate::plan::{Differentiable, FARTHEST, Formulas};
 use crate::variation::{
-    AXES, Arguments, Builder, HIDDEN, Node, Op, POSITION, Point, Program, Source, Stage, Unary,
-    VariationDefinition, Z,
+    AXES, Arguments, Builder, HIDDEN, Node, Op, POSITION, Point, Program, STAYS_HIDDEN, Source, Unary,
+    VariationDefinition, Z, apply_blend,
 };
 
 /// Applies the affine at `at` to two of a point's axes.
@@ -55,27 +55,15 @@ fn generator(
     point[POSITION] = blended;
     affine(builder, at + AFFINE, [0, 1], &mut point);
     in_depth(builder, 0, &mut point);
-    for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
-        let mut sum = [builder.constant(0.0); 3];
-        for (index, definition) in
-            blend.iter().enumerate().filter(|(_, definition)| definition.stage() == stage)
-        {
-            let first = at + layout::variations_end(&blend[..index]);
-            let arguments = Arguments {
-                weight: builder.parameter(first),
-                affine: builder.parameters(at + AFFINE..at + AFFINE + 6),
-                parameters: builder.parameters(first + 1..first + 1 + definition.parameters().len() as u32),
-                keeps_depth: structure.keeps_depth,
-            };
-            let result = definition.apply(builder, point, arguments);
-            let moved = if stage == Stage::Normal { POSITION } else { 0 };
-            point[moved..].copy_from_slice(&result[moved..]);
-            sum = [0, 1, Z].map(|axis| builder.add(sum[axis], result[axis]));
+    point = apply_blend(builder, blend, point, |builder, index| {
+        let first = at + layout::variations_end(&blend[..index]);
+        Arguments {
+            weight: builder.parameter(first),
+            affine: builder.parameters(at + AFFINE..at + AFFINE + 6),
+            parameters: builder.parameters(first + 1..first + 1 + blend[index].parameters().len() as u32),
+            keeps_depth: structure.keeps_depth,
         }
-        if stage == Stage::Normal {
-            point[..POSITION].copy_from_slice(&sum);
-        }
-    }
+    });
     if structure.has_direct_shares && point[POSITION] != blended {
         let share = builder.parameter(extras);
         point[POSITION] = mix(builder, blended, point[POSITION], share);
@@ -110,8 +98,10 @@ fn inputs(builder: &mut Builder, is_input: impl Fn(usize) -> bool) -> Point {
 
 pub(super) fn generator_program(blend: &Blend, structure: &Structure, axes: usize) -> Differentiable {
     let mut builder = Builder::default();
-    // A sample is hidden for one step only.
-    let point = inputs(&mut builder, |axis| axis < axes.min(HIDDEN));
+    let mut point = inputs(&mut builder, |axis| axis < axes);
+    let [zero, lasting] = [0.0, STAYS_HIDDEN].map(|number| builder.constant(number));
+    let shows_again = builder.less(point[HIDDEN], lasting);
+    point[HIDDEN] = builder.select(shows_again, zero, lasting);
     let moved = generator(&mut builder, structure, blend, 0, structure.has_post, point);
     let program = builder.finish(&moved[..axes]);
     Differentiable::new(program, axes as u32, structure.learned, |offset| generator_group(blend, offset))

@@ -1,0 +1,149 @@
+//! The samples that JWildfire loses when a chain overflows.
+//!
+//! It looks for a lost chain only every 1000 steps, and counts the steps between as samples. We start such a chain
+//! again at once, so the same flame would be brighter here. A short chaos game by JWildfire's rule measures the share
+//! of samples that is left, which becomes a factor on the flame's density.
+
+use std::cell::Cell;
+
+use bevy_math::{Affine2, DVec2, DVec3, dvec2, dvec3};
+
+use super::element::Element;
+use super::settings::Dialect;
+use crate::error::Result;
+use crate::model::{Flame, Generator};
+use crate::variation::{Arguments, Builder, Op, Program, Unary, Variations, apply_blend};
+
+/// Our attribute of a `<flame>`, which keeps the share once it has been measured.
+const SHARE: &str = "share_before_overflow";
+/// JWildfire's steps from one look to the next, and those that a new chain takes unseen.
+const ROUND: u32 = 1000;
+const WARM_UP: u32 = 44;
+/// A flame that loses no chain in so many rounds is taken to lose too few to matter.
+const TRIAL_ROUNDS: u32 = 4;
+/// These give the share to about a tenth of itself.
+const ROUNDS: u32 = 100;
+/// Bounds the time that one flame can take, to about a second.
+const MOST_OPERATIONS: usize = 100_000_000;
+/// A chain that is lost from nearer than this has met a pole, where JWildfire's formulas have guards of their own.
+const FAR: f64 = 100.0;
+
+/// The share that [`measure`] left in the flame.
+pub(super) fn share(flame: &Element) -> Result<f64> {
+    Ok(flame.number::<f64>(SHARE)?.filter(|&share| share > 0.0).unwrap_or(1.0).min(1.0))
+}
+
+/// Notes the share in `element`, if the flame is JWildfire's and loses samples.
+pub(super) fn measure(element: &mut Element, flame: &Flame, registry: &Variations) {
+    /// Less of a loss does not show through the logarithm.
+    const NEARLY_ALL: f64 = 0.9;
+    const LEAST: f64 = 0.001;
+    if Dialect::of(element) == Dialect::JWildfire
+        && element.get(SHARE).is_none()
+        && flame.unsupported().is_empty()
+        && let Some(share) = Game::new(flame, registry).map(|game| game.share()).filter(|&it| it < NEARLY_ALL)
+    {
+        element.set(SHARE, format!("{:.3}", share.max(LEAST)));
+    }
+}
+
+/// The chaos game in double precision, as JWildfire plays it.
+struct Game<'a> {
+    generators: &'a [Generator],
+    /// The variations of each.
+    programs: Vec<Program>,
+    random: Cell<u64>,
+}
+
+impl<'a> Game<'a> {
+    /// Nothing for a flame that has no exponential or power, by which a chain could run away.
+    fn new(flame: &'a Flame, registry: &Variations) -> Option<Self> {
+        flame.validate().ok()?;
+        let programs = flame.generators.iter().map(|generator| program(generator, flame, registry).ok());
+        let programs: Vec<_> = programs.collect::<Option<_>>()?;
+        let mut ops = programs.iter().flat_map(|program| &program.ops);
+        let can_overflow = ops.any(|op| matches!(op, Op::Unary(Unary::Exp, _)));
+        can_overflow.then(|| Self { generators: &flame.generators, programs, random: Cell::new(0) })
+    }
+
+    /// A number in [0, 1), by Knuth's linear congruential generator.
+    fn draw(&self) -> f64 {
+        let next =
+            self.random.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        self.random.set(next);
+        f64::from((next >> 32) as u32) / 2.0_f64.powi(32)
+    }
+
+    fn choose(&self, last: usize) -> usize {
+        let factors = self.generators[last].transitions.iter().chain(std::iter::repeat(&1.0));
+        let mut weights =
+            self.generators.iter().zip(factors).map(|(next, factor)| f64::from(next.weight * factor));
+        let mut left = self.draw() * weights.clone().sum::<f64>();
+        let is_chosen = |weight: f64| {
+            left -= weight;
+            left < 0.0
+        };
+        weights.position(is_chosen).unwrap_or(0)
+    }
+
+    fn step(&self, index: usize, point: DVec3) -> DVec3 {
+        let Generator { affine, post, depth_affines: depth, .. } = &self.generators[index];
+        let point = through([*affine, depth.yz, depth.zx], point);
+        let moved = self.programs[index].evaluate(|leaf| match leaf {
+            Op::Input(axis @ 0..3) => point[axis as usize],
+            _ => self.draw(),
+        });
+        through([*post, depth.yz_post, depth.zx_post], DVec3::from_slice(&moved))
+    }
+
+    fn share(&self) -> f64 {
+        let step_cost =
+            self.generators.len() + self.programs.iter().map(|it| it.ops.len()).max().unwrap_or(0);
+        let rounds = ROUNDS.min((MOST_OPERATIONS / step_cost / ROUND as usize) as u32);
+        let start = || dvec3(2.0 * self.draw() - 1.0, 2.0 * self.draw() - 1.0, 0.0);
+        let (mut point, mut generator, mut unseen, mut lost) = (start(), 0, WARM_UP, 0);
+        for round in 0..rounds {
+            if round == TRIAL_ROUNDS && lost == 0 {
+                break;
+            }
+            for steps_left in (1..=ROUND + std::mem::take(&mut unseen)).rev() {
+                generator = self.choose(generator);
+                let moved = self.step(generator, point);
+                let was_far = point.abs().max_element() > FAR;
+                point = if moved.is_finite() { moved } else { start() };
+                if was_far && !moved.is_finite() {
+                    (lost, unseen) = (lost + steps_left.min(ROUND), WARM_UP);
+                    break;
+                }
+            }
+        }
+        1.0 - f64::from(lost) / f64::from(rounds.max(1) * ROUND)
+    }
+}
+
+/// A generator's variations, from x, y and z to the same.
+fn program(generator: &Generator, flame: &Flame, registry: &Variations) -> Result<Program> {
+    let blend = generator.variations.iter().map(|used| registry.resolve(used)).collect::<Result<Vec<_>>>()?;
+    let mut builder = Builder::default();
+    let point = std::array::from_fn(|axis| builder.input(axis as u32));
+    let moved = apply_blend(&mut builder, &blend, point, |builder, index| {
+        let used = &generator.variations[index];
+        let value = |(name, default)| used.parameters.get(name).copied().unwrap_or(default);
+        Arguments {
+            weight: builder.constant(used.weight),
+            affine: generator.affine.to_cols_array().map(|number| builder.constant(number)).into(),
+            parameters: blend[index].parameters().map(|own| builder.constant(value(own))).collect(),
+            keeps_depth: flame.keeps_depth,
+        }
+    });
+    Ok(builder.finish(&moved[..3]))
+}
+
+/// Applies the affines of (x, y), (y, z) and (x, z) in turn.
+fn through([xy, yz, zx]: [Affine2; 3], point: DVec3) -> DVec3 {
+    let apply = |affine: Affine2, point: DVec2| affine.as_daffine2().transform_point2(point);
+    let DVec2 { x, y } = apply(xy, point.truncate());
+    let DVec2 { x: y, y: z } = apply(yz, dvec2(y, point.z));
+    let DVec2 { x, y: z } = apply(zx, dvec2(x, z));
+    dvec3(x, y, z)
+}
