@@ -1,7 +1,7 @@
 //! Where another program's picture could differ from ours, we draw theirs or warn.
 
 use crate::flam3_xforms::{FRACTORIUM, JWILDFIRE, assert_case, file, flame, names, with_xform};
-use crate::pictures::app;
+use crate::pictures::{BACKENDS, app};
 use bevy_fractal_flames::*;
 
 const APOPHYSIS: &str = r#"version="Apophysis 7x""#;
@@ -11,16 +11,19 @@ fn exported(program: &str, attributes: &str) -> String {
 }
 
 #[test]
-fn the_sum_so_far_hidden_chains_and_overflow_look_as_in_jwildfire() {
+fn the_sum_so_far_and_overflow_look_as_in_jwildfire() {
     let mut app = app(Backend::Cpu);
-    for name in ["jwf-sum-so-far", "jwf-depth-in-sum", "jwf-hidden-chain", "jwf-overflow"] {
-        assert_case(&mut app, name);
+    for name in ["jwf-sum-so-far", "jwf-depth-in-sum", "jwf-overflow"] {
+        assert_case(&mut app, name, 28.0);
     }
 }
 
 #[test]
-fn a_chain_stays_hidden_on_the_gpu_too() {
-    assert_case(&mut app(Backend::Gpu), "jwf-hidden-chain");
+fn a_crop_hides_a_chain_until_it_shows_it_again() {
+    for backend in BACKENDS {
+        // To hide single samples gives 29 dB.
+        assert_case(&mut app(backend), "jwf-hidden-chain", 32.0);
+    }
 }
 
 #[test]
@@ -43,7 +46,10 @@ fn an_approximation_is_named_only_where_it_shows() {
         (r#"post_smartcrop="1""#, None),
         (r#"post_smartcrop="1" post_smartcrop_cropmode="2""#, Some("the repeated points of smartcrop")),
         (r#"linear="1" circlecrop="1" circlecrop_x="1""#, None),
-        (r#"circlecrop="1" circlecrop_x="1" linear="1""#, Some("the shift of later variations of circlecrop")),
+        (
+            r#"circlecrop="1" circlecrop_x="1" linear="1""#,
+            Some("the shift of later variations of circlecrop"),
+        ),
     ] {
         assert_eq!(with_xform(JWILDFIRE, attributes).unsupported(), missing.as_slice(), "{attributes}");
     }
@@ -56,6 +62,17 @@ fn fractoriums_flat_pre_and_post_variations_scale_z() {
     let scales = flame.generators[0].variations.iter().filter(|used| used.name.ends_with("zscale"));
     let scales: Vec<_> = scales.map(|used| (used.name.as_str(), used.weight)).collect();
     assert_eq!(scales, [("pre_zscale", 0.5), ("post_zscale", 1.0 + 2.0), ("zscale", 1.0 - 0.25)]);
+}
+
+#[test]
+fn a_colour_picks_the_palette_entry_that_jwildfire_picks() {
+    let place = |switch: &str, color: f32| {
+        let xform = format!(r#"<xform weight="1" color="{color}"/>"#);
+        let flame = flame(&format!(r#"{JWILDFIRE} smooth_gradient="{switch}""#), &xform);
+        (256.0 * flame.generators[0].palette_position, flame.palette.unwrap().smooth)
+    };
+    assert_eq!([0.0, 0.583, 1.0].map(|color| place("0", color).0.floor()), [0.0, 148.0, 254.0]);
+    assert_eq!(place("1", 0.5), (127.0, true));
 }
 
 #[test]

@@ -30,14 +30,14 @@ pub fn names(generator: &Generator) -> Vec<&str> {
     generator.variations.iter().map(|used| used.name.as_str()).collect()
 }
 
-/// A flame of `tests/fixtures/cases` gets no warning, and looks as its program drew it.
-pub fn assert_case(app: &mut App, name: &str) {
-        let path = format!("{}/tests/fixtures/cases/{name}", env!("CARGO_MANIFEST_DIR"));
-        let mut file = FlameFile::load(format!("{path}.flame")).unwrap();
-        assert!(file.warnings.is_empty(), "{name}: {:?}", file.warnings);
-        let right = image::open(format!("{path}.right.png")).unwrap().into_rgb8();
-        let score = psnr(&draw(app, file.artworks.remove(0)), &right, 64);
-        assert!(score > 28.0, "{name}: {score} dB");
+/// A flame of `tests/fixtures/cases` gets no warning, and looks as its program drew it to `least` dB.
+pub fn assert_case(app: &mut App, name: &str, least: f64) {
+    let path = format!("{}/tests/fixtures/cases/{name}", env!("CARGO_MANIFEST_DIR"));
+    let mut file = FlameFile::load(format!("{path}.flame")).unwrap();
+    assert!(file.warnings.is_empty(), "{name}: {:?}", file.warnings);
+    let right = image::open(format!("{path}.right.png")).unwrap().into_rgb8();
+    let score = psnr(&draw(app, file.artworks.remove(0)), &right, 64);
+    assert!(score > least, "{name}: {score} dB");
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn the_cases_look_as_their_programs_draw_them_and_get_no_warning() {
         "jwf-postsym",
         "jwf-target",
     ] {
-        assert_case(&mut app, name);
+        assert_case(&mut app, name, 28.0);
     }
 }
 

@@ -4,6 +4,7 @@
 //! above 0 also keeps an xform still in a rotation loop, unless `animate` says otherwise.
 
 use super::element::{Element, shortest, spaced};
+use super::palette::ENTRIES;
 use super::settings::Dialect;
 use super::xform::{Context, Role};
 use crate::error::Result;
@@ -28,6 +29,33 @@ fn speed_of_symmetry(symmetry: f64) -> f32 {
     ((1.0 - symmetry) / 2.0) as f32
 }
 
+/// Our palette position for a file's `color` is `color · scale + shift`.
+struct Positions {
+    scale: f64,
+    shift: f64,
+}
+
+impl Positions {
+    /// JWildfire takes the entry nearest to `254 · color`, where we take that below `256 · position`. One entry
+    /// is another colour in a striped palette.
+    fn of(context: &Context) -> Self {
+        const JWILDFIRES_LAST: f64 = 254.0;
+        if context.dialect != Dialect::JWildfire || context.palette.colors.len() != ENTRIES {
+            return Self { scale: 1.0, shift: 0.0 };
+        }
+        let rounding = if context.palette.smooth { 0.0 } else { 0.5 };
+        Self { scale: JWILDFIRES_LAST / ENTRIES as f64, shift: rounding / ENTRIES as f64 }
+    }
+
+    fn ours(&self, color: f64) -> f32 {
+        (color * self.scale + self.shift) as f32
+    }
+
+    fn theirs(&self, position: f32) -> f64 {
+        shortest((f64::from(position) - self.shift) / self.scale, |color| self.ours(color) == position)
+    }
+}
+
 /// The palette's colour that `TARGETG` aims at.
 fn color_at(palette: &Palette, position: f32) -> [f32; 3] {
     let index = (position * palette.colors.len() as f32) as usize;
@@ -42,7 +70,8 @@ pub(super) fn read(
     context: &Context,
 ) -> Result<Option<f32>> {
     // Old files have a second coordinate, which flam3 ignores.
-    generator.palette_position = xform.list("color")?.and_then(|list| list.first().copied()).unwrap_or(0.0);
+    let color = xform.list("color")?.and_then(|list| list.first().copied()).unwrap_or(0.0);
+    generator.palette_position = Positions::of(context).ours(color);
     generator.palette_speed = speed(xform, context.dialect)?;
     generator.direct_color = xform.number("var_color")?.unwrap_or(1.0);
     let unset =
@@ -131,7 +160,7 @@ pub(super) fn write(
     let kept = xform.number::<f32>("animate").ok().flatten();
     let animate = kept.unwrap_or(f32::from(generator.is_turned_by_loops()));
     xform.remove(&["symmetry", "animate"]);
-    xform.set("color", generator.palette_position);
+    xform.set("color", Positions::of(context).theirs(generator.palette_position));
     // Of these, flam3 goes by the last.
     xform.set("symmetry", symmetry);
     xform.set("color_speed", speed);

@@ -1,4 +1,4 @@
-//! The samples that JWildfire loses when a chain overflows.
+//! The samples that JWildfire loses when a chain overflows, or leaves the domain of a formula.
 //!
 //! It looks for a lost chain only every 1000 steps, and counts the steps between as samples. We start such a chain
 //! again at once, so the same flame would be brighter here. A short chaos game by JWildfire's rule measures the share
@@ -12,7 +12,7 @@ use super::element::Element;
 use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::{Flame, Generator};
-use crate::variation::{Arguments, Builder, Op, Program, Unary, Variations, apply_blend};
+use crate::variation::{Arguments, Builder, Op, Program, Variations, apply_blend};
 
 /// Our attribute of a `<flame>`, which keeps the share once it has been measured.
 const SHARE: &str = "share_before_overflow";
@@ -25,8 +25,6 @@ const TRIAL_ROUNDS: u32 = 4;
 const ROUNDS: u32 = 100;
 /// Bounds the time that one flame can take, to about a second.
 const MOST_OPERATIONS: usize = 100_000_000;
-/// A chain that is lost from nearer than this has met a pole, where JWildfire's formulas have guards of their own.
-const FAR: f64 = 100.0;
 
 /// The share that [`measure`] left in the flame.
 pub(super) fn share(flame: &Element) -> Result<f64> {
@@ -52,18 +50,20 @@ struct Game<'a> {
     generators: &'a [Generator],
     /// The variations of each.
     programs: Vec<Program>,
+    /// Without one, a sample needs no finite z.
+    has_camera: bool,
     random: Cell<u64>,
 }
 
 impl<'a> Game<'a> {
-    /// Nothing for a flame that has no exponential or power, by which a chain could run away.
+    /// Nothing for a flame whose variations are all affine.
     fn new(flame: &'a Flame, registry: &Variations) -> Option<Self> {
         flame.validate().ok()?;
         let programs = flame.generators.iter().map(|generator| program(generator, flame, registry).ok());
         let programs: Vec<_> = programs.collect::<Option<_>>()?;
-        let mut ops = programs.iter().flat_map(|program| &program.ops);
-        let can_overflow = ops.any(|op| matches!(op, Op::Unary(Unary::Exp, _)));
-        can_overflow.then(|| Self { generators: &flame.generators, programs, random: Cell::new(0) })
+        let (generators, has_camera) = (&flame.generators, flame.camera.is_some());
+        let is_curved = !programs.iter().all(Program::is_affine);
+        is_curved.then(|| Self { generators, programs, has_camera, random: Cell::new(0) })
     }
 
     /// A number in [0, 1), by Knuth's linear congruential generator.
@@ -96,25 +96,40 @@ impl<'a> Game<'a> {
         through([*post, depth.yz_post, depth.zx_post], DVec3::from_slice(&moved))
     }
 
+    /// At a pole JWildfire's formulas have guards of their own, so a chain is lost only if one beside it is too.
+    fn step_past_poles(&self, index: usize, point: DVec3) -> DVec3 {
+        const BESIDE: DVec3 = dvec3(1e-4, 3e-4, 0.0);
+        let random = self.random.get();
+        let moved = self.step(index, point);
+        if moved.is_finite() || !point.is_finite() {
+            return moved;
+        }
+        self.random.set(random);
+        self.step(index, point + BESIDE)
+    }
+
     fn share(&self) -> f64 {
         let step_cost =
             self.generators.len() + self.programs.iter().map(|it| it.ops.len()).max().unwrap_or(0);
         let rounds = ROUNDS.min((MOST_OPERATIONS / step_cost / ROUND as usize) as u32);
         let start = || dvec3(2.0 * self.draw() - 1.0, 2.0 * self.draw() - 1.0, 0.0);
-        let (mut point, mut generator, mut unseen, mut lost) = (start(), 0, WARM_UP, 0);
+        let is_lost =
+            |point: DVec3| !if self.has_camera { point.is_finite() } else { point.truncate().is_finite() };
+        let (mut point, mut generator, mut lost) = (DVec3::NAN, 0, 0);
         for round in 0..rounds {
             if round == TRIAL_ROUNDS && lost == 0 {
                 break;
             }
-            for steps_left in (1..=ROUND + std::mem::take(&mut unseen)).rev() {
+            let mut unseen = 0;
+            if !point.is_finite() {
+                (point, unseen) = (start(), WARM_UP);
+            }
+            for step in 0..unseen + ROUND {
                 generator = self.choose(generator);
-                let moved = self.step(generator, point);
-                let was_far = point.abs().max_element() > FAR;
-                point = if moved.is_finite() { moved } else { start() };
-                if was_far && !moved.is_finite() {
-                    (lost, unseen) = (lost + steps_left.min(ROUND), WARM_UP);
-                    break;
-                }
+                let moved = self.step_past_poles(generator, point);
+                // The step that loses a chain is no sample of ours either. A blur can bring a lost chain back.
+                lost += u32::from(step >= unseen && is_lost(point) && is_lost(moved));
+                point = moved;
             }
         }
         1.0 - f64::from(lost) / f64::from(rounds.max(1) * ROUND)
@@ -141,7 +156,10 @@ fn program(generator: &Generator, flame: &Flame, registry: &Variations) -> Resul
 
 /// Applies the affines of (x, y), (y, z) and (x, z) in turn.
 fn through([xy, yz, zx]: [Affine2; 3], point: DVec3) -> DVec3 {
-    let apply = |affine: Affine2, point: DVec2| affine.as_daffine2().transform_point2(point);
+    // The identity is skipped, as it would spread an infinite z to x and y.
+    let apply = |affine: Affine2, point: DVec2| {
+        if affine == Affine2::IDENTITY { point } else { affine.as_daffine2().transform_point2(point) }
+    };
     let DVec2 { x, y } = apply(xy, point.truncate());
     let DVec2 { x: y, y: z } = apply(yz, dvec2(y, point.z));
     let DVec2 { x, y: z } = apply(zx, dvec2(x, z));

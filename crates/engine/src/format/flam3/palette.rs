@@ -56,7 +56,8 @@ pub(super) fn read(
             inline.colors
         }
     };
-    let mode = flame.take("palette_mode").unwrap_or_else(|| "step".into());
+    let is_smooth = smooth_switch(flame).is_some_and(|name| flame.get(name) == Some("1"));
+    let mode = flame.take("palette_mode").unwrap_or_else(|| if is_smooth { "linear" } else { "step" }.into());
     if mode != "step" && mode != "linear" {
         warnings.push(format!("the palette mode {} is unknown, so it is `step`", quoted(&mode)));
     }
@@ -110,6 +111,11 @@ fn read_elements(flame: &Element, library: &Library) -> Result<Inline> {
         inline.colors = full;
     }
     Ok(inline)
+}
+
+/// The attribute by which JWildfire says what `palette_mode` does, if the flame has it.
+fn smooth_switch(flame: &Element) -> Option<&'static str> {
+    ["layer_smooth_gradient", "smooth_gradient"].into_iter().find(|name| flame.get(name).is_some())
 }
 
 /// `<color rgb>` or `<color rgba>`, premultiplied as in flam3.
@@ -243,6 +249,9 @@ pub(super) fn write(
     notes: &mut Vec<String>,
 ) -> Result<()> {
     flame.set("palette_mode", if palette.smooth { "linear" } else { "step" });
+    if let Some(name) = smooth_switch(flame) {
+        flame.replace(name, u8::from(palette.smooth));
+    }
     let kept = read_elements(flame, library)?;
     let number_holds = match numbered(flame, library)? {
         Some(Ok(colors)) => colors == palette.colors,
