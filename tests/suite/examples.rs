@@ -163,13 +163,13 @@ fn steer(example: &str, port: u16, send: impl Fn(&str, f32)) {
 }
 
 #[test]
-fn osc_sets_a_number_by_its_path() {
+fn osc_moves_a_number_through_a_signal() {
     let [socket, free] = [0; 2].map(|port| UdpSocket::bind(("127.0.0.1", port)).unwrap());
     let address = free.local_addr().unwrap();
     drop(free);
     steer("osc", address.port(), |channel, value| {
         socket.send_to(b"no packet", address).unwrap();
-        for addr in ["/7/beta".into(), "/0/nothing".into(), format!("/0/generators/0/color/{channel}")] {
+        for addr in ["/nothing".into(), format!("/{channel}")] {
             let packet = rosc::OscPacket::Message(rosc::OscMessage { addr, args: vec![value.into()] });
             socket.send_to(&rosc::encoder::encode(&packet).unwrap(), address).unwrap();
         }

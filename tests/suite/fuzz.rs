@@ -123,6 +123,7 @@ fn ron() {
         include_str!("../fixtures/format-1.flame.ron"),
         include_str!("../fixtures/families-1.flame.ron"),
         include_str!("../fixtures/motif-1.flame.ron"),
+        include_str!("../fixtures/signals-1.flame.ron"),
         include_str!("../fixtures/quaternion-1.flame.ron"),
         include_str!("../fixtures/checkpoint-1.flame.ron"),
     ];

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -61,6 +61,18 @@ impl Screen {
     pub fn xdotool(&self, words: &str) -> String {
         let output = Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display).output();
         String::from_utf8_lossy(&output.expect("xdotool is missing; scripts/test installs it").stdout).into()
+    }
+
+    /// Waits for the program to end by itself.
+    pub fn wait_for_end(&mut self) -> ExitStatus {
+        let deadline = Instant::now() + Duration::from_secs(180);
+        loop {
+            if let Some(status) = self.example.0.try_wait().unwrap() {
+                return status;
+            }
+            assert!(Instant::now() < deadline, "{} does not end", self.name);
+            std::thread::sleep(Duration::from_millis(40));
+        }
     }
 
     /// The screen, from its file in X's window dump format.

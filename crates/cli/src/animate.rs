@@ -1,16 +1,17 @@
 //! `flames animate`: make a film of a morph, or of a picture being learned.
 
 use crate::Build;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use bevy_math::prelude::*;
 use clap::{Args, ValueEnum};
-use fractal_flames_engine::format::load_picture;
-use fractal_flames_engine::{Artwork, Morph, Motion};
+use fractal_flames_engine::format::{Sound, load_picture};
+use fractal_flames_engine::{Artwork, Morph, Motion, SignalSource};
 use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
 
 use crate::arguments::{self, Common, Size, count, number_in};
+use crate::film_signals::FilmSignals;
 use crate::framing::Framing;
 use crate::interrupt;
 use crate::learning::Learning;
@@ -18,10 +19,12 @@ use crate::palettes::Recoloring;
 use crate::runner::{self, Runner};
 use crate::script::{Script, Stage, Subject};
 use crate::shapes::Viewing;
-use crate::{Result, files, print, usage};
+use crate::{Result, files, play, print, usage};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
+/// As many as the six digits in a frame's name can count.
+const MOST_FRAMES: u64 = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Ease {
@@ -55,9 +58,12 @@ pub struct Animate {
     /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Frames in the whole film [default: 90 from one keyframe to the next]
-    #[arg(long, value_name = "N", value_parser = count::<1_000_000>)]
+    /// Frames in the whole film [default: 90 from one keyframe to the next, or as many as the sound lasts]
+    #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
+    /// A sound file for the signals to follow, and for an .mp4 to hold. Flames with no signals move to it too
+    #[arg(long, value_name = "FILE")]
+    audio: Option<PathBuf>,
     /// Frames a second
     #[arg(long, value_name = "N", value_parser = number_in(0.01, 1000.0, "a number from 0.01 to 1000"), default_value = "30")]
     fps: f32,
@@ -114,7 +120,13 @@ impl Animate {
         let is_picture = |path: &PathBuf| FileKind::of(path) == Some(FileKind::Picture) && !is_keyframe(path);
         let is_fit = self.files.iter().any(is_picture);
         self.check(is_fit)?;
-        let script = (!is_fit).then(|| self.morph()).transpose()?;
+        let sound = self.audio.as_deref().map(Sound::open).transpose()?;
+        let is_mute = sound.is_some() && !Film::can_have_sound(&self.output);
+        files::warn(
+            &self.output,
+            is_mute.then(|| "the sound is left out, as only an .mp4 can hold it".into()),
+        );
+        let script = (!is_fit).then(|| self.morph(sound.as_ref())).transpose()?;
         interrupt::catch_interrupts();
         let (mut runner, started) = (Runner::new(build, &self.common.machine)?, Instant::now());
         let mut script = script.map_or_else(|| self.fit(&mut runner), Ok)?;
@@ -139,7 +151,7 @@ impl Animate {
         }
         drop(bar);
         if drawn > 0 {
-            film.finish()?;
+            film.finish_with(sound.as_ref())?;
         }
         if drawn < wanted.len() {
             return Err(format!("interrupted; {drawn} of {} frames are saved", wanted.len()).into());
@@ -180,6 +192,7 @@ impl Animate {
                 "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
             ),
             (is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture"),
+            (is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture"),
             (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
             (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
             (is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture"),
@@ -192,10 +205,10 @@ impl Animate {
         self.save.as_deref().map_or(Ok(()), files::check_flame_name)
     }
 
-    fn morph(&self) -> Result<Script> {
+    fn morph(&self, sound: Option<&Sound>) -> Result<Script> {
         let (mut artworks, mut shapes) = (Vec::new(), Vec::new());
         for path in &self.files {
-            let file = keyframes(path)?;
+            let file = files::keyframes(path)?;
             artworks.extend(file.artworks);
             shapes.extend(file.shapes);
         }
@@ -212,9 +225,10 @@ impl Animate {
             (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
         motion.orbits = self.orbit.unwrap_or(0);
         motion.timed = !self.even;
-        let frames = self.frames.map_or(LEG_FRAMES * motion.legs(keys), |frames| frames as usize);
+        let frames = self.frames_for(sound)?.unwrap_or(LEG_FRAMES * motion.legs(keys));
         if shapes.is_empty() {
-            return self.script(artworks, motion, frames, self.blur);
+            prepare_signals(&mut artworks, sound.is_some());
+            return self.script(artworks, motion, frames, self.blur, sound);
         }
         if !artworks.is_empty() {
             return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
@@ -222,11 +236,26 @@ impl Animate {
         if self.orbit.is_some() {
             return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
         }
+        if sound.is_some() {
+            eprintln!("warning: a shape has no signals, so it does not move to the sound");
+        }
         let (controls, shot) =
             (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
         shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
         let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
         Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
+    }
+
+    /// The number of frames that `--frames` or else the sound asks for.
+    fn frames_for(&self, sound: Option<&Sound>) -> Result<Option<usize>> {
+        let lasting = sound.map(|sound| (sound.seconds * f64::from(self.fps)).ceil() as u64);
+        match self.frames.or(lasting) {
+            Some(frames) if frames > MOST_FRAMES => Err(format!(
+                "the sound lasts {frames} frames, past the limit of {MOST_FRAMES}; give --frames"
+            )
+            .into()),
+            frames => Ok(frames.map(|frames| frames as usize)),
+        }
     }
 
     /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
@@ -250,10 +279,17 @@ impl Animate {
         keys.push(last);
         let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
         motion.oscillates = false;
-        self.script(keys, motion, frames, 0.0)
+        self.script(keys, motion, frames, 0.0, None)
     }
 
-    fn script(&self, keys: Vec<Artwork>, motion: Motion, frames: usize, blur: f32) -> Result<Script> {
+    fn script(
+        &self,
+        keys: Vec<Artwork>,
+        motion: Motion,
+        frames: usize,
+        blur: f32,
+        sound: Option<&Sound>,
+    ) -> Result<Script> {
         self.viewing.refuse()?;
         let first = keys.first().cloned().ok_or("there is no flame in these files")?;
         let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
@@ -263,20 +299,23 @@ impl Animate {
             *quality = self.quality.map_or(*quality, |quality| quality as f32);
             if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
-        let morph = Morph::new(keys.into_iter().map(prepare), motion, &files::variations())?;
+        let keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
+        let signals = Box::new(FilmSignals::new(&keys, sound, self.fps)?);
+        let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        let subject = Subject::Flames { morph: Box::new(morph), blur, framing: self.framing };
+        let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
         Ok(Script { subject, frames, size, motion })
     }
 }
 
-/// All flames of a file, or the one that a `#` and a number name.
-fn keyframes(path: &Path) -> Result<FlameFile> {
-    let (file, index) = files::numbered(path);
-    let keys = files::load(file, index)?;
-    keys.artworks
-        .iter()
-        .try_for_each(|key| files::variations().check(key))
-        .map_err(|error| error.in_file(file))?;
-    Ok(keys)
+/// With sound, a keyframe that has no signals gets those that move it to music.
+fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
+    for key in keys.iter_mut().filter(|key| has_sound && key.signals.is_empty()) {
+        key.signals = key.music_signals();
+    }
+    match (has_sound, play::follow(keys, SignalSource::is_audio)) {
+        (true, false) => eprintln!("warning: none of the flames' signals follows the sound"),
+        (false, true) => eprintln!("warning: the signals that follow sound rest without --audio"),
+        _ => {}
+    }
 }

@@ -8,6 +8,7 @@ use fractal_flames_engine::jobs::{CpuExecutor, Executor};
 
 use crate::Result;
 use crate::arguments::{BackendName, Machine};
+use crate::play::Play;
 use crate::studio::Studio;
 
 /// A graphics adapter.
@@ -69,6 +70,11 @@ pub trait Build {
     /// `flames studio`
     fn studio(&self, _arguments: Studio) -> Result<()> {
         lacks("the studio")
+    }
+
+    /// `flames play`
+    fn play(&self, _arguments: Play) -> Result<()> {
+        lacks("the window that `flames play` needs")
     }
 
     /// `flames bench --scene`

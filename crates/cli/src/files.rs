@@ -56,6 +56,14 @@ pub fn numbered(path: &Path) -> (&Path, Option<usize>) {
     picked.map_or((path, None), |(file, index)| (file, Some(index)))
 }
 
+/// All flames of a file, or the one that a `#` and a number name.
+pub fn keyframes(path: &Path) -> Result<FlameFile> {
+    let (file, index) = numbered(path);
+    let keys = load(file, index)?;
+    keys.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(file))?;
+    Ok(keys)
+}
+
 /// The first composition of the file from `path`, checked against the variations that we have.
 pub fn artwork(file: FlameFile, path: &Path) -> Result<Artwork> {
     let artwork = file.artworks.into_iter().next();

@@ -11,6 +11,7 @@ mod convert;
 mod doctor;
 mod families;
 mod files;
+mod film_signals;
 mod fit;
 mod fit_shape;
 mod framing;
@@ -20,6 +21,7 @@ mod learning;
 mod motifs;
 mod palettes;
 mod pixels;
+mod play;
 mod render;
 mod runner;
 mod saving;
@@ -34,6 +36,7 @@ use clap::{Parser, Subcommand};
 pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
 pub use self::builds::{Adapter, Build, Host, Light};
+pub use self::play::{Play, Stamp};
 pub use self::runner::Runner;
 pub use self::studio::Studio;
 
@@ -65,6 +68,8 @@ enum Command {
     Render(render::Render),
     /// Make a film of a morph, of a turning shape, or of a picture being learned
     Animate(Box<animate::Animate>),
+    /// Show flames full screen, with their morphs and signals
+    Play(play::Play),
     /// Write a flame file in another format
     Convert(convert::Convert),
     /// List what a flame file holds
@@ -115,6 +120,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Fit(fit) => fit.run(build),
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build),
+        Command::Play(play) => play.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
         Command::Studio(studio) => build.studio(studio),

@@ -7,6 +7,7 @@ use fractal_flames_engine::{Morph, Motion, Shape, Shot, Turntable};
 use image::DynamicImage;
 
 use crate::Result;
+use crate::film_signals::FilmSignals;
 use crate::framing::Framing;
 use crate::runner::{Runner, Still};
 
@@ -20,6 +21,7 @@ pub struct Script {
 pub enum Subject {
     Flames {
         morph: Box<Morph>,
+        signals: Box<FilmSignals>,
         /// The share of a frame's time for which the shutter is open.
         blur: f32,
         framing: Framing,
@@ -47,8 +49,8 @@ impl Script {
     ) -> Result<DynamicImage> {
         let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
         let stage = match &mut self.subject {
-            Subject::Flames { morph, blur, framing } => {
-                let (artwork, moments) = morph.frame(frame, self.frames, *blur);
+            Subject::Flames { morph, signals, blur, framing } => {
+                let (artwork, moments) = signals.frame(morph, frame, self.frames, *blur);
                 let time = frame as f64 / steps as f64;
                 // A loop dives and comes back up, and is at rest where it turns.
                 let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };

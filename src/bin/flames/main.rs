@@ -4,11 +4,13 @@ mod bench_moving;
 mod bench_scene;
 mod bench_soak;
 mod headless;
+mod play;
 mod studio;
+mod window;
 
 use std::process::ExitCode;
 
-use fractal_flames_cli::{Adapter, BackendName, Build, Host, Machine, Result, Studio, print};
+use fractal_flames_cli::{Adapter, BackendName, Build, Host, Machine, Play, Result, Studio, print};
 
 struct Full;
 
@@ -23,6 +25,10 @@ impl Build for Full {
 
     fn studio(&self, arguments: Studio) -> Result<()> {
         studio::run(arguments)
+    }
+
+    fn play(&self, arguments: Play) -> Result<()> {
+        play::run(arguments)
     }
 
     fn bench_scene(&self, backend: BackendName, json: bool) -> Result<()> {

@@ -9,9 +9,9 @@ use bevy::window::WindowResizeConstraints;
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::studio::StudioPlugin;
-use fractal_flames_cli::{BackendName, Size, Studio};
+use fractal_flames_cli::{BackendName, Studio};
 
-use crate::{Result, headless};
+use crate::{Result, headless, window};
 
 /// The time between frames when nothing is touched. A software driver draws the window on the cores
 /// that learn, so it draws less often.
@@ -19,19 +19,7 @@ const FRAME: Duration = Duration::from_millis(16);
 const SOFTWARE_FRAME: Duration = Duration::from_millis(150);
 
 pub fn run(arguments: Studio) -> Result<()> {
-    // Bevy panics without either.
-    let is_set = |variable: &str| std::env::var_os(variable).is_some_and(|name| !name.is_empty());
-    if cfg!(target_os = "linux") && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
-    {
-        return Err("the studio needs a display, and neither DISPLAY nor WAYLAND_DISPLAY is set".into());
-    }
-    let adapter = headless::adapter()
-        .ok_or("the studio needs a graphics driver; on Debian, install mesa-vulkan-drivers")?;
-    let is_software = adapter.is_software;
-    let size = match arguments.size {
-        Size::LongSide(width) => UVec2::new(width, (width * 9 / 16).max(1)),
-        Size::Exact(size) => size,
-    };
+    let (is_software, size) = (window::adapter("the studio")?.is_software, window::size(arguments.size));
     let window = Window {
         title: "Flames studio".into(),
         resolution: size.into(),

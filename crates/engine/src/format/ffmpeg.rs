@@ -1,6 +1,6 @@
-//! The command that has ffmpeg write an MP4.
+//! The commands that have ffmpeg write an MP4, and read sound.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -32,6 +32,11 @@ fn in_own_group() -> Command {
         std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
     }
     command
+}
+
+/// Without the prefix, a name with a colon or a leading dash would mean something else.
+fn file(path: &Path) -> OsString {
+    [OsStr::new("file:"), path.as_os_str()].join("".as_ref())
 }
 
 /// The best encoder that the installed ffmpeg has.
@@ -66,9 +71,42 @@ pub(super) fn command(output: &Path, size: UVec2, fps: f32) -> Result<Command> {
         .args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"])
         .args(if encoder == "libx264" { ["-crf", "16"] } else { ["-b:v", &rate] })
         .args(["-movflags", "+faststart", "-f", "mp4"])
-        // Without the prefix, a name with a colon or a leading dash would mean something else.
-        .arg([OsStr::new("file:"), output.as_os_str()].join("".as_ref()))
+        .arg(file(output))
         .stdin(Stdio::piped())
         .stdout(Stdio::null());
     Ok(command)
+}
+
+/// Runs a command to its end. The error is the first thing that ffmpeg says, if it fails.
+fn run(command: &mut Command) -> Result<(), String> {
+    let output = command.stdin(Stdio::null()).output().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => "it is not installed".to_owned(),
+        _ => format!("it does not start ({error})"),
+    })?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    let cause = || said.lines().next().map_or(output.status.to_string(), Into::into);
+    output.status.success().then_some(()).ok_or_else(cause)
+}
+
+/// Writes the first sound in any file as a stereo WAV.
+pub(super) fn decode_sound(input: &Path, output: &Path) -> Result<()> {
+    // The list keeps a playlist in disguise off the network.
+    run(Command::new("ffmpeg")
+        .args(["-v", "error", "-y", "-protocol_whitelist", "file", "-i"])
+        .arg(file(input))
+        .args(["-map", "0:a:0", "-ac", "2", "-ar", "48000", "-c:a", "pcm_f32le", "-f", "wav"])
+        .arg(file(output)))
+    .map_err(|cause| FlameError::Io(format!("this is no whole WAV file, and ffmpeg cannot read it: {cause}")))
+}
+
+/// Copies an MP4 that is so many seconds long, and adds as much of the sound of a WAV.
+pub(super) fn add_sound(film: &Path, sound: &Path, seconds: f64, output: &Path) -> Result<(), String> {
+    run(in_own_group()
+        .args(["-v", "error", "-xerror", "-y", "-i"])
+        .arg(file(film))
+        .args(["-t", &format!("{seconds:.6}"), "-f", "wav", "-i"])
+        .arg(file(sound))
+        .args(["-map", "0:v", "-map", "1:a", "-c:v", "copy", "-c:a", "aac", "-ac", "2", "-ar", "48000"])
+        .args(["-b:a", "256k", "-movflags", "+faststart", "-f", "mp4"])
+        .arg(file(output)))
 }

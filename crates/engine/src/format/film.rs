@@ -10,7 +10,7 @@ use bevy_math::prelude::*;
 use image::{DynamicImage, GenericImageView};
 use tempfile::NamedTempFile;
 
-use super::{atomic, ffmpeg, save_picture};
+use super::{Sound, atomic, ffmpeg, save_picture};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
 
@@ -77,6 +77,8 @@ pub struct Film {
     fps: f32,
     /// For a film that is one file: its encoder, and its temporary name.
     file: Option<(Encoder, NamedTempFile)>,
+    /// The number of frames in that file.
+    frames: usize,
 }
 
 impl Film {
@@ -111,6 +113,12 @@ impl Film {
         Kind::of(path.as_ref()) == Ok(Kind::Folder)
     }
 
+    /// Whether a film of this name can have sound.
+    #[doc(hidden)]
+    pub fn can_have_sound(path: impl AsRef<Path>) -> bool {
+        Kind::of(path.as_ref()) == Ok(Kind::Mp4)
+    }
+
     /// Where a folder has a frame.
     pub fn frame_path(folder: impl AsRef<Path>, index: usize) -> PathBuf {
         folder.as_ref().join(format!("frame-{index:06}.png"))
@@ -124,7 +132,7 @@ impl Film {
         let path = path.as_ref();
         Self::check(path, fps)?;
         limits::check_count("a side of the film", size.max_element().into(), limits::PICTURE_SIDE)?;
-        let mut film = Self { path: path.into(), size, fps, file: None };
+        let mut film = Self { path: path.into(), size, fps, file: None, frames: 0 };
         film.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
         Ok(film)
     }
@@ -176,6 +184,7 @@ impl Film {
                 }
             }
         };
+        self.frames += 1;
         written.map_err(|error| error.in_file(&self.path))
     }
 
@@ -183,14 +192,31 @@ impl Film {
     ///
     /// # Errors
     /// Names the file and the cause.
-    pub fn finish(mut self) -> Result<()> {
+    pub fn finish(self) -> Result<()> {
+        self.finish_with(None)
+    }
+
+    /// [`finish`](Self::finish), with as much of a sound as the film is long, if it can have any.
+    #[doc(hidden)]
+    pub fn finish_with(mut self, sound: Option<&Sound>) -> Result<()> {
         let Some((encoder, file)) = self.file.take() else { return Ok(()) };
         let close = || -> Result<()> {
             match encoder {
                 Encoder::Gif(encoder) => encoder.into_inner().map_err(gif_failure)?.flush()?,
                 Encoder::Ffmpeg(mut ffmpeg, messages) => wait_for(&mut ffmpeg.0, &messages)?,
             }
-            atomic::put_in_place(file, &self.path)
+            let Some(sound) = sound.filter(|_| Self::can_have_sound(&self.path)) else {
+                return atomic::put_in_place(file, &self.path);
+            };
+            let (whole, seconds) =
+                (atomic::temporary_beside(&self.path)?, self.frames as f64 / f64::from(self.fps));
+            match ffmpeg::add_sound(file.path(), &sound.path, seconds, whole.path()) {
+                Ok(()) => atomic::put_in_place(whole, &self.path),
+                // The frames may have taken hours.
+                Err(cause) => atomic::put_in_place(file, &self.path).and(Err(FlameError::Io(format!(
+                    "it is saved without its sound, as ffmpeg failed: {cause}"
+                )))),
+            }
         };
         close().map_err(|error| error.in_file(&self.path))
     }

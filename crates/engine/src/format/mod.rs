@@ -1,4 +1,4 @@
-//! Files: `.flame.ron`, flam3's XML, pictures, films and meshes.
+//! Files: `.flame.ron`, flam3's XML, pictures, films, sound and meshes.
 
 mod atomic;
 mod color;
@@ -15,6 +15,7 @@ mod palette_file;
 mod picture;
 mod picture_writer;
 mod png_text;
+mod sound;
 mod svg;
 #[doc(hidden)]
 pub mod text;
@@ -30,3 +31,5 @@ pub use lock_warnings::lock_warnings;
 pub use palette_file::NamedPalette;
 pub use picture::load_picture;
 pub use picture_writer::{format_to_write, save_picture, write_picture};
+#[doc(hidden)]
+pub use sound::Sound;

@@ -14,7 +14,7 @@ mod targets;
 
 pub use inputs::Inputs;
 pub use levels::Levels;
-pub use targets::{Drive, SignalTarget, apply, morph_position, no_target, warnings};
+pub use targets::{Drive, SignalTarget, apply, morph_position, no_target, steering, warnings};
 
 pub(crate) use paths::split_index;
 pub(crate) use targets::read;

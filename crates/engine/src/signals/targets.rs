@@ -76,6 +76,12 @@ pub fn apply<'a>(
     missing
 }
 
+/// The signals of an artwork that steer a morph, without their other targets.
+pub fn steering(artwork: &Artwork) -> Vec<Signal> {
+    let own = artwork.signals.iter().filter(|signal| signal.targets.iter().any(|path| path == Signal::MORPH));
+    own.map(|signal| Signal { targets: vec![Signal::MORPH.into()], ..signal.clone() }).collect()
+}
+
 /// The position that the drives give a morph, if any does.
 pub fn morph_position(drives: &[Drive]) -> Option<f32> {
     let own = drives.iter().filter(|drive| drive.path == Signal::MORPH);

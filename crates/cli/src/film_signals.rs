@@ -1,0 +1,93 @@
+//! The signals of a film, frame by frame.
+//!
+//! They always run from the film's start in the same steps, so a frame is the same whichever others are drawn.
+
+use bevy_math::prelude::*;
+use fractal_flames_engine::format::Sound;
+use fractal_flames_engine::signals::{self, Inputs, Levels};
+use fractal_flames_engine::{Artwork, Morph, Signal};
+
+use crate::{Result, files};
+
+/// Smoothing takes steps of about this many seconds, so that it is alike at any frame rate.
+const STEP_SECONDS: f64 = 0.005;
+/// A time-lapse has no use for so fine a step.
+const MOST_STEPS_A_FRAME: f64 = 64.0;
+
+struct Soundtrack {
+    samples: Box<dyn Iterator<Item = f32>>,
+    rate: u32,
+    heard: usize,
+}
+
+pub struct FilmSignals {
+    /// One of each source and smoothing among all keyframes.
+    followed: Vec<Signal>,
+    /// Those of the first keyframe that steers the morph.
+    steering: Vec<Signal>,
+    soundtrack: Option<Soundtrack>,
+    inputs: Inputs,
+    levels: Levels,
+    steps_a_frame: usize,
+    step_seconds: f64,
+    next_step: usize,
+}
+
+impl FilmSignals {
+    pub fn new(keys: &[Artwork], sound: Option<&Sound>, fps: f32) -> Result<Self> {
+        let mut followed: Vec<Signal> = Vec::new();
+        for signal in keys.iter().flat_map(|key| &key.signals) {
+            let bare = Signal::new(signal.source.clone()).with_smoothing(signal.smoothing);
+            if !followed.contains(&bare) {
+                followed.push(bare);
+            }
+        }
+        let soundtrack =
+            sound.map(|sound| sound.mono().map(|samples| Soundtrack { samples, rate: sound.rate, heard: 0 }));
+        let steps_a_frame = (1.0 / (f64::from(fps) * STEP_SECONDS)).ceil().min(MOST_STEPS_A_FRAME);
+        Ok(Self {
+            followed,
+            steering: keys.iter().map(signals::steering).find(|own| !own.is_empty()).unwrap_or_default(),
+            soundtrack: soundtrack.transpose()?,
+            inputs: Inputs::default(),
+            levels: Levels::default(),
+            steps_a_frame: steps_a_frame as usize,
+            step_seconds: 1.0 / (f64::from(fps) * steps_a_frame),
+            next_step: 0,
+        })
+    }
+
+    fn advance_to(&mut self, frame: usize) {
+        while !self.followed.is_empty() && self.next_step <= frame * self.steps_a_frame {
+            let now = self.next_step as f64 * self.step_seconds;
+            if let Some(Soundtrack { samples, rate, heard }) = &mut self.soundtrack {
+                // Unlike a live picture, a film can listen ahead, and be on time.
+                let due = ((now + Inputs::SOUND_DELAY) * f64::from(*rate)) as usize;
+                self.inputs.hear_sound(samples.by_ref().take(due - *heard), *rate);
+                *heard = due;
+            }
+            self.levels.advance(&self.followed, &self.inputs, now, self.step_seconds as f32);
+            self.next_step += 1;
+        }
+    }
+
+    /// [`Morph::frame`], with the signals applied. Frames must be asked for in rising order.
+    pub fn frame(
+        &mut self,
+        morph: &Morph,
+        frame: usize,
+        frames: usize,
+        blur: f32,
+    ) -> (Artwork, Vec<Artwork>) {
+        self.advance_to(frame);
+        let (mut artwork, mut moments) = match signals::morph_position(&self.levels.drives(&self.steering)) {
+            Some(position) => (morph.sample_unchecked(position), Vec::new()),
+            None => morph.frame(frame, frames, blur),
+        };
+        for moment in moments.iter_mut().chain([&mut artwork]) {
+            let drives = self.levels.drives(&moment.signals);
+            signals::apply(moment, &drives, &files::variations());
+        }
+        (artwork, moments)
+    }
+}

@@ -1,0 +1,117 @@
+//! The flags of `flames play`, and the reading of its playlist. Only the full build can show it.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use clap::Args;
+use fractal_flames_engine::{Artwork, SignalSource, Variations, signals};
+
+use crate::arguments::{self, BackendName, Size, number_in};
+use crate::{Build, Result, files, usage};
+
+fn osc_address(text: &str) -> Result<SocketAddr, String> {
+    let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
+    on_loopback.or_else(|_| text.parse()).map_err(|_| {
+        "it must be a port, such as 9000, or an address of this machine and a port, such as 192.168.1.5:9000".into()
+    })
+}
+
+fn seconds() -> impl Fn(&str) -> Result<f32, String> + Clone {
+    number_in(0.0, 1e6, "a number of seconds from 0 to 1e6")
+}
+
+/// Show flames full screen, with their morphs and signals
+#[derive(Args, Clone)]
+#[command(
+    after_help = "Keys: right goes on to the next flame, left goes back, space stays on a flame, Escape quits."
+)]
+pub struct Play {
+    /// Flame files, whose flames are the playlist (FILE#N takes one). Each is read again when it is saved
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Seconds for which each flame stays
+    #[arg(long, value_name = "SECONDS", value_parser = seconds(), default_value = "20")]
+    pub hold: f32,
+    /// Seconds of the morph from one flame to the next; 0 cuts
+    #[arg(long, value_name = "SECONDS", value_parser = seconds(), default_value = "5")]
+    pub morph: f32,
+    /// Listen to the default sound input, or to the one whose name has this in it. Flames with no signals then move to music
+    #[arg(long, value_name = "DEVICE", num_args = 0..=1, default_missing_value = "")]
+    pub audio: Option<String>,
+    /// Listen to every MIDI input, or to those whose names have this in them
+    #[arg(long, value_name = "DEVICE", num_args = 0..=1, default_missing_value = "")]
+    pub midi: Option<String>,
+    /// Receive OSC on this UDP port, from this machine alone unless an address is given. Port 0 takes a free one, and prints it
+    #[arg(long, value_name = "PORT|ADDRESS:PORT", value_parser = osc_address)]
+    pub osc: Option<SocketAddr>,
+    /// Show a window, not the full screen
+    #[arg(long)]
+    pub window: bool,
+    /// The window's size
+    #[arg(long, value_name = "WxH", value_parser = arguments::size, default_value = "1280x720", requires = "window")]
+    pub size: Size,
+    /// Where the work runs
+    #[arg(long, value_enum, default_value = "auto")]
+    pub backend: BackendName,
+}
+
+/// What shows that a file has been saved again: its time and its length.
+pub type Stamp = Option<(SystemTime, u64)>;
+
+impl Play {
+    pub(crate) fn run(self, build: &dyn Build) -> Result<()> {
+        for (flag, device) in [("--audio", &self.audio), ("--midi", &self.midi)] {
+            if let Some(file) =
+                device.as_ref().filter(|device| files::numbered(Path::new(device)).0.is_file())
+            {
+                return Err(usage(format!(
+                    "{flag} takes a device's name, and {file} is a file; put the flame files first"
+                )));
+            }
+        }
+        build.play(self)
+    }
+
+    /// That of one of the [`files`](Self::files).
+    pub fn stamp(path: &Path) -> Stamp {
+        let metadata = files::numbered(path).0.metadata().ok()?;
+        Some((metadata.modified().ok()?, metadata.len()))
+    }
+
+    /// The variations of all files that have been read.
+    pub fn variations() -> Variations {
+        files::variations().clone()
+    }
+
+    /// The flames of one of the [`files`](Self::files), ready to be shown. It prints what is amiss with them.
+    ///
+    /// # Errors
+    /// Names the file, if it has no flame that can be shown.
+    pub fn read(&self, path: &Path) -> Result<Vec<Artwork>> {
+        let mut artworks = files::keyframes(path)?.artworks;
+        if artworks.is_empty() {
+            return Err(format!("{}: this is a quaternion shape, not a flame", path.display()).into());
+        }
+        for artwork in &mut artworks {
+            if self.audio.is_some() && artwork.signals.is_empty() {
+                artwork.signals = artwork.music_signals();
+            }
+            files::warn(path, signals::warnings(artwork, &files::variations()));
+        }
+        let follows = |is_it: fn(&SignalSource) -> bool| follow(&artworks, is_it);
+        let unheard = [
+            ("--audio", self.audio.is_none() && follows(SignalSource::is_audio)),
+            ("--midi", self.midi.is_none() && follows(SignalSource::is_midi)),
+            ("--osc", self.osc.is_none() && follows(|source| matches!(source, SignalSource::Osc { .. }))),
+        ];
+        let missing = unheard.into_iter().filter_map(|(flag, is_missing)| is_missing.then_some(flag));
+        files::warn(path, missing.map(|flag| format!("some of its signals rest without {flag}")));
+        Ok(artworks.into_iter().map(Artwork::opaque).collect())
+    }
+}
+
+/// Whether any signal of the artworks has such a source.
+pub(crate) fn follow(artworks: &[Artwork], is_it: fn(&SignalSource) -> bool) -> bool {
+    artworks.iter().flat_map(|artwork| &artwork.signals).any(|signal| is_it(&signal.source))
+}
