@@ -71,6 +71,7 @@ fn an_osc_message_moves_a_running_show_whose_devices_are_missing() {
         }
         shows(&mut screen, label, color);
     }
+    assert!(!String::from_utf8_lossy(&folder.read("err.txt")).contains("ALSA lib"));
 }
 
 #[test]

@@ -44,7 +44,21 @@ pub(super) fn listen(open: Open, wanted: String, feed: &SignalFeed) -> Box<dyn L
     }
 }
 
+/// ALSA prints several lines on standard error for each try at a missing device. This stops that, on this thread alone.
+#[cfg(target_os = "linux")]
+fn hush_alsa() {
+    // The library that cpal and midir link to.
+    unsafe extern "C" {
+        fn snd_lib_error_set_local(handler: extern "C" fn()) -> *const std::ffi::c_void;
+    }
+    extern "C" fn ignore() {}
+    // SAFETY: ALSA only stores the pointer, and calls it with arguments that a C function is free to leave unread.
+    unsafe { snd_lib_error_set_local(ignore) };
+}
+
 fn keep_open(open: impl Fn() -> Result<Connection, String>, state: &Mutex<State>, is_wanted: &Receiver<()>) {
+    #[cfg(target_os = "linux")]
+    hush_alsa();
     let is_wanted_after = |time: Duration| is_wanted.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
     loop {
         let outcome = open().and_then(|mut connection| {
