@@ -235,7 +235,7 @@ impl Learning {
                         .with_variations(blend.split('+').map(str::trim));
                     if is_flam3 { in_flam3_style(flame) } else { flame }
                 });
-                let motifs = self.motifs.layers()?;
+                let motifs = self.motifs.layers(seed)?;
                 let (quality, flames) =
                     if motifs.is_empty() { (QUALITY, flames.collect()) } else { (MOTIF_QUALITY, motifs) };
                 Artwork::new(

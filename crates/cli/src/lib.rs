@@ -20,6 +20,7 @@ mod learning;
 mod motifs;
 mod palettes;
 mod pixels;
+mod random;
 mod render;
 mod runner;
 mod saving;
@@ -65,6 +66,8 @@ enum Command {
     Render(render::Render),
     /// Make a film of a morph, of a turning shape, or of a picture being learned
     Animate(Box<animate::Animate>),
+    /// Make a pack of random flames, or breed two
+    Random(random::Random),
     /// Write a flame file in another format
     Convert(convert::Convert),
     /// List what a flame file holds
@@ -85,6 +88,7 @@ impl Command {
             Self::Fit(fit) => fit.common.machine.threads,
             Self::Render(render) => render.common.machine.threads,
             Self::Animate(animate) => animate.common.machine.threads,
+            Self::Random(random) => random.common.machine.threads,
             Self::Convert(convert) => convert.machine.threads,
             Self::Doctor(doctor) => doctor.machine.threads,
             _ => None,
@@ -115,6 +119,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Fit(fit) => fit.run(build),
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build),
+        Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
         Command::Studio(studio) => build.studio(studio),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
-use fractal_flames_engine::{Flame, limits, motifs};
+use fractal_flames_engine::{Artwork, Flame, limits, motifs};
 
 use crate::arguments::count;
 use crate::{Result, files, usage};
@@ -11,7 +11,7 @@ use crate::{Result, files, usage};
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Motifs")]
 pub struct Motifs {
-    #[arg(long, value_name = "NAME|auto|FILE[#N]", value_delimiter = ',', help = help(),
+    #[arg(long, value_name = "NAME|auto|random[:KIND]|FILE[#N]", value_delimiter = ',', help = help(),
         conflicts_with_all = ["init", "layers", "generators", "variations"])]
     motif: Vec<String>,
     /// Copies, of all motifs together [default: 240; fewer for a subject on a plain ground]
@@ -25,14 +25,19 @@ pub struct Motifs {
 fn help() -> String {
     let names = Flame::motif_names().collect::<Vec<_>>().join(", ");
     format!(
-        "Paint with copies of a flame: one from a file, `auto` to try each built-in one, or one of {names}. Several are mixed"
+        "Paint with copies of a flame: one from a file, `auto` to try each built-in one, `random` for one that --seed decides, or one of {names}. Several are mixed"
     )
 }
 
 /// The flame that a value of `--motif` names.
-fn flame(name: &str) -> Result<Flame> {
+fn flame(name: &str, seed: u64) -> Result<Flame> {
     if name.eq_ignore_ascii_case("auto") {
         return Ok(Flame::auto_motif());
+    }
+    let (word, kind) = name.split_once(':').map_or((name, None), |(word, kind)| (word, Some(kind)));
+    if word.eq_ignore_ascii_case("random") && !Path::new(name).is_file() {
+        let artwork = Artwork::random(kind, seed).map_err(|error| usage(error.to_string()))?;
+        return Ok(artwork.flames.into_iter().next().unwrap_or_default());
     }
     let built_in = Flame::motif(name);
     if built_in.is_ok() || !(name.contains(['.', '/', '\\', '#']) || Path::new(name).is_file()) {
@@ -57,13 +62,13 @@ fn flame(name: &str) -> Result<Flame> {
 
 impl Motifs {
     /// A layer for each motif, or none.
-    pub fn layers(&self) -> Result<Vec<Flame>> {
+    pub fn layers(&self, seed: u64) -> Result<Vec<Flame>> {
         let (copies, count) = (self.copies.map(|copies| copies as usize), self.motif.len());
         if let Some(copies) = copies.filter(|&copies| copies < count) {
             return Err(usage(format!("--copies is {copies}, which is fewer than the {count} motifs")));
         }
         let layer = |(index, name): (usize, &String)| {
-            let flame = flame(name.trim())?;
+            let flame = flame(name.trim(), seed.wrapping_add(index as u64))?;
             Ok(match copies {
                 Some(copies) => flame.with_copies((copies + index) / count),
                 None => flame.into_motif(),

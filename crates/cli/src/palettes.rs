@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fractal_flames_engine::{Artwork, Palette};
+use fractal_flames_engine::format::load_picture;
+use fractal_flames_engine::{Artwork, FileKind, Gradient, Palette};
 
 use crate::{Result, usage};
 
 #[derive(Args)]
 pub struct Recoloring {
-    /// Replace the flames' palettes by one from a .ugr, .gradient or .map file: its first, its N'th from 0, or the one of that name
-    #[arg(long, value_name = "FILE[#N|#NAME]")]
+    /// Replace the flames' palettes by a built-in gradient, by a picture's colours, or by one from a .ugr, .gradient or .map file: its first, its N'th from 0, or the one of that name
+    #[arg(long, value_name = "NAME|PICTURE|FILE[#N|#NAME]")]
     palette: Option<PathBuf>,
 }
 
@@ -40,8 +41,27 @@ fn split(path: &Path) -> (&Path, &str) {
     splits.find(|(file, _)| file.exists()).unwrap_or((path, "0"))
 }
 
+/// The gradient of this name, in any case, and with or without its spaces.
+fn built_in(name: &str) -> Result<Palette> {
+    let plain = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
+    let library = Gradient::library();
+    let found = library.iter().find(|gradient| plain(&gradient.name) == plain(name));
+    found.map(Gradient::palette).ok_or_else(|| {
+        let names: Vec<&str> = library.iter().map(|gradient| gradient.name.as_str()).collect();
+        format!("{name}: there is no such file or gradient; the built-in gradients are {}", names.join(", "))
+            .into()
+    })
+}
+
 fn chosen(path: &Path) -> Result<Palette> {
     let (file, choice) = split(path);
+    if !file.exists() && file.extension().is_none() && file.components().count() == 1 {
+        return built_in(&path.to_string_lossy());
+    }
+    if FileKind::of(path) == Some(FileKind::Picture) {
+        let gradient = Gradient::from_pixels(&load_picture(path)?).map_err(|error| error.in_file(path))?;
+        return Ok(gradient.palette());
+    }
     let mut all = Palette::load_all(file)?;
     // Gradients are often named `01`, `02` and so on. Such a name is not an index.
     let index =

@@ -45,9 +45,13 @@ impl Scorer {
 
 /// Pictures of one size in rows, left to right, with white between them.
 pub fn contact_sheet(pictures: &[RgbaImage]) -> RgbaImage {
+    in_columns(pictures, (pictures.len() as f32).sqrt().ceil() as usize)
+}
+
+/// A contact sheet of so many columns.
+pub fn in_columns(pictures: &[RgbaImage], columns: usize) -> RgbaImage {
     const GAP: usize = 8;
     let (width, height) = (pictures[0].width() as usize, pictures[0].height() as usize);
-    let columns = (pictures.len() as f32).sqrt().ceil() as usize;
     let size = [columns * (width + GAP) - GAP, pictures.len().div_ceil(columns) * (height + GAP) - GAP];
     let mut data = vec![u8::MAX; 4 * size[0] * size[1]];
     for (index, picture) in pictures.iter().enumerate() {

@@ -10,13 +10,15 @@ use crate::model::{Flam3Tone, Palette};
 
 /// Pixels on a side of the preview.
 pub const SIDE: usize = 96;
-/// Lower than flam3's 4, at which veils drown the filaments.
-const GAMMA: f32 = 2.6;
+/// Gamma gives the median lit pixel this opacity, within these bounds. So an even flame gains relief, and one of
+/// faint veils shows them.
+const MEDIAN_OPACITY: f32 = 0.58;
+const LEAST_GAMMA: f32 = 1.5;
+const GREATEST_GAMMA: f32 = 3.2;
 /// The density at which the logarithm starts to bend, where 1 is that of samples spread evenly over the frame.
 const KNEE: f32 = 3.0;
-/// The exposure gives this share of the lit pixels less than this opacity.
-const BRIGHT_SHARE: f32 = 0.9;
-const BRIGHT_OPACITY: f32 = 1.0;
+/// The exposure leaves this share of the lit pixels short of full opacity.
+const UNCLIPPED: f32 = 0.87;
 /// The samples that make a pixel count as lit.
 const LIT: f32 = 2.0;
 /// How far a gradient's stops move towards the positions at which each colour would cover an equal area.
@@ -54,6 +56,7 @@ pub struct Preview {
     knee: f32,
     /// The factor on the logarithm.
     gain: f32,
+    gamma: f32,
 }
 
 impl Preview {
@@ -71,13 +74,15 @@ impl Preview {
         let total: f32 = pixels.iter().map(Pixel::weight).sum();
         let knee = (KNEE * total / pixels.len() as f32).max(f32::MIN_POSITIVE);
         let mut lit: Vec<f32> = pixels.iter().filter(|pixel| pixel.is_lit()).map(Pixel::weight).collect();
-        let gain = BRIGHT_OPACITY.powf(GAMMA) / (quantile(&mut lit, BRIGHT_SHARE).max(LIT) / knee).ln_1p();
-        Self { pixels, in_view: total / drawn as f32, knee, gain }
+        let [median, bright] =
+            [0.5, UNCLIPPED].map(|share| (quantile(&mut lit, share).max(LIT) / knee).ln_1p());
+        let gamma = (median / bright).log(MEDIAN_OPACITY).clamp(LEAST_GAMMA, GREATEST_GAMMA);
+        Self { pixels, in_view: total / drawn as f32, knee, gain: bright.recip(), gamma }
     }
 
     /// What the tone makes of a pixel of this weight.
     pub fn opacity(&self, weight: f32) -> f32 {
-        (self.gain * (weight / self.knee).ln_1p()).powf(GAMMA.recip()).min(1.0)
+        (self.gain * (weight / self.knee).ln_1p()).powf(self.gamma.recip()).min(1.0)
     }
 
     /// flam3's tone with that curve, for a flame with this final affine.
@@ -87,7 +92,7 @@ impl Preview {
         let mut tone = Flam3Tone::default();
         tone.contrast = KNEE * self.in_view / area;
         tone.brightness = self.gain / tone.contrast;
-        tone.gamma = GAMMA;
+        tone.gamma = self.gamma;
         // Lone samples fade out and dense cores turn white. Filters are narrow, to keep filaments crisp.
         tone.gamma_threshold = 0.02;
         tone.highlight_power = 1.0;
@@ -101,11 +106,13 @@ impl Preview {
     /// The palette of a gradient's colours, in the order that puts the lightest on the densest parts.
     pub fn palette(&self, gradient: &Gradient) -> Palette {
         let colors: Vec<Srgba> = gradient.stops.iter().map(|stop| stop.color).collect();
-        let lightest = (0..colors.len()).max_by(|&a, &b| colors[a].luminance().total_cmp(&colors[b].luminance()));
+        let lightest =
+            (0..colors.len()).max_by(|&a, &b| colors[a].luminance().total_cmp(&colors[b].luminance()));
         // The colours as a ring, cut just after the lightest.
         let mut turned = colors.clone();
         turned.rotate_left(lightest.map_or(0, |lightest| lightest + 1));
-        let orders = [colors, turned].into_iter().flat_map(|order| [order.iter().rev().copied().collect(), order]);
+        let orders =
+            [colors, turned].into_iter().flat_map(|order| [order.iter().rev().copied().collect(), order]);
         let glow = |gradient: &Gradient| -> f32 {
             let light = |pixel: &Pixel| pixel.weight() * gradient.color_at(pixel.position()).luminance();
             self.pixels.iter().filter(|pixel| pixel.is_lit()).map(light).sum()

@@ -64,7 +64,7 @@ impl Measures {
     /// From 0 to 1. A flame must do well by every measure. The bounds were set by a model, from contact sheets.
     pub fn score(&self) -> f32 {
         ramp(self.coverage, 0.1, 0.33)
-            * ramp(self.detail, 0.05, 0.14)
+            * ramp(self.detail, 0.06, 0.155)
             * ramp(self.form, 0.06, 0.18)
             * ramp(self.color, 0.01, 0.1)
             * ramp(self.in_view, 0.1, 0.5)

@@ -1,12 +1,12 @@
-//! Flames of maps that take circles to circles.
+//! Flames of circles, and of maps that take circles to circles.
 
-use std::f32::consts::*;
+use std::f32::consts::{FRAC_PI_2, PI};
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::*;
+use crate::random::parts::{Build, Sketch, View, generator, mobius, ornament, similarity, stretched};
 
 /// The mirror image in a circle.
 fn inversion(centre: Vec2, radius: f32) -> Generator {
@@ -23,7 +23,11 @@ pub fn gasket(dice: &mut Dice) -> Sketch {
     let inner = distance - radius;
     let heading = |index: usize| 2.0 * half_step * index as f32;
     // A mirror undoes itself, so none follows itself, or an ornament that it would lay over itself.
-    let mirror = |index: usize| inversion(distance * Vec2::from_angle(heading(index)), radius).colored(1.0, 0.25).never_before([index]);
+    let mirror = |index: usize| {
+        inversion(distance * Vec2::from_angle(heading(index)), radius)
+            .colored(1.0, 0.25)
+            .never_before([index])
+    };
     let mut generators: Vec<Generator> = (0..count).map(mirror).collect();
     generators.push(inversion(Vec2::ZERO, inner).colored(0.6, 0.4).never_before([count]));
     // The packing's largest circles: one in the middle, and one in each gap between three mirrors.
@@ -32,7 +36,11 @@ pub fn gasket(dice: &mut Dice) -> Sketch {
     let filling = ornament(dice).with_weight(0.6).colored(0.0, 0.5);
     generators.extend((0..count).map(|index| {
         let place = similarity(inner * radius, 0.0, inner * distance * Vec2::X);
-        filling.clone().post(Affine2::from_angle(heading(index) + half_step) * place).never_before([index, (index + 1) % count, count])
+        filling.clone().post(Affine2::from_angle(heading(index) + half_step) * place).never_before([
+            index,
+            (index + 1) % count,
+            count,
+        ])
     }));
     Sketch::new(generators, View::Centred).seen_through(disc_shift(dice.point(0.0..0.45)), View::Radius(1.05))
 }
@@ -44,30 +52,52 @@ fn disc_shift(to: Vec2) -> Generator {
 
 /// A tiling of the hyperbolic plane, with an ornament in each tile.
 pub fn hyperbolic(dice: &mut Dice) -> Sketch {
-    let (sides, meeting) = dice.pick(&[(3.0, 8.0), (4.0, 5.0), (4.0, 6.0), (5.0, 4.0), (5.0, 5.0), (6.0, 4.0), (7.0, 3.0), (8.0, 3.0)]);
+    let (sides, meeting) = dice.pick(&[
+        (3.0, 8.0),
+        (4.0, 5.0),
+        (4.0, 6.0),
+        (5.0, 4.0),
+        (5.0, 5.0),
+        (6.0, 4.0),
+        (7.0, 3.0),
+        (8.0, 3.0),
+    ]);
     let step = generator("hypertile2", 1.0).set("p", sides).set("q", meeting).pre(Affine2::from_angle(PI));
     // How far the middle tile's corners are from its centre, in Poincaré's disc.
     let corner = (0.5 * ((PI / meeting).tan() * (PI / sides).tan()).recip().acosh()).tanh();
     // A star whose tips meet those of its neighbours.
-    let star = generator("juliascope", 1.0).set("power", sides).set("dist", dice.number(0.8..2.5)).pre(stretched(vec2(0.5, dice.number(0.1..0.5)), 0.0, vec2(-0.5, 0.0)));
-    let seed = if dice.chance(0.6) { star.post(similarity(corner, PI, Vec2::ZERO)) } else { ornament(dice).post(similarity(0.8 * corner, 0.0, Vec2::ZERO)) };
-    let generators = [step.with_weight(dice.number(2.5..4.0)).colored(1.0, dice.number(0.2..0.35)), seed.colored(0.0, 0.6)];
+    let star = generator("juliascope", 1.0)
+        .set("power", sides)
+        .set("dist", dice.number(0.8..2.5))
+        .pre(stretched(vec2(0.5, dice.number(0.1..0.5)), 0.0, vec2(-0.5, 0.0)));
+    let seed = if dice.chance(0.6) {
+        star.post(similarity(corner, PI, Vec2::ZERO))
+    } else {
+        ornament(dice).post(similarity(0.8 * corner, 0.0, Vec2::ZERO))
+    };
+    let generators = [
+        step.with_weight(dice.number(2.5..4.0)).colored(1.0, dice.number(0.2..0.35)),
+        seed.colored(0.0, 0.6),
+    ];
     let sketch = Sketch::new(generators, View::Centred);
     match dice.below(3) {
         // The band model, which draws the disc out into a strip.
-        0 => sketch.seen_through(generator("bipolar", 1.0), View::Radius(0.5)).turned(dice.pick(&[0.0, FRAC_PI_2])),
+        0 => sketch
+            .seen_through(generator("bipolar", 1.0), View::Radius(0.5))
+            .turned(dice.pick(&[0.0, FRAC_PI_2])),
         _ => sketch.seen_through(disc_shift(dice.point(0.0..0.5)), View::Radius(1.05)),
     }
 }
 
 /// A glass ball, ringed by smaller copies of the whole.
 pub fn bubbles(dice: &mut Dice) -> Sketch {
-    let glass = generator("bubble", 1.0).pre(similarity(dice.number(1.0..2.5), dice.angle(), dice.point(0.0..1.0))).plus("pre_blur", dice.pick(&[0.0, 2.0, 3.0]));
+    let glass = generator("bubble", 1.0)
+        .pre(similarity(dice.number(1.0..2.5), dice.angle(), dice.point(0.0..1.0)))
+        .plus("pre_blur", dice.pick(&[0.0, 2.0, 3.0]));
     let mut generators = vec![glass.with_weight(0.55).colored(0.0, 0.6)];
     let (mut heading, mut size) = (dice.angle(), dice.number(0.55..0.72));
     for index in 0..dice.whole(3..=5) as usize {
         let place = (1.0 + size) * Vec2::from_angle(heading);
-        // Each copy has its own largest copy on its far side.
         let copy = Generator::new(similarity(size, dice.signed(0.5..1.3), place));
         generators.push(copy.with_weight(2.0 * size * size).colored(1.0 - 0.2 * index as f32, 0.35));
         heading += dice.number(1.2..2.2);
@@ -94,6 +124,9 @@ pub fn kleinian(dice: &mut Dice) -> Sketch {
     generators.push(pearl.clone().post(similarity(radius, 0.0, radius * Vec2::Y)).never_before([0]));
     generators.push(pearl.post(similarity(radius, PI, mu - radius * Vec2::Y)).never_before([1]));
     // The middle of the strip that the set lies in, bent a little.
-    let lens = mobius([Vec2::X, Vec2::ZERO, dice.point(0.0..0.35), Vec2::X]).pre(Affine2::from_translation(-0.5 * mu));
-    Sketch::new(generators, View::Whole).seen_through(lens, View::Radius(dice.number(0.65..0.85))).turned(dice.angle())
+    let lens = mobius([Vec2::X, Vec2::ZERO, dice.point(0.0..0.35), Vec2::X])
+        .pre(Affine2::from_translation(-0.5 * mu));
+    Sketch::new(generators, View::Whole)
+        .seen_through(lens, View::Radius(dice.number(0.65..0.85)))
+        .turned(dice.angle())
 }

@@ -1,13 +1,14 @@
 //! Flames that look grown: plants and crystals.
 
-use std::f32::consts::*;
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
-use bevy_math::{Affine2, Vec2, vec2};
+use bevy_math::{Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::*;
-
+use crate::random::parts::{
+    Build, Sketch, View, ball, generator, ornament, rotations, similarity, stretched,
+};
 
 /// Petals that shrink towards the centre, each a golden angle on from the last, or just off a whole share of a turn.
 pub fn flower(dice: &mut Dice) -> Sketch {
@@ -18,14 +19,15 @@ pub fn flower(dice: &mut Dice) -> Sketch {
         ornament(dice).plus(dice.pick(&["sinusoidal", "swirl", "heart", "polar"]), dice.number(0.0..0.15));
     let size = vec2(dice.number(0.3..0.48), dice.number(0.18..0.32));
     let petal = petal.post(stretched(size, dice.signed(0.0..0.7), vec2(0.65, 0.0)));
-    let whorl = Generator::new(similarity(shrink, turn, Vec2::ZERO)).with_weight(0.6 / (1.0 - shrink));
+    let whorl = Generator::new(similarity(shrink, turn, Vec2::ZERO)).with_weight(0.75 / (1.0 - shrink));
     Sketch::new([whorl.colored(1.0, 2.0 * (1.0 - shrink)), petal.colored(0.0, 0.85)], View::Centred)
 }
 
 /// A frond that is a smaller frond, a leaflet on each side, and a stem.
 pub fn fern(dice: &mut Dice) -> Sketch {
     let (shrink, bend) = (dice.number(0.85..0.92), dice.signed(0.04..0.2));
-    let (spread, size) = (dice.number(0.9..1.35), vec2(dice.number(0.24..0.34), dice.number(0.3..0.42)));
+    let (spread, size) =
+        (dice.number(0.9..1.35), vec2(dice.number(1.6..2.4) * (1.0 - shrink), dice.number(0.33..0.45)));
     let rise = 2.0 * (1.0 - shrink);
     let generators = [
         Generator::new(similarity(shrink, bend, vec2(0.0, -rise)))
@@ -69,10 +71,11 @@ pub fn tree(dice: &mut Dice) -> Sketch {
 
 /// A crystal with mirror symmetry, whose arms are lined with smaller arms.
 pub fn snowflake(dice: &mut Dice) -> Sketch {
-    let arms = 6.0;
+    const ARMS: f32 = 6.0;
     let (shrink, branch) = (dice.number(0.62..0.84), dice.number(0.2..0.38));
-    let (spread, fork) = (dice.pick(&[1.0, 1.0, 0.6, 2.0]) * TAU / arms, vec2(dice.number(0.3..0.55), 0.0));
-    let side = |angle: f32| Generator::new(similarity(branch, angle, fork)).with_weight(0.7).colored(1.0, 0.45);
+    let (spread, fork) = (dice.pick(&[1.0, 1.0, 0.6, 2.0]) * TAU / ARMS, vec2(dice.number(0.3..0.55), 0.0));
+    let side =
+        |angle: f32| Generator::new(similarity(branch, angle, fork)).with_weight(0.7).colored(1.0, 0.45);
     let plate = ball(dice).post(stretched(vec2(0.22, dice.number(0.015..0.08)), 0.0, vec2(0.22, 0.0)));
     let generators = [
         Generator::new(similarity(shrink, 0.0, vec2(1.0 - shrink, 0.0))).with_weight(1.5).colored(0.7, 0.25),
@@ -80,5 +83,5 @@ pub fn snowflake(dice: &mut Dice) -> Sketch {
         side(-spread),
         plate.with_weight(dice.number(0.3..0.7)).colored(0.0, 0.9),
     ];
-    Sketch::new(generators, View::Centred).seen_through(rotations(arms), View::Radius(1.08)).turned(FRAC_PI_2)
+    Sketch::new(generators, View::Centred).seen_through(rotations(ARMS), View::Radius(1.08)).turned(FRAC_PI_2)
 }

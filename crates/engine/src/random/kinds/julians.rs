@@ -1,13 +1,13 @@
 //! Flames of complex roots, which repeat the whole round a centre.
 
-use std::f32::consts::*;
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use bevy_math::{Affine2, Vec2, vec2};
 
+use super::spirals::spiral;
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::*;
-use crate::random::parts::julian as root;
+use crate::random::parts::{Build, Sketch, View, generator, root, rosette, similarity, stretched};
 
 /// The grand julian: a heavy square root that turns the plane inside out, rings of high roots, and a small core.
 pub fn julian(dice: &mut Dice) -> Sketch {
@@ -89,23 +89,31 @@ pub fn dragon(dice: &mut Dice) -> Sketch {
 pub fn star(dice: &mut Dice) -> Sketch {
     let points = dice.pick(&[4.0, 5.0, 7.0, 8.0, 9.0, 10.0]);
     let ray = |dice: &mut Dice, size: f32| {
-        let lens = stretched(vec2(dice.number(0.4..1.0), dice.number(0.3..1.3)), dice.pick(&[0.0, FRAC_PI_2]), vec2(dice.number(0.4..0.9), 0.0));
-        generator("juliascope", size).set("power", points).set("dist", points * dice.number(0.2..0.55)).pre(lens)
+        let lens = stretched(
+            vec2(dice.number(0.4..1.0), dice.number(0.3..1.3)),
+            dice.pick(&[0.0, FRAC_PI_2]),
+            vec2(dice.number(0.4..0.9), 0.0),
+        );
+        generator("juliascope", size)
+            .set("power", points)
+            .set("dist", points * dice.number(0.2..0.55))
+            .pre(lens)
     };
     let size = dice.number(0.4..0.7);
     let generators = [
         ray(dice, 0.85).with_weight(2.0).colored(0.0, 0.5),
         ray(dice, size).with_weight(0.5).colored(0.6, 0.7),
-        Generator::new(similarity(dice.number(0.4..0.7), PI / points, Vec2::ZERO)).with_weight(0.7).colored(1.0, 0.5),
+        Generator::new(similarity(dice.number(0.4..0.7), PI / points, Vec2::ZERO))
+            .with_weight(0.7)
+            .colored(1.0, 0.5),
     ];
     Sketch::new(generators, View::Centred).turned(-FRAC_PI_2)
 }
 
-/// Wreaths of curls: a spiral, seen through a root that bends it round a centre.
+/// A wreath of curls: a spiral, seen through a root that repeats it round a centre.
 pub fn crown(dice: &mut Dice) -> Sketch {
-    let mut sketch = super::spirals::spiral(dice);
-    let power = dice.whole(3..=7);
-    let lens = generator(dice.pick(&["julian", "juliascope"]), 1.0).set("power", power).set("dist", power * dice.number(0.35..0.6));
-    sketch = sketch.seen_through(lens.pre(similarity(1.0, dice.angle(), dice.point(0.5..1.0))), View::Centred);
-    sketch
+    let lens = generator(dice.pick(&["julian", "juliascope"]), 1.0)
+        .set("power", dice.whole(3..=6))
+        .set("dist", dice.number(1.0..1.5));
+    spiral(dice).seen_through(lens.pre(similarity(1.0, dice.angle(), dice.point(0.6..1.1))), View::Centred)
 }
