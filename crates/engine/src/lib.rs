@@ -43,10 +43,10 @@ pub use format::{FileKind, Film, FlameFile, NamedPalette};
 pub use gradients::{ColorStop, Gradient};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
-    Artwork, Checkpoint, Composition, Contribution, DensityTone, DepthAffines, DepthOfField, Escape, Figure,
-    FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, Locks,
-    Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, SimilarCurve, Tint, Tone, Unknown,
-    Variation, limits,
+    Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
+    DepthOfField, Escape, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator,
+    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape,
+    SimilarCurve, Tint, Tone, Unknown, Variation, limits,
 };
 pub use morph::{Morph, Motion};
 pub use plan::PictureDepth;
