@@ -26,6 +26,7 @@ fn layers(parent: &Artwork, variations: &Variations) -> Result<Vec<Flame>> {
     parent.validate()?;
     variations.check(parent)?;
     let is_drawn = |generator: &Generator| generator.weight > 0.0 && generator.opacity > 0.0;
+    let parent = parent.clone().without_camera();
     let layers = parent.flames.iter().filter(|flame| flame.generators.iter().any(is_drawn));
     let layers: Vec<Flame> = layers.map(genes).collect();
     ensure(!layers.is_empty(), || "it has no flame with a generator that draws".into())?;

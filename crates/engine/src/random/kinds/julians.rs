@@ -4,7 +4,6 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use bevy_math::{Affine2, Vec2, vec2};
 
-use super::spirals::spiral;
 use crate::model::Generator;
 use crate::random::dice::Dice;
 use crate::random::parts::{Build, Sketch, View, generator, root, rosette, similarity, stretched};
@@ -108,12 +107,4 @@ pub fn star(dice: &mut Dice) -> Sketch {
             .colored(1.0, 0.5),
     ];
     Sketch::new(generators, View::Centred).turned(-FRAC_PI_2)
-}
-
-/// A wreath of curls: a spiral, seen through a root that repeats it round a centre.
-pub fn crown(dice: &mut Dice) -> Sketch {
-    let lens = generator(dice.pick(&["julian", "juliascope"]), 1.0)
-        .set("power", dice.whole(3..=6))
-        .set("dist", dice.number(1.0..1.5));
-    spiral(dice).seen_through(lens.pre(similarity(1.0, dice.angle(), dice.point(0.6..1.1))), View::Centred)
 }

@@ -38,7 +38,7 @@ pub const KINDS: &[Kind] = &[
     Kind { name: "shell", recipe: spirals::shell },
     Kind { name: "star", recipe: julians::star },
     Kind { name: "vortex", recipe: spirals::vortex },
-    Kind { name: "crown", recipe: julians::crown },
+    Kind { name: "wreath", recipe: spirals::wreath },
     Kind { name: "moth", recipe: weaves::moth },
     Kind { name: "galaxy", recipe: spirals::galaxy },
 ];

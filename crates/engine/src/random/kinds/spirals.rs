@@ -2,12 +2,12 @@
 
 use std::f32::consts::{PI, TAU};
 
-use bevy_math::{Vec2, vec2};
+use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
 use crate::random::parts::{
-    Build, Sketch, View, generator, glass, mobius, ornament, root, rosette, similarity, stretched,
+    Build, Sketch, View, generator, glass, mobius, ornament, root, rosette, rotations, similarity, stretched,
 };
 
 /// A logarithmic spiral of spirals.
@@ -31,9 +31,9 @@ pub fn spiral(dice: &mut Dice) -> Sketch {
 
 /// A spiral with two eyes. It runs both inwards and outwards, and a Möbius map brings infinity into view.
 pub fn scroll(dice: &mut Dice) -> Sketch {
-    let arms = dice.whole(3..=6);
+    let arms = dice.whole(2..=3);
     let step = dice.number(0.3..0.55);
-    let (turn, shrink) = (TAU / arms + step / arms, (-step * dice.number(0.09..0.18) * arms.sqrt()).exp());
+    let (turn, shrink) = (TAU / arms + step / arms, (-step * dice.number(0.08..0.15) * arms.sqrt()).exp());
     let weight = 0.6 / (1.0 - shrink);
     let inwards = Generator::new(similarity(shrink, turn, Vec2::ZERO)).with_weight(weight).colored(1.0, 0.1);
     let outwards =
@@ -98,4 +98,17 @@ pub fn vortex(dice: &mut Dice) -> Sketch {
         [curl.with_weight(dice.number(2.5..5.0)).colored(1.0, 0.3), other.colored(0.0, 0.7)],
         View::Whole,
     )
+}
+
+/// A ring of curls, each of which is made of smaller rings.
+pub fn wreath(dice: &mut Dice) -> Sketch {
+    let (order, shrink) = (dice.whole(3..=6), dice.number(0.86..0.92));
+    let eye = vec2(dice.number(0.9..1.3), 0.0);
+    let coil = similarity(shrink, dice.signed(0.4..0.65), eye) * Affine2::from_translation(-eye);
+    // The smaller ring is turned at random before it is put at the curl's open end.
+    let ring =
+        rotations(order).post(similarity(dice.number(0.13..0.2), dice.angle(), eye + dice.point(0.75..0.9)));
+    let generators =
+        [Generator::new(coil).with_weight(0.6 / (1.0 - shrink)).colored(1.0, 0.17), ring.colored(0.0, 0.6)];
+    Sketch::new(generators, View::Centred).seen_through(rotations(order), View::Centred)
 }
