@@ -88,7 +88,11 @@ fn children_have_variations_and_colours_of_both_parents_and_differ() {
         assert_eq!(flame.variation_names(), ["bubble", "linear", "swirl"]);
         let colors = &flame.palette.as_ref().unwrap().colors;
         assert!([0, 2].iter().all(|&channel| colors.iter().any(|color| color[channel] > 0.9)));
-        assert!(children[..index].iter().all(|older| !older.flames[0].all_generators().eq(flame.all_generators())));
+        assert!(
+            children[..index]
+                .iter()
+                .all(|older| !older.flames[0].all_generators().eq(flame.all_generators()))
+        );
     }
     assert_eq!(children[3], red.breed(&blue, 3).unwrap());
     assert_worth_a_look(&children);
