@@ -22,6 +22,7 @@ mod motifs;
 mod palettes;
 mod pixels;
 mod play;
+mod random;
 mod render;
 mod runner;
 mod saving;
@@ -70,6 +71,8 @@ enum Command {
     Animate(Box<animate::Animate>),
     /// Show flames full screen, with their morphs and signals
     Play(play::Play),
+    /// Make a pack of random flames, or breed two
+    Random(random::Random),
     /// Write a flame file in another format
     Convert(convert::Convert),
     /// List what a flame file holds
@@ -90,6 +93,7 @@ impl Command {
             Self::Fit(fit) => fit.common.machine.threads,
             Self::Render(render) => render.common.machine.threads,
             Self::Animate(animate) => animate.common.machine.threads,
+            Self::Random(random) => random.common.machine.threads,
             Self::Convert(convert) => convert.machine.threads,
             Self::Doctor(doctor) => doctor.machine.threads,
             _ => None,
@@ -121,6 +125,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build),
         Command::Play(play) => play.run(build),
+        Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
         Command::Studio(studio) => build.studio(studio),

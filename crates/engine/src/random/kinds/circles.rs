@@ -1,12 +1,12 @@
-//! Flames of maps that take circles to circles.
+//! Flames of circles, and of maps that take circles to circles.
 
-use std::f32::consts::*;
+use std::f32::consts::{FRAC_PI_2, PI};
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::*;
+use crate::random::parts::{Build, Sketch, View, generator, mobius, ornament, similarity, stretched};
 
 /// The mirror image in a circle.
 fn inversion(centre: Vec2, radius: f32) -> Generator {
@@ -98,7 +98,6 @@ pub fn bubbles(dice: &mut Dice) -> Sketch {
     let (mut heading, mut size) = (dice.angle(), dice.number(0.55..0.72));
     for index in 0..dice.whole(3..=5) as usize {
         let place = (1.0 + size) * Vec2::from_angle(heading);
-        // Each copy has its own largest copy on its far side.
         let copy = Generator::new(similarity(size, dice.signed(0.5..1.3), place));
         generators.push(copy.with_weight(2.0 * size * size).colored(1.0 - 0.2 * index as f32, 0.35));
         heading += dice.number(1.2..2.2);

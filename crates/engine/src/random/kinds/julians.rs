@@ -1,13 +1,12 @@
 //! Flames of complex roots, which repeat the whole round a centre.
 
-use std::f32::consts::*;
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::julian as root;
-use crate::random::parts::*;
+use crate::random::parts::{Build, Sketch, View, generator, root, rosette, similarity, stretched};
 
 /// The grand julian: a heavy square root that turns the plane inside out, rings of high roots, and a small core.
 pub fn julian(dice: &mut Dice) -> Sketch {
@@ -108,16 +107,4 @@ pub fn star(dice: &mut Dice) -> Sketch {
             .colored(1.0, 0.5),
     ];
     Sketch::new(generators, View::Centred).turned(-FRAC_PI_2)
-}
-
-/// Wreaths of curls: a spiral, seen through a root that bends it round a centre.
-pub fn crown(dice: &mut Dice) -> Sketch {
-    let mut sketch = super::spirals::spiral(dice);
-    let power = dice.whole(3..=7);
-    let lens = generator(dice.pick(&["julian", "juliascope"]), 1.0)
-        .set("power", power)
-        .set("dist", power * dice.number(0.35..0.6));
-    sketch =
-        sketch.seen_through(lens.pre(similarity(1.0, dice.angle(), dice.point(0.5..1.0))), View::Centred);
-    sketch
 }
