@@ -9,6 +9,7 @@ mod depth;
 mod desk;
 mod doctor;
 mod drums;
+mod exact;
 mod examples;
 mod families;
 mod faults;

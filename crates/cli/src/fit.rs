@@ -15,7 +15,7 @@ use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
 use crate::runner::{Runner, Still};
 use crate::saving::Saving;
-use crate::{Build, Result, families, files, fit_shape, print, usage};
+use crate::{Build, Result, exact, families, files, fit_shape, print, usage};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -83,7 +83,11 @@ impl Fit {
         self.targets[1..].iter().try_for_each(|path| load_picture(path).map(drop))?;
         let read = |path: &PathBuf| -> Result<(Scorer, Target)> {
             let picture = load_picture(path)?;
-            Ok((Scorer::new(&picture), self.learning.target(&picture)?))
+            let target = self.learning.target(&picture)?;
+            if self.learning.is_exact() {
+                target.check_not_blank().map_err(|error| error.in_file(path))?;
+            }
+            Ok((Scorer::new(&picture), target))
         };
         let (mut scorer, mut target) = read(first_target)?;
         let runs = self.targets.len().max(self.seeds as usize);
@@ -145,7 +149,9 @@ impl Fit {
                 "{name}: {psnr:.2} dB after {steps} steps in {seconds:.1} s on the {}",
                 runner.backend_name()
             );
-            families::summaries(&artwork).for_each(|line| eprintln!("  {line}"));
+            families::summaries(&artwork)
+                .chain(exact::summary(&artwork, &progress))
+                .for_each(|line| eprintln!("  {line}"));
             if is_kept {
                 pictures.push(picture);
             } else if self.image.is_some() {
@@ -203,6 +209,9 @@ fn report(outcomes: &[Outcome], backend: &str) -> Result<()> {
         "index": index,
         "scores": outcomes.iter().map(|outcome| outcome.psnr).collect::<Vec<_>>(),
     });
-    families::describe(artwork).into_iter().for_each(|(key, value)| report[key] = value);
+    families::describe(artwork)
+        .into_iter()
+        .chain(exact::describe(artwork, progress))
+        .for_each(|(key, value)| report[key] = value);
     print(report)
 }
