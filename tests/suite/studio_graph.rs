@@ -10,7 +10,8 @@ use crate::desk::Desk;
 use crate::folder::Folder;
 use crate::world::{given, small};
 
-/// It has a camera, a morph's signal, and places of generator and signal nodes. It must open in every later release.
+/// It has a camera, a morph's signal, the exact recipe, and places of generator and signal nodes. It must open in
+/// every later release.
 const SIGNALS_1: &str = include_str!("../fixtures/studio-signals-1.flame.ron");
 
 fn targets(desk: &mut Desk, entity: Entity) -> Vec<String> {

@@ -182,3 +182,18 @@ fn save_offers_the_name_of_an_opened_file_and_an_old_error_goes() {
     desk.command(Key::S);
     assert!(!desk.shows("words.png: ") && desk.ui.query_all_by_value("sheep.flame.ron").next().is_some());
 }
+
+#[test]
+fn the_exact_recipe_finds_the_maps_of_a_gasket_and_says_so() {
+    let (mut desk, folder) = studio();
+    // Pascal's triangle, modulo 2, is Sierpiński's.
+    let is_lit =
+        |x: u32, y: u32| (32..288).contains(&x) && (32..288).contains(&y) && (x - 32) & (y - 32) == 0;
+    let gasket = image::GrayImage::from_fn(320, 320, |x, y| image::Luma([255 * u8::from(is_lit(x, y))]));
+    gasket.save(folder.path("gasket.png")).unwrap();
+    desk.drop_file(&folder, "gasket.png");
+    ["exact", "Learn"].into_iter().for_each(|name| desk.click(name));
+    desk.wait_for("An exact system of 3 maps");
+    let halves = |one: &Generator| (one.affine.matrix2.determinant().abs() - 0.25).abs() < 0.01;
+    assert!(generator_counts(&mut desk) == [3] && shown(&mut desk).flames[0].generators.iter().all(halves));
+}

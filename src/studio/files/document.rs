@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use super::section::{Link, SavedComposition, SavedKey, SavedMorph, SavedPicture, Section};
 use crate::studio::notices::{Outcome, complain, tell};
 use crate::studio::pictures::images;
-use crate::studio::scene::lessons::{GROUPS, Idle, Origin, RECIPES};
+use crate::studio::scene::lessons::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
@@ -173,7 +173,7 @@ impl Document {
         let (is_arranged, is_starter) = (self.section.is_some(), self.is_starter);
         let first = self.spawn(world);
         if let Some(first) = first.filter(|_| is_starter) {
-            world.entity_mut(first).insert(Origin::Starter);
+            world.entity_mut(first).insert(Starter);
         }
         if !is_arranged && first.is_some() {
             history::spawn_unrecorded(world, Output { source: first, long_side: edits::OUTPUT_SIDE });
@@ -287,7 +287,8 @@ impl Spawned {
         let frozen = GROUPS.into_iter().filter(|group| saved.frozen.iter().any(|name| name == group.0));
         lesson.frozen = frozen.fold(Groups::NONE, |all, group| all | group.1);
         (lesson.steps, lesson.seconds) = (saved.steps, saved.seconds);
-        (lesson.resolution, lesson.samples) = (saved.resolution, saved.samples);
+        (lesson.resolution, lesson.samples, lesson.generators) =
+            (saved.resolution, saved.samples, saved.generators);
         (lesson.filigree, lesson.mobility, lesson.seed) = (saved.filigree, saved.mobility, saved.seed);
         lesson
     }

@@ -56,6 +56,8 @@ pub struct SavedComposition {
     pub filigree: f32,
     pub mobility: f32,
     pub seed: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generators: Option<u32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -237,6 +239,7 @@ impl Writer<'_> {
             filigree: lesson.filigree,
             mobility: lesson.mobility,
             seed: lesson.seed,
+            generators: lesson.generators,
         }
     }
 

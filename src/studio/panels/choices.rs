@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::widgets;
 use crate::studio::egui::{self, Id, Ui};
 use crate::studio::pictures::{previews, scratch};
-use crate::studio::scene::lessons::{self, FreshStart, Origin};
+use crate::studio::scene::lessons::{self, FreshStart, Starter};
 use crate::studio::scene::{edits, nodes, selection, signals, variants};
 use crate::{Learn, PictureMode};
 
@@ -87,7 +87,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                     artwork.signals = signals::list(world, composition).to_vec();
                     edits::replace(world, composition, artwork, "taking a choice");
                     if nodes::has::<Learn>(world, entity) {
-                        world.entity_mut(composition).insert(Origin::Learned);
+                        world.entity_mut(composition).remove::<Starter>();
                     }
                 }
             }

@@ -7,8 +7,11 @@ use super::widgets::{self, ACCENT, number, row};
 use crate::studio::egui::{self, Ui};
 use crate::studio::pictures::comparisons;
 use crate::studio::scene::lessons::{self, FreshStart, GROUPS, RECIPES, ScoreLog};
-use crate::studio::scene::{history, selection};
+use crate::studio::scene::{history, nodes, selection};
 use crate::{LearnProgress, Recipe, Variations, limits};
+
+/// That the exact recipe looks for.
+const MOST_MAPS: f64 = 24.0;
 
 pub fn plot(ui: &mut Ui, world: &mut World, entity: Entity) {
     let now = comparisons::comparison(ui, world, entity).map(|comparison| comparison.psnr);
@@ -26,6 +29,14 @@ pub fn plot(ui: &mut Ui, world: &mut World, entity: Entity) {
         ui.strong("Likeness").on_hover_text(tip);
         now.map(|psnr| ui.label(format!("{psnr:.1} dB")));
     });
+    if let Some(is_exact) = world.get::<LearnProgress>(entity).and_then(|progress| progress.is_exact) {
+        let flames = nodes::artwork(world, entity).unwrap_or_default().flames;
+        let count: usize = flames.iter().map(|flame| flame.generators.len()).sum();
+        ui.label(format!(
+            "{} of {count} maps.",
+            if is_exact { "An exact system" } else { "Only a likeness," }
+        ));
+    }
     let line: PlotPoints = points.iter().map(|score| [score.steps.into(), score.psnr.into()]).collect();
     if points.len() > 1 {
         Plot::new("flames score")
@@ -53,13 +64,22 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
         row(
             ui,
             "Recipe",
-            "Fast suits a picture, and chase one that moves. Paper is the slow original.",
+            "Fast suits a picture, and chase one that moves. Exact finds the maps behind a fractal. Paper is the slow original.",
             |ui| {
+                ui.spacing_mut().item_spacing.x = 4.0;
                 let [first, ..] =
                     RECIPES.map(|(name, recipe)| ui.selectable_value(&mut new.recipe, recipe, name));
                 first
             },
         );
+        if new.recipe == Recipe::Exact {
+            let mut count = new.generators.unwrap_or(0);
+            row(ui, "Maps", "How many to find, or 0 for as few as explain the picture", |ui| {
+                ui.add(number(&mut count, 0.0..=MOST_MAPS, 0.05))
+            });
+            // One map has only a point for its attractor.
+            new.generators = Some(count.max(2)).filter(|_| count > 0);
+        }
         let mut seconds = new.seconds.unwrap_or(60.0);
         let is_endless = new.recipe == Recipe::Chase && new.seconds.is_none();
         let time = row(ui, "Seconds", "How long a run takes. A chase has no end.", |ui| {

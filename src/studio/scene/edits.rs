@@ -3,7 +3,7 @@
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
-use super::lessons::{Idle, Origin};
+use super::lessons::{Idle, Starter};
 use super::nodes::{self, Formula, Kind, Node, Output, Passing, Source};
 use super::selection::{self, Selection};
 use super::wires::{self, Wire};
@@ -82,7 +82,7 @@ pub fn add_composition(world: &mut World, artwork: Artwork) -> Entity {
 
 fn add_starter(world: &mut World, artwork: Artwork) -> Entity {
     let entity = add_composition(world, artwork);
-    world.entity_mut(entity).insert(Origin::Starter).id()
+    world.entity_mut(entity).insert(Starter).id()
 }
 
 /// Puts a random or a bred flame in the selected composition, which keeps its signals.
@@ -94,7 +94,7 @@ pub fn take_starter(world: &mut World, mut artwork: Artwork) {
     artwork.signals = signals::list(world, entity).to_vec();
     replace(world, entity, artwork, "taking a flame");
     lessons::stop(world, entity);
-    world.entity_mut(entity).insert(Origin::Starter);
+    world.entity_mut(entity).insert(Starter);
 }
 
 /// Adds a flame to the selected composition, over the layer `below` or else on top.

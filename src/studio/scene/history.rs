@@ -6,7 +6,7 @@
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
-use super::lessons::{Origin, Standing};
+use super::lessons::{Standing, Starter};
 use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Passing, Places, Serial};
 use super::selection::Selection;
@@ -80,7 +80,7 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
         component::<Painted>(entity),
         component::<Formula>(entity),
         component::<Output>(entity),
-        component::<Origin>(entity),
+        component::<Starter>(entity),
     ];
     if entity.contains::<Shape>() {
         // A run that went on would overwrite what is put back.

@@ -29,22 +29,18 @@ pub const GROUPS: [(&str, Groups); 10] = [
 ];
 
 /// The recipes, by their names in a file.
-pub const RECIPES: [(&str, Recipe); 3] =
-    [("fast", Recipe::Fast), ("paper", Recipe::Paper), ("chase", Recipe::Chase)];
+pub const RECIPES: [(&str, Recipe); 4] =
+    [("fast", Recipe::Fast), ("paper", Recipe::Paper), ("chase", Recipe::Chase), ("exact", Recipe::Exact)];
 
 #[derive(Component)]
 pub struct Idle(pub Learn);
 
 /// Plain flames with fewer generators than this, in all, can make only fog of a photograph.
-const FEWEST_GENERATORS: usize = 16;
+pub const FEWEST_GENERATORS: usize = 16;
 
-/// Where a composition's flames came from. Those of a file or a game have none.
-#[derive(Component, Clone, Copy, PartialEq)]
-pub enum Origin {
-    /// The welcome flame or a random one, however much it was edited.
-    Starter,
-    Learned,
-}
+/// On a composition whose flame is the welcome one or a random one, however much it was edited.
+#[derive(Component, Clone, Copy)]
+pub struct Starter;
 
 /// How the latest run has gone.
 #[derive(Component, Default)]
@@ -114,20 +110,19 @@ pub fn with_layers(old: &Artwork, layers: impl IntoIterator<Item = Flame>) -> Ar
 }
 
 /// Whether Learn would make a poor picture of these flames, so that it should start from new ones.
-pub fn needs_new_layers(world: &World, entity: Entity, artwork: &Artwork) -> bool {
-    if world.resource::<FreshStart>().keeps_flames || !has::<nodes::Own>(world, entity) {
+fn needs_new_layers(world: &World, entity: Entity, artwork: &Artwork) -> bool {
+    let start = world.resource::<FreshStart>();
+    if start.keeps_flames
+        || !has::<nodes::Own>(world, entity)
+        || lesson(world, entity).recipe == Recipe::Exact
+    {
         return false;
     }
     let plain = artwork.flames.iter().filter(|flame| flame.figure.is_none() && flame.copies.is_empty());
     let generators: Vec<usize> = plain.map(|flame| flame.generators.len()).collect();
-    !generators.is_empty()
-        && match world.get::<Origin>(entity) {
-            Some(origin) => *origin == Origin::Starter,
-            None => {
-                generators.len() == artwork.flames.len()
-                    && generators.iter().sum::<usize>() < FEWEST_GENERATORS
-            }
-        }
+    let is_too_small = generators.len() == artwork.flames.len()
+        && generators.iter().sum::<usize>() < FEWEST_GENERATORS.min(start.layers * start.generators);
+    !generators.is_empty() && (is_too_small || has::<Starter>(world, entity))
 }
 
 /// The settings of a composition. With no target, that is the default handle.
@@ -191,7 +186,7 @@ fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> 
         let fresh = world.resource::<FreshStart>().artwork(&old, learn.seed);
         edits::replace(world, entity, fresh, "learning");
     }
-    begin(world.entity_mut(entity).insert(Origin::Learned), learn, is_paused);
+    begin(world.entity_mut(entity).remove::<Starter>(), learn, is_paused);
     Ok(())
 }
 

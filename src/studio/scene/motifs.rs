@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::lessons::{self, FreshStart, Origin};
+use super::lessons::{self, FEWEST_GENERATORS, FreshStart, Starter};
 use super::{edits, nodes, selection, variants};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Composition, Flame, Tone};
@@ -24,8 +24,8 @@ pub struct OwnMotif(pub Option<Flame>);
 /// Keeps the selected flame as the [`OwnMotif`], unless it is the paint of a fit.
 pub fn remember_own(world: &mut World) {
     let chosen = selection::get(world);
-    let is_fit = chosen.composition.is_some_and(|its| world.get(its) == Some(&Origin::Learned));
-    let is_plain = |flame: &&Flame| flame.copies.is_empty() && flame.figure.is_none() && !is_fit;
+    let is_fit = |flame: &Flame| flame.palette.is_none() && flame.generators.len() >= FEWEST_GENERATORS;
+    let is_plain = |flame: &&Flame| flame.copies.is_empty() && flame.figure.is_none() && !is_fit(flame);
     if let Some(flame) = chosen.flame.and_then(|flame| world.get::<Flame>(flame)).filter(is_plain).cloned() {
         world.resource_mut::<OwnMotif>().0 = Some(flame);
     }
@@ -174,6 +174,6 @@ pub fn begin_with(world: &mut World, look: Look) -> Outcome {
     edits::replace(world, entity, new, "choosing a look");
     lessons::stop(world, entity);
     // These layers are made for learning, so Learn must keep them.
-    world.entity_mut(entity).insert(Origin::Learned);
+    world.entity_mut(entity).remove::<Starter>();
     if was_stepping { lessons::toggle(world, entity) } else { Ok(()) }
 }
