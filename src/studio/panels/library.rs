@@ -10,7 +10,7 @@ use crate::studio::egui::{ComboBox, Ui};
 use crate::studio::files::Task;
 use crate::studio::notices::attempt;
 use crate::studio::scene::{edits, nodes, selection, variants};
-use crate::{Artwork, FlameError};
+use crate::{Artwork, FlameError, Variations};
 
 const COUNT: u64 = 12;
 
@@ -50,8 +50,9 @@ pub fn breed(world: &mut World, other: Artwork) {
     let Some(own) = selection::get(world).composition.and_then(|entity| nodes::artwork(world, entity)) else {
         return;
     };
-    let mut library = world.resource_mut::<Library>();
-    library.fill(move |seed| own.breed(&other, seed));
+    let variations = world.resource::<Variations>().clone();
+let mut library = world.resource_mut::<Library>();
+library.fill(move |seed| own.breed_with(&other, seed, &variations));
     library.has_children = true;
     open_bench(world, Bench::Library);
 }
