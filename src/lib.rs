@@ -15,11 +15,11 @@ use fractal_flames_engine::{
 
 pub use fractal_flames_engine::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
-    DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilterShape, Flam3Tone, Flame, FlameCamera,
-    FlameError, FlameFile, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress, Locks, Morph,
-    Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece, Placement, Recipe, Root,
-    Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint, Tone, Triangles, Turntable,
-    Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
+    DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
+    FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress,
+    Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece, Placement,
+    Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint, Tone,
+    Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
 };
 pub use fractal_flames_engine::{ColorStop, Gradient};
 pub use in_bevy::Signals;

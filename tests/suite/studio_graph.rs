@@ -124,3 +124,24 @@ fn a_signal_is_wired_to_a_morph_and_all_is_saved_and_opened() {
         bevy_fractal_flames::CompositionCamera::new(vec2(0.25, 0.0), 1.5, 0.5)
     );
 }
+
+#[test]
+fn an_exported_film_plays_an_oscillator() {
+    let mut artwork = small([]);
+    // One cycle in four frames, from black to red and back.
+    artwork.signals.push(Signal::new(SignalSource::sine(7.5)).with_target("background.red"));
+    let ((mut desk, _), folder) = (Desk::over(artwork), Folder::new());
+    desk.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::E);
+    desk.set("Long side", "16");
+    desk.set("Seconds", "0.1");
+    desk.click("Export…");
+    desk.choose(&folder, "pulse.gif");
+    desk.wait_for("Exported");
+    let film = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("pulse.gif"))).unwrap();
+    let reds: Vec<u8> =
+        image::AnimationDecoder::into_frames(film).map(|frame| frame.unwrap().buffer()[(8, 8)][0]).collect();
+    assert!(
+        reds.len() == 3 && reds.iter().zip([0, 128, 255]).all(|(red, expected)| red.abs_diff(expected) < 8),
+        "{reds:?}"
+    );
+}

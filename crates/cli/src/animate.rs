@@ -11,7 +11,6 @@ use fractal_flames_engine::{Artwork, Morph, Motion, SignalSource};
 use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
 
 use crate::arguments::{self, Common, Size, count, number_in};
-use crate::film_signals::FilmSignals;
 use crate::framing::Framing;
 use crate::interrupt;
 use crate::learning::Learning;
@@ -20,6 +19,7 @@ use crate::runner::{self, Runner};
 use crate::script::{Script, Stage, Subject};
 use crate::shapes::Viewing;
 use crate::{Result, files, play, print, usage};
+use fractal_flames_engine::FilmSignals;
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
@@ -300,7 +300,7 @@ impl Animate {
             if Film::is_folder(&self.output) { key } else { key.opaque() }
         };
         let keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
-        let signals = Box::new(FilmSignals::new(&keys, sound, self.fps)?);
+        let signals = Box::new(FilmSignals::with_sound(&keys, sound, self.fps)?);
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };

@@ -12,7 +12,7 @@ mod doctor;
 mod exact;
 mod families;
 mod files;
-mod film_signals;
+
 mod fit;
 mod fit_shape;
 mod framing;

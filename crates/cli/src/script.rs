@@ -7,9 +7,9 @@ use fractal_flames_engine::{Morph, Motion, Shape, Shot, Turntable};
 use image::DynamicImage;
 
 use crate::Result;
-use crate::film_signals::FilmSignals;
 use crate::framing::Framing;
 use crate::runner::{Runner, Still};
+use fractal_flames_engine::FilmSignals;
 
 pub struct Script {
     pub subject: Subject,
@@ -50,7 +50,8 @@ impl Script {
         let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
         let stage = match &mut self.subject {
             Subject::Flames { morph, signals, blur, framing } => {
-                let (artwork, moments) = signals.frame(morph, frame, self.frames, *blur);
+                let (artwork, moments) =
+                    signals.frame(morph, frame, self.frames, *blur, &crate::files::variations());
                 let time = frame as f64 / steps as f64;
                 // A loop dives and comes back up, and is at rest where it turns.
                 let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };

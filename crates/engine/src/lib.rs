@@ -50,7 +50,7 @@ pub use model::{
     Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, Signal,
     SignalSource, SimilarCurve, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
-pub use morph::{Morph, Motion};
+pub use morph::{FilmSignals, Morph, Motion};
 pub use plan::PictureDepth;
 pub use signals::SignalTarget;
 pub use solid::{Shot, Triangles, Turntable};

@@ -13,8 +13,8 @@ use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode,
-    Shutter, Variations, save_picture_with_flame,
+    Artwork, Film, FilmSignals, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
+    PictureMode, Shutter, Variations, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -78,6 +78,8 @@ impl Settings {
 struct Job {
     path: PathBuf,
     morph: Morph,
+    /// A picture shows the numbers at rest.
+    signals: Option<FilmSignals>,
     frames: usize,
     depth: PictureDepth,
     /// Frames that the writer has been given.
@@ -126,7 +128,8 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     }
     let (is_film, size) =
         (settings.form == Form::Film, now.composition.size_with_long_side(settings.long_side));
-    let (keys, mut motion): (Vec<Artwork>, Motion) = match shown
+    let own_signals = now.signals.clone();
+    let (mut keys, mut motion): (Vec<Artwork>, Motion) = match shown
         .and_then(|entity| world.get::<Keyframes>(entity))
         .filter(|_| is_film)
     {
@@ -136,6 +139,10 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         ),
         None => (vec![now], if is_film { Motion::ROTATION } else { Motion::ONCE }),
     };
+    // A morph's own signals go with each of its keyframes.
+    if is_film && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
+        keys.iter_mut().for_each(|key| key.signals.extend(own_signals.iter().cloned()));
+    }
     let format = if is_film {
         Film::is_folder(&path).then_some(ImageFormat::Png)
     } else {
@@ -160,14 +167,25 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let (keys, variations) = (Vec::from_iter(keys.into_iter().map(prepare)), world.resource::<Variations>());
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
     motion.oscillates &= is_film;
+    let signals = is_film.then(|| FilmSignals::new(&keys, settings.fps)).transpose()?;
     let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_film {
         true => write_film(Film::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
         false => Ok(save_picture_with_flame(&receiver.recv()?, &flames, to)?),
     });
-    world.resource_mut::<Exports>().0 =
-        Some(Job { path, morph, frames, depth, sent: 0, drawing: None, drawn: None, sender, writer });
+    world.resource_mut::<Exports>().0 = Some(Job {
+        path,
+        morph,
+        signals,
+        frames,
+        depth,
+        sent: 0,
+        drawing: None,
+        drawn: None,
+        sender,
+        writer,
+    });
     Ok(())
 }
 
@@ -207,7 +225,10 @@ impl Job {
             }
         }
         if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
-            let (artwork, moments) = self.morph.frame(self.sent, self.frames, BLUR);
+            let (artwork, moments) = match &mut self.signals {
+                Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
+                None => self.morph.frame(self.sent, self.frames, BLUR),
+            };
             let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
             self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
         }

@@ -51,8 +51,8 @@ pub fn breed(world: &mut World, other: Artwork) {
         return;
     };
     let variations = world.resource::<Variations>().clone();
-let mut library = world.resource_mut::<Library>();
-library.fill(move |seed| own.breed_with(&other, seed, &variations));
+    let mut library = world.resource_mut::<Library>();
+    library.fill(move |seed| own.breed_with(&other, seed, &variations));
     library.has_children = true;
     open_bench(world, Bench::Library);
 }

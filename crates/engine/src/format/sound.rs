@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 use super::ffmpeg;
 use crate::error::{FlameError, Result, ensure};
 
-type Samples = Box<dyn Iterator<Item = hound::Result<f32>>>;
+type Samples = Box<dyn Iterator<Item = hound::Result<f32>> + Send + Sync>;
 
 /// A sound file that has been read through once, and found whole. Its samples are never all in memory.
 pub struct Sound {
@@ -72,7 +72,7 @@ impl Sound {
     ///
     /// # Errors
     /// If the file has gone since it was opened.
-    pub fn mono(&self) -> Result<Box<dyn Iterator<Item = f32>>> {
+    pub fn mono(&self) -> Result<Box<dyn Iterator<Item = f32> + Send + Sync>> {
         let reader = WavReader::open(&self.path).map_err(|error| unreadable(error).in_file(&self.path))?;
         let channels = reader.spec().channels;
         let mut samples = samples(reader).map_while(Result::ok).fuse();

@@ -11,6 +11,7 @@ mod copies;
 mod curve;
 mod depth;
 mod figures;
+mod film_signals;
 mod footprints;
 mod grade;
 mod matching;
@@ -25,3 +26,4 @@ mod vividness;
 mod wipe;
 
 pub use curve::{Morph, Motion};
+pub use film_signals::FilmSignals;

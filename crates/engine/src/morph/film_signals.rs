@@ -2,12 +2,14 @@
 //!
 //! They always run from the film's start in the same steps, so a frame is the same whichever others are drawn.
 
-use bevy_math::prelude::*;
-use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::signals::{self, Inputs, Levels};
-use fractal_flames_engine::{Artwork, Morph, Signal};
+use bevy_math::curve::Curve;
 
-use crate::{Result, files};
+use super::Morph;
+use crate::error::{Result, ensure};
+use crate::format::Sound;
+use crate::model::{Artwork, Signal};
+use crate::signals::{self, Inputs, Levels};
+use crate::variation::Variations;
 
 /// Smoothing takes steps of about this many seconds, so that it is alike at any frame rate.
 const STEP_SECONDS: f64 = 0.005;
@@ -15,11 +17,14 @@ const STEP_SECONDS: f64 = 0.005;
 const MOST_STEPS_A_FRAME: f64 = 64.0;
 
 struct Soundtrack {
-    samples: Box<dyn Iterator<Item = f32>>,
+    samples: Box<dyn Iterator<Item = f32> + Send + Sync>,
     rate: u32,
     heard: usize,
 }
 
+/// Plays the signals of a morph's keyframes through the frames of a video.
+///
+/// Oscillators and noise follow the video's time. Signals of sound, MIDI and OSC rest.
 pub struct FilmSignals {
     /// One of each source and smoothing among all keyframes.
     followed: Vec<Signal>,
@@ -34,7 +39,18 @@ pub struct FilmSignals {
 }
 
 impl FilmSignals {
-    pub fn new(keys: &[Artwork], sound: Option<&Sound>, fps: f32) -> Result<Self> {
+    /// For a morph of these keyframes, at so many frames a second.
+    ///
+    /// # Errors
+    /// If that rate is not a number above 0.
+    pub fn new(keys: &[Artwork], fps: f32) -> Result<Self> {
+        Self::with_sound(keys, None, fps)
+    }
+
+    /// With a sound for the signals to follow.
+    #[doc(hidden)]
+    pub fn with_sound(keys: &[Artwork], sound: Option<&Sound>, fps: f32) -> Result<Self> {
+        ensure(fps > 0.0 && fps.is_finite(), || format!("the frame rate is {fps}; it must be above 0"))?;
         let mut followed: Vec<Signal> = Vec::new();
         for signal in keys.iter().flat_map(|key| &key.signals) {
             let bare = Signal::new(signal.source.clone()).with_smoothing(signal.smoothing);
@@ -58,7 +74,7 @@ impl FilmSignals {
     }
 
     fn advance_to(&mut self, frame: usize) {
-        while !self.followed.is_empty() && self.next_step <= frame * self.steps_a_frame {
+        while !self.followed.is_empty() && self.next_step <= frame.saturating_mul(self.steps_a_frame) {
             let now = self.next_step as f64 * self.step_seconds;
             if let Some(Soundtrack { samples, rate, heard }) = &mut self.soundtrack {
                 // Unlike a live picture, a film can listen ahead, and be on time.
@@ -78,6 +94,7 @@ impl FilmSignals {
         frame: usize,
         frames: usize,
         blur: f32,
+        variations: &Variations,
     ) -> (Artwork, Vec<Artwork>) {
         self.advance_to(frame);
         let (mut artwork, mut moments) = match signals::morph_position(&self.levels.drives(&self.steering)) {
@@ -86,7 +103,7 @@ impl FilmSignals {
         };
         for moment in moments.iter_mut().chain([&mut artwork]) {
             let drives = self.levels.drives(&moment.signals);
-            signals::apply(moment, &drives, &files::variations());
+            signals::apply(moment, &drives, variations);
         }
         (artwork, moments)
     }
