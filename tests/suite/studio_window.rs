@@ -9,10 +9,10 @@ use crate::pictures::psnr;
 use crate::screen::Screen;
 
 /// Places in a window of 1280×720.
-const LEARN: (u32, u32) = (396, 15);
-const STOP: (u32, u32) = (510, 15);
-const GENERATOR_PAGE: (u32, u32) = (1224, 172);
-const FIRST_GENERATOR: (u32, u32) = (998, 223);
+const LEARN: (u32, u32) = (504, 15);
+const STOP: (u32, u32) = (619, 15);
+const GENERATOR_PAGE: (u32, u32) = (1225, 50);
+const FIRST_GENERATOR: (u32, u32) = (998, 103);
 /// The colour of the first generator's handles.
 const HANDLE: [u8; 3] = [255, 200, 89];
 
@@ -84,7 +84,7 @@ impl<'a> Studio<'a> {
 
     fn drag_a_handle(&self) {
         let shot = self.screen.shot();
-        let mut canvas = (62..340).flat_map(|y| (300..680).map(move |x| (x, y)));
+        let mut canvas = (64..440).flat_map(|y| (12..965).map(move |x| (x, y)));
         let is_handle = |&(x, y): &(u32, u32)| {
             (0..4).all(|step| shot[(x + step, y)].0.iter().zip(HANDLE).all(|(&a, b)| a.abs_diff(b) < 3))
         };

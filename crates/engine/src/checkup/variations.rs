@@ -13,9 +13,9 @@ use crate::variation::Variations;
 const BATCH: usize = 12;
 
 /// The side and the middle of the squares on which a variation is tried, one after another if it fails. Near a pole
-/// the last bit of a number decides a gradient, and few variations have one in all three.
-const PATCHES: [(f32, Vec2); 3] =
-    [(2.2, Vec2::ZERO), (0.3, Vec2::new(0.9, 0.6)), (0.1, Vec2::new(-0.2, -0.1))];
+/// the last bit of a number decides a gradient. The last is far out, for those whose poles crowd the unit disc.
+const PATCHES: [(f32, Vec2); 4] =
+    [(2.2, Vec2::ZERO), (0.3, Vec2::new(0.9, 0.6)), (0.1, Vec2::new(-0.2, -0.1)), (0.3, Vec2::new(1.5, 0.4))];
 
 /// A chain goes back and forth between a hidden generator, which gives it a new random point, and one of the
 /// variations. So rounding errors never grow, however wild a variation is.
