@@ -120,13 +120,13 @@ fn views_and_surfaces_follow_their_restored_source() {
 #[test]
 fn a_learner_goes_on_from_its_step_or_stays_finished() {
     let (mut old, mut new) = (app(Backend::Cpu), watched(app(Backend::Cpu)));
+    for app in [&mut old, &mut new] {
+        app.register_asset_loader(bevy::image::ImageLoader::new(default()));
+    }
     let server = old.world().resource::<AssetServer>().clone();
     let mut learn =
         Learn::from_image(server.load("chelsea.jpg")).with_resolution(24).with_samples(4000).with_steps(40);
     (learn.paused, learn.step_to) = (true, 30);
-    for app in [&mut old, &mut new] {
-        app.register_asset_loader(bevy::image::ImageLoader::new(default()));
-    }
     let parts = (CompositionRoot(server.load("spiral.flame.ron")), Picture::new(PictureMode::Off), learn);
     let entity = old.world_mut().spawn(parts).id();
     progress_when(&mut old, entity, |progress| progress.steps == 30);
