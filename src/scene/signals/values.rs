@@ -45,6 +45,14 @@ impl SignalValues {
         self.values.iter().find(|(own, _)| own == name)?.1
     }
 
+    /// Makes a copy of an entity's artwork what its signals, and those of its keyframes, draw at the moment. Use it
+    /// to export or save that moment.
+    pub fn apply(entity: EntityRef, artwork: &mut Artwork, variations: &Variations) {
+        let own = entity.get::<Self>().into_iter().flat_map(|values| &values.drives);
+        let of_keyframes = entity.get::<KeyframeSignals>().into_iter().flat_map(|signals| &signals.drives);
+        signals::apply(artwork, own.chain(of_keyframes), variations);
+    }
+
     pub(in crate::scene) fn morph_position(&self) -> Option<f32> {
         signals::morph_position(&self.drives)
     }

@@ -6,13 +6,15 @@ use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 use bevy::prelude::*;
 use image::ImageFormat;
 
+use super::document::Document;
 use super::task::Task;
+use super::{Files, Pack, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, Film, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode,
-    Shutter, Variations, save_picture_with_flame,
+    Artwork, Film, FilmSignals, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
+    PictureMode, Shutter, Variations, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -76,6 +78,8 @@ impl Settings {
 struct Job {
     path: PathBuf,
     morph: Morph,
+    /// A picture shows the numbers at rest.
+    signals: Option<FilmSignals>,
     frames: usize,
     depth: PictureDepth,
     /// Frames that the writer has been given.
@@ -90,18 +94,33 @@ struct Job {
 #[derive(Resource, Default)]
 pub struct Exports(Option<Job>);
 
+fn shown_artwork(world: &World) -> Outcome<Artwork> {
+    let shown = selection::get(world).shown().and_then(|entity| nodes::artwork(world, entity));
+    Ok(shown.ok_or("There is nothing to export.")?)
+}
+
+fn tell_differences(world: &mut World, mut news: String, differences: Vec<String>) {
+    if !differences.is_empty() {
+        news = format!("{news} There it differs:\n{}", differences.join("\n"));
+    }
+    tell(world, news);
+}
+
+/// Adds what is shown to the end of a pack, and to its list if that is open.
+pub fn add_to_pack(world: &mut World, path: &Path) -> Outcome {
+    let file = FlameFile::new([shown_artwork(world)?]).with_variations(world.resource());
+    tell_differences(world, format!("Added to {}.", path.display()), file.add_to(path)?);
+    let document = Document::load(path)?.into();
+    world.resource_mut::<Files>().pack = Some(Pack { document, purpose: Use::Open });
+    Ok(())
+}
+
 /// Exports what is shown. A film is of the morph, or else of a turn of the generators.
 pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let shown = selection::get(world).shown();
-    let now = shown.and_then(|entity| nodes::artwork(world, entity)).ok_or("There is nothing to export.")?;
+    let now = shown_artwork(world)?;
     if matches!(settings.form, Form::Flam3 | Form::Svg) {
-        let differences = FlameFile::new([now]).save(&path)?;
-        let head = format!(
-            "Exported {}.{}",
-            path.display(),
-            if differences.is_empty() { "" } else { " There it differs:" }
-        );
-        tell(world, [head].into_iter().chain(differences).collect::<Vec<_>>().join("\n"));
+        tell_differences(world, format!("Exported {}.", path.display()), FlameFile::new([now]).save(&path)?);
         return Ok(());
     }
     if world.resource::<Exports>().0.is_some() {
@@ -109,7 +128,8 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     }
     let (is_film, size) =
         (settings.form == Form::Film, now.composition.size_with_long_side(settings.long_side));
-    let (keys, mut motion): (Vec<Artwork>, Motion) = match shown
+    let own_signals = now.signals.clone();
+    let (mut keys, mut motion): (Vec<Artwork>, Motion) = match shown
         .and_then(|entity| world.get::<Keyframes>(entity))
         .filter(|_| is_film)
     {
@@ -119,6 +139,10 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         ),
         None => (vec![now], if is_film { Motion::ROTATION } else { Motion::ONCE }),
     };
+    // A morph's own signals go with each of its keyframes.
+    if is_film && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
+        keys.iter_mut().for_each(|key| key.signals.extend(own_signals.iter().cloned()));
+    }
     let format = if is_film {
         Film::is_folder(&path).then_some(ImageFormat::Png)
     } else {
@@ -143,14 +167,25 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let (keys, variations) = (Vec::from_iter(keys.into_iter().map(prepare)), world.resource::<Variations>());
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
     motion.oscillates &= is_film;
+    let signals = is_film.then(|| FilmSignals::new(&keys, settings.fps)).transpose()?;
     let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_film {
         true => write_film(Film::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
         false => Ok(save_picture_with_flame(&receiver.recv()?, &flames, to)?),
     });
-    world.resource_mut::<Exports>().0 =
-        Some(Job { path, morph, frames, depth, sent: 0, drawing: None, drawn: None, sender, writer });
+    world.resource_mut::<Exports>().0 = Some(Job {
+        path,
+        morph,
+        signals,
+        frames,
+        depth,
+        sent: 0,
+        drawing: None,
+        drawn: None,
+        sender,
+        writer,
+    });
     Ok(())
 }
 
@@ -190,7 +225,10 @@ impl Job {
             }
         }
         if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
-            let (artwork, moments) = self.morph.frame(self.sent, self.frames, BLUR);
+            let (artwork, moments) = match &mut self.signals {
+                Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
+                None => self.morph.frame(self.sent, self.frames, BLUR),
+            };
             let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
             self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
         }
