@@ -14,14 +14,14 @@ use fractal_flames_engine::{
 };
 
 pub use fractal_flames_engine::{
-    Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
+    Artwork, Checkpoint, ColorStop, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
-    FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Groups, JuliaSet, LSystem, LearnProgress,
-    Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece, Placement,
-    Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint, Tone,
-    Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
+    FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Groups, JuliaSet, LSystem,
+    LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece,
+    Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
+    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
 };
-pub use fractal_flames_engine::{ColorStop, Gradient};
+
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
