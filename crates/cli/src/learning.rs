@@ -250,7 +250,9 @@ impl Learning {
             Some(path) => self
                 .families
                 .refuse()
-                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?,
+                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?
+                // Learning starts from the picture as it is framed.
+                .without_camera(),
             None if is_exact => Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), []),
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
@@ -260,7 +262,7 @@ impl Learning {
                         .with_variations(blend.split('+').map(str::trim));
                     if is_flam3 { in_flam3_style(flame) } else { flame }
                 });
-                let motifs = self.motifs.layers()?;
+                let motifs = self.motifs.layers(seed)?;
                 let (quality, flames) =
                     if motifs.is_empty() { (QUALITY, flames.collect()) } else { (MOTIF_QUALITY, motifs) };
                 Artwork::new(

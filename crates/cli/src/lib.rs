@@ -12,6 +12,7 @@ mod doctor;
 mod exact;
 mod families;
 mod files;
+
 mod fit;
 mod fit_shape;
 mod framing;
@@ -21,6 +22,8 @@ mod learning;
 mod motifs;
 mod palettes;
 mod pixels;
+mod play;
+mod random;
 mod render;
 mod runner;
 mod saving;
@@ -35,6 +38,7 @@ use clap::{Parser, Subcommand};
 pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
 pub use self::builds::{Adapter, Build, Host, Light};
+pub use self::play::{Play, Stamp};
 pub use self::runner::Runner;
 pub use self::studio::Studio;
 
@@ -66,6 +70,10 @@ enum Command {
     Render(render::Render),
     /// Make a film of a morph, of a turning shape, or of a picture being learned
     Animate(Box<animate::Animate>),
+    /// Show flames full screen, with their morphs and signals
+    Play(play::Play),
+    /// Make a pack of random flames, or breed two
+    Random(random::Random),
     /// Write a flame file in another format
     Convert(convert::Convert),
     /// List what a flame file holds
@@ -86,6 +94,7 @@ impl Command {
             Self::Fit(fit) => fit.common.machine.threads,
             Self::Render(render) => render.common.machine.threads,
             Self::Animate(animate) => animate.common.machine.threads,
+            Self::Random(random) => random.common.machine.threads,
             Self::Convert(convert) => convert.machine.threads,
             Self::Doctor(doctor) => doctor.machine.threads,
             _ => None,
@@ -116,6 +125,8 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Fit(fit) => fit.run(build),
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build),
+        Command::Play(play) => play.run(build),
+        Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
         Command::Studio(studio) => build.studio(studio),

@@ -11,8 +11,8 @@ use crate::studio::notices::Outcome;
 use crate::studio::scene::lessons::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Passing, Places, Source};
-use crate::studio::scene::variants;
-use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Variations, limits};
+use crate::studio::scene::{signals, variants};
+use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -56,6 +56,8 @@ pub struct SavedComposition {
     pub filigree: f32,
     pub mobility: f32,
     pub seed: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generators: Option<u32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,6 +93,8 @@ pub struct SavedMorph {
     pub turns: i32,
     pub seconds: f32,
     pub keyframes: Vec<SavedKey>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<Signal>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -235,6 +239,7 @@ impl Writer<'_> {
             filigree: lesson.filigree,
             mobility: lesson.mobility,
             seed: lesson.seed,
+            generators: lesson.generators,
         }
     }
 
@@ -254,6 +259,7 @@ impl Writer<'_> {
             turns: motion.turns,
             seconds: *seconds,
             keyframes: artworks.iter().filter_map(key).collect(),
+            signals: signals::list(world, entity).to_vec(),
         })
     }
 
