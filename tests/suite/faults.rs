@@ -89,7 +89,8 @@ fn a_killed_fit_goes_on_from_its_checkpoint_and_ends_as_well() {
 
     let resumed = folder.run(line);
     let scores = [&whole, &resumed].map(|report| report["scores"][1].as_f64().unwrap());
-    assert!((scores[0] - scores[1]).abs() < 1.0, "{scores:?}");
+    // Resuming discards Adam's moments at a step that differs from run to run, and may well end better.
+    assert!(scores[1] > scores[0] - 1.0, "{scores:?}");
     let file = FlameFile::load(folder.path("out.flame.ron")).unwrap();
     assert!(file.artworks[0] == unbroken.artworks[0] && file.artworks[1] != saved.artworks[1]);
     assert!(file.checkpoint.is_none() && !folder.path("out.checkpoint.flame.ron").exists());

@@ -68,9 +68,10 @@ fn a_signal_is_wired_to_a_number_follows_it_through_edits_and_leaves_the_flame_a
     assert_eq!(targets(&mut desk, entity), ["flames[1].generators[2].weight"]);
     let rest = artwork.flames[1].generators[2].weight;
     let value = |desk: &mut Desk| desk.world().get::<SignalValues>(entity).unwrap().get(0).unwrap();
-    // Half-way through its cycle, a sine is at the top of its range.
-    desk.set("Phase", "0.5");
-    assert!((value(&mut desk) - 2.0 * rest).abs() < 1e-4);
+    // This app has no clock, so the sine stays at the low end of its range, which starts as the resting value.
+    assert_eq!(value(&mut desk), rest);
+    desk.set("Low", "5");
+    assert_eq!(value(&mut desk), 5.0);
     assert_eq!(desk.artwork(entity).flames, artwork.flames);
 
     [

@@ -61,7 +61,15 @@ fn an_opened_flame_of_few_generators_is_replaced_and_a_fit_goes_on() {
 #[test]
 fn the_score_is_the_same_at_any_resolution_of_learning() {
     let (mut desk, folder) = studio();
-    desk.drop_file(&folder, "shapes.png");
+    // At the size that is scored, so that no filter comes into the comparison.
+    let target = image::imageops::resize(
+        &folder.picture("shapes.png").into_rgb8(),
+        200,
+        134,
+        image::imageops::Triangle,
+    );
+    target.save(folder.path("target.png")).unwrap();
+    desk.drop_file(&folder, "target.png");
     let entity = desk.composition();
     desk.click("Learn");
     desk.until("it learns", |desk| desk.steps(entity) > 30);
@@ -69,10 +77,8 @@ fn the_score_is_the_same_at_any_resolution_of_learning() {
     desk.command(Key::S);
     desk.choose(&folder, "fit.flame.ron");
     folder.run("render fit.flame.ron -o fit.png --size 200 --backend cpu");
-    let [fit, target] = ["fit.png", "shapes.png"].map(|name| folder.picture(name).into_rgb8());
-    let target = image::imageops::resize(&target, fit.width(), fit.height(), image::imageops::Nearest);
-    let expected = crate::pictures::psnr(&fit, &target, 200) as f32;
-    desk.until("the score is the picture's", |desk| {
+    let expected = crate::pictures::psnr(&folder.picture("fit.png").into_rgb8(), &target, 200) as f32;
+    desk.until(&format!("the score is {expected}"), |desk| {
         let labels =
             desk.ui.query_all_by_label_contains(" dB").filter_map(|node| node.accesskit_node().value());
         labels

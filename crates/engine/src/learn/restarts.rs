@@ -27,6 +27,9 @@ const TRIALS_FOR_A_FINALIST: u32 = 6;
 const FINAL_LENGTH: u32 = 3;
 /// The share of the first round whose starts are new, and not mutations of a finalist.
 const NEW_STARTS: f32 = 0.3;
+/// How many generators share a region, in the new starts' turn. Sharing suits solid parts. The first is also that of a
+/// run with no restarts.
+const SHARING: [usize; 3] = [1, 3, 2];
 
 pub(super) struct Restarts {
     stream: Stream,
@@ -131,7 +134,14 @@ impl Restarts {
                     context,
                     &mut Stream::new(random::derive(context.learn.seed, depth as u64)),
                 )?,
-                None => start::place(flame, depth, &self.spots, context, &mut self.stream)?,
+                None => {
+                    let sharing = if self.choosing.is_empty() {
+                        SHARING[self.tried as usize % SHARING.len()]
+                    } else {
+                        1
+                    };
+                    start::place(flame, depth, sharing, &self.spots, context, &mut self.stream)?
+                }
             }
         }
         Ok(())

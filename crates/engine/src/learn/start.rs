@@ -252,17 +252,30 @@ fn likely_samples(spots: &[Spot], stream: &mut Stream) -> Vec<Spot> {
     (0..64).map(|_| Spot { mass: 1.0, ..pick(spots, stream, |_, spot| spot.mass) }).collect()
 }
 
-/// Gives each generator of a flame a region of the target.
+/// Gives each generator of a flame a region of the target, which up to `sharing` generators have in common. Copies
+/// on one region, each with its own turn, fill each other's gaps.
 pub(super) fn place(
     flame: &mut Flame,
     depth: usize,
+    sharing: usize,
     spots: &[Spot],
     Context { learn, variations, .. }: Context,
     stream: &mut Stream,
 ) -> Result<()> {
     let (whole, count) = (likely_samples(spots, stream), flame.generators.len());
     let total: f32 = spots.iter().map(|spot| spot.mass).sum();
-    let mut patches = regions(spots, count, COLOR_WEIGHT, 1.0 / RESOLUTION as f32, stream);
+    let mut whole_regions =
+        regions(spots, count.div_ceil(sharing), COLOR_WEIGHT, 1.0 / RESOLUTION as f32, stream);
+    if sharing > 1 {
+        // Where the generators do not go round evenly, the largest regions get the more.
+        whole_regions.sort_by(|a, b| b.mass.total_cmp(&a.mass));
+    }
+    let part = |generator: usize| {
+        let index = generator % whole_regions.len();
+        let sharers = (count - index).div_ceil(whole_regions.len());
+        Patch { mass: whole_regions[index].mass / sharers as f32, ..whole_regions[index] }
+    };
+    let mut patches: Vec<Patch> = (0..count).map(part).collect();
     patches.sort_by(|a, b| a.color.element_sum().total_cmp(&b.color.element_sum()));
     for (index, (generator, patch)) in flame.generators.iter_mut().zip(&patches).enumerate() {
         let overlap = Affine2::from_scale(Vec2::splat(OVERLAP));

@@ -15,6 +15,7 @@ mod expression;
 mod forms;
 mod lower;
 #[doc(hidden)]
+mod prelude;
 mod program;
 mod registry;
 #[doc(hidden)]

@@ -8,9 +8,6 @@ use super::program::Program;
 use crate::error::{FlameError, Result};
 use crate::model::limits;
 
-/// What every source may call. It goes after the text, so that lines keep their numbers.
-const PRELUDE: &str = include_str!("../../shaders/formulas/prelude.wgsl");
-
 /// Each is added only to a text that uses its name and does not declare it. They came after the first release,
 /// whose users were free to take these names.
 const FLAME_POINT: &str = "struct FlamePoint { position: vec3f, color: f32, hidden: f32 }";
@@ -40,7 +37,9 @@ impl Source {
         let [point, depth, sum] =
             [(wants_point, FLAME_POINT), (asks_for_depth, KEPT_DEPTH), (asks_for_sum, SUM_SO_FAR)]
                 .map(|(is_wanted, part)| if is_wanted { part } else { "" });
-        let text = format!("{}\n{PRELUDE}\n{point}\n{depth}\n{sum}", text.trim_start_matches('\u{feff}'));
+        // The prelude goes after the text, so that lines keep their numbers.
+        let prelude = super::prelude::needed_by(text);
+        let text = format!("{}\n{prelude}\n{point}\n{depth}\n{sum}", text.trim_start_matches('\u{feff}'));
         let line = |location: Option<naga::SourceLocation>| location.map_or(1, |at| at.line_number as usize);
         let module = naga::front::wgsl::parse_str(&text).map_err(|error| FlameError::Syntax {
             line: line(error.location(&text)),
