@@ -14,8 +14,8 @@ mod definition;
 mod expression;
 mod forms;
 mod lower;
-#[doc(hidden)]
 mod prelude;
+#[doc(hidden)]
 mod program;
 mod registry;
 #[doc(hidden)]
