@@ -22,7 +22,6 @@ mod flam3_files;
 mod flam3_pictures;
 mod flam3_xforms;
 mod flames_in_pictures;
-mod folder;
 mod fuzz;
 mod gradients;
 mod headless;
@@ -66,3 +65,21 @@ mod transparency;
 mod warping;
 mod wayland;
 mod world;
+
+// These are shared with the light build's tests.
+#[path = "../../crates/cli/tests/command/folder.rs"]
+mod folder;
+#[path = "../../crates/cli/tests/command/pixels.rs"]
+mod pixels;
+
+/// The full build of `flames`.
+fn program() -> std::path::PathBuf {
+    env!("CARGO_BIN_EXE_flames").into()
+}
+
+fn repository() -> &'static std::path::Path {
+    env!("CARGO_MANIFEST_DIR").as_ref()
+}
+
+/// For the tests that run on both back ends. The light build's tests run them on the CPU.
+const BACKEND: &str = "gpu";

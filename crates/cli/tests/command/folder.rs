@@ -1,11 +1,11 @@
-//! A place in which to run the `flames` command.
+//! A place in which to run the `flames` command. The plugin's tests use this file too.
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::Value;
 
-use crate::pictures::shapes;
+use crate::pixels::shapes;
 
 /// A folder with `shapes.png` in it.
 pub struct Folder(pub tempfile::TempDir);
@@ -14,6 +14,16 @@ impl Folder {
     pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         shapes([250, 240, 200, 255]).save(folder.path("shapes.png")).unwrap();
+        folder
+    }
+
+    /// A folder that also has these files of `tests/fixtures/cases`.
+    pub fn with_cases(names: &[&str]) -> Self {
+        let folder = Self::new();
+        for name in names {
+            std::fs::copy(crate::repository().join("tests/fixtures/cases").join(name), folder.path(name))
+                .unwrap();
+        }
         folder
     }
 
@@ -30,15 +40,15 @@ impl Folder {
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_flames"));
+        let mut command = Command::new(crate::program());
         command.args(line.split_whitespace()).current_dir(&self.0).env_remove("XDG_RUNTIME_DIR");
         command
     }
 
     /// Runs a line of the shell, in which `flames` is the command.
     pub fn shell(&self, line: &str) -> Output {
-        let programs = std::path::Path::new(env!("CARGO_BIN_EXE_flames")).parent().unwrap();
-        let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+        let path =
+            format!("{}:{}", crate::program().parent().unwrap().display(), std::env::var("PATH").unwrap());
         Command::new("bash").args(["-c", line]).env("PATH", path).current_dir(&self.0).output().unwrap()
     }
 
