@@ -33,11 +33,15 @@ fn placed(name: &str, turn: f32, size: f32, reach: f32) -> Case {
     Case::new(Artwork::new(Composition::new(UVec2::splat(16)), [flame]), Chains::new(1, 1024, 1, 4))
 }
 
-/// Whether no sample is near a pole, where the back ends clip its gradient on purpose.
-fn is_clear_of_poles(case: &Case) -> bool {
+/// Whether rounding cannot decide the result. That is so if no sample is near a pole, where the back ends clip its
+/// gradient on purpose, nor on the edge of a bin, where the splat's gradient jumps. Only the reference is asked.
+fn is_well_conditioned(case: &Case) -> bool {
     const NUDGE: f64 = 1e-8;
     /// Pixels for each unit of the affines' translation. A linear flame moves by about 6.
     const FASTEST: f64 = 300.0;
+    /// How far `f32` may put a point off before the variation, in units; and after it, in pixels.
+    const INPUT_ERROR: f64 = 1e-6;
+    const OUTPUT_ERROR: f64 = 3e-5;
     let (reference, layer, mut numbers) = (case.reference(), &case.plan.layers[0], case.numbers());
     let before = reference.places(&numbers).remove(0);
     for slot in &super::reference::game(&case.plan, 0).generators {
@@ -45,9 +49,11 @@ fn is_clear_of_poles(case: &Case) -> bool {
         numbers[layer.block.start + (slot.offset + AFFINE) as usize + 5] += 0.4 * NUDGE;
     }
     let moves = before.iter().zip(reference.places(&numbers).remove(0));
-    moves
-        .filter(|(from, _)| from.abs().max_element() < 18.0)
-        .all(|(from, to)| from.distance(to) < FASTEST * NUDGE)
+    moves.filter(|(from, _)| from.abs().max_element() < 18.0).all(|(from, to)| {
+        let (speed, in_bins) = (from.distance(to) / NUDGE, *from * reference.oversample);
+        let to_edge = (in_bins - in_bins.round()).abs().min_element() / reference.oversample;
+        speed < FASTEST && to_edge > speed * INPUT_ERROR + OUTPUT_ERROR
+    })
 }
 
 /// Ever smaller patches, around the origin, that have no pole. A pole can be a whole circle, so patches further out
@@ -57,15 +63,15 @@ fn cases(name: &str) -> impl Iterator<Item = Case> {
         (0..40_u8)
             .map(move |attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into()), reach))
     };
-    around(1.0).chain(around(1.5)).filter(is_clear_of_poles)
+    around(1.0).chain(around(1.5)).filter(is_well_conditioned)
 }
 
-/// The first patch must match, or else both of the next two. The splat's gradient jumps at a pixel's edge, so one
-/// sample that rounding puts across it can spoil a small gradient. A wrong formula spoils every patch.
+/// The patches are chosen before any back end runs, and each of them must match.
 fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
-    let mut cases = cases(name);
-    let mut next = || faults(rigs, name, &cases.next().expect(name));
-    if next().is_empty() { Vec::new() } else { [next(), next()].concat() }
+    const PATCHES: usize = 2;
+    let cases: Vec<Case> = cases(name).take(PATCHES).collect();
+    assert_eq!(cases.len(), PATCHES, "{name} has too few patches that are clear of poles");
+    cases.iter().flat_map(|case| faults(rigs, name, case)).collect()
 }
 
 /// The registry is cut in two, for two threads.

@@ -1,6 +1,6 @@
 //! `flames animate`, as a user runs it.
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use bevy::math::{Affine2, Vec2};
 use bevy_fractal_flames::{Flame, FlameFile, Generator, Variation};
@@ -223,26 +223,6 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
         assert!(message.contains(cause) && message.lines().count() == 1, "{line}: {message}");
         assert_eq!((output.status.code(), names(&folder, "")), (Some(code), before.clone()), "{line}");
     }
-}
-
-#[test]
-fn ctrl_c_leaves_only_whole_frames() {
-    let folder = with_keyframes();
-    let child = folder
-        .command("animate a.flame.ron --frames 1e5 -o film --backend cpu")
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    while !folder.path("film/frame-000002.png").exists() {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    assert!(
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
-    let output = child.wait_with_output().unwrap();
-    let saved = names(&folder, "film").len();
-    assert!(said(&output).contains(&format!("interrupted; {saved} of")), "{}", said(&output));
-    (0..saved).for_each(|index| assert_eq!(frame(&folder, "film", index).dimensions(), (96, 96)));
 }
 
 #[test]

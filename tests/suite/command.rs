@@ -1,7 +1,5 @@
 //! The `flames` command, as a user runs it.
 
-use std::process::{Command, Stdio};
-
 use bevy_fractal_flames::FlameFile;
 use image::{RgbImage, imageops};
 use serde_json::Value;
@@ -196,28 +194,6 @@ fn with_no_graphics_driver_auto_is_the_cpu() {
     };
     assert_eq!(serde_json::from_slice::<Value>(&without("auto").stdout).unwrap()["backend"], "cpu");
     assert!(said(&without("gpu")).contains("--backend cpu"));
-}
-
-#[test]
-fn an_interrupt_saves_the_best_so_far() {
-    let folder = Folder::new();
-    let child = folder
-        .command(&format!("fit shapes.png {SMALL} --seconds 600 --backend cpu"))
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // Its pool of threads is started after it has begun to catch interrupts.
-    let threads = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
-    while !threads()
-        .any(|thread| std::fs::read(thread.path().join("comm")).is_ok_and(|name| name == b"flames 0\n"))
-    {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-    }
-    assert!(
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
-    assert!(child.wait_with_output().unwrap().status.success());
-    assert_eq!(FlameFile::load(folder.path("shapes.flame.ron")).unwrap().artworks[0].flames.len(), 2);
 }
 
 #[test]

@@ -47,10 +47,11 @@ fn a_broken_shader_fails_it_and_its_pass_is_named() {
 }
 
 #[test]
-fn a_variation_that_the_gpu_gets_wrong_is_named() {
+fn a_variation_that_the_gpu_gets_wrong_in_one_quadrant_is_named() {
     let (folder, text) = (Folder::new(), std::fs::read_to_string("shaders/common.wgsl").unwrap());
     // By a whole turn, which does not show in the sines and cosines that the checks of the passes take of it.
-    let broken = text.replace("select(atan2(y, x),", "select(atan2(y, x) + 6.2831853,");
+    let broken = text
+        .replace("select(atan2(y, x),", "select(atan2(y, x) + select(0.0, 6.2831853, x < 0.0 && y > 0.0),");
     std::fs::write(folder.path("common.wgsl"), broken).unwrap();
     let output =
         folder.command("doctor --backend gpu --shaders . --variations polar,spherical").output().unwrap();

@@ -2,7 +2,6 @@
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
-use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
@@ -15,6 +14,7 @@ use crate::folder::{Folder, said};
 use crate::headless::{app_on, run_until};
 use crate::pictures::{app, draw, psnr};
 use crate::solids::ring;
+use crate::waiting::wait;
 use crate::world::*;
 
 #[test]
@@ -60,12 +60,11 @@ fn saving_keeps_a_link_and_the_permissions() {
 /// Kills a fit once its checkpoint is far enough, and returns that.
 fn killed(folder: &Folder, line: &str, is_far_enough: impl Fn(&FlameFile) -> bool) -> FlameFile {
     let mut child = folder.command(line).stderr(Stdio::null()).spawn().unwrap();
-    let (path, deadline) =
-        (folder.path("out.checkpoint.flame.ron"), Instant::now() + Duration::from_secs(300));
-    while !FlameFile::load(&path).is_ok_and(|file| is_far_enough(&file)) {
-        assert!(child.try_wait().unwrap().is_none() && Instant::now() < deadline);
-        std::thread::sleep(Duration::from_millis(5));
-    }
+    let path = folder.path("out.checkpoint.flame.ron");
+    wait("a checkpoint", || {
+        assert!(child.try_wait().unwrap().is_none());
+        FlameFile::load(&path).ok().filter(&is_far_enough)
+    });
     child.kill().and_then(|()| child.wait()).unwrap();
     FlameFile::load(path).unwrap()
 }

@@ -69,8 +69,12 @@ mod world;
 // These are shared with the light build's tests.
 #[path = "../../crates/cli/tests/command/folder.rs"]
 mod folder;
+#[path = "../../crates/cli/tests/command/picture_cases.rs"]
+mod picture_cases;
 #[path = "../../crates/cli/tests/command/pixels.rs"]
 mod pixels;
+#[path = "../../crates/cli/tests/command/waiting.rs"]
+mod waiting;
 
 /// The full build of `flames`.
 fn program() -> std::path::PathBuf {

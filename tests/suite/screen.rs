@@ -1,12 +1,25 @@
 //! A program in a real window under Xvfb. Screenshots are left in Cargo's `target/tmp`.
 
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use image::{Rgb, RgbImage};
+
+use crate::waiting::wait;
+
+/// A number of the header of X's window dump format.
+fn dump_field(dump: &[u8], index: usize) -> u32 {
+    u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap())
+}
+
+/// Pixels follow the header and a table of colours.
+fn pixel_offset(dump: &[u8], x: u32, y: u32) -> usize {
+    (dump_field(dump, 0) + 12 * dump_field(dump, 19) + y * dump_field(dump, 12) + 4 * x) as usize
+}
 
 /// A process that ends with the test.
 struct Running(Child);
@@ -65,24 +78,33 @@ impl Screen {
 
     /// Waits for the program to end by itself.
     pub fn wait_for_end(&mut self) -> ExitStatus {
-        let deadline = Instant::now() + Duration::from_secs(180);
-        loop {
-            if let Some(status) = self.example.0.try_wait().unwrap() {
-                return status;
-            }
-            assert!(Instant::now() < deadline, "{} does not end", self.name);
-            std::thread::sleep(Duration::from_millis(40));
-        }
+        wait(&format!("{} ends", self.name), || self.example.0.try_wait().unwrap())
     }
 
     /// The screen, from its file in X's window dump format.
     pub fn shot(&self) -> RgbImage {
         let dump = std::fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
-        let field = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        RgbImage::from_fn(field(4), field(5), |x, y| {
-            let pixel = &dump[(field(0) + 12 * field(19) + y * field(12) + 4 * x) as usize..];
+        RgbImage::from_fn(dump_field(&dump, 4), dump_field(&dump, 5), |x, y| {
+            let pixel = &dump[pixel_offset(&dump, x, y)..];
             Rgb([pixel[2], pixel[1], pixel[0]])
         })
+    }
+
+    /// Waits until the program has shown so many more frames, however long they take. It is told by a mark in a corner
+    /// of the screen, which each frame paints over.
+    pub fn wait_for_frames(&self, count: usize) {
+        const MARK: [u8; 3] = [251, 3, 247];
+        let path = self.folder.path().join("Xvfb_screen0");
+        let offset = pixel_offset(&std::fs::read(&path).unwrap(), 0, 0) as u64;
+        let file = std::fs::File::options().read(true).write(true).open(path).unwrap();
+        for _ in 0..count {
+            file.write_all_at(&MARK, offset).unwrap();
+            let mut pixel = MARK;
+            wait("a frame is shown", || {
+                file.read_exact_at(&mut pixel, offset).unwrap();
+                (pixel != MARK).then_some(())
+            });
+        }
     }
 
     /// Waits for a screenshot whose score is above `least`, and keeps it.

@@ -201,6 +201,58 @@ fn signals_of_sound_rest_again_once_it_has_stopped_coming() {
 }
 
 #[test]
+fn sound_in_antiphase_is_heard_as_it_is_in_phase() {
+    let [in_phase, antiphase] = [1.0, -1.0].map(|sign| {
+        let mut meter = Meter::of([SignalSource::Level]);
+        let stereo: Vec<f32> = drums()[..16_000].iter().flat_map(|&sample| [sample, sign * sample]).collect();
+        meter.feed.sound(&stereo, 2, RATE);
+        meter.after::<1>(0.0)[0].unwrap()
+    });
+    assert!(in_phase > 0.1 && in_phase == antiphase, "{in_phase}, {antiphase}");
+}
+
+#[test]
+fn a_flood_of_messages_drops_nothing_of_other_controls() {
+    let knob = SignalSource::MidiController { channel: None, controller: 7 };
+    let mut meter = Meter::of([SignalSource::osc("/zoom"), knob, SignalSource::osc("/flood")]);
+    meter.feed.osc("/zoom", 0.25);
+    meter.feed.midi(&[0xb0, 7, 127]);
+    (0..=200_000).for_each(|count| meter.feed.osc("/flood", count as f32 / 400_000.0));
+    assert_near(meter.after(0.0), [0.25, 1.0, 0.5]);
+    // Nor does a sender that makes addresses up.
+    for frame in 0..3 {
+        (0..10_000).for_each(|count| meter.feed.osc(&format!("/{frame}/{count}"), 1.0));
+        assert_near(meter.after(0.0), [0.25, 1.0, 0.5]);
+    }
+}
+
+#[test]
+fn the_socket_is_read_between_frames_so_that_a_flood_cannot_fill_it() {
+    let mut meter = Meter::of([SignalSource::osc("/zoom")]);
+    meter.app.insert_resource(SignalInputs::default().with_osc_port(0));
+    let address = meter.status_when(|status| status.osc_address().is_some()).osc_address().unwrap();
+    let sender = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let send = |addr: &str| {
+        let message = OscPacket::Message(OscMessage { addr: addr.into(), args: vec![0.25_f32.into()] });
+        sender.send_to(&rosc::encoder::encode(&message).unwrap(), address).unwrap();
+    };
+    // The system lists each socket's address, and its bytes to send and to read.
+    let is_drained = || {
+        let (table, own) =
+            (std::fs::read_to_string("/proc/net/udp").unwrap(), format!("0100007F:{:04X}", address.port()));
+        let mut rows = table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        rows.any(|row| row[1] == own && row[4].ends_with(":00000000")).then_some(())
+    };
+    for _ in 0..50 {
+        (0..100).for_each(|_| send("/flood"));
+        crate::waiting::wait("the socket is read", is_drained);
+    }
+    send("/zoom");
+    meter.status_when(|status| status.last_heard() == Some(&SignalSource::osc("/zoom")));
+    assert_near(meter.after(0.0), [0.25]);
+}
+
+#[test]
 fn osc_is_received_on_loopback_only_while_it_is_asked_for() {
     let mut meter = Meter::of(["/xy", "/xy#1", "/button"].map(SignalSource::osc));
     assert_eq!(meter.status_when(|_| true).messages().count(), 0);

@@ -1,12 +1,11 @@
 //! `flames studio` in a real window under Xvfb, worked with xdotool.
 
-use std::time::{Duration, Instant};
-
 use bevy_fractal_flames::{Artwork, FlameFile};
 
 use crate::folder::Folder;
 use crate::pictures::psnr;
 use crate::screen::Screen;
+use crate::waiting::wait;
 
 /// Places in a window of 1280×720.
 const LEARN: (u32, u32) = (504, 15);
@@ -21,17 +20,6 @@ struct Studio<'a> {
     folder: &'a Folder,
 }
 
-fn wait<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(180);
-    loop {
-        if let Some(found) = poll() {
-            return found;
-        }
-        assert!(Instant::now() < deadline, "never: {what}");
-        std::thread::sleep(Duration::from_millis(100));
-    }
-}
-
 impl<'a> Studio<'a> {
     fn start(folder: &'a Folder) -> Self {
         let mut command = folder.command("studio --backend cpu");
@@ -44,12 +32,11 @@ impl<'a> Studio<'a> {
         studio
     }
 
-    /// Does something, and waits for the window to answer, if it does.
+    /// Does something, and waits for the window to answer. A dialog takes the most frames: to open, to find its size,
+    /// and to take the focus.
     fn act(&self, words: &str) {
-        let (before, start) = (self.screen.shot(), Instant::now());
         self.screen.xdotool(words);
-        wait(words, || (self.screen.shot() != before || start.elapsed().as_secs() >= 3).then_some(()));
-        std::thread::sleep(Duration::from_millis(900));
+        self.screen.wait_for_frames(8);
     }
 
     fn click(&self, (x, y): (u32, u32)) {

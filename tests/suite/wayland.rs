@@ -7,7 +7,6 @@ use crate::screen::Screen;
 
 #[test]
 fn the_studio_shows_a_flame_and_answers_a_click() {
-    const FILE_MENU: &str = "mousemove 22 15 sleep 1 click 1";
     let folder = Folder::new();
     // Weston ends with the studio, which takes over the shell's process.
     let script = "setpriv --pdeathsig KILL weston --backend=x11-backend.so --use-pixman --shell=kiosk-shell.so \
@@ -22,7 +21,10 @@ fn the_studio_shows_a_flame_and_answers_a_click() {
     screen.score_above(30_000.0, "cat", |shot| shot.pixels().filter(is_fur).count() as f64);
     let under_menu = |shot: &image::RgbImage| image::imageops::crop_imm(shot, 10, 35, 120, 120).to_image();
     let before = under_menu(&screen.shot());
-    screen.xdotool(FILE_MENU);
+    // The File menu. The pointer must have entered the window before it clicks.
+    screen.xdotool("mousemove 22 15");
+    screen.wait_for_frames(8);
+    screen.xdotool("click 1");
     screen.score_above(0.2, "menu", |shot| {
         under_menu(shot).pixels().zip(before.pixels()).filter(|(now, then)| now != then).count() as f64
             / 120.0

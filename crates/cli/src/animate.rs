@@ -1,25 +1,27 @@
 //! `flames animate`: make a film of a morph, or of a picture being learned.
 
-use crate::Build;
-use std::path::PathBuf;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use bevy_math::prelude::*;
 use clap::{Args, ValueEnum};
-use fractal_flames_engine::format::{Sound, load_picture};
+use fractal_flames_engine::format::Sound;
 use fractal_flames_engine::{Artwork, Morph, Motion, SignalSource};
-use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
+use fractal_flames_engine::{FileKind, Film, FilmSignals, FlameError, FlameFile};
 
 use crate::arguments::{self, Common, Size, count, number_in};
 use crate::framing::Framing;
-use crate::interrupt;
-use crate::learning::Learning;
+use crate::learning::{self, Learning};
+use crate::overwrite::{FileList, Keeps};
 use crate::palettes::Recoloring;
-use crate::runner::{self, Runner};
+use crate::record::CommandLine;
+use crate::recording::{self, Recording, Video};
+use crate::runner::{self, Learned, Runner};
 use crate::script::{Script, Stage, Subject};
 use crate::shapes::Viewing;
-use crate::{Result, files, play, print, usage};
-use fractal_flames_engine::FilmSignals;
+use crate::video_checkpoint::{self, VideoCheckpoint};
+use crate::{Build, Result, files, interrupt, play, print, saving, stdio, usage};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
@@ -55,7 +57,7 @@ pub struct Animate {
     /// Flame files, whose flames are the keyframes (FILE#N takes one); or one picture, to film its fit
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames
+    /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames; - is an .mp4 on standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Frames in the whole film [default: 90 from one keyframe to the next, or as many as the sound lasts]
@@ -94,6 +96,12 @@ pub struct Animate {
     /// Draw only every N'th frame from number I on, and skip those that the folder has
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
+    /// Go on from where the same command was interrupted, if it was
+    #[arg(long)]
+    resume: bool,
+    /// Leave out the background, in a .gif or in PNG frames
+    #[arg(long)]
+    transparent: bool,
     /// With a picture: also write the flame that is learned
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -110,70 +118,144 @@ pub struct Animate {
 }
 
 impl Animate {
-    pub fn run(self, build: &dyn Build) -> Result<()> {
+    pub fn run(mut self, build: &dyn Build, line: &CommandLine) -> Result<()> {
+        if !stdio::is_standard(&self.output) {
+            let list = self.file_list(&self.output);
+            return self.make(build, line, list);
+        }
+        if self.resume {
+            return Err(usage("--resume needs a file to write, as the checkpoint is beside that"));
+        }
+        stdio::check_binary_output()?;
+        // An MP4's index comes first and is known last, so it is made on the disk.
+        let (list, folder) = (self.file_list(&self.output), stdio::ScratchFolder::new()?);
+        self.output = folder.path().join("video.mp4");
+        self.make(build, line, list)?;
+        stdio::write(std::fs::File::open(&self.output)?)
+    }
+
+    fn file_list(&self, output: &Path) -> FileList {
+        let has_checkpoint = self.shard.is_none() && !stdio::is_standard(output);
+        let inputs = FileList::default()
+            .reads_flames("a file to animate", &self.files)
+            .reads("the --audio", &self.audio);
+        self.recoloring
+            .list_inputs(self.learning.list_inputs(inputs))
+            .writes("-o", recording::frames_in(output).chain([output.into()]))
+            .writes("--save", &self.save)
+            .prints_json(self.common.json)
+            .empties("the video's checkpoint", has_checkpoint.then(|| video_checkpoint::path_for(output)))
+            .may_update(learning::INIT, "--save", Keeps::OneFlame)
+    }
+
+    /// Only a picture by itself is filmed. Among other files, a PNG that holds a flame is a keyframe.
+    fn is_fit(&self) -> Result<bool> {
+        for name in &self.files {
+            let is_keyframe =
+                || self.files.len() > 1 && stdio::read(name, |path| FlameFile::load(path)).is_ok();
+            if files::kind(name)? == Some(FileKind::Picture) && !is_keyframe() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn make(&self, build: &dyn Build, line: &CommandLine, list: FileList) -> Result<()> {
         Film::check(&self.output, self.fps).map_err(|error| match error {
             FlameError::Invalid(cause) => usage(cause),
             other => other.into(),
         })?;
-        // Only a picture by itself is filmed. Among other files, a PNG that holds a flame is a keyframe.
-        let is_keyframe = |path: &PathBuf| self.files.len() > 1 && FlameFile::load(path).is_ok();
-        let is_picture = |path: &PathBuf| FileKind::of(path) == Some(FileKind::Picture) && !is_keyframe(path);
-        let is_fit = self.files.iter().any(is_picture);
+        let is_fit = self.is_fit()?;
         self.check(is_fit)?;
-        let sound = self.audio.as_deref().map(Sound::open).transpose()?;
+        let list = list.check()?;
+        let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
         let is_mute = sound.is_some() && !Film::can_have_sound(&self.output);
         files::warn(
             &self.output,
             is_mute.then(|| "the sound is left out, as only an .mp4 can hold it".into()),
         );
         let script = (!is_fit).then(|| self.morph(sound.as_ref())).transpose()?;
+        let open = || {
+            VideoCheckpoint::open(
+                video_checkpoint::path_for(&self.output),
+                line.record(&list, &[])?,
+                self.resume,
+            )
+        };
+        let mut checkpoint = self.shard.is_none().then(open).transpose()?;
+
         interrupt::catch_interrupts();
         let (mut runner, started) = (Runner::new(build, &self.common.machine)?, Instant::now());
-        let mut script = script.map_or_else(|| self.fit(&mut runner), Ok)?;
-
-        let mut film = Film::new(&self.output, script.size, self.fps, script.motion.looping || self.loops)?;
-        let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
-        let is_done =
-            |&frame: &usize| self.shard.is_some() && Film::frame_path(&self.output, frame).is_file();
-        let (skipped, wanted): (Vec<usize>, Vec<usize>) =
-            (index..script.frames).step_by(of).partition(is_done);
-        let (bar, mut drawn) = (runner::progress_bar("drawing"), 0);
-        for &frame in &wanted {
-            let goes_on = |part: f32| {
-                bar.set_position((1000.0 * (drawn as f32 + part) / wanted.len() as f32) as u64);
-                !interrupt::is_interrupted()
-            };
-            match script.draw(&mut runner, frame, self.common.seed, goes_on) {
-                Err(_) if interrupt::is_interrupted() => break,
-                picture => film.add_pixels(frame, picture?)?,
+        let (mut script, learned_keys) = match script {
+            Some(script) => (script, None),
+            None => {
+                let saved = checkpoint.as_mut().and_then(VideoCheckpoint::saved_keyframes);
+                let keys = saved.map_or_else(|| self.learn(&mut runner), Ok)?;
+                (self.fit_script(keys.clone())?, Some(keys))
             }
-            drawn += 1;
+        };
+        if let Some(checkpoint) = &checkpoint {
+            checkpoint.begin(learned_keys)?;
         }
-        drop(bar);
-        if drawn > 0 {
-            film.finish_with(sound.as_ref())?;
-        }
-        if drawn < wanted.len() {
-            return Err(format!("interrupted; {drawn} of {} frames are saved", wanted.len()).into());
-        }
-        let (seconds, next) =
-            (started.elapsed().as_secs_f32(), Film::frame_path(&self.output, script.frames));
+        let (frames, size, loops) = (script.frames, script.size, script.motion.looping || self.loops);
+        let video = Video { path: &self.output, frames, size, fps: self.fps, loops, sound: sound.as_ref() };
+        let mut recording = Recording::start(video, checkpoint)?;
+        let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
+        let share: Vec<usize> = (index..frames).step_by(of).collect();
+        let drawn = self
+            .record(&share, &mut script, &mut runner, &mut recording)
+            .inspect_err(|_| recording.abandon())?;
+
+        let (seconds, next) = (started.elapsed().as_secs_f32(), Film::frame_path(&self.output, frames));
         files::warn(&next, next.exists().then(|| "this is left from a longer film".into()));
-        eprintln!(
+        say!(
             "saved {drawn} frames in {} ({seconds:.1} s on the {})",
             self.output.display(),
             runner.backend_name()
         );
         let report = serde_json::json!({
             "backend": runner.backend_name(),
-            "width": script.size.x,
-            "height": script.size.y,
-            "frames": script.frames,
+            "width": size.x,
+            "height": size.y,
+            "frames": frames,
             "drawn": drawn,
-            "skipped": skipped.len(),
+            "skipped": share.len() - drawn,
             "seconds": seconds,
         });
         if self.common.json { print(report) } else { Ok(()) }
+    }
+
+    /// Draws those of these frames that are not there yet, and ends the recording. Returns how many they were.
+    fn record(
+        &self,
+        frames: &[usize],
+        script: &mut Script,
+        runner: &mut Runner,
+        recording: &mut Recording,
+    ) -> Result<usize> {
+        let (bar, mut drawn) = (runner::progress_bar("drawing"), 0);
+        for (done, &frame) in frames.iter().enumerate() {
+            if recording.has(frame) || recording.add_kept(frame)? {
+                continue;
+            }
+            let goes_on = |part: f32| {
+                bar.set_position((1000.0 * (done as f32 + part) / frames.len() as f32) as u64);
+                !interrupt::is_interrupted()
+            };
+            match script.draw(runner, frame, self.common.seed, goes_on) {
+                Err(_) if interrupt::is_interrupted() => {
+                    let (place, count) = (recording.save_fragment()?, frames.len());
+                    return Err(format!(
+                        "interrupted; {done} of {count} frames are saved in {}",
+                        place.display()
+                    )
+                    .into());
+                }
+                picture => recording.add(frame, picture?)?,
+            }
+            drawn += 1;
+        }
+        recording.finish().map(|()| drawn)
     }
 
     fn check(&self, is_fit: bool) -> Result<()> {
@@ -190,6 +272,10 @@ impl Animate {
             (
                 self.framing.is_deep() && !Film::is_folder(&self.output),
                 "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
+            ),
+            (
+                self.transparent && !Film::can_be_transparent(&self.output),
+                "an .mp4 cannot be transparent; write a .gif or a folder of PNG frames",
             ),
             (is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture"),
             (is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture"),
@@ -237,10 +323,11 @@ impl Animate {
             return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
         }
         if sound.is_some() {
-            eprintln!("warning: a shape has no signals, so it does not move to the sound");
+            say!("warning: a shape has no signals, so it does not move to the sound");
         }
-        let (controls, shot) =
+        let (controls, mut shot) =
             (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
+        shot.background.alpha = f32::from(!self.transparent);
         shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
         let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
         Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
@@ -260,26 +347,43 @@ impl Animate {
 
     /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
     /// most happens.
-    fn fit(&self, runner: &mut Runner) -> Result<Script> {
+    fn learn(&self, runner: &mut Runner) -> Result<Vec<Artwork>> {
         self.viewing.refuse()?;
         let start = self.learning.start(self.common.seed)?;
-        let target = self.learning.target(&load_picture(&self.files[0])?)?;
-        let learn = self.learning.settings(self.common.seed);
-        let (frames, mut keys) = (self.frames.map_or(LEG_FRAMES, |frames| frames as usize), Vec::new());
-        let (last, _) = runner.learn(start, target, learn, "learning", |progress, flames| {
+        self.save.iter().try_for_each(|path| saving::check_savable(&start, path))?;
+        if self.framing.must_warp() {
+            self.framing.still(start.clone(), 0, 0.0).subject(None)?.check_method()?;
+        }
+        let target = self.learning.target(&files::picture(&self.files[0])?)?;
+        let (settings, frames, mut keys) =
+            (self.learning.settings(self.common.seed), self.fit_frames(), Vec::new());
+        let learned = runner.learn(start, target, settings, "learning", |_, progress, flames| {
             let due = (progress.fraction.sqrt() * (frames - 1) as f32).ceil() as usize;
             if progress.seconds > 0.0 && keys.len() < due.min(frames - 1) {
                 keys.push(flames.clone());
             }
-        })?;
+            Ok(ControlFlow::Continue(()))
+        });
+        let Learned { result: last, is_interrupted, .. } = learned?;
         if let Some(path) = &self.save {
-            files::warn(path, files::flame_file([self.learning.finished(last.clone())?]).save(path)?);
-            eprintln!("saved {}", path.display());
+            let path = if is_interrupted { files::fragment_name(path) } else { path.clone() };
+            saving::save_or_rescue(&files::flame_file([self.learning.finished(last.clone())?]), &path)?;
+        }
+        if is_interrupted {
+            return Err("interrupted while learning, before any frame was drawn".into());
         }
         keys.push(last);
+        Ok(keys)
+    }
+
+    fn fit_frames(&self) -> usize {
+        self.frames.map_or(LEG_FRAMES, |frames| frames as usize)
+    }
+
+    fn fit_script(&self, keys: Vec<Artwork>) -> Result<Script> {
         let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
         motion.oscillates = false;
-        self.script(keys, motion, frames, 0.0, None)
+        self.script(keys, motion, self.fit_frames(), 0.0, None)
     }
 
     fn script(
@@ -297,14 +401,21 @@ impl Animate {
             let mut key = key.resized(size);
             let quality = &mut key.composition.quality;
             *quality = self.quality.map_or(*quality, |quality| quality as f32);
-            if Film::is_folder(&self.output) { key } else { key.opaque() }
+            if self.transparent {
+                key.composition.background.alpha = 0.0;
+            }
+            key
         };
-        let keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
+        let mut keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
+        if !Film::can_be_transparent(&self.output) {
+            saving::make_opaque(&mut keys, &self.output);
+        }
         let signals = Box::new(FilmSignals::with_sound(&keys, sound, self.fps)?);
         let morph = Morph::new(keys, motion, &files::variations())?;
-        morph.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
-        Ok(Script { subject, frames, size, motion })
+        let script = Script { subject, frames, size, motion };
+        script.check_method().map(|()| script)
     }
 }
 
@@ -314,8 +425,8 @@ fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
         key.signals = key.music_signals();
     }
     match (has_sound, play::follow(keys, SignalSource::is_audio)) {
-        (true, false) => eprintln!("warning: none of the flames' signals follows the sound"),
-        (false, true) => eprintln!("warning: the signals that follow sound rest without --audio"),
+        (true, false) => say!("warning: none of the flames' signals follows the sound"),
+        (false, true) => say!("warning: the signals that follow sound rest without --audio"),
         _ => {}
     }
 }

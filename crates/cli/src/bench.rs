@@ -80,7 +80,7 @@ impl Bench {
         let mut rows: Vec<Row> =
             measure("render", "flam3", |samples| flam3(&flame, &picture, samples)).into_iter().collect();
         if rows.is_empty() {
-            eprintln!("flam3-render is not installed, so there is nothing to compare with");
+            say!("flam3-render is not installed, so there is nothing to compare with");
         }
         let flam3_rate = rows.first().map(|row| row.samples_per_second);
         for &backend in backends {
@@ -170,7 +170,7 @@ fn flam3(flame: &Path, picture: &Path, samples: u64) -> Command {
 }
 
 fn measure(job: &'static str, backend: &'static str, command: impl Fn(u64) -> Command) -> Result<Row> {
-    eprintln!("measuring: {job}, {backend}");
+    say!("measuring: {job}, {backend}");
     // The first run fills the driver's shader cache.
     let short = run(command(SHORT_RUN))?.0.min(run(command(SHORT_RUN))?.0);
     let mut samples = SHORT_RUN;

@@ -1,13 +1,15 @@
-//! The checkpoints of a long fit, from which it goes on after a crash or a kill.
+//! The checkpoints of a long fit, from which it goes on after an interrupt, a crash or a kill.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use fractal_flames_engine::{FlameFile, LearnProgress};
+use fractal_flames_engine::format::check_writable;
+use fractal_flames_engine::{Checkpoint, FlameFile, LearnProgress};
 
 use crate::arguments::number_in;
-use crate::{Result, files, interrupt};
+use crate::record::{self, Record};
+use crate::{Result, files, interrupt, stdio, usage};
 
 #[derive(Args)]
 pub struct Resuming {
@@ -20,7 +22,9 @@ pub struct Resuming {
 }
 
 pub struct Checkpoints {
-    path: PathBuf,
+    /// There is none for standard output.
+    path: Option<PathBuf>,
+    record: Record,
     seconds: f32,
     last: Instant,
     /// Whether the file is this run's, and whether the last try to write it failed.
@@ -28,49 +32,80 @@ pub struct Checkpoints {
     is_failing: bool,
 }
 
+pub fn path_for(output: &Path) -> Option<PathBuf> {
+    (!stdio::is_standard(output))
+        .then(|| output.with_file_name(files::beside(output, ".checkpoint.flame.ron")))
+}
+
 impl Resuming {
     /// The checkpoints for a file, and the one to go on from.
-    pub fn open(&self, output: &Path) -> Result<(Checkpoints, Option<FlameFile>)> {
-        let path = output.with_file_name(files::beside(output, ".checkpoint.flame.ron"));
-        let saved = (self.resume && path.exists()).then(|| files::load(&path, None)).transpose()?;
-        match saved.as_ref().map(|file| &file.checkpoint) {
-            Some(Some(at)) => eprintln!("resuming after {} steps in {:.1} s", at.steps(), at.seconds()),
-            Some(None) => return Err(format!("{}: this is no checkpoint", path.display()).into()),
-            None => files::warn(
-                &path,
-                path.exists().then(|| "this will be replaced; --resume goes on from it".into()),
-            ),
+    pub fn open(&self, output: &Path, record: Record) -> Result<(Checkpoints, Option<FlameFile>)> {
+        let path = path_for(output);
+        if self.resume && path.is_none() {
+            return Err(usage("--resume needs a file to write, as the checkpoint is beside that"));
         }
+        // This also clears away what a run that was killed while saving one has left.
+        path.iter().for_each(|path| _ = check_writable(path));
+        let saved = match path.as_deref().filter(|path| path.exists()) {
+            Some(path) if self.resume => Some(read(path, &record)?),
+            Some(path) => {
+                files::warn(path, ["this will be replaced; --resume goes on from it".into()]);
+                None
+            }
+            None => None,
+        };
         let (seconds, is_ours) = (self.checkpoint, saved.is_some());
-        Ok((Checkpoints { path, seconds, last: Instant::now(), is_ours, is_failing: false }, saved))
+        Ok((Checkpoints { path, record, seconds, last: Instant::now(), is_ours, is_failing: false }, saved))
     }
 }
 
+fn read(path: &Path, record: &Record) -> Result<FlameFile> {
+    let file = files::load(path, None)?;
+    let at = file.checkpoint.as_ref().ok_or_else(|| format!("{}: this is no checkpoint", path.display()))?;
+    if at.arguments.is_empty() {
+        files::warn(path, ["it does not record its command, so it is taken to be of this one".into()]);
+    } else {
+        record::check_same(path, &at.arguments, record)?;
+    }
+    say!("resuming after {} steps in {:.1} s", at.steps(), at.seconds());
+    Ok(file)
+}
+
 impl Checkpoints {
-    /// Saves what `file` gives, if it is time. A failure does not end the run.
+    /// Saves what `file` gives, if it is time or the run is about to stop.
     pub fn keep(&mut self, progress: &LearnProgress, file: impl FnOnce() -> FlameFile) {
-        if self.last.elapsed().as_secs_f32() < self.seconds || interrupt::is_interrupted() {
-            return;
+        let is_due = progress.steps > 0 && self.last.elapsed().as_secs_f32() >= self.seconds;
+        if !progress.finished && (is_due || interrupt::is_interrupted()) {
+            self.save(file(), progress.checkpoint().unwrap_or_default());
         }
-        let Some(checkpoint) = progress.checkpoint() else { return };
-        let outcome = file().with_checkpoint(Some(checkpoint)).save(&self.path);
+    }
+
+    /// With a `checkpoint` of no steps, the file's last entry only stands for a run that has yet to start.
+    /// A failure does not end the run.
+    pub fn save(&mut self, file: FlameFile, mut checkpoint: Checkpoint) {
+        let Some(path) = &self.path else { return };
+        checkpoint.arguments.clone_from(&self.record);
+        let outcome = file.with_checkpoint(Some(checkpoint)).save(path);
         if let (Err(error), false) = (&outcome, self.is_failing) {
-            eprintln!("warning: no checkpoint was saved: {error}");
+            say!("warning: no checkpoint was saved: {error}");
         }
         (self.is_failing, self.last) = (outcome.is_err(), Instant::now());
         self.is_ours |= outcome.is_ok();
     }
 
     pub fn mismatch(&self) -> String {
-        format!("{}: this is the checkpoint of another command; leave out --resume", self.path.display())
+        let path = self.path.as_deref().unwrap_or(Path::new(""));
+        format!("{}: this is the checkpoint of another command; leave out --resume", path.display())
     }
 
-    /// For when the result is saved. After Ctrl-C the checkpoint stays.
-    pub fn close(self) {
-        if self.is_ours && interrupt::is_interrupted() {
-            eprintln!("--resume goes on from {}", self.path.display());
-        } else if self.is_ours {
-            files::warn(&self.path, std::fs::remove_file(&self.path).err().map(|error| error.to_string()));
+    /// For when the result is saved. The checkpoint stays unless the job `is_done`.
+    pub fn close(&self, is_done: bool) {
+        match self.path.as_deref().filter(|_| self.is_ours) {
+            Some(path) if is_done => {
+                files::warn(path, std::fs::remove_file(path).err().map(|error| error.to_string()));
+            }
+            Some(path) => say!("--resume goes on from {}", path.display()),
+            None => {}
         }
     }
 }

@@ -7,14 +7,17 @@ use clap::Args;
 use fractal_flames_engine::{Figure, FlameFile, limits};
 
 use crate::arguments::{Machine, count};
+use crate::overwrite::{FileList, Keeps};
 use crate::palettes::Recoloring;
 use crate::runner::Runner;
 use crate::shapes::Controls;
-use crate::{Result, files, usage};
+use crate::{Result, files, saving, usage};
+
+const SOURCE: &str = "the file to convert";
 
 #[derive(Args)]
 pub struct Convert {
-    /// The flame file, or a PNG that holds a flame
+    /// The flame file, or a PNG that holds a flame (FILE#N takes one of its flames)
     file: PathBuf,
     /// The file to write: .flame.ron, flam3's .flame or .flam3, .svg for lines, or .obj or .glb for a shape
     #[arg(short, long, value_name = "FILE")]
@@ -38,19 +41,27 @@ impl Convert {
         files::check_name(&self.output, &[".flame.ron", ".flame", ".flam3", ".svg", ".obj", ".glb"])?;
         let mut file = files::load(&self.file, self.index)?;
         self.change(&mut file)?;
+        let keeps = if files::picked(&self.file, self.index)?.1.is_some() {
+            Keeps::OneFlame
+        } else {
+            Keeps::Everything
+        };
+        let list = FileList::default().reads_flames(SOURCE, [&self.file]).writes("-o", [&self.output]);
+        self.recoloring.list_inputs(list).may_update(SOURCE, "-o", keeps).check()?;
+        // It is no longer the fit that another fit of the same target may replace.
+        file.learned_from.clear();
         if files::has_ending(&self.output, &["obj", "glb"]) {
             let fault = |cause: &str| format!("{}: {cause}", self.file.display());
             let surface = match &file.shapes[..] {
                 [] => return Err(fault("only a quaternion shape can be written as a mesh").into()),
                 [shape] => Runner::new(build, &self.machine)?.surface(shape, self.controls.cells())?,
-                _ => return Err(usage(fault("it holds several shapes; choose one with --index"))),
+                _ => return Err(usage(fault("it holds several shapes; choose one with --index or FILE#N"))),
             };
             surface.save(&self.output)?;
-        } else {
-            files::warn(&self.output, file.save(&self.output)?);
+            say!("saved {}", self.output.display());
+            return Ok(());
         }
-        eprintln!("saved {}", self.output.display());
-        Ok(())
+        saving::save_flames(&file, &self.output)
     }
 
     fn change(&self, FlameFile { artworks, shapes, .. }: &mut FlameFile) -> Result<()> {

@@ -1,12 +1,14 @@
-//! Reading flame files, and naming and checking the files to write.
+//! Reading the inputs of commands, and naming and checking the files to write.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use fractal_flames_engine::format::format_to_write;
-use fractal_flames_engine::{Artwork, FlameFile, Variations};
+use fractal_flames_engine::format::{check_writable, format_to_write, load_picture};
+use fractal_flames_engine::{Artwork, FileKind, FlameFile, Variations};
+use image::{ImageFormat, RgbaImage};
 
-use crate::Result;
+use crate::{Result, stdio, usage};
 
 /// The built-in variations, and those of the files that have been read.
 pub fn variations() -> MutexGuard<'static, Variations> {
@@ -20,47 +22,71 @@ pub fn flame_file(artworks: impl IntoIterator<Item = Artwork>) -> FlameFile {
 }
 
 pub fn warn(path: &Path, warnings: impl IntoIterator<Item = String>) {
-    warnings.into_iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+    warnings.into_iter().for_each(|warning| say!("warning: {}: {warning}", path.display()));
 }
 
-/// A file, or only its entry number `index`: shapes are counted after compositions. It prints the
-/// warnings about what it returns.
-pub fn load(path: &Path, index: Option<usize>) -> Result<FlameFile> {
-    let mut file = FlameFile::load(path)?;
-    file.register(&mut variations()).map_err(|error| error.in_file(path))?;
-    let warnings = std::mem::take(&mut file.warnings);
-    let Some(index) = index else {
-        warn(path, warnings);
-        return Ok(file);
-    };
-    let count = file.artworks.len() + file.shapes.len();
-    if index >= count {
-        let cause = format!("there is no flame {index}; the file holds {count}, counted from 0");
-        return Err(format!("{}: {cause}", path.display()).into());
+pub fn kind(name: &Path) -> Result<Option<FileKind>> {
+    Ok(FileKind::of(stdio::real_path(name)?))
+}
+
+pub fn picture(name: &Path) -> Result<RgbaImage> {
+    Ok(stdio::read(name, |path| load_picture(path))?)
+}
+
+/// The file in a name, and the entry that `FILE#N` or else `--index` picks.
+pub fn picked(name: &Path, index: Option<usize>) -> Result<(&Path, Option<usize>)> {
+    match (FlameFile::split_index(name), index) {
+        ((_, Some(named)), Some(index)) if named != index => {
+            Err(usage(format!("{} and --index {index} pick different flames", name.display())))
+        }
+        ((path, named), index) => Ok((path, named.or(index))),
     }
-    let shape = index.checked_sub(file.artworks.len()).map(|index| file.shapes.swap_remove(index));
-    // A warning about a flame that was read starts with its index.
-    let subject =
-        |warning: &str| warning.strip_prefix("flame ")?.split([' ', ',', ':']).next()?.parse::<usize>().ok();
-    warn(
-        path,
-        warnings.into_iter().filter(|warning| subject(warning).is_none_or(|subject| subject == index)),
-    );
-    Ok(flame_file(file.artworks.into_iter().nth(index)).with_shapes(shape))
 }
 
-/// The file and the index in `FILE#N`. A file that really has such a name is taken whole.
-pub fn numbered(path: &Path) -> (&Path, Option<usize>) {
-    let parts = path.to_str().and_then(|path| path.rsplit_once('#')).filter(|_| !path.exists());
-    let picked = parts.and_then(|(file, index)| Some((Path::new(file), index.parse().ok()?)));
-    picked.map_or((path, None), |(file, index)| (file, Some(index)))
+fn read(path: &Path) -> Result<FlameFile> {
+    let file = stdio::read(path, |path| FlameFile::load(path))?;
+    file.register(&mut variations()).map_err(|error| error.in_file(path))?;
+    Ok(file)
+}
+
+/// Prints the warnings about a file, or about one entry, and returns that.
+fn select(mut file: FlameFile, path: &Path, index: Option<usize>) -> Result<FlameFile> {
+    if let Some(index) = index {
+        let entry = file.entry(index).map_err(|error| error.in_file(path))?;
+        file = flame_file(entry.artworks).with_shapes(entry.shapes);
+        file.warnings = entry.warnings;
+    }
+    warn(path, std::mem::take(&mut file.warnings));
+    Ok(file)
+}
+
+/// A file, or only the entry that is [`picked`]. It prints the warnings about what it returns.
+pub fn load(name: &Path, index: Option<usize>) -> Result<FlameFile> {
+    let (path, index) = picked(name, index)?;
+    select(read(path)?, path, index)
+}
+
+/// Like [`load`], for a command that takes one flame. If none is picked, it takes the first and says so, with
+/// `other_ways` to choose.
+pub fn load_one(name: &Path, index: Option<usize>, other_ways: &str) -> Result<FlameFile> {
+    let (path, index) = picked(name, index)?;
+    let file = read(path)?;
+    if let (count @ 2.., None) = (file.entries(), index) {
+        let (name, last) = (path.display(), count - 1);
+        warn(
+            path,
+            [format!(
+                "it holds {count} flames, and this takes the first; {name}#{last} is the last{other_ways}"
+            )],
+        );
+    }
+    select(file, path, index.or(Some(0)))
 }
 
 /// All flames of a file, or the one that a `#` and a number name.
-pub fn keyframes(path: &Path) -> Result<FlameFile> {
-    let (file, index) = numbered(path);
-    let keys = load(file, index)?;
-    keys.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(file))?;
+pub fn keyframes(name: &Path) -> Result<FlameFile> {
+    let keys = load(name, None)?;
+    keys.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(name))?;
     Ok(keys)
 }
 
@@ -74,7 +100,7 @@ pub fn artwork(file: FlameFile, path: &Path) -> Result<Artwork> {
 }
 
 /// `name` in the current folder, with another ending.
-pub fn beside(name: &Path, ending: &str) -> PathBuf {
+pub fn beside(name: &Path, ending: impl AsRef<OsStr>) -> PathBuf {
     let stem = Path::new(name.file_stem().unwrap_or_default());
     let mut name = if stem.extension().is_some_and(|inner| inner == "flame") {
         stem.with_extension("")
@@ -86,29 +112,42 @@ pub fn beside(name: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+/// The output of a command that was given none. What comes from standard input goes to standard output.
+pub fn default_output(input: &Path, ending: &str) -> PathBuf {
+    if stdio::is_standard(input) { input.into() } else { beside(input, ending) }
 }
 
-/// Fails now, not after the work, if `path` cannot be written.
-pub fn check_writable(path: &Path) -> Result<()> {
-    if path.is_dir() {
-        return Err(format!("{}: this is a folder; give the name of a file", path.display()).into());
+/// `path` with `mark` before its ending, so that `a.flame.ron` gives `a{mark}.flame.ron`.
+pub fn marked(path: &Path, mark: &str) -> PathBuf {
+    let is_double =
+        path.file_stem().is_some_and(|stem| Path::new(stem).extension().is_some_and(|its| its == "flame"));
+    let mut name = beside(path, format!("{mark}{}.", if is_double { ".flame" } else { "" })).into_os_string();
+    name.push(path.extension().unwrap_or_default());
+    path.with_file_name(name)
+}
+
+/// `path` if nothing has that name yet. Else the first free one of `NAME.{word}.EXT`, `NAME.{word}-2.EXT` and so on.
+pub fn unused(path: &Path, word: &str) -> PathBuf {
+    let others = (1_u64..).map(|number| match number {
+        1 => marked(path, &format!(".{word}")),
+        _ => marked(path, &format!(".{word}-{number}")),
+    });
+    let is_free = |name: &PathBuf| stdio::is_standard(name) || name.symlink_metadata().is_err();
+    std::iter::once(path.into()).chain(others).find(is_free).unwrap_or_default()
+}
+
+/// Where the work of an interrupted run goes. It never replaces a file, which may be a finished one.
+pub fn fragment_name(output: &Path) -> PathBuf {
+    unused(output, "partial")
+}
+
+/// The format that a picture's name asks for. It fails now, not after the work, if that cannot be written.
+pub fn check_picture_name(path: &Path) -> Result<ImageFormat> {
+    if stdio::is_standard(path) {
+        return stdio::check_binary_output().map(|()| ImageFormat::Png);
     }
-    tempfile::tempfile_in(folder_of(path))
-        .map_err(|error| format!("{}: cannot write in its folder: {}", path.display(), error.kind()))?;
-    Ok(())
-}
-
-/// Whether two names lead to one file.
-pub fn is_same(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
-}
-
-/// Like [`check_writable`], for a picture, whose name must say its format.
-pub fn check_picture_name(path: &Path) -> Result<()> {
-    format_to_write(path).map_err(|error| error.in_file(path))?;
-    check_writable(path)
+    let format = format_to_write(path).map_err(|error| error.in_file(path))?;
+    Ok(check_writable(path).map(|()| format)?)
 }
 
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
@@ -119,13 +158,14 @@ pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
         .any(|ending| path.extension().is_some_and(|its| its.eq_ignore_ascii_case(ending)))
 }
 
-/// Like [`check_writable`], for a name that must say its format by one of these endings.
+/// Fails now, not after the work, if `path` has none of these endings or cannot be written.
 pub fn check_name(path: &Path, endings: &[&str]) -> Result<()> {
     match endings.split_last().filter(|_| !has_ending(path, endings)) {
+        _ if stdio::is_standard(path) => Ok(()),
         Some((last, others)) => {
             Err(format!("{}: the name must end in {} or {last}", path.display(), others.join(", ")).into())
         }
-        None => check_writable(path),
+        None => Ok(check_writable(path)?),
     }
 }
 

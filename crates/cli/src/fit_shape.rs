@@ -1,38 +1,28 @@
 //! `flames fit --family quaternion`: learn a shape from a mesh.
 
-use crate::Build;
-use std::path::Path;
-
 use fractal_flames_engine::{FlameFile, Shape, Triangles, Turntable};
 
-use crate::arguments::Common;
-use crate::checkpoints::Resuming;
-use crate::interrupt;
-use crate::learning::Learning;
-use crate::runner::{self, Runner};
-use crate::saving::Saving;
+use crate::fit::Fit;
+use crate::fit_output::FitOutput;
+use crate::record::CommandLine;
+use crate::runner::{self, Learned, Runner};
 use crate::shapes::{CELLS, Viewing};
-use crate::{Result, files, print, usage};
+use crate::{Build, Result, files, interrupt, print, stdio, usage};
 
-pub fn run(
-    build: &dyn Build,
-    target: &Path,
-    output: &Path,
-    image: Option<(&Path, Saving)>,
-    learning: &Learning,
-    common: &Common,
-    resuming: &Resuming,
-) -> Result<()> {
-    if !files::has_ending(output, &["ron"]) {
+pub fn run(fit: &Fit, build: &dyn Build, line: &CommandLine) -> Result<()> {
+    let (Fit { learning, common, .. }, target) = (fit, &fit.targets[0]);
+    if files::has_ending(&fit.output(), &["flame", "flam3"]) {
         return Err(usage("a shape is saved as .flame.ron; `flames convert` then writes its mesh"));
     }
     let mut start = learning.shape_start()?;
-    let mesh = Triangles::load(target)?;
+    let mesh = stdio::read(target, |path| Triangles::load(path))?;
     start.name = target.file_stem().unwrap_or_default().to_string_lossy().into();
-    let (mut checkpoints, saved) = resuming.open(output)?;
+    let (mut output, saved) = FitOutput::open(fit, line)?;
     let mut checkpoint = None;
     if let Some(mut saved) = saved {
-        (start, checkpoint) = (saved.shapes.pop().ok_or_else(|| checkpoints.mismatch())?, saved.checkpoint);
+        let shape = saved.shapes.pop().ok_or_else(|| output.mismatch())?;
+        checkpoint = saved.checkpoint.filter(|at| at.steps() > 0);
+        start = if checkpoint.is_some() { shape } else { start };
     }
     let file = |shape: &Shape| FlameFile::default().with_shapes([shape.clone()]);
 
@@ -45,19 +35,18 @@ pub fn run(
         settings,
         checkpoint.as_ref(),
         &common.machine,
-        |progress, shape| checkpoints.keep(progress, || file(shape)),
+        |progress, shape| output.keep(progress, || file(shape)),
     );
-    let (shape, progress) = learned.map_err(|error| format!("{}: {error}", target.display()))?;
+    let Learned { result: shape, progress, is_interrupted } =
+        learned.map_err(|error| format!("{}: {error}", target.display()))?;
     let (roots, iou) = (shape.roots.len() + 1, progress.iou.unwrap_or_default());
-    file(&shape).save(output)?;
-    eprintln!("{roots} roots: IoU {iou:.4} after {} steps in {:.1} s", progress.steps, progress.seconds);
-    eprintln!("saved {}", output.display());
-    checkpoints.close();
-    if let Some((path, saving)) = image {
+    say!("{roots} roots: IoU {iou:.4} after {} steps in {:.1} s", progress.steps, progress.seconds);
+    output.save(file(&shape), is_interrupted)?;
+    if let Some(path) = fit.image.as_deref().map(|path| output.name_for(path)) {
         let turntable = Turntable::new(&shape, &runner.surface(&shape, CELLS)?);
         let picture = turntable.draw_pixels(&Viewing::default().shot(None, None))?;
-        saving.save(&picture.into(), &file(&shape), path)?;
-        eprintln!("saved {}", path.display());
+        fit.saving.save(&picture.into(), &file(&shape), &path)?;
+        say!("saved {}", path.display());
     }
     let report = serde_json::json!({
         "backend": "cpu",
@@ -68,5 +57,8 @@ pub fn run(
         "roots": roots,
         "iterations": shape.iterations,
     });
-    if common.json { print(report) } else { Ok(()) }
+    if common.json {
+        print(report)?;
+    }
+    output.verdict()
 }

@@ -85,6 +85,10 @@ impl Framing {
         self.depth.is_some_and(|depth| depth != PictureDepth::Eight)
     }
 
+    pub fn must_warp(&self) -> bool {
+        self.method == Some(MethodName::Warp)
+    }
+
     pub fn is_a_dive(&self) -> bool {
         self.zoom.is_some_and(|zoom| zoom != 1.0)
     }
@@ -105,6 +109,7 @@ impl Framing {
             camera: Camera { center, zoom, size: artwork.composition.size },
             method,
             depth: self.depth.unwrap_or_default(),
+            warns: true,
             ..Still::new(artwork, seed)
         }
     }

@@ -11,7 +11,7 @@ use crate::{Result, files, print};
 
 #[derive(Args)]
 pub struct Info {
-    /// The flame file, or a PNG that holds a flame
+    /// The flame file, or a PNG that holds a flame (FILE#N lists one of its flames)
     file: PathBuf,
     /// Print the list as one JSON object
     #[arg(long)]
@@ -72,6 +72,7 @@ impl<'a> Entry<'a> {
 impl Info {
     pub fn run(self) -> Result<()> {
         let (file, known) = (files::load(&self.file, None)?, files::variations());
+        let first_index = files::picked(&self.file, None)?.1.unwrap_or(0);
         let entries: Vec<Entry> = file
             .artworks
             .iter()
@@ -96,7 +97,7 @@ impl Info {
                 unsupported,
                 roots,
             },
-        ) in entries.iter().enumerate()
+        ) in (first_index..).zip(&entries)
         {
             let name = if name.is_empty() { String::new() } else { format!("{name:?}, ") };
             if let Some(roots) = roots {

@@ -10,14 +10,16 @@ use std::path::PathBuf;
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 use clap::{Parser, ValueEnum};
-use fractal_flames_engine::format::load_picture;
 use fractal_flames_engine::{Artwork, Composition, Flame, Groups, Shape};
 use fractal_flames_engine::{Flam3Tone, Palette, Recipe, Tone, Variations, limits};
 
 use crate::arguments::{count, number_in};
 use crate::families::Families;
+use crate::overwrite::FileList;
 use crate::{Result, files, usage};
 
+/// The role of `--init` among a command's files.
+pub const INIT: &str = "the --init file";
 /// The long side of the saved composition, and of the picture that is scored.
 pub const SIZE: u32 = 800;
 /// Samples a pixel of the saved composition. A learned flame is dense all over, so this is smooth.
@@ -134,11 +136,11 @@ pub struct Learning {
     #[arg(long, value_name = "S", value_parser = number_in(1e-3, 1e9, "a number of seconds above 0"))]
     seconds: Option<f32>,
     /// Go on from the flames in this file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE[#N]")]
     init: Option<PathBuf>,
-    /// Which flame of the --init file, counted from 0
-    #[arg(long, value_name = "N", default_value_t = 0, requires = "init")]
-    index: usize,
+    /// Which flame of the --init file, counted from 0 [default: 0]
+    #[arg(long, value_name = "N", requires = "init")]
+    index: Option<usize>,
     /// Parameters to leave as they are
     #[arg(long, value_name = "GROUP,...", value_enum, value_delimiter = ',')]
     freeze: Vec<Frozen>,
@@ -160,6 +162,13 @@ impl Learning {
         Self::try_parse_from([""]).is_ok_and(|default| default != *self)
     }
 
+    /// Adds the files that these flags name.
+    pub fn list_inputs(&self, list: FileList) -> FileList {
+        list.reads_flames(INIT, &self.init)
+            .reads("the --mask", &self.mask)
+            .reads_flames("the --motif", self.motifs.files())
+    }
+
     /// Refuses the flags that say nothing of a shape.
     pub fn shape_start(&self) -> Result<Shape> {
         /// The sharpness at `--filigree 1`.
@@ -173,7 +182,7 @@ impl Learning {
             ));
         }
         let mut shape = match &self.init {
-            Some(path) => files::load(path, Some(index))?
+            Some(path) => files::load_one(path, index, "")?
                 .shapes
                 .pop()
                 .ok_or_else(|| format!("{}: this is a flame, not a quaternion shape", path.display()))?,
@@ -192,7 +201,8 @@ impl Learning {
 
     /// A picture to learn, with the mask.
     pub fn target(&self, picture: &RgbaImage) -> Result<Target> {
-        let mask = self.mask.as_ref().map(|path| Pixels::from_picture(&load_picture(path)?)).transpose()?;
+        let mask = self.mask.as_deref().map(files::picture).transpose()?;
+        let mask = mask.as_ref().map(Pixels::from_picture).transpose()?;
         Ok(Target::new(picture.dimensions().into(), Pixels::from_picture(picture)?, mask)?)
     }
 
@@ -250,7 +260,7 @@ impl Learning {
             Some(path) => self
                 .families
                 .refuse()
-                .and_then(|_| files::artwork(files::load(path, Some(self.index))?, path))?
+                .and_then(|_| files::artwork(files::load_one(path, self.index, "")?, path))?
                 // Learning starts from the picture as it is framed.
                 .without_camera(),
             None if is_exact => Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), []),

@@ -1,6 +1,13 @@
 //! The commands of `flames`. Its light build is this crate's example, and its full one is in
 //! `bevy_fractal_flames`. What is public here is for those two alone.
 
+/// `eprintln!` that does not panic. After a hang-up the terminal is gone, and the work must still be saved.
+macro_rules! say {
+    ($($message:tt)*) => {{
+        let _ = std::io::Write::write_fmt(&mut std::io::stderr(), format_args!("{}\n", format_args!($($message)*)));
+    }};
+}
+
 mod animate;
 mod arguments;
 mod bench;
@@ -12,28 +19,35 @@ mod doctor;
 mod exact;
 mod families;
 mod files;
-
 mod fit;
+mod fit_output;
 mod fit_shape;
 mod framing;
 mod info;
 mod interrupt;
 mod learning;
 mod motifs;
+mod overwrite;
 mod palettes;
 mod pixels;
 mod play;
 mod random;
+mod record;
+mod recording;
 mod render;
 mod runner;
 mod saving;
 mod script;
 mod shapes;
+mod stdio;
 mod studio;
+mod video_checkpoint;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::record::CommandLine;
 
 pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
@@ -56,7 +70,11 @@ fn usage(cause: impl Into<String>) -> Box<dyn std::error::Error> {
 
 /// Learn fractal flames from pictures, and draw them.
 #[derive(Parser)]
-#[command(name = "flames", version)]
+#[command(
+    name = "flames",
+    version,
+    after_help = "In place of a file, - is standard input or standard output."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -109,10 +127,12 @@ pub fn main(build: &dyn Build) -> ExitCode {
         // SAFETY: there is no other thread yet.
         unsafe { std::env::set_var("XDG_RUNTIME_DIR", "/nonexistent") };
     }
-    let cli = match Cli::try_parse() {
-        Ok(cli) => cli,
+    let mut parser = Cli::command();
+    let parsed = parser.try_get_matches_from_mut(std::env::args_os());
+    let (cli, matches) = match parsed.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
+        Ok(parsed) => parsed,
         Err(error) if error.kind() == clap::error::ErrorKind::ValueValidation => {
-            eprintln!("{}", error.render().to_string().lines().next().unwrap_or_default());
+            say!("{}", error.render().to_string().lines().next().unwrap_or_default());
             return ExitCode::from(2);
         }
         Err(error) => error.exit(),
@@ -121,33 +141,32 @@ pub fn main(build: &dyn Build) -> ExitCode {
     if let Some(threads) = cli.command.threads() {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build_global();
     }
+    let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
+    let line = CommandLine { command: parser.find_subcommand(name).unwrap_or(&parser), matches };
     let outcome = match cli.command {
-        Command::Fit(fit) => fit.run(build),
+        Command::Fit(fit) => fit.run(build, &line),
         Command::Render(render) => render.run(build),
-        Command::Animate(animate) => animate.run(build),
+        Command::Animate(animate) => animate.run(build, &line),
         Command::Play(play) => play.run(build),
         Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
-        Command::Studio(studio) => build.studio(studio),
+        Command::Studio(studio) => studio.run(build),
         Command::Bench(bench) => bench.run(build),
         Command::Doctor(doctor) => doctor.run(build),
         Command::Completions(completions) => completions.run(),
     };
+    stdio::close();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            say!("error: {error}");
             if error.is::<Usage>() { ExitCode::from(2) } else { ExitCode::FAILURE }
         }
     }
 }
 
-/// Prints a result on standard output. A reader that has gone away, as `head` does, is no failure.
+/// Prints a result on standard output.
 pub fn print(text: impl std::fmt::Display) -> Result<()> {
-    use std::io::Write;
-    match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
+    stdio::write(format!("{text}\n").as_bytes())
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fractal_flames_engine::format::load_picture;
+use fractal_flames_engine::format::splits;
 use fractal_flames_engine::{Artwork, FileKind, Gradient, Palette};
 
-use crate::{Result, usage};
+use crate::overwrite::FileList;
+use crate::{Result, files, stdio, usage};
 
 #[derive(Args)]
 pub struct Recoloring {
@@ -18,6 +19,11 @@ pub struct Recoloring {
 impl Recoloring {
     pub fn is_given(&self) -> bool {
         self.palette.is_some()
+    }
+
+    /// Adds the file that the flag names, if it names one.
+    pub fn list_inputs(&self, list: FileList) -> FileList {
+        list.reads("the --palette", self.palette.iter().map(|name| split(name).0).filter(|file| exists(file)))
     }
 
     /// Changes the colours of each flame that has a palette.
@@ -34,11 +40,15 @@ impl Recoloring {
     }
 }
 
+fn exists(file: &Path) -> bool {
+    stdio::is_standard(file) || file.exists()
+}
+
 /// The file and the choice in `FILE#CHOICE`. Either may have a `#` of its own.
 fn split(path: &Path) -> (&Path, &str) {
-    let text = path.to_str().filter(|_| !path.exists()).unwrap_or_default();
-    let mut splits = text.rmatch_indices('#').map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]));
-    splits.find(|(file, _)| file.exists()).unwrap_or((path, "0"))
+    let mut ways =
+        splits(path.as_os_str(), b'#').filter_map(|(file, choice)| Some((Path::new(file), choice.to_str()?)));
+    ways.rfind(|(file, _)| !exists(path) && exists(file)).unwrap_or((path, "0"))
 }
 
 /// The gradient of this name, in any case, and with or without its spaces.
@@ -55,14 +65,14 @@ fn built_in(name: &str) -> Result<Palette> {
 
 fn chosen(path: &Path) -> Result<Palette> {
     let (file, choice) = split(path);
-    if !file.exists() && file.extension().is_none() && file.components().count() == 1 {
+    if !exists(file) && file.extension().is_none() && file.components().count() == 1 {
         return built_in(&path.to_string_lossy());
     }
-    if FileKind::of(path) == Some(FileKind::Picture) {
-        let gradient = Gradient::from_pixels(&load_picture(path)?).map_err(|error| error.in_file(path))?;
+    if files::kind(path)? == Some(FileKind::Picture) {
+        let gradient = Gradient::from_pixels(&files::picture(path)?).map_err(|error| error.in_file(path))?;
         return Ok(gradient.palette());
     }
-    let mut all = Palette::load_all(file)?;
+    let mut all = stdio::read(file, |path| Palette::load_all(path))?;
     // Gradients are often named `01`, `02` and so on. Such a name is not an index.
     let index =
         choice.parse::<usize>().ok().filter(|&index| index.to_string() == choice && index < all.len());

@@ -1,13 +1,22 @@
 //! Work on finished 8-bit pictures: scoring one, and laying several side by side.
 
+use bevy_color::{ColorToComponents, Srgba};
 use bevy_math::prelude::*;
 use image::RgbaImage;
 
 /// Pictures are compared on a grid of this many cells a side.
 const GRID: usize = 200;
 
-/// The picture over white, as the mean of the pixels whose centres lie in each cell.
-fn cells(picture: &RgbaImage) -> Vec<Vec3> {
+fn premultiplied(color: Vec4) -> Vec4 {
+    color.with_w(1.0) * color.w
+}
+
+fn over(top: Vec4, below: Vec4) -> Vec4 {
+    top + (1.0 - top.w) * below
+}
+
+/// The mean of the premultiplied pixels whose centres lie in each cell.
+fn cells(picture: &RgbaImage) -> Vec<Vec4> {
     let (width, height) = (picture.width() as usize, picture.height() as usize);
     let pixels = picture.as_raw().as_chunks::<4>().0;
     let span = |cell: usize, side: usize| {
@@ -15,30 +24,33 @@ fn cells(picture: &RgbaImage) -> Vec<Vec3> {
         let middle = (2 * cell + 1) * side / (2 * GRID);
         if side >= GRID { edge(cell)..edge(cell + 1) } else { middle..middle + 1 }
     };
-    let over_white = |pixel: &[u8; 4]| {
-        let color = Vec4::from_array(pixel.map(f32::from)) / 255.0;
-        Vec3::ONE.lerp(color.truncate(), color.w)
-    };
+    let color = |pixel: &[u8; 4]| premultiplied(Vec4::from_array(pixel.map(f32::from)) / 255.0);
     let cell = |index: usize| {
         let (columns, rows) = (span(index % GRID, width), span(index / GRID, height));
         let count = (columns.len() * rows.len()) as f32;
-        rows.flat_map(|y| &pixels[y * width..][columns.clone()]).map(over_white).sum::<Vec3>() / count
+        rows.flat_map(|y| &pixels[y * width..][columns.clone()]).map(color).sum::<Vec4>() / count
     };
     (0..GRID * GRID).map(cell).collect()
 }
 
 /// A target, reduced to what scoring needs.
-pub struct Scorer(Vec<Vec3>);
+pub struct Scorer(Vec<Vec4>);
 
 impl Scorer {
     pub fn new(target: &RgbaImage) -> Self {
         Self(cells(target))
     }
 
-    /// The peak signal-to-noise ratio of a picture, in decibels.
-    pub fn psnr(&self, picture: &RgbaImage) -> f32 {
-        let error: f32 =
-            cells(picture).iter().zip(&self.0).map(|(ours, theirs)| ours.distance_squared(*theirs)).sum();
+    /// The peak signal-to-noise ratio of a picture, in decibels. As in the loss, the target is laid over the
+    /// picture's `background`, and both are then seen over black and over white.
+    pub fn psnr(&self, picture: &RgbaImage, background: Srgba) -> f32 {
+        let background = premultiplied(background.to_vec4());
+        let cell_error = |(&ours, &theirs): (&Vec4, &Vec4)| {
+            let error =
+                |ground: Vec4| over(ours, ground).distance_squared(over(over(theirs, background), ground));
+            error(Vec4::W).midpoint(error(Vec4::ONE))
+        };
+        let error: f32 = cells(picture).iter().zip(&self.0).map(cell_error).sum();
         -10.0 * (error / (3 * GRID * GRID) as f32).max(1e-10).log10()
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use clap::Args;
-use fractal_flames_engine::{Artwork, SignalSource, Variations, signals};
+use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signals};
 
 use crate::arguments::{self, BackendName, Size, number_in};
 use crate::{Build, Result, files, usage};
@@ -63,7 +63,7 @@ impl Play {
     pub(crate) fn run(self, build: &dyn Build) -> Result<()> {
         for (flag, device) in [("--audio", &self.audio), ("--midi", &self.midi)] {
             if let Some(file) =
-                device.as_ref().filter(|device| files::numbered(Path::new(device)).0.is_file())
+                device.as_ref().filter(|device| FlameFile::split_index(Path::new(device)).0.is_file())
             {
                 return Err(usage(format!(
                     "{flag} takes a device's name, and {file} is a file; put the flame files first"
@@ -75,7 +75,7 @@ impl Play {
 
     /// That of one of the [`files`](Self::files).
     pub fn stamp(path: &Path) -> Stamp {
-        let metadata = files::numbered(path).0.metadata().ok()?;
+        let metadata = FlameFile::split_index(path).0.metadata().ok()?;
         Some((metadata.modified().ok()?, metadata.len()))
     }
 
@@ -107,7 +107,12 @@ impl Play {
         ];
         let missing = unheard.into_iter().filter_map(|(flag, is_missing)| is_missing.then_some(flag));
         files::warn(path, missing.map(|flag| format!("some of its signals rest without {flag}")));
-        Ok(artworks.into_iter().map(Artwork::opaque).collect())
+        // A screen cannot be transparent.
+        for artwork in &mut artworks {
+            let ground = Artwork::visible_ground(std::slice::from_ref(artwork), &files::variations());
+            ground.into_iter().for_each(|ground| ground.put_under(artwork));
+        }
+        Ok(artworks)
     }
 }
 

@@ -10,9 +10,10 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use crate::arguments::{Common, count};
+use crate::overwrite::FileList;
 use crate::palettes::Recoloring;
 use crate::runner::{Runner, progress_bar};
-use crate::saving::Saving;
+use crate::saving::{self, Saving};
 use crate::{Build, Result, files, pixels, print, usage};
 
 /// The sheet of so many is 10,000 pixels wide.
@@ -51,8 +52,7 @@ fn kind_help() -> String {
 }
 
 fn parent(name: &Path) -> Result<Artwork> {
-    let (path, index) = files::numbered(name);
-    files::artwork(files::load(path, Some(index.unwrap_or(0)))?, path)
+    files::artwork(files::load_one(name, None, "")?, name)
 }
 
 impl Random {
@@ -62,26 +62,26 @@ impl Random {
             return Err(format!("{} exists; name the pack to write with -o", output.display()).into());
         }
         files::check_flame_name(&output)?;
-        self.image.iter().try_for_each(|image| files::check_picture_name(image))?;
-        for written in self.image.iter().chain([&output]) {
-            if self.breed.iter().any(|name| files::is_same(files::numbered(name).0, written)) {
-                return Err(format!(
-                    "{}: this holds a parent; name another file to write",
-                    written.display()
-                )
-                .into());
-            }
-        }
+        self.image.as_deref().map(files::check_picture_name).transpose()?;
+        self.recoloring
+            .list_inputs(FileList::default().reads_flames("the file that holds a parent", &self.breed))
+            .writes("-o", [&output])
+            .writes("--image", &self.image)
+            .prints_json(self.common.json)
+            .check()?;
         let mut runner = self.image.as_ref().map(|_| Runner::new(build, &self.common.machine)).transpose()?;
         let started = Instant::now();
         let mut artworks = self.artworks()?;
         self.recoloring.apply(&mut artworks)?;
         let pack = files::flame_file(artworks);
-        files::warn(&output, pack.save(&output)?);
-        eprintln!("saved {}", output.display());
+        saving::save_or_rescue(&pack, &output)?;
         if let Some((image, runner)) = self.image.as_ref().zip(runner.as_mut()) {
-            self.saving.save(&self.sheet(&pack.artworks, runner)?.into(), &pack, image)?;
-            eprintln!("saved {}", image.display());
+            let mut shown = pack.artworks.clone();
+            if files::has_ending(image, &["jpg", "jpeg"]) {
+                saving::make_opaque(&mut shown, image);
+            }
+            self.saving.save(&self.sheet(&shown, runner)?.into(), &pack, image)?;
+            say!("saved {}", image.display());
         }
         let flames = pack.artworks.iter().flat_map(|artwork| &artwork.flames);
         let report = serde_json::json!({

@@ -1,13 +1,17 @@
 //! Learns and draws to the end, on the back end that was asked for, with a progress bar.
 
+use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::{Arc, Once};
 use std::time::Instant;
 
+use bevy_math::UVec2;
 use fractal_flames_engine::draw::{self, Camera, Delivery, Drawing, Subject};
+use fractal_flames_engine::format::{write_exr, write_file};
 use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Drawn, Plan, Worker};
 use fractal_flames_engine::learn::shape::{ShapeSession, ShapeSettings};
 use fractal_flames_engine::learn::{Context, LearnSettings, Session, Target};
-use fractal_flames_engine::plan::Encoding;
+use fractal_flames_engine::plan::{Encoding, Region};
 use fractal_flames_engine::{
     Artwork, Checkpoint, DrawMethod, FlameError, LearnProgress, PictureDepth, Shape, Triangles,
 };
@@ -21,8 +25,10 @@ use crate::{Result, doctor, files};
 
 /// Past this zoom, so few samples fall in view that the picture is warned of.
 const GRAINY_ZOOM: f64 = 16.0;
-const GRAINY: &str =
-    "a layer is sampled, so it gets grainy at this zoom; only flames of linear variations stay sharp";
+const GRAINY: &str = "a layer is sampled, so it gets grainy at this zoom, and blank at a deeper one; \
+                      only flames of linear variations stay sharp";
+const BLANK: &str =
+    "the picture is blank, as no part of the flame falls in view; try a smaller zoom or another centre";
 
 type Drawer = Box<dyn Worker<DrawJob, Drawn>>;
 
@@ -31,6 +37,16 @@ pub struct Runner {
     host: Box<dyn Host>,
     /// The last picture's, whose memory and programs serve the next frame of a film.
     drawer: Option<(Drawer, Arc<Plan>)>,
+    /// How often the back end has been replaced.
+    backend_changes: u32,
+}
+
+/// How a run of learning ended.
+pub(crate) struct Learned<T> {
+    pub result: T,
+    pub progress: LearnProgress,
+    /// Whether Ctrl-C cut it short.
+    pub is_interrupted: bool,
 }
 
 /// A picture to draw.
@@ -42,6 +58,8 @@ pub(crate) struct Still {
     pub method: DrawMethod,
     pub depth: PictureDepth,
     pub seed: u64,
+    /// Whether the user is told if it comes out grainy or blank.
+    pub warns: bool,
 }
 
 impl Still {
@@ -55,7 +73,17 @@ impl Still {
             method: DrawMethod::Auto,
             depth: PictureDepth::Eight,
             seed,
+            warns: false,
         }
+    }
+
+    /// What the engine draws for it. An `earlier` plan is used again if it serves.
+    pub fn subject(&self, earlier: Option<&Arc<Plan>>) -> Result<Subject, FlameError> {
+        let mut subject =
+            Subject::new(self.artwork.clone(), self.moments.clone(), &files::variations(), earlier)?;
+        subject.set_camera(self.camera);
+        (subject.method, subject.encoding) = (self.method, Encoding::of_file(self.depth));
+        Ok(subject)
     }
 }
 
@@ -71,11 +99,11 @@ impl Runner {
             BackendName::Gpu => Some(build.gpu(machine)?),
             BackendName::Auto if build.adapter().is_none_or(|adapter| adapter.is_software) => None,
             BackendName::Auto => doctor::sound_gpu(build, machine)
-                .inspect_err(|cause| eprintln!("warning: using the CPU, as {cause}"))
+                .inspect_err(|cause| say!("warning: using the CPU, as {cause}"))
                 .ok(),
         };
         let host = gpu.map_or_else(|| cpu(machine).map(|cpu| Box::new(cpu) as Box<dyn Host>), Ok)?;
-        Ok(Self { host, drawer: None })
+        Ok(Self { host, drawer: None, backend_changes: 0 })
     }
 
     /// Whether the work runs on the `gpu` or the `cpu`.
@@ -83,15 +111,21 @@ impl Runner {
         if self.host.is_gpu() { "gpu" } else { "cpu" }
     }
 
-    /// Learns to the end, or until Ctrl-C. `watch` sees the flames of each moment.
+    /// Lets work go on for a moment. Returns whether the back end has been replaced.
+    fn wait(&mut self) -> Result<bool, FlameError> {
+        self.host.wait().inspect(|&is_replaced| self.backend_changes += u32::from(is_replaced))
+    }
+
+    /// Learns to the end, until Ctrl-C, or until `watch` breaks. That sees the flames of each moment, and last of all
+    /// those of the moment of Ctrl-C. It may draw them.
     pub(crate) fn learn(
         &mut self,
         start: Artwork,
         target: Target,
         mut settings: LearnSettings,
         label: &str,
-        mut watch: impl FnMut(&LearnProgress, &Artwork),
-    ) -> Result<(Artwork, LearnProgress)> {
+        mut watch: impl FnMut(&mut Self, &LearnProgress, &Artwork) -> Result<ControlFlow<()>>,
+    ) -> Result<Learned<Artwork>> {
         let (variations, bar) = (&files::variations().clone(), progress_bar(label));
         settings.validate()?;
         let mut session = Session::new(
@@ -99,30 +133,35 @@ impl Runner {
             target,
             Context { learn: &settings, variations, executor: self.host.executor()? },
         )?;
-        let mut last = Instant::now();
+        let (mut last, mut backend_changes, mut is_stopping) = (Instant::now(), self.backend_changes, false);
         while !session.progress.finished {
-            if self.host.wait()? {
-                session.change_backend();
+            if !is_stopping {
+                is_stopping = is_interrupted();
+                if watch(self, &session.progress, &session.artwork)?.is_break() {
+                    break;
+                }
             }
-            if is_interrupted() {
-                settings.seconds = Some(0.0);
+            // The run then ends in its own way: it takes the best of its restarts, for one.
+            settings.seconds = if is_stopping { Some(0.0) } else { settings.seconds };
+            self.wait()?;
+            if std::mem::replace(&mut backend_changes, self.backend_changes) != self.backend_changes {
+                session.change_backend();
             }
             let context = Context { learn: &settings, variations, executor: self.host.executor()? };
             if !session.is_loaded() {
                 session.load(session.artwork.clone(), context)?;
             }
             session.advance(context, std::mem::replace(&mut last, Instant::now()).elapsed(), u64::MAX)?;
-            watch(&session.progress, &session.artwork);
             show(&bar, &session.progress);
         }
-        Ok((session.artwork, session.progress))
+        Ok(Learned { result: session.artwork, progress: session.progress, is_interrupted: is_stopping })
     }
 
     pub(crate) fn surface(&mut self, shape: &Shape, cells: u32) -> Result<Triangles> {
         loop {
             let (mut worker, mut is_replaced) = (self.host.executor()?.field(), false);
             let surface = draw::surface(shape, cells, worker.as_mut(), || {
-                is_replaced = self.host.wait()?;
+                is_replaced = self.wait()?;
                 if is_replaced { Err(FlameError::Backend("the back end has changed".into())) } else { Ok(()) }
             });
             if !is_replaced {
@@ -148,67 +187,121 @@ impl Runner {
 
     /// Draws for as long as `goes_on` says so of the progress.
     pub(crate) fn draw_while(&mut self, still: Still, goes_on: impl Fn(f32) -> bool) -> Result<DynamicImage> {
-        let Still { artwork, moments, camera, method, depth, seed } = still;
-        let (size, variations) = (camera.size, files::variations().clone());
-        let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed };
+        let (size, mut picture) = (still.camera.size, Vec::new());
+        let bytes = Encoding::of_file(still.depth).pixel_bytes() * size.as_usizevec2().element_product();
+        picture
+            .try_reserve_exact(bytes)
+            .map_err(|_| format!("there is not enough memory for a picture of {}×{}", size.x, size.y))?;
+        picture.resize(bytes, 0);
+        self.draw_tiles(&still, goes_on, |region, pixels| {
+            draw::paste(&mut picture, size.x, region, pixels);
+            Ok(())
+        })?;
+        Ok(still.depth.picture(size, picture).ok_or("the picture is cut short; this is a bug")?)
+    }
+
+    /// Draws an EXR straight to its file, so that it needs the memory of one tile.
+    pub(crate) fn draw_exr(&mut self, still: Still, path: &Path) -> Result<()> {
+        /// The rows that are turned into 32-bit floats at once.
+        const BAND_ROWS: usize = 64;
+        let (still, bar) = (Still { depth: PictureDepth::Float, ..still }, progress_bar("drawing"));
+        // A fit that was interrupted still draws its picture.
+        let was_interrupted = is_interrupted();
+        let goes_on = |fraction: f32| {
+            bar.set_position((1000.0 * fraction) as u64);
+            is_interrupted() == was_interrupted
+        };
+        let written = write_file(path, |file| {
+            write_exr(still.camera.size, file, |exr| {
+                self.draw_tiles(&still, goes_on, |region, pixels| {
+                    let row_bytes = pixels.len() / region.size.y as usize;
+                    for (band, top) in pixels.chunks(BAND_ROWS * row_bytes).zip((0..).step_by(BAND_ROWS)) {
+                        let size = region.size.with_y((band.len() / row_bytes) as u32);
+                        let floats =
+                            still.depth.picture(size, band.into()).unwrap_or_default().into_rgba32f();
+                        let origin = UVec2::new(region.origin.x as u32, region.origin.y as u32 + top);
+                        exr.add(origin, floats.dimensions().into(), |x, y| floats[(x, y)].0)?;
+                    }
+                    Ok(())
+                })
+            })
+        });
+        self.drawer = None;
+        Ok(written?)
+    }
+
+    /// Gives each tile's pixels to `take`. If the back end is replaced, all tiles come again.
+    fn draw_tiles(
+        &mut self,
+        still: &Still,
+        goes_on: impl Fn(f32) -> bool,
+        mut take: impl FnMut(Region, &[u8]) -> Result<(), FlameError>,
+    ) -> Result<(), FlameError> {
+        static WARNINGS: [Once; 2] = [Once::new(), Once::new()];
+        let [warned_of_grain, warned_of_blank] = &WARNINGS;
+        let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed: still.seed };
+        let pixel_bytes = Encoding::of_file(still.depth).pixel_bytes();
+        let (mut first_pixel, mut is_blank) = (None::<Vec<u8>>, !still.artwork.flames.is_empty());
         'on_each_executor: loop {
             let (worker, plan) = self.drawer.take().unzip();
             let mut worker =
                 worker.map_or_else(|| self.host.executor().map(|executor| executor.drawer()), Ok)?;
-            let mut subject = Subject::new(artwork.clone(), moments.clone(), &variations, plan.as_ref())?;
-            let encoding = Encoding::of_file(depth);
-            subject.set_camera(camera);
-            (subject.method, subject.encoding) = (method, encoding);
-            let plan = subject.plan.clone();
+            let subject = still.subject(plan.as_ref())?;
+            let (plan, zoom) = (subject.plan.clone(), subject.zoom());
             let mut drawing = Drawing::new(subject, self.host.executor()?, delivery, None)?;
-            if drawing.is_sampled() && camera.zoom > GRAINY_ZOOM {
-                static WARNING: Once = Once::new();
-                WARNING.call_once(|| eprintln!("warning: {GRAINY}"));
+            if still.warns && drawing.is_sampled() && zoom > GRAINY_ZOOM {
+                warned_of_grain.call_once(|| say!("warning: {GRAINY}"));
             }
-            let mut picture = vec![0; encoding.pixel_bytes() * size.as_usizevec2().element_product()];
             while !drawing.is_finished() {
                 if !goes_on(drawing.progress()) {
-                    return Err("interrupted".into());
+                    return Err(FlameError::Backend("interrupted".into()));
                 }
                 drawing.send(worker.as_mut(), self.host.executor()?, u64::MAX)?;
-                if self.host.wait()? {
+                if self.wait()? {
                     continue 'on_each_executor;
                 }
                 while let Some((region, pixels)) = drawing.receive(worker.as_mut())? {
-                    draw::paste(&mut picture, size.x, region, &pixels);
+                    let is_like_first =
+                        |pixel: &[u8]| first_pixel.get_or_insert_with(|| pixel.into()) == pixel;
+                    is_blank = is_blank && pixels.chunks(pixel_bytes).all(is_like_first);
+                    take(region, &pixels)?;
                 }
             }
+            if still.warns && is_blank && still.camera.size != UVec2::ONE {
+                warned_of_blank.call_once(|| say!("warning: {BLANK}"));
+            }
             self.drawer = Some((worker, plan));
-            return Ok(depth.picture(size, picture).ok_or("the picture is cut short; this is a bug")?);
+            return Ok(());
         }
     }
 }
 
 /// Like [`Runner::learn`], for a shape. Shapes always learn on the CPU.
-pub fn learn_shape(
+pub(crate) fn learn_shape(
     mut shape: Shape,
     target: Triangles,
     mut settings: ShapeSettings,
     checkpoint: Option<&Checkpoint>,
     machine: &Machine,
     mut watch: impl FnMut(&LearnProgress, &Shape),
-) -> Result<(Shape, LearnProgress)> {
+) -> Result<Learned<Shape>> {
     settings.validate(&shape)?;
     let (mut executor, bar) = (cpu(machine)?, progress_bar("learning"));
     let (mut session, mut progress) =
         (ShapeSession::new(Arc::new(target), &executor), LearnProgress::at(checkpoint));
-    let mut last = Instant::now();
+    let (mut last, mut is_stopping) = (Instant::now(), false);
     while !progress.finished {
-        if is_interrupted() {
-            settings.seconds = Some(0.0);
+        if !is_stopping {
+            is_stopping = is_interrupted();
+            watch(&progress, &shape);
         }
+        settings.seconds = if is_stopping { Some(0.0) } else { settings.seconds };
         session.send(settings, &shape, &mut progress, std::mem::replace(&mut last, Instant::now()).elapsed());
         executor.wait()?;
         shape = session.receive(&shape, &mut progress)?.unwrap_or(shape);
-        watch(&progress, &shape);
         show(&bar, &progress);
     }
-    Ok((shape, progress))
+    Ok(Learned { result: shape, progress, is_interrupted: is_stopping })
 }
 
 fn show(bar: &ProgressBar, progress: &LearnProgress) {

@@ -1,13 +1,14 @@
-//! Saving a picture with its flame in it.
+//! Saving flames and pictures.
 
-use std::path::Path;
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fractal_flames_engine::FlameFile;
-use fractal_flames_engine::format::save_picture;
-use image::DynamicImage;
+use fractal_flames_engine::format::{save_picture, write_picture};
+use fractal_flames_engine::{Artwork, FlameFile};
+use image::{DynamicImage, ImageFormat};
 
-use crate::Result;
+use crate::{Result, files, stdio};
 
 #[derive(Args, Clone, Copy)]
 pub struct Saving {
@@ -18,6 +19,59 @@ pub struct Saving {
 
 impl Saving {
     pub fn save(self, picture: &DynamicImage, flames: &FlameFile, path: &Path) -> Result<()> {
-        Ok(if self.no_flame { save_picture(picture, path) } else { flames.save_picture(picture, path) }?)
+        if !stdio::is_standard(path) {
+            return Ok(if self.no_flame {
+                save_picture(picture, path)
+            } else {
+                flames.save_picture(picture, path)
+            }?);
+        }
+        let mut png = Cursor::new(Vec::new());
+        match self.no_flame {
+            true => write_picture(picture, ImageFormat::Png, &mut png)?,
+            false => flames.write_picture(picture, ImageFormat::Png, &mut png)?,
+        }
+        stdio::write(&png.get_ref()[..])
+    }
+}
+
+/// For an `output` that cannot be transparent: lays the artworks over a ground on which they show, and says so.
+/// Returns whether any needed one.
+pub fn make_opaque(artworks: &mut [Artwork], output: &Path) -> bool {
+    let Some(ground) = Artwork::visible_ground(artworks, &files::variations()) else { return false };
+    artworks.iter_mut().for_each(|artwork| ground.put_under(artwork));
+    files::warn(output, [format!("this format cannot be transparent, so the background is {}", ground.name)]);
+    true
+}
+
+/// Writes a flame file, and says so.
+pub fn save_flames(file: &FlameFile, path: &Path) -> Result<()> {
+    if stdio::is_standard(path) {
+        return stdio::write(file.to_ron()?.as_bytes());
+    }
+    files::warn(path, file.save(path)?);
+    say!("saved {}", path.display());
+    Ok(())
+}
+
+/// Refuses now what could not be saved under this name once it is learned. `start` has the same structure.
+pub fn check_savable(start: &Artwork, path: &Path) -> Result<()> {
+    if files::has_ending(path, &["flame", "flam3"]) {
+        let refused = files::flame_file([start.clone()]).text_for(path).err();
+        refused.map_or(Ok(()), |error| Err(format!("{error}; a .flame.ron can hold it")))?;
+    }
+    Ok(())
+}
+
+/// Like [`save_flames`], for a result that took long. If that fails, it is kept as a `.flame.ron`: beside its name,
+/// or else wherever there is room. The error then says where.
+pub fn save_or_rescue(file: &FlameFile, path: &Path) -> Result<()> {
+    let Err(error) = save_flames(file, path) else { return Ok(()) };
+    let name = files::beside(if stdio::is_standard(path) { Path::new("result") } else { path }, ".flame.ron");
+    let places: [PathBuf; 3] = [path.with_file_name(&name), name.clone(), std::env::temp_dir().join(&name)];
+    let mut free = places.iter().map(|place| files::unused(place, "rescued"));
+    match free.find(|place| file.save(place).is_ok()) {
+        Some(place) => Err(format!("{error}; the result is kept as {}", place.display()).into()),
+        None => Err(error),
     }
 }

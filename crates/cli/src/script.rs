@@ -39,6 +39,21 @@ pub struct Stage {
 }
 
 impl Script {
+    /// Refuses now a video that must be warped, if a frame cannot be. It tries the first, the last, and some between.
+    pub fn check_method(&self) -> Result<()> {
+        const MOST_TRIED: usize = 128;
+        let Subject::Flames { morph, blur, framing, .. } = &self.subject else { return Ok(()) };
+        let tried = (0..self.frames).step_by(self.frames.div_ceil(MOST_TRIED)).chain([self.frames - 1]);
+        let mut plan = None;
+        for frame in tried.filter(|_| framing.must_warp()) {
+            let (artwork, moments) = morph.frame(frame, self.frames, *blur);
+            let subject = Still { moments, ..framing.still(artwork, 0, 0.0) }.subject(plan.as_ref())?;
+            subject.check_method().map_err(|error| format!("frame {frame}: {error}"))?;
+            plan = Some(subject.plan);
+        }
+        Ok(())
+    }
+
     /// `goes_on` hears how much of the frame is done, and says whether it is still wanted.
     pub fn draw(
         &mut self,

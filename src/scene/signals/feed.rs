@@ -1,6 +1,6 @@
 //! The way from any thread to the signals, for sound, MIDI and OSC.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::sync::{Arc, Mutex};
 
 use bevy::prelude::*;
@@ -9,8 +9,9 @@ use super::SignalInputStatus;
 use crate::plan::lock;
 use crate::signals::Inputs;
 
-/// So many messages wait for a frame, at most. Sound waits for a second. Beyond that the oldest are dropped.
-const MOST_MESSAGES: usize = 4096;
+/// When so many messages wait for a frame, only the latest of each control is kept. So a flood from one control drops
+/// nothing of another. Sound waits for a second, and beyond that the oldest is dropped.
+const MOST_MESSAGES: usize = 1 << 16;
 /// Sound comes in blocks, so a frame may have none. After this many seconds of none, it has ended.
 const SOUND_TIMEOUT: f32 = 1.0;
 
@@ -19,12 +20,37 @@ enum Message {
     Osc(String, f32),
 }
 
+impl Message {
+    /// What is the same in all messages of one control. An OSC address cannot be a MIDI status and number.
+    fn control(&self) -> &[u8] {
+        match self {
+            Self::Midi(bytes) => &bytes[..2],
+            Self::Osc(address, _) => address.as_bytes(),
+        }
+    }
+}
+
 #[derive(Default)]
 struct Waiting {
-    /// One channel.
+    /// With the channels interleaved.
     sound: VecDeque<f32>,
+    channels: u16,
     rate: u32,
-    messages: VecDeque<Message>,
+    messages: Vec<Message>,
+}
+
+impl Waiting {
+    fn add(&mut self, message: Message) {
+        if self.messages.len() >= MOST_MESSAGES {
+            let mut seen = HashSet::new();
+            // Half is left free, so that this is seldom needed.
+            let mut is_kept: Vec<bool> = (self.messages.iter().rev())
+                .map(|message| seen.len() < MOST_MESSAGES / 2 && seen.insert(message.control()))
+                .collect();
+            self.messages.retain(|_| is_kept.pop() == Some(true));
+        }
+        self.messages.push(message);
+    }
 }
 
 /// A resource through which an app gives its own sound, MIDI or OSC to all [`Signals`](crate::Signals).
@@ -47,32 +73,34 @@ impl SignalFeed {
     /// Adds the sound that has just been played or recorded: samples from -1 to 1, with `channels` interleaved, at
     /// `rate` samples a second for each. Feed one stream at a time.
     pub fn sound(&self, samples: &[f32], channels: u16, rate: u32) {
-        let mut waiting = lock(&self.0);
-        let moments = samples.chunks_exact(channels.max(1).into());
-        waiting.sound.extend(moments.map(|moment| moment.iter().sum::<f32>() / moment.len() as f32));
-        let surplus = waiting.sound.len().saturating_sub(rate as usize);
+        let (mut waiting, channels) = (lock(&self.0), channels.max(1));
+        if waiting.channels != channels {
+            waiting.sound.clear();
+        }
+        waiting.sound.extend(samples.chunks_exact(channels.into()).flatten());
+        let surplus = waiting.sound.len().saturating_sub((rate as usize).saturating_mul(channels.into()));
         waiting.sound.drain(..surplus);
-        waiting.rate = rate;
+        (waiting.channels, waiting.rate) = (channels, rate);
     }
 
     /// Adds one MIDI message, from its status byte on. All but notes and controllers are ignored.
     pub fn midi(&self, message: &[u8]) {
         if let Some(&bytes) = message.first_chunk() {
-            self.add(Message::Midi(bytes));
+            lock(&self.0).add(Message::Midi(bytes));
         }
     }
 
     /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
     pub fn osc(&self, address: &str, value: f32) {
-        self.add(Message::Osc(address.into(), value));
+        self.osc_together([(address.into(), value)]);
     }
 
-    fn add(&self, message: Message) {
-        let messages = &mut lock(&self.0).messages;
-        if messages.len() >= MOST_MESSAGES {
-            messages.pop_front();
+    /// Sets several, which one frame then sees together.
+    pub(super) fn osc_together(&self, levels: impl IntoIterator<Item = (String, f32)>) {
+        let mut waiting = lock(&self.0);
+        for (address, value) in levels.into_iter().filter(|(_, value)| !value.is_nan()) {
+            waiting.add(Message::Osc(address, value));
         }
-        messages.push_back(message);
     }
 }
 
@@ -89,7 +117,7 @@ pub(super) fn hear(
     mut status: ResMut<SignalInputStatus>,
     time: Option<Res<Time<Real>>>,
 ) {
-    let Waiting { sound, rate, messages } = std::mem::take(&mut *lock(&feed.0));
+    let Waiting { mut sound, channels, rate, messages } = std::mem::take(&mut *lock(&feed.0));
     let Heard { inputs, seconds_without_sound } = &mut *heard;
     if sound.is_empty() {
         *seconds_without_sound += time.map_or(0.0, |time| time.delta_secs());
@@ -98,7 +126,7 @@ pub(super) fn hear(
         }
     } else {
         *seconds_without_sound = 0.0;
-        inputs.hear_sound(sound, rate);
+        inputs.hear_sound(sound.make_contiguous(), channels, rate);
     }
     inputs.start_frame();
     for message in messages {

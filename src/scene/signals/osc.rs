@@ -1,6 +1,13 @@
-//! Open Sound Control over UDP, through rosc. The socket never blocks, so it needs no thread.
+//! Open Sound Control over UDP, through rosc.
+//!
+//! A thread reads the socket. The system's buffer holds only a few hundred packets, so if it were read once a frame,
+//! a flood from one control would push out the packets of others.
 
-use std::net::{SocketAddr, UdpSocket};
+use std::io::ErrorKind;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use bevy::platform::time::Instant;
@@ -11,59 +18,110 @@ use super::inputs::{Listener, State};
 
 /// The time between tries at an address that is taken, or whose network is down.
 const RETRY: Duration = Duration::from_secs(3);
+/// The longest that the thread sleeps without looking whether it is still wanted.
+const NAP: Duration = Duration::from_millis(100);
 /// A longer packet is dropped. Bundles are decoded by recursion, so this also bounds the stack.
 const PACKET_BYTES: usize = 4096;
-/// A flood cannot hold a frame up: after so many packets, the rest wait.
-const PACKETS_A_FRAME: usize = 1024;
+/// A longer address is ignored, which bounds the memory of the messages that wait for a frame.
+const ADDRESS_BYTES: usize = 512;
+
+/// An open socket, and the thread that reads it.
+struct Reader {
+    socket: Arc<UdpSocket>,
+    address: SocketAddr,
+    is_wanted: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Reader {
+    fn start(wanted: SocketAddr, feed: SignalFeed) -> std::io::Result<Self> {
+        let (socket, is_wanted) = (Arc::new(UdpSocket::bind(wanted)?), Arc::new(AtomicBool::new(true)));
+        socket.set_read_timeout(Some(NAP))?;
+        let mut reader = Self {
+            socket: socket.clone(),
+            address: socket.local_addr()?,
+            is_wanted: is_wanted.clone(),
+            thread: None,
+        };
+        let thread = std::thread::Builder::new().name("flames OSC".into());
+        reader.thread = Some(thread.spawn(move || read(&socket, &is_wanted, &feed))?);
+        Ok(reader)
+    }
+}
+
+impl Drop for Reader {
+    /// The port is free once this returns.
+    fn drop(&mut self) {
+        self.is_wanted.store(false, Ordering::Relaxed);
+        let own: IpAddr = match self.address.ip() {
+            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+            own => own,
+        };
+        // An empty packet wakes the thread, so that the frame need not wait out its nap.
+        let _ = self.socket.send_to(&[], (own, self.address.port()));
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn read(socket: &UdpSocket, is_wanted: &AtomicBool, feed: &SignalFeed) {
+    let mut bytes = [0; PACKET_BYTES];
+    while is_wanted.load(Ordering::Relaxed) {
+        match socket.recv(&mut bytes).map(|length| rosc::decoder::decode_udp(&bytes[..length])) {
+            Ok(Ok((_, packet))) => feed.osc_together(levels(packet)),
+            // Such an error may come again at once.
+            Err(error) if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            _ => {}
+        }
+    }
+}
 
 struct Receiver {
     wanted: SocketAddr,
-    socket: std::io::Result<UdpSocket>,
+    reader: std::io::Result<Reader>,
     tried: Instant,
 }
 
-pub(super) fn listen(wanted: SocketAddr, _: &SignalFeed) -> Box<dyn Listener> {
-    Box::new(Receiver::new(wanted))
+pub(super) fn listen(wanted: SocketAddr, feed: &SignalFeed) -> Box<dyn Listener> {
+    Box::new(Receiver::new(wanted, feed))
 }
 
 impl Receiver {
-    fn new(wanted: SocketAddr) -> Self {
-        let socket = UdpSocket::bind(wanted).and_then(|socket| socket.set_nonblocking(true).map(|()| socket));
-        Self { wanted, socket, tried: Instant::now() }
+    fn new(wanted: SocketAddr, feed: &SignalFeed) -> Self {
+        Self { wanted, reader: Reader::start(wanted, feed.clone()), tried: Instant::now() }
     }
 }
 
 impl Listener for Receiver {
     fn poll(&mut self, feed: &SignalFeed) -> State {
-        if self.socket.is_err() && self.tried.elapsed() > RETRY {
-            *self = Self::new(self.wanted);
+        if self.reader.is_err() && self.tried.elapsed() > RETRY {
+            *self = Self::new(self.wanted, feed);
         }
-        let socket = self.socket.as_ref().map_err(|error| {
-            format!("cannot listen on {}: {}; trying again every few seconds", self.wanted, error.kind())
-        })?;
-        let mut bytes = [0; PACKET_BYTES];
-        for _ in 0..PACKETS_A_FRAME {
-            let Ok(length) = socket.recv(&mut bytes) else { break };
-            if let Ok((_, packet)) = rosc::decoder::decode_udp(&bytes[..length]) {
-                deliver(packet, feed);
-            }
+        match &self.reader {
+            Ok(reader) => Ok(format!("listening on {}", reader.address)),
+            Err(error) => Err(format!(
+                "cannot listen on {}: {}; trying again every few seconds",
+                self.wanted,
+                error.kind()
+            )),
         }
-        Ok(format!("listening on {}", self.address().unwrap_or(self.wanted)))
     }
 
     fn address(&self) -> Option<SocketAddr> {
-        self.socket.as_ref().ok()?.local_addr().ok()
+        self.reader.as_ref().ok().map(|reader| reader.address)
     }
 }
 
-/// A bundle's time tag is ignored: a picture can only show what is now.
-fn deliver(packet: OscPacket, feed: &SignalFeed) {
+/// Each number in a packet, with its address. A bundle's time tag is ignored: a picture can only show what is now.
+fn levels(packet: OscPacket) -> Vec<(String, f32)> {
     match packet {
-        OscPacket::Bundle(bundle) => bundle.content.into_iter().for_each(|packet| deliver(packet, feed)),
+        OscPacket::Bundle(bundle) => bundle.content.into_iter().flat_map(levels).collect(),
+        OscPacket::Message(OscMessage { addr, .. }) if addr.len() > ADDRESS_BYTES => Vec::new(),
         OscPacket::Message(OscMessage { addr, args }) => {
-            for (index, value) in args.iter().filter_map(number).enumerate() {
-                feed.osc(&if index == 0 { addr.clone() } else { format!("{addr}#{index}") }, value);
-            }
+            let address = |index: usize| if index == 0 { addr.clone() } else { format!("{addr}#{index}") };
+            args.iter().filter_map(number).enumerate().map(|(index, value)| (address(index), value)).collect()
         }
     }
 }

@@ -97,7 +97,12 @@ impl Document {
         Box::new(Self { is_starter: true, ..*Self::of(FlameFile::new([artwork])) })
     }
 
+    /// A file, or the one entry that `FILE#N` names.
     pub fn load(path: &Path) -> Outcome<Box<Self>> {
+        if let (pack, Some(index)) = FlameFile::split_index(path) {
+            let entry = FlameFile::load(pack)?.entry(index).map_err(|error| error.in_file(pack))?;
+            return Ok(Self::of_entry(entry, &super::stem(pack), index));
+        }
         let mut document = Self::of(FlameFile::load(path)?);
         let path = std::path::absolute(path)?;
         document.name = Some(super::stem(&path));
@@ -146,9 +151,12 @@ impl Document {
         file.warnings = Vec::from_iter(
             (!lacking.is_empty()).then(|| format!("Kept, but not drawn: {}.", lacking.join(", "))),
         );
+        Self::of_entry(file, self.name.as_deref().unwrap_or("flame"), index)
+    }
+
+    fn of_entry(entry: FlameFile, pack_name: &str, index: usize) -> Box<Self> {
         // Never the pack's own name, which would invite saving over it.
-        let name = format!("{}-{}", self.name.as_deref().unwrap_or("flame"), index + 1);
-        Box::new(Self { name: Some(name), ..*Self::of(file) })
+        Box::new(Self { name: Some(format!("{pack_name}-{}", index + 1)), ..*Self::of(entry) })
     }
 
     /// The app's variations with the file's own, if they are all that it needs.

@@ -148,7 +148,8 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     } else {
         Some(picture_format(&path)?)
     };
-    let can_be_transparent = format.is_some_and(|format| format != ImageFormat::Jpeg);
+    let can_be_transparent =
+        format.map_or(Film::can_be_transparent(&path), |format| format != ImageFormat::Jpeg);
     let depth = match format {
         Some(ImageFormat::OpenExr) => PictureDepth::Float,
         Some(ImageFormat::Png | ImageFormat::Tiff) if settings.is_deep => PictureDepth::Sixteen,
@@ -157,14 +158,17 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let prepare = |key: Artwork| {
         let mut key = key.resized(size);
         key.composition.quality = settings.quality;
-        match (can_be_transparent, settings.is_transparent) {
-            (false, _) => return key.opaque(),
-            (true, true) => key.composition.background.alpha = 0.0,
-            (true, false) => {}
+        if can_be_transparent && settings.is_transparent {
+            key.composition.background.alpha = 0.0;
         }
         key
     };
-    let (keys, variations) = (Vec::from_iter(keys.into_iter().map(prepare)), world.resource::<Variations>());
+    let mut keys = Vec::from_iter(keys.into_iter().map(prepare));
+    if !can_be_transparent && let Some(ground) = Artwork::visible_ground(&keys, world.resource()) {
+        keys.iter_mut().for_each(|key| ground.put_under(key));
+        tell(world, format!("This format cannot be transparent, so the background is {}.", ground.name));
+    }
+    let variations = world.resource::<Variations>();
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
     motion.oscillates &= is_film;
     let signals = is_film.then(|| FilmSignals::new(&keys, settings.fps)).transpose()?;

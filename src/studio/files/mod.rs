@@ -156,6 +156,7 @@ fn receive(world: &mut World) {
     for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
         let purpose = match FileKind::of(&path) {
             _ if has_ending(&path, PALETTES) => Use::Palettes,
+            _ if FlameFile::split_index(&path).1.is_some() => Use::Open,
             Some(FileKind::Flames) => Use::Open,
             Some(FileKind::Mesh) => Use::Mesh,
             _ => Use::Target { learns: false },

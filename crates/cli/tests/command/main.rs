@@ -1,7 +1,15 @@
 //! The tests of the `flames` command that need no renderer. They run its light build.
 
+mod conventions;
 mod folder;
+mod interrupts;
+mod large_pictures;
+mod overwriting;
+mod picture_cases;
 mod pixels;
+mod snapshot;
+mod sound_cases;
+mod waiting;
 
 use std::path::{Path, PathBuf};
 

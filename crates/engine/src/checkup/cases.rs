@@ -25,8 +25,8 @@ pub struct Check {
     pub passes: Vec<&'static str>,
     pub task: Task,
     pub tolerance: f64,
-    /// The checks that take its place, should it fail.
-    pub retries: Vec<Check>,
+    /// If it is a batch: a check for each member. They run only if it fails, to find the one at fault.
+    pub parts: Vec<Check>,
 }
 
 const OUTPUT: &[&str] = &["composite", "output"];
@@ -37,7 +37,7 @@ const BACK_TO_CHAINS: &[&str] = &["splat adjoint", "sampler adjoint"];
 
 fn check(name: &str, passes: &[&[&'static str]], task: Task) -> Check {
     let tolerance = if matches!(task, Task::Learn(_, Reading::Gradient(_))) { GRADIENT } else { PICTURE };
-    Check { name: name.into(), passes: passes.concat(), task, tolerance, retries: Vec::new() }
+    Check { name: name.into(), passes: passes.concat(), task, tolerance, parts: Vec::new() }
 }
 
 pub(super) fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {

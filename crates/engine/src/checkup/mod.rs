@@ -33,10 +33,17 @@ impl Finding {
     }
 }
 
+/// A batch whose failure none of its parts has explained yet. If none does, it stands as a failure itself.
+struct FailedBatch {
+    finding: Finding,
+    parts_left: usize,
+}
+
 pub struct Checkup {
     waiting: VecDeque<Check>,
     /// The first of those, on the GPU and on the CPU.
     running: Option<[Running; 2]>,
+    failed_batch: Option<FailedBatch>,
     variations: Variations,
     pub findings: Vec<Finding>,
 }
@@ -46,6 +53,7 @@ impl Checkup {
         Self {
             waiting: checks.into(),
             running: None,
+            failed_batch: None,
             variations: Variations::default(),
             findings: Vec::new(),
         }
@@ -67,13 +75,21 @@ impl Checkup {
     /// Ends the check that is under way with this outcome, as when the GPU never answers.
     pub fn conclude(&mut self, difference: Result<f64>) {
         self.running = None;
-        let Some(Check { name, passes, tolerance, retries, .. }) = self.waiting.pop_front() else { return };
+        let Some(Check { name, passes, tolerance, parts, .. }) = self.waiting.pop_front() else { return };
         let finding = Finding { name, passes, difference, tolerance };
-        if finding.is_passed() || retries.is_empty() {
-            self.findings.push(finding);
-        } else {
-            retries.into_iter().rev().for_each(|retry| self.waiting.push_front(retry));
+        if !finding.is_passed() && !parts.is_empty() {
+            self.failed_batch = Some(FailedBatch { finding, parts_left: parts.len() });
+            parts.into_iter().rev().for_each(|part| self.waiting.push_front(part));
+            return;
         }
+        if let Some(mut batch) = self.failed_batch.take().filter(|_| finding.is_passed()) {
+            batch.parts_left -= 1;
+            match batch.parts_left {
+                0 => self.findings.push(batch.finding),
+                _ => self.failed_batch = Some(batch),
+            }
+        }
+        self.findings.push(finding);
     }
 
     pub fn failures(&self) -> impl Iterator<Item = &Finding> {

@@ -105,6 +105,22 @@ impl Subject {
         self.camera = Camera { center: center / self.own_zoom, zoom: zoom * self.own_zoom, size };
     }
 
+    /// The whole magnification, with that of the composition's own camera.
+    pub fn zoom(&self) -> f64 {
+        self.camera.zoom
+    }
+
+    /// Fails as the drawing would if its method is to warp, and a layer cannot be warped. It costs far less.
+    pub fn check_method(&self) -> Result<()> {
+        let layers = 0..self.plan.layers.len();
+        let mut warped = layers.filter(|&layer| {
+            self.method == DrawMethod::Warp && self.tone(layer).is_some() && self.has_samples(layer)
+        });
+        warped.try_for_each(|layer| {
+            self.warpables(layer).map(drop).map_err(|obstacle| refusal(layer, obstacle))
+        })
+    }
+
     pub(super) fn artwork(&self) -> &Artwork {
         &self.moments[self.moments.len() - 1]
     }

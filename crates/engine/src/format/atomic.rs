@@ -1,15 +1,19 @@
 //! Writes a file whole or not at all.
 
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::temporary::{self, Access};
 use crate::error::{FlameError, Result, ensure};
 
 /// Writes to a temporary name beside `path` and then renames, so that a failure or a kill leaves
 /// the old file as it was.
-pub(crate) fn write_file(
+///
+/// # Errors
+/// Names the file and the cause.
+pub fn write_file(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<&mut NamedTempFile>) -> Result<()>,
 ) -> Result<()> {
@@ -47,12 +51,21 @@ pub(super) fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
         "this is there already, and is no file".into()
     })?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    #[cfg_attr(not(unix), expect(unused_mut))]
-    let mut builder = tempfile::Builder::new();
-    // A temporary file is private by default; this one becomes an ordinary file.
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder
-        .tempfile_in(folder)
+    temporary::create(folder, path.file_name().unwrap_or_default(), Access::Ordinary)
         .map_err(|error| FlameError::Io(format!("cannot write in its folder: {}", error.kind())))
+}
+
+/// Fails now, not after the work, if a file of this name cannot be written.
+///
+/// # Errors
+/// Names the file and the cause.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let check = || {
+        ensure(!path.is_dir(), || "this is a folder; give the name of a file".into())?;
+        match path.metadata() {
+            Err(error) if error.kind() == ErrorKind::InvalidFilename => Err(error.into()),
+            _ => temporary_beside(path).map(drop),
+        }
+    };
+    check().map_err(|error| error.in_file(path))
 }

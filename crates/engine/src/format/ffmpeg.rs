@@ -1,12 +1,16 @@
 //! The commands that have ffmpeg write an MP4, and read sound.
 
 use std::ffi::{OsStr, OsString};
-use std::io::ErrorKind;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::fs::File;
+use std::io::{BufReader, BufWriter, ErrorKind, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
 
 use bevy_math::UVec2;
+use tempfile::NamedTempFile;
 
+use super::Sound;
+use super::wav::Wav;
 use crate::error::{FlameError, Result};
 
 /// The H.264 encoders that need no special hardware, from the best on. Left to itself, an ffmpeg without the
@@ -59,8 +63,64 @@ pub(super) fn encoder() -> Result<&'static str> {
     })
 }
 
-/// It reads 8-bit RGBA frames from its standard input.
-pub(super) fn command(output: &Path, size: UVec2, fps: f32) -> Result<Command> {
+/// An ffmpeg that is at work. It does not outlive a failure of ours.
+pub(super) struct Process {
+    child: Child,
+    /// What it prints, in a file with no name. A pipe would stop it once it is full.
+    messages: File,
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}
+
+impl Process {
+    fn start(command: &mut Command) -> Result<Self> {
+        let messages = tempfile::tempfile()?;
+        let child = command.stderr(messages.try_clone()?).spawn().map_err(|error| match error.kind() {
+            ErrorKind::NotFound => FlameError::Io("it is not installed".into()),
+            _ => FlameError::Io(format!("it does not start ({error})")),
+        })?;
+        Ok(Self { child, messages })
+    }
+
+    /// Starts a command that writes an MP4 to a temporary file, from what it is sent.
+    fn writing(command: &mut Command, output: &NamedTempFile) -> Result<Self> {
+        command.args(["-movflags", "+faststart", "-f", "mp4"]).arg(file(output.path())).stdin(Stdio::piped());
+        // It prints nothing there, but so holds the file's lock. If we are killed, it goes on for a moment, and
+        // nobody may take the file over until it has ended.
+        Self::start(command.stdout(output.as_file().try_clone()?))
+    }
+
+    /// Waits for its end. Returns whether that was good, and the first thing that it said.
+    fn wait(&mut self) -> Result<(bool, Option<String>)> {
+        let (status, mut said) = (self.child.wait()?, Vec::new());
+        self.messages.rewind()?;
+        (&self.messages).take(4096).read_to_end(&mut said)?;
+        let first_line = String::from_utf8_lossy(&said).lines().next().map(str::to_owned);
+        Ok((status.success(), first_line.or((!status.success()).then(|| status.to_string()))))
+    }
+
+    /// Sends bytes to its standard input.
+    pub fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        match self.child.stdin.as_mut().map(|pipe| pipe.write_all(bytes)) {
+            Some(Ok(())) => Ok(()),
+            _ => self.finish().and(Err(FlameError::Io("ffmpeg ended early".into()))),
+        }
+    }
+
+    /// Ends its input, and waits for the file to be whole.
+    pub fn finish(&mut self) -> Result<()> {
+        // It can end well although the end of the file did not fit on the disk, so any message is a failure.
+        let (_, message) = self.wait()?;
+        message.map_or(Ok(()), |message| Err(FlameError::Io(format!("ffmpeg failed: {message}"))))
+    }
+}
+
+/// Starts an MP4, to which 8-bit RGBA frames are then sent.
+pub(super) fn encode(output: &NamedTempFile, size: UVec2, fps: f32) -> Result<Process> {
     let (mut command, encoder) = (in_own_group(), encoder()?);
     let rate = (BITS_PER_PIXEL * size.as_dvec2().element_product() * f64::from(fps)).clamp(1e6, 2e8);
     let rate = format!("{rate:.0}");
@@ -69,44 +129,78 @@ pub(super) fn command(output: &Path, size: UVec2, fps: f32) -> Result<Command> {
         .args(["-s", &format!("{}x{}", size.x, size.y), "-r", &fps.to_string(), "-i", "pipe:0"])
         .args(["-vf", FILTERS, "-c:v", encoder])
         .args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "iec61966-2-1"])
-        .args(if encoder == "libx264" { ["-crf", "16"] } else { ["-b:v", &rate] })
-        .args(["-movflags", "+faststart", "-f", "mp4"])
-        .arg(file(output))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null());
-    Ok(command)
+        .args(if encoder == "libx264" { ["-crf", "16"] } else { ["-b:v", &rate] });
+    Process::writing(&mut command, output)
 }
 
-/// Runs a command to its end. The error is the first thing that ffmpeg says, if it fails.
-fn run(command: &mut Command) -> Result<(), String> {
-    let output = command.stdin(Stdio::null()).output().map_err(|error| match error.kind() {
-        ErrorKind::NotFound => "it is not installed".to_owned(),
-        _ => format!("it does not start ({error})"),
-    })?;
-    let said = String::from_utf8_lossy(&output.stderr);
-    let cause = || said.lines().next().map_or(output.status.to_string(), Into::into);
-    output.status.success().then_some(()).ok_or_else(cause)
+/// Joins MP4s without encoding them again. Each comes with its length in seconds.
+pub(super) fn join(parts: impl Iterator<Item = (PathBuf, f64)>, output: &NamedTempFile) -> Result<()> {
+    let mut command = in_own_group();
+    command.args(["-v", "error", "-xerror", "-y", "-protocol_whitelist", "file,pipe", "-f", "concat"]);
+    let mut process = Process::writing(command.args(["-safe", "0", "-i", "pipe:0", "-c", "copy"]), output)?;
+    for (path, seconds) in parts {
+        process.send(b"file ")?;
+        // Escaping every byte is allowed, and serves any name.
+        let name = file(&std::path::absolute(path)?).into_encoded_bytes();
+        process.send(&name.into_iter().flat_map(|byte| [b'\\', byte]).collect::<Vec<u8>>())?;
+        // The file's own length is rounded to milliseconds, which would add up.
+        process.send(format!("\nduration {seconds:.6}\n").as_bytes())?;
+    }
+    process.finish()
 }
 
-/// Writes the first sound in any file as a stereo WAV.
-pub(super) fn decode_sound(input: &Path, output: &Path) -> Result<()> {
-    // The list keeps a playlist in disguise off the network.
-    run(Command::new("ffmpeg")
-        .args(["-v", "error", "-y", "-protocol_whitelist", "file", "-i"])
-        .arg(file(input))
-        .args(["-map", "0:a:0", "-ac", "2", "-ar", "48000", "-c:a", "pcm_f32le", "-f", "wav"])
-        .arg(file(output)))
-    .map_err(|cause| FlameError::Io(format!("this is no whole WAV file, and ffmpeg cannot read it: {cause}")))
-}
-
-/// Copies an MP4 that is so many seconds long, and adds as much of the sound of a WAV.
-pub(super) fn add_sound(film: &Path, sound: &Path, seconds: f64, output: &Path) -> Result<(), String> {
-    run(in_own_group()
+/// Copies an MP4 that is so many seconds long, and adds as much of a sound.
+///
+/// The samples go through a pipe, so the video has the very sound that its signals followed.
+pub(super) fn add_sound(film: &Path, sound: &Sound, seconds: f64, output: &NamedTempFile) -> Result<()> {
+    /// Up to 7.1, ffmpeg knows where the speakers stand. Of more channels, every other one goes to each side.
+    const MOST_SPEAKERS: usize = 8;
+    let (channels, mut samples) = (usize::from(sound.channels), sound.samples()?);
+    let sent = if channels > MOST_SPEAKERS { 2 } else { channels };
+    let mut command = in_own_group();
+    command
         .args(["-v", "error", "-xerror", "-y", "-i"])
         .arg(file(film))
-        .args(["-t", &format!("{seconds:.6}"), "-f", "wav", "-i"])
-        .arg(file(sound))
+        .args(["-f", "f32le", "-ar", &sound.rate.to_string(), "-ac", &sent.to_string(), "-i", "pipe:0"])
         .args(["-map", "0:v", "-map", "1:a", "-c:v", "copy", "-c:a", "aac", "-ac", "2", "-ar", "48000"])
-        .args(["-b:a", "256k", "-movflags", "+faststart", "-f", "mp4"])
-        .arg(file(output)))
+        .args(["-b:a", "256k"]);
+    let mut process = Process::writing(&mut command, output)?;
+    let mut pipe =
+        BufWriter::new(process.child.stdin.take().ok_or(std::io::Error::from(ErrorKind::BrokenPipe))?);
+    let (mut mixed, gain) = (vec![0.0_f32; sent], (channels.div_ceil(sent) as f32).recip());
+    let piped = (0..(seconds.min(sound.seconds) * f64::from(sound.rate)).round() as u64).try_for_each(|_| {
+        mixed.fill(0.0);
+        for (channel, sample) in samples.by_ref().take(channels).enumerate() {
+            // The encoder stops at a sample that is not finite.
+            mixed[channel % sent] += if sample.is_finite() { gain * sample } else { 0.0 };
+        }
+        mixed.iter().try_for_each(|sample| pipe.write_all(&sample.to_le_bytes()))
+    });
+    let piped = piped.and_then(|()| pipe.flush());
+    drop(pipe);
+    process.finish().and(piped.map_err(Into::into))
+}
+
+/// An ffmpeg that decodes the first sound in any file.
+pub(super) struct Decoder(Process);
+
+impl Decoder {
+    pub fn start(input: &Path) -> Result<(Self, Wav)> {
+        let mut command = in_own_group();
+        // The list keeps a playlist in disguise off the network.
+        command.args(["-v", "error", "-protocol_whitelist", "file", "-i"]).arg(file(input));
+        command.args(["-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]);
+        let mut decoder = Self(Process::start(command.stdin(Stdio::null()).stdout(Stdio::piped()))?);
+        let pipe = decoder.0.child.stdout.take().ok_or(std::io::Error::from(ErrorKind::BrokenPipe))?;
+        match Wav::new(Box::new(BufReader::with_capacity(1 << 16, pipe)), u64::MAX) {
+            Ok(wav) => Ok((decoder, wav)),
+            Err(error) => decoder.finish().and(Err(error)),
+        }
+    }
+
+    /// Waits for its end. A damaged stretch that it has passed over is no failure.
+    pub fn finish(&mut self) -> Result<()> {
+        let (is_good, message) = self.0.wait()?;
+        if is_good { Ok(()) } else { Err(FlameError::Io(message.unwrap_or_default())) }
+    }
 }

@@ -2,14 +2,15 @@
 //!
 //! A frame, or a film, gets its name only once it is whole.
 
-use std::io::{BufWriter, Write};
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::process::Child;
 
 use bevy_math::prelude::*;
 use image::{DynamicImage, GenericImageView};
 use tempfile::NamedTempFile;
 
+use super::picture_writer::round_alpha;
 use super::{Sound, atomic, ffmpeg, save_picture};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
@@ -42,19 +43,18 @@ impl Kind {
     }
 }
 
+type GifEncoder = gif::Encoder<BufWriter<File>>;
+
 enum Encoder {
-    Gif(gif::Encoder<BufWriter<std::fs::File>>),
-    /// With the file that takes its messages.
-    Ffmpeg(Running, NamedTempFile),
+    Gif(GifEncoder),
+    Ffmpeg(ffmpeg::Process),
 }
 
-/// A process that does not outlive a failure of ours.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
+/// A stretch of a film, which a [`Film`] has written to a file of its own.
+#[doc(hidden)]
+pub struct FilmPart {
+    pub path: PathBuf,
+    pub frames: usize,
 }
 
 /// A film that is being written: an `.mp4` through ffmpeg, a `.gif`, or PNG frames in a folder.
@@ -77,8 +77,6 @@ pub struct Film {
     fps: f32,
     /// For a film that is one file: its encoder, and its temporary name.
     file: Option<(Encoder, NamedTempFile)>,
-    /// The number of frames in that file.
-    frames: usize,
 }
 
 impl Film {
@@ -108,9 +106,15 @@ impl Film {
         outcome.map_err(|error| error.in_file(path))
     }
 
-    /// Whether a film of this name is a folder of frames. Only those can be transparent.
+    /// Whether a film of this name is a folder of frames. Only those can be partly transparent.
     pub fn is_folder(path: impl AsRef<Path>) -> bool {
         Kind::of(path.as_ref()) == Ok(Kind::Folder)
+    }
+
+    /// Whether a film of this name can have pixels that are clear.
+    #[doc(hidden)]
+    pub fn can_be_transparent(path: impl AsRef<Path>) -> bool {
+        Kind::of(path.as_ref()) != Ok(Kind::Mp4)
     }
 
     /// Whether a film of this name can have sound.
@@ -132,7 +136,7 @@ impl Film {
         let path = path.as_ref();
         Self::check(path, fps)?;
         limits::check_count("a side of the film", size.max_element().into(), limits::PICTURE_SIDE)?;
-        let mut film = Self { path: path.into(), size, fps, file: None, frames: 0 };
+        let mut film = Self { path: path.into(), size, fps, file: None };
         film.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
         Ok(film)
     }
@@ -141,20 +145,10 @@ impl Film {
         if kind == Kind::Folder {
             return Ok(std::fs::create_dir_all(&self.path)?);
         }
-        let (file, [width, height]) =
-            (atomic::temporary_beside(&self.path)?, self.size.as_u16vec2().to_array());
-        let encoder = if kind == Kind::Gif {
-            let mut encoder =
-                gif::Encoder::new(BufWriter::new(file.reopen()?), width, height, &[]).map_err(gif_failure)?;
-            if looping {
-                encoder.set_repeat(gif::Repeat::Infinite).map_err(gif_failure)?;
-            }
-            Encoder::Gif(encoder)
-        } else {
-            let messages = NamedTempFile::new()?;
-            let child =
-                ffmpeg::command(file.path(), self.size, self.fps)?.stderr(messages.reopen()?).spawn()?;
-            Encoder::Ffmpeg(Running(child), messages)
+        let file = atomic::temporary_beside(&self.path)?;
+        let encoder = match kind {
+            Kind::Gif => Encoder::Gif(start_gif(&file, self.size, looping)?),
+            _ => Encoder::Ffmpeg(ffmpeg::encode(&file, self.size, self.fps)?),
         };
         self.file = Some((encoder, file));
         Ok(())
@@ -166,25 +160,22 @@ impl Film {
         let Some((encoder, _)) = &mut self.file else {
             return save_picture(&picture, Self::frame_path(&self.path, index));
         };
-        let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_rgba8().into_raw());
+        let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_rgba8());
         ensure(size == self.size, || "a frame must have the film's size".into())?;
         let written = match encoder {
             Encoder::Gif(encoder) => {
+                round_alpha(&mut pixels);
                 let mut frame =
                     gif::Frame::from_rgba_speed(size.x as u16, size.y as u16, &mut pixels, GIF_SPEED);
+                // Else the last frame would show through where this one is clear.
+                frame.dispose = gif::DisposalMethod::Background;
                 // Delays are whole hundredths of a second, so they vary to keep the rate.
                 let start = |index: usize| (100.0 * index as f64 / f64::from(self.fps)).round();
                 frame.delay = (start(index + 1) - start(index)) as u16;
                 encoder.write_frame(&frame).map_err(gif_failure)
             }
-            Encoder::Ffmpeg(Running(child), messages) => {
-                match child.stdin.as_mut().map(|pipe| pipe.write_all(&pixels)) {
-                    Some(Ok(())) => Ok(()),
-                    _ => wait_for(child, messages).and(Err(FlameError::Io("ffmpeg ended early".into()))),
-                }
-            }
+            Encoder::Ffmpeg(process) => process.send(&pixels),
         };
-        self.frames += 1;
         written.map_err(|error| error.in_file(&self.path))
     }
 
@@ -192,48 +183,73 @@ impl Film {
     ///
     /// # Errors
     /// Names the file and the cause.
-    pub fn finish(self) -> Result<()> {
-        self.finish_with(None)
+    pub fn finish(mut self) -> Result<()> {
+        let Some((encoder, file)) = self.file.take() else { return Ok(()) };
+        let closed = match encoder {
+            Encoder::Gif(encoder) => finish_gif(encoder),
+            Encoder::Ffmpeg(mut process) => process.finish(),
+        };
+        closed
+            .and_then(|()| atomic::put_in_place(file, &self.path))
+            .map_err(|error| error.in_file(&self.path))
     }
 
-    /// [`finish`](Self::finish), with as much of a sound as the film is long, if it can have any.
+    /// Joins the parts of a GIF or an MP4 without encoding them again. An MP4 gets as much of the sound as it is long.
     #[doc(hidden)]
-    pub fn finish_with(mut self, sound: Option<&Sound>) -> Result<()> {
-        let Some((encoder, file)) = self.file.take() else { return Ok(()) };
-        let close = || -> Result<()> {
-            match encoder {
-                Encoder::Gif(encoder) => encoder.into_inner().map_err(gif_failure)?.flush()?,
-                Encoder::Ffmpeg(mut ffmpeg, messages) => wait_for(&mut ffmpeg.0, &messages)?,
+    pub fn join(parts: &[FilmPart], path: &Path, fps: f32, sound: Option<&Sound>) -> Result<()> {
+        let seconds = |part: &FilmPart| part.frames as f64 / f64::from(fps);
+        let join = || -> Result<()> {
+            let mut file = atomic::temporary_beside(path)?;
+            match (parts, Kind::of(path)?) {
+                ([only], _) => _ = std::io::copy(&mut File::open(&only.path)?, &mut file)?,
+                (_, Kind::Gif) => join_gifs(parts, &file)?,
+                _ => ffmpeg::join(parts.iter().map(|part| (part.path.clone(), seconds(part))), &file)?,
             }
-            let Some(sound) = sound.filter(|_| Self::can_have_sound(&self.path)) else {
-                return atomic::put_in_place(file, &self.path);
+            let Some(sound) = sound.filter(|_| Self::can_have_sound(path)) else {
+                return atomic::put_in_place(file, path);
             };
-            let (whole, seconds) =
-                (atomic::temporary_beside(&self.path)?, self.frames as f64 / f64::from(self.fps));
-            match ffmpeg::add_sound(file.path(), &sound.path, seconds, whole.path()) {
-                Ok(()) => atomic::put_in_place(whole, &self.path),
-                // The frames may have taken hours.
-                Err(cause) => atomic::put_in_place(file, &self.path).and(Err(FlameError::Io(format!(
-                    "it is saved without its sound, as ffmpeg failed: {cause}"
-                )))),
-            }
+            let whole = atomic::temporary_beside(path)?;
+            ffmpeg::add_sound(file.path(), sound, parts.iter().map(seconds).sum(), &whole)?;
+            atomic::put_in_place(whole, path)
         };
-        close().map_err(|error| error.in_file(&self.path))
+        join().map_err(|error| error.in_file(path))
     }
 }
 
-fn gif_failure(error: gif::EncodingError) -> FlameError {
+fn gif_failure(error: impl ToString) -> FlameError {
     FlameError::Io(error.to_string())
 }
 
-fn wait_for(ffmpeg: &mut Child, messages: &NamedTempFile) -> Result<()> {
-    let status = ffmpeg.wait()?;
-    let said = std::fs::read_to_string(messages).unwrap_or_default();
-    // It can end well although the end of the file did not fit on the disk.
-    match said.lines().next() {
-        None if status.success() => Ok(()),
-        line => {
-            Err(FlameError::Io(format!("ffmpeg failed: {}", line.map_or(status.to_string(), Into::into))))
-        }
+fn start_gif(file: &NamedTempFile, size: UVec2, looping: bool) -> Result<GifEncoder> {
+    let [width, height] = size.as_u16vec2().to_array();
+    let mut encoder =
+        gif::Encoder::new(BufWriter::new(file.reopen()?), width, height, &[]).map_err(gif_failure)?;
+    if looping {
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(gif_failure)?;
     }
+    Ok(encoder)
+}
+
+fn finish_gif(encoder: GifEncoder) -> Result<()> {
+    Ok(encoder.into_inner().map_err(gif_failure)?.flush()?)
+}
+
+/// The first part says how large the whole is, and whether it loops.
+fn join_gifs(parts: &[FilmPart], file: &NamedTempFile) -> Result<()> {
+    let mut options = gif::DecodeOptions::new();
+    options.skip_frame_decoding(true);
+    options.set_memory_limit(gif::MemoryLimit::Unlimited);
+    let mut whole = None;
+    for part in parts {
+        let mut decoder =
+            options.clone().read_info(BufReader::new(File::open(&part.path)?)).map_err(gif_failure)?;
+        let size = UVec2::new(decoder.width().into(), decoder.height().into());
+        let looping = decoder.repeat() == gif::Repeat::Infinite;
+        let mut encoder = whole.take().map_or_else(|| start_gif(file, size, looping), Ok)?;
+        while let Some(frame) = decoder.read_next_frame().map_err(gif_failure)? {
+            encoder.write_lzw_pre_encoded_frame(frame).map_err(gif_failure)?;
+        }
+        whole = Some(encoder);
+    }
+    whole.map_or(Ok(()), finish_gif)
 }

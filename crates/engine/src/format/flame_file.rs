@@ -1,7 +1,7 @@
 //! A flame file in any of the formats.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read, Write};
+use std::io::{BufReader, Read, Seek, Write};
 use std::path::Path;
 
 use image::{DynamicImage, ImageFormat};
@@ -34,6 +34,9 @@ pub struct FlameFile {
     pub checkpoint: Option<Checkpoint>,
     /// The studio's wiring and layout, as RON text. Only a `.flame.ron` holds it.
     pub studio: Option<String>,
+    /// Checksums of the targets that `flames fit` learned the whole file from. Only a `.flame.ron` holds them.
+    #[doc(hidden)]
+    pub learned_from: Vec<String>,
     /// A line for each flame that was read but cannot be drawn in full, for each damaged flame that
     /// was skipped, and for each lock that names nothing.
     pub warnings: Vec<String>,
@@ -187,15 +190,20 @@ impl FlameFile {
     /// # Errors
     /// Names the file and the cause. Any old file is then as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        let path = path.as_ref();
+        let (text, differences) = self.text_for(path.as_ref())?;
+        atomic::write_file(path.as_ref(), |file| Ok(file.write_all(text.as_bytes())?))?;
+        Ok(differences)
+    }
+
+    /// What [`save`](Self::save) would write under this name.
+    #[doc(hidden)]
+    pub fn text_for(&self, path: &Path) -> Result<(String, Vec<String>)> {
         let written = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("flame" | "flam3") => self.to_flam3(),
             Some("svg") => self.to_svg(),
             _ => self.to_ron().map(|text| (text, Vec::new())),
         };
-        let (text, differences) = written.map_err(|error| error.in_file(path))?;
-        atomic::write_file(path, |file| Ok(file.write_all(text.as_bytes())?))?;
-        Ok(differences)
+        written.map_err(|error| error.in_file(path))
     }
 
     /// The plugin's `save_picture_with_flame`, for a picture that is not Bevy's.
@@ -203,10 +211,20 @@ impl FlameFile {
     pub fn save_picture(&self, picture: &DynamicImage, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         atomic::write_file(path, |file| {
-            let format = picture_writer::format_to_write(path)?;
-            let ron = (format == ImageFormat::Png).then(|| self.to_ron()).transpose()?;
-            picture_writer::write_with_flame(picture, format, ron.as_deref(), file)
+            self.write_picture(picture, picture_writer::format_to_write(path)?, file)
         })
+    }
+
+    /// Writes a picture, and in a PNG these flames too.
+    #[doc(hidden)]
+    pub fn write_picture(
+        &self,
+        picture: &DynamicImage,
+        format: ImageFormat,
+        file: &mut (impl Write + Seek),
+    ) -> Result<()> {
+        let ron = (format == ImageFormat::Png).then(|| self.to_ron()).transpose()?;
+        picture_writer::write_with_flame(picture, format, ron.as_deref(), file)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod atomic;
 mod color;
+mod exr_writer;
 mod ffmpeg;
 mod film;
 mod flam3;
@@ -9,6 +10,7 @@ mod flame_file;
 mod kind;
 mod lock_warnings;
 mod mesh;
+mod names;
 mod native;
 mod outline;
 mod pack;
@@ -18,19 +20,31 @@ mod picture_writer;
 mod png_text;
 mod sound;
 mod svg;
+mod temporary;
 #[doc(hidden)]
 pub mod text;
 mod tiff_file;
+mod wav;
 
+#[doc(hidden)]
+pub use atomic::{check_writable, write_file};
+#[doc(hidden)]
+pub use exr_writer::{ExrTiles, write_exr};
 pub use film::Film;
+#[doc(hidden)]
+pub use film::FilmPart;
 #[doc(hidden)]
 pub use flam3::motif::flatten;
 pub(crate) use flam3::motion::{Oscillations, keyframe_time};
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 pub use lock_warnings::lock_warnings;
+#[doc(hidden)]
+pub use names::splits;
 pub use palette_file::NamedPalette;
 pub use picture::load_picture;
 pub use picture_writer::{format_to_write, save_picture, write_picture};
 #[doc(hidden)]
 pub use sound::Sound;
+#[doc(hidden)]
+pub use temporary::scratch_file;

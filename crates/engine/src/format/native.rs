@@ -17,6 +17,8 @@ const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 struct Document<Artworks> {
     version: u32,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    learned_from: Vec<String>,
     #[serde(default)]
     compositions: Artworks,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -60,6 +62,7 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
     document.shapes.iter().try_for_each(Shape::validate)?;
     let studio = document.studio.map(|section| section.trim().get_ron().into());
     Ok(FlameFile {
+        learned_from: document.learned_from,
         shapes: document.shapes,
         variations: document.variations,
         checkpoint: document.checkpoint,
@@ -75,6 +78,7 @@ pub(super) fn write(file: &FlameFile) -> Result<String> {
     let studio = studio.map_err(|error| FlameError::Invalid(format!("the studio's section: {error}")))?;
     let document = Document {
         version: VERSION,
+        learned_from: file.learned_from.clone(),
         compositions: &file.artworks,
         shapes: file.shapes.clone(),
         variations: file.variations.clone(),

@@ -40,6 +40,8 @@ impl FlameFile {
             let known = old.variations.entry(name.clone()).or_insert_with(|| source.clone());
             ensure(known == source, || format!("it has another variation by the name `{name}`"))?;
         }
+        // It is no longer one fit, which another fit of the same target may replace.
+        old.learned_from.clear();
         old.artworks.extend(self.artworks.iter().cloned());
         old.shapes.extend(self.shapes.iter().cloned());
         Ok(old)

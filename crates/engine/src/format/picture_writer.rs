@@ -7,10 +7,11 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 use bevy_color::{ColorToComponents, LinearRgba, Srgba};
+use bevy_math::UVec2;
 use image::codecs::jpeg::JpegEncoder;
-use image::{ColorType, DynamicImage, ImageFormat, Rgba32FImage};
+use image::{ColorType, DynamicImage, ImageFormat, Rgba32FImage, RgbaImage};
 
-use super::{atomic, png_text};
+use super::{atomic, png_text, write_exr};
 use crate::error::{FlameError, Result, ensure};
 
 /// Out of 100. The usual 75 puts ripples beside a flame's thin lines.
@@ -60,18 +61,9 @@ pub(super) fn write_with_flame(
     let failure = |error: image::ImageError| FlameError::Io(error.to_string());
     let is_float = matches!(picture.color(), ColorType::Rgb32F | ColorType::Rgba32F);
     if format == ImageFormat::OpenExr {
-        let to_linear = |color| {
-            if is_float { color } else { LinearRgba::from(Srgba::from_f32_array(color)).to_f32_array() }
-        };
-        // OpenEXR's alpha is premultiplied.
-        let premultiply =
-            |[red, green, blue, alpha]: [f32; 4]| [alpha * red, alpha * green, alpha * blue, alpha];
-        return mapped(picture, |color| premultiply(to_linear(color)))
-            .write_to(file, format)
-            .map_err(failure);
+        return write_whole_exr(picture, is_float, file);
     }
-    let to_srgb = |color| Srgba::from(LinearRgba::from_f32_array(color)).to_f32_array();
-    let picture = if is_float { Cow::Owned(mapped(picture, to_srgb).into()) } else { Cow::Borrowed(picture) };
+    let picture = if is_float { Cow::Owned(in_srgb(picture).into()) } else { Cow::Borrowed(picture) };
     let is_opaque = match picture.as_rgba8() {
         Some(pixels) => pixels.pixels().all(|pixel| pixel[3] == u8::MAX),
         None => picture.to_rgba16().pixels().all(|pixel| pixel[3] == u16::MAX),
@@ -79,12 +71,13 @@ pub(super) fn write_with_flame(
     ensure(is_opaque || format != ImageFormat::Jpeg, || "a JPEG cannot be transparent; write a .png".into())?;
     let is_deep = picture.color().bytes_per_pixel() > picture.color().channel_count()
         && matches!(format, ImageFormat::Png | ImageFormat::Tiff);
-    let stored: DynamicImage = match (is_deep, is_opaque) {
+    let mut stored: DynamicImage = match (is_deep, is_opaque) {
         (false, true) => picture.to_rgb8().into(),
         (false, false) => picture.to_rgba8().into(),
         (true, true) => picture.to_rgb16().into(),
         (true, false) => picture.to_rgba16().into(),
     };
+    stored.as_mut_rgba8().filter(|_| format == ImageFormat::Gif).into_iter().for_each(round_alpha);
     match format {
         ImageFormat::Png => {
             write_png(&stored, is_deep, ron, file).map_err(|error| FlameError::Io(error.to_string()))
@@ -96,10 +89,34 @@ pub(super) fn write_with_flame(
     }
 }
 
-fn mapped(picture: &DynamicImage, change: impl Fn([f32; 4]) -> [f32; 4]) -> Rgba32FImage {
-    let mut floats = picture.to_rgba32f();
-    floats.pixels_mut().for_each(|pixel| pixel.0 = change(pixel.0));
+fn in_srgb(linear: &DynamicImage) -> Rgba32FImage {
+    let mut floats = linear.to_rgba32f();
     floats
+        .pixels_mut()
+        .for_each(|pixel| pixel.0 = Srgba::from(LinearRgba::from_f32_array(pixel.0)).to_f32_array());
+    floats
+}
+
+/// A band at a time, so that no copy of the picture is made.
+fn write_whole_exr(picture: &DynamicImage, is_linear: bool, file: &mut (impl Write + Seek)) -> Result<()> {
+    const BAND_ROWS: u32 = 64;
+    let (width, height) = (picture.width(), picture.height());
+    write_exr(UVec2::new(width, height), file, |tiles| {
+        (0..height).step_by(BAND_ROWS as usize).try_for_each(|top| {
+            let band = picture.crop_imm(0, top, width, BAND_ROWS).into_rgba32f();
+            tiles.add(UVec2::new(0, top), band.dimensions().into(), |x, y| match band[(x, y)].0 {
+                color if is_linear => color,
+                color => LinearRgba::from(Srgba::from_f32_array(color)).to_f32_array(),
+            })
+        })
+    })
+}
+
+/// A GIF's pixel is either opaque or clear. Its encoder would show even the faintest at full strength.
+pub(super) fn round_alpha(picture: &mut RgbaImage) {
+    for pixel in picture.pixels_mut() {
+        pixel.0 = if pixel[3] < 128 { [0; 4] } else { [pixel[0], pixel[1], pixel[2], u8::MAX] };
+    }
 }
 
 /// `image` cannot say that a PNG is in sRGB, and without that a wide-gamut screen shows it too vivid.
@@ -116,7 +133,7 @@ fn write_png(
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     let mut writer = encoder.write_header()?;
     if let Some(ron) = ron {
-        writer.write_text_chunk(&png_text::chunk(ron))?;
+        png_text::write(ron, &mut writer)?;
     }
     if is_deep {
         let words = picture.as_bytes().as_chunks().0.iter().map(|&word| u16::from_ne_bytes(word));

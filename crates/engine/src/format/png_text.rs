@@ -2,10 +2,11 @@
 //!
 //! The chunks are walked here, and not by a decoder, so that no pixel is unpacked or kept.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use fdeflate::BoundedDecompressionError;
-use png::text_metadata::ITXtChunk;
+use png::chunk::ChunkType;
+use png::text_metadata::{EncodableTextChunk, ITXtChunk};
 
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
@@ -17,11 +18,23 @@ const KEYWORD: &str = "flame.ron";
 /// With those of flam3 and Fractorium, whose text is XML.
 const KEYWORDS: [&str; 3] = [KEYWORD, "flam3_genome", "ember_genome"];
 
-/// The chunk for the text of a `.flame.ron`.
-pub(super) fn chunk(ron: &str) -> ITXtChunk {
+/// Pillow refuses a whole picture if a text in it unpacks to more than 1 MiB, and libpng drops one of over 8 MB.
+const LONGEST_TEXT: usize = 1_000_000;
+/// Holds a longer text, laid out as in an `iTXt`. Its capitals mark it as private, optional and safe to copy, so
+/// other programs pass it by.
+const PRIVATE_CHUNK: [u8; 4] = *b"flAm";
+
+/// Adds the chunk for the text of a `.flame.ron`.
+pub(super) fn write(ron: &str, png: &mut png::Writer<impl Write>) -> Result<(), png::EncodingError> {
     let mut chunk = ITXtChunk::new(KEYWORD, ron);
     chunk.compressed = true;
-    chunk
+    if ron.len() <= LONGEST_TEXT {
+        return png.write_text_chunk(&chunk);
+    }
+    let mut whole = Vec::new();
+    chunk.encode(&mut whole)?;
+    // Its length and kind come before its data, and its checksum after.
+    png.write_chunk(ChunkType(PRIVATE_CHUNK), &whole[8..whole.len() - 4])
 }
 
 /// The text of the first chunk that holds a flame. `png` is what follows the signature.
@@ -32,7 +45,7 @@ pub(super) fn read(mut png: impl Read) -> Result<Vec<u8>> {
             "this PNG holds no flame; `flames fit` learns one from a picture".into()
         })?;
         let (mut body, mut data) = (png.by_ref().take(length), Vec::new());
-        if matches!(&kind, b"tEXt" | b"zTXt" | b"iTXt") {
+        if matches!(&kind, b"tEXt" | b"zTXt" | b"iTXt" | &PRIVATE_CHUNK) {
             limits::check("the size in bytes of the PNG's text", length, limits::FILE_BYTES)?;
             body.read_to_end(&mut data)?;
         }
@@ -71,7 +84,7 @@ fn unpack(kind: &[u8; 4], content: &[u8]) -> Result<Vec<u8>> {
         (b"tEXt", text) => (false, text),
         (b"zTXt", [_method, text @ ..]) => (true, text),
         // A language and a translated keyword come before the text.
-        (b"iTXt", [flag, _method, rest @ ..]) => {
+        (b"iTXt" | &PRIVATE_CHUNK, [flag, _method, rest @ ..]) => {
             (*flag != 0, rest.splitn(3, |&byte| byte == 0).nth(2).ok_or_else(damaged)?)
         }
         _ => return Err(damaged()),

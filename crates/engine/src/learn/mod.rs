@@ -1,5 +1,6 @@
 //! Learning: the recipes that guide it, where it starts, and the session that turns them into jobs.
 
+mod banner;
 mod contrast;
 mod crossing_guard;
 mod exact;

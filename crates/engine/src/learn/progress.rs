@@ -53,7 +53,7 @@ impl LearnProgress {
     /// Where a run is that starts from this checkpoint.
     #[doc(hidden)]
     pub fn at(checkpoint: Option<&Checkpoint>) -> Self {
-        let stage = checkpoint.cloned().unwrap_or_default();
+        let stage = Checkpoint { arguments: Default::default(), ..checkpoint.cloned().unwrap_or_default() };
         Self {
             steps: stage.steps,
             seconds: stage.seconds,

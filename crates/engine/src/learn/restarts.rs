@@ -6,6 +6,7 @@
 //! An automatic motif is chosen in the same way, with one trial for each built-in motif and no final.
 
 use super::Target;
+use super::banner::Aspect;
 use super::motif::{self, Placer, choice, has_motif};
 use super::recipe::{self, MANY_GENERATORS, StepSettings};
 use super::session::Context;
@@ -33,6 +34,8 @@ const SHARING: [usize; 3] = [1, 3, 2];
 
 pub(super) struct Restarts {
     stream: Stream,
+    aspect: Aspect,
+    /// In the space of the generators.
     spots: Vec<Spot>,
     has_motif: bool,
     placer: Option<Placer>,
@@ -92,9 +95,12 @@ impl Restarts {
         let finalists = Some(trials / TRIALS_FOR_A_FINALIST)
             .filter(|&count| count > 1 && choosing.is_empty())
             .unwrap_or(0);
+        let aspect = Aspect(target.size);
+        let goal = target.goal_of_size(aspect.unsqueezed_size(start::RESOLUTION), background);
         let mut restarts = Self {
             stream: Stream::new(learn.seed),
-            spots: start::spots(&target.goal(start::RESOLUTION, background), background),
+            aspect,
+            spots: start::spots(&goal, background),
             has_motif: false,
             placer: has_motif(artwork).then(|| Placer::new(artwork, target)),
             choosing,
@@ -140,7 +146,8 @@ impl Restarts {
                     } else {
                         1
                     };
-                    start::place(flame, depth, sharing, &self.spots, context, &mut self.stream)?
+                    start::place(flame, depth, sharing, &self.spots, context, &mut self.stream)?;
+                    flame.final_affine = self.aspect.squeeze();
                 }
             }
         }
@@ -266,7 +273,7 @@ impl Restarts {
                 .flames
                 .get_mut(layer)
                 .into_iter()
-                .for_each(|flame| start::mutate(flame, &self.spots, &mut self.stream));
+                .for_each(|flame| start::mutate(flame, &self.spots, self.aspect.squeeze(), &mut self.stream));
         } else if !self.is_in_final() {
             self.place(artwork, context)?;
         } else if let Some((_, best)) = self.best.take_if(|_| self.tried >= self.trials) {

@@ -10,9 +10,10 @@ use std::time::Duration;
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
+use super::banner::Aspect;
 use super::crossing_guard::CrossingGuard;
 use super::exact::ExactRun;
-use super::recipe::Caps;
+use super::recipe::{Caps, StepSettings};
 use super::restarts::Restarts;
 use super::scout::FigureSearch;
 use super::target::{self, Target};
@@ -20,6 +21,7 @@ use super::{LearnProgress, LearnSettings, Recipe, recipe, start};
 use crate::error::{FlameError, Result, ensure};
 use crate::jobs::{Executor, LearnJob, Learned, Plan, Step, Worker};
 use crate::model::{Artwork, Figure, Flame, Groups, Tone, with_long_side};
+use crate::plan::layout::Role;
 use crate::plan::random;
 use crate::plan::{Chains, Goal, ParameterRule};
 use crate::variation::Variations;
@@ -220,6 +222,13 @@ impl Session {
             Some(role) if motif_blocks.iter().any(|block| block.contains(&index)) => {
                 motif::recipe::rule(role, learn)
             }
+            Some(role @ Role::FinalAffine(_)) => {
+                let rule = learn.recipe.rule(role, learn, caps);
+                ParameterRule {
+                    learning_rate: rule.learning_rate / Aspect(self.target.size).thinness(),
+                    ..rule
+                }
+            }
             Some(role) => learn.recipe.rule(role, learn, caps),
             None => ParameterRule::default(),
         };
@@ -374,7 +383,12 @@ impl Session {
         let next_stop = self.next_stop();
         let Some(loaded) = &mut self.loaded else { return 0 };
         let progress_at = |step: u32| learn.progress(step, self.progress.seconds);
-        let setting_at = |step: u32| self.restarts.setting(learn, progress_at(step));
+        let setting_at = |step: u32| {
+            let usual = self.restarts.setting(learn, progress_at(step));
+            let resolution =
+                learn.resolution.unwrap_or(Aspect(self.target.size).resolution(usual.resolution));
+            StepSettings { resolution, ..usual }
+        };
         let resolution = setting_at(self.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal = self.goal.insert(goal.unwrap_or_else(|| {

@@ -180,10 +180,10 @@ fn random_turn(stream: &mut Stream) -> Affine2 {
 }
 
 /// Makes a move that gradient descent cannot: a generator or two turn their copies in place, or leave to share
-/// another's region. The flame must lie on the target, whose `spots` these are.
-pub(super) fn mutate(flame: &mut Flame, spots: &[Spot], stream: &mut Stream) {
-    let (whole, count) =
-        (flame.final_affine.inverse() * Patch::of(spots.iter().copied(), 1e-2).shape, flame.generators.len());
+/// another's region. The flame must lie on the target, whose `spots` these are once `squeeze` is applied.
+pub(super) fn mutate(flame: &mut Flame, spots: &[Spot], squeeze: Affine2, stream: &mut Stream) {
+    let whole = flame.final_affine.inverse() * squeeze * Patch::of(spots.iter().copied(), 1e-2).shape;
+    let count = flame.generators.len();
     for _ in 0..(1 + stream.below(2)).min(count) {
         let (changed, turn) = (stream.below(count), whole * random_turn(stream) * whole.inverse());
         let model = &flame.generators[if stream.below(2) == 0 { changed } else { stream.below(count) }];

@@ -1,5 +1,7 @@
 //! How far a run of learning has come.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Artwork, at_least, limits};
@@ -38,6 +40,10 @@ pub struct Checkpoint {
     /// During restarts, the best so far. The run goes on from it, not from the trial under way.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) leader: Option<Box<Artwork>>,
+    /// The arguments of the `flames fit` that saved it, by which `--resume` knows its own checkpoint.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub arguments: BTreeMap<String, String>,
 }
 
 impl Checkpoint {

@@ -19,7 +19,25 @@ const MOST_STEPS_A_FRAME: f64 = 64.0;
 struct Soundtrack {
     samples: Box<dyn Iterator<Item = f32> + Send + Sync>,
     rate: u32,
-    heard: usize,
+    /// The latest sample of each channel. It is held after the end, where a drop to zero could sound like a beat.
+    frame: Vec<f32>,
+    /// Samples of each channel so far.
+    heard: u64,
+}
+
+impl Soundtrack {
+    fn new(sound: &Sound) -> Result<Self> {
+        let (samples, frame) = (Box::new(sound.samples()?.fuse()), vec![0.0; sound.channels.into()]);
+        Ok(Self { samples, rate: sound.rate, frame, heard: 0 })
+    }
+
+    fn play_until(&mut self, seconds: f64, inputs: &mut Inputs) {
+        while self.heard < (seconds * f64::from(self.rate)) as u64 {
+            self.frame.iter_mut().zip(&mut self.samples).for_each(|(held, sample)| *held = sample);
+            inputs.hear_sound(&self.frame, self.frame.len() as u16, self.rate);
+            self.heard += 1;
+        }
+    }
 }
 
 /// Plays the signals of a morph's keyframes through the frames of a video.
@@ -58,13 +76,11 @@ impl FilmSignals {
                 followed.push(bare);
             }
         }
-        let soundtrack =
-            sound.map(|sound| sound.mono().map(|samples| Soundtrack { samples, rate: sound.rate, heard: 0 }));
         let steps_a_frame = (1.0 / (f64::from(fps) * STEP_SECONDS)).ceil().min(MOST_STEPS_A_FRAME);
         Ok(Self {
             followed,
             steering: keys.iter().map(signals::steering).find(|own| !own.is_empty()).unwrap_or_default(),
-            soundtrack: soundtrack.transpose()?,
+            soundtrack: sound.map(Soundtrack::new).transpose()?,
             inputs: Inputs::default(),
             levels: Levels::default(),
             steps_a_frame: steps_a_frame as usize,
@@ -76,11 +92,9 @@ impl FilmSignals {
     fn advance_to(&mut self, frame: usize) {
         while !self.followed.is_empty() && self.next_step <= frame.saturating_mul(self.steps_a_frame) {
             let now = self.next_step as f64 * self.step_seconds;
-            if let Some(Soundtrack { samples, rate, heard }) = &mut self.soundtrack {
+            if let Some(soundtrack) = &mut self.soundtrack {
                 // Unlike a live picture, a film can listen ahead, and be on time.
-                let due = ((now + Inputs::SOUND_DELAY) * f64::from(*rate)) as usize;
-                self.inputs.hear_sound(samples.by_ref().take(due - *heard), *rate);
-                *heard = due;
+                soundtrack.play_until(now + Inputs::SOUND_DELAY, &mut self.inputs);
             }
             self.levels.advance(&self.followed, &self.inputs, now, self.step_seconds as f32);
             self.next_step += 1;

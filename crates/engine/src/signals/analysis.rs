@@ -5,7 +5,8 @@
 //! - `level = √(power / peak)`, where the peak is the fading maximum of that same range of bands;
 //! - `rise = √Σ max(0, amplitude − its recent maximum)²`, the spectral flux. A beat is a rise that stands out.
 //!
-//! Only ratios are used, so the gain of the input does not matter.
+//! Each channel has its own spectrum, and their powers are averaged. Averaging their samples would silence sound that
+//! is in antiphase. Only ratios are used, so the gain of the input does not matter.
 
 use std::collections::VecDeque;
 use std::f32::consts::PI;
@@ -45,15 +46,20 @@ const CYMBAL_WEIGHT: f32 = 0.25;
 /// Sixteenth notes at 150 beats a minute. A drum's own attack is over by then.
 const SHORTEST_BEAT_SECONDS: f32 = 0.1;
 
+/// Further channels are added to these in turn, to bound the work. A pair in antiphase is side by side, and stays apart.
+const MOST_SPECTRA: usize = 8;
+
 type Bands = [f32; BANDS];
 
 pub(super) struct Analyser {
     /// Samples a second.
     pub rate: u32,
+    pub channels: u16,
     planner: PlannerR2c32,
     /// Hann's window, scaled so that the powers of the bins sum to the mean square of the sound.
     window: Vec<f32>,
-    samples: VecDeque<f32>,
+    /// The last window of each spectrum. They are empty until the first sample.
+    samples: Vec<VecDeque<f32>>,
     hop: usize,
     until_hop: usize,
     /// The band of each bin of the transform.
@@ -81,7 +87,7 @@ impl Analyser {
     pub const DELAY: f64 = WINDOW_SECONDS as f64 / 2.0;
 
     /// Nothing, for a rate that no sound has.
-    pub fn new(rate: u32) -> Option<Self> {
+    pub fn new(channels: u16, rate: u32) -> Option<Self> {
         let count = |seconds: f32| (seconds * rate as f32).round() as usize;
         let length = RATES.contains(&rate).then(|| count(WINDOW_SECONDS))?;
         let size = length.next_power_of_two();
@@ -90,9 +96,10 @@ impl Analyser {
         let hann = |index: usize| scale * (PI * (index as f32 + 0.5) / length as f32).sin().powi(2);
         Some(Self {
             rate,
+            channels,
             planner: PlannerR2c32::new(size),
             window: (0..length).map(hann).collect(),
-            samples: vec![0.0; length].into(),
+            samples: vec![VecDeque::new(); usize::from(channels).clamp(1, MOST_SPECTRA)],
             hop: count(HOP_SECONDS),
             until_hop: count(HOP_SECONDS),
             bands_of_bins: (0..=size / 2)
@@ -107,32 +114,37 @@ impl Analyser {
         })
     }
 
-    pub fn push(&mut self, sample: f32) {
+    /// Takes one sample of each channel.
+    pub fn push(&mut self, frame: &[f32]) {
         /// Floats may go past full scale. One wild sample, though, would leave the peaks high for minutes.
         const LOUDEST: f32 = 16.0;
-        self.samples.pop_front();
-        self.samples.push_back(if sample.is_finite() { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 });
+        let tame = |sample: &f32| if sample.is_finite() { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 };
+        for (first, samples) in self.samples.iter_mut().enumerate() {
+            let sample = frame.iter().skip(first).step_by(MOST_SPECTRA).map(tame).sum();
+            samples.pop_front();
+            // The first sample fills the window. After zeros, a constant offset would start with a bang.
+            samples.resize(self.window.len(), sample);
+        }
         self.until_hop -= 1;
         if self.until_hop == 0 {
             self.until_hop = self.hop;
             let seconds = self.hop as f32 / self.rate as f32;
             let fade = (-seconds / PEAK_HALF_LIFE).exp2();
-            self.powers = self.spectrum();
+            let spectra: Vec<Bands> = self.samples.iter().map(|samples| self.spectrum(samples)).collect();
+            self.powers = std::array::from_fn(|band| {
+                spectra.iter().map(|powers| powers[band]).sum::<f32>() / spectra.len() as f32
+            });
             self.follow_peaks(fade);
             self.follow_beat(seconds, fade.sqrt());
         }
     }
 
-    fn spectrum(&self) -> Bands {
+    fn spectrum(&self, samples: &VecDeque<f32>) -> Bands {
         // A cheap input has a constant offset, which is no sound.
-        let offset = self.samples.iter().sum::<f32>() / self.samples.len() as f32;
+        let offset = (samples.iter().copied().map(f64::from).sum::<f64>() / samples.len() as f64) as f32;
         let bins = self.bands_of_bins.len();
-        let mut windowed: Vec<f32> = self
-            .samples
-            .iter()
-            .zip(&self.window)
-            .map(|(sample, weight)| (sample - offset) * weight)
-            .collect();
+        let mut windowed: Vec<f32> =
+            samples.iter().zip(&self.window).map(|(sample, weight)| (sample - offset) * weight).collect();
         windowed.resize(2 * (bins - 1), 0.0);
         let (mut real, mut imaginary, mut powers) = (vec![0.0; bins], vec![0.0; bins], [0.0; BANDS]);
         phastft::r2c_fft_f32_with_planner(&windowed, &mut real, &mut imaginary, &self.planner);

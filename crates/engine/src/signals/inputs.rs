@@ -2,13 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::analysis::Analyser;
 use crate::model::{SignalSource, Waveform};
 use crate::plan::random;
 
-/// More than any controller has. A sender that makes addresses up cannot fill the memory.
+/// More than any controller has. Beyond it, the addresses that no signal follows are forgotten, so a sender that
+/// makes addresses up cannot fill the memory.
 const MOST_OSC_ADDRESSES: usize = 4096;
+
+#[derive(Default)]
+struct OscControl {
+    level: f32,
+    /// Whether a signal has ever read it.
+    is_followed: AtomicBool,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Control {
@@ -26,19 +35,19 @@ pub struct Inputs {
     /// The notes that were struck in this frame, and those of them that have been let go again.
     struck: BTreeSet<MidiKey>,
     released: BTreeSet<MidiKey>,
-    osc: BTreeMap<String, f32>,
+    osc: BTreeMap<String, OscControl>,
     /// The control that was moved last.
     pub last_heard: Option<SignalSource>,
 }
 
 impl Inputs {
-    /// Hears the next samples of one channel of sound, with so many of them a second.
-    pub fn hear_sound(&mut self, samples: impl IntoIterator<Item = f32>, rate: u32) {
-        if self.sound.as_ref().is_none_or(|analyser| analyser.rate != rate) {
-            self.sound = Analyser::new(rate);
+    /// Hears the next samples of sound, with `channels` interleaved, and `rate` a second in each.
+    pub fn hear_sound(&mut self, samples: &[f32], channels: u16, rate: u32) {
+        if self.sound.as_ref().is_none_or(|analyser| (analyser.channels, analyser.rate) != (channels, rate)) {
+            self.sound = Analyser::new(channels, rate);
         }
         if let Some(analyser) = &mut self.sound {
-            samples.into_iter().for_each(|sample| analyser.push(sample));
+            samples.chunks_exact(channels.max(1).into()).for_each(|frame| analyser.push(frame));
         }
     }
 
@@ -83,15 +92,15 @@ impl Inputs {
         if value.is_nan() {
             return;
         }
-        if self.osc.len() >= MOST_OSC_ADDRESSES && !self.osc.contains_key(address) {
-            self.osc.pop_last();
-        }
-        self.osc.insert(address.into(), value.clamp(0.0, 1.0));
+        self.osc.entry(address.into()).or_default().level = value.clamp(0.0, 1.0);
         self.last_heard = Some(SignalSource::osc(address));
     }
 
-    /// Lets go of the notes that were held only for the last frame to see them.
+    /// Lets go of the notes and the addresses that were held only for the last frame to see them.
     pub fn start_frame(&mut self) {
+        if self.osc.len() > MOST_OSC_ADDRESSES {
+            self.osc.retain(|_, control| *control.is_followed.get_mut());
+        }
         self.struck.clear();
         self.midi.extend(std::mem::take(&mut self.released).into_iter().map(|key| (key, 0.0)));
     }
@@ -110,7 +119,11 @@ impl Inputs {
                 *self.midi.get(&(Control::Controller(controller), channel))?
             }
             SignalSource::MidiNote { channel, note } => *self.midi.get(&(Control::Note(note), channel))?,
-            SignalSource::Osc { ref address } => *self.osc.get(address)?,
+            SignalSource::Osc { ref address } => {
+                let control = self.osc.get(address)?;
+                control.is_followed.store(true, Ordering::Relaxed);
+                control.level
+            }
         };
         (!level.is_nan()).then(|| level.clamp(0.0, 1.0))
     }

@@ -174,6 +174,16 @@ impl VariationDefinition {
         keeps_depth: bool,
         draw: impl Fn(u32) -> f64,
     ) -> [f64; AXES] {
+        self.evaluator(weight, parameters, keeps_depth)(point, &draw)
+    }
+
+    /// [`evaluate`](Self::evaluate), compiled once for many points.
+    pub(crate) fn evaluator(
+        &self,
+        weight: f64,
+        parameters: &[(&str, f64)],
+        keeps_depth: bool,
+    ) -> impl Fn([f64; AXES], &dyn Fn(u32) -> f64) -> [f64; AXES] {
         let given = |(name, default): (&str, f32)| {
             parameters.iter().find(|own| own.0 == name).map_or(default.into(), |own| own.1)
         };
@@ -191,13 +201,16 @@ impl VariationDefinition {
         let inputs = std::array::from_fn(|axis| builder.input(axis as u32));
         let sum = [builder.constant(0.0); 3];
         let result = self.apply(&mut builder, inputs, sum, arguments);
-        let values = builder.finish(&result).evaluate(|leaf| match leaf {
-            Op::Input(axis) => point[axis as usize],
-            Op::Parameter(offset) => numbers[offset as usize],
-            Op::Draw(n) => draw(n),
-            _ => 0.0,
-        });
-        std::array::from_fn(|axis| values[axis])
+        let program = builder.finish(&result);
+        move |point, draw| {
+            let values = program.evaluate(|leaf| match leaf {
+                Op::Input(axis) => point[axis as usize],
+                Op::Parameter(offset) => numbers[offset as usize],
+                Op::Draw(n) => draw(n),
+                _ => 0.0,
+            });
+            std::array::from_fn(|axis| values[axis])
+        }
     }
 
     /// The stage at which it is applied.

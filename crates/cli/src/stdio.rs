@@ -1,0 +1,98 @@
+//! `-` as the name of standard input and standard output.
+
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use fractal_flames_engine::FlameError;
+use fractal_flames_engine::format::scratch_file;
+use tempfile::NamedTempFile;
+
+use crate::{Result, usage};
+
+/// So that an endless stream cannot fill the disk.
+const MOST_BYTES: u64 = 1 << 30;
+
+/// A copy of standard input. Readers look at a file's start to tell its kind, and then read it again.
+static COPY: Mutex<Option<NamedTempFile>> = Mutex::new(None);
+
+pub fn is_standard(name: &Path) -> bool {
+    name.as_os_str() == "-"
+}
+
+/// Where the contents of an input are.
+pub fn real_path(name: &Path) -> Result<PathBuf, FlameError> {
+    if !is_standard(name) {
+        return Ok(name.into());
+    }
+    let mut copy = COPY.lock().unwrap_or_else(PoisonError::into_inner);
+    let file =
+        copy.take().map_or_else(copy_input, Ok).map_err(|error| FlameError::from(error).in_file(name))?;
+    Ok(copy.insert(file).path().into())
+}
+
+fn copy_input() -> io::Result<NamedTempFile> {
+    let mut file = scratch_file("standard input")?;
+    match io::copy(&mut io::stdin().take(MOST_BYTES + 1), &mut file)? {
+        0 => Err(io::Error::other("standard input is empty")),
+        1..=MOST_BYTES => Ok(file),
+        _ => Err(io::Error::other("standard input is past the limit of 1 GiB; name a file")),
+    }
+}
+
+/// Reads an input with a function that takes a path. Its errors name the input, and not a copy.
+pub fn read<T>(name: &Path, read: impl FnOnce(&Path) -> Result<T, FlameError>) -> Result<T, FlameError> {
+    read(&real_path(name)?).map_err(|error| match error {
+        FlameError::InFile { cause, .. } if is_standard(name) => cause.in_file(name),
+        other => other,
+    })
+}
+
+/// Removes the copy, before the program ends.
+pub fn close() {
+    COPY.lock().unwrap_or_else(PoisonError::into_inner).take();
+}
+
+/// Refuses to print a picture or a video on a terminal.
+pub fn check_binary_output() -> Result<()> {
+    if io::stdout().is_terminal() {
+        return Err(usage("standard output is a terminal; redirect it, or name a file to write"));
+    }
+    Ok(())
+}
+
+/// Copies a result to standard output. A reader that has gone away, as `head` does, is no failure.
+pub fn write(mut result: impl Read) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match io::copy(&mut result, &mut output).and_then(|_| output.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("standard output: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A folder in which a result is made before it goes to standard output. It is removed when it is dropped.
+pub struct ScratchFolder {
+    /// The folder is named after this file. So one that a kill has left is taken over, as the file is.
+    claim: NamedTempFile,
+}
+
+impl ScratchFolder {
+    pub fn new() -> Result<Self> {
+        let folder = Self { claim: scratch_file("standard output")? };
+        let _ = std::fs::remove_dir_all(folder.path());
+        std::fs::create_dir(folder.path())?;
+        Ok(folder)
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.claim.path().with_extension("folder")
+    }
+}
+
+impl Drop for ScratchFolder {
+    fn drop(&mut self) {
+        let _ = std::fs::remove_dir_all(self.path());
+    }
+}
