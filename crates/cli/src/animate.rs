@@ -115,6 +115,9 @@ pub struct Animate {
     learning: Learning,
     #[command(flatten)]
     viewing: Viewing,
+    /// Whether `output` is only on its way to standard output.
+    #[arg(skip)]
+    is_piped: bool,
 }
 
 impl Animate {
@@ -129,9 +132,14 @@ impl Animate {
         stdio::check_binary_output()?;
         // An MP4's index comes first and is known last, so it is made on the disk.
         let (list, folder) = (self.file_list(&self.output), stdio::ScratchFolder::new()?);
-        self.output = folder.path().join("video.mp4");
+        (self.output, self.is_piped) = (folder.path().join("video.mp4"), true);
         self.make(build, line, list)?;
         stdio::write(std::fs::File::open(&self.output)?)
+    }
+
+    /// The output, as the user has named it.
+    fn output_name(&self) -> &Path {
+        if self.is_piped { Path::new("-") } else { &self.output }
     }
 
     fn file_list(&self, output: &Path) -> FileList {
@@ -202,15 +210,17 @@ impl Animate {
         let mut recording = Recording::start(video, checkpoint)?;
         let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
         let share: Vec<usize> = (index..frames).step_by(of).collect();
-        let drawn = self
-            .record(&share, &mut script, &mut runner, &mut recording)
-            .inspect_err(|_| recording.abandon())?;
+        let drawn = self.record(&share, &mut script, &mut runner, &mut recording).inspect_err(|_| {
+            if let Some(checkpoint) = recording.abandon().filter(|_| !self.is_piped) {
+                say!("--resume goes on from {}", checkpoint.display());
+            }
+        })?;
 
         let (seconds, next) = (started.elapsed().as_secs_f32(), Film::frame_path(&self.output, frames));
         files::warn(&next, next.exists().then(|| "this is left from a longer film".into()));
         say!(
             "saved {drawn} frames in {} ({seconds:.1} s on the {})",
-            self.output.display(),
+            self.output_name().display(),
             runner.backend_name()
         );
         let report = serde_json::json!({
@@ -243,7 +253,7 @@ impl Animate {
                 !interrupt::is_interrupted()
             };
             match script.draw(runner, frame, self.common.seed, goes_on) {
-                Err(_) if interrupt::is_interrupted() => {
+                Err(_) if interrupt::is_interrupted() && !self.is_piped => {
                     let (place, count) = (recording.save_fragment()?, frames.len());
                     return Err(format!(
                         "interrupted; {done} of {count} frames are saved in {}",
@@ -408,7 +418,7 @@ impl Animate {
         };
         let mut keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
         if !Film::can_be_transparent(&self.output) {
-            saving::make_opaque(&mut keys, &self.output);
+            saving::make_opaque(&mut keys, self.output_name());
         }
         let signals = Box::new(FilmSignals::with_sound(&keys, sound, self.fps)?);
         let morph = Morph::new(keys, motion, &files::variations())?;

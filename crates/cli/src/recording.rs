@@ -67,7 +67,7 @@ impl<'a> Recording<'a> {
         };
         let folder = checkpoint.as_ref().filter(is_staged).map_or(video.path.into(), VideoCheckpoint::frames);
         let mut recording = Self { video, checkpoint, folder, parts: is_one_file.then(Parts::default) };
-        recording.prepare().inspect_err(|_| recording.abandon())?;
+        recording.prepare().inspect_err(|_| _ = recording.abandon())?;
         Ok(recording)
     }
 
@@ -174,16 +174,16 @@ impl<'a> Recording<'a> {
         Ok(path)
     }
 
-    /// For a run that ends early. After a failure, the checkpoint stays only if it has something to go on from.
-    pub fn abandon(&mut self) {
+    /// For a run that ends early. Returns the checkpoint, which after a failure stays only if it holds some work.
+    pub fn abandon(&mut self) -> Option<&Path> {
         self.parts = None;
-        let Some(checkpoint) = &self.checkpoint else { return };
+        let checkpoint = self.checkpoint.as_ref()?;
         let has_frames = self.part(0).path.is_file() || frames_in(&self.folder).next().is_some();
         if has_frames || checkpoint.has_keyframes() || interrupt::is_interrupted() {
-            say!("--resume goes on from {}", checkpoint.folder.display());
-        } else {
-            let _ = checkpoint.remove();
+            return Some(&checkpoint.folder);
         }
+        let _ = checkpoint.remove();
+        None
     }
 }
 

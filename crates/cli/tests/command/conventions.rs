@@ -54,14 +54,14 @@ fn render_says_that_a_pack_has_more_and_all_draws_each() {
 
 #[test]
 fn a_dash_gives_what_a_file_does() {
-    let folder = Folder::with_cases(&["warp-palette.flame", "thump.wav"]);
-    let film = "--frames 3 --size 32 --quality 5";
+    let folder = Folder::with_cases(&["warp-palette.flame", "thump.wav", "thin-banner.png"]);
+    let film = "--frames 3 --size 32 --quality 5 --method sample";
     for (line, input, output) in [
         (format!("render IN {SMALL} -o OUT"), "warp-palette.flame", "a.png"),
         (format!("render warp-palette.flame --palette IN {SMALL} -o OUT"), "shapes.png", "b.png"),
         ("convert IN -o OUT".into(), "warp-palette.flame", "c.flame.ron"),
-        (format!("fit IN {QUICK} --layers 1 --generators 4 -o OUT"), "shapes.png", "d.flame.ron"),
-        (format!("fit shapes.png {QUICK} --init IN -o x.flame.ron --image OUT"), "d.flame.ron", "e.png"),
+        (format!("fit IN {QUICK} --layers 1 --generators 4 -o OUT"), "thin-banner.png", "d.flame.ron"),
+        (format!("fit thin-banner.png {QUICK} --init IN -o x.flame.ron --image OUT"), "d.flame.ron", "e.png"),
         ("random --count 1 --palette IN -o OUT".into(), "shapes.png", "f.flame.ron"),
         (format!("animate warp-palette.flame {film} --audio IN -o OUT"), "thump.wav", "g.mp4"),
     ] {
@@ -87,9 +87,9 @@ fn a_dash_gives_what_a_file_does() {
 #[test]
 fn a_name_may_have_commas_and_need_not_be_utf_8() {
     for name in ["'a, b,c'", r"$'caf\xe9'"] {
-        let folder = Folder::with_cases(&["pack.flame"]);
+        let folder = Folder::with_cases(&["pack.flame", "thin-banner.png"]);
         let lines = [
-            "mv pack.flame $n.flame; mv shapes.png $n.png; seq 0 85 255 | sed 's/.*/& 0 9/' >$n.map".into(),
+            "mv pack.flame $n.flame; mv thin-banner.png $n.png; seq 0 85 255 | sed 's/.*/& 0 9/' >$n.map".into(),
             format!("flames fit $n.png --motif $n.flame#1,silk --copies 4 {QUICK}; cp $n.flame.ron out.flame.ron"),
             format!("flames render $n.flame#1 --palette $n.map#0 {SMALL} -o $n.jpg; test -s $n.jpg"),
             "flames animate $n.flame#1 --frames 121 --size 16 --quality 1 --blur 0 --method sample -o $n.mp4; test -s $n.mp4".into(),

@@ -16,7 +16,7 @@ const MODEL: &str = "--layers 1 --generators 24 --resolution 24 --samples 2000";
 const CHECKPOINT: &str = "out.checkpoint.flame.ron";
 
 fn start(folder: &Folder, line: &str) -> Child {
-    folder.command(line).stderr(Stdio::piped()).spawn().unwrap()
+    folder.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
 fn send(signal: &str, child: &Child) {

@@ -6,8 +6,7 @@ use crate::folder::Folder;
 use crate::snapshot::succeeds;
 
 /// Only the sound moves it, and a frame shows each tenth of a second, until just after the sound's end.
-const ANIMATE: &str =
-    "animate warp-palette.flame --turns 0 --size 24 --quality 20 --blur 0 --fps 10 --frames 22";
+const ANIMATE: &str = "animate warp-palette.flame --turns 0 --size 24 --quality 200 --method sample --blur 0 --fps 10 --frames 22";
 
 fn frames(folder: &Folder, sound: &str) -> Vec<Vec<u8>> {
     folder.run(&format!("{ANIMATE} --audio {sound} -o {sound}-frames/"));
