@@ -19,12 +19,22 @@ use crate::plan::{Encoding, PictureDepth};
 const PICTURE: f64 = 0.01;
 pub(super) const GRADIENT: f64 = 0.03;
 
+/// What the difference in a group of numbers is held against, if the group itself is near 0.
+#[derive(Clone, Copy)]
+pub enum Floor {
+    /// This share of the length of all groups together.
+    OfAll(f64),
+    /// This share of the median group's length.
+    OfMedian(f64),
+}
+
 #[derive(Clone)]
 pub struct Check {
     pub name: String,
     pub passes: Vec<&'static str>,
     pub task: Task,
     pub tolerance: f64,
+    pub floor: Floor,
     /// If it is a batch: a check for each member. They run only if it fails, to find the one at fault.
     pub parts: Vec<Check>,
 }
@@ -37,7 +47,14 @@ const BACK_TO_CHAINS: &[&str] = &["splat adjoint", "sampler adjoint"];
 
 fn check(name: &str, passes: &[&[&'static str]], task: Task) -> Check {
     let tolerance = if matches!(task, Task::Learn(_, Reading::Gradient(_))) { GRADIENT } else { PICTURE };
-    Check { name: name.into(), passes: passes.concat(), task, tolerance, parts: Vec::new() }
+    Check {
+        name: name.into(),
+        passes: passes.concat(),
+        task,
+        tolerance,
+        floor: Floor::OfAll(1e-3),
+        parts: Vec::new(),
+    }
 }
 
 pub(super) fn artwork(flames: impl IntoIterator<Item = Flame>) -> Artwork {

@@ -8,7 +8,7 @@ mod variations;
 
 use std::collections::{BTreeSet, VecDeque};
 
-pub use self::cases::{Check, brief, passes};
+pub use self::cases::{Check, Floor, brief, passes};
 use self::task::{Numbers, Running};
 pub use self::task::{Reading, Task, learning_job, smooth_goal};
 pub use self::variations::variations;
@@ -66,7 +66,8 @@ impl Checkup {
             let start = |executor| Running::new(&check.task, &self.variations, executor, gpu);
             let [ours, theirs] = self.running.get_or_insert_with(|| [gpu, cpu].map(start));
             let (Some(ours), Some(theirs)) = (ours.poll(gpu), theirs.poll(gpu)) else { return false };
-            let difference = ours.clone().and_then(|ours| Ok(difference(&ours, &theirs.clone()?)));
+            let difference =
+                ours.clone().and_then(|ours| Ok(difference(&ours, &theirs.clone()?, check.floor)));
             self.conclude(difference);
         }
         true
@@ -120,12 +121,16 @@ impl Checkup {
 }
 
 /// The largest, over the groups, of the distance between the two over the length of the CPU's. NaN is infinite.
-fn difference(gpu: &Numbers, cpu: &Numbers) -> f64 {
-    /// A group that is near 0 is held against this share of all groups' length.
-    const FLOOR: f64 = 1e-3;
+fn difference(gpu: &Numbers, cpu: &Numbers, floor: Floor) -> f64 {
     let length =
         |numbers: &mut dyn Iterator<Item = f32>| numbers.map(|x| f64::from(x).powi(2)).sum::<f64>().sqrt();
-    let floor = (FLOOR * length(&mut cpu.iter().flatten().copied())).max(f64::MIN_POSITIVE);
+    let mut lengths: Vec<f64> = cpu.iter().map(|group| length(&mut group.iter().copied())).collect();
+    lengths.sort_by(f64::total_cmp);
+    let floor = match floor {
+        Floor::OfAll(share) => share * length(&mut cpu.iter().flatten().copied()),
+        Floor::OfMedian(share) => share * lengths.get(lengths.len() / 2).unwrap_or(&0.0),
+    };
+    let floor = floor.max(f64::MIN_POSITIVE);
     let share = |(gpu, cpu): (&Vec<f32>, &Vec<f32>)| {
         let distance = length(&mut gpu.iter().zip(cpu).map(|(gpu, cpu)| gpu - cpu));
         let share = distance / length(&mut cpu.iter().copied()).max(floor);

@@ -164,7 +164,7 @@ fn learn(
     let plan = Plan::new(artwork, variations, Some(&|_| Groups::ALL), None)?;
     let (before, roles) = (plan.numbers(artwork), plan.roles(artwork));
     // The generators share the samples. Each needs so many that one which rounding puts in another bin is lost in them.
-    let samples = if matches!(reading, Reading::EachGenerator) { 1 << 17 } else { 1 << 14 };
+    let samples = if matches!(reading, Reading::EachGenerator) { 1 << 18 } else { 1 << 14 };
     let step = Step { chains: Chains::new(7, samples, 8, 8), optimizer: OptimizerStep::adam(1.0, 1) };
     let rule = ParameterRule { learning_rate: 0.01, weight_decay: 0.3, min: -100.0, max: 100.0 };
     let mut worker = executor.learner();

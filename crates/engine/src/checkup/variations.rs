@@ -3,7 +3,7 @@
 use bevy_color::Srgba;
 use bevy_math::{Affine2, DVec2, Vec2};
 
-use super::cases::{Check, GRADIENT, artwork};
+use super::cases::{Check, Floor, GRADIENT, artwork};
 use super::{Reading, Task};
 use crate::error::Result;
 use crate::model::{Flame, Generator, Variation};
@@ -51,23 +51,33 @@ impl Patch {
         Affine2::from_scale_angle_translation(self.side * Vec2::new(0.9, 0.8), 0.2, self.middle)
     }
 
-    /// The most that a variation stretches it at any of some random points. It is found from the formula in double
-    /// precision, so what a back end computes has no say in the choice of patches.
-    fn stretch(self, formula: &impl Fn(DVec2, &[f64]) -> DVec2) -> f64 {
-        const POINTS: usize = 128;
+    /// The most that a variation stretches any part of it. It is found from the formula in double precision, so what a
+    /// back end computes has no say in the choice of patches.
+    fn stretch(self, formula: &impl Fn(DVec2, Affine2, &[f64]) -> DVec2) -> f64 {
+        /// Points are tried all over it, and then ever nearer to the worst, which leads into any pole.
+        const SPREAD_POINTS: i32 = 64;
+        const NEAR_POINTS: i32 = 48;
+        const CLOSING_IN: f32 = 0.9;
         const DRAWS: usize = 16;
         const NUDGE: f64 = 1e-7;
-        let mut stream = Stream::new(1);
-        let at_a_point = |_| {
-            let point =
-                self.affine().transform_point2([(); 2].map(|()| stream.between(-0.5, 0.5)).into()).as_dvec2();
-            let draws = [(); DRAWS].map(|()| f64::from(stream.between(0.0, 1.0)));
-            let here = formula(point, &draws);
-            let moved = |axis: DVec2| formula(point + NUDGE * axis, &draws).distance(here) / NUDGE;
-            let stretch = moved(DVec2::X).hypot(moved(DVec2::Y));
-            if stretch.is_nan() { f64::INFINITY } else { stretch }
-        };
-        (0..POINTS).map(at_a_point).fold(0.0, f64::max)
+        let (mut stream, affine) = (Stream::new(1), self.affine());
+        let (mut most, mut worst, mut worst_draws) = (0.0, Vec2::ZERO, [0.5; DRAWS]);
+        for closeness in -SPREAD_POINTS..NEAR_POINTS {
+            let offset = Vec2::from([(); 2].map(|()| stream.between(-0.5, 0.5)));
+            let (place, draws) = match closeness {
+                ..0 => (offset, [(); DRAWS].map(|()| f64::from(stream.between(0.0, 1.0)))),
+                _ => (worst + 0.5 * CLOSING_IN.powi(closeness) * offset, worst_draws),
+            };
+            let point = affine.transform_point2(place.clamp(Vec2::splat(-0.5), Vec2::splat(0.5))).as_dvec2();
+            let here = formula(point, affine, &draws);
+            let moved = |axis: DVec2| formula(point + NUDGE * axis, affine, &draws).distance(here) / NUDGE;
+            match moved(DVec2::X).hypot(moved(DVec2::Y)) {
+                stretch if stretch.is_nan() => return f64::INFINITY,
+                stretch if stretch > most => (most, worst, worst_draws) = (stretch, place, draws),
+                _ => {}
+            }
+        }
+        most
     }
 }
 
@@ -84,9 +94,11 @@ fn trial(name: &str, definition: &VariationDefinition) -> (Variation, [Patch; 4]
     let evaluate = definition.evaluator(WEIGHT.into(), &in_double, false);
     // One that comes after the sum gets what `linear` has made of the point.
     let factor = if definition.stage() == Stage::Post { LINEAR_WEIGHT.into() } else { 1.0 };
-    let formula = |point: DVec2, draws: &[f64]| {
-        let point = factor * point;
-        DVec2::from_slice(&evaluate([point.x, point.y, 0.0, 0.5, 0.0], &|n| draws[n as usize % draws.len()]))
+    let formula = |point: DVec2, affine: Affine2, draws: &[f64]| {
+        let (point, affine) = (factor * point, affine.to_cols_array().map(f64::from));
+        DVec2::from_slice(&evaluate([point.x, point.y, 0.0, 0.5, 0.0], affine, &|n| {
+            draws[n as usize % draws.len()]
+        }))
     };
     let choose = |signs: Vec2| {
         let mut calmest = (f64::INFINITY, PATCHES[0]);
@@ -131,6 +143,9 @@ fn check(trials: &[(Variation, [Patch; 4])]) -> Check {
         passes: Vec::new(),
         task: Task::Learn(artwork([flame(trials)]), Reading::EachGenerator),
         tolerance: GRADIENT,
+        // The samples' gradients may all but cancel on a patch. One that rounding puts in the next bin still adds its
+        // own, which is up to 1% of a usual patch's sum.
+        floor: Floor::OfMedian(0.5),
         parts: if trials.len() > 1 { trials.chunks(1).map(check).collect() } else { Vec::new() },
     }
 }

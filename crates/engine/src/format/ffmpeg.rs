@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{BufReader, BufWriter, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
 
 use bevy_math::UVec2;
 use tempfile::NamedTempFile;
@@ -43,8 +44,13 @@ fn file(path: &Path) -> OsString {
     [OsStr::new("file:"), path.as_os_str()].join("".as_ref())
 }
 
-/// The best encoder that the installed ffmpeg has.
+/// The best encoder that the installed ffmpeg has. Asking takes a tenth of a second, so an answer is kept.
 pub(super) fn encoder() -> Result<&'static str> {
+    static FOUND: OnceLock<&str> = OnceLock::new();
+    FOUND.get().copied().map_or_else(|| find_encoder().map(|found| *FOUND.get_or_init(|| found)), Ok)
+}
+
+fn find_encoder() -> Result<&'static str> {
     let refusal = |cause: String| {
         FlameError::Io(format!(
             "an .mp4 needs ffmpeg, which {cause}, or write a .gif or a folder of PNG frames"

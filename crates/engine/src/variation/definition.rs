@@ -174,42 +174,41 @@ impl VariationDefinition {
         keeps_depth: bool,
         draw: impl Fn(u32) -> f64,
     ) -> [f64; AXES] {
-        self.evaluator(weight, parameters, keeps_depth)(point, &draw)
+        self.evaluator(weight, parameters, keeps_depth)(point, [1.0, 0.0, 0.0, 1.0, 0.0, 0.0], &draw)
     }
 
-    /// [`evaluate`](Self::evaluate), compiled once for many points.
+    /// [`evaluate`](Self::evaluate), compiled once. It takes a point, the generator's affine and the random numbers.
     pub(crate) fn evaluator(
         &self,
         weight: f64,
         parameters: &[(&str, f64)],
         keeps_depth: bool,
-    ) -> impl Fn([f64; AXES], &dyn Fn(u32) -> f64) -> [f64; AXES] {
+    ) -> impl Fn([f64; AXES], [f64; 6], &dyn Fn(u32) -> f64) -> [f64; AXES] {
         let given = |(name, default): (&str, f32)| {
             parameters.iter().find(|own| own.0 == name).map_or(default.into(), |own| own.1)
         };
-        let numbers =
-            [&[weight, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0], &self.parameters().map(given).collect::<Vec<_>>()[..]]
-                .concat();
+        let values: Vec<f64> = self.parameters().map(given).collect();
         let mut builder = Builder::default();
-        let (weight, affine) = (builder.parameter(0), builder.parameters(1..7));
         let arguments = Arguments {
-            weight,
-            affine,
-            parameters: builder.parameters(7..numbers.len() as u32),
+            weight: builder.parameter(0),
+            affine: builder.parameters(1..7),
+            parameters: builder.parameters(7..7 + values.len() as u32),
             keeps_depth,
         };
         let inputs = std::array::from_fn(|axis| builder.input(axis as u32));
         let sum = [builder.constant(0.0); 3];
         let result = self.apply(&mut builder, inputs, sum, arguments);
         let program = builder.finish(&result);
-        move |point, draw| {
-            let values = program.evaluate(|leaf| match leaf {
+        move |point, affine, draw| {
+            let outputs = program.evaluate(|leaf| match leaf {
                 Op::Input(axis) => point[axis as usize],
-                Op::Parameter(offset) => numbers[offset as usize],
+                Op::Parameter(0) => weight,
+                Op::Parameter(offset @ 1..7) => affine[offset as usize - 1],
+                Op::Parameter(offset) => values[offset as usize - 7],
                 Op::Draw(n) => draw(n),
                 _ => 0.0,
             });
-            std::array::from_fn(|axis| values[axis])
+            std::array::from_fn(|axis| outputs[axis])
         }
     }
 
