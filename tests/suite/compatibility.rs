@@ -1,5 +1,5 @@
-//! Command lines that were written for the first release. `scripts/check-compatibility` covers its
-//! Rust API, and the tests that open `tests/fixtures` cover its files.
+//! Command lines that were written for a release. `scripts/check-compatibility` covers the releases'
+//! Rust API, and the tests that open `tests/fixtures` cover their files.
 
 use std::collections::HashMap;
 
@@ -31,9 +31,10 @@ fn flags_in_help(folder: &Folder, command: &str) -> HashMap<String, Vec<String>>
 }
 
 #[test]
-fn every_flag_and_value_of_the_first_release_is_still_there() {
+fn every_flag_and_value_of_each_release_is_still_there() {
     let (folder, mut helps) = (Folder::new(), HashMap::new());
-    for line in include_str!("../fixtures/flags-1.txt").lines().filter(|line| !line.starts_with('#')) {
+    let releases = [include_str!("../fixtures/flags-1.txt"), include_str!("../fixtures/flags-2.txt")];
+    for line in releases.into_iter().flat_map(str::lines).filter(|line| !line.starts_with('#')) {
         let words: Vec<&str> = line.split(' ').collect();
         let (command, flag) = (words[0], words[1]);
         let help = helps.entry(command).or_insert_with(|| flags_in_help(&folder, command));
@@ -42,7 +43,7 @@ fn every_flag_and_value_of_the_first_release_is_still_there() {
             assert!(values.iter().any(|its| its == value), "`flames {command} {flag}` has lost {value}");
         }
     }
-    assert_eq!(helps.len(), 8);
+    assert_eq!(helps.len(), 11);
 }
 
 /// The help does not list this spelling.
