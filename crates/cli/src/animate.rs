@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use bevy_math::prelude::*;
 use clap::{Args, ValueEnum};
-use fractal_flames_engine::format::{Sound, load_picture};
+use fractal_flames_engine::format::{Sound, curve_frames, load_picture};
 use fractal_flames_engine::{Artwork, Morph, Motion, SignalSource};
 use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
 
@@ -58,7 +58,7 @@ pub struct Animate {
     /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Frames in the whole film [default: 90 from one keyframe to the next, or as many as the sound lasts]
+    /// Frames in the whole film [default: 90 from one keyframe to the next, or as many as the sound or a flame's motion curves last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
     /// A sound file for the signals to follow, and for an .mp4 to hold. Flames with no signals move to it too
@@ -82,7 +82,7 @@ pub struct Animate {
     /// Space the keyframes evenly, whatever `time` a flam3 file gives them
     #[arg(long)]
     even: bool,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive or orbit, else 0]
+    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, orbit or motion curve, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
     /// Turns of a flame's 3D camera round it, over the whole film
@@ -219,13 +219,17 @@ impl Animate {
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        // One keyframe turns, unless the film is a dive into it.
-        let spins = keys == 1 && !(shapes.is_empty() && self.framing.is_a_dive());
+        // One keyframe turns, unless it has motion curves or the film is a dive into it.
+        let own_frames = artworks.first().filter(|_| keys == 1).and_then(curve_frames);
+        let spins = keys == 1 && own_frames.is_none() && !(shapes.is_empty() && self.framing.is_a_dive());
         (motion.looping, motion.turns) =
             (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
         motion.orbits = self.orbit.unwrap_or(0);
         motion.timed = !self.even;
-        let frames = self.frames_for(sound)?.unwrap_or(LEG_FRAMES * motion.legs(keys));
+        motion.follows_flam3 =
+            self.files.windows(2).all(|pair| files::numbered(&pair[0]).0 == files::numbered(&pair[1]).0);
+        let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
+        let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
         if shapes.is_empty() {
             prepare_signals(&mut artworks, sound.is_some());
             return self.script(artworks, motion, frames, self.blur, sound);

@@ -352,3 +352,16 @@ fn builtin_fibonacci(z: vec2f, power: f32) -> vec2f {
     let falling = complex_exp(-stretch * complex_multiply(z, vec2f(ln_golden, PI)));
     return (complex_exp(ln_golden * stretch * z) - falling) / sqrt(5.0);
 }
+
+// An angle, taken in [0, 2π) and wound on by `turns`. It goes back by `range` turns with a chance that rises from 0 to 1
+// over that range, which hides the seam of a power.
+fn builtin_winding(angle: f32, range: f32, turns: f32) -> f32 {
+    let t = angle + TAU * (turns + select(0.0, 1.0, angle < 0.0));
+    return t - select(0.0, TAU * range, cos(0.5 * t / range) < 2.0 * random() - 1.0);
+}
+
+// exp((c · logarithm + 2πk√−1) / divisor), with k = ⌊divisor · random⌋. A divisor of 0 counts as 1.
+fn builtin_divided_power(logarithm: vec2f, c: vec2f, divisor: f32) -> vec2f {
+    let n = select(divisor, 1.0, divisor == 0.0);
+    return complex_exp((complex_multiply(c, logarithm) + vec2f(0.0, TAU * floor(n * random()))) / n);
+}

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use image::{DynamicImage, ImageFormat};
 
-use super::{atomic, flam3, lock_warnings, native, picture_writer, png_text, svg, text};
+use super::syntax::{self, Syntax};
+use super::{atomic, flam3, fractint, lock_warnings, native, picture_writer, png_text, svg};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
 use crate::variation::Variations;
@@ -84,7 +85,8 @@ impl FlameFile {
         Ok(())
     }
 
-    /// Reads a `.flame.ron`, flam3's XML or a PNG that holds either, whichever the contents are.
+    /// Reads a `.flame.ron`, flam3's XML, a PNG that holds either, Chaotica's `.chaos` or Fractint's `.ifs`,
+    /// whichever the contents are.
     ///
     /// # Errors
     /// Names the file and the cause if it is missing, damaged or past a limit.
@@ -126,11 +128,15 @@ impl FlameFile {
 
     fn from_text(bytes: &[u8], variations: &Variations) -> Result<Self> {
         check_size(bytes.len() as u64)?;
-        let text = text::decode(bytes, "a flame file")?;
-        let mut file =
-            if flam3::is_xml(&text) { flam3::read(&text, variations)? } else { native::read(&text)? };
+        let (text, syntax) = syntax::identify(bytes)?;
+        let mut file = match syntax {
+            Syntax::Ron => native::read(&text)?,
+            Syntax::Flam3 => flam3::read(&text, variations)?,
+            Syntax::Chaotica => flam3::chaotica::read(&text, variations)?,
+            Syntax::Fractint => fractint::read(&text)?,
+        };
         ensure(!file.artworks.is_empty() || !file.shapes.is_empty(), || "the file holds no flames".into())?;
-        if !flam3::is_xml(&text) {
+        if syntax == Syntax::Ron {
             file.artworks.iter_mut().for_each(|artwork| flam3::revive(artwork, variations));
         }
         file.warnings.extend(flam3::unsupported_warnings(&file.artworks));

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use image::ImageFormat;
 
+use super::syntax::Syntax;
 use super::{flam3, mesh, text};
 
 /// Bytes at the start of a file that tell its kind.
@@ -47,26 +48,37 @@ impl FileKind {
     /// The usual last parts of such a file's name, without the dot.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Flames => &["ron", "flame", "flam3"],
+            Self::Flames => &["ron", "flame", "flam3", "chaos", "ifs"],
             Self::Picture => &["png", "jpg", "jpeg", "webp", "gif", "tif", "tiff", "bmp"],
             Self::Mesh => &["obj", "stl", "glb", "gltf"],
         }
     }
 
     fn of_start(head: &[u8], size: u64) -> Option<Self> {
-        if mesh::is_binary(head, size) {
-            return Some(Self::Mesh);
-        }
-        if picture_format(head).is_some() || foreign_picture(head).is_some() {
+        // A binary STL has no mark, and is known only by its size. So every mark goes first, but for a BMP's two
+        // letters, with which an STL's free text may well start.
+        let is_mesh = mesh::is_binary(head, size);
+        let picture =
+            picture_format(head).filter(|&format| !is_mesh || format != ImageFormat::Bmp || is_bmp(head));
+        if picture.is_some() || foreign_picture(head).is_some() {
             return Some(Self::Picture);
+        }
+        if is_mesh {
+            return Some(Self::Mesh);
         }
         let text = text::decode(head, "").ok()?;
         let starts = |word: &str| text.lines().any(|line| line.trim_start().starts_with(word));
-        if flam3::is_xml(&text) || starts("version:") || starts("(version:") {
+        let is_imported = Syntax::of(&text).is_some_and(|syntax| syntax != Syntax::Ron);
+        if is_imported || flam3::is_xml(&text) || starts("version:") || starts("(version:") {
             return Some(Self::Flames);
         }
         (starts("v ") || starts("facet normal")).then_some(Self::Mesh)
     }
+}
+
+/// Whether a file that starts with `BM` goes on with the size of one of a BMP's headers.
+fn is_bmp(head: &[u8]) -> bool {
+    matches!(head.get(14..18), Some([12 | 40 | 52 | 56 | 64 | 108 | 124, 0, 0, 0]))
 }
 
 /// The format of a picture that starts so, if it is one of ours. An app may have turned on more in `image`.

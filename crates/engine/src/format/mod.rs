@@ -1,11 +1,13 @@
-//! Files: `.flame.ron`, flam3's XML, pictures, films, sound and meshes.
+//! Files: `.flame.ron`, flam3's XML, Chaotica's and Fractint's, pictures, films, sound and meshes.
 
 mod atomic;
 mod color;
+mod draws;
 mod ffmpeg;
 mod film;
 mod flam3;
 mod flame_file;
+mod fractint;
 mod kind;
 mod lock_warnings;
 mod mesh;
@@ -16,16 +18,22 @@ mod palette_file;
 mod picture;
 mod picture_writer;
 mod png_text;
+mod ron_wrappers;
 mod sound;
 mod svg;
+mod syntax;
 #[doc(hidden)]
 pub mod text;
 mod tiff_file;
 
 pub use film::Film;
+pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
 #[doc(hidden)]
 pub use flam3::motif::flatten;
 pub(crate) use flam3::motion::{Oscillations, keyframe_time};
+pub(crate) use flam3::playback::Playback;
+#[doc(hidden)]
+pub use flam3::playback::curve_frames;
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 pub use lock_warnings::lock_warnings;

@@ -7,7 +7,7 @@ use ron::ser::PrettyConfig;
 use ron::value::RawValue;
 use serde::{Deserialize, Serialize};
 
-use super::{FlameFile, outline};
+use super::{FlameFile, outline, ron_wrappers};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Checkpoint, Shape, limits};
 
@@ -43,7 +43,8 @@ fn options() -> ron::Options {
 
 pub(super) fn read(text: &str) -> Result<FlameFile> {
     outline::check(text)?;
-    let document = options().from_str::<Document<Vec<Artwork>>>(text);
+    let parse = |text: &str| options().from_str::<Document<Vec<Artwork>>>(text);
+    let document = parse(text).or_else(|_| parse(&ron_wrappers::blanked(text)));
     // A newer file may not parse as this version, and its version is then the better message.
     let version = match &document {
         Ok(document) => document.version,

@@ -27,7 +27,7 @@ struct Open {
 }
 
 /// The length of the comment or the string at the start of `text`, if there is one.
-fn opaque_length(text: &[u8]) -> Option<usize> {
+pub(super) fn opaque_length(text: &[u8]) -> Option<usize> {
     let mut at = 1;
     match text {
         [b'/', b'/', ..] => at = text.iter().position(|&byte| byte == b'\n').unwrap_or(text.len()),

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::{FlameFile, atomic, flam3, png_text, text};
+use super::syntax::{self, Syntax};
+use super::{FlameFile, atomic, png_text};
 use crate::error::{Result, ensure};
 
 impl FlameFile {
@@ -18,8 +19,11 @@ impl FlameFile {
         let joined = || {
             let bytes = std::fs::read(path)?;
             ensure(!bytes.starts_with(png_text::SIGNATURE), || "a picture cannot take more flames".into())?;
-            let text = text::decode(&bytes, "a flame file")?;
-            if !flam3::is_xml(&text) {
+            let (text, syntax) = syntax::identify(&bytes)?;
+            ensure(matches!(syntax, Syntax::Ron | Syntax::Flam3), || {
+                "only a .flame.ron or flam3's XML can take more flames; export to a new file".into()
+            })?;
+            if syntax == Syntax::Ron {
                 return Ok((self.after(old)?.to_ron()?, Vec::new()));
             }
             let (xml, differences) = self.to_flam3()?;

@@ -3,7 +3,7 @@
 mod picture;
 mod simplify;
 
-use bevy_color::{ColorToComponents, Mix, Srgba};
+use bevy_color::{ColorToComponents, Hsva, Mix, Srgba};
 
 use crate::model::Palette;
 
@@ -61,6 +61,11 @@ impl Gradient {
             Some(Self { name: name.into(), ..Self::evenly_spaced(&colors?) })
         };
         LIBRARY.lines().filter(|line| !line.starts_with('#')).filter_map(read).collect()
+    }
+
+    /// The hues from red to blue, for a file that has no colours.
+    pub(crate) fn rainbow() -> Self {
+        Self::evenly_spaced(&[0.0, 60.0, 120.0, 180.0, 240.0].map(|hue| Hsva::hsv(hue, 1.0, 1.0).into()))
     }
 
     /// The colours in their order, from 0 to 1.

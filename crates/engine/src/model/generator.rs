@@ -45,6 +45,12 @@ pub struct Generator {
     /// With a palette: a colour of its own that it moves a sample towards, as JWildfire's `TARGET` does.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tint: Option<Tint>,
+    /// With a palette: colours a sample by how far this generator moved it, as JWildfire's `DISTANCE` does.
+    ///
+    /// The colour is that at [`palette_position`](Self::palette_position) plus this number times the distance,
+    /// wrapped round the palette. It stays on a sample until a generator with no [`tint`](Self::tint) acts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance_color: Option<f32>,
     /// With a palette: the share that a position set by a direct-colour variation has (Apophysis's `var_color`).
     #[serde(skip_serializing_if = "is_one")]
     pub direct_color: f32,
@@ -78,6 +84,7 @@ impl Default for Generator {
             palette_position: 0.0,
             palette_speed: 0.5,
             tint: None,
+            distance_color: None,
             direct_color: 1.0,
             depth_affines: DepthAffines::default(),
             opacity: 1.0,
@@ -134,6 +141,7 @@ impl Generator {
         finite("a number of the post affine", self.post.to_cols_array())?;
         finite("a channel of the colour", self.color.to_f32_array())?;
         finite("the palette position or speed", [self.palette_position, self.palette_speed])?;
+        finite("the rate of the colour by distance", self.distance_color)?;
         finite("the share of direct colour", [self.direct_color])?;
         finite(
             "a number of the tint",

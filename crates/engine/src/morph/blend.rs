@@ -1,11 +1,13 @@
 //! The weighted sum of keyframes that are lined up.
 
 use bevy_color::prelude::*;
+use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, depth, figures, grade, signals, wipe};
+use super::{copies, depth, figures, grade, palette, signals, wipe};
+use crate::format::{Interpolation, PaletteBlend};
 use crate::model::{
     Artwork, Composition, CompositionCamera, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette,
     Tint, Tone, Variation, limits,
@@ -23,11 +25,13 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Art
         camera: camera(&compositions.map(|own| &own.camera)),
         ..Default::default()
     };
+    let rules = keys.present().next().map(|(start, _)| start.interpolation).unwrap_or_default();
     let (mut flames, mut origins) = (Vec::new(), Vec::new());
     for track in 0..keys.leader().layers.len() {
         let layers = keys.map(|key| &key.layers[track]);
         let looks = tracks::looks(layers.present().map(|(layer, _)| layer));
-        for (look, flame) in looks.into_iter().filter_map(|look| Some((look, flame(&layers, look, angle)?))) {
+        let blended = |look| Some((look, flame(&layers, look, angle, rules)?));
+        for (look, flame) in looks.into_iter().filter_map(blended) {
             flames.push(flame);
             origins.push((track, look));
         }
@@ -47,7 +51,7 @@ fn camera(cameras: &Mix<CompositionCamera>) -> CompositionCamera {
 }
 
 /// The shape comes from all layers, and the rest from those that have this look.
-fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
+fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Option<Flame> {
     let alike = all.only(|layer| layer.look == *look)?;
     let flames = alike.map(|layer| &layer.flame);
     let presence = all.mean(|layer| f32::from(!layer.is_ghost && layer.look == *look));
@@ -71,7 +75,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         all.present().flat_map(|(layer, _)| &layer.parts).any(|part| !part.generator.transitions.is_empty());
     let tracked = |track: usize| {
         let parts = all.map(|layer| &layer.parts[track]);
-        let mut generator = generator(&parts, &alike.map(|layer| &layer.parts[track]));
+        let mut generator = generator(&parts, &alike.map(|layer| &layer.parts[track]), rules);
         generator.weight *= count as f32;
         if has_transitions {
             let factor = |layer: &Layer, next: usize| {
@@ -90,7 +94,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
     let finals = alike.map(|layer| &layer.final_part);
     let further = |index: usize| {
         let parts = alike.map(|layer| &layer.further_parts[index]);
-        generator(&parts, &parts)
+        generator(&parts, &parts, rules)
     };
     let has_final = flames.present().any(|(flame, _)| flame.final_generator.is_some());
     let mut flame = Flame {
@@ -100,11 +104,11 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
         tone: tone(&flames.map(|flame| &flame.tone)),
         contribution: contribution(&flames.map(|flame| &flame.contribution)),
         generators: (0..count).map(tracked).collect(),
-        final_generator: has_final.then(|| generator(&finals, &finals)),
+        final_generator: has_final.then(|| generator(&finals, &finals, rules)),
         further_finals: (0..alike.leader().further_parts.len()).map(further).collect(),
         camera: depth::camera(&flames),
         keeps_depth: flames.leader().keeps_depth,
-        palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth)),
+        palette: flames.leader().palette.as_ref().map(|leader| palette(&alike, leader.smooth, rules.palette)),
         ..Default::default()
     };
     let Some(copied) = &copied else {
@@ -124,18 +128,26 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32) -> Option<Flame> {
     Some(flame)
 }
 
-fn generator(shapes: &Mix<Part>, inks: &Mix<Part>) -> Generator {
+fn generator(shapes: &Mix<Part>, inks: &Mix<Part>, rules: Interpolation) -> Generator {
     let mut keys: Vec<&VariationKey> = Vec::new();
     for (key, _) in shapes.present().flat_map(|(part, _)| &part.variations) {
         if !keys.contains(&key) {
             keys.push(key);
         }
     }
+    let [affine, post] = [0, 1].map(|which| {
+        if rules.has_linear_affines {
+            let numbers = |part: &Part| [part.generator.affine, part.generator.post][which].to_cols_array();
+            Affine2::from_cols_array(&shapes.pulled(numbers))
+        } else {
+            shapes.affine(|part| part.poses[which])
+        }
+    });
     Generator {
         weight: shapes.mean(|part| part.generator.weight),
-        affine: shapes.affine(|part| part.poses[0]),
+        affine,
         variations: keys.into_iter().filter_map(|key| variation(shapes, key)).collect(),
-        post: shapes.affine(|part| part.poses[1]),
+        post,
         color: inks.color(|part| part.color),
         palette_position: inks.mean(|part| part.generator.palette_position),
         palette_speed: inks.mean(|part| part.generator.palette_speed),
@@ -148,6 +160,9 @@ fn generator(shapes: &Mix<Part>, inks: &Mix<Part>) -> Generator {
                 share * tints.mean(|tint| tint.speed),
             )
         }),
+        distance_color: inks
+            .those_with(|part| part.generator.distance_color.as_ref())
+            .map(|rates| rates.mean(|&rate| rate)),
         direct_color: inks.mean(|part| part.generator.direct_color),
         depth_affines: depth::affines(&shapes.map(|part| &part.generator.depth_affines)),
         ..Default::default()
@@ -215,9 +230,9 @@ fn contribution(all: &Mix<Contribution>) -> Contribution {
 }
 
 /// As long as the longest.
-fn palette(layers: &Mix<Layer>, smooth: bool) -> Palette {
+fn palette(layers: &Mix<Layer>, smooth: bool, blend: PaletteBlend) -> Palette {
     let len = layers.present().map(|(layer, _)| layer.palette.len()).max().unwrap_or(0);
-    let color = |index: usize| layers.color(|layer| layer.palette[index * layer.palette.len() / len]);
+    let color = |index: usize| palette::color(layers, index, len, blend);
     Palette { smooth, colors: (0..len).map(|index| color(index).to_f32_array_no_alpha()).collect() }
 }
 

@@ -9,8 +9,8 @@ use bevy_math::curve::{Curve, EaseFunction, Interval};
 
 use super::blend;
 use super::mix::{Mix, Term};
-use super::oscillation::KeyMotion;
-use super::timeline::{Place, Timeline};
+use super::oscillation::{KeyMotion, Moment};
+use super::timeline::{self, Place, Timeline};
 use super::tracks::{self, Key};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, limits};
@@ -36,7 +36,11 @@ pub struct Motion {
     /// Whether keyframes from flam3's XML are spaced by their `time`. That needs each to have one, later
     /// than that of the one before. Otherwise all legs are equally long.
     pub timed: bool,
-    /// Whether the `<motion>` elements of keyframes from flam3's XML are played, one loop in each leg.
+    /// Whether keyframes that have such times are taken for one animation, and blended as by `flam3-animate`:
+    /// generators are paired by their order and not by likeness. Turn it off for keyframes from different files.
+    pub follows_flam3: bool,
+    /// Whether keyframes from flam3's XML move by themselves: their `<motion>` elements loop once in each leg, and
+    /// JWildfire's motion curves run once over the whole morph.
     pub oscillates: bool,
 }
 
@@ -55,6 +59,7 @@ impl Motion {
         turns: 0,
         orbits: 0,
         timed: true,
+        follows_flam3: true,
         oscillates: true,
     };
     /// A spline through all keyframes and back to the first, with no seam.
@@ -77,7 +82,7 @@ impl Motion {
 /// An animation that interpolates between keyframe artworks.
 ///
 /// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe,
-/// unless one of its `<motion>` elements is not at rest there. Between keyframes it has the signals of both,
+/// unless a `<motion>` element or a motion curve moves it there. Between keyframes it has the signals of both,
 /// faded by their shares.
 ///
 /// ```
@@ -120,7 +125,8 @@ impl Morph {
         let index =
             |at: usize| if motion.looping { (at + count - 1) % count } else { at.clamp(1, count) - 1 };
         let chain = (0..motion.legs(count) + 3).map(|at| keyframes[index(at)].clone()).collect();
-        let keys = tracks::line_up(chain, variations)?;
+        let is_animation = motion.follows_flam3 && timeline::rising_times(&keyframes).is_some();
+        let keys = tracks::line_up(chain, is_animation, variations)?;
         let looks = |track: usize| tracks::looks(keys.iter().map(|key| &key.layers[track])).len() as u64;
         limits::check(
             "the number of layers in a morph",
@@ -156,9 +162,12 @@ impl Morph {
         &self.warnings
     }
 
-    /// A key as it is after `phase` legs.
-    fn key(&self, index: usize, phase: f32) -> Cow<'_, Key> {
-        self.key_motions[index].apply(&self.keys[index], phase, &self.variations)
+    /// A key as it is after `phase` legs, at the time `t` of the whole morph.
+    fn key(&self, index: usize, phase: f32, t: f32) -> Cow<'_, Key> {
+        let is_loop = self.motion.looping;
+        let moment =
+            Moment { phase, share: if is_loop { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) }, is_loop };
+        self.key_motions[index].apply(&self.keys[index], moment, &self.variations)
     }
 
     /// Frame number `frame` of a video of the whole morph that is `frames` long.
@@ -210,7 +219,7 @@ impl Morph {
     fn without_orbit(&self, t: f32) -> Artwork {
         let Motion { easing, smooth, turns, .. } = self.motion;
         let (leg, time) = match self.timeline.place(t) {
-            Place::Keyframe(index) => return self.key(1 + index, index as f32).original.clone(),
+            Place::Keyframe(index) => return self.key(1 + index, index as f32, t).original.clone(),
             Place::Leg { leg, time } => (leg, time),
         };
         let s = easing.sample_clamped(time);
@@ -219,7 +228,7 @@ impl Morph {
         } else {
             (s.clamp(0.0, 1.0), [0.0, 1.0 - s, s, 0.0])
         };
-        let keys = [0, 1, 2, 3].map(|next| self.key(leg + next, leg as f32 + time));
+        let keys = [0, 1, 2, 3].map(|next| self.key(leg + next, leg as f32 + time, t));
         let terms = keys.iter().zip([0.0, 1.0 - share, share, 0.0]).zip(pulls);
         let mix = Mix::new(terms.map(|((key, share), pull)| Term { value: key.as_ref(), share, pull }));
         mix.map_or_else(

@@ -70,3 +70,13 @@ pub(super) fn partners(from: &[Part], to: &[Part]) -> Vec<Option<usize>> {
         .map(|(to, partner)| partner.filter(|&old| from[old].stages == to.stages))
         .collect()
 }
+
+/// Like [`partners`], but each generator goes with the one that has its place in the flame, as in flam3.
+pub(super) fn partners_in_order(from: &[Part], to: &[Part]) -> Vec<Option<usize>> {
+    // flam3's one pre variation adds to the point, so its weight does fade it.
+    let stages =
+        |part: &Part| part.stages.iter().filter(|name| *name != "pre_blur").cloned().collect::<Vec<_>>();
+    let partner =
+        |new: &Part| from.iter().position(|old| old.index == new.index && stages(old) == stages(new));
+    to.iter().map(partner).collect()
+}

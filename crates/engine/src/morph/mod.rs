@@ -17,6 +17,7 @@ mod grade;
 mod matching;
 mod mix;
 mod oscillation;
+mod palette;
 mod pose;
 mod preview;
 mod signals;

@@ -21,13 +21,17 @@ pub(super) enum Place {
     },
 }
 
+/// The `time` of each keyframe, if there are several and each is later than the one before.
+pub(super) fn rising_times(keyframes: &[Artwork]) -> Option<Vec<f64>> {
+    let times: Vec<f64> = keyframes.iter().map(keyframe_time).collect::<Option<_>>()?;
+    (times.len() > 1 && times.is_sorted_by(|earlier, later| earlier < later)).then_some(times)
+}
+
 impl Timeline {
     /// The legs are even, unless each keyframe has a `time` that is after that of the one before.
     pub fn new(keyframes: &[Artwork], motion: Motion) -> Self {
         let mut starts: Vec<f32> = (0..=motion.legs(keyframes.len())).map(|leg| leg as f32).collect();
-        let times: Option<Vec<f64>> = keyframes.iter().map(keyframe_time).collect();
-        if let Some(times @ [first, .., last]) = times.as_deref().filter(|_| motion.timed)
-            && times.is_sorted_by(|earlier, later| earlier < later)
+        if let Some(times @ [first, .., last]) = rising_times(keyframes).as_deref().filter(|_| motion.timed)
             && (last - first).is_finite()
         {
             // No file times the leg that closes a loop, which so keeps the mean length.

@@ -14,6 +14,7 @@ use super::preview::{self, Preview};
 use super::vividness::{self, Vividness};
 use super::{copies, footprints, matching};
 use crate::error::Result;
+use crate::format::Interpolation;
 use crate::model::{Artwork, Flame, Generator, Tone, Variation, limits};
 use crate::variation::{Stage, Variations};
 
@@ -41,7 +42,7 @@ pub(super) struct Part {
     pub color: Oklaba,
     /// With every parameter.
     pub variations: Vec<(VariationKey, Variation)>,
-    /// Its pre and post variations. These replace the point, so no weight can fade them.
+    /// What no weight can fade: its pre and post variations, which replace the point, and a colour by distance.
     pub stages: Vec<String>,
 }
 
@@ -60,6 +61,7 @@ impl Part {
                 variations.iter().filter(|(key, _)| key.name == used.name && key.signs == signs).count();
             variations.push((VariationKey { name: used.name.clone(), signs, repeat }, used));
         }
+        stages.extend(generator.distance_color.map(|_| "colour by distance".into()));
         Ok(Self {
             generator: generator.clone().with_weight(generator.weight / total_weight),
             index: Some(index),
@@ -188,11 +190,12 @@ impl Layer {
     }
 
     /// Puts its generators in the order of their partners in `last`, and the rest after them.
-    fn follow(&mut self, last: &Self) {
+    fn follow(&mut self, last: &Self, is_animation: bool) {
         let is_alike = self.is_colored_like(last);
         let ghost = |(track, part): (usize, &Part)| part.ghost(self, is_alike, track);
         let mut parts: Vec<Part> = last.parts.iter().enumerate().map(ghost).collect();
-        let partners = matching::partners(&last.parts, &self.parts);
+        let pair = if is_animation { matching::partners_in_order } else { matching::partners };
+        let partners = pair(&last.parts, &self.parts);
         for (mut part, partner) in self.parts.drain(..).zip(partners) {
             match partner {
                 Some(track) => {
@@ -229,10 +232,14 @@ pub(super) struct Key {
     pub layers: Vec<Layer>,
     /// Only a fit has it, or an artwork that is made like one.
     pub vividness: Option<Vividness>,
+    /// How the leg that starts here is blended.
+    pub interpolation: Interpolation,
 }
 
 /// Each keyframe is matched to the one before it. Layers go together from the lowest up.
-pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<Vec<Key>> {
+///
+/// `is_animation` says that they are the keyframes of one of flam3's animations, and follow its rules.
+pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Variations) -> Result<Vec<Key>> {
     let mut keys: Vec<Key> = Vec::new();
     for original in artworks {
         original.validate()?;
@@ -243,7 +250,7 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
         let layers = (0..original.flames.len()).filter_map(layer);
         let mut layers = layers.collect::<Result<Vec<_>>>()?;
         if let Some(last) = keys.last() {
-            layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last));
+            layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last, is_animation));
             layers.extend(last.layers.iter().skip(layers.len()).map(Layer::ghost));
         }
         for layer in &layers {
@@ -258,7 +265,8 @@ pub(super) fn line_up(artworks: Vec<Artwork>, registry: &Variations) -> Result<V
                 limits::GENERATORS,
             )?;
         }
-        keys.push(Key { original, layers, vividness });
+        let interpolation = Interpolation::of(&original, is_animation);
+        keys.push(Key { original, layers, vividness, interpolation });
     }
     for index in (1..keys.len()).rev() {
         if let [.., key, next] = &mut keys[..=index] {

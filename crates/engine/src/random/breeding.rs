@@ -50,7 +50,7 @@ fn genes(layer: &Flame) -> Flame {
         }
     }
     for generator in flame.all_generators_mut() {
-        (generator.locks, generator.foreign, generator.tint) = Default::default();
+        (generator.locks, generator.foreign, generator.tint, generator.distance_color) = Default::default();
     }
     let colors: Vec<Srgba> = layer.generators.iter().map(|generator| generator.color).collect();
     flame.palette = layer.palette.clone().or_else(|| Some(Gradient::evenly_spaced(&colors).palette()));

@@ -94,6 +94,9 @@ fn generator(walk: &mut Walk, generator: &mut Generator, registry: &Variations) 
     walk.color("color", &mut generator.color);
     fields!(walk, generator, ANY => palette_position, palette_speed, direct_color);
     walk.number("opacity", &mut generator.opacity, NOT_NEGATIVE);
+    if let Some(rate) = &mut generator.distance_color {
+        walk.number("distance_color", rate, ANY);
+    }
     walk.optional("tint", &mut generator.tint, |walk, tint| {
         walk.field("color", |walk| rgb(walk, &mut tint.color));
         walk.number("speed", &mut tint.speed, ANY);

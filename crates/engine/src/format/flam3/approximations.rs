@@ -23,6 +23,7 @@ pub(super) fn of(variations: &[Variation], dialect: Dialect) -> Vec<String> {
             "circleRand" | "dc_perlin" => "noise pattern",
             "crackle" if value("distort") != 0.0 => "noise pattern",
             "voron" if value("k") != 1.0 => "noise pattern",
+            "cpow3" if is_fractorium && value("divisor").fract() != 0.0 => "fractional divisor",
             // These remember earlier samples, which a variation of ours cannot.
             "smartcrop" if value("cropmode") > 1.5 => "repeated points",
             "hexnix3D" => "runs of one shape",

@@ -51,6 +51,15 @@ impl Positions {
         (color * self.scale + self.shift) as f32
     }
 
+    /// The palette positions for each unit of distance, in `DISTANCE` colouring.
+    fn rate(&self, symmetry: f64) -> f32 {
+        ((1.0 + symmetry) * self.scale) as f32
+    }
+
+    fn symmetry(&self, rate: f32) -> f64 {
+        shortest(f64::from(rate) / self.scale - 1.0, |symmetry| self.rate(symmetry) == rate)
+    }
+
     fn theirs(&self, position: f32) -> f64 {
         shortest((f64::from(position) - self.shift) / self.scale, |color| self.ours(color) == position)
     }
@@ -88,6 +97,11 @@ pub(super) fn read(
         "NONE" | "TARGET" | "TARGETG" => Some(Tint::default()),
         _ => None,
     };
+    if kind == "DISTANCE" {
+        generator.distance_color =
+            Some(Positions::of(context).rate(xform.number("symmetry")?.unwrap_or(0.0)));
+        generator.palette_speed = 0.0;
+    }
     if generator.tint.is_some() {
         generator.palette_speed = if kind == "TARGETG" { tint_speed } else { 0.0 };
         // Nothing after a final xform looks up the position that a variation sets.
@@ -95,7 +109,7 @@ pub(super) fn read(
             generator.direct_color = 0.0;
         }
     }
-    if generator.tint.is_some() || kind == "DIFFUSION" {
+    if generator.tint.is_some() || kind == "DIFFUSION" || kind == "DISTANCE" {
         xform.remove(&["color_type", "targetcolor"]);
     }
     let is_still = xform.number::<f64>("symmetry")?.is_some_and(|symmetry| symmetry > 0.0);
@@ -104,9 +118,11 @@ pub(super) fn read(
     Ok((animate != 1.0).then_some(animate))
 }
 
-/// Drops the tints of a flame in which none has a colour. Names what its tints do not draw exactly.
+/// Drops the tints of a flame in which they have no colour to keep. Names what its tints do not draw exactly.
 pub(super) fn settle_tints(flame: &mut Flame) -> Option<String> {
-    if flame.all_generators().filter_map(|generator| generator.tint).all(|tint| tint.speed == 0.0) {
+    let has_own_color =
+        |it: &Generator| it.distance_color.is_some() || it.tint.is_some_and(|tint| tint.speed != 0.0);
+    if !flame.all_generators().any(has_own_color) {
         flame.all_generators_mut().for_each(|generator| generator.tint = None);
     }
     if flame
@@ -135,6 +151,7 @@ pub(super) fn write(
     let (speed, is_final) = (generator.palette_speed, role == Role::Final);
     let is_jwildfire = context.dialect == Dialect::JWildfire;
     let kind = match generator.tint {
+        _ if generator.distance_color.is_some() => Some("DISTANCE"),
         Some(tint) if tint.speed == 0.0 => Some("NONE"),
         Some(tint) if tint == Tint::new(color_at(context.palette, generator.palette_position), speed) => {
             Some("TARGETG")
@@ -152,11 +169,20 @@ pub(super) fn write(
             xform.set("targetcolor", spaced(tint.color));
         }
     }
+    if kind == Some("DISTANCE") {
+        notes.push("flam3 has no colour by distance; it is written as JWildfire's".into());
+        if speed != 0.0 || generator.tint.is_some() {
+            notes.push("a generator that colours by distance loses its tint and its palette speed".into());
+        }
+    }
     if matches!(kind, Some("NONE" | "TARGET")) && speed != 0.0 {
         notes.push("a generator with a tint no longer moves along the palette".into());
     }
     let older = generator.tint.map_or(speed, |tint| tint.speed);
-    let symmetry = shortest(1.0 - 2.0 * f64::from(older), |symmetry| speed_of_symmetry(symmetry) == older);
+    let symmetry = match generator.distance_color {
+        Some(rate) => Positions::of(context).symmetry(rate),
+        None => shortest(1.0 - 2.0 * f64::from(older), |symmetry| speed_of_symmetry(symmetry) == older),
+    };
     let kept = xform.number::<f32>("animate").ok().flatten();
     let animate = kept.unwrap_or(f32::from(generator.is_turned_by_loops()));
     xform.remove(&["symmetry", "animate"]);

@@ -50,7 +50,7 @@ impl Curve {
 
 /// A cubic between each two points, level beyond the ends. Fractorium estimates the second derivative at a
 /// point from its two neighbours alone.
-fn spline_at(points: &[DVec2], input: f64) -> f64 {
+pub(super) fn spline_at(points: &[DVec2], input: f64) -> f64 {
     let last = points.len() - 1;
     let slope = |left: usize| (points[left + 1].y - points[left].y) / (points[left + 1].x - points[left].x);
     let bend = |at: usize| {

@@ -9,8 +9,8 @@ use crate::model::{DepthAffines, Flame, Generator, Variation};
 /// The z of these is the weight times the point's. Fractorium's other flat variations give none.
 const KEEP_Z_IN_FRACTORIUM: &str = "auger barycentroid bipolar blur blur_circle blur_pixelize blur_zoom bwraps \
     checks crop cross disc escher eyefish fan2 foci gaussian_blur horseshoe hyperbolic julian juliascope \
-    lazysusan linear log loonie Mobius ngon noise pdj polar polar2 radial_blur rays1 rays2 rectangles rings2 \
-    separation shredlin sinusoidal spherical spiral splits square swirl waves2 wedge";
+    lazysusan linear log loonie Mobius ngon noise pdj phoenix_julia polar polar2 radial_blur rays1 rays2 \
+    rectangles rings2 separation shredlin shredrad sinusoidal spherical spiral splits square swirl waves2 wedge";
 /// The z of these is the point's, whatever their weight.
 const PASS_Z_IN_FRACTORIUM: [&str; 2] = ["circlecrop", "flux"];
 /// These give no z, even with `preserve_z`.

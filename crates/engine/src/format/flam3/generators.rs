@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::element::{Element, spaced};
 use super::settings::Dialect;
 use super::xform::{self, Context, Role};
-use super::{coloring, depth, post_symmetry, symmetry};
+use super::{coloring, depth, motion_curves, post_symmetry, symmetry};
 use crate::error::Result;
 use crate::model::{Flame, Palette, limits};
 use crate::variation::Variations;
@@ -40,6 +40,21 @@ pub(super) fn read(
     flame.further_finals = finals.collect::<Result<_>>()?;
     depth::read(element, flame, dialect)?;
     Ok(coloring::settle_tints(flame))
+}
+
+/// Like [`read`], for xforms that [`write()`] made of this flame. What XML cannot hold stays as it was.
+pub(super) fn read_again(
+    element: &mut Element,
+    flame: &mut Flame,
+    registry: &Variations,
+) -> Result<Option<String>> {
+    let own: Vec<_> =
+        flame.all_generators().map(|generator| (generator.color, generator.locks.clone())).collect();
+    let missing = read(element, flame, registry)?;
+    for (generator, own) in flame.all_generators_mut().zip(own) {
+        (generator.color, generator.locks) = own;
+    }
+    Ok(missing)
 }
 
 /// Takes the `<xform>`s, with those that a `<symmetry>` stands for, and the `<finalxform>`s.
@@ -124,5 +139,5 @@ pub(super) fn write(
         xforms.push(Element { children, ..Element::new(FURTHER_FINALS) });
     }
     element.children.splice(..0, xforms);
-    Ok(())
+    motion_curves::undo_turns(element)
 }

@@ -16,22 +16,9 @@ pub(super) const LAYER_INDEX: &str = "layer_index";
 
 /// Reads every flame that is sound, and warns of the others.
 pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<FlameFile> {
-    let mut import = Import { registry, library: Library::default(), file: FlameFile::default(), spent: 0 };
-    let mut first_damage = None;
-    scan::flames(text, |name, flame| {
-        let line = flame.as_ref().map_or(1, |flame| flame.line);
-        if let Err(error) = flame.and_then(|flame| import.add(flame, text.len())) {
-            let error = at_line(error, line);
-            let name = name.map_or("a damaged flame".into(), |name| format!("the damaged flame {name}"));
-            import.warn(format!("skipped {name}: {error}"));
-            first_damage.get_or_insert(error);
-        }
-        limits::check_memory(import.spent as u64, text.len()).map_err(|error| at_line(error, line))
-    })?;
-    match first_damage {
-        Some(error) if import.file.artworks.is_empty() => Err(error),
-        _ => Ok(import.file),
-    }
+    let mut import = Import::new(registry, text.len());
+    scan::flames(text, |name, flame| import.take(name, flame, |_| {}))?;
+    import.finish()
 }
 
 fn at_line(error: FlameError, line: usize) -> FlameError {
@@ -45,11 +32,21 @@ fn at_line(error: FlameError, line: usize) -> FlameError {
 pub(in crate::format) fn unsupported_warnings(artworks: &[Artwork]) -> impl Iterator<Item = String> {
     artworks.iter().enumerate().flat_map(|(index, artwork)| {
         artwork.flames.iter().enumerate().filter_map(move |(layer, flame)| {
-            let names = flame.unsupported().join(", ");
+            let names: Vec<String> = flame.unsupported().into_iter().map(with_reason).collect();
+            let names = names.join(", ");
             let label = layer_label(index, layer, artwork.flames.len(), &flame.name);
             (!names.is_empty()).then(|| format!("{label}: kept but not drawn: {}", names.escape_debug()))
         })
     })
+}
+
+/// Says why, of a variation that no formula could stand for.
+fn with_reason(name: &str) -> String {
+    if name.ends_with("subflame_wf") {
+        format!("{name} (it runs a second flame, which the formula of a variation cannot do)")
+    } else {
+        name.into()
+    }
 }
 
 /// Keeps what is left of an element once it has been read.
@@ -62,31 +59,69 @@ pub(super) fn foreign(element: Element, mut unsupported: Vec<String>) -> Foreign
     Foreign { attributes, elements, unsupported }
 }
 
-struct Import<'a> {
+/// The flames of one file, as they are read.
+pub(super) struct Import<'a> {
     registry: &'a Variations,
     library: Library,
     file: FlameFile,
     /// Roughly the bytes of memory that have been filled, for damaged flames too.
     spent: usize,
+    file_length: usize,
+    first_damage: Option<FlameError>,
 }
 
-impl Import<'_> {
+impl<'a> Import<'a> {
+    pub fn new(registry: &'a Variations, file_length: usize) -> Self {
+        let (library, file) = Default::default();
+        Self { registry, library, file, spent: 0, file_length, first_damage: None }
+    }
+
+    /// Adds a flame, of which `amend` may change each layer, or warns that it is damaged. Its `name` is quoted.
+    ///
+    /// # Errors
+    /// If the file is now past a limit.
+    pub fn take(
+        &mut self,
+        name: Option<String>,
+        flame: Result<Element>,
+        amend: impl Fn(&mut Flame),
+    ) -> Result<()> {
+        let line = flame.as_ref().map_or(1, |flame| flame.line);
+        if let Err(error) = flame.and_then(|flame| self.add(flame, amend)) {
+            let error = at_line(error, line);
+            let name = name.map_or("a damaged flame".into(), |name| format!("the damaged flame {name}"));
+            self.warn(format!("skipped {name}: {error}"));
+            self.first_damage.get_or_insert(error);
+        }
+        limits::check_memory(self.spent as u64, self.file_length).map_err(|error| at_line(error, line))
+    }
+
+    /// # Errors
+    /// The first flame's damage, if no flame is sound.
+    pub fn finish(self) -> Result<FlameFile> {
+        match self.first_damage {
+            Some(error) if self.file.artworks.is_empty() => Err(error),
+            _ => Ok(self.file),
+        }
+    }
+
     fn warn(&mut self, warning: String) {
         self.spent += size_of::<String>() + warning.len();
         self.file.warnings.push(warning);
     }
 
     /// Adds a flame with all its layers, or nothing.
-    fn add(&mut self, mut element: Element, file_length: usize) -> Result<()> {
+    fn add(&mut self, mut element: Element, amend: impl Fn(&mut Flame)) -> Result<()> {
         commas::mend(&mut element);
         let place = element.integer(LAYER_INDEX)?;
         let mut artwork = Artwork::default();
         let mut warnings = Vec::new();
         for layer in layers(element)? {
             self.spent += layer.footprint() + size_of::<Flame>() + palette::ENTRIES * size_of::<[f32; 3]>();
-            limits::check_memory(self.spent as u64, file_length)?;
+            limits::check_memory(self.spent as u64, self.file_length)?;
             let mut own = Vec::new();
-            let (composition, flame) = self.flame(layer, &mut own)?;
+            let (composition, mut flame) = self.flame(layer, &mut own)?;
+            amend(&mut flame);
             artwork.composition = composition;
             artwork.flames.push(flame);
             warnings.push(own);

@@ -95,7 +95,9 @@ pub(super) fn palette(flame: &mut Flame, notes: &mut Vec<String>) -> Palette {
         last.palette_speed = 0.0;
     }
     // With no palette these did nothing.
-    flame.all_generators_mut().for_each(|generator| generator.tint = None);
+    flame
+        .all_generators_mut()
+        .for_each(|generator| (generator.tint, generator.distance_color) = (None, None));
     palette
 }
 

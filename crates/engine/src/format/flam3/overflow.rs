@@ -4,13 +4,12 @@
 //! again at once, so the same flame would be brighter here. A short chaos game by JWildfire's rule measures the share
 //! of samples that is left, which becomes a factor on the flame's density.
 
-use std::cell::Cell;
-
 use bevy_math::{Affine2, DVec2, DVec3, dvec2, dvec3};
 
 use super::element::Element;
 use super::settings::Dialect;
 use crate::error::Result;
+use crate::format::draws::Draws;
 use crate::model::{Flame, Generator};
 use crate::variation::{Arguments, Builder, Op, Program, Variations, apply_blend};
 
@@ -52,7 +51,7 @@ struct Game<'a> {
     programs: Vec<Program>,
     /// Without one, a sample needs no finite z.
     has_camera: bool,
-    random: Cell<u64>,
+    random: Draws,
 }
 
 impl<'a> Game<'a> {
@@ -63,22 +62,14 @@ impl<'a> Game<'a> {
         let programs: Vec<_> = programs.collect::<Option<_>>()?;
         let (generators, has_camera) = (&flame.generators, flame.camera.is_some());
         let is_curved = !programs.iter().all(Program::is_affine);
-        is_curved.then(|| Self { generators, programs, has_camera, random: Cell::new(0) })
-    }
-
-    /// A number in [0, 1), by Knuth's linear congruential generator.
-    fn draw(&self) -> f64 {
-        let next =
-            self.random.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        self.random.set(next);
-        f64::from((next >> 32) as u32) / 2.0_f64.powi(32)
+        is_curved.then(|| Self { generators, programs, has_camera, random: Draws::default() })
     }
 
     fn choose(&self, last: usize) -> usize {
         let factors = self.generators[last].transitions.iter().chain(std::iter::repeat(&1.0));
         let mut weights =
             self.generators.iter().zip(factors).map(|(next, factor)| f64::from(next.weight * factor));
-        let mut left = self.draw() * weights.clone().sum::<f64>();
+        let mut left = self.random.draw() * weights.clone().sum::<f64>();
         let is_chosen = |weight: f64| {
             left -= weight;
             left < 0.0
@@ -91,7 +82,7 @@ impl<'a> Game<'a> {
         let point = through([*affine, depth.yz, depth.zx], point);
         let moved = self.programs[index].evaluate(|leaf| match leaf {
             Op::Input(axis @ 0..3) => point[axis as usize],
-            _ => self.draw(),
+            _ => self.random.draw(),
         });
         through([*post, depth.yz_post, depth.zx_post], DVec3::from_slice(&moved))
     }
@@ -99,12 +90,12 @@ impl<'a> Game<'a> {
     /// At a pole JWildfire's formulas have guards of their own, so a chain is lost only if one beside it is too.
     fn step_past_poles(&self, index: usize, point: DVec3) -> DVec3 {
         const BESIDE: DVec3 = dvec3(1e-4, 3e-4, 0.0);
-        let random = self.random.get();
+        let random = self.random.clone();
         let moved = self.step(index, point);
         if moved.is_finite() || !point.is_finite() {
             return moved;
         }
-        self.random.set(random);
+        self.random.rewind(&random);
         self.step(index, point + BESIDE)
     }
 
@@ -112,7 +103,7 @@ impl<'a> Game<'a> {
         let step_cost =
             self.generators.len() + self.programs.iter().map(|it| it.ops.len()).max().unwrap_or(0);
         let rounds = ROUNDS.min((MOST_OPERATIONS / step_cost / ROUND as usize) as u32);
-        let start = || dvec3(2.0 * self.draw() - 1.0, 2.0 * self.draw() - 1.0, 0.0);
+        let start = || dvec3(2.0 * self.random.draw() - 1.0, 2.0 * self.random.draw() - 1.0, 0.0);
         let is_lost =
             |point: DVec3| !if self.has_camera { point.is_finite() } else { point.truncate().is_finite() };
         let (mut point, mut generator, mut lost) = (DVec3::NAN, 0, 0);

@@ -7,7 +7,9 @@ use bevy_math::Affine2;
 
 use super::element::Element;
 use super::settings::Dialect;
-use super::{camera_3d, depth, export, features, generators, import, jwildfire, motion_curves, tone};
+use super::{
+    camera_3d, depth, export, features, generators, import, jwildfire, motion_curves, playback, tone,
+};
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Tone};
 use crate::variation::Variations;
@@ -46,14 +48,13 @@ fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> 
     let Some(palette) = &old.palette else { return Ok(flame) };
     let mut missing = old.foreign.unsupported.clone();
     missing.retain(|name| !OF_XFORMS.contains(&name.as_str()));
+    let missed_curves = missing.extract_if(.., |name| name == motion_curves::NOT_DRAWN).count() > 0;
+    let before_curves = element.clone();
 
     flame.keeps_depth |= depth::is_kept_by_default(&element, Dialect::of(&element));
     generators::write(&mut element, flame.clone(), palette, &mut Vec::new())?;
     missing.extend(motion_curves::apply(&mut element)?);
-    missing.extend(generators::read(&mut element, &mut flame, registry)?);
-    for (generator, old) in flame.all_generators_mut().zip(old.all_generators()) {
-        (generator.color, generator.locks) = (old.color, old.locks.clone());
-    }
+    missing.extend(generators::read_again(&mut element, &mut flame, registry)?);
 
     if flame.camera.is_none() && missing.iter().any(|name| name == camera_3d::NOT_DRAWN) {
         missing.retain(|name| name != camera_3d::NOT_DRAWN);
@@ -67,6 +68,9 @@ fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> 
     if read_tone_again(&mut element, &mut flame, composition)? {
         missing.retain(|name| !OF_TONE.contains(&name.as_str()));
         missing.extend(tone::not_drawn(&element).map(String::from));
+    }
+    if missed_curves {
+        playback::follow(&mut flame, composition, [&before_curves, &element])?;
     }
     missing.extend(features::of_flame(&element));
     flame.foreign = import::foreign(element, missing);

@@ -66,6 +66,23 @@ pub(super) fn flames(
     wrappers.last().map_or(Ok(()), |open| Err(cut_off(text, open)))
 }
 
+/// The outermost elements of a text that is XML throughout.
+pub(super) fn document(text: &str) -> Result<Vec<Element>> {
+    let (mut parser, mut roots) = (Parser::new(text, 1), Vec::new());
+    while text.get(parser.position()..).is_some_and(has_start_tag) {
+        roots.push(parser.element().map_err(|(Failure::Damaged(error) | Failure::Refused(error))| error)?);
+    }
+    Ok(roots)
+}
+
+/// Whether an element starts anywhere outside the comments at the start of `text`.
+fn has_start_tag(mut text: &str) -> bool {
+    while let Some((_, rest)) = text.trim_start().strip_prefix("<!--").and_then(|it| it.split_once("-->")) {
+        text = rest;
+    }
+    text.split('<').skip(1).any(|tag| tag.starts_with(char::is_alphabetic))
+}
+
 /// Reads back an element that [`Element::into_xml`] wrote.
 pub(super) fn element(xml: &str) -> Result<Element> {
     Parser::new(xml, 1).element().map_err(|(Failure::Damaged(error) | Failure::Refused(error))| {

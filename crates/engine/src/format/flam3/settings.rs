@@ -5,7 +5,7 @@ use bevy_math::prelude::*;
 
 use super::element::{Element, shortest, spaced};
 use super::import::LAYER_INDEX;
-use super::{camera, jwildfire};
+use super::{camera, chaotica, jwildfire};
 use crate::error::Result;
 use crate::model::Composition;
 
@@ -14,7 +14,7 @@ use crate::model::Composition;
 pub(super) enum Dialect {
     /// flam3, Electric Sheep, Fr0st, and any program that is not named.
     Flam3,
-    /// Apophysis 2 and its forks, before 7X.
+    /// Apophysis 2 and its forks, before 7X. Also Chaotica, whose variations are their flat plugins.
     Apophysis,
     Apophysis7X,
     /// Fractorium and Ember, its renderer.
@@ -33,7 +33,7 @@ impl Dialect {
             Self::Fractorium
         } else if version.contains("jwildfire") || is_number_and_date(&version) {
             Self::JWildfire
-        } else if version.starts_with("apophysis") {
+        } else if version.starts_with("apophysis") || version.eq_ignore_ascii_case(chaotica::VERSION) {
             Self::Apophysis
         } else if flame.name == "jwf-flame" || flame.get(LAYER_INDEX).is_some() {
             Self::JWildfire

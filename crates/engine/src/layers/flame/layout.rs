@@ -5,7 +5,7 @@
 //!             [grading]
 //! motif     = frame, vignette, glow, own colours
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...,
-//!             [share of direct colour], [depth affines]
+//!             [share of direct colour], [colour by distance], [depth affines]
 //! ```
 
 use std::sync::Arc;
@@ -34,6 +34,8 @@ pub const LOG_WEIGHT: u32 = 16;
 pub const OPACITY: u32 = 17;
 pub const VARIATIONS: u32 = 18;
 
+/// 1 if the generator colours by distance, and the rate at which it does.
+pub const DISTANCE_COLOR_LEN: u32 = 2;
 pub const DEPTH_AFFINES_LEN: u32 = 24;
 
 /// A tint's three bytes as one number, which holds them exactly; and its speed. No tint is -1, at once.
@@ -85,6 +87,9 @@ impl Walk<'_> {
             }
         }
         self.fixed(structure.has_direct_shares.then_some(generator.direct_color));
+        if structure.has_distance_colors {
+            self.fixed(generator.distance_color.map_or([0.0; 2], |rate| [1.0, rate]));
+        }
         if structure.has_depth_affines {
             self.fixed(generator.depth_affines.all().iter().flat_map(|affine| affine.to_cols_array()));
         }

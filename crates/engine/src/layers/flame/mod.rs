@@ -3,6 +3,7 @@
 mod affine;
 mod chooser;
 pub(super) mod cpu;
+mod distance_color;
 pub(super) mod gpu;
 pub mod layout;
 mod mixing;

@@ -6,7 +6,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::layout::{self, AFFINE, COLOR, OPACITY, OWN_COLORS, POST, VARIATIONS, VIGNETTE};
-use super::{Blend, Structure};
+use super::{Blend, Structure, distance_color};
 use crate::error::Result;
 use crate::model::{FlameCamera, Groups};
 use crate::plan::layout::FINAL_AFFINE;
@@ -50,6 +50,10 @@ fn generator(
             affine(builder, first + 6, [0, Z], point);
         }
     };
+    let start = point;
+    if structure.has_distance_colors {
+        point[HIDDEN] = distance_color::only_hidden(builder, point);
+    }
     let (own, speed) = (builder.parameter(at + COLOR), builder.parameter(at + COLOR + 1));
     let blended = mix(builder, point[POSITION], own, speed);
     point[POSITION] = blended;
@@ -72,6 +76,10 @@ fn generator(
         affine(builder, at + POST, [0, 1], &mut point);
     }
     in_depth(builder, 12, &mut point);
+    if structure.has_distance_colors {
+        point[HIDDEN] =
+            distance_color::carry(builder, at, extras + structure.distance_color_at(), start, point);
+    }
     point
 }
 
@@ -101,7 +109,8 @@ pub(super) fn generator_program(blend: &Blend, structure: &Structure, axes: usiz
     let mut point = inputs(&mut builder, |axis| axis < axes);
     let [zero, lasting] = [0.0, STAYS_HIDDEN].map(|number| builder.constant(number));
     let shows_again = builder.less(point[HIDDEN], lasting);
-    point[HIDDEN] = builder.select(shows_again, zero, lasting);
+    let shown = if structure.has_distance_colors { builder.min(point[HIDDEN], zero) } else { zero };
+    point[HIDDEN] = builder.select(shows_again, shown, lasting);
     let moved = generator(&mut builder, structure, blend, 0, structure.has_post, point);
     let program = builder.finish(&moved[..axes]);
     Differentiable::new(program, axes as u32, structure.learned, |offset| generator_group(blend, offset))
@@ -142,6 +151,9 @@ pub(super) fn plot(structure: &Structure, motif: Option<u32>, axes: usize) -> Re
     let mut builder = Builder::default();
     let point = inputs(&mut builder, |axis| axis < axes);
     let (mut point, speed) = finals(&mut builder, structure, point);
+    if structure.has_distance_colors {
+        point = distance_color::show(&mut builder, point);
+    }
     let light = camera(&mut builder, structure, &mut point)?;
     affine(&mut builder, motif.unwrap_or(FINAL_AFFINE), [0, 1], &mut point);
     let [mut x, mut y, _, position, hidden] = point;
@@ -173,6 +185,7 @@ pub(super) fn plot(structure: &Structure, motif: Option<u32>, axes: usize) -> Re
 pub(super) fn is_rich(structure: &Structure, blends: &[&Blend]) -> bool {
     let has_palette = structure.palette_colors > 0;
     if structure.camera.is_some_and(|lens| lens.has_fog)
+        || structure.has_distance_colors
         || (has_palette && (structure.has_tints || structure.finals.len() > 1))
     {
         return true;

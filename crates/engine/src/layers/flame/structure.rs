@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy_math::Affine2;
 
-use super::layout::{self, DEPTH_AFFINES_LEN};
+use super::layout::{self, DEPTH_AFFINES_LEN, DISTANCE_COLOR_LEN};
 use crate::error::Result;
 use crate::layers::Request;
 use crate::model::{DepthAffines, FlameCamera, Generator, Groups, LayerKind};
@@ -30,6 +30,7 @@ pub(super) struct Structure {
     pub has_post: bool,
     pub has_transitions: bool,
     pub has_tints: bool,
+    pub has_distance_colors: bool,
     /// Whether any generator takes only a share of direct colour, and whether any has depth affines.
     pub has_direct_shares: bool,
     pub has_depth_affines: bool,
@@ -59,6 +60,8 @@ impl Structure {
                 || flame.generators.iter().any(|generator| generator.post != Affine2::IDENTITY),
             has_transitions,
             has_tints: flame.generators.iter().any(|generator| generator.tint.is_some()),
+            has_distance_colors: flame.palette.is_some()
+                && flame.all_generators().any(|generator| generator.distance_color.is_some()),
             has_direct_shares: flame.all_generators().any(|generator| generator.direct_color != 1.0),
             has_depth_affines: flame
                 .all_generators()
@@ -72,9 +75,14 @@ impl Structure {
         })
     }
 
+    /// Where a generator's colour by distance is, from the end of its variations.
+    pub fn distance_color_at(&self) -> u32 {
+        self.has_direct_shares.into()
+    }
+
     /// Where a generator's depth affines are, from the end of its variations.
     pub fn depth_affines_at(&self) -> u32 {
-        self.has_direct_shares.into()
+        self.distance_color_at() + DISTANCE_COLOR_LEN * u32::from(self.has_distance_colors)
     }
 
     pub fn generator_len(&self, blend: &Blend) -> u32 {
