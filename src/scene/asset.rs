@@ -38,8 +38,9 @@ pub(super) fn register(app: &mut App) {
 /// With a [`Learn`], only what changed in the file is taken, so what was learned stays.
 /// If the file has signals, they become the entity's [`Signals`].
 ///
-/// The file is a `.flame.ron`, or flam3's `.flame` or `.flam3`. `assets.load("pack.flame")` is its
-/// first composition, `"pack.flame#3"` counts from 0, and `"pack.flame#Spiral"` goes by name.
+/// The file is a `.flame.ron`, flam3's `.flame` or `.flam3`, Chaotica's `.chaos` or Fractint's `.ifs`.
+/// `assets.load("pack.flame")` is its first composition, `"pack.flame#3"` counts from 0, and
+/// `"pack.flame#Spiral"` goes by name.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component, Default)]
@@ -97,7 +98,7 @@ impl AssetLoader for FlameLoader {
     }
 
     fn extensions(&self) -> &[&str] {
-        &["flame.ron", "flame", "flam3"]
+        &["flame.ron", "flame", "flam3", "chaos", "ifs"]
     }
 }
 

@@ -124,7 +124,9 @@ fn a_spline_motion_curve_is_catmull_and_roms() {
     assert_eq!(shift("SPLINE", 15), Some(1.5 * 1.5));
     assert_eq!(shift("SPLINE", 99), Some(9.0));
     assert_eq!(shift("LINEAR", 15), Some(2.5));
-    assert_eq!(shift("BEZIER", 15), None);
+    // Its two pieces meet half-way between the inner points.
+    assert_eq!(shift("BEZIER", 15), Some(2.5));
+    assert_eq!(shift("WIGGLE", 15), None);
 }
 
 #[test]

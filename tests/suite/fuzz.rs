@@ -6,7 +6,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
-use bevy_fractal_flames::{FlameError, FlameFile, LSystem, Triangles, Variations};
+use bevy_fractal_flames::{FlameError, FlameFile, LSystem, Morph, Motion, Triangles, Variations};
 use fastrand::Rng;
 
 const CASES: u64 = 1500;
@@ -118,6 +118,33 @@ fn flam3s_xml() {
 }
 
 #[test]
+fn jwildfires_motion_curves() {
+    fuzz(&[include_str!("../fixtures/cases/jwf-many-curves.flame")], |text| {
+        flame_file(text)?;
+        let artworks = FlameFile::from_bytes(text.as_bytes())?.artworks;
+        Morph::new(artworks, Motion::ONCE, &Variations::default())?.frame(1, 4, 0.0).0.validate()
+    });
+}
+
+#[test]
+fn chaoticas_xml() {
+    let seeds = [
+        include_str!("../fixtures/cases/three-maps.chaos"),
+        include_str!("../fixtures/cases/every-part.chaos"),
+    ];
+    fuzz(&seeds, flame_file);
+}
+
+#[test]
+fn fractints_ifs() {
+    let seeds = [
+        include_str!("../fixtures/cases/three-maps.ifs"),
+        "comment { a }\nb\n{ 0.5, 0, 0, 0.5, 0, 0\n0 .5 .5 0 1 0 }\nc (3D) { .5 0 .1 0 .5 0 .2 0 .5 1 0 1 1 ; d\n}",
+    ];
+    fuzz(&seeds, flame_file);
+}
+
+#[test]
 fn ron() {
     let seeds = [
         include_str!("../fixtures/format-1.flame.ron"),
@@ -126,6 +153,8 @@ fn ron() {
         include_str!("../fixtures/signals-1.flame.ron"),
         include_str!("../fixtures/quaternion-1.flame.ron"),
         include_str!("../fixtures/checkpoint-1.flame.ron"),
+        include_str!("../fixtures/distance-1.flame.ron"),
+        "(version: 1, compositions: [(composition: (), flames: [(tone: Flam3((gamma: 2)), camera: Some((yaw: 1),))])])",
     ];
     fuzz(&seeds, flame_file);
 }

@@ -69,8 +69,13 @@ mod world;
 // These are shared with the light build's tests.
 #[path = "../../crates/cli/tests/command/folder.rs"]
 mod folder;
+#[path = "../../crates/cli/tests/command/format_cases.rs"]
+mod format_cases;
 #[path = "../../crates/cli/tests/command/pixels.rs"]
 mod pixels;
+
+// For the shared tests. The light build has it from `bevy_math`.
+use bevy::math;
 
 /// The full build of `flames`.
 fn program() -> std::path::PathBuf {

@@ -47,6 +47,7 @@ pub fn bundle(keyframes: impl IntoIterator<Item = Handle<Artwork>>) -> (Keyframe
     let mut keyframes = Keyframes::new(keyframes, Motion::LOOP, LEG_SECONDS);
     // The timeline spaces keyframes evenly, and lets them be reordered.
     keyframes.motion.timed = false;
+    keyframes.motion.follows_flam3 = false;
     keyframes.speed = 0.0;
     (keyframes, Picture::new(PictureMode::Off))
 }

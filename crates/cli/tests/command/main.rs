@@ -1,9 +1,13 @@
 //! The tests of the `flames` command that need no renderer. They run its light build.
 
 mod folder;
+mod format_cases;
 mod pixels;
 
 use std::path::{Path, PathBuf};
+
+// The plugin's tests have it from Bevy.
+use bevy_math as math;
 
 /// The light build. It is an example, which `cargo test` builds beside the folder of the tests.
 fn program() -> PathBuf {

@@ -25,7 +25,8 @@ impl Syntax {
         // A name in a `.flame.ron` may hold anything, so its start decides.
         if start.starts_with(['(', '/']) || start.starts_with("#!") {
             Some(Self::Ron)
-        } else if flam3::is_xml(text) && has(&["<flame", "<Flame", "<jwf-flame", "<xform"]) {
+        } else if flam3::is_xml(text) && (has(&["<flame", "<Flame", "<jwf-flame", "<xform"]) || !has(&[">"]))
+        {
             Some(Self::Flam3)
         } else if has(&["<IFS", "<flam3_IFS"]) || (start.starts_with('<') && has(&["<world"])) {
             Some(Self::Chaotica)

@@ -40,7 +40,7 @@ pub struct Motion {
     /// generators are paired by their order and not by likeness. Turn it off for keyframes from different files.
     pub follows_flam3: bool,
     /// Whether keyframes from flam3's XML move by themselves: their `<motion>` elements loop once in each leg, and
-    /// JWildfire's motion curves run once over the whole morph.
+    /// JWildfire's motion curves of a lone keyframe run once over the whole morph.
     pub oscillates: bool,
 }
 
@@ -136,7 +136,7 @@ impl Morph {
         let (mut motions, mut warnings) = (vec![KeyMotion::default(); count], Vec::new());
         for (number, keyframe) in keyframes.iter().enumerate().filter(|_| motion.oscillates) {
             let mut own = Vec::new();
-            motions[number] = KeyMotion::new(keyframe, variations, &mut own);
+            motions[number] = KeyMotion::new(keyframe, count == 1, variations, &mut own);
             own.sort();
             own.dedup();
             warnings.extend(own.iter().map(|warning| format!("keyframe {number}: {warning}")));
@@ -156,8 +156,8 @@ impl Morph {
         })
     }
 
-    /// A line for each part of the keyframes' `<motion>` elements that is not played, and for each target of
-    /// their signals that names nothing.
+    /// A line for each part of the keyframes' `<motion>` elements and motion curves that is not played, and for
+    /// each target of their signals that names nothing.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -28,11 +28,20 @@ pub(super) struct KeyMotion {
 }
 
 impl KeyMotion {
-    pub fn new(keyframe: &Artwork, registry: &Variations, warnings: &mut Vec<String>) -> Self {
+    /// Motion curves have a time of their own, so only those of a keyframe that `is_alone` are played.
+    pub fn new(
+        keyframe: &Artwork,
+        is_alone: bool,
+        registry: &Variations,
+        warnings: &mut Vec<String>,
+    ) -> Self {
         let mut motion = Self::default();
         for (index, flame) in keyframe.flames.iter().enumerate() {
             motion.curves.extend(Playback::of(flame).map(|curves| (index, curves.into())));
             motion.oscillations.extend(Oscillations::of(flame, registry, warnings).map(|own| (index, own)));
+        }
+        if !is_alone && !std::mem::take(&mut motion.curves).is_empty() {
+            warnings.push("its motion curves are not played; they are when it is the only keyframe".into());
         }
         motion
     }

@@ -68,9 +68,12 @@ pub(super) fn flames(
 
 /// The outermost elements of a text that is XML throughout.
 pub(super) fn document(text: &str) -> Result<Vec<Element>> {
-    let (mut parser, mut roots) = (Parser::new(text, 1), Vec::new());
+    let (mut parser, mut roots, mut spent) = (Parser::new(text, 1), Vec::new(), 0);
     while text.get(parser.position()..).is_some_and(has_start_tag) {
-        roots.push(parser.element().map_err(|(Failure::Damaged(error) | Failure::Refused(error))| error)?);
+        let root = parser.element().map_err(|(Failure::Damaged(error) | Failure::Refused(error))| error)?;
+        spent += root.footprint() as u64;
+        limits::check_memory(spent, text.len()).map_err(|error| root.error(error))?;
+        roots.push(root);
     }
     Ok(roots)
 }

@@ -77,7 +77,8 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
             }
             Err(error) => {
                 let warning = format!("skipped the damaged flame {name:?}: {error}");
-                spent += size_of::<String>() + warning.len();
+                // It is charged as a flame, which also bounds the time that such entries take.
+                spent += size_of::<Flame>() + warning.len();
                 file.warnings.push(warning);
                 first_damage.get_or_insert(error);
             }

@@ -14,7 +14,7 @@ use super::import::Import;
 use super::{quoted, scan};
 use crate::error::Result;
 use crate::format::FlameFile;
-use crate::model::{Composition, Flame};
+use crate::model::{Composition, Flame, Tone};
 use crate::variation::Variations;
 
 /// The second is that of the first versions.
@@ -40,8 +40,13 @@ pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<Flame
     for ifs in all.filter(|element| IFS_TAGS.contains(&element.name.as_str())) {
         let mut reader = Reader::default();
         let flame = flame(ifs, &mut reader, registry);
+        let gain = flame.as_ref().ok().and_then(density_gain).unwrap_or(1.0);
         import.take(ifs.get("name").map(quoted), flame, |flame: &mut Flame| {
-            // Chaotica's y points up.
+            if let Tone::Flam3(tone) = &mut flame.tone {
+                // `brightness · ln(1 + gain · density)`
+                (tone.brightness, tone.contrast) = (tone.brightness * gain, gain.recip());
+            }
+            // The picture has y up, as Chaotica's editor has.
             flame.final_affine = Affine2::from_scale(vec2(1.0, -1.0)) * flame.final_affine;
             flame.foreign.unsupported.extend(reader.undrawn.iter().map(|(name, _)| name.clone()));
             flame.foreign.unsupported.sort();
@@ -49,6 +54,15 @@ pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<Flame
         })?;
     }
     import.finish()
+}
+
+/// Chaotica's density over flam3's. It counts samples by the picture's area, where flam3 counts by the world's.
+fn density_gain(flame: &Element) -> Option<f32> {
+    /// The area in view at which both agree. It is fitted to Chaotica's own square pictures of areas 7 and 400.
+    const NEUTRAL_AREA: f64 = 13.6;
+    let ([width, height], scale) =
+        (flame.numbers::<f64, 2>("size").ok()??, flame.number::<f64>("scale").ok()??);
+    Some((width * height / (scale * scale) / NEUTRAL_AREA) as f32).filter(|gain| gain.is_normal())
 }
 
 fn flame(ifs: &Element, reader: &mut Reader, registry: &Variations) -> Result<Element> {
@@ -62,6 +76,7 @@ fn flame(ifs: &Element, reader: &mut Reader, registry: &Variations) -> Result<El
     let width = read_imaging(imaging, &mut flame, reader)?;
     read_camera(camera, width, &mut flame, reader)?;
     let layers = reader.number(imaging, "image_layers")?.unwrap_or(1.0) as usize;
+    reader.miss_layer_weights(imaging, layers)?;
     for part in ifs.children.iter().filter(|part| part.name == "node") {
         for iterator in &part.children {
             if iterator.name == "iterator" {
@@ -107,8 +122,6 @@ fn read_imaging(imaging: &Element, flame: &mut Element, reader: &mut Reader) -> 
     if let Some(color) = reader.numbers::<3>(imaging, "background_colour")? {
         flame.set("background", spaced(color));
     }
-    let layers = reader.number(imaging, "image_layers")?.unwrap_or(1.0) as usize;
-    reader.miss_layer_weights(imaging, layers)?;
     if let Some(curves) = child(imaging, "curves") {
         let is_straight = |curve: &Element| {
             node::points(curve).is_ok_and(|points| points.iter().all(|point| point.x == point.y))

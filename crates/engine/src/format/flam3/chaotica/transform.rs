@@ -22,19 +22,21 @@ pub(super) fn read(transform: &Element, reader: &mut Reader, registry: &Variatio
     for (list, form) in STAGES {
         for variation in named(transform, list).iter().flat_map(|list| &list.children) {
             let name = named(variation, "variation_name").or(named(variation, "type_name"));
-            let Some(name) = name.map(|name| name.text.as_str()).filter(|name| !name.is_empty()) else {
+            let Some(written) = name.map(|name| name.text.as_str()).filter(|name| !name.is_empty()) else {
                 reader.miss(&variation.name, variation);
                 continue;
             };
+            let values = child(variation, "params").map_or(&[][..], |params| &params.children);
+            let name = plugin_name(written, values, registry);
             let staged = if name.starts_with(form) { name.into() } else { format!("{form}{name}") };
             let count: &mut usize = uses.entry(staged.clone()).or_default();
             let key = if *count == 0 { staged } else { format!("{staged}#{count}#") };
             *count += 1;
             let mut weight = 1.0;
-            for parameter in child(variation, "params").iter().flat_map(|params| &params.children) {
+            for parameter in values {
                 let (theirs, [value]) = (parameter.get("name").unwrap_or_default(), reader.value(parameter)?);
                 // The weight of `log` is `log_`, as the plain name is a function's.
-                if theirs.trim_end_matches('_') == name {
+                if theirs.trim_end_matches('_') == written {
                     weight = value;
                 } else {
                     parameters.push((attribute(name, &key, theirs, registry), value.to_string()));
@@ -55,6 +57,15 @@ pub(super) fn read(transform: &Element, reader: &mut Reader, registry: &Variatio
     }
     reader.miss_others(transform, &["affine2", "node"]);
     Ok(xform)
+}
+
+/// The name that a variation's parameters start with, if that is another of its names: `post_smartcrop` has
+/// `post_scrop_power`.
+fn plugin_name<'a>(name: &'a str, parameters: &'a [Element], registry: &Variations) -> &'a str {
+    let ours = |name: &str| names::resolve(name, Dialect::Apophysis, registry).map(|spelling| spelling.ours);
+    let Some(own) = ours(name) else { return name };
+    let last = parameters.last().and_then(|last| last.get("name")).unwrap_or_default();
+    variations::prefixes(last).find(|start| ours(start).as_ref() == Some(&own)).unwrap_or(name)
 }
 
 /// The attribute for a parameter of the variation `name`, whose weight has the attribute `key`.
