@@ -207,6 +207,19 @@ fn a_saved_colour_by_distance_wraps_round_the_palette() {
 }
 
 #[test]
+fn a_colour_by_distance_that_was_only_kept_is_drawn_unless_its_neighbours_are_in_doubt() {
+    let saved = |speed: f32| {
+        open(&format!(
+            r#"(version: 1, compositions: [(composition: (), flames: [(palette: (colors: [(0, 0, 0), (1, 1, 1)]),
+            generators: [(palette_speed: {speed}),
+            (foreign: (attributes: [("color_type", "DISTANCE")], unsupported: ["DISTANCE colouring"]))])])])"#
+        ))
+    };
+    assert_eq!(saved(0.5).artworks[0].flames[0].generators[1].distance_color, Some(1.0));
+    assert!(saved(0.0).warnings[0].ends_with("not drawn: DISTANCE colouring"));
+}
+
+#[test]
 fn of_nine_variations_only_the_one_that_runs_a_flame_is_not_drawn() {
     let file = open(&case("missing-variations.flame"));
     let [warning] = file.warnings.as_slice() else { panic!("{:?}", file.warnings) };

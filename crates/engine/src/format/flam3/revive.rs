@@ -34,6 +34,7 @@ pub(in crate::format) fn revive(artwork: &mut Artwork, registry: &Variations) {
     for flame in &mut artwork.flames {
         let missing = flame.unsupported().len();
         if missing > 0
+            && !has_lost_color_types(flame)
             && let Ok(revived) = read_again(flame, &artwork.composition, registry)
             && revived.unsupported().len() < missing
             && revived.validate().is_ok()
@@ -41,6 +42,13 @@ pub(in crate::format) fn revive(artwork: &mut Artwork, registry: &Variations) {
             *flame = revived;
         }
     }
+}
+
+/// The versions that only kept `DISTANCE` colouring saved an xform of the type `NONE` as one of speed 0. Beside
+/// `DISTANCE` the two give different colours, so only the XML can say which it was.
+fn has_lost_color_types(flame: &Flame) -> bool {
+    flame.unsupported().contains(&"DISTANCE colouring")
+        && flame.generators.iter().any(|generator| generator.tint.is_none() && generator.palette_speed == 0.0)
 }
 
 fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> Result<Flame> {
