@@ -69,12 +69,17 @@ mod world;
 // These are shared with the light build's tests.
 #[path = "../../crates/cli/tests/command/folder.rs"]
 mod folder;
+#[path = "../../crates/cli/tests/command/format_cases.rs"]
+mod format_cases;
 #[path = "../../crates/cli/tests/command/picture_cases.rs"]
 mod picture_cases;
 #[path = "../../crates/cli/tests/command/pixels.rs"]
 mod pixels;
 #[path = "../../crates/cli/tests/command/waiting.rs"]
 mod waiting;
+
+// For the shared tests. The light build has it from `bevy_math`.
+use bevy::math;
 
 /// The full build of `flames`.
 fn program() -> std::path::PathBuf {

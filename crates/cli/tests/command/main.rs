@@ -2,6 +2,7 @@
 
 mod conventions;
 mod folder;
+mod format_cases;
 mod interrupts;
 mod large_pictures;
 mod overwriting;
@@ -12,6 +13,9 @@ mod sound_cases;
 mod waiting;
 
 use std::path::{Path, PathBuf};
+
+// The plugin's tests have it from Bevy.
+use bevy_math as math;
 
 /// The light build. It is an example, which `cargo test` builds beside the folder of the tests.
 fn program() -> PathBuf {

@@ -1,12 +1,14 @@
-//! Files: `.flame.ron`, flam3's XML, pictures, films, sound and meshes.
+//! Files: `.flame.ron`, flam3's XML, Chaotica's and Fractint's, pictures, films, sound and meshes.
 
 mod atomic;
 mod color;
+mod draws;
 mod exr_writer;
 mod ffmpeg;
 mod film;
 mod flam3;
 mod flame_file;
+mod fractint;
 mod kind;
 mod lock_warnings;
 mod mesh;
@@ -18,8 +20,10 @@ mod palette_file;
 mod picture;
 mod picture_writer;
 mod png_text;
+mod ron_wrappers;
 mod sound;
 mod svg;
+mod syntax;
 mod temporary;
 #[doc(hidden)]
 pub mod text;
@@ -33,9 +37,13 @@ pub use exr_writer::{ExrTiles, write_exr};
 pub use film::Film;
 #[doc(hidden)]
 pub use film::FilmPart;
+pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
 #[doc(hidden)]
 pub use flam3::motif::flatten;
 pub(crate) use flam3::motion::{Oscillations, keyframe_time};
+pub(crate) use flam3::playback::Playback;
+#[doc(hidden)]
+pub use flam3::playback::curve_frames;
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 pub use lock_warnings::lock_warnings;

@@ -1,0 +1,162 @@
+//! From the flags of `flames animate` to its script: the keyframes, which are read or learned, and their motion.
+
+use std::ops::ControlFlow;
+
+use bevy_math::prelude::*;
+use fractal_flames_engine::format::{Sound, curve_frames};
+use fractal_flames_engine::{Artwork, Film, FilmSignals, FlameFile, Morph, Motion, SignalSource};
+
+use super::{Animate, Ease, MOST_FRAMES};
+use crate::runner::{Learned, Runner};
+use crate::script::{Script, Stage, Subject};
+use crate::{Result, files, play, saving, usage};
+
+/// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
+const LEG_FRAMES: usize = 90;
+
+impl Animate {
+    pub(super) fn morph(&self, sound: Option<&Sound>) -> Result<Script> {
+        let (mut artworks, mut shapes) = (Vec::new(), Vec::new());
+        for path in &self.files {
+            let file = files::keyframes(path)?;
+            artworks.extend(file.artworks);
+            shapes.extend(file.shapes);
+        }
+        self.recoloring.apply(&mut artworks)?;
+        let keys = artworks.len() + shapes.len();
+        let mut motion = match self.ease {
+            Ease::Spline => Motion::ONCE,
+            Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
+            Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
+        };
+        // One keyframe turns, unless it has motion curves or the film is a dive into it.
+        let own_frames = artworks.first().filter(|_| keys == 1).and_then(curve_frames);
+        let spins = keys == 1 && own_frames.is_none() && !(shapes.is_empty() && self.framing.is_a_dive());
+        (motion.looping, motion.turns) =
+            (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
+        motion.orbits = self.orbit.unwrap_or(0);
+        motion.timed = !self.even;
+        motion.follows_flam3 = self
+            .files
+            .windows(2)
+            .all(|pair| FlameFile::split_index(&pair[0]).0 == FlameFile::split_index(&pair[1]).0);
+        let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
+        let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
+        if shapes.is_empty() {
+            prepare_signals(&mut artworks, sound.is_some());
+            return self.script(artworks, motion, frames, self.blur, sound);
+        }
+        if !artworks.is_empty() {
+            return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
+        }
+        if self.orbit.is_some() {
+            return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
+        }
+        if sound.is_some() {
+            say!("warning: a shape has no signals, so it does not move to the sound");
+        }
+        let (controls, mut shot) =
+            (&self.viewing.controls, self.viewing.shot(self.size, self.framing.shape_zoom()?));
+        shot.background.alpha = f32::from(!self.transparent);
+        shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
+        let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
+        Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
+    }
+
+    /// The number of frames that `--frames` or else the sound asks for.
+    fn frames_for(&self, sound: Option<&Sound>) -> Result<Option<usize>> {
+        let lasting = sound.map(|sound| (sound.seconds * f64::from(self.fps)).ceil() as u64);
+        match self.frames.or(lasting) {
+            Some(frames) if frames > MOST_FRAMES => Err(format!(
+                "the sound lasts {frames} frames, past the limit of {MOST_FRAMES}; give --frames"
+            )
+            .into()),
+            frames => Ok(frames.map(|frames| frames as usize)),
+        }
+    }
+
+    /// Learns the picture, and keeps the flames for each frame. Frames are closer early on, when
+    /// most happens.
+    pub(super) fn learn(&self, runner: &mut Runner) -> Result<Vec<Artwork>> {
+        self.viewing.refuse()?;
+        let start = self.learning.start(self.common.seed)?;
+        self.save.iter().try_for_each(|path| saving::check_savable(&start, path))?;
+        if self.framing.must_warp() {
+            self.framing.still(start.clone(), 0, 0.0).subject(None)?.check_method()?;
+        }
+        let target = self.learning.target(&files::picture(&self.files[0])?)?;
+        let (settings, frames, mut keys) =
+            (self.learning.settings(self.common.seed), self.fit_frames(), Vec::new());
+        let learned = runner.learn(start, target, settings, "learning", |_, progress, flames| {
+            let due = (progress.fraction.sqrt() * (frames - 1) as f32).ceil() as usize;
+            if progress.seconds > 0.0 && keys.len() < due.min(frames - 1) {
+                keys.push(flames.clone());
+            }
+            Ok(ControlFlow::Continue(()))
+        });
+        let Learned { result: last, is_interrupted, .. } = learned?;
+        if let Some(path) = &self.save {
+            let path = if is_interrupted { files::fragment_name(path) } else { path.clone() };
+            saving::save_or_rescue(&files::flame_file([self.learning.finished(last.clone())?]), &path)?;
+        }
+        if is_interrupted {
+            return Err("interrupted while learning, before any frame was drawn".into());
+        }
+        keys.push(last);
+        Ok(keys)
+    }
+
+    fn fit_frames(&self) -> usize {
+        self.frames.map_or(LEG_FRAMES, |frames| frames as usize)
+    }
+
+    pub(super) fn fit_script(&self, keys: Vec<Artwork>) -> Result<Script> {
+        let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
+        motion.oscillates = false;
+        self.script(keys, motion, self.fit_frames(), 0.0, None)
+    }
+
+    fn script(
+        &self,
+        keys: Vec<Artwork>,
+        motion: Motion,
+        frames: usize,
+        blur: f32,
+        sound: Option<&Sound>,
+    ) -> Result<Script> {
+        self.viewing.refuse()?;
+        let first = keys.first().cloned().ok_or("there is no flame in these files")?;
+        let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
+        let prepare = |key: Artwork| {
+            let mut key = key.resized(size);
+            let quality = &mut key.composition.quality;
+            *quality = self.quality.map_or(*quality, |quality| quality as f32);
+            if self.transparent {
+                key.composition.background.alpha = 0.0;
+            }
+            key
+        };
+        let mut keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
+        if !Film::can_be_transparent(&self.output) {
+            saving::make_opaque(&mut keys, self.output_name());
+        }
+        let signals = Box::new(FilmSignals::with_sound(&keys, sound, self.fps)?);
+        let morph = Morph::new(keys, motion, &files::variations())?;
+        morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
+        let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
+        let script = Script { subject, frames, size, motion };
+        script.check_method().map(|()| script)
+    }
+}
+
+/// With sound, a keyframe that has no signals gets those that move it to music.
+fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
+    for key in keys.iter_mut().filter(|key| has_sound && key.signals.is_empty()) {
+        key.signals = key.music_signals();
+    }
+    match (has_sound, play::follow(keys, SignalSource::is_audio)) {
+        (true, false) => say!("warning: none of the flames' signals follows the sound"),
+        (false, true) => say!("warning: the signals that follow sound rest without --audio"),
+        _ => {}
+    }
+}
