@@ -219,7 +219,7 @@ impl Runner {
                         let size = region.size.with_y((band.len() / row_bytes) as u32);
                         let floats =
                             still.depth.picture(size, band.into()).unwrap_or_default().into_rgba32f();
-                        let origin = UVec2::new(region.origin.x as u32, region.origin.y as u32 + top);
+                        let origin = region.origin + UVec2::new(0, top);
                         exr.add(origin, floats.dimensions().into(), |x, y| floats[(x, y)].0)?;
                     }
                     Ok(())

@@ -22,6 +22,8 @@ pub const STAYS_HIDDEN: f32 = 2.0;
 
 /// Those of a point, as values of a program.
 pub type Point = [Node; AXES];
+/// Gives the n-th random number of a step.
+pub(crate) type Draws<'a> = &'a dyn Fn(u32) -> f64;
 
 /// The stage of a generator at which a variation is applied, as with flam3's `pre_` and `post_`
 /// variations.
@@ -183,7 +185,7 @@ impl VariationDefinition {
         weight: f64,
         parameters: &[(&str, f64)],
         keeps_depth: bool,
-    ) -> impl Fn([f64; AXES], [f64; 6], &dyn Fn(u32) -> f64) -> [f64; AXES] {
+    ) -> impl Fn([f64; AXES], [f64; 6], Draws) -> [f64; AXES] {
         let given = |(name, default): (&str, f32)| {
             parameters.iter().find(|own| own.0 == name).map_or(default.into(), |own| own.1)
         };
