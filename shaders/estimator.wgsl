@@ -5,7 +5,7 @@
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
 @group(0) @binding(2) var<storage> totals: array<Sum>;
-// The radius of each kernel, and the factor that makes its weights sum to 1.
+// The radius of each kernel, and the factor on its weights.
 @group(0) @binding(3) var<storage> kernels: array<vec2f>;
 // The levels are summed in fixed point, and flushed like samples.
 @group(0) @binding(4) var<storage, read_write> bins: array<atomic<u32>>;

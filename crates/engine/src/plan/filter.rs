@@ -116,6 +116,9 @@ pub(super) fn profile(shape: FilterShape) -> (f32, fn(f32) -> f32) {
 
 /// flam3's density estimation: a bin with `n` samples about it is spread over a disc of radius
 /// `h = max(h_max / ⌈n⌉^curve, h_min)`, with weights `exp(-4.5 d²/h²)` that sum to 1.
+///
+/// As in flam3, they sum to less where `h` is a whole number below `h_max`. The usual `h_min` is 1 bin, and
+/// so dense bins keep 95.7% of their level.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimator {
     /// `n` is counted over the bins within this many of the bin...
@@ -124,7 +127,7 @@ pub struct Estimator {
     pub count_scale: f32,
     /// The kernel for `n` is number `round(steepness · ln ⌈n⌉)`, or the last.
     pub steepness: f32,
-    /// The radius in bins, and the factor that makes the weights sum to 1.
+    /// The radius in bins, and the factor on the weights.
     pub kernels: Vec<[f32; 2]>,
 }
 
@@ -140,7 +143,8 @@ impl Estimator {
         let least = (tone.estimator_minimum * bins + 1.0).min(largest);
         let kernel = |step: u32| {
             let radius = (largest * (-Self::RADIUS_STEP * step as f32).exp()).max(least);
-            let reach = Self::reach_of(radius);
+            // The sum also counts the bins straight across and down at exactly the radius, which get nothing.
+            let reach = (radius as i32).min(Self::reach_of(largest));
             let row = |dy: i32| (-reach..=reach).map(|dx| Self::weight(radius, dx, dy)).sum::<f32>();
             [radius, (-reach..=reach).map(row).sum::<f32>().recip()]
         };
