@@ -73,6 +73,11 @@ fn complex_cos(z: vec2f) -> vec2f {
 // Names that start with `builtin_` hold what several built-in variations share, and may change.
 // Nothing here calls `length`, `mix` or `step`, so that a parameter can take such a name.
 
+// π, less a margin for rounding. sin πt is never negative for t up to 1, so a disc keeps a chain on its own side of an
+// axis for ever. In single precision π is rounded up, and a GPU's sine is rougher still: chains would cross one by
+// one, and the other side may be a trap that drains the picture.
+const builtin_short_pi: f32 = 3.14158;
+
 // z with |y| at most 20. Past that, a quotient by sin z or cos z is within 10⁻⁸ of its limit, and
 // its divisor would soon overflow.
 fn builtin_strip(z: vec2f) -> vec2f {

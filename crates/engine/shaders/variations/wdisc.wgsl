@@ -2,6 +2,6 @@
 
 fn variation(p: vec2f, weight: f32) -> vec2f {
     let phi = angle_from_x(p);
-    let t = PI / (length(p) + 1.0);
-    return weight * phi / PI * direction(select(t, PI - t, phi > 0.0));
+    let t = builtin_short_pi / (length(p) + 1.0);
+    return weight * phi / PI * direction(select(t, builtin_short_pi - t, phi > 0.0));
 }
