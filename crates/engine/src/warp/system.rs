@@ -4,7 +4,7 @@
 use bevy_math::{DAffine2, DVec2, Vec4};
 
 use super::Obstacle;
-use super::colors::{Gradient, Tint};
+use super::colors::{Gradient, NODES, Tint, TypicalFitter};
 use super::outline::{CORNERS, DIRECTIONS, Outline};
 use crate::plan::FARTHEST;
 
@@ -49,6 +49,8 @@ pub struct AffineSystem {
     /// one for each generator: that of the points which it is applied to.
     pub(super) densities: Vec<Vec<AffineMap>>,
     pub(super) gradient: Option<Gradient>,
+    /// With a palette, one for each density.
+    pub(super) fitters: Vec<TypicalFitter>,
     pub(super) outlines: Vec<Outline>,
     pub(super) mean_colors: Vec<Vec4>,
 }
@@ -74,7 +76,9 @@ impl AffineSystem {
     ) -> Result<Self, Obstacle> {
         let outlines = outlines(&densities, faintest).ok_or(UNBOUNDED)?;
         let mean_colors = mean_colors(&densities, gradient.is_some());
-        Ok(Self { root, densities, gradient, outlines, mean_colors })
+        let fitters =
+            gradient.iter().flat_map(|_| typical_positions(&densities)).map(TypicalFitter::held_to).collect();
+        Ok(Self { root, densities, gradient, fitters, outlines, mean_colors })
     }
 
     /// How many times its maps cover a density, on average; at least 1. Above that, detail blurs itself.
@@ -100,6 +104,44 @@ fn means(densities: &[Vec<AffineMap>]) -> Option<Vec<DVec2>> {
         }
     }
     None
+}
+
+/// For each density, the palette positions in the middles of equal shares of its samples.
+fn typical_positions(densities: &[Vec<AffineMap>]) -> impl Iterator<Item = [f32; NODES]> {
+    /// So many histories are followed back for each position, until this little of what came before is kept, or
+    /// for at most so many steps.
+    const HISTORIES: usize = 7;
+    const FORGOTTEN: f32 = 1e-4;
+    const MOST_STEPS: usize = 256;
+    /// Irrational, so that no history falls on the border between two terms.
+    const OFFSET: f64 = std::f64::consts::FRAC_1_SQRT_2;
+    let running_sum = |sum: &mut f64, term: &AffineMap| {
+        *sum += term.share;
+        Some(*sum)
+    };
+    let ends: Vec<Vec<f64>> =
+        densities.iter().map(|terms| terms.iter().scan(0.0, running_sum).collect()).collect();
+    (0..densities.len()).map(move |density| {
+        let position = |history: usize| {
+            // One number picks a term, and its place within that term's share picks the next. Even steps of it give
+            // each history its fair share, with less noise than random ones would.
+            let start = (history as f64 + OFFSET) / (HISTORIES * NODES) as f64;
+            let (mut place, mut source, mut tint) = (start, density, Tint::NONE);
+            for _ in 0..MOST_STEPS {
+                let index = ends[source].partition_point(|&end| end < place);
+                let Some(term) = densities[source].get(index).filter(|_| tint.kept > FORGOTTEN) else {
+                    break;
+                };
+                place = (ends[source][index] - place) / term.share;
+                (source, tint) = (term.source, tint.after(term.tint));
+            }
+            // A chain starts anywhere in the palette.
+            tint.added.x + tint.kept * (2.0 * start as f32 - 1.0)
+        };
+        let mut all: [f32; HISTORIES * NODES] = std::array::from_fn(position);
+        all.sort_unstable_by(f32::total_cmp);
+        std::array::from_fn(|node| all[node * HISTORIES + HISTORIES / 2])
+    })
 }
 
 fn mean_colors(densities: &[Vec<AffineMap>], has_palette: bool) -> Vec<Vec4> {

@@ -135,7 +135,9 @@ impl Descent<'_> {
         self.refine(&mut nodes, taps, most);
         let leaf = |&Node { term: AffineMap { source, affine, tint, share }, .. }: &Node| {
             let in_sums = || tint.on_sums(self.system.gradient.is_some());
-            let colors = self.gradient.map_or_else(in_sums, |gradient| gradient.fit(tint).0);
+            let colors = self
+                .gradient
+                .map_or_else(in_sums, |gradient| self.system.fitters[source].fit(gradient, tint).0);
             Leaf { source, affine, colors, share }
         };
         (nodes.iter().map(leaf).collect(), nodes.iter().map(|node| self.taps(node)).sum())
