@@ -2,7 +2,7 @@
 // the optimizer changes the numbers behind them. In groups of four numbers, one after another:
 //
 //   records  each generator's numbers again, `record_quads` groups each
-//   shades   the palette's colours
+//   shades   the palette's colours, premultiplied
 //   choices  for each row and generator: its cumulative share of 2²⁴, its offset, its program
 //   guide    for each row and the top bits of a draw: the generator at which the search starts
 //
@@ -80,6 +80,7 @@ fn align_records(@builtin(global_invocation_id) id: vec3u) {
         tables[index] = bitcast<vec4u>(vec4f(number(at), number(at + 1u), number(at + 2u), number(at + 3u)));
     } else if index < setup.end {
         let at = setup.palette + 3u * (index - setup.shades);
-        tables[index] = bitcast<vec4u>(vec4f(number(at), number(at + 1u), number(at + 2u), 1.0));
+        let alpha = select(1.0, number(setup.palette_alphas + index - setup.shades), setup.palette_alphas > 0u);
+        tables[index] = bitcast<vec4u>(alpha * vec4f(number(at), number(at + 1u), number(at + 2u), 1.0));
     }
 }

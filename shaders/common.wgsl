@@ -26,6 +26,11 @@ fn pixel_count() -> u32 {
     return setup.size.x * setup.size.y;
 }
 
+// Whether every sample has an alpha of 1. The sampler has this as the constant IS_OPAQUE.
+fn has_opaque_palette() -> bool {
+    return (setup.palette_colors > 0u) & (setup.palette_alphas == 0u);
+}
+
 // The bits of |x|, in which NaN is above infinity. With fast-math, as on Metal, a compiler may assume that no
 // float is either, and drop any test for them that it recognises. It cannot see through this mask.
 fn magnitude_bits(x: f32) -> u32 {

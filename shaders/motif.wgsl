@@ -98,7 +98,7 @@ fn splat_copies(@builtin(global_invocation_id) id: vec3u) {
     let own = cloud[sample % setup.cloud_len];
     let bin = bin_of(copy.affine * vec3f(own.point, 1.0));
     if (sample < setup.end) & (bin != NO_BIN) & (own.weight > 0.0) {
-        deposit(bin, color_of(copy, own.color), own.weight, scramble(sample ^ bitcast<u32>(setup.phase)), setup.palette_colors > 0u);
+        deposit(bin, color_of(copy, own.color), own.weight, scramble(sample ^ bitcast<u32>(setup.phase)), has_opaque_palette());
         add_carries();
     }
 }

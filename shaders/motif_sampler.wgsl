@@ -10,7 +10,7 @@ fn locate(point: vec2f, chain_number: u32, index: u32) -> u32 {
 fn take_sample(plotted: Plotted, color: vec4f, key: u32) {
     if setup.cloud_len == 0u {
         if plotted.is_seen {
-            deposit(plotted.bin, color, opacity(), key, HAS_PALETTE);
+            deposit(plotted.bin, color, opacity(), key, IS_OPAQUE);
         }
         return;
     }

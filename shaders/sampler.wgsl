@@ -3,7 +3,7 @@
 // Other files say where samples go, with `locate` and `take_sample`; which thread applies a generator, with
 // `move_point` and the kernel `sample`; and what a `Point` is.
 // The engine adds what depends on the flame: `tables` (see `chooser.wgsl`), `apply`, `plot`,
-// `load_head`, and the constants HEAD_LEN, IS_RICH, HAS_PALETTE and HAS_TRANSITIONS.
+// `load_head`, and the constants HEAD_LEN, IS_RICH, HAS_PALETTE, IS_OPAQUE and HAS_TRANSITIONS.
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
 
@@ -111,7 +111,8 @@ fn plot_sample(chain: Chain, index: u32, key: u32) -> Plotted {
 struct Shade {
     // The index of the first one's red in the layer's block.
     at: u32,
-    share: f32,
+    // The factors on the two colours: each one's share, times its alpha.
+    factors: vec2f,
     color: vec4f,
     // The derivative of the colour by the chain's position.
     slope: vec4f,
@@ -126,7 +127,8 @@ fn shade(position: f32, final_speed: f32) -> Shade {
     let first = quad(setup.shades + u32(index));
     let rise = quad(setup.shades + u32(index) + 1u) - first;
     let stretch = select(count * (1.0 - final_speed), 0.0, is_past | (place < 0.0));
-    return Shade(setup.palette + 3u * u32(index), share, first + share * rise, stretch * rise);
+    let factors = vec2f((1.0 - share) * first.a, share * (first.a + rise.a));
+    return Shade(setup.palette + 3u * u32(index), factors, first + share * rise, stretch * rise);
 }
 
 // Lays a chain's tint over a colour of the palette.

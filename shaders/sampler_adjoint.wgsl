@@ -105,8 +105,8 @@ fn gather(chain: Chain, index: u32, key: u32) -> Carried {
         by_position = dot(between.slope, by_shade);
         by_color = vec4f(select(0.0, by_position, CARRIES_POSITION), 0.0, 0.0, 0.0);
         if LEARNS_COLORS {
-            add_color_terms(between.at, (1.0 - between.share) * by_shade.rgb);
-            add_color_terms(between.at + 3u, between.share * by_shade.rgb);
+            add_color_terms(between.at, between.factors.x * by_shade.rgb);
+            add_color_terms(between.at + 3u, between.factors.y * by_shade.rgb);
         }
     }
     let effect = ((plotted.light * color) * bin).xyz + bin[3].xyz;

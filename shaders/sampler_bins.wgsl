@@ -7,6 +7,6 @@ fn locate(point: vec2f, chain_number: u32, index: u32) -> u32 {
 
 fn take_sample(plotted: Plotted, color: vec4f, key: u32) {
     if plotted.is_seen {
-        deposit(plotted.bin, color, opacity(), key, HAS_PALETTE);
+        deposit(plotted.bin, color, opacity(), key, IS_OPAQUE);
     }
 }

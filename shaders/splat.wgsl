@@ -48,7 +48,7 @@ fn flush(@builtin(global_invocation_id) id: vec3u) {
     if bin < setup.end {
         let at = CHANNELS * bin;
         let color = vec4f(take_pair(at), take_pair(at + 1u));
-        let counted = Sum(color, select(f32(take(at + 2u)), color.a, setup.palette_colors > 0u));
+        let counted = Sum(color, select(f32(take(at + 2u)), color.a, has_opaque_palette()));
         var total = Sum();
         if setup.keeps_totals != 0u {
             total = totals[bin];

@@ -70,6 +70,15 @@ fn two_layers_of_peak_tone_match_the_reference() {
 }
 
 #[test]
+fn palettes_with_alpha_match_the_reference() {
+    check([(6, Tone::Flam3(flam3_tone())), (7, Tone::default())].map(|(seed, tone)| {
+        let mut flame = with_palette(flame(seed, tone), 6);
+        flame.palette.as_mut().unwrap().alphas = vec![0.9, 0.3, 0.5, 1.0, 0.2, 0.7];
+        flame
+    }));
+}
+
+#[test]
 fn palettes_final_generators_and_flam3_tone_match_the_reference() {
     let tone = Tone::Flam3(flam3_tone());
     check([with_palette(flame(6, tone.clone()), 9), with_final_generator(with_palette(flame(7, tone), 6))]);

@@ -326,8 +326,10 @@ impl Reference<'_> {
 fn palette_color(game: &ChaosGame, block: &[f64], position: f64) -> Option<DVec4> {
     let (at, count) = game.palette?;
     let color = |index: f64| {
-        let rgb = &block[at as usize + 3 * index.min(f64::from(count - 1)) as usize..];
-        DVec4::new(rgb[0], rgb[1], rgb[2], 1.0)
+        let index = index.min(f64::from(count - 1)) as usize;
+        let rgb = &block[at as usize + 3 * index..];
+        game.palette_alphas.map_or(1.0, |at| block[at as usize + index])
+            * DVec4::new(rgb[0], rgb[1], rgb[2], 1.0)
     };
     let place = (position * f64::from(count)).max(0.0);
     Some(color(place).lerp(color(place + 1.0), block[SMOOTH as usize] * place.fract()))
@@ -344,6 +346,9 @@ fn paint(flame: &Flame, block: &[f64], mean: DVec4, [weight, peak, density]: [f6
         Tone::Density(_) => mean * (1.0 - 1.0 / (1.0 + tone[0].exp() * density)),
         Tone::Flam3(_) => {
             let [brightness, contrast, gamma, threshold] = [tone[0].exp(), tone[1], tone[2], tone[3]];
+            // A palette's alpha thins the samples before the logarithm, and a generator's after it.
+            let (density, mean) =
+                if flame.palette.is_some() { (mean.w * density, mean / mean.w) } else { (density, mean) };
             let world_density = density * (block[0] * block[3] - block[1] * block[2]).abs() / 4.0;
             let level = mean.w * brightness * contrast * 268.0 / 256.0 * (world_density / contrast).ln_1p();
             let share = (level / threshold).min(1.0);

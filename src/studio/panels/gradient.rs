@@ -106,8 +106,9 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             Some(palette) => {
                 editor.controls(ui);
                 if ui.button("Shift").on_hover_text("Move every colour along by an eighth").clicked() {
-                    let colors = &mut new.insert(palette.clone()).colors;
-                    colors.rotate_right(palette.colors.len().div_ceil(8));
+                    let shifted = new.insert(palette.clone());
+                    shifted.colors.rotate_right(palette.colors.len().div_ceil(8));
+                    shifted.alphas.rotate_right(palette.alphas.len().div_ceil(8));
                 }
             }
             None => _ = ui.weak("This layer has no palette yet. Pick one:"),

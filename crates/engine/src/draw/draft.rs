@@ -74,7 +74,7 @@ pub(super) struct Draft {
     pub samples: u64,
     /// The samples that a warped layer stands for: as many as give the quality in view, at any zoom.
     pub warped_samples: f64,
-    is_rough: bool,
+    pub is_rough: bool,
     /// With `Peak` tone, a part needs the largest weight of the whole. This is the whole, and the factor
     /// from its weights to ours.
     pub survey: Option<(Box<Draft>, f32)>,
@@ -188,7 +188,7 @@ fn warps(
         subject.tone(layer) == Some(ToneKind::Peak)
             || (subject.is_flam3s(layer)
                 && grid.gather.as_ref().is_some_and(|gather| gather.scatter.reach > 0))
-            || (subject.is_flam3s(layer) && subject.warm_up(layer) == WarmUp::AsFlam3)
+            || (subject.is_flam3s(layer) && subject.warm_up(layer, effort.is_rough) == WarmUp::AsFlam3)
     };
     if subject.warpables(layer).is_err() || (camera.zoom <= SAMPLED_ZOOM && needs_samples()) {
         return Ok(None);
@@ -227,8 +227,10 @@ impl Draft {
         for (layer, flame) in subject.artwork().flames.iter().enumerate() {
             let method = match subject.tone(layer) {
                 None => LayerMethod::Exact,
-                Some(_) => warps(subject, layer, &camera, effort)?
-                    .map_or_else(|| LayerMethod::Sampled(subject.warm_up(layer)), LayerMethod::Warped),
+                Some(_) => warps(subject, layer, &camera, effort)?.map_or_else(
+                    || LayerMethod::Sampled(subject.warm_up(layer, effort.is_rough)),
+                    LayerMethod::Warped,
+                ),
             };
             let is_sampled = matches!(method, LayerMethod::Sampled(_));
             let mut grid = grid(&subject.artwork().flames, layer, &camera, effort, is_sampled);

@@ -270,7 +270,7 @@ impl Drawing {
                     executor
                         .drawing_chains(self.delivery.seed, texture.samples)
                         .of_layer(layer)
-                        .with_warm_up(self.subject.warm_up(layer))
+                        .with_warm_up(self.subject.warm_up(layer, draft.is_rough))
                 });
                 let part = visit.tile.region.area() as f64 / Region::whole(draft.camera.size).area() as f64;
                 cost += cost::TAP * part * warp.picture_taps;

@@ -10,7 +10,7 @@ use crate::error::{FlameError, Result};
 use crate::in_bevy::derives::*;
 use crate::jobs::Plan;
 use crate::model::Artwork;
-use crate::plan::{Encoding, ToneKind, WarmUp};
+use crate::plan::{Encoding, Mixing, ToneKind, WarmUp};
 use crate::variation::Variations;
 use crate::warp::{Obstacle, Warpable};
 
@@ -36,7 +36,7 @@ const HAZY_STEPS: u32 = 256;
 
 #[derive(Default)]
 struct Known {
-    warm_up: OnceLock<WarmUp>,
+    mixing: OnceLock<Mixing>,
     /// One for each moment.
     warpables: OnceLock<Result<Vec<Warpable>, Obstacle>>,
 }
@@ -147,12 +147,16 @@ impl Subject {
             && self.blocks(layer).any(|block| self.plan.layers[layer].kind.largest_opacity(block) > 0.0)
     }
 
-    pub(super) fn warm_up(&self, layer: usize) -> WarmUp {
-        *self.known[layer].warm_up.get_or_init(|| {
+    pub(super) fn warm_up(&self, layer: usize, is_rough: bool) -> WarmUp {
+        let Mixing { usual, slowest } = *self.known[layer].mixing.get_or_init(|| {
             let own = self.blocks(layer).next_back();
-            let steps = own.map_or(0, |block| self.plan.layers[layer].kind.mixing_steps(block, TOLERANCE));
-            if self.is_flam3s(layer) && steps > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
-        })
+            own.map(|block| self.plan.layers[layer].kind.mixing_steps(block, TOLERANCE)).unwrap_or_default()
+        });
+        // A logarithm shows a lone sample, so the few chains that lag are dust in a flame's holes. A rough draft
+        // has no time to wait for them.
+        let shows_dust = !is_rough && self.tone(layer) != Some(ToneKind::Density);
+        let steps = if shows_dust { slowest.min(HAZY_STEPS).max(usual) } else { usual };
+        if self.is_flam3s(layer) && usual > HAZY_STEPS { WarmUp::AsFlam3 } else { WarmUp::Steps(steps) }
     }
 
     pub(super) fn warpables(&self, layer: usize) -> Result<&[Warpable], Obstacle> {

@@ -123,7 +123,8 @@ encoding: [f32; 4],
     guide: u32,
     palette: u32,
     palette_colors: u32,
-    /// 0 if it has none.
+    /// Each of these two is 0 if it has none.
+    palette_alphas: u32,
     transitions: u32,
     // Its chains.
     first_chain: u32,

@@ -80,9 +80,10 @@ impl Plan {
         self.layers.iter().map(|layer| layer.kind.largest_opacity(&numbers[layer.block.clone()])).collect()
     }
 
-    /// The most [`Layer::mixing_steps`] of any layer.
+    /// The most usual [`Layer::mixing_steps`] of any layer.
     pub fn mixing_steps(&self, numbers: &[f32], tolerance: f64) -> u32 {
-        let steps = |layer: &PlannedLayer| layer.kind.mixing_steps(&numbers[layer.block.clone()], tolerance);
+        let steps =
+            |layer: &PlannedLayer| layer.kind.mixing_steps(&numbers[layer.block.clone()], tolerance).usual;
         self.layers.iter().map(steps).max().unwrap_or(0)
     }
 

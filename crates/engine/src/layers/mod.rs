@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::gpu::{Commands, Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Chains, Damping, Grid, Pass, ToneKind};
+use crate::plan::{Chains, Damping, Grid, Mixing, Pass, ToneKind};
 use crate::variation::Variations;
 use crate::warp::{Obstacle, Warp, Warpable};
 
@@ -67,8 +67,8 @@ pub trait Layer: Any + Debug + Send + Sync {
     }
 
     /// About how many steps its chains need to forget where they started, to within `tolerance` of its size.
-    fn mixing_steps(&self, _block: &[f32], _tolerance: f64) -> u32 {
-        0
+    fn mixing_steps(&self, _block: &[f32], _tolerance: f64) -> Mixing {
+        Mixing::default()
     }
 
     /// What a warp of it needs. Outliers with less than the `faintest` share of the samples may be left out.

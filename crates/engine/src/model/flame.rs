@@ -238,6 +238,16 @@ impl Flame {
             )?;
             ensure(palette.colors.len() >= 2, || "a palette needs at least two colours".into())?;
             finite("a channel of the palette", palette.colors.iter().flatten().copied())?;
+            limits::check(
+                "the number of palette alphas",
+                palette.alphas.len() as u64,
+                limits::PALETTE_COLORS,
+            )?;
+            for alpha in &palette.alphas {
+                ensure((0.0..=1.0).contains(alpha), || {
+                    format!("an alpha of the palette is {alpha}; it must be from 0 to 1")
+                })?;
+            }
         }
         Ok(())
     }
@@ -262,11 +272,30 @@ pub struct Palette {
     pub smooth: bool,
     /// sRGB-encoded red, green and blue, from 0 to 1.
     pub colors: Vec<[f32; 3]>,
+    /// The straight alpha of each colour, from 0 to 1. With none, the palette is opaque. A list of another length
+    /// than the colours is stretched over them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub alphas: Vec<f32>,
 }
 
 impl Palette {
-    /// A palette that does not blend between its colours.
+    /// An opaque palette that does not blend between its colours.
     pub fn new(colors: impl IntoIterator<Item = [f32; 3]>) -> Self {
-        Self { smooth: false, colors: colors.into_iter().collect() }
+        Self { smooth: false, colors: colors.into_iter().collect(), alphas: Vec::new() }
+    }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.alphas.iter().all(|&alpha| alpha == 1.0)
+    }
+
+    /// The alpha of entry number `index`, if the palette is cut into `count` entries.
+    pub(crate) fn alpha(&self, index: usize, count: usize) -> f32 {
+        self.alphas.get(index * self.alphas.len() / count.max(1)).copied().unwrap_or(1.0)
+    }
+
+    /// One for each colour.
+    pub(crate) fn each_alpha(&self) -> impl Iterator<Item = f32> {
+        (0..self.colors.len()).map(|index| self.alpha(index, self.colors.len()))
     }
 }

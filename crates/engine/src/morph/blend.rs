@@ -218,7 +218,20 @@ fn contribution(all: &Mix<Contribution>) -> Contribution {
 fn palette(layers: &Mix<Layer>, smooth: bool) -> Palette {
     let len = layers.present().map(|(layer, _)| layer.palette.len()).max().unwrap_or(0);
     let color = |index: usize| layers.color(|layer| layer.palette[index * layer.palette.len() / len]);
-    Palette { smooth, colors: (0..len).map(|index| color(index).to_f32_array_no_alpha()).collect() }
+    Palette {
+        smooth,
+        colors: (0..len).map(|index| color(index).to_f32_array_no_alpha()).collect(),
+        alphas: palette_alphas(layers, len),
+    }
+}
+
+/// So many, or none if every palette is opaque.
+fn palette_alphas(layers: &Mix<Layer>, len: usize) -> Vec<f32> {
+    let palettes = layers.those_with(|layer| layer.flame.palette.as_ref());
+    match palettes.filter(|all| all.present().any(|(palette, _)| !palette.is_opaque())) {
+        Some(all) => (0..len).map(|index| all.mean(|palette| palette.alpha(index, len))).collect(),
+        None => Vec::new(),
+    }
 }
 
 /// Makes a flame about `presence` times as opaque.

@@ -16,6 +16,15 @@ pub const DRAWS: u32 = 1 << 24;
 /// The most samples that go into integer bins before they are flushed.
 pub const ROUND_SAMPLES: u64 = 1 << 24;
 
+/// About how many steps a flame's chains need to forget where they started.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mixing {
+    /// For a chain that shrinks at the mean rate.
+    pub usual: u32,
+    /// For all but about one chain in a thousand. It is far more where maps undo each other, as a gasket's do.
+    pub slowest: u32,
+}
+
 /// How a drawing's chains get onto the attractor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WarmUp {

@@ -11,6 +11,8 @@ use crate::variation::{Builder, Node, Program, Source};
 
 /// The numbers of `Sums` in `shaders/formulas/tone.wgsl`.
 pub const PAINT_INPUTS: u32 = 7;
+const ALPHA_INPUT: u32 = 3;
+const WEIGHT_INPUT: u32 = 4;
 /// The numbers of the arguments of `update` in `shaders/formulas/update.wgsl`.
 pub const UPDATE_INPUTS: u32 = 12;
 /// The numbers of the arguments of `place` in `shaders/formulas/motif.wgsl`, and of its result.
@@ -127,10 +129,17 @@ pub struct TonePrograms {
 
 impl TonePrograms {
     /// `grading` comes with the offset of its numbers. `learned` is `None` for a drawing.
-    pub fn new(kind: ToneKind, grading: (Grading, u32), learned: Option<Groups>) -> Result<Self> {
+    pub fn new(
+        kind: ToneKind,
+        grading: (Grading, u32),
+        has_palette_alphas: bool,
+        learned: Option<Groups>,
+    ) -> Result<Self> {
+        // flam3 takes its logarithm of the sum of the palette's alphas. Only its estimator counts the samples.
+        let weight = if has_palette_alphas && kind == ToneKind::Flam3 { ALPHA_INPUT } else { WEIGHT_INPUT };
         let formula = |name: &str, inputs: u32, numbers: Range<u32>| -> Result<Program> {
             let mut builder = Builder::default();
-            let mut inputs: Vec<Node> = (0..inputs).map(|index| builder.input(index)).collect();
+            let mut inputs = paint_inputs(&mut builder, inputs, weight);
             inputs.extend(builder.parameters(numbers));
             let outputs = builder.call(&tone_formula(name)?, &inputs);
             Ok(builder.finish(&outputs))
@@ -142,7 +151,7 @@ impl TonePrograms {
         };
         let paint = |name: &str| formula(name, PAINT_INPUTS, numbers.clone());
         let (forward, level) = match (kind, learned) {
-            (ToneKind::Flam3, _) if grading.0 != Grading::None => graded(grading, learned.is_some())?,
+            (ToneKind::Flam3, _) if grading.0 != Grading::None => graded(grading, weight, learned.is_some())?,
             (ToneKind::Flam3, None) => (paint("flam3_gamma")?, Some(paint("flam3_level")?)),
             _ => (paint(name)?, None),
         };
@@ -162,6 +171,11 @@ impl TonePrograms {
     }
 }
 
+/// So many inputs, which start with `Sums`. Its weight is read from input number `weight`.
+fn paint_inputs(builder: &mut Builder, count: u32, weight: u32) -> Vec<Node> {
+    (0..count).map(|index| builder.input(if index == WEIGHT_INPUT { weight } else { index })).collect()
+}
+
 fn tone_formula(name: &str) -> Result<Program> {
     static SOURCE: LazyLock<Result<Source>> =
         LazyLock::new(|| Source::parse(include_str!("../../shaders/formulas/tone.wgsl")));
@@ -169,9 +183,13 @@ fn tone_formula(name: &str) -> Result<Program> {
 }
 
 /// [`TonePrograms::paint`] and [`TonePrograms::level`] for flam3's tone with a grading.
-fn graded((grading, at): (Grading, u32), is_learning: bool) -> Result<(Program, Option<Program>)> {
+fn graded(
+    (grading, at): (Grading, u32),
+    weight: u32,
+    is_learning: bool,
+) -> Result<(Program, Option<Program>)> {
     let start = |builder: &mut Builder| -> [Vec<Node>; 3] {
-        let sums = (0..PAINT_INPUTS).map(|index| builder.input(index)).collect();
+        let sums = paint_inputs(builder, PAINT_INPUTS, weight);
         [sums, builder.parameters(FINAL_AFFINE..SPEED), builder.parameters(at..at + GRADING_LEN)]
     };
     let level = tone_formula("graded_level")?;

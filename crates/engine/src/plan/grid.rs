@@ -9,6 +9,10 @@ use super::gather::{Gather, Scatter};
 use super::round_filter::RoundFilter;
 use crate::model::Tone;
 
+/// A camera of round numbers puts the edge of a gasket exactly on that of a bin. In single precision the samples that
+/// crowd up to it land on it, and flam3's tone would show them as a line outside. This scale keeps them in.
+const JUST_INSIDE: f32 = 1.0 - 1e-6;
+
 /// A rectangle of pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Region {
@@ -87,7 +91,7 @@ impl Grid {
                         taps: filter::flam3_taps(tone),
                         weights: None,
                         shift: 0.0,
-                        magnification: 1.0,
+                        magnification: JUST_INSIDE,
                     }
                 };
                 let (scatter, estimator) = (Scatter::new(tone), Estimator::new(tone).map(Arc::new));

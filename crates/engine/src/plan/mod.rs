@@ -18,7 +18,7 @@ mod round_filter;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, ROUND_SAMPLES, WarmUp};
+pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, Mixing, ROUND_SAMPLES, WarmUp};
 pub use encoding::{Encoding, PictureDepth};
 pub use filter::{Estimator, SPLAT_OVERSAMPLE, splat_slopes};
 pub use formulas::{

@@ -146,7 +146,11 @@ fn camera(walk: &mut Walk, camera: &mut FlameCamera) {
 }
 
 fn palette(walk: &mut Walk, palette: &mut Palette) {
-    walk.derived("shift", 0.0, ANY, |share| palette.colors = shifted(&palette.colors, share));
+    walk.derived("shift", 0.0, ANY, |share| {
+        let greys: Vec<[f32; 3]> = palette.alphas.iter().map(|&alpha| [alpha; 3]).collect();
+        palette.alphas = shifted(&greys, share).iter().map(|grey| grey[0].clamp(0.0, 1.0)).collect();
+        palette.colors = shifted(&palette.colors, share);
+    });
     // A menu has no room for 768 channels.
     if !walk.is_listing() {
         walk.list("colors", &mut palette.colors, rgb);

@@ -112,7 +112,7 @@ impl Import<'_> {
             final_affine: camera::read(&element, composition.size)?,
             camera: camera_3d::read(&element)?,
             tone: Tone::Flam3(tone::read(&mut element, &composition, warnings)?),
-            palette: Some(palette::read(&mut element, &self.library, &mut unsupported, warnings)?),
+            palette: Some(palette::read(&mut element, &self.library, warnings)?),
             ..Flame::default()
         };
         unsupported.extend(generators::read(&mut element, &mut flame, self.registry)?);

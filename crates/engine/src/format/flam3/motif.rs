@@ -108,6 +108,9 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
         return Ok(Flame { generators: Vec::new(), ..flame });
     }
     let own_palette = flame.palette.take().unwrap_or_else(|| nearest::palette(&mut flame, notes));
+    if !own_palette.is_opaque() {
+        notes.push("the alpha of its motif's palette is left out".into());
+    }
     let is_resumable = flame.final_generator.is_none()
         && !flame.has_transitions()
         && flame.generators.iter().all(|generator| generator.opacity == 1.0);

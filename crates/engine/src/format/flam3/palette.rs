@@ -1,5 +1,7 @@
 //! The five ways in which a file gives a palette.
 
+use bevy_math::Vec3;
+
 use super::element::{Element, shortest, spaced};
 use super::library::{self, Library};
 use super::quoted;
@@ -21,26 +23,21 @@ type Colors = Vec<[f32; 3]>;
 struct Inline {
     /// Empty if there are none.
     colors: Colors,
-    has_alpha: bool,
+    /// Empty if they are all opaque.
+    alphas: Vec<f32>,
     /// Why colours that they name by number could not be had.
     missing: Option<String>,
 }
 
 /// Takes the palette from `flame`. What the model cannot hold stays there.
-pub(super) fn read(
-    flame: &mut Element,
-    library: &Library,
-    unsupported: &mut Vec<String>,
-    warnings: &mut Vec<String>,
-) -> Result<Palette> {
+pub(super) fn read(flame: &mut Element, library: &Library, warnings: &mut Vec<String>) -> Result<Palette> {
     let inline = read_elements(flame, library)?;
-    if inline.has_alpha {
-        unsupported.push("palette alpha".into());
-    } else if inline.missing.is_none() {
+    if inline.missing.is_none() {
         flame.children.retain(|child| !TAGS.contains(&child.name.as_str()));
     }
     warnings.extend(inline.missing);
     // As in flam3, a number overrides the elements.
+    let mut alphas = Vec::new();
     let colors = match numbered(flame, library)? {
         Some(Ok(colors)) => colors,
         Some(Err(missing)) if inline.colors.is_empty() => {
@@ -53,15 +50,35 @@ pub(super) fn read(
         }
         _ => {
             flame.remove(&["palette"]);
+            alphas = inline.alphas;
             inline.colors
         }
     };
+    if !alphas.is_empty() && alphas.iter().all(|&alpha| alpha == 0.0) {
+        warnings.push("every colour of its palette has an alpha of 0, so it is invisible".into());
+    }
     let is_smooth = smooth_switch(flame).is_some_and(|name| flame.get(name) == Some("1"));
     let mode = flame.take("palette_mode").unwrap_or_else(|| if is_smooth { "linear" } else { "step" }.into());
     if mode != "step" && mode != "linear" {
         warnings.push(format!("the palette mode {} is unknown, so it is `step`", quoted(&mode)));
     }
-    Ok(Palette { smooth: mode == "linear", colors })
+    Ok(Palette { smooth: mode == "linear", colors, alphas })
+}
+
+/// The first release kept the elements of a palette with alpha, and drew only their premultiplied colours.
+/// Takes the whole palette from them, unless the `old` one has been edited since.
+pub(super) fn read_alphas_again(flame: &mut Element, old: &Palette) -> Result<Option<Palette>> {
+    let mut rest = flame.clone();
+    let new = read(&mut rest, &Library::default(), &mut Vec::new())?;
+    let is_same = |((new, alpha), old): ((&[f32; 3], f32), &[f32; 3])| {
+        (alpha * Vec3::from(*new)).abs_diff_eq(Vec3::from(*old), 1e-4)
+    };
+    let is_unedited = new.colors.len() == old.colors.len()
+        && new.colors.iter().zip(new.each_alpha()).zip(&old.colors).all(is_same);
+    Ok(is_unedited.then(|| {
+        flame.children = rest.children;
+        Palette { smooth: old.smooth, ..new }
+    }))
 }
 
 fn numbered(flame: &Element, library: &Library) -> Result<Option<Result<Colors, String>>> {
@@ -96,14 +113,11 @@ fn read_elements(flame: &Element, library: &Library) -> Result<Inline> {
             _ => continue,
         };
         slots.resize(slots.len().max(first + colors.len()), None);
-        for (slot, [rgb @ .., alpha]) in slots[first..].iter_mut().zip(colors) {
-            *slot = Some(rgb);
-            inline.has_alpha |= alpha != 1.0;
-        }
+        slots[first..].iter_mut().zip(colors).for_each(|(slot, color)| *slot = Some(color));
     }
-    inline.colors = match blended {
-        Some(element) => read_blend(element, library, &mut inline.missing)?,
-        None => fill_gaps(&slots),
+    (inline.colors, inline.alphas) = match blended {
+        Some(element) => (read_blend(element, library, &mut inline.missing)?, Vec::new()),
+        None => fill_gaps_with_alpha(&slots),
     };
     // An editor that kept our element may have changed the colours beside it.
     let smooth = flame.get("palette_mode") == Some("linear");
@@ -118,13 +132,18 @@ fn smooth_switch(flame: &Element) -> Option<&'static str> {
     ["layer_smooth_gradient", "smooth_gradient"].into_iter().find(|name| flame.get(name).is_some())
 }
 
-/// `<color rgb>` or `<color rgba>`, premultiplied as in flam3.
+/// `<color rgb>` or `<color rgba>`, with straight alpha.
 fn read_color(color: &Element) -> Result<[f32; 4]> {
     let [red, green, blue] = color.numbers("rgb")?.unwrap_or_default();
     let [rgb @ .., alpha] = color.numbers("rgba")?.unwrap_or([red, green, blue, 255.0]);
-    let alpha = color.number("a")?.unwrap_or(alpha) / 255.0;
-    let [red, green, blue] = rgb.map(|level| channel(level * alpha));
-    Ok([red, green, blue, alpha as f32])
+    let alpha = color.number("a")?.unwrap_or(alpha);
+    let [red, green, blue] = rgb.map(channel);
+    Ok([red, green, blue, channel(alpha).clamp(0.0, 1.0)])
+}
+
+/// The straight colour of a premultiplied one.
+fn straight(rgb: [f32; 3], alpha: f32) -> [f32; 3] {
+    if alpha > 0.0 { rgb.map(|channel| channel / alpha) } else { rgb }
 }
 
 fn channel(level: f64) -> f32 {
@@ -145,8 +164,12 @@ fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4
         return Err(element.error(format!("the palette should have {promised} colours, and has {count}")));
     }
     limits::check("the number of palette colours", count as u64, limits::PALETTE_COLORS)?;
-    let color =
-        |entry: &[u8]| [0, 1, 2, 3].map(|at| entry.get(red + at).map_or(1.0, |&byte| channel(byte.into())));
+    // flam3 takes these, unlike a `<color>`, to be premultiplied already.
+    let color = |entry: &[u8]| {
+        let [rgb @ .., alpha] =
+            [0, 1, 2, 3].map(|at| entry.get(red + at).map_or(1.0, |&byte| channel(byte.into())));
+        Vec3::from(straight(rgb, alpha)).extend(alpha).to_array()
+    };
     Ok(bytes.chunks_exact(format.len()).map(color).collect())
 }
 
@@ -226,6 +249,20 @@ pub(in crate::format) fn fill_gaps(slots: &[Option<[f32; 3]>]) -> Colors {
     colors
 }
 
+/// The colours and their alphas, if they have any. As in flam3, a gap is filled between premultiplied colours.
+fn fill_gaps_with_alpha(slots: &[Option<[f32; 4]>]) -> (Colors, Vec<f32>) {
+    let filled = |part: fn([f32; 4]) -> [f32; 3]| {
+        fill_gaps(&slots.iter().map(|slot| slot.map(part)).collect::<Vec<_>>())
+    };
+    let premultiplied = filled(|[rgb @ .., alpha]| rgb.map(|channel| alpha * channel));
+    let alphas: Vec<f32> = filled(|[.., alpha]| [alpha; 3]).iter().map(|grey| grey[0]).collect();
+    let color = |((slot, rgb), &alpha): ((&Option<[f32; 4]>, [f32; 3]), &f32)| {
+        slot.map_or_else(|| straight(rgb, alpha), |[given @ .., _]| given)
+    };
+    let colors = slots.iter().zip(premultiplied).zip(&alphas).map(color).collect();
+    (colors, if alphas.iter().all(|&alpha| alpha == 1.0) { Vec::new() } else { alphas })
+}
+
 fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
     [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
 }
@@ -241,6 +278,11 @@ fn resample(colors: &[[f32; 3]], smooth: bool) -> Colors {
     (0..ENTRIES).map(entry).collect()
 }
 
+fn resample_alphas(palette: &Palette) -> Vec<f32> {
+    let greys: Colors = palette.each_alpha().map(|alpha| [alpha; 3]).collect();
+    resample(&greys, palette.smooth).iter().map(|grey| grey[0]).collect()
+}
+
 /// Gives `flame` this palette, by way of what it kept from its file if that still says the same.
 pub(super) fn write(
     flame: &mut Element,
@@ -254,18 +296,20 @@ pub(super) fn write(
     }
     let kept = read_elements(flame, library)?;
     let number_holds = match numbered(flame, library)? {
-        Some(Ok(colors)) => colors == palette.colors,
-        Some(Err(_)) if palette.colors == [WHITE; ENTRIES] => return Ok(()),
+        Some(Ok(colors)) => colors == palette.colors && palette.is_opaque(),
+        Some(Err(_)) if palette.colors == [WHITE; ENTRIES] && palette.is_opaque() => return Ok(()),
         _ => false,
     };
     if !number_holds {
         flame.remove(&["palette"]);
     }
-    if kept.colors == palette.colors || (number_holds && !kept.colors.is_empty()) {
+    if (kept.colors == palette.colors && kept.alphas == palette.alphas)
+        || (number_holds && !kept.colors.is_empty())
+    {
         return Ok(());
     }
     flame.children.retain(|child| !TAGS.contains(&child.name.as_str()));
-    flame.children.extend(elements(&resample(&palette.colors, palette.smooth)));
+    flame.children.extend(elements(&resample(&palette.colors, palette.smooth), &resample_alphas(palette)));
     let count = palette.colors.len();
     if count != ENTRIES {
         flame.children.push(Element::new(FULL).with("rgb", spaced(palette.colors.as_flattened())));
@@ -277,11 +321,12 @@ pub(super) fn write(
 }
 
 /// Hexadecimal, which every program reads, if that is exact. Otherwise a `<color>` for each.
-fn elements(colors: &[[f32; 3]]) -> Vec<Element> {
+fn elements(colors: &[[f32; 3]], alphas: &[f32]) -> Vec<Element> {
     const BYTES_A_LINE: usize = 24;
     let byte =
         |&value: &f32| Some((value * 255.0).round() as u8).filter(|&byte| channel(byte.into()) == value);
-    if let Some(bytes) = colors.as_flattened().iter().map(byte).collect::<Option<Vec<_>>>() {
+    let is_opaque = alphas.iter().all(|&alpha| alpha == 1.0);
+    if is_opaque && let Some(bytes) = colors.as_flattened().iter().map(byte).collect::<Option<Vec<_>>>() {
         let line = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>();
         let text = bytes.chunks(BYTES_A_LINE).map(line).collect::<Vec<_>>().join("\n");
         return vec![Element {
@@ -290,8 +335,13 @@ fn elements(colors: &[[f32; 3]]) -> Vec<Element> {
         }];
     }
     let level = |value: f32| shortest(f64::from(value) * 255.0, |level| channel(level) == value);
-    let element = |(index, color): (usize, &[f32; 3])| {
-        Element::new("color").with("index", index).with("rgb", spaced(color.map(level)))
+    let element = |(index, &[red, green, blue]): (usize, &[f32; 3])| {
+        let element = Element::new("color").with("index", index);
+        if is_opaque {
+            element.with("rgb", spaced([red, green, blue].map(level)))
+        } else {
+            element.with("rgba", spaced([red, green, blue, alphas[index]].map(level)))
+        }
     };
     colors.iter().enumerate().map(element).collect()
 }

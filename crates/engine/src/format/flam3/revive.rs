@@ -7,7 +7,9 @@ use bevy_math::Affine2;
 
 use super::element::Element;
 use super::settings::Dialect;
-use super::{camera_3d, depth, export, features, generators, import, jwildfire, motion_curves, tone};
+use super::{
+    camera_3d, depth, export, features, generators, import, jwildfire, motion_curves, palette, tone,
+};
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Tone};
 use crate::variation::Variations;
@@ -26,6 +28,7 @@ const OF_TONE: [&str; 11] = [
     "saturation",
     "white_level",
 ];
+const OF_PALETTE: &str = "palette alpha";
 const OF_XFORMS: [&str; 2] = ["post_symmetry_type", "several final transforms"];
 
 pub(in crate::format) fn revive(artwork: &mut Artwork, registry: &Variations) {
@@ -55,6 +58,12 @@ fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> 
         (generator.color, generator.locks) = (old.color, old.locks.clone());
     }
 
+    if missing.iter().any(|name| name == OF_PALETTE)
+        && let Some(whole) = palette::read_alphas_again(&mut element, palette)?
+    {
+        missing.retain(|name| name != OF_PALETTE);
+        flame.palette = Some(whole);
+    }
     if flame.camera.is_none() && missing.iter().any(|name| name == camera_3d::NOT_DRAWN) {
         missing.retain(|name| name != camera_3d::NOT_DRAWN);
         missing.extend(camera_3d::unsupported(&element));

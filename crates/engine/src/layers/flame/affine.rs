@@ -48,6 +48,10 @@ impl ChaosGame {
         {
             return Err("it has a variation that is not linear");
         }
+        // A polynomial that follows an alpha may pass below 0, where no tone has a meaning.
+        if self.palette_alphas.is_some() {
+            return Err("its palette has alpha");
+        }
         let (count, has_transitions) = (self.generators.len(), self.transitions.is_some());
         if has_transitions && count > MOST_WITH_TRANSITIONS {
             return Err("it has transitions (xaos) among more than 16 generators");

@@ -62,6 +62,7 @@ impl ChaosGame {
             guide,
             palette,
             palette_colors,
+            palette_alphas: self.palette_alphas.unwrap_or(0),
             transitions: self.transitions.unwrap_or(0),
             ..setup
         }

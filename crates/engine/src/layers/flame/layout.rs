@@ -1,8 +1,8 @@
 //! The block of a flame's layer.
 //!
 //! ```text
-//! block     = header, final generator..., [camera], [motif], generator..., [palette], [transitions],
-//!             [grading]
+//! block     = header, final generator..., [camera], [motif], generator..., [palette], [palette alphas],
+//!             [transitions], [grading]
 //! motif     = frame, vignette, glow, own colours
 //! generator = affine, post affine, colour, log weight, opacity, (variation weight, parameter...)...,
 //!             [share of direct colour], [depth affines]
@@ -111,6 +111,9 @@ impl Walk<'_> {
         }
         for channel in flame.palette.iter_mut().flat_map(|palette| palette.colors.iter_mut().flatten()) {
             self.number(Role::PaletteColor, "palette", channel);
+        }
+        if let Some(palette) = flame.palette.as_ref().filter(|_| structure.has_palette_alphas) {
+            self.fixed(palette.each_alpha());
         }
         for generator in flame.generators.iter().filter(|_| structure.has_transitions) {
             self.fixed((0..flame.generators.len()).map(|next| generator.transition(next)));

@@ -22,9 +22,9 @@ use self::structure::{Blend, Structure};
 use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
-use crate::model::{Flame, FlameCamera, Groups, LayerKind};
+use crate::model::{Flame, FlameCamera, Groups, LayerKind, Tone};
 use crate::plan::layout::Walk;
-use crate::plan::{Differentiable, Grading, Grid, ToneKind, TonePrograms, cost};
+use crate::plan::{Differentiable, Grading, Grid, Mixing, ToneKind, TonePrograms, cost};
 use crate::variation::{AXES, Op, Program};
 use crate::warp::{self, Obstacle, Warpable};
 
@@ -55,6 +55,8 @@ pub struct ChaosGame {
     pub motif: Option<u32>,
     /// The offset and number of the palette's colours, three numbers each.
     pub palette: Option<(u32, u32)>,
+    /// The offset of an alpha for each of those colours, unless they are all opaque.
+    pub palette_alphas: Option<u32>,
     /// The offset of a square matrix, with one row for each previous generator.
     pub transitions: Option<u32>,
     /// The tone's numbers that the header has no room for, and their offset.
@@ -81,6 +83,7 @@ impl ChaosGame {
         }
         let colors = structure.palette_colors;
         let palette = (colors > 0).then(|| (take(3 * colors), colors));
+        let palette_alphas = structure.has_palette_alphas.then(|| take(colors));
         let transitions = structure.has_transitions.then(|| take(generators.len().pow(2) as u32));
         let grading = (structure.grading, take(structure.grading.numbers()));
         let axes = if programs::is_rich(&structure, &distinct) { AXES } else { 2 };
@@ -96,6 +99,7 @@ impl ChaosGame {
             structure,
             generators,
             palette,
+            palette_alphas,
             transitions,
             grading,
         })
@@ -109,6 +113,11 @@ impl ChaosGame {
     pub fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
         walk.chaos_game(flame, &self.structure);
         walk.grading(&flame.tone, self.structure.grading);
+    }
+
+    /// The programs that paint its samples. `learned` is `None` for a drawing.
+    pub fn tone_programs(&self, tone: &Tone, learned: Option<Groups>) -> Result<TonePrograms> {
+        TonePrograms::new(ToneKind::of(tone), self.grading, self.palette_alphas.is_some(), learned)
     }
 
     pub fn learns(&self, groups: Groups) -> bool {
@@ -176,7 +185,7 @@ pub struct FlameLayer {
 impl FlameLayer {
     pub fn new(request: &Request) -> Result<Self> {
         let game = ChaosGame::new(request)?;
-        let tone = TonePrograms::new(ToneKind::of(&request.flame.tone), game.grading, request.learned)?;
+        let tone = game.tone_programs(&request.flame.tone, request.learned)?;
         Ok(Self { game, tone })
     }
 }
@@ -205,7 +214,7 @@ impl Layer for FlameLayer {
         self.game.largest_opacity(block)
     }
 
-    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> u32 {
+    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> Mixing {
         self.game.mixing_steps(block, tolerance)
     }
 

@@ -47,6 +47,7 @@ pub struct Coloring {
 
 /// Colours by position.
 pub struct Palette {
+    /// Premultiplied.
     pub colors: Vec<Vec4>,
     smooth: f32,
     final_position: f32,
@@ -58,8 +59,12 @@ impl Palette {
     pub fn new(game: &ChaosGame, block: &[f32]) -> Option<Self> {
         let (at, count) = game.palette?;
         let colors = block[at as usize..].chunks(3).take(count as usize);
+        let alpha = |index: usize| game.palette_alphas.map_or(1.0, |at| block[at as usize + index]);
         Some(Self {
-            colors: colors.map(|rgb| Vec4::new(rgb[0], rgb[1], rgb[2], 1.0)).collect(),
+            colors: colors
+                .enumerate()
+                .map(|(index, rgb)| alpha(index) * Vec4::new(rgb[0], rgb[1], rgb[2], 1.0))
+                .collect(),
             smooth: block[SMOOTH as usize],
             is_plain: block[SMOOTH as usize] == 0.0
                 && (!game.has_final_generator() || block[(FINAL_GENERATOR + COLOR + 1) as usize] == 0.0),

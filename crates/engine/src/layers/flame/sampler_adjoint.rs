@@ -255,9 +255,11 @@ impl Sweep {
             }
             gradient[(slot.offset + LOG_WEIGHT) as usize] = sums.choice - share * all_choices;
         }
-        if let Some((at, _)) = sampler.game.palette {
-            for (rgb, sum) in gradient[at as usize..].chunks_mut(3).zip(&self.palette) {
-                sum.xyz().write_to_slice(rgb);
+        if let Some(((at, _), palette)) = sampler.game.palette.zip(sampler.palette.as_ref()) {
+            for ((rgb, sum), color) in
+                gradient[at as usize..].chunks_mut(3).zip(&self.palette).zip(&palette.colors)
+            {
+                (color.w * sum.xyz()).write_to_slice(rgb);
             }
         }
         gradient

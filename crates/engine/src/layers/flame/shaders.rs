@@ -98,6 +98,7 @@ fn sampler_parts(game: &ChaosGame, is_software: bool) -> String {
     tables
         + &constant("HEAD_LEN", padded_len)
         + &constant("HAS_PALETTE", game.palette.is_some())
+        + &constant("IS_OPAQUE", game.palette.is_some() && game.palette_alphas.is_none())
         + &constant("HAS_TRANSITIONS", game.transitions.is_some())
         + &format!("fn load_head(block: u32) {{\n{loads}}}\n")
         + &constant("IS_RICH", game.is_rich())

@@ -36,6 +36,7 @@ pub(super) struct Structure {
     pub keeps_depth: bool,
     pub is_motif: bool,
     pub palette_colors: u32,
+    pub has_palette_alphas: bool,
     pub grading: Grading,
     pub learned: Groups,
 }
@@ -66,6 +67,7 @@ impl Structure {
             keeps_depth: flame.keeps_depth,
             is_motif: matches!(flame.kind(), LayerKind::Motif),
             palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
+            has_palette_alphas: flame.palette.as_ref().is_some_and(|palette| !palette.is_opaque()),
             grading: Grading::of(&flame.tone),
             learned: learned.unwrap_or_default()
                 - if has_transitions { Groups::WEIGHTS } else { Groups::NONE },

@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions};
 use crate::model::{Flame, Groups, LayerKind};
 use crate::plan::layout::Walk;
-use crate::plan::{Formulas, Grid, ToneKind, TonePrograms, cost};
+use crate::plan::{Formulas, Grid, Mixing, ToneKind, TonePrograms, cost};
 use crate::warp::{Obstacle, Warpable};
 
 #[derive(Debug)]
@@ -63,7 +63,7 @@ impl MotifLayer {
         let game = ChaosGame::new(&own(request))?;
         Ok(Self {
             copies: request.flame.copies.len(),
-            tone: TonePrograms::new(ToneKind::of(&request.flame.tone), game.grading, learned)?,
+            tone: game.tone_programs(&request.flame.tone, learned)?,
             game,
             formulas: Formulas::get()?,
             learns_motif: own(request).learned.is_some_and(|learned| !learned.is_empty()),
@@ -112,7 +112,7 @@ impl Layer for MotifLayer {
         if has_weight { self.game.largest_opacity(block) } else { 0.0 }
     }
 
-    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> u32 {
+    fn mixing_steps(&self, block: &[f32], tolerance: f64) -> Mixing {
         self.game.mixing_steps(block, tolerance)
     }
 
