@@ -71,7 +71,10 @@ fn a_seed_decides_the_grain_of_a_render_and_json_says_what_was_drawn() {
         assert_eq!(["width", "height", "samples"].map(|key| report[key].as_u64().unwrap()), [40, 30, 50_000]);
         folder.picture("a.png").into_rgb8()
     });
-    assert!(first == again && first != other && first.dimensions() == (40, 30));
+    assert!(first == again && first.dimensions() == (40, 30));
+    let lit = || first.pixels().zip(other.pixels()).filter(|(own, _)| own.0 != [0; 3]);
+    let changed = lit().filter(|(own, other)| own != other).count();
+    assert!(2 * changed > lit().count(), "another seed changed {changed} of {} pixels", lit().count());
 }
 
 /// The whole measurement takes over half a minute, so this follows only its start.

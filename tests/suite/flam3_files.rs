@@ -211,8 +211,22 @@ fn every_spelling_of_a_palette_is_read() {
         colors(&format!(r#"<colors count="256" data="{}"/>"#, "00FF3300".repeat(256))),
         [[1.0, 0.2, 0.0]; 256]
     );
-    assert_eq!(colors(r#"<color index="0" rgba="255 0 0 51"/>"#), [[0.2, 0.0, 0.0]; 256]);
     assert_eq!(colors(""), [[0.0; 3]; 256]);
+}
+
+#[test]
+fn a_palette_has_straight_alpha_however_it_is_spelled() {
+    // flam3 takes hexadecimal colours to be premultiplied, and premultiplies the others itself.
+    for children in [
+        r#"<color index="0" rgba="255 0 0 51"/>"#.into(),
+        r#"<color index="0" rgb="255 0 0" a="51"/>"#.into(),
+        format!(r#"<palette count="256" format="RGBA">{}</palette>"#, "33000033".repeat(256)),
+    ] {
+        let palette =
+            open(format!("<flame>{children}</flame>")).artworks.remove(0).flames.remove(0).palette.unwrap();
+        assert_eq!((palette.colors, palette.alphas), (vec![[1.0, 0.0, 0.0]; 256], vec![0.2; 256]));
+    }
+    assert!(open(r#"<flame><color index="0" rgba="255 0 0 0"/></flame>"#).warnings[0].contains("invisible"));
 }
 
 #[test]

@@ -118,6 +118,18 @@ fn flam3s_settings_draw_what_flam3_draws_on_both_back_ends() {
 }
 
 #[test]
+fn a_palette_with_alpha_draws_what_flam3_draws_on_both_back_ends() {
+    // Few samples, so that the estimator is wide: it counts them whatever their alpha.
+    let xml = xml(r#"gamma="2" background="0.1 0.3 0.5""#, "")
+        .replace(r#"quality="100""#, r#"quality="8""#)
+        .replace(r#"" rgb="1"#, r#"" a="40" rgb="1"#);
+    for backend in BACKENDS {
+        let (score, least) = compare(&mut app(backend), &xml).unwrap();
+        assert!(score >= least, "{backend:?}: {score:.1} dB for {least:.1}");
+    }
+}
+
+#[test]
 fn slow_flames_draw_what_flam3_draws_on_both_back_ends() {
     let palette = &xml("", "");
     let palette = &palette[palette.find("<color").unwrap()..];

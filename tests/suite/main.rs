@@ -71,6 +71,8 @@ mod world;
 mod folder;
 #[path = "../../crates/cli/tests/command/pixels.rs"]
 mod pixels;
+#[path = "../../crates/cli/tests/command/sampling_cases.rs"]
+mod sampling_cases;
 
 /// The full build of `flames`.
 fn program() -> std::path::PathBuf {

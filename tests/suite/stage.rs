@@ -93,22 +93,27 @@ fn a_hidden_picture_is_not_drawn_and_a_finished_one_is_left_alone() {
 fn a_moving_picture_keeps_its_grain_and_nothing_of_earlier_frames() {
     let mut app = app(Backend::Cpu);
     let sampled = Picture::default().with_method(bevy_fractal_flames::DrawMethod::Sample);
+    let mut moved = given(5, 1);
+    moved.final_affine.translation.y = 0.5;
+    let moved = draw(&mut app, small([moved]));
+    app.insert_resource(FlameBudget::new(5_000_000));
     let entity = app.world_mut().spawn((small([given(5, 1)]).into_bundle(), sampled)).id();
     finish(&mut app, entity);
-    let (still, mut frames, mut time) = (pixels(app.world(), entity), Vec::<RgbImage>::new(), 0);
-    layer(&mut app, entity).final_affine.translation.y = 0.5;
-    let moved = artwork_of(&mut app, entity);
-    let moved = draw(&mut app, moved);
-    while frames.len() < 12 {
-        time += 1;
+    let updates = |world: &World| world.get::<Picture>(entity).unwrap().updates();
+    let mut frames = Vec::new();
+    for time in 0..12 {
+        let before = updates(app.world());
         app.insert_resource(FlameBudget::new([1_000_000, 5_000_000, 2_000_000][time % 3]));
-        layer(&mut app, entity).final_affine.translation.x = 2e-5 * (time % 7) as f32;
+        layer(&mut app, entity).final_affine.translation = Vec2::new(2e-5 * (time % 7) as f32, 0.5);
         app.update();
-        let now = pixels(app.world(), entity);
-        frames.extend((now != *frames.last().unwrap_or(&still)).then_some(now));
+        // A picture that rests is refined. With no budget it is not, however long its first look takes to arrive.
+        app.insert_resource(FlameBudget::new(0));
+        run_until(&mut app, |world| (updates(world) > before).then_some(()));
+        frames.push(pixels(app.world(), entity));
     }
     for pair in frames.windows(2) {
         let (step, grain) = (psnr(&pair[0], &pair[1], 96), psnr(&pair[0], &moved, 96));
+        assert!(pair[0] != pair[1], "the picture stood still");
         assert!(step > grain + 10.0 && psnr(&pair[0], &moved, 24) > 35.0, "{step}, {grain}");
     }
 }

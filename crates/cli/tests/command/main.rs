@@ -2,6 +2,7 @@
 
 mod folder;
 mod pixels;
+mod sampling_cases;
 
 use std::path::{Path, PathBuf};
 
