@@ -75,6 +75,8 @@ mod format_cases;
 mod picture_cases;
 #[path = "../../crates/cli/tests/command/pixels.rs"]
 mod pixels;
+#[path = "../../crates/cli/tests/command/sampling_cases.rs"]
+mod sampling_cases;
 #[path = "../../crates/cli/tests/command/waiting.rs"]
 mod waiting;
 

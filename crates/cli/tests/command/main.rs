@@ -8,6 +8,7 @@ mod large_pictures;
 mod overwriting;
 mod picture_cases;
 mod pixels;
+mod sampling_cases;
 mod snapshot;
 mod sound_cases;
 mod waiting;
