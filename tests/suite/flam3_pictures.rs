@@ -122,7 +122,9 @@ fn a_palette_with_alpha_draws_what_flam3_draws_on_both_back_ends() {
     // Few samples, so that the estimator is wide: it counts them whatever their alpha.
     let xml = xml(r#"gamma="2" background="0.1 0.3 0.5""#, "")
         .replace(r#"quality="100""#, r#"quality="8""#)
-        .replace(r#"" rgb="1"#, r#"" a="40" rgb="1"#);
+        // flam3 heeds an alpha only in the last attribute.
+        .replace(r#"0"/><color"#, r#"0" a="40"/><color"#)
+        .replace(r#"4"/><color"#, r#"4" a="40"/><color"#);
     for backend in BACKENDS {
         let (score, least) = compare(&mut app(backend), &xml).unwrap();
         assert!(score >= least, "{backend:?}: {score:.1} dB for {least:.1}");

@@ -71,7 +71,9 @@ fn an_even_square_has_the_colour_that_its_program_gives_it() {
     for backend in BACKENDS {
         let mut app = app(backend);
         for (attributes, expected) in SQUARES {
-            let picture = draw(&mut app, square(attributes).artworks.remove(0));
+            // The formulas leave out the estimator, which dims dense bins.
+            let mut file = square(&format!(r#"{attributes} estimator_radius="0""#));
+            let picture = draw(&mut app, file.artworks.remove(0));
             for (channel, expected) in expected.into_iter().enumerate() {
                 let inner = (8..24).flat_map(|y| (8..24).map(move |x| (x, y)));
                 let mean =
