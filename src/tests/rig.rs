@@ -170,13 +170,14 @@ impl Rig {
 
 /// Fails with every fault of either back end.
 pub fn assert_matches_reference(rigs: &mut [Rig], cases: impl IntoIterator<Item = (String, Case)>) {
-    let faults: Vec<String> = cases.into_iter().flat_map(|(name, case)| faults(rigs, &name, &case)).collect();
+    let faults: Vec<String> =
+        cases.into_iter().flat_map(|(name, case)| faults(rigs, &name, &case, &case.expected())).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 /// Where each rig's picture and gradient are too far from the reference's.
-pub fn faults(rigs: &mut [Rig], name: &str, case: &Case) -> Vec<String> {
-    let (expected, mut faults) = (case.expected(), Vec::new());
+pub fn faults(rigs: &mut [Rig], name: &str, case: &Case, expected: &Expected) -> Vec<String> {
+    let mut faults = Vec::new();
     for rig in rigs {
         let found = expected.faults(&rig.gradient(case));
         faults.extend(found.iter().map(|fault| format!("{name} on the {:?}: {fault}", rig.backend)));

@@ -4,7 +4,7 @@ use bevy::math::Affine2;
 use bevy::prelude::*;
 use fractal_flames_engine::layers::flame::layout::AFFINE;
 
-use super::rig::{Case, Rig, faults};
+use super::rig::{Case, Expected, Rig, faults, norm};
 use crate::plan::Chains;
 use crate::*;
 
@@ -66,12 +66,32 @@ fn cases(name: &str) -> impl Iterator<Item = Case> {
     around(1.0).chain(around(1.5)).filter(is_well_conditioned)
 }
 
-/// The patches are chosen before any back end runs, and each of them must match.
+/// The least gradient by a variation's weight or parameters, as a share of the whole. One that is 0 does not count.
+fn faintest_gradient(expected: &Expected) -> f64 {
+    let length = |entries: &Vec<(usize, f64)>| norm(entries.iter().map(|entry| entry.1));
+    let whole = norm(expected.gradient.values().map(length));
+    let own = expected.gradient.iter().filter(|(group, _)| group.starts_with("Variation"));
+    own.map(|(_, entries)| length(entries) / whole).filter(|&share| share > 1e-6).fold(1.0, f64::min)
+}
+
+/// The patches are chosen by the reference, before any back end runs, and each of them must match.
 fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
-    const PATCHES: usize = 2;
-    let cases: Vec<Case> = cases(name).take(PATCHES).collect();
-    assert_eq!(cases.len(), PATCHES, "{name} has too few patches that are clear of poles");
-    cases.iter().flat_map(|case| faults(rigs, name, case)).collect()
+    const HELD: usize = 2;
+    const MOST_LOOKED_AT: usize = 16;
+    /// The GPU sums in fixed point, which is off by about 3e-5 of the whole gradient. So it can have a group right to
+    /// 1% only if that is about this large. A parameter that is in hundredths has few such patches.
+    const RESOLVED: f64 = 5e-3;
+    let mut patches: Vec<(Case, Expected)> = Vec::new();
+    for case in cases(name).take(MOST_LOOKED_AT) {
+        let expected = case.expected();
+        patches.push((case, expected));
+        patches.sort_by(|a, b| faintest_gradient(&b.1).total_cmp(&faintest_gradient(&a.1)));
+        if patches.get(HELD - 1).is_some_and(|(_, expected)| faintest_gradient(expected) >= RESOLVED) {
+            break;
+        }
+    }
+    assert!(patches.len() >= HELD, "{name} has too few patches that are clear of poles");
+    patches[..HELD].iter().flat_map(|(case, expected)| faults(rigs, name, case, expected)).collect()
 }
 
 /// The registry is cut in two, for two threads.

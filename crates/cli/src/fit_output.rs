@@ -6,7 +6,7 @@ use fractal_flames_engine::{Checkpoint, FlameFile, LearnProgress};
 
 use crate::checkpoints::{self, Checkpoints};
 use crate::fit::Fit;
-use crate::overwrite::{FileList, Keeps};
+use crate::overwrite::{self, FileList, Keeps};
 use crate::record::{self, CommandLine};
 use crate::{Result, files, learning, saving, stdio};
 
@@ -15,7 +15,7 @@ const LIMITS: [&str; 3] = ["--steps", "--seconds", "--until"];
 
 pub struct FitOutput {
     path: PathBuf,
-    /// The checksums of the targets.
+    /// The targets, if the file has the name that a fit of them gets by default.
     learned_from: Vec<String>,
     checkpoints: Checkpoints,
     is_interrupted: bool,
@@ -36,9 +36,12 @@ impl FitOutput {
             .prints_json(fit.common.json)
             .may_update(learning::INIT, "-o", Keeps::OneFlame)
             .check()?;
-        let learned_from =
-            fit.targets.iter().map(|target| record::checksum(target)).collect::<Result<Vec<_>>>()?;
-        if !fit.names_output() && !stdio::is_standard(&path) {
+        let default_name = files::default_output(&fit.targets[0], ".flame.ron");
+        let has_default_name =
+            !stdio::is_standard(&path) && overwrite::place(&path) == overwrite::place(&default_name);
+        let recorded = fit.targets.iter().filter(|_| has_default_name);
+        let learned_from = recorded.map(|target| describe(target)).collect::<Result<Vec<_>>>()?;
+        if !fit.names_output() && has_default_name {
             check_default_name(&path, &learned_from, list.is_updated(&path))?;
             checkpoint.iter().try_for_each(|path| check_default_name(path, &learned_from, true))?;
         }
@@ -88,12 +91,28 @@ fn with_targets(mut file: FlameFile, learned_from: &[String]) -> FlameFile {
     file
 }
 
+/// A target, as `CONTENTS at PATH`. The path is a checksum too, so that a file which is passed on tells nothing of its
+/// maker's folders. It starts at the current folder where it can, so that a project may move.
+fn describe(target: &Path) -> Result<String> {
+    let (place, here) = (overwrite::place(target), overwrite::place(Path::new(".")));
+    let path = place.strip_prefix(here).unwrap_or(&place).as_os_str().as_encoded_bytes();
+    Ok(format!("{} at {:08x}", record::checksum(target)?, crc32fast::hash(path)))
+}
+
+/// A target that has been moved, or edited where it is, is still the same one.
+fn are_same(theirs: &[String], ours: &[String]) -> bool {
+    let is_same = |(a, b): (&String, &String)| a.split(" at ").zip(b.split(" at ")).any(|(a, b)| a == b);
+    theirs.len() == ours.len() && theirs.iter().zip(ours).all(is_same)
+}
+
 /// A name that the user did not choose replaces only an earlier fit of the same targets; or, if it
 /// `may_be_unknown`, a flame file that does not say what it was learned from.
 fn check_default_name(path: &Path, learned_from: &[String], may_be_unknown: bool) -> Result<()> {
     let cause = match path.exists().then(|| FlameFile::load(path).map(|file| file.learned_from)) {
         None => return Ok(()),
-        Some(Ok(theirs)) if theirs == learned_from || (theirs.is_empty() && may_be_unknown) => return Ok(()),
+        Some(Ok(theirs)) if are_same(&theirs, learned_from) || (theirs.is_empty() && may_be_unknown) => {
+            return Ok(());
+        }
         Some(Ok(theirs)) if !theirs.is_empty() => "was learned from another target",
         Some(_) => "may not be a fit of this target",
     };

@@ -170,12 +170,10 @@ struct Identity {
 
 impl Identity {
     fn of(path: &Path, stream: Stream) -> Self {
-        /// As many as Linux follows.
-        const MOST_LINKS: u32 = 40;
         let place = match stream {
             Stream::Input if stdio::is_standard(path) => "standard input".into(),
             Stream::Output if stdio::is_standard(path) => "standard output".into(),
-            _ => resolved(&std::path::absolute(path).unwrap_or_else(|_| path.into()), MOST_LINKS),
+            _ => place(path),
         };
         Self { place, inode: inode(path, stream) }
     }
@@ -189,6 +187,12 @@ impl Identity {
 }
 
 /// Like `canonicalize`, but also for a file that is not there yet, and for a link to one.
+pub fn place(path: &Path) -> PathBuf {
+    /// As many as Linux follows.
+    const MOST_LINKS: u32 = 40;
+    resolved(&std::path::absolute(path).unwrap_or_else(|_| path.into()), MOST_LINKS)
+}
+
 fn resolved(path: &Path, links_left: u32) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| match (path.parent(), path.read_link()) {
         (Some(folder), Ok(target)) if links_left > 0 => resolved(&folder.join(target), links_left - 1),

@@ -209,6 +209,12 @@ fn a_default_name_replaces_only_a_fit_of_the_same_target() {
             &["shapes.flame.ron", "another target"],
         );
     }
+    // The same target may be edited, or moved.
+    folder.picture("shapes.png").flipv().into_rgb8().save(folder.path("shapes.png")).unwrap();
+    succeeds(
+        &folder,
+        &format!("flames fit shapes.png {TINY}; mv shapes.png other; flames fit other/shapes.png {TINY}"),
+    );
     succeeds(
         &folder,
         &format!(
@@ -258,7 +264,7 @@ fn a_result_that_cannot_be_saved_under_its_name_is_kept_as_ron() {
 #[test]
 fn the_fixture_of_a_fits_record_opens_whole() {
     let file = FlameFile::load(crate::repository().join("tests/fixtures/fit-record-1.flame.ron")).unwrap();
-    assert_eq!(file.learned_from, ["1973:5f0e31c2"]);
+    assert_eq!(file.learned_from, ["1973:5f0e31c2 at 7d3a90e4"]);
     assert_eq!(file.checkpoint.as_ref().unwrap().arguments["--layers"], "1");
     assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
 }
