@@ -40,6 +40,7 @@ impl Convert {
     pub fn run(self, build: &dyn Build) -> Result<()> {
         files::check_name(&self.output, &[".flame.ron", ".flame", ".flam3", ".svg", ".obj", ".glb"])?;
         let mut file = files::load(&self.file, self.index)?;
+        let unchanged = (!file.learned_from.is_empty()).then(|| file.clone());
         self.change(&mut file)?;
         let keeps = if files::picked(&self.file, self.index)?.1.is_some() {
             Keeps::OneFlame
@@ -48,8 +49,10 @@ impl Convert {
         };
         let list = FileList::default().reads_flames(SOURCE, [&self.file]).writes("-o", [&self.output]);
         self.recoloring.list_inputs(list).may_update(SOURCE, "-o", keeps).check()?;
-        // It is no longer the fit that another fit of the same target may replace.
-        file.learned_from.clear();
+        if unchanged.is_some_and(|unchanged| file != unchanged) {
+            // It is no longer the fit that another fit of the same target may replace.
+            file.learned_from.clear();
+        }
         if files::has_ending(&self.output, &["obj", "glb"]) {
             let fault = |cause: &str| format!("{}: {cause}", self.file.display());
             let surface = match &file.shapes[..] {

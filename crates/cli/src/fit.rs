@@ -257,7 +257,7 @@ impl Runs<'_> {
         let (path, seed) = (&self.output.name_for(path), self.fit.common.seed);
         let mut artworks: Vec<Artwork> =
             self.outcomes.iter().map(|outcome| outcome.artwork.clone()).collect();
-        let flames = files::flame_file(artworks.clone());
+        let flames = self.output.with_record(files::flame_file(artworks.clone()));
         let has_ground =
             files::has_ending(path, &["jpg", "jpeg"]) && saving::make_opaque(&mut artworks, path);
         match &artworks[..] {

@@ -53,6 +53,11 @@ impl FitOutput {
         self.checkpoints.mismatch()
     }
 
+    /// The file as it is saved, for the picture that holds it too.
+    pub fn with_record(&self, file: FlameFile) -> FlameFile {
+        with_targets(file, &self.learned_from)
+    }
+
     /// Saves a checkpoint of what `file` gives, if it is time.
     pub fn keep(&mut self, progress: &LearnProgress, file: impl FnOnce() -> FlameFile) {
         self.checkpoints.keep(progress, || with_targets(file(), &self.learned_from));
@@ -60,14 +65,14 @@ impl FitOutput {
 
     /// Saves a checkpoint between two runs. The file's last entry stands for the next.
     pub fn keep_between_runs(&mut self, file: FlameFile) {
-        self.checkpoints.save(with_targets(file, &self.learned_from), Checkpoint::default());
+        self.checkpoints.save(self.with_record(file), Checkpoint::default());
     }
 
     /// Saves the result. That of an interrupted run goes beside any file of its name.
     pub fn save(&mut self, file: FlameFile, is_interrupted: bool) -> Result<()> {
         self.is_interrupted = is_interrupted;
         let path = self.name_for(&self.path);
-        saving::save_or_rescue(&with_targets(file, &self.learned_from), &path)?;
+        saving::save_or_rescue(&self.with_record(file), &path)?;
         self.checkpoints.close(!is_interrupted);
         self.fragment = Some(path).filter(|path| *path != self.path);
         Ok(())

@@ -45,7 +45,7 @@ pub fn run(fit: &Fit, build: &dyn Build, line: &CommandLine) -> Result<()> {
     if let Some(path) = fit.image.as_deref().map(|path| output.name_for(path)) {
         let turntable = Turntable::new(&shape, &runner.surface(&shape, CELLS)?);
         let picture = turntable.draw_pixels(&Viewing::default().shot(None, None))?;
-        fit.saving.save(&picture.into(), &file(&shape), &path)?;
+        fit.saving.save(&picture.into(), &output.with_record(file(&shape)), &path)?;
         say!("saved {}", path.display());
     }
     let report = serde_json::json!({

@@ -327,7 +327,7 @@ fn each_part_of_a_chaotica_file_is_read_or_named() {
     let colors = &whole.palette.as_ref().unwrap().colors;
     assert_eq!([colors[0], colors[255]], [[1.0, 0.0, 0.0], [0.0, 1.0, 1.0]]);
 
-    let [skipped, undrawn, _which_way_up] = file.warnings.as_slice() else { panic!("{:?}", file.warnings) };
+    let [skipped, _which_way_up, undrawn] = file.warnings.as_slice() else { panic!("{:?}", file.warnings) };
     assert!(skipped.starts_with("skipped the damaged flame \"damaged\": line 44: \"opacity\""), "{skipped}");
     let missing = "animation curves, image_shader, layer weights, response curves, wobble";
     assert_eq!(*undrawn, format!("flame 1 \"not whole\": kept but not drawn: {missing}"));
