@@ -1,12 +1,11 @@
 //! Ctrl-C, and the signals that act like it.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Instant;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-/// `timeout` and the like send one interrupt twice, to the process and to its group. A person is slower.
-const ECHO: Duration = Duration::from_millis(200);
+static CATCHING_SINCE: OnceLock<Instant> = OnceLock::new();
 
 pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
@@ -14,28 +13,48 @@ pub fn is_interrupted() -> bool {
 
 /// Makes Ctrl-C, SIGTERM and SIGHUP requests to stop. A second Ctrl-C ends the program at once.
 pub fn catch_interrupts() {
-    static FIRST: OnceLock<Instant> = OnceLock::new();
-    // Without the handler Ctrl-C simply ends the program, which leaves every file whole too.
-    let _ = ctrlc::set_handler(|| {
-        INTERRUPTED.store(true, Ordering::Relaxed);
-        if FIRST.get_or_init(Instant::now).elapsed() > ECHO {
-            std::process::exit(1);
-        }
-    });
-    #[cfg(unix)]
-    [libc::SIGTERM, libc::SIGHUP].into_iter().for_each(catch_unless_ignored);
+    if CATCHING_SINCE.set(Instant::now()).is_ok() {
+        set_handlers();
+    }
+}
+
+/// Whether this Ctrl-C is a second one. It only reads the clock and atomics, as a signal handler may.
+fn is_repeated() -> bool {
+    /// `timeout` and the like send one interrupt twice, to the process and to its group. A person is slower.
+    const ECHO_MILLISECONDS: u64 = 200;
+    static FIRST: AtomicU64 = AtomicU64::new(u64::MAX);
+    let now = CATCHING_SINCE.get().map_or(0, |start| start.elapsed().as_millis() as u64);
+    now.saturating_sub(FIRST.fetch_min(now, Ordering::Relaxed)) > ECHO_MILLISECONDS
 }
 
 /// ctrlc can catch these too, but would undo `nohup`, and would do so for every Bevy app that is built with it.
 #[cfg(unix)]
-fn catch_unless_ignored(signal: libc::c_int) {
-    extern "C" fn note(_signal: libc::c_int) {
+fn set_handlers() {
+    extern "C" fn note(signal: libc::c_int) {
         INTERRUPTED.store(true, Ordering::Relaxed);
-    }
-    // SAFETY: the handler only stores to an atomic, which is allowed in a signal handler.
-    unsafe {
-        if libc::signal(signal, note as *const () as libc::sighandler_t) == libc::SIG_IGN {
-            libc::signal(signal, libc::SIG_IGN);
+        if signal == libc::SIGINT && is_repeated() {
+            // SAFETY: unlike `exit`, this is allowed in a signal handler.
+            unsafe { libc::_exit(1) };
         }
     }
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        // SAFETY: the handler does only what a signal handler may.
+        unsafe {
+            let earlier = libc::signal(signal, note as *const () as libc::sighandler_t);
+            if signal == libc::SIGHUP && earlier == libc::SIG_IGN {
+                libc::signal(signal, libc::SIG_IGN);
+            }
+        }
+    }
+}
+
+#[cfg(not(unix))]
+fn set_handlers() {
+    // Without the handler Ctrl-C simply ends the program, which leaves every file whole too.
+    let _ = ctrlc::set_handler(|| {
+        INTERRUPTED.store(true, Ordering::Relaxed);
+        if is_repeated() {
+            std::process::exit(1);
+        }
+    });
 }

@@ -1,6 +1,7 @@
 //! Interrupts and kills, and `--resume` after them. No run here can end by itself before its signal comes.
 
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Output, Stdio};
 
 use fractal_flames_engine::FlameFile;
@@ -16,7 +17,16 @@ const MODEL: &str = "--layers 1 --generators 24 --resolution 24 --samples 2000";
 const CHECKPOINT: &str = "out.checkpoint.flame.ron";
 
 fn start(folder: &Folder, line: &str) -> Child {
-    folder.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+    let mut command = folder.command(line);
+    // The tests themselves may run under `nohup`.
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGHUP, libc::SIG_DFL);
+            Ok(())
+        })
+    };
+    command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
 fn send(signal: &str, child: &Child) {

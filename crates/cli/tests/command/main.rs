@@ -1,4 +1,5 @@
-//! The tests of the `flames` command that need no renderer. They run its light build.
+//! The tests of the `flames` command that need no renderer. They run its light build, through a Unix shell.
+#![cfg(unix)]
 
 mod conventions;
 mod folder;
