@@ -10,7 +10,7 @@ use crate::*;
 
 /// Two generators that each give the variation a small patch, in opposite quadrants, and put what
 /// comes out in the picture. Chains are short and contract, so that `f32` and `f64` stay together.
-fn placed(name: &str, turn: f32, size: f32, reach: f32) -> Case {
+fn placed(name: &str, turn: f32, size: f32, reach: f32, samples: u64) -> Case {
     let definition = Variations::default().get(name).unwrap();
     let mut used = Variation::new(name, 0.45);
     for (index, (parameter, default)) in (0_u8..).zip(definition.parameters()) {
@@ -30,7 +30,7 @@ fn placed(name: &str, turn: f32, size: f32, reach: f32) -> Case {
     ];
     let flame =
         changed!(Flame::new(patches.map(generator)), final_affine: Affine2::from_scale(Vec2::splat(0.7)));
-    Case::new(Artwork::new(Composition::new(UVec2::splat(16)), [flame]), Chains::new(1, 1024, 1, 4))
+    Case::new(Artwork::new(Composition::new(UVec2::splat(16)), [flame]), Chains::new(1, samples, 1, 4))
 }
 
 /// Whether rounding cannot decide the result. That is so if no sample is near a pole, where the back ends clip its
@@ -58,10 +58,11 @@ fn is_well_conditioned(case: &Case) -> bool {
 
 /// Ever smaller patches, around the origin, that have no pole. A pole can be a whole circle, so patches further out
 /// come next.
-fn cases(name: &str) -> impl Iterator<Item = Case> {
+fn cases(name: &str, samples: u64) -> impl Iterator<Item = Case> {
     let around = move |reach: f32| {
-        (0..40_u8)
-            .map(move |attempt| placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into()), reach))
+        (0..40_u8).map(move |attempt| {
+            placed(name, 0.37 * f32::from(attempt), 0.9_f32.powi(attempt.into()), reach, samples)
+        })
     };
     around(1.0).chain(around(1.5)).filter(is_well_conditioned)
 }
@@ -77,21 +78,19 @@ fn faintest_gradient(expected: &Expected) -> f64 {
 /// The patches are chosen by the reference, before any back end runs, and each of them must match.
 fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
     const HELD: usize = 2;
-    const MOST_LOOKED_AT: usize = 16;
-    /// The GPU sums in fixed point, which is off by about 3e-5 of the whole gradient. So it can have a group right to
-    /// 1% only if that is about this large. A parameter that is in hundredths has few such patches.
-    const RESOLVED: f64 = 5e-3;
-    let mut patches: Vec<(Case, Expected)> = Vec::new();
-    for case in cases(name).take(MOST_LOOKED_AT) {
-        let expected = case.expected();
-        patches.push((case, expected));
-        patches.sort_by(|a, b| faintest_gradient(&b.1).total_cmp(&faintest_gradient(&a.1)));
-        if patches.get(HELD - 1).is_some_and(|(_, expected)| faintest_gradient(expected) >= RESOLVED) {
-            break;
-        }
+    const SAMPLES: u64 = 1024;
+    /// The GPU sums in fixed point. With so few samples it rounds by nearly 1e-5 of the whole gradient, which is all that
+    /// a group fainter than this may be off by. Four times the samples halve that.
+    const FAINT: f64 = 1e-3;
+    let patches = |samples: u64| -> Vec<(Expected, Case)> {
+        cases(name, samples).take(HELD).map(|case| (case.expected(), case)).collect()
+    };
+    let mut held = patches(SAMPLES);
+    if held.iter().any(|(expected, _)| faintest_gradient(expected) < FAINT) {
+        held = patches(4 * SAMPLES);
     }
-    assert!(patches.len() >= HELD, "{name} has too few patches that are clear of poles");
-    patches[..HELD].iter().flat_map(|(case, expected)| faults(rigs, name, case, expected)).collect()
+    assert_eq!(held.len(), HELD, "{name} has too few patches that are clear of poles");
+    held.iter().flat_map(|(expected, case)| faults(rigs, name, case, expected)).collect()
 }
 
 /// The registry is cut in two, for two threads.
