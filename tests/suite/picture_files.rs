@@ -1,6 +1,6 @@
 //! Pictures as people have them. ImageMagick writes them, and says what they look like.
 
-use bevy_fractal_flames::{FileKind, load_picture};
+use bevy_fractal_flames::{FileKind, FlameFile, load_picture};
 use image::{Rgb, RgbImage, RgbaImage};
 
 use crate::folder::{Folder, said};
@@ -135,12 +135,14 @@ fn each_of_exifs_eight_turns_comes_out_upright() {
 fn any_name_gives_the_same_flame_and_the_same_kind_of_film() {
     let folder = with_clean();
     folder.run(&format!("fit clean.png {TINY}"));
+    // A file with a default name also records where its target was, so the files themselves differ.
+    let flames = |stem: &str| FlameFile::load(folder.path(&format!("{stem}.flame.ron"))).unwrap().artworks;
     for (name, stem) in [("my photo.JPG", "my photo"), ("藤 の花.obj", "藤 の花"), ("صورة", "صورة")]
     {
         std::fs::copy(folder.path("clean.png"), folder.path(name)).unwrap();
         let output = folder.shell(&format!("flames fit '{name}' {TINY} && flames animate '{name}' {TINY} --frames 2 --size 16 -o '{stem}.GIF'"));
         assert!(output.status.success(), "{}", said(&output));
-        assert!(folder.read(&format!("{stem}.flame.ron")) == folder.read("clean.flame.ron"));
+        assert_eq!(flames(stem), flames("clean"), "{name}");
     }
     std::fs::copy(folder.path("clean.flame.ron"), folder.path("flame.png")).unwrap();
     assert_eq!(FileKind::of(folder.path("flame.png")), Some(FileKind::Flames));
