@@ -11,27 +11,30 @@ use bevy::render::render_resource::TextureFormat;
 use bevy_fractal_flames::prelude::*;
 
 const SIDE: u32 = 256;
-/// What only the filming camera sees.
+/// What only the second camera sees.
 const STAGE: RenderLayers = RenderLayers::layer(1);
 
 #[derive(Component)]
 struct Turning;
 
 fn main() -> AppExit {
-    common::app(2 * SIDE, SIDE).add_systems(Startup, (build_stage, film_it)).add_systems(Update, turn).run()
+    common::app(2 * SIDE, SIDE)
+        .add_systems(Startup, (build_stage, watch_stage))
+        .add_systems(Update, turn)
+        .run()
 }
 
-fn film_it(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
-    let film = images.add(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
+fn watch_stage(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
+    let view = images.add(Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None));
     let camera = Camera { order: -1, clear_color: Color::srgb(0.05, 0.05, 0.15).into(), ..default() };
-    commands.spawn((Camera2d, camera, RenderTarget::from(film.clone()), Msaa::Off, STAGE));
+    commands.spawn((Camera2d, camera, RenderTarget::from(view.clone()), Msaa::Off, STAGE));
 
     let place = |side: f32| Transform::from_xyz(side * 0.5 * SIDE as f32, 0.0, 0.0);
     commands.spawn((Camera2d, Msaa::Off));
-    commands.spawn((Sprite::from_image(film.clone()), place(-1.0)));
+    commands.spawn((Sprite::from_image(view.clone()), place(-1.0)));
     commands.spawn((
         Composition::new(UVec2::splat(SIDE)),
-        Learn::chase(film),
+        Learn::chase(view),
         Sprite::default(),
         place(1.0),
         children![Flame::random(32, 1)],

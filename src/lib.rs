@@ -19,7 +19,8 @@ pub use fractal_flames_engine::{
     FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Groups, JuliaSet, LSystem,
     LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece,
     Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
-    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Waveform, limits,
+    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video, VideoSignals,
+    Waveform, limits,
 };
 
 pub use in_bevy::Signals;

@@ -20,8 +20,8 @@ fn with_keyframes() -> Folder {
     folder
 }
 
-fn frame(folder: &Folder, film: &str, index: usize) -> RgbImage {
-    folder.picture(&format!("{film}/frame-{index:06}.png")).into_rgb8()
+fn frame(folder: &Folder, video: &str, index: usize) -> RgbImage {
+    folder.picture(&format!("{video}/frame-{index:06}.png")).into_rgb8()
 }
 
 fn names(folder: &Folder, inner: &str) -> Vec<String> {
@@ -78,10 +78,10 @@ fn shards_under_gnu_parallel_give_the_bytes_of_one_run_and_skip_what_is_there() 
 
 #[test]
 fn a_gif_and_an_mp4_hold_the_frames_whatever_their_names() {
-    let (folder, film) = (with_keyframes(), format!("{LOOP} --size 95x63 --fps 30"));
-    folder.run(&format!("{film} -o frames"));
-    folder.run(&format!("{film} -o film.GIF"));
-    let gif = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("film.GIF"))).unwrap();
+    let (folder, video) = (with_keyframes(), format!("{LOOP} --size 95x63 --fps 30"));
+    folder.run(&format!("{video} -o frames"));
+    folder.run(&format!("{video} -o video.GIF"));
+    let gif = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("video.GIF"))).unwrap();
     let frames = gif.into_frames().collect_frames().unwrap();
     assert_eq!(
         frames.iter().map(|frame| std::time::Duration::from(frame.delay()).as_millis()).sum::<u128>(),
@@ -97,7 +97,7 @@ fn a_gif_and_an_mp4_hold_the_frames_whatever_their_names() {
 
     std::fs::create_dir(folder.path("-a:b %d")).unwrap();
     let name = "-a:b %d/$(touch x); 'é'.mp4";
-    let output = folder.command(&film).arg(format!("--output={name}")).output().unwrap();
+    let output = folder.command(&video).arg(format!("--output={name}")).output().unwrap();
     assert!(output.status.success(), "{}", said(&output));
     let mut ffmpeg = Command::new("ffmpeg");
     ffmpeg.arg("-i").arg(folder.path(name)).args([
@@ -173,17 +173,17 @@ fn generators_make_as_many_turns_as_are_asked_for() {
     let folder = with_dots(0.5, &[0.35]);
     // A quarter of the way through, the fixed point is the complex number 0.35 / (1 − 0.5 i^turns).
     for (turns, x, y) in [(0, 0.7, 0.0), (1, 0.28, 0.14), (2, 0.35 / 1.5, 0.0), (-1, 0.28, -0.14)] {
-        let film = format!("turns{turns}");
+        let video = format!("turns{turns}");
         folder.run(&format!(
-            "animate dots.flame.ron --frames 4 --blur 0 --turns {turns} -o {film} --backend cpu"
+            "animate dots.flame.ron --frames 4 --blur 0 --turns {turns} -o {video} --backend cpu"
         ));
-        let found = centroid(&frame(&folder, &film, 1));
+        let found = centroid(&frame(&folder, &video, 1));
         assert!(found.distance(Vec2::new(x, y)) < 0.01, "{turns}: {found}");
     }
 }
 
 #[test]
-fn a_fit_is_filmed_and_a_sequence_is_learned() {
+fn a_fit_is_recorded_and_a_sequence_is_learned() {
     const SMALL: &str = "--layers 1 --generators 24 --samples 2e4 --steps 400 --backend cpu";
     let (folder, target) = (Folder::new(), image::DynamicImage::from(shapes([250, 240, 200, 255])));
     folder.run(&format!("animate shapes.png -o fit --frames 8 --size 96 --save fit.flame.ron {SMALL}"));
@@ -204,17 +204,17 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
     let folder = with_keyframes();
     let before = names(&folder, "");
     for (line, code, cause) in [
-        ("a.flame.ron -o film.mp4", 1, "write a .gif or a folder"),
-        ("a.flame.ron -o film.avi", 2, ".mp4 or .gif"),
-        ("a.flame.ron -o film.gif --shard 0/2", 2, "to a folder"),
-        ("a.flame.ron -o film --shard 2/2", 2, "I/N"),
-        ("a.flame.ron -o film --frames 0", 2, "at least 1"),
-        ("a.flame.ron -o film.gif --fps 60", 2, "at most 50"),
-        ("a.flame.ron -o film --seconds 5", 2, "need a picture"),
-        ("a.flame.ron shapes.png -o film", 2, "filmed alone"),
-        ("a.flame.ron missing.flame -o film", 1, "missing.flame"),
-        ("a.flame.ron#4 -o film", 1, "no flame 4"),
-        ("a.flame.ron -o nowhere/film.gif", 1, "cannot write"),
+        ("a.flame.ron -o video.mp4", 1, "write a .gif or a folder"),
+        ("a.flame.ron -o video.avi", 2, ".mp4 or .gif"),
+        ("a.flame.ron -o video.gif --shard 0/2", 2, "to a folder"),
+        ("a.flame.ron -o video --shard 2/2", 2, "I/N"),
+        ("a.flame.ron -o video --frames 0", 2, "at least 1"),
+        ("a.flame.ron -o video.gif --fps 60", 2, "at most 50"),
+        ("a.flame.ron -o video --seconds 5", 2, "need a picture"),
+        ("a.flame.ron shapes.png -o video", 2, "recorded alone"),
+        ("a.flame.ron missing.flame -o video", 1, "missing.flame"),
+        ("a.flame.ron#4 -o video", 1, "no flame 4"),
+        ("a.flame.ron -o nowhere/video.gif", 1, "cannot write"),
         ("shapes.png -o a.flame.ron/", 1, "a.flame.ron"),
     ] {
         let output =
@@ -226,20 +226,20 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
 }
 
 #[test]
-fn a_write_that_fails_leaves_the_old_film_and_no_part_of_a_new_one() {
+fn a_write_that_fails_leaves_the_old_video_and_no_part_of_a_new_one() {
     let folder = with_keyframes();
-    for name in ["film.gif", "film.mp4"] {
+    for name in ["video.gif", "video.mp4"] {
         std::fs::write(folder.path(name), "old").unwrap();
     }
-    std::fs::create_dir(folder.path("film")).unwrap();
+    std::fs::create_dir(folder.path("video")).unwrap();
     let before = names(&folder, "");
-    for name in ["film.gif", "film.mp4", "film"] {
+    for name in ["video.gif", "video.mp4", "video"] {
         // A limit on the size of files stands in for a full disk.
         let mut shell = Command::new("sh");
         shell.args(["-c", r#"trap '' XFSZ; ulimit -f 2; exec "$@""#, "sh", env!("CARGO_BIN_EXE_flames")]);
         let output = shell.args(LOOP.split(' ')).args(["-o", name]).current_dir(&folder.0).output().unwrap();
         assert!(output.status.code() == Some(1) && said(&output).contains(name), "{name}: {}", said(&output));
     }
-    assert_eq!((names(&folder, ""), names(&folder, "film").len()), (before, 0));
-    assert_eq!([folder.read("film.gif"), folder.read("film.mp4")], [b"old"; 2]);
+    assert_eq!((names(&folder, ""), names(&folder, "video").len()), (before, 0));
+    assert_eq!([folder.read("video.gif"), folder.read("video.mp4")], [b"old"; 2]);
 }

@@ -22,19 +22,19 @@ pub fn rendering(backend: Backend) -> App {
     watched(app_with(FractalFlamesPlugin::new(backend), true, "assets"))
 }
 
-/// A camera that sees one render layer, and keeps what it last saw. Returns its film too.
+/// A camera that sees one render layer, and keeps what it last saw. Returns its video too.
 pub fn camera(app: &mut App, kind: impl Bundle, layer: usize) -> (Entity, Handle<Image>) {
-    let mut film = Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None);
-    film.texture_descriptor.usage |= TextureUsages::COPY_SRC;
-    let film = app.world_mut().resource_mut::<Assets<Image>>().add(film);
+    let mut video = Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None);
+    video.texture_descriptor.usage |= TextureUsages::COPY_SRC;
+    let video = app.world_mut().resource_mut::<Assets<Image>>().add(video);
     let settings = Camera { order: layer as isize, clear_color: Color::from(BEHIND).into(), ..default() };
-    let view = (RenderTarget::from(film.clone()), RenderLayers::layer(layer), Msaa::Off, Tonemapping::None);
-    let mut camera = app.world_mut().spawn((kind, settings, view, Readback::texture(film.clone())));
+    let view = (RenderTarget::from(video.clone()), RenderLayers::layer(layer), Msaa::Off, Tonemapping::None);
+    let mut camera = app.world_mut().spawn((kind, settings, view, Readback::texture(video.clone())));
     camera.observe(|done: On<ReadbackComplete>, mut commands: Commands| {
         let shot = RgbaImage::from_raw(SIDE, SIDE, done.data.clone()).unwrap();
         commands.entity(done.entity).insert(Shot(DynamicImage::from(shot).into_rgb8()));
     });
-    (camera.id(), film)
+    (camera.id(), video)
 }
 
 /// What a camera sees once the scene has settled.

@@ -39,7 +39,7 @@ fn the_camera_turns_and_magnifies_on_both_back_ends() {
 }
 
 #[test]
-fn a_film_orbits() {
+fn a_video_orbits() {
     let folder = Folder::new();
     std::fs::copy(DOT, folder.path("dot.flame.ron")).unwrap();
     folder.run("animate dot.flame.ron --orbit 1 --frames 4 --blur 0 --backend cpu -o frames/");

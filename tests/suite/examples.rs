@@ -89,8 +89,8 @@ fn a_flame_keeps_up_with_a_camera() {
     for backend in ["cpu", "gpu"] {
         let mut screen = Screen::new("chase", backend, "512x256");
         let likeness = |shot: &RgbImage| {
-            let [film, flame] = [0, 256].map(|x| crop_imm(shot, x, 0, 256, 256).to_image());
-            if film.pixels().any(|pixel| pixel[0] > 200) { psnr(&film, &flame, 16) } else { 0.0 }
+            let [video, flame] = [0, 256].map(|x| crop_imm(shot, x, 0, 256, 256).to_image());
+            if video.pixels().any(|pixel| pixel[0] > 200) { psnr(&video, &flame, 16) } else { 0.0 }
         };
         screen.score_above(22.0, "early", likeness);
         // Until the wheel has turned well away from where it was.

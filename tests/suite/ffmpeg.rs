@@ -6,9 +6,9 @@ use std::process::Output;
 use crate::folder::{Folder, said};
 
 const ANIMATE: &str =
-    "flames animate spiral.flame.ron --frames 3 --size 64 --quality 5 --backend cpu -o film.mp4";
+    "flames animate spiral.flame.ron --frames 3 --size 64 --quality 5 --backend cpu -o video.mp4";
 
-/// Makes the film with an ffmpeg that is this script, in which `$real` is the installed one.
+/// Makes the video with an ffmpeg that is this script, in which `$real` is the installed one.
 fn animate(script: &str) -> (Folder, Output) {
     let folder = Folder::new();
     std::fs::copy("assets/spiral.flame.ron", folder.path("spiral.flame.ron")).unwrap();
@@ -23,7 +23,7 @@ fn an_ffmpeg_without_h264_is_refused_by_name_before_any_work() {
     let (folder, output) =
         animate(r#"if [[ $* == *-encoders* ]]; then $real "$@" | grep -v 264; else exec $real "$@"; fi"#);
     assert!(!output.status.success() && said(&output).contains("libx264"), "{}", said(&output));
-    assert!(!folder.path("film.mp4").exists());
+    assert!(!folder.path("video.mp4").exists());
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn colours_are_tagged_by_an_ffmpeg_that_ignores_its_colour_flags() {
            exec $real "${kept[@]}""#,
     );
     assert!(output.status.success(), "{}", said(&output));
-    let stream = String::from_utf8(folder.shell("ffprobe -v error -show_streams film.mp4").stdout).unwrap();
+    let stream = String::from_utf8(folder.shell("ffprobe -v error -show_streams video.mp4").stdout).unwrap();
     for tag in
         ["codec_name=h264", "color_space=bt709", "color_primaries=bt709", "color_transfer=iec61966-2-1"]
     {

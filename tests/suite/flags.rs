@@ -1,4 +1,4 @@
-//! What single flags of `flames` do. Those of films, figures and shapes are tested with their subjects.
+//! What single flags of `flames` do. Those of videos, figures and shapes are tested with their subjects.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;

@@ -61,7 +61,7 @@ fn a_png_is_a_keyframe_with_a_number_or_among_other_files() {
     let folder = with_flam3s_png();
     for files in ["flam3.png#0", "flam3.png flam3.png"] {
         // A picture that was being learned would refuse `--turns`.
-        let line = format!("animate {files} -o film --turns 1 --frames 2 --size 16 --backend cpu --json");
+        let line = format!("animate {files} -o video --turns 1 --frames 2 --size 16 --backend cpu --json");
         assert_eq!(folder.run(&line)["drawn"], 2);
     }
 }

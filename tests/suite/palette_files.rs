@@ -53,8 +53,8 @@ fn the_flag_takes_a_palette_by_number_or_name_for_flames_that_have_one() {
         assert_eq!(file.artworks[0].flames[0].palette.as_ref().unwrap().colors[64], expected);
     }
     folder.run("render a.flame --palette two.ugr#1 --backend cpu");
-    folder.run("animate a.flame --palette two.ugr#1 --frames 1 --blur 0 -o film --backend cpu");
-    for name in ["a.png", "film/frame-000000.png"] {
+    folder.run("animate a.flame --palette two.ugr#1 --frames 1 --blur 0 -o video --backend cpu");
+    for name in ["a.png", "video/frame-000000.png"] {
         let [red, green, blue] = folder.picture(name).into_rgb8().get_pixel(32, 32).0;
         assert!(red == 0 && green > 100 && blue == 0, "{name}: {red}, {green}, {blue}");
     }

@@ -132,7 +132,7 @@ fn each_of_exifs_eight_turns_comes_out_upright() {
 }
 
 #[test]
-fn any_name_gives_the_same_flame_and_the_same_kind_of_film() {
+fn any_name_gives_the_same_flame_and_the_same_kind_of_video() {
     let folder = with_clean();
     folder.run(&format!("fit clean.png {TINY}"));
     // A file with a default name also records where its target was, so the files themselves differ.

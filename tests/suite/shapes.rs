@@ -54,7 +54,7 @@ fn one_seed_gives_one_shape_on_any_number_of_threads_and_a_thousand_roots_are_fi
 }
 
 #[test]
-fn a_shape_is_drawn_alike_on_both_back_ends_and_turns_in_a_film() {
+fn a_shape_is_drawn_alike_on_both_back_ends_and_turns_in_a_video() {
     let folder = Folder::new();
     let mut shape =
         Shape::new([Root::new(Vec3::new(0.9, 0.2, 0.0), 2.0), Root::new(Vec3::new(0.0, 0.9, 0.5), -0.5)]);

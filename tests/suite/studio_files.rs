@@ -190,20 +190,20 @@ fn a_flame_is_picked_from_a_pack() {
 #[test]
 fn exports_are_written_whole_or_not_at_all() {
     let (mut desk, folder) = studio();
-    let film = |desk: &mut Desk, seconds: &str, name: &str| {
+    let video = |desk: &mut Desk, seconds: &str, name: &str| {
         desk.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::E);
         desk.set("Long side", "48");
         desk.set("Seconds", seconds);
         desk.click("Export…");
         desk.choose(&folder, name);
     };
-    film(&mut desk, "0.2", "short.gif");
+    video(&mut desk, "0.2", "short.gif");
     desk.wait_for("Exported");
     let frames = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("short.gif"))).unwrap();
     assert_eq!(image::AnimationDecoder::into_frames(frames).count(), 6);
-    film(&mut desk, "3000", "long.mp4");
+    video(&mut desk, "3000", "long.mp4");
     desk.click("Cancel export");
-    film(&mut desk, "1", "odd.avi");
+    video(&mut desk, "1", "odd.avi");
     desk.wait_for("must end in .mp4");
     ["File", "Export .flame…"].into_iter().for_each(|name| desk.click(name));
     desk.choose(&folder, "back.flame");

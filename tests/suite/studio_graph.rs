@@ -127,7 +127,7 @@ fn a_signal_is_wired_to_a_morph_and_all_is_saved_and_opened() {
 }
 
 #[test]
-fn an_exported_film_plays_an_oscillator() {
+fn an_exported_video_plays_an_oscillator() {
     let mut artwork = small([]);
     // One cycle in four frames, from black to red and back.
     artwork.signals.push(Signal::new(SignalSource::sine(7.5)).with_target("background.red"));
@@ -138,9 +138,9 @@ fn an_exported_film_plays_an_oscillator() {
     desk.click("Export…");
     desk.choose(&folder, "pulse.gif");
     desk.wait_for("Exported");
-    let film = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("pulse.gif"))).unwrap();
+    let video = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(folder.read("pulse.gif"))).unwrap();
     let reds: Vec<u8> =
-        image::AnimationDecoder::into_frames(film).map(|frame| frame.unwrap().buffer()[(8, 8)][0]).collect();
+        image::AnimationDecoder::into_frames(video).map(|frame| frame.unwrap().buffer()[(8, 8)][0]).collect();
     assert!(
         reds.len() == 3 && reds.iter().zip([0, 128, 255]).all(|(red, expected)| red.abs_diff(expected) < 8),
         "{reds:?}"

@@ -43,8 +43,8 @@ fn replace_device(app: &mut App, cameras: &[(Entity, Handle<Image>)]) {
     crate::faults::lose_device(app);
     run_until(app, |world| (device(world) != old).then_some(()));
     idle(app);
-    for (camera, film) in cameras {
-        app.world_mut().entity_mut(*camera).remove::<Shot>().insert(Readback::texture(film.clone()));
+    for (camera, video) in cameras {
+        app.world_mut().entity_mut(*camera).remove::<Shot>().insert(Readback::texture(video.clone()));
     }
 }
 
@@ -157,10 +157,10 @@ fn chase(app: &mut App, target: Handle<Image>) -> Entity {
 fn a_flame_chases_a_render_target() {
     for backend in BACKENDS {
         let mut app = rendering(backend);
-        let (camera, film) = camera(&mut app, Camera2d, 0);
+        let (camera, video) = camera(&mut app, Camera2d, 0);
         // Bevy's own readback panics on a lost device.
         app.world_mut().entity_mut(camera).remove::<Readback>();
-        let (square, learner) = (app.world_mut().spawn_empty().id(), chase(&mut app, film));
+        let (square, learner) = (app.world_mut().spawn_empty().id(), chase(&mut app, video));
         for (color, x) in [(Srgba::rgb(0.9, 0.5, 0.1), -8), (Srgba::rgb(0.4, 0.1, 0.9), 8)] {
             let sprite =
                 (Sprite::from_color(color, Vec2::splat(32.0)), Transform::from_xyz(x as f32, 8.0, 0.0));

@@ -86,7 +86,7 @@ enum Command {
     Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
-    /// Make a film of a morph, of a turning shape, or of a picture being learned
+    /// Make a video of a morph, of a turning shape, or of a picture being learned
     Animate(Box<animate::Animate>),
     /// Show flames full screen, with their morphs and signals
     Play(play::Play),

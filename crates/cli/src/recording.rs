@@ -7,8 +7,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bevy_math::UVec2;
-use fractal_flames_engine::format::{FilmPart, Sound, save_picture, write_file};
-use fractal_flames_engine::{Film, FlameError};
+use fractal_flames_engine::format::{Sound, VideoPart, save_picture, write_file};
+use fractal_flames_engine::{FlameError, Video};
 use image::DynamicImage;
 
 use crate::video_checkpoint::{VideoCheckpoint, visible_entries};
@@ -21,7 +21,7 @@ const UNFINISHED: &str = "unfinished";
 const DIRECT: &str = "frames-are-in-the-output";
 
 /// The video to make.
-pub struct Video<'a> {
+pub struct VideoSettings<'a> {
     pub path: &'a Path,
     pub frames: usize,
     pub size: UVec2,
@@ -31,7 +31,7 @@ pub struct Video<'a> {
 }
 
 pub struct Recording<'a> {
-    video: Video<'a>,
+    settings: VideoSettings<'a>,
     /// A shard has none, as its folder is shared.
     checkpoint: Option<VideoCheckpoint>,
     /// Where PNG frames are saved. That is the output itself, if it is a folder with no earlier frames to spoil.
@@ -42,9 +42,9 @@ pub struct Recording<'a> {
 
 #[derive(Default)]
 struct Parts {
-    whole: Vec<FilmPart>,
+    whole: Vec<VideoPart>,
     /// The part under way, and its number of frames.
-    open: Option<(Film, usize)>,
+    open: Option<(Video, usize)>,
     has_warned: bool,
 }
 
@@ -52,61 +52,62 @@ struct Parts {
 pub fn frames_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let is_frame = move |path: &PathBuf| {
         let index = path.file_stem().and_then(|stem| stem.to_str()?.strip_prefix("frame-")?.parse().ok());
-        index.is_some_and(|index| *path == Film::frame_path(folder, index))
+        index.is_some_and(|index| *path == Video::frame_path(folder, index))
     };
     visible_entries(folder).filter(is_frame)
 }
 
 impl<'a> Recording<'a> {
-    pub fn start(video: Video<'a>, checkpoint: Option<VideoCheckpoint>) -> Result<Self> {
-        let is_one_file = !Film::is_folder(video.path);
+    pub fn start(settings: VideoSettings<'a>, checkpoint: Option<VideoCheckpoint>) -> Result<Self> {
+        let is_one_file = !Video::is_folder(settings.path);
         let is_staged = |checkpoint: &&VideoCheckpoint| match checkpoint.is_resumed {
             true if checkpoint.frames().is_dir() => true,
             true if checkpoint.folder.join(DIRECT).exists() => false,
-            _ => is_one_file || frames_in(video.path).next().is_some(),
+            _ => is_one_file || frames_in(settings.path).next().is_some(),
         };
-        let folder = checkpoint.as_ref().filter(is_staged).map_or(video.path.into(), VideoCheckpoint::frames);
-        let mut recording = Self { video, checkpoint, folder, parts: is_one_file.then(Parts::default) };
+        let folder =
+            checkpoint.as_ref().filter(is_staged).map_or(settings.path.into(), VideoCheckpoint::frames);
+        let mut recording = Self { settings, checkpoint, folder, parts: is_one_file.then(Parts::default) };
         recording.prepare().inspect_err(|_| _ = recording.abandon())?;
         Ok(recording)
     }
 
     fn prepare(&mut self) -> Result<()> {
         fs::create_dir_all(&self.folder).map_err(|error| FlameError::from(error).in_file(&self.folder))?;
-        if let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| self.folder == self.video.path) {
+        if let Some(checkpoint) = self.checkpoint.as_ref().filter(|_| self.folder == self.settings.path) {
             fs::File::create(checkpoint.folder.join(DIRECT))?;
         }
-        let all = (0..self.video.frames.div_ceil(PART_FRAMES)).map(|number| self.part(number));
+        let all = (0..self.settings.frames.div_ceil(PART_FRAMES)).map(|number| self.part(number));
         let whole = all.take_while(|part| part.path.is_file()).collect();
         self.parts = self.parts.take().map(|parts| Parts { whole, ..parts });
         Ok(())
     }
 
     fn in_checkpoint(&self, stem: &str) -> PathBuf {
-        self.folder.with_file_name(stem).with_extension(self.video.path.extension().unwrap_or_default())
+        self.folder.with_file_name(stem).with_extension(self.settings.path.extension().unwrap_or_default())
     }
 
-    fn part(&self, number: usize) -> FilmPart {
-        let frames = PART_FRAMES.min(self.video.frames - number * PART_FRAMES);
-        FilmPart { path: self.in_checkpoint(&format!("part-{number:06}")), frames }
+    fn part(&self, number: usize) -> VideoPart {
+        let frames = PART_FRAMES.min(self.settings.frames - number * PART_FRAMES);
+        VideoPart { path: self.in_checkpoint(&format!("part-{number:06}")), frames }
     }
 
     /// Whether nothing is left to do for a frame.
     pub fn has(&self, frame: usize) -> bool {
         match &self.parts {
             Some(parts) => frame / PART_FRAMES < parts.whole.len(),
-            None => Film::frame_path(&self.folder, frame).is_file(),
+            None => Video::frame_path(&self.folder, frame).is_file(),
         }
     }
 
     /// Adds a frame that an earlier run drew but did not encode. Returns whether there was one.
     pub fn add_kept(&mut self, frame: usize) -> Result<bool> {
-        let Ok(picture) = image::open(Film::frame_path(&self.folder, frame)) else { return Ok(false) };
+        let Ok(picture) = image::open(Video::frame_path(&self.folder, frame)) else { return Ok(false) };
         self.encode(frame, picture).map(|()| true)
     }
 
     pub fn add(&mut self, frame: usize, picture: DynamicImage) -> Result<()> {
-        let saved = save_picture(&picture, Film::frame_path(&self.folder, frame));
+        let saved = save_picture(&picture, Video::frame_path(&self.folder, frame));
         let Some(parts) = &mut self.parts else { return Ok(saved?) };
         if let Err(error) = saved
             && !std::mem::replace(&mut parts.has_warned, true)
@@ -119,38 +120,38 @@ impl<'a> Recording<'a> {
     fn encode(&mut self, frame: usize, picture: DynamicImage) -> Result<()> {
         let (unfinished, part) = (self.in_checkpoint(UNFINISHED), self.part(frame / PART_FRAMES));
         let Some(parts) = &mut self.parts else { return Ok(()) };
-        let Video { size, fps, loops, .. } = self.video;
-        let start = || Film::new(&unfinished, size, fps, loops).map(|film| (film, 0));
-        let (mut film, earlier_frames) = parts.open.take().map_or_else(start, Ok)?;
-        film.add_pixels(frame, picture)?;
+        let VideoSettings { size, fps, loops, .. } = self.settings;
+        let start = || Video::new(&unfinished, size, fps, loops).map(|video| (video, 0));
+        let (mut video, earlier_frames) = parts.open.take().map_or_else(start, Ok)?;
+        video.add_pixels(frame, picture)?;
         if earlier_frames + 1 < part.frames {
-            parts.open = Some((film, earlier_frames + 1));
+            parts.open = Some((video, earlier_frames + 1));
             return Ok(());
         }
-        film.finish()?;
+        video.finish()?;
         fs::rename(unfinished, &part.path)?;
         // One that could not be kept is not there, and one that stays goes with the checkpoint.
         (frame + 1 - part.frames..=frame)
-            .for_each(|old| _ = fs::remove_file(Film::frame_path(&self.folder, old)));
+            .for_each(|old| _ = fs::remove_file(Video::frame_path(&self.folder, old)));
         parts.whole.push(part);
         Ok(())
     }
 
     /// Gives the whole video its name, and removes the checkpoint.
     pub fn finish(&mut self) -> Result<()> {
-        let Video { path, fps, sound, .. } = self.video;
+        let VideoSettings { path, fps, sound, .. } = self.settings;
         match &self.parts {
-            Some(parts) => Film::join(&parts.whole, path, fps, sound).map_err(|error| {
+            Some(parts) => Video::join(&parts.whole, path, fps, sound).map_err(|error| {
                 // The frames may have taken hours, and only the sound may be at fault.
                 let silent = files::unused(path, "silent");
-                match sound.map(|_| Film::join(&parts.whole, &silent, fps, None)) {
+                match sound.map(|_| Video::join(&parts.whole, &silent, fps, None)) {
                     Some(Ok(())) => format!("{error}; it is saved without its sound as {}", silent.display()),
                     _ => error.to_string(),
                 }
             })?,
             None if self.folder != path => {
-                for frame in 0..self.video.frames {
-                    move_file(&Film::frame_path(&self.folder, frame), &Film::frame_path(path, frame))?;
+                for frame in 0..self.settings.frames {
+                    move_file(&Video::frame_path(&self.folder, frame), &Video::frame_path(path, frame))?;
                 }
             }
             None => {}
@@ -162,15 +163,15 @@ impl<'a> Recording<'a> {
     pub fn save_fragment(&mut self) -> Result<PathBuf> {
         let unfinished = self.in_checkpoint(UNFINISHED);
         let Some(Parts { mut whole, open, .. }) = self.parts.take() else { return Ok(self.folder.clone()) };
-        if let Some((film, frames)) = open {
-            film.finish()?;
-            whole.push(FilmPart { path: unfinished, frames });
+        if let Some((video, frames)) = open {
+            video.finish()?;
+            whole.push(VideoPart { path: unfinished, frames });
         }
         if whole.is_empty() {
             return Ok(self.folder.clone());
         }
-        let path = files::fragment_name(self.video.path);
-        Film::join(&whole, &path, self.video.fps, self.video.sound)?;
+        let path = files::fragment_name(self.settings.path);
+        Video::join(&whole, &path, self.settings.fps, self.settings.sound)?;
         Ok(path)
     }
 

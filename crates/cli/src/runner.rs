@@ -35,7 +35,7 @@ type Drawer = Box<dyn Worker<DrawJob, Drawn>>;
 /// Does the work of a command.
 pub struct Runner {
     host: Box<dyn Host>,
-    /// The last picture's, whose memory and programs serve the next frame of a film.
+    /// The last picture's, whose memory and programs serve the next frame of a video.
     drawer: Option<(Drawer, Arc<Plan>)>,
     /// How often the back end has been replaced.
     backend_changes: u32,

@@ -1,4 +1,4 @@
-//! What the frames of a film show.
+//! What the frames of a video show.
 
 use std::f64::consts::TAU;
 
@@ -9,7 +9,7 @@ use image::DynamicImage;
 use crate::Result;
 use crate::framing::Framing;
 use crate::runner::{Runner, Still};
-use fractal_flames_engine::FilmSignals;
+use fractal_flames_engine::VideoSignals;
 
 pub struct Script {
     pub subject: Subject,
@@ -21,7 +21,7 @@ pub struct Script {
 pub enum Subject {
     Flames {
         morph: Box<Morph>,
-        signals: Box<FilmSignals>,
+        signals: Box<VideoSignals>,
         /// The share of a frame's time for which the shutter is open.
         blur: f32,
         framing: Framing,

@@ -1,9 +1,9 @@
 //! The folder in which `flames animate` keeps its unfinished work, for `--resume`.
 //!
 //! ```text
-//! film.mp4.checkpoint/
+//! video.mp4.checkpoint/
 //!     command.json           the record of the command
-//!     keyframes.flame.ron    of a fit that is filmed
+//!     keyframes.flame.ron    of a fit that is recorded
 //!     part-000000.mp4        the stretches that are encoded
 //!     frames/                the frames that are in no part yet
 //! ```
@@ -61,14 +61,14 @@ impl VideoCheckpoint {
         Ok(Self { folder, record, is_resumed: resumes && saved.is_some() })
     }
 
-    /// The keyframes of a filmed fit. Without them the earlier frames are of no use, as no two fits are alike.
+    /// The keyframes of a recorded fit. Without them the earlier frames are of no use, as no two fits are alike.
     pub fn saved_keyframes(&mut self) -> Option<Vec<Artwork>> {
         let file = self.is_resumed.then(|| FlameFile::load(self.folder.join(KEYFRAMES)).ok()).flatten();
         self.is_resumed = file.is_some();
         file.map(|file| file.artworks)
     }
 
-    /// Unless it is resumed, empties the folder and records the command, and any `keyframes` of a filmed fit.
+    /// Unless it is resumed, empties the folder and records the command, and any `keyframes` of a recorded fit.
     pub fn begin(&self, keyframes: Option<Vec<Artwork>>) -> Result<()> {
         if self.is_resumed {
             return Ok(());

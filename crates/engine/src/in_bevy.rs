@@ -10,7 +10,7 @@ use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use image::{DynamicImage, RgbaImage};
 
 use crate::error::{FlameError, Result};
-use crate::format::Film;
+use crate::format::Video;
 use crate::model::{Artwork, Signal};
 use crate::plan::{Encoding, PictureDepth};
 use crate::solid::triangles::strip;
@@ -103,7 +103,7 @@ impl Artwork {
     }
 }
 
-impl Film {
+impl Video {
     /// Adds frame number `index`, an RGBA picture. Only a folder takes them in any order, or keeps 16 bits.
     ///
     /// # Errors

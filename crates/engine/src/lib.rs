@@ -41,7 +41,7 @@ pub mod warp;
 
 pub use draw::DrawMethod;
 pub use error::FlameError;
-pub use format::{FileKind, Film, FlameFile, NamedPalette};
+pub use format::{FileKind, FlameFile, NamedPalette, Video};
 pub use gradients::{ColorStop, Gradient};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
@@ -50,11 +50,16 @@ pub use model::{
     Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, Signal,
     SignalSource, SimilarCurve, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
-pub use morph::{FilmSignals, Morph, Motion};
+pub use morph::{Morph, Motion, VideoSignals};
 pub use plan::PictureDepth;
 pub use signals::SignalTarget;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{Stage, VariationDefinition, Variations};
+
+/// The earlier name of [`Video`].
+pub type Film = Video;
+/// The earlier name of [`VideoSignals`].
+pub type FilmSignals = VideoSignals;
 
 /// Whether the engine was built with optimisation. Without, it is many times too slow.
 #[doc(hidden)]

@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use super::section::{Link, SavedComposition, SavedKey, SavedMorph, SavedPicture, Section};
 use crate::studio::notices::{Outcome, complain, tell};
 use crate::studio::pictures::images;
-use crate::studio::scene::lessons::{GROUPS, Idle, RECIPES, Starter};
+use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
@@ -256,11 +256,11 @@ impl Spawned {
             self.morphs.push(entity);
         }
         for (saved, &entity) in section.compositions.into_iter().zip(&self.compositions) {
-            let lesson = self.lesson(world, &saved);
+            let settings = self.settings(world, &saved);
             for (layer, places) in nodes::layers(world, entity).into_iter().zip(saved.layers) {
                 world.entity_mut(layer).insert(places);
             }
-            world.entity_mut(entity).insert((saved.places, Idle(lesson)));
+            world.entity_mut(entity).insert((saved.places, Idle(settings)));
         }
         section.spare_flames.into_iter().for_each(|spare| _ = history::spawn(world, spare, LABEL));
         for saved in section.variations {
@@ -287,17 +287,17 @@ impl Spawned {
         history::spawn(world, (keyframes, picture, saved.places, Signals::new(saved.signals)), LABEL)
     }
 
-    fn lesson(&self, world: &World, saved: &SavedComposition) -> Learn {
+    fn settings(&self, world: &World, saved: &SavedComposition) -> Learn {
         let image = |link: Option<Link>| nodes::image_of(world, self.node(link?)).cloned();
-        let mut lesson = Learn::from_image(image(saved.target).unwrap_or_default());
-        lesson.mask = image(saved.mask);
-        lesson.recipe = RECIPES.into_iter().find(|recipe| recipe.0 == saved.recipe).unwrap_or(RECIPES[0]).1;
+        let mut settings = Learn::from_image(image(saved.target).unwrap_or_default());
+        settings.mask = image(saved.mask);
+        settings.recipe = RECIPES.into_iter().find(|recipe| recipe.0 == saved.recipe).unwrap_or(RECIPES[0]).1;
         let frozen = GROUPS.into_iter().filter(|group| saved.frozen.iter().any(|name| name == group.0));
-        lesson.frozen = frozen.fold(Groups::NONE, |all, group| all | group.1);
-        (lesson.steps, lesson.seconds) = (saved.steps, saved.seconds);
-        (lesson.resolution, lesson.samples, lesson.generators) =
+        settings.frozen = frozen.fold(Groups::NONE, |all, group| all | group.1);
+        (settings.steps, settings.seconds) = (saved.steps, saved.seconds);
+        (settings.resolution, settings.samples, settings.generators) =
             (saved.resolution, saved.samples, saved.generators);
-        (lesson.filigree, lesson.mobility, lesson.seed) = (saved.filigree, saved.mobility, saved.seed);
-        lesson
+        (settings.filigree, settings.mobility, settings.seed) = (saved.filigree, saved.mobility, saved.seed);
+        settings
     }
 }

@@ -13,8 +13,8 @@ use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, Film, FilmSignals, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
-    PictureMode, Shutter, Variations, save_picture_with_flame,
+    Artwork, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode, Shutter,
+    Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -23,7 +23,7 @@ const BLUR: f32 = 0.5;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Picture,
-    Film,
+    Video,
     Flam3,
     Svg,
 }
@@ -43,7 +43,7 @@ pub struct Settings {
 impl Settings {
     /// Those that suit what is shown.
     pub fn new(world: &World, form: Form) -> Self {
-        const FILM_SIDE: u32 = 720;
+        const VIDEO_SIDE: u32 = 720;
         const TURN_SECONDS: f32 = 4.0;
         let chosen = selection::get(world);
         let outputs =
@@ -51,17 +51,17 @@ impl Settings {
         let output = outputs
             .filter_map(|entity| world.get::<nodes::Output>(entity))
             .rfind(|output| output.source == chosen.shown());
-        let own_side = if form == Form::Film { FILM_SIDE } else { edits::OUTPUT_SIDE };
+        let own_side = if form == Form::Video { VIDEO_SIDE } else { edits::OUTPUT_SIDE };
         let is_asked =
             form == Form::Picture || chosen.node.is_some_and(|node| node.kind == nodes::Kind::Output);
         let keyframes = chosen.morph.and_then(|morph| world.get::<Keyframes>(morph));
         let shown = chosen.shown().and_then(|entity| nodes::artwork(world, entity));
-        let [film_quality, picture_quality] =
+        let [video_quality, picture_quality] =
             if shown.as_ref().is_some_and(motifs::is_in) { [100.0, motifs::QUALITY] } else { [30.0, 100.0] };
         Self {
             form,
             long_side: output.filter(|_| is_asked).map_or(own_side, |output| output.long_side),
-            quality: if form == Form::Film { film_quality } else { picture_quality },
+            quality: if form == Form::Video { video_quality } else { picture_quality },
             is_transparent: false,
             is_deep: false,
             seconds: keyframes
@@ -71,7 +71,7 @@ impl Settings {
     }
 
     pub fn frames(&self) -> usize {
-        if self.form == Form::Film { (self.seconds * self.fps).round().max(1.0) as usize } else { 1 }
+        if self.form == Form::Video { (self.seconds * self.fps).round().max(1.0) as usize } else { 1 }
     }
 }
 
@@ -79,7 +79,7 @@ struct Job {
     path: PathBuf,
     morph: Morph,
     /// A picture shows the numbers at rest.
-    signals: Option<FilmSignals>,
+    signals: Option<VideoSignals>,
     frames: usize,
     depth: PictureDepth,
     /// Frames that the writer has been given.
@@ -115,7 +115,7 @@ pub fn add_to_pack(world: &mut World, path: &Path) -> Outcome {
     Ok(())
 }
 
-/// Exports what is shown. A film is of the morph, or else of a turn of the generators.
+/// Exports what is shown. A video is of the morph, or else of a turn of the generators.
 pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let shown = selection::get(world).shown();
     let now = shown_artwork(world)?;
@@ -126,30 +126,30 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     if world.resource::<Exports>().0.is_some() {
         return Err("Another export is under way.".into());
     }
-    let (is_film, size) =
-        (settings.form == Form::Film, now.composition.size_with_long_side(settings.long_side));
+    let (is_video, size) =
+        (settings.form == Form::Video, now.composition.size_with_long_side(settings.long_side));
     let own_signals = now.signals.clone();
     let (mut keys, mut motion): (Vec<Artwork>, Motion) = match shown
         .and_then(|entity| world.get::<Keyframes>(entity))
-        .filter(|_| is_film)
+        .filter(|_| is_video)
     {
         Some(Keyframes { artworks, motion, .. }) => (
             artworks.iter().filter_map(|key| world.resource::<Assets<Artwork>>().get(key).cloned()).collect(),
             *motion,
         ),
-        None => (vec![now], if is_film { Motion::ROTATION } else { Motion::ONCE }),
+        None => (vec![now], if is_video { Motion::ROTATION } else { Motion::ONCE }),
     };
     // A morph's own signals go with each of its keyframes.
-    if is_film && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
+    if is_video && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
         keys.iter_mut().for_each(|key| key.signals.extend(own_signals.iter().cloned()));
     }
-    let format = if is_film {
-        Film::is_folder(&path).then_some(ImageFormat::Png)
+    let format = if is_video {
+        Video::is_folder(&path).then_some(ImageFormat::Png)
     } else {
         Some(picture_format(&path)?)
     };
     let can_be_transparent =
-        format.map_or(Film::can_be_transparent(&path), |format| format != ImageFormat::Jpeg);
+        format.map_or(Video::can_be_transparent(&path), |format| format != ImageFormat::Jpeg);
     let depth = match format {
         Some(ImageFormat::OpenExr) => PictureDepth::Float,
         Some(ImageFormat::Png | ImageFormat::Tiff) if settings.is_deep => PictureDepth::Sixteen,
@@ -170,12 +170,12 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     }
     let variations = world.resource::<Variations>();
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
-    motion.oscillates &= is_film;
-    let signals = is_film.then(|| FilmSignals::new(&keys, settings.fps)).transpose()?;
+    motion.oscillates &= is_video;
+    let signals = is_video.then(|| VideoSignals::new(&keys, settings.fps)).transpose()?;
     let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
-    let writer = Task::new(move || match is_film {
-        true => write_film(Film::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
+    let writer = Task::new(move || match is_video {
+        true => write_video(Video::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
         false => Ok(save_picture_with_flame(&receiver.recv()?, &flames, to)?),
     });
     world.resource_mut::<Exports>().0 = Some(Job {
@@ -203,11 +203,11 @@ fn picture_format(path: &Path) -> Outcome<ImageFormat> {
         .ok_or_else(|| refusal("the name must end in .png, .jpg, .webp, .gif, .tiff, .bmp or .exr".into()))?)
 }
 
-fn write_film(mut film: Film, frames: usize, pictures: &Receiver<Image>) -> Outcome {
+fn write_video(mut video: Video, frames: usize, pictures: &Receiver<Image>) -> Outcome {
     for index in 0..frames {
-        film.add(index, pictures.recv()?)?;
+        video.add(index, pictures.recv()?)?;
     }
-    Ok(film.finish()?)
+    Ok(video.finish()?)
 }
 
 impl Job {
@@ -252,7 +252,7 @@ pub fn advance(world: &mut World) {
     }
 }
 
-/// Ends the export. A picture or a film that is not whole is not written; frames in a folder stay.
+/// Ends the export. A picture or a video that is not whole is not written; frames in a folder stay.
 pub fn cancel(world: &mut World) {
     if let Some(Job { drawing, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
         drawing.into_iter().for_each(|entity| _ = world.try_despawn(entity));

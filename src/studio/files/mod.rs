@@ -19,7 +19,7 @@ use super::notices::{Outcome, attempt, complain, tell};
 use super::projector;
 use super::scene::history::{self, History};
 use super::scene::nodes::Source;
-use super::scene::{edits, gradients, lessons, selection, shapes, variants, wires};
+use super::scene::{edits, gradients, learners, selection, shapes, variants, wires};
 use crate::{
     FileKind, FlameFile, Gradient, NamedPalette, Palette, ShapeMesh, Triangles, gradient_from_picture,
 };
@@ -207,11 +207,11 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
                 world.resource_mut::<Files>().arrival = Some(Arrival::Target);
             }
             let composition =
-                selection::get(world).composition.filter(|&entity| !lessons::is_running(world, entity));
+                selection::get(world).composition.filter(|&entity| !learners::is_running(world, entity));
             match (purpose, composition) {
                 (Use::Target { learns: true }, Some(entity)) => {
                     world.resource_mut::<History>().close();
-                    lessons::toggle(world, entity)?;
+                    learners::toggle(world, entity)?;
                 }
                 (Use::Target { .. }, Some(_)) => tell(world, "Pick a motif, or none, and press Learn."),
                 _ => {}

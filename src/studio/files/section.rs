@@ -8,9 +8,9 @@ use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use crate::studio::notices::Outcome;
-use crate::studio::scene::lessons::{self, GROUPS, RECIPES};
+use crate::studio::scene::learners::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
-use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Passing, Places, Source};
+use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
 use crate::studio::scene::{signals, variants};
 use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
 
@@ -153,7 +153,7 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     let spare = |entity: Entity| Some((world.get::<Flame>(entity)?.clone(), places(world, entity)));
     let variation = |entity: Entity| {
         let Formula { name, draft } =
-            world.get::<Formula>(entity).filter(|_| !nodes::has::<Passing>(world, entity))?.clone();
+            world.get::<Formula>(entity).filter(|_| !nodes::has::<RemovedWhenUnused>(world, entity))?.clone();
         Some(SavedVariation { name, draft, places: places(world, entity) })
     };
     let section = Section {
@@ -218,28 +218,28 @@ impl Writer<'_> {
     }
 
     fn composition(&mut self, entity: Entity) -> SavedComposition {
-        let (world, lesson) = (self.world, lessons::lesson(self.world, entity));
-        let frozen = GROUPS.iter().filter(|(_, group)| lesson.frozen.contains(*group));
+        let (world, settings) = (self.world, learners::settings(self.world, entity));
+        let frozen = GROUPS.iter().filter(|(_, group)| settings.frozen.contains(*group));
         SavedComposition {
             places: places(world, entity),
             layers: nodes::layers(world, entity).into_iter().map(|layer| places(world, layer)).collect(),
-            target: self.image(lessons::target(world, entity)),
-            mask: self.image(lesson.mask.clone()),
+            target: self.image(learners::target(world, entity)),
+            mask: self.image(settings.mask.clone()),
             recipe: RECIPES
                 .iter()
-                .find(|(_, recipe)| *recipe == lesson.recipe)
+                .find(|(_, recipe)| *recipe == settings.recipe)
                 .unwrap_or(&RECIPES[0])
                 .0
                 .into(),
             frozen: frozen.map(|(name, _)| (*name).into()).collect(),
-            steps: lesson.steps,
-            seconds: lesson.seconds,
-            resolution: lesson.resolution,
-            samples: lesson.samples,
-            filigree: lesson.filigree,
-            mobility: lesson.mobility,
-            seed: lesson.seed,
-            generators: lesson.generators,
+            steps: settings.steps,
+            seconds: settings.seconds,
+            resolution: settings.resolution,
+            samples: settings.samples,
+            filigree: settings.filigree,
+            mobility: settings.mobility,
+            seed: settings.seed,
+            generators: settings.generators,
         }
     }
 

@@ -11,8 +11,8 @@ use crate::studio::files::{self, Files, Leave, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::scene::edits::{self, Shuffle};
 use crate::studio::scene::history::{self, History};
-use crate::studio::scene::shapes::{self, ShapeLesson};
-use crate::studio::scene::{self, lessons, selection, variants};
+use crate::studio::scene::shapes::{self, ShapeSettings};
+use crate::studio::scene::{self, learners, selection, variants};
 use crate::studio::{Studio, projector};
 use crate::{Learn, LearnShape, ShapeMesh};
 
@@ -49,7 +49,7 @@ const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 const SHORTCUTS: [(Action, Modifiers, Key); 18] = [
     (Action::SaveAs, SHIFTED, Key::S),
     (Action::Redo, SHIFTED, Key::Z),
-    (Action::Export(Form::Film), SHIFTED, Key::E),
+    (Action::Export(Form::Video), SHIFTED, Key::E),
     (Action::New, COMMAND, Key::N),
     (Action::Open, COMMAND, Key::O),
     (Action::ChoosePicture, COMMAND, Key::I),
@@ -71,7 +71,7 @@ const SHORTCUTS: [(Action, Modifiers, Key); 18] = [
 pub fn running(world: &World) -> Option<Entity> {
     match selection::get(world).shape() {
         Some(shape) => shapes::is_running(world, shape).then_some(shape),
-        None => selection::get(world).composition.filter(|&entity| lessons::is_running(world, entity)),
+        None => selection::get(world).composition.filter(|&entity| learners::is_running(world, entity)),
     }
 }
 
@@ -101,8 +101,8 @@ impl Action {
             Self::Save => ("Save", "Save the flames, the wires and the layout"),
             Self::SaveAs => ("Save as…", "Save under another name"),
             Self::Export(Form::Picture) => ("Export picture…", "Draw what is in the frame, at any size"),
-            Self::Export(Form::Film) => {
-                ("Export film…", "Film the morph that is shown, or a turn of the generators")
+            Self::Export(Form::Video) => {
+                ("Export video…", "Make a video of the morph that is shown, or a turn of the generators")
             }
             Self::Export(Form::Flam3) => ("Export .flame…", "For Apophysis, Fractorium, JWildfire or flam3"),
             Self::Export(Form::Svg) => ("Export SVG…", "The lines of curves and L-systems, for a plotter"),
@@ -140,10 +140,10 @@ impl Action {
                 chosen.shape().and_then(|shape| world.get(shape)).is_some_and(ShapeMesh::is_finished)
             }
             Self::Step | Self::Restart if let Some(shape) = chosen.shape() => {
-                self == Self::Restart && world.get::<ShapeLesson>(shape).is_some()
+                self == Self::Restart && world.get::<ShapeSettings>(shape).is_some()
             }
             Self::Step | Self::Restart => {
-                chosen.composition.is_some_and(|entity| lessons::target(world, entity).is_some())
+                chosen.composition.is_some_and(|entity| learners::target(world, entity).is_some())
             }
             Self::Stop => running(world).is_some(),
             _ => true,
@@ -159,7 +159,7 @@ impl Action {
 
     fn attempt(self, world: &mut World) -> Outcome {
         let chosen = selection::get(world);
-        let learner = chosen.composition.filter(|&entity| lessons::target(world, entity).is_some());
+        let learner = chosen.composition.filter(|&entity| learners::target(world, entity).is_some());
         let is_generator = chosen.generator.is_some()
             && world.resource::<Pages>().side == Side::Generator
             && chosen.node.is_none_or(|node| Some(node.entity) == chosen.flame);
@@ -168,7 +168,7 @@ impl Action {
         }
         if let Some(shape) = chosen.shape() {
             match self {
-                Self::Learn if world.get::<ShapeLesson>(shape).is_none() => {
+                Self::Learn if world.get::<ShapeSettings>(shape).is_none() => {
                     return Self::ChooseMesh.attempt(world);
                 }
                 Self::Learn => return shapes::toggle(world, shape),
@@ -203,10 +203,10 @@ impl Action {
             (Self::Duplicate, _, Some(node)) => edits::duplicate(world, node)?,
             (Self::Delete, _, Some(node)) => edits::delete(world, node)?,
             (Self::Learn, None, _) => dialogs::ask(world, Question::Read(Use::Target { learns: true })),
-            (Self::Learn, Some(entity), _) => lessons::toggle(world, entity)?,
-            (Self::Step, Some(entity), _) => lessons::step(world, entity)?,
-            (Self::Stop, Some(entity), _) => lessons::stop(world, entity),
-            (Self::Restart, Some(entity), _) => lessons::restart(world, entity)?,
+            (Self::Learn, Some(entity), _) => learners::toggle(world, entity)?,
+            (Self::Step, Some(entity), _) => learners::step(world, entity)?,
+            (Self::Stop, Some(entity), _) => learners::stop(world, entity),
+            (Self::Restart, Some(entity), _) => learners::restart(world, entity)?,
             (Self::Enlarge, ..) => world.resource_mut::<Pages>().is_canvas_alone ^= true,
             _ => {}
         }

@@ -24,7 +24,7 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
         let exports =
-            [Export(Form::Picture), Export(Form::Film), Export(Form::Flam3), Export(Form::Svg), ExportMesh];
+            [Export(Form::Picture), Export(Form::Video), Export(Form::Flam3), Export(Form::Svg), ExportMesh];
         let quit: &[Action] = if world.resource::<Studio>().is_overlay { &[] } else { &[Quit] };
         menu(
             ui,

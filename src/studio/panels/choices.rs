@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::widgets;
 use crate::studio::egui::{self, Id, Ui};
 use crate::studio::pictures::{previews, scratch};
-use crate::studio::scene::lessons::{self, FreshStart, Starter};
+use crate::studio::scene::learners::{self, FreshStart, Starter};
 use crate::studio::scene::{edits, nodes, selection, signals, variants};
 use crate::{Learn, PictureMode};
 
@@ -30,7 +30,7 @@ impl Default for Choices {
 /// Seeds, or mutations of this strength.
 fn deal(world: &mut World, composition: Entity, strength: Option<f32>) {
     let Some(now) = nodes::artwork(world, composition) else { return };
-    let mut trial = lessons::lesson(world, composition);
+    let mut trial = learners::settings(world, composition);
     (trial.paused, trial.seconds, trial.steps, trial.resolution) =
         (false, None, Some(TRIAL_STEPS), Some(TRIAL_RESOLUTION));
     let learns = strength.is_none();
@@ -60,7 +60,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     ui.horizontal(|ui| {
         let mut strength = world.resource::<Choices>().strength;
         let seeds = ui
-            .add_enabled(lessons::target(world, composition).is_some(), egui::Button::new("New seeds"))
+            .add_enabled(learners::target(world, composition).is_some(), egui::Button::new("New seeds"))
             .on_hover_text("New layers, each of which learns the target briefly")
             .on_disabled_hover_text("Seeds learn a target. For random flames, see the Library.");
         let mutations =

@@ -8,7 +8,7 @@ use crate::studio::notices::{Outcome, attempt};
 use crate::studio::pictures::comparisons::DIFFERENCE_GAIN;
 use crate::studio::pictures::{self, Texture, images, stages};
 use crate::studio::scene::nodes::{self, Kind, Painted, Source};
-use crate::studio::scene::{edits, history, lessons, selection, wires};
+use crate::studio::scene::{edits, history, learners, selection, wires};
 
 /// The long side of a painted mask.
 const MASK_SIDE: f32 = 96.0;
@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, world: &mut World, is_canvas_alone: bool) {
     const COLUMN_SHARE: f32 = 0.29;
     let room = ui.allocate_space(ui.available_size()).1;
     let composition = selection::get(world).composition.filter(|_| !is_canvas_alone);
-    let target = composition.and_then(|entity| Some((entity, lessons::target(world, entity)?)));
+    let target = composition.and_then(|entity| Some((entity, learners::target(world, entity)?)));
     let mut pane = |name: &str, rect: egui::Rect, show: &mut dyn FnMut(&mut Ui)| {
         if rect.size().min_elem() > GAP {
             let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect).id_salt(name));
@@ -93,7 +93,7 @@ fn show_target(ui: &mut Ui, world: &mut World, composition: Entity, image: &Hand
     if texture.is_none() {
         ui.put(room, egui::Label::new("This picture is missing. Choose it again."));
     }
-    let mask = lessons::lesson(world, composition).mask.and_then(|mask| images::texture(ui, world, &mask));
+    let mask = learners::settings(world, composition).mask.and_then(|mask| images::texture(ui, world, &mask));
     mask.into_iter().for_each(|mask| shade(ui, rect, &mask));
     if let Some(level) = brush.level {
         let response = ui.interact(rect, ui.id().with("mask"), Sense::drag());
@@ -143,7 +143,7 @@ fn paint(
     stroke: Segment2d,
     (level, radius): (u8, f32),
 ) -> Outcome {
-    let wired = lessons::lesson(world, composition).mask;
+    let wired = learners::settings(world, composition).mask;
     let node = wired.as_ref().and_then(|mask| nodes::provider(world, mask));
     let entity = match node.filter(|node| nodes::has::<Painted>(world, node.entity)) {
         Some(node) => node.entity,

@@ -13,7 +13,7 @@ use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
 use crate::studio::files::{self, Files, Leave, Use, has_ending};
 use crate::studio::notices::{attempt, complain};
-use crate::studio::scene::{lessons, nodes, selection, shapes, signals};
+use crate::studio::scene::{learners, nodes, selection, shapes, signals};
 use crate::{Composition, limits};
 
 /// What a file is chosen for.
@@ -65,8 +65,8 @@ impl Question {
             Self::ExportMesh => ("Export a mesh: .obj or .glb", ".glb"),
             Self::Save => ("Save as", ".flame.ron"),
             Self::Export(Settings { form: Form::Picture, .. }) => ("Export a picture", ".png"),
-            Self::Export(Settings { form: Form::Film, .. }) => {
-                ("Export a film: .mp4, .gif, or no ending for frames", ".mp4")
+            Self::Export(Settings { form: Form::Video, .. }) => {
+                ("Export a video: .mp4, .gif, or no ending for frames", ".mp4")
             }
             Self::Export(Settings { form: Form::Flam3, .. }) => ("Export for flam3", ".flame"),
             Self::Export(Settings { form: Form::Svg, .. }) => ("Export lines", ".svg"),
@@ -110,7 +110,7 @@ pub fn ask(world: &mut World, question: Question) {
         .initial_directory(folder.or(std::env::current_dir().ok()).unwrap_or_default())
         .allow_path_edit_to_save_file_without_extension(matches!(
             question,
-            Question::Export(Settings { form: Form::Film, .. })
+            Question::Export(Settings { form: Form::Video, .. })
         ))
         .default_file_name(&(files.stem() + ending));
     if let Question::Export(Settings { form: Form::Flam3, .. }) = question {
@@ -224,18 +224,18 @@ pub fn modal(ui: &Ui, title: &str, answers: &[&str], body: impl FnOnce(&mut Ui))
 }
 
 fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
-    let (is_film, chosen) = (settings.form == Form::Film, selection::get(world));
+    let (is_video, chosen) = (settings.form == Form::Video, selection::get(world));
     let composition = chosen.shown().and_then(|entity| world.get::<Composition>(entity));
     let answer = modal(
         ui,
-        if is_film { "Export a film" } else { "Export a picture" },
+        if is_video { "Export a video" } else { "Export a picture" },
         &["Export…", "Cancel"],
         |ui| {
-            if is_film {
+            if is_video {
                 ui.label(if chosen.morph.is_some() {
                     "Of the morph."
                 } else {
-                    "Of one turn of the generators. Show a morph to film that."
+                    "Of one turn of the generators. Show a morph to record that."
                 });
             }
             widgets::form(ui, "export", |ui| {
@@ -251,8 +251,8 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
                 widgets::row(ui, "Quality", "Samples a pixel: more give less grain, and take longer", |ui| {
                     ui.add(number(&mut settings.quality, 1.0..=1e5, 1.0))
                 });
-                if is_film {
-                    widgets::row(ui, "Seconds", "The film's length", |ui| {
+                if is_video {
+                    widgets::row(ui, "Seconds", "The video's length", |ui| {
                         ui.add(number(&mut settings.seconds, 0.1..=3600.0, 0.1))
                     });
                     widgets::row(ui, "Frames a second", "A GIF has at most 50", |ui| {
@@ -300,7 +300,7 @@ fn confirm_leaving(ui: &Ui, world: &mut World) {
     if answer == Some(0) {
         // A run that went on would make the work unsaved again.
         for entity in nodes::all::<nodes::Own>(world) {
-            lessons::stop(world, entity);
+            learners::stop(world, entity);
             shapes::stop(world, entity);
         }
         Action::Save.run(world);

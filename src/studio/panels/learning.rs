@@ -6,7 +6,7 @@ use egui_plot::{Line, Plot, PlotPoints};
 use super::widgets::{self, ACCENT, number, row};
 use crate::studio::egui::{self, Ui};
 use crate::studio::pictures::comparisons;
-use crate::studio::scene::lessons::{self, FreshStart, GROUPS, RECIPES, ScoreLog};
+use crate::studio::scene::learners::{self, FreshStart, GROUPS, RECIPES, ScoreLog};
 use crate::studio::scene::{history, nodes, selection};
 use crate::{LearnProgress, Recipe, Variations, limits};
 
@@ -17,7 +17,7 @@ pub fn plot(ui: &mut Ui, world: &mut World, entity: Entity) {
     let now = comparisons::comparison(ui, world, entity).map(|comparison| comparison.psnr);
     // A camera's picture stays on the GPU. It is chased at one resolution, so its loss serves.
     let loss = world.get::<LearnProgress>(entity).and_then(|progress| progress.loss);
-    let is_chase = lessons::lesson(world, entity).recipe == Recipe::Chase;
+    let is_chase = learners::settings(world, entity).recipe == Recipe::Chase;
     let now = now.or(loss.filter(|_| is_chase).map(comparisons::psnr));
     let points = world.get::<ScoreLog>(entity).map_or(&[][..], |log| &log.0);
     ui.add_space(4.0);
@@ -58,9 +58,9 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
         ui.label("There is no composition. Add one in the graph.");
         return;
     };
-    let old = lessons::lesson(world, entity);
+    let old = learners::settings(world, entity);
     let mut new = old.clone();
-    widgets::form(ui, "lesson", |ui| {
+    widgets::form(ui, "settings", |ui| {
         row(
             ui,
             "Recipe",
@@ -112,7 +112,7 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
     });
     if new != old {
         history::touch(world, entity, "changing the learning");
-        lessons::change(world, entity, |lesson| *lesson = new);
+        learners::change(world, entity, |settings| *settings = new);
     }
 }
 

@@ -33,7 +33,7 @@ use super::egui::{self, CentralPanel, Panel, ScrollArea, Ui};
 use super::files::{Arrival, Files};
 use super::scene::history::History;
 use super::scene::nodes::{Kind, Node};
-use super::scene::{self, lessons, selection};
+use super::scene::{self, learners, selection};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Side {
@@ -170,7 +170,7 @@ fn side(ui: &mut Ui, world: &mut World) {
         return;
     }
     if let Some(entity) =
-        selection::get(world).composition.filter(|&its| lessons::target(world, its).is_some())
+        selection::get(world).composition.filter(|&its| learners::target(world, its).is_some())
     {
         Panel::bottom("flames score")
             .frame(egui::Frame::NONE)

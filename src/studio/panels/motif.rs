@@ -8,7 +8,7 @@ use crate::studio::egui::{self, Id, RichText, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::{self, images, previews};
 use crate::studio::scene::motifs::{self, BUILT_IN, Look, OwnMotif};
-use crate::studio::scene::{edits, lessons, nodes, selection};
+use crate::studio::scene::{edits, learners, nodes, selection};
 use crate::{Flame, limits};
 
 const CAPTION: f32 = 16.0;
@@ -56,7 +56,7 @@ impl Picker {
             Look::BuiltIn(index) => pictures::motifs::texture(ui, world, index),
             // Plain flames come closest to the picture itself.
             Look::Painted => {
-                let target = selection::get(world).composition.and_then(|its| lessons::target(world, its));
+                let target = selection::get(world).composition.and_then(|its| learners::target(world, its));
                 target.and_then(|image| images::texture(ui, world, &image))
             }
             Look::Own => {

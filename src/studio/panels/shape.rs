@@ -8,7 +8,7 @@ use crate::studio::egui::{self, Sense, Ui};
 use crate::studio::pictures::orbits::{self, Orbit};
 use crate::studio::pictures::paint_within;
 use crate::studio::scene::edits;
-use crate::studio::scene::shapes::ShapeLesson;
+use crate::studio::scene::shapes::ShapeSettings;
 use crate::{LearnProgress, Shape, ShapeMesh, limits};
 
 /// Degrees for a pixel of a drag, and in a second of spinning.
@@ -76,15 +76,15 @@ pub fn settings(ui: &mut Ui, world: &mut World, entity: Entity) {
         });
     }
     widgets::section(ui, "Learning", None);
-    if let Some(mut lesson) = world.get_mut::<ShapeLesson>(entity) {
-        let mut seconds = lesson.0.seconds.unwrap_or(60.0);
-        widgets::form(ui, "shape lesson", |ui| {
+    if let Some(mut settings) = world.get_mut::<ShapeSettings>(entity) {
+        let mut seconds = settings.0.seconds.unwrap_or(60.0);
+        widgets::form(ui, "shape settings", |ui| {
             row(ui, "Roots", "For the next Restart", |ui| {
-                ui.add(number(&mut lesson.0.roots, 2.0..=limits::LEARNED_ROOTS as f64, 1.0))
+                ui.add(number(&mut settings.0.roots, 2.0..=limits::LEARNED_ROOTS as f64, 1.0))
             });
             row(ui, "Seconds", "For the next run", |ui| ui.add(number(&mut seconds, 1.0..=3600.0, 0.5)));
         });
-        lesson.0.seconds = Some(seconds);
+        settings.0.seconds = Some(seconds);
     }
     if let Some(iou) = world.get::<LearnProgress>(entity).and_then(|progress| progress.iou) {
         ui.label(format!("IoU {iou:.3}"))

@@ -30,9 +30,10 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             }
         }
         new.iter_mut().for_each(|keyframes| controls(ui, keyframes));
-        if morph.is_some() && ui.button("Export film…").on_hover_text("Film this morph").clicked() {
+        if morph.is_some() && ui.button("Export video…").on_hover_text("Make a video of this morph").clicked()
+        {
             world.resource_mut::<Selection>().morph = morph;
-            Action::Export(Form::Film).run(world);
+            Action::Export(Form::Video).run(world);
         }
     });
     let (Some(morph), Some(old), Some(mut new)) = (morph, old, new) else {

@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use super::{Texture, generated, images, pixel_at, previews};
 use crate::LearnProgress;
 use crate::studio::egui::{Color32, ColorImage, Id, Ui};
-use crate::studio::scene::lessons::{self, Score, ScoreLog};
+use crate::studio::scene::learners::{self, Score, ScoreLog};
 use crate::studio::scene::nodes;
 
 /// The long side at which `flames fit` scores too.
@@ -35,7 +35,7 @@ pub struct Comparisons(HashMap<Entity, Comparison>);
 
 /// The latest one. There is none for a target that is on the GPU alone.
 pub fn comparison(ui: &Ui, world: &mut World, entity: Entity) -> Option<Comparison> {
-    let target = images::texture(ui, world, &lessons::target(world, entity)?)?.pixels?;
+    let target = images::texture(ui, world, &learners::target(world, entity)?)?.pixels?;
     let picture = previews::thumbnail(ui, world, Id::new(("compared", entity)), SIDE, |world| {
         let mut artwork = nodes::artwork(world, entity)?;
         (artwork.composition.camera, artwork.composition.quality) = (default(), QUALITY);

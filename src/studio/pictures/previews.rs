@@ -11,7 +11,7 @@ use bevy::prelude::*;
 
 use super::{Texture, scratch};
 use crate::studio::egui::{self, ColorImage, Id, Ui};
-use crate::studio::scene::{lessons, motifs, nodes};
+use crate::studio::scene::{learners, motifs, nodes};
 use crate::{Artwork, Learn, PictureMode, Tone, Variations, View};
 
 /// A quick drawing has about this many samples in all, within these bounds a pixel, and this long side.
@@ -36,7 +36,8 @@ pub enum Rank {
 impl Rank {
     /// The time from one drawing to the next.
     fn rest(self, ui: &Ui, world: &World) -> Duration {
-        let learns = nodes::all::<Learn>(world).into_iter().any(|entity| lessons::is_stepping(world, entity));
+        let learns =
+            nodes::all::<Learn>(world).into_iter().any(|entity| learners::is_stepping(world, entity));
         Duration::from_millis(match self {
             Self::Canvas if learns && !ui.input(|input| input.pointer.any_down()) => 300,
             Self::Canvas => 0,

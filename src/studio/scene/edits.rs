@@ -3,11 +3,11 @@
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
-use super::lessons::{Idle, Starter};
-use super::nodes::{self, Formula, Kind, Node, Output, Passing, Source};
+use super::learners::{Idle, Starter};
+use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, Source};
 use super::selection::{self, Selection};
 use super::wires::{self, Wire};
-use super::{history, lessons, morphs, motifs, shapes, signals, variants};
+use super::{history, learners, morphs, motifs, shapes, signals, variants};
 use crate::studio::notices::{Outcome, tell};
 use crate::{
     Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations,
@@ -93,7 +93,7 @@ pub fn take_starter(world: &mut World, mut artwork: Artwork) {
     };
     artwork.signals = signals::list(world, entity).to_vec();
     replace(world, entity, artwork, "taking a flame");
-    lessons::stop(world, entity);
+    learners::stop(world, entity);
     world.entity_mut(entity).insert(Starter);
 }
 
@@ -155,7 +155,7 @@ pub fn keep_formula(world: &mut World, name: &str, label: &str) -> Entity {
     let entity = formula(world, name)
         .unwrap_or_else(|| history::spawn(world, Formula { name: name.into(), draft: None }, label));
     history::touch(world, entity, label);
-    world.entity_mut(entity).remove::<Passing>();
+    world.entity_mut(entity).remove::<RemovedWhenUnused>();
     entity
 }
 
@@ -268,8 +268,8 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
         history::spawn(world, output, LABEL)
     } else {
         let artwork = nodes::artwork(world, entity).ok_or("One such node serves any number of wires.")?;
-        let (lesson, copy) = (lessons::lesson(world, entity), add_composition(world, artwork));
-        world.entity_mut(copy).insert(Idle(lesson));
+        let (settings, copy) = (learners::settings(world, entity), add_composition(world, artwork));
+        world.entity_mut(copy).insert(Idle(settings));
         copy
     };
     selection::select(world, kind.of(copy));
@@ -302,7 +302,7 @@ pub fn delete(world: &mut World, node: Node) -> Outcome {
         // The one refusal is for a morph's last keyframe, which then stays as a still.
         let _ = wires::disconnect(world, wire);
     }
-    lessons::stop(world, node.entity);
+    learners::stop(world, node.entity);
     let layers = if node.kind == Kind::Composite { nodes::layers(world, node.entity) } else { Vec::new() };
     layers.into_iter().chain([node.entity]).for_each(|entity| history::delete(world, entity, LABEL));
     Ok(())

@@ -6,11 +6,11 @@
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
-use super::lessons::{Standing, Starter};
+use super::learners::{Standing, Starter};
 use super::morphs::AsKeyframe;
-use super::nodes::{self, Formula, Output, Painted, Passing, Places, Serial};
+use super::nodes::{self, Formula, Output, Painted, Places, RemovedWhenUnused, Serial};
 use super::selection::Selection;
-use super::{edits, lessons};
+use super::{edits, learners};
 use crate::{Composition, Flame, Keyframes, LearnShape, Shape, Signals, Variations};
 
 const MOST_STEPS: usize = 200;
@@ -71,7 +71,7 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
     let mut parts = vec![
         component::<Disabled>(entity),
         component::<Deleted>(entity),
-        component::<Passing>(entity),
+        component::<RemovedWhenUnused>(entity),
         component::<Places>(entity),
         component::<Flame>(entity),
         component::<Keyframes>(entity),
@@ -109,7 +109,7 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
 pub fn touch(world: &mut World, entity: Entity, label: &str) {
     // Layers that learn together go back together.
     let composition = nodes::composition_of(world, entity).unwrap_or(entity);
-    if lessons::is_running(world, composition) {
+    if learners::is_running(world, composition) {
         touch_whole(world, composition, label);
     } else {
         record(world, entity, label);

@@ -3,7 +3,7 @@
 pub mod edits;
 pub mod gradients;
 pub mod history;
-pub mod lessons;
+pub mod learners;
 pub mod morphs;
 pub mod motifs;
 pub mod nodes;
@@ -22,10 +22,10 @@ pub fn plugin(app: &mut App) {
     nodes::register(app.world_mut());
     app.init_resource::<history::History>()
         .init_resource::<selection::Selection>()
-        .init_resource::<lessons::FreshStart>()
+        .init_resource::<learners::FreshStart>()
         .init_resource::<gradients::Imported>()
         .init_resource::<motifs::OwnMotif>()
         .init_resource::<signals::Wiring>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, lessons::note_steps).chain());
+        .add_systems(Update, (upkeep::follow, learners::note_steps).chain());
 }

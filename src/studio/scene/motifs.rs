@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::lessons::{self, FEWEST_GENERATORS, FreshStart, Starter};
+use super::learners::{self, FEWEST_GENERATORS, FreshStart, Starter};
 use super::{edits, nodes, selection, variants};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Composition, Flame, Tone};
@@ -159,21 +159,21 @@ pub fn remove(world: &mut World, entity: Entity) -> Outcome {
 pub fn begin_with(world: &mut World, look: Look) -> Outcome {
     let entity = selection::get(world).composition.ok_or("There is no composition.")?;
     let old = nodes::artwork(world, entity).ok_or("The composition is gone.")?;
-    let mut new = lessons::with_layers(&old, look.flame(world).map(Flame::into_motif));
+    let mut new = learners::with_layers(&old, look.flame(world).map(Flame::into_motif));
     if look != Look::Painted {
         new.composition.quality = new.composition.quality.max(QUALITY);
     } else if is_in(&old) {
         if new.composition.quality == QUALITY {
             new.composition.quality = variants::welcome().composition.quality;
         }
-        new = world.resource::<FreshStart>().artwork(&new, lessons::lesson(world, entity).seed);
+        new = world.resource::<FreshStart>().artwork(&new, learners::settings(world, entity).seed);
     } else {
         return Ok(());
     }
-    let was_stepping = lessons::is_stepping(world, entity);
+    let was_stepping = learners::is_stepping(world, entity);
     edits::replace(world, entity, new, "choosing a look");
-    lessons::stop(world, entity);
+    learners::stop(world, entity);
     // These layers are made for learning, so Learn must keep them.
     world.entity_mut(entity).remove::<Starter>();
-    if was_stepping { lessons::toggle(world, entity) } else { Ok(()) }
+    if was_stepping { learners::toggle(world, entity) } else { Ok(()) }
 }

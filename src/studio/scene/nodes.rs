@@ -76,7 +76,7 @@ pub struct Own;
 
 /// On a node that stands for something in use, and goes when nothing uses it.
 #[derive(Component, Clone)]
-pub struct Passing;
+pub struct RemovedWhenUnused;
 
 /// The order in which the studio met the entities.
 #[derive(Component)]
@@ -119,7 +119,7 @@ pub struct Output {
 /// Queries on a shared world need their components to be known.
 pub fn register(world: &mut World) {
     world
-        .register_bundle::<(Own, Passing, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
+        .register_bundle::<(Own, RemovedWhenUnused, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
     world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Disabled)>();
 }
 
@@ -226,7 +226,7 @@ pub fn wired_formulas(world: &World, flame: Entity) -> Vec<Entity> {
     let names = world.get::<Flame>(flame).map(Flame::variation_names).unwrap_or_default();
     let is_wired = |&entity: &Entity| {
         world.get::<Formula>(entity).is_some_and(|formula| names.contains(&formula.name.as_str()))
-            && (names.len() <= MOST_WIRED_VARIATIONS || !has::<Passing>(world, entity))
+            && (names.len() <= MOST_WIRED_VARIATIONS || !has::<RemovedWhenUnused>(world, entity))
     };
     all::<Formula>(world).into_iter().filter(is_wired).collect()
 }
@@ -247,7 +247,7 @@ pub fn nodes(world: &World) -> Vec<Node> {
     let wired: Vec<Entity> =
         flames(world).into_iter().flat_map(|flame| wired_formulas(world, flame)).collect();
     let mut formulas = all::<Formula>(world);
-    formulas.retain(|&formula| wired.contains(&formula) || !has::<Passing>(world, formula));
+    formulas.retain(|&formula| wired.contains(&formula) || !has::<RemovedWhenUnused>(world, formula));
     let each = |entities: Vec<Entity>, kinds: &'static [Kind]| {
         entities.into_iter().flat_map(move |entity| kinds.iter().map(move |kind| kind.of(entity)))
     };

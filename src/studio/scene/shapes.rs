@@ -9,7 +9,7 @@ use crate::{LearnFinished, LearnProgress, LearnShape, Shape, ShapeMesh, Triangle
 
 /// How a shape learns, while it does not. Its mesh is not saved with the file.
 #[derive(Component, Clone)]
-pub struct ShapeLesson(pub LearnShape);
+pub struct ShapeSettings(pub LearnShape);
 
 pub fn add(world: &mut World, shape: Shape) -> Entity {
     let entity = history::spawn(world, shape, "adding a shape");
@@ -21,7 +21,7 @@ pub fn add(world: &mut World, shape: Shape) -> Entity {
 pub fn learn_mesh(world: &mut World, mesh: Triangles, name: String) -> Outcome {
     let entity = selection::get(world).shape().unwrap_or_else(|| add(world, Shape::default()));
     history::touch(world, entity, "choosing a mesh");
-    world.entity_mut(entity).insert(ShapeLesson(LearnShape::from_triangles(mesh)));
+    world.entity_mut(entity).insert(ShapeSettings(LearnShape::from_triangles(mesh)));
     world.get_mut::<Shape>(entity).ok_or("That node is gone.")?.name = name;
     start(world, entity, true)
 }
@@ -33,14 +33,14 @@ pub fn is_running(world: &World, entity: Entity) -> bool {
 
 /// A run is one step of the history. One that is `fresh` places new roots.
 pub fn start(world: &mut World, entity: Entity, is_fresh: bool) -> Outcome {
-    let ShapeLesson(lesson) = world.get(entity).cloned().ok_or("Choose a mesh first.")?;
+    let ShapeSettings(settings) = world.get(entity).cloned().ok_or("Choose a mesh first.")?;
     history::touch(world, entity, "learning a shape");
     if is_fresh && let Some(mut shape) = world.get_mut::<Shape>(entity) {
         let (name, color) = (shape.name.clone(), shape.color);
         *shape = Shape::default();
         (shape.name, shape.color) = (name, color);
     }
-    world.entity_mut(entity).insert(lesson);
+    world.entity_mut(entity).insert(settings);
     Ok(())
 }
 
@@ -58,13 +58,13 @@ pub fn stop(world: &mut World, entity: Entity) {
 
 /// What a shape learns is work that is not saved yet.
 pub fn plugin(app: &mut App) {
-    type Learned = (With<ShapeLesson>, With<LearnShape>, Changed<Shape>);
+    type Learned = (With<ShapeSettings>, With<LearnShape>, Changed<Shape>);
     app.world_mut().register_bundle::<(Shape, ShapeMesh)>();
     app.add_systems(First, |learned: Query<(), Learned>, mut history: ResMut<history::History>| {
         history.revision += learned.iter().count() as u64;
     })
     .add_observer(
-        |finished: On<LearnFinished>, ours: Query<(), With<ShapeLesson>>, mut commands: Commands| {
+        |finished: On<LearnFinished>, ours: Query<(), With<ShapeSettings>>, mut commands: Commands| {
             if ours.contains(finished.entity) {
                 commands.entity(finished.entity).try_remove::<LearnShape>();
             }

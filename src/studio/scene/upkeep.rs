@@ -8,9 +8,9 @@ use bevy::prelude::*;
 
 use super::history::{self, History};
 use super::morphs::{self, AsKeyframe};
-use super::nodes::{self, Formula, Own, Painted, Passing, Serial, Source, has};
+use super::nodes::{self, Formula, Own, Painted, RemovedWhenUnused, Serial, Source, has};
 use super::selection::Selection;
-use super::{edits, lessons};
+use super::{edits, learners};
 use crate::{Artwork, Composition, Flame, Learn, Picture, PictureMode};
 
 /// A morph matches its keyframes again when one changes, so one that learns is copied only this often.
@@ -28,7 +28,7 @@ pub fn adopt(world: &mut World) {
     let used = flames.iter().filter_map(|&flame| world.get::<Flame>(flame)).flat_map(Flame::variation_names);
     let names: BTreeSet<String> = used.map(String::from).collect();
     let images = compared_images(world);
-    for entity in nodes::all::<Passing>(world) {
+    for entity in nodes::all::<RemovedWhenUnused>(world) {
         let is_used = world.get::<Formula>(entity).is_some_and(|formula| names.contains(&formula.name))
             || world.get::<Source>(entity).is_some_and(|source| images.contains(&source.image));
         // Undo may have brought back a node of the same name.
@@ -40,12 +40,12 @@ pub fn adopt(world: &mut World) {
     }
     for name in names {
         if edits::formula(world, &name).is_none() {
-            history::spawn_unrecorded(world, (Formula { name, draft: None }, Passing));
+            history::spawn_unrecorded(world, (Formula { name, draft: None }, RemovedWhenUnused));
         }
     }
     for image in images {
         if nodes::provider(world, &image).is_none() {
-            history::spawn_unrecorded(world, (Source { image, path: None }, Passing));
+            history::spawn_unrecorded(world, (Source { image, path: None }, RemovedWhenUnused));
         }
     }
     world.resource_scope(|world, mut selection: Mut<Selection>| selection.mend(world));
@@ -53,8 +53,8 @@ pub fn adopt(world: &mut World) {
 
 /// Every target and mask.
 fn compared_images(world: &World) -> Vec<Handle<Image>> {
-    let lessons = nodes::compositions(world).into_iter().map(|entity| lessons::lesson(world, entity));
-    let images = lessons.flat_map(|Learn { target, mask, .. }| mask.into_iter().chain([target]));
+    let settings = nodes::compositions(world).into_iter().map(|entity| learners::settings(world, entity));
+    let images = settings.flat_map(|Learn { target, mask, .. }| mask.into_iter().chain([target]));
     images.filter(|image| *image != Handle::default()).collect()
 }
 

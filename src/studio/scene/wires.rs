@@ -2,8 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::nodes::{self, Formula, Kind, Node, Output, Passing, has};
-use super::{edits, history, lessons, morphs, motifs, signals, xaos};
+use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, has};
+use super::{edits, history, learners, morphs, motifs, signals, xaos};
 use crate::studio::notices::Outcome;
 use crate::{Flame, Keyframes, Learn, limits};
 
@@ -72,7 +72,7 @@ fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
                 .collect();
         }
         Kind::Loss => {
-            let Learn { target, mask, .. } = lessons::lesson(world, entity);
+            let Learn { target, mask, .. } = learners::settings(world, entity);
             let [target, mask] = [Some(target), mask].map(|image| nodes::provider(world, &image?));
             let all = [Some(Kind::Composite.of(entity)), target, mask].into_iter().zip(0..);
             return all.filter_map(|(node, input)| Some((node?, input))).collect();
@@ -174,14 +174,14 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
                 return Err("A mask must be in main memory, and a camera's picture is not.".into());
             }
             history::touch(world, to.entity, LABEL);
-            lessons::change(world, to.entity, |learn| match input {
+            learners::change(world, to.entity, |learn| match input {
                 MASK => learn.mask = Some(image),
                 _ => learn.target = image,
             });
         }
         (Kind::Loss, Kind::Optimizer) if from.entity == to.entity => {
-            if !lessons::is_stepping(world, to.entity) {
-                lessons::toggle(world, to.entity)?;
+            if !learners::is_stepping(world, to.entity) {
+                learners::toggle(world, to.entity)?;
             }
         }
         (Kind::Composite, Kind::Morph) if has::<Keyframes>(world, to.entity) => {
@@ -209,7 +209,7 @@ pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome 
         Kind::Sampler => {
             let name = world.get::<Formula>(from.entity).ok_or("That node is gone.")?.name.clone();
             history::touch(world, from.entity, LABEL);
-            world.entity_mut(from.entity).remove::<Passing>();
+            world.entity_mut(from.entity).remove::<RemovedWhenUnused>();
             edits::change(world, to.entity, LABEL, |flame: &mut Flame| {
                 flame.all_generators_mut().for_each(|one| one.variations.retain(|used| used.name != name));
             });
@@ -223,13 +223,13 @@ pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome 
         Kind::Loss if input == 0 => return Err(OWN_PICTURE.into()),
         Kind::Loss if input == MASK => {
             history::touch(world, to.entity, LABEL);
-            lessons::change(world, to.entity, |learn| learn.mask = None);
+            learners::change(world, to.entity, |learn| learn.mask = None);
         }
         Kind::Loss | Kind::Optimizer => {
             history::touch(world, to.entity, LABEL);
-            lessons::stop(world, to.entity);
+            learners::stop(world, to.entity);
             if to.kind == Kind::Loss {
-                lessons::change(world, to.entity, |learn| learn.target = Handle::default());
+                learners::change(world, to.entity, |learn| learn.target = Handle::default());
             }
         }
         Kind::Morph => {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use bevy_math::prelude::*;
 use fractal_flames_engine::format::{Sound, curve_frames};
-use fractal_flames_engine::{Artwork, Film, FilmSignals, FlameFile, Morph, Motion, SignalSource};
+use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Video, VideoSignals};
 
 use super::{Animate, Ease, MOST_FRAMES};
 use crate::runner::{Learned, Runner};
@@ -29,7 +29,7 @@ impl Animate {
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        // One keyframe turns, unless it has motion curves or the film is a dive into it.
+        // One keyframe turns, unless it has motion curves or the video is a dive into it.
         let own_frames = artworks.first().filter(|_| keys == 1).and_then(curve_frames);
         let spins = keys == 1 && own_frames.is_none() && !(shapes.is_empty() && self.framing.is_a_dive());
         (motion.looping, motion.turns) =
@@ -47,7 +47,7 @@ impl Animate {
             return self.script(artworks, motion, frames, self.blur, sound);
         }
         if !artworks.is_empty() {
-            return Err("a film is of flames or of shapes, not of both; FILE#N takes one of a file".into());
+            return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
         if self.orbit.is_some() {
             return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
@@ -137,10 +137,10 @@ impl Animate {
             key
         };
         let mut keys: Vec<Artwork> = keys.into_iter().map(prepare).collect();
-        if !Film::can_be_transparent(&self.output) {
+        if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(FilmSignals::with_sound(&keys, sound, self.fps)?);
+        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?);
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };

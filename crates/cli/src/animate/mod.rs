@@ -1,4 +1,4 @@
-//! `flames animate`: make a film of a morph, or of a picture being learned.
+//! `flames animate`: make a video of a morph, or of a picture being learned.
 
 mod keyframes;
 
@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::{FileKind, Film, FlameError, FlameFile};
+use fractal_flames_engine::{FileKind, FlameError, FlameFile, Video};
 
 use crate::arguments::{self, Common, Size, count, number_in};
 use crate::framing::Framing;
@@ -15,7 +15,7 @@ use crate::learning::{self, Learning};
 use crate::overwrite::{FileList, Keeps};
 use crate::palettes::Recoloring;
 use crate::record::CommandLine;
-use crate::recording::{self, Recording, Video};
+use crate::recording::{self, Recording, VideoSettings};
 use crate::runner::{self, Runner};
 use crate::script::Script;
 use crate::shapes::Viewing;
@@ -51,13 +51,13 @@ fn shard(text: &str) -> Result<Shard, String> {
 
 #[derive(Args)]
 pub struct Animate {
-    /// Flame files, whose flames are the keyframes (FILE#N takes one); or one picture, to film its fit
+    /// Flame files, whose flames are the keyframes (FILE#N takes one); or one picture, to record its fit
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The film: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames; - is an .mp4 on standard output
+    /// The video: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames; - is an .mp4 on standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Frames in the whole film [default: 90 from one keyframe to the next, or as many as the sound or a flame's motion curves last]
+    /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound or a flame's motion curves last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
     /// A sound file for the signals to follow, and for an .mp4 to hold. Flames with no signals move to it too
@@ -84,7 +84,7 @@ pub struct Animate {
     /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, orbit or motion curve, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
-    /// Turns of a flame's 3D camera round it, over the whole film
+    /// Turns of a flame's 3D camera round it, over the whole video
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     orbit: Option<i32>,
     /// Motion blur: the share of a frame's time for which the shutter is open
@@ -153,7 +153,7 @@ impl Animate {
             .may_update(learning::INIT, "--save", Keeps::OneFlame)
     }
 
-    /// Only a picture by itself is filmed. Among other files, a PNG that holds a flame is a keyframe.
+    /// Only a picture by itself is recorded. Among other files, a PNG that holds a flame is a keyframe.
     fn is_fit(&self) -> Result<bool> {
         for name in &self.files {
             let is_keyframe =
@@ -166,7 +166,7 @@ impl Animate {
     }
 
     fn make(&self, build: &dyn Build, line: &CommandLine, list: FileList) -> Result<()> {
-        Film::check(&self.output, self.fps).map_err(|error| match error {
+        Video::check(&self.output, self.fps).map_err(|error| match error {
             FlameError::Invalid(cause) => usage(cause),
             other => other.into(),
         })?;
@@ -174,7 +174,7 @@ impl Animate {
         self.check(is_fit)?;
         let list = list.check()?;
         let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
-        let is_mute = sound.is_some() && !Film::can_have_sound(&self.output);
+        let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
             is_mute.then(|| "the sound is left out, as only an .mp4 can hold it".into()),
@@ -203,8 +203,9 @@ impl Animate {
             checkpoint.begin(learned_keys)?;
         }
         let (frames, size, loops) = (script.frames, script.size, script.motion.looping || self.loops);
-        let video = Video { path: &self.output, frames, size, fps: self.fps, loops, sound: sound.as_ref() };
-        let mut recording = Recording::start(video, checkpoint)?;
+        let settings =
+            VideoSettings { path: &self.output, frames, size, fps: self.fps, loops, sound: sound.as_ref() };
+        let mut recording = Recording::start(settings, checkpoint)?;
         let Shard { index, of } = self.shard.unwrap_or(Shard { index: 0, of: 1 });
         let share: Vec<usize> = (index..frames).step_by(of).collect();
         let drawn = self.record(&share, &mut script, &mut runner, &mut recording).inspect_err(|_| {
@@ -213,8 +214,8 @@ impl Animate {
             }
         })?;
 
-        let (seconds, next) = (started.elapsed().as_secs_f32(), Film::frame_path(&self.output, frames));
-        files::warn(&next, next.exists().then(|| "this is left from a longer film".into()));
+        let (seconds, next) = (started.elapsed().as_secs_f32(), Video::frame_path(&self.output, frames));
+        files::warn(&next, next.exists().then(|| "this is left from a longer video".into()));
         say!(
             "saved {drawn} frames in {} ({seconds:.1} s on the {})",
             self.output_name().display(),
@@ -269,19 +270,19 @@ impl Animate {
         let is_sharded = self.shard.is_some();
         let faults = [
             (
-                is_sharded && !Film::is_folder(&self.output),
+                is_sharded && !Video::is_folder(&self.output),
                 "--shard writes frames to a folder, not to a .gif or an .mp4",
             ),
             (
                 is_fit && self.files.len() > 1,
-                "a picture is filmed alone; learn several with `flames fit` first",
+                "a picture is recorded alone; learn several with `flames fit` first",
             ),
             (
-                self.framing.is_deep() && !Film::is_folder(&self.output),
+                self.framing.is_deep() && !Video::is_folder(&self.output),
                 "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
             ),
             (
-                self.transparent && !Film::can_be_transparent(&self.output),
+                self.transparent && !Video::can_be_transparent(&self.output),
                 "an .mp4 cannot be transparent; write a .gif or a folder of PNG frames",
             ),
             (is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture"),

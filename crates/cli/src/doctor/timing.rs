@@ -72,7 +72,7 @@ fn wait(host: &mut dyn Host) -> Result<()> {
     if host.wait()? { Err("the graphics device was lost".into()) } else { Ok(()) }
 }
 
-/// Draws a picture so many times, and reads each back, as the frames of a film are.
+/// Draws a picture so many times, and reads each back, as the frames of a video are.
 fn draw(host: &mut dyn Host, artwork: Artwork, method: DrawMethod, times: u64) -> Result<()> {
     let (mut worker, mut plan, variations) = (host.executor()?.drawer(), None, Variations::default());
     for _ in 0..times {

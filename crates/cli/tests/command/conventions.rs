@@ -55,7 +55,7 @@ fn render_says_that_a_pack_has_more_and_all_draws_each() {
 #[test]
 fn a_dash_gives_what_a_file_does() {
     let folder = Folder::with_cases(&["warp-palette.flame", "thump.wav", "thin-banner.png"]);
-    let film = "--frames 3 --size 32 --quality 5 --method sample";
+    let video = "--frames 3 --size 32 --quality 5 --method sample";
     for (line, input, output) in [
         (format!("render IN {SMALL} -o OUT"), "warp-palette.flame", "a.png"),
         (format!("render warp-palette.flame --palette IN {SMALL} -o OUT"), "shapes.png", "b.png"),
@@ -63,7 +63,7 @@ fn a_dash_gives_what_a_file_does() {
         (format!("fit IN {QUICK} --layers 1 --generators 4 -o OUT"), "thin-banner.png", "d.flame.ron"),
         (format!("fit thin-banner.png {QUICK} --init IN -o x.flame.ron --image OUT"), "d.flame.ron", "e.png"),
         ("random --count 1 --palette IN -o OUT".into(), "shapes.png", "f.flame.ron"),
-        (format!("animate warp-palette.flame {film} --audio IN -o OUT"), "thump.wav", "g.mp4"),
+        (format!("animate warp-palette.flame {video} --audio IN -o OUT"), "thump.wav", "g.mp4"),
     ] {
         let (with_files, piped) =
             (line.replace("IN", input).replace("OUT", output), line.replace("IN", "-").replace("OUT", "-"));

@@ -43,7 +43,7 @@ fn rendered(folder: &Folder, file_and_flags: &str) -> RgbImage {
 }
 
 fn frame(folder: &Folder, number: usize) -> RgbImage {
-    folder.picture(&format!("film/frame-{number:06}.png")).into_rgb8()
+    folder.picture(&format!("video/frame-{number:06}.png")).into_rgb8()
 }
 
 #[track_caller]
@@ -68,7 +68,7 @@ fn width(picture: &RgbImage) -> u32 {
 fn the_keyframes_of_one_file_are_blended_as_by_flam3_animate() {
     for name in ["palette-hsv", "keyframe-order"] {
         let folder = Folder::with_cases(&[&format!("{name}.flame")]);
-        run(&folder, &format!("animate {name}.flame --frames 5 --ease linear --blur 0 -o film"));
+        run(&folder, &format!("animate {name}.flame --frames 5 --ease linear --blur 0 -o video"));
         assert_alike(&frame(&folder, 2), &right(&format!("{name}.frame2")), 40.0);
     }
 }
@@ -80,7 +80,7 @@ fn the_keyframes_of_two_files_are_paired_by_likeness() {
     std::fs::write(folder.path("untimed.flame"), case("keyframe-order.flame").replace("time=", "moment="))
         .unwrap();
     let middle = |files: &str| {
-        run(&folder, &format!("animate {files} --frames 3 --blur 0 -o film"));
+        run(&folder, &format!("animate {files} --frames 3 --blur 0 -o video"));
         frame(&folder, 1)
     };
     assert!(middle("keyframe-order.flame#0 other.flame#1") == middle("untimed.flame"));
@@ -131,12 +131,12 @@ fn an_animation_may_blend_affines_number_by_number_and_fades_pre_blur_by_its_wei
 #[test]
 fn a_motion_curve_is_played_at_any_size() {
     let folder = Folder::with_cases(&["jwf-motion-curve.flame"]);
-    run(&folder, "animate jwf-motion-curve.flame --blur 0 -o film");
+    run(&folder, "animate jwf-motion-curve.flame --blur 0 -o video");
     assert_alike(&frame(&folder, 8), &right("jwf-motion-curve.frame8"), 35.0);
-    assert!(!folder.path("film/frame-000009.png").exists());
-    std::fs::remove_dir_all(folder.path("film")).unwrap();
+    assert!(!folder.path("video/frame-000009.png").exists());
+    std::fs::remove_dir_all(folder.path("video")).unwrap();
     // The triangle is 1.8 wide, at 42 pixels a unit. Filters add a few pixels.
-    run(&folder, "animate jwf-motion-curve.flame --frames 3 --size 192 --quality 20 --blur 0 -o film");
+    run(&folder, "animate jwf-motion-curve.flame --frames 3 --size 192 --quality 20 --blur 0 -o video");
     for (number, zoom) in [0.4, 0.7, 1.0].into_iter().enumerate() {
         let excess = width(&frame(&folder, number)) as f32 - 2.0 * 1.8 * 42.0 * zoom;
         assert!((0.0..6.0).contains(&excess), "frame {number}: {excess}");
@@ -154,7 +154,7 @@ fn curves_of_affines_variations_the_camera_and_the_tone_move_as_in_jwildfire() {
     let folder = Folder::with_cases(&["jwf-many-curves.flame"]);
     assert_alike(&rendered(&folder, "jwf-many-curves.flame"), &right("jwf-many-curves"), 40.0);
     folder.run("convert jwf-many-curves.flame -o kept.flame.ron");
-    run(&folder, "animate kept.flame.ron --blur 0 --shard 24/31 -o film");
+    run(&folder, "animate kept.flame.ron --blur 0 --shard 24/31 -o video");
     assert_alike(&frame(&folder, 24), &right("jwf-many-curves.frame24"), 40.0);
 }
 

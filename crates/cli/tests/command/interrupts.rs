@@ -277,8 +277,8 @@ fn a_folder_of_frames_is_left_whole_at_any_signal_and_is_resumed() {
 #[test]
 fn ctrl_c_leaves_only_whole_frames_in_a_new_folder_and_says_how_many() {
     let folder = Folder::with_cases(&["warp-palette.flame"]);
-    let line = format!("{ANIMATE} --frames 1e5 -o film --resume");
-    let count = || folder.path("film").read_dir().map_or(0, Iterator::count);
+    let line = format!("{ANIMATE} --frames 1e5 -o video --resume");
+    let count = || folder.path("video").read_dir().map_or(0, Iterator::count);
     let mut first_written = Vec::new();
     for _ in 0..2 {
         let before = count();
@@ -288,8 +288,8 @@ fn ctrl_c_leaves_only_whole_frames_in_a_new_folder_and_says_how_many() {
                 && said(&output).contains(&format!("interrupted; {} of", count()))
         );
         (0..count())
-            .for_each(|index| assert_eq!(folder.picture(&format!("film/frame-{index:06}.png")).width(), 32));
-        first_written.push(folder.path("film/frame-000000.png").metadata().unwrap().modified().unwrap());
+            .for_each(|index| assert_eq!(folder.picture(&format!("video/frame-{index:06}.png")).width(), 32));
+        first_written.push(folder.path("video/frame-000000.png").metadata().unwrap().modified().unwrap());
     }
     assert_eq!(first_written[0], first_written[1]);
 }

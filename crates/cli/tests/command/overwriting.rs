@@ -58,7 +58,7 @@ const COMMANDS: [(&str, &[Use], &[Use]); 7] = [
             on("shapes.png --init IN#1", "pack.flame"),
             on("shapes.png --motif IN#1", "pack.flame"),
         ],
-        &[on("-o OUT", "gif"), on("-o film.gif --save OUT", "flame")],
+        &[on("-o OUT", "gif"), on("-o video.gif --save OUT", "flame")],
     ),
     (
         "random",

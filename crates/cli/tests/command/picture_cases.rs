@@ -55,8 +55,8 @@ fn a_logo_stays_transparent_in_a_gif_and_gets_a_ground_that_shows_it_elsewhere()
 fn transparent_leaves_out_the_background_of_frames_and_no_frame_of_a_gif_shows_through_the_next() {
     let folder = Folder::with_cases(&["transparent-frames.flame"]);
     let animate = "animate transparent-frames.flame --frames 3 --blur 0 --size 48 --transparent -o";
-    ["frames", "film.gif"].iter().for_each(|output| _ = messages(&folder, &format!("{animate} {output}")));
-    for (index, shown) in gif_frames(&folder, "film.gif").iter().enumerate() {
+    ["frames", "video.gif"].iter().for_each(|output| _ = messages(&folder, &format!("{animate} {output}")));
+    for (index, shown) in gif_frames(&folder, "video.gif").iter().enumerate() {
         let frame = folder.picture(&format!("frames/frame-{index:06}.png")).into_rgba8();
         assert!(frame[(0, 0)][3] == 0 && frame.pixels().any(|pixel| pixel[3] > 127));
         assert!(
@@ -64,7 +64,7 @@ fn transparent_leaves_out_the_background_of_frames_and_no_frame_of_a_gif_shows_t
             "{index}"
         );
     }
-    let refused = folder.command(&format!("{animate} film.mp4")).output().unwrap();
+    let refused = folder.command(&format!("{animate} video.mp4")).output().unwrap();
     assert!(refused.status.code() == Some(2) && said(&refused).contains("cannot be transparent"));
 }
 

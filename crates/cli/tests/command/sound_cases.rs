@@ -63,8 +63,8 @@ fn every_way_to_store_one_sound_gives_the_same_frames_and_a_soundtrack() {
     }
     let thump: Vec<f32> = Sound::open(&folder.path("thump.wav")).unwrap().samples().unwrap().collect();
     for name in ["thump-24-in-32.wav", "unclosed.wav", "ten.wav"] {
-        folder.run(&format!("{ANIMATE} --audio {name} -o film.mp4"));
-        let heard = folder.shell("ffmpeg -v error -i film.mp4 -f f32le -ac 1 -ar 8000 -").stdout;
+        folder.run(&format!("{ANIMATE} --audio {name} -o video.mp4"));
+        let heard = folder.shell("ffmpeg -v error -i video.mp4 -f f32le -ac 1 -ar 8000 -").stdout;
         let heard: Vec<f32> = heard.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
         let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
         let likeness = dot(&heard, &thump) / (dot(&heard, &heard) * dot(&thump, &thump)).sqrt();

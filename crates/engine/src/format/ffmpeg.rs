@@ -25,7 +25,7 @@ const BITS_PER_PIXEL: f64 = 0.5;
 const FILTERS: &str = "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709,format=yuv420p,\
                        setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
 
-/// Ctrl-C is ours to act on. An ffmpeg that got it too would end before the film is whole.
+/// Ctrl-C is ours to act on. An ffmpeg that got it too would end before the video is whole.
 fn in_own_group() -> Command {
     #[cfg_attr(not(any(unix, windows)), expect(unused_mut))]
     let mut command = Command::new("ffmpeg");
@@ -158,7 +158,7 @@ pub(super) fn join(parts: impl Iterator<Item = (PathBuf, f64)>, output: &NamedTe
 /// Copies an MP4 that is so many seconds long, and adds as much of a sound.
 ///
 /// The samples go through a pipe, so the video has the very sound that its signals followed.
-pub(super) fn add_sound(film: &Path, sound: &Sound, seconds: f64, output: &NamedTempFile) -> Result<()> {
+pub(super) fn add_sound(video: &Path, sound: &Sound, seconds: f64, output: &NamedTempFile) -> Result<()> {
     /// Up to 7.1, ffmpeg knows where the speakers stand. Of more channels, every other one goes to each side.
     const MOST_SPEAKERS: usize = 8;
     let (channels, mut samples) = (usize::from(sound.channels), sound.samples()?);
@@ -166,7 +166,7 @@ pub(super) fn add_sound(film: &Path, sound: &Sound, seconds: f64, output: &Named
     let mut command = in_own_group();
     command
         .args(["-v", "error", "-xerror", "-y", "-i"])
-        .arg(file(film))
+        .arg(file(video))
         .args(["-f", "f32le", "-ar", &sound.rate.to_string(), "-ac", &sent.to_string(), "-i", "pipe:0"])
         .args(["-map", "0:v", "-map", "1:a", "-c:v", "copy", "-c:a", "aac", "-ac", "2", "-ar", "48000"])
         .args(["-b:a", "256k"]);

@@ -1,11 +1,10 @@
-//! Files: `.flame.ron`, flam3's XML, Chaotica's and Fractint's, pictures, films, sound and meshes.
+//! Files: `.flame.ron`, flam3's XML, Chaotica's and Fractint's, pictures, videos, sound and meshes.
 
 mod atomic;
 mod color;
 mod draws;
 mod exr_writer;
 mod ffmpeg;
-mod film;
 mod flam3;
 mod flame_file;
 mod fractint;
@@ -28,15 +27,13 @@ mod temporary;
 #[doc(hidden)]
 pub mod text;
 mod tiff_file;
+mod video;
 mod wav;
 
 #[doc(hidden)]
 pub use atomic::{check_writable, write_file};
 #[doc(hidden)]
 pub use exr_writer::{ExrTiles, write_exr};
-pub use film::Film;
-#[doc(hidden)]
-pub use film::FilmPart;
 pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
 #[doc(hidden)]
 pub use flam3::motif::flatten;
@@ -56,3 +53,6 @@ pub use picture_writer::{format_to_write, save_picture, write_picture};
 pub use sound::Sound;
 #[doc(hidden)]
 pub use temporary::scratch_file;
+pub use video::Video;
+#[doc(hidden)]
+pub use video::VideoPart;

@@ -2,7 +2,7 @@
 
 use web_time::Instant;
 
-use super::motif::{self, BoldnessControl, has_motif};
+use super::motif::{self, LookTuner, has_motif};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,9 +13,9 @@ use bevy_math::prelude::*;
 use super::banner::Aspect;
 use super::crossing_guard::CrossingGuard;
 use super::exact::ExactRun;
+use super::figure_search::FigureSearch;
 use super::recipe::{Caps, StepSettings};
 use super::restarts::Restarts;
-use super::scout::FigureSearch;
 use super::target::{self, Target};
 use super::{LearnProgress, LearnSettings, Recipe, recipe, start};
 use crate::error::{FlameError, Result, ensure};
@@ -75,7 +75,7 @@ pub struct Session {
     exact: Option<ExactRun>,
     restarts: Restarts,
     crossing_guard: CrossingGuard,
-    boldness: Option<BoldnessControl>,
+    look_tuner: Option<LookTuner>,
     steps_sent: u32,
     last_report: Instant,
     /// Of the latest jobs.
@@ -133,14 +133,14 @@ impl Session {
                 .filter(|flame| flame.is_unplaced && flame.palette.is_none())
                 .for_each(|flame| flame.tone = Tone::Peak);
         }
-        let boldness = BoldnessControl::new(&artwork, &target)
+        let look_tuner = LookTuner::new(&artwork, &target)
             .filter(|_| learn.recipe == Recipe::Fast && !learn.frozen.contains(Groups::TONE));
         let restarts = Restarts::new(&mut artwork, &target, context)?;
         Ok(Self {
             figure_search: FigureSearch::start(&artwork, &target, is_held, learn.seed),
             exact: None,
             crossing_guard: CrossingGuard::default(),
-            boldness,
+            look_tuner,
             artwork,
             progress: LearnProgress::at(learn.checkpoint.as_ref()),
             target,
@@ -167,7 +167,7 @@ impl Session {
         if is_new {
             (self.exact, self.failure) = (None, None);
         }
-        (self.target, self.goal, self.boldness) = (target, None, None);
+        (self.target, self.goal, self.look_tuner) = (target, None, None);
         if is_new { self.restarts.rewind(self.progress.fraction) } else { self.restarts.settle() }
     }
 
@@ -175,7 +175,7 @@ impl Session {
     pub fn change_backend(&mut self) {
         (self.loaded, self.failure, self.goal) = (None, None, None);
         self.timings.clear();
-        self.boldness.iter_mut().for_each(BoldnessControl::change_backend);
+        self.look_tuner.iter_mut().for_each(LookTuner::change_backend);
     }
 
     pub fn is_loaded(&self) -> bool {
@@ -188,7 +188,7 @@ impl Session {
         let looks = |artwork: &Artwork| {
             artwork.flames.iter().map(|flame| (flame.motif.clone(), flame.tone.clone())).collect::<Vec<_>>()
         };
-        self.boldness.take_if(|_| looks(&artwork) != looks(&self.artwork));
+        self.look_tuner.take_if(|_| looks(&artwork) != looks(&self.artwork));
         self.load(artwork, context)?;
         self.restarts.settle();
         if self.artwork.flames.iter().any(|flame| flame.figure.is_some()) {
@@ -306,7 +306,7 @@ impl Session {
                     break;
                 }
                 let mut artwork = self.artwork.clone();
-                if let Some(control) = self.boldness.as_mut().filter(|control| now >= control.next_stop)
+                if let Some(control) = self.look_tuner.as_mut().filter(|control| now >= control.next_stop)
                     && !control.adjust(&mut artwork, now, self.progress.steps, context)?
                 {
                     break;
@@ -343,7 +343,7 @@ impl Session {
             Some(run) => run,
             None => {
                 // Steps of another recipe may be under way.
-                (self.loaded, self.figure_search, self.boldness) = (None, None, None);
+                (self.loaded, self.figure_search, self.look_tuner) = (None, None, None);
                 self.load(self.artwork.clone(), context)?;
                 ExactRun::new(&self.artwork, &self.target, holds_background(&self.artwork, learn), context)?
             }
@@ -356,16 +356,16 @@ impl Session {
 
     /// The progress at which all steps must have reported, for something to be decided.
     fn next_stop(&self) -> f32 {
-        let boldness = self.boldness.as_ref().map_or(1.0, |boldness| boldness.next_stop);
-        self.restarts.next_stop().min(self.crossing_guard.next_stop).min(boldness)
+        let look_tuner = self.look_tuner.as_ref().map_or(1.0, |look_tuner| look_tuner.next_stop);
+        self.restarts.next_stop().min(self.crossing_guard.next_stop).min(look_tuner)
     }
 
     /// Returns whether the search for figures is over.
     fn poll_figure_search(&mut self, context: Context) -> Result<bool> {
         /// The share of a run's time that it may take.
-        const SCOUTING: f32 = 0.8;
+        const SEARCH_SHARE: f32 = 0.8;
         let Some(figure_search) = &self.figure_search else { return Ok(true) };
-        if self.progress.fraction > SCOUTING {
+        if self.progress.fraction > SEARCH_SHARE {
             figure_search.hurry();
         }
         let Some(found) = figure_search.poll().transpose()? else { return Ok(false) };

@@ -106,7 +106,7 @@ pub struct Artwork {
     pub composition: Composition,
     /// The layers, lowest first.
     pub flames: Vec<Flame>,
-    /// What moves its numbers while it is shown live or filmed. A still picture is of the numbers at rest.
+    /// What moves its numbers while it is shown live or in a video. A still picture is of the numbers at rest.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub signals: Vec<Signal>,

@@ -11,7 +11,6 @@ mod copies;
 mod curve;
 mod depth;
 mod figures;
-mod film_signals;
 mod footprints;
 mod grade;
 mod matching;
@@ -23,8 +22,9 @@ mod preview;
 mod signals;
 mod timeline;
 mod tracks;
+mod video_signals;
 mod vividness;
 mod wipe;
 
 pub use curve::{Morph, Motion};
-pub use film_signals::FilmSignals;
+pub use video_signals::VideoSignals;

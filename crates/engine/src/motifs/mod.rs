@@ -76,8 +76,8 @@ impl Flame {
             let frame = std::mem::replace(&mut self.final_affine, Affine2::IDENTITY);
             self.motif = Motif {
                 frame,
-                glow: look::glow(look::FIRST_BOLDNESS),
-                own_colors: look::own_colors(look::FIRST_BOLDNESS),
+                glow: look::glow(look::FIRST_STRENGTH),
+                own_colors: look::own_colors(look::FIRST_STRENGTH),
                 ..self.motif
             };
             self.tone = look::tone();

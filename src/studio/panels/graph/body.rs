@@ -7,7 +7,7 @@ use crate::studio::egui::{self, RichText, Ui};
 use crate::studio::panels::signal;
 use crate::studio::pictures::{self, stages};
 use crate::studio::scene::nodes::{Kind, Node};
-use crate::studio::scene::{lessons, xaos};
+use crate::studio::scene::{learners, xaos};
 use crate::{Flame, LearnProgress};
 
 const THUMBNAIL: egui::Vec2 = egui::vec2(60.0, 44.0);
@@ -36,10 +36,10 @@ fn thumbnail(ui: &mut Ui, world: &mut World, node: Node) {
     pictures::paint_within(ui, rect, texture.as_ref());
     let steps = world.get::<LearnProgress>(node.entity).map_or(0, |progress| progress.steps);
     let words = match node.kind {
-        Kind::Optimizer if lessons::is_stepping(world, node.entity) => format!("step\n{steps}"),
-        Kind::Optimizer if lessons::is_running(world, node.entity) => "paused".into(),
+        Kind::Optimizer if learners::is_stepping(world, node.entity) => format!("step\n{steps}"),
+        Kind::Optimizer if learners::is_running(world, node.entity) => "paused".into(),
         Kind::Optimizer => "idle".into(),
-        Kind::Loss if lessons::target(world, node.entity).is_none() => "no target".into(),
+        Kind::Loss if learners::target(world, node.entity).is_none() => "no target".into(),
         _ => return,
     };
     let font = egui::FontId::proportional(12.0);

@@ -16,7 +16,7 @@ use viewer::{Pins, Viewer};
 use super::{inspect, widgets};
 use crate::studio::egui::emath::TSTransform;
 use crate::studio::egui::{self, Color32, Frame, Pos2, Ui};
-use crate::studio::scene::nodes::{self, Node, Passing, Places};
+use crate::studio::scene::nodes::{self, Node, Places, RemovedWhenUnused};
 use crate::studio::scene::wires::{self, Wire};
 use crate::studio::scene::{edits, history, selection};
 
@@ -129,7 +129,13 @@ pub fn tools(ui: &mut Ui, world: &mut World) {
 fn put(world: &mut World, Node { kind, entity }: Node, place: Pos2) {
     history::touch(world, entity, "moving a node");
     if let Ok(mut entity) = world.get_entity_mut(entity) {
-        entity.remove::<Passing>().entry::<Places>().or_default().get_mut().0.insert(kind, place.into());
+        entity
+            .remove::<RemovedWhenUnused>()
+            .entry::<Places>()
+            .or_default()
+            .get_mut()
+            .0
+            .insert(kind, place.into());
     }
 }
 

@@ -248,7 +248,7 @@ fn open(world: &mut World, graph: &mut Graph, node: Node) {
         Kind::Variation => world.resource_mut::<Pages>().bench = Bench::Variation,
         Kind::Morph => world.resource_mut::<Pages>().bench = Bench::Timeline,
         Kind::Output => {
-            Action::Export(if selection::get(world).morph.is_some() { Form::Film } else { Form::Picture })
+            Action::Export(if selection::get(world).morph.is_some() { Form::Video } else { Form::Picture })
                 .run(world);
         }
         _ => {}

@@ -3,13 +3,13 @@
 //! The lowest error is a smear of many faint, squeezed copies. So what makes the look of a flame is
 //! not left to the gradient: the tone's curve, the dark ground, and each copy's size and roundness.
 
-mod boldness;
 pub(super) mod choice;
 mod detail;
+mod look_tuner;
 mod placement;
 pub(super) mod recipe;
 
-pub(super) use self::boldness::BoldnessControl;
+pub(super) use self::look_tuner::LookTuner;
 pub(super) use self::placement::{Placer, background};
 use crate::model::Artwork;
 

@@ -6,7 +6,7 @@ use super::super::element::{Element, number};
 use super::super::quoted;
 use crate::error::Result;
 
-/// The tags of plain values. One that we do not know is taken for a setting of the editor or of a film.
+/// The tags of plain values. One that we do not know is taken for a setting of the editor or of a video.
 const VALUES: [&str; 9] = ["int", "real", "bool", "string", "vec2", "vec3", "vec4", "table", "params"];
 
 /// The first child that has this tag.

@@ -114,7 +114,7 @@ fn needs_new_layers(world: &World, entity: Entity, artwork: &Artwork) -> bool {
     let start = world.resource::<FreshStart>();
     if start.keeps_flames
         || !has::<nodes::Own>(world, entity)
-        || lesson(world, entity).recipe == Recipe::Exact
+        || settings(world, entity).recipe == Recipe::Exact
     {
         return false;
     }
@@ -126,18 +126,18 @@ fn needs_new_layers(world: &World, entity: Entity, artwork: &Artwork) -> bool {
 }
 
 /// The settings of a composition. With no target, that is the default handle.
-pub fn lesson(world: &World, entity: Entity) -> Learn {
+pub fn settings(world: &World, entity: Entity) -> Learn {
     let own = world.get::<Learn>(entity).or(world.get::<Idle>(entity).map(|idle| &idle.0));
     own.cloned().unwrap_or_else(|| Learn::from_image(Handle::default()))
 }
 
 pub fn target(world: &World, entity: Entity) -> Option<Handle<Image>> {
-    Some(lesson(world, entity).target).filter(|target| *target != Handle::default())
+    Some(settings(world, entity).target).filter(|target| *target != Handle::default())
 }
 
 /// Changes the settings, and leaves a run going.
 pub fn change(world: &mut World, entity: Entity, change: impl FnOnce(&mut Learn)) {
-    let mut new = lesson(world, entity);
+    let mut new = settings(world, entity);
     change(&mut new);
     let Ok(mut entity) = world.get_entity_mut(entity) else { return };
     match entity.get_mut::<Learn>() {
@@ -165,7 +165,7 @@ fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> 
     target(world, entity)
         .ok_or("There is nothing to learn yet: choose a picture, or wire one to the loss.")?;
     let old = nodes::artwork(world, entity).ok_or("The composition is gone.")?;
-    let mut learn = lesson(world, entity);
+    let mut learn = settings(world, entity);
     for image in learn.mask.iter().chain([&learn.target]) {
         let node = nodes::provider(world, image).filter(|node| has::<nodes::Source>(world, node.entity));
         let is_missing = image.path().is_none() && !world.resource::<Assets<Image>>().contains(image);
@@ -227,13 +227,13 @@ pub fn stop(world: &mut World, entity: Entity) {
 
 /// How a composition's learning stood, for the history.
 pub struct Standing {
-    lesson: Learn,
+    settings: Learn,
     is_running: bool,
 }
 
 impl Standing {
     pub fn of(world: &World, entity: Entity) -> Self {
-        Self { lesson: lesson(world, entity), is_running: is_running(world, entity) }
+        Self { settings: settings(world, entity), is_running: is_running(world, entity) }
     }
 
     /// A run that is still going keeps going, and one that has ended comes back paused.
@@ -241,11 +241,11 @@ impl Standing {
         let is_running_now = is_running(entity.world(), entity.id());
         match entity.get_mut::<Learn>().filter(|_| is_running_now && self.is_running) {
             Some(mut learn) => {
-                (self.lesson.paused, self.lesson.step_to) = (learn.paused, learn.step_to);
-                learn.set_if_neq(self.lesson);
+                (self.settings.paused, self.settings.step_to) = (learn.paused, learn.step_to);
+                learn.set_if_neq(self.settings);
             }
-            None if self.is_running => begin(entity, self.lesson, true),
-            None => _ = entity.remove::<Learn>().insert(Idle(self.lesson)),
+            None if self.is_running => begin(entity, self.settings, true),
+            None => _ = entity.remove::<Learn>().insert(Idle(self.settings)),
         }
     }
 }

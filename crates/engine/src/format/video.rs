@@ -1,6 +1,6 @@
-//! Where a film's frames go: numbered pictures in a folder, a GIF, or an MP4 through ffmpeg.
+//! Where a video's frames go: numbered pictures in a folder, a GIF, or an MP4 through ffmpeg.
 //!
-//! A frame, or a film, gets its name only once it is whole.
+//! A frame, or a video, gets its name only once it is whole.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
@@ -50,37 +50,37 @@ enum Encoder {
     Ffmpeg(ffmpeg::Process),
 }
 
-/// A stretch of a film, which a [`Film`] has written to a file of its own.
+/// A stretch of a video, which a [`Video`] has written to a file of its own.
 #[doc(hidden)]
-pub struct FilmPart {
+pub struct VideoPart {
     pub path: PathBuf,
     pub frames: usize,
 }
 
-/// A film that is being written: an `.mp4` through ffmpeg, a `.gif`, or PNG frames in a folder.
+/// A video that is being written: an `.mp4` through ffmpeg, a `.gif`, or PNG frames in a folder.
 ///
-/// If it is dropped before [`finish`](Self::finish), any old film of its name stays as it was.
+/// If it is dropped before [`finish`](Self::finish), any old video of its name stays as it was.
 ///
 /// ```
 /// # use bevy::prelude::*;
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("white.gif");
-/// let mut film = bevy_fractal_flames::Film::new(&path, UVec2::ONE, 25.0, true)?;
-/// film.add(0, Image::default())?;
-/// film.finish()?;
+/// let mut video = bevy_fractal_flames::Video::new(&path, UVec2::ONE, 25.0, true)?;
+/// video.add(0, Image::default())?;
+/// video.finish()?;
 /// assert!(path.is_file());
 /// # Ok::<(), bevy_fractal_flames::FlameError>(())
 /// ```
-pub struct Film {
+pub struct Video {
     path: PathBuf,
     size: UVec2,
     fps: f32,
-    /// For a film that is one file: its encoder, and its temporary name.
+    /// For a video that is one file: its encoder, and its temporary name.
     file: Option<(Encoder, NamedTempFile)>,
 }
 
-impl Film {
-    /// Fails now, not after the work, if this film could not be written.
+impl Video {
+    /// Fails now, not after the work, if this video could not be written.
     ///
     /// # Errors
     /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg, its H.264 encoder or the folder
@@ -88,7 +88,7 @@ impl Film {
     pub fn check(path: impl AsRef<Path>, fps: f32) -> Result<()> {
         let path = path.as_ref();
         let kind = Kind::of(path)?;
-        ensure(fps > 0.0 && fps.is_finite(), || format!("a film cannot have {fps} frames a second"))?;
+        ensure(fps > 0.0 && fps.is_finite(), || format!("a video cannot have {fps} frames a second"))?;
         ensure(kind != Kind::Gif || f64::from(fps) * SHORTEST_GIF_FRAME <= 100.0, || {
             "a GIF has at most 50 frames a second; lower the rate, or write an .mp4".into()
         })?;
@@ -106,18 +106,18 @@ impl Film {
         outcome.map_err(|error| error.in_file(path))
     }
 
-    /// Whether a film of this name is a folder of frames. Only those can be partly transparent.
+    /// Whether a video of this name is a folder of frames. Only those can be partly transparent.
     pub fn is_folder(path: impl AsRef<Path>) -> bool {
         Kind::of(path.as_ref()) == Ok(Kind::Folder)
     }
 
-    /// Whether a film of this name can have pixels that are clear.
+    /// Whether a video of this name can have pixels that are clear.
     #[doc(hidden)]
     pub fn can_be_transparent(path: impl AsRef<Path>) -> bool {
         Kind::of(path.as_ref()) != Ok(Kind::Mp4)
     }
 
-    /// Whether a film of this name can have sound.
+    /// Whether a video of this name can have sound.
     #[doc(hidden)]
     pub fn can_have_sound(path: impl AsRef<Path>) -> bool {
         Kind::of(path.as_ref()) == Ok(Kind::Mp4)
@@ -128,17 +128,17 @@ impl Film {
         folder.as_ref().join(format!("frame-{index:06}.png"))
     }
 
-    /// Starts a film. A `looping` GIF plays over and over.
+    /// Starts a video. A `looping` GIF plays over and over.
     ///
     /// # Errors
     /// As [`check`](Self::check).
     pub fn new(path: impl AsRef<Path>, size: UVec2, fps: f32, looping: bool) -> Result<Self> {
         let path = path.as_ref();
         Self::check(path, fps)?;
-        limits::check_count("a side of the film", size.max_element().into(), limits::PICTURE_SIDE)?;
-        let mut film = Self { path: path.into(), size, fps, file: None };
-        film.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
-        Ok(film)
+        limits::check_count("a side of the video", size.max_element().into(), limits::PICTURE_SIDE)?;
+        let mut video = Self { path: path.into(), size, fps, file: None };
+        video.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
+        Ok(video)
     }
 
     fn start(&mut self, kind: Kind, looping: bool) -> Result<()> {
@@ -161,7 +161,7 @@ impl Film {
             return save_picture(&picture, Self::frame_path(&self.path, index));
         };
         let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_rgba8());
-        ensure(size == self.size, || "a frame must have the film's size".into())?;
+        ensure(size == self.size, || "a frame must have the video's size".into())?;
         let written = match encoder {
             Encoder::Gif(encoder) => {
                 round_alpha(&mut pixels);
@@ -179,7 +179,7 @@ impl Film {
         written.map_err(|error| error.in_file(&self.path))
     }
 
-    /// Ends the film and gives it its name.
+    /// Ends the video and gives it its name.
     ///
     /// # Errors
     /// Names the file and the cause.
@@ -196,8 +196,8 @@ impl Film {
 
     /// Joins the parts of a GIF or an MP4 without encoding them again. An MP4 gets as much of the sound as it is long.
     #[doc(hidden)]
-    pub fn join(parts: &[FilmPart], path: &Path, fps: f32, sound: Option<&Sound>) -> Result<()> {
-        let seconds = |part: &FilmPart| part.frames as f64 / f64::from(fps);
+    pub fn join(parts: &[VideoPart], path: &Path, fps: f32, sound: Option<&Sound>) -> Result<()> {
+        let seconds = |part: &VideoPart| part.frames as f64 / f64::from(fps);
         let join = || -> Result<()> {
             let mut file = atomic::temporary_beside(path)?;
             match (parts, Kind::of(path)?) {
@@ -235,7 +235,7 @@ fn finish_gif(encoder: GifEncoder) -> Result<()> {
 }
 
 /// The first part says how large the whole is, and whether it loops.
-fn join_gifs(parts: &[FilmPart], file: &NamedTempFile) -> Result<()> {
+fn join_gifs(parts: &[VideoPart], file: &NamedTempFile) -> Result<()> {
     let mut options = gif::DecodeOptions::new();
     options.skip_frame_decoding(true);
     options.set_memory_limit(gif::MemoryLimit::Unlimited);

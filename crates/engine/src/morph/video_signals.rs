@@ -1,6 +1,6 @@
-//! The signals of a film, frame by frame.
+//! The signals of a video, frame by frame.
 //!
-//! They always run from the film's start in the same steps, so a frame is the same whichever others are drawn.
+//! They always run from the video's start in the same steps, so a frame is the same whichever others are drawn.
 
 use bevy_math::curve::Curve;
 
@@ -43,7 +43,7 @@ impl Soundtrack {
 /// Plays the signals of a morph's keyframes through the frames of a video.
 ///
 /// Oscillators and noise follow the video's time. Signals of sound, MIDI and OSC rest.
-pub struct FilmSignals {
+pub struct VideoSignals {
     /// One of each source and smoothing among all keyframes.
     followed: Vec<Signal>,
     /// Those of the first keyframe that steers the morph.
@@ -56,7 +56,7 @@ pub struct FilmSignals {
     next_step: usize,
 }
 
-impl FilmSignals {
+impl VideoSignals {
     /// For a morph of these keyframes, at so many frames a second.
     ///
     /// # Errors
@@ -93,7 +93,7 @@ impl FilmSignals {
         while !self.followed.is_empty() && self.next_step <= frame.saturating_mul(self.steps_a_frame) {
             let now = self.next_step as f64 * self.step_seconds;
             if let Some(soundtrack) = &mut self.soundtrack {
-                // Unlike a live picture, a film can listen ahead, and be on time.
+                // Unlike a live picture, a video can listen ahead, and be on time.
                 soundtrack.play_until(now + Inputs::SOUND_DELAY, &mut self.inputs);
             }
             self.levels.advance(&self.followed, &self.inputs, now, self.step_seconds as f32);

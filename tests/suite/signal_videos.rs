@@ -19,21 +19,21 @@ fn with_song(signals: impl IntoIterator<Item = Signal>) -> Folder {
     folder
 }
 
-fn frame(folder: &Folder, film: &str, index: usize) -> RgbImage {
-    folder.picture(&format!("{film}/frame-{index:06}.png")).into_rgb8()
+fn frame(folder: &Folder, video: &str, index: usize) -> RgbImage {
+    folder.picture(&format!("{video}/frame-{index:06}.png")).into_rgb8()
 }
 
-/// What ffmpeg makes of a film with these flags.
+/// What ffmpeg makes of a video with these flags.
 fn decoded(folder: &Folder, flags: &str) -> Vec<u8> {
-    folder.shell(&format!("ffmpeg -v error -i film.mp4 {flags} -")).stdout
+    folder.shell(&format!("ffmpeg -v error -i video.mp4 {flags} -")).stdout
 }
 
 #[test]
-fn a_film_of_any_flame_pulses_on_the_beats_and_holds_the_sound() {
+fn a_video_of_any_flame_pulses_on_the_beats_and_holds_the_sound() {
     let folder = with_song([]);
     assert!(folder.shell("ffmpeg -v error -i song.wav song.flac").status.success());
     for song in ["song.wav", "song.flac"] {
-        folder.run(&format!("{ANIMATE} --audio {song} -o film.mp4"));
+        folder.run(&format!("{ANIMATE} --audio {song} -o video.mp4"));
         let frames = decoded(&folder, "-f rawvideo -pix_fmt gray");
         let light: Vec<f32> =
             frames.chunks(64 * 64).map(|frame| frame.iter().map(|&grey| f32::from(grey)).sum()).collect();
@@ -51,7 +51,7 @@ fn a_film_of_any_flame_pulses_on_the_beats_and_holds_the_sound() {
 }
 
 #[test]
-fn shards_of_a_film_have_the_very_frames_of_the_whole() {
+fn shards_of_a_video_have_the_very_frames_of_the_whole() {
     let folder = with_song([
         Signal::new(SignalSource::BASS).with_smoothing(0.3).with_range(1.0, 2.0).with_target("camera.zoom"),
         Signal::new(SignalSource::Noise { frequency: 3.0, seed: 1 }).with_target("camera.center.x"),
@@ -67,13 +67,13 @@ fn shards_of_a_film_have_the_very_frames_of_the_whole() {
 }
 
 #[test]
-fn without_sound_oscillators_play_in_a_film_and_a_still_is_at_rest() {
+fn without_sound_oscillators_play_in_a_video_and_a_still_is_at_rest() {
     let folder = with_song([
         Signal::new(SignalSource::sine(2.5)).with_target("background.red").with_target("flames[0].nothing"),
         Signal::new(SignalSource::Level).with_range(0.5, 1.0).with_target("background.green"),
     ]);
-    let output = folder.command(&format!("{ANIMATE} --frames 5 -o film")).output().unwrap();
-    let corners = [0, 2, 4].map(|index| frame(&folder, "film", index)[(0, 0)].0);
+    let output = folder.command(&format!("{ANIMATE} --frames 5 -o video")).output().unwrap();
+    let corners = [0, 2, 4].map(|index| frame(&folder, "video", index)[(0, 0)].0);
     assert!(matches!(corners, [[0, 0, 0], [127 | 128, 0, 0], [255, 0, 0]]), "{corners:?}");
     for warning in ["`flames[0].nothing`", "without --audio"] {
         assert_eq!(said(&output).matches(warning).count(), 1, "{}", said(&output));
@@ -83,11 +83,11 @@ fn without_sound_oscillators_play_in_a_film_and_a_still_is_at_rest() {
 }
 
 #[test]
-fn a_signal_steers_the_morph_of_a_film() {
+fn a_signal_steers_the_morph_of_a_video() {
     let folder = with_song([Signal::new(SignalSource::sine(5.0)).with_target(Signal::MORPH)]);
     FlameFile::new([disc(Srgba::RED)]).save(folder.path("b.flame.ron")).unwrap();
-    folder.run(&format!("{ANIMATE} b.flame.ron --frames 5 -o film"));
-    let is_red = |index: usize| matches!(frame(&folder, "film", index)[(32, 32)].0, [100..=255, 0, 0]);
+    folder.run(&format!("{ANIMATE} b.flame.ron --frames 5 -o video"));
+    let is_red = |index: usize| matches!(frame(&folder, "video", index)[(32, 32)].0, [100..=255, 0, 0]);
     assert_eq!([0, 2, 4].map(is_red), [false, true, false]);
 }
 
@@ -97,11 +97,11 @@ fn a_sound_that_cannot_be_read_is_named_and_one_that_is_cut_short_is_used() {
     std::fs::write(folder.path("text.wav"), "no sound").unwrap();
     std::fs::write(folder.path("empty.wav"), wav(&[])).unwrap();
     for name in ["missing.wav", "text.wav", "empty.wav", "shapes.png"] {
-        let output = folder.command(&format!("{ANIMATE} --audio {name} -o film.mp4")).output().unwrap();
+        let output = folder.command(&format!("{ANIMATE} --audio {name} -o video.mp4")).output().unwrap();
         assert!(output.status.code() == Some(1) && said(&output).contains(name), "{}", said(&output));
-        assert!(!folder.path("film.mp4").exists());
+        assert!(!folder.path("video.mp4").exists());
     }
     // A fifth of a second.
     std::fs::write(folder.path("short.wav"), &folder.read("song.wav")[..44 + 17_640]).unwrap();
-    assert_eq!(folder.run(&format!("{ANIMATE} --audio short.wav -o film.mp4 --json"))["frames"], 4);
+    assert_eq!(folder.run(&format!("{ANIMATE} --audio short.wav -o video.mp4 --json"))["frames"], 4);
 }

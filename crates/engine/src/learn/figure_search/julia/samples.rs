@@ -7,7 +7,7 @@ use super::SIMPLICITY_TOLERANCE;
 use super::candidate::{Candidate, Effort, Parameters};
 use crate::cpu::with_simd;
 use crate::families::julia::{LANES, OVERFLOW_DELAY, Orbits};
-use crate::learn::scout::unpremultiplied;
+use crate::learn::figure_search::unpremultiplied;
 use crate::model::{Escape, limits};
 use crate::plan::Goal;
 use crate::plan::random::Stream;

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use bevy_math::prelude::*;
 use rayon::prelude::*;
 
-use crate::learn::scout::nelder_mead::minimize;
+use crate::learn::figure_search::nelder_mead::minimize;
 use crate::model::Escape;
 
 /// The work of one run of the simplex.

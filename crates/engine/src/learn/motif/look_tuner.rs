@@ -41,7 +41,7 @@ const STOPS: Range<f32> = 0.5..0.93;
 const INTERVAL: f32 = 0.06;
 /// A stop is left out if the copies have had fewer steps than this to follow the last.
 const FEWEST_STEPS: u32 = 40;
-/// The change in boldness for each dB. Its whole range is worth about 6 dB.
+/// The change in strength for each dB. Its whole range is worth about 6 dB.
 const GAIN: f32 = 0.13;
 
 /// A drawing of the fit that is under way.
@@ -51,13 +51,13 @@ struct Measurement {
     picture: RgbaImage,
 }
 
-pub struct BoldnessControl {
+pub struct LookTuner {
     /// The layers that it changes.
     layers: Vec<usize>,
     /// The target on the grid, and the share of each of its pixels, by the mask.
     wanted: Vec<Vec4>,
     weights: Vec<f32>,
-    boldness: f32,
+    strength: f32,
     measurement: Option<Measurement>,
     /// The run's steps at the last stop that counted.
     last_steps: u32,
@@ -72,7 +72,7 @@ fn thumbnail(pixels: &[Vec4]) -> Vec<Vec4> {
     resize(&small, GRID.x, GRID.y, FilterType::CatmullRom).pixels().map(|pixel| pixel.0.into()).collect()
 }
 
-impl BoldnessControl {
+impl LookTuner {
     /// Nothing, unless a layer is about to be placed whose look is as it came.
     pub fn new(artwork: &Artwork, target: &Target) -> Option<Self> {
         let is_ours = |&index: &usize| {
@@ -86,7 +86,7 @@ impl BoldnessControl {
                 layers,
                 wanted: goal.pixels,
                 weights: goal.weights,
-                boldness: look::FIRST_BOLDNESS,
+                strength: look::FIRST_STRENGTH,
                 measurement: None,
                 last_steps: 0,
                 next_stop: STOPS.start,
@@ -148,11 +148,11 @@ impl BoldnessControl {
             let baseline = self.psnr(&thumbnail(&self.wanted));
             let wanted = (baseline - ALLOWANCE + BUSY_SURCHARGE * (BUSY - baseline).max(0.0)).min(ENOUGH);
             let surplus = score - wanted + FILIGREE_ALLOWANCE * context.learn.filigree;
-            (self.boldness, self.last_steps) = ((self.boldness + GAIN * surplus).clamp(0.0, 1.0), steps);
+            (self.strength, self.last_steps) = ((self.strength + GAIN * surplus).clamp(0.0, 1.0), steps);
             for (_, flame) in
                 artwork.flames.iter_mut().enumerate().filter(|(index, _)| self.layers.contains(index))
             {
-                look::set_boldness(flame, self.boldness);
+                look::set_strength(flame, self.strength);
             }
         }
         let next = (((now - STOPS.start) / INTERVAL + 1e-3).floor() + 1.0) * INTERVAL + STOPS.start;
