@@ -1,72 +1,105 @@
-//! The layer of a figure: a curve, an L-system or a Julia set. It is painted exactly, with no samples.
+//! The mathematics of curves, L-systems and Julia sets, which the CPU back end, the search and the
+//! SVG export share. The shaders of the same names are their twins.
 
-mod cpu;
-mod gpu;
-mod julia;
-pub mod layout;
-mod strokes;
+mod crossings;
+pub(crate) mod curve;
+pub(crate) mod julia;
+pub(crate) mod lsystem;
 
-use std::sync::Arc;
+use bevy_math::{Rect, Vec2};
 
-pub use self::layout::Form;
-use super::{CpuPasses, GpuPasses, Layer, Request};
 use crate::error::Result;
-use crate::families::lsystem::Move;
-use crate::gpu::{Shader, ShaderOptions};
-use crate::model::{Figure, Flame, LayerKind};
-use crate::plan::layout::Walk;
-use crate::plan::{Grid, cost};
+use crate::model::{Figure, LSystem, SimilarCurve};
 
-#[derive(Debug)]
-pub struct FigureLayer {
-    form: Form,
-    /// Those of an L-system's turtle.
-    moves: Vec<Move>,
+pub(crate) type Segment = [Vec2; 2];
+
+/// The complex conjugate.
+pub(crate) fn conjugate(z: Vec2) -> Vec2 {
+    Vec2::new(z.x, -z.y)
 }
 
-impl FigureLayer {
-    pub fn new(figure: &Figure) -> Self {
-        let form = Form::of(figure);
-        Self { moves: if let Form::LSystem(system) = &form { system.moves() } else { Vec::new() }, form }
+impl Figure {
+    /// Sets the depth, or a Julia set's iterations. An L-system keeps its middle and its size.
+    ///
+    /// # Errors
+    /// If that is past a limit. The figure is then unchanged.
+    pub fn set_depth(&mut self, depth: u32) -> Result<()> {
+        let mut new = self.clone();
+        match &mut new {
+            Self::Curve(curve) => curve.depth = depth,
+            Self::LSystem(system) => system.depth = depth,
+            Self::Julia(set) => set.iterations = depth,
+        }
+        new.validate()?;
+        if let (Self::LSystem(old), Self::LSystem(system)) = (&*self, &mut new) {
+            let bounds = old.bounds();
+            system.fit_within(Vec2::splat(bounds.half_size().max_element()));
+            system.placement.position += bounds.center();
+        }
+        *self = new;
+        Ok(())
     }
 
-    /// The lines that are traced whole.
-    fn lines(&self) -> usize {
-        match self.form {
-            Form::Curve { pieces, traced, .. } => pieces.pow(traced) as usize,
-            _ => self.moves.len(),
+    /// Its lines in its own plane, in the order of drawing. It must be valid.
+    pub(crate) fn segments(&self) -> Vec<Segment> {
+        match self {
+            Self::Curve(curve) => curve.segments(),
+            Self::LSystem(system) => system.segments(),
+            Self::Julia(_) => Vec::new(),
         }
     }
 }
 
-impl Layer for FigureLayer {
-    fn serves(&self, request: &Request) -> bool {
-        matches!(request.flame.kind(), LayerKind::Figure(figure) if Form::of(figure) == self.form)
+impl SimilarCurve {
+    fn maps(&self) -> curve::Maps {
+        curve::Maps::new(self.pieces.iter().map(|piece| (piece.offset, piece.mirrored)))
     }
 
-    fn block_len(&self) -> usize {
-        self.form.block_len() as usize
+    pub(crate) fn segments(&self) -> Vec<Segment> {
+        self.maps().segments(self.depth)
     }
 
-    fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
-        if let Some(figure) = &mut flame.figure {
-            walk.figure(figure, flame.final_affine);
+    /// The control points in picture space, the ends included.
+    pub fn points(&self) -> Vec<Vec2> {
+        self.maps()
+            .points(1)
+            .into_iter()
+            .map(|point| self.placement.affine().transform_point2(point))
+            .collect()
+    }
+
+    /// The pairs of its lines that cross or touch, but for neighbours. Past the limit of lines there
+    /// is no answer.
+    pub fn crossings(&self) -> Option<u64> {
+        let is_valid = self.pieces.len() >= 2 && self.strokes() <= crate::limits::STROKES;
+        is_valid.then(|| crossings::count(&self.maps().points(self.depth)))
+    }
+}
+
+impl LSystem {
+    pub(crate) fn moves(&self) -> Vec<lsystem::Move> {
+        self.grammar().map(|grammar| lsystem::moves(&grammar, self.depth, self.mirrored)).unwrap_or_default()
+    }
+
+    pub(crate) fn segments(&self) -> Vec<Segment> {
+        lsystem::segments(&self.moves(), self.angle.to_radians(), self.taper.ln())
+    }
+
+    /// In picture space.
+    fn bounds(&self) -> Rect {
+        let (affine, segments) =
+            (self.placement.affine(), self.validate().map(|()| self.segments()).unwrap_or_default());
+        let start = Rect::from_center_size(self.placement.position, Vec2::ZERO);
+        segments.iter().fold(start, |bounds, [_, end]| bounds.union_point(affine.transform_point2(*end)))
+    }
+
+    /// Scales and moves it, so that it just fits between `-corner` and `corner`.
+    pub fn fit_within(&mut self, corner: Vec2) {
+        let bounds = self.bounds();
+        let factor = (corner / bounds.half_size()).min_element();
+        if factor.is_normal() {
+            self.placement.scale *= factor;
+            self.placement.position = factor * (self.placement.position - bounds.center());
         }
-    }
-
-    fn painting_cost(&self, grid: &Grid, _: f64) -> f64 {
-        self.form.pixel_cost(false) * grid.region.area() as f64 + cost::LINE * self.lines() as f64
-    }
-
-    fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {
-        Box::new(cpu::FigureOnCpu::new(self))
-    }
-
-    fn shaders(&self, _: ShaderOptions) -> Result<Vec<Shader>> {
-        Ok(vec![gpu::shader(&self.form)?])
-    }
-
-    fn on_gpu(self: Arc<Self>) -> Box<dyn GpuPasses> {
-        Box::new(gpu::FigureOnGpu::new(self))
     }
 }

@@ -1,0 +1,72 @@
+//! The layer of a figure: a curve, an L-system or a Julia set. It is painted exactly, with no samples.
+
+mod cpu;
+mod gpu;
+mod julia;
+pub mod layout;
+mod strokes;
+
+use std::sync::Arc;
+
+pub use self::layout::Form;
+use super::{CpuPasses, GpuPasses, Layer, Request};
+use crate::error::Result;
+use crate::families::lsystem::Move;
+use crate::gpu::{Shader, ShaderOptions};
+use crate::model::{Figure, Flame, LayerKind};
+use crate::plan::layout::Walk;
+use crate::plan::{Grid, cost};
+
+#[derive(Debug)]
+pub struct FigureLayer {
+    form: Form,
+    /// Those of an L-system's turtle.
+    moves: Vec<Move>,
+}
+
+impl FigureLayer {
+    pub fn new(figure: &Figure) -> Self {
+        let form = Form::of(figure);
+        Self { moves: if let Form::LSystem(system) = &form { system.moves() } else { Vec::new() }, form }
+    }
+
+    /// The lines that are traced whole.
+    fn lines(&self) -> usize {
+        match self.form {
+            Form::Curve { pieces, traced, .. } => pieces.pow(traced) as usize,
+            _ => self.moves.len(),
+        }
+    }
+}
+
+impl Layer for FigureLayer {
+    fn serves(&self, request: &Request) -> bool {
+        matches!(request.flame.kind(), LayerKind::Figure(figure) if Form::of(figure) == self.form)
+    }
+
+    fn block_len(&self) -> usize {
+        self.form.block_len() as usize
+    }
+
+    fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
+        if let Some(figure) = &mut flame.figure {
+            walk.figure(figure, flame.final_affine);
+        }
+    }
+
+    fn painting_cost(&self, grid: &Grid, _: f64) -> f64 {
+        self.form.pixel_cost(false) * grid.region.area() as f64 + cost::LINE * self.lines() as f64
+    }
+
+    fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {
+        Box::new(cpu::FigureOnCpu::new(self))
+    }
+
+    fn shaders(&self, _: ShaderOptions) -> Result<Vec<Shader>> {
+        Ok(vec![gpu::shader(&self.form)?])
+    }
+
+    fn on_gpu(self: Arc<Self>) -> Box<dyn GpuPasses> {
+        Box::new(gpu::FigureOnGpu::new(self))
+    }
+}
