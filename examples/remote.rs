@@ -1,12 +1,12 @@
 //! Sets any number of a flame by the Bevy Remote Protocol, from this machine alone.
 //!
-//! `cargo run --features app --example remote [-- cpu|gpu [PORT]]`. Find the flame, and change it:
+//! `cargo run --features app --example remote [-- cpu|gpu [PORT]]`. Find the composition, and change it:
 //!
 //! ```sh
 //! curl localhost:15702 -d '{"jsonrpc": "2.0", "id": 1, "method": "world.query", "params":
-//!   {"data": {}, "filter": {"with": ["bevy_fractal_flames::Flame"]}}}'
-//! curl localhost:15702 -d '{"jsonrpc": "2.0", "id": 2, "method": "world.mutate_components", "params":
-//!   {"entity": ENTITY, "component": "bevy_fractal_flames::Flame", "path": "generators[0].color.red", "value": 1}}'
+//!   {"data": {}, "filter": {"with": ["bevy_fractal_flames::Composition"]}}}'
+//! curl localhost:15702 -d '{"jsonrpc": "2.0", "id": 2, "method": "flames.set", "params":
+//!   {"entity": ENTITY, "path": "flames[0].generators[*].color.red", "value": 1}}'
 //! ```
 
 mod common;

@@ -10,17 +10,17 @@ mod tests;
 
 // The engine's modules, which the rest of this crate reaches as its own.
 use fractal_flames_engine::{
-    draw, error, format, in_bevy, jobs, learn, model, morph, plan, signals, solid, variation,
+    draw, error, format, in_bevy, jobs, learn, model, morph, numbers, plan, signals, solid, variation,
 };
 
 pub use fractal_flames_engine::{
     Artwork, Checkpoint, ColorStop, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
     FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Groups, JuliaSet, LSystem,
-    LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Palette, Pen, PictureDepth, Piece,
-    Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
-    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video, VideoSignals,
-    Waveform, limits,
+    LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette, Number, Palette, Pen, PictureDepth,
+    Piece, Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage,
+    Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video,
+    VideoSignals, Waveform, limits,
 };
 
 pub use in_bevy::Signals;

@@ -1,15 +1,23 @@
-//! Lists the built-in variations and motifs, so that adding a file is all that it takes to add one.
+//! Lists the built-in variations, motifs and kernels of layers, so that adding a file is all that it takes to add one.
 
 use std::error::Error;
 use std::fmt::Write;
-use std::path::PathBuf;
-use std::{env, fs};
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
 
-/// Writes the name and the text of each file in `folder` with this `ending`, as a Rust slice.
+fn files_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        files.extend(if path.is_dir() { files_under(&path)? } else { vec![path] });
+    }
+    Ok(files)
+}
+
+/// Writes the name and the text of each file under `folder` with this `ending`, as a Rust slice.
 fn list(folder: &str, ending: &str, output: &str) -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={folder}");
-    let mut files: Vec<PathBuf> =
-        fs::read_dir(folder)?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<_, _>>()?;
+    let mut files = files_under(folder.as_ref())?;
     files.sort();
     let mut list = String::from("&[\n");
     for file in &files {
@@ -23,5 +31,6 @@ fn list(folder: &str, ending: &str, output: &str) -> Result<(), Box<dyn Error>> 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rustc-env=FLAMES_OPT_LEVEL={}", env::var("OPT_LEVEL")?);
     list("shaders/variations", ".wgsl", "variations.rs")?;
+    list("src/layers", ".wgsl", "layer_shaders.rs")?;
     list("motifs", ".flame.ron", "motifs.rs")
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fractal_flames_engine::gpu::setup::{STAT_SUMS, STORES_BYTES, STORES_HALVES, STORES_SHORTS};
 use fractal_flames_engine::gpu::{Commands, Setup};
-use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report, TextureCopy};
 use super::worker::Passes;

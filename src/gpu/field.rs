@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fractal_flames_engine::gpu::{Commands, Shader};
-use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report};
 use super::worker::Passes;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::{AssetId, Image, UVec2, Vec4};
 use fractal_flames_engine::gpu::{Commands, Setup, Shader};
-use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report};
 use super::worker::Passes;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use bevy::asset::AssetId;
 use bevy::image::Image;
 use bevy::math::Vec4;
+use fractal_flames_engine::chaos_game::SideBySide;
 use fractal_flames_engine::gpu::Commands;
 use fractal_flames_engine::gpu::setup::{GROUP, PARTIALS};
-use fractal_flames_engine::layers::GpuPasses;
-use fractal_flames_engine::layers::flame::SideBySide;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::errors::failure;
 use super::report::{Part, Report};

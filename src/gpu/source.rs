@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 
-use fractal_flames_engine::gpu::{Shader, setup};
+use fractal_flames_engine::gpu::{LAYER_SHADERS, Shader, setup};
 
 use crate::error::{FlameError, Result};
 
-/// The name and the text of each file in `shaders/`.
-pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+/// The name and the text of each file in `shaders/`, and in the engine's folders of the kinds of layer.
+pub fn files() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    const SHARED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+    SHARED.iter().chain(LAYER_SHADERS)
+}
 
 /// A whole shader.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -17,7 +20,7 @@ pub struct Source {
     pub text: String,
 }
 
-/// The files of `shaders/`, some of which `flames doctor` may have replaced.
+/// Those files, some of which `flames doctor` may have replaced.
 #[derive(Clone, Default)]
 pub struct Library {
     replaced: HashMap<String, String>,
@@ -25,7 +28,7 @@ pub struct Library {
 
 impl Library {
     pub fn file(&self, name: &str) -> Result<&str> {
-        let built_in = || FILES.iter().find(|file| file.0 == name).map(|file| file.1);
+        let built_in = || files().find(|file| file.0 == name).map(|file| file.1);
         let text = self.replaced.get(name).map(String::as_str).or_else(built_in);
         text.ok_or_else(|| FlameError::Invalid(format!("there is no built-in shader `{name}.wgsl`")))
     }

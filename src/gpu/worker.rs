@@ -10,7 +10,7 @@ use bevy::image::Image;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::texture::GpuImage;
 use fractal_flames_engine::gpu::{Commands, Shader, ShaderOptions};
-use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::errors::Verdict;
 use super::handle::{Mailbox, Sent};

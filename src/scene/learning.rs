@@ -11,9 +11,9 @@ use super::{
     SelfCheck, Share, Spawned,
 };
 use crate::error::{Result, ensure};
-use crate::format::lock_warnings;
 use crate::learn::{Context, LearnProgress, Session};
 use crate::model::{Artwork, with_long_side};
+use crate::numbers::lock_warnings;
 use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -104,8 +104,8 @@ pub(super) fn learn(
         else {
             continue;
         };
-        writer.write(entity, &session.artwork);
-        progress.set_if_neq(session.progress.clone());
+        writer.write(entity, &session.state.artwork);
+        progress.set_if_neq(session.state.progress.clone());
         if progress.finished {
             // In this order, so that an observer finds the flames written and may insert another `Learn`.
             writer.commands().entity(entity).try_remove::<Learning>();
@@ -148,7 +148,7 @@ impl Learning {
                 lock_warnings(&artwork, &sources.variations).iter().for_each(|warning| warn!("{warning}"));
                 let feed = std::mem::take(&mut self.feed);
                 let mut session = Session::new(artwork, target, context)?;
-                session.load(session.artwork.clone(), context)?;
+                session.load(session.state.artwork.clone(), context)?;
                 (self.session, self.feed) = (Some(session), feed);
             }
             return Ok(());
@@ -158,16 +158,16 @@ impl Learning {
             session.retarget(target, is_new, &settings);
         }
         if self.feed.is_cut_off {
-            session.artwork = artwork;
+            session.state.artwork = artwork;
             return Ok(());
         }
         let (is_edited, is_changed) =
-            (artwork != session.artwork, learn.is_changed() || sources.variations.is_changed());
-        session.failure.take_if(|_| is_edited || is_changed);
+            (artwork != session.state.artwork, learn.is_changed() || sources.variations.is_changed());
+        session.state.failure.take_if(|_| is_edited || is_changed);
         if is_edited {
             session.edit(artwork, context)?;
         } else if is_changed
-            || ((self.reporter.is_failing() || !session.is_loaded()) && session.failure.is_none())
+            || ((self.reporter.is_failing() || !session.is_loaded()) && session.state.failure.is_none())
         {
             session.load(artwork, context)?;
         }

@@ -30,7 +30,7 @@ fn part_mut(value: &mut dyn PartialReflect, index: usize) -> Option<&mut dyn Par
 fn part_name(value: &dyn PartialReflect, index: usize) -> String {
     match value.reflect_ref() {
         ReflectRef::Struct(value) => format!(".{}", value.name_at(index).unwrap_or_default()),
-        ReflectRef::Enum(_) => format!(".{index}"),
+        ReflectRef::Enum(_) => String::new(),
         _ => format!("[{index}]"),
     }
 }

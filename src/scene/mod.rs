@@ -17,6 +17,8 @@ mod parameter;
 mod picture;
 mod plugin;
 mod recovery;
+#[cfg(feature = "remote")]
+mod remote;
 mod restored;
 mod self_check;
 mod shape_assets;

@@ -1,17 +1,21 @@
 //! Any one number of a component, by its path.
 
+use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 
-use bevy::reflect::{ParsedPath, Reflect, ReflectPath};
+use bevy::reflect::{Access, ParsedPath, PartialReflect, Reflect, ReflectMut, ReflectPath};
 
 use crate::error::{FlameError, Result};
 use crate::model::Flame;
+use crate::model::path::NumberPath;
+use crate::{Variations, numbers};
 
 /// A path to one number in a [`Flame`], or in another reflected component.
 ///
-/// Paths are Bevy's reflection paths: `beta`, `tone.0.exposure`, `generators[2].affine.translation.x`.
-/// They are extended to reach a variation's parameters: `generators[2].variations[0].parameters.power`.
+/// It is the number's [path](crate::Artwork::numbers), from the component on: `beta`, `tone.exposure`,
+/// `generators[2].variations[0].parameters.power`. Bevy's reflection paths, such as `tone.0.exposure`, work too.
+/// It lends out one stored number, so it can have no `[*]`, and cannot be a generator's `angle` or `scale`.
 ///
 /// With the `animation` feature it is an `AnimatableProperty`, so animation clips can drive it.
 ///
@@ -25,16 +29,26 @@ use crate::model::Flame;
 #[derive(Clone, Debug)]
 pub struct Parameter<C = Flame> {
     text: String,
-    path: ParsedPath,
-    /// The name of a variation's parameter, in the map that `path` leads to.
+    /// One for each field or index.
+    steps: Vec<ParsedPath>,
+    /// The name of a variation's parameter, in the map that `steps` lead to.
     name: Option<String>,
     #[cfg(feature = "animation")]
-    id: bevy::platform::hash::Hashed<(std::any::TypeId, usize)>,
+    id: bevy::platform::hash::Hashed<(TypeId, usize)>,
     component: PhantomData<fn() -> C>,
 }
 
 fn no_number(text: &str, cause: impl std::fmt::Display) -> FlameError {
     FlameError::Invalid(format!("there is no number `{text}`: {cause}"))
+}
+
+/// What an `Option` or an enum such as `Tone` holds, as paths need not spell that step.
+fn contents(value: &mut dyn PartialReflect) -> Option<&mut dyn PartialReflect> {
+    if !value.reflect_ref().as_enum().is_ok_and(|own| own.field_len() == 1 && own.name_at(0).is_none()) {
+        return Some(value);
+    }
+    let ReflectMut::Enum(wrapper) = value.reflect_mut() else { return None };
+    contents(wrapper.field_at_mut(0)?)
 }
 
 impl<C: Reflect> Parameter<C> {
@@ -44,8 +58,12 @@ impl<C: Reflect> Parameter<C> {
     /// If the text is not a valid path.
     pub fn new(path: &str) -> Result<Self> {
         const MAP: &str = ".parameters";
-        let name = path.split_once(MAP).and_then(|(_, rest)| rest.strip_prefix('.'));
-        let fields = &path[..path.len() - name.map_or(0, |name| name.len() + 1)];
+        // In a component of the user's own, `.0` may be a field of a tuple.
+        let is_ours = TypeId::of::<C>() == TypeId::of::<Flame>();
+        let usual =
+            if is_ours && !path.contains('#') { NumberPath::parse(path).to_string() } else { path.into() };
+        let name = usual.split_once(MAP).and_then(|(_, rest)| rest.strip_prefix('.'));
+        let fields = &usual[..usual.len() - name.map_or(0, |name| name.len() + 1)];
         let parsed = ParsedPath::parse(fields).map_err(|error| no_number(path, error))?;
         Ok(Self {
             #[cfg(feature = "animation")]
@@ -53,10 +71,10 @@ impl<C: Reflect> Parameter<C> {
                 use std::hash::BuildHasher;
                 // Curves of one id are blended. The top bit keeps it apart from Bevy's, which count fields.
                 let hash = bevy::platform::hash::FixedHasher.hash_one((parsed.to_string(), name)) as usize;
-                bevy::platform::hash::Hashed::new((std::any::TypeId::of::<C>(), hash | !(usize::MAX >> 1)))
+                bevy::platform::hash::Hashed::new((TypeId::of::<C>(), hash | !(usize::MAX >> 1)))
             },
             text: path.into(),
-            path: parsed,
+            steps: parsed.0.into_iter().map(|step| ParsedPath(vec![step])).collect(),
             name: name.map(Into::into),
             component: PhantomData,
         })
@@ -66,17 +84,30 @@ impl<C: Reflect> Parameter<C> {
     /// default is added, with the value 0.
     ///
     /// # Errors
-    /// If the component has no number at this path.
+    /// If the component has no number at this path. For a flame, the error names the nearest path.
     pub fn of<'a>(&self, component: &'a mut C) -> Result<&'a mut f32> {
-        let found =
-            (&self.path).reflect_element_mut(component).map_err(|error| no_number(&self.text, error))?;
-        let number = match &self.name {
-            Some(name) => found
-                .try_downcast_mut::<BTreeMap<String, f32>>()
-                .map(|map| map.entry(name.clone()).or_default()),
-            None => found.try_downcast_mut::<f32>(),
-        };
-        number.ok_or_else(|| no_number(&self.text, "what is there is not an `f32`"))
+        if self.find(component).is_none()
+            && let Some(flame) = (&*component as &dyn Any).downcast_ref::<Flame>()
+        {
+            numbers::list(flame, &self.text, &Variations::default())?;
+        }
+        self.find(component).ok_or_else(|| no_number(&self.text, "the component stores no `f32` there"))
+    }
+
+    fn find<'a>(&self, component: &'a mut C) -> Option<&'a mut f32> {
+        let mut value = component.as_partial_reflect_mut();
+        for step in &self.steps {
+            if matches!(step[0].access, Access::Field(_) | Access::ListIndex(_)) {
+                value = contents(value)?;
+            }
+            value = step.reflect_element_mut(value).ok()?;
+        }
+        match &self.name {
+            Some(name) => {
+                Some(value.try_downcast_mut::<BTreeMap<String, f32>>()?.entry(name.clone()).or_default())
+            }
+            None => contents(value)?.try_downcast_mut(),
+        }
     }
 }
 

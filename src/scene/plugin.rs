@@ -116,6 +116,8 @@ impl Plugin for FractalFlamesPlugin {
         surfaces::register(app);
         recovery::register(app);
         storage::register(app);
+        #[cfg(feature = "remote")]
+        super::remote::register(app);
         if !fractal_flames_engine::IS_OPTIMISED {
             warn!(
                 "flames are very slow without optimisation; add `[profile.dev.package.fractal_flames_engine]` with `opt-level = 3` to Cargo.toml"

@@ -4,7 +4,7 @@
 
 use bevy::math::{Affine2, DAffine2, DVec2, DVec4};
 use bevy::prelude::*;
-use fractal_flames_engine::layers::figure::layout::*;
+use fractal_flames_engine::layers::figure::passes::layout::*;
 
 use super::reference::Reference;
 use super::rig::{Case, Rig, assert_matches_reference};

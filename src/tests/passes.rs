@@ -3,8 +3,8 @@
 use bevy::diagnostic::FrameCount;
 use bevy::math::Affine2;
 use bevy::prelude::*;
+use fractal_flames_engine::chaos_game::layout::LOG_WEIGHT;
 use fractal_flames_engine::gpu::ShaderOptions;
-use fractal_flames_engine::layers::flame::layout::LOG_WEIGHT;
 
 use super::reference::{self, Reference};
 use super::rig::{Case, Rig, assert_matches_reference, norm};

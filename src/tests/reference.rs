@@ -5,8 +5,8 @@
 
 use bevy::math::{Affine2, DVec2, DVec3, DVec4, UVec2};
 
-use fractal_flames_engine::layers::flame::layout::*;
-use fractal_flames_engine::layers::flame::{ChaosGame, FlameLayer};
+use fractal_flames_engine::chaos_game::layout::*;
+use fractal_flames_engine::chaos_game::{ChaosGame, FlameLayer};
 use fractal_flames_engine::layers::motif::MotifLayer;
 
 use crate::jobs::Plan;

@@ -10,11 +10,11 @@ use bevy::math::DVec4;
 use bevy::prelude::*;
 
 use fractal_flames_engine::checkup::{learning_job, smooth_goal};
-use fractal_flames_engine::layers::Round;
+use fractal_flames_engine::passes::Round;
 
 use super::reference::{self, Reference};
 use crate::jobs::*;
-use crate::plan::layout::Role;
+use crate::numbers::Role;
 use crate::plan::*;
 use crate::{ActiveBackend, Artwork, Backend, FractalFlamesPlugin, Groups, Variations};
 

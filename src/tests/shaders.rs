@@ -7,7 +7,7 @@ use fractal_flames_engine::gpu::{Shader, ShaderOptions};
 use naga::back::{hlsl, msl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::gpu::source::{FILES, Library, Source};
+use crate::gpu::source::{self, Library, Source};
 use crate::jobs::Plan;
 use crate::{Groups, Variations};
 
@@ -26,7 +26,7 @@ fn sources() -> HashSet<Source> {
     }
     let used: BTreeSet<&str> =
         shaders.iter().flat_map(|shader| shader.files.clone()).chain(["common", "mipmaps"]).collect();
-    assert_eq!(used, FILES.iter().map(|file| file.0).collect());
+    assert_eq!(used, source::files().map(|file| file.0).collect());
     let library = Library::default();
     let mipmaps = Source { files: "mipmaps.wgsl".into(), text: library.file("mipmaps").unwrap().into() };
     shaders.iter().map(|shader| library.join(shader, false).unwrap()).chain([mipmaps]).collect()

@@ -2,7 +2,7 @@
 
 use bevy::math::Affine2;
 use bevy::prelude::*;
-use fractal_flames_engine::layers::flame::layout::AFFINE;
+use fractal_flames_engine::chaos_game::layout::AFFINE;
 
 use super::rig::{Case, Expected, Rig, faults, norm};
 use crate::plan::Chains;

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use fractal_flames_engine::gpu::{Commands, Shader};
-use fractal_flames_engine::layers::GpuPasses;
+use fractal_flames_engine::passes::GpuPasses;
 
 use super::rig::Rig;
 use super::rig::headless::run_until;

@@ -33,8 +33,8 @@ fn a_broken_shader_fails_it_and_its_pass_is_named() {
         ("optimizer", "parameters[index] = state[0];", "parameters[index] = state[1];", "optimizer"),
         ("julia", "z = times(z, z) + c;", "z = times(z, z) + c", "julia"),
     ] {
-        let (folder, text) =
-            (Folder::new(), std::fs::read_to_string(format!("shaders/{file}.wgsl")).unwrap());
+        let home = if file == "julia" { "crates/engine/src/layers/figure/julia" } else { "shaders" };
+        let (folder, text) = (Folder::new(), std::fs::read_to_string(format!("{home}/{file}.wgsl")).unwrap());
         assert!(text.contains(sound), "{sound}");
         std::fs::write(folder.path(&format!("{file}.wgsl")), text.replace(sound, broken)).unwrap();
         let output = folder.command("doctor --backend gpu --quick --shaders .").output().unwrap();

@@ -190,12 +190,21 @@ fn the_remote_protocol_sets_a_number_by_its_path() {
         answer["result"].clone()
     };
     steer("remote", address.port(), |channel, value| {
-        let found = call("world.query", json!({ "data": { "components": [FLAME] } }));
-        let path = format!("generators[0].color.{channel}");
+        let entity = |kind: &str| {
+            call("world.query", json!({ "data": { "components": [kind] } }))[0]["entity"].clone()
+        };
+        let (flame, composition) = (entity(FLAME), entity("bevy_fractal_flames::Composition"));
+        let (own, whole) =
+            (format!("generators[0].color.{channel}"), format!("flames[*].generators[0].color.{channel}"));
+        // Bevy's own method sets half the value, and ours reads that and sets the rest.
+        let half = 0.5 * value;
         call(
             "world.mutate_components",
-            json!({ "entity": found[0]["entity"], "component": FLAME, "path": path, "value": value }),
+            json!({ "entity": flame, "component": FLAME, "path": own, "value": half }),
         );
+        let numbers = call("flames.numbers", json!({ "entity": composition, "path": whole }));
+        assert_eq!(numbers[0]["value"].as_f64().map(|read| read as f32), Some(half));
+        call("flames.set", json!({ "entity": composition, "path": whole, "value": value }));
     });
 }
 

@@ -281,6 +281,12 @@ fn an_animation_clip_drives_numbers_by_their_paths() {
         [flame.beta, tone.exposure, flame.generators[1].variations[0].parameters["power"]],
         [4.0, 3.0, 5.0]
     );
+    flame.final_affine.translation.x = 0.25;
+    for (path, value) in [("tone.exposure", 3.0), ("tone.0#0", 3.0), ("final_affine.4", 0.25)] {
+        assert_eq!(Parameter::new(path).unwrap().of(&mut flame).copied(), Ok(value), "{path}");
+    }
+    let error = Parameter::new("tone.exposur").unwrap().of(&mut flame).unwrap_err().to_string();
+    assert!(error.ends_with("did you mean `tone.exposure`?"), "{error}");
     for path in ["generators[2].weight", "name", "bet"] {
         assert!(Parameter::new(path).unwrap().of(&mut flame).unwrap_err().to_string().contains(path));
     }

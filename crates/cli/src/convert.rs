@@ -7,6 +7,7 @@ use clap::Args;
 use fractal_flames_engine::{Figure, FlameFile, limits};
 
 use crate::arguments::{Machine, count};
+use crate::assignments::Assignments;
 use crate::overwrite::{FileList, Keeps};
 use crate::palettes::Recoloring;
 use crate::runner::Runner;
@@ -30,6 +31,8 @@ pub struct Convert {
     iterations: Option<u64>,
     #[command(flatten)]
     recoloring: Recoloring,
+    #[command(flatten)]
+    assignments: Assignments,
     #[command(flatten)]
     pub machine: Machine,
     #[command(flatten)]
@@ -69,6 +72,7 @@ impl Convert {
 
     fn change(&self, FlameFile { artworks, shapes, .. }: &mut FlameFile) -> Result<()> {
         self.recoloring.apply(artworks)?;
+        self.assignments.apply(artworks, shapes, false)?;
         if shapes.is_empty() {
             self.controls.refuse()?;
         }

@@ -3,8 +3,8 @@
 use bevy_math::prelude::*;
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::{Artwork, Flame, JuliaSet, LSystem, SimilarCurve, Unknown};
-use fractal_flames_engine::{Escape, Figure, limits};
-use serde_json::{Value, json};
+use fractal_flames_engine::{Escape, limits};
+use serde_json::{Map, Value};
 
 use crate::arguments::{count, number_in};
 use crate::{Result, usage};
@@ -181,57 +181,14 @@ impl Families {
     }
 }
 
-/// Keys for each family that an artwork has, of its lowest layer of that family.
-pub fn describe(artwork: &Artwork) -> serde_json::Map<String, Value> {
-    let keys = |figure: &Figure| match figure {
-        Figure::Curve(curve) => {
-            let points: Vec<[f32; 2]> = curve.points().into_iter().map(Into::into).collect();
-            let mirrored: Vec<bool> = curve.pieces.iter().map(|piece| piece.mirrored).collect();
-            json!({ "points": points, "mirrored": mirrored, "crossings": curve.crossings(), "iterations": curve.depth })
-        }
-        Figure::LSystem(system) => json!({
-            "angle": system.angle,
-            "axiom": system.axiom,
-            "rules": system.rules,
-            "preset": system.preset_name(),
-            "iterations": system.depth,
-        }),
-        Figure::Julia(set) => json!({
-            "c": set.c.to_array(),
-            "zoom": 1.5 * set.placement.scale,
-            "escape": format!("{:?}", set.escape).to_lowercase(),
-            "iterations": set.iterations,
-        }),
-        _ => Value::Null,
-    };
-    let figures = artwork.flames.iter().rev().filter_map(|flame| flame.figure.as_ref());
-    let mut all: serde_json::Map<String, Value> =
-        figures.filter_map(|figure| keys(figure).as_object().cloned()).flatten().collect();
-    let motifs = artwork.flames.iter().filter(|flame| !flame.copies.is_empty());
-    let motifs: Vec<Value> =
-        motifs.map(|flame| json!({ "name": flame.name, "copies": flame.copies.len() })).collect();
-    all.extend((!motifs.is_empty()).then(|| ("motifs".into(), motifs.into())));
-    all
+/// What the layers have to say for `--json`. Where several have one key, the lowest wins.
+pub fn describe(artwork: &Artwork) -> Map<String, Value> {
+    let mut report = Map::new();
+    artwork.flames.iter().rev().for_each(|flame| flame.kind().report(&mut report));
+    report
 }
 
-/// A line for people about each motif and each figure.
+/// A line for people about each layer that has one.
 pub fn summaries(artwork: &Artwork) -> impl Iterator<Item = String> {
-    let motifs = artwork.flames.iter().filter(|flame| !flame.copies.is_empty());
-    let motifs =
-        motifs.map(|flame| format!("the motif `{}` × {}", flame.name.escape_debug(), flame.copies.len()));
-    motifs.chain(artwork.flames.iter().filter_map(|flame| match flame.figure.as_ref()? {
-        Figure::Curve(curve) => {
-            let crossings = curve.crossings().map(|count| format!(", {count} crossings")).unwrap_or_default();
-            Some(format!("a curve of {} pieces, depth {}{crossings}", curve.pieces.len(), curve.depth))
-        }
-        Figure::LSystem(system) => {
-            let name =
-                system.preset_name().map_or("an L-system".into(), |name| format!("the preset `{name}`"));
-            Some(format!("{name}, depth {}, angle {:.2}°", system.depth, system.angle))
-        }
-        Figure::Julia(JuliaSet { c, iterations, .. }) => {
-            Some(format!("a Julia set, c = {:.4}{:+.4}i, {iterations} iterations", c.x, c.y))
-        }
-        _ => None,
-    }))
+    artwork.flames.iter().filter_map(|flame| flame.kind().summary())
 }

@@ -4,15 +4,18 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
-use fractal_flames_engine::{Artwork, Figure, Flame, Shape, Variations};
+use fractal_flames_engine::{Artwork, Flame, FlameFile, Number, Shape, Variations, numbers};
 use serde::Serialize;
 
-use crate::{Result, files, print};
+use crate::{Result, files, print, usage};
 
 #[derive(Args)]
 pub struct Info {
     /// The flame file, or a PNG that holds a flame (FILE#N lists one of its flames)
     file: PathBuf,
+    /// List the first flame's numbers, with their paths for --set: all, or those at or within this path
+    #[arg(long, value_name = "PATH", num_args = 0..=1, default_missing_value = "")]
+    numbers: Option<String>,
     /// Print the list as one JSON object
     #[arg(long)]
     json: bool,
@@ -44,14 +47,7 @@ impl<'a> Entry<'a> {
             name: flames().next().map_or("", |flame| &flame.name),
             size: artwork.composition.size.into(),
             layers: artwork.flames.len(),
-            families: flames()
-                .map(|flame| {
-                    flame
-                        .figure
-                        .as_ref()
-                        .map_or(if flame.copies.is_empty() { "flame" } else { "motif" }, Figure::family)
-                })
-                .collect(),
+            families: flames().map(|flame| flame.kind().name()).collect(),
             generators: flames().map(|flame| flame.generators.len()).sum(),
             unsupported: flames().flat_map(Flame::unsupported).chain(unknown).collect(),
             variations,
@@ -70,7 +66,22 @@ impl<'a> Entry<'a> {
 }
 
 impl Info {
+    fn list_numbers(&self, path: &str) -> Result<()> {
+        let (FlameFile { artworks, shapes, .. }, known) =
+            (files::load_one(&self.file, None, "")?, files::variations());
+        let of_artworks = artworks.iter().map(|artwork| numbers::list(artwork, path, &known));
+        let mut lists = of_artworks.chain(shapes.iter().map(|shape| numbers::list(shape, path, &known)));
+        let numbers = lists.next().transpose().map_err(|error| usage(error.to_string()))?.unwrap_or_default();
+        if self.json {
+            return print(serde_json::json!({ "numbers": numbers }));
+        }
+        numbers.iter().try_for_each(|Number { path, value, .. }| print(format!("{path}={value}")))
+    }
+
     pub fn run(self) -> Result<()> {
+        if let Some(path) = &self.numbers {
+            return self.list_numbers(path);
+        }
         let (file, known) = (files::load(&self.file, None)?, files::variations());
         let first_index = files::picked(&self.file, None)?.1.unwrap_or(0);
         let entries: Vec<Entry> = file

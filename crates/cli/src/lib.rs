@@ -10,6 +10,7 @@ macro_rules! say {
 
 mod animate;
 mod arguments;
+mod assignments;
 mod bench;
 mod builds;
 mod checkpoints;

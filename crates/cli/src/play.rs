@@ -8,6 +8,7 @@ use clap::Args;
 use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signals};
 
 use crate::arguments::{self, BackendName, Size, number_in};
+use crate::assignments::Assignments;
 use crate::{Build, Result, files, usage};
 
 fn osc_address(text: &str) -> Result<SocketAddr, String> {
@@ -51,6 +52,8 @@ pub struct Play {
     /// The window's size
     #[arg(long, value_name = "WxH", value_parser = arguments::size, default_value = "1280x720", requires = "window")]
     pub size: Size,
+    #[command(flatten)]
+    assignments: Assignments,
     /// Where the work runs
     #[arg(long, value_enum, default_value = "auto")]
     pub backend: BackendName,
@@ -93,6 +96,7 @@ impl Play {
         if artworks.is_empty() {
             return Err(format!("{}: this is a quaternion shape, not a flame", path.display()).into());
         }
+        self.assignments.apply(&mut artworks, &mut [], self.files.len() > 1)?;
         for artwork in &mut artworks {
             if self.audio.is_some() && artwork.signals.is_empty() {
                 artwork.signals = artwork.music_signals();

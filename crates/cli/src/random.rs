@@ -10,6 +10,7 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use crate::arguments::{Common, count};
+use crate::assignments::Assignments;
 use crate::overwrite::FileList;
 use crate::palettes::Recoloring;
 use crate::runner::{Runner, progress_bar};
@@ -40,6 +41,8 @@ pub struct Random {
     image: Option<PathBuf>,
     #[command(flatten)]
     recoloring: Recoloring,
+    #[command(flatten)]
+    assignments: Assignments,
     #[command(flatten)]
     saving: Saving,
     #[command(flatten)]
@@ -73,6 +76,7 @@ impl Random {
         let started = Instant::now();
         let mut artworks = self.artworks()?;
         self.recoloring.apply(&mut artworks)?;
+        self.assignments.apply(&mut artworks, &mut [], false)?;
         let pack = files::flame_file(artworks);
         saving::save_or_rescue(&pack, &output)?;
         if let Some((image, runner)) = self.image.as_ref().zip(runner.as_mut()) {

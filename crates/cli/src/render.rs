@@ -10,6 +10,7 @@ use image::ImageFormat;
 use serde_json::{Value, json};
 
 use crate::arguments::{self, Common, Size, count};
+use crate::assignments::Assignments;
 use crate::framing::Framing;
 use crate::overwrite::FileList;
 use crate::palettes::Recoloring;
@@ -42,6 +43,8 @@ pub struct Render {
     transparent: bool,
     #[command(flatten)]
     recoloring: Recoloring,
+    #[command(flatten)]
+    assignments: Assignments,
     #[command(flatten)]
     saving: Saving,
     #[command(flatten)]
@@ -76,6 +79,7 @@ impl Render {
             false => files::load_one(&self.file, self.index, ", and --all draws them all")?,
         };
         self.recoloring.apply(&mut file.artworks)?;
+        self.assignments.apply(&mut file.artworks, &mut file.shapes, false)?;
         let outputs = self.outputs(path, file.entries())?;
         let new_folder = self.folder().filter(|folder| !folder.is_dir()).map(Path::to_owned);
         let format =

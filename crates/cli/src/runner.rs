@@ -134,10 +134,10 @@ impl Runner {
             Context { learn: &settings, variations, executor: self.host.executor()? },
         )?;
         let (mut last, mut backend_changes, mut is_stopping) = (Instant::now(), self.backend_changes, false);
-        while !session.progress.finished {
+        while !session.state.progress.finished {
             if !is_stopping {
                 is_stopping = is_interrupted();
-                if watch(self, &session.progress, &session.artwork)?.is_break() {
+                if watch(self, &session.state.progress, &session.state.artwork)?.is_break() {
                     break;
                 }
             }
@@ -149,12 +149,16 @@ impl Runner {
             }
             let context = Context { learn: &settings, variations, executor: self.host.executor()? };
             if !session.is_loaded() {
-                session.load(session.artwork.clone(), context)?;
+                session.load(session.state.artwork.clone(), context)?;
             }
             session.advance(context, std::mem::replace(&mut last, Instant::now()).elapsed(), u64::MAX)?;
-            show(&bar, &session.progress);
+            show(&bar, &session.state.progress);
         }
-        Ok(Learned { result: session.artwork, progress: session.progress, is_interrupted: is_stopping })
+        Ok(Learned {
+            result: session.state.artwork,
+            progress: session.state.progress,
+            is_interrupted: is_stopping,
+        })
     }
 
     pub(crate) fn surface(&mut self, shape: &Shape, cells: u32) -> Result<Triangles> {

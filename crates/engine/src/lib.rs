@@ -15,13 +15,13 @@ pub mod solid;
 pub mod variation;
 
 #[doc(hidden)]
+pub mod chaos_game;
+#[doc(hidden)]
 pub mod checkup;
 #[doc(hidden)]
 pub mod cpu;
 #[doc(hidden)]
 pub mod draw;
-#[doc(hidden)]
-pub mod families;
 #[doc(hidden)]
 pub mod gpu;
 #[doc(hidden)]
@@ -33,6 +33,10 @@ pub mod learn;
 #[doc(hidden)]
 pub mod motifs;
 #[doc(hidden)]
+pub mod numbers;
+#[doc(hidden)]
+pub mod passes;
+#[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
 pub mod signals;
@@ -43,16 +47,17 @@ pub use draw::DrawMethod;
 pub use error::FlameError;
 pub use format::{FileKind, FlameFile, NamedPalette, Video};
 pub use gradients::{ColorStop, Gradient};
+pub use layers::figure::{Escape, JuliaSet, LSystem, Pen, Piece, SimilarCurve};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
-    DepthOfField, Escape, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator,
-    Groups, JuliaSet, LSystem, Locks, Motif, MotifCopy, Palette, Pen, Piece, Placement, Root, Shape, Signal,
-    SignalSource, SimilarCurve, Tint, Tone, Unknown, Variation, Waveform, limits,
+    DepthOfField, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Groups,
+    Locks, Motif, MotifCopy, Palette, Placement, Root, Shape, Signal, SignalSource, Tint, Tone, Unknown,
+    Variation, Waveform, limits,
 };
 pub use morph::{Morph, Motion, VideoSignals};
+pub use numbers::Number;
 pub use plan::PictureDepth;
-pub use signals::SignalTarget;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{Stage, VariationDefinition, Variations};
 
@@ -60,6 +65,8 @@ pub use variation::{Stage, VariationDefinition, Variations};
 pub type Film = Video;
 /// The earlier name of [`VideoSignals`].
 pub type FilmSignals = VideoSignals;
+/// The earlier name of [`Number`].
+pub type SignalTarget = Number;
 
 /// Whether the engine was built with optimisation. Without, it is many times too slow.
 #[doc(hidden)]

@@ -1,11 +1,5 @@
-//! The kinds of layer, and the one interface that they have: numbers in, painted pixels out, and
-//! from the adjoint of those pixels, the gradient of the numbers.
-//!
-//! Each kind is a folder here, with its shaders in the plugin's `shaders/`. [`plan`] chooses it.
-
-pub mod figure;
-pub mod flame;
-pub mod motif;
+//! What the back ends see of any layer: numbers in, painted pixels out, and from the adjoint of those pixels, the
+//! gradient of the numbers.
 
 use std::any::Any;
 use std::fmt::Debug;
@@ -14,8 +8,8 @@ use std::sync::Arc;
 use crate::cpu::{Canvas, Planes, Pool, Workspace};
 use crate::error::Result;
 use crate::gpu::{Commands, Shader, ShaderOptions};
-use crate::model::{Flame, Groups, LayerKind};
-use crate::plan::layout::Walk;
+use crate::model::{Flame, Groups};
+use crate::numbers::{Numbered, Walk};
 use crate::plan::{Chains, Damping, Grid, Mixing, Pass, ToneKind};
 use crate::variation::Variations;
 use crate::warp::{Obstacle, Warp, Warpable};
@@ -27,15 +21,6 @@ pub struct Request<'a> {
     pub variations: &'a Variations,
     /// The groups to differentiate by, or `None` for a drawing.
     pub learned: Option<Groups>,
-}
-
-/// Compiles the layer that draws a flame.
-pub fn plan(request: &Request) -> Result<Arc<dyn Layer>> {
-    Ok(match request.flame.kind() {
-        LayerKind::Flame => Arc::new(flame::FlameLayer::new(request)?),
-        LayerKind::Motif => Arc::new(motif::MotifLayer::new(request)?),
-        LayerKind::Figure(figure) => Arc::new(figure::FigureLayer::new(figure)),
-    })
 }
 
 /// What scheduling needs to know of a layer that is made of samples.
@@ -53,8 +38,11 @@ pub trait Layer: Any + Debug + Send + Sync {
     /// How many numbers it has in the vector.
     fn block_len(&self) -> usize;
 
-    /// Shows `walk` each of those numbers, in order.
-    fn visit(&self, flame: &mut Flame, walk: &mut Walk);
+    /// Shows `walk` each of those numbers, in order. Only a layer whose layout depends on what it has compiled needs
+    /// its own.
+    fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
+        flame.walk(walk);
+    }
 
     /// `None` for a layer that is exact without samples.
     fn sampling(&self) -> Option<Sampling> {

@@ -129,7 +129,7 @@ impl Driven<'_, '_> {
             |path: &&str| !artwork.flames.is_empty() && drives.iter().any(|drive| drive.path == *path);
         for path in paths.into_iter().filter(is_own) {
             if missing.insert(path.into()) {
-                warn!("entity {entity}: {}", signals::no_target(path));
+                warn!("entity {entity}: {}", signals::no_target(artwork, path, variations));
             }
         }
     }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::widgets::{self, icon, locked_row, number, row};
-use super::{Bench, figure, framing, inspect, open_bench, palette};
+use super::{Bench, figure, framing, inspect, numbers, open_bench, palette};
 use crate::studio::egui::{self, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::stages;
@@ -132,6 +132,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     });
     if flame.figure.is_some() {
         let outcome = figure::show(ui, &mut flame);
+        numbers::show(ui, &mut flame, world.resource());
         attempt(world, |world| edits::set_flame(world, entity, outcome.map(|()| flame)?, "changing a layer"));
         return;
     }
@@ -145,6 +146,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     }
     widgets::section(ui, "Final affine", Some((&mut flame.locks, "final_affine")));
     widgets::affine(ui, &mut flame.final_affine, &mut flame.locks, "final_affine");
+    numbers::show(ui, &mut flame, world.resource());
     let lacking = flame.unsupported();
     if !lacking.is_empty() {
         ui.colored_label(ui.visuals().warn_fg_color, format!("Kept, but not drawn: {}", lacking.join(", ")));

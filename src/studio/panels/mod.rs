@@ -17,6 +17,7 @@ mod layer;
 mod learning;
 mod library;
 mod motif;
+mod numbers;
 mod pack;
 mod palette;
 mod shape;

@@ -71,8 +71,14 @@ pub fn icon(ui: &mut Ui, glyph: &str, name: &str) -> bool {
 }
 
 pub fn lock(ui: &mut Ui, locks: &mut Locks, key: &str) {
-    let is_locked = locks.contains(key);
-    let is_own = !is_locked || locks.names().any(|name| name == key);
+    lock_showing(ui, locks, key, locks.contains(key));
+}
+
+/// A [`lock`] for a number that other locks may hold too. It can be opened only if that would free the number.
+pub fn lock_showing(ui: &mut Ui, locks: &mut Locks, key: &str, is_locked: bool) {
+    let mut opened = locks.clone();
+    opened.set(key, false);
+    let is_own = !is_locked || (locks.contains(key) && !opened.contains(key));
     let glyph = if is_locked { RichText::new("🔒").color(ACCENT) } else { RichText::new("🔓").weak() };
     let response = ui.add_enabled(is_own, egui::Button::new(glyph).frame(false));
     response

@@ -65,20 +65,24 @@ pub fn mutation(mut artwork: Artwork, strength: f32, seed: u64) -> Artwork {
             Some(Figure::Julia(set)) => set.c += Vec2::new(nudge("c", 0.3), nudge("c", 0.3)),
             _ => {}
         }
-        for generator in &mut flame.generators {
+        for (index, generator) in flame.generators.iter_mut().enumerate() {
+            let own = generator.locks.clone();
+            let is_free = |name: &str| {
+                !own.contains(name) && !flame.locks.contains(format_args!("generators[{index}].{name}"))
+            };
             let mut change = |most: f32| most * strength * signed(random);
             let (scale, shift) = (Vec2::splat(change(0.15).exp()), Vec2::new(change(0.3), change(0.3)));
             let turn = Affine2::from_scale_angle_translation(scale, change(0.8), Vec2::ZERO);
             let moved = Affine2::from_translation(shift) * generator.affine * turn;
-            let (mut numbers, locks) = (generator.affine.to_cols_array(), &generator.locks);
-            for index in (0..6).filter(|index| !locks.contains(format_args!("affine.{index}"))) {
+            let mut numbers = generator.affine.to_cols_array();
+            for index in (0..6).filter(|index| is_free(&format!("affine.{index}"))) {
                 numbers[index] = moved.to_cols_array()[index];
             }
             generator.affine = Affine2::from_cols_array(&numbers);
-            if !locks.contains("color") {
+            if is_free("color") {
                 generator.color = Hsva::from(generator.color).rotate_hue(hue).into();
             }
-            if flame.palette.is_some() && !locks.contains("palette_position") {
+            if flame.palette.is_some() && is_free("palette_position") {
                 generator.palette_position = (generator.palette_position + change(0.3)).clamp(0.0, 1.0);
             }
         }

@@ -23,6 +23,7 @@ impl Animate {
             shapes.extend(file.shapes);
         }
         self.recoloring.apply(&mut artworks)?;
+        self.assignments.apply(&mut artworks, &mut shapes, false)?;
         let keys = artworks.len() + shapes.len();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,

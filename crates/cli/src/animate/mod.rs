@@ -10,6 +10,7 @@ use fractal_flames_engine::format::Sound;
 use fractal_flames_engine::{FileKind, FlameError, FlameFile, Video};
 
 use crate::arguments::{self, Common, Size, count, number_in};
+use crate::assignments::Assignments;
 use crate::framing::Framing;
 use crate::learning::{self, Learning};
 use crate::overwrite::{FileList, Keeps};
@@ -104,6 +105,8 @@ pub struct Animate {
     save: Option<PathBuf>,
     #[command(flatten)]
     recoloring: Recoloring,
+    #[command(flatten)]
+    assignments: Assignments,
     #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
@@ -289,6 +292,7 @@ impl Animate {
             (is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture"),
             (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
             (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
+            (is_fit && self.assignments.is_given(), "--set is for flame files, not for a picture"),
             (is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture"),
             (
                 !is_fit && (self.learning.is_given() || self.save.is_some()),

@@ -1,11 +1,11 @@
-//! A motif's cloud of points on the CPU.
+//! A cloud of a chaos game's points on the CPU, for a motif's copies and for framing a flame.
 
 use bevy_math::{Vec2, Vec4};
 
+use crate::chaos_game::ChaosGame;
+use crate::chaos_game::cpu::BATCH;
+use crate::chaos_game::sampler::{CloudSample, GameCode, Sampler, Scratch, Sink};
 use crate::cpu::buffer::{LANES, Lanes};
-use crate::layers::flame::ChaosGame;
-use crate::layers::flame::cpu::BATCH;
-use crate::layers::flame::sampler::{CloudSample, GameCode, Sampler, Scratch, Sink};
 use crate::plan::Chains;
 
 /// A point of the framed motif that is farther out than this is left out.

@@ -10,7 +10,7 @@ use super::sampler_adjoint::Sweep;
 use crate::cpu::histogram::Histogram;
 use crate::cpu::splat::{self, BinAdjoints};
 use crate::cpu::{Canvas, Planes, Pool, Workspace};
-use crate::layers::{CpuPasses, Round};
+use crate::passes::{CpuPasses, Round};
 use crate::plan::{Chains, Damping, Pass};
 use crate::warp::cpu::Textures;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{ChaosGame, FlameLayer, layout};
 use crate::gpu::{Commands, Setup, histogram};
-use crate::layers::{GpuPasses, Round};
+use crate::passes::{GpuPasses, Round};
 use crate::plan::{Chains, Damping, Pass};
 use crate::warp::gpu::Textures;
 

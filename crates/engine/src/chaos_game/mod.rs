@@ -1,15 +1,18 @@
-//! The layer of a fractal flame: the samples of the chaos game, plotted where they fall.
+//! The chaos game, which flames and motifs share; and the passes of a plain flame, whose samples are plotted where
+//! they fall.
 
 mod affine;
 mod chooser;
-pub(super) mod cpu;
+pub mod cloud;
+pub(crate) mod cpu;
 mod distance_color;
-pub(super) mod gpu;
+pub(crate) mod gpu;
 pub mod layout;
 mod mixing;
+pub(crate) mod numbers;
 mod programs;
-pub(super) mod sampler;
-pub(super) mod sampler_adjoint;
+pub(crate) mod sampler;
+pub(crate) mod sampler_adjoint;
 mod shaders;
 mod side_by_side;
 mod structure;
@@ -18,13 +21,15 @@ use std::sync::Arc;
 
 use bevy_math::DVec2;
 
+pub use self::sampler::CloudSample;
 pub use self::side_by_side::SideBySide;
-use self::structure::{Blend, Structure};
-use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
+use self::structure::Blend;
+pub(crate) use self::structure::Structure;
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
-use crate::model::{Flame, FlameCamera, Groups, LayerKind, Tone};
-use crate::plan::layout::Walk;
+use crate::model::{Flame, FlameCamera, Groups, Tone};
+use crate::numbers::Walk;
+use crate::passes::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::plan::{Differentiable, Grading, Grid, Mixing, ToneKind, TonePrograms, cost};
 use crate::variation::{AXES, Op, Program};
 use crate::warp::{self, Obstacle, Warpable};
@@ -41,7 +46,7 @@ pub struct Slot {
 /// The layout and programs of a flame's generators. Offsets are within the flame's block.
 #[derive(Debug)]
 pub struct ChaosGame {
-    structure: Structure,
+    pub(crate) structure: Structure,
     /// How many of the [`AXES`] a chain carries: 2 for a flat flame, and all for a rich one.
     pub axes: usize,
     pub block_len: usize,
@@ -108,12 +113,6 @@ impl ChaosGame {
 
     pub fn serves(&self, request: &Request) -> bool {
         Structure::new(request).is_ok_and(|structure| structure == self.structure)
-    }
-
-    /// Visits all of the flame's block but the header.
-    pub fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
-        walk.chaos_game(flame, &self.structure);
-        walk.grading(&flame.tone, self.structure.grading);
     }
 
     /// The programs that paint its samples. `learned` is `None` for a drawing.
@@ -193,7 +192,7 @@ impl FlameLayer {
 
 impl Layer for FlameLayer {
     fn serves(&self, request: &Request) -> bool {
-        matches!(request.flame.kind(), LayerKind::Flame)
+        request.flame.figure.is_none()
             && ToneKind::of(&request.flame.tone) == self.tone.kind
             && self.game.serves(request)
     }
@@ -203,8 +202,9 @@ impl Layer for FlameLayer {
     }
 
     fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
-        walk.header(flame);
-        self.game.visit(flame, walk);
+        walk.lock(&flame.locks);
+        numbers::header(walk, flame);
+        numbers::body(walk, flame, Some(&self.game.structure));
     }
 
     fn sampling(&self) -> Option<Sampling> {

@@ -134,7 +134,7 @@ fn finals(builder: &mut Builder, structure: &Structure, mut point: Point) -> (Po
 /// Moves the point into the plane, and returns the factor on its colour.
 fn camera(builder: &mut Builder, structure: &Structure, point: &mut Point) -> Result<Node> {
     static SEE: LazyLock<Result<Program>> =
-        LazyLock::new(|| Source::parse(include_str!("../../../shaders/formulas/camera.wgsl"))?.lower("see"));
+        LazyLock::new(|| Source::parse(include_str!("../../shaders/formulas/camera.wgsl"))?.lower("see"));
     let Some(lens) = structure.camera else { return Ok(builder.constant(1.0)) };
     let at = structure.camera_offset();
     let mut numbers = builder.parameters(at..at + FlameCamera::LEN as u32);

@@ -10,7 +10,7 @@ use super::FlameLayer;
 use super::gpu::{SWEEP_COST, run_side_by_side};
 use crate::gpu::histogram::{self, BIN_ADJOINT_BYTES};
 use crate::gpu::{Commands, Setup};
-use crate::layers::Layer;
+use crate::passes::Layer;
 use crate::plan::{CHANNELS, Damping, Pass, ROUND_SAMPLES};
 
 /// As many as `Setup` has seeds for.
@@ -101,7 +101,7 @@ impl<'a> SideBySide<'a> {
         run_side_by_side(kernel, &chains, cost, commands);
     }
 
-    /// Like [`GpuPasses::forward`](crate::layers::GpuPasses::forward) of each layer in turn.
+    /// Like [`GpuPasses::forward`](crate::passes::GpuPasses::forward) of each layer in turn.
     pub fn forward(&self, commands: &mut Commands) {
         commands.select(Some(self.first));
         self.buffers().iter().for_each(|buffer| commands.reserve(buffer.whole, buffer.bytes * self.layers()));
@@ -118,7 +118,7 @@ impl<'a> SideBySide<'a> {
         }
     }
 
-    /// Like [`GpuPasses::adjoint`](crate::layers::GpuPasses::adjoint) of each layer, from the top down.
+    /// Like [`GpuPasses::adjoint`](crate::passes::GpuPasses::adjoint) of each layer, from the top down.
     pub fn adjoint(&self, Damping { clip, discount, .. }: Damping, commands: &mut Commands) {
         for (index, (layer, pass)) in self.layers.iter().enumerate().rev() {
             self.select(Some(index), commands);

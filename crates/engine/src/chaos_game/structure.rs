@@ -6,23 +6,23 @@ use bevy_math::Affine2;
 
 use super::layout::{self, DEPTH_AFFINES_LEN, DISTANCE_COLOR_LEN};
 use crate::error::Result;
-use crate::layers::Request;
-use crate::model::{DepthAffines, FlameCamera, Generator, Groups, LayerKind};
+use crate::model::{DepthAffines, FlameCamera, Generator, Groups};
+use crate::passes::Request;
 use crate::plan::Grading;
 use crate::variation::VariationDefinition;
 
 /// The variations of a generator, in order.
-pub(super) type Blend = Vec<Arc<VariationDefinition>>;
+pub(crate) type Blend = Vec<Arc<VariationDefinition>>;
 
 /// The parts of a camera that cost time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Lens {
+pub(crate) struct Lens {
     pub has_blur: bool,
     pub has_fog: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Structure {
+pub(crate) struct Structure {
     pub blends: Vec<Blend>,
     pub finals: Vec<Blend>,
     pub camera: Option<Lens>,
@@ -68,7 +68,7 @@ impl Structure {
                 .all_generators()
                 .any(|generator| generator.depth_affines != DepthAffines::default()),
             keeps_depth: flame.keeps_depth,
-            is_motif: matches!(flame.kind(), LayerKind::Motif),
+            is_motif: !flame.copies.is_empty(),
             palette_colors: flame.palette.as_ref().map_or(0, |palette| palette.colors.len() as u32),
             has_palette_alphas: flame.palette.as_ref().is_some_and(|palette| !palette.is_opaque()),
             grading: Grading::of(&flame.tone),

@@ -2,7 +2,7 @@
 //!
 //! It never waits, so a system can drive it as well as a command.
 
-mod cases;
+pub(crate) mod cases;
 mod task;
 mod variations;
 

@@ -15,7 +15,7 @@ use super::subject::Subject;
 use super::tiles::{self, Tile};
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Executor, Show, ShownTexture, Worker};
-use crate::layers::Round;
+use crate::passes::Round;
 use crate::plan::{Chains, Grid, ROUND_SAMPLES, Region, cost, random};
 
 /// Enough for a new picture in every frame, although a GPU reports two frames late.

@@ -7,9 +7,10 @@ use std::path::Path;
 use image::{DynamicImage, ImageFormat};
 
 use super::syntax::{self, Syntax};
-use super::{atomic, flam3, fractint, lock_warnings, native, picture_writer, png_text, svg};
+use super::{atomic, flam3, fractint, native, picture_writer, png_text, svg};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
+use crate::numbers::lock_warnings;
 use crate::variation::Variations;
 
 /// The compositions and shapes in one file.

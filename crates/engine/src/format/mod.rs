@@ -9,7 +9,6 @@ mod flam3;
 mod flame_file;
 mod fractint;
 mod kind;
-mod lock_warnings;
 mod mesh;
 mod names;
 mod native;
@@ -43,7 +42,6 @@ pub(crate) use flam3::playback::Playback;
 pub use flam3::playback::curve_frames;
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
-pub use lock_warnings::lock_warnings;
 #[doc(hidden)]
 pub use names::splits;
 pub use palette_file::NamedPalette;

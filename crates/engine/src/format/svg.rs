@@ -1,4 +1,4 @@
-//! The lines of curves and L-systems as SVG paths, in the order of drawing, for plotters.
+//! The lines of figures as SVG paths, in the order of drawing, for plotters.
 
 use std::fmt::Write;
 
@@ -7,7 +7,7 @@ use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, Figure, limits};
+use crate::model::Artwork;
 
 /// The text, and a line for each thing that is left out.
 pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
@@ -16,7 +16,8 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
     })?;
     artworks[0].validate()?;
     let Artwork { composition, flames, .. } = &artworks[0].clone().without_camera();
-    ensure(flames.iter().any(|flame| flame.figure.as_ref().and_then(Figure::pen).is_some()), || {
+    let lines = flames.iter().map(|flame| flame.kind().lines()).collect::<Result<Vec<_>>>()?;
+    ensure(lines.iter().any(Option::is_some), || {
         "an SVG holds lines, and this composition has no curve or L-system; render it as a picture".into()
     })?;
     let (size @ Vec2 { x: width, y: height }, mut omissions) = (composition.size.as_vec2(), Vec::new());
@@ -36,16 +37,12 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
     }
     let to_pixels =
         Affine2::from_scale_angle_translation(Vec2::splat(0.5 * size.max_element()), 0.0, 0.5 * size);
-    for (index, flame) in flames.iter().enumerate() {
-        let Some((figure, pen)) = flame.figure.as_ref().and_then(|figure| Some((figure, figure.pen()?)))
-        else {
+    for (index, (flame, lines)) in flames.iter().zip(lines).enumerate() {
+        let (Some(figure), Some(lines)) = (&flame.figure, lines) else {
             omissions.push(format!("layer {index} is not made of lines, and is left out"));
             continue;
         };
-        if let Figure::Curve(curve) = figure {
-            limits::check("the number of lines in a curve for an SVG", curve.strokes(), limits::STROKES)?;
-        }
-        let outer = to_pixels * flame.final_affine;
+        let (outer, pen) = (to_pixels * flame.final_affine, lines.pen);
         let (whole, thickness) =
             (outer * figure.placement().affine(), pen.width * outer.matrix2.determinant().abs().sqrt());
         let style = r#"fill="none" stroke-linecap="round" stroke-linejoin="round""#;
@@ -55,7 +52,7 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
             paint("stroke", pen.color)
         );
         let mut pen_at = None;
-        for [from, to] in figure.segments() {
+        for [from, to] in lines.segments {
             let [start, end] = [from, to].map(|point| whole.transform_point2(point));
             ensure((end - start).is_finite(), || format!("layer {index} reaches past the finite numbers"))?;
             if pen_at.replace(to) != Some(from) {

@@ -9,4 +9,4 @@ mod shader;
 
 pub use commands::{Command, Commands, MOST_THREADS};
 pub use setup::Setup;
-pub use shader::{IN_BLOCK, Shader, ShaderOptions};
+pub use shader::{IN_BLOCK, LAYER_SHADERS, Shader, ShaderOptions};

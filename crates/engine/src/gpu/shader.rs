@@ -5,6 +5,9 @@ use crate::error::Result;
 use crate::plan::{ENCODE_INPUTS, Formulas, PIXEL_PAIR, UPDATE_INPUTS};
 use crate::variation::Surroundings;
 
+/// The name and the text of each WGSL file in the folders of the kinds of layer.
+pub const LAYER_SHADERS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/layer_shaders.rs"));
+
 /// For programs that read the layer's block where it is.
 pub const IN_BLOCK: Surroundings = Surroundings {
     parameter: |offset| format!("parameters[setup.block + {offset}u]"),
@@ -20,7 +23,7 @@ pub struct ShaderOptions {
 
 #[derive(Clone, Debug)]
 pub struct Shader {
-    /// Files in the plugin's `shaders/`, without their ending. `common` comes before them by itself.
+    /// Files in the plugin's `shaders/` or in a kind's folder, without their ending. `common` comes before them by itself.
     pub files: Vec<&'static str>,
     pub generated: String,
 }

@@ -6,7 +6,7 @@ use super::{DrawJob, Drawn, Plan, Show};
 use crate::cpu::composite::{self, Compositor};
 use crate::cpu::{Canvas, Planes, Pool, Workspace, encode, output};
 use crate::error::Result;
-use crate::layers::CpuPasses;
+use crate::passes::CpuPasses;
 use crate::plan::{CHANNELS, Region};
 
 /// The most memory for the threads' own bins. With many threads and a large tile, fewer sample.

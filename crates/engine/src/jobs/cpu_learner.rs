@@ -9,7 +9,7 @@ use crate::cpu::loss::Comparison;
 use crate::cpu::optimizer::Optimizer;
 use crate::cpu::{Planes, Pool, Workspace};
 use crate::error::Result;
-use crate::layers::CpuPasses;
+use crate::passes::CpuPasses;
 use crate::plan::Grid;
 use crate::plan::layout::BACKGROUND_LEN;
 

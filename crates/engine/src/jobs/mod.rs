@@ -14,7 +14,7 @@ pub use self::cpu_worker::CpuExecutor;
 pub use self::plan::{Plan, PlannedLayer};
 pub use self::speedometer::Speedometer;
 use crate::error::Result;
-use crate::layers::Round;
+use crate::passes::Round;
 use crate::plan::field::FieldJob;
 use crate::plan::{
     Chains, Damping, Encoding, Goal, Grid, OptimizerStep, ParameterRule, Pass, PictureDepth, Region,
@@ -36,7 +36,7 @@ pub struct LearnJob {
     pub rules: Arc<[ParameterRule]>,
     pub goal: Arc<Goal>,
     pub damping: Damping,
-    /// [`Layer::largest_opacity`](crate::layers::Layer::largest_opacity) of each layer.
+    /// [`Layer::largest_opacity`](crate::passes::Layer::largest_opacity) of each layer.
     pub opacities: Vec<f32>,
     pub steps: Vec<Step>,
     /// Whether to report the last step's picture, which tests hold against their reference.

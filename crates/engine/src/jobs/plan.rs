@@ -6,10 +6,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::layers::{self, Layer, Request, Sampling};
-use crate::model::{Artwork, Flame, Groups, Locks};
+use crate::model::{Artwork, Flame, Groups};
+use crate::numbers::{Role, Visit, Visitor, Walk};
+use crate::passes::{Layer, Request, Sampling};
 use crate::plan::ToneKind;
-use crate::plan::layout::{BACKGROUND_LEN, Role, Walk};
+use crate::plan::layout::BACKGROUND_LEN;
 use crate::variation::Variations;
 
 /// Which groups are learned, of a flame or else of the composition.
@@ -58,7 +59,7 @@ impl Plan {
         }
         let mut plan = Self { layers: Vec::new(), len: BACKGROUND_LEN, learns_background };
         for request in &requests {
-            let kind = layers::plan(request)?;
+            let kind = request.flame.kind().layer(request)?;
             let block = plan.len..plan.len + kind.block_len();
             plan.len = block.end;
             plan.layers.push(PlannedLayer { kind, block, learned: request.learned });
@@ -87,46 +88,46 @@ impl Plan {
         self.layers.iter().map(steps).max().unwrap_or(0)
     }
 
-    fn walk(&self, artwork: &mut Artwork, visit: &mut dyn FnMut(Role, bool, &mut f32)) {
+    fn walk<'a>(&self, artwork: &mut Artwork, visitor: &'a mut Visitor<'a>) {
         let learned = if self.learns_background { Groups::BACKGROUND } else { Groups::NONE };
-        let composition = &artwork.composition.clone();
-        let mut walk = Walk { learned, locks: composition.locks.clone(), composition, visit };
-        walk.color(
-            [Role::Background, Role::BackgroundAlpha],
-            "background",
-            &mut artwork.composition.background,
+        artwork.walk_with(
+            &mut Walk::packing(artwork.composition.clone(), learned, visitor),
+            |walk, index, flame| {
+                if let Some(layer) = self.layers.get(index) {
+                    walk.learned = layer.learned.unwrap_or_default();
+                    layer.kind.visit(flame, walk);
+                }
+            },
         );
-        for (flame, layer) in artwork.flames.iter_mut().zip(&self.layers) {
-            walk.learned = layer.learned.filter(|_| !flame.locks.contains(Locks::ALL)).unwrap_or_default();
-            walk.locks = flame.locks.clone();
-            layer.kind.visit(flame, &mut walk);
-        }
+    }
+
+    /// Something of each number of the vector.
+    fn collect<T>(&self, artwork: &Artwork, item: impl Fn(Visit) -> T) -> Vec<T> {
+        let mut items = Vec::with_capacity(self.len);
+        self.walk(&mut artwork.clone(), &mut |visit| {
+            items.push(item(visit));
+            None
+        });
+        items
     }
 
     /// The vector of an artwork that has this plan's structure.
     pub fn numbers(&self, artwork: &Artwork) -> Vec<f32> {
-        let mut numbers = Vec::with_capacity(self.len);
-        self.walk(&mut artwork.clone(), &mut |role, _, value| numbers.push(role.encode(*value)));
-        numbers
+        self.collect(artwork, |visit| visit.role.encode(visit.value))
     }
 
     /// The role of each number of the vector, or `None` for one that is not learned.
     pub fn roles(&self, artwork: &Artwork) -> Vec<Option<Role>> {
-        let mut roles = Vec::with_capacity(self.len);
-        self.walk(&mut artwork.clone(), &mut |role, is_learned, _| roles.push(is_learned.then_some(role)));
-        roles
+        self.collect(artwork, |visit| (visit.is_learnable && !visit.is_locked).then_some(visit.role))
     }
 
     /// Writes the learned numbers of a vector into an artwork. All others keep every bit.
     pub fn write(&self, numbers: &[f32], artwork: &mut Artwork) {
         let mut numbers = numbers.iter();
-        self.walk(artwork, &mut |role, is_learned, value| match numbers.next() {
-            Some(&number)
-                if is_learned && number != role.encode(*value) && role.decode(number).is_finite() =>
-            {
-                *value = role.decode(number)
-            }
-            _ => {}
+        self.walk(artwork, &mut |Visit { role, value, is_learnable, is_locked, .. }| {
+            let new =
+                numbers.next().filter(|&&new| is_learnable && !is_locked && new != role.encode(value))?;
+            Some(role.decode(*new)).filter(|new| new.is_finite())
         });
     }
 }

@@ -1,30 +1,25 @@
-//! One run of learning: turns a recipe into jobs for a back end, and its reports into flames.
+//! Gradient descent: turns a recipe into jobs for a back end, and its reports into flames.
 
-use web_time::Instant;
-
-use super::motif::{self, LookTuner, has_motif};
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::task::Poll;
 use std::time::Duration;
 
-use bevy_color::prelude::*;
 use bevy_math::prelude::*;
+use web_time::Instant;
 
 use super::banner::Aspect;
-use super::crossing_guard::CrossingGuard;
-use super::exact::ExactRun;
-use super::figure_search::FigureSearch;
-use super::recipe::{Caps, StepSettings};
+use super::learnable::ask_leader;
+use super::recipe::{self, Caps, StepSettings};
 use super::restarts::Restarts;
-use super::target::{self, Target};
-use super::{LearnProgress, LearnSettings, Recipe, recipe, start};
-use crate::error::{FlameError, Result, ensure};
-use crate::jobs::{Executor, LearnJob, Learned, Plan, Step, Worker};
-use crate::model::{Artwork, Figure, Flame, Groups, Tone, with_long_side};
-use crate::plan::layout::Role;
-use crate::plan::random;
-use crate::plan::{Chains, Goal, ParameterRule};
-use crate::variation::Variations;
+use super::search::FigureSearch;
+use super::session::Run;
+use super::{Callback, Context, LearnSettings, Recipe, State, Stop};
+use crate::error::{Result, ensure};
+use crate::jobs::{LearnJob, Learned, Plan, Step, Worker};
+use crate::model::{Artwork, Flame, Groups, Tone};
+use crate::numbers::Role;
+use crate::plan::{Chains, Goal, ParameterRule, random};
 
 /// Jobs under way at once: enough that a back end never waits for a frame.
 const MOST_PENDING: usize = 3;
@@ -62,181 +57,75 @@ struct Loaded {
     mixing_steps: u32,
 }
 
-pub struct Session {
-    /// The flames of the moment.
-    pub artwork: Artwork,
-    pub progress: LearnProgress,
-    target: Target,
+pub(super) struct Descent {
     goal: Option<Arc<Goal>>,
     loaded: Option<Loaded>,
-    /// What the back end could not do. It is not asked again until something changes.
-    pub failure: Option<FlameError>,
-    figure_search: Option<FigureSearch>,
-    exact: Option<ExactRun>,
+    /// The starts that are tried, and then the schedule.
     restarts: Restarts,
-    crossing_guard: CrossingGuard,
-    look_tuner: Option<LookTuner>,
+    callbacks: Vec<Box<dyn Callback>>,
     steps_sent: u32,
     last_report: Instant,
     /// Of the latest jobs.
     timings: VecDeque<Timing>,
 }
 
-/// What a session needs from the world around it.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub learn: &'a LearnSettings,
-    pub variations: &'a Variations,
-    pub executor: &'a dyn Executor,
-}
-
-fn holds_background(artwork: &Artwork, learn: &LearnSettings) -> bool {
-    learn.frozen.contains(Groups::BACKGROUND) || artwork.composition.locks.contains("background")
-}
-
-impl Session {
-    /// Fits the composition to the target, and places the flames that are only random.
-    pub fn new(mut artwork: Artwork, target: Target, context: Context) -> Result<Self> {
-        const DEFAULT_LAYERS: u64 = 4;
-        const DEFAULT_GENERATORS: usize = 64;
-        let learn = context.learn;
-        if let Some(leader) = learn.checkpoint.as_ref().and_then(|checkpoint| checkpoint.leader.as_deref()) {
-            artwork.clone_from(leader);
-        }
-        artwork.validate()?;
-        context.variations.check(&artwork)?;
-        if artwork.flames.is_empty() && learn.recipe != Recipe::Exact {
-            artwork.flames.extend(
-                (0..DEFAULT_LAYERS)
-                    .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
-            );
-        }
-        let is_held = holds_background(&artwork, learn);
-        let is_on_motif = has_motif(&artwork);
-        let composition = &mut artwork.composition;
-        composition.size = with_long_side(target.size, composition.size.max_element());
-        if !is_held && target.texture.is_none() {
-            if target.is_transparent() {
-                composition.background = Srgba::NONE;
-            } else if artwork.flames.iter().all(|flame| flame.is_unplaced || flame.unknown.is_some()) {
-                let goal = target.goal(start::RESOLUTION, Srgba::NONE);
-                composition.background =
-                    if is_on_motif { motif::background(&goal) } else { start::background(&goal) };
-            } else {
-                composition.background.alpha = 1.0;
-            }
-        }
-        if learn.recipe == Recipe::Paper {
-            artwork
-                .flames
-                .iter_mut()
-                .filter(|flame| flame.is_unplaced && flame.palette.is_none())
-                .for_each(|flame| flame.tone = Tone::Peak);
-        }
-        let look_tuner = LookTuner::new(&artwork, &target)
-            .filter(|_| learn.recipe == Recipe::Fast && !learn.frozen.contains(Groups::TONE));
-        let restarts = Restarts::new(&mut artwork, &target, context)?;
-        Ok(Self {
-            figure_search: FigureSearch::start(&artwork, &target, is_held, learn.seed),
-            exact: None,
-            crossing_guard: CrossingGuard::default(),
-            look_tuner,
-            artwork,
-            progress: LearnProgress::at(learn.checkpoint.as_ref()),
-            target,
-            goal: None,
-            loaded: None,
-            failure: None,
-            restarts,
-            steps_sent: 0,
-            last_report: Instant::now(),
-            timings: VecDeque::new(),
-        })
+impl Run for Descent {
+    fn suits(&self, learn: &LearnSettings) -> bool {
+        learn.recipe != Recipe::Exact
     }
 
-    /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
-    pub fn retarget(&mut self, target: Target, is_new: bool, learn: &LearnSettings) {
-        if self.figure_search.is_some() && is_new {
-            self.figure_search = FigureSearch::start(
-                &self.artwork,
-                &target,
-                holds_background(&self.artwork, learn),
-                learn.seed,
-            );
-        }
-        if is_new {
-            (self.exact, self.failure) = (None, None);
-        }
-        (self.target, self.goal, self.look_tuner) = (target, None, None);
-        if is_new { self.restarts.rewind(self.progress.fraction) } else { self.restarts.settle() }
+    fn retarget(&mut self, state: &State, is_new: bool, learn: &LearnSettings) {
+        self.callbacks
+            .iter_mut()
+            .for_each(|callback| callback.on_target(&state.artwork, &state.target, is_new, learn));
+        self.goal = None;
+        if is_new { self.restarts.rewind(state.progress.fraction) } else { self.restarts.settle() }
     }
 
-    /// Drops the steps under way. The next [`load`](Self::load) gives the flames to a new worker.
-    pub fn change_backend(&mut self) {
-        (self.loaded, self.failure, self.goal) = (None, None, None);
+    fn change_backend(&mut self) {
+        (self.loaded, self.goal) = (None, None);
         self.timings.clear();
-        self.look_tuner.iter_mut().for_each(LookTuner::change_backend);
+        self.callbacks.iter_mut().for_each(|callback| callback.on_backend_change());
     }
 
-    pub fn is_loaded(&self) -> bool {
+    fn is_loaded(&self) -> bool {
         self.loaded.is_some()
     }
 
-    /// Takes over flames that the user has changed.
-    pub fn edit(&mut self, artwork: Artwork, context: Context) -> Result<()> {
-        // An edit of a motif's look wins over what would be chosen for it.
-        let looks = |artwork: &Artwork| {
-            artwork.flames.iter().map(|flame| (flame.motif.clone(), flame.tone.clone())).collect::<Vec<_>>()
-        };
-        self.look_tuner.take_if(|_| looks(&artwork) != looks(&self.artwork));
-        self.load(artwork, context)?;
-        self.restarts.settle();
-        if self.artwork.flames.iter().any(|flame| flame.figure.is_some()) {
-            self.crossing_guard = CrossingGuard::default();
-        }
-        Ok(())
+    fn edit(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+        self.callbacks.iter_mut().for_each(|callback| callback.on_edit(&state.artwork, &artwork));
+        self.load(state, artwork, context).map(|()| self.restarts.settle())
     }
 
-    /// Makes `artwork` the flames of the moment, and follows any change in what is learned.
-    pub fn load(&mut self, artwork: Artwork, Context { learn, variations, executor }: Context) -> Result<()> {
+    fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+        let Context { learn, variations, executor } = context;
         learn.validate()?;
-        // Behind lines that cover a silhouette only in part, a background would take on its colour.
-        let has_only_figures =
-            artwork.flames.iter().all(|flame| flame.figure.is_some()) && !artwork.flames.is_empty();
-        ensure(!has_motif(&artwork) || learn.recipe != Recipe::Paper, || {
-            "the paper's recipe cannot learn a motif; use the fast one".into()
-        })?;
-        // Under a motif it would turn to the picture's mean colour, against which nothing glows.
-        let frozen = learn.frozen
-            | if has_only_figures || has_motif(&artwork) { Groups::BACKGROUND } else { Groups::NONE };
+        artwork.flames.iter().try_for_each(|flame| flame.kind().check_recipe(learn.recipe))?;
+        let learns_background = ask_leader(&artwork, |kind| kind.learns_background());
+        let frozen = learn.frozen | if learns_background { Groups::NONE } else { Groups::BACKGROUND };
         let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - frozen;
         let plan =
             Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
         let numbers = plan.numbers(&artwork);
-        let motifs = plan.layers.iter().zip(&artwork.flames).filter(|(_, flame)| !flame.copies.is_empty());
-        let motif_blocks: Vec<_> = motifs.map(|(layer, _)| &layer.block).collect();
         // Under looser caps, a start saturates before its generators have found their places.
         let caps =
             if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
-        let rule = |(index, role)| match role {
-            Some(role) if motif_blocks.iter().any(|block| block.contains(&index)) => {
-                motif::recipe::rule(role, learn)
+        let rule = |(index, role): (usize, Option<Role>)| {
+            let Some(role) = role else { return ParameterRule::default() };
+            let mut rule = match plan.layers.iter().position(|layer| layer.block.contains(&index)) {
+                Some(layer) => artwork.flames[layer].kind().rule(role, learn, caps),
+                None => learn.recipe.rule(role, learn, caps),
+            };
+            if let Role::FinalAffine(_) = role {
+                rule.learning_rate /= Aspect(state.target.size).thinness();
             }
-            Some(role @ Role::FinalAffine(_)) => {
-                let rule = learn.recipe.rule(role, learn, caps);
-                ParameterRule {
-                    learning_rate: rule.learning_rate / Aspect(self.target.size).thinness(),
-                    ..rule
-                }
-            }
-            Some(role) => learn.recipe.rule(role, learn, caps),
-            None => ParameterRule::default(),
+            rule
         };
         let rules: Arc<[ParameterRule]> = plan.roles(&artwork).into_iter().enumerate().map(rule).collect();
         let mixing_steps = plan.mixing_steps(&numbers, recipe::MIXING_TOLERANCE);
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
-                let before = plan.numbers(&self.artwork);
+                let before = plan.numbers(&state.artwork);
                 // Steps under way still move a number that has just been locked, so it is put back.
                 let is_locked =
                     |at: usize| rules[at].learning_rate == 0.0 && loaded.rules[at].learning_rate != 0.0;
@@ -261,148 +150,114 @@ impl Session {
                     age: 0,
                     mixing_steps,
                 });
-                self.steps_sent = self.progress.steps;
+                self.steps_sent = state.progress.steps;
             }
         }
-        if self.target.is_transparent()
-            && artwork.composition.background != self.artwork.composition.background
+        if state.target.is_transparent()
+            && artwork.composition.background != state.artwork.composition.background
         {
             self.goal = None;
         }
-        self.restarts.follow(&artwork);
-        self.artwork = artwork;
+        state.artwork = artwork;
         Ok(())
     }
 
-    /// Takes in the reports that have come, and sends jobs of about `allowance` samples. Returns
-    /// the samples that it sent.
-    pub fn advance(&mut self, context: Context, frame: Duration, allowance: u64) -> Result<u64> {
+    fn advance(
+        &mut self,
+        state: &mut State,
+        context: Context,
+        frame: Duration,
+        allowance: u64,
+    ) -> Result<u64> {
         let learn = context.learn;
-        if let Err(error) = self.receive(learn) {
-            (self.loaded, self.failure) = (None, Some(error));
-        }
-        self.failure.clone().map_or(Ok(()), Err)?;
-        if learn.recipe == Recipe::Exact {
-            return self.advance_exact(context, frame).map(|()| 0);
-        }
-        if self.exact.take().is_some() {
-            self.progress.is_exact = None;
-            self.restarts.rewind(self.progress.fraction);
-        }
+        self.receive(state, learn)
+            .inspect_err(|error| (self.loaded, state.failure) = (None, Some(error.clone())))?;
         if learn.rests_at(self.steps_sent) {
             return Ok(0);
         }
-        self.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
-        self.progress.fraction = learn.progress(self.progress.steps, self.progress.seconds);
-        if !self.poll_figure_search(context)? {
-            return Ok(0);
-        }
+        state.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
+        state.progress.fraction = learn.progress(state.progress.steps, state.progress.seconds);
         let mut sent = 0;
-        while let (next_stop, Some(loaded)) = (self.next_stop(), &mut self.loaded) {
-            let now = learn.progress(self.steps_sent, self.progress.seconds);
-            if now >= next_stop {
+        while let Some(pending) = self.loaded.as_ref().map(|loaded| loaded.pending.len()) {
+            let now = learn.progress(self.steps_sent, state.progress.seconds);
+            if now >= self.next_stop() {
                 // A stop decides from all steps up to here, so that the result does not depend on timing.
-                if !loaded.pending.is_empty() {
+                if pending > 0 || self.stop(state, now, context)?.is_pending() {
                     break;
                 }
-                let mut artwork = self.artwork.clone();
-                if let Some(control) = self.look_tuner.as_mut().filter(|control| now >= control.next_stop)
-                    && !control.adjust(&mut artwork, now, self.progress.steps, context)?
-                {
-                    break;
-                }
-                let is_put_back = self.crossing_guard.check(&mut artwork, now);
-                if (now >= self.restarts.next_stop() && self.restarts.decide(&mut artwork, now, context)?)
-                    || is_put_back
-                {
-                    loaded.age = 0;
-                }
-                self.load(artwork, context)?;
-                if now >= 1.0 {
-                    self.progress.finished = true;
-                    self.loaded = None;
-                }
-            } else if loaded.pending.len() < MOST_PENDING
-                && sent < allowance
-                && !learn.rests_at(self.steps_sent)
-            {
-                sent += self.send(learn, frame, allowance - sent);
+            } else if pending < MOST_PENDING && sent < allowance && !learn.rests_at(self.steps_sent) {
+                sent += self.send(state, learn, frame, allowance - sent);
             } else {
                 break;
             }
         }
-        self.progress.stage = self.restarts.stage(self.progress.fraction);
+        state.progress.stage = self.restarts.stage(state.progress.fraction);
         Ok(sent)
     }
+}
 
-    /// [`advance`](Self::advance) for the recipe that searches, and sends the back end no jobs.
-    fn advance_exact(&mut self, context: Context, frame: Duration) -> Result<()> {
-        let learn = context.learn;
-        self.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
-        let mut run = match self.exact.take().filter(|run| run.seeks(learn.generators)) {
-            Some(run) => run,
-            None => {
-                // Steps of another recipe may be under way.
-                (self.loaded, self.figure_search, self.look_tuner) = (None, None, None);
-                self.load(self.artwork.clone(), context)?;
-                ExactRun::new(&self.artwork, &self.target, holds_background(&self.artwork, learn), context)?
-            }
-        };
-        let better = run.advance(&self.artwork, &mut self.progress, context);
-        let better = better.inspect_err(|error| self.failure = Some(error.clone()))?;
-        (self.exact, self.steps_sent) = (Some(run), self.progress.steps);
-        better.map_or(Ok(()), |artwork| self.load(artwork, context))
-    }
-
-    /// The progress at which all steps must have reported, for something to be decided.
-    fn next_stop(&self) -> f32 {
-        let look_tuner = self.look_tuner.as_ref().map_or(1.0, |look_tuner| look_tuner.next_stop);
-        self.restarts.next_stop().min(self.crossing_guard.next_stop).min(look_tuner)
-    }
-
-    /// Returns whether the search for figures is over.
-    fn poll_figure_search(&mut self, context: Context) -> Result<bool> {
-        /// The share of a run's time that it may take.
-        const SEARCH_SHARE: f32 = 0.8;
-        let Some(figure_search) = &self.figure_search else { return Ok(true) };
-        if self.progress.fraction > SEARCH_SHARE {
-            figure_search.hurry();
+impl Descent {
+    /// Places the flames that are only random, and starts the search for figures.
+    pub fn new(State { artwork, target, .. }: &mut State, context: Context) -> Result<Self> {
+        // They must see the flames before those are placed.
+        let mut callbacks = Flame::callbacks_of_kinds(artwork, target, context);
+        let restarts = Restarts::new(artwork, target, context)?;
+        if let Some(search) = FigureSearch::start(artwork, target, context.learn) {
+            callbacks.insert(0, Box::new(search));
         }
-        let Some(found) = figure_search.poll().transpose()? else { return Ok(false) };
-        // Only a limit in seconds has been used up by it.
-        self.restarts.rewind(self.progress.fraction);
-        self.restarts.polish = found.is_close.then_some(self.target.pixels.size.max_element());
-        let mut artwork = self.artwork.clone();
-        found.apply(&mut artwork);
-        self.crossing_guard = CrossingGuard::default();
-        self.figure_search = None;
-        self.load(artwork, context).map(|()| true)
+        let (last_report, timings) = (Instant::now(), VecDeque::new());
+        Ok(Self { goal: None, loaded: None, restarts, callbacks, steps_sent: 0, last_report, timings })
     }
 
-    fn send(&mut self, learn: &LearnSettings, frame: Duration, allowance: u64) -> u64 {
+    /// The progress at which all steps must have reported, for something to be decided. It is 1 at most.
+    fn next_stop(&self) -> f32 {
+        self.callbacks.iter().map(|callback| callback.next_stop()).fold(self.restarts.next_stop(), f32::min)
+    }
+
+    /// Lets all that is due have its say, and ends the run if its time is up.
+    fn stop(&mut self, state: &mut State, now: f32, context: Context) -> Result<Poll<()>> {
+        let (artwork, steps) = (state.artwork.clone(), state.progress.steps);
+        let mut stop = Stop { artwork, now, steps, resets_optimizer: false, rewinds: false, polishes: false };
+        let mut outcome = Poll::Ready(());
+        for callback in self.callbacks.iter_mut().filter(|callback| now >= callback.next_stop()) {
+            if outcome.is_ready() {
+                outcome = callback.at_stop(&mut stop, context)?;
+            }
+        }
+        if stop.rewinds {
+            self.restarts.rewind(now);
+            self.restarts.polish = stop.polishes.then_some(state.target.pixels.size.max_element());
+        }
+        if outcome.is_ready() && now >= self.restarts.next_stop() {
+            stop.resets_optimizer |= self.restarts.decide(&mut stop.artwork, &state.target, now, context)?;
+        }
+        self.loaded.iter_mut().filter(|_| stop.resets_optimizer).for_each(|loaded| loaded.age = 0);
+        if outcome.is_ready() || stop.artwork != state.artwork {
+            self.load(state, stop.artwork, context)?;
+        }
+        if outcome.is_ready() && now >= 1.0 {
+            (state.progress.finished, self.loaded) = (true, None);
+        }
+        Ok(outcome)
+    }
+
+    fn send(&mut self, state: &State, learn: &LearnSettings, frame: Duration, allowance: u64) -> u64 {
         let next_stop = self.next_stop();
         let Some(loaded) = &mut self.loaded else { return 0 };
-        let progress_at = |step: u32| learn.progress(step, self.progress.seconds);
+        let progress_at = |step: u32| learn.progress(step, state.progress.seconds);
         let setting_at = |step: u32| {
-            let usual = self.restarts.setting(learn, progress_at(step));
+            let usual = self.restarts.setting(&state.artwork, learn, progress_at(step));
             let resolution =
-                learn.resolution.unwrap_or(Aspect(self.target.size).resolution(usual.resolution));
+                learn.resolution.unwrap_or(Aspect(state.target.size).resolution(usual.resolution));
             StepSettings { resolution, ..usual }
         };
         let resolution = setting_at(self.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
-            Arc::new({
-                let goal = self.target.goal(resolution, self.artwork.composition.background);
-                // A Julia set is not blurred as the others are.
-                let is_sharp = |flame: &Flame| matches!(flame.figure, Some(Figure::Julia(_)));
-                if learn.recipe == Recipe::Paper || self.artwork.flames.iter().all(is_sharp) {
-                    goal
-                } else if has_motif(&self.artwork) {
-                    target::blurred(motif::recipe::emphasized(goal, &self.target))
-                } else {
-                    target::blurred(goal)
-                }
+            let goal = state.target.goal(resolution, state.artwork.composition.background);
+            Arc::new(match learn.recipe {
+                Recipe::Paper => goal,
+                _ => ask_leader(&state.artwork, |kind| kind.goal(goal, &state.target)),
             })
         }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
@@ -442,7 +297,7 @@ impl Session {
         samples
     }
 
-    fn receive(&mut self, learn: &LearnSettings) -> Result<()> {
+    fn receive(&mut self, state: &mut State, learn: &LearnSettings) -> Result<()> {
         const LOSS_SMOOTHING: f32 = 0.2;
         let Some(loaded) = &mut self.loaded else { return Ok(()) };
         let (mut steps, mut since) = (0, None);
@@ -452,17 +307,17 @@ impl Session {
                 .iter()
                 .for_each(|&index| report.parameters[index as usize] = loaded.numbers[index as usize]);
             let losses: Vec<f32> = report.losses.iter().copied().filter(|loss| loss.is_finite()).collect();
-            ensure(!losses.is_empty() || self.progress.loss.is_some(), || {
+            ensure(!losses.is_empty() || state.progress.loss.is_some(), || {
                 "the picture overflows: an opacity or a number of a tone is too large or too small".into()
             })?;
             for &loss in &losses {
-                self.progress.loss =
-                    Some(self.progress.loss.map_or(loss, |smooth| smooth.lerp(loss, LOSS_SMOOTHING)));
+                state.progress.loss =
+                    Some(state.progress.loss.map_or(loss, |smooth| smooth.lerp(loss, LOSS_SMOOTHING)));
             }
             steps += report.losses.len() as u32;
             since = since.or(Some(job.sent.max(self.last_report)));
-            loaded.plan.write(&report.parameters, &mut self.artwork);
-            for flame in self.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
+            loaded.plan.write(&report.parameters, &mut state.artwork);
+            for flame in state.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
                 if let Tone::Density(tone) = &mut flame.tone
                     && flame.figure.is_none()
                     && !flame.locks.contains("exposure")
@@ -475,13 +330,15 @@ impl Session {
         }
         if let Some(since) = since {
             self.last_report = Instant::now();
-            self.progress.steps = self.progress.steps.wrapping_add(steps);
-            self.time((self.last_report - since).as_secs_f32() / steps as f32, steps);
+            state.progress.steps = state.progress.steps.wrapping_add(steps);
+            state.progress.seconds_per_step =
+                self.time((self.last_report - since).as_secs_f32() / steps as f32, steps);
         }
         Ok(())
     }
 
-    fn time(&mut self, seconds: f32, steps: u32) {
+    /// Notes the time of each of so many steps. Returns the median of the latest.
+    fn time(&mut self, seconds: f32, steps: u32) -> f32 {
         if self.timings.len() == TIMINGS {
             self.timings.pop_front();
         }
@@ -495,6 +352,6 @@ impl Session {
             left -= i64::from(timing.steps);
             left < 0
         });
-        self.progress.seconds_per_step = median.map_or(seconds, |timing| timing.seconds_per_step);
+        median.map_or(seconds, |timing| timing.seconds_per_step)
     }
 }

@@ -1,22 +1,25 @@
 //! Learning: the recipes that guide it, where it starts, and the session that turns them into jobs.
 
 mod banner;
-mod contrast;
-mod crossing_guard;
+mod callback;
+pub(crate) mod contrast;
+mod descent;
 mod exact;
-mod figure_search;
-mod motif;
+mod learnable;
 mod progress;
 pub mod recipe;
 mod restarts;
+pub(crate) mod search;
 mod session;
 mod settings;
 pub mod shape;
-mod start;
-mod target;
+pub(crate) mod start;
+pub(crate) mod target;
 
+pub use callback::{Callback, Stop};
+pub use learnable::{Learnable, Moment, Precedence, Start, Starts, Trial};
 pub use progress::LearnProgress;
 pub use recipe::Recipe;
-pub use session::{Context, Session};
+pub use session::{Context, Session, State};
 pub use settings::LearnSettings;
 pub use target::{Pixels, Target};

@@ -8,9 +8,9 @@ use std::f32::consts::PI;
 use crate::in_bevy::derives::*;
 use bevy_math::prelude::*;
 
-use super::LearnSettings;
-use crate::model::{Artwork, Figure, Flame, Groups};
-use crate::plan::layout::{Part, Role};
+use super::{LearnSettings, Moment};
+use crate::model::{Artwork, Flame, Groups};
+use crate::numbers::{Part, Role};
 use crate::plan::{Damping, OptimizerStep, ParameterRule};
 
 /// A way of learning.
@@ -34,7 +34,7 @@ pub enum Recipe {
 
 /// What a step is made of, at some point of a run.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct StepSettings {
+pub struct StepSettings {
     pub resolution: u32,
     pub samples: u32,
     pub rate: f32,
@@ -66,37 +66,26 @@ const WEIGHT_RATE: f32 = 0.003;
 const FIGURE_RATE: f32 = 0.001;
 /// Figures alone are compared from this long side to that: a line feels only what is a pixel or two away.
 const FIGURE_RESOLUTIONS: [f32; 2] = [24.0, 400.0];
-/// A curve that fills a silhouette starts finer: at a coarse size its copies would be all rim.
-const FILLING_RESOLUTION: f32 = 128.0;
 /// The share of the rate for figures that a search has already laid on the target.
 const POLISHING_RATE: f32 = 0.1;
 
 /// A chain has settled once it is this near to the attractor, as a share of its size: a few pixels of a step.
-pub(super) const MIXING_TOLERANCE: f64 = 0.02;
+pub const MIXING_TOLERANCE: f64 = 0.02;
 
 /// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
-pub(super) const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0 };
-
-/// The long side at which a composition of figures alone starts.
-pub(super) fn figure_start(artwork: &Artwork) -> Option<f32> {
-    let own = |flame: &Flame| match flame.figure.as_ref()? {
-        Figure::Curve(curve) if curve.crossing_penalty > 0.0 => Some(FILLING_RESOLUTION),
-        _ => Some(FIGURE_RESOLUTIONS[0]),
-    };
-    artwork.flames.iter().try_fold(FIGURE_RESOLUTIONS[0], |start, flame| Some(start.max(own(flame)?)))
-}
+pub const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0 };
 
 /// From 0 to 1, in steps.
-pub(super) fn stage(progress: f32) -> f32 {
+pub fn stage(progress: f32) -> f32 {
     (progress * STAGES).floor().min(STAGES - 1.0) / (STAGES - 1.0)
 }
 
 /// With this many generators or more, in all layers, a fit needs no restarts and no looser caps.
-pub(super) const MANY_GENERATORS: usize = 24;
+pub const MANY_GENERATORS: usize = 24;
 
 /// The caps that keep a flame's structure from being hidden in flat colour.
 #[derive(Clone, Copy)]
-pub(super) struct Caps {
+pub struct Caps {
     pub exposure: f32,
     /// Of `1 − 1/β`. The lower it is, the more each part shows the colours of the whole.
     pub color_speed: f32,
@@ -134,7 +123,7 @@ impl Caps {
 
 impl Recipe {
     /// The groups that it learns, of a flame or else of the composition.
-    pub(super) fn groups(self, flame: Option<&Flame>) -> Groups {
+    pub(crate) fn groups(self, flame: Option<&Flame>) -> Groups {
         match self {
             Self::Paper => {
                 Groups::AFFINES | Groups::BETA | Groups::FINAL_AFFINE | Groups::COLORS | Groups::BACKGROUND
@@ -147,7 +136,7 @@ impl Recipe {
         }
     }
 
-    pub(super) fn setting(self, learn: &LearnSettings, progress: f32) -> StepSettings {
+    pub(crate) fn setting(self, learn: &LearnSettings, progress: f32) -> StepSettings {
         let own = match self {
             Self::Paper => StepSettings { resolution: 200, samples: 1_000_000, rate: 1.0 },
             Self::Chase => StepSettings {
@@ -172,7 +161,7 @@ impl Recipe {
     }
 
     /// Like [`setting`](Self::setting), within the trial of a start: coarser and bolder, but for a final.
-    pub(super) fn trial_setting(self, learn: &LearnSettings, progress: f32, is_final: bool) -> StepSettings {
+    pub(crate) fn trial_setting(self, learn: &LearnSettings, progress: f32, is_final: bool) -> StepSettings {
         /// A trial stops short of the schedule's end, where little moves.
         const SCHEDULE_SHARE: f32 = 0.9;
         let own = if is_final {
@@ -185,14 +174,14 @@ impl Recipe {
     }
 
     /// Step number `age` since Adam's state was last forgotten, counted from 1.
-    pub(super) fn optimizer_step(self, rate: f32, age: u32) -> OptimizerStep {
+    pub(crate) fn optimizer_step(self, rate: f32, age: u32) -> OptimizerStep {
         match self {
             Self::Paper => OptimizerStep::descent(rate),
             _ => OptimizerStep::adam(rate * (age as f32 / WARM_UP).min(1.0), age),
         }
     }
 
-    pub(super) fn rule(
+    pub(crate) fn rule(
         self,
         role: Role,
         &LearnSettings { filigree, mobility, .. }: &LearnSettings,
@@ -236,29 +225,26 @@ impl Recipe {
 }
 
 impl StepSettings {
-    /// The same for a composition of figures alone, which starts at the long side `first`. `polish` is the
-    /// target's long side, if they lie on it already.
-    pub(super) fn for_figures(
-        self,
-        learn: &LearnSettings,
-        first: f32,
-        progress: f32,
-        polish: Option<u32>,
-    ) -> Self {
-        let last = FIGURE_RESOLUTIONS[1];
+    /// For a composition of figures alone. `first` is the long side to start at, if not the usual one.
+    pub fn of_figures(Moment { learn, progress, polish, .. }: Moment, first: Option<f32>) -> Self {
+        let usual = learn.recipe.setting(learn, progress);
+        if learn.recipe != Recipe::Fast {
+            return usual;
+        }
+        let (first, last) = (first.unwrap_or(FIGURE_RESOLUTIONS[0]), FIGURE_RESOLUTIONS[1]);
         let rising = first * (last / first).powf(stage(progress));
         let resolution = polish.map_or(rising as u32, |side| side.min(last as u32));
         // The budget counts a pixel as a sample.
         Self {
             resolution,
             samples: resolution * resolution,
-            rate: self.rate * polish.map_or(1.0, |_| POLISHING_RATE),
+            rate: usual.rate * polish.map_or(1.0, |_| POLISHING_RATE),
         }
         .overridden(learn)
     }
 
     /// With whatever the user has fixed for the whole run.
-    pub(super) fn overridden(self, learn: &LearnSettings) -> Self {
+    pub fn overridden(self, learn: &LearnSettings) -> Self {
         let resolution = learn.resolution.unwrap_or(self.resolution);
         Self { resolution, samples: learn.samples.unwrap_or(self.samples), ..self }
     }

@@ -3,19 +3,17 @@
 //! which keeps what those got right. The best of many may only have fooled the coarse comparison, so the
 //! best few get a finer trial, the *final*. The run goes on from its winner.
 //!
-//! An automatic motif is chosen in the same way, with one trial for each built-in motif and no final.
+//! A layer that has candidates, such as an automatic motif, is chosen in the same way: with one trial for each, and no
+//! final.
 
-use super::Target;
 use super::banner::Aspect;
-use super::motif::{self, Placer, choice, has_motif};
-use super::recipe::{self, MANY_GENERATORS, StepSettings};
-use super::session::Context;
+use super::learnable::ask_leader;
+use super::recipe::{MANY_GENERATORS, StepSettings};
 use super::start::{self, Spot};
-use super::{LearnSettings, Recipe};
+use super::{Context, LearnSettings, Moment, Recipe, Start, Starts, Target, Trial};
 use crate::error::Result;
 use crate::model::{Artwork, Checkpoint, Groups};
-use crate::motifs;
-use crate::plan::random::{self, Stream};
+use crate::plan::random::Stream;
 
 /// The share of a run that goes to trials.
 const TRIALS: f32 = 0.6;
@@ -23,6 +21,9 @@ const MOST_STARTS: f32 = 96.0;
 /// A trial needs about this many steps, or this long, to show its worth.
 const TRIAL_STEPS: u32 = 200;
 const TRIAL_SECONDS: f32 = 0.3;
+/// For candidates: the share of a run, and the steps of a trial.
+const CANDIDATE_TRIALS: f32 = 0.25;
+const CANDIDATE_STEPS: u32 = 40;
 /// Of every so many trials' time, so many go to one start's final.
 const TRIALS_FOR_A_FINALIST: u32 = 6;
 const FINAL_LENGTH: u32 = 3;
@@ -37,9 +38,7 @@ pub(super) struct Restarts {
     aspect: Aspect,
     /// In the space of the generators.
     spots: Vec<Spot>,
-    has_motif: bool,
-    placer: Option<Placer>,
-    /// The layers whose motif is being chosen.
+    /// The layers whose candidates are being tried.
     choosing: Vec<usize>,
     /// The share of the run that goes to trials.
     share: f32,
@@ -58,8 +57,6 @@ pub(super) struct Restarts {
     parent: Option<usize>,
     /// Smoothed over the last few steps.
     loss: f32,
-    /// The long side to start at, if all layers are figures.
-    figure_start: Option<f32>,
     /// The target's long side, if a search has laid the figures on it.
     pub polish: Option<u32>,
 }
@@ -74,18 +71,16 @@ impl Restarts {
         let free: Vec<bool> = flames
             .map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place && !flame.has_locks())
             .collect();
-        let flames = artwork.flames.iter_mut().enumerate();
-        let choosing: Vec<usize> = flames
-            .filter_map(|(depth, flame)| {
-                let is_auto = std::mem::take(&mut flame.motif.is_auto);
-                (is_auto && free[depth] && !flame.copies.is_empty()).then_some(depth)
-            })
-            .collect();
+        let starts = artwork.flames.iter_mut().map(|flame| flame.kind_mut().take_starts());
+        let starts: Vec<Starts> =
+            starts.zip(&free).map(|(own, &free)| if free { own } else { Starts::One }).collect();
+        let candidates = |depth: usize| if let Starts::Candidates(count) = starts[depth] { count } else { 0 };
+        let choosing: Vec<usize> = (0..starts.len()).filter(|&depth| candidates(depth) > 0).collect();
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
-        let (share, trials) = if !choosing.is_empty() {
-            let trials = choice::TRIALS / learn.progress(choice::TRIAL_STEPS, choice::TRIAL_SECONDS);
-            (choice::TRIALS, (trials as u32).min(choice::count()))
-        } else if generators < MANY_GENERATORS && !free.contains(&false) && !has_motif(artwork) {
+        let (share, trials) = if let Some(&first) = choosing.first() {
+            let trials = CANDIDATE_TRIALS / learn.progress(CANDIDATE_STEPS, TRIAL_SECONDS);
+            (CANDIDATE_TRIALS, (trials as u32).min(candidates(first)))
+        } else if generators < MANY_GENERATORS && starts.iter().all(|&own| own == Starts::Restarts) {
             (TRIALS, (TRIALS / learn.progress(TRIAL_STEPS, TRIAL_SECONDS)).min(MOST_STARTS) as u32)
         } else {
             (TRIALS, 0)
@@ -101,8 +96,6 @@ impl Restarts {
             stream: Stream::new(learn.seed),
             aspect,
             spots: start::spots(&goal, background),
-            has_motif: false,
-            placer: has_motif(artwork).then(|| Placer::new(artwork, target)),
             choosing,
             share,
             free,
@@ -114,50 +107,35 @@ impl Restarts {
             best: None,
             parent: None,
             loss: 0.0,
-            figure_start: None,
             polish: None,
         };
         if let Some(checkpoint) = &learn.checkpoint {
             restarts.rewind(checkpoint.schedule_start);
             restarts.polish = checkpoint.polish;
         }
-        // A motif that cannot be drawn is refused now, whether or not it is placed.
-        let mut copied = artwork.flames.iter().filter(|flame| !flame.copies.is_empty());
-        copied.try_for_each(|flame| motifs::frame(flame, context.variations).map(drop))?;
-        restarts.place(artwork, context)?;
+        artwork.flames.iter().try_for_each(|flame| flame.kind().check_start(context.variations))?;
+        restarts.place(artwork, target, context)?;
         Ok(restarts)
     }
 
-    fn place(&mut self, artwork: &mut Artwork, context: Context) -> Result<()> {
+    fn place(&mut self, artwork: &mut Artwork, target: &Target, context: Context) -> Result<()> {
+        let kinds: Vec<&str> = artwork.flames.iter().map(|flame| flame.kind().name()).collect();
+        let trial = self.tried as usize;
         for (depth, flame) in artwork.flames.iter_mut().enumerate().filter(|&(depth, _)| self.free[depth]) {
-            if let Some(nth) = self.choosing.iter().position(|&layer| layer == depth) {
-                *flame = std::mem::take(flame).with_motif(choice::candidate(self.tried as usize + nth)?);
-            }
-            match self.placer.as_ref().filter(|_| !flame.copies.is_empty()) {
-                // Every motif is tried on the same regions.
-                Some(placer) => placer.place(
-                    flame,
-                    context,
-                    &mut Stream::new(random::derive(context.learn.seed, depth as u64)),
-                )?,
-                None => {
-                    let sharing = if self.choosing.is_empty() {
-                        SHARING[self.tried as usize % SHARING.len()]
-                    } else {
-                        1
-                    };
-                    start::place(flame, depth, sharing, &self.spots, context, &mut self.stream)?;
-                    flame.final_affine = self.aspect.squeeze();
-                }
-            }
+            flame.kind_mut().place(Start {
+                target,
+                background: artwork.composition.background,
+                depth,
+                layers_of_its_kind: kinds.iter().filter(|&&kind| kind == kinds[depth]).count(),
+                candidate: self.choosing.iter().position(|&layer| layer == depth).map(|nth| trial + nth),
+                spots: &self.spots,
+                squeeze: self.aspect.squeeze(),
+                sharing: if self.choosing.is_empty() { SHARING[trial % SHARING.len()] } else { 1 },
+                stream: &mut self.stream,
+                context,
+            })?;
         }
         Ok(())
-    }
-
-    /// Notes the kinds of layer that there now are.
-    pub fn follow(&mut self, artwork: &Artwork) {
-        self.has_motif = has_motif(artwork);
-        self.figure_start = recipe::figure_start(artwork);
     }
 
     pub fn is_trying(&self) -> bool {
@@ -182,31 +160,17 @@ impl Restarts {
         }
     }
 
-    pub fn setting(&self, learn: &LearnSettings, progress: f32) -> StepSettings {
-        if self.is_trying() {
-            let within =
-                (progress / self.share * self.trials as f32 - self.tried as f32) / self.length() as f32;
-            if self.has_motif {
-                return motif::recipe::settings(
-                    learn.recipe.setting(learn, within.clamp(0.0, 1.0)),
-                    0.0,
-                    learn,
-                );
+    pub fn setting(&self, artwork: &Artwork, learn: &LearnSettings, progress: f32) -> StepSettings {
+        let trial = self.is_trying().then(|| Trial { is_final: self.is_in_final() });
+        let within = match trial {
+            Some(_) => {
+                (progress / self.share * self.trials as f32 - self.tried as f32) / self.length() as f32
             }
-            learn.recipe.trial_setting(learn, within.max(0.0), self.is_in_final())
-        } else {
-            let progress = ((progress - self.start) / (1.0 - self.start)).max(0.0);
-            let setting = learn.recipe.setting(learn, progress);
-            if self.has_motif {
-                return motif::recipe::settings(
-                    setting,
-                    if learn.recipe == Recipe::Chase { 0.0 } else { progress },
-                    learn,
-                );
-            }
-            let start = self.figure_start.filter(|_| learn.recipe == Recipe::Fast);
-            start.map_or(setting, |start| setting.for_figures(learn, start, progress, self.polish))
-        }
+            None => (progress - self.start) / (1.0 - self.start),
+        };
+        ask_leader(artwork, |kind| {
+            kind.step(Moment { learn, progress: within.max(0.0), trial, polish: self.polish })
+        })
     }
 
     /// Goes on from the flames of the moment, which the user has shown to care about.
@@ -232,18 +196,24 @@ impl Restarts {
     }
 
     pub fn observe(&mut self, losses: &[f32]) {
-        // A motif's short trial would end before the loss that it starts with, 1, is forgotten.
+        // A candidate's short trial would end before the loss that it starts with, 1, is forgotten.
         let weight = if self.choosing.is_empty() { 0.1 } else { 0.3 };
         losses.iter().for_each(|loss| self.loss += weight * (loss - self.loss));
     }
 
     /// Ends a trial. Returns whether the flames were replaced, so that the optimizer starts afresh.
-    pub fn decide(&mut self, artwork: &mut Artwork, now: f32, context: Context) -> Result<bool> {
+    pub fn decide(
+        &mut self,
+        artwork: &mut Artwork,
+        target: &Target,
+        now: f32,
+        context: Context,
+    ) -> Result<bool> {
         if !self.is_trying() {
             return Ok(false);
         }
         if let Some(flame) = self.choosing.first().and_then(|&layer| artwork.flames.get(layer)) {
-            self.loss = choice::handicapped(self.loss, flame);
+            self.loss *= flame.kind().handicap();
         }
         if !self.is_in_final() {
             let most = ((self.trials - self.first_round) / FINAL_LENGTH).max(1) as usize;
@@ -275,7 +245,7 @@ impl Restarts {
                 .into_iter()
                 .for_each(|flame| start::mutate(flame, &self.spots, self.aspect.squeeze(), &mut self.stream));
         } else if !self.is_in_final() {
-            self.place(artwork, context)?;
+            self.place(artwork, target, context)?;
         } else if let Some((_, best)) = self.best.take_if(|_| self.tried >= self.trials) {
             *artwork = best;
         } else if !self.finalists.is_empty() {

@@ -1,9 +1,11 @@
 //! What the user has asked of a run of learning.
 
+use bevy_color::Srgba;
+
 use super::Recipe;
 use super::exact::MOST_MAPS;
 use crate::error::{Result, ensure};
-use crate::model::{Checkpoint, Groups, limits};
+use crate::model::{Artwork, Checkpoint, Groups, limits};
 
 /// The plugin's `Learn` without its images. Its docs explain each field.
 #[derive(Clone, Debug)]
@@ -46,6 +48,12 @@ impl Default for LearnSettings {
 impl LearnSettings {
     /// The most mobility for each picture of a sequence after the first.
     pub const SEQUENCE_MOBILITY: f32 = 0.2;
+
+    /// The artwork's background, if learning may not change it.
+    pub(super) fn fixed_background(&self, Artwork { composition, .. }: &Artwork) -> Option<Srgba> {
+        let is_fixed = self.frozen.contains(Groups::BACKGROUND) || composition.locks.contains("background");
+        is_fixed.then_some(composition.background)
+    }
 
     /// Whether it is paused, after so many steps.
     pub(super) fn rests_at(&self, steps: u32) -> bool {

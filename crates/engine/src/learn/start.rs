@@ -6,19 +6,19 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
+use super::Context;
 use super::recipe::Caps;
-use super::session::Context;
+use crate::chaos_game::ChaosGame;
 use crate::error::Result;
 use crate::jobs::Plan;
-use crate::layers::Request;
-use crate::layers::flame::ChaosGame;
 use crate::model::{Artwork, Composition, Flame, Generator, Tone, limits};
+use crate::passes::Request;
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 use crate::variation::{Op, Variations};
 
 /// The long side at which a target is cut into regions.
-pub(super) const RESOLUTION: u32 = 48;
+pub const RESOLUTION: u32 = 48;
 /// Against distance in picture space, where the long side is 2.
 const COLOR_WEIGHT: f32 = 2.0;
 /// Generators start a little larger than their regions, so that no gap is without a gradient.
@@ -57,7 +57,7 @@ impl Flame {
 
 /// A weighted point of the target.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub struct Spot {
     pub position: Vec2,
     pub color: Vec3,
     pub mass: f32,
@@ -65,7 +65,7 @@ pub(super) struct Spot {
 
 /// The ellipse with the mean and covariance of some spots, as a map from the unit normal.
 #[derive(Clone, Copy)]
-pub(super) struct Patch {
+pub struct Patch {
     pub shape: Affine2,
     pub color: Vec3,
     pub mass: f32,
@@ -91,7 +91,7 @@ impl Patch {
 }
 
 /// The colour that most of the target's border has, if it is plain.
-pub(super) fn border_color(goal: &Goal) -> Option<Vec4> {
+pub fn border_color(goal: &Goal) -> Option<Vec4> {
     let (width, height) = (goal.size.x as usize, goal.size.y as usize);
     let on_edge = |index: &usize| {
         [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
@@ -106,13 +106,13 @@ pub(super) fn border_color(goal: &Goal) -> Option<Vec4> {
 }
 
 /// The background to start from: the plain border if there is one, else the mean colour.
-pub(super) fn background(goal: &Goal) -> Srgba {
+pub fn background(goal: &Goal) -> Srgba {
     let mean = || goal.pixels.iter().zip(&goal.weights).map(|(&pixel, weight)| pixel * *weight).sum();
     Srgba::from_vec4(border_color(goal).unwrap_or_else(mean).with_w(1.0).clamp(Vec4::ZERO, Vec4::ONE))
 }
 
 /// The target's pixels, weighed by how much a flame is needed there.
-pub(super) fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
+pub fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
     let below = background.to_vec4().with_w(1.0) * background.alpha;
     let stands_on_background =
         background.alpha < 1.0 || border_color(goal).is_some_and(|color| color.distance(below) < 0.1);
@@ -137,7 +137,7 @@ fn pick(spots: &[Spot], stream: &mut Stream, weight: impl Fn(usize, &Spot) -> f3
 
 /// Cuts spots into regions of like place and colour, by k-means. `color_weight` weighs colour against
 /// distance in picture space, and `least` is the smallest deviation that a region has.
-pub(super) fn regions(
+pub fn regions(
     spots: &[Spot],
     count: usize,
     color_weight: f32,
@@ -181,7 +181,7 @@ fn random_turn(stream: &mut Stream) -> Affine2 {
 
 /// Makes a move that gradient descent cannot: a generator or two turn their copies in place, or leave to share
 /// another's region. The flame must lie on the target, whose `spots` these are once `squeeze` is applied.
-pub(super) fn mutate(flame: &mut Flame, spots: &[Spot], squeeze: Affine2, stream: &mut Stream) {
+pub fn mutate(flame: &mut Flame, spots: &[Spot], squeeze: Affine2, stream: &mut Stream) {
     let whole = flame.final_affine.inverse() * squeeze * Patch::of(spots.iter().copied(), 1e-2).shape;
     let count = flame.generators.len();
     for _ in 0..(1 + stream.below(2)).min(count) {
@@ -254,7 +254,7 @@ fn likely_samples(spots: &[Spot], stream: &mut Stream) -> Vec<Spot> {
 
 /// Gives each generator of a flame a region of the target, which up to `sharing` generators have in common. Copies
 /// on one region, each with its own turn, fill each other's gaps.
-pub(super) fn place(
+pub fn place(
     flame: &mut Flame,
     depth: usize,
     sharing: usize,

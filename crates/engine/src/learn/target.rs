@@ -38,7 +38,7 @@ impl Pixels {
     }
 
     /// A picture, stretched to a given size.
-    pub(super) fn on_grid(picture: &RgbaImage, size: UVec2) -> Self {
+    pub(crate) fn on_grid(picture: &RgbaImage, size: UVec2) -> Self {
         resample(picture.dimensions().into(), size, |x, y| premultiplied(pixel_of(picture, x, y)))
     }
 
@@ -145,7 +145,7 @@ impl Target {
 
 /// Gives a goal the blur that the splat gives our picture. Against a sharp goal, flames learn to
 /// overdo their contrast, which shows once they are drawn larger.
-pub(super) fn blurred(mut goal: Goal) -> Goal {
+pub fn blurred(mut goal: Goal) -> Goal {
     /// The splat's share in each neighbour: `exp(-2) / (1 + 2 exp(-2))`.
     const NEIGHBOUR: f32 = 0.107;
     if let Some(texture) = &mut goal.texture {
@@ -156,7 +156,7 @@ pub(super) fn blurred(mut goal: Goal) -> Goal {
 }
 
 /// Blurs along both axes, with this share from each of a pixel's two neighbours.
-pub(super) fn blur(mut pixels: Vec<Vec4>, size: UVec2, neighbour: f32) -> Vec<Vec4> {
+pub fn blur(mut pixels: Vec<Vec4>, size: UVec2, neighbour: f32) -> Vec<Vec4> {
     let size = size.as_ivec2();
     for axis in [IVec2::X, IVec2::Y] {
         let at =

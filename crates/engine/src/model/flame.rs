@@ -183,12 +183,15 @@ impl Flame {
         names.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    /// What the layer draws.
-    pub(crate) fn kind(&self) -> LayerKind<'_> {
-        match &self.figure {
-            Some(figure) => LayerKind::Figure(figure),
-            None if self.copies.is_empty() => LayerKind::Flame,
-            None => LayerKind::Motif,
+    /// The path, from the flame on, of one of [`all_generators`](Self::all_generators).
+    pub(crate) fn generator_path(&self, index: usize) -> String {
+        match index
+            .checked_sub(self.generators.len())
+            .map(|last| last.checked_sub(self.final_generator.iter().len()))
+        {
+            None => format!("generators[{index}]"),
+            Some(None) => "final_generator".into(),
+            Some(Some(further)) => format!("further_finals[{further}]"),
         }
     }
 
@@ -212,7 +215,8 @@ impl Flame {
             limits::FURTHER_FINALS,
         )?;
         if let Some(figure) = &self.figure {
-            figure.validate()?;
+            figure.placement().validate()?;
+            figure.kind().validate()?;
             ensure(self.all_generators().next().is_none(), || {
                 "a layer has generators or a figure, not both".into()
             })?;
@@ -251,14 +255,6 @@ impl Flame {
         }
         Ok(())
     }
-}
-
-/// The kinds of layer. Each has a folder in `layers`.
-#[derive(Clone, Copy)]
-pub(crate) enum LayerKind<'a> {
-    Flame,
-    Motif,
-    Figure(&'a Figure),
 }
 
 /// Colours by position: of `n` colours, position `t` picks number `⌊t·n⌋`.

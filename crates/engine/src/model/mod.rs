@@ -15,11 +15,12 @@ mod groups;
 
 pub mod limits;
 mod locks;
-mod lsystem;
 mod motif;
+#[doc(hidden)]
+pub mod path;
 mod shape;
 mod signal;
-mod spelling;
+pub(crate) mod spelling;
 mod tone;
 
 pub use camera::CompositionCamera;
@@ -27,38 +28,38 @@ pub use checkpoint::Checkpoint;
 pub use composition::{Artwork, Composition};
 pub use contribution::Contribution;
 pub use depth::{DepthAffines, DepthOfField, FlameCamera, Focus};
-pub use figure::{Escape, Figure, JuliaSet, Pen, Piece, Placement, SimilarCurve, Unknown};
+pub use figure::{Placement, Unknown};
 pub use flame::{Flame, Palette};
 pub use generator::{Foreign, Generator, Tint, Variation};
 pub use groups::Groups;
 pub use locks::Locks;
-pub use lsystem::LSystem;
 pub use motif::{Motif, MotifCopy};
 pub use shape::{Root, Shape};
 pub use signal::{Signal, SignalSource, Waveform};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub use composition::with_long_side;
-pub(crate) use flame::LayerKind;
-pub(crate) use locks::covers;
-pub(crate) use lsystem::Grammar;
+pub(crate) use locks::{SHORT_NAMES, meanings};
+
+// The one link from the model up to the kinds of layer, whose folders hold their data.
+pub use crate::layers::Figure;
 
 use crate::error::{Result, ensure};
 
 /// Fails unless every one of `values` is a finite number.
-fn finite(what: impl std::fmt::Display, values: impl IntoIterator<Item = f32>) -> Result<()> {
+pub(crate) fn finite(what: impl std::fmt::Display, values: impl IntoIterator<Item = f32>) -> Result<()> {
     let bad = values.into_iter().find(|value| !value.is_finite());
     ensure(bad.is_none(), || format!("{what} is {}; it must be a finite number", bad.unwrap_or_default()))
 }
 
 /// Fails unless `value` is finite and at least `least`.
-fn at_least(what: &str, value: f32, least: f32) -> Result<()> {
+pub(crate) fn at_least(what: &str, value: f32, least: f32) -> Result<()> {
     finite(what, [value])?;
     ensure(value >= least, || format!("{what} is {value}; it must be at least {least}"))
 }
 
 /// Fails unless `value` is finite and above `bound`.
-fn above(what: &str, value: f32, bound: f32) -> Result<()> {
+pub(crate) fn above(what: &str, value: f32, bound: f32) -> Result<()> {
     finite(what, [value])?;
     ensure(value > bound, || format!("{what} is {value}; it must be above {bound}"))
 }

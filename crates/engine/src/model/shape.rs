@@ -104,6 +104,9 @@ impl Default for Shape {
 }
 
 impl Shape {
+    /// Past this, the products of a map leave the range of an `f32`.
+    pub(crate) const LARGEST: f32 = 1e6;
+
     /// A shape with these roots, and one more at zero.
     pub fn new(roots: impl IntoIterator<Item = Root>) -> Self {
         Self {
@@ -163,8 +166,6 @@ impl Shape {
     /// # Errors
     /// Names the first invalid value.
     pub fn validate(&self) -> Result<()> {
-        /// Past this, the products of a map leave the range of an `f32`.
-        const LARGEST: f32 = 1e6;
         limits::check("the number of roots", self.roots.len() as u64 + 1, limits::ROOTS)?;
         limits::check_count("a shape's number of iterations", self.iterations.into(), limits::NESTING)?;
         above("the sharpness", self.sharpness, 0.0)?;
@@ -183,9 +184,13 @@ impl Shape {
             ("a number of a root", of_roots.chain([self.origin_exponent]).collect()),
         ];
         for (what, values) in fields {
-            let bad = values.into_iter().find(|value| !(-LARGEST..=LARGEST).contains(value));
+            let bad = values.into_iter().find(|value| !(-Self::LARGEST..=Self::LARGEST).contains(value));
             ensure(bad.is_none(), || {
-                format!("{what} is {}; it must be a number within ±{LARGEST}", bad.unwrap_or_default())
+                format!(
+                    "{what} is {}; it must be a number within ±{}",
+                    bad.unwrap_or_default(),
+                    Self::LARGEST
+                )
             })?;
         }
         ensure(self.bounds[0].cmplt(self.bounds[1]).all(), || {

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use crate::in_bevy::derives::*;
 use serde::{Deserialize, Serialize};
 
+use super::path::NumberPath;
 use super::spelling::is_default;
 
 /// Moves numbers of an artwork while it is shown: with an oscillator, with sound, or from a controller.
@@ -39,10 +40,14 @@ pub struct Signal {
     /// The seconds in which it covers 63% of a jump of the source. At 0 it follows at once.
     #[serde(default, skip_serializing_if = "is_default")]
     pub smoothing: f32,
-    /// The paths of the numbers that it sets, from [`Artwork::signal_targets`](super::Artwork::signal_targets),
+    /// The [paths](super::Artwork::numbers) of the numbers that it sets, which may have a `[*]`,
     /// or [`Signal::MORPH`]. Several signals on one number add up their distances from its resting value.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub targets: Vec<String>,
+    /// In the blend of a morph, how much its keyframe counts, if its range could not be made to say that.
+    #[serde(skip)]
+    #[cfg_attr(feature = "bevy", reflect(ignore))]
+    pub(crate) share: Option<f32>,
 }
 
 fn one() -> f32 {
@@ -55,7 +60,15 @@ impl Signal {
 
     /// A signal from 0 to 1, with no smoothing and no target.
     pub fn new(source: SignalSource) -> Self {
-        Self { name: String::new(), source, low: 0.0, high: 1.0, smoothing: 0.0, targets: Vec::new() }
+        Self {
+            name: String::new(),
+            source,
+            low: 0.0,
+            high: 1.0,
+            smoothing: 0.0,
+            targets: Vec::new(),
+            share: None,
+        }
     }
 
     /// Sets the name.
@@ -87,9 +100,9 @@ impl Signal {
 /// Scales the ranges of signals as [`Artwork::zoom`](super::Artwork::zoom) scales their targets. One whose targets
 /// scale differently becomes several.
 pub(super) fn zoom(signals: &mut Vec<Signal>, factor: f32) {
-    let power = |path: &String| match path {
-        _ if path.ends_with(".tone.exposure") => 2,
-        _ => i32::from(path.contains("].final_affine.") || path.starts_with("camera.center.")),
+    let power = |path: &String| match NumberPath::parse(path).to_string() {
+        path if path.ends_with(".tone.exposure") => 2,
+        path => i32::from(path.contains("].final_affine.") || path.starts_with("camera.center.")),
     };
     for signal in std::mem::take(signals) {
         let mut powers: BTreeSet<i32> = signal.targets.iter().map(power).collect();

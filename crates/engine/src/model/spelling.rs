@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 macro_rules! spelled_as {
     ($module:ident, $value:ty, $array:ty, $to:expr, $from:expr) => {
-        pub(super) mod $module {
+        pub(crate) mod $module {
             use super::*;
 
             pub fn serialize<S: Serializer>(value: &$value, to: S) -> Result<S::Ok, S::Error> {

@@ -6,11 +6,11 @@ use bevy_math::prelude::*;
 
 use super::mix::{Mix, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, depth, figures, grade, palette, signals, wipe};
+use super::{copies, depth, grade, palette, signals, wipe};
 use crate::format::{Interpolation, PaletteBlend};
 use crate::model::{
-    Artwork, Composition, CompositionCamera, Contribution, DensityTone, Flam3Tone, Flame, Generator, Palette,
-    Tint, Tone, Variation, limits,
+    Artwork, Composition, CompositionCamera, Contribution, DensityTone, Figure, Flam3Tone, Flame, Generator,
+    Palette, Tint, Tone, Variation, limits,
 };
 use crate::variation::Variations;
 
@@ -58,7 +58,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Opt
     if flames.leader().figure.is_some() {
         let own = alike.those_with(|layer| layer.flame.figure.as_ref())?;
         let (figure, final_affine) =
-            (figures::blend(&own, presence, angle), alike.affine(|layer| layer.final_pose));
+            (Figure::blend(&own, presence, angle), alike.affine(|layer| layer.final_pose));
         return Some(Flame {
             name: flames.leader().name.clone(),
             figure,

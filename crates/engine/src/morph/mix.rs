@@ -15,11 +15,11 @@ pub(super) struct Term<'a, T> {
 }
 
 /// Terms whose shares sum to 1, and whose pulls do. There is at least one.
-pub(super) struct Mix<'a, T>(Vec<Term<'a, T>>);
+pub struct Mix<'a, T>(Vec<Term<'a, T>>);
 
 impl<'a, T> Mix<'a, T> {
     /// Nothing, if no term has a share.
-    pub fn new(terms: impl IntoIterator<Item = Term<'a, T>>) -> Option<Self> {
+    pub(super) fn new(terms: impl IntoIterator<Item = Term<'a, T>>) -> Option<Self> {
         let mut terms: Vec<_> = terms.into_iter().collect();
         let shares: f32 = terms.iter().map(|term| term.share).sum();
         let pulls: f32 = terms.iter().map(|term| term.pull).sum();
@@ -91,7 +91,11 @@ impl<'a, T> Mix<'a, T> {
         std::array::from_fn(|at| if is_shared[at] { first[at] } else { sums[at] })
     }
 
-    pub fn affine(&self, pose: impl Fn(&T) -> Pose) -> bevy_math::Affine2 {
+    pub fn point(&self, point: impl Fn(&T) -> Vec2) -> Vec2 {
+        self.pulled(|value| point(value).to_array()).into()
+    }
+
+    pub(super) fn affine(&self, pose: impl Fn(&T) -> Pose) -> bevy_math::Affine2 {
         Pose(self.pulled(|value| pose(value).0)).affine()
     }
 
@@ -104,6 +108,6 @@ impl<'a, T> Mix<'a, T> {
 }
 
 /// A colour as it is drawn, in the space in which colours are summed.
-pub(super) fn perceptual(color: Srgba) -> Oklaba {
+pub fn perceptual(color: Srgba) -> Oklaba {
     Srgba::from_vec4(color.to_vec4().clamp(Vec4::ZERO, Vec4::ONE)).into()
 }

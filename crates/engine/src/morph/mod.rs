@@ -27,4 +27,6 @@ mod vividness;
 mod wipe;
 
 pub use curve::{Morph, Motion};
+pub(crate) use figures::Blendable;
+pub(crate) use mix::{Mix, perceptual};
 pub use video_signals::VideoSignals;

@@ -3,8 +3,9 @@
 
 use super::mix::Mix;
 use super::tracks::{Key, Layer, Look, Part};
+use crate::model::path::{NumberPath, split_index};
 use crate::model::{Artwork, Flame, Generator, Signal, Variation, limits};
-use crate::signals::{read, split_index};
+use crate::numbers::within;
 use crate::variation::Variations;
 
 /// The track and the look that a flame of a blend was made from.
@@ -15,25 +16,38 @@ pub(super) fn carry(blend: &mut Artwork, origins: &[Origin], keys: &Mix<Key>, re
     for (key, share) in keys.present().filter(|(key, _)| !key.original.signals.is_empty()) {
         let mut own = key.original.clone();
         for signal in &key.original.signals {
-            for path in &signal.targets {
-                let Some((moved, unit)) = moved(path, key, origins, blend) else { continue };
-                let (Some((rest, bounds)), Some((blended, _))) =
-                    (read(&mut own, path, registry), read(blend, &moved, registry))
-                else {
+            let source = Signal { targets: Vec::new(), ..signal.clone() };
+            for path in signal.targets.iter().flat_map(|path| for_each_layer(path, key)) {
+                let Some((moved, unit)) = moved(&path, key, origins, blend) else { continue };
+                let [path, target] = [&path, &moved].map(|path| NumberPath::parse(path));
+                let (rest, blended) =
+                    (within(&mut own, path.clone(), registry), within(blend, target, registry));
+                if path.is_pattern() && !rest.is_empty() && !blended.is_empty() {
+                    // Its numbers rest at different values, so no one range fades them all.
+                    let share = Some(share * signal.share.unwrap_or(1.0));
+                    blend.signals.push(Signal { share, ..source.clone() }.with_target(moved));
                     continue;
-                };
+                }
+                let ([number], [blended]) = (&rest[..], &blended[..]) else { continue };
+                let (rest, blended) = (number.value, blended.value);
                 // A layer fades out by its brightness or opacity, and a signal must not light it up again.
-                let is_faded = bounds.least >= 0.0 && blended < unit * rest;
+                let is_faded = *number.range.start() >= 0.0 && blended < unit * rest;
                 let strength = share * if is_faded { blended / rest } else { unit };
                 let [low, high] = [signal.low, signal.high].map(|end| blended + strength * (end - rest));
-                let source = Signal::new(signal.source.clone()).with_name(&signal.name);
-                blend
-                    .signals
-                    .push(source.with_smoothing(signal.smoothing).with_range(low, high).with_target(moved));
+                blend.signals.push(source.clone().with_range(low, high).with_target(moved));
             }
         }
     }
     blend.signals.truncate(limits::SIGNALS as usize);
+}
+
+/// A path in its usual spelling; or one for each layer, if it is of them all. The blend has other layers too.
+fn for_each_layer(path: &str, key: &Key) -> Vec<String> {
+    let path = NumberPath::parse(path).to_string();
+    match path.strip_prefix("flames[*]") {
+        Some(rest) => (0..key.original.flames.len()).map(|index| format!("flames[{index}]{rest}")).collect(),
+        None => vec![path],
+    }
 }
 
 /// The path in the blend of a keyframe's number, and the factor from the keyframe's units to the blend's.
@@ -69,7 +83,7 @@ fn in_flame(path: &str, layer: &Layer, flame: &Flame) -> Option<String> {
         return Some(format!(".further_finals[{index}]{rest}"));
     }
     // Copies are reordered and wiped, and keep no trace of which was which.
-    (!path.starts_with(".copies[")).then(|| path.into())
+    split_index(path, ".copies").is_none().then(|| path.into())
 }
 
 fn in_generator(path: &str, part: &Part, generator: &Generator) -> Option<String> {

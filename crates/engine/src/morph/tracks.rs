@@ -7,7 +7,6 @@ use std::mem::{Discriminant, discriminant};
 use bevy_color::prelude::*;
 use bevy_math::Vec2;
 
-use super::figures::Kin;
 use super::mix::perceptual;
 use super::pose::Pose;
 use super::preview::{self, Preview};
@@ -15,7 +14,7 @@ use super::vividness::{self, Vividness};
 use super::{copies, footprints, matching};
 use crate::error::Result;
 use crate::format::Interpolation;
-use crate::model::{Artwork, Flame, Generator, Tone, Variation, limits};
+use crate::model::{Artwork, Figure, Flame, Generator, Tone, Variation, limits};
 use crate::variation::{Stage, Variations};
 
 /// Variations with equal keys are blended number by number. Others fade by weight.
@@ -106,7 +105,8 @@ pub(super) struct Look {
     final_stages: Vec<String>,
     /// The same for each further final generator.
     further_stages: Vec<Vec<String>>,
-    figure: Option<Kin>,
+    /// A figure's kind and structure.
+    figure: Option<(&'static str, String)>,
     /// For a layer of copies: the name of its motif, and whether its frame is a mirror. Half way between
     /// unlike motifs lies a flame that has neither's shape or size, so one is wiped into the other.
     pub motif: Option<(String, bool)>,
@@ -174,7 +174,7 @@ impl Layer {
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
                 further_stages: further_parts.iter().map(|part| part.stages.clone()).collect(),
-                figure: flame.figure.as_ref().map(Kin::of),
+                figure: flame.figure.as_ref().map(Figure::structure),
                 motif: (!flame.copies.is_empty()).then(|| (flame.name.clone(), frame.is_reflection())),
             },
             parts,

@@ -2,12 +2,12 @@
 
 use bevy_math::{Affine2, Vec2};
 
+use crate::chaos_game::ChaosGame;
+use crate::chaos_game::{CloudSample, cloud::points};
 use crate::error::{FlameError, Result, ensure, excerpt};
 use crate::jobs::Plan;
-use crate::layers::Request;
-use crate::layers::flame::ChaosGame;
-use crate::layers::motif::{CloudSample, points};
 use crate::model::{Artwork, Composition, Flame};
+use crate::passes::Request;
 use crate::plan::Chains;
 use crate::variation::Variations;
 

@@ -1,78 +1,80 @@
-//! Finds the locks that name no parameter. They would otherwise lock nothing, and not say so.
+//! Finds the locks that name no number. They would otherwise lock nothing, and not say so.
 
-use crate::error::{excerpt, nearest};
-use crate::model::{Artwork, Flame, Generator, Locks, covers};
+use super::{nearest_path, within};
+use crate::error::excerpt;
+use crate::model::path::NumberPath;
+use crate::model::{Artwork, Generator, Locks, SHORT_NAMES, meanings};
 use crate::variation::Variations;
 
-// The names that `Locks` documents. One that is not in use at the moment, such as `gamma` with
-// another tone, is no mistake.
-const OF_COMPOSITION: [&str; 1] = ["background"];
-const OF_FLAME: [&str; 6] = ["beta", "exposure", "brightness", "gamma", "palette", "copies"];
-const OF_COPY: [&str; 6] = ["position", "scale", "rotation", "stretch", "weight", "color"];
-const OF_FIGURE: [&str; 9] = [
-    "placement.position",
-    "placement.scale",
-    "placement.rotation",
-    "color",
-    "width",
-    "c",
-    "pieces",
-    "angle",
-    "taper",
-];
-const OF_GENERATOR: [&str; 4] = ["weight", "color", "palette_position", "palette_speed"];
+/// A layer may keep a lock on these, and on what has a short name, while it has no use for them.
+const OPTIONAL: [&str; 3] = ["beta", "palette", "copies"];
 
-fn names(plain: &[&str], affines: &[&str]) -> Vec<String> {
-    let numbers = affines.iter().flat_map(|affine| (0..6).map(move |index| format!("{affine}.{index}")));
-    plain.iter().map(|&name| name.into()).chain(numbers).collect()
+/// A line for each lock of an artwork that names nothing, with the name that is most like it.
+pub fn lock_warnings(artwork: &Artwork, variations: &Variations) -> Vec<String> {
+    let (mut warnings, mut copy) = (Vec::new(), None);
+    // `start` is the path of what holds the locks, and `known` has names that need no number.
+    let mut check = |holder: &dyn Fn() -> (String, String), locks: &Locks, known: &[&str]| {
+        for lock in locks.names().filter(|lock| !known.contains(lock)) {
+            let (label, start) = holder();
+            let start = if start.is_empty() { Vec::new() } else { NumberPath::parse(&start).steps };
+            // Paths from the holder on. A composition's locks do not reach its layers.
+            let mut paths = |path: NumberPath| {
+                let whole = NumberPath { steps: [start.clone(), path.steps].concat() };
+                let numbers =
+                    within(copy.get_or_insert_with(|| artwork.clone()), whole, variations).into_iter();
+                let own = numbers.filter(|number| !start.is_empty() || !number.path.starts_with("flames"));
+                own.map(|number| NumberPath::parse(&number.path).steps.split_off(start.len()))
+                    .collect::<Vec<_>>()
+            };
+            if meanings(lock).into_iter().all(|meaning| paths(meaning).is_empty()) {
+                let all = paths(NumberPath::default());
+                let parts = all.iter().flat_map(|steps| (1..=steps.len()).map(|len| steps[..len].to_vec()));
+                let names = known.iter().chain([&Locks::ALL]).map(|name| NumberPath::parse(name));
+                let nearest = nearest_path(
+                    &NumberPath::parse(lock),
+                    names.chain(parts.map(|steps| NumberPath { steps })),
+                );
+                warnings.push(format!(
+                    "{label}the lock `{}` names nothing; did you mean `{nearest}`?",
+                    excerpt(lock)
+                ));
+            }
+        }
+    };
+    check(&Default::default, &artwork.composition.locks, &[]);
+    let optional: Vec<&str> =
+        SHORT_NAMES.iter().flat_map(|&(short, long)| [short, long]).chain(OPTIONAL).collect();
+    for (layer, flame) in artwork.flames.iter().enumerate() {
+        check(&|| (format!("layer {layer}: "), format!("flames[{layer}]")), &flame.locks, &optional);
+        for (index, generator) in flame.all_generators().enumerate().filter(|(_, own)| !own.locks.is_empty())
+        {
+            let start = format!("flames[{layer}].{}", flame.generator_path(index));
+            let known = variation_locks(generator, variations);
+            let known: Vec<&str> = known.iter().map(String::as_str).chain(["weight"]).collect();
+            check(
+                &|| (format!("layer {layer}, generator {index}: "), start.clone()),
+                &generator.locks,
+                &known,
+            );
+        }
+        for (index, copy) in flame.copies.iter().enumerate() {
+            let holder =
+                || (format!("layer {layer}, copy {index}: "), format!("flames[{layer}].copies[{index}]"));
+            check(&holder, &copy.locks, &[]);
+        }
+    }
+    warnings
 }
 
-fn of_generator(generator: &Generator, variations: &Variations) -> Vec<String> {
-    let mut known = names(&OF_GENERATOR, &["affine", "post"]);
+/// The short spellings of the numbers of a generator's variations, such as `julian.power`.
+fn variation_locks(generator: &Generator, variations: &Variations) -> Vec<String> {
+    let mut names = Vec::new();
     for used in &generator.variations {
         let definition = variations.get(&used.name).ok();
         let parameters =
             definition.iter().flat_map(|definition| definition.parameters().map(|(name, _)| name));
-        let parameters = parameters.chain(used.parameters.keys().map(String::as_str)).chain(["weight"]);
-        known.extend(parameters.map(|parameter| format!("{}.{parameter}", used.name)));
+        names.extend(parameters.chain(["weight"]).map(|parameter| format!("{}.{parameter}", used.name)));
+        names.push(used.name.clone());
     }
-    known
-}
-
-/// A line for each of `locks` that covers none of the `known` names.
-fn strays(owner: &str, locks: &Locks, known: impl FnOnce() -> Vec<String>) -> Vec<String> {
-    if locks.is_empty() {
-        return Vec::new();
-    }
-    let known = known();
-    let warning = |lock: &str| {
-        let stems = known.iter().filter_map(|name| name.split('.').next());
-        let choices = stems.chain(known.iter().map(String::as_str)).chain([Locks::ALL]);
-        let nearest = nearest(lock, choices).unwrap_or_default();
-        format!("{owner}the lock `{}` names nothing; did you mean `{nearest}`?", excerpt(lock))
-    };
-    locks.names().filter(|lock| !known.iter().any(|name| covers(lock, name))).map(warning).collect()
-}
-
-fn of_layer(index: usize, flame: &Flame, variations: &Variations) -> Vec<String> {
-    let own: &[&str] = if flame.figure.is_some() { &OF_FIGURE } else { &OF_FLAME };
-    let mut warnings = strays(&format!("layer {index}: "), &flame.locks, || names(own, &["final_affine"]));
-    for (number, generator) in flame.all_generators().enumerate().filter(|(_, one)| !one.locks.is_empty()) {
-        let owner = format!("layer {index}, generator {number}: ");
-        warnings.extend(strays(&owner, &generator.locks, || of_generator(generator, variations)));
-    }
-    for (number, copy) in flame.copies.iter().enumerate().filter(|(_, one)| !one.locks.is_empty()) {
-        warnings
-            .extend(strays(&format!("layer {index}, copy {number}: "), &copy.locks, || names(&OF_COPY, &[])));
-    }
-    warnings
-}
-
-/// A line for each lock of an artwork that names nothing, with the name that is most like it.
-pub fn lock_warnings(artwork: &Artwork, variations: &Variations) -> Vec<String> {
-    let mut warnings = strays("", &artwork.composition.locks, || names(&OF_COMPOSITION, &[]));
-    warnings.extend(
-        artwork.flames.iter().enumerate().flat_map(|(index, flame)| of_layer(index, flame, variations)),
-    );
-    warnings
+    names
 }

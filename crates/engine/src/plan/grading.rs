@@ -7,8 +7,8 @@
 
 use bevy_math::Vec3;
 
-use super::layout::Walk;
 use crate::model::{Flam3Tone, Tone};
+use crate::numbers::Walk;
 
 /// The numbers of `Grading` in `shaders/formulas/tone.wgsl`.
 pub(super) const GRADING_LEN: u32 = 10;
@@ -52,19 +52,19 @@ impl Walk<'_> {
         if grading == Grading::None {
             return;
         }
-        let composition = self.composition;
+        let composition = self.composition.clone();
         let (quality, bins) = (composition.quality.max(1e-6), tone.supersample as f32);
         let size = composition.size.as_vec2();
         let backdrop =
             Vec3::new(composition.background.red, composition.background.green, composition.background.blue);
         let backdrop = backdrop.clamp(Vec3::ZERO, Vec3::ONE) * composition.background.alpha.clamp(0.0, 1.0);
-        self.fixed(tone.color_gain.into_iter().chain([tone.opacity_gain, tone.saturation]));
-        self.fixed(backdrop.to_array());
+        self.packed(tone.color_gain.into_iter().chain([tone.opacity_gain, tone.saturation]));
+        self.packed(backdrop.to_array());
         // JWildfire takes `bins` times the quality in samples for a pixel, which has `bins²` bins.
         let count_scale = quality / bins * size.min_element() / size.max_element();
-        self.fixed([tone.low_density_brightness * bins / quality, count_scale]);
+        self.packed([tone.low_density_brightness * bins / quality, count_scale]);
         if grading == Grading::WithCurves {
-            self.fixed(Flam3Tone::knots().flat_map(|input| tone.curves_at(input)));
+            self.packed(Flam3Tone::knots().flat_map(|input| tone.curves_at(input)));
         }
     }
 }

@@ -4,8 +4,8 @@ use bevy_color::{Luminance, Srgba};
 use bevy_math::{Affine2, FloatExt};
 
 use super::framing::quantile;
+use crate::chaos_game::CloudSample;
 use crate::gradients::Gradient;
-use crate::layers::motif::CloudSample;
 use crate::model::{Flam3Tone, Palette};
 
 /// Pixels on a side of the preview.

@@ -54,7 +54,11 @@ impl Levels {
         let mut drives = Vec::new();
         for signal in signals {
             let value = self.value(signal);
-            drives.extend(signal.targets.iter().map(|path| Drive { path: path.clone(), value }));
+            drives.extend(signal.targets.iter().map(|path| Drive {
+                path: path.clone(),
+                value,
+                share: signal.share.unwrap_or(1.0),
+            }));
         }
         drives
     }

@@ -1,20 +1,15 @@
 //! Signals at work. See `docs/live.md`.
 //!
 //! `inputs` keeps what has been heard: controllers, and sound as `analysis` measures it. `levels` smooths what
-//! each source makes of that. `targets` writes the values into an artwork, whose numbers `numbers` names and
-//! `paths` finds. Nothing here reads a clock, so a video and a live picture move alike.
+//! each source makes of that. `targets` writes the values into an artwork.
+//! Nothing here reads a clock, so a video and a live picture move alike.
 
 mod analysis;
 mod inputs;
 mod levels;
-mod numbers;
-mod paths;
 mod pulse;
 mod targets;
 
 pub use inputs::Inputs;
 pub use levels::Levels;
-pub use targets::{Drive, SignalTarget, apply, morph_position, no_target, steering, warnings};
-
-pub(crate) use paths::split_index;
-pub(crate) use targets::read;
+pub use targets::{Drive, apply, morph_position, no_target, steering, warnings};

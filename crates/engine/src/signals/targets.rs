@@ -1,38 +1,19 @@
 //! Writes the values of signals into an artwork.
 //!
-//! `number = clamp(rest + Σ (value − rest))`, over the signals that have it as a target and have been heard.
+//! `number = clamp(rest + Σ share · (value − rest))`, over the signals that have it as a target and have been heard.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use super::paths::{Bounds, Walk};
-use super::{Levels, numbers};
-use crate::error::excerpt;
+use super::Levels;
+use crate::model::path::NumberPath;
 use crate::model::{Artwork, Signal};
+use crate::numbers::{self, ANY, Number, Numbered, Range, Visit, Walk};
 use crate::variation::Variations;
 
-/// A number of an artwork that a [`Signal`] can set.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SignalTarget {
-    /// Its path, for [`Signal::targets`].
-    pub path: String,
-    /// Its resting value.
-    pub value: f32,
-}
-
 impl Artwork {
-    /// The numbers that a [`Signal`] can set, for a menu.
-    ///
-    /// Some that are seldom wanted work but are not listed: a palette's single colours, xaos and depth affines
-    /// that are not in use, and the parameters that a variation of your own leaves at their defaults.
-    pub fn signal_targets(&self) -> Vec<SignalTarget> {
-        let mut targets = Vec::new();
-        let mut list = |path: &str, value: f32, _: Bounds| {
-            targets.push(SignalTarget { path: path.into(), value });
-            None
-        };
-        numbers::artwork(&mut Walk::new(None, &mut list), &mut self.clone(), &Variations::default());
-        targets
+    /// The numbers that a [`Signal`] can set, for a menu: all [`numbers`](Self::numbers), with the built-in variations.
+    pub fn signal_targets(&self) -> Vec<Number> {
+        self.numbers("", &Variations::default()).unwrap_or_default()
     }
 }
 
@@ -42,12 +23,19 @@ pub struct Drive {
     pub path: String,
     /// Never NaN. There is none until the signal's source has been heard.
     pub value: Option<f32>,
+    /// How far it takes the number from its resting value to `value`, from 0 to 1.
+    pub share: f32,
 }
 
-fn combined(rest: f32, values: &[f32], bounds: Bounds) -> Option<f32> {
-    let (first, others) = values.split_first()?;
-    let sum = f64::from(*first) + others.iter().map(|&value| f64::from(value) - f64::from(rest)).sum::<f64>();
-    (!sum.is_nan()).then(|| (sum as f32).clamp(bounds.least, bounds.most))
+fn combined<'a>(rest: f32, drives: impl Iterator<Item = &'a Drive>, range: Range) -> Option<f32> {
+    let rest = f64::from(rest);
+    // Written so that one whole drive gives just its value, however large the resting value is.
+    let moved = |drive: &Drive| {
+        let share = f64::from(drive.share);
+        Some(share * f64::from(drive.value?) + (1.0 - share) * rest)
+    };
+    let sum = drives.filter_map(moved).reduce(|sum, value| sum + (value - rest))?;
+    (!sum.is_nan()).then(|| (sum as f32).clamp(range.least, range.most))
 }
 
 /// Sets the numbers that are driven, and takes the artwork's signals away, as they are then played out.
@@ -58,22 +46,16 @@ pub fn apply<'a>(
     registry: &Variations,
 ) -> Vec<&'a str> {
     artwork.signals.clear();
-    let mut by_path = BTreeMap::<&str, Vec<f32>>::new();
-    for drive in drives.into_iter().filter(|drive| drive.path != Signal::MORPH) {
-        by_path.entry(&drive.path).or_default().extend(drive.value);
-    }
-    let mut missing = Vec::new();
-    // In this order an affine's own numbers are set before its `angle` and `scale`, and colours before `shift`.
-    for (path, values) in by_path {
-        let mut is_found = false;
-        let mut set = |_: &str, rest: f32, bounds: Bounds| {
-            is_found = true;
-            combined(rest, &values, bounds)
-        };
-        numbers::artwork(&mut Walk::new(Some(path), &mut set), artwork, registry);
-        missing.extend((!is_found).then_some(path));
-    }
-    missing
+    let drives: Vec<&Drive> = drives.into_iter().filter(|drive| drive.path != Signal::MORPH).collect();
+    let mut is_found = vec![false; drives.len()];
+    let mut set = |visit: Visit| {
+        visit.named_by.iter().for_each(|&index| is_found[index] = true);
+        combined(visit.value, visit.named_by.iter().map(|&index| drives[index]), visit.range)
+    };
+    let paths = drives.iter().map(|drive| NumberPath::parse(&drive.path)).collect();
+    artwork.walk(&mut Walk::finding(paths, registry, &mut set));
+    let missing = drives.iter().zip(is_found).filter(|(_, is_found)| !is_found);
+    missing.map(|(drive, _)| drive.path.as_str()).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 /// The signals of an artwork that steer a morph, without their other targets.
@@ -84,24 +66,12 @@ pub fn steering(artwork: &Artwork) -> Vec<Signal> {
 
 /// The position that the drives give a morph, if any does.
 pub fn morph_position(drives: &[Drive]) -> Option<f32> {
-    let own = drives.iter().filter(|drive| drive.path == Signal::MORPH);
-    combined(0.0, &own.filter_map(|drive| drive.value).collect::<Vec<_>>(), Bounds::ANY)
-}
-
-/// The value of the number at a path, and its bounds. The artwork is left as it is.
-pub(crate) fn read(artwork: &mut Artwork, path: &str, registry: &Variations) -> Option<(f32, Bounds)> {
-    let mut found = None;
-    let mut get = |_: &str, value: f32, bounds: Bounds| {
-        found = Some((value, bounds));
-        None
-    };
-    numbers::artwork(&mut Walk::new(Some(path), &mut get), artwork, registry);
-    found
+    combined(0.0, drives.iter().filter(|drive| drive.path == Signal::MORPH), ANY)
 }
 
 /// The warning for a path that names nothing.
-pub fn no_target(path: &str) -> String {
-    format!("a signal's target `{}` names no number of the artwork, and is ignored", excerpt(path))
+pub fn no_target(artwork: &Artwork, path: &str, registry: &Variations) -> String {
+    format!("a signal's target is ignored, as {}", numbers::no_number(artwork, path, registry))
 }
 
 /// That warning for each such target of an artwork's own signals.
@@ -110,5 +80,8 @@ pub fn warnings(artwork: &Artwork, registry: &Variations) -> Vec<String> {
     if drives.is_empty() {
         return Vec::new();
     }
-    apply(&mut artwork.clone(), &drives, registry).into_iter().map(no_target).collect()
+    apply(&mut artwork.clone(), &drives, registry)
+        .into_iter()
+        .map(|path| no_target(artwork, path, registry))
+        .collect()
 }

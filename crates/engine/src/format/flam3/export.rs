@@ -6,10 +6,10 @@ use super::element::Element;
 use super::import::LAYER_INDEX;
 use super::library::Library;
 use super::{
-    camera, escape, generators, jwildfire, label, layer_label, motif, nearest, palette, scan, settings, tone,
+    camera, escape, generators, jwildfire, label, layer_label, nearest, palette, scan, settings, tone,
 };
-use crate::error::{Result, ensure};
-use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
+use crate::error::Result;
+use crate::model::{Artwork, Composition, Flame, Foreign};
 
 /// The XML, and a line for each way in which flam3's picture of it differs from ours.
 pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
@@ -19,13 +19,6 @@ pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<Stri
     for (index, artwork) in artworks.iter().enumerate() {
         artwork.validate()?;
         let artwork = &artwork.clone().without_camera();
-        let figure = artwork.flames.iter().find_map(|flame| flame.figure.as_ref());
-        ensure(figure.is_none(), || {
-            format!(
-                "flam3 has no {} layers; write a .flame.ron, an .svg or a picture",
-                figure.map_or("", Figure::family)
-            )
-        })?;
         let (composition, layers) = (&artwork.composition, artwork.flames.len());
         let mut tell = |label: String, notes: Vec<String>| {
             let mut seen = HashSet::new();
@@ -37,7 +30,7 @@ pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<Stri
         for (layer, flame) in artwork.flames.iter().chain(&empty).enumerate() {
             let mut notes = Vec::new();
             let mut element =
-                flame_element(motif::flatten(flame.clone(), &mut notes)?, composition, &library, &mut notes)?;
+                flame_element(flame.kind().to_plain_flame(&mut notes)?, composition, &library, &mut notes)?;
             element.replace(LAYER_INDEX, layer);
             element.write(&mut xml, Some(1));
             tell(layer_label(index, layer, layers, &flame.name), notes);

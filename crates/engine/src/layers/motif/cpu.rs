@@ -10,18 +10,18 @@ use rayon::prelude::*;
 
 use super::MotifLayer;
 use super::batch::{self, Batch};
-use super::cloud::{Cloud, Packet};
 use super::layout::COPY_LEN;
 use super::placed::{Placed, place_copies, run_place};
+use crate::chaos_game::cloud::{Cloud, Packet};
 use crate::cpu::buffer::{LANES, prefetch};
 use crate::cpu::code::CodePair;
 use crate::cpu::histogram::{Histogram, Totals};
 
+use crate::chaos_game::cpu::{sample, sweep};
+use crate::chaos_game::sampler::{GameCode, Sampler, Sink};
 use crate::cpu::splat::{self, BinAdjoint, BinAdjoints, Bins, find_bins};
 use crate::cpu::{Canvas, Planes, Pool, Workspace, with_simd};
-use crate::layers::flame::cpu::{sample, sweep};
-use crate::layers::flame::sampler::{GameCode, Sampler, Sink};
-use crate::layers::{CpuPasses, Round};
+use crate::passes::{CpuPasses, Round};
 use crate::plan::{Chains, Damping, Grid, PLACE_INPUTS, PLACE_OUTPUTS, Pass, random};
 use crate::warp::cpu::Textures;
 

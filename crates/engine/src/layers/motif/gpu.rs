@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::MotifLayer;
 use super::batch::{self, Batch, PACKET};
-use super::cloud::FARTHEST_POINT;
 use super::layout::COPY_LEN;
+use crate::chaos_game::cloud::FARTHEST_POINT;
+use crate::chaos_game::gpu::{run_chains, sweep};
 use crate::error::Result;
 use crate::gpu::setup::constants;
 use crate::gpu::{Commands, IN_BLOCK, Setup, Shader, ShaderOptions, histogram};
-use crate::layers::flame::gpu::{run_chains, sweep};
-use crate::layers::{GpuPasses, Round};
+use crate::passes::{GpuPasses, Round};
 use crate::plan::{CHANNELS, Chains, Damping, PLACE_INPUTS, PLACE_OUTPUTS, Pass};
 use crate::warp::gpu::Textures;
 use crate::warp::{self, SampledTexture};

@@ -1,38 +1,16 @@
-//! The layer of a motif: a flame whose samples each go through one of many copies.
-//!
-//! ```text
-//! chaos game → frame, soften → cloud → copy → final affine → splat → paint
-//! ```
-//!
-//! The chaos game costs far more than a copy does, so it fills a *cloud* of points that several
-//! copies use. Samples are dealt to the copies in order, in packets, in proportion to their shares:
-//! copy `i` so has `p_i` of them, each of weight 1, and
-//!
-//! ```text
-//! ∂L/∂log share_i = Σ_{samples of i} e − p_i Σ_{all} e,   where e is what a sample adds to L.
-//! ```
-
-mod batch;
-mod cloud;
-mod cpu;
-mod gpu;
-pub mod layout;
-mod placed;
-mod warpable;
+//! A motif's layer, as the back ends see it.
 
 use std::sync::Arc;
 
-pub use self::batch::{Batch, PACKET};
-pub use self::cloud::points;
-use self::layout::{COPY_LEN, LOG_WEIGHT};
-use super::flame::ChaosGame;
-use super::flame::layout::OWN_COLORS;
-pub use super::flame::sampler::CloudSample;
-use super::{CpuPasses, GpuPasses, Layer, Request, Sampling};
+use super::layout::{self, COPY_LEN, LOG_WEIGHT, own_groups};
+use super::{cpu, gpu};
+use crate::chaos_game::ChaosGame;
+use crate::chaos_game::layout::OWN_COLORS;
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions};
-use crate::model::{Flame, Groups, LayerKind};
-use crate::plan::layout::Walk;
+use crate::model::{Flame, Groups};
+use crate::numbers::Walk;
+use crate::passes::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::plan::{Formulas, Grid, Mixing, ToneKind, TonePrograms, cost};
 use crate::warp::{Obstacle, Warpable};
 
@@ -40,16 +18,10 @@ use crate::warp::{Obstacle, Warpable};
 pub struct MotifLayer {
     pub game: ChaosGame,
     pub copies: usize,
-    tone: TonePrograms,
-    formulas: &'static Formulas,
+    pub(super) tone: TonePrograms,
+    pub(super) formulas: &'static Formulas,
     /// Whether gradients go back through the chaos game.
-    learns_motif: bool,
-}
-
-/// The groups of the motif's own numbers that are learned, of those that the layer learns. The final
-/// affine would only repeat what the copies can do.
-fn own_groups(flame: &Flame, learned: Groups) -> Groups {
-    if flame.motif.is_learned { learned - Groups::FINAL_AFFINE } else { Groups::NONE }
+    pub(super) learns_motif: bool,
 }
 
 /// The request for the motif's own chaos game.
@@ -71,20 +43,19 @@ impl MotifLayer {
     }
 
     /// The offset of how much of the motif's own colours shows.
-    fn own_colors_at(&self) -> u32 {
+    pub(super) fn own_colors_at(&self) -> u32 {
         self.game.motif.unwrap_or(0) + OWN_COLORS
     }
 
     /// The numbers of each copy, in the layer's block.
-    fn records<'a>(&self, block: &'a [f32]) -> &'a [[f32; COPY_LEN as usize]] {
+    pub(super) fn records<'a>(&self, block: &'a [f32]) -> &'a [[f32; COPY_LEN as usize]] {
         block[self.game.block_len..].as_chunks().0
     }
 }
 
 impl Layer for MotifLayer {
     fn serves(&self, request: &Request) -> bool {
-        matches!(request.flame.kind(), LayerKind::Motif)
-            && request.flame.copies.len() == self.copies
+        request.flame.copies.len() == self.copies
             && ToneKind::of(&request.flame.tone) == self.tone.kind
             && self.game.serves(&own(request))
     }
@@ -94,13 +65,8 @@ impl Layer for MotifLayer {
     }
 
     fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
-        let (learned, own) = (walk.learned, own_groups(flame, walk.learned));
-        walk.learned = own | (learned & Groups::TONE);
-        walk.header(flame);
-        walk.learned = own;
-        self.game.visit(flame, walk);
-        walk.learned = if flame.locks.contains("copies") { Groups::NONE } else { learned };
-        flame.copies.iter_mut().for_each(|copy| walk.copy(copy));
+        walk.lock(&flame.locks);
+        layout::numbers(walk, flame, Some(&self.game.structure));
     }
 
     fn sampling(&self) -> Option<Sampling> {

@@ -4,8 +4,8 @@ use bevy_math::Mat4;
 
 use super::MotifLayer;
 use super::placed::{Placed, place_copies};
+use crate::chaos_game::layout::{GLOW, OWN_COLORS, VIGNETTE};
 use crate::cpu::code::Code;
-use crate::layers::flame::layout::{GLOW, OWN_COLORS, VIGNETTE};
 use crate::plan::layout::{FINAL_AFFINE, SPEED};
 use crate::plan::{GLOW_RADIUS, MOTIF_RADIUS};
 use crate::warp::{ColorMap, Copies, CopyMap, Obstacle};

@@ -1,6 +1,7 @@
 //! One run of the search: a step at a time, on a worker of the CPU, whichever back end draws.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use bevy_color::prelude::*;
 
@@ -8,7 +9,8 @@ use super::picture::Picture;
 use super::search::Search;
 use crate::error::{Result, ensure};
 use crate::jobs::{CpuExecutor, Worker};
-use crate::learn::{Context, LearnProgress, Target};
+use crate::learn::session::Run;
+use crate::learn::{Context, LearnSettings, Recipe, State, Target};
 use crate::model::{Artwork, Flame};
 
 /// What a search starts from.
@@ -60,47 +62,69 @@ pub struct ExactRun {
     is_pending: bool,
     /// The last that was reported.
     flame: Option<Flame>,
+    /// Whether there is a new target.
+    is_stale: bool,
 }
 
 impl ExactRun {
-    pub fn new(artwork: &Artwork, target: &Target, holds_background: bool, context: Context) -> Result<Self> {
+    pub fn new(State { artwork, target, .. }: &State, context: Context) -> Result<Self> {
         ensure(target.texture.is_none() || target.pixels.values.len() > 1, || {
             "the exact recipe needs a target in main memory; this one is only on the GPU".into()
         })?;
         let task = Task {
             target: target.clone(),
-            fixed_background: holds_background.then_some(artwork.composition.background),
+            fixed_background: context.learn.fixed_background(artwork),
             start: artwork.flames.first().filter(|_| artwork.flames.len() == 1).cloned(),
             count: context.learn.generators,
             seed: context.learn.seed,
         };
         let cpu = context.executor.as_cpu().cloned().map_or_else(|| CpuExecutor::new(0), Ok)?;
-        Ok(Self { task: Arc::new(task), worker: cpu.worker(step), is_pending: false, flame: None })
+        Ok(Self {
+            task: Arc::new(task),
+            worker: cpu.worker(step),
+            is_pending: false,
+            flame: None,
+            is_stale: false,
+        })
+    }
+}
+
+impl Run for ExactRun {
+    fn suits(&self, learn: &LearnSettings) -> bool {
+        learn.recipe == Recipe::Exact && learn.generators == self.task.count && !self.is_stale
     }
 
-    /// Whether it seeks the number of maps that is now asked for.
-    pub fn seeks(&self, count: Option<u32>) -> bool {
-        self.task.count == count
+    fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+        context.learn.validate()?;
+        artwork.validate()?;
+        context.variations.check(&artwork).map(|()| state.artwork = artwork)
     }
 
-    /// Takes in a step that has ended and starts the next. Returns `artwork` with a better system, if there is one.
-    pub fn advance(
+    fn retarget(&mut self, _: &State, is_new: bool, _: &LearnSettings) {
+        self.is_stale |= is_new;
+    }
+
+    /// Takes in a step that has ended, and starts the next. It sends the back end no samples.
+    fn advance(
         &mut self,
-        artwork: &Artwork,
-        progress: &mut LearnProgress,
+        state: &mut State,
         Context { learn, .. }: Context,
-    ) -> Result<Option<Artwork>> {
-        let (mut better, mut is_done) = (None, false);
+        frame: Duration,
+        _: u64,
+    ) -> Result<u64> {
+        let (State { artwork, progress, failure, .. }, mut is_done) = (state, false);
+        progress.add_time(if learn.paused { Duration::ZERO } else { frame });
         if let Some(report) = self.worker.poll() {
             self.is_pending = false;
-            let report = report?;
+            let report =
+                report.inspect_err(|error| (*failure, self.is_stale) = (Some(error.clone()), true))?;
             progress.steps = progress.steps.saturating_add(1);
             progress.seconds_per_step = progress.seconds / progress.steps as f32;
             (progress.loss, progress.is_exact, is_done) =
                 (Some(report.mismatch), Some(report.is_exact), report.is_done);
             if self.flame.as_ref() != Some(&report.flame) {
                 let composition = artwork.composition.clone().with_background(report.background);
-                better = Some(Artwork::new(composition, [self.flame.insert(report.flame).clone()]));
+                *artwork = Artwork::new(composition, [self.flame.insert(report.flame).clone()]);
             }
         }
         progress.fraction = if is_done { 1.0 } else { learn.progress(progress.steps, progress.seconds) };
@@ -110,6 +134,6 @@ impl ExactRun {
             self.worker.submit(self.task.clone());
             self.is_pending = true;
         }
-        Ok(better)
+        Ok(0)
     }
 }

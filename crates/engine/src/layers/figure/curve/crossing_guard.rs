@@ -4,7 +4,12 @@
 //! fixed stops so that one seed gives one result. A curve that has crossed goes back to the last stop,
 //! with a higher penalty.
 
-use crate::model::{Artwork, Figure, SimilarCurve};
+use std::task::Poll;
+
+use super::SimilarCurve;
+use crate::error::Result;
+use crate::learn::{Callback, Context, Stop};
+use crate::model::{Artwork, Figure};
 
 /// A larger curve would take too much of a frame to test.
 const MOST_LINES: u64 = 4096;
@@ -18,15 +23,23 @@ const MOST_RISE: f32 = 1000.0;
 pub(super) struct CrossingGuard {
     /// For each layer: its latest state with no crossing, which has the penalty that it was given.
     kept: Vec<Option<SimilarCurve>>,
-    /// The progress at which [`check`](Self::check) is next due.
-    pub next_stop: f32,
+    next_stop: f32,
 }
 
-impl CrossingGuard {
-    /// Returns whether a curve was put back.
-    pub fn check(&mut self, artwork: &mut Artwork, now: f32) -> bool {
+impl Callback for CrossingGuard {
+    fn next_stop(&self) -> f32 {
+        self.next_stop
+    }
+
+    fn on_edit(&mut self, _: &Artwork, new: &Artwork) {
+        if new.flames.iter().any(|flame| matches!(flame.figure, Some(Figure::Curve(_)))) {
+            *self = Self::default();
+        }
+    }
+
+    fn at_stop(&mut self, stop: &mut Stop, _: Context) -> Result<Poll<()>> {
+        let (artwork, now) = (&mut stop.artwork, stop.now);
         self.kept.resize(artwork.flames.len(), None);
-        let mut is_put_back = false;
         for (flame, kept) in artwork.flames.iter_mut().zip(&mut self.kept) {
             let Some(Figure::Curve(curve)) = &mut flame.figure else { continue };
             if curve.crossing_penalty <= 0.0 || curve.strokes() > MOST_LINES {
@@ -36,7 +49,7 @@ impl CrossingGuard {
             let is_crossed = curve.crossings() != Some(0);
             match kept {
                 _ if !is_crossed => *kept = Some(SimilarCurve { crossing_penalty: given, ..curve.clone() }),
-                Some(kept) => (*curve, is_put_back) = (kept.clone(), true),
+                Some(kept) => (*curve, stop.resets_optimizer) = (kept.clone(), true),
                 None => continue,
             }
             let next = penalty * if is_crossed { RISE } else { FALL };
@@ -44,6 +57,6 @@ impl CrossingGuard {
         }
         let is_needed = self.kept.iter().any(Option::is_some);
         self.next_stop = if is_needed { ((now * STOPS + 1e-3).floor() + 1.0) / STOPS } else { 1.0 }.min(1.0);
-        is_put_back
+        Ok(Poll::Ready(()))
     }
 }

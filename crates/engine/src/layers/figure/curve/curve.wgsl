@@ -1,4 +1,4 @@
-// A self-similar curve's lines; `crates/engine/src/families/curve.rs` has the equations.
+// A self-similar curve's lines; `maps.rs` has the equations.
 
 // For each piece, its ratio and its origin.
 @group(0) @binding(13) var<storage, read_write> maps: array<vec4f>;

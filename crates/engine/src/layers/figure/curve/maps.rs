@@ -5,12 +5,13 @@
 
 use bevy_math::{Affine2, Rect, Vec2};
 
-use super::{Segment, conjugate};
+use crate::layers::figure::{Segment, conjugate};
+use crate::model::limits;
 
 /// Numbers for each piece in a gradient: by `r` and by `P`, until [`Maps::finish`].
 pub const PIECE_LEN: usize = 4;
 /// The greatest depth of any curve: that of two pieces at the limit of lines.
-pub const DEEPEST: usize = crate::limits::STROKES.ilog2() as usize;
+pub const DEEPEST: usize = limits::STROKES.ilog2() as usize;
 
 #[derive(Clone, Copy)]
 struct Map {
@@ -79,7 +80,7 @@ impl Maps {
                 lines.extend((is_seen && is_small).then(|| line(copy)));
                 is_seen && !is_small
             });
-            if (lines.len() + copies.len() * maps.len()) as u64 > crate::limits::STROKES {
+            if (lines.len() + copies.len() * maps.len()) as u64 > limits::STROKES {
                 break;
             }
             copies = copies.iter().flat_map(|&copy| maps.iter().map(move |&map| copy * map)).collect();

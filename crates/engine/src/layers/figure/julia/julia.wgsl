@@ -1,5 +1,5 @@
 // A Julia set's pixels: p = premultiplied(colours(time / iterations)), and the adjoint.
-// `crates/engine/src/families/julia.rs` explains the three times.
+// `orbits.rs` explains the three times.
 
 struct Orbit {
     time: f32,

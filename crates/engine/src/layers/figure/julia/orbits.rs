@@ -5,8 +5,8 @@
 
 use bevy_math::Vec2;
 
-use super::conjugate;
-use crate::model::Escape;
+use super::Escape;
+use crate::layers::figure::conjugate;
 
 pub const LANES: usize = 16;
 /// The bailout radius of a smooth time, where `c` no longer counts. It is far enough that `ν` has

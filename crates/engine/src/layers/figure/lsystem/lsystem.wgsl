@@ -1,7 +1,7 @@
 // An L-system's lines. A move's end is the sum of its own step and its ancestors'. Each round of
 // `jump` doubles the ancestors that a joint has summed, so all are done in log₂ rounds.
 
-// Matches `Move` in `crates/engine/src/families/lsystem.rs`.
+// Matches `Move` in `turtle.rs`.
 struct Move {
     parent: u32,
     turns: i32,

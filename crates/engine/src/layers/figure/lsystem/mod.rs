@@ -1,5 +1,8 @@
 //! An L-system, and the reading of its grammar.
 
+mod kind;
+pub(super) mod turtle;
+
 use std::collections::BTreeMap;
 
 #[cfg(feature = "bevy")]
@@ -7,8 +10,10 @@ use crate::in_bevy::derives::*;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Pen, Placement, above, finite, limits};
+use super::{Pen, Segment};
 use crate::error::{FlameError, Result, ensure, excerpt};
+use crate::layers::Kind;
+use crate::model::{Placement, limits};
 
 /// An L-system: a string of symbols that rules rewrite, drawn with turtle graphics.
 ///
@@ -205,21 +210,29 @@ impl LSystem {
         Grammar::new(&self.axiom, &self.rules)
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
-        finite("the angle", [self.angle])?;
-        above("the taper", self.taper, 0.0)?;
-        let grammar = self.grammar()?;
-        let depths = (0..=u64::from(self.depth).min(limits::NESTING)).zip(grammar.growth());
-        for (depth, [symbols, strokes]) in depths {
-            let lines = if depth == u64::from(self.depth) { strokes } else { 0 };
-            for (what, count, limit) in
-                [("symbols", symbols, limits::SYMBOLS), ("lines", lines, limits::STROKES)]
-            {
-                ensure(count <= limit, || {
-                    format!("at depth {depth} the L-system has {count} {what}, past the limit of {limit}")
-                })?;
-            }
+    pub(crate) fn moves(&self) -> Vec<turtle::Move> {
+        self.grammar().map(|grammar| turtle::moves(&grammar, self.depth, self.mirrored)).unwrap_or_default()
+    }
+
+    pub(crate) fn segments(&self) -> Vec<Segment> {
+        turtle::segments(&self.moves(), self.angle.to_radians(), self.taper.ln())
+    }
+
+    /// In picture space.
+    pub(super) fn bounds(&self) -> Rect {
+        let (affine, segments) =
+            (self.placement.affine(), self.validate().map(|()| self.segments()).unwrap_or_default());
+        let start = Rect::from_center_size(self.placement.position, Vec2::ZERO);
+        segments.iter().fold(start, |bounds, [_, end]| bounds.union_point(affine.transform_point2(*end)))
+    }
+
+    /// Scales and moves it, so that it just fits between `-corner` and `corner`.
+    pub fn fit_within(&mut self, corner: Vec2) {
+        let bounds = self.bounds();
+        let factor = (corner / bounds.half_size()).min_element();
+        if factor.is_normal() {
+            self.placement.scale *= factor;
+            self.placement.position = factor * (self.placement.position - bounds.center());
         }
-        limits::check("the depth", self.depth.into(), limits::NESTING)
     }
 }

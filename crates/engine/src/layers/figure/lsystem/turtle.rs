@@ -4,8 +4,8 @@
 use bevy_math::{DVec2, Vec2};
 use bytemuck::{Pod, Zeroable};
 
-use super::Segment;
-use crate::model::Grammar;
+use super::Grammar;
+use crate::layers::figure::Segment;
 
 /// The parent of a move that starts at the origin.
 pub const ROOT: u32 = u32::MAX;

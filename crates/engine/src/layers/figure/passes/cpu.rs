@@ -9,7 +9,7 @@ use super::layout::{self, Form, LOG_SCALE, POSITION, ROTATION};
 use super::{FigureLayer, julia, strokes};
 use crate::cpu::buffer::BAND;
 use crate::cpu::{Canvas, Planes, Pool, Workspace};
-use crate::layers::CpuPasses;
+use crate::passes::CpuPasses;
 use crate::plan::{Damping, Grid, Pass};
 
 /// A figure's numbers, and how it lies over a region of pixels.

@@ -8,16 +8,16 @@ use super::layout::{
     PENALTY_REACH, POSITION, ROTATION, WIDEST_RADIUS,
 };
 use crate::error::Result;
-use crate::families::curve::{DEEPEST, PIECE_LEN};
-use crate::families::julia::{FAR, OVERFLOW_DELAY, SPARE_ITERATIONS};
-use crate::families::lsystem::ROOT;
 use crate::gpu::setup::{GROUP, PARTIALS, constants};
 use crate::gpu::{Commands, Setup, Shader, histogram};
-use crate::layers::GpuPasses;
-use crate::model::Escape;
+use crate::layers::figure::Escape;
+use crate::layers::figure::curve::maps::{DEEPEST, PIECE_LEN};
+use crate::layers::figure::julia::orbits::{FAR, OVERFLOW_DELAY, SPARE_ITERATIONS};
+use crate::layers::figure::lsystem::turtle::ROOT;
+use crate::passes::GpuPasses;
 use crate::plan::{Damping, Pass, cost};
 
-/// The size of `Joint` in `shaders/lsystem.wgsl`.
+/// The size of `Joint` in `lsystem.wgsl`.
 const JOINT_BYTES: usize = 32;
 
 pub fn shader(form: &Form) -> Result<Shader> {

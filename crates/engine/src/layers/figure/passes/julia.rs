@@ -7,8 +7,8 @@ use super::cpu::{Frame, premultiplied_adjoint};
 use super::layout::{Form, JULIA_C, JULIA_COLORS};
 use crate::cpu::buffer::Planes;
 use crate::cpu::with_simd;
-use crate::families::julia::{LANES, Orbits};
-use crate::model::Escape;
+use crate::layers::figure::Escape;
+use crate::layers::figure::julia::orbits::{LANES, Orbits};
 
 struct Set<'a> {
     c: Vec2,

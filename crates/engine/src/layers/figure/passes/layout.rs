@@ -8,12 +8,14 @@
 //! L-system = angle, log taper
 //! ```
 
+use std::any::Any;
+
 use bevy_math::{Affine2, Rect, Vec2};
 
-use crate::families::Segment;
-use crate::families::curve::{Maps, PIECE_LEN};
-use crate::model::{Escape, Figure, LSystem, Pen};
-use crate::plan::layout::{FINAL_AFFINE, Role, Walk};
+use crate::layers::figure::curve::maps::{Maps, PIECE_LEN};
+use crate::layers::figure::{Escape, JuliaSet, LSystem, Pen, Segment, SimilarCurve};
+use crate::model::{Figure, Placement};
+use crate::plan::layout::FINAL_AFFINE;
 use crate::plan::{Grid, cost};
 
 pub const POSITION: u32 = 6;
@@ -62,32 +64,31 @@ pub enum Form {
 }
 
 impl Form {
-    pub fn of(figure: &Figure) -> Self {
-        match figure {
-            Figure::Curve(curve) => {
-                let pieces = curve.pieces.len() as u32;
-                Self::Curve {
-                    pieces,
-                    depth: curve.depth,
-                    traced: curve.depth.min(TRACED_LINES.ilog(pieces.into())),
-                }
-            }
-            Figure::LSystem(system) => {
-                let placement = crate::Placement::new(Vec2::ZERO, 1.0, 0.0);
-                Self::LSystem(Box::new(LSystem {
-                    placement,
-                    pen: Pen::default(),
-                    angle: 0.0,
-                    taper: 1.0,
-                    ..system.clone()
-                }))
-            }
-            Figure::Julia(set) => Self::Julia {
-                iterations: set.iterations,
-                escape: set.escape,
-                colors: set.colors.len() as u32,
-            },
-        }
+    pub fn of_curve(curve: &SimilarCurve) -> Self {
+        let pieces = curve.pieces.len() as u32;
+        Self::Curve { pieces, depth: curve.depth, traced: curve.depth.min(TRACED_LINES.ilog(pieces.into())) }
+    }
+
+    pub fn of_system(system: &LSystem) -> Self {
+        let placement = Placement::new(Vec2::ZERO, 1.0, 0.0);
+        Self::LSystem(Box::new(LSystem {
+            placement,
+            pen: Pen::default(),
+            angle: 0.0,
+            taper: 1.0,
+            ..system.clone()
+        }))
+    }
+
+    pub fn of_julia(set: &JuliaSet) -> Self {
+        Self::Julia { iterations: set.iterations, escape: set.escape, colors: set.colors.len() as u32 }
+    }
+
+    /// Nothing, for a figure that has other passes.
+    pub fn of(figure: &Figure) -> Option<Self> {
+        let own: &dyn Any = figure.kind();
+        let form = own.downcast_ref().map(Self::of_curve).or_else(|| own.downcast_ref().map(Self::of_system));
+        form.or_else(|| own.downcast_ref().map(Self::of_julia))
     }
 
     pub fn block_len(&self) -> u32 {
@@ -152,45 +153,4 @@ pub fn affines(block: &[f32], grid: &Grid) -> [Affine2; 2] {
             * Affine2::from_cols_slice(at(FINAL_AFFINE)),
         Affine2::from_scale_angle_translation(scale, at(ROTATION)[0], Vec2::from_slice(at(POSITION))),
     ]
-}
-
-impl Walk<'_> {
-    fn point(&mut self, role: Role, name: &str, point: &mut Vec2) {
-        self.number(role, name, &mut point.x);
-        self.number(role, name, &mut point.y);
-    }
-
-    fn pen(&mut self, pen: &mut Pen, penalty: f32) {
-        self.color([Role::Color, Role::Alpha], "color", &mut pen.color);
-        self.number(Role::Width, "width", &mut pen.width);
-        self.fixed([penalty]);
-    }
-
-    pub(super) fn figure(&mut self, figure: &mut Figure, final_affine: Affine2) {
-        self.fixed(final_affine.to_cols_array());
-        let placement = figure.placement_mut();
-        self.point(Role::Position, "placement.position", &mut placement.position);
-        self.number(Role::Scale, "placement.scale", &mut placement.scale);
-        self.number(Role::Rotation, "placement.rotation", &mut placement.rotation);
-        match figure {
-            Figure::Curve(curve) => {
-                self.pen(&mut curve.pen, curve.crossing_penalty);
-                for piece in &mut curve.pieces {
-                    self.point(Role::Offset, "pieces", &mut piece.offset);
-                    self.fixed([piece.mirrored.into(), 0.0]);
-                }
-            }
-            Figure::LSystem(system) => {
-                self.pen(&mut system.pen, 0.0);
-                self.number(Role::Angle, "angle", &mut system.angle);
-                self.number(Role::Taper, "taper", &mut system.taper);
-            }
-            Figure::Julia(set) => {
-                self.point(Role::Constant, "c", &mut set.c);
-                set.colors
-                    .iter_mut()
-                    .for_each(|color| self.color([Role::Color, Role::Alpha], "color", color));
-            }
-        }
-    }
 }

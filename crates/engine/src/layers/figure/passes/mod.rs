@@ -1,4 +1,4 @@
-//! The layer of a figure: a curve, an L-system or a Julia set. It is painted exactly, with no samples.
+//! The passes of a curve, an L-system or a Julia set. It is painted exactly, with no samples.
 
 mod cpu;
 mod gpu;
@@ -9,12 +9,10 @@ mod strokes;
 use std::sync::Arc;
 
 pub use self::layout::Form;
-use super::{CpuPasses, GpuPasses, Layer, Request};
+use super::lsystem::turtle::Move;
 use crate::error::Result;
-use crate::families::lsystem::Move;
 use crate::gpu::{Shader, ShaderOptions};
-use crate::model::{Figure, Flame, LayerKind};
-use crate::plan::layout::Walk;
+use crate::passes::{CpuPasses, GpuPasses, Layer, Request};
 use crate::plan::{Grid, cost};
 
 #[derive(Debug)]
@@ -25,8 +23,7 @@ pub struct FigureLayer {
 }
 
 impl FigureLayer {
-    pub fn new(figure: &Figure) -> Self {
-        let form = Form::of(figure);
+    pub fn new(form: Form) -> Self {
         Self { moves: if let Form::LSystem(system) = &form { system.moves() } else { Vec::new() }, form }
     }
 
@@ -41,17 +38,11 @@ impl FigureLayer {
 
 impl Layer for FigureLayer {
     fn serves(&self, request: &Request) -> bool {
-        matches!(request.flame.kind(), LayerKind::Figure(figure) if Form::of(figure) == self.form)
+        request.flame.figure.as_ref().and_then(Form::of).is_some_and(|form| form == self.form)
     }
 
     fn block_len(&self) -> usize {
         self.form.block_len() as usize
-    }
-
-    fn visit(&self, flame: &mut Flame, walk: &mut Walk) {
-        if let Some(figure) = &mut flame.figure {
-            walk.figure(figure, flame.final_affine);
-        }
     }
 
     fn painting_cost(&self, grid: &Grid, _: f64) -> f64 {

@@ -13,8 +13,9 @@ use super::layout::{
     self, FILLING_RADIUS, Form, LOG_WIDTH, PATH, PEN_COLOR, PENALTY, PENALTY_REACH, WIDEST_RADIUS,
 };
 use crate::cpu::buffer::{BAND, Planes};
-use crate::families::curve::Maps;
-use crate::families::{Segment, lsystem};
+use crate::layers::figure::Segment;
+use crate::layers::figure::curve::maps::Maps;
+use crate::layers::figure::lsystem::turtle;
 
 const NO_LINE: u32 = u32::MAX;
 
@@ -104,7 +105,7 @@ impl Strokes {
         self.segments = deep.unwrap_or_else(|| {
             let own = match form {
                 Form::Curve { traced, .. } => layout::maps(frame.block).segments(*traced),
-                _ => lsystem::segments(&layer.moves, frame.number(PATH), frame.number(PATH + 1)),
+                _ => turtle::segments(&layer.moves, frame.number(PATH), frame.number(PATH + 1)),
             };
             let to_pixels = frame.outer * frame.placement;
             own.into_iter().map(|line| line.map(|point| to_pixels.transform_point2(point))).collect()
@@ -179,7 +180,7 @@ impl Strokes {
             Maps::finish(&mut gradient[PATH as usize..]);
             return gradient;
         }
-        let slopes = lsystem::Slopes::new(&layer.moves, frame.number(PATH), frame.number(PATH + 1));
+        let slopes = turtle::Slopes::new(&layer.moves, frame.number(PATH), frame.number(PATH + 1));
         self.sweep(frame, adjoint, |place, adjoint, gradient| slopes.adjoint(place, adjoint, gradient))
     }
 

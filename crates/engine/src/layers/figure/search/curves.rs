@@ -10,7 +10,8 @@ use super::SearchContext;
 use super::foreground::Foreground;
 use super::matching::{Candidate, MAX_LINES, Matcher, Round, Template};
 use crate::error::Result;
-use crate::model::{Figure, Pen, Piece, Placement, SimilarCurve, Unknown};
+use crate::layers::figure::{Pen, Piece, SimilarCurve};
+use crate::model::{Figure, Placement, Unknown};
 use crate::plan::random::Stream;
 
 /// Random curves that are tried on a picture of lines. More miss fewer shapes, and take longer.

@@ -11,10 +11,11 @@ use super::SearchContext;
 use super::foreground::{ConvexHull, DIRECTIONS, DistanceField, Foreground, stratified};
 use super::nelder_mead::{keep_best, minimize};
 use crate::error::{FlameError, Result};
-use crate::families::curve::Maps;
-use crate::families::lsystem::{self, Move};
-use crate::families::{Segment, conjugate};
-use crate::model::{Figure, Pen, Placement, with_long_side};
+use crate::layers::figure::Pen;
+use crate::layers::figure::curve::maps::Maps;
+use crate::layers::figure::lsystem::turtle::{self, Move};
+use crate::layers::figure::{Segment, conjugate};
+use crate::model::{Figure, Placement, with_long_side};
 
 /// The most lines of a depth that is searched. Every evaluation traces them all.
 pub const MAX_LINES: u64 = 33_000;
@@ -85,7 +86,7 @@ impl Template {
                     .map(|(offset, piece)| (Vec2::from_slice(offset), piece.mirrored));
                 Maps::new(pieces).segments(curve.depth)
             }
-            _ => lsystem::segments(&self.moves, shape[0], shape[1]),
+            _ => turtle::segments(&self.moves, shape[0], shape[1]),
         };
         lines
             .as_flattened_mut()
@@ -314,7 +315,7 @@ impl Matcher<'_> {
                 // A negative angle is the mirror image of a positive one.
                 system.mirrored ^= candidate.is_mirrored ^ (shape[0] < 0.0);
             }
-            Figure::Julia(_) => {}
+            _ => {}
         }
         Ok(figure)
     }

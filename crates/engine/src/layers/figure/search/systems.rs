@@ -7,7 +7,9 @@ use super::foreground::Foreground;
 use super::matching::{Candidate, MAX_LINES, Matcher, Round, Template};
 use super::nelder_mead::keep_best;
 use crate::error::Result;
-use crate::model::{Figure, LSystem, limits};
+use crate::layers::Kind;
+use crate::layers::figure::LSystem;
+use crate::model::{Figure, limits};
 
 /// In degrees: how far from its usual angle a preset is tried. Farther off, it is another figure.
 const PRESET_RANGE: f32 = 25.0;

@@ -3,12 +3,6 @@
 use crate::error::Result;
 use crate::model::Flame;
 
-/// The share of a run that goes to trials.
-pub const TRIALS: f32 = 0.25;
-/// A trial needs about this many steps, or this long, to show its worth.
-pub const TRIAL_STEPS: u32 = 40;
-pub const TRIAL_SECONDS: f32 = 0.3;
-
 /// Motifs of veils and long filaments. They look most like flames, but are rougher than the solid ones,
 /// so that by the loss alone they would seldom win. They are tried first, and their loss is discounted.
 const LUMINOUS: [&str; 6] = ["silk", "plume", "flame", "vortex", "spiral", "curl"];
@@ -25,7 +19,7 @@ pub fn candidate(trial: usize) -> Result<Flame> {
     Flame::motif(LUMINOUS.into_iter().chain(others).nth(trial % count() as usize).unwrap_or_default())
 }
 
-/// The loss of a flame's trial, as it is compared with the others.
-pub fn handicapped(loss: f32, flame: &Flame) -> f32 {
-    if LUMINOUS.contains(&flame.name.as_str()) { DISCOUNT * loss } else { loss }
+/// The factor on the loss of a flame's trial.
+pub fn handicap(flame: &Flame) -> f32 {
+    if LUMINOUS.contains(&flame.name.as_str()) { DISCOUNT } else { 1.0 }
 }

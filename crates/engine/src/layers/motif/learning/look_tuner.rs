@@ -1,14 +1,15 @@
-//! Spends on the look all the error that a picture can afford.
+//! Makes a motif's copies stand out as much as the picture's likeness allows.
 //!
 //! Contrast and the motif's own colours make copies stand out, and cost likeness. How much
 //! likeness a picture needs depends on the picture: a bold logo is plain through a texture that would
 //! drown a misty landscape. The measure is a thumbnail of the target, in which the subject can just be
-//! made out. At fixed stops, so that one seed gives one result, the fit is drawn and scored. Its
-//! copies are made bolder if it is closer than the thumbnail, and softer if not.
+//! made out. At fixed stops, so that one seed gives one result, the fit is drawn and scored. The
+//! [strength of its look](look) is raised if it is closer than the thumbnail, and lowered if not.
 //!
 //! The loss cannot stand in for that score: learning's pixels are too coarse to show the texture.
 
 use std::ops::Range;
+use std::task::Poll;
 
 use bevy_math::prelude::*;
 use image::imageops::{FilterType, resize};
@@ -17,8 +18,8 @@ use image::{Rgba32FImage, RgbaImage};
 use crate::draw::{Delivery, Drawing, Subject, paste};
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Worker};
-use crate::learn::{Context, Pixels, Target};
-use crate::model::Artwork;
+use crate::learn::{Callback, Context, LearnSettings, Pixels, Recipe, Stop, Target};
+use crate::model::{Artwork, Groups};
 use crate::motifs::look;
 
 /// Pixels on a side of the thumbnail, and of the grid on which pictures are compared.
@@ -61,8 +62,7 @@ pub struct LookTuner {
     measurement: Option<Measurement>,
     /// The run's steps at the last stop that counted.
     last_steps: u32,
-    /// The progress at which [`adjust`](Self::adjust) is next due.
-    pub next_stop: f32,
+    next_stop: f32,
 }
 
 fn thumbnail(pixels: &[Vec4]) -> Vec<Vec4> {
@@ -74,13 +74,14 @@ fn thumbnail(pixels: &[Vec4]) -> Vec<Vec4> {
 
 impl LookTuner {
     /// Nothing, unless a layer is about to be placed whose look is as it came.
-    pub fn new(artwork: &Artwork, target: &Target) -> Option<Self> {
+    pub fn new(artwork: &Artwork, target: &Target, learn: &LearnSettings) -> Option<Self> {
         let is_ours = |&index: &usize| {
             let flame = &artwork.flames[index];
             flame.is_unplaced && !flame.copies.is_empty() && !flame.has_locks() && look::has_first_look(flame)
         };
         let layers: Vec<usize> = (0..artwork.flames.len()).filter(is_ours).collect();
-        (!layers.is_empty() && target.texture.is_none()).then(|| {
+        let may_tune = learn.recipe == Recipe::Fast && !learn.frozen.contains(Groups::TONE);
+        (may_tune && !layers.is_empty() && target.texture.is_none()).then(|| {
             let goal = target.goal_of_size(GRID, artwork.composition.background);
             Self {
                 layers,
@@ -92,11 +93,6 @@ impl LookTuner {
                 next_stop: STOPS.start,
             }
         })
-    }
-
-    /// Drops the drawing under way, whose back end has gone.
-    pub fn change_backend(&mut self) {
-        self.measurement = None;
     }
 
     /// The peak signal-to-noise ratio of pixels on the grid, laid over white.
@@ -141,10 +137,38 @@ impl LookTuner {
         Ok(None)
     }
 
-    /// Makes the stop that is due, after so many `steps`. Returns false while it is still drawing.
-    pub fn adjust(&mut self, artwork: &mut Artwork, now: f32, steps: u32, context: Context) -> Result<bool> {
+    fn give_up(&mut self) {
+        (self.next_stop, self.measurement) = (f32::INFINITY, None);
+    }
+}
+
+impl Callback for LookTuner {
+    fn next_stop(&self) -> f32 {
+        self.next_stop
+    }
+
+    /// An edit of a motif's look wins over what would be chosen for it.
+    fn on_edit(&mut self, old: &Artwork, new: &Artwork) {
+        let looks = |artwork: &Artwork| {
+            artwork.flames.iter().map(|flame| (flame.motif.clone(), flame.tone.clone())).collect::<Vec<_>>()
+        };
+        if looks(old) != looks(new) {
+            self.give_up();
+        }
+    }
+
+    fn on_target(&mut self, _: &Artwork, _: &Target, _: bool, _: &LearnSettings) {
+        self.give_up();
+    }
+
+    fn on_backend_change(&mut self) {
+        self.measurement = None;
+    }
+
+    fn at_stop(&mut self, stop: &mut Stop, context: Context) -> Result<Poll<()>> {
+        let (artwork, now, steps) = (&mut stop.artwork, stop.now, stop.steps);
         if now < 1.0 && steps.saturating_sub(self.last_steps) >= FEWEST_STEPS {
-            let Some(score) = self.measure(artwork, context)? else { return Ok(false) };
+            let Some(score) = self.measure(artwork, context)? else { return Ok(Poll::Pending) };
             let baseline = self.psnr(&thumbnail(&self.wanted));
             let wanted = (baseline - ALLOWANCE + BUSY_SURCHARGE * (BUSY - baseline).max(0.0)).min(ENOUGH);
             let surplus = score - wanted + FILIGREE_ALLOWANCE * context.learn.filigree;
@@ -157,6 +181,6 @@ impl LookTuner {
         }
         let next = (((now - STOPS.start) / INTERVAL + 1e-3).floor() + 1.0) * INTERVAL + STOPS.start;
         (self.next_stop, self.measurement) = (if next < STOPS.end { next } else { 1.0 }, None);
-        Ok(true)
+        Ok(Poll::Ready(()))
     }
 }

@@ -6,8 +6,8 @@ use bevy_math::prelude::*;
 use super::detail::{self, RESOLUTION};
 use crate::error::Result;
 use crate::learn::start::{self, Patch, Spot};
-use crate::learn::{Context, Target};
-use crate::model::{Artwork, Flame, Motif, MotifCopy, Tone};
+use crate::learn::{Context, Start};
+use crate::model::{Flame, Motif, MotifCopy, Tone};
 use crate::motifs;
 use crate::plan::Goal;
 use crate::plan::random::Stream;
@@ -68,8 +68,7 @@ pub struct Placer {
 }
 
 impl Placer {
-    pub fn new(artwork: &Artwork, target: &Target) -> Self {
-        let background = artwork.composition.background;
+    pub fn new(&Start { target, background, layers_of_its_kind, .. }: &Start) -> Self {
         let goal = target.goal(RESOLUTION, background);
         let spots = start::spots(&goal, background);
         let covered_share = spots.iter().map(|spot| spot.mass).sum::<f32>().clamp(0.01, 1.0);
@@ -79,7 +78,7 @@ impl Placer {
             spots,
             detail: detail::map(&goal),
             is_on_dark: background.alpha >= 1.0 && background.to_vec3().max_element() < DARK,
-            layers: artwork.flames.iter().filter(|flame| !flame.copies.is_empty()).count().max(1) as f32,
+            layers: layers_of_its_kind as f32,
         }
     }
 

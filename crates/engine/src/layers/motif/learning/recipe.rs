@@ -7,7 +7,7 @@ use super::detail;
 use crate::learn::recipe::{self, Caps, StepSettings};
 use crate::learn::{LearnSettings, Target};
 use crate::model::Groups;
-use crate::plan::layout::{CopyPart, Role};
+use crate::numbers::{CopyPart, Role};
 use crate::plan::{Goal, ParameterRule};
 
 /// The long sides at which a run starts and ends. The tone darkens thin filaments the more, the

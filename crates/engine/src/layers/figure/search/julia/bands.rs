@@ -11,8 +11,8 @@ use bevy_math::prelude::*;
 
 use super::candidate::{Candidate, Effort, HOP_EFFORT, Parameters, basin_hops};
 use super::samples::{BinError, Samples, mean_log_variance, pixel_at};
-use crate::learn::figure_search::SearchContext;
-use crate::learn::figure_search::nelder_mead::keep_best;
+use crate::layers::figure::search::SearchContext;
+use crate::layers::figure::search::nelder_mead::keep_best;
 use crate::plan::Goal;
 
 /// A line follows a gradient that a mean cannot, so these bins are wider than those of the main search.

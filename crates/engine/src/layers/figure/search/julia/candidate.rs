@@ -5,8 +5,8 @@ use std::f32::consts::PI;
 use bevy_math::prelude::*;
 use rayon::prelude::*;
 
-use crate::learn::figure_search::nelder_mead::minimize;
-use crate::model::Escape;
+use crate::layers::figure::Escape;
+use crate::layers::figure::search::nelder_mead::minimize;
 
 /// The work of one run of the simplex.
 #[derive(Clone, Copy)]

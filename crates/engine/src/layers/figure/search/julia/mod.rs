@@ -19,7 +19,8 @@ use self::samples::{Cost, Samples, Score};
 use super::nelder_mead::keep_best;
 use super::{SearchContext, check_not_blank};
 use crate::error::Result;
-use crate::model::{Escape, JuliaSet, Placement};
+use crate::layers::figure::{Escape, JuliaSet};
+use crate::model::Placement;
 use crate::plan::random::Stream;
 
 /// Random candidates for each [`Framing`]. More miss fewer narrow minima, and take longer to screen.
@@ -218,7 +219,7 @@ fn simplest_good(scores: &[Score], samples: &Samples) -> usize {
     scores.iter().position(|score| score.mean_error <= enough).unwrap_or(0)
 }
 
-pub(super) fn search(given: &JuliaSet, context: SearchContext) -> Result<JuliaSet> {
+pub fn search(given: &JuliaSet, context: SearchContext) -> Result<JuliaSet> {
     let SearchContext { goal, unknown, seed, .. } = context;
     let mut stream = Stream::new(seed);
     let samples = Samples::new(goal, (!unknown.depth).then_some(given.iterations), &mut stream);

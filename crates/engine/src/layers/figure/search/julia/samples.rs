@@ -6,9 +6,10 @@ use bevy_math::prelude::*;
 use super::SIMPLICITY_TOLERANCE;
 use super::candidate::{Candidate, Effort, Parameters};
 use crate::cpu::with_simd;
-use crate::families::julia::{LANES, OVERFLOW_DELAY, Orbits};
-use crate::learn::figure_search::unpremultiplied;
-use crate::model::{Escape, limits};
+use crate::layers::figure::Escape;
+use crate::layers::figure::julia::orbits::{LANES, OVERFLOW_DELAY, Orbits};
+use crate::layers::figure::search::unpremultiplied;
+use crate::model::limits;
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 

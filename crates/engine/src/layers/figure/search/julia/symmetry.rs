@@ -4,7 +4,7 @@ use bevy_math::prelude::*;
 use rayon::prelude::*;
 
 use super::samples::{Samples, pixel_at};
-use crate::learn::figure_search::nelder_mead::{keep_best, minimize};
+use crate::layers::figure::search::nelder_mead::{keep_best, minimize};
 use crate::plan::Goal;
 
 /// The samples that are compared with their opposites. More give less noise, and take longer.

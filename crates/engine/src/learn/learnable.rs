@@ -1,0 +1,153 @@
+//! What learning asks of a kind of layer.
+
+use bevy_color::Srgba;
+use bevy_math::Affine2;
+
+use super::recipe::{Caps, StepSettings};
+use super::search::{Found, SearchContext};
+use super::start::{self, Spot};
+use super::{Callback, Context, LearnSettings, Recipe, Target, target};
+use crate::error::Result;
+use crate::model::{Artwork, Flame};
+use crate::numbers::Role;
+use crate::plan::random::Stream;
+use crate::plan::{Goal, ParameterRule};
+use crate::variation::Variations;
+
+/// The defaults suit a figure that is painted exactly, and that learns from where it is.
+pub trait Learnable {
+    /// Layers share the background, the goal and the schedule. So for the next four methods, only the layer with the
+    /// highest precedence is asked.
+    fn precedence(&self) -> Precedence {
+        Precedence::Figure
+    }
+
+    /// The background to start on, if all layers start afresh.
+    fn first_background(&self, goal: &Goal) -> Srgba {
+        start::background(goal)
+    }
+
+    /// Behind a figure that covers its subject only in part, a learned background would take on the subject's colour.
+    fn learns_background(&self) -> bool {
+        false
+    }
+
+    /// What the picture is compared with, given the target at a step's resolution.
+    fn goal(&self, goal: Goal, _target: &Target) -> Goal {
+        target::blurred(goal)
+    }
+
+    /// The resolution, samples and learning rate of a step.
+    fn step(&self, moment: Moment) -> StepSettings {
+        StepSettings::of_figures(moment, None)
+    }
+
+    /// The learning rate and bounds of one of its own numbers.
+    fn rule(&self, role: Role, learn: &LearnSettings, caps: Caps) -> ParameterRule {
+        learn.recipe.rule(role, learn, caps)
+    }
+
+    /// Refuses a recipe that cannot learn it.
+    fn check_recipe(&self, _recipe: Recipe) -> Result<()> {
+        Ok(())
+    }
+
+    /// Refuses a layer that cannot be learned. It is asked once a run, so it may be slow.
+    fn check_start(&self, _variations: &Variations) -> Result<()> {
+        Ok(())
+    }
+
+    /// The starts that are worth trying. It is asked once a run, and may forget a wish that was for this run alone.
+    fn take_starts(&mut self) -> Starts {
+        Starts::One
+    }
+
+    /// A factor on the loss of its trial, when candidates are compared.
+    fn handicap(&self) -> f32 {
+        1.0
+    }
+
+    /// Replaces numbers that are only a guess by a start that suits the target. It must take no more than a frame or so.
+    fn place(&mut self, _start: Start) -> Result<()> {
+        Ok(())
+    }
+
+    /// Searches the target for what is unknown of a figure, in the background.
+    fn search(&self, _context: SearchContext) -> Result<Option<Found>> {
+        Ok(None)
+    }
+
+    /// What watches over the layers of this kind during a run.
+    fn callback(_artwork: &Artwork, _target: &Target, _context: Context) -> Option<Box<dyn Callback>>
+    where
+        Self: Sized,
+    {
+        None
+    }
+}
+
+/// From lowest to highest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Precedence {
+    /// A figure that covers the whole picture.
+    Backdrop,
+    Figure,
+    /// A figure that needs a fine resolution from the start.
+    FineFigure,
+    Flame,
+    Motif,
+}
+
+/// A point of a run's schedule.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub learn: &'a LearnSettings,
+    /// From 0 to about 1: through the trial, if there is one, and else through the schedule.
+    pub progress: f32,
+    pub trial: Option<Trial>,
+    /// The target's long side, if a search has laid the figures on it already.
+    pub polish: Option<u32>,
+}
+
+/// A short run from one of several starts.
+#[derive(Clone, Copy)]
+pub struct Trial {
+    /// Whether it is one of the finer ones, which the best few starts get.
+    pub is_final: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Starts {
+    One,
+    /// Many random ones, if the whole composition has few generators.
+    Restarts,
+    /// So many alternatives, in a fixed order.
+    Candidates(u32),
+}
+
+/// What [`Learnable::place`] is given.
+pub struct Start<'a> {
+    pub target: &'a Target,
+    pub background: Srgba,
+    /// The layer's index, from the bottom.
+    pub depth: usize,
+    /// With this one.
+    pub layers_of_its_kind: usize,
+    /// Which of its [`Starts::Candidates`] to become. The number may be past the last.
+    pub candidate: Option<usize>,
+    /// The target's pixels, in the space that `squeeze` takes to the picture.
+    pub spots: &'a [Spot],
+    pub squeeze: Affine2,
+    /// How many generators share a region of the target.
+    pub sharing: usize,
+    pub stream: &'a mut Stream,
+    pub context: Context<'a>,
+}
+
+/// Asks the layer with the highest [`Learnable::precedence`]. With no layers, a plain flame answers.
+pub(super) fn ask_leader<T>(artwork: &Artwork, question: impl FnOnce(&dyn Learnable) -> T) -> T {
+    match artwork.flames.iter().map(Flame::kind).max_by_key(|kind| kind.precedence()) {
+        Some(leader) => question(leader),
+        None => question(Flame::default().kind()),
+    }
+}

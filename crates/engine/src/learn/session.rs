@@ -1,0 +1,160 @@
+//! The learning of one composition, by whichever [`Run`] its recipe asks for.
+
+use std::time::Duration;
+
+use bevy_color::prelude::*;
+
+use super::descent::Descent;
+use super::exact::ExactRun;
+use super::learnable::ask_leader;
+use super::{LearnProgress, LearnSettings, Recipe, Target, start};
+use crate::error::{FlameError, Result};
+use crate::jobs::Executor;
+use crate::model::{Artwork, Flame, Tone, with_long_side};
+use crate::plan::random;
+use crate::variation::Variations;
+
+/// What a session needs from the world around it.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub learn: &'a LearnSettings,
+    pub variations: &'a Variations,
+    pub executor: &'a dyn Executor,
+}
+
+/// What lasts from one run to the next, when the recipe changes.
+pub struct State {
+    /// The flames of the moment.
+    pub artwork: Artwork,
+    pub progress: LearnProgress,
+    /// What the back end could not do. It is not asked again until something changes.
+    pub failure: Option<FlameError>,
+    pub(super) target: Target,
+}
+
+/// A way of learning. It never blocks: it sends jobs to workers, and takes in their results in later frames.
+pub(super) trait Run: Send + Sync {
+    /// Whether it can go on with these settings. If not, the session starts another.
+    fn suits(&self, learn: &LearnSettings) -> bool;
+
+    /// Makes `artwork` the flames of the moment, and follows any change in the settings.
+    fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()>;
+
+    /// Like [`load`](Self::load), for flames that the user has changed.
+    fn edit(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+        self.load(state, artwork, context)
+    }
+
+    /// Whether it can advance without a [`load`](Self::load).
+    fn is_loaded(&self) -> bool {
+        true
+    }
+
+    /// The state has another target. One that `is_new`, and is no next frame, gets the whole schedule.
+    fn retarget(&mut self, state: &State, is_new: bool, learn: &LearnSettings);
+
+    /// Drops the jobs under way, whose back end has gone.
+    fn change_backend(&mut self) {}
+
+    /// Takes in the results that have come, and sends jobs of about `allowance` samples. Returns the samples that it sent.
+    fn advance(
+        &mut self,
+        state: &mut State,
+        context: Context,
+        frame: Duration,
+        allowance: u64,
+    ) -> Result<u64>;
+}
+
+pub struct Session {
+    pub state: State,
+    run: Box<dyn Run>,
+}
+
+impl Session {
+    /// Fits the composition to the target, and places the flames that are only random.
+    pub fn new(mut artwork: Artwork, target: Target, context: Context) -> Result<Self> {
+        const DEFAULT_LAYERS: u64 = 4;
+        const DEFAULT_GENERATORS: usize = 64;
+        let learn = context.learn;
+        if let Some(leader) = learn.checkpoint.as_ref().and_then(|checkpoint| checkpoint.leader.as_deref()) {
+            artwork.clone_from(leader);
+        }
+        artwork.validate()?;
+        context.variations.check(&artwork)?;
+        if artwork.flames.is_empty() && learn.recipe != Recipe::Exact {
+            artwork.flames.extend(
+                (0..DEFAULT_LAYERS)
+                    .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
+            );
+        }
+        artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
+        if learn.fixed_background(&artwork).is_none() && target.texture.is_none() {
+            artwork.composition.background = if target.is_transparent() {
+                Srgba::NONE
+            } else if artwork.flames.iter().all(|flame| flame.is_unplaced || flame.unknown.is_some()) {
+                let goal = target.goal(start::RESOLUTION, Srgba::NONE);
+                ask_leader(&artwork, |kind| kind.first_background(&goal))
+            } else {
+                artwork.composition.background.with_alpha(1.0)
+            };
+        }
+        if learn.recipe == Recipe::Paper {
+            artwork
+                .flames
+                .iter_mut()
+                .filter(|flame| flame.is_unplaced && flame.palette.is_none())
+                .for_each(|flame| flame.tone = Tone::Peak);
+        }
+        let progress = LearnProgress::at(learn.checkpoint.as_ref());
+        let mut state = State { artwork, progress, failure: None, target };
+        // It places the flames, from which any other run then starts.
+        Ok(Self { run: Box::new(Descent::new(&mut state, context)?), state })
+    }
+
+    /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
+    pub fn retarget(&mut self, target: Target, is_new: bool, learn: &LearnSettings) {
+        self.state.target = target;
+        self.state.failure.take_if(|_| is_new);
+        self.run.retarget(&self.state, is_new, learn);
+    }
+
+    /// Drops the steps under way. The next [`load`](Self::load) gives the flames to a new worker.
+    pub fn change_backend(&mut self) {
+        self.state.failure = None;
+        self.run.change_backend();
+    }
+
+    pub fn is_loaded(&self) -> bool {
+        self.run.is_loaded()
+    }
+
+    /// Takes over flames that the user has changed.
+    pub fn edit(&mut self, artwork: Artwork, context: Context) -> Result<()> {
+        self.run.edit(&mut self.state, artwork, context)
+    }
+
+    /// Makes `artwork` the flames of the moment, and follows any change in what is learned.
+    pub fn load(&mut self, artwork: Artwork, context: Context) -> Result<()> {
+        self.run.load(&mut self.state, artwork, context)
+    }
+
+    /// Takes in the reports that have come, and sends jobs of about `allowance` samples. Returns
+    /// the samples that it sent.
+    pub fn advance(&mut self, context: Context, frame: Duration, allowance: u64) -> Result<u64> {
+        self.state.failure.clone().map_or(Ok(()), Err)?;
+        if !self.run.suits(context.learn) {
+            self.state.progress.is_exact = None;
+            self.run = match context.learn.recipe {
+                Recipe::Exact => Box::new(ExactRun::new(&self.state, context)?),
+                Recipe::Fast | Recipe::Paper | Recipe::Chase => {
+                    let mut descent = Descent::new(&mut self.state, context)?;
+                    descent.retarget(&self.state, true, context.learn);
+                    Box::new(descent)
+                }
+            };
+            self.load(self.state.artwork.clone(), context)?;
+        }
+        self.run.advance(&mut self.state, context, frame, allowance)
+    }
+}
