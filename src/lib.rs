@@ -1,4 +1,4 @@
-#![doc = include_str!("../docs/plugin.md")]
+#![doc = include_str!("../docs/reference/plugin.md")]
 
 mod gpu;
 mod pictures;

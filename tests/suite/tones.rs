@@ -1,5 +1,5 @@
 //! Each program's tone, and layers that add up. Expected values are JWildfire's own pictures, or come from the
-//! formulas in `docs/tones.md`.
+//! formulas in `docs/reference/tones.md`.
 
 use bevy_fractal_flames::*;
 

@@ -1,5 +1,5 @@
 //! The studio's section of a `.flame.ron`, and how the scene is written to it. It is part of the
-//! format: see `docs/file-format.md`.
+//! format: see `docs/reference/file-format.md`.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! The `.flame.ron` format: a version and a list of compositions. See `docs/file-format.md`.
+//! The `.flame.ron` format: a version and a list of compositions. See `docs/reference/file-format.md`.
 
 use std::collections::BTreeMap;
 

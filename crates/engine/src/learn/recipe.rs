@@ -1,6 +1,6 @@
 //! The recipes: what is learned, how fast, and at which resolution as a run goes on.
 //!
-//! `docs/learning.md` has the measurements behind these numbers.
+//! `docs/method/learning.md` has the measurements behind these numbers.
 
 use std::f32::consts::PI;
 

@@ -1,4 +1,4 @@
-//! Morphs: the artworks between others. See `docs/morphs.md`.
+//! Morphs: the artworks between others. See `docs/how-to/morphs.md`.
 //!
 //! `tracks` lines up the layers and generators of all keyframes once, by `matching`. After that an
 //! artwork anywhere between them is a weighted sum, which `blend` takes. Between fits, `grade` then

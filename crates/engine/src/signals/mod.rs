@@ -1,4 +1,4 @@
-//! Signals at work. See `docs/live.md`.
+//! Signals at work. See `docs/how-to/live.md`.
 //!
 //! `inputs` keeps what has been heard: controllers, and sound as `analysis` measures it. `levels` smooths what
 //! each source makes of that. `targets` writes the values into an artwork, whose numbers `numbers` names and

@@ -1,4 +1,4 @@
-//! Warping: the picture of affine maps, without samples. See `docs/drawing.md`.
+//! Warping: the picture of affine maps, without samples. See `docs/method/drawing.md`.
 //!
 //! A flame's density is the fixed point of `D = Σ pᵢ · (D moved by map i)`. If the maps are affine, each
 //! term is a textured quad, and so is each copy of a motif. A [`Warp`] is the plan that both back ends

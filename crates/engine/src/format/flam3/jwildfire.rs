@@ -1,4 +1,4 @@
-//! JWildfire's tone, background and layers, in the model's terms. `docs/tones.md` has the formulas.
+//! JWildfire's tone, background and layers, in the model's terms. `docs/reference/tones.md` has the formulas.
 
 use std::f64::consts::LN_10;
 

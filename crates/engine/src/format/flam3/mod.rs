@@ -1,4 +1,4 @@
-//! flam3's XML, as Apophysis, Fractorium, JWildfire and Electric Sheep write it. See `docs/flam3.md`.
+//! flam3's XML, as Apophysis, Fractorium, JWildfire and Electric Sheep write it. See `docs/reference/flam3.md`.
 //!
 //! Reading takes from an element the attributes that the model holds exactly, and leaves the rest
 //! in [`Foreign`](crate::Foreign). Attributes that the model holds only in a rounded form, such as

@@ -1,6 +1,6 @@
 //! What other programs call our variations and their parameters.
 //!
-//! The `//@` lines in the header of each built-in variation say so; see `docs/flam3.md`.
+//! The `//@` lines in the header of each built-in variation say so; see `docs/reference/flam3.md`.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

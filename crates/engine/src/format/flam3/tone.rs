@@ -1,5 +1,5 @@
 //! The attributes of a `<flame>` that give its tone, by the rules of the program that wrote it. See
-//! `docs/tones.md`.
+//! `docs/reference/tones.md`.
 //!
 //! The model holds flam3's attributes exactly. Those of other programs it holds only in its own terms, so they
 //! stay in the element.

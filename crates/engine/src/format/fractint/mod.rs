@@ -1,4 +1,4 @@
-//! Fractint's `.ifs`: named lists of affine maps, with y up. See `docs/other-formats.md`.
+//! Fractint's `.ifs`: named lists of affine maps, with y up. See `docs/reference/other-formats.md`.
 //!
 //! ```text
 //! name { a b c d e f p ... }         x' = a·x + b·y + e, y' = c·x + d·y + f, with the chance p

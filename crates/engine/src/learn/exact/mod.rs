@@ -1,4 +1,4 @@
-//! The recipe `exact`: a search for the few affine maps whose attractor a picture shows. `docs/exact.md` has
+//! The recipe `exact`: a search for the few affine maps whose attractor a picture shows. `docs/method/exact.md` has
 //! the method.
 
 mod align;

@@ -1,4 +1,4 @@
-//! Learning the copies of a motif. `docs/motifs.md` has the method.
+//! Learning the copies of a motif. `docs/how-to/motifs.md` has the method.
 //!
 //! The lowest error is a smear of many faint, squeezed copies. So what makes the look of a flame is
 //! not left to the gradient: the tone's curve, the dark ground, and each copy's size and roundness.

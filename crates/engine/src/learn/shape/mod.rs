@@ -1,4 +1,4 @@
-//! Fits a shape to a mesh. `docs/shapes.md` has the method.
+//! Fits a shape to a mesh. `docs/how-to/shapes.md` has the method.
 
 pub mod energy;
 mod fit;

@@ -1,4 +1,4 @@
-//! Chaotica's `.chaos`. Each `<IFS>` is respelled as a `<flame>`, and read as one. See `docs/other-formats.md`.
+//! Chaotica's `.chaos`. Each `<IFS>` is respelled as a `<flame>`, and read as one. See `docs/reference/other-formats.md`.
 
 mod colouring;
 mod node;
