@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::flam3::{PALETTE_ENTRIES, fill_gaps};
+use super::flam3::fill_gaps;
 use super::text;
 use crate::error::{FlameError, Result, ensure, excerpt};
+use crate::gradients::ENTRIES;
 use crate::model::{Palette, limits};
 
 /// The places of a gradient, which is a ring.
@@ -115,7 +116,7 @@ fn read_gradients<'a>(
         };
         if gradient.read_line(text).map_err(fault)? {
             palettes.extend(open.take().and_then(Gradient::finish));
-            let filled = palettes.len() * PALETTE_ENTRIES * size_of::<[f32; 3]>();
+            let filled = palettes.len() * ENTRIES * size_of::<[f32; 3]>();
             limits::check_memory(filled as u64, file_length)?;
         }
     }
@@ -159,12 +160,12 @@ impl Gradient {
                 "index" => {
                     // Apophysis puts the first of its 256 colours at the first place, and the last at the last.
                     let share = number()?.rem_euclid(GRADIENT_PLACES) as f64 / (GRADIENT_PLACES - 1) as f64;
-                    self.entry = Some((share * (PALETTE_ENTRIES - 1) as f64).round() as usize);
+                    self.entry = Some((share * (ENTRIES - 1) as f64).round() as usize);
                 }
                 "color" => {
                     let [red, green, blue, ..] = number()?.to_le_bytes();
                     let entry = self.entry.take().ok_or("this colour has no `index`")?;
-                    self.stops.resize(PALETTE_ENTRIES, None);
+                    self.stops.resize(ENTRIES, None);
                     self.stops[entry] = Some(channels([red, green, blue]));
                 }
                 _ => {}

@@ -8,8 +8,8 @@ use bevy_color::{ColorToComponents, Hsva, Mix, Srgba};
 use crate::model::Palette;
 
 const LIBRARY: &str = include_str!("../../gradients.txt");
-/// The colours of a palette that is made from a gradient, as in flam3.
-const ENTRIES: usize = 256;
+/// The colours of a palette that is made from a gradient, as in flam3, which crashes on more.
+pub(crate) const ENTRIES: usize = 256;
 
 /// A colour at a position in a [`Gradient`].
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! The variations that we draw, but in some uses not as the file's program does.
 
+use super::dialect::Dialect;
 use super::names;
-use super::settings::Dialect;
 use crate::model::Variation;
 
 /// The `mode` in which JWildfire's `synth` replaces the earlier terms.

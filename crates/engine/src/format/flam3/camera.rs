@@ -5,8 +5,8 @@
 use bevy_math::{Affine2, DAffine2, DMat2, DVec2, UVec2};
 
 use super::camera_3d;
+use super::dialect::Dialect;
 use super::element::{Element, spaced};
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::{Flame, Generator};
 

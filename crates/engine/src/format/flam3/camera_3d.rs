@@ -8,8 +8,8 @@
 
 use bevy_math::Vec3;
 
+use super::dialect::Dialect;
 use super::element::{Element, spaced};
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::{DepthOfField, Flame, FlameCamera, Focus};
 

@@ -3,11 +3,11 @@
 //! The speed has two spellings: `color_speed`, and the older `symmetry = 1 − 2·color_speed`. A `symmetry`
 //! above 0 also keeps an xform still in a rotation loop, unless `animate` says otherwise.
 
+use super::dialect::Dialect;
 use super::element::{Element, shortest, spaced};
-use super::palette::ENTRIES;
-use super::settings::Dialect;
-use super::xform::{Context, Role};
+use super::role::{Context, Role};
 use crate::error::Result;
+use crate::gradients::ENTRIES;
 use crate::model::{Flame, Generator, Palette, Tint};
 
 /// The colour speed, from the attribute that the program reads.

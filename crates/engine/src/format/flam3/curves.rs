@@ -3,8 +3,8 @@
 
 use bevy_math::DVec2;
 
+use super::dialect::Dialect;
 use super::element::{Element, spaced};
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::Flam3Tone;
 
@@ -68,7 +68,7 @@ fn curves(flame: &Element, dialect: Dialect) -> Result<[Curve; 4]> {
     let mut curves = [const { Curve::Identity }; 4];
     let numbers = flame.list::<f64>(POINTS)?.unwrap_or_default();
     let all = numbers.as_chunks::<3>().0.as_chunks::<4>().0;
-    if matches!(dialect, Dialect::Apophysis | Dialect::Apophysis7X) {
+    if dialect.is_apophysis() {
         // Once any curve is touched, Apophysis applies all four, and an untouched one is not straight.
         if all.iter().any(|own| [0, 1].iter().any(|&axis| own.map(|point| point[axis]) != UNTOUCHED)) {
             for (curve, own) in curves.iter_mut().zip(all) {

@@ -1,8 +1,7 @@
 //! Signs of damage in a flame that still parses. Each would lose a part of the picture without a word.
 
-use super::element::{Element, number};
-use super::generators::{EXTRA_FINAL, FURTHER_FINALS};
-use super::quoted;
+use super::element::{EXTRA_FINAL, Element, FURTHER_FINALS, number};
+use super::message::quoted;
 use crate::error::Result;
 
 pub(super) const XFORM_TAGS: [&str; 3] = ["xform", "finalxform", EXTRA_FINAL];

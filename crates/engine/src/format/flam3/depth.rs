@@ -8,9 +8,9 @@
 
 use bevy_math::{Affine2, Mat2, Vec2, vec2};
 
+use super::depth_terms;
+use super::dialect::Dialect;
 use super::element::{Element, spaced};
-use super::settings::Dialect;
-use super::{depth_terms, xform};
 use crate::error::Result;
 use crate::model::{DepthAffines, Flame, Generator};
 
@@ -39,7 +39,7 @@ fn convert(xy: Affine2, [mut yz, mut zx]: [Affine2; 2], sign: f32) -> [Affine2; 
 pub(super) fn read_affines(xform: &mut Element, affine: Affine2, post: Affine2) -> Result<DepthAffines> {
     let mut written = [Affine2::IDENTITY; 4];
     for (name, written) in AFFINES.into_iter().zip(&mut written) {
-        *written = xform::affine(xform, name)?;
+        *written = xform.affine(name)?;
         if *written == Affine2::IDENTITY {
             xform.remove(&[name]);
         }

@@ -2,8 +2,8 @@
 //!
 //! Ours has one rule: a flat term adds its weight times z, and a flat pre or post variation leaves z alone.
 
+use super::dialect::Dialect;
 use super::names;
-use super::settings::Dialect;
 use crate::model::{DepthAffines, Flame, Generator, Variation};
 
 /// The z of these is the weight times the point's. Fractorium's other flat variations give none.

@@ -4,8 +4,20 @@ use std::collections::HashSet;
 use std::fmt::{Display, Write};
 use std::str::FromStr;
 
-use super::{escape, quoted};
+use bevy_math::Affine2;
+
+use super::escape;
+use super::message::quoted;
 use crate::error::{FlameError, Result};
+use crate::model::Foreign;
+
+/// Our attribute on each `<flame>` that is a layer of one composition: its place, from 0.
+pub(super) const LAYER_INDEX: &str = "layer_index";
+/// Holds each `<finalxform>` after the first. flam3 refuses a second one but does not look in here, and
+/// JWildfire finds them at any depth.
+pub(super) const FURTHER_FINALS: &str = "further_finals";
+/// How version 0.1 of this crate spelled a second `<finalxform>`.
+pub(super) const EXTRA_FINAL: &str = "extra_finalxform";
 
 /// An element with its names and text unescaped.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +36,11 @@ pub(super) struct Element {
 impl Element {
     pub fn new(name: &str) -> Self {
         Self { name: name.into(), ..Self::default() }
+    }
+
+    /// The attributes that were kept of one, without its children.
+    pub fn of_attributes(foreign: &Foreign) -> Self {
+        Self { attributes: foreign.attributes.clone(), ..Self::default() }
     }
 
     #[must_use]
@@ -109,6 +126,20 @@ impl Element {
         Ok(self.number::<f64>(name)?.map(|number| number as i64))
     }
 
+    /// A missing one is the identity.
+    pub fn affine(&self, name: &str) -> Result<Affine2> {
+        Ok(self.numbers(name)?.map_or(Affine2::IDENTITY, |numbers| Affine2::from_cols_array(&numbers)))
+    }
+
+    /// Keeps what is left of it once it has been read.
+    pub fn into_foreign(mut self, mut unsupported: Vec<String>) -> Foreign {
+        unsupported.sort();
+        unsupported.dedup();
+        self.attributes.shrink_to_fit();
+        let elements = self.children.into_iter().map(Self::into_xml).collect();
+        Foreign { attributes: self.attributes, elements, unsupported }
+    }
+
     /// Roughly the bytes of memory that it takes.
     pub fn footprint(&self) -> usize {
         let attribute = |pair: &(String, String)| size_of_val(pair) + pair.0.len() + pair.1.len();
@@ -117,7 +148,7 @@ impl Element {
             + self.text.len()
     }
 
-    /// Its XML, on one line, as [`Foreign`](crate::Foreign) keeps it.
+    /// Its XML, on one line, as [`Foreign`] keeps it.
     pub fn into_xml(self) -> String {
         let mut xml = String::new();
         self.write(&mut xml, None);
@@ -181,4 +212,13 @@ pub(super) fn spaced(numbers: impl IntoIterator<Item = impl Display>) -> String 
 pub(super) fn shortest(exact: f64, reads_back: impl Fn(f64) -> bool) -> f64 {
     let mut rounded = (0..12).filter_map(|digits| format!("{exact:.digits$e}").parse().ok());
     rounded.find(|&number| reads_back(number)).unwrap_or(exact)
+}
+
+pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
+    let mut digits = digits.chars().filter(|digit| !digit.is_whitespace()).map(|digit| digit.to_digit(16));
+    let mut bytes = Vec::new();
+    while let Some(high) = digits.next() {
+        bytes.push((16 * high? + digits.next()??) as u8);
+    }
+    Some(bytes)
 }

@@ -2,14 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::element::Element;
-use super::import::LAYER_INDEX;
+use super::element::{Element, LAYER_INDEX};
 use super::library::Library;
-use super::{
-    camera, escape, generators, jwildfire, label, layer_label, motif, nearest, palette, scan, settings, tone,
-};
+use super::message::{label, layer_label};
+use super::{camera, escape, generators, jwildfire, motif, nearest, palette, scan, settings, tone};
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, Composition, Figure, Flame, Foreign};
+use crate::model::{Artwork, Composition, Figure, Flame};
 
 /// The XML, and a line for each way in which flam3's picture of it differs from ours.
 pub(in crate::format) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
@@ -60,20 +58,13 @@ fn composition_notes(artwork: &Artwork) -> Vec<String> {
     notes
 }
 
-/// An element of what was kept from a file, to which the model's values are then added.
-pub(super) fn kept(name: &str, foreign: &Foreign) -> Result<Element> {
-    let children = foreign.elements.iter().map(|xml| scan::element(xml)).collect::<Result<_>>()?;
-    let attributes = foreign.attributes.iter().filter(|(name, _)| !name.is_empty()).cloned().collect();
-    Ok(Element { attributes, children, ..Element::new(name) })
-}
-
 fn flame_element(
     mut flame: Flame,
     composition: &Composition,
     library: &Library,
     notes: &mut Vec<String>,
 ) -> Result<Element> {
-    let mut element = kept("flame", &flame.foreign)?;
+    let mut element = scan::kept("flame", &flame.foreign)?;
     note_foreign(&flame, notes);
     if !flame.name.is_empty() {
         element.attributes.insert(0, ("name".into(), flame.name.clone()));

@@ -2,19 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::element::{Element, spaced};
-use super::settings::Dialect;
-use super::xform::{self, Context, Role};
-use super::{coloring, depth, motion_curves, post_symmetry, symmetry};
+use super::dialect::Dialect;
+use super::element::{EXTRA_FINAL, Element, FURTHER_FINALS, spaced};
+use super::role::{Context, Role};
+use super::{coloring, depth, motion_curves, post_symmetry, symmetry, xform};
 use crate::error::Result;
 use crate::model::{Flame, Palette, limits};
 use crate::variation::Variations;
-
-/// Holds each `<finalxform>` after the first. flam3 refuses a second one but does not look in here, and
-/// JWildfire finds them at any depth.
-pub(super) const FURTHER_FINALS: &str = "further_finals";
-/// How version 0.1 of this crate spelled a second `<finalxform>`.
-pub(super) const EXTRA_FINAL: &str = "extra_finalxform";
 
 /// Takes the xforms from `element`, for a flame that has its palette. Names what the flame as a whole misses.
 pub(super) fn read(

@@ -1,18 +1,17 @@
 //! Turns the flames of a file into artworks.
 
-use super::element::Element;
+use super::element::{Element, LAYER_INDEX};
 use super::library::Library;
+use super::message::{label, layer_label};
 use super::{
-    camera, camera_3d, commas, features, generators, jwildfire, label, layer_label, motion_curves, overflow,
-    palette, scan, settings, tone,
+    camera, camera_3d, commas, features, generators, jwildfire, motion_curves, overflow, palette, scan,
+    settings, tone,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
-use crate::model::{Artwork, Composition, Flame, Foreign, Generator, Tone, limits};
+use crate::gradients::ENTRIES;
+use crate::model::{Artwork, Composition, Flame, Generator, Tone, limits};
 use crate::variation::Variations;
-
-/// Our attribute on each `<flame>` that is a layer of one composition: its place, from 0.
-pub(super) const LAYER_INDEX: &str = "layer_index";
 
 /// Reads every flame that is sound, and warns of the others.
 pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<FlameFile> {
@@ -47,16 +46,6 @@ fn with_reason(name: &str) -> String {
     } else {
         name.into()
     }
-}
-
-/// Keeps what is left of an element once it has been read.
-pub(super) fn foreign(element: Element, mut unsupported: Vec<String>) -> Foreign {
-    unsupported.sort();
-    unsupported.dedup();
-    let elements = element.children.into_iter().map(Element::into_xml).collect();
-    let mut attributes = element.attributes;
-    attributes.shrink_to_fit();
-    Foreign { attributes, elements, unsupported }
 }
 
 /// The flames of one file, as they are read.
@@ -117,7 +106,7 @@ impl<'a> Import<'a> {
         let mut artwork = Artwork::default();
         let mut warnings = Vec::new();
         for layer in layers(element)? {
-            self.spent += layer.footprint() + size_of::<Flame>() + palette::ENTRIES * size_of::<[f32; 3]>();
+            self.spent += layer.footprint() + size_of::<Flame>() + ENTRIES * size_of::<[f32; 3]>();
             limits::check_memory(self.spent as u64, self.file_length)?;
             let mut own = Vec::new();
             let (composition, mut flame) = self.flame(layer, &mut own)?;
@@ -162,7 +151,7 @@ impl<'a> Import<'a> {
         }
         unsupported.extend(features::of_flame(&element).chain(camera_3d::unsupported(&element)));
         unsupported.extend(tone::not_drawn(&element).map(String::from));
-        flame.foreign = foreign(element, unsupported);
+        flame.foreign = element.into_foreign(unsupported);
         Ok((composition, flame))
     }
 }

@@ -32,8 +32,8 @@ impl Interpolation {
     /// Only between the keyframes of one of flam3's animations do its default and its `interpolation_type` hold.
     /// Many programs write `linear` into every still flame, and it would collapse the generators that turn.
     pub fn of(keyframe: &Artwork, is_animation: bool) -> Self {
-        let attributes = keyframe.flames.first().map(|flame| flame.foreign.attributes.clone());
-        let flame = Element { attributes: attributes.unwrap_or_default(), ..Element::default() };
+        let flame =
+            keyframe.flames.first().map(|flame| Element::of_attributes(&flame.foreign)).unwrap_or_default();
         let rgb_share =
             flame.number("hsv_rgb_palette_blend").ok().flatten().unwrap_or(0.0_f32).clamp(0.0, 1.0);
         let palette = match flame.get("palette_interpolation") {

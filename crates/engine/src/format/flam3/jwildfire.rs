@@ -4,9 +4,9 @@ use std::f64::consts::LN_10;
 
 use bevy_math::{DVec3, Vec3};
 
-use super::element::{Element, shortest};
-use super::import::LAYER_INDEX;
-use super::{overflow, quoted};
+use super::element::{Element, LAYER_INDEX, shortest};
+use super::message::quoted;
+use super::overflow;
 use crate::error::Result;
 use crate::model::{Contribution, FilterShape, Flam3Tone};
 

@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::palette::{ENTRIES, hex_bytes};
+use super::element::hex_bytes;
+use crate::gradients::ENTRIES;
 use crate::model::limits;
 
 const VARIABLE: &str = "flam3_palettes";

@@ -14,6 +14,7 @@ mod curves;
 mod damage;
 mod depth;
 mod depth_terms;
+mod dialect;
 mod element;
 mod escape;
 mod export;
@@ -23,6 +24,7 @@ mod import;
 pub(super) mod interpolation;
 mod jwildfire;
 mod library;
+mod message;
 pub(super) mod motif;
 pub(super) mod motion;
 mod motion_curve;
@@ -35,6 +37,7 @@ mod palette;
 pub(super) mod playback;
 mod post_symmetry;
 mod revive;
+mod role;
 mod scan;
 mod settings;
 mod symmetry;
@@ -44,25 +47,8 @@ mod xform;
 
 pub(super) use export::write;
 pub(super) use import::{read, unsupported_warnings};
-pub(super) use palette::{ENTRIES as PALETTE_ENTRIES, fill_gaps};
+pub(super) use palette::fill_gaps;
 pub(super) use revive::revive;
-
-/// How a message names a flame: by its place in the file, and its name if it has one.
-fn label(index: usize, name: &str) -> String {
-    if name.is_empty() { format!("flame {index}") } else { format!("flame {index} {}", quoted(name)) }
-}
-
-/// Like [`label`], with the flame's place among the `layers` of its artwork if there are several.
-fn layer_label(index: usize, layer: usize, layers: usize, name: &str) -> String {
-    if layers > 1 { format!("{}, layer {layer}", label(index, name)) } else { label(index, name) }
-}
-
-/// The start of some text from a file, fit for a message of one line.
-fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let start: String = text.chars().take(LONGEST).collect();
-    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
-}
 
 /// Flames are often pasted from a message, with some words before them.
 pub(super) fn is_xml(text: &str) -> bool {

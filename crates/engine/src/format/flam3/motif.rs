@@ -14,8 +14,8 @@
 use bevy_math::{Affine2, Vec3};
 
 use super::nearest;
-use super::palette::ENTRIES;
 use crate::error::Result;
+use crate::gradients::ENTRIES;
 use crate::model::{Flame, Generator, Motif, MotifCopy, Palette, Tone, limits};
 
 /// Steps in which a motif forgets where the last copy left the chain.

@@ -10,9 +10,10 @@ use std::f32::consts::{LOG2_10, TAU};
 use bevy_color::prelude::*;
 use bevy_math::{Affine2, Vec2, Vec3};
 
+use super::dialect::Dialect;
 use super::element::{Element, number};
-use super::settings::Dialect;
-use super::{camera_3d, names, quoted, scan, variations, xform};
+use super::message::quoted;
+use super::{camera_3d, names, scan, variations};
 use crate::error::{FlameError, Result};
 use crate::model::{Artwork, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
 use crate::variation::Variations;
@@ -123,7 +124,7 @@ pub(crate) struct Oscillations {
 impl Oscillations {
     /// Nothing, if the flame stands still. What cannot be played gets a line in `warnings`.
     pub fn of(flame: &Flame, registry: &Variations, warnings: &mut Vec<String>) -> Option<Self> {
-        let dialect = Dialect::of(&attributes(&flame.foreign));
+        let dialect = Dialect::of(&Element::of_attributes(&flame.foreign));
         let of_flame = swings(&flame.foreign, "flame_motion", dialect, warnings, flame_swing);
         let of_generator = |(index, generator): (usize, &Generator)| {
             let owner = Owner { generator, is_final: index >= flame.generators.len(), dialect, registry };
@@ -153,11 +154,7 @@ impl Oscillations {
 
 /// A flame's `time`: where it is among the keyframes of its file.
 pub(crate) fn keyframe_time(artwork: &Artwork) -> Option<f64> {
-    attributes(&artwork.flames.first()?.foreign).number("time").ok()?
-}
-
-fn attributes(foreign: &Foreign) -> Element {
-    Element { attributes: foreign.attributes.clone(), ..Element::default() }
+    Element::of_attributes(&artwork.flames.first()?.foreign).number("time").ok()?
 }
 
 /// Reads each attribute of the kept elements named `tag`.
@@ -265,8 +262,7 @@ struct Owner<'a> {
 }
 
 fn generator_swing(motion: &Element, name: &str, owner: &Owner) -> Result<Option<GeneratorSwing>> {
-    let opacity_power =
-        if !owner.is_final && xform::has_curved_opacity(owner.dialect) { LOG2_10 } else { 1.0 };
+    let opacity_power = if !owner.is_final && owner.dialect.has_curved_opacity() { LOG2_10 } else { 1.0 };
     let amplitude = || motion.number::<f32>(name);
     Ok(match name {
         "weight" => amplitude()?.map(GeneratorSwing::Weight),
@@ -296,12 +292,11 @@ fn variation_of(attribute: &str, owner: &Owner) -> Option<(Variation, Option<Str
     let Owner { generator, dialect, registry, .. } = *owner;
     // Some parameters, such as `Re_A`, do not start with their variation's name.
     let used = generator.variations.iter().map(|used| used.name.as_str());
-    [attribute].into_iter().chain(variations::prefixes(attribute)).chain(used).find_map(|key| {
+    [attribute].into_iter().chain(names::prefixes(attribute)).chain(used).find_map(|key| {
         let spelling = names::resolve(key, dialect, registry)?;
         let definition = registry.get(&spelling.ours).ok()?;
         let spells = |text: &str, parameter: &str| {
-            let mut all =
-                spelling.attributes(key, parameter).into_iter().chain(variations::alias(key, parameter));
+            let mut all = spelling.attributes(key, parameter).into_iter().chain(names::alias(key, parameter));
             all.any(|known| known.eq_ignore_ascii_case(text))
         };
         let parameter = definition.parameters().find(|(parameter, _)| spells(attribute, parameter));

@@ -5,8 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use bevy_math::DVec2;
 
-use super::element::{Element, number, spaced};
-use super::generators::FURTHER_FINALS;
+use super::element::{Element, FURTHER_FINALS, number, spaced};
 use super::motion_curve::{Attributes, Curve};
 use crate::error::Result;
 

@@ -2,11 +2,10 @@
 //!
 //! The `//@` lines in the header of each built-in variation say so; see `docs/flam3.md`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
-use super::settings::Dialect;
-use super::variations::is_flam3;
+use super::dialect::Dialect;
 use crate::model::Variation;
 use crate::variation::Variations;
 
@@ -16,10 +15,52 @@ const FORMS: [&str; 5] = ["pre_added_", "post_added_", "pre_", "post_", ""];
 const ADDED_IN_FRACTORIUM: &str = "arch blur blur3d blur_circle blur_heart blur_square circleblur circlerand \
     concentric dc_cube gaussian_blur line lissajous pie pie3d randcubes sineblur sphereblur spirograph square \
     square3d starblur supershape3d waffle zblur ztranslate";
+/// flam3's variations, in the order by which `var` and `var1` number them.
+pub(super) const FLAM3: &str = "linear sinusoidal spherical swirl horseshoe polar handkerchief heart disc spiral \
+    hyperbolic diamond ex julia bent waves fisheye popcorn exponential power cosine rings fan blob pdj fan2 \
+    rings2 eyefish bubble cylinder perspective noise julian juliascope blur gaussian_blur radial_blur pie \
+    ngon curl rectangles arch tangent square rays blade secant2 twintrian cross disc2 super_shape flower \
+    conic parabola bent2 bipolar boarders butterfly cell cpow curve edisc elliptic escher foci lazysusan \
+    loonie pre_blur modulus oscilloscope polar2 popcorn2 scry separation split splits stripes wedge \
+    wedge_julia wedge_sph whorl waves2 exp log sin cos tan sec csc cot sinh cosh tanh sech csch coth auger \
+    flux mobius";
+/// No variation has a longer name. The bound keeps the search for a parameter's owner linear.
+const LONGEST_NAME: usize = 64;
 
 /// A name's form, such as `pre_`, and the rest of it.
 pub(super) fn split_form(name: &str) -> (&'static str, &str) {
     FORMS.into_iter().find_map(|form| Some((form, name.strip_prefix(form)?))).unwrap_or(("", name))
+}
+
+pub(super) fn is_flam3(name: &str) -> bool {
+    static NAMES: LazyLock<HashSet<&str>> = LazyLock::new(|| FLAM3.split(' ').collect());
+    NAMES.contains(name)
+}
+
+/// The other attribute by which flam3 and Apophysis know a parameter.
+pub(super) fn alias(variation: &str, parameter: &str) -> Option<String> {
+    match (variation, parameter.split_once('_')) {
+        ("oscilloscope", _) => Some(format!("oscope_{parameter}")),
+        ("mobius", Some(("re", letter))) => Some(format!("Re_{}", letter.to_uppercase())),
+        ("mobius", Some(("im", letter))) => Some(format!("Im_{}", letter.to_uppercase())),
+        _ => None,
+    }
+}
+
+pub(super) fn is_alias(name: &str) -> bool {
+    ["oscope_", "Re_", "Im_"].iter().any(|start| name.starts_with(start))
+}
+
+/// `name` without JWildfire's `#n#`.
+pub(super) fn base(name: &str) -> &str {
+    let numbered = name.strip_suffix('#').and_then(|name| name.rsplit_once('#'));
+    numbered.filter(|(_, count)| count.parse::<u32>().is_ok()).map_or(name, |(name, _)| name)
+}
+
+/// The variations that an attribute could be a parameter of, longest first.
+pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
+    let start = &name[..name.floor_char_boundary(LONGEST_NAME)];
+    start.rmatch_indices('_').map(|(at, _)| &name[..at])
 }
 
 /// One word of a `//@` line.

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use bevy_color::ColorToComponents;
 use bevy_math::{DVec4, Vec4};
 
-use super::palette::ENTRIES;
+use crate::gradients::ENTRIES;
 use crate::model::{Composition, Flam3Tone, Flame, Palette, Tone};
 
 /// flam3 multiplies brightness by this.

@@ -4,9 +4,9 @@
 
 use std::collections::HashSet;
 
+use super::dialect::Dialect;
 use super::element::Element;
-use super::settings::Dialect;
-use super::variations::{base, prefixes};
+use super::names::{base, prefixes};
 
 /// After the name of a kept attribute: how many of the drawn variations came before it. It is never exported.
 const FOLLOWS: &str = "_follows_variations";
@@ -45,10 +45,6 @@ pub(super) fn restore_places(xform: &mut Element, weights: &[String]) {
     }
 }
 
-fn is_apophysis(dialect: Dialect) -> bool {
-    matches!(dialect, Dialect::Apophysis | Dialect::Apophysis7X)
-}
-
 /// The attributes that do not start with the name of another, as a parameter does with that of its variation.
 fn unowned(xform: &Element) -> impl Iterator<Item = (usize, &String)> {
     let all: HashSet<&str> = xform.attributes.iter().map(|(name, _)| name.as_str()).collect();
@@ -60,7 +56,7 @@ fn unowned(xform: &Element) -> impl Iterator<Item = (usize, &String)> {
 /// names. These are the attributes that only their place marks as parameters.
 pub(super) fn bare_parameters(xform: &Element, dialect: Dialect) -> HashSet<String> {
     match xform.attributes.iter().position(|(name, _)| name == "coefs") {
-        Some(coefs) if is_apophysis(dialect) => {
+        Some(coefs) if dialect.is_apophysis() => {
             unowned(xform).filter(|&(at, _)| at > coefs).map(|(_, name)| name.clone()).collect()
         }
         _ => HashSet::new(),
@@ -69,7 +65,7 @@ pub(super) fn bare_parameters(xform: &Element, dialect: Dialect) -> HashSet<Stri
 
 /// Adds `coefs` where [`bare_parameters`] needs it: just after the `missing` variations.
 pub(super) fn insert_coefs(xform: &mut Element, coefs: String, missing: &[String], dialect: Dialect) {
-    let missing: HashSet<&String> = missing.iter().filter(|_| is_apophysis(dialect)).collect();
+    let missing: HashSet<&String> = missing.iter().filter(|_| dialect.is_apophysis()).collect();
     xform.remove(&["coefs"]);
     let last = unowned(xform).filter(|(_, name)| missing.contains(name)).last();
     let at = last.map_or(xform.attributes.len(), |(at, _)| at + 1);

@@ -6,8 +6,8 @@
 
 use bevy_math::{Affine2, DVec2, DVec3, dvec2, dvec3};
 
+use super::dialect::Dialect;
 use super::element::Element;
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::format::draws::Draws;
 use crate::model::{Flame, Generator};

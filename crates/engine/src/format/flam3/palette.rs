@@ -2,14 +2,13 @@
 
 use bevy_math::Vec3;
 
-use super::element::{Element, shortest, spaced};
+use super::element::{Element, hex_bytes, shortest, spaced};
 use super::library::{self, Library};
-use super::quoted;
+use super::message::quoted;
 use crate::error::Result;
+use crate::gradients::ENTRIES;
 use crate::model::{Palette, limits};
 
-/// Colours in flam3's palette. It crashes on more.
-pub(in crate::format) const ENTRIES: usize = 256;
 /// Our own element, which flam3 ignores, for a palette of another length.
 const FULL: &str = "full_palette";
 const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
@@ -171,15 +170,6 @@ fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4
         Vec3::from(straight(rgb, alpha)).extend(alpha).to_array()
     };
     Ok(bytes.chunks_exact(format.len()).map(color).collect())
-}
-
-pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
-    let mut digits = digits.chars().filter(|digit| !digit.is_whitespace()).map(|digit| digit.to_digit(16));
-    let mut bytes = Vec::new();
-    while let Some(high) = digits.next() {
-        bytes.push((16 * high? + digits.next()??) as u8);
-    }
-    Some(bytes)
 }
 
 /// The bytes that flam3 reads from a palette that it wrote, in which one under 16 is padded with a space.

@@ -4,7 +4,7 @@
 //! that a new size, palette or tone holds.
 
 use super::element::Element;
-use super::{camera, camera_3d, export, generators, jwildfire, motion_curves, tone};
+use super::{camera, camera_3d, generators, jwildfire, motion_curves, scan, tone};
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Tone};
 use crate::variation::Variations;
@@ -23,7 +23,7 @@ impl Playback {
     pub fn of(flame: &Flame) -> Option<Self> {
         let mut foreign = flame.all_generators().map(|generator| &generator.foreign).chain([&flame.foreign]);
         foreign.find(|foreign| motion_curves::enabled(&foreign.attributes).next().is_some())?;
-        let mut element = export::kept("flame", &flame.foreign).ok()?;
+        let mut element = scan::kept("flame", &flame.foreign).ok()?;
         generators::write(&mut element, flame.clone(), flame.palette.as_ref()?, &mut Vec::new()).ok()?;
         let last_key = motion_curves::last_moving_frame(&element)?;
         let frames = element.number("frame_count").ok().flatten().unwrap_or(last_key);

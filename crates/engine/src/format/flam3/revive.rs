@@ -5,10 +5,10 @@
 
 use bevy_math::Affine2;
 
+use super::dialect::Dialect;
 use super::element::Element;
-use super::settings::Dialect;
 use super::{
-    camera_3d, depth, export, features, generators, import, jwildfire, motion_curves, palette, playback, tone,
+    camera_3d, depth, features, generators, jwildfire, motion_curves, palette, playback, scan, tone,
 };
 use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame, Tone};
@@ -53,7 +53,7 @@ fn has_lost_color_types(flame: &Flame) -> bool {
 }
 
 fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> Result<Flame> {
-    let (mut element, mut flame) = (export::kept("flame", &old.foreign)?, old.clone());
+    let (mut element, mut flame) = (scan::kept("flame", &old.foreign)?, old.clone());
     let Some(palette) = &old.palette else { return Ok(flame) };
     let mut missing = old.foreign.unsupported.clone();
     missing.retain(|name| !OF_XFORMS.contains(&name.as_str()));
@@ -88,7 +88,7 @@ fn read_again(old: &Flame, composition: &Composition, registry: &Variations) -> 
         playback::follow(&mut flame, composition, [&before_curves, &element])?;
     }
     missing.extend(features::of_flame(&element));
-    flame.foreign = import::foreign(element, missing);
+    flame.foreign = element.into_foreign(missing);
     Ok(flame)
 }
 

@@ -7,9 +7,10 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::element::Element;
-use super::{damage, escape, quoted};
+use super::message::quoted;
+use super::{damage, escape};
 use crate::error::{FlameError, Result};
-use crate::model::limits;
+use crate::model::{Foreign, limits};
 
 const FLAME_TAGS: [&str; 2] = ["flame", "jwf-flame"];
 /// Elements and attributes in one flame. The largest real ones have a few thousand.
@@ -91,6 +92,13 @@ pub(super) fn element(xml: &str) -> Result<Element> {
     Parser::new(xml, 1).element().map_err(|(Failure::Damaged(error) | Failure::Refused(error))| {
         FlameError::Invalid(format!("the kept element {} is not XML: {error}", quoted(xml)))
     })
+}
+
+/// An element of what was kept from a file, to which the model's values are then added.
+pub(super) fn kept(name: &str, foreign: &Foreign) -> Result<Element> {
+    let children = foreign.elements.iter().map(|xml| element(xml)).collect::<Result<_>>()?;
+    let attributes = foreign.attributes.iter().filter(|(name, _)| !name.is_empty()).cloned().collect();
+    Ok(Element { attributes, children, ..Element::new(name) })
 }
 
 fn cut_off(text: &str, open: &str) -> FlameError {

@@ -1,58 +1,13 @@
-//! The attributes of a `<flame>` that give its dialect and its composition.
+//! The attributes of a `<flame>` that give its composition.
 
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
+use super::dialect::Dialect;
 use super::element::{Element, shortest, spaced};
-use super::import::LAYER_INDEX;
-use super::{camera, chaotica, jwildfire};
+use super::{camera, jwildfire};
 use crate::error::Result;
 use crate::model::Composition;
-
-/// Whose rules a flame follows, where programs differ.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Dialect {
-    /// flam3, Electric Sheep, Fr0st, and any program that is not named.
-    Flam3,
-    /// Apophysis 2 and its forks, before 7X. Also Chaotica, whose variations are their flat plugins.
-    Apophysis,
-    Apophysis7X,
-    /// Fractorium and Ember, its renderer.
-    Fractorium,
-    /// Any version: its reader goes by which attributes there are, never by the number.
-    JWildfire,
-}
-
-impl Dialect {
-    /// Goes by `version`, or else by what only JWildfire writes: `<jwf-flame>` and layers.
-    pub fn of(flame: &Element) -> Self {
-        let version = flame.get("version").unwrap_or_default().trim_start().to_lowercase();
-        if version.starts_with("apophysis 7x") {
-            Self::Apophysis7X
-        } else if version.starts_with("ember") || version.starts_with("fractorium") {
-            Self::Fractorium
-        } else if version.contains("jwildfire") || is_number_and_date(&version) {
-            Self::JWildfire
-        } else if version.starts_with("apophysis") || version.eq_ignore_ascii_case(chaotica::VERSION) {
-            Self::Apophysis
-        } else if flame.name == "jwf-flame" || flame.get(LAYER_INDEX).is_some() {
-            Self::JWildfire
-        } else {
-            Self::Flam3
-        }
-    }
-
-    /// Whether an xform's opacity is a plain factor, and not on flam3's curve.
-    pub fn has_linear_opacity(self) -> bool {
-        matches!(self, Self::Apophysis7X | Self::Fractorium)
-    }
-}
-
-/// The first versions of JWildfire gave no name, as in `0.16 (06.11.2011)`.
-fn is_number_and_date(version: &str) -> bool {
-    let pattern: String = version.chars().filter(|c| !c.is_ascii_digit()).collect();
-    pattern.trim_end() == ". (..)"
-}
 
 pub(super) fn read_composition(flame: &mut Element) -> Result<Composition> {
     // An export is a plain `<flame>`, which must still say whose rules it follows.

@@ -4,8 +4,8 @@
 use std::f64::consts::TAU;
 
 use super::coloring;
+use super::dialect::Dialect;
 use super::element::{Element, spaced};
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::model::limits;
 

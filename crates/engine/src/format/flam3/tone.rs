@@ -4,9 +4,10 @@
 //! The model holds flam3's attributes exactly. Those of other programs it holds only in its own terms, so they
 //! stay in the element.
 
+use super::dialect::Dialect;
 use super::element::{Element, shortest};
-use super::settings::Dialect;
-use super::{camera, curves, jwildfire, quoted};
+use super::message::quoted;
+use super::{camera, curves, jwildfire};
 use crate::error::Result;
 use crate::model::{Composition, FilterShape, Flam3Tone};
 

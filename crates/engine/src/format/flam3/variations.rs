@@ -5,61 +5,24 @@
 //! known by being a number other than 0 that belongs to nothing else.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::LazyLock;
 
+use super::dialect::Dialect;
 use super::element::{Element, number};
-use super::names::{self, Spelling};
-use super::settings::Dialect;
+use super::names::{self, FLAM3, Spelling, alias, base, is_alias, is_flam3, prefixes};
 use super::{features, motion_curves, order};
 use crate::error::{Result, ensure};
 use crate::model::Variation;
 use crate::variation::{Stage, Variations};
 
-/// flam3's variations, in the order by which `var` and `var1` number them.
-const FLAM3: &str = "linear sinusoidal spherical swirl horseshoe polar handkerchief heart disc spiral \
-    hyperbolic diamond ex julia bent waves fisheye popcorn exponential power cosine rings fan blob pdj fan2 \
-    rings2 eyefish bubble cylinder perspective noise julian juliascope blur gaussian_blur radial_blur pie \
-    ngon curl rectangles arch tangent square rays blade secant2 twintrian cross disc2 super_shape flower \
-    conic parabola bent2 bipolar boarders butterfly cell cpow curve edisc elliptic escher foci lazysusan \
-    loonie pre_blur modulus oscilloscope polar2 popcorn2 scry separation split splits stripes wedge \
-    wedge_julia wedge_sph whorl waves2 exp log sin cos tan sec csc cot sinh cosh tanh sech csch coth auger \
-    flux mobius";
 /// Attributes with another meaning, which therefore cannot name a variation.
 const RESERVED: &str =
     "weight color color_speed symmetry coefs post chaos opacity plotmode var var1 animate name";
-/// No variation has a longer name. The bound keeps the search for a parameter's owner linear.
-const LONGEST_NAME: usize = 64;
 /// After a variation's attribute: the stage at which JWildfire applies it.
 const PRIORITY: &str = "_fx_priority";
 /// The element in which JWildfire's export for graphics cards has an xform's variations.
 const GROUP: &str = "variationGroup";
 /// JWildfire's `flatten` between two terms of the sum.
 const FLATTEN_SO_FAR: &str = "flatten_so_far";
-
-pub(super) fn is_flam3(name: &str) -> bool {
-    static NAMES: LazyLock<HashSet<&str>> = LazyLock::new(|| FLAM3.split(' ').collect());
-    NAMES.contains(name)
-}
-
-/// The other attribute by which flam3 and Apophysis know a parameter.
-pub(super) fn alias(variation: &str, parameter: &str) -> Option<String> {
-    match (variation, parameter.split_once('_')) {
-        ("oscilloscope", _) => Some(format!("oscope_{parameter}")),
-        ("mobius", Some(("re", letter))) => Some(format!("Re_{}", letter.to_uppercase())),
-        ("mobius", Some(("im", letter))) => Some(format!("Im_{}", letter.to_uppercase())),
-        _ => None,
-    }
-}
-
-fn is_alias(name: &str) -> bool {
-    ["oscope_", "Re_", "Im_"].iter().any(|start| name.starts_with(start))
-}
-
-/// `name` without JWildfire's `#n#`.
-pub(super) fn base(name: &str) -> &str {
-    let numbered = name.strip_suffix('#').and_then(|name| name.rsplit_once('#'));
-    numbered.filter(|(_, count)| count.parse::<u32>().is_ok()).map_or(name, |(name, _)| name)
-}
 
 /// Respells `var="weights…"` and `var1="index"` by name. Each clears the weights before it.
 pub(super) fn name_numbered(xform: &mut Element) -> Result<()> {
@@ -332,12 +295,6 @@ fn unsupported(
     };
     let named = left.iter().filter(|&(name, &value)| changes_picture(name, value));
     named.map(|(name, _)| base(name).to_owned()).collect()
-}
-
-/// The variations that an attribute could be a parameter of, longest first.
-pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
-    let start = &name[..name.floor_char_boundary(LONGEST_NAME)];
-    start.rmatch_indices('_').map(|(at, _)| &name[..at])
 }
 
 /// How a dialect spells a variation, and the priority that JWildfire then needs.

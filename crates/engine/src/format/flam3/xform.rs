@@ -4,51 +4,17 @@ use std::f64::consts::{LOG2_10, LOG10_2};
 
 use bevy_math::Affine2;
 
+use super::dialect::Dialect;
 use super::element::{Element, shortest, spaced};
-use super::settings::Dialect;
-use super::{approximations, coloring, depth, export, features, import, order, variations};
+use super::role::{Context, Role};
+use super::{approximations, coloring, depth, features, order, scan, variations};
 use crate::error::Result;
-use crate::model::{Generator, Palette, Variation};
+use crate::model::{Generator, Variation};
 use crate::variation::{Stage, Variations};
 
 const OPACITY: [&str; 2] = ["opacity", "plotmode"];
 
-/// What an xform's attributes mean depends on its part in the flame.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Drawn,
-    /// `soloxform` names another.
-    Hidden,
-    Final,
-}
-
-impl Role {
-    /// The role of generator `index`, given the flame's `soloxform`.
-    pub fn of(index: usize, solo: Option<i64>) -> Self {
-        if solo.is_some_and(|solo| solo >= 0 && solo != index as i64) { Self::Hidden } else { Self::Drawn }
-    }
-}
-
-/// What the flame says about all its xforms.
-pub(super) struct Context<'a> {
-    pub dialect: Dialect,
-    /// How many it has, beyond which `chaos` means nothing.
-    pub generators: usize,
-    /// How often its post symmetry plots each sample.
-    pub plots: f64,
-    pub palette: &'a Palette,
-}
-
-/// Whether the file's opacity follows flam3's curve, on which each halving is a factor of 10.
-pub(super) fn has_curved_opacity(dialect: Dialect) -> bool {
-    !dialect.has_linear_opacity() && dialect != Dialect::JWildfire
-}
-
 impl Context<'_> {
-    fn is_curved(&self) -> bool {
-        has_curved_opacity(self.dialect)
-    }
-
     /// Whether opacity is the chance that a sample is plotted. Such programs always apply a final xform.
     fn plots_by_chance(&self) -> bool {
         matches!(self.dialect, Dialect::JWildfire | Dialect::Apophysis7X)
@@ -61,14 +27,10 @@ impl Context<'_> {
             Role::Final if self.plots_by_chance() => 1.0,
             Role::Final => written,
             Role::Drawn if self.plots_by_chance() => written.min(1.0) * self.plots,
-            Role::Drawn if self.is_curved() => written.powf(LOG2_10) * self.plots,
+            Role::Drawn if self.dialect.has_curved_opacity() => written.powf(LOG2_10) * self.plots,
             Role::Drawn => written * self.plots,
         }) as f32
     }
-}
-
-pub(super) fn affine(xform: &Element, name: &str) -> Result<Affine2> {
-    Ok(xform.numbers(name)?.map_or(Affine2::IDENTITY, |numbers| Affine2::from_cols_array(&numbers)))
 }
 
 pub(super) fn read(
@@ -78,8 +40,8 @@ pub(super) fn read(
     registry: &Variations,
 ) -> Result<Generator> {
     let mut generator = Generator {
-        affine: affine(&xform, "coefs")?,
-        post: affine(&xform, "post")?,
+        affine: xform.affine("coefs")?,
+        post: xform.affine("post")?,
         opacity: opacity(&xform, role, context)?,
         ..Generator::default()
     };
@@ -115,7 +77,7 @@ pub(super) fn read(
         unsupported.clear();
     }
     animate.into_iter().for_each(|animate| xform.set("animate", animate));
-    generator.foreign = import::foreign(xform, unsupported);
+    generator.foreign = xform.into_foreign(unsupported);
     Ok(generator)
 }
 
@@ -147,8 +109,7 @@ pub(super) fn write(
     context: &Context,
     notes: &mut Vec<String>,
 ) -> Result<Element> {
-    let mut xform =
-        export::kept(if role == Role::Final { "finalxform" } else { "xform" }, &generator.foreign)?;
+    let mut xform = scan::kept(if role == Role::Final { "finalxform" } else { "xform" }, &generator.foreign)?;
     if role != Role::Final {
         xform.set("weight", generator.weight);
     }
@@ -171,7 +132,11 @@ pub(super) fn write(
 fn write_opacity(xform: &mut Element, wanted: f32, role: Role, context: &Context, notes: &mut Vec<String>) {
     let share = f64::from(wanted) / if role == Role::Final { 1.0 } else { context.plots };
     if opacity(xform, role, context) != Ok(wanted) {
-        let exact = share.powf(if role == Role::Drawn && context.is_curved() { LOG10_2 } else { 1.0 });
+        let exact = share.powf(if role == Role::Drawn && context.dialect.has_curved_opacity() {
+            LOG10_2
+        } else {
+            1.0
+        });
         xform.remove(&["opacity", "plotmode", "enabled"]);
         xform.set("opacity", shortest(exact, |written| context.opacity(role, written) == wanted));
         if role == Role::Final && wanted == 0.0 && context.plots_by_chance() {
@@ -180,7 +145,7 @@ fn write_opacity(xform: &mut Element, wanted: f32, role: Role, context: &Context
     }
     if opacity(xform, role, context) != Ok(wanted) && context.plots_by_chance() {
         notes.push(format!("the program that its `version` names reads the opacity {share} as 1"));
-    } else if role == Role::Drawn && !context.is_curved() && share != 0.0 && share != 1.0 {
+    } else if role == Role::Drawn && !context.dialect.has_curved_opacity() && share != 0.0 && share != 1.0 {
         notes.push("opacity is linear, as in the program that its `version` names; flam3 curves it".into());
     } else if role == Role::Final && wanted == 0.0 && xform.get("opacity") != Some("0") {
         notes.push("flam3 applies a final xform that is not `enabled`".into());

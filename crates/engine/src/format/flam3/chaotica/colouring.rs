@@ -4,10 +4,9 @@ use bevy_color::{ColorToComponents, Hsva, Srgba};
 
 use super::super::curves::spline_at;
 use super::super::element::{Element, spaced};
-use super::super::palette::ENTRIES;
 use super::node::{list, named, points};
 use crate::error::Result;
-use crate::gradients::Gradient;
+use crate::gradients::{ENTRIES, Gradient};
 
 /// The palette, as flam3's `<color>`s.
 pub(super) fn read(colouring: &Element) -> Result<Vec<Element>> {

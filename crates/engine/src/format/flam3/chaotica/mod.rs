@@ -9,9 +9,11 @@ use std::f64::consts::LOG10_2;
 use bevy_math::{Affine2, vec2};
 
 use self::node::{Reader, child, named};
+use super::dialect::CHAOTICA;
 use super::element::{Element, spaced};
 use super::import::Import;
-use super::{quoted, scan};
+use super::message::quoted;
+use super::scan;
 use crate::error::Result;
 use crate::format::FlameFile;
 use crate::model::{Composition, Flame, Tone};
@@ -19,8 +21,6 @@ use crate::variation::Variations;
 
 /// The second is that of the first versions.
 const IFS_TAGS: [&str; 2] = ["IFS", "flam3_IFS"];
-/// The `version` of a flame that came from here.
-pub(super) const VERSION: &str = "Chaotica";
 /// Our element in such a flame, which keeps what is not drawn.
 const KEPT: &str = "chaotica";
 /// Chaotica's names for the numbers of the tone, and flam3's.
@@ -73,7 +73,7 @@ fn density_gain(flame: &Element) -> Option<f32> {
 fn flame(ifs: &Element, reader: &mut Reader, registry: &Variations) -> Result<Element> {
     let mut flame = Element { line: ifs.line, ..Element::new("flame") }
         .with("name", ifs.get("name").unwrap_or_default())
-        .with("version", VERSION)
+        .with("version", CHAOTICA)
         // Chaotica draws until it is stopped.
         .with("quality", Composition::default().quality);
     let none = Element::default();

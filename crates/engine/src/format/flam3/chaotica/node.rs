@@ -3,7 +3,7 @@
 use bevy_math::DVec2;
 
 use super::super::element::{Element, number};
-use super::super::quoted;
+use super::super::message::quoted;
 use crate::error::Result;
 
 /// The tags of plain values. One that we do not know is taken for a setting of the editor or of a video.

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use bevy_math::DVec2;
 
+use super::super::dialect::Dialect;
 use super::super::element::{Element, spaced};
-use super::super::settings::Dialect;
-use super::super::{names, variations};
+use super::super::names;
 use super::node::{Reader, child, named};
 use crate::error::Result;
 use crate::variation::Variations;
@@ -65,7 +65,7 @@ fn plugin_name<'a>(name: &'a str, parameters: &'a [Element], registry: &Variatio
     let ours = |name: &str| names::resolve(name, Dialect::Apophysis, registry).map(|spelling| spelling.ours);
     let Some(own) = ours(name) else { return name };
     let last = parameters.last().and_then(|last| last.get("name")).unwrap_or_default();
-    variations::prefixes(last).find(|start| ours(start).as_ref() == Some(&own)).unwrap_or(name)
+    names::prefixes(last).find(|start| ours(start).as_ref() == Some(&own)).unwrap_or(name)
 }
 
 /// The attribute for a parameter of the variation `name`, whose weight has the attribute `key`.
@@ -74,10 +74,10 @@ fn plugin_name<'a>(name: &'a str, parameters: &'a [Element], registry: &Variatio
 fn attribute(name: &str, key: &str, theirs: &str, registry: &Variations) -> String {
     let resolve = |name| names::resolve(name, Dialect::Apophysis, registry);
     let known = || {
-        let (plain, staged) = (resolve(name)?, resolve(variations::base(key))?);
+        let (plain, staged) = (resolve(name)?, resolve(names::base(key))?);
         let definition = registry.get(&staged.ours).ok()?;
         let (ours, _) = definition.parameters().find(|(ours, _)| {
-            let mut spellings = plain.attributes(name, ours).into_iter().chain(variations::alias(name, ours));
+            let mut spellings = plain.attributes(name, ours).into_iter().chain(names::alias(name, ours));
             spellings.any(|spelling| spelling.eq_ignore_ascii_case(theirs))
         })?;
         staged.attributes(key, ours).pop()
