@@ -27,7 +27,6 @@ mod gradients;
 mod headless;
 mod host_apps;
 mod jwildfire_variations;
-mod layout;
 mod limits;
 mod live_coding;
 mod morph_vividness;

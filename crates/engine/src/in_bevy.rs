@@ -16,11 +16,6 @@ use crate::plan::{Encoding, PictureDepth};
 use crate::solid::triangles::strip;
 use crate::solid::{Shot, Triangles, Turntable};
 
-/// What the model's `derive`s need in scope.
-pub(crate) mod derives {
-    pub use bevy::prelude::{Asset, Component, Reflect, ReflectComponent, ReflectDefault, Resource};
-}
-
 /// A picture of sRGB-encoded pixels with straight alpha, as Bevy's image.
 pub fn to_image(picture: RgbaImage) -> Image {
     let extent = Extent3d { width: picture.width(), height: picture.height(), depth_or_array_layers: 1 };

@@ -6,10 +6,10 @@ use bevy_math::UVec2;
 
 use super::Camera;
 use crate::error::{FlameError, Result};
-#[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
 use crate::jobs::Plan;
 use crate::model::Artwork;
+#[cfg(feature = "bevy")]
+use crate::model::derives::*;
 use crate::plan::{Encoding, Mixing, ToneKind, WarmUp};
 use crate::variation::Variations;
 use crate::warp::{Obstacle, Warpable};

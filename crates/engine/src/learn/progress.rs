@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-#[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
 use crate::model::Checkpoint;
+#[cfg(feature = "bevy")]
+use crate::model::derives::*;
 
 /// How the learning of this entity is going. Writing to it has no effect.
 #[derive(Clone, Debug, Default, PartialEq)]

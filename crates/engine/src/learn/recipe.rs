@@ -5,7 +5,7 @@
 use std::f32::consts::PI;
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use bevy_math::prelude::*;
 
 use super::LearnSettings;

@@ -1,7 +1,7 @@
 //! The camera that frames a composition.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use bevy_math::{Affine2, Vec2};
 use serde::{Deserialize, Serialize};
 

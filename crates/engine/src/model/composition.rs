@@ -1,7 +1,7 @@
 //! A composition, and the value that holds one together with its layers.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;

@@ -1,7 +1,7 @@
 //! Layers that add up in one histogram, as JWildfire's do.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use serde::{Deserialize, Serialize};
 
 use super::at_least;

@@ -3,11 +3,11 @@
 use bevy_math::{Affine2, Mat3, Vec3};
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "bevy")]
+use super::derives::*;
 use super::spelling::{self, is_default};
 use super::{above, at_least, finite};
 use crate::error::Result;
-#[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
 
 /// Looks at a 3D flame. It comes after the final generators, and before the final affine.
 ///

@@ -1,7 +1,7 @@
 //! The other families of fractal that a layer can draw in place of the chaos game.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;

@@ -1,7 +1,7 @@
 //! The groups of parameters that can be learned or frozen.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 
 /// A set of parameter groups, which says what is learned and what is frozen.
 ///

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use serde::{Deserialize, Serialize};
 
 /// The parameters of a generator, a flame or a composition that learning leaves exactly as they are.

@@ -45,6 +45,12 @@ pub(crate) use lsystem::Grammar;
 
 use crate::error::{Result, ensure};
 
+/// What the model's `derive`s need in scope.
+#[cfg(feature = "bevy")]
+pub(crate) mod derives {
+    pub use bevy::prelude::{Asset, Component, Reflect, ReflectComponent, ReflectDefault, Resource};
+}
+
 /// Fails unless every one of `values` is a finite number.
 fn finite(what: impl std::fmt::Display, values: impl IntoIterator<Item = f32>) -> Result<()> {
     let bad = values.into_iter().find(|value| !value.is_finite());

@@ -3,11 +3,11 @@
 use bevy_math::{Affine2, Vec2};
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "bevy")]
+use super::derives::*;
 use super::spelling::{self, is_default};
 use super::{Locks, above, at_least, finite};
 use crate::error::{Result, ensure};
-#[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
 
 /// How a flame serves as a motif. It matters only to a flame that has [`copies`](super::Flame::copies).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! A quaternion Julia set: the one family that is a solid, not a layer.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use bevy_color::prelude::*;
 use bevy_math::DVec3;
 use bevy_math::curve::{Ease, FunctionCurve, Interval};

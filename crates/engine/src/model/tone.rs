@@ -1,7 +1,7 @@
 //! The three ways in which density becomes opacity. The formulas are in `shaders/formulas/tone.wgsl`.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use serde::{Deserialize, Serialize};
 
 use super::spelling::is_default;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::f32::consts::TAU;
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use bevy_math::curve::{Curve, EaseFunction, Interval};
 
 use super::blend;

@@ -5,7 +5,7 @@ use half::f16;
 use image::{DynamicImage, ImageBuffer};
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 
 /// The numbers that a picture's pixels are stored in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

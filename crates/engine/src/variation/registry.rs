@@ -7,9 +7,9 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use super::VariationDefinition;
 use super::forms::{FORMS, LISTED};
 use crate::error::{FlameError, Result, ensure, excerpt, nearest};
-#[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
 use crate::model::Variation;
+#[cfg(feature = "bevy")]
+use crate::model::derives::*;
 
 /// The name and text of each file in `shaders/variations`, listed by the build script.
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/variations.rs"));
