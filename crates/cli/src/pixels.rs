@@ -2,18 +2,11 @@
 
 use bevy_color::{ColorToComponents, Srgba};
 use bevy_math::prelude::*;
+use fractal_flames_engine::math::{from_bytes, over, premultiplied, psnr};
 use image::RgbaImage;
 
 /// Pictures are compared on a grid of this many cells a side.
 const GRID: usize = 200;
-
-fn premultiplied(color: Vec4) -> Vec4 {
-    color.with_w(1.0) * color.w
-}
-
-fn over(top: Vec4, below: Vec4) -> Vec4 {
-    top + (1.0 - top.w) * below
-}
 
 /// The mean of the premultiplied pixels whose centres lie in each cell.
 fn cells(picture: &RgbaImage) -> Vec<Vec4> {
@@ -24,7 +17,7 @@ fn cells(picture: &RgbaImage) -> Vec<Vec4> {
         let middle = (2 * cell + 1) * side / (2 * GRID);
         if side >= GRID { edge(cell)..edge(cell + 1) } else { middle..middle + 1 }
     };
-    let color = |pixel: &[u8; 4]| premultiplied(Vec4::from_array(pixel.map(f32::from)) / 255.0);
+    let color = |pixel: &[u8; 4]| premultiplied(from_bytes(*pixel));
     let cell = |index: usize| {
         let (columns, rows) = (span(index % GRID, width), span(index / GRID, height));
         let count = (columns.len() * rows.len()) as f32;
@@ -51,7 +44,7 @@ impl Scorer {
             error(Vec4::W).midpoint(error(Vec4::ONE))
         };
         let error: f32 = cells(picture).iter().zip(&self.0).map(cell_error).sum();
-        -10.0 * (error / (3 * GRID * GRID) as f32).max(1e-10).log10()
+        psnr(error / (3 * GRID * GRID) as f32)
     }
 }
 

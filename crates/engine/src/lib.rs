@@ -31,6 +31,8 @@ pub mod layers;
 #[doc(hidden)]
 pub mod learn;
 #[doc(hidden)]
+pub mod math;
+#[doc(hidden)]
 pub mod motifs;
 #[doc(hidden)]
 pub mod plan;

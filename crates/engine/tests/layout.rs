@@ -14,7 +14,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
     (
         ENGINE,
         &[
-            &["error"],
+            &["error", "math"],
             &["model"],
             &["variation"],
             &["families", "gradients", "solid"],

@@ -10,17 +10,15 @@ use super::buffer::{Planes, Row, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
 use super::machine::{Batch, Machine};
 use crate::error::Result;
+use crate::math::premultiplied;
 use crate::plan::Formulas;
 
 /// Fills a picture with the background, whose RGBA comes first among the `parameters`.
 pub fn background(parameters: &[f32], size: UVec2, picture: &mut Planes<4>) {
-    let color = Vec4::from_slice(parameters);
-    let premultiplied = (color.with_w(1.0) * color.w).to_array();
+    let color = premultiplied(Vec4::from_slice(parameters)).to_array();
     picture.resize(size);
     picture.bands().for_each(|rows| {
-        rows.for_each(|(_, row)| {
-            row.into_iter().zip(premultiplied).for_each(|(channel, value)| channel.fill(value))
-        })
+        rows.for_each(|(_, row)| row.into_iter().zip(color).for_each(|(channel, value)| channel.fill(value)))
     });
 }
 

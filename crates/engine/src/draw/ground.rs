@@ -7,6 +7,7 @@ use bevy_math::{Vec3, Vec4};
 use super::{Delivery, Drawing, Subject};
 use crate::error::Result;
 use crate::jobs::{CpuExecutor, Executor};
+use crate::math::from_bytes;
 use crate::model::Artwork;
 use crate::variation::Variations;
 
@@ -65,7 +66,7 @@ fn preview(artwork: &Artwork, variations: &Variations) -> Result<Vec<Vec4>> {
         }
         std::thread::yield_now();
     }
-    Ok(bytes.as_chunks::<4>().0.iter().map(|pixel| Vec4::from_array(pixel.map(f32::from)) / 255.0).collect())
+    Ok(bytes.as_chunks::<4>().0.iter().map(|&pixel| from_bytes(pixel)).collect())
 }
 
 impl Artwork {

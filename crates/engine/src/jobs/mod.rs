@@ -14,12 +14,15 @@ pub use self::cpu_worker::CpuExecutor;
 pub use self::plan::{Plan, PlannedLayer};
 pub use self::speedometer::Speedometer;
 use crate::error::Result;
-use crate::layers::Round;
+use crate::layers::flame::ChaosGame;
+use crate::layers::{Request, Round};
+use crate::model::{Artwork, Composition, Flame};
 use crate::plan::field::FieldJob;
 use crate::plan::{
     Chains, Damping, Encoding, Goal, Grid, OptimizerStep, ParameterRule, Pass, PictureDepth, Region,
     TextureId,
 };
+use crate::variation::Variations;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
@@ -175,4 +178,12 @@ pub trait Executor: Send + Sync {
     fn as_cpu(&self) -> Option<&CpuExecutor> {
         None
     }
+}
+
+/// The chaos game of a flame that has no copies, and the numbers of its layer, to sample it outside any job.
+pub(crate) fn chaos_game(flame: Flame, variations: &Variations) -> Result<(ChaosGame, Vec<f32>)> {
+    let alone = Artwork::new(Composition::default(), [flame]);
+    let plan = Plan::new(&alone, variations, None, None)?;
+    let game = ChaosGame::new(&Request { flame: &alone.flames[0], variations, learned: None })?;
+    Ok((game, plan.numbers(&alone)[plan.layers[0].block.clone()].to_vec()))
 }

@@ -4,6 +4,7 @@ use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
 use crate::error::{Result, ensure};
+use crate::math::{over, premultiplied};
 use crate::plan::Goal;
 
 pub struct Contrast {
@@ -18,17 +19,11 @@ pub struct Contrast {
 impl Contrast {
     /// Unless it is fixed, the background is the median of the picture's border. A blank picture is refused.
     pub fn new(goal: &Goal, fixed_background: Option<Srgba>) -> Result<Self> {
-        let (width, height) = (goal.size.x as usize, goal.size.y as usize);
-        let on_edge = |index: &usize| {
-            [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
-        };
-        let mut border: Vec<Vec4> =
-            (0..goal.pixels.len()).filter(on_edge).map(|index| goal.pixels[index]).collect();
+        let mut border = goal.border();
         border.sort_by(|a, b| a.element_sum().total_cmp(&b.element_sum()));
-        let background = fixed_background
-            .map_or(border[border.len() / 2], |color| color.to_vec4().with_w(1.0) * color.alpha);
-        let pixels: Vec<Vec4> =
-            goal.pixels.iter().map(|&pixel| pixel + (1.0 - pixel.w) * background).collect();
+        let background =
+            fixed_background.map_or(border[border.len() / 2], |color| premultiplied(color.to_vec4()));
+        let pixels: Vec<Vec4> = goal.pixels.iter().map(|&pixel| over(pixel, background)).collect();
         let contrast = |(pixel, &weight): (&Vec4, &f32)| f32::from(weight > 0.0) * pixel.distance(background);
         let values: Vec<f32> = pixels.iter().zip(&goal.weights).map(contrast).collect();
         let highest = values.iter().copied().fold(0.0, f32::max);

@@ -9,10 +9,9 @@ use bevy_math::prelude::*;
 use super::recipe::Caps;
 use super::session::Context;
 use crate::error::Result;
-use crate::jobs::Plan;
-use crate::layers::Request;
-use crate::layers::flame::ChaosGame;
-use crate::model::{Artwork, Composition, Flame, Generator, Tone, limits};
+use crate::jobs::chaos_game;
+use crate::math::{k_means_round, outer_square, premultiplied, square_root, weighted_index};
+use crate::model::{Flame, Generator, Tone, limits};
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 use crate::variation::{Op, Variations};
@@ -77,26 +76,15 @@ impl Patch {
         let mass = spots.clone().map(|spot| spot.mass).sum::<f32>().max(1e-20);
         let centre = spots.clone().map(|spot| spot.mass * spot.position).sum::<Vec2>() / mass;
         let color = spots.clone().map(|spot| spot.mass * spot.color).sum::<Vec3>() / mass;
-        let outer = |spot: Spot| {
-            let offset = spot.position - centre;
-            Mat2::from_cols(offset * offset.x, offset * offset.y) * spot.mass
-        };
+        let outer = |spot: Spot| outer_square(spot.position - centre) * spot.mass;
         let covariance = spots.map(outer).sum::<Mat2>() / mass + Mat2::IDENTITY * least * least;
-        // The square root of a symmetric 2×2 matrix.
-        let root = covariance.determinant().max(0.0).sqrt();
-        let matrix = (covariance + Mat2::IDENTITY * root)
-            / (covariance.x_axis.x + covariance.y_axis.y + 2.0 * root).sqrt();
-        Self { shape: Affine2::from_mat2_translation(matrix, centre), color, mass }
+        Self { shape: Affine2::from_mat2_translation(square_root(covariance), centre), color, mass }
     }
 }
 
 /// The colour that most of the target's border has, if it is plain.
 pub(super) fn border_color(goal: &Goal) -> Option<Vec4> {
-    let (width, height) = (goal.size.x as usize, goal.size.y as usize);
-    let on_edge = |index: &usize| {
-        [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
-    };
-    let border: Vec<Vec4> = (0..goal.pixels.len()).filter(on_edge).map(|index| goal.pixels[index]).collect();
+    let border = goal.border();
     let alike = |color: Vec4| border.iter().filter(|other| other.distance(color) < 0.06).count();
     border
         .iter()
@@ -113,7 +101,7 @@ pub(super) fn background(goal: &Goal) -> Srgba {
 
 /// The target's pixels, weighed by how much a flame is needed there.
 pub(super) fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
-    let below = background.to_vec4().with_w(1.0) * background.alpha;
+    let below = premultiplied(background.to_vec4());
     let stands_on_background =
         background.alpha < 1.0 || border_color(goal).is_some_and(|color| color.distance(below) < 0.1);
     let spot = |(index, &pixel): (usize, &Vec4)| {
@@ -127,11 +115,7 @@ pub(super) fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
 /// One of `spots`, with a chance in proportion to `weight`.
 fn pick(spots: &[Spot], stream: &mut Stream, weight: impl Fn(usize, &Spot) -> f32) -> Spot {
     let weights = || spots.iter().enumerate().map(|(index, spot)| weight(index, spot));
-    let mut left = stream.between(0.0, weights().sum());
-    let index = weights().position(|weight| {
-        left -= weight;
-        left < 0.0
-    });
+    let index = weighted_index(weights(), stream.between(0.0, weights().sum()));
     spots[index.unwrap_or_else(|| stream.below(spots.len()))]
 }
 
@@ -144,31 +128,24 @@ pub(super) fn regions(
     least: f32,
     stream: &mut Stream,
 ) -> Vec<Patch> {
-    let distance = |spot: &Spot, (position, color): (Vec2, Vec3)| {
-        spot.position.distance_squared(position) + color_weight * spot.color.distance_squared(color)
+    let distance = |spot: &Spot, patch: &Patch| {
+        spot.position.distance_squared(patch.shape.translation)
+            + color_weight * spot.color.distance_squared(patch.color)
     };
-    let mut centres: Vec<(Vec2, Vec3)> = Vec::new();
-    let mut gaps = vec![1.0_f32; spots.len()];
+    let (mut patches, mut gaps) = (Vec::new(), vec![1.0_f32; spots.len()]);
     for _ in 0..count {
-        let spot = pick(spots, stream, |index, spot| spot.mass * gaps[index]);
-        centres.push((spot.position, spot.color));
-        gaps.iter_mut()
-            .zip(spots)
-            .for_each(|(gap, other)| *gap = gap.min(distance(other, (spot.position, spot.color))));
+        let Spot { position, color, mass } = pick(spots, stream, |index, spot| spot.mass * gaps[index]);
+        let patch = Patch { shape: Affine2::from_translation(position), color, mass };
+        gaps.iter_mut().zip(spots).for_each(|(gap, other)| *gap = gap.min(distance(other, &patch)));
+        patches.push(patch);
     }
-    let mut patches = Vec::new();
+    let mean = |old: &Patch, members: &[Spot]| {
+        // A region with no members stays where it is.
+        let centre = Spot { position: old.shape.translation, color: old.color, mass: 1e-12 };
+        Patch::of([centre].iter().chain(members).copied(), least)
+    };
     for _ in 0..4 {
-        let mut members: Vec<Vec<Spot>> =
-            centres.iter().map(|&(position, color)| vec![Spot { position, color, mass: 1e-12 }]).collect();
-        for spot in spots {
-            let distances = centres.iter().map(|&centre| distance(spot, centre)).enumerate();
-            distances
-                .min_by(|a, b| a.1.total_cmp(&b.1))
-                .into_iter()
-                .for_each(|(nearest, _)| members[nearest].push(*spot));
-        }
-        patches = members.iter().map(|spots| Patch::of(spots.iter().copied(), least)).collect();
-        centres = patches.iter().map(|patch| (patch.shape.translation, patch.color)).collect();
+        k_means_round(spots, &mut patches, distance, mean);
     }
     patches
 }
@@ -221,11 +198,8 @@ fn aim(
     let offset = Vec2::from_angle(stream.between(0.0, TAU)) * stream.between(0.5, 1.2);
     generator.affine =
         Affine2::from_scale_angle_translation(Vec2::splat(0.4), 0.0, offset) * turn * normalize;
-    let alone = Artwork::new(Composition::default(), [Flame::new([generator.clone()])]);
-    let plan = Plan::new(&alone, variations, None, None)?;
-    let game = ChaosGame::new(&Request { flame: &alone.flames[0], variations, learned: None })?;
-    let (numbers, program) = (plan.numbers(&alone), &game.programs[0].forward);
-    let block = &numbers[plan.layers[0].block.start + game.generators[0].offset as usize..];
+    let (game, numbers) = chaos_game(Flame::new([generator.clone()]), variations)?;
+    let (block, program) = (&numbers[game.generators[0].offset as usize..], &game.programs[0].forward);
     let mut bent: Vec<Vec2> = Vec::new();
     for spot in whole {
         let draws: Vec<f32> = (0..program.draws()).map(|_| stream.between(0.0, 1.0)).collect();

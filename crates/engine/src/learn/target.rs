@@ -8,6 +8,7 @@ use image::RgbaImage;
 
 use super::contrast::Contrast;
 use crate::error::{Result, ensure};
+use crate::math::{from_bytes, over, premultiplied};
 use crate::model::{limits, with_long_side};
 use crate::plan::{Goal, GoalTexture, TextureId};
 
@@ -34,12 +35,14 @@ impl Pixels {
 
     /// A picture, no larger than it is ever compared.
     pub fn from_picture(picture: &RgbaImage) -> Result<Self> {
-        Self::from_fn(picture.dimensions().into(), limits::RESOLUTION as u32, |x, y| pixel_of(picture, x, y))
+        Self::from_fn(picture.dimensions().into(), limits::RESOLUTION as u32, |x, y| {
+            from_bytes(picture[(x, y)].0)
+        })
     }
 
     /// A picture, stretched to a given size.
     pub(super) fn on_grid(picture: &RgbaImage, size: UVec2) -> Self {
-        resample(picture.dimensions().into(), size, |x, y| premultiplied(pixel_of(picture, x, y)))
+        resample(picture.dimensions().into(), size, |x, y| premultiplied(from_bytes(picture[(x, y)].0)))
     }
 
     pub fn resized(&self, size: UVec2) -> Self {
@@ -48,14 +51,6 @@ impl Pixels {
         }
         resample(self.size, size, |x, y| self.values[(y * self.size.x + x) as usize])
     }
-}
-
-fn premultiplied(color: Vec4) -> Vec4 {
-    color.with_w(1.0) * color.w
-}
-
-fn pixel_of(picture: &RgbaImage, x: u32, y: u32) -> Vec4 {
-    Vec4::from_array(picture.get_pixel(x, y).0.map(f32::from)) / 255.0
 }
 
 /// Each new pixel is the mean of the area that it covers.
@@ -124,15 +119,8 @@ impl Target {
 
     /// Like [`goal`](Self::goal), with any aspect.
     pub fn goal_of_size(&self, size: UVec2, background: Srgba) -> Goal {
-        let background = background.to_vec4().clamp(Vec4::ZERO, Vec4::ONE);
-        let below = background.with_w(1.0) * background.w;
-        let pixels = self
-            .pixels
-            .resized(size)
-            .values
-            .into_iter()
-            .map(|pixel| pixel + (1.0 - pixel.w) * below)
-            .collect();
+        let below = premultiplied(background.to_vec4().clamp(Vec4::ZERO, Vec4::ONE));
+        let pixels = self.pixels.resized(size).values.into_iter().map(|pixel| over(pixel, below)).collect();
         let weights: Vec<f32> = match &self.mask {
             Some(mask) => mask.resized(size).values.into_iter().map(brightness).collect(),
             None => vec![1.0; size.element_product() as usize],

@@ -10,6 +10,7 @@
 
 use bevy_math::{Affine2, Mat2, Vec2};
 
+use crate::math::outer_square;
 use crate::model::{Flame, Generator, MotifCopy};
 
 /// Each round of the equation for `S` leaves about a tenth of a fit's error.
@@ -80,10 +81,7 @@ pub(super) fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
     let parts = |covariance: Mat2| {
         maps.iter().map(move |&(map, share)| Footprint { centre, covariance, share }.through(map))
     };
-    let moment = |part: Footprint| {
-        let offset = part.centre - centre;
-        (part.covariance + Mat2::from_cols(offset * offset.x, offset * offset.y)) * part.share
-    };
+    let moment = |part: Footprint| (part.covariance + outer_square(part.centre - centre)) * part.share;
     let covariance = (0..COVARIANCE_ROUNDS).fold(Mat2::ZERO, |last, _| parts(last).map(moment).sum());
     parts(covariance).collect()
 }

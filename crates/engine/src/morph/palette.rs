@@ -5,6 +5,7 @@ use bevy_color::prelude::*;
 use super::mix::Mix;
 use super::tracks::Layer;
 use crate::format::PaletteBlend;
+use crate::math::weighted_index;
 
 /// Entry number `index` of a blend that has `len` entries. Each layer has a palette.
 pub(super) fn color(layers: &Mix<Layer>, index: usize, len: usize, blend: PaletteBlend) -> Srgba {
@@ -36,11 +37,8 @@ pub(super) fn color(layers: &Mix<Layer>, index: usize, len: usize, blend: Palett
             bevy_color::Mix::mix(&in_hsv(start), &in_rgb(), rgb_share)
         }
         PaletteBlend::Sweep => {
-            let mut left = index as f32 / len as f32;
-            let owner = layers.present().find(|(_, share)| {
-                left -= share;
-                left < 0.0
-            });
+            let owner = weighted_index(layers.present().map(|(_, share)| share), index as f32 / len as f32);
+            let owner = owner.and_then(|owner| layers.present().nth(owner));
             rgb(owner.map_or(layers.leader(), |(layer, _)| layer))
         }
     }

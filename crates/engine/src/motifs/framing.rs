@@ -2,12 +2,11 @@
 
 use bevy_math::{Affine2, Vec2};
 
-use crate::error::{FlameError, Result, ensure, excerpt};
-use crate::jobs::Plan;
-use crate::layers::Request;
-use crate::layers::flame::ChaosGame;
+use crate::error::{Result, ensure, excerpt};
+use crate::jobs::chaos_game;
 use crate::layers::motif::{CloudSample, points};
-use crate::model::{Artwork, Composition, Flame};
+use crate::math::weighted_quantile;
+use crate::model::Flame;
 use crate::plan::Chains;
 use crate::variation::Variations;
 
@@ -30,12 +29,7 @@ fn quantile(samples: &[CloudSample], share: f32, value: impl Fn(Vec2) -> f32) ->
     let mut sorted: Vec<(f32, f32)> =
         samples.iter().map(|sample| (value(sample.point), sample.opacity)).collect();
     sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = share * sorted.iter().map(|&(_, opacity)| opacity).sum::<f32>();
-    let found = sorted.iter().find(|&&(_, opacity)| {
-        left -= opacity;
-        left <= 0.0
-    });
-    found.or(sorted.last()).map_or(0.0, |&(value, _)| value)
+    weighted_quantile(&sorted, share).or(sorted.last().map(|&(value, _)| value)).unwrap_or(0.0)
 }
 
 /// How a flame serves as a motif.
@@ -73,19 +67,14 @@ pub fn frame(flame: &Flame, variations: &Variations) -> Result<Framing> {
         name => format!("the motif `{}` {cause}", excerpt(name)),
     };
     let camera = flame.motif.frame;
-    let alone = Artwork::new(
-        Composition::default(),
-        [Flame { final_affine: camera, copies: Vec::new(), ..flame.clone() }],
-    );
-    let plan = Plan::new(&alone, variations, None, None)?;
-    let game = ChaosGame::new(&Request { flame: &alone.flames[0], variations, learned: None })?;
-    let block = &plan.numbers(&alone)[plan.layers[0].block.clone()];
+    let alone = Flame { final_affine: camera, copies: Vec::new(), ..flame.clone() };
+    let (game, block) = chaos_game(alone, variations)?;
     let is_clear =
         flame.palette.is_none() && flame.generators.iter().all(|generator| generator.color.alpha <= 0.0);
-    ensure(game.largest_opacity(block) > 0.0 && !is_clear, || {
+    ensure(game.largest_opacity(&block) > 0.0 && !is_clear, || {
         fault("draws nothing: it needs a generator that has both weight and opacity")
     })?;
-    let mut samples = points(&game, block, Chains::new(0, SAMPLES, WARM_UP, 64));
+    let mut samples = points(&game, &block, Chains::new(0, SAMPLES, WARM_UP, 64));
     // Chains that fly off start again, and are seen for a while on their way out.
     ensure(samples.len() as u64 > SAMPLES / 100, || {
         fault("draws nothing: its points are NaN, infinite or hidden")
@@ -104,9 +93,7 @@ pub fn frame(flame: &Flame, variations: &Variations) -> Result<Framing> {
     let tail =
         Some(radius_of(0.5)).filter(|&half| !is_a_point(half)).map_or(f32::MAX, |half| LONGEST_TAIL * half);
     let radius = radius_of(HELD_LIGHT).min(tail);
-    if is_a_point(radius) {
-        return Err(FlameError::Invalid(fault("is a single point")));
-    }
+    ensure(!is_a_point(radius), || fault("is a single point"))?;
     let frame =
         Affine2::from_scale(Vec2::splat(radius.recip())) * Affine2::from_translation(-centre) * camera;
     Ok(Framing { frame, area: covered_area(&samples, centre, radius) })

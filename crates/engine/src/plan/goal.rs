@@ -32,6 +32,15 @@ pub struct GoalTexture {
 }
 
 impl Goal {
+    /// The pixels on its edges, row by row.
+    pub fn border(&self) -> Vec<Vec4> {
+        let (width, height) = (self.size.x as usize, self.size.y as usize);
+        let on_edge = |index: usize| {
+            [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
+        };
+        (0..self.pixels.len()).filter(|&index| on_edge(index)).map(|index| self.pixels[index]).collect()
+    }
+
     /// The centre of pixel number `index`, in picture space.
     pub fn position(&self, index: usize) -> Vec2 {
         let pixel = UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x);

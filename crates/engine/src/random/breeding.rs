@@ -8,6 +8,7 @@ use super::parts::{Build, Sketch, View, similarity};
 use super::search::{self, Finished};
 use crate::error::{FlameError, Result, ensure};
 use crate::gradients::Gradient;
+use crate::math::weighted_index;
 use crate::model::{Artwork, Flame, Generator, limits};
 use crate::variation::Variations;
 
@@ -59,12 +60,8 @@ fn genes(layer: &Flame) -> Flame {
 
 /// One generator's index, with the chances that the chaos game gives them.
 fn by_weight(flame: &Flame, dice: &mut Dice) -> usize {
-    let mut left = dice.number(0.0..1.0);
-    let is_chosen = |generator: &Generator| {
-        left -= generator.weight;
-        left < 0.0
-    };
-    flame.generators.iter().position(is_chosen).unwrap_or(0)
+    weighted_index(flame.generators.iter().map(|generator| generator.weight), dice.number(0.0..1.0))
+        .unwrap_or(0)
 }
 
 /// One of a flame's generators, a little changed, and without the transitions that only mean something there.

@@ -6,6 +6,7 @@ use bevy_math::{Affine2, FloatExt};
 use super::framing::quantile;
 use crate::gradients::Gradient;
 use crate::layers::motif::CloudSample;
+use crate::math::weighted_quantile;
 use crate::model::{Flam3Tone, Palette};
 
 /// Pixels on a side of the preview.
@@ -127,17 +128,11 @@ impl Preview {
         let mut shown: Vec<(f32, f32)> =
             lit.map(|pixel| (pixel.position(), self.opacity(pixel.weight()))).collect();
         shown.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let light: f32 = shown.iter().map(|&(_, opacity)| opacity).sum();
         let mut gradient = gradient.clone();
         for stop in &mut gradient.stops {
             // The ends stop short of the few pixels that are farthest out.
-            let mut left = light * 0.03.lerp(0.97, stop.position);
-            let found = shown.iter().find(|&&(_, opacity)| {
-                left -= opacity;
-                left <= 0.0
-            });
-            stop.position =
-                found.map_or(stop.position, |&(position, _)| stop.position.lerp(position, EQUALISING));
+            let found = weighted_quantile(&shown, 0.03.lerp(0.97, stop.position));
+            stop.position = found.map_or(stop.position, |found| stop.position.lerp(found, EQUALISING));
         }
         gradient
     }

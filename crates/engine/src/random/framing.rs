@@ -4,11 +4,9 @@ use bevy_math::{Affine2, Vec2};
 
 use super::parts::View;
 use crate::error::Result;
-use crate::jobs::Plan;
-use crate::layers::Request;
-use crate::layers::flame::ChaosGame;
+use crate::jobs::chaos_game;
 use crate::layers::motif::{CloudSample, points};
-use crate::model::{Artwork, Composition, Flame, Palette};
+use crate::model::{Flame, Palette};
 use crate::plan::Chains;
 use crate::variation::Variations;
 
@@ -35,11 +33,8 @@ pub fn sample(flame: &Flame, variations: &Variations) -> Result<Vec<CloudSample>
     const STEPS: usize = 256;
     let mut flame = flame.clone();
     flame.palette = Some(Palette::new((0..STEPS).map(|step| [step as f32 / (STEPS - 1) as f32; 3])));
-    let alone = Artwork::new(Composition::default(), [flame]);
-    let plan = Plan::new(&alone, variations, None, None)?;
-    let game = ChaosGame::new(&Request { flame: &alone.flames[0], variations, learned: None })?;
-    let block = &plan.numbers(&alone)[plan.layers[0].block.clone()];
-    Ok(points(&game, block, Chains::new(0, SAMPLES, WARM_UP, CHAIN_LENGTH)))
+    let (game, block) = chaos_game(flame, variations)?;
+    Ok(points(&game, &block, Chains::new(0, SAMPLES, WARM_UP, CHAIN_LENGTH)))
 }
 
 /// The value that this share of `values` is below. It reorders them.

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::{Triangles, raster};
 use crate::error::Result;
+use crate::math::premultiplied;
 use crate::model::{Composition, Shape};
 
 /// Directions from which the sky's light is gathered, and places on the lamp.
@@ -172,8 +173,7 @@ impl Turntable {
             (half + nearness * shot.zoom * half.min_element() * Vec2::new(place.x, -place.y)).extend(nearness)
         };
         let seen: Vec<Vec3> = self.places.iter().map(project).collect();
-        let (width, below) =
-            (shot.size.x as usize, shot.background.to_vec3().extend(1.0) * shot.background.alpha);
+        let (width, below) = (shot.size.x as usize, premultiplied(shot.background.to_vec4()));
         let mut pixels = vec![[0; 4]; width * shot.size.y as usize];
         pixels.par_chunks_mut(BAND_ROWS * width).enumerate().for_each(|(band, pixels)| {
             let (across, top) = (SUPERSAMPLE * width, SUPERSAMPLE * BAND_ROWS * band);

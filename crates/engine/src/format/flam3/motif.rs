@@ -16,41 +16,13 @@ use bevy_math::{Affine2, Vec3};
 use super::nearest;
 use crate::error::Result;
 use crate::gradients::ENTRIES;
+use crate::math::cluster_colors;
 use crate::model::{Flame, Generator, Motif, MotifCopy, Palette, Tone, limits};
 
 /// Steps in which a motif forgets where the last copy left the chain.
 const STAGES: usize = 16;
 /// The most ramps. Each still has four entries for the motif's own colours.
 const MOST_RAMPS: usize = 64;
-
-/// Colours for so many ramps, by k-means, and the ramp of each copy.
-fn ramps(copies: &[MotifCopy], count: usize) -> (Vec<Vec3>, Vec<usize>) {
-    const ROUNDS: usize = 12;
-    let colors: Vec<Vec3> =
-        copies.iter().map(|copy| Vec3::from(copy.color).clamp(Vec3::ZERO, Vec3::ONE)).collect();
-    let nearest = |centres: &[Vec3], color: Vec3| {
-        let distances = centres.iter().map(|centre| centre.distance_squared(color)).enumerate();
-        distances.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
-    };
-    // Each new centre goes where it takes away the most error.
-    let mut centres = vec![colors[0]];
-    while centres.len() < count {
-        let error = |index: &usize| copies[*index].share() * nearest(&centres, colors[*index]).1;
-        centres.push(colors[(0..colors.len()).max_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(0)]);
-    }
-    let mut members = Vec::new();
-    for _ in 0..ROUNDS {
-        members = colors.iter().map(|&color| nearest(&centres, color).0).collect();
-        let mut sums = vec![bevy_math::Vec4::ZERO; count];
-        for ((copy, color), &ramp) in copies.iter().zip(&colors).zip(&members) {
-            sums[ramp] += copy.share() * color.extend(1.0);
-        }
-        for (centre, sum) in centres.iter_mut().zip(sums).filter(|(_, sum)| sum.w > 0.0) {
-            *centre = sum.truncate() / sum.w;
-        }
-    }
-    (centres, members)
-}
 
 fn ramp_palette(own: &Palette, colors: &[Vec3], own_colors: f32) -> Palette {
     /// Points at which the motif's palette is averaged, for each entry.
@@ -143,7 +115,11 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
     for (next, last) in (stages * own.len() + 1..).zip(finals) {
         cycle.push(last.with_weight(1.0), 0.0, next, all(if next == first_copy { copies.len() } else { 1 }));
     }
-    let (colors, members) = ramps(&copies, copies.len().next_power_of_two().clamp(2, MOST_RAMPS));
+    let weighted = |copy: &MotifCopy| (Vec3::from(copy.color).clamp(Vec3::ZERO, Vec3::ONE), copy.share());
+    let wanted: Vec<(Vec3, f32)> = copies.iter().map(weighted).collect();
+    // The colour of each ramp, and the ramp of each copy.
+    let (colors, members) =
+        cluster_colors(&wanted, wanted[0].0, copies.len().next_power_of_two().clamp(2, MOST_RAMPS));
     let (ramp_count, largest) =
         (colors.len() as f32, copies.iter().map(MotifCopy::share).fold(0.0, f32::max));
     let mapping = |affine: Affine2, index: usize, palette_speed: f32| Generator {

@@ -10,6 +10,7 @@ use super::dialect::Dialect;
 use super::element::Element;
 use crate::error::Result;
 use crate::format::draws::Draws;
+use crate::math::weighted_index;
 use crate::model::{Flame, Generator};
 use crate::variation::{Arguments, Builder, Op, Program, Variations, apply_blend};
 
@@ -67,14 +68,9 @@ impl<'a> Game<'a> {
 
     fn choose(&self, last: usize) -> usize {
         let factors = self.generators[last].transitions.iter().chain(std::iter::repeat(&1.0));
-        let mut weights =
+        let weights =
             self.generators.iter().zip(factors).map(|(next, factor)| f64::from(next.weight * factor));
-        let mut left = self.random.draw() * weights.clone().sum::<f64>();
-        let is_chosen = |weight: f64| {
-            left -= weight;
-            left < 0.0
-        };
-        weights.position(is_chosen).unwrap_or(0)
+        weighted_index(weights.clone(), self.random.draw() * weights.sum::<f64>()).unwrap_or(0)
     }
 
     fn step(&self, index: usize, point: DVec3) -> DVec3 {

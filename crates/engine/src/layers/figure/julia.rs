@@ -8,6 +8,7 @@ use super::layout::{Form, JULIA_C, JULIA_COLORS};
 use crate::cpu::buffer::Planes;
 use crate::cpu::with_simd;
 use crate::families::julia::{LANES, Orbits};
+use crate::math::premultiplied;
 use crate::model::Escape;
 
 struct Set<'a> {
@@ -72,7 +73,7 @@ pub fn paint(frame: &Frame, form: &Form, painted: &mut Planes<4>) {
                     for (lane, sum) in sums.iter_mut().enumerate() {
                         let (_, [from, to], share) = set.between(orbits.time(lane));
                         let color = from.lerp(to, share);
-                        *sum += color.with_w(1.0) * color.w / (side * side) as f32;
+                        *sum += premultiplied(color) / (side * side) as f32;
                     }
                 }
                 for (channel, values) in row.iter_mut().enumerate() {

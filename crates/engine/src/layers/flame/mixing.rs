@@ -4,6 +4,7 @@ use bevy_math::DVec2;
 
 use super::sampler::Coloring;
 use super::{ChaosGame, chooser};
+use crate::math::weighted_index;
 use crate::plan::{FARTHEST, Mixing, random};
 
 /// Pairs of points that are followed, and for how many steps. It is run for every picture of a moving flame.
@@ -54,12 +55,8 @@ impl ChaosGame {
             let (mut point, mut gap, mut generator) =
                 (start(random::key(stream, 0)), GAP * DVec2::X, pair as usize);
             for key in (1..=STEPS).map(|step| random::key(stream, step)) {
-                let mut left = f64::from(random::unit(key));
-                let is_chosen = |chance: &f64| {
-                    left -= chance;
-                    left < 0.0
-                };
-                generator = chances[generator % chances.len()].iter().position(is_chosen).unwrap_or(0);
+                let row = chances[generator % chances.len()].iter().copied();
+                generator = weighted_index(row, random::unit(key).into()).unwrap_or(0);
                 let [moved, beside] = [point, point + gap]
                     .map(|from| self.apply(block, generator, from, |n| random::draw(key, n)));
                 let factor = (moved.distance(beside) / GAP).ln();

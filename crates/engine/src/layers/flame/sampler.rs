@@ -17,6 +17,7 @@ use crate::cpu::code::CodePair;
 use crate::cpu::machine::{Batch, Machine};
 use crate::cpu::splat::{Bins, find_bins};
 use crate::cpu::with_simd;
+use crate::math::premultiplied;
 use crate::plan::layout::{SMOOTH, SPEED};
 use crate::plan::{Chains, FARTHEST, Grid, random};
 use crate::variation::{AXES, POSITION};
@@ -184,7 +185,7 @@ impl Coloring {
         match game.palette {
             Some(_) if game.carries_tints() => Self { color: unpack_tint(color.z), speed: color.w, opacity },
             Some(_) => Self { color: Vec4::X * color.x, speed: color.y, opacity },
-            None => Self { color: color.with_w(1.0) * color.w, speed: block[SPEED as usize], opacity },
+            None => Self { color: premultiplied(color), speed: block[SPEED as usize], opacity },
         }
     }
 }

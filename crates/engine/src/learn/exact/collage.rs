@@ -12,6 +12,7 @@ use super::maps::{area, area_gradient, contracts};
 use super::raster::{Raster, centre};
 use super::subject::Subject;
 use crate::learn::shape::linear::solve;
+use crate::math::bounds;
 
 /// Each level has half the side of the one before.
 pub const LEVELS: usize = 4;
@@ -160,10 +161,8 @@ impl Level {
     fn patch(&self, map: Affine2) -> Patch {
         let map = Affine2::from_scale(Vec2::splat(self.scale)) * map;
         let points = self.sources.iter().map(|source| map.transform_point2(source.point));
-        let (low, high) = points
-            .clone()
-            .fold((Vec2::MAX, Vec2::MIN), |(low, high), point| (low.min(point), high.max(point)));
-        let [low, high] = [low, high].map(|corner| corner.as_ivec2().clamp(IVec2::ZERO, self.goal.size));
+        let [low, high] =
+            bounds(points.clone()).map(|corner| corner.as_ivec2().clamp(IVec2::ZERO, self.goal.size));
         let (origin, mut moments) =
             (low - BORDER, Raster::new((high - low).max(IVec2::ZERO) + 2 * BORDER + 1));
         points

@@ -3,6 +3,8 @@
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
+use crate::math::{outer_square, square_root};
+
 /// The factor by which a map changes areas.
 pub fn area(map: &Affine2) -> f32 {
     map.matrix2.determinant().abs()
@@ -34,13 +36,9 @@ pub fn ellipse(points: &[Vec2]) -> Affine2 {
     const PIXEL_VARIANCE: f32 = 1.0 / 12.0;
     let count = points.len().max(1) as f32;
     let mean = points.iter().sum::<Vec2>() / count;
-    let outer = |offset: Vec2| Mat2::from_cols(offset * offset.x, offset * offset.y);
-    let covariance = points.iter().map(|&point| outer(point - mean)).sum::<Mat2>() / count
+    let covariance = points.iter().map(|&point| outer_square(point - mean)).sum::<Mat2>() / count
         + Mat2::IDENTITY * PIXEL_VARIANCE;
-    // The square root of a symmetric 2×2 matrix.
-    let root = covariance.determinant().max(0.0).sqrt();
-    let trace = covariance.x_axis.x + covariance.y_axis.y;
-    Affine2::from_mat2_translation((covariance + Mat2::IDENTITY * root) / (trace + 2.0 * root).sqrt(), mean)
+    Affine2::from_mat2_translation(square_root(covariance), mean)
 }
 
 /// The root mean square distance from their mean of the points that have this [`ellipse`].

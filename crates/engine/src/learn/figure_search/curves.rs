@@ -10,6 +10,7 @@ use super::SearchContext;
 use super::foreground::Foreground;
 use super::matching::{Candidate, MAX_LINES, Matcher, Round, Template};
 use crate::error::Result;
+use crate::math::bounds;
 use crate::model::{Figure, Pen, Piece, Placement, SimilarCurve, Unknown};
 use crate::plan::random::Stream;
 
@@ -178,10 +179,7 @@ pub(super) fn fill(
     foreground: &Foreground,
     SearchContext { unknown, .. }: SearchContext,
 ) -> SimilarCurve {
-    let (low, high) = foreground
-        .points
-        .iter()
-        .fold((Vec2::MAX, Vec2::MIN), |(low, high), &point| (low.min(point), high.max(point)));
+    let [low, high] = bounds(foreground.points.iter().copied());
     let covered = foreground.points.len() as f32 * (2.0 / foreground.size.max_element() as f32).powi(2);
     // At a given depth, the pieces are as many as keep the lines within their limit.
     let most = if unknown.depth {

@@ -18,6 +18,7 @@ use crate::draw::{Delivery, Drawing, Subject, paste};
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Worker};
 use crate::learn::{Context, Pixels, Target};
+use crate::math::psnr;
 use crate::model::Artwork;
 use crate::motifs::look;
 
@@ -105,7 +106,7 @@ impl LookTuner {
         let error = |((ours, wanted), weight): ((&Vec4, &Vec4), &f32)| {
             weight * over_white(ours).distance_squared(over_white(wanted)) / 3.0
         };
-        -10.0 * pixels.iter().zip(&self.wanted).zip(&self.weights).map(error).sum::<f32>().max(1e-10).log10()
+        psnr(pixels.iter().zip(&self.wanted).zip(&self.weights).map(error).sum())
     }
 
     /// The fit's score, once it is drawn.
