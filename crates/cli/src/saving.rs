@@ -26,11 +26,9 @@ impl Saving {
                 flames.save_picture(picture, path)
             }?);
         }
-        let mut png = Cursor::new(Vec::new());
-        match self.no_flame {
-            true => write_picture(picture, ImageFormat::Png, &mut png)?,
-            false => flames.write_picture(picture, ImageFormat::Png, &mut png)?,
-        }
+        let (mut png, ron) =
+            (Cursor::new(Vec::new()), (!self.no_flame).then(|| flames.to_ron()).transpose()?);
+        write_picture(picture, ImageFormat::Png, ron.as_deref(), &mut png)?;
         stdio::write(&png.get_ref()[..])
     }
 }

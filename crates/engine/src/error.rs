@@ -72,6 +72,11 @@ impl FlameError {
         Self::Syntax { line, cause: self.to_string() }
     }
 
+    /// A failure of an encoder or a writer.
+    pub(crate) fn io(error: impl ToString) -> Self {
+        Self::Io(error.to_string())
+    }
+
     /// Adds advice to an error in a line of `text` that seems to have a decimal comma.
     pub(crate) fn about(self, text: &str) -> Self {
         let Self::Syntax { line, mut cause } = self else { return self };

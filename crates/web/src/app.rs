@@ -139,7 +139,7 @@ fn encode(
     commands.entity(finished.entity).despawn();
     let png = || -> Result<Vec<u8>, FlameError> {
         let mut file = Cursor::new(Vec::new());
-        format::write_picture(&in_bevy::to_picture(image)?, image::ImageFormat::Png, &mut file)?;
+        format::write_picture(&in_bevy::to_picture(image)?, image::ImageFormat::Png, None, &mut file)?;
         Ok(file.into_inner())
     };
     match png() {

@@ -35,10 +35,6 @@ pub struct ExrTiles<'a> {
     write: &'a mut dyn FnMut(usize, UncompressedBlock) -> exr::error::UnitResult,
 }
 
-fn failure(error: exr::error::Error) -> FlameError {
-    FlameError::Io(error.to_string())
-}
-
 fn in_exr(vector: UVec2) -> Vec2<usize> {
     Vec2(vector.x as usize, vector.y as usize)
 }
@@ -71,7 +67,7 @@ pub fn write_exr(
         filling = fill(&mut ExrTiles { size, unfinished: HashMap::new(), is_written, write });
         Ok(())
     });
-    filling.and(writing.map_err(failure))
+    filling.and(writing.map_err(FlameError::io))
 }
 
 impl ExrTiles<'_> {
@@ -119,7 +115,7 @@ impl ExrTiles<'_> {
                     pixel_size: in_exr(extent),
                 };
                 let data = bytemuck::cast_slice(&tile.samples).to_vec();
-                (self.write)(index, UncompressedBlock { index: place, data }).map_err(failure)?;
+                (self.write)(index, UncompressedBlock { index: place, data }).map_err(FlameError::io)?;
                 self.is_written[index] = true;
             }
         }

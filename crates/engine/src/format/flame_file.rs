@@ -1,7 +1,7 @@
 //! A flame file in any of the formats.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read, Seek, Write};
+use std::io::{BufReader, Read, Write};
 use std::path::Path;
 
 use image::{DynamicImage, ImageFormat};
@@ -217,20 +217,10 @@ impl FlameFile {
     pub fn save_picture(&self, picture: &DynamicImage, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         atomic::write_file(path, |file| {
-            self.write_picture(picture, picture_writer::format_to_write(path)?, file)
+            let format = picture_writer::format_to_write(path)?;
+            let ron = (format == ImageFormat::Png).then(|| self.to_ron()).transpose()?;
+            picture_writer::write_picture(picture, format, ron.as_deref(), file)
         })
-    }
-
-    /// Writes a picture, and in a PNG these flames too.
-    #[doc(hidden)]
-    pub fn write_picture(
-        &self,
-        picture: &DynamicImage,
-        format: ImageFormat,
-        file: &mut (impl Write + Seek),
-    ) -> Result<()> {
-        let ron = (format == ImageFormat::Png).then(|| self.to_ron()).transpose()?;
-        picture_writer::write_with_flame(picture, format, ron.as_deref(), file)
     }
 }
 

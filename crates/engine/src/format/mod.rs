@@ -10,6 +10,7 @@ mod flame_file;
 mod fractint;
 mod kind;
 mod lock_warnings;
+mod marks;
 mod mesh;
 mod names;
 mod native;

@@ -92,5 +92,5 @@ pub(super) fn write(file: &FlameFile) -> Result<String> {
         .indentor("  ")
         .new_line("\n");
     let text = options().to_string_pretty(&document, layout);
-    text.map(|text| text + "\n").map_err(|error| FlameError::Io(error.to_string()))
+    text.map(|text| text + "\n").map_err(FlameError::io)
 }

@@ -1,6 +1,6 @@
 //! A quick pass over RON text, which refuses what is past a limit before any of it fills memory.
 
-use crate::error::{FlameError, Result};
+use crate::error::Result;
 use crate::model::limits;
 
 /// The lists that have a limit, by their field's name.
@@ -63,7 +63,7 @@ pub(super) fn check(text: &str) -> Result<()> {
     let (bytes, mut open, mut at, mut entries) = (text.as_bytes(), Vec::<Open>::new(), 0, 0);
     let located = |at: usize, outcome: Result<()>| {
         let line = || 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
-        outcome.map_err(|error| FlameError::Syntax { line: line(), cause: error.to_string() })
+        outcome.map_err(|error| error.at_line(line()))
     };
     let close = |open: Open| {
         let list = open.list.map(|list| LISTS[list]);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::syntax::{self, Syntax};
 use super::{FlameFile, atomic, png_text};
-use crate::error::{Result, ensure};
+use crate::error::{FlameError, Result, ensure};
 
 impl FlameFile {
     /// Adds these flames to the end of a `.flame` or a `.flame.ron` that exists. Returns a line for each thing that
@@ -34,7 +34,7 @@ impl FlameFile {
             })?;
             Ok((joined, differences))
         };
-        let (text, differences) = joined().map_err(|error: crate::FlameError| error.in_file(path))?;
+        let (text, differences) = joined().map_err(|error: FlameError| error.in_file(path))?;
         atomic::write_file(path, |file| Ok(file.write_all(text.as_bytes())?))?;
         Ok(differences)
     }

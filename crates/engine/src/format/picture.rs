@@ -9,7 +9,7 @@ use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbaImage};
 
 use super::color::{self, Profile};
-use super::kind;
+use super::marks;
 use super::tiff_file::Tiff;
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
@@ -88,12 +88,12 @@ fn format_of(path: &Path) -> Result<ImageFormat> {
     /// These are TIFFs, of which a decoder would give only the thumbnail.
     const RAW: [&str; 7] = ["dng", "nef", "nrw", "arw", "pef", "srw", "3fr"];
     let mut head = Vec::new();
-    File::open(path)?.take(kind::HEAD).read_to_end(&mut head)?;
+    File::open(path)?.take(marks::HEAD).read_to_end(&mut head)?;
     ensure(!head.is_empty(), || "the file is empty".into())?;
-    let format = kind::picture_format(&head);
+    let format = marks::picture_format(&head);
     let is_raw = format == Some(ImageFormat::Tiff)
         && path.extension().is_some_and(|its| RAW.iter().any(|raw| its.eq_ignore_ascii_case(raw)));
-    match kind::foreign_picture(&head).or(is_raw.then_some("a camera's raw file")) {
+    match marks::foreign_picture(&head).or(is_raw.then_some("a camera's raw file")) {
         Some(name) => Err(FlameError::Invalid(format!(
             "this is {name}, which cannot be read; export it as a PNG or a JPEG, or convert it with ImageMagick"
         ))),

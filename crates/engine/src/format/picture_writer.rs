@@ -36,29 +36,19 @@ pub fn format_to_write(path: &Path) -> Result<ImageFormat> {
 /// Names the file and the cause. Any old file is then as it was.
 pub fn save_picture(picture: &DynamicImage, path: impl AsRef<Path>) -> Result<()> {
     let path = path.as_ref();
-    atomic::write_file(path, |file| write_picture(picture, format_to_write(path)?, file))
+    atomic::write_file(path, |file| write_picture(picture, format_to_write(path)?, None, file))
 }
 
-/// Writes a picture with as many of its bits as the format holds.
+/// Writes a picture with as many of its bits as the format holds. A PNG also gets `ron`, the text of a `.flame.ron`.
 ///
 /// # Errors
 /// If a JPEG would be transparent, or the writer fails.
 pub fn write_picture(
     picture: &DynamicImage,
     format: ImageFormat,
-    file: &mut (impl Write + Seek),
-) -> Result<()> {
-    write_with_flame(picture, format, None, file)
-}
-
-/// Like [`write_picture`]. A PNG also gets `ron`, the text of a `.flame.ron`.
-pub(super) fn write_with_flame(
-    picture: &DynamicImage,
-    format: ImageFormat,
     ron: Option<&str>,
     file: &mut (impl Write + Seek),
 ) -> Result<()> {
-    let failure = |error: image::ImageError| FlameError::Io(error.to_string());
     let is_float = matches!(picture.color(), ColorType::Rgb32F | ColorType::Rgba32F);
     if format == ImageFormat::OpenExr {
         return write_whole_exr(picture, is_float, file);
@@ -79,13 +69,11 @@ pub(super) fn write_with_flame(
     };
     stored.as_mut_rgba8().filter(|_| format == ImageFormat::Gif).into_iter().for_each(round_alpha);
     match format {
-        ImageFormat::Png => {
-            write_png(&stored, is_deep, ron, file).map_err(|error| FlameError::Io(error.to_string()))
-        }
-        ImageFormat::Jpeg => {
-            stored.write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY)).map_err(failure)
-        }
-        _ => stored.write_to(file, format).map_err(failure),
+        ImageFormat::Png => write_png(&stored, is_deep, ron, file).map_err(FlameError::io),
+        ImageFormat::Jpeg => stored
+            .write_with_encoder(JpegEncoder::new_with_quality(file, JPEG_QUALITY))
+            .map_err(FlameError::io),
+        _ => stored.write_to(file, format).map_err(FlameError::io),
     }
 }
 

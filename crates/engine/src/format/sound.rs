@@ -36,7 +36,7 @@ impl Sound {
             ensure(path.metadata()?.is_file(), || "this is not a file".into())?;
             File::open(path)?;
             let sound = match read_wav(path) {
-                Ok(wav) => Self::new(path, false, &wav).with_length(wav.length()),
+                Ok(wav) => Self::new(path, false, (wav.rate, wav.channels), wav.length()),
                 Err(_) => Self::measure(path).map_err(|cause| {
                     FlameError::Io(format!("this is no plain WAV file, and ffmpeg cannot read it: {cause}"))
                 })?,
@@ -46,18 +46,14 @@ impl Sound {
         open().map_err(|error| error.in_file(path))
     }
 
-    fn new(path: &Path, needs_ffmpeg: bool, wav: &Wav) -> Self {
-        Self { path: path.into(), needs_ffmpeg, rate: wav.rate, channels: wav.channels, seconds: 0.0 }
-    }
-
-    fn with_length(self, samples: u64) -> Self {
-        Self { seconds: samples as f64 / f64::from(self.rate), ..self }
+    fn new(path: &Path, needs_ffmpeg: bool, (rate, channels): (u32, u16), samples: u64) -> Self {
+        Self { path: path.into(), needs_ffmpeg, rate, channels, seconds: samples as f64 / f64::from(rate) }
     }
 
     /// Decodes it all once, as the length that a compressed file states is often a guess.
     fn measure(path: &Path) -> Result<Self> {
         let (mut decoder, wav) = Decoder::start(path)?;
-        let sound = Self::new(path, true, &wav).with_length(wav.read_length()?);
+        let sound = Self::new(path, true, (wav.rate, wav.channels), wav.read_length()?);
         decoder.finish().map(|()| sound)
     }
 

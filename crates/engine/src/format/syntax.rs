@@ -1,7 +1,6 @@
 //! Which program's flames a text holds, and what a file is that holds none.
 
-use super::kind::{foreign_picture, picture_format};
-use super::{flam3, fractint, mesh, text};
+use super::{flam3, fractint, marks, text};
 use crate::error::{FlameError, Result, excerpt};
 
 const WHAT_WE_OPEN: &str = "we open .flame.ron, flam3's XML (.flame, .flam3), Chaotica's .chaos, Fractint's .ifs, \
@@ -46,7 +45,7 @@ pub(super) fn identify(bytes: &[u8]) -> Result<(std::borrow::Cow<'_, str>, Synta
     if let Some(syntax) = decoded.as_deref().ok().and_then(Syntax::of) {
         return Ok((decoded?, syntax));
     }
-    if let Some(what) = other_file(bytes) {
+    if let Some(what) = marks::describe(bytes) {
         return Err(refusal(&what));
     }
     match decoded {
@@ -54,31 +53,6 @@ pub(super) fn identify(bytes: &[u8]) -> Result<(std::borrow::Cow<'_, str>, Synta
         Err(_) if bytes.contains(&0) => Err(refusal("binary data of an unknown kind")),
         Err(error) => Err(error),
     }
-}
-
-/// What a file is, if its first bytes tell.
-fn other_file(bytes: &[u8]) -> Option<String> {
-    /// Where a mark is, the mark, and the name.
-    const MARKS: [(usize, &[u8], &str); 10] = [
-        (0, b"PK\x03\x04", "a ZIP archive"),
-        (0, b"Rar!", "a RAR archive"),
-        (0, b"7z\xbc\xaf", "a 7-Zip archive"),
-        (0, b"\x1f\x8b", "a gzip archive"),
-        (8, b"WAVE", "a WAV sound"),
-        (0, b"fLaC", "a FLAC sound"),
-        (0, b"OggS", "an Ogg sound"),
-        (0, b"ID3", "an MP3 sound"),
-        (8, b"AVI ", "a video"),
-        (0, b"\x1a\x45\xdf\xa3", "a video"),
-    ];
-    let head = &bytes[..bytes.len().min(super::kind::HEAD as usize)];
-    let marked =
-        MARKS.into_iter().find(|(at, mark, _)| head.get(*at..).is_some_and(|it| it.starts_with(mark)));
-    let picture =
-        picture_format(head).map(|format| format!("a {} picture", format!("{format:?}").to_uppercase()));
-    let named = || marked.map(|(.., name)| name).or_else(|| foreign_picture(head));
-    let is_mesh = || mesh::is_binary(head, bytes.len() as u64).then_some("a mesh");
-    picture.or_else(|| named().or_else(is_mesh).map(String::from))
 }
 
 /// What a text is that holds no flames.

@@ -172,7 +172,7 @@ impl Video {
                 // Delays are whole hundredths of a second, so they vary to keep the rate.
                 let start = |index: usize| (100.0 * index as f64 / f64::from(self.fps)).round();
                 frame.delay = (start(index + 1) - start(index)) as u16;
-                encoder.write_frame(&frame).map_err(gif_failure)
+                encoder.write_frame(&frame).map_err(FlameError::io)
             }
             Encoder::Ffmpeg(process) => process.send(&pixels),
         };
@@ -216,22 +216,18 @@ impl Video {
     }
 }
 
-fn gif_failure(error: impl ToString) -> FlameError {
-    FlameError::Io(error.to_string())
-}
-
 fn start_gif(file: &NamedTempFile, size: UVec2, looping: bool) -> Result<GifEncoder> {
     let [width, height] = size.as_u16vec2().to_array();
     let mut encoder =
-        gif::Encoder::new(BufWriter::new(file.reopen()?), width, height, &[]).map_err(gif_failure)?;
+        gif::Encoder::new(BufWriter::new(file.reopen()?), width, height, &[]).map_err(FlameError::io)?;
     if looping {
-        encoder.set_repeat(gif::Repeat::Infinite).map_err(gif_failure)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(FlameError::io)?;
     }
     Ok(encoder)
 }
 
 fn finish_gif(encoder: GifEncoder) -> Result<()> {
-    Ok(encoder.into_inner().map_err(gif_failure)?.flush()?)
+    Ok(encoder.into_inner().map_err(FlameError::io)?.flush()?)
 }
 
 /// The first part says how large the whole is, and whether it loops.
@@ -242,12 +238,12 @@ fn join_gifs(parts: &[VideoPart], file: &NamedTempFile) -> Result<()> {
     let mut whole = None;
     for part in parts {
         let mut decoder =
-            options.clone().read_info(BufReader::new(File::open(&part.path)?)).map_err(gif_failure)?;
+            options.clone().read_info(BufReader::new(File::open(&part.path)?)).map_err(FlameError::io)?;
         let size = UVec2::new(decoder.width().into(), decoder.height().into());
         let looping = decoder.repeat() == gif::Repeat::Infinite;
         let mut encoder = whole.take().map_or_else(|| start_gif(file, size, looping), Ok)?;
-        while let Some(frame) = decoder.read_next_frame().map_err(gif_failure)? {
-            encoder.write_lzw_pre_encoded_frame(frame).map_err(gif_failure)?;
+        while let Some(frame) = decoder.read_next_frame().map_err(FlameError::io)? {
+            encoder.write_lzw_pre_encoded_frame(frame).map_err(FlameError::io)?;
         }
         whole = Some(encoder);
     }

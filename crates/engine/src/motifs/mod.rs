@@ -97,26 +97,15 @@ impl Flame {
     #[must_use]
     pub fn with_motif(self, motif: Self) -> Self {
         let frame = if motif.copies.is_empty() { motif.final_affine } else { motif.motif.frame };
-        let Self {
-            name,
-            beta,
-            generators,
-            final_generator,
-            further_finals,
-            camera,
-            keeps_depth,
-            palette,
-            ..
-        } = motif;
         Self {
-            further_finals,
-            camera,
-            keeps_depth,
-            name,
-            beta,
-            generators,
-            final_generator,
-            palette,
+            name: motif.name,
+            beta: motif.beta,
+            generators: motif.generators,
+            final_generator: motif.final_generator,
+            further_finals: motif.further_finals,
+            camera: motif.camera,
+            keeps_depth: motif.keeps_depth,
+            palette: motif.palette,
             motif: Motif { frame, is_auto: motif.motif.is_auto, ..self.motif },
             ..self
         }

@@ -5,7 +5,7 @@ use bevy_math::{FloatExt, Vec3};
 
 use super::dice::Dice;
 use super::parts::{Build, Sketch, View, similarity};
-use super::search::{self, Finished};
+use super::search;
 use crate::error::{FlameError, Result, ensure};
 use crate::gradients::Gradient;
 use crate::math::weighted_index;
@@ -187,7 +187,7 @@ fn gradient(parents: [&Flame; 2], dice: &mut Dice) -> Gradient {
     Gradient::evenly_spaced(&(0..STOPS).map(color).collect::<Vec<_>>())
 }
 
-pub fn child(parents: [&Artwork; 2], seed: u64, variations: &Variations) -> Result<Finished> {
+pub fn child(parents: [&Artwork; 2], seed: u64, variations: &Variations) -> Result<Artwork> {
     let layers_of = |index: usize, which: &str| {
         layers(parents[index], variations)
             .map_err(|error| FlameError::Invalid(format!("the {which} parent cannot be bred: {error}")))

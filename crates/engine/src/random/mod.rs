@@ -43,7 +43,7 @@ impl Artwork {
                 })?
             }
         };
-        Ok(search::of_kind(&KINDS[index], seed)?.artwork)
+        search::of_kind(&KINDS[index], seed)
     }
 
     /// The names of the kinds of [`random`](Self::random) flame.
@@ -66,6 +66,6 @@ impl Artwork {
     /// # Errors
     /// As [`breed`](Self::breed).
     pub fn breed_with(&self, other: &Self, seed: u64, variations: &Variations) -> Result<Self> {
-        Ok(breeding::child([self, other], seed, variations)?.artwork)
+        breeding::child([self, other], seed, variations)
     }
 }

@@ -7,7 +7,7 @@ use super::exposure::Preview;
 use super::framing::{self, SAMPLES};
 use super::kinds::Kind;
 use super::parts::Sketch;
-use super::score::Measures;
+use super::score::score;
 use crate::error::{FlameError, Result};
 use crate::gradients::Gradient;
 use crate::model::{Artwork, Composition, Tone};
@@ -19,13 +19,8 @@ const QUALITY: f32 = 300.0;
 const GOOD_SCORE: f32 = 0.85;
 const MOST_SKETCHES: usize = 24;
 
-pub struct Finished {
-    pub artwork: Artwork,
-    pub measures: Measures,
-}
-
-/// Frames, exposes and colours a sketch, unless it is a dot or draws nothing.
-fn finish(sketch: Sketch, gradient: &Gradient, variations: &Variations) -> Result<Option<Finished>> {
+/// Frames, exposes and colours a sketch, unless it is a dot or draws nothing. Also gives its score.
+fn finish(sketch: Sketch, gradient: &Gradient, variations: &Variations) -> Result<Option<(Artwork, f32)>> {
     let Sketch { mut flame, view } = sketch;
     let samples = framing::sample(&flame, variations)?;
     let Some(frame) = framing::frame(&samples, view) else { return Ok(None) };
@@ -34,7 +29,7 @@ fn finish(sketch: Sketch, gradient: &Gradient, variations: &Variations) -> Resul
     flame.tone = Tone::Flam3(preview.tone(flame.final_affine));
     flame.palette = Some(preview.palette(gradient));
     let artwork = Artwork::new(Composition::new(SIZE).with_quality(QUALITY), [flame]);
-    Ok(artwork.validate().is_ok().then(|| Finished { artwork, measures: Measures::new(&preview) }))
+    Ok(artwork.validate().is_ok().then(|| (artwork, score(&preview))))
 }
 
 /// The best of some sketches, under this name.
@@ -43,23 +38,22 @@ pub fn best(
     gradient: &Gradient,
     variations: &Variations,
     mut sketch: impl FnMut() -> Sketch,
-) -> Result<Finished> {
-    let score =
-        |finished: &Option<Finished>| finished.as_ref().map_or(0.0, |finished| finished.measures.score());
-    let mut best = None;
+) -> Result<Artwork> {
+    let (mut best, mut best_score) = (None, 0.0);
     for tried in 0..MOST_SKETCHES {
-        let next = finish(sketch(), gradient, variations)?;
-        if score(&next) > score(&best) {
-            best = next;
+        if let Some((artwork, score)) = finish(sketch(), gradient, variations)?
+            && score > best_score
+        {
+            (best, best_score) = (Some(artwork), score);
         }
-        if score(&best) >= GOOD_SCORE * (1.0 - tried as f32 / MOST_SKETCHES as f32) {
+        if best_score >= GOOD_SCORE * (1.0 - tried as f32 / MOST_SKETCHES as f32) {
             break;
         }
     }
     let mut best = best.ok_or_else(|| {
         FlameError::Invalid(format!("{name}: each of {MOST_SKETCHES} tries drew only a dot, or nothing"))
     })?;
-    best.artwork.flames.iter_mut().for_each(|flame| flame.name = name.into());
+    best.flames.iter_mut().for_each(|flame| flame.name = name.into());
     Ok(best)
 }
 
@@ -72,7 +66,7 @@ fn gradient(seed: u64) -> Gradient {
     library.swap_remove(((seed % count) as usize + start) % library.len())
 }
 
-pub fn of_kind(kind: &Kind, seed: u64) -> Result<Finished> {
+pub fn of_kind(kind: &Kind, seed: u64) -> Result<Artwork> {
     let mut dice = Dice::new(seed, kind.name);
     let gradient = gradient(seed);
     best(&format!("{} {seed}", kind.name), &gradient, &Variations::default(), || (kind.recipe)(&mut dice))

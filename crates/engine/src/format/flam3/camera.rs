@@ -26,7 +26,7 @@ pub(super) fn read(flame: &Element, size: UVec2) -> Result<Affine2> {
         .unwrap_or(0.0)
         .to_radians();
     let matrix = DMat2::from_angle(angle) * (2.0 * pixels_a_unit / f64::from(size.max_element().max(1)));
-    Ok(narrow(DAffine2::from_mat2_translation(matrix, -(matrix * center))))
+    Ok(DAffine2::from_mat2_translation(matrix, -(matrix * center)).as_affine2())
 }
 
 /// The factor that `zoom` puts on lengths.
@@ -59,7 +59,7 @@ pub(super) fn write(
     }
     // What follows rewrites `rotate`, which may be the camera's.
     camera_3d::pin(element, flame);
-    let whole = widen(flame.final_affine);
+    let whole = flame.final_affine.as_daffine2();
     let matrix = whole.matrix2;
     let area = matrix.determinant().abs() / f64::from(contrast);
     let scale = if area > 0.0 { area.sqrt() } else { 1.0 };
@@ -85,23 +85,15 @@ fn move_plotted_points(flame: &mut Flame, map: DAffine2, notes: &mut Vec<String>
         flame.final_generator.get_or_insert_with(|| Generator { palette_speed: 0.0, ..Generator::default() });
     let last = flame.further_finals.last_mut().unwrap_or(first);
     if last.opacity >= 1.0 || map.matrix2.determinant() == 0.0 {
-        last.post = narrow(map * widen(last.post));
+        last.post = (map * last.post.as_daffine2()).as_affine2();
         return;
     }
     // Some points skip this final generator, so the whole chain must run in the moved world.
     for generator in flame.generators.iter_mut().chain([last]) {
-        generator.affine = narrow(widen(generator.affine) * map.inverse());
-        generator.post = narrow(map * widen(generator.post));
+        generator.affine = (generator.affine.as_daffine2() * map.inverse()).as_affine2();
+        generator.post = (map * generator.post.as_daffine2()).as_affine2();
     }
     for name in flame.variation_names().into_iter().filter(|name| AFFINE_READERS.contains(name)) {
         notes.push(format!("`{name}` changes shape, as the final affine had to go into every generator"));
     }
-}
-
-fn widen(affine: Affine2) -> DAffine2 {
-    DAffine2::from_cols_array(&affine.to_cols_array().map(f64::from))
-}
-
-fn narrow(affine: DAffine2) -> Affine2 {
-    Affine2::from_cols_array(&affine.to_cols_array().map(|number| number as f32))
 }

@@ -42,17 +42,12 @@ fn is_jwildfire(flame: &Element) -> bool {
 
 pub(super) fn read(flame: &Element) -> Result<Option<FlameCamera>> {
     if let Some(numbers) = flame.numbers(EXACT)? {
-        return Ok(Some(from_numbers(numbers)));
+        return Ok(Some(from_exact(numbers)));
     }
     let number = |name: &str| flame.number::<f32>(name).map(Option::unwrap_or_default);
     let switches = if is_jwildfire(flame) { &SWITCHES[..] } else { &SWITCHES[..5] };
-    if switches
-        .iter()
-        .map(|name| number(name))
-        .collect::<Result<Vec<_>>>()?
-        .iter()
-        .all(|value| value.abs() < 1e-8)
-    {
+    let values = switches.iter().map(|name| number(name)).collect::<Result<Vec<_>>>()?;
+    if values.iter().all(|value| value.abs() < 1e-8) {
         return Ok(None);
     }
     let mut camera = FlameCamera::new(number("cam_pitch")?.to_degrees(), -number("cam_yaw")?.to_degrees());
@@ -144,56 +139,26 @@ pub(super) fn write(element: &mut Element, flame: &Flame, notes: &mut Vec<String
     if !read(element).is_ok_and(|theirs| is_near(theirs.unwrap_or_default())) {
         notes.push("other programs can only come near to this 3D camera".into());
     }
-    element.set(EXACT, spaced(to_numbers(camera)));
+    element.set(EXACT, to_exact(camera));
 }
 
 /// Makes the camera independent of `rotate`.
 pub(super) fn pin(element: &mut Element, flame: &Flame) {
     if let Some(camera) = flame.camera.filter(|_| takes_rotation(element)) {
-        element.set(EXACT, spaced(to_numbers(camera)));
+        element.set(EXACT, to_exact(camera));
     }
 }
 
-fn to_numbers(camera: FlameCamera) -> [f32; EXACT_NUMBERS] {
-    let FlameCamera {
-        pitch,
-        yaw,
-        bank,
-        roll,
-        perspective,
-        distance,
-        sees_behind,
-        offset,
-        depth_of_field,
-        fog,
-        fog_start,
-    } = camera;
-    let DepthOfField { blur, focus, at, sharp_radius, exponent } = depth_of_field;
-    let (sees_behind, focus) = (sees_behind.into(), f32::from(focus as u8));
-    [
-        pitch,
-        yaw,
-        bank,
-        roll,
-        perspective,
-        distance,
-        sees_behind,
-        offset.x,
-        offset.y,
-        offset.z,
-        fog,
-        fog_start,
-        blur,
-        focus,
-        at.x,
-        at.y,
-        at.z,
-        sharp_radius,
-        exponent,
-    ]
+/// The value of [`EXACT`].
+fn to_exact(camera: FlameCamera) -> String {
+    let FlameCamera { pitch, yaw, bank, roll, perspective, distance, offset, fog, fog_start, .. } = camera;
+    let DepthOfField { blur, focus, at, sharp_radius, exponent } = camera.depth_of_field;
+    let view = [pitch, yaw, bank, roll, perspective, distance, camera.sees_behind.into()];
+    let lens = [blur, f32::from(focus as u8), at.x, at.y, at.z, sharp_radius, exponent];
+    spaced(view.into_iter().chain(offset.to_array()).chain([fog, fog_start]).chain(lens))
 }
 
-fn from_numbers(numbers: [f32; EXACT_NUMBERS]) -> FlameCamera {
+fn from_exact(numbers: [f32; EXACT_NUMBERS]) -> FlameCamera {
     let [pitch, yaw, bank, roll, perspective, distance, sees_behind, x, y, z, fog, fog_start, lens @ ..] =
         numbers;
     let [blur, focus, at @ .., sharp_radius, exponent] = lens;

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use quick_xml::escape::resolve_xml_entity;
+
 /// `text` as an attribute's value or an element's content.
 pub(super) fn text(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
@@ -35,18 +37,9 @@ pub(super) fn read_text(raw: &str) -> String {
 }
 
 fn reference(name: &str) -> Option<char> {
-    match name {
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "amp" => Some('&'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        _ => {
-            let number = name.strip_prefix('#')?;
-            let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
-            char::from_u32(u32::from_str_radix(digits, radix).ok()?)
-        }
-    }
+    let Some(number) = name.strip_prefix('#') else { return resolve_xml_entity(name)?.chars().next() };
+    let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
+    char::from_u32(u32::from_str_radix(digits, radix).ok()?)
 }
 
 /// XML has no spelling at all for most control characters.
@@ -103,16 +96,8 @@ pub(super) fn read_name(mut raw: &str) -> String {
         });
         let decoded = escape
             .and_then(|(digits, rest)| Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest)));
-        match decoded {
-            Some((character, rest)) => {
-                name.push(character);
-                raw = rest;
-            }
-            None => {
-                name.push_str("_x");
-                raw = after;
-            }
-        }
+        name.push_str(&decoded.map_or("_x".into(), |(character, _)| character.to_string()));
+        raw = decoded.map_or(after, |(_, rest)| rest);
     }
     name + raw
 }

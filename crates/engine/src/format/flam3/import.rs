@@ -23,7 +23,7 @@ pub(in crate::format) fn read(text: &str, registry: &Variations) -> Result<Flame
 fn at_line(error: FlameError, line: usize) -> FlameError {
     match error {
         FlameError::Syntax { line: known, cause } => FlameError::Syntax { line: known.max(line), cause },
-        other => FlameError::Syntax { line, cause: other.to_string() },
+        other => other.at_line(line),
     }
 }
 

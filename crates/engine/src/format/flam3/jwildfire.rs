@@ -20,7 +20,8 @@ const CORNERS: [&str; 4] = ["background_ul", "background_ur", "background_ll", "
 /// This filter chooses between kernels pixel by pixel. Wherever there is detail, it takes `MITCHELL_SMOOTH`.
 const ADAPTIVE_KERNEL: &str = "MITCHELL_SINEPOW";
 
-const KERNELS: [(&str, FilterShape); 18] = [
+/// Those that flam3 has too come first.
+pub(super) const KERNELS: &[(&str, FilterShape)] = &[
     ("GAUSSIAN", FilterShape::Gaussian),
     ("HERMITE", FilterShape::Hermite),
     ("BOX", FilterShape::Box),

@@ -40,7 +40,7 @@ impl Library {
 pub(super) fn blend(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
     let (mut from, to) = (to_hsv(from), to_hsv(to));
     from[0] += (to[0] - from[0]).round_ties_even();
-    from_hsv([0, 1, 2].map(|part| from[part] + share * (to[part] - from[part])))
+    from_hsv(mix(from, to, share))
 }
 
 /// Hue is in turns. Grey has hue 0.
@@ -84,4 +84,9 @@ fn entry(tag: &BytesStart) -> Option<(i64, Colors)> {
     let entries = bytes.as_chunks::<4>().0.get(..ENTRIES)?;
     let colors = entries.iter().map(|&[_, rgb @ ..]| rgb.map(|byte| f32::from(byte) / 255.0));
     Some((attribute("number")?.parse().ok()?, colors.collect()))
+}
+
+/// Along the straight line, part by part.
+pub(super) fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
+    [0, 1, 2].map(|part| from[part] + share * (to[part] - from[part]))
 }

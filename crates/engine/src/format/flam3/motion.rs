@@ -15,7 +15,7 @@ use super::element::{Element, number};
 use super::message::quoted;
 use super::{camera_3d, names, scan, variations};
 use crate::error::{FlameError, Result};
-use crate::model::{Artwork, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
+use crate::model::{Artwork, Flam3Tone, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
 use crate::variation::Variations;
 
 const TIMING: [&str; 3] = ["motion_function", "motion_frequency", "motion_offset"];
@@ -96,11 +96,8 @@ enum FlameSwing {
     Center(Vec2),
     Camera(CameraSwing),
     Background(Vec3),
-    Brightness(f32),
-    Gamma(f32),
-    GammaThreshold(f32),
-    HighlightPower(f32),
-    Vibrancy(f32),
+    /// What adds to one of its numbers, and the amplitude.
+    Tone(fn(&mut Flam3Tone, f32), f32),
 }
 
 /// An amplitude for each attribute of Fractorium's 3D camera.
@@ -203,14 +200,21 @@ fn flame_swing(motion: &Element, name: &str) -> Result<Option<FlameSwing>> {
         "cam_persp" => |perspective| FlameSwing::Camera(CameraSwing { perspective, ..Default::default() }),
         "cam_zpos" => |height| FlameSwing::Camera(CameraSwing { height, ..Default::default() }),
         "cam_dof" => |blur| FlameSwing::Camera(CameraSwing { blur, ..Default::default() }),
-        "brightness" => FlameSwing::Brightness,
-        "gamma" => FlameSwing::Gamma,
-        "gamma_threshold" => FlameSwing::GammaThreshold,
-        "highlight_power" => FlameSwing::HighlightPower,
-        "vibrancy" => FlameSwing::Vibrancy,
-        _ => return Ok(None),
+        _ => return tone_swing(motion, name),
     };
     Ok(motion.number(name)?.map(swing))
+}
+
+fn tone_swing(motion: &Element, name: &str) -> Result<Option<FlameSwing>> {
+    let add: fn(&mut Flam3Tone, f32) = match name {
+        "brightness" => |tone, by| tone.brightness = (tone.brightness + by).max(0.0),
+        "gamma" => |tone, by| tone.gamma += by,
+        "gamma_threshold" => |tone, by| tone.gamma_threshold = (tone.gamma_threshold + by).max(0.0),
+        "highlight_power" => |tone, by| tone.highlight_power += by,
+        "vibrancy" => |tone, by| tone.vibrancy += by,
+        _ => return Ok(None),
+    };
+    Ok(motion.number(name)?.map(|amplitude| FlameSwing::Tone(add, amplitude)))
 }
 
 fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, share: f32) {
@@ -228,16 +232,8 @@ fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, sha
         (FlameSwing::Background(by), _) => {
             *background = Srgba::from_vec3(background.to_vec3() + share * *by).with_alpha(background.alpha);
         }
-        (FlameSwing::Brightness(by), Tone::Flam3(tone)) => {
-            tone.brightness = (tone.brightness + share * by).max(0.0)
-        }
-        (FlameSwing::Gamma(by), Tone::Flam3(tone)) => tone.gamma += share * by,
-        (FlameSwing::GammaThreshold(by), Tone::Flam3(tone)) => {
-            tone.gamma_threshold = (tone.gamma_threshold + share * by).max(0.0);
-        }
-        (FlameSwing::HighlightPower(by), Tone::Flam3(tone)) => tone.highlight_power += share * by,
-        (FlameSwing::Vibrancy(by), Tone::Flam3(tone)) => tone.vibrancy += share * by,
-        _ => {}
+        (FlameSwing::Tone(add, by), Tone::Flam3(tone)) => add(tone, share * by),
+        (FlameSwing::Tone(..), _) => {}
     }
 }
 

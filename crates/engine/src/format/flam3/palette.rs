@@ -3,7 +3,7 @@
 use bevy_math::Vec3;
 
 use super::element::{Element, hex_bytes, shortest, spaced};
-use super::library::{self, Library};
+use super::library::{self, Library, mix};
 use super::message::quoted;
 use crate::error::Result;
 use crate::gradients::ENTRIES;
@@ -251,10 +251,6 @@ fn fill_gaps_with_alpha(slots: &[Option<[f32; 4]>]) -> (Colors, Vec<f32>) {
     };
     let colors = slots.iter().zip(premultiplied).zip(&alphas).map(color).collect();
     (colors, if alphas.iter().all(|&alpha| alpha == 1.0) { Vec::new() } else { alphas })
-}
-
-fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
-    [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
 }
 
 /// The nearest palette of flam3's length. `colors` is not empty.

@@ -11,23 +11,8 @@ use super::{camera, curves, jwildfire};
 use crate::error::Result;
 use crate::model::{Composition, FilterShape, Flam3Tone};
 
-const FILTER_SHAPES: [(&str, FilterShape); 14] = [
-    ("gaussian", FilterShape::Gaussian),
-    ("hermite", FilterShape::Hermite),
-    ("box", FilterShape::Box),
-    ("triangle", FilterShape::Triangle),
-    ("bell", FilterShape::Bell),
-    ("bspline", FilterShape::BSpline),
-    ("mitchell", FilterShape::Mitchell),
-    ("blackman", FilterShape::Blackman),
-    ("catrom", FilterShape::CatmullRom),
-    ("hanning", FilterShape::Hanning),
-    ("hamming", FilterShape::Hamming),
-    ("lanczos3", FilterShape::Lanczos3),
-    ("lanczos2", FilterShape::Lanczos2),
-    ("quadratic", FilterShape::Quadratic),
-];
-
+/// flam3 has these of JWildfire's kernels, and spells them in lower case.
+const FILTER_SHAPES: &[(&str, FilterShape)] = jwildfire::KERNELS.split_at(14).0;
 const SUPERSAMPLE: [&str; 2] = ["oversample", "supersample"];
 /// Our brightness for each unit of Fractorium's, which lacks flam3's factor.
 const FRACTORIUM_BRIGHTNESS: f64 = 256.0 / 268.0;
@@ -76,7 +61,7 @@ pub(super) fn write_flam3s(flame: &mut Element, mut tone: Flam3Tone) {
     flame.set("oversample", tone.supersample);
     flame.set("supersample", tone.supersample);
     if let Some((name, _)) = FILTER_SHAPES.iter().find(|(_, shape)| *shape == tone.filter_shape) {
-        flame.set("filter_shape", name);
+        flame.set("filter_shape", name.to_lowercase());
     }
 }
 

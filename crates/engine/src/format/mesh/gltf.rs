@@ -4,9 +4,10 @@ use std::path::Path;
 
 use bevy_math::{DMat4, DVec3, Mat4, Vec3};
 use gltf::accessor::{DataType, Dimensions};
-use gltf::json::{self, validation::Checked::Valid};
+use gltf::json::buffer::{ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER};
 use gltf::mesh::Mode;
 use gltf::{Document, Gltf, Node, Primitive, Semantic};
+use serde_json::json;
 
 use crate::error::{FlameError, Result, ensure};
 use crate::model::limits;
@@ -115,89 +116,32 @@ pub(super) fn glb(mesh: &Triangles) -> Result<Vec<u8>> {
     let floats = positions.into_iter().chain(mesh.normals().into_iter().map(Into::into)).flatten();
     let words = floats.map(f32::to_bits).chain(mesh.corners.iter().flatten().copied());
     let bin: Vec<u8> = words.flat_map(u32::to_le_bytes).collect();
-    let mut root = json::Root::default();
-    root.asset.generator = Some("bevy_fractal_flames".into());
-    let buffer = root.push(json::Buffer {
-        byte_length: bin.len().into(),
-        uri: None,
-        extensions: None,
-        extras: Default::default(),
-        name: None,
+    let (vertices, indices) = (mesh.positions.len(), 3 * mesh.corners.len());
+    let (vector_bytes, index_bytes) = (size_of::<[f32; 3]>() * vertices, size_of::<u32>() * indices);
+    let (float, integer) = (DataType::F32.as_gl_enum(), DataType::U32.as_gl_enum());
+    let document = json!({
+        "asset": { "version": "2.0", "generator": "bevy_fractal_flames" },
+        "buffers": [{ "byteLength": bin.len() }],
+        "bufferViews": [
+            { "buffer": 0, "byteOffset": 0, "byteLength": vector_bytes, "target": ARRAY_BUFFER },
+            { "buffer": 0, "byteOffset": vector_bytes, "byteLength": vector_bytes, "target": ARRAY_BUFFER },
+            { "buffer": 0, "byteOffset": 2 * vector_bytes, "byteLength": index_bytes, "target": ELEMENT_ARRAY_BUFFER },
+        ],
+        "accessors": [
+            { "bufferView": 0, "count": vertices, "componentType": float, "type": "VEC3", "min": near(low), "max": near(high) },
+            { "bufferView": 1, "count": vertices, "componentType": float, "type": "VEC3" },
+            { "bufferView": 2, "count": indices, "componentType": integer, "type": "SCALAR" },
+        ],
+        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 1 }, "indices": 2 }] }],
+        "nodes": [{ "mesh": 0, "translation": offset.as_vec3().to_array() }],
+        "scenes": [{ "nodes": [0] }],
+        "scene": 0,
     });
-    let (vertices, mut written) = (mesh.positions.len(), 0);
-    let mut list = |dimensions, count| add_list(&mut root, buffer, &mut written, dimensions, count);
-    let (positions, normals) = (list(Dimensions::Vec3, vertices), list(Dimensions::Vec3, vertices));
-    let indices = list(Dimensions::Scalar, 3 * mesh.corners.len());
-    let bounded = &mut root.accessors[positions.value()];
-    [bounded.min, bounded.max] = [low, high].map(|corner| Some(near(corner).to_vec().into()));
-    let primitive = json::mesh::Primitive {
-        attributes: [(Valid(Semantic::Positions), positions), (Valid(Semantic::Normals), normals)].into(),
-        indices: Some(indices),
-        mode: Valid(Mode::Triangles),
-        material: None,
-        targets: None,
-        extensions: None,
-        extras: Default::default(),
-    };
-    let mesh = root.push(json::Mesh {
-        primitives: vec![primitive],
-        weights: None,
-        extensions: None,
-        extras: Default::default(),
-        name: None,
-    });
-    let translation = Some(offset.as_vec3().to_array());
-    let node = root.push(json::Node { mesh: Some(mesh), translation, ..Default::default() });
-    root.scene = Some(root.push(json::Scene {
-        nodes: vec![node],
-        extensions: None,
-        extras: Default::default(),
-        name: None,
-    }));
-    let json = root.to_vec().map_err(|error| FlameError::Io(error.to_string()))?;
+    // By way of the reader's own types, which refuse a wrong value and fix the order of the keys.
+    let root: gltf::json::Root = serde_json::from_value(document).map_err(FlameError::io)?;
+    let json = root.to_vec().map_err(FlameError::io)?;
     // The writer works out the length.
     let header = gltf::binary::Header { magic: *MAGIC, version: 2, length: 0 };
     let file = gltf::Glb { header, json: json.into(), bin: Some(bin.into()) };
-    file.to_vec().map_err(|error| FlameError::Io(error.to_string()))
-}
-
-/// Describes the next `count` items of a buffer, of which so many bytes are `written`. Vectors are of
-/// floats, and scalars are indices.
-fn add_list(
-    root: &mut json::Root,
-    buffer: json::Index<json::Buffer>,
-    written: &mut usize,
-    dimensions: Dimensions,
-    count: usize,
-) -> json::Index<json::Accessor> {
-    let (data_type, target) = match dimensions {
-        Dimensions::Scalar => (DataType::U32, json::buffer::Target::ElementArrayBuffer),
-        _ => (DataType::F32, json::buffer::Target::ArrayBuffer),
-    };
-    let bytes = count * dimensions.multiplicity() * data_type.size();
-    let view = root.push(json::buffer::View {
-        buffer,
-        byte_length: bytes.into(),
-        byte_offset: Some((*written).into()),
-        byte_stride: None,
-        target: Some(Valid(target)),
-        extensions: None,
-        extras: Default::default(),
-        name: None,
-    });
-    *written += bytes;
-    root.push(json::Accessor {
-        buffer_view: Some(view),
-        byte_offset: None,
-        count: count.into(),
-        component_type: Valid(json::accessor::GenericComponentType(data_type)),
-        type_: Valid(dimensions),
-        min: None,
-        max: None,
-        normalized: false,
-        sparse: None,
-        extensions: None,
-        extras: Default::default(),
-        name: None,
-    })
+    file.to_vec().map_err(FlameError::io)
 }
