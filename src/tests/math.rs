@@ -7,10 +7,10 @@ use crate::variation::{Binary, Builder, Op, Unary};
 
 #[test]
 fn functions_match_the_standard_library() {
-    let mut builder = Builder::default();
+    let builder = Builder::default();
     let [x, y] = [0, 1].map(|index| builder.input(index));
     let mut results =
-        [Unary::Sin, Unary::Cos, Unary::Exp, Unary::Log].map(|op| builder.unary(op, x)).to_vec();
+        [Unary::Sin, Unary::Cos, Unary::Exp, Unary::Log].map(|op| builder.push(Op::Unary(op, x))).to_vec();
     results.push(builder.push(Op::Binary(Binary::Atan2, y, x)));
     let (code, mut machine) = (Code::new(&builder.finish(&results)), Machine::default());
     let spread = (-4000..4000).map(|step| step as f32 * 0.0213);

@@ -27,7 +27,7 @@ fn import(program: &str, name: &str, parameters: &str) -> Flame {
 
 /// What the first generator's pre or post variation makes of a point, or else the sum of its terms.
 fn program(flame: &Flame, registry: &Variations) -> Program {
-    let mut builder = Builder::default();
+    let builder = Builder::default();
     let point = std::array::from_fn(|axis| builder.input(axis as u32));
     let mut sum: Option<Point> = None;
     for used in &flame.generators[0].variations {
@@ -40,7 +40,7 @@ fn program(flame: &Flame, registry: &Variations) -> Program {
             keeps_depth: flame.keeps_depth,
         };
         let nothing = [builder.constant(0.0); 3];
-        let result = definition.apply(&mut builder, point, nothing, arguments);
+        let result = definition.apply(&builder, point, nothing, arguments);
         if definition.stage() != Stage::Normal {
             return builder.finish(&result);
         }

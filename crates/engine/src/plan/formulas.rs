@@ -138,8 +138,8 @@ impl TonePrograms {
         // flam3 takes its logarithm of the sum of the palette's alphas. Only its estimator counts the samples.
         let weight = if has_palette_alphas && kind == ToneKind::Flam3 { ALPHA_INPUT } else { WEIGHT_INPUT };
         let formula = |name: &str, inputs: u32, numbers: Range<u32>| -> Result<Program> {
-            let mut builder = Builder::default();
-            let mut inputs = paint_inputs(&mut builder, inputs, weight);
+            let builder = Builder::default();
+            let mut inputs = paint_inputs(&builder, inputs, weight);
             inputs.extend(builder.parameters(numbers));
             let outputs = builder.call(&tone_formula(name)?, &inputs);
             Ok(builder.finish(&outputs))
@@ -172,7 +172,7 @@ impl TonePrograms {
 }
 
 /// So many inputs, which start with `Sums`. Its weight is read from input number `weight`.
-fn paint_inputs(builder: &mut Builder, count: u32, weight: u32) -> Vec<Node> {
+fn paint_inputs(builder: &Builder, count: u32, weight: u32) -> Vec<Node> {
     (0..count).map(|index| builder.input(if index == WEIGHT_INPUT { weight } else { index })).collect()
 }
 
@@ -188,13 +188,13 @@ fn graded(
     weight: u32,
     is_learning: bool,
 ) -> Result<(Program, Option<Program>)> {
-    let start = |builder: &mut Builder| -> [Vec<Node>; 3] {
+    let start = |builder: &Builder| -> [Vec<Node>; 3] {
         let sums = paint_inputs(builder, PAINT_INPUTS, weight);
         [sums, builder.parameters(FINAL_AFFINE..SPEED), builder.parameters(at..at + GRADING_LEN)]
     };
     let level = tone_formula("graded_level")?;
-    let mut builder = Builder::default();
-    let [sums, tone, numbers] = start(&mut builder);
+    let builder = Builder::default();
+    let [sums, tone, numbers] = start(&builder);
     let levels = if is_learning {
         builder.call(&level, &[&sums[..], &tone, &numbers].concat())
     } else {
@@ -214,8 +214,8 @@ fn graded(
     }
     let layer = builder.call(&tone_formula("without_backdrop")?, &[pixel, numbers].concat());
     let first_stage = (!is_learning).then(|| {
-        let mut builder = Builder::default();
-        let inputs = start(&mut builder).concat();
+        let builder = Builder::default();
+        let inputs = start(&builder).concat();
         let levels = builder.call(&level, &inputs);
         builder.finish(&levels)
     });

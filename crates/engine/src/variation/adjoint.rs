@@ -15,8 +15,7 @@ impl Program {
             in_branch: vec![false; self.ops.len()],
         };
         for (&output, index) in self.outputs.iter().zip(inputs..) {
-            let seed = sweep.builder.input(index);
-            sweep.add(output, seed);
+            sweep.add(output, sweep.builder.input(index));
         }
         let zero = sweep.builder.constant(0.0);
         let mut outputs = vec![zero; inputs as usize];
@@ -51,12 +50,12 @@ impl Sweep {
         if self.in_branch[result.index()] {
             op.operands().for_each(|operand| self.in_branch[operand.index()] = true);
         }
-        let b = &mut self.builder;
+        let b = &self.builder;
         let zero = b.constant(0.0);
         let terms: Vec<(Node, Node)> = match op {
             Op::Binary(Binary::Add, x, y) => return [x, y].into_iter().for_each(|to| self.add(to, adjoint)),
             Op::Binary(Binary::Subtract, x, y) => {
-                let negated = b.unary(Unary::Negate, adjoint);
+                let negated = b.negate(adjoint);
                 self.add(x, adjoint);
                 return self.add(y, negated);
             }
@@ -71,15 +70,12 @@ impl Sweep {
             }
             Op::Binary(Binary::Divide, x, y) => {
                 let share = b.divide(adjoint, y);
-                let other = b.multiply(share, result);
-                vec![(x, share), (y, b.unary(Unary::Negate, other))]
+                vec![(x, share), (y, b.negate(b.multiply(share, result)))]
             }
             Op::Binary(Binary::Atan2, y, x) => {
-                let (xx, yy) = (b.multiply(x, x), b.multiply(y, y));
-                let squared = b.add(xx, yy);
-                let share = b.divide(adjoint, squared);
+                let share = b.divide(adjoint, b.add(b.multiply(x, x), b.multiply(y, y)));
                 let across = b.multiply(share, y);
-                vec![(y, b.multiply(share, x)), (x, b.unary(Unary::Negate, across))]
+                vec![(y, b.multiply(share, x)), (x, b.negate(across))]
             }
             Op::Unary(op, x) => {
                 unary_term(b, op, x, result, adjoint).map(|term| (x, term)).into_iter().collect()
@@ -89,8 +85,7 @@ impl Sweep {
         for (to, mut term) in terms {
             if self.in_branch[result.index()] {
                 // The untaken branch has adjoint 0, and 0 · NaN must not leak out of it.
-                let untaken = self.builder.equal(adjoint, zero);
-                term = self.builder.select(untaken, zero, term);
+                term = self.builder.select(self.builder.equal(adjoint, zero), zero, term);
             }
             self.add(to, term);
         }
@@ -109,28 +104,14 @@ impl Sweep {
 }
 
 /// `adjoint · op′(x)`, or nothing where the derivative is 0.
-fn unary_term(b: &mut Builder, op: Unary, x: Node, result: Node, adjoint: Node) -> Option<Node> {
+fn unary_term(b: &Builder, op: Unary, x: Node, result: Node, adjoint: Node) -> Option<Node> {
     Some(match op {
         Unary::Floor | Unary::Hold => return None,
-        Unary::Negate => b.unary(Unary::Negate, adjoint),
-        Unary::Abs => {
-            let zero = b.constant(0.0);
-            let (negative, negated) = (b.less(x, zero), b.unary(Unary::Negate, adjoint));
-            b.select(negative, negated, adjoint)
-        }
-        Unary::Sqrt => {
-            let half = b.scale(adjoint, 0.5);
-            b.divide(half, result)
-        }
-        Unary::Sin => {
-            let cosine = b.unary(Unary::Cos, x);
-            b.multiply(adjoint, cosine)
-        }
-        Unary::Cos => {
-            let sine = b.unary(Unary::Sin, x);
-            let product = b.multiply(adjoint, sine);
-            b.unary(Unary::Negate, product)
-        }
+        Unary::Negate => b.negate(adjoint),
+        Unary::Abs => b.select(b.less(x, b.constant(0.0)), b.negate(adjoint), adjoint),
+        Unary::Sqrt => b.divide(b.scale(adjoint, 0.5), result),
+        Unary::Sin => b.multiply(adjoint, b.cos(x)),
+        Unary::Cos => b.negate(b.multiply(adjoint, b.sin(x))),
         Unary::Exp => b.multiply(adjoint, result),
         Unary::Log => b.divide(adjoint, x),
     })

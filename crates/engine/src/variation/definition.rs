@@ -56,18 +56,17 @@ pub struct VariationDefinition {
 
 /// `post variations(Σ variation(pre variations(point)))`. `arguments` gives those of the variation at an index.
 pub fn apply_blend(
-    builder: &mut Builder,
+    builder: &Builder,
     blend: &[Arc<VariationDefinition>],
     mut point: Point,
-    arguments: impl Fn(&mut Builder, usize) -> Arguments,
+    arguments: impl Fn(usize) -> Arguments,
 ) -> Point {
     for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
         let mut sum = [builder.constant(0.0); 3];
         for (index, definition) in
             blend.iter().enumerate().filter(|(_, definition)| definition.stage == stage)
         {
-            let arguments = arguments(builder, index);
-            let result = definition.apply(builder, point, sum, arguments);
+            let result = definition.apply(builder, point, sum, arguments(index));
             let moved = if stage == Stage::Normal { POSITION } else { 0 };
             point[moved..].copy_from_slice(&result[moved..]);
             sum = [0, 1, Z].map(|axis| builder.add(sum[axis], result[axis]));
@@ -151,15 +150,14 @@ impl VariationDefinition {
     /// Its result for a point: a term of the sum, or the moved point. Axes that it does not know stay as they are,
     /// but for the z of a term. `sum` is that of the earlier terms.
     #[doc(hidden)]
-    pub fn apply(&self, builder: &mut Builder, point: Point, sum: [Node; 3], arguments: Arguments) -> Point {
+    pub fn apply(&self, builder: &Builder, point: Point, sum: [Node; 3], arguments: Arguments) -> Point {
         let Arguments { weight, affine, parameters, keeps_depth } = arguments;
         let (axes, kept) = (self.program.outputs.len(), builder.constant(keeps_depth.into()));
         let so_far = if self.stage == Stage::Normal { &sum } else { &point[..=Z] };
         let inputs = [&point[..axes], &[weight], &affine, &parameters, &[kept], so_far].concat();
         let mut result = point;
         if self.stage == Stage::Normal {
-            let factor = builder.multiply(kept, weight);
-            result[Z] = builder.multiply(factor, point[Z]);
+            result[Z] = builder.multiply(builder.multiply(kept, weight), point[Z]);
         }
         result[..axes].copy_from_slice(&builder.call(&self.program, &inputs));
         result
@@ -190,7 +188,7 @@ impl VariationDefinition {
             parameters.iter().find(|own| own.0 == name).map_or(default.into(), |own| own.1)
         };
         let values: Vec<f64> = self.parameters().map(given).collect();
-        let mut builder = Builder::default();
+        let builder = Builder::default();
         let arguments = Arguments {
             weight: builder.parameter(0),
             affine: builder.parameters(1..7),
@@ -199,7 +197,7 @@ impl VariationDefinition {
         };
         let inputs = std::array::from_fn(|axis| builder.input(axis as u32));
         let sum = [builder.constant(0.0); 3];
-        let result = self.apply(&mut builder, inputs, sum, arguments);
+        let result = self.apply(&builder, inputs, sum, arguments);
         let program = builder.finish(&result);
         move |point, affine, draw| {
             let outputs = program.evaluate(|leaf| match leaf {

@@ -7,7 +7,7 @@ use naga::{
 
 use super::builtins::{self, dot, truncate};
 use super::lower::{Frame, Lowering, Path, Value};
-use super::program::{Builder, Node, Unary};
+use super::program::{Builder, Node};
 use crate::error::{FlameError, Result};
 use crate::model::limits;
 
@@ -16,19 +16,18 @@ impl Lowering<'_> {
     pub(super) fn filled(
         &mut self,
         ty: Handle<Type>,
-        next: &mut impl FnMut(&mut Builder) -> Node,
+        next: &mut impl FnMut(&Builder) -> Node,
     ) -> Result<Value> {
         let module = &self.source.module;
         let scalars = u64::from(module.types[ty].inner.try_size(module.to_ctx()).unwrap_or(u32::MAX) / 4);
         limits::check("the number of scalars in a variable", scalars, limits::VARIATION_INSTRUCTIONS)?;
-        let mut vector =
-            |size: naga::VectorSize| Value::vector((0..size as u8).map(|_| next(&mut self.builder)));
+        let mut vector = |size: naga::VectorSize| Value::vector((0..size as u8).map(|_| next(&self.builder)));
         Ok(match module.types[ty].inner {
             TypeInner::Vector { size, .. } => vector(size),
             TypeInner::Matrix { columns, rows, .. } => {
                 Value::Parts((0..columns as u8).map(|_| vector(rows)).collect())
             }
-            TypeInner::Scalar(_) => Value::Scalar(next(&mut self.builder)),
+            TypeInner::Scalar(_) => Value::Scalar(next(&self.builder)),
             TypeInner::Array { base, size: ArraySize::Constant(size), .. } => {
                 Value::Parts((0..size.get()).map(|_| self.filled(base, next)).collect::<Result<_>>()?)
             }
@@ -145,9 +144,7 @@ impl Lowering<'_> {
             Expression::Unary { op, expr } => {
                 let value = self.value(expr, frame, path)?;
                 match op {
-                    UnaryOperator::Negate => {
-                        Value::zip([&value], &mut |[a]| self.builder.unary(Unary::Negate, a))
-                    }
+                    UnaryOperator::Negate => Value::zip([&value], &mut |[a]| self.builder.negate(a)),
                     UnaryOperator::LogicalNot => Value::zip([&value], &mut |[a]| self.builder.not(a)),
                     UnaryOperator::BitwiseNot => return Err(unsupported("`~`".into())),
                 }
@@ -161,11 +158,11 @@ impl Lowering<'_> {
                     && !is_scalar(left)
                     && !is_scalar(right)
                 {
-                    return Ok(matrix_product(&mut self.builder, &a, &b, is_matrix(left), is_matrix(right)));
+                    return Ok(matrix_product(&self.builder, &a, &b, is_matrix(left), is_matrix(right)));
                 }
                 let rule = binary_rule(op, type_of(left).scalar_kind())
                     .ok_or_else(|| unsupported("an operation on bits".into()))?;
-                Value::zip([&a, &b], &mut |[a, b]| rule(&mut self.builder, a, b))
+                Value::zip([&a, &b], &mut |[a, b]| rule(&self.builder, a, b))
             }
             Expression::Select { condition, accept, reject } => {
                 let values = [
@@ -181,25 +178,22 @@ impl Lowering<'_> {
             } => {
                 let join = if fun == RelationalFunction::All { Builder::multiply } else { Builder::max };
                 let truths = self.value(argument, frame, path)?.scalars().into_iter();
-                Value::Scalar(truths.reduce(|a, b| join(&mut self.builder, a, b)).unwrap_or(Node(0)))
+                Value::Scalar(truths.reduce(|a, b| join(&self.builder, a, b)).unwrap_or(Node(0)))
             }
             Expression::Math { fun, arg, arg1, arg2, .. } => {
                 let arguments = [Some(arg), arg1, arg2].into_iter().flatten();
                 let arguments = arguments
                     .map(|argument| self.value(argument, frame, path))
                     .collect::<Result<Vec<_>>>()?;
-                builtins::apply(&mut self.builder, fun, &arguments)
+                builtins::apply(&self.builder, fun, &arguments)
                     .ok_or_else(|| unsupported(format!("the function {fun:?}")))?
             }
             Expression::As { convert: None, .. } => return Err(unsupported("`bitcast`".into())),
             Expression::As { expr, kind, .. } => {
                 let from_float = type_of(expr).scalar_kind() == Some(ScalarKind::Float);
                 Value::zip([&self.value(expr, frame, path)?], &mut |[a]| match kind {
-                    ScalarKind::Sint | ScalarKind::Uint if from_float => truncate(&mut self.builder, a),
-                    ScalarKind::Bool => {
-                        let zero = self.builder.constant(0.0);
-                        not_equal(&mut self.builder, a, zero)
-                    }
+                    ScalarKind::Sint | ScalarKind::Uint if from_float => truncate(&self.builder, a),
+                    ScalarKind::Bool => not_equal(&self.builder, a, self.builder.constant(0.0)),
                     _ => a,
                 })
             }
@@ -229,17 +223,15 @@ pub(super) fn number(literal: Literal) -> f32 {
     }
 }
 
-fn not_equal(builder: &mut Builder, a: Node, b: Node) -> Node {
-    let equal = builder.equal(a, b);
-    builder.not(equal)
+fn not_equal(builder: &Builder, a: Node, b: Node) -> Node {
+    builder.not(builder.equal(a, b))
 }
 
-fn whole_quotient(builder: &mut Builder, a: Node, b: Node) -> Node {
-    let quotient = builder.divide(a, b);
-    truncate(builder, quotient)
+fn whole_quotient(builder: &Builder, a: Node, b: Node) -> Node {
+    truncate(builder, builder.divide(a, b))
 }
 
-fn binary_rule(op: BinaryOperator, kind: Option<ScalarKind>) -> Option<fn(&mut Builder, Node, Node) -> Node> {
+fn binary_rule(op: BinaryOperator, kind: Option<ScalarKind>) -> Option<fn(&Builder, Node, Node) -> Node> {
     let (is_float, is_truth) = (kind == Some(ScalarKind::Float), kind == Some(ScalarKind::Bool));
     Some(match op {
         BinaryOperator::Add => Builder::add,
@@ -247,11 +239,9 @@ fn binary_rule(op: BinaryOperator, kind: Option<ScalarKind>) -> Option<fn(&mut B
         BinaryOperator::Multiply => Builder::multiply,
         BinaryOperator::Divide if is_float => Builder::divide,
         BinaryOperator::Divide => whole_quotient,
-        BinaryOperator::Modulo => |builder, a, b| {
-            let quotient = whole_quotient(builder, a, b);
-            let multiple = builder.multiply(quotient, b);
-            builder.subtract(a, multiple)
-        },
+        BinaryOperator::Modulo => {
+            |builder, a, b| builder.subtract(a, builder.multiply(whole_quotient(builder, a, b), b))
+        }
         BinaryOperator::Equal => Builder::equal,
         BinaryOperator::NotEqual => not_equal,
         BinaryOperator::Less => Builder::less,
@@ -265,13 +255,7 @@ fn binary_rule(op: BinaryOperator, kind: Option<ScalarKind>) -> Option<fn(&mut B
 }
 
 /// A matrix is the list of its columns.
-fn matrix_product(
-    builder: &mut Builder,
-    a: &Value,
-    b: &Value,
-    a_is_matrix: bool,
-    b_is_matrix: bool,
-) -> Value {
+fn matrix_product(builder: &Builder, a: &Value, b: &Value, a_is_matrix: bool, b_is_matrix: bool) -> Value {
     if b_is_matrix {
         let column = |column: &Value| {
             if a_is_matrix {

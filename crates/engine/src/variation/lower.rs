@@ -104,7 +104,7 @@ impl<'a> Lowering<'a> {
             depth: 0,
         };
         let mut count = 0;
-        let mut next = |builder: &mut Builder| {
+        let mut next = |builder: &Builder| {
             count += 1;
             builder.input(count - 1)
         };
@@ -112,10 +112,10 @@ impl<'a> Lowering<'a> {
         for argument in &source.module.functions[function].arguments {
             arguments.push(this.filled(argument.ty, &mut next)?);
         }
-        this.affine = (0..6).map(|_| next(&mut this.builder)).collect();
-        this.overrides = source.module.overrides.iter().map(|_| next(&mut this.builder)).collect();
+        this.affine = (0..6).map(|_| next(&this.builder)).collect();
+        this.overrides = source.module.overrides.iter().map(|_| next(&this.builder)).collect();
         if source.asks_for_depth || source.asks_for_sum {
-            let [kept, sum @ ..] = [(); 4].map(|()| next(&mut this.builder));
+            let [kept, sum @ ..] = [(); 4].map(|()| next(&this.builder));
             this.kept_depth = source.asks_for_depth.then_some(kept);
             this.sum_so_far = source.asks_for_sum.then_some(sum);
         }
@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
             Some("kept_depth") if let Some(kept) = self.kept_depth => return Ok(Value::Scalar(kept)),
             Some("sum_so_far") if let Some(sum) = self.sum_so_far => return Ok(Value::vector(sum.to_vec())),
             Some("hold") => {
-                return Ok(Value::zip([&arguments[0]], &mut |[a]| self.builder.unary(super::Unary::Hold, a)));
+                return Ok(Value::zip([&arguments[0]], &mut |[a]| self.builder.hold(a)));
             }
             Some("affine") => {
                 return Ok(Value::Parts(
@@ -319,8 +319,7 @@ impl<'a> Lowering<'a> {
                 SwitchValue::Default => None,
             };
             entries.push(label.and_then(|label| {
-                let label = self.builder.constant(label);
-                let matches = self.builder.equal(selector, label);
+                let matches = self.builder.equal(selector, self.builder.constant(label));
                 let [yes, no] = self.split(unmatched.take()?, matches);
                 unmatched = no;
                 yes

@@ -2,6 +2,7 @@
 //!
 //! Every value is an `f32`. Truth values are 0 and 1.
 
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 /// The index of an operation in its program, standing for its result.
@@ -185,81 +186,86 @@ impl Program {
     }
 }
 
-/// Builds a [`Program`] one operation at a time.
+/// Builds a [`Program`] one operation at a time. Its methods take `&self`, so that calls nest as a formula does.
 #[derive(Default)]
 pub struct Builder {
-    ops: Vec<Op>,
-    known: HashMap<Op, Node>,
-    draws: u32,
+    // No borrow of these is held across a call, so none can fail.
+    ops: RefCell<Vec<Op>>,
+    known: RefCell<HashMap<Op, Node>>,
+    draws: Cell<u32>,
 }
 
 macro_rules! shorthand {
-    ($($name:ident: $op:ident),*) => {$(
-        pub fn $name(&mut self, a: Node, b: Node) -> Node {
-            self.push(Op::Binary(Binary::$op, a, b))
+    ($kind:ident $operands:tt: $($name:ident = $op:ident),*) => {$(shorthand!($name, $kind, $op, $operands);)*};
+    ($name:ident, $kind:ident, $op:ident, ($($operand:ident),*)) => {
+        pub fn $name(&self, $($operand: Node),*) -> Node {
+            self.push(Op::$kind($kind::$op, $($operand),*))
         }
-    )*};
+    };
 }
 
 impl Builder {
-    shorthand!(add: Add, subtract: Subtract, multiply: Multiply, divide: Divide, min: Min, max: Max);
-    shorthand!(atan2: Atan2, less: Less, less_or_equal: LessOrEqual, equal: Equal);
+    shorthand!(Unary(a): negate = Negate, abs = Abs, floor = Floor, sqrt = Sqrt, hold = Hold);
+    shorthand!(Unary(a): sin = Sin, cos = Cos, exp = Exp, log = Log);
+    shorthand!(Binary(a, b): add = Add, subtract = Subtract, multiply = Multiply, divide = Divide, atan2 = Atan2);
+    shorthand!(Binary(a, b): min = Min, max = Max, less = Less, less_or_equal = LessOrEqual, equal = Equal);
 
     pub(crate) fn len(&self) -> usize {
-        self.ops.len()
+        self.ops.borrow().len()
     }
 
-    pub fn constant(&mut self, value: f32) -> Node {
+    pub fn constant(&self, value: f32) -> Node {
         self.push(Op::Constant(value.to_bits()))
     }
 
     /// The parameters at a range of offsets.
-    pub fn parameters(&mut self, offsets: std::ops::Range<u32>) -> Vec<Node> {
+    pub fn parameters(&self, offsets: std::ops::Range<u32>) -> Vec<Node> {
         offsets.map(|offset| self.parameter(offset)).collect()
     }
 
-    pub fn input(&mut self, index: u32) -> Node {
+    pub fn input(&self, index: u32) -> Node {
         self.push(Op::Input(index))
     }
 
-    pub fn parameter(&mut self, offset: u32) -> Node {
+    pub fn parameter(&self, offset: u32) -> Node {
         self.push(Op::Parameter(offset))
     }
 
     /// A draw that is independent of all earlier ones.
-    pub fn draw(&mut self) -> Node {
-        self.draws += 1;
-        self.push(Op::Draw(self.draws - 1))
+    pub fn draw(&self) -> Node {
+        self.push(Op::Draw(self.draws.replace(self.draws.get() + 1)))
     }
 
-    pub fn unary(&mut self, op: Unary, a: Node) -> Node {
-        self.push(Op::Unary(op, a))
-    }
-
-    pub fn select(&mut self, condition: Node, a: Node, b: Node) -> Node {
+    pub fn select(&self, condition: Node, a: Node, b: Node) -> Node {
         self.push(Op::Select(condition, a, b))
     }
 
-    pub fn not(&mut self, truth: Node) -> Node {
-        let one = self.constant(1.0);
-        self.subtract(one, truth)
+    pub fn not(&self, truth: Node) -> Node {
+        self.subtract(self.constant(1.0), truth)
     }
 
-    pub fn scale(&mut self, a: Node, factor: f32) -> Node {
-        let factor = self.constant(factor);
-        self.multiply(a, factor)
+    pub fn scale(&self, a: Node, factor: f32) -> Node {
+        self.multiply(a, self.constant(factor))
     }
 
-    pub fn offset(&mut self, a: Node, term: f32) -> Node {
-        let term = self.constant(term);
-        self.add(a, term)
+    pub fn offset(&self, a: Node, term: f32) -> Node {
+        self.add(a, self.constant(term))
+    }
+
+    /// `from + share · (to − from)`
+    pub fn mix(&self, from: Node, to: Node, share: Node) -> Node {
+        self.add(from, self.multiply(share, self.subtract(to, from)))
     }
 
     pub fn as_constant(&self, node: Node) -> Option<f32> {
-        if let Op::Constant(bits) = self.ops[node.index()] { Some(f32::from_bits(bits)) } else { None }
+        if let Op::Constant(bits) = self.ops.borrow()[node.index()] {
+            Some(f32::from_bits(bits))
+        } else {
+            None
+        }
     }
 
-    pub fn push(&mut self, op: Op) -> Node {
+    pub fn push(&self, op: Op) -> Node {
         if let Some(simpler) = self.simplify(op) {
             return simpler;
         }
@@ -267,13 +273,14 @@ impl Builder {
             Op::Binary(op @ (Binary::Add | Binary::Multiply), a, b) => Op::Binary(op, a.min(b), a.max(b)),
             other => other,
         };
-        *self.known.entry(op).or_insert_with(|| {
-            self.ops.push(op);
-            Node(self.ops.len() as u32 - 1)
+        let (mut ops, mut known) = (self.ops.borrow_mut(), self.known.borrow_mut());
+        *known.entry(op).or_insert_with(|| {
+            ops.push(op);
+            Node(ops.len() as u32 - 1)
         })
     }
 
-    fn simplify(&mut self, op: Op) -> Option<Node> {
+    fn simplify(&self, op: Op) -> Option<Node> {
         match op {
             Op::Unary(op, a) => self.as_constant(a).map(|a| self.constant(op.apply(a.into()) as f32)),
             Op::Binary(op, a, b) => match (op, self.as_constant(a), self.as_constant(b)) {
@@ -296,9 +303,8 @@ impl Builder {
 
     /// Copies `program` in with `inputs` for its inputs and new draws for its draws, and returns
     /// the nodes of its outputs.
-    pub fn call(&mut self, program: &Program, inputs: &[Node]) -> Vec<Node> {
-        let first_draw = self.draws;
-        self.draws += program.draws();
+    pub fn call(&self, program: &Program, inputs: &[Node]) -> Vec<Node> {
+        let first_draw = self.draws.replace(self.draws.get() + program.draws());
         let mut nodes: Vec<Node> = Vec::with_capacity(program.ops.len());
         for op in &program.ops {
             let node = match op.map(|operand| nodes[operand.index()]) {
@@ -314,7 +320,7 @@ impl Builder {
     /// Goes on from the end of `program`, whose nodes keep their meaning.
     pub(super) fn resume(program: &Program) -> Self {
         let known = program.ops.iter().zip(0..).map(|(&op, index)| (op, Node(index))).collect();
-        Self { ops: program.ops.clone(), known, draws: program.draws() }
+        Self { ops: program.ops.clone().into(), known: RefCell::new(known), draws: program.draws().into() }
     }
 
     pub fn finish(self, outputs: &[Node]) -> Program {
@@ -323,18 +329,19 @@ impl Builder {
 
     /// Keeps only what the outputs and gradients need.
     pub(super) fn finish_with_gradients(self, outputs: &[Node], gradients: &[(u32, Node)]) -> Program {
-        let mut needed = vec![false; self.ops.len()];
+        let all = self.ops.into_inner();
+        let mut needed = vec![false; all.len()];
         for node in outputs.iter().chain(gradients.iter().map(|(_, node)| node)) {
             needed[node.index()] = true;
         }
-        for (index, op) in self.ops.iter().enumerate().rev() {
+        for (index, op) in all.iter().enumerate().rev() {
             if needed[index] {
                 op.operands().for_each(|operand| needed[operand.index()] = true);
             }
         }
-        let mut moved = vec![Node(0); self.ops.len()];
+        let mut moved = vec![Node(0); all.len()];
         let mut ops = Vec::new();
-        for (index, op) in self.ops.iter().enumerate().filter(|&(index, _)| needed[index]) {
+        for (index, op) in all.iter().enumerate().filter(|&(index, _)| needed[index]) {
             ops.push(op.map(|operand| moved[operand.index()]));
             moved[index] = Node(ops.len() as u32 - 1);
         }

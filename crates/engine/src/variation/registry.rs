@@ -7,9 +7,9 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use super::VariationDefinition;
 use super::forms::{FORMS, LISTED};
 use crate::error::{FlameError, Result, ensure, excerpt, nearest};
-use crate::model::Variation;
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
+use crate::model::{Artwork, Flame, Variation};
 
 /// The name and text of each file in `shaders/variations`, listed by the build script.
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/variations.rs"));
@@ -114,7 +114,7 @@ impl Variations {
 
     /// Removes from a flame the parameters that the variation `name` no longer has. Call it after
     /// replacing that variation.
-    pub fn prune(&self, name: &str, flame: &mut crate::Flame) {
+    pub fn prune(&self, name: &str, flame: &mut Flame) {
         let Ok(definition) = self.get(name) else { return };
         let all = flame.all_generators_mut().flat_map(|generator| &mut generator.variations);
         for used in all.filter(|used| used.name == name) {
@@ -167,8 +167,8 @@ impl Variations {
     ///
     /// # Errors
     /// Names the first one that is missing.
-    pub fn check(&self, artwork: &crate::Artwork) -> Result<()> {
-        let generators = artwork.flames.iter().flat_map(crate::Flame::all_generators);
+    pub fn check(&self, artwork: &Artwork) -> Result<()> {
+        let generators = artwork.flames.iter().flat_map(Flame::all_generators);
         generators
             .flat_map(|generator| &generator.variations)
             .try_for_each(|used| self.resolve(used).map(drop))

@@ -126,9 +126,9 @@ impl<'a> Game<'a> {
 /// A generator's variations, from x, y and z to the same.
 fn program(generator: &Generator, flame: &Flame, registry: &Variations) -> Result<Program> {
     let blend = generator.variations.iter().map(|used| registry.resolve(used)).collect::<Result<Vec<_>>>()?;
-    let mut builder = Builder::default();
+    let builder = Builder::default();
     let point = std::array::from_fn(|axis| builder.input(axis as u32));
-    let moved = apply_blend(&mut builder, &blend, point, |builder, index| {
+    let moved = apply_blend(&builder, &blend, point, |index| {
         let used = &generator.variations[index];
         let value = |(name, default)| used.parameters.get(name).copied().unwrap_or(default);
         Arguments {

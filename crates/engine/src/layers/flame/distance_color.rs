@@ -5,51 +5,41 @@
 //! Like that axis, the shown position has no derivative.
 
 use super::layout::COLOR;
-use crate::variation::{Builder, HIDDEN, Node, POSITION, Point, Unary, Z};
+use crate::variation::{Builder, HIDDEN, Node, POSITION, Point, Z};
 
 /// In a generator's block, a number that is negative unless it has a tint.
 const TINT: u32 = COLOR + 2;
 
 /// Turns a shown position into what the axis carries, and back.
-fn flip(builder: &mut Builder, number: Node) -> Node {
-    let minus_one = builder.constant(-1.0);
-    builder.subtract(minus_one, number)
+fn flip(builder: &Builder, number: Node) -> Node {
+    builder.subtract(builder.constant(-1.0), number)
 }
 
 /// A point's [`HIDDEN`], as variations know it.
-pub(super) fn only_hidden(builder: &mut Builder, point: Point) -> Node {
-    let zero = builder.constant(0.0);
-    builder.max(point[HIDDEN], zero)
+pub(super) fn only_hidden(builder: &Builder, point: Point) -> Node {
+    builder.max(point[HIDDEN], builder.constant(0.0))
 }
 
 /// The [`HIDDEN`] of a point that the generator at `at` has moved. Its colour by distance is at `numbers`.
-pub(super) fn carry(builder: &mut Builder, at: u32, numbers: u32, start: Point, moved: Point) -> Node {
+pub(super) fn carry(builder: &Builder, at: u32, numbers: u32, start: Point, moved: Point) -> Node {
     let zero = builder.constant(0.0);
     let mut squares = zero;
     for axis in [0, 1, Z] {
         let step = builder.subtract(moved[axis], start[axis]);
-        let square = builder.multiply(step, step);
-        squares = builder.add(squares, square);
+        squares = builder.add(squares, builder.multiply(step, step));
     }
     let [is_on, rate, origin, tint] =
         [numbers, numbers + 1, at + COLOR, at + TINT].map(|at| builder.parameter(at));
-    let distance = builder.unary(Unary::Sqrt, squares);
-    let travelled = builder.multiply(rate, distance);
-    let position = builder.add(origin, travelled);
-    let laps = builder.unary(Unary::Floor, position);
-    let shown = builder.subtract(position, laps);
-    let own = flip(builder, shown);
+    let position = builder.add(origin, builder.multiply(rate, builder.sqrt(squares)));
+    let own = flip(builder, builder.subtract(position, builder.floor(position)));
 
-    let (has_no_tint, earlier) = (builder.less(tint, zero), builder.min(start[HIDDEN], zero));
-    let kept = builder.select(has_no_tint, zero, earlier);
+    let kept = builder.select(builder.less(tint, zero), zero, builder.min(start[HIDDEN], zero));
     let (has_own, is_hidden) = (builder.less(zero, is_on), builder.less(zero, moved[HIDDEN]));
-    let carried = builder.select(has_own, own, kept);
-    let axis = builder.select(is_hidden, moved[HIDDEN], carried);
-    builder.unary(Unary::Hold, axis)
+    builder.hold(builder.select(is_hidden, moved[HIDDEN], builder.select(has_own, own, kept)))
 }
 
 /// The point as it is plotted: with the shown position, if it has one, in place of its own.
-pub(super) fn show(builder: &mut Builder, mut point: Point) -> Point {
+pub(super) fn show(builder: &Builder, mut point: Point) -> Point {
     let zero = builder.constant(0.0);
     let (has_shown, shown) = (builder.less(point[HIDDEN], zero), flip(builder, point[HIDDEN]));
     point[POSITION] = builder.select(has_shown, shown, point[POSITION]);

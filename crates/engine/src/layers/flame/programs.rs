@@ -12,30 +12,22 @@ use crate::model::{FlameCamera, Groups};
 use crate::plan::layout::FINAL_AFFINE;
 use crate::plan::{Differentiable, FARTHEST, Formulas};
 use crate::variation::{
-    AXES, Arguments, Builder, HIDDEN, Node, Op, POSITION, Point, Program, STAYS_HIDDEN, Source, Unary,
+    AXES, Arguments, Builder, HIDDEN, Node, Op, POSITION, Point, Program, STAYS_HIDDEN, Source,
     VariationDefinition, Z, apply_blend,
 };
 
 /// Applies the affine at `at` to two of a point's axes.
-fn affine(builder: &mut Builder, at: u32, axes: [usize; 2], point: &mut Point) {
+fn affine(builder: &Builder, at: u32, axes: [usize; 2], point: &mut Point) {
     let (m, [x, y]) = (builder.parameters(at..at + 6), axes.map(|axis| point[axis]));
     for (row, axis) in axes.into_iter().enumerate() {
         let (from_x, from_y) = (builder.multiply(m[row], x), builder.multiply(m[2 + row], y));
-        let partial = builder.add(from_x, m[4 + row]);
-        point[axis] = builder.add(from_y, partial);
+        point[axis] = builder.add(from_y, builder.add(from_x, m[4 + row]));
     }
-}
-
-/// `from + share · (to − from)`
-fn mix(builder: &mut Builder, from: Node, to: Node, share: Node) -> Node {
-    let gap = builder.subtract(to, from);
-    let step = builder.multiply(share, gap);
-    builder.add(from, step)
 }
 
 /// `post(post variations(Σ variation(pre variations(affine(p)))))`, for a generator's block at `at`.
 fn generator(
-    builder: &mut Builder,
+    builder: &Builder,
     structure: &Structure,
     blend: &Blend,
     at: u32,
@@ -43,7 +35,7 @@ fn generator(
     mut point: Point,
 ) -> Point {
     let extras = at + layout::variations_end(blend);
-    let in_depth = |builder: &mut Builder, first: u32, point: &mut Point| {
+    let in_depth = |first: u32, point: &mut Point| {
         if structure.has_depth_affines {
             let first = extras + structure.depth_affines_at() + first;
             affine(builder, first, [1, Z], point);
@@ -55,11 +47,11 @@ fn generator(
         point[HIDDEN] = distance_color::only_hidden(builder, point);
     }
     let (own, speed) = (builder.parameter(at + COLOR), builder.parameter(at + COLOR + 1));
-    let blended = mix(builder, point[POSITION], own, speed);
+    let blended = builder.mix(point[POSITION], own, speed);
     point[POSITION] = blended;
     affine(builder, at + AFFINE, [0, 1], &mut point);
-    in_depth(builder, 0, &mut point);
-    point = apply_blend(builder, blend, point, |builder, index| {
+    in_depth(0, &mut point);
+    point = apply_blend(builder, blend, point, |index| {
         let first = at + layout::variations_end(&blend[..index]);
         Arguments {
             weight: builder.parameter(first),
@@ -69,13 +61,12 @@ fn generator(
         }
     });
     if structure.has_direct_shares && point[POSITION] != blended {
-        let share = builder.parameter(extras);
-        point[POSITION] = mix(builder, blended, point[POSITION], share);
+        point[POSITION] = builder.mix(blended, point[POSITION], builder.parameter(extras));
     }
     if has_post {
         affine(builder, at + POST, [0, 1], &mut point);
     }
-    in_depth(builder, 12, &mut point);
+    in_depth(12, &mut point);
     if structure.has_distance_colors {
         point[HIDDEN] =
             distance_color::carry(builder, at, extras + structure.distance_color_at(), start, point);
@@ -98,41 +89,39 @@ fn generator_group(blend: &Blend, offset: u32) -> Option<Groups> {
 }
 
 /// A point of which these axes are inputs, and the rest 0.
-fn inputs(builder: &mut Builder, is_input: impl Fn(usize) -> bool) -> Point {
+fn inputs(builder: &Builder, is_input: impl Fn(usize) -> bool) -> Point {
     std::array::from_fn(
         |axis| if is_input(axis) { builder.input(axis as u32) } else { builder.constant(0.0) },
     )
 }
 
 pub(super) fn generator_program(blend: &Blend, structure: &Structure, axes: usize) -> Differentiable {
-    let mut builder = Builder::default();
-    let mut point = inputs(&mut builder, |axis| axis < axes);
+    let builder = Builder::default();
+    let mut point = inputs(&builder, |axis| axis < axes);
     let [zero, lasting] = [0.0, STAYS_HIDDEN].map(|number| builder.constant(number));
     let shows_again = builder.less(point[HIDDEN], lasting);
     let shown = if structure.has_distance_colors { builder.min(point[HIDDEN], zero) } else { zero };
     point[HIDDEN] = builder.select(shows_again, shown, lasting);
-    let moved = generator(&mut builder, structure, blend, 0, structure.has_post, point);
+    let moved = generator(&builder, structure, blend, 0, structure.has_post, point);
     let program = builder.finish(&moved[..axes]);
     Differentiable::new(program, axes as u32, structure.learned, |offset| generator_group(blend, offset))
 }
 
 /// The point after the final generators, and the palette speed of the first.
-fn finals(builder: &mut Builder, structure: &Structure, mut point: Point) -> (Point, Node) {
+fn finals(builder: &Builder, structure: &Structure, mut point: Point) -> (Point, Node) {
     let mut speed = None;
     for (blend, at) in structure.finals.iter().zip(structure.final_offsets()) {
         // As in flam3, the opacity of a final generator is the chance that it acts.
         let moved = generator(builder, structure, blend, at, true, point);
-        let (draw, chance) = (builder.draw(), builder.parameter(at + OPACITY));
-        let acts = builder.less(draw, chance);
+        let acts = builder.less(builder.draw(), builder.parameter(at + OPACITY));
         point = std::array::from_fn(|axis| builder.select(acts, moved[axis], point[axis]));
-        let its_speed = builder.parameter(at + COLOR + 1);
-        speed.get_or_insert(builder.multiply(acts, its_speed));
+        speed.get_or_insert(builder.multiply(acts, builder.parameter(at + COLOR + 1)));
     }
     (point, speed.unwrap_or_else(|| builder.constant(0.0)))
 }
 
 /// Moves the point into the plane, and returns the factor on its colour.
-fn camera(builder: &mut Builder, structure: &Structure, point: &mut Point) -> Result<Node> {
+fn camera(builder: &Builder, structure: &Structure, point: &mut Point) -> Result<Node> {
     static SEE: LazyLock<Result<Program>> =
         LazyLock::new(|| Source::parse(include_str!("../../../shaders/formulas/camera.wgsl"))?.lower("see"));
     let Some(lens) = structure.camera else { return Ok(builder.constant(1.0)) };
@@ -144,18 +133,18 @@ fn camera(builder: &mut Builder, structure: &Structure, point: &mut Point) -> Re
     }
     let seen = builder.call(SEE.as_ref().map_err(Clone::clone)?, &[&point[..=Z], &numbers].concat());
     (point[0], point[1], point[HIDDEN]) = (seen[0], seen[1], builder.max(point[HIDDEN], seen[2]));
-    Ok(builder.unary(Unary::Hold, seen[3]))
+    Ok(builder.hold(seen[3]))
 }
 
 pub(super) fn plot(structure: &Structure, motif: Option<u32>, axes: usize) -> Result<Differentiable> {
-    let mut builder = Builder::default();
-    let point = inputs(&mut builder, |axis| axis < axes);
-    let (mut point, speed) = finals(&mut builder, structure, point);
+    let builder = Builder::default();
+    let point = inputs(&builder, |axis| axis < axes);
+    let (mut point, speed) = finals(&builder, structure, point);
     if structure.has_distance_colors {
-        point = distance_color::show(&mut builder, point);
+        point = distance_color::show(&builder, point);
     }
-    let light = camera(&mut builder, structure, &mut point)?;
-    affine(&mut builder, motif.unwrap_or(FINAL_AFFINE), [0, 1], &mut point);
+    let light = camera(&builder, structure, &mut point)?;
+    affine(&builder, motif.unwrap_or(FINAL_AFFINE), [0, 1], &mut point);
     let [mut x, mut y, _, position, hidden] = point;
     if let Some(at) = motif {
         let mut inputs = [vec![x, y], builder.parameters(at + VIGNETTE..at + OWN_COLORS)].concat();
@@ -164,9 +153,8 @@ pub(super) fn plot(structure: &Structure, motif: Option<u32>, axes: usize) -> Re
         (x, y) = (softened[0], softened[1]);
     }
     // A hidden sample goes far out of every picture.
-    let (zero, far) = (builder.constant(0.0), builder.constant(FARTHEST * FARTHEST));
-    let is_hidden = builder.less(zero, hidden);
-    x = builder.select(is_hidden, far, x);
+    let is_hidden = builder.less(builder.constant(0.0), hidden);
+    x = builder.select(is_hidden, builder.constant(FARTHEST * FARTHEST), x);
     let outputs = if axes == AXES { vec![x, y, position, light] } else { vec![x, y, speed] };
     Ok(Differentiable::new(builder.finish(&outputs), axes as u32, structure.learned, |offset| {
         let within =
@@ -196,9 +184,9 @@ pub(super) fn is_rich(structure: &Structure, blends: &[&Blend]) -> bool {
         return false;
     }
     let program = |blend: &Blend, has_z: bool| {
-        let mut builder = Builder::default();
-        let point = inputs(&mut builder, |axis| axis != HIDDEN && (has_z || axis != Z));
-        let moved = generator(&mut builder, structure, blend, 0, true, point);
+        let builder = Builder::default();
+        let point = inputs(&builder, |axis| axis != HIDDEN && (has_z || axis != Z));
+        let moved = generator(&builder, structure, blend, 0, true, point);
         builder.finish(&moved)
     };
     let is_zero = |program: &Program, axis: usize| matches!(program.ops[program.outputs[axis].index()], Op::Constant(bits) if f32::from_bits(bits) == 0.0);
