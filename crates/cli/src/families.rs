@@ -118,9 +118,7 @@ impl Families {
                     continue;
                 }
                 Family::Curve => (self.curve(pieces), pieces.is_some()),
-                Family::Lsystem => {
-                    (self.system().map_err(|error| usage(error.to_string()))?.into(), has_grammar)
-                }
+                Family::Lsystem => (self.system().map_err(usage)?.into(), has_grammar),
                 Family::Julia => (self.julia(), self.escape.is_some()),
             };
             let mut unknown = Unknown::ALL;
@@ -129,9 +127,7 @@ impl Families {
             if let Some((figure, heading)) = flame.figure.as_mut().zip(self.heading) {
                 figure.placement_mut().rotation = -heading;
             }
-            Artwork::new(Default::default(), [flame.clone()])
-                .validate()
-                .map_err(|error| usage(error.to_string()))?;
+            Artwork::new(Default::default(), [flame.clone()]).validate().map_err(usage)?;
             layers.push(flame.with_unknown(unknown));
         }
         Ok(layers)

@@ -2,9 +2,10 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard};
 
 use fractal_flames_engine::format::{check_writable, format_to_write, load_picture};
+use fractal_flames_engine::plan::lock;
 use fractal_flames_engine::{Artwork, FileKind, FlameFile, Variations};
 use image::{ImageFormat, RgbaImage};
 
@@ -13,7 +14,7 @@ use crate::{Result, stdio, usage};
 /// The built-in variations, and those of the files that have been read.
 pub fn variations() -> MutexGuard<'static, Variations> {
     static KNOWN: LazyLock<Mutex<Variations>> = LazyLock::new(Mutex::default);
-    KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&KNOWN)
 }
 
 /// A file of these compositions, with the variations that they need.

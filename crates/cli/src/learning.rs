@@ -190,7 +190,7 @@ impl Learning {
         };
         shape.sharpness = if filigree > 0.0 { SOFTEST.powf(filigree) } else { shape.sharpness };
         shape.iterations = self.families.depth().unwrap_or(shape.iterations);
-        shape.validate().map_err(|error| usage(error.to_string()))?;
+        shape.validate().map_err(usage)?;
         Ok(shape)
     }
 
@@ -247,7 +247,7 @@ impl Learning {
                 "--recipe exact takes --generators, --background, --mask, --steps, --seconds and --init alone",
             ));
         }
-        self.settings(0).validate().map_err(|error| usage(error.to_string()))
+        self.settings(0).validate().map_err(usage)
     }
 
     pub fn start(&self, seed: u64) -> Result<Artwork> {

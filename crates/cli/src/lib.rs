@@ -64,8 +64,8 @@ pub type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 #[error("{0}")]
 struct Usage(String);
 
-fn usage(cause: impl Into<String>) -> Box<dyn std::error::Error> {
-    Usage(cause.into()).into()
+fn usage(cause: impl ToString) -> Box<dyn std::error::Error> {
+    Usage(cause.to_string()).into()
 }
 
 /// Learn fractal flames from pictures, and draw them.

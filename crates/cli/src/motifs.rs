@@ -72,10 +72,10 @@ fn flame(entry: &Path, seed: u64) -> Result<Flame> {
     }
     let (word, kind) = name.split_once(':').map_or((name, None), |(word, kind)| (word, Some(kind)));
     if word.eq_ignore_ascii_case("random") {
-        let artwork = Artwork::random(kind, seed).map_err(|error| usage(error.to_string()))?;
+        let artwork = Artwork::random(kind, seed).map_err(usage)?;
         return Ok(artwork.flames.into_iter().next().unwrap_or_default());
     }
-    Flame::motif(name).map_err(|error| usage(error.to_string()))
+    Flame::motif(name).map_err(usage)
 }
 
 fn read(name: &Path) -> Result<Flame> {

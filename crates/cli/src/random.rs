@@ -97,7 +97,7 @@ impl Random {
         // Also one that --count does not reach.
         let is_known = |name: &&String| Artwork::random_kinds().any(|kind| kind.eq_ignore_ascii_case(name));
         if let Some(unknown) = self.kind.iter().find(|name| !is_known(name)) {
-            Artwork::random(Some(unknown), 0).map_err(|error| usage(error.to_string()))?;
+            Artwork::random(Some(unknown), 0).map_err(usage)?;
         }
         let (variations, bar) = (files::variations().clone(), progress_bar("making"));
         bar.set_length(self.count);

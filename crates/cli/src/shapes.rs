@@ -41,7 +41,7 @@ impl Controls {
         shape.sharpness = self.sharpness.unwrap_or(shape.sharpness);
         shape.translation = self.translate.map_or(shape.translation, Vec3::from);
         (shape.scale, shape.slice) = (self.scale.unwrap_or(shape.scale), self.slice.unwrap_or(shape.slice));
-        shape.validate().map_err(|error| usage(error.to_string()))
+        shape.validate().map_err(usage)
     }
 
     /// For a file that has no shape.

@@ -2,10 +2,11 @@
 
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use fractal_flames_engine::FlameError;
 use fractal_flames_engine::format::scratch_file;
+use fractal_flames_engine::plan::lock;
 use tempfile::NamedTempFile;
 
 use crate::{Result, usage};
@@ -25,7 +26,7 @@ pub fn real_path(name: &Path) -> Result<PathBuf, FlameError> {
     if !is_standard(name) {
         return Ok(name.into());
     }
-    let mut copy = COPY.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut copy = lock(&COPY);
     let file =
         copy.take().map_or_else(copy_input, Ok).map_err(|error| FlameError::from(error).in_file(name))?;
     Ok(copy.insert(file).path().into())
@@ -50,7 +51,7 @@ pub fn read<T>(name: &Path, read: impl FnOnce(&Path) -> Result<T, FlameError>) -
 
 /// Removes the copy, before the program ends.
 pub fn close() {
-    COPY.lock().unwrap_or_else(PoisonError::into_inner).take();
+    lock(&COPY).take();
 }
 
 /// Refuses to print a picture or a video on a terminal.

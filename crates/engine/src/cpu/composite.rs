@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::buffer::{Planes, Row, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
-use super::machine::{Batch, Machine};
+use super::machine::Machine;
 use crate::error::Result;
 use crate::math::premultiplied;
 use crate::plan::Formulas;
@@ -34,11 +34,7 @@ impl Compositor {
 
     /// Writes one row of a `layer` over what is `below` it into `picture`.
     pub fn over(&self, machine: &mut Machine, layer: Row, below: Row, mut picture: RowMut) {
-        let inputs = [layer, below];
-        machine.run(
-            &self.0.forward,
-            Batch { inputs: inputs.as_flattened(), outputs: &mut picture, ..Batch::default() },
-        );
+        machine.map(&self.0.forward, [layer, below].as_flattened(), &mut picture);
     }
 
     /// From the adjoint of one row of the picture to those of the layer and of what was below it.
@@ -49,9 +45,7 @@ impl Compositor {
         [by_layer, by_below]: [RowMut<'a>; 2],
     ) {
         let (inputs, mut outputs) = ([layer, below, by_picture], [by_layer, by_below]);
-        let batch =
-            Batch { inputs: inputs.as_flattened(), outputs: outputs.as_flattened_mut(), ..Batch::default() };
-        machine.run(&self.0.adjoint, batch);
+        machine.map(&self.0.adjoint, inputs.as_flattened(), outputs.as_flattened_mut());
     }
 
     /// Lays one row of a layer over that of the picture. `below` is scratch space of the same length.

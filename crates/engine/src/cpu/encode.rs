@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::buffer::{Planes, channels, shared};
 use super::code::Code;
-use super::machine::{Batch, Machine};
+use super::machine::Machine;
 use crate::error::Result;
 use crate::plan::{Encoding, Formulas};
 
@@ -39,7 +39,7 @@ pub fn encode(picture: &Planes<4>, encoding: Encoding, encoded: &mut Planes<4>) 
             means_around(picture, y, &mut columns, &mut means);
             let around = channels::<4>(&mut means);
             let inputs = &[&picture.row(y)[..], &shared(&around), &[&first, &second, &third]].concat();
-            machine.run(code, Batch { inputs, outputs: &mut outputs, ..Batch::default() });
+            machine.map(code, inputs, &mut outputs);
         }
     });
     Ok(())

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::buffer::{LANES, Planes, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
 use super::composite::{self, Compositor};
-use super::machine::{Batch, Machine};
+use super::machine::Machine;
 use crate::error::Result;
 use crate::plan::{Formulas, Goal};
 
@@ -79,13 +79,10 @@ impl Comparison {
                 let [picture_r, picture_g, picture_b, picture_a] = shared(&picture);
                 // A pixel's weight is the adjoint of its loss.
                 let inputs = &[picture_r, picture_g, picture_b, picture_a, r, g, b, a, weights];
-                machine.run(&self.loss.forward, Batch { inputs, outputs: &mut spare, ..Batch::default() });
+                machine.map(&self.loss.forward, inputs, &mut spare);
                 total.0 += sum(spare[0].iter().zip(weights).map(|(loss, weight)| loss * weight));
                 let mut outputs = [reborrow(&mut by_picture), reborrow(&mut spare)];
-                machine.run(
-                    &self.loss.adjoint,
-                    Batch { inputs, outputs: outputs.as_flattened_mut(), ..Batch::default() },
-                );
+                machine.map(&self.loss.adjoint, inputs, outputs.as_flattened_mut());
 
                 for (layer, below) in stack.iter_mut().rev() {
                     copy_row(shared(layer), &mut spare);

@@ -42,6 +42,11 @@ impl Machine {
         }
         with_simd!(simd => run(simd, code, &mut self.registers, &mut batch));
     }
+
+    /// Runs a formula that has no parameters, draws or gradients.
+    pub fn map(&mut self, code: &Code, inputs: &[&[f32]], outputs: &mut [&mut [f32]]) {
+        self.run(code, Batch { inputs, outputs, ..Batch::default() });
+    }
 }
 
 #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::buffer::{LANES, channels};
 use super::code::Code;
-use super::machine::{Batch, Machine};
+use super::machine::Machine;
 use crate::error::Result;
 use crate::plan::{Formulas, OptimizerStep, ParameterRule, UPDATE_INPUTS};
 
@@ -42,8 +42,7 @@ impl Optimizer {
             .zip(bytemuck::cast::<OptimizerStep, [f32; 4]>(step))
             .for_each(|(input, number)| input.fill(number));
         let outputs: &mut [&mut [f32]; 3] = &mut channels(&mut self.outputs);
-        self.machine
-            .run(&self.code, Batch { inputs: &inputs.map(|input| &*input), outputs, ..Batch::default() });
+        self.machine.map(&self.code, &inputs.map(|input| &*input), outputs);
         self.inputs[..self.outputs.len()].copy_from_slice(&self.outputs);
         parameters.copy_from_slice(&self.outputs[..parameters.len()]);
     }

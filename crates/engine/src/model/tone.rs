@@ -4,7 +4,7 @@
 use super::derives::*;
 use serde::{Deserialize, Serialize};
 
-use super::spelling::is_default;
+use super::spelling::{is_default, is_one};
 use super::{above, at_least, finite, limits};
 use crate::error::{Result, ensure};
 
@@ -117,10 +117,6 @@ pub struct Flam3Tone {
     /// Empty for none.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub curves: Vec<[f32; 3]>,
-}
-
-fn is_one(value: &f32) -> bool {
-    *value == 1.0
 }
 
 fn are_ones(values: &[f32; 3]) -> bool {

@@ -6,7 +6,7 @@ use super::MotifLayer;
 use super::layout::{COPY_LEN, LOG_SHARE, OWN_GAIN, TINT};
 use crate::cpu::buffer::LANES;
 use crate::cpu::code::Code;
-use crate::cpu::machine::{self, Machine};
+use crate::cpu::machine::Machine;
 use crate::plan::PLACE_OUTPUTS;
 use crate::plan::layout::{FINAL_AFFINE, TONE};
 
@@ -37,12 +37,8 @@ pub fn run_place(
     let mut inputs: Vec<Vec<f32>> = own.chain(shared).chain(extra).collect();
     inputs.iter_mut().for_each(|input| input.resize(len, 0.0));
     let mut results = vec![vec![0.0; len]; outputs as usize];
-    let batch = machine::Batch {
-        inputs: &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-        outputs: &mut results.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-        ..Default::default()
-    };
-    Machine::default().run(code, batch);
+    let inputs: Vec<&[f32]> = inputs.iter().map(Vec::as_slice).collect();
+    Machine::default().map(code, &inputs, &mut results.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
     results
 }
 
