@@ -8,19 +8,17 @@ use rayon::prelude::*;
 
 use super::buffer::{Planes, Row, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
-use super::machine::{Batch, Machine};
+use super::machine::Machine;
 use crate::error::Result;
+use crate::math::premultiplied;
 use crate::plan::Formulas;
 
 /// Fills a picture with the background, whose RGBA comes first among the `parameters`.
 pub fn background(parameters: &[f32], size: UVec2, picture: &mut Planes<4>) {
-    let color = Vec4::from_slice(parameters);
-    let premultiplied = (color.with_w(1.0) * color.w).to_array();
+    let color = premultiplied(Vec4::from_slice(parameters)).to_array();
     picture.resize(size);
     picture.bands().for_each(|rows| {
-        rows.for_each(|(_, row)| {
-            row.into_iter().zip(premultiplied).for_each(|(channel, value)| channel.fill(value))
-        })
+        rows.for_each(|(_, row)| row.into_iter().zip(color).for_each(|(channel, value)| channel.fill(value)))
     });
 }
 
@@ -36,11 +34,7 @@ impl Compositor {
 
     /// Writes one row of a `layer` over what is `below` it into `picture`.
     pub fn over(&self, machine: &mut Machine, layer: Row, below: Row, mut picture: RowMut) {
-        let inputs = [layer, below];
-        machine.run(
-            &self.0.forward,
-            Batch { inputs: inputs.as_flattened(), outputs: &mut picture, ..Batch::default() },
-        );
+        machine.map(&self.0.forward, [layer, below].as_flattened(), &mut picture);
     }
 
     /// From the adjoint of one row of the picture to those of the layer and of what was below it.
@@ -51,9 +45,7 @@ impl Compositor {
         [by_layer, by_below]: [RowMut<'a>; 2],
     ) {
         let (inputs, mut outputs) = ([layer, below, by_picture], [by_layer, by_below]);
-        let batch =
-            Batch { inputs: inputs.as_flattened(), outputs: outputs.as_flattened_mut(), ..Batch::default() };
-        machine.run(&self.0.adjoint, batch);
+        machine.map(&self.0.adjoint, inputs.as_flattened(), outputs.as_flattened_mut());
     }
 
     /// Lays one row of a layer over that of the picture. `below` is scratch space of the same length.

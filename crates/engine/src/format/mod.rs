@@ -9,6 +9,7 @@ mod flam3;
 mod flame_file;
 mod fractint;
 mod kind;
+mod marks;
 mod mesh;
 mod names;
 mod native;

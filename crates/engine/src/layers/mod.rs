@@ -20,7 +20,7 @@ use self::motif::CopiedFlame;
 use crate::checkup::Check;
 use crate::error::Result;
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use crate::learn::{Callback, Context, Learnable, Target};
 use crate::model::{Artwork, Flame, Placement};
 use crate::morph::{Blendable, Mix};

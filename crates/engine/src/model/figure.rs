@@ -1,7 +1,7 @@
 //! What all figures have, whatever their kind.
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};

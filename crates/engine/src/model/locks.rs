@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use super::derives::*;
 use serde::{Deserialize, Serialize};
 
 use super::path::{NumberPath, Step};

@@ -46,6 +46,12 @@ pub use crate::layers::Figure;
 
 use crate::error::{Result, ensure};
 
+/// What the model's `derive`s need in scope.
+#[cfg(feature = "bevy")]
+pub(crate) mod derives {
+    pub use bevy::prelude::{Asset, Component, Reflect, ReflectComponent, ReflectDefault, Resource};
+}
+
 /// Fails unless every one of `values` is a finite number.
 pub(crate) fn finite(what: impl std::fmt::Display, values: impl IntoIterator<Item = f32>) -> Result<()> {
     let bad = values.into_iter().find(|value| !value.is_finite());

@@ -5,9 +5,10 @@ use bevy_math::{FloatExt, Vec3};
 
 use super::dice::Dice;
 use super::parts::{Build, Sketch, View, similarity};
-use super::search::{self, Finished};
+use super::search;
 use crate::error::{FlameError, Result, ensure};
 use crate::gradients::Gradient;
+use crate::math::weighted_index;
 use crate::model::{Artwork, Flame, Generator, limits};
 use crate::variation::Variations;
 
@@ -59,12 +60,8 @@ fn genes(layer: &Flame) -> Flame {
 
 /// One generator's index, with the chances that the chaos game gives them.
 fn by_weight(flame: &Flame, dice: &mut Dice) -> usize {
-    let mut left = dice.number(0.0..1.0);
-    let is_chosen = |generator: &Generator| {
-        left -= generator.weight;
-        left < 0.0
-    };
-    flame.generators.iter().position(is_chosen).unwrap_or(0)
+    weighted_index(flame.generators.iter().map(|generator| generator.weight), dice.number(0.0..1.0))
+        .unwrap_or(0)
 }
 
 /// One of a flame's generators, a little changed, and without the transitions that only mean something there.
@@ -190,7 +187,7 @@ fn gradient(parents: [&Flame; 2], dice: &mut Dice) -> Gradient {
     Gradient::evenly_spaced(&(0..STOPS).map(color).collect::<Vec<_>>())
 }
 
-pub fn child(parents: [&Artwork; 2], seed: u64, variations: &Variations) -> Result<Finished> {
+pub fn child(parents: [&Artwork; 2], seed: u64, variations: &Variations) -> Result<Artwork> {
     let layers_of = |index: usize, which: &str| {
         layers(parents[index], variations)
             .map_err(|error| FlameError::Invalid(format!("the {which} parent cannot be bred: {error}")))

@@ -10,11 +10,12 @@ use std::f32::consts::{LOG2_10, TAU};
 use bevy_color::prelude::*;
 use bevy_math::{Affine2, Vec2, Vec3};
 
+use super::dialect::Dialect;
 use super::element::{Element, number};
-use super::settings::Dialect;
-use super::{camera_3d, names, quoted, scan, variations, xform};
+use super::message::quoted;
+use super::{camera_3d, names, scan, variations};
 use crate::error::{FlameError, Result};
-use crate::model::{Artwork, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
+use crate::model::{Artwork, Flam3Tone, Flame, FlameCamera, Foreign, Generator, Tone, Variation};
 use crate::variation::Variations;
 
 const TIMING: [&str; 3] = ["motion_function", "motion_frequency", "motion_offset"];
@@ -95,11 +96,8 @@ enum FlameSwing {
     Center(Vec2),
     Camera(CameraSwing),
     Background(Vec3),
-    Brightness(f32),
-    Gamma(f32),
-    GammaThreshold(f32),
-    HighlightPower(f32),
-    Vibrancy(f32),
+    /// What adds to one of its numbers, and the amplitude.
+    Tone(fn(&mut Flam3Tone, f32), f32),
 }
 
 /// An amplitude for each attribute of Fractorium's 3D camera.
@@ -123,7 +121,7 @@ pub(crate) struct Oscillations {
 impl Oscillations {
     /// Nothing, if the flame stands still. What cannot be played gets a line in `warnings`.
     pub fn of(flame: &Flame, registry: &Variations, warnings: &mut Vec<String>) -> Option<Self> {
-        let dialect = Dialect::of(&attributes(&flame.foreign));
+        let dialect = Dialect::of(&Element::of_attributes(&flame.foreign));
         let of_flame = swings(&flame.foreign, "flame_motion", dialect, warnings, flame_swing);
         let of_generator = |(index, generator): (usize, &Generator)| {
             let owner = Owner { generator, is_final: index >= flame.generators.len(), dialect, registry };
@@ -153,11 +151,7 @@ impl Oscillations {
 
 /// A flame's `time`: where it is among the keyframes of its file.
 pub(crate) fn keyframe_time(artwork: &Artwork) -> Option<f64> {
-    attributes(&artwork.flames.first()?.foreign).number("time").ok()?
-}
-
-fn attributes(foreign: &Foreign) -> Element {
-    Element { attributes: foreign.attributes.clone(), ..Element::default() }
+    Element::of_attributes(&artwork.flames.first()?.foreign).number("time").ok()?
 }
 
 /// Reads each attribute of the kept elements named `tag`.
@@ -206,14 +200,21 @@ fn flame_swing(motion: &Element, name: &str) -> Result<Option<FlameSwing>> {
         "cam_persp" => |perspective| FlameSwing::Camera(CameraSwing { perspective, ..Default::default() }),
         "cam_zpos" => |height| FlameSwing::Camera(CameraSwing { height, ..Default::default() }),
         "cam_dof" => |blur| FlameSwing::Camera(CameraSwing { blur, ..Default::default() }),
-        "brightness" => FlameSwing::Brightness,
-        "gamma" => FlameSwing::Gamma,
-        "gamma_threshold" => FlameSwing::GammaThreshold,
-        "highlight_power" => FlameSwing::HighlightPower,
-        "vibrancy" => FlameSwing::Vibrancy,
-        _ => return Ok(None),
+        _ => return tone_swing(motion, name),
     };
     Ok(motion.number(name)?.map(swing))
+}
+
+fn tone_swing(motion: &Element, name: &str) -> Result<Option<FlameSwing>> {
+    let add: fn(&mut Flam3Tone, f32) = match name {
+        "brightness" => |tone, by| tone.brightness = (tone.brightness + by).max(0.0),
+        "gamma" => |tone, by| tone.gamma += by,
+        "gamma_threshold" => |tone, by| tone.gamma_threshold = (tone.gamma_threshold + by).max(0.0),
+        "highlight_power" => |tone, by| tone.highlight_power += by,
+        "vibrancy" => |tone, by| tone.vibrancy += by,
+        _ => return Ok(None),
+    };
+    Ok(motion.number(name)?.map(|amplitude| FlameSwing::Tone(add, amplitude)))
 }
 
 fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, share: f32) {
@@ -231,16 +232,8 @@ fn move_flame(flame: &mut Flame, background: &mut Srgba, swing: &FlameSwing, sha
         (FlameSwing::Background(by), _) => {
             *background = Srgba::from_vec3(background.to_vec3() + share * *by).with_alpha(background.alpha);
         }
-        (FlameSwing::Brightness(by), Tone::Flam3(tone)) => {
-            tone.brightness = (tone.brightness + share * by).max(0.0)
-        }
-        (FlameSwing::Gamma(by), Tone::Flam3(tone)) => tone.gamma += share * by,
-        (FlameSwing::GammaThreshold(by), Tone::Flam3(tone)) => {
-            tone.gamma_threshold = (tone.gamma_threshold + share * by).max(0.0);
-        }
-        (FlameSwing::HighlightPower(by), Tone::Flam3(tone)) => tone.highlight_power += share * by,
-        (FlameSwing::Vibrancy(by), Tone::Flam3(tone)) => tone.vibrancy += share * by,
-        _ => {}
+        (FlameSwing::Tone(add, by), Tone::Flam3(tone)) => add(tone, share * by),
+        (FlameSwing::Tone(..), _) => {}
     }
 }
 
@@ -265,8 +258,7 @@ struct Owner<'a> {
 }
 
 fn generator_swing(motion: &Element, name: &str, owner: &Owner) -> Result<Option<GeneratorSwing>> {
-    let opacity_power =
-        if !owner.is_final && xform::has_curved_opacity(owner.dialect) { LOG2_10 } else { 1.0 };
+    let opacity_power = if !owner.is_final && owner.dialect.has_curved_opacity() { LOG2_10 } else { 1.0 };
     let amplitude = || motion.number::<f32>(name);
     Ok(match name {
         "weight" => amplitude()?.map(GeneratorSwing::Weight),
@@ -296,12 +288,11 @@ fn variation_of(attribute: &str, owner: &Owner) -> Option<(Variation, Option<Str
     let Owner { generator, dialect, registry, .. } = *owner;
     // Some parameters, such as `Re_A`, do not start with their variation's name.
     let used = generator.variations.iter().map(|used| used.name.as_str());
-    [attribute].into_iter().chain(variations::prefixes(attribute)).chain(used).find_map(|key| {
+    [attribute].into_iter().chain(names::prefixes(attribute)).chain(used).find_map(|key| {
         let spelling = names::resolve(key, dialect, registry)?;
         let definition = registry.get(&spelling.ours).ok()?;
         let spells = |text: &str, parameter: &str| {
-            let mut all =
-                spelling.attributes(key, parameter).into_iter().chain(variations::alias(key, parameter));
+            let mut all = spelling.attributes(key, parameter).into_iter().chain(names::alias(key, parameter));
             all.any(|known| known.eq_ignore_ascii_case(text))
         };
         let parameter = definition.parameters().find(|(parameter, _)| spells(attribute, parameter));

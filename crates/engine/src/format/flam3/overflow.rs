@@ -6,10 +6,11 @@
 
 use bevy_math::{Affine2, DVec2, DVec3, dvec2, dvec3};
 
+use super::dialect::Dialect;
 use super::element::Element;
-use super::settings::Dialect;
 use crate::error::Result;
 use crate::format::draws::Draws;
+use crate::math::weighted_index;
 use crate::model::{Flame, Generator};
 use crate::variation::{Arguments, Builder, Op, Program, Variations, apply_blend};
 
@@ -67,14 +68,9 @@ impl<'a> Game<'a> {
 
     fn choose(&self, last: usize) -> usize {
         let factors = self.generators[last].transitions.iter().chain(std::iter::repeat(&1.0));
-        let mut weights =
+        let weights =
             self.generators.iter().zip(factors).map(|(next, factor)| f64::from(next.weight * factor));
-        let mut left = self.random.draw() * weights.clone().sum::<f64>();
-        let is_chosen = |weight: f64| {
-            left -= weight;
-            left < 0.0
-        };
-        weights.position(is_chosen).unwrap_or(0)
+        weighted_index(weights.clone(), self.random.draw() * weights.sum::<f64>()).unwrap_or(0)
     }
 
     fn step(&self, index: usize, point: DVec3) -> DVec3 {
@@ -130,9 +126,9 @@ impl<'a> Game<'a> {
 /// A generator's variations, from x, y and z to the same.
 fn program(generator: &Generator, flame: &Flame, registry: &Variations) -> Result<Program> {
     let blend = generator.variations.iter().map(|used| registry.resolve(used)).collect::<Result<Vec<_>>>()?;
-    let mut builder = Builder::default();
+    let builder = Builder::default();
     let point = std::array::from_fn(|axis| builder.input(axis as u32));
-    let moved = apply_blend(&mut builder, &blend, point, |builder, index| {
+    let moved = apply_blend(&builder, &blend, point, |index| {
         let used = &generator.variations[index];
         let value = |(name, default)| used.parameters.get(name).copied().unwrap_or(default);
         Arguments {

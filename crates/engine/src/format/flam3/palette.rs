@@ -2,14 +2,13 @@
 
 use bevy_math::Vec3;
 
-use super::element::{Element, shortest, spaced};
-use super::library::{self, Library};
-use super::quoted;
+use super::element::{Element, hex_bytes, shortest, spaced};
+use super::library::{self, Library, mix};
+use super::message::quoted;
 use crate::error::Result;
+use crate::gradients::ENTRIES;
 use crate::model::{Palette, limits};
 
-/// Colours in flam3's palette. It crashes on more.
-pub(in crate::format) const ENTRIES: usize = 256;
 /// Our own element, which flam3 ignores, for a palette of another length.
 const FULL: &str = "full_palette";
 const TAGS: [&str; 4] = ["color", "colors", "palette", FULL];
@@ -173,15 +172,6 @@ fn read_hex(element: &Element, digits: &str, format: &str) -> Result<Vec<[f32; 4
     Ok(bytes.chunks_exact(format.len()).map(color).collect())
 }
 
-pub(super) fn hex_bytes(digits: &str) -> Option<Vec<u8>> {
-    let mut digits = digits.chars().filter(|digit| !digit.is_whitespace()).map(|digit| digit.to_digit(16));
-    let mut bytes = Vec::new();
-    while let Some(high) = digits.next() {
-        bytes.push((16 * high? + digits.next()??) as u8);
-    }
-    Some(bytes)
-}
-
 /// The bytes that flam3 reads from a palette that it wrote, in which one under 16 is padded with a space.
 ///
 /// They are not always the bytes that it wrote: it passes over the padding and then takes two digits, even if
@@ -261,10 +251,6 @@ fn fill_gaps_with_alpha(slots: &[Option<[f32; 4]>]) -> (Colors, Vec<f32>) {
     };
     let colors = slots.iter().zip(premultiplied).zip(&alphas).map(color).collect();
     (colors, if alphas.iter().all(|&alpha| alpha == 1.0) { Vec::new() } else { alphas })
-}
-
-fn mix(from: [f32; 3], to: [f32; 3], share: f32) -> [f32; 3] {
-    [0, 1, 2].map(|channel| from[channel] + share * (to[channel] - from[channel]))
 }
 
 /// The nearest palette of flam3's length. `colors` is not empty.

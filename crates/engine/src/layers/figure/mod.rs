@@ -15,7 +15,7 @@ pub use self::julia::{Escape, JuliaSet};
 pub use self::lsystem::LSystem;
 use crate::error::Result;
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use crate::model::{Figure, Flame, above, finite, spelling};
 use crate::morph::{Mix, perceptual};
 use crate::numbers::{POSITIVE, Role, Walk};

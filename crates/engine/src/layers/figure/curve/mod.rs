@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use self::maps::Maps;
 use super::{Pen, Segment};
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use crate::model::{Placement, limits, spelling};
 
 /// One segment of a [`SimilarCurve`], which is replaced by a copy of the whole curve.

@@ -8,7 +8,7 @@ use bevy_math::Vec2;
 use serde::{Deserialize, Serialize};
 
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use crate::model::{Placement, spelling};
 
 /// How a [`JuliaSet`] measures a point's escape time.

@@ -16,7 +16,7 @@ use super::{LSystem, SimilarCurve};
 use crate::error::Result;
 use crate::learn::contrast::{check_not_blank, unpremultiplied};
 use crate::learn::search::{Found, SearchContext};
-use crate::model::Flame;
+use crate::model::{Flame};
 
 pub(super) fn lsystem(given: &LSystem, context: SearchContext) -> Result<Found> {
     let foreground = Foreground::new(context.goal, context.fixed_background)?;

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::checkup::{Check, cases};
 use crate::error::Result;
 #[cfg(feature = "bevy")]
-use crate::in_bevy::derives::*;
+use crate::model::derives::*;
 use crate::layers::Kind;
 use crate::learn::Learnable;
 use crate::learn::search::{Found, SearchContext};

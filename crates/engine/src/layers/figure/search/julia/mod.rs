@@ -20,7 +20,7 @@ use super::nelder_mead::keep_best;
 use super::{SearchContext, check_not_blank};
 use crate::error::Result;
 use crate::layers::figure::{Escape, JuliaSet};
-use crate::model::Placement;
+use crate::model::{Placement};
 use crate::plan::random::Stream;
 
 /// Random candidates for each [`Framing`]. More miss fewer narrow minima, and take longer to screen.

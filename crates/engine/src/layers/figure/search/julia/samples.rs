@@ -9,7 +9,7 @@ use crate::cpu::with_simd;
 use crate::layers::figure::Escape;
 use crate::layers::figure::julia::orbits::{LANES, OVERFLOW_DELAY, Orbits};
 use crate::layers::figure::search::unpremultiplied;
-use crate::model::limits;
+use crate::model::{limits};
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 
