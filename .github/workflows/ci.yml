@@ -30,8 +30,8 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
 
-  # The integration tests need Xvfb, flam3 and a Unix shell. The others hold the shaders to their reference, here on
-  # Direct3D's software driver and on the runner's Metal device.
+  # The integration tests need Xvfb, flam3, ImageMagick and a Unix shell. The others hold the shaders to their
+  # reference, here on Direct3D's software driver and on the runner's Metal device.
   test:
     strategy:
       fail-fast: false
@@ -45,6 +45,7 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: cargo run --locked --profile test --features app -- doctor --backend gpu
       - run: cargo test --locked --workspace --features app --lib
+      - run: cargo test --locked --workspace --features app --test engine -- --skip picture_files --skip flam3_turns
       - run: cargo test --locked --workspace --features app --doc
 
   build:

@@ -1,27 +1,18 @@
-//! Both back ends against a plain `f64` forward pass, and against its central differences.
+//! The tests that need the plugin's private parts: the GPU's passes and shaders, and the pacing of frames.
 
-/// `Struct { field: value, ..base }`, which another crate's `#[non_exhaustive]` types do not allow.
-macro_rules! changed {
-    ($base:expr, $($field:ident $(: $value:expr)?),+) => {{
-        let mut changed = $base;
-        $(changed.$field = changed!(@value $field $($value)?);)+
-        changed
-    }};
-    (@value $field:ident) => { $field };
-    (@value $field:ident $value:expr) => { $value };
-}
-
-mod compiler;
-mod depth;
-mod figures;
-mod math;
-mod motifs;
-mod pacing;
-mod passes;
+// The engine's tests run these cases on the CPU. It comes first, as the others use its macro.
+#[macro_use]
+#[path = "../../crates/engine/tests/reference/mod.rs"]
 mod reference;
-mod rig;
+
+mod gpu;
+#[path = "../../tests/suite/headless.rs"]
+mod headless;
+mod pacing;
 mod self_check;
 mod shaders;
 mod shapes;
-mod variations;
 mod waiting;
+
+/// The back end that is held against the reference.
+type Tested = gpu::Gpu;

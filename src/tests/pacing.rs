@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use bevy::prelude::*;
 
-use super::rig::headless::app_with;
+use super::headless::app_with;
+use super::reference::passes::with_palette;
 use crate::error::Result;
 use crate::jobs::{DrawJob, Drawn, Executor, LearnJob, Learned, Speedometer, Worker};
 use crate::plan::field::FieldJob;
@@ -99,7 +100,7 @@ fn fit() -> Artwork {
 fn sheep() -> Artwork {
     let tone = changed!(Flam3Tone::default(), supersample: 2, estimator_radius: 14.0);
     let flame = Flame::random(5, 3).with_variations(["spherical", "julian", "linear"]);
-    let flame = super::passes::with_palette(changed!(flame, tone: Tone::Flam3(tone)), 256);
+    let flame = with_palette(changed!(flame, tone: Tone::Flam3(tone)), 256);
     Artwork::new(Composition::default().with_quality(1000.0), [flame])
 }
 

@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::rig::headless::{app_with, run_until};
+use super::headless::{app_with, run_until};
+use super::reference::rig::norm;
 use crate::gpu::source::Library;
 use crate::scene::PretendHardware;
 use crate::*;
@@ -36,6 +37,6 @@ fn a_sound_gpu_is_kept_and_a_faulty_one_spoils_no_export() {
         );
         pixels
     });
-    let error = super::rig::norm(sound.iter().zip(&faulty).map(|(a, b)| a.abs_diff(*b).into()));
+    let error = norm(sound.iter().zip(&faulty).map(|(a, b)| a.abs_diff(*b).into()));
     assert!(error / (sound.len() as f64).sqrt() < 2.0, "{error}");
 }

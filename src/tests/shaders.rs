@@ -64,12 +64,3 @@ fn no_shader_leans_on_nan_or_infinity_in_a_way_that_fast_math_removes() {
         }
     }
 }
-
-#[test]
-fn an_infinite_constant_becomes_a_literal_that_chromium_takes() {
-    let program =
-        crate::variation::Source::parse("fn f(x: f32) -> f32 { let huge = 1e30; return x + huge * huge; }");
-    let text = program.unwrap().lower("f").unwrap().to_wgsl("f", 1, &fractal_flames_engine::gpu::IN_BLOCK);
-    let literal = text.split([' ', ';']).find_map(|word| word.strip_suffix("e38f")).expect(&text);
-    assert!(literal.parse::<f64>().unwrap() * 1e38 < f64::from(f32::MAX), "{text}");
-}

@@ -7,8 +7,9 @@ use std::time::Duration;
 use fractal_flames_engine::gpu::{Commands, Shader};
 use fractal_flames_engine::layers::GpuPasses;
 
-use super::rig::Rig;
-use super::rig::headless::run_until;
+use super::gpu::Gpu;
+use super::headless::run_until;
+use super::reference::rig::Rig;
 use crate::error::Result;
 use crate::gpu::{Passes, Report};
 use crate::jobs::Plan;
@@ -49,7 +50,7 @@ impl Passes for Holder {
 
 #[test]
 fn a_job_can_be_submitted_and_polled_while_the_graph_encodes_another() {
-    let [_, Rig { mut app, .. }] = Rig::both();
+    let Gpu { mut app } = Gpu::start();
     let gpu = app.world().resource::<crate::ActiveBackend>().gpu().unwrap().clone();
     let ((has_started, started), (let_go, may_end)) = (channel(), channel());
     let mut worker = gpu.worker::<Holder>();

@@ -1,8 +1,7 @@
 //! 3D flames, by a red dot at (0.5, 0, 0.5) that the camera sees from the side.
 
 use bevy::prelude::*;
-use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameCamera, FlameFile};
+use bevy_fractal_flames::FlameFile;
 use image::RgbImage;
 
 use crate::folder::Folder;
@@ -47,19 +46,4 @@ fn a_video_orbits() {
         let found = centre(&folder.picture(&format!("frames/frame-00000{frame}.png")).into_rgb8());
         assert!(found.distance(expected(90.0 * f32::from(frame))) < 0.02, "frame {frame}: {found}");
     }
-}
-
-#[test]
-fn a_camera_comes_back_from_both_formats() {
-    let file = FlameFile::load(DOT).unwrap();
-    assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap().artworks, file.artworks);
-    let mut flame = Flame::random(3, 1);
-    flame.camera = Some(FlameCamera::new(40.0, 25.0).with_perspective(0.3).with_depth_of_field(0.05, 0.2));
-    let (xml, notes) =
-        FlameFile::new([Artwork::new(Composition::default(), [flame.clone()])]).to_flam3().unwrap();
-    assert!(
-        xml.contains("cam_pitch=\"0.698") && notes.iter().any(|note| note.contains("no 3D camera")),
-        "{notes:?}"
-    );
-    assert_eq!(FlameFile::from_bytes(xml.as_bytes()).unwrap().artworks[0].flames[0].camera, flame.camera);
 }

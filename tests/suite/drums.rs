@@ -1,10 +1,6 @@
-//! A generated drum track, and a flame on which a change is easy to measure.
+//! A generated drum track.
 
 use std::f32::consts::TAU;
-
-use bevy::math::Affine2;
-use bevy::prelude::*;
-use bevy_fractal_flames::prelude::*;
 
 pub const RATE: u32 = 44_100;
 /// The times of the kick drum, in seconds. They are uneven, so that no oscillator could pass for them.
@@ -46,13 +42,4 @@ pub fn wav(samples: &[f32]) -> Vec<u8> {
     let (length, word) = (data.len() as u32, u32::to_le_bytes);
     let format = [word(16), word(1 | 1 << 16), word(RATE), word(2 * RATE), word(2 | 16 << 16)].concat();
     [b"RIFF", &word(36 + length)[..], b"WAVEfmt ", &format, b"data", &word(length), &data].concat()
-}
-
-/// A disc of this colour in the middle of a black picture, half as wide as that.
-pub fn disc(color: Srgba) -> Artwork {
-    let generator = Generator::new(Affine2::ZERO).with_variations([Variation::new("circleblur", 0.5)]);
-    Artwork::new(
-        Composition::new(UVec2::splat(64)).with_quality(30.0),
-        [Flame::new([generator.with_color(color)])],
-    )
 }

@@ -3,7 +3,7 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Escape, Figure, FlameFile, Variations};
+use bevy_fractal_flames::{Figure, FlameFile, Variations};
 use image::{GrayImage, Luma};
 use serde_json::Value;
 
@@ -400,24 +400,6 @@ fn bad_input_is_refused_with_its_position_or_its_cause() {
         );
     }
     assert_eq!(folder.0.path().read_dir().unwrap().count(), 3);
-}
-
-#[test]
-fn a_file_of_format_1_holds_every_family() {
-    let file = FlameFile::from_bytes(include_bytes!("../fixtures/families-1.flame.ron")).unwrap();
-    let figures: Vec<Figure> =
-        file.artworks[0].flames.iter().flat_map(|flame| flame.figure.clone()).collect();
-    let [Figure::Julia(set), Figure::Curve(curve), Figure::LSystem(system)] = &figures[..] else { panic!() };
-    assert_eq!(
-        (set.c, set.escape, set.iterations, set.colors.len()),
-        (Vec2::new(-0.8, 0.2), Escape::Overflow, 30, 2)
-    );
-    assert_eq!(
-        (curve.points()[1], curve.pieces[1].mirrored, curve.crossing_penalty),
-        (Vec2::new(0.0, -0.25), true, 0.5)
-    );
-    assert_eq!((system.angle, system.taper, system.mirrored, system.pen.width), (25.0, 0.75, true, 0.01));
-    assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
 }
 
 #[test]

@@ -79,12 +79,3 @@ fn a_saved_picture_holds_any_name_and_the_variations_that_it_needs() {
     assert_eq!((held.to_ron().unwrap(), held.variations.len()), (file.to_ron().unwrap(), 1));
     assert_eq!(folder.picture("saved.png").into_rgba8(), folder.picture("shapes.png").into_rgba8());
 }
-
-#[test]
-fn a_png_that_is_cut_off_or_changed_in_its_flame_is_refused() {
-    let mut bytes = std::fs::read(FROM_FLAM3).unwrap();
-    let inside = 100 + bytes.windows(12).position(|keyword| keyword == b"flam3_genome").unwrap();
-    assert!(refusal(&bytes[..inside]).contains("cut off"));
-    bytes[inside] ^= 1;
-    assert_eq!(refusal(&bytes), "the flame in this PNG is damaged");
-}

@@ -1,26 +1,7 @@
-//! The limits: what is at one is taken, and what is past it is refused by name, in little memory.
-
-use bevy_fractal_flames::{FlameFile, Variations};
+//! The limits: what is past one is refused by name, in little memory.
 
 use crate::folder::{Folder, said};
-
-fn ron(flames: &str) -> String {
-    format!("(version: 1, compositions: [(composition: (), flames: [{flames}])])")
-}
-
-fn looped(times: u32) -> String {
-    format!(
-        "fn variation(p: vec2f, weight: f32) -> vec2f {{ var q = p; for (var i = 0; i < {times}; i++) {{ q = sin(q.yx); }} return q; }}"
-    )
-}
-
-#[test]
-fn what_is_at_a_limit_is_taken() {
-    let layer = format!("(name: r#\"a\"[\"#, generators: [{} /* , */ ]),", "(),".repeat(1024));
-    let file = FlameFile::from_bytes(ron(&layer.repeat(64)).as_bytes()).unwrap();
-    assert_eq!((file.artworks[0].flames.len(), file.artworks[0].flames[63].generators.len()), (64, 1024));
-    Variations::default().add("long", &looped(1000)).unwrap();
-}
+use crate::shared::limits::{looped, ron};
 
 #[test]
 fn what_is_past_a_limit_is_refused_by_name_within_500_megabytes() {

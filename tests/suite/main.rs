@@ -18,15 +18,12 @@ mod flags;
 mod flam3_animation;
 mod flam3_damage;
 mod flam3_differences;
-mod flam3_files;
 mod flam3_pictures;
 mod flam3_xforms;
 mod flames_in_pictures;
-mod fuzz;
 mod gradients;
 mod headless;
 mod host_apps;
-mod jwildfire_variations;
 mod layout;
 mod limits;
 mod live_coding;
@@ -35,7 +32,6 @@ mod morphs;
 mod motif_command;
 mod motifs;
 mod palette_files;
-mod peer_variations;
 mod picture_files;
 mod pictures;
 mod play;
@@ -65,6 +61,10 @@ mod transparency;
 mod warping;
 mod wayland;
 mod world;
+
+// This is shared with the engine's tests.
+#[path = "../../crates/engine/tests/shared/mod.rs"]
+mod shared;
 
 // These are shared with the light build's tests.
 #[path = "../../crates/cli/tests/command/folder.rs"]

@@ -2,70 +2,10 @@
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameFile, Variations};
 use image::RgbImage;
 
 use crate::pictures::{app, draw, psnr};
-
-const SIZE: UVec2 = UVec2::new(120, 80);
-
-fn morph(keys: [&Artwork; 2]) -> Morph {
-    Morph::new(keys.map(Artwork::clone), Motion::ONCE, &Variations::default()).unwrap()
-}
-
-/// A default fit, in browns.
-fn cat() -> Artwork {
-    FlameFile::load("assets/chelsea.flame.ron").unwrap().artworks.remove(0).resized(SIZE)
-}
-
-fn recolored(mut artwork: Artwork, change: impl Fn(Vec3) -> Vec3) -> Artwork {
-    let generators = artwork.flames.iter_mut().flat_map(|flame| &mut flame.generators);
-    for color in generators.map(|generator| &mut generator.color).chain([&mut artwork.composition.background])
-    {
-        *color = Srgba::from_vec3(change(color.to_vec3())).with_alpha(color.alpha);
-    }
-    artwork
-}
-
-/// The cat in the opposite hues, and upside down by its generators, so that none has a partner like it.
-fn blue_cat() -> Artwork {
-    let mut artwork = recolored(cat(), |color| color.zyx());
-    artwork.flames.rotate_left(1);
-    for flame in &mut artwork.flames {
-        flame.final_affine.translation *= -1.0;
-        flame.generators.iter_mut().for_each(|generator| generator.affine.translation *= -1.0);
-    }
-    artwork
-}
-
-/// The cat, small, on a plain background.
-fn cat_on(background: Srgba) -> Artwork {
-    let mut artwork = cat();
-    artwork.zoom(0.6);
-    artwork.composition.background = background;
-    artwork
-}
-
-/// Copies of a motif on a dark ground, as a motif fit has them, in bands of light that run along `bands`.
-fn painted(motif: &str, copies: usize, color: Vec3, bands: Vec2) -> Artwork {
-    let mut flame = Flame::motif(motif).unwrap().with_copies(copies);
-    for copy in &mut flame.copies {
-        let light = 0.65 + 0.35 * (6.0 * bands.perp_dot(copy.position)).sin();
-        (copy.scale, copy.color) = (2.0 * copy.scale, (light * color).to_array());
-        copy.position *= Vec2::new(1.4, 1.0);
-    }
-    let mut composition = Composition::new(SIZE);
-    composition.background = Srgba::from_vec3(0.05 * color);
-    Artwork::new(composition, [flame])
-}
-
-fn orange_spirals() -> Artwork {
-    painted("spiral", 120, Vec3::new(1.0, 0.55, 0.15), Vec2::X)
-}
-
-fn in_blue(motif: &str) -> Artwork {
-    painted(motif, 150, Vec3::new(0.15, 0.6, 1.0), Vec2::Y)
-}
+use crate::shared::fits::{blue_cat, cat, cat_on, in_blue, morph, orange_spirals, recolored};
 
 /// The standard deviation of luma, the mean chroma, and the mean of HSV's saturation.
 fn vividness(picture: &RgbImage) -> Vec3 {
@@ -121,17 +61,6 @@ fn between_unlike_motif_fits_three_quarters_of_the_contrast_and_saturation_are_k
 }
 
 #[test]
-fn half_way_between_two_motifs_most_copies_show_only_one_and_the_new_one_is_in_the_middle() {
-    let middle = morph([&orange_spirals(), &in_blue("silk")]).sample_clamped(0.5);
-    let [old, new] = [0, 1].map(|layer| &middle.flames[layer].copies);
-    let in_both = old.iter().zip(new).filter(|(old, new)| old.weight > 0.0 && new.weight > 0.0).count();
-    assert!(3 * in_both < old.len(), "{in_both} of {}", old.len());
-    let central = || old.iter().zip(new).filter(|(old, _)| old.position.length() < 0.3);
-    assert!(central().count() > 5 && central().all(|(old, _)| old.weight == 0.0));
-    assert!(central().any(|(_, new)| new.weight > 0.0));
-}
-
-#[test]
 fn beside_a_keyframe_a_morph_of_fits_looks_like_it() {
     let mut app = app(Backend::Cpu);
     for mut keys in [[cat(), blue_cat()], [orange_spirals(), in_blue("silk")]] {
@@ -143,34 +72,4 @@ fn beside_a_keyframe_a_morph_of_fits_looks_like_it() {
             assert!(score > 45.0, "at {beside}: {score}");
         }
     }
-}
-
-/// The background's, and then each generator's.
-fn colors(artwork: &Artwork) -> Vec<Vec3> {
-    let own = artwork.flames.iter().flat_map(|flame| &flame.generators).map(|generator| generator.color);
-    [artwork.composition.background].into_iter().chain(own).map(|color| color.to_vec3()).collect()
-}
-
-#[test]
-fn no_colour_jumps_on_the_way_between_fits() {
-    for keys in [[cat(), blue_cat()], [cat_on(Srgba::WHITE), cat_on(Srgba::BLACK)]] {
-        let morph = morph(keys.each_ref());
-        let frames: Vec<_> = (1..1000).map(|step| colors(&morph.sample_clamped(step as f32 / 1e3))).collect();
-        for (step, pair) in frames.windows(2).enumerate() {
-            assert_eq!((pair[0].len(), pair[1].len()), (257, 257));
-            let changes = pair[0].iter().zip(&pair[1]).map(|(old, new)| (*old - *new).abs().max_element());
-            let largest = changes.fold(0.0, f32::max);
-            assert!(largest < 0.03, "{largest} at step {step}");
-        }
-    }
-}
-
-#[test]
-fn a_background_that_two_fits_share_stays_and_a_rotation_loop_keeps_every_colour() {
-    let (cat, mut blue) = (cat(), blue_cat());
-    blue.composition.background = cat.composition.background;
-    assert!(colors(&morph([&cat, &blue]).sample_clamped(0.5))[0].abs_diff_eq(colors(&cat)[0], 1e-3));
-    let turned =
-        Morph::new([cat.clone()], Motion::ROTATION, &Variations::default()).unwrap().sample_clamped(0.4);
-    assert!(colors(&turned).into_iter().zip(colors(&cat)).all(|(found, own)| found.abs_diff_eq(own, 1e-3)));
 }

@@ -3,7 +3,7 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameFile, Motif, MotifCopy, Recipe, Variations};
+use bevy_fractal_flames::{FlameFile, MotifCopy, Recipe, Variations};
 use image::{DynamicImage, RgbImage, Rgba, RgbaImage};
 
 use crate::folder::Folder;
@@ -29,28 +29,6 @@ fn rgb(picture: RgbaImage) -> RgbImage {
 
 fn brightness(picture: &RgbImage) -> f32 {
     picture.iter().map(|&channel| f32::from(channel)).sum::<f32>() / picture.len() as f32
-}
-
-#[test]
-fn a_saved_motif_opens_whole() {
-    let file = FlameFile::from_bytes(FIXTURE.as_bytes()).unwrap();
-    let flame = &file.artworks[0].flames[0];
-    let Motif { frame, vignette, glow, own_colors, is_learned, .. } = flame.motif;
-    assert_eq!((frame.to_cols_array(), is_learned), ([0.9, 0.0, 0.0, 0.9, 0.0, -0.25], true));
-    assert_eq!([vignette, glow, own_colors], [0.5, 0.25, 0.75]);
-    let mut copy = MotifCopy::new(Vec2::new(-0.5, 0.125), 0.25);
-    (copy.scale, copy.rotation, copy.stretch) = (0.375, 30.0, Vec2::new(0.125, -0.25));
-    (copy.mirrored, copy.weight, copy.color) = (true, 2.0, [1.0, 0.5, 0.25]);
-    copy.locks.set("rotation", true);
-    assert_eq!(flame.copies, [copy, MotifCopy::new(Vec2::new(0.5, 0.0), 0.25)]);
-    assert_eq!(file.warnings, [""; 0]);
-    assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
-    for (from, to, cause) in
-        [("scale: 0.375", "scale: 0.0", "copy 0: the scale"), ("glow: 0.25", "glow: 2.0", "`glow` is 2")]
-    {
-        let error = FlameFile::from_bytes(FIXTURE.replace(from, to).as_bytes()).unwrap_err().to_string();
-        assert!(error.contains(cause), "{error}");
-    }
 }
 
 #[test]

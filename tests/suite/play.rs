@@ -8,9 +8,9 @@ use bevy_fractal_flames::FlameFile;
 use bevy_fractal_flames::prelude::*;
 use rosc::{OscMessage, OscPacket};
 
-use crate::drums::disc;
 use crate::folder::{Folder, said};
 use crate::screen::Screen;
+use crate::shared::artworks::disc;
 
 const MAGENTA: Srgba = Srgba::rgb(1.0, 0.0, 1.0);
 

@@ -1,18 +1,14 @@
-//! Random flames and breeding, in the library and in `flames random`.
+//! What random flames and their children look like, and `flames random`.
 
 use std::collections::HashSet;
 
-use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{FlameFile, Palette, Tone, Variations};
+use bevy_fractal_flames::{FlameFile, Palette, Tone};
 use image::RgbImage;
 
 use crate::folder::{Folder, said};
-
-fn kinds() -> Vec<&'static str> {
-    Artwork::random_kinds().collect()
-}
+use crate::shared::random_flames::{kinds, parent};
 
 /// Draws each artwork with the command, and holds it to what a picture worth keeping has at the least.
 fn assert_worth_a_look(artworks: &[Artwork]) {
@@ -57,28 +53,6 @@ fn consecutive_seeds_give_each_kind_framed_and_exposed() {
 }
 
 #[test]
-fn one_seed_gives_one_flame_and_an_unknown_kind_lists_the_kinds() {
-    let spiral = |seed| Artwork::random(Some("Spiral"), seed).unwrap();
-    assert_eq!(spiral(u64::MAX), spiral(u64::MAX));
-    assert_ne!(spiral(1).flames[0].generators, spiral(2).flames[0].generators);
-    let error = Artwork::random(Some("blob"), 0).unwrap_err().to_string();
-    assert!(error.contains("`blob`") && kinds().iter().all(|kind| error.contains(kind)), "{error}");
-}
-
-/// Three generators that each have some of one variation.
-fn parent(variation: &str, color: Srgba) -> Artwork {
-    let half_way_to = |corner: Vec2| {
-        Generator::new(Affine2::from_scale_angle_translation(Vec2::splat(0.55), 0.0, 0.5 * corner))
-            .with_variations([Variation::new("linear", 0.8), Variation::new(variation, 0.2)])
-            .with_color(color)
-    };
-    Artwork::new(
-        Composition::default(),
-        [Flame::new([vec2(-0.9, 0.9), vec2(0.9, 0.9), vec2(0.0, -0.9)].map(half_way_to))],
-    )
-}
-
-#[test]
 fn children_have_variations_and_colours_of_both_parents_and_differ() {
     let (red, mut blue) = (parent("swirl", Srgba::RED), parent("bubble", Srgba::WHITE));
     blue.flames[0].palette = Some(Palette::new([[0.0, 0.0, 1.0]; 2]));
@@ -96,20 +70,6 @@ fn children_have_variations_and_colours_of_both_parents_and_differ() {
     }
     assert_eq!(children[3], red.breed(&blue, 3).unwrap());
     assert_worth_a_look(&children);
-}
-
-#[test]
-fn a_parent_that_cannot_be_bred_is_named() {
-    let (sound, own) = (parent("swirl", Srgba::RED), parent("mine", Srgba::RED));
-    let mut invalid = sound.clone();
-    invalid.flames[0].generators[0].weight = f32::NAN;
-    for (other, cause) in [(&Artwork::default(), "no flame"), (&invalid, "NaN"), (&own, "`mine`")] {
-        let error = sound.breed(other, 0).unwrap_err().to_string();
-        assert!(error.contains("second parent") && error.contains(cause), "{error}");
-    }
-    let mut variations = Variations::default();
-    variations.add("mine", "fn variation(p: vec2f, weight: f32) -> vec2f { return weight * p.yx; }").unwrap();
-    assert!(sound.breed_with(&own, 0, &variations).unwrap().flames[0].variation_names().contains(&"mine"));
 }
 
 #[test]

@@ -257,17 +257,3 @@ fn a_morph_is_its_ends_and_between_them_blends_their_fields() {
     let entity = app.world_mut().spawn((morph.sample_clamped(0.5), ShapeMesh::new(64))).id();
     assert!((volume(&surface(&mut app, entity)) / (4.0 / 3.0 * PI * 0.5_f64.powf(1.5)) - 1.0).abs() < 0.01);
 }
-
-#[test]
-fn a_shape_of_format_1_opens_whole() {
-    let mut shape = Shape::new([Root::new(Vec3::new(0.5, -0.25, 0.125), 3.5), Root::new(Vec3::Y, -1.25)]);
-    (shape.name, shape.iterations, shape.sharpness, shape.scale, shape.slice) =
-        ("pebble".into(), 3, 0.75, 1.25, 0.1);
-    (shape.translation, shape.color) = (Vec3::new(0.1, 0.2, 0.3), Srgba::rgb(0.25, 0.5, 0.75));
-    (shape.origin, shape.unit, shape.bounds) =
-        (DVec3::new(1e9 + 0.5, 2.0, 3.0), 0.001, [Vec3::NEG_ONE, Vec3::splat(1.5)]);
-    (shape.constant, shape.origin_exponent) = (-0.5, 2.5);
-    let file = FlameFile::load("tests/fixtures/quaternion-1.flame.ron").unwrap();
-    assert_eq!(file, FlameFile::default().with_shapes([shape]));
-    assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
-}

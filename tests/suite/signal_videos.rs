@@ -5,8 +5,9 @@ use bevy_fractal_flames::FlameFile;
 use bevy_fractal_flames::prelude::*;
 use image::RgbImage;
 
-use crate::drums::{KICKS, SECONDS, disc, drums, wav};
+use crate::drums::{KICKS, SECONDS, drums, wav};
 use crate::folder::{Folder, said};
+use crate::shared::artworks::disc;
 
 const FPS: f32 = 20.0;
 const ANIMATE: &str = "animate a.flame.ron --fps 20 --blur 0 --backend cpu";

@@ -7,6 +7,7 @@ use bevy_fractal_flames::prelude::*;
 
 use crate::headless::run_until;
 use crate::pictures::shapes;
+pub use crate::shared::artworks::{given, small};
 
 #[derive(Resource, Default)]
 pub struct Seen {
@@ -28,10 +29,6 @@ pub fn add(app: &mut App, picture: image::RgbaImage) -> Handle<Image> {
     app.world_mut().resource_mut::<Assets<Image>>().add(image)
 }
 
-pub fn small(flames: impl IntoIterator<Item = Flame>) -> Artwork {
-    Artwork::new(Composition::new(UVec2::splat(96)), flames)
-}
-
 pub fn start(app: &mut App, artwork: Artwork, change: impl FnOnce(&mut Learn)) -> Entity {
     let mut learn = Learn::from_image(add(app, shapes([250, 240, 200, 255])));
     (learn.resolution, learn.samples) = (Some(32), Some(6000));
@@ -51,11 +48,6 @@ pub fn learned(app: &mut App, artwork: Artwork, change: impl FnOnce(&mut Learn))
     let entity = start(app, artwork, change);
     progress_when(app, entity, |progress| progress.finished);
     artwork_of(app, entity)
-}
-
-/// A flame that learning does not place on the target first.
-pub fn given(generators: usize, seed: u64) -> Flame {
-    Flame::new(Flame::random(generators, seed).generators)
 }
 
 pub fn idle(app: &mut App) {

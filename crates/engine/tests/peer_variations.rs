@@ -1,12 +1,12 @@
 //! A variation, named and set as another program writes it, gives the values that were measured in that program.
 
-use bevy_fractal_flames::{Flame, FlameFile, Stage, Variations};
 use fractal_flames_engine::variation::{Arguments, Builder, Op, Point, Program, Z};
+use fractal_flames_engine::{Flame, FlameFile, Stage, Variations};
 
 use crate::jwildfire_variations::{compare, numbers};
 
 /// Its header says what the columns are.
-const MEASURED: &str = include_str!("../fixtures/variations-peers.tsv");
+const MEASURED: &str = include_str!("../../../tests/fixtures/variations-peers.tsv");
 
 /// The first xform has the variation. The second makes the flame one with depth.
 fn import(program: &str, name: &str, parameters: &str) -> Flame {

@@ -1,27 +1,19 @@
 //! Runs single jobs on a back end, and holds their results against the reference.
 
-#[path = "../../tests/suite/headless.rs"]
-pub mod headless;
-
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use bevy::math::DVec4;
-use bevy::prelude::*;
-
+use bevy_math::DVec4;
 use fractal_flames_engine::checkup::{learning_job, smooth_goal};
+use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Executor, Learned, Plan, Show, Step, Worker};
 use fractal_flames_engine::layers::Round;
+use fractal_flames_engine::plan::layout::Role;
+use fractal_flames_engine::plan::{Chains, Encoding, Goal, Grid, OptimizerStep, ParameterRule, Region};
+use fractal_flames_engine::{Artwork, Flame, Groups, Variations};
 
-use super::reference::{self, Reference};
-use crate::jobs::*;
-use crate::plan::layout::Role;
-use crate::plan::*;
-use crate::{ActiveBackend, Artwork, Backend, FractalFlamesPlugin, Groups, Variations};
-
-pub struct Rig {
-    pub app: App,
-    pub backend: Backend,
-}
+use super::forward;
+use super::forward::Reference;
 
 /// An artwork that learns every group from a smooth, partly transparent, unevenly weighted goal.
 pub struct Case {
@@ -50,23 +42,29 @@ impl Case {
         const STEP: f64 = 1e-8;
         let (reference, numbers) = (self.reference(), self.numbers());
         let held = reference.places(&numbers);
+        let layers = reference.layers(&numbers, &held);
         let mut gradient: BTreeMap<String, Vec<(usize, f64)>> = BTreeMap::new();
         for (index, role) in self.plan.roles(&self.artwork).into_iter().enumerate() {
             let Some(role) = role.filter(|&role| role != Role::Weight) else { continue };
-            let [above, below] = [STEP, -STEP].map(|step| {
-                let mut moved = numbers.clone();
-                moved[index] += step;
-                reference::loss(&reference.picture(&moved, &held), &self.goal) + reference.penalty(&moved)
-            });
             let layer = self.plan.layers.iter().position(|layer| layer.block.contains(&index));
+            let [above, below] = [STEP, -STEP].map(|step| {
+                let (mut moved, mut layers) = (numbers.clone(), layers.clone());
+                moved[index] += step;
+                // A layer reads only its own numbers, so the others are as they were.
+                if let Some(layer) = layer {
+                    layers[layer] = reference.painted(layer, &moved, &held);
+                }
+                let penalty: f64 = layers.iter().map(|layer| layer.penalty).sum();
+                forward::loss(&reference.composite(&moved, &layers), &self.goal) + penalty
+            });
             let group = format!("{role:?}").replace("(Matrix)", "").replace("(Translation)", "");
             gradient
                 .entry(format!("{group} of layer {layer:?}"))
                 .or_default()
                 .push((index, (above - below) / (2.0 * STEP)));
         }
-        let picture = reference.picture(&numbers, &held);
-        Expected { loss: reference::loss(&picture, &self.goal), picture, gradient }
+        let picture = reference.composite(&numbers, &layers);
+        Expected { loss: forward::loss(&picture, &self.goal), picture, gradient }
     }
 }
 
@@ -106,52 +104,43 @@ impl Expected {
     }
 }
 
-impl Rig {
-    pub fn both() -> [Self; 2] {
-        [Backend::Cpu, Backend::Gpu].map(|backend| Self {
-            app: headless::app_with(FractalFlamesPlugin::new(backend), backend == Backend::Gpu, "assets"),
-            backend,
-        })
-    }
+/// A back end that runs one job at a time.
+pub trait Rig {
+    fn start() -> Self;
 
-    pub fn backend(&self) -> &ActiveBackend {
-        self.app.world().resource()
-    }
+    fn executor(&self) -> &dyn Executor;
 
-    fn executor(&self) -> &dyn Executor {
-        self.backend().executor().unwrap()
-    }
+    /// Lets the back end work until `poll` has a result.
+    fn wait<T>(&mut self, poll: impl FnMut() -> Option<T>) -> T;
 
     fn run<Job, Outcome>(&mut self, mut worker: Box<dyn Worker<Job, Outcome>>, job: Job) -> Outcome {
         worker.submit(job);
-        headless::run_until(&mut self.app, |_| worker.poll()).unwrap()
+        self.wait(|| worker.poll()).unwrap()
     }
 
     /// Steps with the exact gradient, and the same rule for every number.
-    pub fn steps(&mut self, case: &Case, rule: ParameterRule, steps: &[OptimizerStep]) -> Learned {
+    fn steps(&mut self, case: &Case, rule: ParameterRule, steps: &[OptimizerStep]) -> Learned {
         let steps = steps.iter().map(|&optimizer| Step { chains: case.chains, optimizer }).collect();
         let job = learning_job(&case.artwork, case.plan.clone(), steps, rule);
         self.run(self.executor().learner(), job)
     }
 
-    pub fn gradient(&mut self, case: &Case) -> Learned {
+    fn gradient(&mut self, case: &Case) -> Learned {
         self.steps(case, ParameterRule::default(), &[OptimizerStep::default()])
     }
 
     /// The bytes of a region of the drawing.
-    pub fn draw(&mut self, artwork: &Artwork, chains: Chains, region: Region, shown: Region) -> Vec<u8> {
+    fn draw(&mut self, artwork: &Artwork, chains: Chains, region: Region, shown: Region) -> Vec<u8> {
         let plan = Plan::new(artwork, &Variations::default(), None, None).unwrap();
-        let grid = |flame: &crate::Flame| Grid {
-            region,
-            ..Grid::for_drawing(artwork.composition.size, &flame.tone)
-        };
+        let grid =
+            |flame: &Flame| Grid { region, ..Grid::for_drawing(artwork.composition.size, &flame.tone) };
         let job = DrawJob {
             parameters: plan.numbers(artwork).into(),
             grids: artwork.flames.iter().map(grid).collect(),
             show: Some(Show {
                 region: shown,
                 stretched: None,
-                encoding: default(),
+                encoding: Encoding::default(),
                 peaks: vec![0.0; plan.layers.len()],
                 texture: None,
             }),
@@ -168,19 +157,38 @@ impl Rig {
     }
 }
 
-/// Fails with every fault of either back end.
-pub fn assert_matches_reference(rigs: &mut [Rig], cases: impl IntoIterator<Item = (String, Case)>) {
+pub struct Cpu(CpuExecutor);
+
+impl Rig for Cpu {
+    fn start() -> Self {
+        Self(CpuExecutor::new(0).unwrap())
+    }
+
+    fn executor(&self) -> &dyn Executor {
+        &self.0
+    }
+
+    fn wait<T>(&mut self, mut poll: impl FnMut() -> Option<T>) -> T {
+        // The deadline is there only to end a hang.
+        let deadline = Instant::now() + Duration::from_secs(300);
+        loop {
+            if let Some(result) = poll() {
+                return result;
+            }
+            assert!(Instant::now() < deadline, "the worker hangs");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+/// Fails with every fault of the back end.
+pub fn assert_matches_reference(rig: &mut impl Rig, cases: impl IntoIterator<Item = (String, Case)>) {
     let faults: Vec<String> =
-        cases.into_iter().flat_map(|(name, case)| faults(rigs, &name, &case, &case.expected())).collect();
+        cases.into_iter().flat_map(|(name, case)| faults(rig, &name, &case, &case.expected())).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-/// Where each rig's picture and gradient are too far from the reference's.
-pub fn faults(rigs: &mut [Rig], name: &str, case: &Case, expected: &Expected) -> Vec<String> {
-    let mut faults = Vec::new();
-    for rig in rigs {
-        let found = expected.faults(&rig.gradient(case));
-        faults.extend(found.iter().map(|fault| format!("{name} on the {:?}: {fault}", rig.backend)));
-    }
-    faults
+/// Where the rig's picture and gradient are too far from the reference's.
+pub fn faults(rig: &mut impl Rig, name: &str, case: &Case, expected: &Expected) -> Vec<String> {
+    expected.faults(&rig.gradient(case)).iter().map(|fault| format!("{name}: {fault}")).collect()
 }

@@ -1,12 +1,13 @@
-//! The picture and gradient of every variation in the registry, on both back ends.
+//! The picture and gradient of every variation in the registry.
 
-use bevy::math::Affine2;
-use bevy::prelude::*;
+use bevy_color::Srgba;
+use bevy_math::{Affine2, UVec2, Vec2};
 use fractal_flames_engine::layers::flame::layout::AFFINE;
+use fractal_flames_engine::plan::Chains;
+use fractal_flames_engine::{Artwork, Composition, Flame, Generator, Variation, Variations};
 
 use super::rig::{Case, Expected, Rig, faults, norm};
-use crate::plan::Chains;
-use crate::*;
+use super::{Tested, forward};
 
 /// Two generators that each give the variation a small patch, in opposite quadrants, and put what
 /// comes out in the picture. Chains are short and contract, so that `f32` and `f64` stay together.
@@ -44,7 +45,7 @@ fn is_well_conditioned(case: &Case) -> bool {
     const OUTPUT_ERROR: f64 = 3e-5;
     let (reference, layer, mut numbers) = (case.reference(), &case.plan.layers[0], case.numbers());
     let before = reference.places(&numbers).remove(0);
-    for slot in &super::reference::game(&case.plan, 0).generators {
+    for slot in &forward::game(&case.plan, 0).generators {
         numbers[layer.block.start + (slot.offset + AFFINE) as usize + 4] += NUDGE;
         numbers[layer.block.start + (slot.offset + AFFINE) as usize + 5] += 0.4 * NUDGE;
     }
@@ -76,7 +77,7 @@ fn faintest_gradient(expected: &Expected) -> f64 {
 }
 
 /// The patches are chosen by the reference, before any back end runs, and each of them must match.
-fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
+fn faults_of(rig: &mut Tested, name: &str) -> Vec<String> {
     const HELD: usize = 2;
     const SAMPLES: u64 = 1024;
     /// The GPU sums in fixed point. With so few samples it rounds by nearly 1e-5 of the whole gradient, which is all that
@@ -90,14 +91,14 @@ fn faults_of(rigs: &mut [Rig], name: &str) -> Vec<String> {
         held = patches(4 * SAMPLES);
     }
     assert_eq!(held.len(), HELD, "{name} has too few patches that are clear of poles");
-    held.iter().flat_map(|(expected, case)| faults(rigs, name, case, expected)).collect()
+    held.iter().flat_map(|(expected, case)| faults(rig, name, case, expected)).collect()
 }
 
 /// The registry is cut in two, for two threads.
 fn check(half: usize) {
-    let (variations, mut rigs) = (Variations::default(), Rig::both());
+    let (variations, mut rig) = (Variations::default(), Tested::start());
     let names = variations.names().skip(half).step_by(2);
-    let faults: Vec<String> = names.flat_map(|name| faults_of(&mut rigs, name)).collect();
+    let faults: Vec<String> = names.flat_map(|name| faults_of(&mut rig, name)).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 

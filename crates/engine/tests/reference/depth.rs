@@ -1,11 +1,9 @@
 //! Flames whose chains carry more than x and y, against the reference.
 
-use bevy::math::Affine2;
-use bevy::prelude::*;
+use bevy_math::{Affine2, Vec2, Vec3};
+use fractal_flames_engine::{Flame, FlameCamera, Generator, Tint, Tone, Variation};
 
-use super::passes::{artwork, check, flame, with_final_generator, with_palette};
-use crate::jobs::Plan;
-use crate::*;
+use super::passes::{check, flame, with_final_generator, with_palette};
 
 fn in_space(mut flame: Flame) -> Flame {
     for (generator, index) in flame.generators.iter_mut().zip(0_u8..) {
@@ -39,16 +37,4 @@ fn tints_direct_colour_and_several_finals_match_the_reference() {
         Generator::new(Affine2::from_angle(0.5)).with_variations([Variation::new("sinusoidal", 1.1)]);
     flame.further_finals = vec![changed!(second, palette_position: 0.3, palette_speed: 0.1, opacity: 0.6)];
     check([flame]);
-}
-
-#[test]
-fn a_flame_carries_depth_only_if_that_can_reach_the_picture() {
-    let axes = |names: &[&str], camera: Option<FlameCamera>| {
-        let flame =
-            changed!(Flame::random(3, 1).with_variations(names.iter().copied()), camera, keeps_depth: true);
-        super::reference::game(&Plan::new(&artwork([flame]), &default(), None, None).unwrap(), 0).axes
-    };
-    let tilted = Some(FlameCamera::new(30.0, 0.0));
-    assert_eq!([axes(&["linear3D", "spherical3D"], tilted), axes(&["linear", "ztranslate"], None)], [2; 2]);
-    assert_eq!([axes(&["spherical3D", "ztranslate"], None), axes(&["linear", "ztranslate"], tilted)], [5; 2]);
 }

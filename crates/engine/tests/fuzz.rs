@@ -6,8 +6,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
-use bevy_fractal_flames::{FlameError, FlameFile, LSystem, Morph, Motion, Triangles, Variations};
 use fastrand::Rng;
+use fractal_flames_engine::{FlameError, FlameFile, LSystem, Morph, Motion, Triangles, Variations};
+
+use crate::shared::words::words;
 
 const CASES: u64 = 1500;
 const NUMBERS: [&str; 16] = [
@@ -44,13 +46,6 @@ const SIGNS: [&str; 14] = [
     "'",
     "_x",
 ];
-
-/// A text in pieces: numbers, names, and single other characters.
-pub fn words(text: &str) -> Vec<String> {
-    let is_word = |character: char| character.is_alphanumeric() || "._-".contains(character);
-    let characters: Vec<char> = text.chars().collect();
-    characters.chunk_by(|&a, &b| is_word(a) && is_word(b)).map(String::from_iter).collect()
-}
 
 fn changed(seeds: &[Vec<String>], random: &mut Rng) -> String {
     let mut words = random.choice(seeds).unwrap().clone();
@@ -119,7 +114,7 @@ fn flam3s_xml() {
 
 #[test]
 fn jwildfires_motion_curves() {
-    fuzz(&[include_str!("../fixtures/cases/jwf-many-curves.flame")], |text| {
+    fuzz(&[include_str!("../../../tests/fixtures/cases/jwf-many-curves.flame")], |text| {
         flame_file(text)?;
         let artworks = FlameFile::from_bytes(text.as_bytes())?.artworks;
         Morph::new(artworks, Motion::ONCE, &Variations::default())?.frame(1, 4, 0.0).0.validate()
@@ -129,8 +124,8 @@ fn jwildfires_motion_curves() {
 #[test]
 fn chaoticas_xml() {
     let seeds = [
-        include_str!("../fixtures/cases/three-maps.chaos"),
-        include_str!("../fixtures/cases/every-part.chaos"),
+        include_str!("../../../tests/fixtures/cases/three-maps.chaos"),
+        include_str!("../../../tests/fixtures/cases/every-part.chaos"),
     ];
     fuzz(&seeds, flame_file);
 }
@@ -138,7 +133,7 @@ fn chaoticas_xml() {
 #[test]
 fn fractints_ifs() {
     let seeds = [
-        include_str!("../fixtures/cases/three-maps.ifs"),
+        include_str!("../../../tests/fixtures/cases/three-maps.ifs"),
         "comment { a }\nb\n{ 0.5, 0, 0, 0.5, 0, 0\n0 .5 .5 0 1 0 }\nc (3D) { .5 0 .1 0 .5 0 .2 0 .5 1 0 1 1 ; d\n}",
     ];
     fuzz(&seeds, flame_file);
@@ -147,13 +142,13 @@ fn fractints_ifs() {
 #[test]
 fn ron() {
     let seeds = [
-        include_str!("../fixtures/format-1.flame.ron"),
-        include_str!("../fixtures/families-1.flame.ron"),
-        include_str!("../fixtures/motif-1.flame.ron"),
-        include_str!("../fixtures/signals-1.flame.ron"),
-        include_str!("../fixtures/quaternion-1.flame.ron"),
-        include_str!("../fixtures/checkpoint-1.flame.ron"),
-        include_str!("../fixtures/distance-1.flame.ron"),
+        include_str!("../../../tests/fixtures/format-1.flame.ron"),
+        include_str!("../../../tests/fixtures/families-1.flame.ron"),
+        include_str!("../../../tests/fixtures/motif-1.flame.ron"),
+        include_str!("../../../tests/fixtures/signals-1.flame.ron"),
+        include_str!("../../../tests/fixtures/quaternion-1.flame.ron"),
+        include_str!("../../../tests/fixtures/checkpoint-1.flame.ron"),
+        include_str!("../../../tests/fixtures/distance-1.flame.ron"),
         "(version: 1, compositions: [(composition: (), flames: [(tone: Flam3((gamma: 2)), camera: Some((yaw: 1),))])])",
     ];
     fuzz(&seeds, flame_file);

@@ -1,18 +1,18 @@
-//! A motif's copies in `f64`, and both back ends against that.
+//! A motif's copies in `f64`, and a back end against that.
 
 use std::f64::consts::TAU;
 
-use bevy::math::{Affine2, DVec2, DVec3};
-use bevy::prelude::*;
+use bevy_math::{Affine2, DVec2, DVec3, Vec2};
 use fractal_flames_engine::layers::motif::{Batch, PACKET};
+use fractal_flames_engine::plan::{Chains, Region, random};
+use fractal_flames_engine::{Flame, Motif, MotifCopy, Tone};
 
+use super::forward::{Reference, Sample, affine};
 use super::passes::{
     artwork, check, flam3_tone, flame, largest_difference, with_final_generator, with_palette,
 };
-use super::reference::{self, Reference, Sample, affine};
-use super::rig::{Case, Rig, norm};
-use crate::plan::{Chains, Region, random};
-use crate::*;
+use super::rig::{Case, Rig};
+use super::{Tested, forward};
 
 /// The share of the samples that each copy has, from its twelve numbers.
 fn shares(copies: &[f64]) -> Vec<f64> {
@@ -24,7 +24,7 @@ fn shares(copies: &[f64]) -> Vec<f64> {
 /// The samples of a motif's layer, before the final affine. Each copy keeps the samples that the
 /// artwork's own numbers deal to it, and their weight follows its share: so all is smooth in `numbers`.
 pub fn samples(reference: &Reference, layer: usize, numbers: &[f64], chains: Chains) -> Vec<Sample> {
-    let (game, range) = (reference::game(reference.plan, layer), reference.plan.layers[layer].block.clone());
+    let (game, range) = (forward::game(reference.plan, layer), reference.plan.layers[layer].block.clone());
     let block = &numbers[range.clone()];
     let (motif, copies) = (&block[game.motif.unwrap() as usize..], &block[game.block_len..]);
     let [vignette, glow, own_colors] = [motif[6], motif[7], motif[8]];
@@ -68,7 +68,7 @@ pub fn samples(reference: &Reference, layer: usize, numbers: &[f64], chains: Cha
     samples
 }
 
-fn copied(mut flame: Flame, count: u8, is_learned: bool) -> Flame {
+pub fn copied(mut flame: Flame, count: u8, is_learned: bool) -> Flame {
     let copy = |index: u8| {
         let wave = |turns: f32| (turns * (f32::from(index) + 0.7)).sin();
         changed!(
@@ -102,45 +102,12 @@ fn motifs_that_learn_match_the_reference_with_palettes_finals_and_transitions() 
 }
 
 #[test]
-fn a_copys_affine_is_the_map_that_it_is_drawn_with() {
-    let mut flame = copied(
-        Flame::new([Generator::new(Affine2::from_cols_array(&[0.0, 0.0, 0.0, 0.0, 0.3, 0.5]))]),
-        2,
-        false,
-    );
-    (flame.motif, flame.copies[0].weight) = (Motif::default(), 0.0);
-    let expected = flame.copies[1].affine().transform_point2(Vec2::new(0.3, 0.5));
-    let case = Case::new(artwork([flame]), Chains::for_learning(7, 6000, 4));
-    let place = case.reference().places(&case.numbers())[0][0].as_vec2();
-    assert!(place.abs_diff_eq(Vec2::new(11.0, 8.5) + 11.0 * expected, 1e-4), "{place} for {expected}");
-}
-
-#[test]
 fn a_drawing_of_copies_matches_the_reference() {
     let case =
         Case::new(artwork([copied(flame(6, Tone::default()), 19, false)]), Chains::new(5, 60_000, 32, 128));
     let (reference, numbers) = (Reference { oversample: 1.0, ..case.reference() }, case.numbers());
-    let expected = reference::bytes(reference.picture(&numbers, &reference.places(&numbers)));
+    let expected = forward::bytes(reference.picture(&numbers, &reference.places(&numbers)));
     let whole = Region::whole(case.artwork.composition.size);
-    for mut rig in Rig::both() {
-        assert!(
-            largest_difference(&rig.draw(&case.artwork, case.chains, whole, whole), &expected) <= 1,
-            "{:?}",
-            rig.backend
-        );
-    }
-}
-
-#[test]
-fn a_step_of_several_batches_has_the_same_gradient_on_both_back_ends() {
-    // Each back end cuts these into batches in its own way, so they agree only as estimates do.
-    let case = Case::new(
-        artwork([copied(flame(7, Tone::default()), 5, false)]),
-        Chains::for_learning(7, 1_500_000, 4),
-    );
-    let [cpu, gpu] = Rig::both().map(|mut rig| rig.gradient(&case).gradient);
-    let learned: Vec<usize> =
-        (0..).zip(case.plan.roles(&case.artwork)).filter_map(|(index, role)| role.map(|_| index)).collect();
-    let error = norm(learned.iter().map(|&index| f64::from(cpu[index] - gpu[index])));
-    assert!(error < 0.03 * norm(learned.iter().map(|&index| cpu[index].into())), "{error}");
+    let mut rig = Tested::start();
+    assert!(largest_difference(&rig.draw(&case.artwork, case.chains, whole, whole), &expected) <= 1);
 }

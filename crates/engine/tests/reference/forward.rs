@@ -1,19 +1,24 @@
 //! The forward pass in `f64`, one sample at a time, straight from the equations.
 //!
 //! It shares with the back ends only the layout of the numbers, the random stream, and each
-//! variation's formula, which `tests/suite` holds against flam3.
+//! variation's formula, which other tests hold against flam3 and its peers.
 
-use bevy::math::{Affine2, DVec2, DVec3, DVec4, UVec2};
+use std::sync::{Arc, LazyLock};
 
+use bevy_math::{Affine2, DVec2, DVec3, DVec4, IVec2, UVec2, Vec4};
+use fractal_flames_engine::jobs::Plan;
 use fractal_flames_engine::layers::flame::layout::*;
 use fractal_flames_engine::layers::flame::{ChaosGame, FlameLayer};
 use fractal_flames_engine::layers::motif::MotifLayer;
+use fractal_flames_engine::plan::layout::*;
+use fractal_flames_engine::plan::{Chains, Goal, random};
+use fractal_flames_engine::variation::Op;
+use fractal_flames_engine::{
+    Artwork, Flame, FlameCamera, Generator, Stage, Tone, VariationDefinition, Variations,
+};
 
-use crate::jobs::Plan;
-use crate::plan::layout::*;
-use crate::plan::{Chains, Goal, random};
-use crate::variation::Op;
-use crate::{Artwork, Flame, FlameCamera, Generator, Stage, Tone, Variations};
+/// Each `Variations::default()` is a copy, and the differences ask for thousands.
+static REGISTRY: LazyLock<Variations> = LazyLock::new(Variations::default);
 
 pub struct Reference<'a> {
     pub artwork: &'a Artwork,
@@ -21,6 +26,15 @@ pub struct Reference<'a> {
     pub chains: Chains,
     /// Bins on a side of a pixel.
     pub oversample: f64,
+}
+
+/// What one layer gives.
+#[derive(Clone)]
+pub struct Painted {
+    /// Premultiplied.
+    pub pixels: Vec<DVec4>,
+    /// What a curve adds to the loss that is followed.
+    pub penalty: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +68,7 @@ struct Function<'a> {
     generator: &'a Generator,
     keeps_depth: f64,
     numbers: &'a [f64],
-    blend: Vec<(std::sync::Arc<crate::VariationDefinition>, &'a [f64])>,
+    blend: Vec<(Arc<VariationDefinition>, &'a [f64])>,
 }
 
 impl<'a> Function<'a> {
@@ -62,7 +76,7 @@ impl<'a> Function<'a> {
         let mut rest = &numbers[VARIATIONS as usize..];
         let mut blend = Vec::new();
         for used in &generator.variations {
-            let definition = Variations::default().get(&used.name).unwrap();
+            let definition = REGISTRY.get(&used.name).unwrap();
             let own = rest.split_off(..1 + definition.parameters().len()).unwrap();
             blend.push((definition, own));
         }
@@ -258,68 +272,66 @@ impl Reference<'_> {
         (0..self.plan.layers.len()).map(places).collect()
     }
 
-    fn figure(&self, layer: usize, numbers: &[f64]) -> Option<(Vec<DVec4>, f64)> {
-        let (figure, block) =
-            (self.artwork.flames[layer].figure.as_ref()?, &numbers[self.plan.layers[layer].block.clone()]);
-        // Only learning has finer bins.
-        Some(super::figures::painted(figure, block, self.size(), self.oversample > 1.0))
-    }
-
-    /// What curves add to the loss that is followed.
-    pub fn penalty(&self, numbers: &[f64]) -> f64 {
-        (0..self.plan.layers.len())
-            .filter_map(|layer| self.figure(layer, numbers))
-            .map(|figure| figure.1)
-            .sum()
-    }
-
-    /// The picture. A sample counts at the centre of the bin that it has in `held`, plus what it has
-    /// moved since: so its choice of bin and pixels is fixed, and the picture is smooth in `numbers`.
-    pub fn picture(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<DVec4> {
+    /// A layer's pixels. A sample counts at the centre of the bin that it has in `held`, plus what it has
+    /// moved since: so its choice of bin and pixels is fixed, and the pixels are smooth in `numbers`.
+    pub fn painted(&self, index: usize, numbers: &[f64], held: &[Vec<DVec2>]) -> Painted {
+        let (flame, block) = (&self.artwork.flames[index], &numbers[self.plan.layers[index].block.clone()]);
+        if let Some(figure) = &flame.figure {
+            // Only learning has finer bins.
+            let (pixels, penalty) =
+                super::figures::painted(figure, block, self.size(), self.oversample > 1.0);
+            return Painted { pixels, penalty };
+        }
         let size = self.size().as_ivec2();
-        let background = DVec4::from_slice(numbers);
-        let mut picture = vec![background.with_w(1.0) * background.w; size.element_product() as usize];
         let offsets =
             (0..3 * self.oversample as u32).map(|bin| (f64::from(bin) + 0.5) / self.oversample - 1.5);
         let kernel_area = (offsets.map(|d| (-2.0 * d * d).exp()).sum::<f64>() / self.oversample).powi(2);
         let unit = f64::from(size.max_element()).powi(2) / kernel_area / self.chains.samples() as f64;
-        for (index, (flame, layer)) in self.artwork.flames.iter().zip(&self.plan.layers).enumerate() {
-            if let Some((painted, _)) = self.figure(index, numbers) {
-                picture
-                    .iter_mut()
-                    .zip(painted)
-                    .for_each(|(below, above)| *below = above + (1.0 - above.w) * *below);
+        let mut sums = vec![(DVec4::ZERO, 0.0); size.element_product() as usize];
+        for (sample, held) in self.samples(index, numbers).iter().zip(&held[index]) {
+            if !held.abs().cmplt(DVec2::splat(1e6)).all() {
                 continue;
             }
-            let mut sums = vec![(DVec4::ZERO, 0.0); picture.len()];
-            for (sample, held) in self.samples(index, numbers).iter().zip(&held[index]) {
-                if !held.abs().cmplt(DVec2::splat(1e6)).all() {
-                    continue;
-                }
-                let place = ((held * self.oversample).floor() + 0.5) / self.oversample + sample.place - held;
-                for neighbour in 0..9 {
-                    let pixel =
-                        held.floor().as_ivec2() + bevy::math::IVec2::new(neighbour % 3, neighbour / 3) - 1;
-                    if pixel.min_element() >= 0 && pixel.cmplt(size).all() {
-                        let weight =
-                            sample.weight * (-2.0 * place.distance_squared(pixel.as_dvec2() + 0.5)).exp();
-                        let sum = &mut sums[(pixel.y * size.x + pixel.x) as usize];
-                        *sum = (sum.0 + weight * sample.color, sum.1 + weight);
-                    }
+            let place = ((held * self.oversample).floor() + 0.5) / self.oversample + sample.place - held;
+            for neighbour in 0..9 {
+                let pixel = held.floor().as_ivec2() + IVec2::new(neighbour % 3, neighbour / 3) - 1;
+                if pixel.min_element() >= 0 && pixel.cmplt(size).all() {
+                    let weight =
+                        sample.weight * (-2.0 * place.distance_squared(pixel.as_dvec2() + 0.5)).exp();
+                    let sum = &mut sums[(pixel.y * size.x + pixel.x) as usize];
+                    *sum = (sum.0 + weight * sample.color, sum.1 + weight);
                 }
             }
-            let peak = sums.iter().map(|sum| sum.1).fold(0.0, f64::max);
-            for (below, &(color, weight)) in picture.iter_mut().zip(&sums).filter(|(_, sum)| sum.1 > 0.0) {
-                let painted = paint(
-                    flame,
-                    &numbers[layer.block.clone()],
-                    color / weight,
-                    [weight, peak, weight * unit],
-                );
-                *below = painted + (1.0 - painted.w) * *below;
+        }
+        let peak = sums.iter().map(|sum| sum.1).fold(0.0, f64::max);
+        let pixel = |(color, weight): (DVec4, f64)| {
+            if weight > 0.0 {
+                paint(flame, block, color / weight, [weight, peak, weight * unit])
+            } else {
+                DVec4::ZERO
+            }
+        };
+        Painted { pixels: sums.into_iter().map(pixel).collect(), penalty: 0.0 }
+    }
+
+    pub fn layers(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<Painted> {
+        (0..self.plan.layers.len()).map(|index| self.painted(index, numbers, held)).collect()
+    }
+
+    /// The layers over the background.
+    pub fn composite(&self, numbers: &[f64], layers: &[Painted]) -> Vec<DVec4> {
+        let background = DVec4::from_slice(numbers);
+        let mut picture = vec![background.with_w(1.0) * background.w; self.size().element_product() as usize];
+        for layer in layers {
+            for (below, &above) in picture.iter_mut().zip(&layer.pixels) {
+                *below = above + (1.0 - above.w) * *below;
             }
         }
         picture
+    }
+
+    pub fn picture(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<DVec4> {
+        self.composite(numbers, &self.layers(numbers, held))
     }
 }
 
@@ -363,7 +375,7 @@ fn paint(flame: &Flame, block: &[f64], mean: DVec4, [weight, peak, density]: [f6
 /// The mean squared error of a picture over black and over white.
 pub fn loss(picture: &[DVec4], goal: &Goal) -> f64 {
     let over = |color: DVec4, grey: f64| color.truncate() + grey * (1.0 - color.w);
-    let error = |((&ours, wanted), &weight): ((&DVec4, &bevy::math::Vec4), &f32)| {
+    let error = |((&ours, wanted), &weight): ((&DVec4, &Vec4), &f32)| {
         let squares = [0.0, 1.0].map(|grey| over(ours, grey).distance_squared(over(wanted.as_dvec4(), grey)));
         f64::from(weight) * (squares[0] + squares[1]) / 6.0
     };

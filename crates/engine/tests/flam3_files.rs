@@ -1,8 +1,10 @@
 //! Import and export of flam3's XML. Expected values come from the format's formulas.
 
-use bevy::math::{Affine2, Mat2};
-use bevy::prelude::*;
-use bevy_fractal_flames::*;
+use bevy_color::{ColorToComponents, Srgba};
+use bevy_math::{Affine2, Mat2, UVec2, Vec2, Vec3, vec2};
+use fractal_flames_engine::{
+    Artwork, Composition, Flam3Tone, Flame, FlameFile, Generator, Tone, Variation, Variations,
+};
 
 const XFORM: &str = r#"<xform weight="1" linear="1"/>"#;
 const RED: &str = r#"<color index="0" rgb="255 0 0"/>"#;

@@ -2,18 +2,21 @@
 //!
 //! Here a curve is subdivided, a word is written out for a turtle, and every pixel meets every line.
 
-use bevy::math::{Affine2, DAffine2, DVec2, DVec4};
-use bevy::prelude::*;
+use bevy_color::Srgba;
+use bevy_math::{Affine2, DAffine2, DVec2, DVec4, IVec2, UVec2, Vec2};
 use fractal_flames_engine::layers::figure::layout::*;
+use fractal_flames_engine::plan::{Chains, Region};
+use fractal_flames_engine::{
+    Artwork, Composition, Escape, Figure, Flame, JuliaSet, LSystem, Pen, Placement, SimilarCurve,
+};
 
-use super::reference::Reference;
+use super::Tested;
+use super::forward::Reference;
 use super::rig::{Case, Rig, assert_matches_reference};
-use crate::plan::{Chains, Region};
-use crate::*;
 
-type Line = [DVec2; 2];
+pub type Line = [DVec2; 2];
 
-fn subdivided(points: &[DVec2], mirrors: &[bool], [from, to]: Line, side: f64, depth: u32) -> Vec<Line> {
+pub fn subdivided(points: &[DVec2], mirrors: &[bool], [from, to]: Line, side: f64, depth: u32) -> Vec<Line> {
     if depth == 0 {
         return vec![[from, to]];
     }
@@ -208,53 +211,24 @@ fn cases() -> Vec<(String, Case)> {
 
 #[test]
 fn every_family_matches_the_reference_and_its_differences() {
-    assert_matches_reference(&mut Rig::both(), cases());
+    assert_matches_reference(&mut Tested::start(), cases());
 }
 
 #[test]
 fn a_tile_of_every_familys_drawing_matches_the_reference() {
-    let (mut rigs, tile) = (Rig::both(), Region { origin: UVec2::new(5, 3), size: UVec2::new(37, 29) });
+    let (mut rig, tile) = (Tested::start(), Region { origin: UVec2::new(5, 3), size: UVec2::new(37, 29) });
     for (name, case) in cases() {
         let (reference, numbers) = (Reference { oversample: 1.0, ..case.reference() }, case.numbers());
         let picture = reference.picture(&numbers, &reference.places(&numbers));
         let rows = picture.chunks(45).skip(3).take(29).flat_map(|row| &row[5..42]);
         let expected: Vec<f64> =
             rows.flat_map(|color| (255.0 * (color / color.w).with_w(color.w)).to_array()).collect();
-        for rig in &mut rigs {
-            let pixels = rig.draw(&case.artwork, case.chains, tile, tile);
-            let worst = pixels
-                .iter()
-                .zip(&expected)
-                .map(|(&ours, right)| (f64::from(ours) - right).abs())
-                .fold(0.0, f64::max);
-            assert!(
-                pixels.len() == expected.len() && worst < 1.5,
-                "{name} on the {:?}: {worst}",
-                rig.backend
-            );
-        }
+        let pixels = rig.draw(&case.artwork, case.chains, tile, tile);
+        let worst = pixels
+            .iter()
+            .zip(&expected)
+            .map(|(&ours, right)| (f64::from(ours) - right).abs())
+            .fold(0.0, f64::max);
+        assert!(pixels.len() == expected.len() && worst < 1.5, "{name}: {worst}");
     }
-}
-
-#[test]
-fn crossings_are_those_of_every_pair_of_lines() {
-    for bend in [0.2, 0.5, 0.9] {
-        let points = [(0.0, 0.0), (0.6, 0.1), (0.45, -bend * 0.6), (0.35, -0.05), (1.0, 0.0)].map(Vec2::from);
-        let curve = changed!(SimilarCurve::through(&points), depth: 3);
-        let lines =
-            subdivided(&points.map(|point| point.as_dvec2()), &[false; 4], [DVec2::ZERO, DVec2::X], 1.0, 3);
-        let cross = |[a, b]: Line, [c, d]: Line| {
-            let shares =
-                [(c - a).perp_dot(d - c), (c - a).perp_dot(b - a)].map(|area| area / (b - a).perp_dot(d - c));
-            shares.iter().all(|share| (0.0..=1.0).contains(share))
-        };
-        let pairs = (0..64).flat_map(|one| (one + 2..64).map(move |other| (one, other)));
-        let expected = pairs.filter(|&(one, other)| cross(lines[one], lines[other])).count() as u64;
-        assert!(expected > 0);
-        assert_eq!(curve.crossings(), Some(expected));
-    }
-    assert_eq!(
-        [SimilarCurve::koch(), SimilarCurve::arrowhead()].map(|curve| curve.crossings()),
-        [Some(0); 2]
-    );
 }

@@ -1,7 +1,8 @@
 //! What the variation compiler accepts, computes and refuses.
 
-use crate::variation::{Op, Program};
-use crate::{FlameError, Variations};
+use fractal_flames_engine::gpu::IN_BLOCK;
+use fractal_flames_engine::variation::{Op, Program, Source};
+use fractal_flames_engine::{FlameError, Variations};
 
 fn compile(text: &str) -> Result<Program, FlameError> {
     let mut variations = Variations::default();
@@ -86,4 +87,12 @@ fn an_unknown_name_gets_the_nearest() {
         Variations::default().get("Sperical").unwrap_err().to_string(),
         "unknown variation `Sperical`; did you mean `spherical`?"
     );
+}
+
+#[test]
+fn an_infinite_constant_becomes_a_literal_that_chromium_takes() {
+    let program = Source::parse("fn f(x: f32) -> f32 { let huge = 1e30; return x + huge * huge; }");
+    let text = program.unwrap().lower("f").unwrap().to_wgsl("f", 1, &IN_BLOCK);
+    let literal = text.split([' ', ';']).find_map(|word| word.strip_suffix("e38f")).expect(&text);
+    assert!(literal.parse::<f64>().unwrap() * 1e38 < f64::from(f32::MAX), "{text}");
 }

@@ -1,9 +1,9 @@
 //! The variations that come from JWildfire give the values that were measured in JWildfire.
 
-use bevy_fractal_flames::Variations;
+use fractal_flames_engine::Variations;
 
 /// Its header says what the columns are.
-const MEASURED: &str = include_str!("../fixtures/variations-jwildfire.tsv");
+const MEASURED: &str = include_str!("../../../tests/fixtures/variations-jwildfire.tsv");
 
 /// A random result v is known by the mean of sin(1 + k · v) for each of these k. Unlike moments, those stay
 /// bounded near a pole.

@@ -2,8 +2,7 @@
 
 use fractal_flames_engine::cpu::code::Code;
 use fractal_flames_engine::cpu::machine::{Batch, Machine};
-
-use crate::variation::{Binary, Builder, Op, Unary};
+use fractal_flames_engine::variation::{Binary, Builder, Op, Unary};
 
 #[test]
 fn functions_match_the_standard_library() {
