@@ -1,5 +1,5 @@
 //! The commands of `flames`. Its light build is this crate's example, and its full one is in
-//! `bevy_fractal_flames`. What is public here is for those two alone.
+//! `bevy_fractal_flames`. What is public here is for those two and the tests.
 
 /// `eprintln!` that does not panic. After a hang-up the terminal is gone, and the work must still be saved.
 macro_rules! say {
@@ -120,6 +120,11 @@ impl Command {
     }
 }
 
+/// Every command and flag, of either build.
+pub fn parser() -> clap::Command {
+    Cli::command()
+}
+
 /// Runs the command that the process was given.
 pub fn main(build: &dyn Build) -> ExitCode {
     // Without it, Mesa prints an error of its own while it looks for a display that we do not need.
@@ -127,7 +132,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         // SAFETY: there is no other thread yet.
         unsafe { std::env::set_var("XDG_RUNTIME_DIR", "/nonexistent") };
     }
-    let mut parser = Cli::command();
+    let mut parser = parser();
     let parsed = parser.try_get_matches_from_mut(std::env::args_os());
     let (cli, matches) = match parsed.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
         Ok(parsed) => parsed,

@@ -27,6 +27,7 @@ mod palette_files;
 mod peer_variations;
 mod picture_files;
 mod properties;
+mod public_api;
 mod random_flames;
 mod saved_files;
 mod shapes;
@@ -36,6 +37,8 @@ mod text_files;
 mod tones;
 
 // These are shared with the command's tests.
+#[path = "../../cli/tests/command/listing.rs"]
+mod listing;
 #[path = "../../cli/tests/command/pixels.rs"]
 mod pixels;
 
