@@ -100,6 +100,7 @@ impl PendingShaders {
 }
 
 fn compile(device: &wgpu::Device, source: &str) -> Result<Kernels> {
+    let _span = bevy::log::info_span!("compile shader").entered();
     let shader = Shader::new(device, source)?;
     let entries = shader.parsed.entry_points.iter().enumerate();
     Ok(Kernels(

@@ -73,6 +73,7 @@ impl<Outcome> Report<Outcome> {
         write(device, encoder, &buffer, end, &SENTINEL);
         let (device, mapped, (sender, receiver)) = (device.clone(), buffer.clone(), channel());
         let read = move || {
+            let _span = bevy::log::info_span!("read back job").entered();
             check_alive(&device)?;
             let bytes = mapped.get_mapped_range(..);
             if !bytes.ends_with(&SENTINEL) {

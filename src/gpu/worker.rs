@@ -183,6 +183,7 @@ impl<P: Passes> GpuWorker<P> {
             return Ok(None);
         }
         let Some((passes, resources)) = loaded.passes()? else { return Ok(None) };
+        let _span = bevy::log::info_span!("record job", name = std::any::type_name::<P>()).entered();
         let device = frame.device;
         let mut encoder =
             device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("flames") });

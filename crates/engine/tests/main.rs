@@ -33,6 +33,7 @@ mod saved_files;
 mod shapes;
 mod shared;
 mod signal_targets;
+mod spans;
 mod text_files;
 mod tones;
 

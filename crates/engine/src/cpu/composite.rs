@@ -72,6 +72,7 @@ pub struct Canvas<'a> {
 impl Canvas<'_> {
     /// Lays a whole layer over it.
     pub fn lay(self, layer: &Planes<4>) {
+        let _span = tracing::info_span!("composite").entered();
         self.picture.bands().for_each(|rows| {
             let (mut machine, mut below) = (Machine::default(), vec![0.0; 4 * layer.stride()]);
             rows.for_each(|(y, row)| self.compositor.lay_row(&mut machine, layer.row(y), &mut below, row));

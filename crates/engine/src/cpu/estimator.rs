@@ -16,6 +16,7 @@ const ROWS: usize = 32;
 
 /// Fills `levels`, which is laid out like `totals`.
 pub fn levels(painter: Painter, code: &Code, grid: &Grid, totals: &[f32], levels: &mut Vec<f32>) {
+    let _span = tracing::info_span!("estimator").entered();
     let (across, down) = (grid.bins().x as usize, grid.bins().y as usize);
     let totals = &totals.as_chunks::<CHANNELS>().0[..across * down];
     let kernels: Vec<Kernel> =

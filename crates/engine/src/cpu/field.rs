@@ -126,6 +126,7 @@ fn crossings(map: &Map, points: &[Vec3], steps: &[Vec3]) -> Vec<f32> {
 }
 
 pub fn work(_: &mut Option<()>, FieldJob { map, points, steps }: &FieldJob) -> Result<Vec<f32>> {
+    let _span = tracing::info_span!("field").entered();
     if steps.is_empty() {
         return Ok(values(map, points));
     }

@@ -54,6 +54,7 @@ fn between(cells: &Cells, axis: usize, pixel: usize) -> (usize, f32) {
 impl Gains {
     /// `exposure` takes a pixel's weight to the tone curve's `x`.
     pub fn new(cells: Cells, sums: &Planes<CHANNELS>, exposure: f32) -> Self {
+        let _span = tracing::info_span!("gain").entered();
         let tents = |axis: usize, multiple: usize, room: usize| -> Vec<Tent> {
             let tent = |cell: u32| {
                 let centre = cells.first_centre[axis] + cell as f32 * cells.side - 0.5;

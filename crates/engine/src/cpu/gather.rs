@@ -15,6 +15,7 @@ const ROWS: usize = 32;
 pub struct Gathered(pub Vec<f32>);
 
 pub fn gather(gather: &Gather, grid: &Grid, totals: &[f32], gathered: &mut Vec<f32>) {
+    let _span = tracing::info_span!("gather").entered();
     if !gather.has_above {
         splat::clear(gathered, grid);
     }

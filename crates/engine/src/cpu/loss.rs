@@ -54,6 +54,7 @@ impl Comparison {
     /// Lays the `layers` over the background, with which `parameters` start, and replaces each by
     /// its adjoint. Returns the loss, and its derivative by the premultiplied background.
     pub fn run(&mut self, parameters: &[f32], layers: &mut [Planes<4>]) -> (f32, Vec4) {
+        let _span = tracing::info_span!("composite, loss and their adjoints").entered();
         composite::background(parameters, self.wanted.size, &mut self.picture);
         let (count, stride) = (layers.len(), self.picture.stride());
         let mut bands: Vec<_> = self.picture.bands().map(|rows| (rows, Vec::with_capacity(count))).collect();

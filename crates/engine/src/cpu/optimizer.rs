@@ -28,6 +28,7 @@ impl Optimizer {
         rules: &[ParameterRule],
         step: OptimizerStep,
     ) {
+        let _span = tracing::info_span!("optimizer").entered();
         let mut inputs: [&mut [f32]; UPDATE_INPUTS as usize] = channels(&mut self.inputs);
         inputs[0][..parameters.len()].copy_from_slice(parameters);
         for (index, (&rule, &slope)) in rules.iter().zip(gradient).enumerate() {

@@ -59,6 +59,7 @@ impl Painter<'_> {
     }
 
     pub fn paint(self, code: &Code, sums: &Planes<CHANNELS>, painted: &mut Planes<4>) {
+        let _span = tracing::info_span!("paint").entered();
         painted.resize(sums.size);
         painted.bands().for_each(|rows| {
             let (mut machine, uniforms) = (Machine::default(), self.uniforms(sums.stride()));
@@ -75,6 +76,7 @@ impl Painter<'_> {
         glow: Option<Glow>,
         canvas: Canvas,
     ) {
+        let _span = tracing::info_span!("paint").entered();
         canvas.picture.bands().for_each(|rows| {
             let (mut machine, mut uniforms) = (Machine::default(), self.uniforms(sums.stride()));
             let (mut painted, mut below) = (vec![0.0; 4 * sums.stride()], vec![0.0; 4 * sums.stride()]);
@@ -110,6 +112,7 @@ impl Painter<'_> {
         sums_adjoint: &mut Planes<CHANNELS>,
         gradient: &mut [f32],
     ) -> f32 {
+        let _span = tracing::info_span!("paint adjoint").entered();
         #[derive(Default)]
         struct Partial {
             gradients: [Lanes; HEADER_LEN as usize],

@@ -123,6 +123,7 @@ fn flush(totals: &mut [f32], parts: &mut [&mut [u32]], scale: f32) {
 
 /// Filters bins down to pixels.
 pub fn convolve(grid: &Grid, bins: &[f32], sums: &mut Planes<CHANNELS>) {
+    let _span = tracing::info_span!("splat").entered();
     sums.resize(grid.region.size);
     if let Some(kernel) = &grid.round_kernel {
         return convolve_round(grid, kernel, bins, sums);
@@ -248,6 +249,7 @@ impl BinAdjoints {
 
     /// The adjoint of [`convolve`], on a grid for learning.
     pub fn fill(&mut self, grid: &Grid, sums: &Planes<CHANNELS>, typical: f32) {
+        let _span = tracing::info_span!("splat adjoint").entered();
         const OVERSAMPLE: usize = SPLAT_OVERSAMPLE as usize;
         let (across, width, height) = (grid.bins().x as usize, sums.width(), sums.size.y as usize);
         self.typical = typical * grid.pixels_per_unit();

@@ -23,6 +23,7 @@ pub struct Drawer {
 
 impl Drawer {
     pub fn work(state: &mut Option<Self>, job: &DrawJob) -> Result<Drawn> {
+        let _span = tracing::info_span!("draw job").entered();
         let kept = state.take().filter(|drawer| Arc::ptr_eq(&drawer.plan, &job.plan));
         let drawer = state.insert(kept.unwrap_or_else(|| Self {
             plan: job.plan.clone(),
@@ -53,6 +54,7 @@ impl Drawer {
             }
         }
         let Some(Show { region, stretched, encoding, .. }) = job.show else { return Ok(Drawn::default()) };
+        let _span = tracing::info_span!("output").entered();
         let picture = if encoding.needs_formula() {
             encode::encode(picture, encoding, encoded)?;
             encoded

@@ -27,6 +27,7 @@ pub struct Learner {
 
 impl Learner {
     pub fn work(state: &mut Option<Self>, job: &LearnJob) -> Result<Learned> {
+        let _span = tracing::info_span!("learn job").entered();
         let learner = match state.take().filter(|learner| Arc::ptr_eq(&learner.plan, &job.plan)) {
             Some(learner) => state.insert(learner),
             None => state.insert(Self::new(&job.plan)?),

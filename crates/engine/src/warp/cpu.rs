@@ -32,6 +32,7 @@ impl Textures {
     /// Fills them, unless they are this warp's already. `sampled` has the bins of the texture that they
     /// [lack](Self::lacks), and the chains that were plotted in them.
     pub fn fill(&mut self, warp: &Arc<Warp>, sampled: Option<(&[[f32; CHANNELS]], Chains)>) {
+        let _span = tracing::info_span!("warp").entered();
         if sampled.is_none() && self.warp.as_ref().is_some_and(|own| Arc::ptr_eq(own, warp)) {
             return;
         }
@@ -57,6 +58,7 @@ impl Textures {
     /// Puts the expected sums of so many `samples` into the bins of a grid, or adds them if it `keeps`
     /// those there are.
     pub fn draw(&self, grid: &Grid, samples: f64, keeps: bool, totals: &mut [f32]) {
+        let _span = tracing::info_span!("warp").entered();
         if let Some(warp) = &self.warp {
             let bins = &mut totals.as_chunks_mut::<CHANNELS>().0[..grid.bin_count()];
             draw(&warp.picture(grid, samples), bytemuck::cast_slice(&self.floats), bins, keeps);

@@ -61,6 +61,7 @@ impl<'a> Set<'a> {
 }
 
 pub fn paint(frame: &Frame, form: &Form, painted: &mut Planes<4>) {
+    let _span = tracing::info_span!("julia").entered();
     let (set, side) = (Set::new(frame, form), form.subsamples(frame.is_learning));
     painted.bands().for_each(|rows| {
         with_simd!(_ => for (y, mut row) in rows {
@@ -84,6 +85,7 @@ pub fn paint(frame: &Frame, form: &Form, painted: &mut Planes<4>) {
 }
 
 pub fn adjoint(frame: &Frame, form: &Form, steepest: f32, adjoint: &Planes<4>) -> Vec<f32> {
+    let _span = tracing::info_span!("julia adjoint").entered();
     let (set, width) = (Set::new(frame, form), adjoint.width());
     let (to_placed, to_pixels) =
         (frame.placement.matrix2.inverse().transpose(), set.from_pixels.matrix2.transpose());

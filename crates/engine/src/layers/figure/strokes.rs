@@ -98,6 +98,7 @@ impl Strokes {
         deep: Option<Vec<Segment>>,
         painted: &mut Planes<4>,
     ) {
+        let _span = tracing::info_span!("strokes").entered();
         let (brush, width, form) = (Brush::new(frame), painted.width(), &layer.form);
         let has_rivals = frame.is_learning && frame.number(PENALTY) > 0.0;
         let copy_lines = has_rivals.then(|| form.copy_lines() as usize);
@@ -171,6 +172,7 @@ impl Strokes {
     }
 
     pub fn adjoint(&self, frame: &Frame, layer: &FigureLayer, adjoint: &Planes<4>) -> Vec<f32> {
+        let _span = tracing::info_span!("strokes adjoint").entered();
         if let Form::Curve { traced: depth, .. } = layer.form {
             let maps = layout::maps(frame.block);
             let mut gradient = self.sweep(frame, adjoint, |place, adjoint, gradient| {

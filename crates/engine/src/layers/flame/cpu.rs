@@ -38,6 +38,7 @@ impl FlameOnCpu {
 
 /// Adds the samples of a pass to `totals`.
 pub fn sample(sampler: &Sampler, pass: Pass, Workspace { pool, threads }: Workspace, totals: &mut [f32]) {
+    let _span = tracing::info_span!("sampler").entered();
     for round in pass.chains.rounds() {
         let fixed_point = round.fixed_point(pass.largest_opacity);
         let shares: Vec<Chains> =
@@ -60,6 +61,7 @@ pub fn sweep(
     pool: &Pool,
     gradient: &mut [f32],
 ) {
+    let _span = tracing::info_span!("sampler adjoint").entered();
     let run = |&chains: &Chains| pool.with(|sweep: &mut Sweep| sweep.run(sampler, chains, bins, damping));
     let batches: Vec<Chains> = chains.split(SWEEP_CHAINS).collect();
     for part in batches.chunks(SWEEPS_AT_ONCE).flat_map(|some| some.par_iter().map(run).collect::<Vec<_>>()) {

@@ -93,6 +93,7 @@ impl<'a> Copier<'a> {
 
     /// Adds the samples of the pass to `totals`.
     fn sample(&self, Workspace { pool, threads }: Workspace, totals: &mut [f32]) {
+        let _span = tracing::info_span!("motif").entered();
         for round in self.pass.chains.rounds() {
             let (fixed_point, batches) = (round.fixed_point(self.pass.largest_opacity), self.batches(round));
             let shares: Vec<&[Batch]> = batches.chunks(batches.len().div_ceil(threads)).collect();
@@ -206,6 +207,7 @@ impl<'a> Copier<'a> {
         pool: &Pool,
         gradient: &mut [f32],
     ) {
+        let _span = tracing::info_span!("motif adjoint").entered();
         let mut totals = vec![CopySums::default(); self.copies.len()];
         for round in self.pass.chains.rounds() {
             let parts: Vec<_> = self

@@ -31,6 +31,7 @@ struct Report {
 }
 
 fn step(state: &mut Option<(Picture, Search)>, task: &Arc<Task>) -> Result<Report> {
+    let _span = tracing::info_span!("exact search job").entered();
     let (picture, search) = match state {
         Some(state) => state,
         None => {

@@ -81,6 +81,7 @@ fn share_of(range: std::ops::Range<f32>, progress: f32) -> f32 {
 
 impl Fit {
     pub fn work(state: &mut Option<Self>, job: &ShapeJob) -> Result<Fitted> {
+        let _span = tracing::info_span!("shape job").entered();
         let mut shape = job.shape.clone();
         let fit = match state
             .take()
