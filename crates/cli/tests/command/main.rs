@@ -1,14 +1,17 @@
 //! The tests of the `flames` command that need no renderer. They run its light build, through a Unix shell.
 #![cfg(unix)]
 
+mod auto_backend;
 mod conventions;
 mod folder;
 mod format_cases;
 mod interrupts;
 mod large_pictures;
+mod listing;
 mod overwriting;
 mod picture_cases;
 mod pixels;
+mod public_api;
 mod sampling_cases;
 mod snapshot;
 mod sound_cases;

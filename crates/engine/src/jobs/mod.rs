@@ -13,10 +13,10 @@ use bevy_math::{UVec2, Vec4};
 pub use self::cpu_worker::CpuExecutor;
 pub use self::plan::{Plan, PlannedLayer};
 pub use self::speedometer::Speedometer;
-use crate::error::Result;
 use crate::chaos_game::ChaosGame;
-use crate::passes::{Request, Round};
+use crate::error::Result;
 use crate::model::{Artwork, Composition, Flame};
+use crate::passes::{Request, Round};
 use crate::plan::field::FieldJob;
 use crate::plan::{
     Chains, Damping, Encoding, Goal, Grid, OptimizerStep, ParameterRule, Pass, PictureDepth, Region,

@@ -19,9 +19,9 @@ pub use self::kind::{Kind, Lines};
 use self::motif::CopiedFlame;
 use crate::checkup::Check;
 use crate::error::Result;
+use crate::learn::{Callback, Context, Learnable, Target};
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
-use crate::learn::{Callback, Context, Learnable, Target};
 use crate::model::{Artwork, Flame, Placement};
 use crate::morph::{Blendable, Mix};
 use crate::numbers::{ANY, Numbered, POSITIVE, Role, Walk};

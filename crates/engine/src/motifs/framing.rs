@@ -2,9 +2,9 @@
 
 use bevy_math::{Affine2, Vec2};
 
+use crate::chaos_game::{CloudSample, cloud::points};
 use crate::error::{Result, ensure, excerpt};
 use crate::jobs::chaos_game;
-use crate::chaos_game::{CloudSample, cloud::points};
 use crate::math::weighted_quantile;
 use crate::model::Flame;
 use crate::plan::Chains;

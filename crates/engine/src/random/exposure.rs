@@ -4,8 +4,8 @@ use bevy_color::{Luminance, Srgba};
 use bevy_math::{Affine2, FloatExt};
 
 use super::framing::quantile;
-use crate::gradients::Gradient;
 use crate::chaos_game::CloudSample;
+use crate::gradients::Gradient;
 use crate::math::weighted_quantile;
 use crate::model::{Flam3Tone, Palette};
 

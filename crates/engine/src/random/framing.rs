@@ -3,9 +3,9 @@
 use bevy_math::{Affine2, Vec2};
 
 use super::parts::View;
+use crate::chaos_game::{CloudSample, cloud::points};
 use crate::error::Result;
 use crate::jobs::chaos_game;
-use crate::chaos_game::{CloudSample, cloud::points};
 use crate::model::{Flame, Palette};
 use crate::plan::Chains;
 use crate::variation::Variations;

@@ -7,9 +7,9 @@ use super::cpu::{Frame, premultiplied_adjoint};
 use super::layout::{Form, JULIA_C, JULIA_COLORS};
 use crate::cpu::buffer::Planes;
 use crate::cpu::with_simd;
+use crate::layers::figure::Escape;
 use crate::layers::figure::julia::orbits::{LANES, Orbits};
 use crate::math::premultiplied;
-use crate::layers::figure::{Escape};
 
 struct Set<'a> {
     c: Vec2,
@@ -62,6 +62,7 @@ impl<'a> Set<'a> {
 }
 
 pub fn paint(frame: &Frame, form: &Form, painted: &mut Planes<4>) {
+    let _span = tracing::info_span!("julia").entered();
     let (set, side) = (Set::new(frame, form), form.subsamples(frame.is_learning));
     painted.bands().for_each(|rows| {
         with_simd!(_ => for (y, mut row) in rows {
@@ -85,6 +86,7 @@ pub fn paint(frame: &Frame, form: &Form, painted: &mut Planes<4>) {
 }
 
 pub fn adjoint(frame: &Frame, form: &Form, steepest: f32, adjoint: &Planes<4>) -> Vec<f32> {
+    let _span = tracing::info_span!("julia adjoint").entered();
     let (set, width) = (Set::new(frame, form), adjoint.width());
     let (to_placed, to_pixels) =
         (frame.placement.matrix2.inverse().transpose(), set.from_pixels.matrix2.transpose());

@@ -10,8 +10,8 @@ use super::SearchContext;
 use super::foreground::Foreground;
 use super::matching::{Candidate, MAX_LINES, Matcher, Round, Template};
 use crate::error::Result;
-use crate::math::bounds;
 use crate::layers::figure::{Pen, Piece, SimilarCurve};
+use crate::math::bounds;
 use crate::model::{Figure, Placement, Unknown};
 use crate::plan::random::Stream;
 

@@ -12,11 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::checkup::{Check, cases};
 use crate::error::Result;
-#[cfg(feature = "bevy")]
-use crate::model::derives::*;
 use crate::layers::Kind;
 use crate::learn::Learnable;
 use crate::learn::search::{Found, SearchContext};
+#[cfg(feature = "bevy")]
+use crate::model::derives::*;
 use crate::model::{Placement, finite, spelling};
 use crate::morph::{Blendable, Mix, perceptual};
 use crate::numbers::Walk;
