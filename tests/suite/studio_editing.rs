@@ -300,3 +300,15 @@ fn a_layer_of_another_family_is_added_edited_and_undone() {
     }
     assert_eq!(desk.artwork(entity), artwork);
 }
+
+#[test]
+fn any_number_of_a_layer_is_found_set_and_locked_by_its_path() {
+    let (mut desk, entity) = Desk::over(small([Flame::from(JuliaSet::new(vec2(0.1, 0.6)))]));
+    ["Layer", "All numbers", "Search paths"].into_iter().for_each(|name| desk.click(name));
+    desk.type_text("figure.c.");
+    desk.set("figure.c.y", "0.25");
+    desk.click("Lock figure.c.y");
+    let layer = desk.artwork(entity).flames.remove(0);
+    assert_eq!(layer.figure, Flame::from(JuliaSet::new(vec2(0.1, 0.25))).figure);
+    assert!(layer.locks.names().eq(["figure.c.y"]) && !desk.shows("figure.placement.scale"));
+}

@@ -5,6 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use crate::repository;
+
 const ENGINE: &str = "crates/engine/src";
 const PLUGIN: &str = "src";
 
@@ -17,27 +19,28 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["error", "math"],
             &["model"],
             &["variation"],
-            &["families", "gradients", "solid"],
+            &["gradients", "numbers", "solid"],
             &["format"],
             &["plan"],
             &["cpu", "gpu", "signals"],
             &["warp"],
-            &["layers"],
+            &["passes"],
+            &["chaos_game"],
             &["jobs"],
             &["draw", "morph", "motifs"],
             &["learn", "checkup", "random"],
+            &["layers"],
             &["in_bevy"],
         ],
     ),
     (PLUGIN, &[&["gpu", "pictures"], &["scene"], &["studio"], &["tests"]]),
 ];
 
+/// The one name that any row may use. It lists the kinds of layer, whose folders hold their own data.
+const REGISTRY: &str = "Figure";
+
 /// The names from a crate's root to a module or an item.
 type Route = Vec<String>;
-
-fn repository() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
-}
 
 fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -194,7 +197,9 @@ impl Crate {
         for (module, mentions) in &self.0 {
             let Some(top) = module.first() else { continue };
             faults.extend(row(top).is_none().then(|| format!("{top} is in no row")));
-            for Mention { route, .. } in mentions {
+            for Mention { route, .. } in
+                mentions.iter().filter(|it| it.route.last().is_none_or(|it| it != REGISTRY))
+            {
                 let mut tops = self.files_on(route).into_iter().filter_map(|file| file.first());
                 if tops.any(|used| used != top && row(used) >= row(top)) {
                     faults.insert(format!("{} uses {}", module.join("::"), route.join("::")));

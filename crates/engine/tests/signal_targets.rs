@@ -3,7 +3,7 @@
 use bevy_color::Srgba;
 use bevy_math::curve::{Curve, EaseFunction};
 use bevy_math::{Affine2, UVec2, Vec2, Vec4, vec2, vec4};
-use fractal_flames_engine::signals::{Drive, apply};
+use fractal_flames_engine::signals::{Drive, Inputs, Levels, apply};
 use fractal_flames_engine::{
     Artwork, Flame, FlameFile, Generator, Morph, Motion, Palette, Signal, SignalSource, Variations, Waveform,
 };
@@ -18,8 +18,10 @@ fn fixture(name: &str) -> FlameFile {
 
 /// The artwork with numbers set, each of which must be there.
 fn driven(mut artwork: Artwork, values: &[(&str, f32)]) -> Artwork {
-    let drives: Vec<Drive> =
-        values.iter().map(|&(path, value)| Drive { path: path.into(), value: Some(value) }).collect();
+    let drives: Vec<Drive> = values
+        .iter()
+        .map(|&(path, value)| Drive { path: path.into(), value: Some(value), share: 1.0 })
+        .collect();
     assert_eq!(apply(&mut artwork, &drives, &Variations::default()), [""; 0]);
     artwork
 }
@@ -125,4 +127,31 @@ fn a_new_aspect_ratio_scales_a_signal_as_it_scales_its_target() {
         wide.signal_targets().into_iter().find(|target| target.path.ends_with("exposure")).unwrap();
     let expected = fader(&exposure.path).with_range(exposure.value, 2.0 * exposure.value);
     assert!(exposure.value < 1.0 && wide.signals == [fader("camera.zoom").with_range(1.0, 2.0), expected]);
+}
+
+#[test]
+fn a_signal_on_each_copy_sets_them_all_and_fades_with_its_keyframe() {
+    let mut plain = small([Flame::random(3, 1).with_copies(4)]);
+    plain.flames[0]
+        .copies
+        .iter_mut()
+        .zip([0.0, 20.0, 40.0, 60.0])
+        .for_each(|(copy, angle)| copy.rotation = angle);
+    let rotations =
+        |artwork: &Artwork| artwork.flames[0].copies.iter().map(|copy| copy.rotation).collect::<Vec<_>>();
+    let each = "flames[*].copies[*].rotation";
+    // The second signal adds its distance from the resting 20.
+    let moved = driven(plain.clone(), &[(each, 100.0), ("flames[0].copies[1].rotation", 25.0)]);
+    assert_eq!(rotations(&moved), [100.0, 105.0, 100.0, 100.0]);
+
+    let mut moving = plain.clone();
+    moving.signals = vec![Signal::new(SignalSource::osc("/fader")).with_range(0.0, 100.0).with_target(each)];
+    let motion = Motion::ONCE.with_easing(EaseFunction::Linear);
+    let mut blend = Morph::new([plain, moving], motion, &Variations::default()).unwrap().sample_clamped(0.25);
+    let (mut inputs, mut levels) = (Inputs::default(), Levels::default());
+    inputs.hear_osc("/fader", 1.0);
+    levels.advance(&blend.signals, &inputs, 0.0, 0.1);
+    let drives = levels.drives(&blend.signals);
+    assert_eq!(apply(&mut blend, &drives, &Variations::default()), [""; 0]);
+    assert_eq!(rotations(&blend), [25.0, 40.0, 55.0, 70.0]);
 }

@@ -14,7 +14,7 @@ pub fn show(ui: &mut Ui, flame: &mut Flame, variations: &Variations) {
     ui.collapsing("All numbers", |ui| {
         let id = ui.id().with("search");
         let mut search: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-        ui.add(egui::TextEdit::singleline(&mut search).hint_text("Search paths"));
+        widgets::named(ui.add(egui::TextEdit::singleline(&mut search).hint_text("Search")), "Search paths");
         let mut artwork = Artwork::new(default(), [flame.clone()]);
         let numbers = artwork.numbers("flames[0]", variations).unwrap_or_default();
         for own in numbers.iter().filter(|own| own.path.contains(search.trim())).take(MOST_ROWS) {

@@ -1,6 +1,7 @@
 //! The tests of the `flames` command that need no renderer. They run its light build, through a Unix shell.
 #![cfg(unix)]
 
+mod assignments;
 mod auto_backend;
 mod conventions;
 mod folder;

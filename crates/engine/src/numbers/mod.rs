@@ -132,11 +132,18 @@ pub fn list(value: &impl Numbered, path: &str, variations: &Variations) -> Resul
 
 /// [`Artwork::set_number`], of any value.
 pub fn set(value: &mut impl Numbered, path: &str, new: f32, variations: &Variations) -> Result<()> {
+    let short = |bound: f32| {
+        if bound == 0.0 || (1e-4..1e5).contains(&bound.abs()) {
+            bound.to_string()
+        } else {
+            format!("{bound:e}")
+        }
+    };
     let (mut changed, mut outcome) = (value.clone(), None);
     let mut assign = |visit: Visit| {
         let (Range { least, most }, _) = (visit.range, visit.named_by.first()?);
         let is_within = ensure((least..=most).contains(&new), || {
-            format!("`{}` cannot be {new}; it must be from {least:?} to {most:?}", visit.path)
+            format!("`{}` cannot be {new}; it must be from {} to {}", visit.path, short(least), short(most))
         });
         outcome = Some(outcome.take().unwrap_or(Ok(())).and(is_within));
         Some(new)
