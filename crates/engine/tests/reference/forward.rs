@@ -63,24 +63,35 @@ struct Point {
     hidden: f64,
 }
 
+/// A variation in a generator's blend, with what is the same at every point.
+struct Term {
+    definition: Arc<VariationDefinition>,
+    draws: u32,
+    /// The inputs between the point and the sum so far. The weight is the first.
+    settings: Vec<f64>,
+}
+
 /// A generator's numbers, with its variations. What is never learned comes from the model.
 struct Function<'a> {
     generator: &'a Generator,
     keeps_depth: f64,
     numbers: &'a [f64],
-    blend: Vec<(Arc<VariationDefinition>, &'a [f64])>,
+    /// How often it is picked.
+    weight: f64,
+    blend: Vec<Term>,
 }
 
 impl<'a> Function<'a> {
     fn new(flame: &Flame, generator: &'a Generator, numbers: &'a [f64]) -> Self {
         let mut rest = &numbers[VARIATIONS as usize..];
-        let mut blend = Vec::new();
+        let (keeps_depth, mut blend) = (f64::from(flame.keeps_depth), Vec::new());
         for used in &generator.variations {
             let definition = REGISTRY.get(&used.name).unwrap();
             let own = rest.split_off(..1 + definition.parameters().len()).unwrap();
-            blend.push((definition, own));
+            let settings = [&own[..1], &numbers[..6], &own[1..], &[keeps_depth]].concat();
+            blend.push(Term { draws: definition.program.draws(), definition, settings });
         }
-        Self { generator, keeps_depth: flame.keeps_depth.into(), numbers, blend }
+        Self { generator, keeps_depth, numbers, weight: numbers[LOG_WEIGHT as usize].exp(), blend }
     }
 
     fn number(&self, at: u32) -> f64 {
@@ -104,20 +115,23 @@ impl<'a> Function<'a> {
         (point.place, point.position) = (self.affines(AFFINE, [depth.yz, depth.zx], point.place), blended);
         for stage in [Stage::Pre, Stage::Normal, Stage::Post] {
             let mut sum = DVec3::ZERO;
-            for (definition, own) in self.blend.iter().filter(|(definition, _)| definition.stage() == stage) {
+            for term in self.blend.iter().filter(|term| term.definition.stage() == stage) {
+                let (program, settings) = (&term.definition.program, &term.settings);
                 let mut axes = [point.place.x, point.place.y, point.place.z, point.position, point.hidden];
-                let width = definition.program.outputs.len();
+                let width = program.outputs.len();
                 let so_far = if stage == Stage::Normal { sum } else { point.place }.to_array();
-                let inputs =
-                    [&axes[..width], &own[..1], &self.numbers[..6], &own[1..], &[self.keeps_depth], &so_far]
-                        .concat();
-                axes[2] *= if stage == Stage::Normal { self.keeps_depth * own[0] } else { 1.0 };
-                axes[..width].copy_from_slice(&definition.program.evaluate(|leaf| match leaf {
-                    Op::Input(index) => inputs[index as usize],
+                let outputs = program.evaluate(|leaf| match leaf {
+                    Op::Input(index) => match index as usize {
+                        index if index < width => axes[index],
+                        index if index < width + settings.len() => settings[index - width],
+                        index => so_far[index - width - settings.len()],
+                    },
                     Op::Draw(n) => random::draw(key, *draws + n).into(),
                     other => panic!("{other:?}"),
-                }));
-                *draws += definition.program.draws();
+                });
+                axes[2] *= if stage == Stage::Normal { self.keeps_depth * settings[0] } else { 1.0 };
+                axes[..width].copy_from_slice(&outputs);
+                *draws += term.draws;
                 (point.position, point.hidden) = (axes[3], axes[4]);
                 if stage == Stage::Normal {
                     sum += DVec3::from_slice(&axes)
@@ -151,19 +165,19 @@ impl Reference<'_> {
         self.artwork.composition.size
     }
 
-    /// Every sample of a layer, placed in pixels. One that is lost has no place.
-    fn samples(&self, index: usize, numbers: &[f64]) -> Vec<Sample> {
-        let (chains, half) = (self.chains.of_layer(index), 0.5 * self.size().as_dvec2());
-        let block = &numbers[self.plan.layers[index].block.clone()];
-        let samples = match self.artwork.flames[index].copies.len() {
-            0 => self.chaos_game(index, numbers, chains, |point, _, _| point),
-            _ => super::motifs::samples(self, index, numbers, chains),
-        };
-        let in_pixels = |sample: Sample| Sample {
-            place: half + half.max_element() * affine(block, sample.place),
-            ..sample
-        };
-        samples.into_iter().map(in_pixels).collect()
+    /// Every sample of a layer, before the final affine. One that is lost has no place, and a figure has none.
+    pub fn samples(&self, index: usize, numbers: &[f64]) -> Vec<Sample> {
+        let (flame, chains) = (&self.artwork.flames[index], self.chains.of_layer(index));
+        match (&flame.figure, flame.copies.len()) {
+            (Some(_), _) => Vec::new(),
+            (None, 0) => self.chaos_game(index, numbers, chains, |point, _, _| point),
+            (None, _) => super::motifs::samples(self, index, numbers, chains),
+        }
+    }
+
+    fn in_pixels(&self, block: &[f64], sample: &Sample) -> DVec2 {
+        let half = 0.5 * self.size().as_dvec2();
+        half + half.max_element() * affine(block, sample.place)
     }
 
     /// The samples of a layer's flame, chain by chain, before the final affine. `finish` gets each point,
@@ -205,8 +219,7 @@ impl Reference<'_> {
             for step in 1..=chains.warm_up + chains.length {
                 let key = random::key(stream, step);
                 let weight = |next: usize| {
-                    functions[next].number(LOG_WEIGHT).exp()
-                        * f64::from(flame.generators[chosen].transition(next))
+                    functions[next].weight * f64::from(flame.generators[chosen].transition(next))
                 };
                 let mut left = f64::from(random::unit(key)) * (0..functions.len()).map(weight).sum::<f64>();
                 chosen = (0..functions.len())
@@ -265,16 +278,16 @@ impl Reference<'_> {
 
     /// Where each sample of each layer falls.
     pub fn places(&self, numbers: &[f64]) -> Vec<Vec<DVec2>> {
-        let places = |layer: usize| match self.artwork.flames[layer].figure {
-            Some(_) => Vec::new(),
-            None => self.samples(layer, numbers).iter().map(|sample| sample.place).collect(),
+        let places = |layer: usize| {
+            let block = &numbers[self.plan.layers[layer].block.clone()];
+            self.samples(layer, numbers).iter().map(|sample| self.in_pixels(block, sample)).collect()
         };
         (0..self.plan.layers.len()).map(places).collect()
     }
 
     /// A layer's pixels. A sample counts at the centre of the bin that it has in `held`, plus what it has
     /// moved since: so its choice of bin and pixels is fixed, and the pixels are smooth in `numbers`.
-    pub fn painted(&self, index: usize, numbers: &[f64], held: &[Vec<DVec2>]) -> Painted {
+    pub fn painted(&self, index: usize, numbers: &[f64], samples: &[Sample], held: &[Vec<DVec2>]) -> Painted {
         let (flame, block) = (&self.artwork.flames[index], &numbers[self.plan.layers[index].block.clone()]);
         if let Some(figure) = &flame.figure {
             // Only learning has finer bins.
@@ -288,11 +301,13 @@ impl Reference<'_> {
         let kernel_area = (offsets.map(|d| (-2.0 * d * d).exp()).sum::<f64>() / self.oversample).powi(2);
         let unit = f64::from(size.max_element()).powi(2) / kernel_area / self.chains.samples() as f64;
         let mut sums = vec![(DVec4::ZERO, 0.0); size.element_product() as usize];
-        for (sample, held) in self.samples(index, numbers).iter().zip(&held[index]) {
+        for (sample, held) in samples.iter().zip(&held[index]) {
             if !held.abs().cmplt(DVec2::splat(1e6)).all() {
                 continue;
             }
-            let place = ((held * self.oversample).floor() + 0.5) / self.oversample + sample.place - held;
+            let place = ((held * self.oversample).floor() + 0.5) / self.oversample
+                + self.in_pixels(block, sample)
+                - held;
             for neighbour in 0..9 {
                 let pixel = held.floor().as_ivec2() + IVec2::new(neighbour % 3, neighbour / 3) - 1;
                 if pixel.min_element() >= 0 && pixel.cmplt(size).all() {
@@ -315,7 +330,9 @@ impl Reference<'_> {
     }
 
     pub fn layers(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<Painted> {
-        (0..self.plan.layers.len()).map(|index| self.painted(index, numbers, held)).collect()
+        (0..self.plan.layers.len())
+            .map(|index| self.painted(index, numbers, &self.samples(index, numbers), held))
+            .collect()
     }
 
     /// The layers over the background.

@@ -43,6 +43,7 @@ impl Case {
         let (reference, numbers) = (self.reference(), self.numbers());
         let held = reference.places(&numbers);
         let layers = reference.layers(&numbers, &held);
+        let samples: Vec<_> = (0..layers.len()).map(|layer| reference.samples(layer, &numbers)).collect();
         let mut gradient: BTreeMap<String, Vec<(usize, f64)>> = BTreeMap::new();
         for (index, role) in self.plan.roles(&self.artwork).into_iter().enumerate() {
             let Some(role) = role.filter(|&role| role != Role::Weight) else { continue };
@@ -52,7 +53,13 @@ impl Case {
                 moved[index] += step;
                 // A layer reads only its own numbers, so the others are as they were.
                 if let Some(layer) = layer {
-                    layers[layer] = reference.painted(layer, &moved, &held);
+                    let is_after_sampling = matches!(
+                        role,
+                        Role::FinalAffine(_) | Role::Exposure | Role::Brightness | Role::Gamma
+                    );
+                    let new = (!is_after_sampling).then(|| reference.samples(layer, &moved));
+                    layers[layer] =
+                        reference.painted(layer, &moved, new.as_ref().unwrap_or(&samples[layer]), &held);
                 }
                 let penalty: f64 = layers.iter().map(|layer| layer.penalty).sum();
                 forward::loss(&reference.composite(&moved, &layers), &self.goal) + penalty
