@@ -2,26 +2,31 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::render_resource::TextureUsages;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
-use super::{ActiveBackend, Backend, Learn, loaded, target_images};
+use super::{ActiveBackend, Backend, Learn, Share, loaded, target_images};
 use crate::error::{Result, ensure};
 use crate::jobs::Worker;
 use crate::learn::recipe::{CHASE_RESOLUTION, FINEST_RESOLUTION};
 use crate::learn::{Pixels, Recipe, Target};
 use crate::model::{limits, with_long_side};
 use crate::plan::GoalTexture;
+use crate::variation::Variations;
 
 /// A changed image of up to this many bytes is copied, and read off the frame's thread.
 const COPIED_BYTES: usize = 64 << 20;
 
-/// Where images are.
-pub(super) struct Images<'a> {
-    pub assets: &'a Assets<Image>,
-    pub server: &'a AssetServer,
-    pub backend: &'a ActiveBackend,
+/// What a learner reads, besides its own entity.
+#[derive(SystemParam)]
+pub(super) struct Sources<'w> {
+    images: Res<'w, Assets<Image>>,
+    server: Res<'w, AssetServer>,
+    pub variations: Res<'w, Variations>,
+    pub backend: Res<'w, ActiveBackend>,
+    pub share: Res<'w, Share>,
 }
 
 /// A texture on its way to the CPU back end, over and over.
@@ -60,8 +65,8 @@ impl Feed {
     }
 
     /// The target if it has changed, and whether it is another picture.
-    pub fn next(&mut self, learn: &Learn, images: &Images, is_first: bool) -> Result<Option<(Target, bool)>> {
-        let target = self.read(learn, images, is_first).and_then(|read| Ok(read.or(self.fetch()?)));
+    pub fn next(&mut self, learn: &Learn, from: &Sources, is_first: bool) -> Result<Option<(Target, bool)>> {
+        let target = self.read(learn, from, is_first).and_then(|read| Ok(read.or(self.fetch()?)));
         if target.is_err() {
             *self = Self::default();
         }
@@ -69,7 +74,7 @@ impl Feed {
         Ok(target?.map(|target| (target, std::mem::take(&mut self.is_new))))
     }
 
-    fn read(&mut self, learn: &Learn, images: &Images, is_first: bool) -> Result<Option<Target>> {
+    fn read(&mut self, learn: &Learn, from: &Sources, is_first: bool) -> Result<Option<Target>> {
         if let Some(reading) = &self.reading {
             let target = reading.get().cloned();
             self.reading.take_if(|_| target.is_some());
@@ -82,7 +87,7 @@ impl Feed {
         if self.source == source && !self.is_outdated {
             return Ok(None);
         }
-        let get = |handle| loaded(images.assets, images.server, handle);
+        let get = |handle| loaded(&*from.images, &from.server, handle);
         let (Some(image), mask @ (None | Some(Some(_)))) =
             (get(&learn.target)?, learn.mask.as_ref().map(get).transpose()?)
         else {
@@ -94,9 +99,9 @@ impl Feed {
         let usage = image.texture_descriptor.usage;
         let is_on_device = image.data.is_none()
             || usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
-        let gpu = images.backend.gpu().filter(|_| is_on_device);
+        let gpu = from.backend.gpu().filter(|_| is_on_device);
         self.is_on_device = gpu.is_some();
-        if self.is_on_device && images.backend.is_lost() {
+        if self.is_on_device && from.backend.is_lost() {
             self.is_outdated = true;
             return Ok(None);
         }
@@ -106,7 +111,7 @@ impl Feed {
             })?;
             let target =
                 Target::on_device(learn.target.id(), image.size(), target_images::mask_pixels(mask)?)?;
-            if images.backend.kind() == Backend::Gpu {
+            if from.backend.kind() == Backend::Gpu {
                 return Ok(Some(target));
             }
             let texture = GoalTexture { id: learn.target.id(), below: Vec4::ZERO, footprint: 1.0 };

@@ -21,28 +21,22 @@ pub(super) fn plugin(app: &mut App) {
 trait Guarded: Component<Mutability = Mutable> + Reflect + Clone + Default {
     /// Whether the composition is this entity's parent.
     const IS_LAYER: bool;
-    fn check(&self) -> Result<()>;
+    const VALIDATE: fn(&Self) -> Result<()>;
 }
 
 impl Guarded for Composition {
     const IS_LAYER: bool = false;
-    fn check(&self) -> Result<()> {
-        self.validate()
-    }
+    const VALIDATE: fn(&Self) -> Result<()> = Self::validate;
 }
 
 impl Guarded for Flame {
     const IS_LAYER: bool = true;
-    fn check(&self) -> Result<()> {
-        self.validate()
-    }
+    const VALIDATE: fn(&Self) -> Result<()> = Self::validate;
 }
 
 impl Guarded for Shape {
     const IS_LAYER: bool = false;
-    fn check(&self) -> Result<()> {
-        self.validate()
-    }
+    const VALIDATE: fn(&Self) -> Result<()> = Self::validate;
 }
 
 #[derive(Component, Default)]
@@ -56,7 +50,7 @@ type Watched<T> = (Entity, &'static mut T, &'static mut LastGood<T>, Option<&'st
 
 fn guard<T: Guarded>(mut commands: Commands, mut changed: Query<Watched<T>, Changed<T>>) {
     for (entity, mut value, mut last, parent) in &mut changed {
-        if value.check().is_ok() {
+        if (T::VALIDATE)(&*value).is_ok() {
             last.value = Some(value.clone());
             continue;
         }

@@ -75,37 +75,23 @@ pub struct Learn {
 impl Learn {
     /// Learns for a minute with the default recipe.
     pub fn from_image(target: Handle<Image>) -> Self {
-        let LearnSettings {
-            recipe,
-            frozen,
-            paused,
-            step_to,
-            steps,
-            seconds,
-            resolution,
-            samples,
-            generators,
-            filigree,
-            mobility,
-            seed,
-            checkpoint,
-        } = LearnSettings::default();
+        let defaults = LearnSettings::default();
         Self {
             target,
             mask: None,
-            recipe,
-            frozen,
-            paused,
-            step_to,
-            steps,
-            seconds,
-            resolution,
-            samples,
-            generators,
-            filigree,
-            mobility,
-            seed,
-            checkpoint,
+            recipe: defaults.recipe,
+            frozen: defaults.frozen,
+            paused: defaults.paused,
+            step_to: defaults.step_to,
+            steps: defaults.steps,
+            seconds: defaults.seconds,
+            resolution: defaults.resolution,
+            samples: defaults.samples,
+            generators: defaults.generators,
+            filigree: defaults.filigree,
+            mobility: defaults.mobility,
+            seed: defaults.seed,
+            checkpoint: defaults.checkpoint,
             seconds_before_finish: None,
         }
     }
@@ -222,36 +208,20 @@ impl Learn {
     }
 
     pub(super) fn settings(&self) -> LearnSettings {
-        let Self {
-            recipe,
-            frozen,
-            paused,
-            step_to,
-            steps,
-            seconds,
-            resolution,
-            samples,
-            generators,
-            filigree,
-            mobility,
-            seed,
-            ..
-        } = *self;
-        let checkpoint = self.checkpoint.clone();
         LearnSettings {
-            recipe,
-            frozen,
-            paused,
-            step_to,
-            steps,
-            seconds,
-            resolution,
-            samples,
-            generators,
-            filigree,
-            mobility,
-            seed,
-            checkpoint,
+            recipe: self.recipe,
+            frozen: self.frozen,
+            paused: self.paused,
+            step_to: self.step_to,
+            steps: self.steps,
+            seconds: self.seconds,
+            resolution: self.resolution,
+            samples: self.samples,
+            generators: self.generators,
+            filigree: self.filigree,
+            mobility: self.mobility,
+            seed: self.seed,
+            checkpoint: self.checkpoint.clone(),
         }
     }
 }

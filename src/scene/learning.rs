@@ -1,20 +1,18 @@
 //! Steps each composition's learning once a frame, and keeps its entities and its session alike.
 
-use bevy::ecs::system::SystemParam;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
-use super::feed::{Feed, Images};
+use super::feed::{Feed, Sources};
+use super::plugin::remove_with;
 use super::restored::start_progress;
 use super::{
-    ActiveBackend, Allowance, ArtworkWriter, FlameSystems, HasLearned, Learn, LearnFinished, Reporter,
-    SelfCheck, Share, Spawned,
+    Allowance, ArtworkWriter, FlameSystems, HasLearned, Learn, LearnFinished, Reporter, SelfCheck, Spawned,
 };
 use crate::error::{Result, ensure};
 use crate::learn::{Context, LearnProgress, Session};
 use crate::model::{Artwork, with_long_side};
 use crate::numbers::lock_warnings;
-use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_systems(
@@ -24,9 +22,7 @@ pub(crate) fn plugin(app: &mut App) {
     .add_observer(|insert: On<Insert, Learn>, mut commands: Commands| {
         commands.entity(insert.entity).try_insert(Learning::default()).queue_silenced(start_progress(None));
     })
-    .add_observer(|remove: On<Remove, Learn>, mut commands: Commands| {
-        commands.entity(remove.entity).try_remove::<Learning>();
-    });
+    .add_observer(remove_with::<Learn, Learning>);
 }
 
 /// The state of a [`Learn`] that has not ended.
@@ -57,15 +53,6 @@ fn follow_images(
             }
         }
     }
-}
-
-#[derive(SystemParam)]
-pub(super) struct Sources<'w> {
-    images: Res<'w, Assets<Image>>,
-    server: Res<'w, AssetServer>,
-    variations: Res<'w, Variations>,
-    backend: Res<'w, ActiveBackend>,
-    share: Res<'w, Share>,
 }
 
 type Learner = (
@@ -138,13 +125,12 @@ impl Learning {
             variations: &sources.variations,
             executor: sources.backend.executor()?,
         };
-        let images = Images { assets: &sources.images, server: &sources.server, backend: &sources.backend };
         settings.validate()?;
         let Some(session) = &mut self.session else {
             // Checked before the target is read, which is too slow to do in every frame of an error.
             artwork.validate()?;
             sources.variations.check(&artwork)?;
-            if let Some((target, _)) = self.feed.next(learn, &images, true)? {
+            if let Some((target, _)) = self.feed.next(learn, sources, true)? {
                 lock_warnings(&artwork, &sources.variations).iter().for_each(|warning| warn!("{warning}"));
                 let feed = std::mem::take(&mut self.feed);
                 let mut session = Session::new(artwork, target, context)?;
@@ -153,7 +139,7 @@ impl Learning {
             }
             return Ok(());
         };
-        if let Some((target, is_new)) = self.feed.next(learn, &images, false)? {
+        if let Some((target, is_new)) = self.feed.next(learn, sources, false)? {
             artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
             session.retarget(target, is_new, &settings);
         }

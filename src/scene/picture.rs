@@ -25,9 +25,7 @@ pub(super) fn plugin(app: &mut App) {
                 }
             },
         )
-        .add_observer(|remove: On<Remove, Picture>, mut commands: Commands| {
-            commands.entity(remove.entity).try_remove::<Canvas>();
-        });
+        .add_observer(super::plugin::remove_with::<Picture, Canvas>);
 }
 
 /// When and where a [`Picture`] is drawn.

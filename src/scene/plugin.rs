@@ -82,6 +82,11 @@ pub(super) fn require<T: Component, R: Component + Default>(app: &mut App) {
     }
 }
 
+/// An observer that takes away a `B` when its entity loses a `T`.
+pub(super) fn remove_with<T: Component, B: Bundle>(remove: On<Remove, T>, mut commands: Commands) {
+    commands.entity(remove.entity).try_remove::<B>();
+}
+
 impl Plugin for FractalFlamesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Variations>().add_plugins((

@@ -29,9 +29,7 @@ pub(crate) fn plugin(app: &mut App) {
                     .queue_silenced(start_progress(checkpoint));
             },
         )
-        .add_observer(|remove: On<Remove, LearnShape>, mut commands: Commands| {
-            commands.entity(remove.entity).try_remove::<Learning>();
-        });
+        .add_observer(super::plugin::remove_with::<LearnShape, Learning>);
 }
 
 /// Makes the [`Shape`] on this entity learn a mesh. [`LearnProgress`] follows it, and

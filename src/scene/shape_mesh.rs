@@ -15,11 +15,8 @@ use crate::solid::Triangles;
 
 pub(super) fn plugin(app: &mut App) {
     super::plugin::require::<Shape, ShapeMesh>(app);
-    app.add_systems(PostUpdate, follow.in_set(FlameSystems::Draw)).add_observer(
-        |remove: On<Remove, Shape>, mut commands: Commands| {
-            commands.entity(remove.entity).try_remove::<(ShapeMesh, Meshing)>();
-        },
-    );
+    app.add_systems(PostUpdate, follow.in_set(FlameSystems::Draw))
+        .add_observer(super::plugin::remove_with::<Shape, (ShapeMesh, Meshing)>);
 }
 
 /// The triangle mesh of the [`Shape`] on this entity. Every shape gets one automatically, with a
