@@ -1,14 +1,11 @@
 //! A shape's field, as compute passes.
 
-use std::sync::Arc;
-
 use fractal_flames_engine::gpu::{Commands, Shader};
 use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report};
 use super::worker::Passes;
 use crate::error::Result;
-use crate::jobs::Plan;
 use crate::plan::field::{BAND, BISECTIONS, FieldJob, LARGEST_LOG, NEAREST};
 
 /// Points times roots in one dispatch.
@@ -20,10 +17,6 @@ impl Passes for Field {
     type Job = FieldJob;
     type Outcome = Vec<f32>;
     const IS_LEARNING: bool = false;
-
-    fn plan(_: &FieldJob) -> Option<&Arc<Plan>> {
-        None
-    }
 
     fn shared() -> Result<Vec<Shader>> {
         let shader = Shader::new(["field"]).with_constant("BAND", BAND).with_constant("NEAREST", NEAREST);

@@ -1,7 +1,5 @@
 //! A target that is a texture: read into the goal on the device, or fetched for the CPU back end.
 
-use std::sync::Arc;
-
 use bevy::prelude::{AssetId, Image, UVec2, Vec4};
 use fractal_flames_engine::gpu::{Commands, Setup, Shader};
 use fractal_flames_engine::passes::GpuPasses;
@@ -9,7 +7,6 @@ use fractal_flames_engine::passes::GpuPasses;
 use super::report::{Part, Report};
 use super::worker::Passes;
 use crate::error::Result;
-use crate::jobs::Plan;
 use crate::plan::{GoalTexture, Region};
 
 /// Fills the buffer `goal` from the job's texture.
@@ -25,10 +22,6 @@ impl Passes for Fetcher {
     type Job = (GoalTexture, UVec2);
     type Outcome = Vec<Vec4>;
     const IS_LEARNING: bool = false;
-
-    fn plan(_: &Self::Job) -> Option<&Arc<Plan>> {
-        None
-    }
 
     fn shared() -> Result<Vec<Shader>> {
         Ok(vec![Shader::new(["goal"])])

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::valid::{Capabilities, FunctionInfo, ValidationFlags, Validator};
 use naga::{AddressSpace, StorageAccess};
 
 use super::errors::{failure, watched};
@@ -13,14 +13,6 @@ use crate::error::{FlameError, Result};
 
 /// Shaders that are kept although nothing uses them, for edits that go back and forth.
 const SPARE_SHADERS: usize = 64;
-
-fn texture_of(sample_type: wgpu::TextureSampleType) -> wgpu::BindingType {
-    wgpu::BindingType::Texture {
-        sample_type,
-        view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
-    }
-}
 
 /// One entry point.
 pub struct Kernel {
@@ -36,21 +28,8 @@ pub struct Kernel {
     pub threads: u32,
 }
 
-struct Shader {
-    module: wgpu::ShaderModule,
-    parsed: naga::Module,
-    info: naga::valid::ModuleInfo,
-}
-
 /// The kernels of some shaders, by name.
-#[derive(Default)]
-pub struct Kernels(HashMap<String, Arc<Kernel>>);
-
-impl Kernels {
-    pub fn get(&self, name: &str) -> Option<&Arc<Kernel>> {
-        self.0.get(name)
-    }
-}
+pub type Kernels = HashMap<String, Arc<Kernel>>;
 
 type Compiling = Arc<OnceLock<Result<Kernels>>>;
 
@@ -93,7 +72,7 @@ impl PendingShaders {
         let mut all = Kernels::default();
         for shader in self.0.iter().rev() {
             let Some(kernels) = shader.get() else { return Ok(None) };
-            all.0.extend(kernels.as_ref().map_err(Clone::clone)?.0.clone());
+            all.extend(kernels.clone()?);
         }
         Ok(Some(all))
     }
@@ -101,34 +80,36 @@ impl PendingShaders {
 
 fn compile(device: &wgpu::Device, source: &str) -> Result<Kernels> {
     let _span = bevy::log::info_span!("compile shader").entered();
-    let shader = Shader::new(device, source)?;
-    let entries = shader.parsed.entry_points.iter().enumerate();
-    Ok(Kernels(
-        entries.map(|(index, entry)| (entry.name.clone(), Arc::new(shader.kernel(device, index)))).collect(),
-    ))
+    let parsed =
+        naga::front::wgsl::parse_str(source).map_err(|error| failure(error.emit_to_string(source)))?;
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default())
+        .validate(&parsed)
+        .map_err(|error| failure(error.emit_to_string(source)))?;
+    let descriptor = wgpu::ShaderModuleDescriptor {
+        label: Some("flames"),
+        source: wgpu::ShaderSource::Wgsl(source.into()),
+    };
+    let checks =
+        wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+    // SAFETY: bounds are still checked, and every loop is one of ours and ends: a user's
+    // variation gets here only as straight-line code.
+    let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
+    let kernel = |(index, entry): (usize, &naga::EntryPoint)| {
+        let kernel = Kernel::new(device, &module, &parsed, entry, info.get_entry_point(index));
+        (entry.name.clone(), Arc::new(kernel))
+    };
+    Ok(parsed.entry_points.iter().enumerate().map(kernel).collect())
 }
 
-impl Shader {
-    fn new(device: &wgpu::Device, source: &str) -> Result<Self> {
-        let parsed =
-            naga::front::wgsl::parse_str(source).map_err(|error| failure(error.emit_to_string(source)))?;
-        let info = Validator::new(ValidationFlags::all(), Capabilities::default())
-            .validate(&parsed)
-            .map_err(|error| failure(error.emit_to_string(source)))?;
-        let descriptor = wgpu::ShaderModuleDescriptor {
-            label: Some("flames"),
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        };
-        let checks =
-            wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
-        // SAFETY: bounds are still checked, and every loop is one of ours and ends: a user's
-        // variation gets here only as straight-line code.
-        let module = unsafe { device.create_shader_module_trusted(descriptor, checks) };
-        Ok(Self { module, parsed, info })
-    }
-
+impl Kernel {
     /// Its layout holds just the buffers that it uses, which keeps within WebGPU's eight.
-    fn kernel(&self, device: &wgpu::Device, index: usize) -> Kernel {
+    fn new(
+        device: &wgpu::Device,
+        module: &wgpu::ShaderModule,
+        parsed: &naga::Module,
+        point: &naga::EntryPoint,
+        uses: &FunctionInfo,
+    ) -> Self {
         let entry = |binding: u32, ty: wgpu::BufferBindingType| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
@@ -137,7 +118,7 @@ impl Shader {
         };
         let (mut entries, mut buffers) = (vec![entry(0, wgpu::BufferBindingType::Uniform)], Vec::new());
         let (mut texture, mut mirrors) = (None, Vec::new());
-        for (handle, global) in self.parsed.global_variables.iter() {
+        for (handle, global) in parsed.global_variables.iter() {
             let kind = match global.space {
                 AddressSpace::Storage { access } => {
                     wgpu::BufferBindingType::Storage { read_only: !access.contains(StorageAccess::STORE) }
@@ -145,10 +126,14 @@ impl Shader {
                 _ => wgpu::BufferBindingType::Uniform,
             };
             if let (Some(at), Some(name)) = (global.binding.filter(|at| at.binding > 0), &global.name)
-                && !self.info.get_entry_point(index)[handle].is_empty()
+                && !uses[handle].is_empty()
             {
                 let sampled = |sample_type| wgpu::BindGroupLayoutEntry {
-                    ty: texture_of(sample_type),
+                    ty: wgpu::BindingType::Texture {
+                        sample_type,
+                        view_dimension: wgpu::TextureViewDimension::D2,
+                        multisampled: false,
+                    },
                     ..entry(at.binding, kind)
                 };
                 if let Some(name) = name.strip_suffix(super::mirror::SUFFIX) {
@@ -163,7 +148,7 @@ impl Shader {
                 }
             }
         }
-        let label = Some(self.parsed.entry_points[index].name.as_str());
+        let label = Some(point.name.as_str());
         let layout =
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
         let layouts =
@@ -171,7 +156,7 @@ impl Shader {
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&device.create_pipeline_layout(&layouts)),
-            module: &self.module,
+            module,
             entry_point: label,
             // Our shaders clear what they use of it.
             compilation_options: wgpu::PipelineCompilationOptions {
@@ -180,13 +165,6 @@ impl Shader {
             },
             cache: None,
         });
-        Kernel {
-            pipeline,
-            layout,
-            buffers,
-            mirrors,
-            texture,
-            threads: self.parsed.entry_points[index].workgroup_size[0],
-        }
+        Self { pipeline, layout, buffers, mirrors, texture, threads: point.workgroup_size[0] }
     }
 }

@@ -6,11 +6,17 @@
 
 use std::fmt::Write;
 
+use bevy::math::UVec2;
+
+use super::buffers::copy_to_texture;
+use crate::plan::Region;
+
 /// The ending of a mirror's name in a shader.
 pub const SUFFIX: &str = "_mirror";
 /// Texels, of four words, in a row of a mirror.
 const WIDTH: u32 = 4096;
 const TEXEL_BYTES: u32 = 16;
+const ROW_BYTES: u32 = WIDTH * TEXEL_BYTES;
 /// Mirrors take the bindings from this on.
 const FIRST_BINDING: usize = 32;
 
@@ -68,7 +74,7 @@ pub struct Mirror {
 
 impl Mirror {
     pub fn new(device: &wgpu::Device, buffer: &wgpu::Buffer) -> Self {
-        let height = buffer.size().div_ceil((WIDTH * TEXEL_BYTES).into()) as u32;
+        let height = buffer.size().div_ceil(ROW_BYTES.into()) as u32;
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: Some("flames mirror"),
             size: wgpu::Extent3d { width: WIDTH, height, depth_or_array_layers: 1 },
@@ -86,20 +92,10 @@ impl Mirror {
     pub fn refresh(&self, encoder: &mut wgpu::CommandEncoder) {
         let texels = (self.buffer.size() / u64::from(TEXEL_BYTES)) as u32;
         for (y, width, height) in [(0, WIDTH, texels / WIDTH), (texels / WIDTH, texels % WIDTH, 1)] {
-            let layout = wgpu::TexelCopyBufferLayout {
-                offset: u64::from(y) * u64::from(WIDTH * TEXEL_BYTES),
-                bytes_per_row: Some(WIDTH * TEXEL_BYTES),
-                rows_per_image: None,
-            };
             if width * height > 0 {
-                encoder.copy_buffer_to_texture(
-                    wgpu::TexelCopyBufferInfo { buffer: &self.buffer, layout },
-                    wgpu::TexelCopyTextureInfo {
-                        origin: wgpu::Origin3d { x: 0, y, z: 0 },
-                        ..self.view.texture().as_image_copy()
-                    },
-                    wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-                );
+                let rows = (&self.buffer, u64::from(y) * u64::from(ROW_BYTES), ROW_BYTES);
+                let region = Region { origin: UVec2::new(0, y), size: UVec2::new(width, height) };
+                copy_to_texture(encoder, rows, (self.view.texture(), region));
             }
         }
     }

@@ -3,6 +3,7 @@
 //! Samples and gradient terms are summed as integers, and floats in a fixed order, so one seed gives
 //! one result on one device. Nothing needs more than WebGPU's default limits.
 
+mod buffers;
 mod draw;
 mod errors;
 mod field;

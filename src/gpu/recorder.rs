@@ -6,23 +6,27 @@ use std::sync::{Arc, OnceLock};
 
 use fractal_flames_engine::gpu::{Command, Commands, Setup};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
-use wgpu::{Buffer, BufferUsages};
+use wgpu::{BindingResource as Resource, Buffer, BufferUsages};
 
+use super::buffers::{create, write};
 use super::errors::failure;
 use super::kernel::{Kernel, Kernels};
 use super::mirror::Mirror;
 use crate::error::Result;
 
-/// Storage buffers, by their names in the shaders.
-#[derive(Default)]
-struct Buffers(HashMap<&'static str, Stored>);
+/// The kernels and buffers of one layer, or those that all share.
+struct Scope {
+    kernels: Kernels,
+    /// Storage buffers, by their names in the shaders.
+    buffers: HashMap<&'static str, Stored>,
+}
 
 struct Stored {
     buffer: Buffer,
     mirror: OnceLock<Mirror>,
 }
 
-impl Buffers {
+impl Scope {
     /// Makes sure of a buffer of at least so many bytes. A new one is all zeros.
     fn reserve(&mut self, device: &wgpu::Device, name: &'static str, bytes: usize) -> Result<()> {
         // No binding may be smaller than one of its elements.
@@ -31,26 +35,19 @@ impl Buffers {
         if size > most {
             return Err(failure(format_args!("`{name}` needs {size} bytes, and a buffer may have {most}")));
         }
-        if self.0.get(name).is_none_or(|stored| stored.buffer.size() < size) {
+        if self.buffers.get(name).is_none_or(|stored| stored.buffer.size() < size) {
             // One that grows has some to spare, as the lists of a moving warp grow a little at a time.
-            let size = if self.0.contains_key(name) { (size + size / 4).min(most) / 16 * 16 } else { size };
+            let size =
+                if self.buffers.contains_key(name) { (size + size / 4).min(most) / 16 * 16 } else { size };
             let usage = BufferUsages::STORAGE
                 | BufferUsages::UNIFORM
                 | BufferUsages::COPY_SRC
                 | BufferUsages::COPY_DST;
-            let descriptor =
-                wgpu::BufferDescriptor { label: Some(name), size, usage, mapped_at_creation: false };
-            self.0
-                .insert(name, Stored { buffer: device.create_buffer(&descriptor), mirror: OnceLock::new() });
+            let buffer = create(device, name, size, usage);
+            self.buffers.insert(name, Stored { buffer, mirror: OnceLock::new() });
         }
         Ok(())
     }
-}
-
-/// The kernels and buffers of one layer, or those that all share.
-struct Scope {
-    kernels: Kernels,
-    buffers: Buffers,
 }
 
 /// What a worker has on the device.
@@ -65,7 +62,7 @@ fn missing(what: &str, name: &str) -> crate::FlameError {
 
 impl Resources {
     pub fn new(shared: Kernels, layers: impl IntoIterator<Item = Kernels>) -> Self {
-        let scope = |kernels| Scope { kernels, buffers: Buffers::default() };
+        let scope = |kernels| Scope { kernels, buffers: HashMap::new() };
         Self { shared: scope(shared), layers: layers.into_iter().map(scope).collect() }
     }
 
@@ -75,8 +72,8 @@ impl Resources {
     }
 
     fn stored(&self, layer: Option<usize>, name: &str) -> Result<&Stored> {
-        let own = layer.and_then(|layer| self.layers[layer].buffers.0.get(name));
-        own.or(self.shared.buffers.0.get(name)).ok_or_else(|| missing("buffer", name))
+        let own = layer.and_then(|layer| self.layers[layer].buffers.get(name));
+        own.or(self.shared.buffers.get(name)).ok_or_else(|| missing("buffer", name))
     }
 
     fn kernel(&self, layer: Option<usize>, name: &str) -> Result<&Arc<Kernel>> {
@@ -133,21 +130,6 @@ pub struct Dispatches {
     texture: Option<wgpu::TextureView>,
 }
 
-/// Writes through the encoder: of several writes through the queue, only the last would count.
-pub fn write(
-    device: &wgpu::Device,
-    encoder: &mut wgpu::CommandEncoder,
-    buffer: &Buffer,
-    offset: usize,
-    contents: &[u8],
-) {
-    if !contents.is_empty() {
-        let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::COPY_SRC };
-        let staging = device.create_buffer_init(&descriptor);
-        encoder.copy_buffer_to_buffer(&staging, 0, buffer, offset as u64, contents.len() as u64);
-    }
-}
-
 impl Dispatches {
     /// Makes the job's buffers and encodes its writes. Its dispatches share out its `cost`; at 0 they are
     /// never spread out.
@@ -174,7 +156,7 @@ impl Dispatches {
                         Some(layer) => &mut resources.layers[layer],
                         None => &mut resources.shared,
                     };
-                    scope.buffers.reserve(device, name, bytes)?;
+                    scope.reserve(device, name, bytes)?;
                 }
                 Command::Write { name, offset, bytes } => {
                     write(device, encoder, resources.buffer(layer, name)?, offset, &bytes)
@@ -192,12 +174,10 @@ impl Dispatches {
                         let name = actual(name.as_str());
                         let whole =
                             |buffer: &Buffer| Binding { buffer: buffer.clone(), bytes: 0..buffer.size() };
-                        buffers.push(
-                            slices
-                                .get(name)
-                                .cloned()
-                                .map_or_else(|| resources.buffer(layer, name).map(whole), Ok)?,
-                        );
+                        buffers.push(match slices.get(name) {
+                            Some(slice) => slice.clone(),
+                            None => resources.buffer(layer, name).map(whole)?,
+                        });
                     }
                     for (name, _) in &kernel.mirrors {
                         let Stored { buffer, mirror } = resources.stored(layer, actual(name.as_str()))?;
@@ -269,21 +249,13 @@ impl Dispatches {
                 wgpu::BufferBinding { buffer: &setups, offset: 0, size: wgpu::BufferSize::new(size as u64) };
             let storage = kernel.buffers.iter().zip(buffers).map(|((_, at), Binding { buffer, bytes })| {
                 let size = wgpu::BufferSize::new(bytes.end - bytes.start);
-                (
-                    *at,
-                    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: bytes.start, size }),
-                )
+                (*at, Resource::Buffer(wgpu::BufferBinding { buffer, offset: bytes.start, size }))
             });
+            let mirrored = kernel.mirrors.iter().zip(mirrors);
             let entries: Vec<wgpu::BindGroupEntry> = storage
-                .chain(
-                    kernel
-                        .mirrors
-                        .iter()
-                        .zip(mirrors)
-                        .map(|((_, at), mirror)| (*at, wgpu::BindingResource::TextureView(&mirror.view))),
-                )
-                .chain([(0, wgpu::BindingResource::Buffer(setup))])
-                .chain(kernel.texture.zip(self.texture.as_ref().map(wgpu::BindingResource::TextureView)))
+                .chain(mirrored.map(|((_, at), mirror)| (*at, Resource::TextureView(&mirror.view))))
+                .chain([(0, Resource::Buffer(setup))])
+                .chain(kernel.texture.zip(self.texture.as_ref().map(Resource::TextureView)))
                 .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
                 .collect();
             device.create_bind_group(&wgpu::BindGroupDescriptor {

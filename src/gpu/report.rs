@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, channel};
 
+use super::buffers::{create, write};
 use super::errors::{caught, check_alive, failure};
-use super::recorder::{Resources, write};
+use super::recorder::Resources;
 use crate::error::Result;
 use crate::plan::Region;
 
@@ -58,12 +59,9 @@ impl<Outcome> Report<Outcome> {
         Outcome: Send + 'static,
     {
         let (mut spans, mut end) = (Vec::new(), 0);
-        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("flames readback"),
-            size: (self.parts.iter().map(|part| 4 * part.words.len()).sum::<usize>() + SENTINEL.len()) as u64,
-            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
+        let size = self.parts.iter().map(|part| 4 * part.words.len()).sum::<usize>() + SENTINEL.len();
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let buffer = create(device, "flames readback", size as u64, usage);
         for Part { layer, name, words } in &self.parts {
             let (from, bytes) = (resources.buffer(*layer, name)?, 4 * words.len());
             encoder.copy_buffer_to_buffer(from, 4 * words.start as u64, &buffer, end as u64, bytes as u64);

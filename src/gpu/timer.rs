@@ -29,13 +29,7 @@ pub struct Timer {
 }
 
 fn buffer(device: &wgpu::Device, usage: BufferUsages) -> wgpu::Buffer {
-    let label = Some("flames timestamps");
-    device.create_buffer(&wgpu::BufferDescriptor {
-        label,
-        size: TIMES_BYTES,
-        usage,
-        mapped_at_creation: false,
-    })
+    super::buffers::create(device, "flames timestamps", TIMES_BYTES, usage)
 }
 
 impl Timer {

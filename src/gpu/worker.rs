@@ -12,6 +12,7 @@ use bevy::render::texture::GpuImage;
 use fractal_flames_engine::gpu::{Commands, Shader, ShaderOptions};
 use fractal_flames_engine::passes::GpuPasses;
 
+use super::buffers::copy_to_texture;
 use super::errors::Verdict;
 use super::handle::{Mailbox, Sent};
 use super::kernel::{PendingShaders, ShaderCache};
@@ -22,7 +23,6 @@ use super::timer::Timer;
 use crate::error::Result;
 use crate::in_bevy::texture_format;
 use crate::jobs::{Plan, PlannedLayer, ShownTexture};
-use crate::plan::Region;
 
 /// Frames that a job waits for its texture to reach the device, before it goes on without.
 const TEXTURE_PATIENCE: u32 = 120;
@@ -33,7 +33,9 @@ pub trait Passes: Send + Sized + 'static {
     type Outcome: Send + 'static;
     const IS_LEARNING: bool;
 
-    fn plan(job: &Self::Job) -> Option<&Arc<Plan>>;
+    fn plan(_: &Self::Job) -> Option<&Arc<Plan>> {
+        None
+    }
     /// The shaders that do not depend on the plan.
     fn shared() -> Result<Vec<Shader>> {
         Shader::shared(Self::IS_LEARNING)
@@ -208,20 +210,8 @@ impl<P: Passes> GpuWorker<P> {
             return Ok(Some(Encoded { commands: frame.finish(encoder), cost, readback: None }));
         }
         if let (Some(copy), Some(Some(image))) = (&report.copy, image) {
-            let layout = wgpu::TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(copy.row_bytes),
-                rows_per_image: None,
-            };
-            let Region { origin, size } = copy.region;
-            encoder.copy_buffer_to_texture(
-                wgpu::TexelCopyBufferInfo { buffer: resources.buffer(None, "pixels")?, layout },
-                wgpu::TexelCopyTextureInfo {
-                    origin: wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 },
-                    ..image.texture.as_image_copy()
-                },
-                wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
-            );
+            let rows = (resources.buffer(None, "pixels")?, 0, copy.row_bytes);
+            copy_to_texture(&mut encoder, rows, (&*image.texture, copy.region));
         }
         let readback = Some(report.fetch(device, resources, &mut encoder)?);
         Ok(Some(Encoded { commands: frame.finish(encoder), cost, readback }))
