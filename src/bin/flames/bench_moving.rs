@@ -6,11 +6,12 @@ use bevy::prelude::*;
 use bevy::render::gpu_readback::{Readback, ReadbackComplete};
 use bevy_fractal_flames::FlameFile;
 use bevy_fractal_flames::prelude::*;
-use fractal_flames_cli::{BackendName, Host, Light, Machine, Runner};
+use fractal_flames_cli::Host;
+use fractal_flames_engine::math::psnr;
 use image::RgbaImage;
 use serde::Serialize;
 
-use crate::bench_scene::{FRAME, spawn};
+use crate::bench_scene::{FRAME, draw_on_cpu, frame, spawn};
 use crate::headless::Headless;
 use crate::{Result, print};
 
@@ -65,19 +66,17 @@ fn measure(headless: &mut Headless, scene: &'static str, text: &str) -> Result<M
     let show = |app: &mut App, artwork: &Artwork| {
         let (started, world) = (Instant::now(), app.world_mut());
         let layers = world.get::<Children>(entity).map(|layers| layers.to_vec()).unwrap_or_default();
-        layers
-            .into_iter()
-            .zip(&artwork.flames)
-            .for_each(|(layer, flame)| _ = world.entity_mut(layer).insert(flame.clone()));
-        app.update();
-        std::thread::sleep(FRAME.saturating_sub(started.elapsed()));
+        for (layer, flame) in layers.into_iter().zip(&artwork.flames) {
+            world.entity_mut(layer).insert(flame.clone());
+        }
+        frame(app, started);
     };
     let (mut started, mut before) = (Instant::now(), 0);
-    for frame in 0..SETTLING_FRAMES + FRAMES {
-        if frame == SETTLING_FRAMES {
+    for number in 0..SETTLING_FRAMES + FRAMES {
+        if number == SETTLING_FRAMES {
             (started, before) = (Instant::now(), count(app));
         }
-        artwork = morph.sample_unchecked(frame as f32 / TURN_FRAMES);
+        artwork = morph.sample_unchecked(number as f32 / TURN_FRAMES);
         show(app, &artwork);
     }
     let pictures_a_second = (count(app) - before) as f64 / started.elapsed().as_secs_f64();
@@ -102,11 +101,10 @@ fn measure(headless: &mut Headless, scene: &'static str, text: &str) -> Result<M
         .ok_or("no moving picture arrived")?;
     app.world_mut().despawn(entity);
 
-    let still = Runner::new(&Light, &Machine { backend: BackendName::Cpu, threads: None })?
-        .draw(artwork, 1, "drawing")?;
+    let still = draw_on_cpu(artwork, 1)?;
     let squares = moving.pixels().zip(still.pixels()).flat_map(|(ours, right)| {
         [0, 1, 2].map(|channel| (f64::from(ours[channel].abs_diff(right[channel])) / 255.0).powi(2))
     });
-    let psnr = -10.0 * (squares.sum::<f64>() / f64::from(3 * SIZE.element_product())).max(1e-10).log10();
-    Ok(Moving { scene, pictures_a_second, psnr })
+    let error = squares.sum::<f64>() / f64::from(3 * SIZE.element_product());
+    Ok(Moving { scene, pictures_a_second, psnr: psnr(error as f32).into() })
 }

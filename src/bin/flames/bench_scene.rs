@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use fractal_flames_cli::{BackendName, Light, Machine, Runner, megabytes};
 use fractal_flames_engine::in_bevy::to_image;
+use image::RgbaImage;
 use serde::Serialize;
 
 use crate::headless::Headless;
@@ -89,8 +90,11 @@ pub fn artwork(side: u32, seed: u64, layers: u64) -> Artwork {
 
 /// A picture to learn.
 pub fn target(side: u32, seed: u64) -> Result<Image> {
-    let mut runner = Runner::new(&Light, &Machine { backend: BackendName::Cpu, threads: None })?;
-    Ok(to_image(runner.draw(artwork(side, seed, 1), 0, "drawing")?))
+    Ok(to_image(draw_on_cpu(artwork(side, seed, 1), 0)?))
+}
+
+pub fn draw_on_cpu(artwork: Artwork, seed: u64) -> Result<RgbaImage> {
+    Runner::new(&Light, &Machine { backend: BackendName::Cpu, threads: None })?.draw(artwork, seed, "drawing")
 }
 
 pub fn spawn(app: &mut App, artwork: Artwork) -> Entity {
@@ -110,16 +114,17 @@ pub fn finish(app: &mut App, entity: Entity) -> Result<()> {
     Ok(())
 }
 
+/// Updates the app, and waits for the end of the frame that `started` then. Returns the time before the wait.
+pub fn frame(app: &mut App, started: Instant) -> Duration {
+    app.update();
+    let taken = started.elapsed();
+    std::thread::sleep(FRAME.saturating_sub(taken));
+    taken
+}
+
 fn time_frames(app: &mut App, scene: &'static str) -> Frames {
     eprintln!("measuring: {scene}");
-    let frame = |_| {
-        let started = Instant::now();
-        app.update();
-        let taken = started.elapsed();
-        std::thread::sleep(FRAME.saturating_sub(taken));
-        1e3 * taken.as_secs_f64()
-    };
-    let mut times: Vec<f64> = (0..FRAMES).map(frame).collect();
+    let mut times: Vec<f64> = (0..FRAMES).map(|_| 1e3 * frame(app, Instant::now()).as_secs_f64()).collect();
     times.sort_by(f64::total_cmp);
     let mean = times.iter().sum::<f64>() / FRAMES as f64;
     Frames { scene, median: times[FRAMES / 2], mean, percentile_99: times[FRAMES * 99 / 100] }

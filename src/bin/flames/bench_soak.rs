@@ -89,10 +89,9 @@ pub fn run(backend: BackendName, seconds: u64, json: bool) -> Result<()> {
                 // An app with no renderer has no clock.
                 learner.world_scope(|world| {
                     let position = started.elapsed().as_secs_f32().rem_euclid(5.0) / 5.0;
-                    world
-                        .get_mut::<Keyframes>(morph)
-                        .into_iter()
-                        .for_each(|mut keys| keys.position = position);
+                    if let Some(mut keyframes) = world.get_mut::<Keyframes>(morph) {
+                        keyframes.position = position;
+                    }
                 });
                 learner.get::<LearnProgress>()?.finished.then_some(())
             })?;

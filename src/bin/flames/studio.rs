@@ -2,16 +2,15 @@
 
 use std::time::Duration;
 
-use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
-use bevy::log::{Level, LogPlugin};
+use bevy::log::DEFAULT_FILTER;
 use bevy::prelude::*;
 use bevy::window::WindowResizeConstraints;
-use bevy::winit::{UpdateMode, WinitSettings};
+use bevy::winit::UpdateMode;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::studio::StudioPlugin;
 use fractal_flames_cli::{BackendName, Studio};
 
-use crate::{Result, headless, window};
+use crate::{Result, window};
 
 /// The time between frames when nothing is touched. A software driver draws the window on the cores
 /// that learn, so it draws less often.
@@ -30,25 +29,17 @@ pub fn run(arguments: Studio) -> Result<()> {
     if let Some(folders) = directories::ProjectDirs::from("", "", "flames") {
         studio = studio.with_autosave(folders.state_dir().unwrap_or(folders.data_local_dir()));
     }
-    let plugins = DefaultPlugins
-        .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
-        .set(LogPlugin { level: Level::ERROR, ..default() });
-    let mut app = App::new();
-    app.add_plugins((plugins, FractalFlamesPlugin::new(headless::backend(arguments.backend)), studio));
+    let windows = WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() };
     let pace = UpdateMode::reactive_low_power(if is_software { SOFTWARE_FRAME } else { FRAME });
-    app.insert_resource(WinitSettings { focused_mode: pace, unfocused_mode: pace });
+    let mut app = window::app(windows, DEFAULT_FILTER.into(), arguments.backend, pace);
+    app.add_plugins(studio);
     if is_software || arguments.backend == BackendName::Cpu {
         // The CPU's threads give way to a frame by themselves.
-        app.insert_resource(FlameBudget::new(if arguments.backend == BackendName::Gpu {
-            1 << 19
-        } else {
-            u64::MAX
-        }));
+        let samples = if arguments.backend == BackendName::Gpu { 1 << 19 } else { u64::MAX };
+        app.insert_resource(FlameBudget::new(samples));
     }
-    app.world_mut().spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
     if let Some(file) = arguments.file {
         app.world_mut().resource_mut::<bevy_fractal_flames::studio::Studio>().open(file);
     }
-    if app.run().is_success() { Ok(()) } else { Err("the studio ended with an error".into()) }
+    window::run(app, "the studio")
 }

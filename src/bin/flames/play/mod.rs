@@ -5,18 +5,17 @@ mod watch;
 
 use std::time::Duration;
 
-use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
-use bevy::log::{DEFAULT_FILTER, Level, LogPlugin};
+use bevy::log::DEFAULT_FILTER;
 use bevy::prelude::*;
 use bevy::window::{CursorOptions, WindowMode};
-use bevy::winit::{UpdateMode, WinitSettings};
+use bevy::winit::UpdateMode;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{SignalInputStatus, limits};
 use fractal_flames_cli::{Play, print};
 
 use self::playlist::Playlist;
 use self::watch::Watcher;
-use crate::{Result, headless, window};
+use crate::{Result, window};
 
 /// A software driver draws the window on the cores that draw the flames, so it gets no more frames than a video.
 const SOFTWARE_FRAME: Duration = Duration::from_millis(33);
@@ -36,10 +35,7 @@ pub fn run(arguments: Play) -> Result<()> {
     let primary_cursor_options = Some(CursorOptions { visible: arguments.window, ..default() });
     // The playlist reports a failure itself, with the name of the file.
     let filter = format!("{DEFAULT_FILTER},bevy_fractal_flames::scene::failure=off");
-    let plugins = DefaultPlugins
-        .set(WindowPlugin { primary_window: Some(window), primary_cursor_options, ..default() })
-        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
-        .set(LogPlugin { level: Level::ERROR, filter, ..default() });
+    let windows = WindowPlugin { primary_window: Some(window), primary_cursor_options, ..default() };
     // Also without the focus, which a performer gives to other programs.
     let pace = if adapter.is_software {
         UpdateMode::reactive_low_power(SOFTWARE_FRAME)
@@ -49,18 +45,15 @@ pub fn run(arguments: Play) -> Result<()> {
     let mut inputs = SignalInputs::default();
     (inputs.audio, inputs.midi, inputs.osc) = (arguments.audio, arguments.midi, arguments.osc);
 
-    let mut app = App::new();
-    app.add_plugins((plugins, FractalFlamesPlugin::new(headless::backend(arguments.backend))))
-        .insert_resource(WinitSettings { focused_mode: pace, unfocused_mode: pace })
-        .insert_resource(ClearColor(Color::BLACK))
+    let mut app = window::app(windows, filter, arguments.backend, pace);
+    app.insert_resource(ClearColor(Color::BLACK))
         .insert_resource(inputs)
         .insert_resource(Playlist::new(arguments.files, arguments.hold, arguments.morph))
         .insert_non_send(watcher)
         .add_systems(Update, (watch::receive, steer, fill_window, playlist::show, tell_of_inputs).chain())
         .add_observer(|failed: On<FlameFailed>, mut playlist: ResMut<Playlist>| playlist.fail(&failed.error));
-    app.world_mut().spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
     app.world_mut().spawn((Composition::default(), Signals::default(), Sprite::default()));
-    if app.run().is_success() { Ok(()) } else { Err("the show ended with an error".into()) }
+    window::run(app, "the show")
 }
 
 fn steer(keys: Res<ButtonInput<KeyCode>>, mut playlist: ResMut<Playlist>, mut exit: MessageWriter<AppExit>) {
