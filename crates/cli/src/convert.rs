@@ -34,7 +34,7 @@ pub struct Convert {
     #[command(flatten)]
     assignments: Assignments,
     #[command(flatten)]
-    pub machine: Machine,
+    machine: Machine,
     #[command(flatten)]
     controls: Controls,
 }

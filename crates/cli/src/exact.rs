@@ -1,7 +1,7 @@
 //! What `flames fit --recipe exact` says of the maps that it found.
 
 use fractal_flames_engine::{Artwork, Generator, LearnProgress};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 /// `[a, b, c, d, e, f]` for `(x, y) → (ax + by + e, cx + dy + f)`, the order of Barnsley's tables.
 fn coefficients(generator: &Generator) -> [f32; 6] {
@@ -13,18 +13,15 @@ fn generators(artwork: &Artwork) -> impl Iterator<Item = &Generator> {
     artwork.flames.iter().flat_map(|flame| &flame.generators)
 }
 
-/// The keys of `--json`. After another recipe there are none.
-pub fn describe(artwork: &Artwork, progress: &LearnProgress) -> Map<String, Value> {
-    let Some(is_exact) = progress.is_exact else { return Map::new() };
+/// Adds its keys to the `report` of `--json`. After another recipe there are none.
+pub fn describe(artwork: &Artwork, progress: &LearnProgress, report: &mut Value) {
+    let Some(is_exact) = progress.is_exact else { return };
     let maps: Vec<[f32; 6]> = generators(artwork).map(coefficients).collect();
     let weights: Vec<f32> = generators(artwork).map(|generator| generator.weight).collect();
-    let keys = [
-        ("exact", json!(is_exact)),
-        ("mismatch", json!(progress.loss)),
-        ("maps", json!(maps)),
-        ("weights", json!(weights)),
-    ];
-    keys.into_iter().map(|(key, value)| (key.into(), value)).collect()
+    report["exact"] = json!(is_exact);
+    report["mismatch"] = json!(progress.loss);
+    report["maps"] = json!(maps);
+    report["weights"] = json!(weights);
 }
 
 /// The verdict and a table of the maps, for people.

@@ -7,7 +7,7 @@ use fractal_flames_engine::{Escape, limits};
 use serde_json::{Map, Value};
 
 use crate::arguments::{count, number_in};
-use crate::{Result, usage};
+use crate::{Result, refuse_if, usage};
 
 /// A given grammar needs an angle and a depth to be checked with, although both are then searched.
 const ANY_ANGLE: f32 = 60.0;
@@ -95,21 +95,21 @@ impl Families {
     pub fn layers(&self, flames: &[Flame], pieces: Option<u64>) -> Result<Vec<Flame>> {
         let has = |family: Family| self.family.contains(&family);
         let has_grammar = self.axiom.is_some() || !self.rule.is_empty() || self.preset.is_some();
-        let faults = [
-            (has_grammar && !has(Family::Lsystem), "--axiom, --rule and --preset need --family lsystem"),
-            (self.roots.is_some(), "--roots needs a mesh, and --family quaternion"),
-            (self.is_shape(), "a shape is learned from a mesh, by `flames fit`"),
-            (self.escape.is_some() && !has(Family::Julia), "--escape needs --family julia"),
-            (
-                self.heading.is_some() && !has(Family::Lsystem) && !has(Family::Julia),
-                "--heading needs --family lsystem or julia",
-            ),
-            (
-                self.iterations.is_some() && self.family.iter().all(|&one| one == Family::Flame),
-                "--iterations needs --family curve, lsystem or julia",
-            ),
-        ];
-        faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(usage(fault.1)))?;
+        refuse_if(
+            has_grammar && !has(Family::Lsystem),
+            "--axiom, --rule and --preset need --family lsystem",
+        )?;
+        refuse_if(self.roots.is_some(), "--roots needs a mesh, and --family quaternion")?;
+        refuse_if(self.is_shape(), "a shape is learned from a mesh, by `flames fit`")?;
+        refuse_if(self.escape.is_some() && !has(Family::Julia), "--escape needs --family julia")?;
+        refuse_if(
+            self.heading.is_some() && !has(Family::Lsystem) && !has(Family::Julia),
+            "--heading needs --family lsystem or julia",
+        )?;
+        refuse_if(
+            self.iterations.is_some() && self.family.iter().all(|&one| one == Family::Flame),
+            "--iterations needs --family curve, lsystem or julia",
+        )?;
         let mut layers = Vec::new();
         for family in &self.family {
             let (mut flame, is_given) = match family {

@@ -17,7 +17,7 @@ use crate::pixels::{self, Scorer};
 use crate::record::CommandLine;
 use crate::runner::{Learned, Runner, Still};
 use crate::saving::{self, Saving};
-use crate::{Build, Result, exact, families, files, fit_shape, interrupt, print, usage};
+use crate::{Build, Result, exact, families, files, fit_shape, interrupt, print, refuse_if};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -98,18 +98,12 @@ impl Fit {
     }
 
     pub fn run(self, build: &dyn Build, line: &CommandLine) -> Result<()> {
-        if self.is_sequence() && self.seeds > 1 {
-            return Err(usage("--seeds takes one picture, not a sequence"));
-        }
+        refuse_if(self.is_sequence() && self.seeds > 1, "--seeds takes one picture, not a sequence")?;
         files::check_flame_name(&self.output())?;
         self.image.as_deref().map(files::check_picture_name).transpose()?;
         if self.learning.families.is_shape() || files::kind(&self.targets[0])? == Some(FileKind::Mesh) {
-            if self.run_count() > 1 {
-                return Err(usage("a shape is learned from one mesh, with one seed"));
-            }
-            if self.until.is_some() {
-                return Err(usage("--until is for pictures; a shape has no score in decibels"));
-            }
+            refuse_if(self.run_count() > 1, "a shape is learned from one mesh, with one seed")?;
+            refuse_if(self.until.is_some(), "--until is for pictures; a shape has no score in decibels")?;
             return fit_shape::run(&self, build, line);
         }
         let start = self.learning.start(self.common.seed)?;
@@ -310,9 +304,7 @@ fn report(outcomes: &[Outcome], backend: &str) -> Result<()> {
         "index": index,
         "scores": outcomes.iter().map(|outcome| outcome.psnr).collect::<Vec<_>>(),
     });
-    families::describe(artwork)
-        .into_iter()
-        .chain(exact::describe(artwork, progress))
-        .for_each(|(key, value)| report[key] = value);
+    families::describe(artwork).into_iter().for_each(|(key, value)| report[key] = value);
+    exact::describe(artwork, progress, &mut report);
     print(report)
 }

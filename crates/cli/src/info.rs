@@ -63,6 +63,27 @@ impl<'a> Entry<'a> {
             ..Self::default()
         }
     }
+
+    fn print(&self, index: usize) -> Result<()> {
+        let counted =
+            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let name = if self.name.is_empty() { String::new() } else { format!("{:?}, ", self.name) };
+        if let Some(roots) = self.roots {
+            return print(format!("{index}: {name}a quaternion Julia set, {}", counted(roots, "root")));
+        }
+        let [width, height] = self.size;
+        let (layers, generators) = (counted(self.layers, "layer"), counted(self.generators, "generator"));
+        print(format!("{index}: {name}{width}×{height}, {layers}, {generators}"))?;
+        if self.families.iter().any(|&family| family != "flame") {
+            print(format!("   families: {}", self.families.join(", ")))?;
+        }
+        for (title, names) in [("variations", &self.variations), ("unsupported", &self.unsupported)] {
+            if !names.is_empty() {
+                print(format!("   {title}: {}", names.iter().copied().collect::<Vec<_>>().join(", ")))?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Info {
@@ -93,43 +114,6 @@ impl Info {
         if self.json {
             return print(serde_json::json!({ "flames": entries }));
         }
-        let list = |names: &BTreeSet<&str>| names.iter().copied().collect::<Vec<_>>().join(", ");
-        let counted =
-            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        for (
-            index,
-            Entry {
-                name,
-                size: [width, height],
-                layers,
-                families,
-                generators,
-                variations,
-                unsupported,
-                roots,
-            },
-        ) in (first_index..).zip(&entries)
-        {
-            let name = if name.is_empty() { String::new() } else { format!("{name:?}, ") };
-            if let Some(roots) = roots {
-                print(format!("{index}: {name}a quaternion Julia set, {}", counted(*roots, "root")))?;
-                continue;
-            }
-            print(format!(
-                "{index}: {name}{width}×{height}, {}, {}",
-                counted(*layers, "layer"),
-                counted(*generators, "generator")
-            ))?;
-            if families.iter().any(|&family| family != "flame") {
-                print(format!("   families: {}", families.join(", ")))?;
-            }
-            if !variations.is_empty() {
-                print(format!("   variations: {}", list(variations)))?;
-            }
-            if !unsupported.is_empty() {
-                print(format!("   unsupported: {}", list(unsupported)))?;
-            }
-        }
-        Ok(())
+        (first_index..).zip(&entries).try_for_each(|(index, entry)| entry.print(index))
     }
 }

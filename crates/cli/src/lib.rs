@@ -69,6 +69,11 @@ fn usage(cause: impl ToString) -> Box<dyn std::error::Error> {
     Usage(cause.to_string()).into()
 }
 
+/// Fails with a [`Usage`] error if the flags have this fault.
+fn refuse_if(is_faulty: bool, cause: &str) -> Result<()> {
+    if is_faulty { Err(usage(cause)) } else { Ok(()) }
+}
+
 /// Learn fractal flames from pictures, and draw them.
 #[derive(Parser)]
 #[command(
@@ -107,20 +112,6 @@ enum Command {
     Completions(completions::Completions),
 }
 
-impl Command {
-    fn threads(&self) -> Option<u64> {
-        match self {
-            Self::Fit(fit) => fit.common.machine.threads,
-            Self::Render(render) => render.common.machine.threads,
-            Self::Animate(animate) => animate.common.machine.threads,
-            Self::Random(random) => random.common.machine.threads,
-            Self::Convert(convert) => convert.machine.threads,
-            Self::Doctor(doctor) => doctor.machine.threads,
-            _ => None,
-        }
-    }
-}
-
 /// Every command and flag, of either build.
 pub fn parser() -> clap::Command {
     Cli::command()
@@ -143,11 +134,11 @@ pub fn main(build: &dyn Build) -> ExitCode {
         }
         Err(error) => error.exit(),
     };
+    let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
     // Searches and shading run on rayon's own pool.
-    if let Some(threads) = cli.command.threads() {
+    if let Ok(Some(&threads)) = matches.try_get_one::<u64>("threads") {
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build_global();
     }
-    let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
     let line = CommandLine { command: parser.find_subcommand(name).unwrap_or(&parser), matches };
     let outcome = match cli.command {
         Command::Fit(fit) => fit.run(build, &line),

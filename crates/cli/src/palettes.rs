@@ -7,7 +7,7 @@ use fractal_flames_engine::format::splits;
 use fractal_flames_engine::{Artwork, FileKind, Gradient, Palette};
 
 use crate::overwrite::FileList;
-use crate::{Result, files, stdio, usage};
+use crate::{Result, files, refuse_if, stdio};
 
 #[derive(Args)]
 pub struct Recoloring {
@@ -32,9 +32,7 @@ impl Recoloring {
         let colors = chosen(path)?.colors;
         let flames = artworks.iter_mut().flat_map(|artwork| &mut artwork.flames);
         let palettes: Vec<&mut Palette> = flames.filter_map(|flame| flame.palette.as_mut()).collect();
-        if palettes.is_empty() {
-            return Err(usage("--palette is for flames that have a palette, and none of these has"));
-        }
+        refuse_if(palettes.is_empty(), "--palette is for flames that have a palette, and none of these has")?;
         palettes.into_iter().for_each(|palette| palette.colors.clone_from(&colors));
         Ok(())
     }

@@ -46,7 +46,7 @@ pub struct Random {
     #[command(flatten)]
     saving: Saving,
     #[command(flatten)]
-    pub common: Common,
+    common: Common,
 }
 
 fn kind_help() -> String {

@@ -17,7 +17,7 @@ use crate::palettes::Recoloring;
 use crate::runner::{Runner, Still};
 use crate::saving::{self, Saving};
 use crate::shapes::Viewing;
-use crate::{Build, Result, files, interrupt, print, stdio, usage};
+use crate::{Build, Result, files, interrupt, print, refuse_if, stdio, usage};
 
 #[derive(Args)]
 pub struct Render {
@@ -50,7 +50,7 @@ pub struct Render {
     #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
-    pub common: Common,
+    common: Common,
     /// Of a shape's map [default: the file's]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::NESTING }>, help_heading = "Shapes")]
     iterations: Option<u64>,
@@ -71,9 +71,7 @@ enum Scene {
 impl Render {
     pub fn run(mut self, build: &dyn Build) -> Result<()> {
         let (path, index) = files::picked(&self.file, self.index)?;
-        if self.all && index.is_some() {
-            return Err(usage("--all draws every flame; leave out the # and its number"));
-        }
+        refuse_if(self.all && index.is_some(), "--all draws every flame; leave out the # and its number")?;
         let mut file = match self.all {
             true => files::load(&self.file, None)?,
             false => files::load_one(&self.file, self.index, ", and --all draws them all")?,
@@ -124,9 +122,7 @@ impl Render {
         if !self.all {
             return Ok(vec![output]);
         }
-        if stdio::is_standard(&output) {
-            return Err(usage("--all writes several pictures; name their folder with -o"));
-        }
+        refuse_if(stdio::is_standard(&output), "--all writes several pictures; name their folder with -o")?;
         let own_name =
             files::beside(if stdio::is_standard(path) { Path::new("flame") } else { path }, ".png");
         let (unnumbered, digits) =
@@ -181,9 +177,7 @@ impl Render {
     }
 
     fn shape_scene(&self, mut shape: Shape) -> Result<Scene> {
-        if self.samples.is_some() {
-            return Err(usage("a shape has no --samples; --cells sets its detail"));
-        }
+        refuse_if(self.samples.is_some(), "a shape has no --samples; --cells sets its detail")?;
         let mut shot = self.viewing.shot(self.size, self.framing.shape_zoom()?);
         self.viewing.controls.apply(&mut shape, self.iterations)?;
         shot.background.alpha = f32::from(!self.transparent);

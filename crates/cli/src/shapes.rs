@@ -6,7 +6,7 @@ use fractal_flames_engine::{Shape, Shot, limits};
 
 use crate::arguments::{Size, count, number_in, numbers};
 use crate::learning::SIZE;
-use crate::{Result, usage};
+use crate::{Result, refuse_if, usage};
 
 /// Cubes on the long side of a surface that is drawn or saved.
 pub const CELLS: u32 = 256;
@@ -46,9 +46,8 @@ impl Controls {
 
     /// For a file that has no shape.
     pub fn refuse(&self) -> Result<()> {
-        const CAUSE: &str =
-            "--sharpness, --translate, --scale, --slice and --cells are for a quaternion shape";
-        if *self == Self::default() { Ok(()) } else { Err(usage(CAUSE)) }
+        let cause = "--sharpness, --translate, --scale, --slice and --cells are for a quaternion shape";
+        refuse_if(*self != Self::default(), cause)
     }
 }
 
@@ -76,6 +75,6 @@ impl Viewing {
     /// For a file that has no shape.
     pub fn refuse(&self) -> Result<()> {
         self.controls.refuse()?;
-        if *self == Self::default() { Ok(()) } else { Err(usage("--view is for a quaternion shape")) }
+        refuse_if(*self != Self::default(), "--view is for a quaternion shape")
     }
 }

@@ -9,7 +9,7 @@ use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Vid
 use super::{Animate, Ease, MOST_FRAMES};
 use crate::runner::{Learned, Runner};
 use crate::script::{Script, Stage, Subject};
-use crate::{Result, files, play, saving, usage};
+use crate::{Result, files, play, refuse_if, saving};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
@@ -50,9 +50,7 @@ impl Animate {
         if !artworks.is_empty() {
             return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
-        if self.orbit.is_some() {
-            return Err(usage("--orbit is for flames; --turns takes the camera round a shape"));
-        }
+        refuse_if(self.orbit.is_some(), "--orbit is for flames; --turns takes the camera round a shape")?;
         if sound.is_some() {
             say!("warning: a shape has no signals, so it does not move to the sound");
         }

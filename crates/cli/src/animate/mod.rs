@@ -21,7 +21,7 @@ use crate::runner::{self, Runner};
 use crate::script::Script;
 use crate::shapes::Viewing;
 use crate::video_checkpoint::{self, VideoCheckpoint};
-use crate::{Build, Result, files, interrupt, print, stdio, usage};
+use crate::{Build, Result, files, interrupt, print, refuse_if, stdio, usage};
 
 /// As many as the six digits in a frame's name can count.
 const MOST_FRAMES: u64 = 1_000_000;
@@ -110,7 +110,7 @@ pub struct Animate {
     #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
-    pub common: Common,
+    common: Common,
     #[command(flatten)]
     learning: Learning,
     #[command(flatten)]
@@ -126,9 +126,7 @@ impl Animate {
             let list = self.file_list(&self.output);
             return self.make(build, line, list);
         }
-        if self.resume {
-            return Err(usage("--resume needs a file to write, as the checkpoint is beside that"));
-        }
+        refuse_if(self.resume, "--resume needs a file to write, as the checkpoint is beside that")?;
         stdio::check_binary_output()?;
         // An MP4's index comes first and is known last, so it is made on the disk.
         let (list, folder) = (self.file_list(&self.output), stdio::ScratchFolder::new()?);
@@ -271,35 +269,32 @@ impl Animate {
 
     fn check(&self, is_fit: bool) -> Result<()> {
         let is_sharded = self.shard.is_some();
-        let faults = [
-            (
-                is_sharded && !Video::is_folder(&self.output),
-                "--shard writes frames to a folder, not to a .gif or an .mp4",
-            ),
-            (
-                is_fit && self.files.len() > 1,
-                "a picture is recorded alone; learn several with `flames fit` first",
-            ),
-            (
-                self.framing.is_deep() && !Video::is_folder(&self.output),
-                "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
-            ),
-            (
-                self.transparent && !Video::can_be_transparent(&self.output),
-                "an .mp4 cannot be transparent; write a .gif or a folder of PNG frames",
-            ),
-            (is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture"),
-            (is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture"),
-            (is_fit && is_sharded, "a fit cannot be shared out; leave out --shard"),
-            (is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture"),
-            (is_fit && self.assignments.is_given(), "--set is for flame files, not for a picture"),
-            (is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture"),
-            (
-                !is_fit && (self.learning.is_given() || self.save.is_some()),
-                "the flags for learning need a picture, not flame files",
-            ),
-        ];
-        faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(usage(fault.1)))?;
+        refuse_if(
+            is_sharded && !Video::is_folder(&self.output),
+            "--shard writes frames to a folder, not to a .gif or an .mp4",
+        )?;
+        refuse_if(
+            is_fit && self.files.len() > 1,
+            "a picture is recorded alone; learn several with `flames fit` first",
+        )?;
+        refuse_if(
+            self.framing.is_deep() && !Video::is_folder(&self.output),
+            "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
+        )?;
+        refuse_if(
+            self.transparent && !Video::can_be_transparent(&self.output),
+            "an .mp4 cannot be transparent; write a .gif or a folder of PNG frames",
+        )?;
+        refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
+        refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
+        refuse_if(is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.assignments.is_given(), "--set is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture")?;
+        refuse_if(
+            !is_fit && (self.learning.is_given() || self.save.is_some()),
+            "the flags for learning need a picture, not flame files",
+        )?;
         self.save.as_deref().map_or(Ok(()), files::check_flame_name)
     }
 }

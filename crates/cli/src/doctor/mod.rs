@@ -22,7 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(300);
 #[derive(Args)]
 pub struct Doctor {
     #[command(flatten)]
-    pub machine: Machine,
+    machine: Machine,
     /// Check only the passes, and leave out the variations and the timings
     #[arg(long)]
     quick: bool,
