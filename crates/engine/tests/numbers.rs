@@ -2,7 +2,9 @@
 
 use fractal_flames_engine::jobs::Plan;
 use fractal_flames_engine::numbers::lock_warnings;
-use fractal_flames_engine::{Artwork, Flame, Groups, JuliaSet, LSystem, SimilarCurve, Tone, Variations};
+use fractal_flames_engine::{
+    Artwork, Flame, FlameFile, Groups, JuliaSet, LSystem, SimilarCurve, Tone, Variations,
+};
 
 use crate::shared::artworks::small;
 
@@ -127,4 +129,24 @@ fn a_lock_is_found_and_freed_by_another_spelling_and_a_stray_one_is_warned_of() 
     let warnings = lock_warnings(&artwork, &Variations::default());
     let nearest: Vec<&str> = warnings.iter().filter_map(|warning| warning.rsplit('`').nth(1)).collect();
     assert_eq!(nearest, ["julian.power", "copies[*].rotation"]);
+}
+
+#[test]
+fn a_saved_file_keeps_the_meaning_of_its_paths() {
+    let file = FlameFile::load(crate::repository().join("tests/fixtures/paths-1.flame.ron")).unwrap();
+    let artwork = &file.artworks[0];
+    let locked = artwork.signal_targets().into_iter().filter(|number| number.is_locked);
+    let expected = [
+        "tone.exposure",
+        "generators[0].affine.translation.x",
+        "generators[0].affine.translation.y",
+        "generators[0].variations[0].parameters.power",
+        "generators[1].affine.translation.x",
+        "generators[1].affine.translation.y",
+    ];
+    assert!(locked.map(|number| number.path).eq(expected.map(|path| format!("flames[0].{path}"))));
+    assert_eq!(artwork.numbers(&artwork.signals[0].targets[0], &Variations::default()).unwrap().len(), 2);
+    assert!(
+        file.warnings.is_empty() && FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap() == file
+    );
 }

@@ -123,9 +123,12 @@ fn fresh_start(ui: &mut Ui, world: &mut World) {
     );
     widgets::section(ui, "New layers", None);
     widgets::form(ui, "start", |ui| {
-        row(ui, "Layers", "Flames laid over one another. A layer with a lock in it is kept.", |ui| {
-            ui.add(number(&mut start.layers, 1.0..=limits::LAYERS as f64, 0.05))
-        });
+        row(
+            ui,
+            "Layers",
+            "Flames laid over one another. A layer in which anything is locked is not replaced.",
+            |ui| ui.add(number(&mut start.layers, 1.0..=limits::LAYERS as f64, 0.05)),
+        );
         row(
             ui,
             "Generators",

@@ -135,7 +135,9 @@ pub fn swap(world: &mut World, entity: Entity, motif: Flame) -> Outcome {
         return Err("Only a flame can be a motif.".into());
     }
     if old.has_locks() && (count == 0 || is_chosen_later) {
-        return Err("That needs new copies, and a layer with a lock in it gets none. Unlock it first.".into());
+        return Err(
+            "That would replace the copies, but something in this layer is locked. Unlock it first.".into()
+        );
     }
     let new = match count {
         0 => motif.into_motif(),
