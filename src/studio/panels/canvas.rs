@@ -99,12 +99,12 @@ fn header(ui: &mut Ui, world: &mut World) -> bool {
     }
     let tools = |ui: &mut Ui| {
         Action::Enlarge.button(ui, world);
-        let fit =
-            ui.button("Fit").on_hover_text("Show the whole frame, and every triangle. The framing stays.");
+        let is_fitting =
+            widgets::button(ui, "Fit", "Show the whole frame, and every triangle. The framing stays.");
         if chosen.morph.is_none() {
             triangles::switches(ui, &mut world.resource_mut());
         }
-        fit.clicked()
+        is_fitting
     };
     ui.with_layout(Layout::right_to_left(Align::Center), tools).inner
 }

@@ -63,12 +63,11 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             .add_enabled(learners::target(world, composition).is_some(), egui::Button::new("New seeds"))
             .on_hover_text("New layers, each of which learns the target briefly")
             .on_disabled_hover_text("Seeds learn a target. For random flames, see the Library.");
-        let mutations =
-            ui.button("Mutate").on_hover_text("Neighbours of the composition. What is locked stays.");
+        let mutates = widgets::button(ui, "Mutate", "Neighbours of the composition. What is locked stays.");
         ui.add(widgets::share(&mut strength).text("strength"));
         ui.weak("Click one to take it. Undo brings yours back.");
         world.resource_mut::<Choices>().strength = strength;
-        if seeds.clicked() || mutations.clicked() || world.resource::<Choices>().candidates.is_empty() {
+        if seeds.clicked() || mutates || world.resource::<Choices>().candidates.is_empty() {
             deal(world, composition, (!seeds.clicked()).then_some(strength));
         }
     });
@@ -81,7 +80,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                 let texture = previews::thumbnail(ui, world, Id::new(("choice", entity)), 256, |world| {
                     nodes::artwork(world, entity)
                 });
-                if widgets::tile(ui, size, texture.as_ref(), &format!("Take choice {index}"), false).clicked()
+                if widgets::tile(ui, size, texture, &format!("Take choice {index}"), false).clicked()
                     && let Some(mut artwork) = nodes::artwork(world, entity)
                 {
                     artwork.signals = signals::list(world, composition).to_vec();

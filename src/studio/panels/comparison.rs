@@ -81,7 +81,7 @@ fn show_target(ui: &mut Ui, world: &mut World, composition: Entity, image: &Hand
                 (0, "Ignore", "Paint where the target does not matter"),
                 (u8::MAX, "Matters", "Paint where the target matters most"),
             ] {
-                if ui.selectable_label(brush.level == Some(level), name).on_hover_text(tip).clicked() {
+                if widgets::option(ui, brush.level == Some(level), name, tip) {
                     brush.level = (brush.level != Some(level)).then_some(level);
                 }
             }

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::actions::Action;
-use super::widgets::{self, number};
+use super::widgets::{self, number, row};
 use crate::FileKind;
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
@@ -226,48 +226,46 @@ pub fn modal(ui: &Ui, title: &str, answers: &[&str], body: impl FnOnce(&mut Ui))
 fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
     let (is_video, chosen) = (settings.form == Form::Video, selection::get(world));
     let composition = chosen.shown().and_then(|entity| world.get::<Composition>(entity));
-    let answer = modal(
-        ui,
-        if is_video { "Export a video" } else { "Export a picture" },
-        &["Export…", "Cancel"],
-        |ui| {
+    let title = if is_video { "Export a video" } else { "Export a picture" };
+    let answer = modal(ui, title, &["Export…", "Cancel"], |ui| {
+        if is_video {
+            ui.label(if chosen.morph.is_some() {
+                "Of the morph."
+            } else {
+                "Of one turn of the generators. Show a morph to record that."
+            });
+        }
+        widgets::form(ui, "export", |ui| {
+            row(ui, "Long side", "In pixels").show(|ui| {
+                let response =
+                    ui.add(number(&mut settings.long_side, 16.0..=limits::PICTURE_SIDE as f64, 4.0));
+                let size = composition
+                    .map(|composition| composition.size_with_long_side(settings.long_side))
+                    .unwrap_or_default();
+                ui.weak(format!("{} × {}", size.x, size.y));
+                response
+            });
+            row(ui, "Quality", "Samples a pixel: more give less grain, and take longer").number(
+                &mut settings.quality,
+                1.0..=1e5,
+                1.0,
+            );
             if is_video {
-                ui.label(if chosen.morph.is_some() {
-                    "Of the morph."
-                } else {
-                    "Of one turn of the generators. Show a morph to record that."
-                });
+                row(ui, "Seconds", "The video's length").number(&mut settings.seconds, 0.1..=3600.0, 0.1);
+                row(ui, "Frames a second", "A GIF has at most 50").number(
+                    &mut settings.fps,
+                    1.0..=240.0,
+                    0.2,
+                );
             }
-            widgets::form(ui, "export", |ui| {
-                widgets::row(ui, "Long side", "In pixels", |ui| {
-                    let response =
-                        ui.add(number(&mut settings.long_side, 16.0..=limits::PICTURE_SIDE as f64, 4.0));
-                    let size = composition
-                        .map(|composition| composition.size_with_long_side(settings.long_side))
-                        .unwrap_or_default();
-                    ui.weak(format!("{} × {}", size.x, size.y));
-                    response
-                });
-                widgets::row(ui, "Quality", "Samples a pixel: more give less grain, and take longer", |ui| {
-                    ui.add(number(&mut settings.quality, 1.0..=1e5, 1.0))
-                });
-                if is_video {
-                    widgets::row(ui, "Seconds", "The video's length", |ui| {
-                        ui.add(number(&mut settings.seconds, 0.1..=3600.0, 0.1))
-                    });
-                    widgets::row(ui, "Frames a second", "A GIF has at most 50", |ui| {
-                        ui.add(number(&mut settings.fps, 1.0..=240.0, 0.2))
-                    });
-                }
-            });
-            ui.horizontal(|ui| {
-                ui.checkbox(&mut settings.is_transparent, "Leave out the background")
-                    .on_hover_text("Where the format can be transparent, as PNG can");
-                ui.checkbox(&mut settings.is_deep, "16 bits")
-                    .on_hover_text("For a PNG or a TIFF that will be graded. An .exr always has floats");
-            });
-        },
-    );
+        });
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut settings.is_transparent, "Leave out the background")
+                .on_hover_text("Where the format can be transparent, as PNG can");
+            ui.checkbox(&mut settings.is_deep, "16 bits")
+                .on_hover_text("For a PNG or a TIFF that will be graded. An .exr always has floats");
+        });
+    });
     match answer {
         Some(0) => ask(world, Question::Export(settings)),
         Some(_) => {}

@@ -2,10 +2,12 @@
 
 use bevy::prelude::*;
 
-use super::widgets::{self, ANY, ERROR, icon, locked_row, number, row};
+use super::widgets::{self, ANY, ERROR, icon, number, row};
 use crate::studio::egui::{self, TextEdit, Ui};
 use crate::studio::scene::variants;
 use crate::{Escape, Figure, Flame, FlameError, JuliaSet, LSystem, Locks, Pen, SimilarCurve, limits};
+
+const POINT_SPEED: f64 = 0.001;
 
 /// A change that is past a limit is refused, with the reason.
 pub fn show(ui: &mut Ui, flame: &mut Flame) -> Result<(), FlameError> {
@@ -18,12 +20,11 @@ pub fn show(ui: &mut Ui, flame: &mut Flame) -> Result<(), FlameError> {
     let (old, placement) = (figure.clone(), figure.placement_mut());
     widgets::section(ui, "Placement", Some((locks, "placement")));
     widgets::form(ui, "placement", |ui| {
-        row(ui, "Position", "Of its origin, from -1 to 1", |ui| point(ui, &mut placement.position));
+        row(ui, "Position", "Of its origin, from -1 to 1")
+            .show(|ui| widgets::point(ui, &mut placement.position, POINT_SPEED));
         let speed = 0.004 * f64::from(placement.scale);
-        row(ui, "Scale", "Its size", |ui| {
-            ui.add(number(&mut placement.scale, 1e-6..=1e6, speed).max_decimals(6))
-        });
-        row(ui, "Rotation", "Clockwise", |ui| ui.add(number(&mut placement.rotation, ANY, 0.3).suffix("°")));
+        row(ui, "Scale", "Its size").with(number(&mut placement.scale, 1e-6..=1e6, speed).max_decimals(6));
+        row(ui, "Rotation", "Clockwise").with(number(&mut placement.rotation, ANY, 0.3).suffix("°"));
     });
     let (name, mut depth, most) = match figure {
         Figure::Curve(curve) => ("Self-similar curve", curve.depth, limits::NESTING),
@@ -34,10 +35,9 @@ pub fn show(ui: &mut Ui, flame: &mut Flame) -> Result<(), FlameError> {
     widgets::section(ui, name, None);
     let mut is_deepened = false;
     widgets::form(ui, "figure", |ui| {
-        is_deepened = row(ui, "Iterations", "How often it is rewritten, or a point squared", |ui| {
-            ui.add(number(&mut depth, 1.0..=most as f64, 0.05))
-        })
-        .changed();
+        is_deepened = row(ui, "Iterations", "How often it is rewritten, or a point squared")
+            .number(&mut depth, 1.0..=most as f64, 0.05)
+            .changed();
         match figure {
             Figure::Curve(own) => curve(ui, own, locks),
             Figure::LSystem(own) => system(ui, own, locks),
@@ -53,23 +53,21 @@ pub fn show(ui: &mut Ui, flame: &mut Flame) -> Result<(), FlameError> {
     if is_deepened { figure.set_depth(depth) } else { Ok(()) }
 }
 
-fn point(ui: &mut Ui, point: &mut Vec2) -> egui::Response {
-    ui.add(number(&mut point.x, ANY, 0.001)) | ui.add(number(&mut point.y, ANY, 0.001))
-}
-
 fn pen(ui: &mut Ui, pen: &mut Pen, locks: &mut Locks) {
-    locked_row(ui, ("Colour", "Of its lines"), (locks, "color"), |ui| widgets::color(ui, &mut pen.color));
-    locked_row(ui, ("Width", "Of its lines; the picture is 2 long"), (locks, "width"), |ui| {
-        ui.add(number(&mut pen.width, 1e-4..=0.3, 1e-4).max_decimals(4))
-    });
+    row(ui, "Colour", "Of its lines").lock(locks, "color").show(|ui| widgets::color(ui, &mut pen.color));
+    row(ui, "Width", "Of its lines; the picture is 2 long")
+        .lock(locks, "width")
+        .with(number(&mut pen.width, 1e-4..=0.3, 1e-4).max_decimals(4));
 }
 
 fn curve(ui: &mut Ui, curve: &mut SimilarCurve, locks: &mut Locks) {
     pen(ui, &mut curve.pen, locks);
-    row(ui, "Keep apart", "The penalty on crossings, while it learns", |ui| {
-        ui.add(number(&mut curve.crossing_penalty, 0.0..=100.0, 0.02))
-    });
-    locked_row(ui, ("Pieces", "Each is replaced by a copy of the whole"), (locks, "pieces"), |ui| {
+    row(ui, "Keep apart", "The penalty on crossings, while it learns").number(
+        &mut curve.crossing_penalty,
+        0.0..=100.0,
+        0.02,
+    );
+    row(ui, "Pieces", "Each is replaced by a copy of the whole").lock(locks, "pieces").show(|ui| {
         let split = ui.button("Split last");
         if let Some(last) = curve.pieces.last_mut().filter(|_| split.clicked()) {
             last.offset *= 0.5;
@@ -81,22 +79,24 @@ fn curve(ui: &mut Ui, curve: &mut SimilarCurve, locks: &mut Locks) {
         split
     });
     for (index, piece) in curve.pieces.iter_mut().enumerate() {
-        row(ui, &format!("    {}", index + 1), "Its offset, where the whole is 1 long", |ui| {
-            point(ui, &mut piece.offset) | ui.checkbox(&mut piece.mirrored, "mirror")
+        row(ui, &format!("    {}", index + 1), "Its offset, where the whole is 1 long").show(|ui| {
+            widgets::point(ui, &mut piece.offset, POINT_SPEED) | ui.checkbox(&mut piece.mirrored, "mirror")
         });
     }
 }
 
 fn system(ui: &mut Ui, system: &mut LSystem, locks: &mut Locks) {
     pen(ui, &mut system.pen, locks);
-    locked_row(ui, ("Angle", "Of each + and -"), (locks, "angle"), |ui| {
+    row(ui, "Angle", "Of each + and -").lock(locks, "angle").show(|ui| {
         ui.add(number(&mut system.angle, 0.0..=180.0, 0.05).suffix("°"))
             | ui.checkbox(&mut system.mirrored, "mirror")
     });
-    locked_row(ui, ("Taper", "A factor on the step, for each open bracket"), (locks, "taper"), |ui| {
-        ui.add(number(&mut system.taper, 0.05..=4.0, 0.002))
-    });
-    row(ui, "Preset", "A classic grammar", |ui| {
+    row(ui, "Taper", "A factor on the step, for each open bracket").lock(locks, "taper").number(
+        &mut system.taper,
+        0.05..=4.0,
+        0.002,
+    );
+    row(ui, "Preset", "A classic grammar").show(|ui| {
         let menu = ui.menu_button(system.preset_name().unwrap_or("your own"), |ui| {
             LSystem::presets().find(|&name| ui.button(name).clicked())
         });
@@ -139,21 +139,18 @@ fn grammar(ui: &mut Ui, system: &mut LSystem) {
 }
 
 fn julia(ui: &mut Ui, set: &mut JuliaSet, locks: &mut Locks) {
-    locked_row(ui, ("c", "Its real and imaginary parts"), (locks, "c"), |ui| point(ui, &mut set.c));
-    row(ui, "Escape", "A smooth time, or the count to radius 2 or to overflow", |ui| {
-        let kinds = [(Escape::Smooth, "smooth"), (Escape::Count, "count"), (Escape::Overflow, "overflow")];
-        let [first, ..] = kinds.map(|(kind, name)| ui.selectable_value(&mut set.escape, kind, name));
-        first
+    row(ui, "c", "Its real and imaginary parts")
+        .lock(locks, "c")
+        .show(|ui| widgets::point(ui, &mut set.c, POINT_SPEED));
+    row(ui, "Escape", "A smooth time, or the count to radius 2 or to overflow").show(|ui| {
+        let kinds = [("smooth", Escape::Smooth), ("count", Escape::Count), ("overflow", Escape::Overflow)];
+        widgets::one_of(ui, &mut set.escape, kinds)
     });
     for (line, colors) in set.colors.chunks_mut(8).enumerate() {
-        locked_row(
-            ui,
-            (if line == 0 { "Colours" } else { "" }, "From the outside to the inside"),
-            (locks, "color"),
-            |ui| {
-                (ui.spacing_mut().interact_size.x, ui.spacing_mut().item_spacing.x) = (18.0, 2.0);
-                colors.iter_mut().fold(ui.response(), |_, color| widgets::swatch(ui, color))
-            },
-        );
+        let name = if line == 0 { "Colours" } else { "" };
+        row(ui, name, "From the outside to the inside").lock(locks, "color").show(|ui| {
+            (ui.spacing_mut().interact_size.x, ui.spacing_mut().item_spacing.x) = (18.0, 2.0);
+            colors.iter_mut().fold(ui.response(), |_, color| widgets::swatch(ui, color))
+        });
     }
 }

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::widgets::{self, ANY, number, row};
+use super::widgets::{self, number, row};
 use crate::studio::egui::{PointerButton, Response, Ui};
 use crate::studio::pictures::{point, vector};
 use crate::studio::scene::edits;
@@ -66,29 +66,22 @@ pub fn settings(ui: &mut Ui, Composition { camera, size, .. }: &mut Composition)
         for (name, aspect) in ASPECTS {
             let new = (aspect.as_vec2() / aspect.max_element() as f32 * size.max_element() as f32).round();
             let new = new.as_uvec2().max(UVec2::ONE);
-            if ui
-                .selectable_label(*size == new, name)
-                .on_hover_text("The frame's width to its height")
-                .clicked()
-            {
+            if widgets::option(ui, *size == new, name, "The frame's width to its height") {
                 *size = new;
             }
         }
     });
     widgets::form(ui, "framing", |ui| {
-        row(ui, "Centre", "Drag the picture to pan it", |ui| {
-            let speed = 0.004 / f64::from(camera.zoom);
-            ui.add(number(&mut camera.center.x, ANY, speed))
-                | ui.add(number(&mut camera.center.y, ANY, speed))
-        });
-        row(ui, "Zoom", "Scroll over the picture to zoom it", |ui| {
+        row(ui, "Centre", "Drag the picture to pan it")
+            .show(|ui| widgets::point(ui, &mut camera.center, 0.004 / f64::from(camera.zoom)));
+        row(ui, "Zoom", "Scroll over the picture to zoom it").show(|ui| {
             let zooms = f64::from(*limits::CAMERA_ZOOMS.start())..=f64::from(*limits::CAMERA_ZOOMS.end());
             let speed = 0.005 * f64::from(camera.zoom);
             ui.add(number(&mut camera.zoom, zooms, speed).suffix("×"))
         });
-        row(ui, "Turn", "Drag the picture with Shift to turn it", |ui| {
+        row(ui, "Turn", "Drag the picture with Shift to turn it").show(|ui| {
             let response = ui.drag_angle(&mut camera.angle);
-            if ui.button("Reset framing").on_hover_text("No pan, zoom or turn").clicked() {
+            if widgets::button(ui, "Reset framing", "No pan, zoom or turn") {
                 *camera = CompositionCamera::default();
             }
             response

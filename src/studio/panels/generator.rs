@@ -3,7 +3,7 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::widgets::{self, ANY, icon, locked_row, number, row};
+use super::widgets::{self, ANY, icon, number, row};
 use super::{layer, triangles};
 use crate::studio::egui::{self, Color32, RichText, Ui};
 use crate::studio::notices::attempt;
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let (count, has_palette) = (flame.generators.len(), flame.palette.is_some());
     let mut shuffle = None;
     ui.horizontal(|ui| {
-        if ui.button("Add").on_hover_text("Add a generator").clicked() {
+        if widgets::button(ui, "Add", "Add a generator") {
             let weight = flame.generators.iter().map(|one| one.weight).sum::<f32>() / count.max(1) as f32;
             let new = Generator::new(Affine2::from_scale(Vec2::splat(0.5))).with_color(Hsva::hsv(
                 360.0 * fastrand::f32(),
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             flame.generators.push(new.with_weight(if weight > 0.0 { weight } else { 1.0 }));
             choose(world, entity, Some(count));
         } else if flame.final_generator.is_none()
-            && ui.button("Add final").on_hover_text("Add a generator that bends the whole flame").clicked()
+            && widgets::button(ui, "Add final", "Add a generator that bends the whole flame")
         {
             flame.final_generator.insert(default()).palette_speed = 0.0;
             choose(world, entity, Some(count));
@@ -106,31 +106,25 @@ fn ink(ui: &mut Ui, generator: &mut Generator, has_palette: bool, is_final: bool
     let Generator { weight, color, palette_position, palette_speed, opacity, locks, .. } = generator;
     widgets::form(ui, "ink", |ui| {
         if !is_final {
-            locked_row(ui, ("Weight", "How often it is picked"), (locks, "weight"), |ui| {
-                ui.add(number(weight, 0.0..=1e4, 0.005))
-            });
+            row(ui, "Weight", "How often it is picked").lock(locks, "weight").number(
+                weight,
+                0.0..=1e4,
+                0.005,
+            );
         }
         if has_palette {
-            locked_row(
-                ui,
-                ("Position", "Where in the palette it draws a sample to"),
-                (locks, "palette_position"),
-                |ui| ui.add(widgets::share(palette_position)),
-            );
-            locked_row(
-                ui,
-                ("Speed", "The share of the way there that a sample moves"),
-                (locks, "palette_speed"),
-                |ui| ui.add(widgets::share(palette_speed)),
-            );
+            row(ui, "Position", "Where in the palette it draws a sample to")
+                .lock(locks, "palette_position")
+                .with(widgets::share(palette_position));
+            row(ui, "Speed", "The share of the way there that a sample moves")
+                .lock(locks, "palette_speed")
+                .with(widgets::share(palette_speed));
         } else if !is_final {
-            locked_row(ui, ("Colour", "What it tints its samples with"), (locks, "color"), |ui| {
-                widgets::color(ui, color)
-            });
+            row(ui, "Colour", "What it tints its samples with")
+                .lock(locks, "color")
+                .show(|ui| widgets::color(ui, color));
         }
-        row(ui, "Opacity", "How much its samples count. It is never learned.", |ui| {
-            ui.add(widgets::share(opacity))
-        });
+        row(ui, "Opacity", "How much its samples count. It is never learned.").with(widgets::share(opacity));
     });
 }
 
@@ -139,7 +133,7 @@ fn blend(ui: &mut Ui, Generator { variations, locks, .. }: &mut Generator, regis
     widgets::form(ui, "blend", |ui| {
         variations.retain_mut(|used| {
             let (name, mut is_removed) = (used.name.clone(), false);
-            locked_row(ui, (&name, "Its share of the blend"), (locks, &format!("{name}.weight")), |ui| {
+            row(ui, &name, "Its share of the blend").lock(locks, &format!("{name}.weight")).show(|ui| {
                 let response = ui.add(number(&mut used.weight, ANY, 0.005));
                 is_removed = icon(ui, "🗑", &format!("Remove {name}"));
                 response
@@ -148,13 +142,10 @@ fn blend(ui: &mut Ui, Generator { variations, locks, .. }: &mut Generator, regis
             for (parameter, default) in definition.iter().flat_map(|definition| definition.parameters()) {
                 let old = used.parameters.get(parameter).copied().unwrap_or(default);
                 let mut new = old;
-                let words = (
-                    &*format!("    {parameter}"),
-                    &*format!("A parameter of {name}; its default is {default}"),
-                );
-                locked_row(ui, words, (locks, &format!("{name}.{parameter}")), |ui| {
-                    ui.add(number(&mut new, ANY, 0.01))
-                });
+                let tip = format!("A parameter of {name}; its default is {default}");
+                row(ui, &format!("    {parameter}"), &tip)
+                    .lock(locks, &format!("{name}.{parameter}"))
+                    .number(&mut new, ANY, 0.01);
                 if new != old {
                     used.parameters.insert(parameter.into(), new);
                 }

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::dialogs::{self, Question};
 use super::palette;
 use super::widgets::{self, ACCENT, icon};
-use crate::studio::egui::{self, Color32, RichText, ScrollArea, Sense, Ui};
+use crate::studio::egui::{self, Color32, RichText, Sense, Ui};
 use crate::studio::files::Use;
 use crate::studio::notices::attempt;
 use crate::studio::scene::gradients::{self, Imported, LIBRARY, Swatch};
@@ -89,7 +89,7 @@ impl GradientEditor {
             self.stops.remove(self.selected);
         }
         ui.separator();
-        if ui.button("Reverse").on_hover_text("Swap the ends").clicked() {
+        if widgets::button(ui, "Reverse", "Swap the ends") {
             self.stops.iter_mut().for_each(|stop| stop.position = 1.0 - stop.position);
         }
     }
@@ -105,7 +105,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         match &current {
             Some(palette) => {
                 editor.controls(ui);
-                if ui.button("Shift").on_hover_text("Move every colour along by an eighth").clicked() {
+                if widgets::button(ui, "Shift", "Move every colour along by an eighth") {
                     let shifted = new.insert(palette.clone());
                     shifted.colors.rotate_right(palette.colors.len().div_ceil(8));
                     shifted.alphas.rotate_right(palette.alphas.len().div_ceil(8));
@@ -117,7 +117,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             ("Import…", "From a .ugr, .gradient or .map file", Use::Palettes),
             ("From a picture…", "Take the colours of a picture", Use::Colors),
         ] {
-            if ui.button(name).on_hover_text(tip).clicked() {
+            if widgets::button(ui, name, tip) {
                 dialogs::ask(world, Question::Read(purpose));
             }
         }
@@ -135,40 +135,16 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 
 /// Returns the palette that was clicked.
 fn library(ui: &mut Ui, swatches: &[&Swatch], current: Option<&Palette>) -> Option<Palette> {
-    let (gap, mut picked) = (ui.spacing().item_spacing, None);
+    let (gap, mut picked) = (ui.spacing().item_spacing, None::<Palette>);
     let columns = ((ui.available_width() / (SWATCH.x + gap.x)) as usize).max(1);
-    let rows: Vec<_> = swatches.chunks(columns).collect();
-    ScrollArea::vertical().auto_shrink(false).show_rows(
-        ui,
-        SWATCH.y + gap.y + CAPTION,
-        rows.len(),
-        |ui, shown| {
-            for row in &rows[shown] {
-                ui.horizontal(|ui| {
-                    for Swatch { name, palette } in row.iter() {
-                        ui.vertical(|ui| {
-                            let strip = widgets::named(
-                                palette::strip(ui, palette, SWATCH),
-                                &format!("Gradient {name}"),
-                            );
-                            if strip.hovered() || current == Some(palette) {
-                                ui.painter().rect_stroke(
-                                    strip.rect,
-                                    0.0,
-                                    (2.0, ACCENT),
-                                    egui::StrokeKind::Inside,
-                                );
-                            }
-                            picked = picked.take().or(strip.clicked().then(|| palette.clone()));
-                            ui.add_sized(
-                                [SWATCH.x, CAPTION],
-                                egui::Label::new(RichText::new(name).size(11.0)).truncate(),
-                            );
-                        });
-                    }
-                });
-            }
-        },
-    );
+    widgets::gallery(ui, swatches.len(), columns, SWATCH.y + gap.y + CAPTION, |ui, index| {
+        let Swatch { name, palette } = swatches[index];
+        let strip = widgets::named(palette::strip(ui, palette, SWATCH), &format!("Gradient {name}"));
+        if strip.hovered() || current == Some(palette) {
+            widgets::highlight(ui, strip.rect);
+        }
+        picked = picked.take().or(strip.clicked().then(|| palette.clone()));
+        ui.add_sized([SWATCH.x, CAPTION], egui::Label::new(RichText::new(name).size(11.0)).truncate());
+    });
     picked
 }

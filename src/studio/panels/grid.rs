@@ -3,7 +3,8 @@
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use crate::studio::egui::{Align2, Color32, FontId, Stroke, Ui};
+use super::widgets;
+use crate::studio::egui::{Align2, Color32, Stroke, Ui};
 use crate::studio::pictures::{point, position};
 
 /// Lines are at least so many points apart.
@@ -41,6 +42,6 @@ pub fn paint(ui: &Ui, to_screen: Affine2) {
         }
     }
     for (at, text) in [(Vec2::ZERO, " 0"), (Vec2::X, " x = 1"), (Vec2::Y, " y = 1")] {
-        ui.painter().text(on_screen(at), Align2::LEFT_TOP, text, FontId::proportional(10.0), Color32::GRAY);
+        widgets::write(ui, on_screen(at), Align2::LEFT_TOP, text, 10.0, Color32::GRAY);
     }
 }

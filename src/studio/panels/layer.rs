@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::widgets::{self, icon, locked_row, number, row};
+use super::widgets::{self, icon, number, row};
 use super::{Bench, figure, framing, inspect, numbers, open_bench, palette};
 use crate::studio::egui::{self, Ui};
 use crate::studio::notices::attempt;
@@ -26,23 +26,24 @@ pub fn composition(ui: &mut Ui, world: &mut World) {
     framing::settings(ui, &mut new);
     widgets::section(ui, "Picture", None);
     widgets::form(ui, "composition", |ui| {
-        row(ui, "Size", "Width and height. Learning gives it the target's aspect.", |ui| {
+        row(ui, "Size", "Width and height. Learning gives it the target's aspect.").show(|ui| {
             ui.add(number(&mut new.size.x, SIDES, 2.0)) | ui.add(number(&mut new.size.y, SIDES, 2.0))
         });
-        row(ui, "Quality", "Samples a pixel, when a game or `flames render` draws it", |ui| {
-            ui.add(number(&mut new.quality, 1.0..=1e5, 1.0))
-        });
-        locked_row(
-            ui,
-            ("Background", "What lies under the first layer"),
-            (&mut new.locks, "background"),
-            |ui| widgets::color(ui, &mut new.background),
+        row(ui, "Quality", "Samples a pixel, when a game or `flames render` draws it").number(
+            &mut new.quality,
+            1.0..=1e5,
+            1.0,
         );
+        row(ui, "Background", "What lies under the first layer")
+            .lock(&mut new.locks, "background")
+            .show(|ui| widgets::color(ui, &mut new.background));
         if let Some(output) = chosen.node.filter(|node| node.kind == Kind::Output) {
             edits::change(world, output.entity, "resizing an output", |output: &mut Output| {
-                row(ui, "Output", "The long side at which this output is exported", |ui| {
-                    ui.add(number(&mut output.long_side, SIDES, 4.0))
-                });
+                row(ui, "Output", "The long side at which this output is exported").number(
+                    &mut output.long_side,
+                    SIDES,
+                    4.0,
+                );
             });
         }
     });
@@ -52,7 +53,7 @@ pub fn composition(ui: &mut Ui, world: &mut World) {
     for (index, &layer) in layers.iter().enumerate().rev() {
         ui.horizontal(|ui| layer_row(ui, world, (entity, layers.len()), (layer, index)));
     }
-    if ui.button("Add layer").on_hover_text("A random flame, on top").clicked() {
+    if widgets::button(ui, "Add layer", "A random flame, on top") {
         attempt(world, |world| edits::add(world, Kind::Sampler));
     }
 }
@@ -64,11 +65,9 @@ fn layer_row(
     (layer, index): (Entity, usize),
 ) {
     let (node, name) = (Kind::Paint.of(layer), format!("layer {}", index + 1));
-    let (texture, is_selected) =
-        (stages::texture(ui, world, node), selection::get(world).flame == Some(layer));
-    if widgets::tile(ui, egui::vec2(56.0, 40.0), texture.as_ref(), &format!("Edit {name}"), is_selected)
-        .clicked()
-    {
+    let texture = stages::texture(ui, world, node);
+    let is_selected = selection::get(world).flame == Some(layer);
+    if widgets::tile(ui, egui::vec2(56.0, 40.0), texture, &format!("Edit {name}"), is_selected).clicked() {
         inspect(world, node);
     }
     ui.label(format!("Layer {}", index + 1));
@@ -120,15 +119,10 @@ pub fn picker(ui: &mut Ui, world: &mut World) -> Option<(Entity, Flame)> {
 pub fn show(ui: &mut Ui, world: &mut World) {
     let Some((entity, mut flame)) = picker(ui, world) else { return };
     widgets::form(ui, "flame", |ui| {
-        row(ui, "Name", "For you to tell it by", |ui| {
-            ui.add(egui::TextEdit::singleline(&mut flame.name).desired_width(150.0))
-        });
-        locked_row(
-            ui,
-            ("Whole layer", "Lock all of it, or show it alone"),
-            (&mut flame.locks, Locks::ALL),
-            |ui| ui.toggle_value(&mut world.resource_mut::<Selection>().solo_flame, "Solo"),
-        );
+        row(ui, "Name", "For you to tell it by").with(widgets::text(&mut flame.name));
+        row(ui, "Whole layer", "Lock all of it, or show it alone")
+            .lock(&mut flame.locks, Locks::ALL)
+            .show(|ui| ui.toggle_value(&mut world.resource_mut::<Selection>().solo_flame, "Solo"));
     });
     if flame.figure.is_some() {
         let outcome = figure::show(ui, &mut flame);
@@ -136,7 +130,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         attempt(world, |world| edits::set_flame(world, entity, outcome.map(|()| flame)?, "changing a layer"));
         return;
     }
-    if ui.button("Motif…").on_hover_text("Draw a flame many times over in this layer").clicked() {
+    if widgets::button(ui, "Motif…", "Draw a flame many times over in this layer") {
         inspect(world, Kind::Motif.of(entity));
     }
     widgets::section(ui, "Tone", None);
@@ -162,33 +156,37 @@ fn tone(ui: &mut Ui, Flame { tone, locks, .. }: &mut Flame) {
             ("Peak", "The paper's: relative to the densest pixel", Tone::Peak),
         ] {
             let is_it = std::mem::discriminant(tone) == std::mem::discriminant(&kind);
-            if ui.selectable_label(is_it, name).on_hover_text(tip).clicked() && !is_it {
+            if widgets::option(ui, is_it, name, tip) && !is_it {
                 *tone = kind;
             }
         }
     });
     widgets::form(ui, "tone", |ui| match tone {
         Tone::Density(tone) => {
-            locked_row(ui, ("Exposure", "How opaque a given density is"), (locks, "exposure"), |ui| {
-                ui.add(number(&mut tone.exposure, 0.001..=1e3, 0.01))
-            })
+            row(ui, "Exposure", "How opaque a given density is").lock(locks, "exposure").number(
+                &mut tone.exposure,
+                0.001..=1e3,
+                0.01,
+            );
         }
         Tone::Flam3(tone) => {
-            locked_row(
-                ui,
-                ("Brightness", "Multiplies the logarithm of density"),
-                (locks, "brightness"),
-                |ui| ui.add(number(&mut tone.brightness, 0.0..=1e4, 0.05)),
+            row(ui, "Brightness", "Multiplies the logarithm of density").lock(locks, "brightness").number(
+                &mut tone.brightness,
+                0.0..=1e4,
+                0.05,
             );
-            locked_row(ui, ("Gamma", "Higher brings out the thin parts"), (locks, "gamma"), |ui| {
-                ui.add(number(&mut tone.gamma, 0.1..=20.0, 0.02))
-            });
-            row(ui, "Vibrancy", "At 1, gamma keeps colours saturated", |ui| {
-                ui.add(widgets::share(&mut tone.vibrancy))
-            });
-            row(ui, "Smoothing", "The radius, in pixels, over which a lone sample is spread", |ui| {
-                ui.add(number(&mut tone.estimator_radius, 0.0..=limits::FILTER_RADIUS as f64, 0.05))
-            });
+            row(ui, "Gamma", "Higher brings out the thin parts").lock(locks, "gamma").number(
+                &mut tone.gamma,
+                0.1..=20.0,
+                0.02,
+            );
+            row(ui, "Vibrancy", "At 1, gamma keeps colours saturated")
+                .with(widgets::share(&mut tone.vibrancy));
+            row(ui, "Smoothing", "The radius, in pixels, over which a lone sample is spread").number(
+                &mut tone.estimator_radius,
+                0.0..=limits::FILTER_RADIUS as f64,
+                0.05,
+            );
         }
         _ => {}
     });

@@ -61,40 +61,32 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
     let old = learners::settings(world, entity);
     let mut new = old.clone();
     widgets::form(ui, "settings", |ui| {
-        row(
-            ui,
-            "Recipe",
-            "Fast suits a picture, and chase one that moves. Exact finds the maps behind a fractal. Paper is the slow original.",
-            |ui| {
-                ui.spacing_mut().item_spacing.x = 4.0;
-                let [first, ..] =
-                    RECIPES.map(|(name, recipe)| ui.selectable_value(&mut new.recipe, recipe, name));
-                first
-            },
-        );
+        let tip = "Fast suits a picture, and chase one that moves. Exact finds the maps behind a fractal. \
+                   Paper is the slow original.";
+        row(ui, "Recipe", tip).show(|ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            widgets::one_of(ui, &mut new.recipe, RECIPES)
+        });
         if new.recipe == Recipe::Exact {
             let mut count = new.generators.unwrap_or(0);
-            row(ui, "Maps", "How many to find, or 0 for as few as explain the picture", |ui| {
-                ui.add(number(&mut count, 0.0..=MOST_MAPS, 0.05))
-            });
+            row(ui, "Maps", "How many to find, or 0 for as few as explain the picture").number(
+                &mut count,
+                0.0..=MOST_MAPS,
+                0.05,
+            );
             // One map has only a point for its attractor.
             new.generators = Some(count.max(2)).filter(|_| count > 0);
         }
         let mut seconds = new.seconds.unwrap_or(60.0);
         let is_endless = new.recipe == Recipe::Chase && new.seconds.is_none();
-        let time = row(ui, "Seconds", "How long a run takes. A chase has no end.", |ui| {
-            ui.add_enabled(!is_endless, number(&mut seconds, 1.0..=86_400.0, 1.0))
-        });
+        let time = row(ui, "Seconds", "How long a run takes. A chase has no end.")
+            .show(|ui| ui.add_enabled(!is_endless, number(&mut seconds, 1.0..=86_400.0, 1.0)));
         new.seconds = if time.changed() { Some(seconds) } else { new.seconds };
-        row(ui, "Filigree", "From the closest likeness to the most open structure", |ui| {
-            ui.add(widgets::share(&mut new.filigree))
-        });
-        row(ui, "Mobility", "How fast shapes may move. At 0 it only recolours.", |ui| {
-            ui.add(widgets::share(&mut new.mobility))
-        });
-        row(ui, "Seed", "Decides the start and every random draw", |ui| {
-            ui.add(number(&mut new.seed, 0.0..=1e9, 0.2))
-        });
+        row(ui, "Filigree", "From the closest likeness to the most open structure")
+            .with(widgets::share(&mut new.filigree));
+        row(ui, "Mobility", "How fast shapes may move. At 0 it only recolours.")
+            .with(widgets::share(&mut new.mobility));
+        row(ui, "Seed", "Decides the start and every random draw").number(&mut new.seed, 0.0..=1e9, 0.2);
     });
     fresh_start(ui, world);
     widgets::section(ui, "Frozen in every layer", None);
@@ -123,16 +115,14 @@ fn fresh_start(ui: &mut Ui, world: &mut World) {
     );
     widgets::section(ui, "New layers", None);
     widgets::form(ui, "start", |ui| {
-        row(ui, "Layers", "Flames laid over one another. A layer with a lock in it is kept.", |ui| {
-            ui.add(number(&mut start.layers, 1.0..=limits::LAYERS as f64, 0.05))
-        });
-        row(
-            ui,
-            "Generators",
-            "In each layer. More give a closer likeness; fewer, larger fractal forms.",
-            |ui| ui.add(number(&mut start.generators, 1.0..=limits::GENERATORS as f64, 0.2)),
+        row(ui, "Layers", "Flames laid over one another. A layer with a lock in it is kept.").number(
+            &mut start.layers,
+            1.0..=limits::LAYERS as f64,
+            0.05,
         );
-        row(ui, "Variation", "That of every generator", |ui| {
+        row(ui, "Generators", "In each layer. More give a closer likeness; fewer, larger fractal forms.")
+            .number(&mut start.generators, 1.0..=limits::GENERATORS as f64, 0.2);
+        row(ui, "Variation", "That of every generator").show(|ui| {
             let chosen = widgets::lasting_menu(ui, &start.variation, |ui| {
                 widgets::variation_list(ui, world.resource::<Variations>())
             });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::tiles::{self, Choice};
-use super::{Bench, open_bench};
+use super::{Bench, open_bench, widgets};
 use crate::studio::egui::{ComboBox, Ui};
 use crate::studio::files::Task;
 use crate::studio::notices::attempt;
@@ -61,7 +61,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let mut library = std::mem::take(&mut *world.resource_mut::<Library>());
     ui.horizontal(|ui| {
         const ANY_KIND: &str = "Any kind";
-        let (old, more) = (library.kind, ui.button("More flames").on_hover_text("Make other random flames"));
+        let (old, wants_more) =
+            (library.kind, widgets::button(ui, "More flames", "Make other random flames"));
         ComboBox::from_id_salt("kind").selected_text(old.unwrap_or(ANY_KIND)).height(420.0).show_ui(
             ui,
             |ui| {
@@ -70,7 +71,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                 }
             },
         );
-        if more.clicked() || library.kind != old || library.slots.is_empty() {
+        if wants_more || library.kind != old || library.slots.is_empty() {
             library.deal();
         }
         ui.weak(match library.has_children {

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::layer;
-use super::widgets::{self, locked_row, number, row};
+use super::widgets::{self, number, row};
 use crate::studio::egui::{self, Id, RichText, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::{self, images, previews};
@@ -67,16 +67,10 @@ impl Picker {
             Look::Auto => None,
         };
         let name = format!("{} {}", self.verb, look.name());
-        let response =
-            widgets::tile(ui, egui::Vec2::splat(side), texture.as_ref(), &name, self.current == Some(look));
+        let response = widgets::tile(ui, egui::Vec2::splat(side), texture, &name, self.current == Some(look));
         if look == Look::Auto {
-            ui.painter().text(
-                response.rect.center(),
-                egui::Align2::CENTER_CENTER,
-                "?",
-                egui::FontId::proportional(24.0),
-                ui.visuals().text_color(),
-            );
+            let ink = ui.visuals().text_color();
+            widgets::write(ui, response.rect.center(), egui::Align2::CENTER_CENTER, "?", 24.0, ink);
         }
         let caption = RichText::new(look.name());
         let caption = if side < WIDE_TILE { caption.size(10.0) } else { caption };
@@ -129,7 +123,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     if !flame.copies.is_empty() {
         let new = settings(ui, flame);
         attempt(world, |world| edits::set_flame(world, entity, new, "changing a motif"));
-    } else if ui.button("Use this layer's flame").on_hover_text("Make the flame itself a motif").clicked() {
+    } else if widgets::button(ui, "Use this layer's flame", "Make the flame itself a motif") {
         picked = Some(flame);
     }
     if let Some(motif) = picked {
@@ -141,19 +135,17 @@ fn settings(ui: &mut Ui, mut flame: Flame) -> Flame {
     // Learning places no copies in a layer with a lock in it.
     let (mut count, is_free) = (flame.copies.len(), !flame.has_locks());
     widgets::form(ui, "motif", |ui| {
-        locked_row(
-            ui,
-            ("Copies", "How many times the motif is drawn. After a change, the next run places them afresh."),
-            (&mut flame.locks, "copies"),
-            |ui| ui.add_enabled(is_free, number(&mut count, 1.0..=limits::COPIES as f64, 1.0)),
-        );
+        let tip = "How many times the motif is drawn. After a change, the next run places them afresh.";
+        row(ui, "Copies", tip)
+            .lock(&mut flame.locks, "copies")
+            .show(|ui| ui.add_enabled(is_free, number(&mut count, 1.0..=limits::COPIES as f64, 1.0)));
         let motif = &mut flame.motif;
         for (name, tip, value) in [
             ("Glow", "The share of the light that is spread into a halo", &mut motif.glow),
             ("Vignette", "At 1, each copy fades out to a round, soft edge", &mut motif.vignette),
             ("Own colours", "The motif's colours, beside the colour of each copy", &mut motif.own_colors),
         ] {
-            row(ui, name, tip, |ui| ui.add(widgets::share(value)));
+            row(ui, name, tip).with(widgets::share(value));
         }
     });
     ui.checkbox(&mut flame.motif.is_learned, "Learn the motif too")

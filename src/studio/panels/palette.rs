@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::widgets::{self, locked_row, number};
+use super::widgets::{self, row};
 use crate::studio::egui::{self, Response, Sense, Ui};
 use crate::{ColorStop, Flame, Gradient, Palette};
 
@@ -19,16 +19,13 @@ fn color_at(palette: &Palette, position: f32) -> Srgba {
 pub fn show(ui: &mut Ui, flame: &mut Flame) -> bool {
     widgets::section(ui, "Colour", None);
     ui.horizontal(|ui| {
-        let by_generator = ui.selectable_label(flame.palette.is_none(), "By generator");
-        if by_generator.on_hover_text("Each generator has a colour").clicked()
+        if widgets::option(ui, flame.palette.is_none(), "By generator", "Each generator has a colour")
             && let Some(palette) = flame.palette.take()
         {
             flame.generators.iter_mut().for_each(|one| one.color = color_at(&palette, one.palette_position));
         }
-        let by_palette = ui.selectable_label(flame.palette.is_some(), "By palette");
-        if by_palette.on_hover_text("Each generator has a place in a palette, as in flam3").clicked()
-            && flame.palette.is_none()
-        {
+        let tip = "Each generator has a place in a palette, as in flam3";
+        if widgets::option(ui, flame.palette.is_some(), "By palette", tip) && flame.palette.is_none() {
             let last = flame.generators.len().max(2) as f32 - 1.0;
             flame
                 .generators
@@ -46,17 +43,18 @@ pub fn show(ui: &mut Ui, flame: &mut Flame) -> bool {
     let mut is_wanted = false;
     widgets::form(ui, "colour", |ui| match palette {
         None => {
-            let words = ("Beta", "The higher, the more a sample has the colour of its last generator alone");
-            locked_row(ui, words, (locks, "beta"), |ui| ui.add(number(beta, 1.01..=100.0, 0.01)));
+            row(ui, "Beta", "The higher, the more a sample has the colour of its last generator alone")
+                .lock(locks, "beta")
+                .number(beta, 1.01..=100.0, 0.01);
         }
         Some(palette) => {
-            locked_row(ui, ("Palette", "Click it to edit it, or to pick another"), (locks, "palette"), |ui| {
+            row(ui, "Palette", "Click it to edit it, or to pick another").lock(locks, "palette").show(|ui| {
                 let response = strip(ui, palette, egui::vec2(110.0, 20.0));
                 is_wanted = response.clicked();
                 ui.checkbox(&mut palette.smooth, "Blend")
                     .on_hover_text("Blend between the palette's colours");
                 response
-            })
+            });
         }
     });
     is_wanted

@@ -49,40 +49,44 @@ pub fn settings(ui: &mut Ui, world: &mut World, entity: Entity) {
     edits::change(world, entity, "changing a shape", |shape: &mut Shape| {
         ui.label(format!("{} roots", shape.roots.len() + 1));
         widgets::form(ui, "shape", |ui| {
-            row(ui, "Iterations", "One gives a smooth surface, and more the fractal's detail", |ui| {
-                ui.add(number(&mut shape.iterations, 1.0..=limits::NESTING as f64, 0.05))
-            });
-            row(ui, "Sharpness", "From 0.1 down, a fitted shape turns to filigree", |ui| {
+            row(ui, "Iterations", "One gives a smooth surface, and more the fractal's detail").number(
+                &mut shape.iterations,
+                1.0..=limits::NESTING as f64,
+                0.05,
+            );
+            row(ui, "Sharpness", "From 0.1 down, a fitted shape turns to filigree").show(|ui| {
                 let slider = egui::Slider::new(&mut shape.sharpness, 0.005..=4.0).logarithmic(true);
                 ui.add(slider.clamping(egui::SliderClamping::Edits))
             });
-            row(ui, "Translate", "Moves the roots, which dissolves the shape", |ui| {
+            row(ui, "Translate", "Moves the roots, which dissolves the shape").show(|ui| {
                 let [x, ..] =
                     [0, 1, 2].map(|axis| ui.add(number(&mut shape.translation[axis], -100.0..=100.0, 0.005)));
                 x
             });
-            row(ui, "Scale", "Spreads the roots", |ui| ui.add(number(&mut shape.scale, 0.01..=100.0, 0.003)));
-            row(ui, "Slice", "The fourth coordinate", |ui| {
-                ui.add(number(&mut shape.slice, -100.0..=100.0, 0.003))
-            });
-            row(ui, "Colour", "Of its pictures", |ui| widgets::swatch(ui, &mut shape.color));
+            row(ui, "Scale", "Spreads the roots").number(&mut shape.scale, 0.01..=100.0, 0.003);
+            row(ui, "Slice", "The fourth coordinate").number(&mut shape.slice, -100.0..=100.0, 0.003);
+            row(ui, "Colour", "Of its pictures").show(|ui| widgets::swatch(ui, &mut shape.color));
         });
     });
     if let Some(mut surface) = world.get_mut::<ShapeMesh>(entity) {
         widgets::form(ui, "surface", |ui| {
-            row(ui, "Cells", "Cubes on the long side of the surface that is shown and exported", |ui| {
-                ui.add(number(&mut surface.cells, 16.0..=limits::CELLS as f64, 1.0))
-            });
+            row(ui, "Cells", "Cubes on the long side of the surface that is shown and exported").number(
+                &mut surface.cells,
+                16.0..=limits::CELLS as f64,
+                1.0,
+            );
         });
     }
     widgets::section(ui, "Learning", None);
     if let Some(mut settings) = world.get_mut::<ShapeSettings>(entity) {
         let mut seconds = settings.0.seconds.unwrap_or(60.0);
         widgets::form(ui, "shape settings", |ui| {
-            row(ui, "Roots", "For the next Restart", |ui| {
-                ui.add(number(&mut settings.0.roots, 2.0..=limits::LEARNED_ROOTS as f64, 1.0))
-            });
-            row(ui, "Seconds", "For the next run", |ui| ui.add(number(&mut seconds, 1.0..=3600.0, 0.5)));
+            row(ui, "Roots", "For the next Restart").number(
+                &mut settings.0.roots,
+                2.0..=limits::LEARNED_ROOTS as f64,
+                1.0,
+            );
+            row(ui, "Seconds", "For the next run").number(&mut seconds, 1.0..=3600.0, 0.5);
         });
         settings.0.seconds = Some(seconds);
     }

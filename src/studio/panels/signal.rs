@@ -24,19 +24,10 @@ pub fn meter(ui: &mut Ui, world: &World, owner: Entity, index: usize, color: Col
         value.zip(range).map_or(0.0, |(value, signal)| f32::inverse_lerp(signal.low, signal.high, value));
     let rect = ui.allocate_space(egui::vec2(64.0, 18.0)).1;
     ui.painter().rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
-    ui.painter().rect_filled(
-        rect.with_max_x(rect.left() + share.clamp(0.0, 1.0) * rect.width()),
-        2.0,
-        color.gamma_multiply(0.45),
-    );
-    let text = value.map_or("silent".into(), |value| format!("{value:.2}"));
-    ui.painter().text(
-        rect.center(),
-        egui::Align2::CENTER_CENTER,
-        text,
-        egui::FontId::proportional(11.0),
-        Color32::WHITE,
-    );
+    let filled = rect.with_max_x(rect.left() + share.clamp(0.0, 1.0) * rect.width());
+    ui.painter().rect_filled(filled, 2.0, color.gamma_multiply(0.45));
+    let text: String = value.map_or("silent".into(), |value| format!("{value:.2}"));
+    widgets::write(ui, rect.center(), egui::Align2::CENTER_CENTER, &text, 11.0, Color32::WHITE);
 }
 
 pub fn show(ui: &mut Ui, world: &mut World) {
@@ -50,15 +41,12 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         meter(ui, world, owner, index, widgets::ACCENT);
     });
     widgets::form(ui, "signal", |ui| {
-        row(ui, "Name", "For you, and for a game to read it by", |ui| {
-            ui.add(egui::TextEdit::singleline(&mut signal.name).desired_width(150.0))
-        });
+        row(ui, "Name", "For you, and for a game to read it by").with(widgets::text(&mut signal.name));
         source(ui, &mut signal.source);
-        row(ui, "Low", "Its value at the source's least", |ui| ui.add(number(&mut signal.low, ANY, 0.01)));
-        row(ui, "High", "Its value at the source's most", |ui| ui.add(number(&mut signal.high, ANY, 0.01)));
-        row(ui, "Smoothing", "The time that it takes to follow a jump", |ui| {
-            ui.add(number(&mut signal.smoothing, 0.0..=60.0, 0.005).suffix(" s"))
-        });
+        row(ui, "Low", "Its value at the source's least").number(&mut signal.low, ANY, 0.01);
+        row(ui, "High", "Its value at the source's most").number(&mut signal.high, ANY, 0.01);
+        row(ui, "Smoothing", "The time that it takes to follow a jump")
+            .with(number(&mut signal.smoothing, 0.0..=60.0, 0.005).suffix(" s"));
     });
     widgets::section(ui, "Drives", None);
     let artwork = nodes::artwork(world, owner).unwrap_or_default();
@@ -75,7 +63,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         })
         .inner
     });
-    let is_wiring = ui.button("Drive a number…").on_hover_text("Or drag a wire from its node").clicked();
+    let is_wiring = widgets::button(ui, "Drive a number…", "Or drag a wire from its node");
     listening(ui, world, &mut signal.source);
     signals::change(world, owner, "changing a signal", |all| all[index] = signal);
     if is_wiring {
@@ -87,17 +75,17 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 fn source(ui: &mut Ui, source: &mut SignalSource) {
     let hertz = |ui: &mut Ui, name: &str, tip: &str, value: &mut f32, most: f64| {
         let speed = 0.01 * f64::from(*value).max(0.1);
-        row(ui, name, tip, |ui| ui.add(number(value, 0.0..=most, speed).suffix(" Hz")));
+        row(ui, name, tip).with(number(value, 0.0..=most, speed).suffix(" Hz"));
     };
     let midi = |ui: &mut Ui, channel: &mut Option<u8>, name: &str, value: &mut u8| {
         let mut shown = channel.unwrap_or(0);
-        row(ui, "Channel", "From 1 to 16, or 0 for any", |ui| ui.add(number(&mut shown, 0.0..=16.0, 0.05)));
+        row(ui, "Channel", "From 1 to 16, or 0 for any").number(&mut shown, 0.0..=16.0, 0.05);
         *channel = Some(shown).filter(|&channel| channel > 0);
-        row(ui, name, "From 0 to 127", |ui| ui.add(number(value, 0.0..=127.0, 0.2)));
+        row(ui, name, "From 0 to 127").number(value, 0.0..=127.0, 0.2);
     };
     match source {
         SignalSource::Oscillator { waveform, frequency, phase } => {
-            row(ui, "Wave", "Its shape", |ui| {
+            row(ui, "Wave", "Its shape").show(|ui| {
                 let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
                 let options = |ui: &mut Ui| {
                     Waveform::ALL
@@ -107,36 +95,32 @@ fn source(ui: &mut Ui, source: &mut SignalSource) {
                 list.show_ui(ui, options).response
             });
             hertz(ui, "Frequency", "Cycles a second", frequency, 60.0);
-            row(ui, "Phase", "The share of a cycle that it starts at", |ui| ui.add(widgets::share(phase)));
+            row(ui, "Phase", "The share of a cycle that it starts at").with(widgets::share(phase));
         }
         SignalSource::Noise { frequency, seed } => {
             hertz(ui, "Frequency", "Turning points a second", frequency, 60.0);
-            row(ui, "Seed", "Picks the path that it takes", |ui| ui.add(number(seed, 0.0..=1e9, 0.2)));
+            row(ui, "Seed", "Picks the path that it takes").number(seed, 0.0..=1e9, 0.2);
         }
         SignalSource::Band { from, to } => {
             hertz(ui, "From", "The band's lowest frequency", from, 20_000.0);
             hertz(ui, "To", "Its highest", to, 20_000.0);
-            row(ui, "Usual bands", "Set both", |ui| {
+            row(ui, "Usual bands", "Set both").show(|ui| {
                 let bands = [
                     ("Bass", SignalSource::BASS),
                     ("Mids", SignalSource::MIDS),
                     ("Treble", SignalSource::TREBLE),
                 ];
-                let [first, ..] = bands.map(|(name, band)| ui.selectable_value(source, band, name));
-                first
+                widgets::one_of(ui, source, bands)
             });
         }
         SignalSource::Beat { decay } => {
-            row(ui, "Decay", "The time in which a beat fades", |ui| {
-                ui.add(number(decay, 0.01..=10.0, 0.005).suffix(" s"))
-            });
+            row(ui, "Decay", "The time in which a beat fades")
+                .with(number(decay, 0.01..=10.0, 0.005).suffix(" s"));
         }
         SignalSource::MidiController { channel, controller } => midi(ui, channel, "Controller", controller),
         SignalSource::MidiNote { channel, note } => midi(ui, channel, "Note", note),
         SignalSource::Osc { address } => {
-            row(ui, "Address", "Such as /1/fader1", |ui| {
-                ui.add(egui::TextEdit::singleline(address).desired_width(150.0))
-            });
+            row(ui, "Address", "Such as /1/fader1").with(widgets::text(address));
         }
         _ => {}
     }
@@ -160,7 +144,7 @@ fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
     status.messages().for_each(|message| _ = ui.colored_label(color, message));
     if let Some(heard) = status.last_heard().filter(|&heard| !source.is_audio() && heard != source)
-        && ui.button("Use the control that moved last").on_hover_text(format!("{heard:?}")).clicked()
+        && widgets::button(ui, "Use the control that moved last", &format!("{heard:?}"))
     {
         *source = heard.clone();
     }

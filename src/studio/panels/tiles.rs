@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::widgets;
-use crate::studio::egui::{self, Align, Id, Layout, RichText, ScrollArea, Ui};
+use crate::studio::egui::{self, Align, Id, Layout, RichText, Ui};
 use crate::studio::pictures::previews;
 use crate::{Artwork, Variations};
 
@@ -29,22 +29,10 @@ pub fn show(ui: &mut Ui, world: &mut World, artworks: &[Option<&Artwork>]) -> Op
     let aspect = first.map_or(1.0, |size| (size.x / size.y).clamp(1.0, WIDEST));
     let columns = ((room.x / (aspect * HEIGHT + gap.x)).round() as usize).max(1);
     let size = ((room.x / columns as f32 - gap.x).max(1.0) * egui::vec2(1.0, aspect.recip())).floor();
-    let row = size.y + gap.y + CAPTION;
-    ScrollArea::vertical().auto_shrink(false).show_rows(
-        ui,
-        row,
-        artworks.len().div_ceil(columns),
-        |ui, rows| {
-            for row in rows {
-                ui.horizontal(|ui| {
-                    for (index, artwork) in artworks.iter().enumerate().skip(row * columns).take(columns) {
-                        let choice = ui.vertical(|ui| tile(ui, world, *artwork, index, size)).inner;
-                        asked = asked.or(choice.map(|choice| (choice, index)));
-                    }
-                });
-            }
-        },
-    );
+    widgets::gallery(ui, artworks.len(), columns, size.y + gap.y + CAPTION, |ui, index| {
+        let choice = tile(ui, world, artworks[index], index, size);
+        asked = asked.or(choice.map(|choice| (choice, index)));
+    });
     asked
 }
 
@@ -63,19 +51,16 @@ fn tile(
         Some(artwork)
     });
     let action = if artwork.is_some() { "Pick" } else { "Wait for" };
-    let is_taken = widgets::tile(ui, size, texture.as_ref(), &format!("{action} {name}"), false).clicked();
+    let is_taken = widgets::tile(ui, size, texture, &format!("{action} {name}"), false).clicked();
+    let foot = egui::vec2(size.x, CAPTION);
     let caption = |ui: &mut Ui| {
-        ui.set_min_size(egui::vec2(size.x, CAPTION));
+        ui.set_min_size(foot);
         let breed =
             artwork.map(|_| widgets::named(ui.small_button("Breed"), &format!("Breed with {name}")))?;
         let label = egui::Label::new(RichText::new(&name).size(11.0)).truncate();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(label));
         breed.clicked().then_some(Choice::Breed)
     };
-    let bred = ui.allocate_ui_with_layout(
-        egui::vec2(size.x, CAPTION),
-        Layout::right_to_left(Align::Center),
-        caption,
-    );
+    let bred = ui.allocate_ui_with_layout(foot, Layout::right_to_left(Align::Center), caption);
     artwork.and(is_taken.then_some(Choice::Take)).or(bred.inner)
 }

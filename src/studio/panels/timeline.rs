@@ -19,8 +19,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let old = morph.and_then(|morph| world.get::<Keyframes>(morph)).cloned();
     let mut new = old.clone();
     ui.horizontal(|ui| {
-        let add = ui.button("Add keyframe").on_hover_text("Keep a copy of the composition as it is now");
-        if add.clicked()
+        if widgets::button(ui, "Add keyframe", "Keep a copy of the composition as it is now")
             && let Some(artwork) = chosen.composition.and_then(|entity| nodes::artwork(world, entity))
         {
             let key = morphs::still(world, artwork);
@@ -30,8 +29,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             }
         }
         new.iter_mut().for_each(|keyframes| controls(ui, keyframes));
-        if morph.is_some() && ui.button("Export video…").on_hover_text("Make a video of this morph").clicked()
-        {
+        if morph.is_some() && widgets::button(ui, "Export video…", "Make a video of this morph") {
             world.resource_mut::<Selection>().morph = morph;
             Action::Export(Form::Video).run(world);
         }
@@ -78,11 +76,7 @@ fn controls(ui: &mut Ui, Keyframes { motion, seconds, speed, position, .. }: &mu
         "Straight, and resting at each keyframe",
     ];
     for ((name, easing, smooth), tip) in EASES.into_iter().zip(tips) {
-        if ui
-            .selectable_label((motion.easing, motion.smooth) == (easing, smooth), name)
-            .on_hover_text(tip)
-            .clicked()
-        {
+        if widgets::option(ui, (motion.easing, motion.smooth) == (easing, smooth), name, tip) {
             (motion.easing, motion.smooth) = (easing, smooth);
         }
     }
@@ -104,17 +98,12 @@ fn ruler(ui: &mut Ui, keyframes: &mut Keyframes) -> bool {
     painter.rect_filled(room, 4.0, ui.visuals().extreme_bg_color);
     painter.line_segment([at(0.0), at(1.0)], (2.0, ui.visuals().weak_text_color()));
     for leg in 0..=legs {
-        let (mark, font) = (at(leg as f32 / legs as f32), egui::FontId::proportional(11.0));
+        let mark = at(leg as f32 / legs as f32);
         painter.circle_filled(mark, 9.0, ink);
-        let number = leg % keyframes.artworks.len().max(1) + 1;
-        painter.text(mark, egui::Align2::CENTER_CENTER, number, font.clone(), ui.visuals().extreme_bg_color);
-        painter.text(
-            mark + egui::vec2(0.0, 12.0),
-            egui::Align2::CENTER_TOP,
-            format!("{:.1} s", leg as f32 * keyframes.seconds),
-            font,
-            ink,
-        );
+        let number = (leg % keyframes.artworks.len().max(1) + 1).to_string();
+        widgets::write(ui, mark, egui::Align2::CENTER_CENTER, &number, 11.0, ui.visuals().extreme_bg_color);
+        let time = format!("{:.1} s", leg as f32 * keyframes.seconds);
+        widgets::write(ui, mark + egui::vec2(0.0, 12.0), egui::Align2::CENTER_TOP, &time, 11.0, ink);
     }
     painter.vline(at(keyframes.position).x, room.y_range(), (2.0, ACCENT));
     pointer.is_some()
@@ -130,15 +119,8 @@ fn keyframe(
     let (key, count, name) = (&old.artworks[index], old.artworks.len(), format!("keyframe {}", index + 1));
     let artwork = |world: &World| world.resource::<Assets<Artwork>>().get(key).cloned();
     let texture = previews::thumbnail(ui, world, Id::new(key.id()), 224, artwork);
-    if widgets::tile(
-        ui,
-        egui::vec2((1.3 * height).max(150.0), height),
-        texture.as_ref(),
-        &format!("Go to {name}"),
-        false,
-    )
-    .clicked()
-    {
+    let size = egui::vec2((1.3 * height).max(150.0), height);
+    if widgets::tile(ui, size, texture, &format!("Go to {name}"), false).clicked() {
         (new.position, new.speed) = (index as f32 / old.motion.legs(count) as f32, 0.0);
     }
     ui.horizontal(|ui| {

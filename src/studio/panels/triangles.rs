@@ -7,9 +7,7 @@ use bevy::math::Affine2;
 use bevy::prelude::*;
 
 use super::{generator, grid, widgets};
-use crate::studio::egui::{
-    self, Align2, Color32, CursorIcon, FontId, PointerButton, Response, Shape, Stroke, Ui,
-};
+use crate::studio::egui::{self, Align2, Color32, CursorIcon, PointerButton, Response, Shape, Stroke, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::{point, position, stages};
 use crate::studio::scene::{edits, selection};
@@ -267,7 +265,7 @@ fn outline(ui: &Ui, triangle: Affine2, color: Color32, name: &str, is_lit: bool)
     ui.painter().circle_filled(ends[0], 3.0, color);
     let middle = position(triangle.transform_point2(MIDDLE));
     ui.painter().circle(middle, 8.0, Color32::from_black_alpha(210), (1.0, color));
-    ui.painter().text(middle, Align2::CENTER_CENTER, name, FontId::proportional(11.0), color);
+    widgets::write(ui, middle, Align2::CENTER_CENTER, name, 11.0, color);
     widgets::landmark(ui, middle, &format!("Triangle {name}"));
 }
 
@@ -276,7 +274,7 @@ fn handles(ui: &Ui, triangle: Affine2, color: Color32) {
         let (place, letter, name) = handle.facts();
         let at = position(triangle.transform_point2(place));
         ui.painter().circle(at, if letter.is_empty() { 4.5 } else { 7.5 }, color, (1.5, Color32::BLACK));
-        ui.painter().text(at, Align2::CENTER_CENTER, letter, FontId::proportional(10.0), Color32::BLACK);
+        widgets::write(ui, at, Align2::CENTER_CENTER, letter, 10.0, Color32::BLACK);
         widgets::landmark(ui, at, name);
     }
 }

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::widgets::{self, ERROR};
 use crate::studio::egui::text::{LayoutJob, TextFormat};
-use crate::studio::egui::{self, Color32, FontId, RichText, ScrollArea, TextBuffer, TextEdit, Ui};
+use crate::studio::egui::{self, Align2, Color32, FontId, RichText, ScrollArea, TextBuffer, TextEdit, Ui};
 use crate::studio::notices::{Outcome, attempt};
 use crate::studio::pictures::{self, stages};
 use crate::studio::scene::edits;
@@ -93,11 +93,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let (chosen, formulas) = (selection::get(world), nodes::all::<Formula>(world));
     let entity = chosen.formula.or(formulas.first().copied());
     egui::Panel::left("formulas").exact_size(170.0).resizable(false).show(ui, |ui| {
-        if ui
-            .button("New variation")
-            .on_hover_text("Start one, blended into the selected generator or layer")
-            .clicked()
-        {
+        if widgets::button(ui, "New variation", "Start one, blended into the selected generator or layer") {
             attempt(world, |world| {
                 let name = create(world, "mine", TEMPLATE)?;
                 chosen.flame.map_or(Ok(()), |flame| edits::blend_in(world, flame, &name))
@@ -140,11 +136,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                 None if !is_built_in => _ = ui.weak("compiles, and is in use as you type"),
                 None => {
                     ui.weak("is built in");
-                    if ui
-                        .button("Edit a copy")
-                        .on_hover_text("The copy takes its place in every flame")
-                        .clicked()
-                    {
+                    if widgets::button(ui, "Edit a copy", "The copy takes its place in every flame") {
                         attempt(world, |world| copy(world, &name, &good));
                     }
                 }
@@ -198,21 +190,10 @@ fn code(ui: &mut Ui, text: &mut String, is_editable: bool, error: Option<&FlameE
     for (number, row) in (1..).zip(&output.galley.rows) {
         let rect = row.rect().translate(output.galley_pos.to_vec2());
         let left = egui::pos2(output.galley_pos.x - 10.0, rect.top());
-        ui.painter().text(
-            left,
-            egui::Align2::RIGHT_TOP,
-            number,
-            font.clone(),
-            ui.visuals().weak_text_color(),
-        );
+        ui.painter().text(left, Align2::RIGHT_TOP, number, font.clone(), ui.visuals().weak_text_color());
         if let Some((_, cause)) = fault.filter(|&(at, _)| at == number) {
-            ui.painter().text(
-                rect.right_center() + egui::vec2(16.0, 0.0),
-                egui::Align2::LEFT_CENTER,
-                cause,
-                FontId::proportional(12.0),
-                ERROR,
-            );
+            let beside = rect.right_center() + egui::vec2(16.0, 0.0);
+            widgets::write(ui, beside, Align2::LEFT_CENTER, cause, 12.0, ERROR);
         }
     }
     is_editable && output.response.changed()

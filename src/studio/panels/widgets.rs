@@ -34,30 +34,64 @@ pub fn share(value: &mut f32) -> egui::Slider<'_> {
         .custom_formatter(|value, _| format!("{value:.2}"))
 }
 
-/// Holds [`row`]s.
+/// Its x and y.
+pub fn point(ui: &mut Ui, point: &mut Vec2, speed: f64) -> Response {
+    ui.add(number(&mut point.x, ANY, speed)) | ui.add(number(&mut point.y, ANY, speed))
+}
+
+/// A button for each value, by its name. Returns the first.
+pub fn one_of<T: PartialEq, const N: usize>(ui: &mut Ui, value: &mut T, all: [(&str, T); N]) -> Response {
+    all.map(|(name, one)| ui.selectable_value(value, one, name))[0].clone()
+}
+
+pub fn text(text: &mut String) -> egui::TextEdit<'_> {
+    egui::TextEdit::singleline(text).desired_width(150.0)
+}
+
+/// Holds [`Row`]s.
 pub fn form(ui: &mut Ui, name: &str, rows: impl FnOnce(&mut Ui)) {
     Grid::new(name).num_columns(2).min_col_width(84.0).show(ui, rows);
 }
 
-/// A control with its name and its meaning.
-pub fn row(ui: &mut Ui, name: &str, tip: &str, control: impl FnOnce(&mut Ui) -> Response) -> Response {
-    let label = ui.label(name).on_hover_text(tip);
-    let response = ui.horizontal(control).inner.labelled_by(label.id).on_hover_text(tip);
-    ui.end_row();
-    response
+/// A line of a [`form`]: a control with its name and its meaning.
+#[must_use = "it is drawn only when it is given a control"]
+pub struct Row<'a> {
+    ui: &'a mut Ui,
+    name: &'a str,
+    tip: &'a str,
+    lockable: Option<(&'a mut Locks, &'a str)>,
 }
 
-/// A [`row`] with a lock before its control.
-pub fn locked_row(
-    ui: &mut Ui,
-    (name, tip): (&str, &str),
-    (locks, key): (&mut Locks, &str),
-    control: impl FnOnce(&mut Ui) -> Response,
-) {
-    row(ui, name, tip, |ui| {
-        lock(ui, locks, key);
-        control(ui)
-    });
+pub fn row<'a>(ui: &'a mut Ui, name: &'a str, tip: &'a str) -> Row<'a> {
+    Row { ui, name, tip, lockable: None }
+}
+
+impl<'a> Row<'a> {
+    /// Puts a lock before the control.
+    pub fn lock(self, locks: &'a mut Locks, key: &'a str) -> Self {
+        Self { lockable: Some((locks, key)), ..self }
+    }
+
+    pub fn with(self, widget: impl egui::Widget) -> Response {
+        self.show(|ui| ui.add(widget))
+    }
+
+    pub fn number(self, value: &mut impl Numeric, range: RangeInclusive<f64>, speed: f64) -> Response {
+        self.with(number(value, range, speed))
+    }
+
+    /// For a control of several widgets. The name labels the one that is returned.
+    pub fn show(self, control: impl FnOnce(&mut Ui) -> Response) -> Response {
+        let Self { ui, name, tip, lockable } = self;
+        let label = ui.label(name).on_hover_text(tip);
+        let line = ui.horizontal(|ui| {
+            lockable.into_iter().for_each(|(locks, key)| lock(ui, locks, key));
+            control(ui)
+        });
+        let response = line.inner.labelled_by(label.id).on_hover_text(tip);
+        ui.end_row();
+        response
+    }
 }
 
 /// Gives a control that shows no words a name, for screen readers, and a tooltip.
@@ -66,11 +100,21 @@ pub fn named(response: Response, name: &str) -> Response {
     response.on_hover_text(name)
 }
 
+/// Returns whether it was clicked, as do [`option`] and [`icon`].
+pub fn button(ui: &mut Ui, name: &str, tip: &str) -> bool {
+    ui.button(name).on_hover_text(tip).clicked()
+}
+
+/// A button that is lit while it is the chosen one.
+pub fn option(ui: &mut Ui, is_chosen: bool, name: &str, tip: &str) -> bool {
+    ui.selectable_label(is_chosen, name).on_hover_text(tip).clicked()
+}
+
 pub fn icon(ui: &mut Ui, glyph: &str, name: &str) -> bool {
     named(ui.small_button(glyph), name).clicked()
 }
 
-pub fn lock(ui: &mut Ui, locks: &mut Locks, key: &str) {
+fn lock(ui: &mut Ui, locks: &mut Locks, key: &str) {
     lock_showing(ui, locks, key, locks.contains(key));
 }
 
@@ -122,7 +166,7 @@ pub fn affine(ui: &mut Ui, affine: &mut Affine2, locks: &mut Locks, key: &str) {
     let mut numbers = affine.to_cols_array();
     form(ui, key, |ui| {
         for (column, name) in ["x axis", "y axis", "Origin"].into_iter().enumerate() {
-            row(ui, name, "Its x and y", |ui| {
+            row(ui, name, "Its x and y").show(|ui| {
                 let [first, _] = [2 * column, 2 * column + 1].map(|index| {
                     lock(ui, locks, &format!("{key}.{index}"));
                     ui.add_sized([56.0, 18.0], number(&mut numbers[index], ANY, 0.002))
@@ -193,19 +237,36 @@ pub fn lasting_menu<T>(ui: &mut Ui, name: &str, contents: impl FnOnce(&mut Ui) -
 }
 
 /// A picture that can be clicked.
-pub fn tile(
-    ui: &mut Ui,
-    size: egui::Vec2,
-    texture: Option<&Texture>,
-    name: &str,
-    is_selected: bool,
-) -> Response {
+pub fn tile(ui: &mut Ui, size: egui::Vec2, texture: Option<Texture>, name: &str, is_lit: bool) -> Response {
     let (room, response) = ui.allocate_exact_size(size, Sense::click());
-    let rect = pictures::paint_within(ui, room, texture);
-    if is_selected || response.hovered() {
-        ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, ACCENT), egui::StrokeKind::Inside);
+    let rect = pictures::paint_within(ui, room, texture.as_ref());
+    if is_lit || response.hovered() {
+        highlight(ui, rect);
     }
     named(response, name)
+}
+
+/// Marks what is selected, or under the pointer.
+pub fn highlight(ui: &Ui, rect: egui::Rect) {
+    ui.painter().rect_stroke(rect, 0.0, Stroke::new(2.0, ACCENT), egui::StrokeKind::Inside);
+}
+
+/// Scrolling rows of `count` cells, of which only those in sight are made.
+pub fn gallery(ui: &mut Ui, count: usize, columns: usize, height: f32, mut cell: impl FnMut(&mut Ui, usize)) {
+    ScrollArea::vertical().auto_shrink(false).show_rows(ui, height, count.div_ceil(columns), |ui, rows| {
+        for row in rows {
+            ui.horizontal(|ui| {
+                for index in row * columns..count.min((row + 1) * columns) {
+                    ui.vertical(|ui| cell(ui, index));
+                }
+            });
+        }
+    });
+}
+
+/// Paints words at a place, in letters of this size.
+pub fn write(ui: &Ui, at: egui::Pos2, anchor: egui::Align2, words: &str, size: f32, color: Color32) {
+    ui.painter().text(at, anchor, words, egui::FontId::proportional(size), color);
 }
 
 /// Names a place on the screen that is no control of its own, for screen readers.

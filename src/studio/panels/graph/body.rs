@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::viewer::wire_color;
 use crate::studio::egui::{self, RichText, Ui};
-use crate::studio::panels::signal;
+use crate::studio::panels::{signal, widgets};
 use crate::studio::pictures::{self, stages};
 use crate::studio::scene::nodes::{Kind, Node};
 use crate::studio::scene::{learners, xaos};
@@ -42,8 +42,7 @@ fn thumbnail(ui: &mut Ui, world: &mut World, node: Node) {
         Kind::Loss if learners::target(world, node.entity).is_none() => "no target".into(),
         _ => return,
     };
-    let font = egui::FontId::proportional(12.0);
-    ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, words, font, ui.visuals().text_color());
+    widgets::write(ui, rect.center(), egui::Align2::CENTER_CENTER, &words, 12.0, ui.visuals().text_color());
 }
 
 /// Its variations, and what may follow it.

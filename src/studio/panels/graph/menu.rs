@@ -21,18 +21,18 @@ pub fn add_menu(ui: &mut Ui, world: &mut World, place: Option<Pos2>) {
         (Kind::Output, "New output"),
         (Kind::Shape, "Quaternion shape"),
     ] {
-        if ui.button(name).on_hover_text(kind.meaning()).clicked() {
+        if widgets::button(ui, name, kind.meaning()) {
             single = attempt(world, |world| edits::add(world, kind))
                 .filter(|_| matches!(kind, Kind::Morph | Kind::Output | Kind::Shape));
         }
     }
-    if ui.button("Motif layer").on_hover_text("A flame that is drawn many times over").clicked()
+    if widgets::button(ui, "Motif layer", "A flame that is drawn many times over")
         && let Some(node) = attempt(world, |world| edits::add(world, Kind::Motif))
     {
         inspect(world, node);
     }
     for (name, flame) in variants::FIGURES {
-        if ui.button(name).on_hover_text("A layer of another family. Learn searches for it.").clicked()
+        if widgets::button(ui, name, "A layer of another family. Learn searches for it.")
             && let Some(layer) =
                 attempt(world, |world| edits::add_layer(world, flame()?.with_unknown(Unknown::ALL), None))
         {

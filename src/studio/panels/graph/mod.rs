@@ -102,7 +102,7 @@ fn openable(world: &World) -> Option<Entity> {
 /// From right to left.
 pub fn tools(ui: &mut Ui, world: &mut World) {
     let opened = world.resource::<Graph>().opened;
-    if ui.button("Tidy").on_hover_text("Arrange the nodes again, and show them all").clicked() {
+    if widgets::button(ui, "Tidy", "Arrange the nodes again, and show them all") {
         for Node { entity, kind } in world.resource::<Graph>().nodes(world) {
             edits::change(world, entity, "tidying", |places: &mut Places| _ = places.0.remove(&kind));
         }
@@ -112,16 +112,16 @@ pub fn tools(ui: &mut Ui, world: &mut World) {
         Some(_) => menu::signal_menu(ui, world, None),
         None => _ = ui.menu_button("Add node", |ui| menu::add_menu(ui, world, None)),
     }
-    let generators = ui.selectable_label(opened.is_some(), "Generators");
-    if generators.on_hover_text("The selected layer's generators, with xaos as wires").clicked() {
+    if widgets::option(
+        ui,
+        opened.is_some(),
+        "Generators",
+        "The selected layer's generators, with xaos as wires",
+    ) {
         let flame = openable(world);
         world.resource_mut::<Graph>().open(flame);
     }
-    if ui
-        .selectable_label(opened.is_none(), "Pipeline")
-        .on_hover_text("From the samplers to the picture")
-        .clicked()
-    {
+    if widgets::option(ui, opened.is_none(), "Pipeline", "From the samplers to the picture") {
         world.resource_mut::<Graph>().open(None);
     }
 }
