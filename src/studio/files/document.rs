@@ -122,8 +122,7 @@ impl Document {
             }
             document.section = Some(section);
         }
-        document.path =
-            path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ron")).then_some(path);
+        document.path = super::has_ending(&path, &["ron"]).then_some(path);
         Ok(document)
     }
 

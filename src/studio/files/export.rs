@@ -55,7 +55,7 @@ impl Settings {
         let is_asked =
             form == Form::Picture || chosen.node.is_some_and(|node| node.kind == nodes::Kind::Output);
         let keyframes = chosen.morph.and_then(|morph| world.get::<Keyframes>(morph));
-        let shown = chosen.shown().and_then(|entity| nodes::artwork(world, entity));
+        let shown = shown_artwork(world).ok();
         let [video_quality, picture_quality] =
             if shown.as_ref().is_some_and(motifs::is_in) { [100.0, motifs::QUALITY] } else { [30.0, 100.0] };
         Self {
@@ -129,14 +129,10 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let (is_video, size) =
         (settings.form == Form::Video, now.composition.size_with_long_side(settings.long_side));
     let own_signals = now.signals.clone();
-    let (mut keys, mut motion): (Vec<Artwork>, Motion) = match shown
-        .and_then(|entity| world.get::<Keyframes>(entity))
-        .filter(|_| is_video)
-    {
-        Some(Keyframes { artworks, motion, .. }) => (
-            artworks.iter().filter_map(|key| world.resource::<Assets<Artwork>>().get(key).cloned()).collect(),
-            *motion,
-        ),
+    let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
+    let stills = world.resource::<Assets<Artwork>>();
+    let (mut keys, mut motion): (Vec<Artwork>, Motion) = match keyframes {
+        Some(its) => (its.artworks.iter().filter_map(|key| stills.get(key).cloned()).collect(), its.motion),
         None => (vec![now], if is_video { Motion::ROTATION } else { Motion::ONCE }),
     };
     // A morph's own signals go with each of its keyframes.

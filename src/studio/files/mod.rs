@@ -198,11 +198,8 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
         Read::Picture(source, image) => {
             let source = Source { image: world.resource_mut::<Assets<Image>>().add(*image), ..source };
             world.resource_scope(|world, mut chosen: Mut<selection::Selection>| chosen.mend(world));
-            edits::add_picture(
-                world,
-                source,
-                if purpose == Use::Mask { wires::MASK } else { wires::TARGET },
-            )?;
+            let input = if purpose == Use::Mask { wires::MASK } else { wires::TARGET };
+            edits::add_picture(world, source, input)?;
             if purpose != Use::Mask {
                 world.resource_mut::<Files>().arrival = Some(Arrival::Target);
             }

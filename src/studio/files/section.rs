@@ -219,18 +219,14 @@ impl Writer<'_> {
 
     fn composition(&mut self, entity: Entity) -> SavedComposition {
         let (world, settings) = (self.world, learners::settings(self.world, entity));
+        let recipe = RECIPES.iter().find(|(_, recipe)| *recipe == settings.recipe);
         let frozen = GROUPS.iter().filter(|(_, group)| settings.frozen.contains(*group));
         SavedComposition {
             places: places(world, entity),
             layers: nodes::layers(world, entity).into_iter().map(|layer| places(world, layer)).collect(),
             target: self.image(learners::target(world, entity)),
             mask: self.image(settings.mask.clone()),
-            recipe: RECIPES
-                .iter()
-                .find(|(_, recipe)| *recipe == settings.recipe)
-                .unwrap_or(&RECIPES[0])
-                .0
-                .into(),
+            recipe: recipe.unwrap_or(&RECIPES[0]).0.into(),
             frozen: frozen.map(|(name, _)| (*name).into()).collect(),
             steps: settings.steps,
             seconds: settings.seconds,

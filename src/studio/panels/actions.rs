@@ -142,9 +142,7 @@ impl Action {
             Self::Step | Self::Restart if let Some(shape) = chosen.shape() => {
                 self == Self::Restart && world.get::<ShapeSettings>(shape).is_some()
             }
-            Self::Step | Self::Restart => {
-                chosen.composition.is_some_and(|entity| learners::target(world, entity).is_some())
-            }
+            Self::Step | Self::Restart => chosen.learner(world).is_some(),
             Self::Stop => running(world).is_some(),
             _ => true,
         }
@@ -159,7 +157,7 @@ impl Action {
 
     fn attempt(self, world: &mut World) -> Outcome {
         let chosen = selection::get(world);
-        let learner = chosen.composition.filter(|&entity| learners::target(world, entity).is_some());
+        let learner = chosen.learner(world).filter(|_| chosen.shape().is_none());
         let is_generator = chosen.generator.is_some()
             && world.resource::<Pages>().side == Side::Generator
             && chosen.node.is_none_or(|node| Some(node.entity) == chosen.flame);
@@ -177,37 +175,35 @@ impl Action {
                 _ => {}
             }
         }
-        match (self, learner.filter(|_| chosen.shape().is_none()), chosen.node) {
-            (Self::ChooseMesh, ..) => dialogs::ask(world, Question::Read(Use::Mesh)),
-            (Self::ExportMesh, ..) => dialogs::ask(world, Question::ExportMesh),
-            (Self::New, ..) => files::leave(world, Leave::For(Document::starter(variants::random()?))),
-            (Self::Random, ..) => edits::take_starter(world, variants::random()?),
-            (Self::Projector, ..) if projector::window(world).is_some() => projector::close(world),
-            (Self::Projector, ..) => projector::open(world),
-            (Self::Open, ..) => dialogs::ask(world, Question::Read(Use::Open)),
-            (Self::Add, ..) => dialogs::ask(world, Question::Read(Use::Add)),
-            (Self::ChoosePicture, ..) => dialogs::ask(world, Question::Read(Use::Target { learns: false })),
-            (Self::ChooseMask, ..) => dialogs::ask(world, Question::Read(Use::Mask)),
-            (Self::Save | Self::SaveAs, ..) => {
-                match world.resource::<Files>().path.clone().filter(|_| self == Self::Save) {
-                    Some(path) => files::save(world, path)?,
-                    None => dialogs::ask(world, Question::Save),
-                }
+        match self {
+            Self::ChooseMesh => dialogs::ask(world, Question::Read(Use::Mesh)),
+            Self::ExportMesh => dialogs::ask(world, Question::ExportMesh),
+            Self::New => files::leave(world, Leave::For(Document::starter(variants::random()?))),
+            Self::Random => edits::take_starter(world, variants::random()?),
+            Self::Projector if projector::window(world).is_some() => projector::close(world),
+            Self::Projector => projector::open(world),
+            Self::Open => dialogs::ask(world, Question::Read(Use::Open)),
+            Self::Add => dialogs::ask(world, Question::Read(Use::Add)),
+            Self::ChoosePicture => dialogs::ask(world, Question::Read(Use::Target { learns: false })),
+            Self::ChooseMask => dialogs::ask(world, Question::Read(Use::Mask)),
+            Self::Save if let Some(path) = world.resource::<Files>().path.clone() => {
+                files::save(world, path)?
             }
-            (Self::Export(form), ..) => dialogs::prepare_export(world, form),
-            (Self::Quit, ..) => files::leave(world, Leave::Quit),
-            (Self::Undo, ..) => history::undo(world),
-            (Self::Redo, ..) => history::redo(world),
-            (Self::Duplicate, ..) if is_generator => edits::shuffle(world, Shuffle::Duplicate)?,
-            (Self::Delete, ..) if is_generator => edits::shuffle(world, Shuffle::Delete)?,
-            (Self::Duplicate, _, Some(node)) => edits::duplicate(world, node)?,
-            (Self::Delete, _, Some(node)) => edits::delete(world, node)?,
-            (Self::Learn, None, _) => dialogs::ask(world, Question::Read(Use::Target { learns: true })),
-            (Self::Learn, Some(entity), _) => learners::toggle(world, entity)?,
-            (Self::Step, Some(entity), _) => learners::step(world, entity)?,
-            (Self::Stop, Some(entity), _) => learners::stop(world, entity),
-            (Self::Restart, Some(entity), _) => learners::restart(world, entity)?,
-            (Self::Enlarge, ..) => world.resource_mut::<Pages>().is_canvas_alone ^= true,
+            Self::Save | Self::SaveAs => dialogs::ask(world, Question::Save),
+            Self::Export(form) => dialogs::prepare_export(world, form),
+            Self::Quit => files::leave(world, Leave::Quit),
+            Self::Undo => history::undo(world),
+            Self::Redo => history::redo(world),
+            Self::Duplicate if is_generator => edits::shuffle(world, Shuffle::Duplicate)?,
+            Self::Delete if is_generator => edits::shuffle(world, Shuffle::Delete)?,
+            Self::Duplicate if let Some(node) = chosen.node => edits::duplicate(world, node)?,
+            Self::Delete if let Some(node) = chosen.node => edits::delete(world, node)?,
+            Self::Learn if let Some(entity) = learner => learners::toggle(world, entity)?,
+            Self::Learn => dialogs::ask(world, Question::Read(Use::Target { learns: true })),
+            Self::Step if let Some(entity) = learner => learners::step(world, entity)?,
+            Self::Stop if let Some(entity) = learner => learners::stop(world, entity),
+            Self::Restart if let Some(entity) = learner => learners::restart(world, entity)?,
+            Self::Enlarge => world.resource_mut::<Pages>().is_canvas_alone ^= true,
             _ => {}
         }
         if matches!(self, Self::Learn | Self::Step | Self::Restart) {

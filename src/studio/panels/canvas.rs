@@ -10,7 +10,7 @@ use crate::studio::egui::{self, Align, Color32, Id, Layout, PointerButton, Respo
 use crate::studio::pictures::previews::{self, Rank, Wish};
 use crate::studio::pictures::{self, point, vector};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{nodes, signals, variants};
+use crate::studio::scene::{signals, variants};
 use crate::{Artwork, Composition, Flame};
 
 const ZOOMS: [f32; 2] = [0.1, 200.0];
@@ -39,10 +39,8 @@ impl Default for Viewport {
 impl Viewport {
     fn frame(&self, room: egui::Rect, size: UVec2) -> egui::Rect {
         let inner = (room.size() - egui::Vec2::splat(2.0 * MARGIN)).max(egui::Vec2::splat(1.0));
-        let fitted = pictures::fitted(
-            egui::Rect::from_center_size(room.center(), inner),
-            size.as_vec2().to_array().into(),
-        );
+        let inner = egui::Rect::from_center_size(room.center(), inner);
+        let fitted = pictures::fitted(inner, size.as_vec2().to_array().into());
         let size = self.zoom * fitted.size();
         egui::Rect::from_center_size(room.center() + self.pan * size, size)
     }
@@ -71,10 +69,9 @@ fn artwork(world: &World) -> Option<Artwork> {
     let mut artwork = signals::driven(world, chosen.shown()?)?;
     artwork.composition.quality = artwork.composition.quality.max(LEAST_QUALITY);
     let solo = chosen.generator.filter(|_| chosen.solo_generator);
-    let is_spare = chosen.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none());
     if let Some(flame) = chosen.flame.and_then(|flame| world.get::<Flame>(flame))
         && chosen.morph.is_none()
-        && (chosen.solo_flame || solo.is_some() || is_spare)
+        && (chosen.solo_flame || solo.is_some() || chosen.is_spare(world))
     {
         artwork = variants::alone(flame, Some(&artwork.composition));
         solo.into_iter().for_each(|index| variants::solo(&mut artwork.flames[0], index));
@@ -87,7 +84,7 @@ fn artwork(world: &World) -> Option<Artwork> {
 fn header(ui: &mut Ui, world: &mut World) -> bool {
     let chosen = selection::get(world);
     let is_solo = chosen.solo_flame || (chosen.solo_generator && chosen.generator.is_some());
-    let is_spare = chosen.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none());
+    let is_spare = chosen.is_spare(world);
     let part = [(chosen.morph.is_some(), "Morph"), (is_spare, "Unplugged"), (is_solo, "Solo")]
         .into_iter()
         .find(|part| part.0);
@@ -166,10 +163,9 @@ fn frame_to_screen(frame: egui::Rect) -> Affine2 {
 fn picture(ui: &Ui, world: &mut World, composition: &Composition, room: egui::Rect, frame: egui::Rect) {
     let [min, max] = [room.min, room.max].map(|corner| vector((corner - frame.min) / frame.size()));
     let scale = ui.pixels_per_point().min(LARGEST_SIDE / room.size().max_elem());
-    let size = (scale * vector(room.size())).round().as_uvec2().max(UVec2::ONE);
+    let size = pictures::whole_pixels(scale * vector(room.size()));
     let to_screen = frame_to_screen(frame) * composition.camera.affine();
-    let placement = to_screen.inverse()
-        * Affine2::from_scale_angle_translation(vector(room.size()), 0.0, point(room.min));
+    let placement = to_screen.inverse() * pictures::stretch(room);
     let wish =
         |world: &World| Some(Wish { artwork: artwork(world)?, part: Rect { min, max }, size, placement });
     ui.painter().rect_filled(room, 0.0, Color32::BLACK);

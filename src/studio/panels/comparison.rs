@@ -102,11 +102,9 @@ fn show_target(ui: &mut Ui, world: &mut World, composition: Entity, image: &Hand
         response
             .hover_pos()
             .map(|at| ui.painter().circle_stroke(at, brush.radius * long_side, (1.5, Color32::WHITE)));
-        let held = response
-            .interact_pointer_pos()
-            .map(|at| Vec2::from(<[f32; 2]>::from((at - rect.min) / long_side)));
+        let held = response.interact_pointer_pos().map(|at| pictures::vector((at - rect.min) / long_side));
         if let Some(at) = held.filter(|&at| brush.last != Some(at)) {
-            let aspect = Vec2::new(rect.width(), rect.height()) / long_side;
+            let aspect = pictures::vector(rect.size()) / long_side;
             let stroke = Segment2d::new(brush.last.unwrap_or(at), at);
             attempt(world, |world| paint(world, (composition, aspect), stroke, (level, brush.radius)));
         }
@@ -148,16 +146,13 @@ fn paint(
     let entity = match node.filter(|node| nodes::has::<Painted>(world, node.entity)) {
         Some(node) => node.entity,
         None => {
-            let size = (MASK_SIDE * aspect).round().as_uvec2().max(UVec2::ONE);
+            let size = pictures::whole_pixels(MASK_SIDE * aspect);
             let images = world.resource::<Assets<Image>>();
             let old = wired.and_then(|mask| images.get(&mask)?.clone().try_into_dynamic().ok());
             let levels = old.map(|old| old.thumbnail_exact(size.x, size.y).into_luma8().into_raw());
             let levels = levels.unwrap_or(vec![MASK_LEVEL; size.element_product() as usize]);
-            let entity = edits::add_picture(
-                world,
-                Source { image: images.reserve_handle(), path: None },
-                wires::MASK,
-            )?;
+            let source = Source { image: images.reserve_handle(), path: None };
+            let entity = edits::add_picture(world, source, wires::MASK)?;
             world.entity_mut(entity).insert(Painted { size, levels }).id()
         }
     };

@@ -245,18 +245,12 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
                 ui.weak(format!("{} × {}", size.x, size.y));
                 response
             });
-            row(ui, "Quality", "Samples a pixel: more give less grain, and take longer").number(
-                &mut settings.quality,
-                1.0..=1e5,
-                1.0,
-            );
+            let tip = "Samples a pixel: more give less grain, and take longer";
+            row(ui, "Quality", tip).number(&mut settings.quality, 1.0..=1e5, 1.0);
             if is_video {
                 row(ui, "Seconds", "The video's length").number(&mut settings.seconds, 0.1..=3600.0, 0.1);
-                row(ui, "Frames a second", "A GIF has at most 50").number(
-                    &mut settings.fps,
-                    1.0..=240.0,
-                    0.2,
-                );
+                let tip = "A GIF has at most 50";
+                row(ui, "Frames a second", tip).number(&mut settings.fps, 1.0..=240.0, 0.2);
             }
         });
         ui.horizontal(|ui| {

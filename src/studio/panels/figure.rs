@@ -62,11 +62,8 @@ fn pen(ui: &mut Ui, pen: &mut Pen, locks: &mut Locks) {
 
 fn curve(ui: &mut Ui, curve: &mut SimilarCurve, locks: &mut Locks) {
     pen(ui, &mut curve.pen, locks);
-    row(ui, "Keep apart", "The penalty on crossings, while it learns").number(
-        &mut curve.crossing_penalty,
-        0.0..=100.0,
-        0.02,
-    );
+    let tip = "The penalty on crossings, while it learns";
+    row(ui, "Keep apart", tip).number(&mut curve.crossing_penalty, 0.0..=100.0, 0.02);
     row(ui, "Pieces", "Each is replaced by a copy of the whole").lock(locks, "pieces").show(|ui| {
         let split = ui.button("Split last");
         if let Some(last) = curve.pieces.last_mut().filter(|_| split.clicked()) {
@@ -91,11 +88,8 @@ fn system(ui: &mut Ui, system: &mut LSystem, locks: &mut Locks) {
         ui.add(number(&mut system.angle, 0.0..=180.0, 0.05).suffix("°"))
             | ui.checkbox(&mut system.mirrored, "mirror")
     });
-    row(ui, "Taper", "A factor on the step, for each open bracket").lock(locks, "taper").number(
-        &mut system.taper,
-        0.05..=4.0,
-        0.002,
-    );
+    let tip = "A factor on the step, for each open bracket";
+    row(ui, "Taper", tip).lock(locks, "taper").number(&mut system.taper, 0.05..=4.0, 0.002);
     row(ui, "Preset", "A classic grammar").show(|ui| {
         let menu = ui.menu_button(system.preset_name().unwrap_or("your own"), |ui| {
             LSystem::presets().find(|&name| ui.button(name).clicked())
@@ -103,7 +97,7 @@ fn system(ui: &mut Ui, system: &mut LSystem, locks: &mut Locks) {
         if let Some(preset) = menu.inner.flatten().and_then(|name| LSystem::preset(name).ok()) {
             let pen = std::mem::replace(system, preset).pen;
             system.pen = pen;
-            system.fit_within(Vec2::splat(0.45));
+            system.fit_within(variants::FIGURE_ROOM);
         }
         menu.response
     });
@@ -124,7 +118,7 @@ fn grammar(ui: &mut Ui, system: &mut LSystem) {
     match is_changed.then(|| LSystem::new(axiom, lines, system.angle, system.depth)) {
         Some(Ok(new)) => {
             (system.axiom, system.rules) = (new.axiom, new.rules);
-            system.fit_within(Vec2::splat(0.45));
+            system.fit_within(variants::FIGURE_ROOM);
             ui.data_mut(|data| data.remove::<FlameError>(id));
         }
         Some(Err(fault)) => _ = ui.data_mut(|data| data.insert_temp(id, fault)),

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use super::widgets::{self, number, row};
 use crate::studio::egui::{PointerButton, Response, Ui};
-use crate::studio::pictures::{point, vector};
+use crate::studio::pictures::{point, vector, whole_pixels};
 use crate::studio::scene::edits;
 use crate::{Composition, CompositionCamera, limits};
 
@@ -64,8 +64,8 @@ pub fn settings(ui: &mut Ui, Composition { camera, size, .. }: &mut Composition)
     widgets::section(ui, "Framing", None);
     ui.horizontal(|ui| {
         for (name, aspect) in ASPECTS {
-            let new = (aspect.as_vec2() / aspect.max_element() as f32 * size.max_element() as f32).round();
-            let new = new.as_uvec2().max(UVec2::ONE);
+            let new =
+                whole_pixels(aspect.as_vec2() / aspect.max_element() as f32 * size.max_element() as f32);
             if widgets::option(ui, *size == new, name, "The frame's width to its height") {
                 *size = new;
             }

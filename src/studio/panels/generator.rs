@@ -29,11 +29,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     ui.horizontal(|ui| {
         if widgets::button(ui, "Add", "Add a generator") {
             let weight = flame.generators.iter().map(|one| one.weight).sum::<f32>() / count.max(1) as f32;
-            let new = Generator::new(Affine2::from_scale(Vec2::splat(0.5))).with_color(Hsva::hsv(
-                360.0 * fastrand::f32(),
-                0.6,
-                1.0,
-            ));
+            let color = Hsva::hsv(360.0 * fastrand::f32(), 0.6, 1.0);
+            let new = Generator::new(Affine2::from_scale(Vec2::splat(0.5))).with_color(color);
             flame.generators.push(new.with_weight(if weight > 0.0 { weight } else { 1.0 }));
             choose(world, entity, Some(count));
         } else if flame.final_generator.is_none()
@@ -106,11 +103,8 @@ fn ink(ui: &mut Ui, generator: &mut Generator, has_palette: bool, is_final: bool
     let Generator { weight, color, palette_position, palette_speed, opacity, locks, .. } = generator;
     widgets::form(ui, "ink", |ui| {
         if !is_final {
-            row(ui, "Weight", "How often it is picked").lock(locks, "weight").number(
-                weight,
-                0.0..=1e4,
-                0.005,
-            );
+            let tip = "How often it is picked";
+            row(ui, "Weight", tip).lock(locks, "weight").number(weight, 0.0..=1e4, 0.005);
         }
         if has_palette {
             row(ui, "Position", "Where in the palette it draws a sample to")

@@ -7,10 +7,9 @@ use super::{Bench, figure, framing, inspect, numbers, open_bench, palette};
 use crate::studio::egui::{self, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::pictures::stages;
-use crate::studio::scene::edits;
 use crate::studio::scene::nodes::{self, Kind, Output};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::wires::{self, Wire};
+use crate::studio::scene::{edits, wires};
 use crate::{Composition, Flame, Locks, Tone, limits};
 
 const SIDES: std::ops::RangeInclusive<f64> = 1.0..=limits::PICTURE_SIDE as f64;
@@ -29,21 +28,15 @@ pub fn composition(ui: &mut Ui, world: &mut World) {
         row(ui, "Size", "Width and height. Learning gives it the target's aspect.").show(|ui| {
             ui.add(number(&mut new.size.x, SIDES, 2.0)) | ui.add(number(&mut new.size.y, SIDES, 2.0))
         });
-        row(ui, "Quality", "Samples a pixel, when a game or `flames render` draws it").number(
-            &mut new.quality,
-            1.0..=1e5,
-            1.0,
-        );
+        let tip = "Samples a pixel, when a game or `flames render` draws it";
+        row(ui, "Quality", tip).number(&mut new.quality, 1.0..=1e5, 1.0);
         row(ui, "Background", "What lies under the first layer")
             .lock(&mut new.locks, "background")
             .show(|ui| widgets::color(ui, &mut new.background));
         if let Some(output) = chosen.node.filter(|node| node.kind == Kind::Output) {
             edits::change(world, output.entity, "resizing an output", |output: &mut Output| {
-                row(ui, "Output", "The long side at which this output is exported").number(
-                    &mut output.long_side,
-                    SIDES,
-                    4.0,
-                );
+                let tip = "The long side at which this output is exported";
+                row(ui, "Output", tip).number(&mut output.long_side, SIDES, 4.0);
             });
         }
     });
@@ -75,9 +68,7 @@ fn layer_row(
         [(index + 1 < count, "⏶", "Raise", index + 1), (index > 0, "⏷", "Lower", index.saturating_sub(1))];
     for (is_possible, glyph, verb, input) in moves {
         if ui.add_enabled_ui(is_possible, |ui| icon(ui, glyph, &format!("{verb} {name}"))).inner {
-            attempt(world, |world| {
-                wires::connect(world, Wire { from: node, to: Kind::Composite.of(composition), input })
-            });
+            attempt(world, |world| wires::connect_layer(world, layer, composition, input));
         }
     }
     if icon(ui, "🗐", &format!("Duplicate {name}")) {
@@ -108,7 +99,7 @@ pub fn picker(ui: &mut Ui, world: &mut World) -> Option<(Entity, Flame)> {
         }
         match chosen.flame {
             None => _ = ui.weak("There is none yet."),
-            Some(flame) if nodes::composition_of(world, flame).is_none() => _ = ui.weak("(unplugged)"),
+            Some(_) if chosen.is_spare(world) => _ = ui.weak("(unplugged)"),
             Some(_) => {}
         }
     });
@@ -163,26 +154,22 @@ fn tone(ui: &mut Ui, Flame { tone, locks, .. }: &mut Flame) {
     });
     widgets::form(ui, "tone", |ui| match tone {
         Tone::Density(tone) => {
-            row(ui, "Exposure", "How opaque a given density is").lock(locks, "exposure").number(
-                &mut tone.exposure,
-                0.001..=1e3,
-                0.01,
-            );
+            let tip = "How opaque a given density is";
+            row(ui, "Exposure", tip).lock(locks, "exposure").number(&mut tone.exposure, 0.001..=1e3, 0.01);
         }
         Tone::Flam3(tone) => {
-            row(ui, "Brightness", "Multiplies the logarithm of density").lock(locks, "brightness").number(
+            let tip = "Multiplies the logarithm of density";
+            row(ui, "Brightness", tip).lock(locks, "brightness").number(
                 &mut tone.brightness,
                 0.0..=1e4,
                 0.05,
             );
-            row(ui, "Gamma", "Higher brings out the thin parts").lock(locks, "gamma").number(
-                &mut tone.gamma,
-                0.1..=20.0,
-                0.02,
-            );
+            let tip = "Higher brings out the thin parts";
+            row(ui, "Gamma", tip).lock(locks, "gamma").number(&mut tone.gamma, 0.1..=20.0, 0.02);
             row(ui, "Vibrancy", "At 1, gamma keeps colours saturated")
                 .with(widgets::share(&mut tone.vibrancy));
-            row(ui, "Smoothing", "The radius, in pixels, over which a lone sample is spread").number(
+            let tip = "The radius, in pixels, over which a lone sample is spread";
+            row(ui, "Smoothing", tip).number(
                 &mut tone.estimator_radius,
                 0.0..=limits::FILTER_RADIUS as f64,
                 0.05,

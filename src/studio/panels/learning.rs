@@ -69,11 +69,8 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
         });
         if new.recipe == Recipe::Exact {
             let mut count = new.generators.unwrap_or(0);
-            row(ui, "Maps", "How many to find, or 0 for as few as explain the picture").number(
-                &mut count,
-                0.0..=MOST_MAPS,
-                0.05,
-            );
+            let tip = "How many to find, or 0 for as few as explain the picture";
+            row(ui, "Maps", tip).number(&mut count, 0.0..=MOST_MAPS, 0.05);
             // One map has only a point for its attractor.
             new.generators = Some(count.max(2)).filter(|_| count > 0);
         }
@@ -115,11 +112,8 @@ fn fresh_start(ui: &mut Ui, world: &mut World) {
     );
     widgets::section(ui, "New layers", None);
     widgets::form(ui, "start", |ui| {
-        row(ui, "Layers", "Flames laid over one another. A layer with a lock in it is kept.").number(
-            &mut start.layers,
-            1.0..=limits::LAYERS as f64,
-            0.05,
-        );
+        let tip = "Flames laid over one another. A layer with a lock in it is kept.";
+        row(ui, "Layers", tip).number(&mut start.layers, 1.0..=limits::LAYERS as f64, 0.05);
         row(ui, "Generators", "In each layer. More give a closer likeness; fewer, larger fractal forms.")
             .number(&mut start.generators, 1.0..=limits::GENERATORS as f64, 0.2);
         row(ui, "Variation", "That of every generator").show(|ui| {

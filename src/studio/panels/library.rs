@@ -61,8 +61,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let mut library = std::mem::take(&mut *world.resource_mut::<Library>());
     ui.horizontal(|ui| {
         const ANY_KIND: &str = "Any kind";
-        let (old, wants_more) =
-            (library.kind, widgets::button(ui, "More flames", "Make other random flames"));
+        let old = library.kind;
+        let wants_more = widgets::button(ui, "More flames", "Make other random flames");
         ComboBox::from_id_salt("kind").selected_text(old.unwrap_or(ANY_KIND)).height(420.0).show_ui(
             ui,
             |ui| {

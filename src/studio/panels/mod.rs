@@ -34,7 +34,7 @@ use super::egui::{self, CentralPanel, Panel, ScrollArea, Ui};
 use super::files::{Arrival, Files};
 use super::scene::history::History;
 use super::scene::nodes::{Kind, Node};
-use super::scene::{self, learners, selection};
+use super::scene::{self, selection};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Side {
@@ -170,9 +170,7 @@ fn side(ui: &mut Ui, world: &mut World) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| shape::settings(ui, world, entity));
         return;
     }
-    if let Some(entity) =
-        selection::get(world).composition.filter(|&its| learners::target(world, its).is_some())
-    {
+    if let Some(entity) = selection::get(world).learner(world) {
         Panel::bottom("flames score")
             .frame(egui::Frame::NONE)
             .resizable(false)

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::widgets::{self, row};
 use crate::studio::egui::{self, Response, Sense, Ui};
+use crate::studio::scene::gradients;
 use crate::{ColorStop, Flame, Gradient, Palette};
 
 fn color_at(palette: &Palette, position: f32) -> Srgba {
@@ -26,12 +27,7 @@ pub fn show(ui: &mut Ui, flame: &mut Flame) -> bool {
         }
         let tip = "Each generator has a place in a palette, as in flam3";
         if widgets::option(ui, flame.palette.is_some(), "By palette", tip) && flame.palette.is_none() {
-            let last = flame.generators.len().max(2) as f32 - 1.0;
-            flame
-                .generators
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, one)| one.palette_position = index as f32 / last);
+            gradients::spread(flame.generators.iter_mut().collect());
             let stops = flame
                 .generators
                 .iter()

@@ -49,11 +49,8 @@ pub fn settings(ui: &mut Ui, world: &mut World, entity: Entity) {
     edits::change(world, entity, "changing a shape", |shape: &mut Shape| {
         ui.label(format!("{} roots", shape.roots.len() + 1));
         widgets::form(ui, "shape", |ui| {
-            row(ui, "Iterations", "One gives a smooth surface, and more the fractal's detail").number(
-                &mut shape.iterations,
-                1.0..=limits::NESTING as f64,
-                0.05,
-            );
+            let tip = "One gives a smooth surface, and more the fractal's detail";
+            row(ui, "Iterations", tip).number(&mut shape.iterations, 1.0..=limits::NESTING as f64, 0.05);
             row(ui, "Sharpness", "From 0.1 down, a fitted shape turns to filigree").show(|ui| {
                 let slider = egui::Slider::new(&mut shape.sharpness, 0.005..=4.0).logarithmic(true);
                 ui.add(slider.clamping(egui::SliderClamping::Edits))
@@ -70,22 +67,16 @@ pub fn settings(ui: &mut Ui, world: &mut World, entity: Entity) {
     });
     if let Some(mut surface) = world.get_mut::<ShapeMesh>(entity) {
         widgets::form(ui, "surface", |ui| {
-            row(ui, "Cells", "Cubes on the long side of the surface that is shown and exported").number(
-                &mut surface.cells,
-                16.0..=limits::CELLS as f64,
-                1.0,
-            );
+            let tip = "Cubes on the long side of the surface that is shown and exported";
+            row(ui, "Cells", tip).number(&mut surface.cells, 16.0..=limits::CELLS as f64, 1.0);
         });
     }
     widgets::section(ui, "Learning", None);
     if let Some(mut settings) = world.get_mut::<ShapeSettings>(entity) {
         let mut seconds = settings.0.seconds.unwrap_or(60.0);
         widgets::form(ui, "shape settings", |ui| {
-            row(ui, "Roots", "For the next Restart").number(
-                &mut settings.0.roots,
-                2.0..=limits::LEARNED_ROOTS as f64,
-                1.0,
-            );
+            let tip = "For the next Restart";
+            row(ui, "Roots", tip).number(&mut settings.0.roots, 2.0..=limits::LEARNED_ROOTS as f64, 1.0);
             row(ui, "Seconds", "For the next run").number(&mut seconds, 1.0..=3600.0, 0.5);
         });
         settings.0.seconds = Some(seconds);

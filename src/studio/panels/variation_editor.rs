@@ -106,12 +106,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for formula in formulas {
                 let name = nodes::title(world, Kind::Variation.of(formula));
-                if widgets::named(
-                    ui.selectable_label(entity == Some(formula), &name),
-                    &format!("Show the code of {name}"),
-                )
-                .clicked()
-                {
+                let line = ui.selectable_label(entity == Some(formula), &name);
+                if widgets::named(line, &format!("Show the code of {name}")).clicked() {
                     world.resource_mut::<Selection>().formula = Some(formula);
                 }
             }

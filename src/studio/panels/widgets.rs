@@ -127,14 +127,8 @@ pub fn lock_showing(ui: &mut Ui, locks: &mut Locks, key: &str, is_locked: bool) 
     let response = ui.add_enabled(is_own, egui::Button::new(glyph).frame(false));
     response
         .widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, is_own, is_locked, format!("Lock {key}")));
-    if response
-        .on_hover_text(if is_locked {
-            "Locked: learning leaves it alone"
-        } else {
-            "Lock it against learning"
-        })
-        .clicked()
-    {
+    let tip = if is_locked { "Locked: learning leaves it alone" } else { "Lock it against learning" };
+    if response.on_hover_text(tip).clicked() {
         locks.set(key, !is_locked);
     }
 }

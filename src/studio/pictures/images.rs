@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{TextureFormat, TextureUsages};
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
 
-use super::{Texture, generated};
+use super::{Texture, generated, shrunk};
 use crate::studio::egui::{Color32, ColorImage, Ui};
 
 /// The long side at which an image is shown.
@@ -41,8 +41,7 @@ pub fn texture(ui: &Ui, world: &mut World, handle: &Handle<Image>) -> Option<Tex
 
 fn read(image: &Image, data: &[u8]) -> ColorImage {
     let (size, is_plain) = (image.size(), image.texture_descriptor.format == TextureFormat::Rgba8UnormSrgb);
-    let shrink = (SIDE as f32 / size.max_element() as f32).min(1.0);
-    generated((shrink * size.as_vec2()).round().as_uvec2().max(UVec2::ONE), |place| {
+    generated(shrunk(size, SIDE), |place| {
         let UVec2 { x, y } = (place * size.as_vec2()).as_uvec2().min(size - 1);
         let plain =
             data.as_chunks::<4>().0.get(y as usize * size.x as usize + x as usize).filter(|_| is_plain);

@@ -48,10 +48,10 @@ impl Texture {
         }
     }
 
-    /// Stretches it over a rectangle.
-    pub fn paint(&self, painter: &egui::Painter, rect: egui::Rect) {
-        let to_screen = Affine2::from_scale_angle_translation(vector(rect.size()), 0.0, point(rect.min));
-        self.paint_through(&painter.with_clip_rect(rect), to_screen);
+    /// Of a drawing, whose pixels are RGBA bytes.
+    fn of_image(context: &egui::Context, image: &Image) -> Option<Self> {
+        let size = [image.width() as usize, image.height() as usize];
+        Some(Self::new(context, ColorImage::from_rgba_unmultiplied(size, image.data.as_ref()?)))
     }
 
     /// Draws it where an affine takes the unit square. Checkers fill all that the painter may draw on.
@@ -82,6 +82,21 @@ pub fn position(at: Vec2) -> egui::Pos2 {
     egui::pos2(at.x, at.y)
 }
 
+/// Takes the unit square to a rectangle.
+pub fn stretch(rect: egui::Rect) -> Affine2 {
+    Affine2::from_scale_angle_translation(vector(rect.size()), 0.0, point(rect.min))
+}
+
+/// The nearest size that a picture can have.
+pub fn whole_pixels(size: Vec2) -> UVec2 {
+    size.round().as_uvec2().max(UVec2::ONE)
+}
+
+/// A size with the same aspect, and at most this long side.
+fn shrunk(size: UVec2, long_side: u32) -> UVec2 {
+    whole_pixels((long_side as f32 / size.max_element() as f32).min(1.0) * size.as_vec2())
+}
+
 /// The largest rectangle of this aspect, in the middle of `room`.
 pub fn fitted(room: egui::Rect, aspect: egui::Vec2) -> egui::Rect {
     egui::Rect::from_center_size(room.center(), aspect * (room.size() / aspect).min_elem())
@@ -95,11 +110,8 @@ fn checkers(painter: &egui::Painter) {
     let [columns, rows] = [rect.width(), rect.height()].map(|side| (side / SIDE).ceil() as u32);
     for (x, y) in (0..rows).flat_map(|y| (y % 2..columns).step_by(2).map(move |x| (x, y))) {
         let corner = rect.min + SIDE * egui::vec2(x as f32, y as f32);
-        painter.rect_filled(
-            egui::Rect::from_min_size(corner, egui::Vec2::splat(SIDE)),
-            0.0,
-            Color32::from_gray(48),
-        );
+        let square = egui::Rect::from_min_size(corner, egui::Vec2::splat(SIDE));
+        painter.rect_filled(square, 0.0, Color32::from_gray(48));
     }
 }
 
@@ -110,7 +122,7 @@ pub fn paint_within(ui: &Ui, room: egui::Rect, texture: Option<&Texture>) -> egu
         return room;
     };
     let rect = fitted(room, texture.size);
-    texture.paint(ui.painter(), rect);
+    texture.paint_through(&ui.painter().with_clip_rect(rect), stretch(rect));
     rect
 }
 

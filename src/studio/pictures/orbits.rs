@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::Texture;
-use crate::studio::egui::{ColorImage, Ui};
+use crate::studio::egui::Ui;
 use crate::studio::files::Task;
 use crate::{Shape, ShapeMesh, Shot, Triangles, Turntable};
 
@@ -33,10 +33,8 @@ pub fn texture(ui: &Ui, world: &mut World, entity: Entity) -> Option<Texture> {
     let orbit = entity.entry::<Orbit>().or_default().into_mut().into_inner();
     if let Some(outcome) = orbit.drawing.as_mut().and_then(Task::poll) {
         orbit.drawing = None;
-        if let Ok((lit, shot, Image { data: Some(pixels), .. })) = outcome {
-            let pixels =
-                ColorImage::from_rgba_unmultiplied(shot.size.to_array().map(|side| side as usize), &pixels);
-            orbit.shown = Some((lit, shot, Texture::new(ui.ctx(), pixels)));
+        if let Ok((lit, shot, image)) = outcome {
+            orbit.shown = Texture::of_image(ui.ctx(), &image).map(|texture| (lit, shot, texture));
         }
     }
     let current = orbit.shown.as_ref().filter(|((lit, _), ..)| Arc::ptr_eq(lit, &surface));

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use bevy::math::Affine2;
 use bevy::prelude::*;
 
-use super::{Texture, scratch};
-use crate::studio::egui::{self, ColorImage, Id, Ui};
+use super::{Texture, scratch, shrunk};
+use crate::studio::egui::{self, Id, Ui};
 use crate::studio::scene::{learners, motifs, nodes};
 use crate::{Artwork, Learn, PictureMode, Tone, Variations, View};
 
@@ -121,11 +121,7 @@ impl Slot {
         let Some(outcome) = scratch::take(world, entity) else { return false };
         self.drawing = None;
         match outcome {
-            Ok(image) => {
-                let size = [image.width() as usize, image.height() as usize];
-                let pixels = image.data.map(|data| ColorImage::from_rgba_unmultiplied(size, &data));
-                self.shown = pixels.map(|pixels| (Texture::new(context, pixels), placement));
-            }
+            Ok(image) => self.shown = Texture::of_image(context, &image).map(|texture| (texture, placement)),
             Err(_) => self.next_quality = None,
         }
         true
@@ -135,8 +131,7 @@ impl Slot {
         let is_new = self.wish.as_ref() != Some(&wish);
         let (size, quality) = if is_new {
             self.changed = Instant::now();
-            let shrink = (QUICK_SIDE as f32 / wish.size.max_element() as f32).min(1.0);
-            let size = (shrink * wish.size.as_vec2()).round().as_uvec2().max(UVec2::ONE);
+            let size = shrunk(wish.size, QUICK_SIDE);
             // A view of a part draws more samples, for those that fall outside.
             let work = (wish.artwork.flames.len() as u32 * size.element_product()) as f32;
             let quality = (QUICK_SAMPLES / work).clamp(QUICK_QUALITY[0], QUICK_QUALITY[1]);

@@ -12,23 +12,19 @@ use crate::{Artwork, Composition, DensityTone, Flame, Generator, Stage, Tone, Va
 const SIDE: u32 = 112;
 
 pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
-    let (name, entity) = (Id::new(node), node.entity);
+    let entity = node.entity;
     match node.kind {
-        Kind::Variation => previews::thumbnail(ui, world, name, SIDE, |world| bent_grid(world, entity)),
-        Kind::Sampler | Kind::Motif | Kind::Splat | Kind::Paint => {
-            previews::thumbnail(ui, world, name, SIDE, |world| stage(world, node))
-        }
-        Kind::Composite | Kind::Morph => {
-            previews::thumbnail(ui, world, name, SIDE, |world| nodes::artwork(world, entity))
-        }
         Kind::Picture | Kind::Camera => images::texture(ui, world, &nodes::image_of(world, node)?.clone()),
         Kind::Loss => comparisons::comparison(ui, world, entity).map(|its| its.difference),
         Kind::Output => texture(ui, world, nodes::picture_node(world, world.get::<Output>(entity)?.source?)),
         Kind::Shape => orbits::texture(ui, world, entity),
-        Kind::Generator(index) => {
-            previews::thumbnail(ui, world, name, SIDE, |world| generator_alone(world, entity, index))
-        }
         Kind::Optimizer | Kind::Signal(_) => None,
+        kind => previews::thumbnail(ui, world, Id::new(node), SIDE, |world| match kind {
+            Kind::Variation => bent_grid(world, entity),
+            Kind::Composite | Kind::Morph => nodes::artwork(world, entity),
+            Kind::Generator(index) => generator_alone(world, entity, index),
+            _ => stage(world, node),
+        }),
     }
 }
 

@@ -9,10 +9,7 @@ use super::selection::{self, Selection};
 use super::wires::{self, Wire};
 use super::{history, learners, morphs, motifs, shapes, signals, variants};
 use crate::studio::notices::{Outcome, tell};
-use crate::{
-    Artwork, Composition, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations,
-    limits,
-};
+use crate::{Artwork, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations, limits};
 
 pub const OUTPUT_SIDE: u32 = 1920;
 /// The weight with which a variation joins a blend: enough to see, and not enough to lose the shape.
@@ -33,11 +30,23 @@ pub fn change<C: Component<Mutability = Mutable> + Clone + PartialEq>(
     }
 }
 
+/// A copy of a layer's flame, to change and give to [`set_flame`].
+pub fn get_flame(world: &World, entity: Entity) -> Outcome<Flame> {
+    Ok(world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone())
+}
+
 /// Replaces a flame, unless the new one could not be drawn.
 pub fn set_flame(world: &mut World, entity: Entity, new: Flame, label: &str) -> Outcome {
     if world.get(entity) != Some(&new) {
-        Artwork::new(Composition::default(), [new.clone()]).validate()?;
+        variants::alone(&new, None).validate()?;
         change(world, entity, label, |flame| *flame = new);
+    }
+    Ok(())
+}
+
+pub fn check_layer_count(count: usize) -> Outcome {
+    if count as u64 > limits::LAYERS {
+        return Err(format!("A composition has at most {} layers.", limits::LAYERS).into());
     }
     Ok(())
 }
@@ -104,10 +113,7 @@ pub fn add_layer(world: &mut World, flame: Flame, below: Option<Entity>) -> Outc
     let layer = history::spawn(world, flame, "adding a layer");
     if let Some(composition) = composition {
         let input = layers.iter().position(|&layer| Some(layer) == below).map_or(layers.len(), |at| at + 1);
-        wires::connect(
-            world,
-            Wire { from: Kind::Paint.of(layer), to: Kind::Composite.of(composition), input },
-        )?;
+        wires::connect_layer(world, layer, composition, input)?;
     }
     Ok(layer)
 }
@@ -204,7 +210,7 @@ pub fn shuffle(world: &mut World, how: Shuffle) -> Outcome {
 }
 
 fn shuffle_one(world: &mut World, entity: Entity, index: usize, how: Shuffle) -> Outcome {
-    let mut flame = world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone();
+    let mut flame = get_flame(world, entity)?;
     let mut order: Vec<usize> = (0..flame.generators.len()).collect();
     let is_final = index >= order.len();
     let (label, next) = match how {
@@ -253,11 +259,8 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
         _ => {}
     }
     let copy = if let Some(flame) = world.get::<Flame>(entity).cloned() {
-        if nodes::composition_of(world, entity)
-            .is_some_and(|its| nodes::layers(world, its).len() as u64 >= limits::LAYERS)
-        {
-            return Err(format!("A composition has at most {} layers.", limits::LAYERS).into());
-        }
+        let count = nodes::composition_of(world, entity).map_or(0, |its| nodes::layers(world, its).len());
+        check_layer_count(count + 1)?;
         add_layer(world, flame, Some(entity))?
     } else if let Some(keyframes) = world.get::<Keyframes>(entity).cloned() {
         let signals = Signals::new(signals::list(world, entity).to_vec());

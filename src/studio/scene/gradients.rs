@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use super::{edits, selection};
 use crate::studio::notices::Outcome;
-use crate::{Flame, Gradient, NamedPalette, Palette};
+use crate::{Generator, Gradient, NamedPalette, Palette};
 
 /// A palette that can be picked.
 pub struct Swatch {
@@ -39,18 +39,20 @@ pub fn import(world: &mut World, palettes: Vec<NamedPalette>) -> Outcome {
 /// The generators of a flame that had no palette take places in it from their darkest to their lightest.
 pub fn apply(world: &mut World, palette: Palette) -> Outcome {
     let entity = selection::get(world).flame.ok_or("There is no layer to colour.")?;
-    let mut flame = world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone();
+    let mut flame = edits::get_flame(world, entity)?;
     if flame.figure.is_some() {
         return Err("Only a flame has a palette. This layer's colours are under Layer.".into());
     }
     if flame.palette.replace(palette).is_none() {
         let mut by_lightness: Vec<_> = flame.generators.iter_mut().collect();
         by_lightness.sort_by(|a, b| a.color.luminance().total_cmp(&b.color.luminance()));
-        let last = by_lightness.len().max(2) as f32 - 1.0;
-        by_lightness
-            .into_iter()
-            .enumerate()
-            .for_each(|(rank, one)| one.palette_position = rank as f32 / last);
+        spread(by_lightness);
     }
     edits::set_flame(world, entity, flame, "changing the gradient")
+}
+
+/// Gives generators places from one end of the palette to the other, in this order.
+pub fn spread(generators: Vec<&mut Generator>) {
+    let last = generators.len().max(2) as f32 - 1.0;
+    generators.into_iter().enumerate().for_each(|(rank, one)| one.palette_position = rank as f32 / last);
 }

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{history, nodes};
+use super::nodes;
 use crate::{Artwork, Keyframes, Motion, Picture, PictureMode};
 
 /// The ways from one keyframe to the next, by their names in a file.
@@ -50,11 +50,4 @@ pub fn bundle(keyframes: impl IntoIterator<Item = Handle<Artwork>>) -> (Keyframe
     keyframes.motion.follows_flam3 = false;
     keyframes.speed = 0.0;
     (keyframes, Picture::new(PictureMode::Off))
-}
-
-pub fn change(world: &mut World, morph: Entity, label: &str, change: impl FnOnce(&mut Keyframes)) {
-    history::touch(world, morph, label);
-    if let Some(mut keyframes) = world.get_mut::<Keyframes>(morph) {
-        change(&mut keyframes);
-    }
 }

@@ -129,7 +129,7 @@ pub fn add(world: &mut World) -> Outcome<Entity> {
 /// Makes a layer paint with this flame. Copies that it has stay, unless learning is to choose the motif.
 pub fn swap(world: &mut World, entity: Entity, motif: Flame) -> Outcome {
     const LABEL: &str = "choosing a motif";
-    let old = world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone();
+    let old = edits::get_flame(world, entity)?;
     let (count, is_chosen_later) = (old.copies.len(), motif.motif.is_auto());
     if old.figure.is_some() {
         return Err("Only a flame can be a motif.".into());
@@ -151,7 +151,7 @@ pub fn swap(world: &mut World, entity: Entity, motif: Flame) -> Outcome {
 
 /// Drops a layer's copies, which leaves its motif as a plain flame.
 pub fn remove(world: &mut World, entity: Entity) -> Outcome {
-    let flame = nodes::motif(world, entity).map(plain).ok_or("That node is gone.")?;
+    let flame = nodes::motif(world, entity).map(plain).ok_or(nodes::GONE)?;
     edits::set_flame(world, entity, flame, "removing a motif")
 }
 

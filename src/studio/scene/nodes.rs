@@ -12,6 +12,9 @@ use super::signals;
 use crate::studio::Scratch;
 use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
 
+/// The refusal of a change to a node that has been deleted.
+pub const GONE: &str = "That node is gone.";
+
 /// The names are those of the file's layout.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Kind {
@@ -265,13 +268,9 @@ pub fn nodes(world: &World) -> Vec<Node> {
 
 /// A name that tells a node from the others.
 pub fn title(world: &World, Node { kind, entity }: Node) -> String {
-    let numbered = |among: Vec<Entity>, always: bool| match among
-        .iter()
-        .position(|&other| other == entity)
-        .filter(|_| always || among.len() > 1)
-    {
-        Some(index) => format!("{kind:?} {}", index + 1),
-        None => format!("{kind:?}"),
+    let numbered = |among: Vec<Entity>, always: bool| match among.iter().position(|&other| other == entity) {
+        Some(index) if always || among.len() > 1 => format!("{kind:?} {}", index + 1),
+        _ => format!("{kind:?}"),
     };
     let name = || world.get::<Name>(entity).map(ToString::to_string);
     match kind {

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Output};
-use super::signals;
+use super::{learners, signals};
 use crate::Flame;
 
 #[derive(Resource, Clone, Copy, Default)]
@@ -33,6 +33,16 @@ impl Selection {
     /// The shape that takes the place of the canvas.
     pub fn shape(&self) -> Option<Entity> {
         self.node.filter(|node| node.kind == Kind::Shape).map(|node| node.entity)
+    }
+
+    /// The composition, if it has a target.
+    pub fn learner(&self, world: &World) -> Option<Entity> {
+        self.composition.filter(|&entity| learners::target(world, entity).is_some())
+    }
+
+    /// Whether the flame is in no composition.
+    pub fn is_spare(&self, world: &World) -> bool {
+        self.flame.is_some_and(|flame| nodes::composition_of(world, flame).is_none())
     }
 
     /// Lets go of what is gone, and picks something where there is nothing.

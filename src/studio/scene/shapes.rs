@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::nodes::Kind;
+use super::nodes::{self, Kind};
 use super::{history, selection};
 use crate::studio::notices::Outcome;
 use crate::{LearnFinished, LearnProgress, LearnShape, Shape, ShapeMesh, Triangles};
@@ -22,7 +22,7 @@ pub fn learn_mesh(world: &mut World, mesh: Triangles, name: String) -> Outcome {
     let entity = selection::get(world).shape().unwrap_or_else(|| add(world, Shape::default()));
     history::touch(world, entity, "choosing a mesh");
     world.entity_mut(entity).insert(ShapeSettings(LearnShape::from_triangles(mesh)));
-    world.get_mut::<Shape>(entity).ok_or("That node is gone.")?.name = name;
+    world.get_mut::<Shape>(entity).ok_or(nodes::GONE)?.name = name;
     start(world, entity, true)
 }
 

@@ -72,7 +72,7 @@ pub fn add(world: &mut World, source: SignalSource) -> Outcome<Node> {
 }
 
 pub fn duplicate(world: &mut World, owner: Entity, index: usize) -> Outcome {
-    let mut copy = list(world, owner).get(index).ok_or("That node is gone.")?.clone();
+    let mut copy = list(world, owner).get(index).ok_or(nodes::GONE)?.clone();
     copy.targets.clear();
     let index = push(world, owner, copy, "duplicating")?;
     selection::select(world, Kind::Signal(index).of(owner));
@@ -143,7 +143,7 @@ pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     };
     // Signals are saved with what they drive, so another composition gets one of its own.
     if owner != from.entity {
-        let mut signal = list(world, from.entity).get(index).ok_or("That node is gone.")?.clone();
+        let mut signal = list(world, from.entity).get(index).ok_or(nodes::GONE)?.clone();
         let (old, is_in_use) = (index, !std::mem::take(&mut signal.targets).is_empty());
         index = push(world, owner, signal, LABEL)?;
         if !is_in_use {
@@ -183,11 +183,8 @@ pub fn range_for(SignalTarget { path, value, .. }: &SignalTarget) -> [f32; 2] {
 /// The first target also gives the signal its range.
 pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, [low, high]: [f32; 2]) {
     change(world, owner, "wiring", |signals| {
-        let Some(signal) =
-            signals.get_mut(index).filter(|signal| signal.targets.iter().all(|old| old != path))
-        else {
-            return;
-        };
+        let is_new = |signal: &&mut Signal| signal.targets.iter().all(|old| old != path);
+        let Some(signal) = signals.get_mut(index).filter(is_new) else { return };
         if signal.targets.is_empty() {
             (signal.low, signal.high) = (low, high);
         }
@@ -198,10 +195,9 @@ pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, [l
 pub fn unplug(world: &mut World, owner: Entity, index: usize, to: Node) {
     let Some((_, start)) = scope(world, to) else { return };
     change(world, owner, "unplugging", |signals| {
-        signals
-            .get_mut(index)
-            .into_iter()
-            .for_each(|signal| signal.targets.retain(|path| !is_own(path, to, &start)));
+        if let Some(signal) = signals.get_mut(index) {
+            signal.targets.retain(|path| !is_own(path, to, &start));
+        }
     });
 }
 

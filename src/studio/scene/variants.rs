@@ -14,12 +14,15 @@ pub const SEEDS: u64 = 1_000_000;
 
 type Maker = fn() -> Result<Flame, FlameError>;
 
+/// What an L-system is fitted within, so that it fits a picture that is twice as wide as high.
+pub const FIGURE_ROOM: Vec2 = Vec2::splat(0.45);
+
 /// A layer of each other family. They fit a picture that is twice as wide as high.
 pub const FIGURES: [(&str, Maker); 3] = [
     ("Curve layer", || Ok(SimilarCurve::koch().into())),
     ("L-system layer", || {
         let mut plant = LSystem::preset("plant")?;
-        plant.fit_within(Vec2::splat(0.45));
+        plant.fit_within(FIGURE_ROOM);
         Ok(plant.into())
     }),
     ("Julia layer", || Ok(JuliaSet::new(Vec2::new(-0.79, 0.15)).into())),

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, has};
 use super::{edits, history, learners, morphs, motifs, signals, xaos};
 use crate::studio::notices::Outcome;
-use crate::{Flame, Keyframes, Learn, limits};
+use crate::{Flame, Keyframes, Learn};
 
 /// The inputs of a loss.
 pub const LOSS_INPUTS: [&str; 3] = ["picture", "target", "mask"];
@@ -135,7 +135,7 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
     const LABEL: &str = "wiring";
     let Wire { from, to, input } = wire;
     if !nodes::exists(world, from.entity) || !nodes::exists(world, to.entity) {
-        return Err("That node is gone.".into());
+        return Err(nodes::GONE.into());
     }
     let no_cycle = |world: &World| match depends(world, from.entity, to.entity) {
         true => Err("That would make a cycle: a picture cannot follow itself."),
@@ -152,16 +152,14 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
             edits::blend_in(world, to.entity, &name)?;
         }
         (Kind::Motif, Kind::Splat) if from.entity != to.entity => {
-            let motif = nodes::motif(world, from.entity).map(motifs::plain).ok_or("That node is gone.")?;
+            let motif = nodes::motif(world, from.entity).map(motifs::plain).ok_or(nodes::GONE)?;
             motifs::swap(world, to.entity, motif)?;
         }
         (Kind::Paint, Kind::Composite) => {
             let mut layers = nodes::layers(world, to.entity);
             layers.retain(|&layer| layer != from.entity);
             layers.insert(input.min(layers.len()), from.entity);
-            if layers.len() as u64 > limits::LAYERS {
-                return Err(format!("A composition has at most {} layers.", limits::LAYERS).into());
-            }
+            edits::check_layer_count(layers.len())?;
             for composition in nodes::composition_of(world, from.entity).into_iter().chain([to.entity]) {
                 history::touch(world, composition, LABEL);
             }
@@ -187,7 +185,7 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
         (Kind::Composite, Kind::Morph) if has::<Keyframes>(world, to.entity) => {
             no_cycle(world)?;
             let key = morphs::live(world, from.entity);
-            morphs::change(world, to.entity, LABEL, |keyframes| keyframes.artworks.extend(key));
+            edits::change(world, to.entity, LABEL, |morph: &mut Keyframes| morph.artworks.extend(key));
         }
         (Kind::Composite | Kind::Morph, Kind::Output) => {
             edits::change(world, to.entity, LABEL, |output: &mut Output| output.source = Some(from.entity));
@@ -196,6 +194,11 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
         _ => return Err(refusal(wire).into()),
     }
     Ok(())
+}
+
+/// Puts a layer at this place among those of a composition.
+pub fn connect_layer(world: &mut World, layer: Entity, composition: Entity, input: usize) -> Outcome {
+    connect(world, Wire { from: Kind::Paint.of(layer), to: Kind::Composite.of(composition), input })
 }
 
 /// Changes nothing if it is refused.
@@ -207,7 +210,7 @@ pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome 
             xaos::set_wire(world, to.entity, first, next, false)?
         }
         Kind::Sampler => {
-            let name = world.get::<Formula>(from.entity).ok_or("That node is gone.")?.name.clone();
+            let name = world.get::<Formula>(from.entity).ok_or(nodes::GONE)?.name.clone();
             history::touch(world, from.entity, LABEL);
             world.entity_mut(from.entity).remove::<RemovedWhenUnused>();
             edits::change(world, to.entity, LABEL, |flame: &mut Flame| {
@@ -238,7 +241,7 @@ pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome 
             if keys.is_empty() {
                 return Err("A morph needs a keyframe. Wire another first, or delete the morph.".into());
             }
-            morphs::change(world, to.entity, LABEL, |keyframes| keyframes.artworks = keys);
+            edits::change(world, to.entity, LABEL, |morph: &mut Keyframes| morph.artworks = keys);
         }
         Kind::Output => edits::change(world, to.entity, LABEL, |output: &mut Output| output.source = None),
         _ if from.kind == Kind::Motif || to.kind == Kind::Motif => motifs::remove(world, to.entity)?,

@@ -23,7 +23,7 @@ pub fn predecessors(flame: &Flame, to: usize) -> Vec<usize> {
 }
 
 pub fn set_wire(world: &mut World, entity: Entity, from: usize, to: usize, is_wired: bool) -> Outcome {
-    let mut flame = world.get::<Flame>(entity).ok_or("The layer is gone.")?.clone();
+    let mut flame = edits::get_flame(world, entity)?;
     let count = flame.generators.len();
     if from.max(to) >= count {
         return Err("A final generator comes after every other, so it takes no wires.".into());

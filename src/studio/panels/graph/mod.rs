@@ -112,12 +112,8 @@ pub fn tools(ui: &mut Ui, world: &mut World) {
         Some(_) => menu::signal_menu(ui, world, None),
         None => _ = ui.menu_button("Add node", |ui| menu::add_menu(ui, world, None)),
     }
-    if widgets::option(
-        ui,
-        opened.is_some(),
-        "Generators",
-        "The selected layer's generators, with xaos as wires",
-    ) {
+    let tip = "The selected layer's generators, with xaos as wires";
+    if widgets::option(ui, opened.is_some(), "Generators", tip) {
         let flame = openable(world);
         world.resource_mut::<Graph>().open(flame);
     }
