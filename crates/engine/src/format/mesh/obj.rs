@@ -1,4 +1,6 @@
 //! Wavefront OBJ: vertices and faces. All else in a file is passed over.
+//!
+//! tobj names no line in its errors, takes no decimal comma, and cannot stop at our limit of triangles.
 
 use std::io::{BufRead, Write};
 

@@ -1,4 +1,6 @@
 //! STL, binary and text.
+//!
+//! stl_io names no line in its errors, takes no decimal comma, and reads text with only 32 bits.
 
 use bevy_math::{DVec3, Vec3};
 

@@ -81,6 +81,8 @@ impl<T: Copy + Default + Add<Output = T> + AddAssign + Mul<f32, Output = T>> Ras
 }
 
 /// For each pixel, the nearest of a set of pixels: Danielsson's vector distance transform.
+///
+/// The search needs the pixel itself, and imageproc's transform and the figures' `DistanceField` give only a distance.
 pub struct NearestField {
     /// Short numbers, so that the search's random look-ups stay in the cache.
     nearest: Raster<[i16; 2]>,

@@ -57,6 +57,8 @@ fn substitute(pivots: &[Vec<f64>], first: usize, row: &mut [f64]) {
 }
 
 /// Solves `(matrix + diagonal)·x = right` by Cholesky's method, unless it is not positive definite.
+///
+/// nalgebra's has one thread, and faer is a large dependency for one function.
 pub fn solve(matrix: &[f32], diagonal: &[f64], mut right: Vec<f64>) -> Option<Vec<f64>> {
     let size = right.len();
     let lower = |(at, row): (usize, &[f32])| row[..=at].iter().copied().map(f64::from).collect();

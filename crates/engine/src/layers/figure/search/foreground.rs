@@ -27,6 +27,8 @@ pub const DIRECTIONS: usize = 64;
 const UNREACHED: f32 = 1e6;
 
 /// The distance to the nearest of some points, on a grid over the picture: a chamfer distance transform.
+///
+/// Each evaluation of a cost makes one, so it is rough and vectorizes, unlike imageproc's or `learn::exact`'s.
 pub struct DistanceField {
     /// With a border of one cell.
     size: UVec2,

@@ -1,4 +1,6 @@
 //! The Nelder–Mead downhill simplex, for costs that have no gradient.
+//!
+//! argmin's is a whole framework, and has no way to hold a parameter fixed bit for bit.
 
 // The method's standard moves of the worst vertex, as shares of the way to it from the centroid of
 // the others.
