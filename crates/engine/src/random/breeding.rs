@@ -118,7 +118,7 @@ fn inlay(child: &mut Flame, donor: &Flame, dice: &mut Dice) {
     }
     child.generators[..own].iter_mut().for_each(|generator| generator.transitions.push(0.0));
     child.generators[own..].iter_mut().for_each(|generator| generator.opacity = 0.0);
-    let place = unframed * similarity(dice.number(0.25..0.5), dice.angle(), dice.point(0.0..0.8));
+    let place = unframed * dice.similarity(0.25..0.5, 0.0..0.8);
     let mut bridge = donor.final_generator.clone().unwrap_or_default().with_weight(0.08).colored(0.0, 0.4);
     (bridge.post, bridge.opacity) = (place * donor.final_affine * bridge.post, 1.0);
     bridge.transitions.clear();

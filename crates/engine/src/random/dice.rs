@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::{Range, RangeInclusive};
 
-use bevy_math::Vec2;
+use bevy_math::{Affine2, Vec2};
 
 use crate::plan::random::{Stream, derive};
 
@@ -49,5 +49,16 @@ impl Dice {
     /// A point in any direction, at this distance from the origin.
     pub fn point(&mut self, distance: Range<f32>) -> Vec2 {
         self.number(distance) * Vec2::from_angle(self.angle())
+    }
+
+    /// Scales by this factor, turns by any angle, and then moves by this distance in any direction.
+    pub fn similarity(&mut self, scale: Range<f32>, distance: Range<f32>) -> Affine2 {
+        let scale = Vec2::splat(self.number(scale));
+        Affine2::from_scale_angle_translation(scale, self.angle(), self.point(distance))
+    }
+
+    /// The same at a scale of 1.
+    pub fn isometry(&mut self, distance: Range<f32>) -> Affine2 {
+        Affine2::from_scale_angle_translation(Vec2::ONE, self.angle(), self.point(distance))
     }
 }

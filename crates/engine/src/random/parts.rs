@@ -132,7 +132,7 @@ pub fn rosette(dice: &mut Dice) -> Generator {
     let power = dice.whole(3..=9);
     root(dice.number(0.6..1.2), power, power * dice.signed(0.25..0.6))
         .plus("post_bubble", 1.0)
-        .pre(similarity(dice.number(1.0..2.0), dice.angle(), dice.point(0.3..1.2)))
+        .pre(dice.similarity(1.0..2.0, 0.3..1.2))
 }
 
 /// Turns a point by one of the multiples of a turn over `order`, at random.
@@ -147,9 +147,5 @@ pub fn stretched(scale: Vec2, angle: f32, shift: Vec2) -> Affine2 {
 
 /// The whole flame, as a glass bead of radius 1 shows it.
 pub fn glass(dice: &mut Dice) -> Generator {
-    generator(dice.pick(&["bubble", "bubble", "hemisphere"]), 1.0).pre(similarity(
-        dice.number(1.8..4.5),
-        dice.angle(),
-        dice.point(0.0..0.8),
-    ))
+    generator(dice.pick(&["bubble", "bubble", "hemisphere"]), 1.0).pre(dice.similarity(1.8..4.5, 0.0..0.8))
 }

@@ -92,7 +92,7 @@ pub fn hyperbolic(dice: &mut Dice) -> Sketch {
 /// A glass ball, ringed by smaller copies of the whole.
 pub fn bubbles(dice: &mut Dice) -> Sketch {
     let glass = generator("bubble", 1.0)
-        .pre(similarity(dice.number(1.0..2.5), dice.angle(), dice.point(0.0..1.0)))
+        .pre(dice.similarity(1.0..2.5, 0.0..1.0))
         .plus("pre_blur", dice.pick(&[0.0, 2.0, 3.0]));
     let mut generators = vec![glass.with_weight(0.55).colored(0.0, 0.6)];
     let (mut heading, mut size) = (dice.angle(), dice.number(0.55..0.72));

@@ -44,16 +44,9 @@ pub fn julian(dice: &mut Dice) -> Sketch {
 
 /// The julian disc: a heavy `disc` winds the rings of a high root into fans and spirals.
 pub fn disc(dice: &mut Dice) -> Sketch {
-    let winder = generator("disc", dice.number(0.85..1.15)).pre(similarity(
-        dice.number(0.7..1.3),
-        dice.angle(),
-        dice.point(0.0..0.6),
-    ));
-    let ring = root(dice.number(0.6..1.3), dice.whole(12..=50), dice.signed(0.8..2.0)).pre(similarity(
-        1.0,
-        dice.angle(),
-        dice.point(0.0..0.6),
-    ));
+    let winder = generator("disc", dice.number(0.85..1.15)).pre(dice.similarity(0.7..1.3, 0.0..0.6));
+    let ring =
+        root(dice.number(0.6..1.3), dice.whole(12..=50), dice.signed(0.8..2.0)).pre(dice.isometry(0.0..0.6));
     Sketch::new(
         [
             winder.with_weight(dice.number(3.0..7.0)).colored(1.0, dice.number(0.12..0.3)),

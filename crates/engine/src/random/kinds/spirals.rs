@@ -52,11 +52,7 @@ pub fn scroll(dice: &mut Dice) -> Sketch {
 pub fn shell(dice: &mut Dice) -> Sketch {
     let step = dice.number(0.14..0.3);
     let shrink = (-step * dice.number(0.11..0.2)).exp();
-    let rib = root(1.0, dice.whole(5..=14), dice.signed(0.3..1.2)).pre(similarity(
-        1.0,
-        dice.angle(),
-        dice.point(0.2..0.9),
-    ));
+    let rib = root(1.0, dice.whole(5..=14), dice.signed(0.3..1.2)).pre(dice.isometry(0.2..0.9));
     let rib = rib.post(stretched(
         vec2(dice.number(0.4..0.55), dice.number(0.15..0.45)),
         dice.signed(0.0..0.7),
@@ -73,11 +69,8 @@ pub fn galaxy(dice: &mut Dice) -> Sketch {
     let turn = similarity(dice.number(0.93..0.97), (TAU + dice.signed(0.3..0.6)) / arms, Vec2::ZERO);
     let wind =
         Generator::new(turn).plus(dice.pick(&["spherical", "swirl", "horseshoe"]), dice.signed(0.003..0.03));
-    let arm = generator(dice.pick(&["spherical", "eyefish", "julia", "polar"]), 1.0).pre(similarity(
-        dice.number(1.0..3.0),
-        dice.angle(),
-        dice.point(0.5..2.0),
-    ));
+    let arm = generator(dice.pick(&["spherical", "eyefish", "julia", "polar"]), 1.0)
+        .pre(dice.similarity(1.0..3.0, 0.5..2.0));
     let arm = arm.post(stretched(vec2(dice.number(0.3..0.6), dice.number(0.1..0.4)), dice.angle(), Vec2::X));
     Sketch::new(
         [wind.with_weight(dice.number(10.0..18.0)).colored(1.0, 0.09), arm.colored(0.0, 0.8)],
@@ -87,11 +80,7 @@ pub fn galaxy(dice: &mut Dice) -> Sketch {
 
 /// Plumes that `swirl` curls into one another.
 pub fn vortex(dice: &mut Dice) -> Sketch {
-    let curl = generator("swirl", dice.number(0.65..0.85)).pre(similarity(
-        dice.number(0.85..1.0),
-        dice.angle(),
-        dice.point(0.5..1.0),
-    ));
+    let curl = generator("swirl", dice.number(0.65..0.85)).pre(dice.similarity(0.85..1.0, 0.5..1.0));
     let other = generator(dice.pick(&["swirl", "linear", "eyefish", "horseshoe"]), dice.number(0.5..0.8))
         .pre(stretched(vec2(0.9, dice.number(0.6..1.0)), dice.angle(), dice.point(0.4..1.0)));
     Sketch::new(

@@ -22,7 +22,7 @@ fn waves(dice: &mut Dice, height: f32, frequency: f32) -> Generator {
 pub fn silk(dice: &mut Dice) -> Sketch {
     let fold = generator("sinusoidal", dice.number(0.2..0.7))
         .plus("bubble", dice.number(0.4..0.9))
-        .pre(similarity(dice.number(1.5..3.0), dice.angle(), dice.point(0.3..1.0)));
+        .pre(dice.similarity(1.5..3.0, 0.3..1.0));
     let fold = fold.post(stretched(vec2(0.85, dice.number(0.4..0.85)), dice.angle(), dice.point(0.2..0.5)));
     let height = dice.number(0.15..0.35);
     let flow = waves(dice, height, 3.0).pre(similarity(
