@@ -88,7 +88,7 @@ pub(super) fn check(text: &str) -> Result<()> {
                     LISTS.iter().position(|list| name.ends_with(list.0) && !name.ends_with(b"_flames"))
                 });
                 open.push(Open { at, list, entries: 0, is_in_entry: false });
-                located(at, limits::check("the nesting", open.len() as u64, limits::NESTING))?;
+                located(at, limits::check_len("the nesting", &open, limits::NESTING))?;
             }
             b')' | b']' | b'}' => open.pop().map_or(Ok(()), close)?,
             b'/' | b'"' | b'r' => at += opaque_length(&bytes[at..]).unwrap_or(1) - 1,

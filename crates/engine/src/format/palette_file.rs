@@ -56,7 +56,7 @@ impl Palette {
     /// # Errors
     /// Names the line and the cause if they are damaged or past a limit.
     pub fn all_from_bytes(bytes: &[u8]) -> Result<Vec<NamedPalette>> {
-        limits::check("the file's size in bytes", bytes.len() as u64, limits::FILE_BYTES)?;
+        limits::check_len("the file's size in bytes", bytes, limits::FILE_BYTES)?;
         let text = text::decode(bytes, "a palette file")?;
         let is_comment = |line: &str| line.is_empty() || line.starts_with([';', '#']);
         let mut lines =
@@ -87,7 +87,7 @@ fn read_map<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<NamedPa
             line,
             cause: format!("expected three whole numbers from 0 to 255 at \"{}\"", excerpt(text)),
         })?);
-        limits::check("the number of palette colours", colors.len() as u64, limits::PALETTE_COLORS)?;
+        limits::check_len("the number of palette colours", &colors, limits::PALETTE_COLORS)?;
     }
     ensure(colors.len() >= 2, || "a palette needs at least two colours".into())?;
     Ok(NamedPalette { name: String::new(), palette: Palette::new(colors) })

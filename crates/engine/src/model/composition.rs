@@ -171,8 +171,8 @@ impl Artwork {
     /// Names the first invalid value.
     pub fn validate(&self) -> Result<()> {
         self.composition.validate()?;
-        limits::check("the number of layers", self.flames.len() as u64, limits::LAYERS)?;
-        limits::check("the number of signals", self.signals.len() as u64, limits::SIGNALS)?;
+        limits::check_len("the number of layers", &self.flames, limits::LAYERS)?;
+        limits::check_len("the number of signals", &self.signals, limits::SIGNALS)?;
         self.flames.iter().enumerate().try_for_each(|(index, flame)| {
             flame.validate().map_err(|error| match error {
                 FlameError::Invalid(cause) => FlameError::Invalid(format!("layer {index}: {cause}")),

@@ -203,15 +203,15 @@ impl Flame {
     /// The part of [`Artwork::validate`](super::Artwork::validate) that is about this.
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
-        limits::check("the number of generators", self.generators.len() as u64, limits::GENERATORS)?;
+        limits::check_len("the number of generators", &self.generators, limits::GENERATORS)?;
         above("beta", self.beta, 1.0)?;
         finite("a number of the final affine", self.final_affine.to_cols_array())?;
         self.tone.validate()?;
         self.contribution.validate()?;
         self.camera.iter().try_for_each(FlameCamera::validate)?;
-        limits::check(
+        limits::check_len(
             "the number of further final generators",
-            self.further_finals.len() as u64,
+            &self.further_finals,
             limits::FURTHER_FINALS,
         )?;
         if let Some(figure) = &self.figure {
@@ -226,7 +226,7 @@ impl Flame {
                 .validate()
                 .map_err(|error| FlameError::Invalid(format!("generator {index}: {error}")))?;
         }
-        limits::check("the number of copies", self.copies.len() as u64, limits::COPIES)?;
+        limits::check_len("the number of copies", &self.copies, limits::COPIES)?;
         ensure(self.copies.is_empty() || self.figure.is_none(), || {
             "a figure cannot have copies; only a flame can".into()
         })?;
@@ -235,18 +235,10 @@ impl Flame {
             copy.validate().map_err(|error| FlameError::Invalid(format!("copy {index}: {error}")))?;
         }
         if let Some(palette) = &self.palette {
-            limits::check(
-                "the number of palette colours",
-                palette.colors.len() as u64,
-                limits::PALETTE_COLORS,
-            )?;
+            limits::check_len("the number of palette colours", &palette.colors, limits::PALETTE_COLORS)?;
             ensure(palette.colors.len() >= 2, || "a palette needs at least two colours".into())?;
             finite("a channel of the palette", palette.colors.iter().flatten().copied())?;
-            limits::check(
-                "the number of palette alphas",
-                palette.alphas.len() as u64,
-                limits::PALETTE_COLORS,
-            )?;
+            limits::check_len("the number of palette alphas", &palette.alphas, limits::PALETTE_COLORS)?;
             for alpha in &palette.alphas {
                 ensure((0.0..=1.0).contains(alpha), || {
                     format!("an alpha of the palette is {alpha}; it must be from 0 to 1")

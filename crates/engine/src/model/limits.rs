@@ -75,6 +75,11 @@ pub fn check_count(what: &'static str, value: u64, limit: u64) -> Result<()> {
     check(what, value, limit)
 }
 
+/// Like [`check`], for the length of a list.
+pub(crate) fn check_len<T>(what: &'static str, list: &[T], limit: u64) -> Result<()> {
+    check(what, list.len() as u64, limit)
+}
+
 /// A few bytes of a file can stand for a palette or a thousand generators, so what a file of this
 /// `length` may grow into is bounded. Real files grow less than 15 times.
 pub(crate) fn check_memory(bytes: u64, length: usize) -> Result<()> {

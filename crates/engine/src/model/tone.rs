@@ -181,11 +181,7 @@ impl Flam3Tone {
         self.color_gain.into_iter().try_for_each(|gain| at_least("a colour gain", gain, 0.0))?;
         finite("the opacity gain", [self.opacity_gain])?;
         at_least("the saturation", self.saturation, 0.0)?;
-        limits::check(
-            "the number of points of the curves",
-            self.curves.len() as u64,
-            limits::PALETTE_COLORS,
-        )?;
+        limits::check_len("the number of points of the curves", &self.curves, limits::PALETTE_COLORS)?;
         ensure(self.curves.len() != 1, || "curves need at least two points".into())?;
         finite("a point of the curves", self.curves.iter().flatten().copied())?;
         at_least("the estimator's curve", self.estimator_curve, 0.0)?;

@@ -254,16 +254,8 @@ pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Var
             layers.extend(last.layers.iter().skip(layers.len()).map(Layer::ghost));
         }
         for layer in &layers {
-            limits::check(
-                "the number of copies in a morph",
-                layer.flame.copies.len() as u64,
-                limits::COPIES,
-            )?;
-            limits::check(
-                "the number of generators in a morph",
-                layer.parts.len() as u64,
-                limits::GENERATORS,
-            )?;
+            limits::check_len("the number of copies in a morph", &layer.flame.copies, limits::COPIES)?;
+            limits::check_len("the number of generators in a morph", &layer.parts, limits::GENERATORS)?;
         }
         let interpolation = Interpolation::of(&original, is_animation);
         keys.push(Key { original, layers, vividness, interpolation });

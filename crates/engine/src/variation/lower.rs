@@ -122,11 +122,7 @@ impl<'a> Lowering<'a> {
         let mut path = Path { taken: this.builder.constant(1.0), variables: Vec::new() };
         let result = this.call(function, arguments, &mut path)?;
         let program = this.builder.finish(&result.scalars());
-        limits::check(
-            "the number of instructions",
-            program.ops.len() as u64,
-            limits::VARIATION_INSTRUCTIONS,
-        )?;
+        limits::check_len("the number of instructions", &program.ops, limits::VARIATION_INSTRUCTIONS)?;
         Ok(program)
     }
 

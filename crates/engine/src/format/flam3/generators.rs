@@ -70,7 +70,7 @@ fn take_xforms(flame: &mut Element, dialect: Dialect) -> Result<(Vec<Element>, V
                 last = Some(child);
             } else {
                 xforms.push(child);
-                limits::check("the number of generators", xforms.len() as u64, limits::GENERATORS)?;
+                limits::check_len("the number of generators", &xforms, limits::GENERATORS)?;
             }
         } else if is_final || child.name == EXTRA_FINAL {
             further.push(child);
@@ -84,7 +84,7 @@ fn take_xforms(flame: &mut Element, dialect: Dialect) -> Result<(Vec<Element>, V
             flame.children.push(child);
         }
     }
-    limits::check("the number of further final generators", further.len() as u64, limits::FURTHER_FINALS)?;
+    limits::check_len("the number of further final generators", &further, limits::FURTHER_FINALS)?;
     Ok((xforms, last.into_iter().chain(further).collect()))
 }
 

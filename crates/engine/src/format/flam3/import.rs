@@ -167,7 +167,7 @@ fn is_next_layer(below: &Artwork, place: Option<i64>, artwork: &Artwork) -> bool
 /// A plain flame for each of JWildfire's `<layer>`s, or the flame itself if it has none.
 fn layers(mut flame: Element) -> Result<impl Iterator<Item = Element>> {
     let mut layers: Vec<_> = flame.children.extract_if(.., |child| child.name == "layer").collect();
-    limits::check("the number of layers", layers.len() as u64, limits::LAYERS)?;
+    limits::check_len("the number of layers", &layers, limits::LAYERS)?;
     let is_layered = !layers.is_empty();
     if !is_layered {
         layers.push(std::mem::take(&mut flame));

@@ -46,7 +46,7 @@ impl Kind for SimilarCurve {
     fn validate(&self) -> Result<()> {
         self.pen.validate()?;
         ensure(self.pieces.len() >= 2, || "a curve needs at least two pieces".into())?;
-        limits::check("the number of a curve's pieces", self.pieces.len() as u64, limits::PIECES)?;
+        limits::check_len("the number of a curve's pieces", &self.pieces, limits::PIECES)?;
         limits::check("the depth", self.depth.into(), limits::NESTING)?;
         at_least("the crossing penalty", self.crossing_penalty, 0.0)?;
         finite("an offset of the curve", self.pieces.iter().flat_map(|piece| piece.offset.to_array()))

@@ -43,7 +43,7 @@ impl Kind for JuliaSet {
         finite("a part of c", self.c.to_array())?;
         limits::check_count("the number of iterations", self.iterations.into(), limits::ITERATIONS)?;
         ensure(self.colors.len() >= 2, || "a Julia set needs at least two colours".into())?;
-        limits::check("the number of a Julia set's colours", self.colors.len() as u64, limits::JULIA_COLORS)?;
+        limits::check_len("the number of a Julia set's colours", &self.colors, limits::JULIA_COLORS)?;
         finite("a channel of a colour", self.colors.iter().flat_map(|color| color.to_f32_array()))
     }
 
