@@ -4,6 +4,7 @@
 use super::derives::*;
 use bevy_math::{Affine2, Vec2};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::{finite, limits, spelling};
 use crate::error::{Result, ensure};
@@ -19,7 +20,7 @@ use crate::error::{Result, ensure};
 /// composition.camera = CompositionCamera::new(vec2(0.5, 0.0), 2.0, 0.0);
 /// assert_eq!(composition.camera.affine().transform_point2(vec2(1.0, 0.0)), vec2(1.0, 0.0));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -28,15 +29,10 @@ pub struct CompositionCamera {
     #[serde(with = "spelling::point")]
     pub center: Vec2,
     /// The magnification, within [`limits::CAMERA_ZOOMS`].
+    #[default(1.0)]
     pub zoom: f32,
     /// Turns the picture clockwise about its middle, in radians.
     pub angle: f32,
-}
-
-impl Default for CompositionCamera {
-    fn default() -> Self {
-        Self::new(Vec2::ZERO, 1.0, 0.0)
-    }
 }
 
 impl CompositionCamera {

@@ -6,6 +6,7 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::{CompositionCamera, Flame, Locks, Signal, Tone, above, finite, limits, signal, spelling};
 use crate::error::{FlameError, Result};
@@ -13,7 +14,7 @@ use crate::error::{FlameError, Result};
 /// A picture made of flames that are layered over a background.
 ///
 /// Its layers are the [`Flame`]s among the entity's children.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(
     feature = "bevy",
     derive(Component, Reflect),
@@ -25,11 +26,14 @@ use crate::error::{FlameError, Result};
 pub struct Composition {
     /// The size of the picture, in pixels.
     #[serde(with = "spelling::size")]
+    #[default(UVec2::splat(512))]
     pub size: UVec2,
     /// The colour under the first layer. It may be transparent.
     #[serde(with = "spelling::color")]
+    #[default(Srgba::BLACK)]
     pub background: Srgba,
     /// Samples per pixel for each layer of the finished picture (flam3's `quality`).
+    #[default(200.0)]
     pub quality: f32,
     /// The pan, zoom and turn with which it is drawn.
     #[serde(skip_serializing_if = "spelling::is_default")]
@@ -39,22 +43,10 @@ pub struct Composition {
     pub locks: Locks,
 }
 
-impl Default for Composition {
-    fn default() -> Self {
-        Self::new(UVec2::splat(512))
-    }
-}
-
 impl Composition {
     /// A composition on black.
     pub fn new(size: UVec2) -> Self {
-        Self {
-            size,
-            background: Srgba::BLACK,
-            quality: 200.0,
-            camera: CompositionCamera::default(),
-            locks: Locks::default(),
-        }
+        Self { size, ..Self::default() }
     }
 
     /// Sets the background.

@@ -3,6 +3,7 @@
 #[cfg(feature = "bevy")]
 use super::derives::*;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::at_least;
 use crate::error::Result;
@@ -12,7 +13,7 @@ use crate::error::Result;
 /// Layers that add up share one histogram, which the tone of the lowest of them paints. It is the mean of
 /// their own histograms, weighted by `share`. All this counts only in a drawing, and only for layers with
 /// [`Tone::Flam3`](super::Tone::Flam3). Learning paints each layer by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -20,17 +21,14 @@ pub struct Contribution {
     /// Whether its samples are added to those of the layer below, before that is painted.
     pub adds_to_below: bool,
     /// Its weight in the mean. At 0 the layer is hidden.
+    #[default(1.0)]
     pub share: f32,
     /// A factor on its density, which leaves that of the other layers alone.
+    #[default(1.0)]
     pub density: f32,
     /// A factor on its colours (JWildfire's layer weight).
+    #[default(1.0)]
     pub color_gain: f32,
-}
-
-impl Default for Contribution {
-    fn default() -> Self {
-        Self { adds_to_below: false, share: 1.0, density: 1.0, color_gain: 1.0 }
-    }
 }
 
 impl Contribution {

@@ -2,6 +2,7 @@
 
 use bevy_math::{Affine2, Mat3, Vec3};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 #[cfg(feature = "bevy")]
 use super::derives::*;
@@ -62,7 +63,7 @@ pub struct FlameCamera {
 }
 
 /// The blur of a [`FlameCamera`]. A point is scattered by up to `blur` times its distance from the focus.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -75,8 +76,10 @@ pub struct DepthOfField {
     #[serde(with = "spelling::place")]
     pub at: Vec3,
     /// With [`Focus::Point`], the distance within which the blur fades out.
+    #[default(0.5)]
     pub sharp_radius: f32,
     /// With [`Focus::Point`], the distance is the squared distance to the power of 1 over this.
+    #[default(2.0)]
     pub exponent: f32,
 }
 
@@ -92,12 +95,6 @@ pub enum Focus {
     Foreground,
     /// A ball about one point.
     Point,
-}
-
-impl Default for DepthOfField {
-    fn default() -> Self {
-        Self { blur: 0.0, focus: Focus::Plane, at: Vec3::ZERO, sharp_radius: 0.5, exponent: 2.0 }
-    }
 }
 
 impl DepthOfField {

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use super::derives::*;
 use bevy_math::Affine2;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::spelling::{self, is_default};
 use super::{
@@ -25,7 +26,7 @@ use crate::error::{FlameError, Result, ensure};
 /// let flame = Flame::new([vec2(-0.9, 0.9), vec2(0.9, 0.9), vec2(0.0, -0.9)].map(half_way_to));
 /// assert_eq!(flame.with_variations(["swirl", "linear"]).variation_names(), ["linear", "swirl"]);
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(
     feature = "bevy",
     derive(Component, Reflect),
@@ -39,6 +40,7 @@ pub struct Flame {
     #[serde(skip_serializing_if = "String::is_empty")]
     pub name: String,
     /// Above 1. Each step divides the share of older generators in a sample's colour by this.
+    #[default(2.0)]
     pub beta: f32,
     /// Takes the flame to picture space, whose long side runs from -1 to 1, with y down.
     #[serde(with = "spelling::affine")]
@@ -87,31 +89,6 @@ pub struct Flame {
     /// Whether its numbers are only a guess, which learning may replace with a better start.
     #[serde(skip)]
     pub(crate) is_unplaced: bool,
-}
-
-impl Default for Flame {
-    fn default() -> Self {
-        Self {
-            name: String::new(),
-            beta: 2.0,
-            final_affine: Affine2::IDENTITY,
-            tone: Tone::default(),
-            contribution: Contribution::default(),
-            generators: Vec::new(),
-            final_generator: None,
-            further_finals: Vec::new(),
-            camera: None,
-            keeps_depth: false,
-            palette: None,
-            motif: Motif::default(),
-            copies: Vec::new(),
-            figure: None,
-            unknown: None,
-            locks: Locks::default(),
-            foreign: Foreign::default(),
-            is_unplaced: false,
-        }
-    }
 }
 
 impl Flame {

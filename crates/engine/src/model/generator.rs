@@ -7,6 +7,7 @@ use super::derives::*;
 use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::spelling::{self, is_default, is_half, is_one};
 use super::{DepthAffines, Locks, at_least, finite};
@@ -16,23 +17,26 @@ use crate::error::Result;
 /// transform.
 ///
 /// It maps a point `p` to `post(Σ weight · variation(affine(p)))`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Generator {
     /// How often it is picked, relative to the flame's other generators (flam3's `weight`).
+    #[default(1.0)]
     pub weight: f32,
     /// The affine transform that is applied before the variations (flam3's `coefs`).
     #[serde(with = "spelling::affine")]
     pub affine: Affine2,
     /// The variations, whose terms are summed.
+    #[default(vec![Variation::new("linear", 1.0)])]
     pub variations: Vec<Variation>,
     /// The affine transform that is applied after the variations (flam3's `post`).
     #[serde(with = "spelling::affine", skip_serializing_if = "is_default")]
     pub post: Affine2,
     /// Its colour, in a flame with no palette.
     #[serde(with = "spelling::color")]
+    #[default(Srgba::WHITE)]
     pub color: Srgba,
     /// The position in the palette, from 0 to 1, that it moves a sample's colour towards (flam3's
     /// `color`).
@@ -41,6 +45,7 @@ pub struct Generator {
     /// How far a sample's colour moves towards [`palette_position`](Self::palette_position), as a share
     /// of the distance (flam3's `color_speed`).
     #[serde(skip_serializing_if = "is_half")]
+    #[default(0.5)]
     pub palette_speed: f32,
     /// With a palette: a colour of its own that it moves a sample towards, as JWildfire's `TARGET` does.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -53,12 +58,14 @@ pub struct Generator {
     pub distance_color: Option<f32>,
     /// With a palette: the share that a position set by a direct-colour variation has (Apophysis's `var_color`).
     #[serde(skip_serializing_if = "is_one")]
+    #[default(1.0)]
     pub direct_color: f32,
     /// The affines that mix z with x and y.
     #[serde(skip_serializing_if = "is_default")]
     pub depth_affines: DepthAffines,
     /// How much each sample that it produces counts in the picture (flam3's `opacity`).
     #[serde(skip_serializing_if = "is_one")]
+    #[default(1.0)]
     pub opacity: f32,
     /// Factors on the choice of the next generator: xaos, which a flam3 file spells `chaos`.
     ///
@@ -71,28 +78,6 @@ pub struct Generator {
     /// Data from an imported file that is not used here, but is kept for export.
     #[serde(skip_serializing_if = "is_default")]
     pub foreign: Foreign,
-}
-
-impl Default for Generator {
-    fn default() -> Self {
-        Self {
-            weight: 1.0,
-            affine: Affine2::IDENTITY,
-            variations: vec![Variation::new("linear", 1.0)],
-            post: Affine2::IDENTITY,
-            color: Srgba::WHITE,
-            palette_position: 0.0,
-            palette_speed: 0.5,
-            tint: None,
-            distance_color: None,
-            direct_color: 1.0,
-            depth_affines: DepthAffines::default(),
-            opacity: 1.0,
-            transitions: Vec::new(),
-            locks: Locks::default(),
-            foreign: Foreign::default(),
-        }
-    }
 }
 
 impl Generator {

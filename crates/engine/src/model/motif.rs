@@ -2,6 +2,7 @@
 
 use bevy_math::{Affine2, Vec2};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 #[cfg(feature = "bevy")]
 use super::derives::*;
@@ -10,7 +11,7 @@ use super::{Locks, above, at_least, finite};
 use crate::error::{Result, ensure};
 
 /// How a flame serves as a motif. It matters only to a flame that has [`copies`](super::Flame::copies).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -21,6 +22,7 @@ pub struct Motif {
     pub frame: Affine2,
     /// From 0 to 1: how much of the flame beyond that radius is faded out. At 1, even a flame that
     /// fills the plane has a round, soft edge.
+    #[default(1.0)]
     pub vignette: f32,
     /// From 0 to 1: the share of the light that is spread into a halo.
     ///
@@ -28,6 +30,7 @@ pub struct Motif {
     /// as its target allows; unless you have changed one of them first. A glow of 0 stays 0.
     pub glow: f32,
     /// From 0 to 1: the share of the flame's own colours, beside the colour of each copy.
+    #[default(1.0)]
     pub own_colors: f32,
     /// Whether learning also changes the flame's generators and palette, gently.
     #[serde(skip_serializing_if = "is_default")]
@@ -38,20 +41,6 @@ pub struct Motif {
     /// Whether learning may change the number of copies, to suit its target.
     #[serde(skip)]
     pub(crate) has_free_count: bool,
-}
-
-impl Default for Motif {
-    fn default() -> Self {
-        Self {
-            frame: Affine2::IDENTITY,
-            vignette: 1.0,
-            glow: 0.0,
-            own_colors: 1.0,
-            is_learned: false,
-            is_auto: false,
-            has_free_count: false,
-        }
-    }
 }
 
 impl Motif {
@@ -79,7 +68,7 @@ impl Motif {
 /// One copy of a motif. In complex numbers it takes a point `z` of the framed motif, or its mirror
 /// image, to `position + scale · e^(i·rotation) · (z + stretch · z̄)`. flam3 would call it one of many
 /// final xforms.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -88,9 +77,11 @@ pub struct MotifCopy {
     #[serde(with = "spelling::point")]
     pub position: Vec2,
     /// Its radius.
+    #[default(0.5)]
     pub scale: f32,
     /// Learning keeps [`scale`](Self::scale) near this, which holds small copies at edges and large ones
     /// in quiet regions.
+    #[default(0.5)]
     pub base_scale: f32,
     /// In degrees, clockwise.
     pub rotation: f32,
@@ -102,35 +93,21 @@ pub struct MotifCopy {
     #[serde(skip_serializing_if = "is_default")]
     pub mirrored: bool,
     /// How dense it is, relative to the other copies. Its share of the samples is this times `scale²`.
+    #[default(1.0)]
     pub weight: f32,
     /// sRGB-encoded red, green and blue, from 0 to 1. The motif's [own colours](Motif::own_colors) are
     /// mixed in.
+    #[default([1.0; 3])]
     pub color: [f32; 3],
     /// What learning leaves alone.
     #[serde(skip_serializing_if = "Locks::is_empty")]
     pub locks: Locks,
 }
 
-impl Default for MotifCopy {
-    fn default() -> Self {
-        Self::new(Vec2::ZERO, 0.5)
-    }
-}
-
 impl MotifCopy {
     /// An upright, white copy with this centre and radius.
     pub fn new(position: Vec2, scale: f32) -> Self {
-        Self {
-            position,
-            scale,
-            base_scale: scale,
-            rotation: 0.0,
-            stretch: Vec2::ZERO,
-            mirrored: false,
-            weight: 1.0,
-            color: [1.0; 3],
-            locks: Locks::default(),
-        }
+        Self { position, scale, base_scale: scale, ..Self::default() }
     }
 
     /// Its map from the framed motif.

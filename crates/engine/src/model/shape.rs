@@ -7,6 +7,7 @@ use bevy_math::DVec3;
 use bevy_math::curve::{Ease, FunctionCurve, Interval};
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::{above, finite, limits, spelling};
 use crate::error::{Result, ensure};
@@ -50,7 +51,7 @@ impl Root {
 /// pear.slice = 0.5;
 /// assert_eq!(ball.mix(&pear, 0.5).roots[0].exponent, 1.0);
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(
     feature = "bevy",
     derive(Asset, Component, Reflect),
@@ -65,65 +66,52 @@ pub struct Shape {
     pub name: String,
     /// How many times the map is iterated. After one iteration the surface is smooth; more add the
     /// fractal's detail.
+    #[default(4)]
     pub iterations: u32,
     /// A factor on the constant and every exponent. Above 1, later iterations are closer to the
     /// first. A fitted shape turns to filigree from about 0.1 down.
+    #[default(1.0)]
     pub sharpness: f32,
     /// An offset that moves every root. The shape dissolves as the origin comes near its surface.
     #[serde(with = "spelling::place")]
     pub translation: Vec3,
     /// A factor that spreads the roots. Above 1 it tears the shape apart, and below 1 it rounds it.
+    #[default(1.0)]
     pub scale: f32,
     /// The fourth coordinate of the three-dimensional slice that is shown.
     pub slice: f32,
     /// The surface's colour in a [`Turntable`](crate::Turntable)'s pictures.
     #[serde(with = "spelling::color")]
+    #[default(Srgba::rgb(0.93, 0.72, 0.42))]
     pub color: Srgba,
     /// The origin of the shape's own space, in the coordinates of its mesh.
     #[serde(with = "spelling::wide_place")]
     pub origin: DVec3,
     /// The length of one unit of the shape's own space, in the coordinates of its mesh.
+    #[default(1.0)]
     pub unit: f64,
     /// The lowest and highest corners of the box in which the search for the surface starts, in the
     /// shape's own space.
     #[serde(with = "spelling::corners")]
+    #[default([Vec3::NEG_ONE, Vec3::ONE])]
     pub bounds: [Vec3; 2],
     /// The logarithm of the map's constant factor.
     pub constant: f32,
     /// The exponent of the root at zero. It is raised where needed, so that zero and infinity attract.
+    #[default(2.0)]
     pub origin_exponent: f32,
     /// The other roots, in the order in which they are multiplied.
     pub roots: Vec<Root>,
 }
 
 /// The unit ball.
-impl Default for Shape {
-    fn default() -> Self {
-        Self::new([])
-    }
-}
-
 impl Shape {
     /// Past this, the products of a map leave the range of an `f32`.
     pub(crate) const LARGEST: f32 = 1e6;
 
     /// A shape with these roots, and one more at zero.
     pub fn new(roots: impl IntoIterator<Item = Root>) -> Self {
-        Self {
-            name: String::new(),
-            iterations: 4,
-            sharpness: 1.0,
-            translation: Vec3::ZERO,
-            scale: 1.0,
-            slice: 0.0,
-            color: Srgba::rgb(0.93, 0.72, 0.42),
-            origin: DVec3::ZERO,
-            unit: 1.0,
-            bounds: [Vec3::NEG_ONE, Vec3::ONE],
-            constant: 0.0,
-            origin_exponent: 2.0,
-            roots: roots.into_iter().collect(),
-        }
+        Self { roots: roots.into_iter().collect(), ..Self::default() }
     }
 
     /// Interpolates between this shape, at `t = 0`, and `other`, at `t = 1`. Both ends are exact.

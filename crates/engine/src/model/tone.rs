@@ -3,13 +3,14 @@
 #[cfg(feature = "bevy")]
 use super::derives::*;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::spelling::{is_default, is_one};
 use super::{above, at_least, finite, limits};
 use crate::error::{Result, ensure};
 
 /// The tone mapping of a flame: how the density of its samples becomes opacity.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[non_exhaustive]
 pub enum Tone {
@@ -17,15 +18,10 @@ pub enum Tone {
     /// result changes with the sample count and the picture's size.
     Peak,
     /// A function of density alone, so the picture is the same at any sample count and size.
+    #[default]
     Density(DensityTone),
     /// flam3's log-density tone mapping, with its brightness, gamma and vibrancy.
     Flam3(Flam3Tone),
-}
-
-impl Default for Tone {
-    fn default() -> Self {
-        Self::Density(DensityTone::default())
-    }
 }
 
 impl Tone {
@@ -42,54 +38,60 @@ impl Tone {
 }
 
 /// The settings of [`Tone::Density`].
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DensityTone {
     /// A factor on the density, which is 1 for a flame spread evenly over a square picture.
+    #[default(1.0)]
     pub exposure: f32,
     /// The reference size: the long side, in pixels, at which the tone holds exactly. A larger picture
     /// adds detail but keeps the local mean opacity that it has at this size.
+    #[default(200)]
     pub scale: u32,
-}
-
-impl Default for DensityTone {
-    fn default() -> Self {
-        Self { exposure: 1.0, scale: 200 }
-    }
 }
 
 /// The settings of [`Tone::Flam3`], with flam3's meanings and defaults. Those that flam3 lacks come from
 /// JWildfire, Fractorium and Apophysis, and do nothing by default.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Flam3Tone {
     /// Multiplies the logarithm of density.
+    #[default(4.0)]
     pub brightness: f32,
     /// Divides density before the logarithm, and multiplies the result.
+    #[default(1.0)]
     pub contrast: f32,
     /// The gamma. A higher one brightens the faint parts.
+    #[default(4.0)]
     pub gamma: f32,
     /// Below this level the gamma curve bends into a straight line.
+    #[default(0.01)]
     pub gamma_threshold: f32,
     /// At 1 gamma acts on opacity alone; at 0, on each channel.
+    #[default(1.0)]
     pub vibrancy: f32,
     /// How fast colours that are too bright fade to white. At -1 they are clipped instead.
+    #[default(-1.0)]
     pub highlight_power: f32,
     /// Histogram bins along each side of a pixel (flam3's `supersample`, or `oversample`).
+    #[default(1)]
     pub supersample: u32,
     /// The radius of the spatial filter, in pixels (flam3's `filter`).
+    #[default(0.5)]
     pub filter_radius: f32,
     /// The shape of the spatial filter.
     pub filter_shape: FilterShape,
     /// The radius, in pixels, over which a lone sample is spread. 0 turns density estimation off.
+    #[default(9.0)]
     pub estimator_radius: f32,
     /// The least radius over which samples are spread.
     pub estimator_minimum: f32,
     /// `n` samples in a bin are spread over `estimator_radius / n^estimator_curve`.
+    #[default(0.4)]
     pub estimator_curve: f32,
     /// Whether the spatial filter is laid over the bins as in JWildfire: it is round, spans a whole number of
     /// bins, sharpens colour but never opacity, and is up to half a pixel off centre.
@@ -106,12 +108,15 @@ pub struct Flam3Tone {
     pub low_density_brightness: f32,
     /// Factors on red, green and blue, before gamma (JWildfire's colour balance and white level).
     #[serde(skip_serializing_if = "are_ones")]
+    #[default([1.0; 3])]
     pub color_gain: [f32; 3],
     /// A factor on how much of what is below is covered. The layer's own light stays the same.
     #[serde(skip_serializing_if = "is_one")]
+    #[default(1.0)]
     pub opacity_gain: f32,
     /// What it has above 1 is added to each pixel's HSL saturation. At 0 the picture is grey.
     #[serde(skip_serializing_if = "is_one")]
+    #[default(1.0)]
     pub saturation: f32,
     /// Colour curves, which act last: what red, green and blue become at evenly spaced values from 0 to 1.
     /// Empty for none.
@@ -121,33 +126,6 @@ pub struct Flam3Tone {
 
 fn are_ones(values: &[f32; 3]) -> bool {
     values.iter().all(is_one)
-}
-
-impl Default for Flam3Tone {
-    fn default() -> Self {
-        Self {
-            brightness: 4.0,
-            contrast: 1.0,
-            gamma: 4.0,
-            gamma_threshold: 0.01,
-            vibrancy: 1.0,
-            highlight_power: -1.0,
-            supersample: 1,
-            filter_radius: 0.5,
-            filter_shape: FilterShape::Gaussian,
-            estimator_radius: 9.0,
-            estimator_minimum: 0.0,
-            estimator_curve: 0.4,
-            jwildfire_filter: false,
-            antialias_amount: 0.0,
-            antialias_radius: 0.0,
-            low_density_brightness: 0.0,
-            color_gain: [1.0; 3],
-            opacity_gain: 1.0,
-            saturation: 1.0,
-            curves: Vec::new(),
-        }
-    }
 }
 
 impl Flam3Tone {

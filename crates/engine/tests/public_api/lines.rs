@@ -215,6 +215,7 @@ impl Listing<'_> {
         self.add(paragraph, section, line, &attributes.notes, &export.gates);
         // As a written `impl` is, since users cannot tell the two apart.
         for (name, gate) in attributes.derives {
+            let name = if name == "SmartDefault" { "Default" } else { &name };
             let gates = export.gates.iter().cloned().chain(gate).collect();
             self.add(path, Section::Traits, format!("impl {name} for {path}"), &[], &gates);
         }

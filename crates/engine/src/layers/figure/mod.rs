@@ -9,6 +9,7 @@ mod search;
 use bevy_color::prelude::*;
 use bevy_math::Vec2;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 pub use self::curve::{Piece, SimilarCurve};
 pub use self::julia::{Escape, JuliaSet};
@@ -28,22 +29,18 @@ fn conjugate(z: Vec2) -> Vec2 {
 }
 
 /// The colour and width of a figure's lines.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, SmartDefault, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Pen {
     /// The colour.
     #[serde(with = "spelling::color")]
+    #[default(Srgba::WHITE)]
     pub color: Srgba,
     /// The line width in picture space, where the picture's long side is 2.
+    #[default(0.005)]
     pub width: f32,
-}
-
-impl Default for Pen {
-    fn default() -> Self {
-        Self { color: Srgba::WHITE, width: 0.005 }
-    }
 }
 
 impl Pen {
