@@ -7,9 +7,8 @@ use clap::Args;
 use fractal_flames_engine::{Figure, FlameFile, limits};
 
 use crate::arguments::{Machine, count};
-use crate::assignments::Assignments;
+use crate::changes::Changes;
 use crate::overwrite::{FileList, Keeps};
-use crate::palettes::Recoloring;
 use crate::runner::Runner;
 use crate::shapes::Controls;
 use crate::{Result, files, saving, usage};
@@ -30,9 +29,7 @@ pub struct Convert {
     #[arg(long, value_name = "N", value_parser = count::<{ limits::ITERATIONS }>)]
     iterations: Option<u64>,
     #[command(flatten)]
-    recoloring: Recoloring,
-    #[command(flatten)]
-    assignments: Assignments,
+    changes: Changes,
     #[command(flatten)]
     machine: Machine,
     #[command(flatten)]
@@ -51,7 +48,7 @@ impl Convert {
             Keeps::Everything
         };
         let list = FileList::default().reads_flames(SOURCE, [&self.file]).writes("-o", [&self.output]);
-        self.recoloring.list_inputs(list).may_update(SOURCE, "-o", keeps).check()?;
+        self.changes.list_inputs(list).may_update(SOURCE, "-o", keeps).check()?;
         if unchanged.is_some_and(|unchanged| file != unchanged) {
             // It is no longer the fit that another fit of the same target may replace.
             file.learned_from.clear();
@@ -71,8 +68,7 @@ impl Convert {
     }
 
     fn change(&self, FlameFile { artworks, shapes, .. }: &mut FlameFile) -> Result<()> {
-        self.recoloring.apply(artworks)?;
-        self.assignments.apply(artworks, shapes, false)?;
+        self.changes.apply(artworks, shapes)?;
         if shapes.is_empty() {
             self.controls.refuse()?;
         }

@@ -10,9 +10,8 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use crate::arguments::{Common, count};
-use crate::assignments::Assignments;
+use crate::changes::Changes;
 use crate::overwrite::FileList;
-use crate::palettes::Recoloring;
 use crate::runner::{Runner, progress_bar};
 use crate::saving::{self, Saving};
 use crate::{Build, Result, files, pixels, print, usage};
@@ -40,9 +39,7 @@ pub struct Random {
     #[arg(long, value_name = "PICTURE")]
     image: Option<PathBuf>,
     #[command(flatten)]
-    recoloring: Recoloring,
-    #[command(flatten)]
-    assignments: Assignments,
+    changes: Changes,
     #[command(flatten)]
     saving: Saving,
     #[command(flatten)]
@@ -66,7 +63,7 @@ impl Random {
         }
         files::check_flame_name(&output)?;
         self.image.as_deref().map(files::check_picture_name).transpose()?;
-        self.recoloring
+        self.changes
             .list_inputs(FileList::default().reads_flames("the file that holds a parent", &self.breed))
             .writes("-o", [&output])
             .writes("--image", &self.image)
@@ -75,8 +72,7 @@ impl Random {
         let mut runner = self.image.as_ref().map(|_| Runner::new(build, &self.common.machine)).transpose()?;
         let started = Instant::now();
         let mut artworks = self.artworks()?;
-        self.recoloring.apply(&mut artworks)?;
-        self.assignments.apply(&mut artworks, &mut [], false)?;
+        self.changes.apply(&mut artworks, &mut [])?;
         let pack = files::flame_file(artworks);
         saving::save_or_rescue(&pack, &output)?;
         if let Some((image, runner)) = self.image.as_ref().zip(runner.as_mut()) {

@@ -10,10 +10,9 @@ use image::ImageFormat;
 use serde_json::{Value, json};
 
 use crate::arguments::{self, Common, Size, count};
-use crate::assignments::Assignments;
+use crate::changes::Changes;
 use crate::framing::Framing;
 use crate::overwrite::FileList;
-use crate::palettes::Recoloring;
 use crate::runner::{Runner, Still};
 use crate::saving::{self, Saving};
 use crate::shapes::Viewing;
@@ -42,9 +41,7 @@ pub struct Render {
     #[arg(long)]
     transparent: bool,
     #[command(flatten)]
-    recoloring: Recoloring,
-    #[command(flatten)]
-    assignments: Assignments,
+    changes: Changes,
     #[command(flatten)]
     saving: Saving,
     #[command(flatten)]
@@ -76,8 +73,7 @@ impl Render {
             true => files::load(&self.file, None)?,
             false => files::load_one(&self.file, self.index, ", and --all draws them all")?,
         };
-        self.recoloring.apply(&mut file.artworks)?;
-        self.assignments.apply(&mut file.artworks, &mut file.shapes, false)?;
+        self.changes.apply(&mut file.artworks, &mut file.shapes)?;
         let outputs = self.outputs(path, file.entries())?;
         let new_folder = self.folder().filter(|folder| !folder.is_dir()).map(Path::to_owned);
         let format =
@@ -132,7 +128,7 @@ impl Render {
 
     fn check_outputs(&self, path: &Path, outputs: &[PathBuf]) -> Result<()> {
         let list = FileList::default().reads("the file to draw", [path]).writes("-o", outputs);
-        self.recoloring.list_inputs(list).prints_json(self.common.json).check()?;
+        self.changes.list_inputs(list).prints_json(self.common.json).check()?;
         // A fit takes its name from its target, so this may well be the target.
         let is_taken =
             |output: &&PathBuf| self.output.is_none() && !stdio::is_standard(output) && output.exists();

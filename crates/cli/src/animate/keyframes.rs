@@ -22,8 +22,7 @@ impl Animate {
             artworks.extend(file.artworks);
             shapes.extend(file.shapes);
         }
-        self.recoloring.apply(&mut artworks)?;
-        self.assignments.apply(&mut artworks, &mut shapes, false)?;
+        self.changes.apply(&mut artworks, &mut shapes)?;
         let keys = artworks.len() + shapes.len();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,

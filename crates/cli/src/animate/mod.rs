@@ -10,11 +10,10 @@ use fractal_flames_engine::format::Sound;
 use fractal_flames_engine::{FileKind, FlameError, FlameFile, Video};
 
 use crate::arguments::{self, Common, Size, count, number_in};
-use crate::assignments::Assignments;
+use crate::changes::Changes;
 use crate::framing::Framing;
 use crate::learning::{self, Learning};
 use crate::overwrite::{FileList, Keeps};
-use crate::palettes::Recoloring;
 use crate::record::CommandLine;
 use crate::recording::{self, Recording, VideoSettings};
 use crate::runner::{self, Runner};
@@ -104,9 +103,7 @@ pub struct Animate {
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
     #[command(flatten)]
-    recoloring: Recoloring,
-    #[command(flatten)]
-    assignments: Assignments,
+    changes: Changes,
     #[command(flatten)]
     framing: Framing,
     #[command(flatten)]
@@ -145,7 +142,7 @@ impl Animate {
         let inputs = FileList::default()
             .reads_flames("a file to animate", &self.files)
             .reads("the --audio", &self.audio);
-        self.recoloring
+        self.changes
             .list_inputs(self.learning.list_inputs(inputs))
             .writes("-o", recording::frames_in(output).chain([output.into()]))
             .writes("--save", &self.save)
@@ -289,8 +286,14 @@ impl Animate {
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
         refuse_if(is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture")?;
-        refuse_if(is_fit && self.assignments.is_given(), "--set is for flame files, not for a picture")?;
-        refuse_if(is_fit && self.recoloring.is_given(), "--palette is for flame files, not for a picture")?;
+        refuse_if(
+            is_fit && self.changes.assignments.is_given(),
+            "--set is for flame files, not for a picture",
+        )?;
+        refuse_if(
+            is_fit && self.changes.palette.is_some(),
+            "--palette is for flame files, not for a picture",
+        )?;
         refuse_if(
             !is_fit && (self.learning.is_given() || self.save.is_some()),
             "the flags for learning need a picture, not flame files",

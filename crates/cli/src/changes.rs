@@ -1,33 +1,37 @@
-//! The flag that gives flames another palette.
+//! The flags that change flames as they are read or made: `--palette`, and then `--set`.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use fractal_flames_engine::format::splits;
-use fractal_flames_engine::{Artwork, FileKind, Gradient, Palette};
+use fractal_flames_engine::{Artwork, FileKind, Gradient, Palette, Shape};
 
+use crate::assignments::Assignments;
 use crate::overwrite::FileList;
 use crate::{Result, files, refuse_if, stdio};
 
 #[derive(Args)]
-pub struct Recoloring {
+pub struct Changes {
     /// Replace the flames' palettes by a built-in gradient, by a picture's colours, or by one from a .ugr, .gradient or .map file: its first, its N'th from 0, or the one of that name
     #[arg(long, value_name = "NAME|PICTURE|FILE[#N|#NAME]")]
-    palette: Option<PathBuf>,
+    pub palette: Option<PathBuf>,
+    #[command(flatten)]
+    pub assignments: Assignments,
 }
 
-impl Recoloring {
-    pub fn is_given(&self) -> bool {
-        self.palette.is_some()
+impl Changes {
+    pub fn apply(&self, artworks: &mut [Artwork], shapes: &mut [Shape]) -> Result<()> {
+        self.recolor(artworks)?;
+        self.assignments.apply(artworks, shapes, false)
     }
 
-    /// Adds the file that the flag names, if it names one.
+    /// Adds the file that `--palette` names, if it names one.
     pub fn list_inputs(&self, list: FileList) -> FileList {
         list.reads("the --palette", self.palette.iter().map(|name| split(name).0).filter(|file| exists(file)))
     }
 
     /// Changes the colours of each flame that has a palette.
-    pub fn apply(&self, artworks: &mut [Artwork]) -> Result<()> {
+    fn recolor(&self, artworks: &mut [Artwork]) -> Result<()> {
         let Some(path) = &self.palette else { return Ok(()) };
         let colors = chosen(path)?.colors;
         let flames = artworks.iter_mut().flat_map(|artwork| &mut artwork.flames);
