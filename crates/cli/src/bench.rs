@@ -3,7 +3,6 @@
 //! Each job is a process of its own. Its rate comes from the difference between a long run and a
 //! short one, so that start-up does not count.
 
-use crate::Build;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -11,12 +10,11 @@ use std::time::{Duration, Instant};
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 use clap::Args;
-use fractal_flames_engine::{Artwork, Composition, Flame, Variation};
-use fractal_flames_engine::{Flam3Tone, FlameFile, Palette, Tone};
+use fractal_flames_engine::{Artwork, Composition, Flam3Tone, Flame, FlameFile, Palette, Tone, Variation};
 use serde::Serialize;
 
 use crate::arguments::{BackendName, count};
-use crate::{Result, print};
+use crate::{Build, Result, print};
 
 /// The side of the picture that is drawn.
 const SIDE: u32 = 512;

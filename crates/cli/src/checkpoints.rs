@@ -9,7 +9,7 @@ use fractal_flames_engine::{Checkpoint, FlameFile, LearnProgress};
 
 use crate::arguments::number_in;
 use crate::record::{self, Record};
-use crate::{Result, files, interrupt, stdio, usage};
+use crate::{Result, files, interrupt, refuse_if, stdio};
 
 #[derive(Args)]
 pub struct Resuming {
@@ -41,9 +41,8 @@ impl Resuming {
     /// The checkpoints for a file, and the one to go on from.
     pub fn open(&self, output: &Path, record: Record) -> Result<(Checkpoints, Option<FlameFile>)> {
         let path = path_for(output);
-        if self.resume && path.is_none() {
-            return Err(usage("--resume needs a file to write, as the checkpoint is beside that"));
-        }
+        let cause = "--resume needs a file to write, as the checkpoint is beside that";
+        refuse_if(self.resume && path.is_none(), cause)?;
         // This also clears away what a run that was killed while saving one has left.
         path.iter().for_each(|path| _ = check_writable(path));
         let saved = match path.as_deref().filter(|path| path.exists()) {

@@ -1,6 +1,5 @@
 //! `flames convert`: write a flame file in another format.
 
-use crate::Build;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -11,7 +10,7 @@ use crate::changes::Changes;
 use crate::overwrite::{FileList, Keeps};
 use crate::runner::Runner;
 use crate::shapes::Controls;
-use crate::{Result, files, saving, usage};
+use crate::{Build, Result, files, saving, usage};
 
 const SOURCE: &str = "the file to convert";
 

@@ -2,8 +2,7 @@
 
 use bevy_math::prelude::*;
 use clap::{Args, ValueEnum};
-use fractal_flames_engine::{Artwork, Flame, JuliaSet, LSystem, SimilarCurve, Unknown};
-use fractal_flames_engine::{Escape, limits};
+use fractal_flames_engine::{Artwork, Escape, Flame, JuliaSet, LSystem, SimilarCurve, Unknown, limits};
 use serde_json::{Map, Value};
 
 use crate::arguments::{count, number_in};
@@ -72,9 +71,8 @@ impl Families {
 
     /// These flags, but only those that a shape has.
     pub fn of_shape(&self) -> Result<Self> {
-        if !matches!(self.family[..], [Family::Quaternion | Family::Flame]) {
-            return Err(usage("a mesh is learned by --family quaternion, and by that alone"));
-        }
+        let cause = "a mesh is learned by --family quaternion, and by that alone";
+        refuse_if(!matches!(self.family[..], [Family::Quaternion | Family::Flame]), cause)?;
         Ok(Self {
             family: self.family.clone(),
             iterations: self.iterations,
@@ -85,9 +83,8 @@ impl Families {
 
     /// For a run that goes on from a file, which says the families itself.
     pub fn refuse(&self) -> Result<()> {
-        if self.family != [Family::Flame] {
-            return Err(usage("--family cannot be used with --init, whose file has the layers"));
-        }
+        let cause = "--family cannot be used with --init, whose file has the layers";
+        refuse_if(self.family != [Family::Flame], cause)?;
         self.layers(&[], None).map(drop)
     }
 

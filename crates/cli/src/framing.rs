@@ -8,7 +8,7 @@ use image::ImageFormat;
 
 use crate::arguments::numbers;
 use crate::runner::Still;
-use crate::{Result, usage};
+use crate::{Result, refuse_if, usage};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MethodName {
@@ -53,12 +53,10 @@ impl Framing {
     /// The zoom of a shape, which takes no other of these flags.
     pub fn shape_zoom(&self) -> Result<Option<f32>> {
         const LARGEST: f64 = 100.0;
-        if self.center.is_some() || self.method.is_some() {
-            return Err(usage("--center and --method are for flames, not for a quaternion shape"));
-        }
-        if self.is_deep() {
-            return Err(usage("a quaternion shape is drawn with 8 bits; --depth 16 and .exr are for flames"));
-        }
+        let cause = "--center and --method are for flames, not for a quaternion shape";
+        refuse_if(self.center.is_some() || self.method.is_some(), cause)?;
+        let cause = "a quaternion shape is drawn with 8 bits; --depth 16 and .exr are for flames";
+        refuse_if(self.is_deep(), cause)?;
         if self.zoom.is_some_and(|zoom| zoom > LARGEST) {
             return Err(usage(format!("a shape's --zoom must be a number from 0.01 to {LARGEST}")));
         }

@@ -256,6 +256,7 @@ impl Learning {
             self.check_exact()?;
         }
         let is_flam3 = self.style == Style::Flam3;
+        let composition = |quality: f32| Composition::new(UVec2::splat(SIZE)).with_quality(quality);
         let mut artwork = match &self.init {
             Some(path) => self
                 .families
@@ -263,7 +264,7 @@ impl Learning {
                 .and_then(|_| files::artwork(files::load_one(path, self.index, "")?, path))?
                 // Learning starts from the picture as it is framed.
                 .without_camera(),
-            None if is_exact => Artwork::new(Composition::new(UVec2::splat(SIZE)).with_quality(QUALITY), []),
+            None if is_exact => Artwork::new(composition(QUALITY), []),
             None => {
                 let layers = 0..self.layers.unwrap_or(if is_flam3 { 1 } else { 4 });
                 let flames = layers.zip(self.variations.iter().cycle()).map(|(layer, blend)| {
@@ -275,10 +276,7 @@ impl Learning {
                 let motifs = self.motifs.layers(seed)?;
                 let (quality, flames) =
                     if motifs.is_empty() { (QUALITY, flames.collect()) } else { (MOTIF_QUALITY, motifs) };
-                Artwork::new(
-                    Composition::new(UVec2::splat(SIZE)).with_quality(quality),
-                    self.families.layers(&flames, self.generators)?,
-                )
+                Artwork::new(composition(quality), self.families.layers(&flames, self.generators)?)
             }
         };
         let is_plain = |flame: &Flame| flame.variation_names() == ["linear"] && flame.copies.is_empty();

@@ -8,7 +8,7 @@ use fractal_flames_engine::format::splits;
 use fractal_flames_engine::{Artwork, Flame, FlameFile, limits, motifs};
 
 use crate::arguments::count;
-use crate::{Result, files, stdio, usage};
+use crate::{Result, files, refuse_if, stdio, usage};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Motifs")]
@@ -125,9 +125,8 @@ impl Motifs {
 
     /// Applies `--learn-motif`, also to flames from `--init`.
     pub fn set_learning(&self, flames: &mut [Flame]) -> Result<()> {
-        if self.learn_motif && flames.iter().all(|flame| flame.copies.is_empty()) {
-            return Err(usage("--learn-motif needs --motif, or an --init file that has one"));
-        }
+        let cause = "--learn-motif needs --motif, or an --init file that has one";
+        refuse_if(self.learn_motif && flames.iter().all(|flame| flame.copies.is_empty()), cause)?;
         let motifs = flames.iter_mut().filter(|flame| !flame.copies.is_empty());
         motifs.for_each(|flame| flame.motif.is_learned = self.learn_motif);
         Ok(())

@@ -55,15 +55,13 @@ pub fn contact_sheet(pictures: &[RgbaImage]) -> RgbaImage {
 
 /// A contact sheet of so many columns.
 pub fn in_columns(pictures: &[RgbaImage], columns: usize) -> RgbaImage {
-    const GAP: usize = 8;
-    let (width, height) = (pictures[0].width() as usize, pictures[0].height() as usize);
-    let size = [columns * (width + GAP) - GAP, pictures.len().div_ceil(columns) * (height + GAP) - GAP];
-    let mut data = vec![u8::MAX; 4 * size[0] * size[1]];
-    for (index, picture) in pictures.iter().enumerate() {
-        let (left, top) = (index % columns * (width + GAP), index / columns * (height + GAP));
-        for (y, row) in (top..).zip(picture.chunks(4 * width)) {
-            data[4 * (y * size[0] + left)..][..row.len()].copy_from_slice(row);
-        }
+    const GAP: u32 = 8;
+    let (step, columns) = (UVec2::from(pictures[0].dimensions()) + GAP, columns as u32);
+    let size = step * UVec2::new(columns, (pictures.len() as u32).div_ceil(columns)) - GAP;
+    let mut sheet = RgbaImage::from_pixel(size.x, size.y, [u8::MAX; 4].into());
+    for (index, picture) in (0..).zip(pictures) {
+        let corner = step * UVec2::new(index % columns, index / columns);
+        image::imageops::replace(&mut sheet, picture, corner.x.into(), corner.y.into());
     }
-    RgbaImage::from_raw(size[0] as u32, size[1] as u32, data).unwrap_or_default()
+    sheet
 }

@@ -146,9 +146,8 @@ impl Render {
             return self.shape_scene(shape);
         }
         self.viewing.refuse()?;
-        if self.iterations.is_some() {
-            return Err(usage("--iterations is for a quaternion shape; `flames convert` sets a figure's"));
-        }
+        let cause = "--iterations is for a quaternion shape; `flames convert` sets a figure's";
+        refuse_if(self.iterations.is_some(), cause)?;
         let artwork = files::artwork(entry, &self.file)?;
         let mut artwork = self.size.into_iter().fold(artwork, |artwork, size| size.apply(artwork));
         if format == ImageFormat::Jpeg {

@@ -77,6 +77,11 @@ fn replace_shaders(folder: &Path, gpu: &mut dyn Host) -> Result<()> {
     Ok(())
 }
 
+/// Lets work go on for a moment. A device that is lost is an error here, although its host replaces it.
+fn wait(host: &mut dyn Host) -> Result<(), FlameError> {
+    if host.wait()? { Err(FlameError::Backend("the graphics device was lost".into())) } else { Ok(()) }
+}
+
 /// Runs checks to their end, or until the GPU is lost or stops answering. That fails the check under way.
 fn check(checks: Vec<Check>, gpu: &mut dyn Host, cpu: &CpuExecutor, label: &str) -> Checkup {
     let (bar, count, mut checkup) = (progress_bar(label), checks.len(), Checkup::new(checks));
@@ -87,9 +92,7 @@ fn check(checks: Vec<Check>, gpu: &mut dyn Host, cpu: &CpuExecutor, label: &str)
                 (ended, since) = (checkup.findings.len(), Instant::now());
                 bar.set_position((1000 * ended / count) as u64);
             }
-            if gpu.wait()? {
-                return Err(FlameError::Backend("the graphics device was lost".into()));
-            }
+            wait(gpu)?;
             if since.elapsed() > PATIENCE {
                 return Err(FlameError::Backend("the GPU gave no answer".into()));
             }

@@ -10,6 +10,7 @@ use fractal_flames_engine::plan::{Chains, OptimizerStep, ParameterRule};
 use fractal_flames_engine::{Artwork, Composition, DrawMethod, Flame, Groups, Variations};
 use serde::Serialize;
 
+use super::wait;
 use crate::{Host, Result};
 
 /// Work is doubled until it takes this long, so that the wait for its result counts for little.
@@ -66,10 +67,6 @@ fn rate(mut work: impl FnMut(u64) -> Result<u64>) -> Result<f64> {
         }
         times *= 2;
     }
-}
-
-fn wait(host: &mut dyn Host) -> Result<()> {
-    if host.wait()? { Err("the graphics device was lost".into()) } else { Ok(()) }
 }
 
 /// Draws a picture so many times, and reads each back, as the frames of a video are.
