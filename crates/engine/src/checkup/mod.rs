@@ -39,6 +39,7 @@ struct FailedBatch {
     parts_left: usize,
 }
 
+#[derive(Default)]
 pub struct Checkup {
     waiting: VecDeque<Check>,
     /// The first of those, on the GPU and on the CPU.
@@ -50,13 +51,7 @@ pub struct Checkup {
 
 impl Checkup {
     pub fn new(checks: Vec<Check>) -> Self {
-        Self {
-            waiting: checks.into(),
-            running: None,
-            failed_batch: None,
-            variations: Variations::default(),
-            findings: Vec::new(),
-        }
+        Self { waiting: checks.into(), ..Self::default() }
     }
 
     /// Takes the results that have come, and starts the next check. Returns whether all have ended.

@@ -11,7 +11,7 @@ pub fn decode<'a>(bytes: &'a [u8], kind: &str) -> Result<Cow<'a, str>> {
         let characters = char::decode_utf16(bytes.as_chunks::<2>().0.iter().copied().map(unit));
         Cow::Owned(characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
     };
-    let text = match bytes {
+    let mut text: Cow<str> = match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [1..0x80, 0, ..] => utf16(bytes, u16::from_le_bytes),
@@ -24,13 +24,9 @@ pub fn decode<'a>(bytes: &'a [u8], kind: &str) -> Result<Cow<'a, str>> {
     };
     // Old editors end a file with these, or pad it.
     let length = text.trim_end_matches(['\0', '\x1a']).len();
-    let text = match text {
-        Cow::Borrowed(text) => Cow::Borrowed(&text[..length]),
-        Cow::Owned(mut text) => {
-            text.truncate(length);
-            Cow::Owned(text)
-        }
-    };
+    if length < text.len() {
+        text.to_mut().truncate(length);
+    }
     ensure(!text.contains('\0'), || format!("this is not {kind}: it is not text"))?;
     ensure(!text.trim().is_empty(), || "the file is empty".into())?;
     // A file with no line feed at all may end its lines as classic Mac OS did.

@@ -196,26 +196,7 @@ impl Morph {
             mix => mix.map_or(&self.keys[1], |mix| mix.leader()).original.clone(),
         }
     }
-}
 
-impl Curve<Artwork> for Morph {
-    fn domain(&self) -> Interval {
-        Interval::UNIT
-    }
-
-    /// Outside its domain a loop goes round again, and any other morph rests.
-    fn sample_unchecked(&self, t: f32) -> Artwork {
-        let mut artwork = self.without_orbit(t);
-        let share = if self.motion.looping { t } else { t.clamp(0.0, 1.0) };
-        let yaw = 360.0 * (self.motion.orbits as f32 * share).fract();
-        for flame in artwork.flames.iter_mut().filter(|flame| yaw.abs() > 0.0 && flame.figure.is_none()) {
-            flame.camera.get_or_insert_default().yaw += yaw;
-        }
-        artwork
-    }
-}
-
-impl Morph {
     fn without_orbit(&self, t: f32) -> Artwork {
         let Motion { easing, smooth, turns, .. } = self.motion;
         let (leg, time) = match self.timeline.place(t) {
@@ -235,6 +216,23 @@ impl Morph {
             || keys[1].original.clone(),
             |mix| between(&mix, TAU * turns as f32 * time, &self.variations),
         )
+    }
+}
+
+impl Curve<Artwork> for Morph {
+    fn domain(&self) -> Interval {
+        Interval::UNIT
+    }
+
+    /// Outside its domain a loop goes round again, and any other morph rests.
+    fn sample_unchecked(&self, t: f32) -> Artwork {
+        let mut artwork = self.without_orbit(t);
+        let share = if self.motion.looping { t } else { t.clamp(0.0, 1.0) };
+        let yaw = 360.0 * (self.motion.orbits as f32 * share).fract();
+        for flame in artwork.flames.iter_mut().filter(|flame| yaw.abs() > 0.0 && flame.figure.is_none()) {
+            flame.camera.get_or_insert_default().yaw += yaw;
+        }
+        artwork
     }
 }
 

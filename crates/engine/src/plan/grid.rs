@@ -14,7 +14,7 @@ use crate::model::Tone;
 const JUST_INSIDE: f32 = 1.0 - 1e-6;
 
 /// A rectangle of pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Region {
     pub origin: UVec2,
     pub size: UVec2,
@@ -31,7 +31,7 @@ impl Region {
 }
 
 /// One layer's bins over a region of a picture.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grid {
     pub picture: UVec2,
     pub region: Region,
@@ -55,20 +55,8 @@ pub struct Grid {
 
 impl Grid {
     fn splat(picture: UVec2, oversample: u32) -> Self {
-        let taps = filter::splat_taps(oversample);
-        Self {
-            picture,
-            region: Region::whole(picture),
-            oversample,
-            gutter: oversample,
-            taps,
-            round_kernel: None,
-            shift: 0.0,
-            magnification: 1.0,
-            gather: None,
-            estimator: None,
-            cell: None,
-        }
+        let (region, taps) = (Region::whole(picture), filter::splat_taps(oversample));
+        Self { picture, region, oversample, gutter: oversample, taps, magnification: 1.0, ..Self::default() }
     }
 
     pub fn for_learning(picture: UVec2) -> Self {

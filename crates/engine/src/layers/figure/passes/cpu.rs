@@ -56,16 +56,12 @@ impl<'a> Frame<'a> {
 }
 
 pub struct FigureOnCpu {
-    layer: Arc<FigureLayer>,
+    pub layer: Arc<FigureLayer>,
     /// What lines keep from their forward pass for their adjoint.
-    strokes: strokes::Strokes,
+    pub strokes: strokes::Strokes,
 }
 
 impl FigureOnCpu {
-    pub fn new(layer: Arc<FigureLayer>) -> Self {
-        Self { layer, strokes: strokes::Strokes::default() }
-    }
-
     fn paint(&mut self, Pass { block, grid, .. }: Pass, is_learning: bool, painted: &mut Planes<4>) {
         let (frame, form) = (Frame::new(block, grid, is_learning), &self.layer.form);
         painted.resize(grid.region.size);

@@ -47,15 +47,11 @@ fn rounds(lines: usize) -> u32 {
 }
 
 pub struct FigureOnGpu {
-    layer: Arc<FigureLayer>,
-    has_moves: bool,
+    pub layer: Arc<FigureLayer>,
+    pub has_moves: bool,
 }
 
 impl FigureOnGpu {
-    pub fn new(layer: Arc<FigureLayer>) -> Self {
-        Self { layer, has_moves: false }
-    }
-
     fn set_up(&self, pass: Pass, lines: usize, is_learning: bool, commands: &mut Commands) {
         let form = &self.layer.form;
         let (parts, depth) = match *form {

@@ -50,7 +50,7 @@ impl Layer for FigureLayer {
     }
 
     fn on_cpu(self: Arc<Self>) -> Box<dyn CpuPasses> {
-        Box::new(cpu::FigureOnCpu::new(self))
+        Box::new(cpu::FigureOnCpu { layer: self, strokes: Default::default() })
     }
 
     fn shaders(&self, _: ShaderOptions) -> Result<Vec<Shader>> {
@@ -58,6 +58,6 @@ impl Layer for FigureLayer {
     }
 
     fn on_gpu(self: Arc<Self>) -> Box<dyn GpuPasses> {
-        Box::new(gpu::FigureOnGpu::new(self))
+        Box::new(gpu::FigureOnGpu { layer: self, has_moves: false })
     }
 }
