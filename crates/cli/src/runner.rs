@@ -243,7 +243,7 @@ impl Runner {
     ) -> Result<(), FlameError> {
         static WARNINGS: [Once; 2] = [Once::new(), Once::new()];
         let [warned_of_grain, warned_of_blank] = &WARNINGS;
-        let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed: still.seed };
+        let delivery = Delivery { seed: still.seed, ..Delivery::default() };
         let pixel_bytes = Encoding::of_file(still.depth).pixel_bytes();
         let (mut first_pixel, mut is_blank) = (None::<Vec<u8>>, !still.artwork.flames.is_empty());
         'on_each_executor: loop {

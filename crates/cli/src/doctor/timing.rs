@@ -75,8 +75,7 @@ fn draw(host: &mut dyn Host, artwork: Artwork, method: DrawMethod, times: u64) -
     for _ in 0..times {
         let mut subject = Subject::new(artwork.clone(), [], &variations, plan.as_ref())?;
         (subject.method, plan) = (method, Some(subject.plan.clone()));
-        let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed: 0 };
-        let mut drawing = Drawing::new(subject, host.executor()?, delivery, None)?;
+        let mut drawing = Drawing::new(subject, host.executor()?, Delivery::default(), None)?;
         while !drawing.is_finished() {
             drawing.send(worker.as_mut(), host.executor()?, u64::MAX)?;
             wait(host)?;

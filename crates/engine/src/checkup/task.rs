@@ -58,8 +58,7 @@ impl Running {
         let drawing = |artwork: &Artwork, method: DrawMethod, encoding: Encoding| {
             let mut subject = Subject::new(artwork.clone(), [], variations, None)?;
             (subject.method, subject.encoding) = (method, encoding);
-            let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed: 1 };
-            Drawing::new(subject, planner, delivery, None)
+            Drawing::new(subject, planner, Delivery { seed: 1, ..Delivery::default() }, None)
         };
         let started = match task {
             Task::Draw(artwork, method, encoding) => {

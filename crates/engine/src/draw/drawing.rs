@@ -28,7 +28,7 @@ const LIVE_ROUND: u64 = 1 << 22;
 const REST: Duration = Duration::from_millis(250);
 
 /// How a drawing is delivered.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Delivery {
     /// For one that is shown while it refines.
     pub first_look: Option<FirstLook>,

@@ -56,8 +56,8 @@ fn preview(artwork: &Artwork, variations: &Variations) -> Result<Vec<Vec4>> {
     let mut small = artwork.clone().resized(artwork.composition.size_with_long_side(PREVIEW_SIDE));
     small.composition.quality = PREVIEW_QUALITY;
     let executor = CpuExecutor::new(1)?;
-    let delivery = Delivery { first_look: None, is_a_change: false, texture: None, seed: 0 };
-    let mut drawing = Drawing::new(Subject::new(small, [], variations, None)?, &executor, delivery, None)?;
+    let mut drawing =
+        Drawing::new(Subject::new(small, [], variations, None)?, &executor, Delivery::default(), None)?;
     let (mut worker, mut bytes) = (executor.drawer(), Vec::new());
     while !drawing.is_finished() {
         drawing.send(worker.as_mut(), &executor, u64::MAX)?;

@@ -25,6 +25,18 @@ pub enum Tone {
 }
 
 impl Tone {
+    /// Makes each sample count so many times. Returns whether it can: `Peak` undoes any common factor.
+    pub(crate) fn scale_density(&mut self, factor: f32) -> bool {
+        match self {
+            Self::Flam3(tone) => {
+                (tone.brightness, tone.contrast) = (tone.brightness * factor, tone.contrast / factor)
+            }
+            Self::Density(tone) => tone.exposure *= factor,
+            Self::Peak => return false,
+        }
+        true
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
         match self {
             Self::Peak => Ok(()),

@@ -7,7 +7,7 @@ use bevy_math::Vec2;
 
 use super::mix::Mix;
 use super::tracks::{Layer, Look};
-use crate::model::{Flame, MotifCopy, Tone};
+use crate::model::{Flame, MotifCopy};
 
 /// The share of the copies that are within the wipe's edge, where they show both motifs.
 const EDGE: f32 = 0.3;
@@ -59,12 +59,5 @@ pub(super) fn apply(flame: &mut Flame, look: &Look, layers: &Mix<Layer>) -> f32 
     }
     // The copies that are left get all the samples. Each must stay as bright as it was.
     let left = (light(&flame.copies) / whole).max(LEAST_LIGHT);
-    match &mut flame.tone {
-        Tone::Flam3(tone) => {
-            (tone.brightness, tone.contrast) = (tone.brightness * left, tone.contrast / left)
-        }
-        Tone::Density(tone) => tone.exposure *= left,
-        Tone::Peak => return left,
-    }
-    1.0
+    if flame.tone.scale_density(left) { 1.0 } else { left }
 }

@@ -17,7 +17,7 @@ use super::nearest;
 use crate::error::Result;
 use crate::gradients::ENTRIES;
 use crate::math::cluster_colors;
-use crate::model::{Flame, Generator, Motif, MotifCopy, Palette, Tone, limits};
+use crate::model::{Flame, Generator, Motif, MotifCopy, Palette, limits};
 
 /// Steps in which a motif forgets where the last copy left the chain.
 const STAGES: usize = 16;
@@ -148,14 +148,7 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
     let seen = own.iter().map(|generator| generator.weight * generator.opacity).sum::<f32>()
         / total.max(f32::MIN_POSITIVE);
     // Density counts the hidden steps too, and no longer the motif's own opacity.
-    let thinning = steps * seen.max(1e-3);
-    match &mut flame.tone {
-        Tone::Flam3(tone) => {
-            (tone.brightness, tone.contrast) = (tone.brightness * thinning, tone.contrast / thinning)
-        }
-        Tone::Density(tone) => tone.exposure *= thinning,
-        Tone::Peak => {}
-    }
+    flame.tone.scale_density(steps * seen.max(1e-3));
     note_losses(&motif, copies.len() > colors.len(), steps, notes);
     let palette = Some(ramp_palette(&own_palette, &colors, motif.own_colors));
     // What the motif's own file said, such as which xform is solo, is not about these generators.
