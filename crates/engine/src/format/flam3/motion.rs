@@ -20,32 +20,23 @@ use crate::variation::Variations;
 
 const TIMING: [&str; 3] = ["motion_function", "motion_frequency", "motion_offset"];
 
-/// A function with a period of 1, which is 0 at whole numbers.
-#[derive(Clone, Copy, Debug)]
-enum Function {
-    Sin,
-    Triangle,
-    Hill,
-    Saw,
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Wave {
-    function: Function,
+    /// From a time between 0 and 1. It is 0 at both ends.
+    function: fn(f32) -> f32,
     frequency: f32,
     offset: f32,
 }
 
 impl Wave {
     fn read(element: &Element, dialect: Dialect) -> Result<Self> {
-        let function = match element.get("motion_function") {
-            Some("sin") => Function::Sin,
-            Some("triangle") => Function::Triangle,
-            Some("hill") => Function::Hill,
-            Some("saw") => Function::Saw,
-            Some(_) => return Err(element.bad("motion_function", "sin, triangle, hill or saw")),
-            None if dialect == Dialect::Fractorium => Function::Sin,
-            None => Function::Hill,
+        let usual = if dialect == Dialect::Fractorium { "sin" } else { "hill" };
+        let function: fn(f32) -> f32 = match element.get("motion_function").unwrap_or(usual) {
+            "sin" => |time| (TAU * time).sin(),
+            "triangle" => |time| 1.0 - 4.0 * ((time + 0.25).fract() - 0.5).abs(),
+            "hill" => |time| 0.5 - 0.5 * (TAU * time).cos(),
+            "saw" => |time| 2.0 * (time + 0.5).fract() - 1.0,
+            _ => return Err(element.bad("motion_function", "sin, triangle, hill or saw")),
         };
         Ok(Self {
             function,
@@ -55,13 +46,7 @@ impl Wave {
     }
 
     fn at(self, phase: f32) -> f32 {
-        let time = (self.frequency * (phase + self.offset)).rem_euclid(1.0);
-        match self.function {
-            Function::Sin => (TAU * time).sin(),
-            Function::Triangle => 1.0 - 4.0 * ((time + 0.25).fract() - 0.5).abs(),
-            Function::Hill => 0.5 - 0.5 * (TAU * time).cos(),
-            Function::Saw => 2.0 * (time + 0.5).fract() - 1.0,
-        }
+        (self.function)((self.frequency * (phase + self.offset)).rem_euclid(1.0))
     }
 }
 
