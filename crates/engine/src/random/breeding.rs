@@ -4,7 +4,7 @@ use bevy_color::{ColorToComponents, Srgba};
 use bevy_math::{FloatExt, Vec3};
 
 use super::dice::Dice;
-use super::parts::{Build, Sketch, View, similarity};
+use super::parts::{Sketch, View, similarity};
 use super::search;
 use crate::error::{FlameError, Result, ensure};
 use crate::gradients::Gradient;

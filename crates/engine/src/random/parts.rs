@@ -59,51 +59,42 @@ pub fn mobius(coefficients: [Vec2; 4]) -> Generator {
     })
 }
 
-/// More builders for a [`Generator`].
-pub trait Build {
+/// More builders, for recipes alone.
+impl Generator {
     /// Adds a variation to the blend.
-    fn plus(self, variation: &str, amount: f32) -> Self;
-    /// Sets a parameter of the variation that was added last.
-    fn set(self, parameter: &str, value: f32) -> Self;
-    /// Sets the affine, which acts before the variations.
-    fn pre(self, affine: Affine2) -> Self;
-    /// Sets the post affine.
-    fn post(self, affine: Affine2) -> Self;
-    /// Sets the palette position and speed.
-    fn colored(self, position: f32, speed: f32) -> Self;
-    /// Keeps the generators of these indices from coming straight after this one (xaos).
-    fn never_before(self, others: impl IntoIterator<Item = usize>) -> Self;
-}
-
-impl Build for Generator {
-    fn plus(mut self, variation: &str, amount: f32) -> Self {
+    pub(super) fn plus(mut self, variation: &str, amount: f32) -> Self {
         self.variations.push(Variation::new(variation, amount));
         self
     }
 
-    fn set(mut self, parameter: &str, value: f32) -> Self {
+    /// Sets a parameter of the variation that was added last.
+    pub(super) fn set(mut self, parameter: &str, value: f32) -> Self {
         if let Some(last) = self.variations.last_mut() {
             last.parameters.insert(parameter.into(), value);
         }
         self
     }
 
-    fn pre(mut self, affine: Affine2) -> Self {
+    /// Sets the affine, which acts before the variations.
+    pub(super) fn pre(mut self, affine: Affine2) -> Self {
         self.affine = affine;
         self
     }
 
-    fn post(mut self, affine: Affine2) -> Self {
+    /// Sets the post affine.
+    pub(super) fn post(mut self, affine: Affine2) -> Self {
         self.post = affine;
         self
     }
 
-    fn colored(mut self, position: f32, speed: f32) -> Self {
+    /// Sets the palette position and speed.
+    pub(super) fn colored(mut self, position: f32, speed: f32) -> Self {
         (self.palette_position, self.palette_speed) = (position, speed);
         self
     }
 
-    fn never_before(mut self, others: impl IntoIterator<Item = usize>) -> Self {
+    /// Keeps the generators of these indices from coming straight after this one (xaos).
+    pub(super) fn never_before(mut self, others: impl IntoIterator<Item = usize>) -> Self {
         for other in others {
             self.transitions.resize(self.transitions.len().max(other + 1), 1.0);
             self.transitions[other] = 0.0;

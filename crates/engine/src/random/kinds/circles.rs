@@ -6,7 +6,7 @@ use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, mobius, ornament, similarity, stretched};
+use crate::random::parts::{Sketch, View, generator, mobius, ornament, similarity, stretched};
 
 /// The mirror image in a circle.
 fn inversion(centre: Vec2, radius: f32) -> Generator {

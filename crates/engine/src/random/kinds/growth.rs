@@ -6,9 +6,7 @@ use bevy_math::{Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{
-    Build, Sketch, View, ball, generator, ornament, rotations, similarity, stretched,
-};
+use crate::random::parts::{Sketch, View, ball, generator, ornament, rotations, similarity, stretched};
 
 /// Petals that shrink towards the centre, each a golden angle on from the last, or just off a whole share of a turn.
 pub fn flower(dice: &mut Dice) -> Sketch {

@@ -6,7 +6,7 @@ use bevy_math::{Affine2, Vec2, vec2};
 
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, root, rosette, similarity, stretched};
+use crate::random::parts::{Sketch, View, generator, root, rosette, similarity, stretched};
 
 /// The grand julian: a heavy square root that turns the plane inside out, rings of high roots, and a small core.
 pub fn julian(dice: &mut Dice) -> Sketch {

@@ -7,7 +7,7 @@ use bevy_math::{Affine2, Vec2, vec2};
 use crate::model::Generator;
 use crate::random::dice::Dice;
 use crate::random::parts::{
-    Build, Sketch, View, generator, glass, mobius, ornament, root, rosette, rotations, similarity, stretched,
+    Sketch, View, generator, glass, mobius, ornament, root, rosette, rotations, similarity, stretched,
 };
 
 /// A logarithmic spiral of spirals.

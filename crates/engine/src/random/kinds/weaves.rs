@@ -7,7 +7,7 @@ use bevy_math::{Affine2, Vec2, vec2};
 use super::spirals::vortex;
 use crate::model::Generator;
 use crate::random::dice::Dice;
-use crate::random::parts::{Build, Sketch, View, generator, root, similarity, stretched};
+use crate::random::parts::{Sketch, View, generator, root, similarity, stretched};
 
 /// `waves2`, with about this height and frequency along each axis.
 fn waves(dice: &mut Dice, height: f32, frequency: f32) -> Generator {
