@@ -34,13 +34,10 @@ impl Kind for SimilarCurve {
     }
 
     fn report(&self, report: &mut Map<String, Value>) {
-        let own = [
-            ("points", self.points().iter().map(|point| json!(point.to_array())).collect()),
-            ("mirrored", self.pieces.iter().map(|piece| piece.mirrored).collect()),
-            ("crossings", json!(self.crossings())),
-            ("iterations", json!(self.depth)),
-        ];
-        report.extend(own.map(|(key, value)| (key.into(), value)));
+        report.insert("points".into(), self.points().iter().map(|point| json!(point.to_array())).collect());
+        report.insert("mirrored".into(), self.pieces.iter().map(|piece| piece.mirrored).collect());
+        report.insert("crossings".into(), json!(self.crossings()));
+        report.insert("iterations".into(), json!(self.depth));
     }
 
     fn validate(&self) -> Result<()> {

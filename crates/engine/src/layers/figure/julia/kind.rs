@@ -30,13 +30,10 @@ impl Kind for JuliaSet {
     }
 
     fn report(&self, report: &mut Map<String, Value>) {
-        let own = [
-            ("c", json!(self.c.to_array())),
-            ("zoom", json!(1.5 * self.placement.scale)),
-            ("escape", json!(format!("{:?}", self.escape).to_lowercase())),
-            ("iterations", json!(self.iterations)),
-        ];
-        report.extend(own.map(|(key, value)| (key.into(), value)));
+        report.insert("c".into(), json!(self.c.to_array()));
+        report.insert("zoom".into(), json!(1.5 * self.placement.scale));
+        report.insert("escape".into(), json!(format!("{:?}", self.escape).to_lowercase()));
+        report.insert("iterations".into(), json!(self.iterations));
     }
 
     fn validate(&self) -> Result<()> {

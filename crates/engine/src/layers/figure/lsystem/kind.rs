@@ -29,14 +29,11 @@ impl Kind for LSystem {
     }
 
     fn report(&self, report: &mut Map<String, Value>) {
-        let own = [
-            ("angle", json!(self.angle)),
-            ("axiom", json!(self.axiom)),
-            ("rules", json!(self.rules)),
-            ("preset", json!(self.preset_name())),
-            ("iterations", json!(self.depth)),
-        ];
-        report.extend(own.map(|(key, value)| (key.into(), value)));
+        report.insert("angle".into(), json!(self.angle));
+        report.insert("axiom".into(), json!(self.axiom));
+        report.insert("rules".into(), json!(self.rules));
+        report.insert("preset".into(), json!(self.preset_name()));
+        report.insert("iterations".into(), json!(self.depth));
     }
 
     fn validate(&self) -> Result<()> {

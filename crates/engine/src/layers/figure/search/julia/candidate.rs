@@ -25,7 +25,7 @@ pub struct Effort {
 pub const HOP_EFFORT: Effort = Effort { points: 2048, evaluations: 100, step: 0.005, max_iterations: 32 };
 
 /// What the simplex moves, or the scale of its steps along each of them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Parameters {
     pub c: Vec2,
     pub log_scale: f32,
@@ -35,8 +35,6 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub const ZERO: Self = Self { c: Vec2::ZERO, log_scale: 0.0, rotation: 0.0, position: Vec2::ZERO };
-
     /// Factors on [`Effort::step`]: 1 for `c` and the log scale, which always move. 0 holds a parameter.
     pub fn step_scales(rotation: f32, position: f32) -> Self {
         Self { c: Vec2::ONE, log_scale: 1.0, rotation, position: Vec2::splat(position) }

@@ -174,7 +174,7 @@ impl Search<'_> {
         let mut candidates: Vec<Candidate> =
             (0..RANDOM_CANDIDATES).map(|index| self.random_candidate(index, framing, stream)).collect();
         candidates.par_iter_mut().filter(|_| !self.context.stops_early()).for_each(|candidate| {
-            self.samples.refine(candidate, SCREENING, Parameters::ZERO, Cost::Variance)
+            self.samples.refine(candidate, SCREENING, Parameters::default(), Cost::Variance)
         });
         ROUNDS.iter().fold(candidates, |candidates, round| self.run_round(round, framing, candidates))
     }
