@@ -48,39 +48,22 @@ enum Style {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[repr(u16)]
 enum Frozen {
     /// Where samples fall: only recolour
-    Geometry,
+    Geometry = Groups::GEOMETRY.bits(),
     /// Colours, tone and background: only reshape
     #[value(alias = "colours")]
-    Colors,
-    Affines,
-    PostAffines,
-    VariationWeights,
-    VariationParameters,
-    Weights,
-    FinalAffine,
-    Beta,
-    Tone,
-    Background,
-}
-
-impl Frozen {
-    fn groups(self) -> Groups {
-        match self {
-            Self::Geometry => Groups::GEOMETRY,
-            Self::Colors => !Groups::GEOMETRY,
-            Self::Affines => Groups::AFFINES,
-            Self::PostAffines => Groups::POST_AFFINES,
-            Self::VariationWeights => Groups::VARIATION_WEIGHTS,
-            Self::VariationParameters => Groups::VARIATION_PARAMETERS,
-            Self::Weights => Groups::WEIGHTS,
-            Self::FinalAffine => Groups::FINAL_AFFINE,
-            Self::Beta => Groups::BETA,
-            Self::Tone => Groups::TONE,
-            Self::Background => Groups::BACKGROUND,
-        }
-    }
+    Colors = Groups::GEOMETRY.complement().bits(),
+    Affines = Groups::AFFINES.bits(),
+    PostAffines = Groups::POST_AFFINES.bits(),
+    VariationWeights = Groups::VARIATION_WEIGHTS.bits(),
+    VariationParameters = Groups::VARIATION_PARAMETERS.bits(),
+    Weights = Groups::WEIGHTS.bits(),
+    FinalAffine = Groups::FINAL_AFFINE.bits(),
+    Beta = Groups::BETA.bits(),
+    Tone = Groups::TONE.bits(),
+    Background = Groups::BACKGROUND.bits(),
 }
 
 /// A colour to hold, or none to learn it.
@@ -215,7 +198,8 @@ impl Learning {
         };
         learn.generators = self.generators.map(|count| count as u32);
         let held = if self.background.0.is_some() { Groups::BACKGROUND } else { Groups::NONE };
-        learn.frozen = self.freeze.iter().fold(held, |frozen, name| frozen | name.groups());
+        learn.frozen =
+            self.freeze.iter().fold(held, |frozen, &name| frozen | Groups::from_bits_retain(name as u16));
         [learn.steps, learn.resolution, learn.samples] =
             [self.steps, self.resolution, self.samples].map(|given| given.map(|count| count as u32));
         (learn.seconds, learn.filigree) =
