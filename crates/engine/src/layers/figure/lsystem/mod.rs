@@ -6,7 +6,7 @@ pub(super) mod turtle;
 use std::collections::BTreeMap;
 
 #[cfg(feature = "bevy")]
-use super::derives::*;
+use crate::model::derives::*;
 use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
 
