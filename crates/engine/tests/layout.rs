@@ -141,7 +141,10 @@ fn mentions(module: &[String], source: &str) -> Vec<Mention> {
         } else {
             match *token {
                 "{" => {
-                    braces.push(all[..all.len() - rest.len()].ends_with(&["mod", last]).then(|| last.into()))
+                    let before = &all[..all.len() - rest.len()];
+                    // In a macro, a module's name may be a variable.
+                    let is_module = before.ends_with(&["mod", last]) || before.ends_with(&["mod", "$", last]);
+                    braces.push(is_module.then(|| last.into()))
                 }
                 "}" => drop(braces.pop()),
                 _ => {}
@@ -268,6 +271,7 @@ fn an_import_is_seen_however_it_is_spelled() {
         "use crate::{low::{self, Own}, high::Thing as Other};",
         "use super::super::high::*;",
         "mod nested { use super::super::super::high::Thing; }",
+        "macro_rules! m { ($name:ident) => { mod $name { use super::super::super::high::Thing; } } }",
         r#"fn f<'a>() { g('"', '\'', "\"//"); m!($crate::high::Thing::new::<u8>()) }"#,
     ] {
         assert_eq!(faults(source), 1, "{source}");

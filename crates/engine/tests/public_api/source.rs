@@ -15,6 +15,8 @@ pub const PLUGIN: &str = "bevy_fractal_flames";
 const ENGINE: &str = "fractal_flames_engine";
 /// The plugin always turns on this feature of the engine.
 const ALWAYS: &str = "feature = \"bevy\"";
+/// Only the engine's tests turn on this one.
+const ONLY_IN_TESTS: &str = "feature = \"toy_kind\"";
 
 /// The path at which a module or an item is defined, from its crate's name on.
 pub type Place = Vec<String>;
@@ -51,6 +53,7 @@ impl Attributes {
             ("cfg", [condition]) => {
                 let condition = text(condition);
                 self.is_absent |= condition == "test"
+                    || condition == ONLY_IN_TESTS
                     || condition.starts_with("all(test,")
                     || condition == format!("not({ALWAYS})");
                 self.gates.extend((condition != ALWAYS).then_some(condition));
