@@ -102,7 +102,10 @@ impl Learner {
         }
         if self.goal.replace(job.goal.clone()).is_none_or(|old| !Arc::ptr_eq(&old, &job.goal)) {
             commands.upload("goal", &job.goal.pixels);
-            commands.upload("goal_weights", &job.goal.weights);
+            commands.upload(
+                "goal_weights",
+                &[job.goal.weights.clone(), job.goal.coarse_weights.concat()].concat(),
+            );
         }
         // All steps of a job have as many samples as the largest, or fewer.
         if let Some(step) = job.steps.iter().max_by_key(|step| step.chains.samples()) {
@@ -145,6 +148,12 @@ impl Learner {
         }
         commands.select(None);
         commands.groups("loss", PARTIALS / GROUP);
+        commands.setup.first_weight = job.goal.weights.len() as u32;
+        for (level, weights) in (1..).zip(&job.goal.coarse_weights) {
+            commands.setup.stage = level;
+            commands.groups("coarse_loss", PARTIALS / GROUP);
+            commands.setup.first_weight += weights.len() as u32;
+        }
         commands.reduce(1, "losses", number);
         for (index, group) in turns.iter().rev() {
             commands.select(Some(*index));

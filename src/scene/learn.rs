@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use crate::learn::{LearnProgress, LearnSettings, Recipe};
-use crate::model::{Checkpoint, Composition, Groups};
+use crate::model::{Checkpoint, Composition, Groups, Palette};
 
 /// Makes the [`Composition`] on this entity learn a picture.
 ///
@@ -11,7 +11,7 @@ use crate::model::{Checkpoint, Composition, Groups};
 /// [`Flame::random`](crate::Flame::random) are first placed on the target; all others go on from
 /// where they are. A composition with no flames gets four. It takes on the target's aspect.
 ///
-/// Every field can be changed while it learns. Insert the component again to learn once more.
+/// Every field but the palette can be changed while it learns. Insert the component again to learn once more.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -50,7 +50,8 @@ pub struct Learn {
     pub step_to: u32,
     /// Ends after this many steps. Alone, it gives the same flames every time for one seed.
     pub steps: Option<u32>,
-    /// Ends after this long. With neither limit, learning takes a minute, and a chase never ends.
+    /// Ends after this long. With neither limit, learning takes a minute. A motif ends sooner, once it has stopped
+    /// improving, and a chase never ends.
     pub seconds: Option<f32>,
     /// The long side at which pictures are compared, in place of the recipe's schedule.
     pub resolution: Option<u32>,
@@ -63,6 +64,10 @@ pub struct Learn {
     pub filigree: f32,
     /// A factor, from 0 to 1, on how fast the geometry moves.
     pub mobility: f32,
+    /// The only colours to learn with. Each copy, generator and figure takes one of them, as does the background, unless
+    /// that is frozen. It is read as a run starts.
+    #[reflect(default)]
+    pub palette: Option<Palette>,
     /// Decides the starting point and every random draw.
     pub seed: u64,
     #[reflect(ignore, clone)]
@@ -73,7 +78,7 @@ pub struct Learn {
 }
 
 impl Learn {
-    /// Learns for a minute with the default recipe.
+    /// Learns for up to a minute with the default recipe.
     pub fn from_image(target: Handle<Image>) -> Self {
         let defaults = LearnSettings::default();
         Self {
@@ -90,6 +95,7 @@ impl Learn {
             generators: defaults.generators,
             filigree: defaults.filigree,
             mobility: defaults.mobility,
+            palette: defaults.palette,
             seed: defaults.seed,
             checkpoint: defaults.checkpoint,
             seconds_before_finish: None,
@@ -162,6 +168,12 @@ impl Learn {
         Self { mobility, ..self }
     }
 
+    /// Learns with these colours alone.
+    #[must_use]
+    pub fn with_palette(self, palette: Palette) -> Self {
+        Self { palette: Some(palette), ..self }
+    }
+
     /// Starts paused, or not.
     #[must_use]
     pub fn with_paused(self, paused: bool) -> Self {
@@ -220,6 +232,7 @@ impl Learn {
             generators: self.generators,
             filigree: self.filigree,
             mobility: self.mobility,
+            palette: self.palette.clone(),
             seed: self.seed,
             checkpoint: self.checkpoint.clone(),
         }

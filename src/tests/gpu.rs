@@ -117,7 +117,7 @@ fn the_shaders_for_a_real_gpu_match_the_reference_and_the_cpus_warp() {
 fn a_step_of_several_batches_has_the_same_gradient_on_both_back_ends() {
     // Each back end cuts these into batches in its own way, so they agree only as estimates do.
     let case = Case::new(
-        artwork([copied(flame(7, Tone::default()), 5, false)]),
+        artwork([copied(flame(7, Tone::default()), 5, true)]),
         Chains::for_learning(7, 1_500_000, 4),
     );
     let [cpu, gpu] = [Cpu::start().gradient(&case).gradient, Gpu::start().gradient(&case).gradient];

@@ -1,7 +1,7 @@
 //! `flames fit --motif`, as a user runs it.
 
 use bevy_fractal_flames::{Flame, FlameFile, limits};
-use image::{RgbImage, imageops};
+use image::imageops;
 
 use crate::flam3_pictures::flam3;
 use crate::folder::{Folder, said};
@@ -13,31 +13,16 @@ fn layers(folder: &Folder, name: &str) -> Vec<Flame> {
     FlameFile::load(folder.path(name)).unwrap().artworks.remove(0).flames
 }
 
-/// The score of an 18×18 thumbnail, on the grid that `flames fit` scores on.
-fn thumbnail_score(target: &RgbImage) -> f64 {
-    let resized = |picture: &RgbImage, side: u32| imageops::resize(picture, side, side, imageops::CatmullRom);
-    psnr(&resized(&resized(target, 18), 200), &imageops::thumbnail(target, 200, 200), 200)
-}
-
 #[test]
-fn a_fit_is_as_bold_as_its_likeness_allows_and_filigree_allows_more() {
+fn the_same_steps_score_the_same_on_both_back_ends() {
     let folder = Folder::new();
     std::fs::copy("assets/chelsea.jpg", folder.path("cat.jpg")).unwrap();
-    let baseline = thumbnail_score(&folder.picture("cat.jpg").into_rgb8());
-    let fit = |flags: &str| {
-        let report = folder.run(&format!(
-            "fit cat.jpg --motif silk --resolution 128 --steps 400 --backend cpu --json {flags}"
-        ));
-        let flame = layers(&folder, "cat.flame.ron").remove(0);
-        let mean_scale = flame.copies.iter().map(|copy| copy.scale).sum::<f32>() / flame.copies.len() as f32;
-        (report["psnr"].as_f64().unwrap(), mean_scale)
-    };
-    let ((plain, plain_scale), (open, open_scale)) = (fit(""), fit("--filigree 1"));
-    assert!(plain > baseline - 1.5 && plain < baseline, "{plain} dB beside the thumbnail's {baseline}");
-    assert!(
-        open < plain - 2.0 && open_scale > 1.3 * plain_scale,
-        "{open} dB; scales {open_scale}, {plain_scale}"
-    );
+    let [cpu, gpu] = ["cpu", "gpu"].map(|backend| {
+        let line =
+            format!("fit cat.jpg --motif plume --steps 150 --resolution 96 --json --backend {backend}");
+        folder.run(&line)["psnr"].as_f64().unwrap()
+    });
+    assert!(cpu > 20.0 && (cpu - gpu).abs() < 0.5, "{cpu} and {gpu} dB");
 }
 
 #[test]

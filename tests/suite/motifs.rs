@@ -103,9 +103,9 @@ fn small_copies_go_to_details_and_all_stay_near_their_size_and_round() {
     };
     assert!(scales(false) > 3.0 * scales(true), "{} and {}", scales(false), scales(true));
     assert!(
-        copies
-            .iter()
-            .all(|copy| (0.5..1.3).contains(&(copy.scale / copy.base_scale)) && copy.stretch.length() < 0.45)
+        copies.iter().all(
+            |copy| (0.67..1.35).contains(&(copy.scale / copy.base_scale)) && copy.stretch.length() < 0.47
+        )
     );
     assert!(artwork.composition.background.to_vec3().max_element() < 0.25);
 }

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{ActiveBackend, FlameFile, Recipe};
+use bevy_fractal_flames::{ActiveBackend, FlameFile, Palette, Recipe};
 
 use crate::headless::{app_with, run_until};
 use crate::pictures::{BACKENDS, app, draw, psnr, shapes};
@@ -256,6 +256,9 @@ fn each_builder_of_learn_sets_its_field_and_no_other() {
     check(plain().with_generators(4), |learn| learn.generators = Some(4));
     check(plain().with_filigree(0.75), |learn| learn.filigree = 0.75);
     check(plain().with_mobility(0.25), |learn| learn.mobility = 0.25);
+    check(plain().with_palette(Palette::new([[0.0; 3], [1.0; 3]])), |learn| {
+        learn.palette = Some(Palette::new([[0.0; 3], [1.0; 3]]));
+    });
     check(plain().with_paused(true), |learn| learn.paused = true);
     check(plain().with_paused(true).with_paused(false).with_seed(1), |learn| learn.seed = 1);
     check(plain().with_mask(Handle::default()), |learn| learn.mask = Some(Handle::default()));

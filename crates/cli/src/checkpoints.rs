@@ -9,7 +9,7 @@ use fractal_flames_engine::{Checkpoint, FlameFile, LearnProgress};
 
 use crate::arguments::number_in;
 use crate::record::{self, Record};
-use crate::{Result, files, interrupt, refuse_if, stdio};
+use crate::{Result, counted, files, interrupt, refuse_if, stdio};
 
 #[derive(Args)]
 pub struct Resuming {
@@ -66,7 +66,7 @@ fn read(path: &Path, record: &Record) -> Result<FlameFile> {
     } else {
         record::check_same(path, &at.arguments, record)?;
     }
-    say!("resuming after {} steps in {:.1} s", at.steps(), at.seconds());
+    say!("resuming after {} in {:.1} s", counted(at.steps(), "step"), at.seconds());
     Ok(file)
 }
 

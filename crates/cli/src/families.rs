@@ -47,7 +47,7 @@ pub struct Families {
     /// The roots of a quaternion Julia set [default: 331]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::LEARNED_ROOTS }>, conflicts_with = "init")]
     pub roots: Option<u64>,
-    /// An L-system's first word [default: the first rule's symbol]
+    /// An L-system's axiom, the symbols that it starts from [default: the first rule's symbol]
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     axiom: Option<String>,
     /// An L-system's rules, such as "F=F[+F]F[-F]F" [default: searched among the presets]

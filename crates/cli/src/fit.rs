@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use clap::Args;
 use fractal_flames_engine::learn::{LearnSettings, Target};
-use fractal_flames_engine::{Artwork, FileKind, FlameFile, LearnProgress, Tone};
+use fractal_flames_engine::{Artwork, FileKind, FlameFile, LearnProgress, Palette, Tone};
 use image::RgbaImage;
 
 use crate::arguments::{Common, count, number_in};
@@ -17,7 +17,9 @@ use crate::pixels::{self, Scorer};
 use crate::record::CommandLine;
 use crate::runner::{Learned, Runner, Still};
 use crate::saving::{self, Saving};
-use crate::{Build, Result, exact, families, files, fit_shape, interrupt, print, refuse_if};
+use crate::{
+    Build, Result, counted, exact, families, files, fit_shape, interrupt, motifs, palettes, print, refuse_if,
+};
 
 /// Samples a pixel for a picture that is only scored. Scoring averages 16 pixels, so few will do.
 const SCORING_QUALITY: f32 = 40.0;
@@ -40,6 +42,9 @@ pub struct Fit {
     /// Stop early, once the result scores this PSNR
     #[arg(long, value_name = "DB", value_parser = number_in(1.0, 99.0, "a number of decibels from 1 to 99"))]
     until: Option<f32>,
+    /// Learn with these colours alone: a list, a built-in gradient, a picture's colours, or a palette from a .ugr, .gradient or .map file
+    #[arg(long, value_name = palettes::VALUE_NAME)]
+    pub palette: Option<PathBuf>,
     /// Also draw the result to this picture
     #[arg(long, value_name = "PICTURE")]
     pub image: Option<PathBuf>,
@@ -71,6 +76,7 @@ struct Subject {
 /// The runs of one command.
 struct Runs<'a> {
     fit: &'a Fit,
+    palette: Option<Palette>,
     runner: Runner,
     output: FitOutput,
     /// The checkpoint to go on from. It holds the runs that had ended, and then the one that was under way.
@@ -104,9 +110,15 @@ impl Fit {
         if self.learning.families.is_shape() || files::kind(&self.targets[0])? == Some(FileKind::Mesh) {
             refuse_if(self.run_count() > 1, "a shape is learned from one mesh, with one seed")?;
             refuse_if(self.until.is_some(), "--until is for pictures; a shape has no score in decibels")?;
+            refuse_if(self.palette.is_some(), "--palette is for pictures; a shape has no colours to learn")?;
             return fit_shape::run(&self, build, line);
         }
-        let start = self.learning.start(self.common.seed)?;
+        refuse_if(
+            self.palette.is_some() && self.learning.is_exact(),
+            "--recipe exact takes its colours from the target, not from --palette",
+        )?;
+        let palette = self.palette.as_deref().map(palettes::colors).transpose()?;
+        let start = self.start(self.common.seed)?;
         saving::check_savable(&start, &self.output())?;
         // A bad picture is named now, not after those before it are learned.
         self.targets[1..].iter().try_for_each(|path| self.read(path).map(drop))?;
@@ -118,8 +130,15 @@ impl Fit {
 
         interrupt::catch_interrupts();
         let (runner, saved) = (Runner::new(build, &self.common.machine)?, saved.unwrap_or_default());
-        let mut runs =
-            Runs { fit: &self, runner, output, saved, outcomes: Vec::new(), picture: RgbaImage::default() };
+        let mut runs = Runs {
+            fit: &self,
+            palette,
+            runner,
+            output,
+            saved,
+            outcomes: Vec::new(),
+            picture: RgbaImage::default(),
+        };
         let whole_runs = runs.learn_all(start, subject)?;
         self.image.iter().try_for_each(|path| runs.save_image(path))?;
         if self.common.json {
@@ -132,6 +151,14 @@ impl Fit {
             );
         }
         Ok(())
+    }
+
+    fn start(&self, seed: u64) -> Result<Artwork> {
+        let mut start = self.learning.start(seed)?;
+        if saving::is_flam3(&self.output()) {
+            start.flames.iter_mut().for_each(motifs::limit_to_flam3);
+        }
+        Ok(start)
     }
 
     fn read(&self, path: &Path) -> Result<Subject> {
@@ -156,14 +183,14 @@ impl Runs<'_> {
         let (fit, mut first_start) = (self.fit, Some(first_start));
         for run in 0..fit.run_count() {
             let seed = fit.common.seed.wrapping_add(run as u64);
-            let mut settings = fit.learning.settings(seed);
+            let mut settings = LearnSettings { palette: self.palette.clone(), ..fit.learning.settings(seed) };
             let start = match self.outcomes.last().filter(|_| fit.is_sequence()) {
                 Some(last) => {
                     subject = fit.read(&fit.targets[run])?;
                     settings.mobility = LearnSettings::SEQUENCE_MOBILITY;
                     last.learned.clone()
                 }
-                None => first_start.take().map_or_else(|| fit.learning.start(seed), Ok)?,
+                None => first_start.take().map_or_else(|| fit.start(seed), Ok)?,
             };
             let name = if fit.is_sequence() {
                 fit.targets[run].display().to_string()
@@ -237,7 +264,7 @@ impl Runs<'_> {
 
     fn describe(&self, Outcome { artwork, progress, psnr, .. }: &Outcome, name: &str) {
         let (LearnProgress { steps, seconds, .. }, backend) = (progress, self.runner.backend_name());
-        say!("{name}: {psnr:.2} dB after {steps} steps in {seconds:.1} s on the {backend}");
+        say!("{name}: {psnr:.2} dB after {} in {seconds:.1} s on the {backend}", counted(steps, "step"));
         families::summaries(artwork)
             .chain(exact::summary(artwork, progress))
             .for_each(|line| say!("  {line}"));

@@ -8,7 +8,7 @@ use crate::checkpoints::{self, Checkpoints};
 use crate::fit::Fit;
 use crate::overwrite::{self, FileList, Keeps};
 use crate::record::{self, CommandLine};
-use crate::{Result, files, learning, saving, stdio};
+use crate::{Result, files, learning, palettes, saving, stdio};
 
 /// A resumed run may be given more time, or less.
 const LIMITS: [&str; 3] = ["--steps", "--seconds", "--until"];
@@ -29,7 +29,10 @@ impl FitOutput {
         let (path, checkpoint) = (fit.output(), checkpoints::path_for(&fit.output()));
         let list = fit
             .learning
-            .list_inputs(FileList::default().reads("the target", &fit.targets))
+            .list_inputs(palettes::list_input(
+                fit.palette.as_deref(),
+                FileList::default().reads("the target", &fit.targets),
+            ))
             .writes("-o", [&path])
             .writes("--image", &fit.image)
             .writes("the checkpoint", &checkpoint)

@@ -7,7 +7,7 @@ use crate::fit_output::FitOutput;
 use crate::record::CommandLine;
 use crate::runner::{self, Learned, Runner};
 use crate::shapes::{CELLS, Viewing};
-use crate::{Build, Result, files, interrupt, print, stdio, usage};
+use crate::{Build, Result, counted, files, interrupt, print, stdio, usage};
 
 pub fn run(fit: &Fit, build: &dyn Build, line: &CommandLine) -> Result<()> {
     let (Fit { learning, common, .. }, target) = (fit, &fit.targets[0]);
@@ -40,7 +40,11 @@ pub fn run(fit: &Fit, build: &dyn Build, line: &CommandLine) -> Result<()> {
     let Learned { result: shape, progress, is_interrupted } =
         learned.map_err(|error| format!("{}: {error}", target.display()))?;
     let (roots, iou) = (shape.roots.len() + 1, progress.iou.unwrap_or_default());
-    say!("{roots} roots: IoU {iou:.4} after {} steps in {:.1} s", progress.steps, progress.seconds);
+    say!(
+        "{roots} roots: IoU {iou:.4} after {} in {:.1} s",
+        counted(progress.steps, "step"),
+        progress.seconds
+    );
     output.save(file(&shape), is_interrupted)?;
     if let Some(path) = fit.image.as_deref().map(|path| output.name_for(path)) {
         let turntable = Turntable::new(&shape, &runner.surface(&shape, CELLS)?);

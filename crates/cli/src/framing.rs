@@ -35,7 +35,7 @@ fn bits(text: &str) -> Result<PictureDepth, String> {
 
 #[derive(Args, Clone, Copy)]
 pub struct Framing {
-    /// Magnify by this; at 1 the flame or shape fits the picture. A video of flames dives from 1 to it
+    /// Magnify by this; at 1 the flame or shape fits the picture. A video of flames zooms from 1 to it
     #[arg(long, value_name = "X", value_parser = zoom)]
     zoom: Option<f64>,
     /// The point of the flame to zoom in on, where the long side runs from -1 to 1, with y down [default: 0,0]

@@ -7,7 +7,7 @@ use clap::Args;
 use fractal_flames_engine::{Artwork, Flame, FlameFile, Number, Shape, Variations, numbers};
 use serde::Serialize;
 
-use crate::{Result, files, print, usage};
+use crate::{Result, counted, files, print, usage};
 
 #[derive(Args)]
 pub struct Info {
@@ -65,8 +65,6 @@ impl<'a> Entry<'a> {
     }
 
     fn print(&self, index: usize) -> Result<()> {
-        let counted =
-            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let name = if self.name.is_empty() { String::new() } else { format!("{:?}, ", self.name) };
         if let Some(roots) = self.roots {
             return print(format!("{index}: {name}a quaternion Julia set, {}", counted(roots, "root")));

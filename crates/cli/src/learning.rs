@@ -1,7 +1,6 @@
 //! The flags that say what to learn and how, which `fit` and `animate` share.
 
-use crate::motifs::Motifs;
-use fractal_flames_engine::format::flatten;
+use fractal_flames_engine::format::{check_copies_fit_flam3, flatten};
 use fractal_flames_engine::learn::shape::ShapeSettings;
 use fractal_flames_engine::learn::{LearnSettings, Pixels, Target};
 use image::RgbaImage;
@@ -15,6 +14,7 @@ use fractal_flames_engine::{Flam3Tone, Palette, Recipe, Tone, Variations, limits
 
 use crate::arguments::{count, number_in};
 use crate::families::Families;
+use crate::motifs::{self, Motifs};
 use crate::overwrite::FileList;
 use crate::{Result, files, usage};
 
@@ -115,7 +115,7 @@ pub struct Learning {
     /// Stop after this many steps; with one seed, this gives the same file every time
     #[arg(long, value_name = "N", value_parser = count::<{ 1 << 24 }>)]
     steps: Option<u64>,
-    /// Stop after this long [default, without --steps: 60; 20 for a curve; 8 for other figures]
+    /// Stop after this long [default, without --steps: 60; until a motif stops improving; 20 for a curve; 8 for other figures]
     #[arg(long, value_name = "S", value_parser = number_in(1e-3, 1e9, "a number of seconds above 0"))]
     seconds: Option<f32>,
     /// Go on from the flames in this file
@@ -209,6 +209,7 @@ impl Learning {
 
     /// What is saved of a fit. In flam3's style, a motif and its copies become one plain flame.
     pub fn finished(&self, mut artwork: Artwork) -> Result<Artwork> {
+        artwork.flames.iter_mut().for_each(Flame::drop_spare_copies);
         for flame in
             artwork.flames.iter_mut().filter(|flame| self.style == Style::Flam3 && !flame.copies.is_empty())
         {
@@ -270,8 +271,9 @@ impl Learning {
         self.motifs.set_learning(&mut artwork.flames)?;
         for flame in artwork.flames.iter_mut().filter(|flame| is_flam3 && !flame.copies.is_empty()) {
             (flame.motif.glow, flame.motif.vignette) = (0.0, 0.0);
+            motifs::limit_to_flam3(flame);
             // Too many copies for one flame are refused now, not after the work.
-            flatten(flame.clone(), &mut Vec::new())
+            check_copies_fit_flam3(flame)
                 .map_err(|error| usage(format!("--style flam3: {error}; use fewer --copies")))?;
         }
         let is_drawable = |flame: &Flame| {

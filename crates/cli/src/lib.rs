@@ -30,6 +30,7 @@ mod interrupt;
 mod learning;
 mod motifs;
 mod overwrite;
+mod palettes;
 mod pixels;
 mod play;
 mod random;
@@ -72,6 +73,12 @@ fn usage(cause: impl ToString) -> Box<dyn std::error::Error> {
 /// Fails with a [`Usage`] error if the flags have this fault.
 fn refuse_if(is_faulty: bool, cause: &str) -> Result<()> {
     if is_faulty { Err(usage(cause)) } else { Ok(()) }
+}
+
+/// Such as `1 step` or `2 steps`.
+fn counted(count: impl std::fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 /// Learn fractal flames from pictures, and draw them.

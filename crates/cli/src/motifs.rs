@@ -4,8 +4,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fractal_flames_engine::format::splits;
-use fractal_flames_engine::{Artwork, Flame, FlameFile, limits, motifs};
+use fractal_flames_engine::format::{most_copies_for_flam3, splits};
+use fractal_flames_engine::{Artwork, Flame, FlameFile, Motif, limits, motifs};
 
 use crate::arguments::count;
 use crate::{Result, files, refuse_if, stdio, usage};
@@ -16,7 +16,7 @@ pub struct Motifs {
     #[arg(long, value_name = "NAME|auto|random[:KIND]|FILE[#N]", help = help(),
         conflicts_with_all = ["init", "layers", "generators", "variations"])]
     motif: Vec<PathBuf>,
-    /// Copies, of all motifs together [default: 240; fewer for a subject on a plain ground]
+    /// Copies, of all motifs together [default: as many as there is time to learn]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::COPIES }>, requires = "motif")]
     copies: Option<u64>,
     /// Learn the motif's own numbers too, gently
@@ -130,5 +130,16 @@ impl Motifs {
         let motifs = flames.iter_mut().filter(|flame| !flame.copies.is_empty());
         motifs.for_each(|flame| flame.motif.is_learned = self.learn_motif);
         Ok(())
+    }
+}
+
+/// If learning is free to choose the number of a layer's copies, this gives it a number that suits flam3.
+///
+/// The table of transitions grows with the square of that. At about 300 copies it passes 1 MiB, and some programs
+/// then refuse the PNG in which flam3 embeds it.
+pub fn limit_to_flam3(flame: &mut Flame) {
+    if flame.motif.has_free_count() {
+        let count = most_copies_for_flam3(flame).min(Motif::DEFAULT_COPIES);
+        *flame = std::mem::take(flame).with_copies(count);
     }
 }

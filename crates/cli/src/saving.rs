@@ -4,6 +4,7 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use fractal_flames_engine::format::check_copies_fit_flam3;
 use fractal_flames_engine::format::{save_picture, write_picture};
 use fractal_flames_engine::{Artwork, FlameFile};
 use image::{DynamicImage, ImageFormat};
@@ -12,7 +13,7 @@ use crate::{Result, files, stdio};
 
 #[derive(Args, Clone, Copy)]
 pub struct Saving {
-    /// Do not put the flame in a PNG. With it, the PNG opens as a flame file
+    /// Do not embed the flame in a PNG. An embedded flame lets the PNG open as a flame file
     #[arg(long)]
     no_flame: bool,
 }
@@ -54,9 +55,10 @@ pub fn save_flames(file: &FlameFile, path: &Path) -> Result<()> {
 
 /// Refuses now what could not be saved under this name once it is learned. `start` has the same structure.
 pub fn check_savable(start: &Artwork, path: &Path) -> Result<()> {
-    if files::has_ending(path, &["flame", "flam3"]) {
-        let refused = files::flame_file([start.clone()]).text_for(path).err();
-        refused.map_or(Ok(()), |error| Err(format!("{error}; a .flame.ron can hold it")))?;
+    if is_flam3(path) {
+        let copies_fit = start.flames.iter().try_for_each(check_copies_fit_flam3);
+        copies_fit.map_err(|error| format!("{}: {error}; a .flame.ron can hold it", path.display()))?;
+        files::flame_file([start.clone()]).text_for(path)?;
     }
     Ok(())
 }
@@ -72,4 +74,9 @@ pub fn save_or_rescue(file: &FlameFile, path: &Path) -> Result<()> {
         Some(place) => Err(format!("{error}; the result is kept as {}", place.display()).into()),
         None => Err(error),
     }
+}
+
+/// Whether flames are saved under this name as flam3's XML.
+pub fn is_flam3(path: &Path) -> bool {
+    files::has_ending(path, &["flame", "flam3"])
 }

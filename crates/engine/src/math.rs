@@ -2,7 +2,7 @@
 
 use std::ops::SubAssign;
 
-use bevy_math::{Mat2, Vec2, Vec3, Vec4};
+use bevy_math::{Mat2, Vec2, Vec3, Vec3A, Vec4};
 
 /// RGBA from 0 to 1.
 pub fn from_bytes(pixel: [u8; 4]) -> Vec4 {
@@ -105,4 +105,17 @@ pub fn cluster_colors(colors: &[(Vec3, f32)], first: Vec3, count: usize) -> (Vec
     };
     let joined = (0..ROUNDS).fold(Vec::new(), |_, _| k_means_round(colors, &mut centres, distance, mean));
     (centres, joined)
+}
+
+/// The brightness of an sRGB-encoded colour, with the weights of Rec. 601.
+pub fn luma(color: impl Into<Vec3A>) -> f32 {
+    color.into().dot(Vec3A::new(0.299, 0.587, 0.114))
+}
+
+/// The angle between the seeds of a sunflower, which spreads any number evenly: `π (3 − √5)`.
+pub const GOLDEN_ANGLE: f32 = std::f32::consts::PI * (3.0 - 2.236_068);
+
+/// Point number `index`, of so many that are spread evenly over a disc.
+pub fn sunflower(index: usize, count: usize, radius: f32) -> Vec2 {
+    radius * (index as f32 / count as f32).sqrt() * Vec2::from_angle(GOLDEN_ANGLE * index as f32)
 }

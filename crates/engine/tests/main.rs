@@ -18,6 +18,7 @@ mod fuzz;
 mod gradients;
 mod jwildfire_variations;
 mod layout;
+mod learning;
 mod limits;
 mod math;
 mod morph_vividness;

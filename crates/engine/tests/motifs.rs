@@ -38,7 +38,7 @@ fn a_copys_affine_is_the_map_that_it_is_drawn_with() {
     let mut flame = copied(
         Flame::new([Generator::new(Affine2::from_cols_array(&[0.0, 0.0, 0.0, 0.0, 0.3, 0.5]))]),
         2,
-        false,
+        true,
     );
     (flame.motif, flame.copies[0].weight) = (Motif::default(), 0.0);
     let expected = flame.copies[1].affine().transform_point2(Vec2::new(0.3, 0.5));

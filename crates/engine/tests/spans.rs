@@ -95,6 +95,7 @@ fn every_kind_of_layer() -> Artwork {
     let mut artwork = artwork([
         with_palette(flame(1, estimated), 4),
         copied(flame(2, gained), 3, false),
+        copied(flame(3, Tone::default()), 3, true),
         Flame::from(JuliaSet::new(Vec2::new(-0.6, 0.4))),
         Flame::from(SimilarCurve::koch()),
     ]);
@@ -105,9 +106,10 @@ fn every_kind_of_layer() -> Artwork {
 #[test]
 fn a_step_of_learning_enters_the_span_of_each_pass_and_of_its_adjoint() {
     let case = Case::new(every_kind_of_layer(), Chains::for_learning(7, 6000, 4));
-    let passes = ["sampler", "motif", "splat", "paint", "julia", "strokes"];
+    let passes = ["sampler", "motif", "quads", "splat", "paint", "julia", "strokes"];
     let adjoints = passes.map(|pass| format!("{pass} adjoint"));
-    let others = ["learn job", "composite, loss and their adjoints", "optimizer"];
+    let others =
+        ["learn job", "composite", "composite, loss and their adjoints", "optimizer", "motif's mipmap"];
     let expected = passes.into_iter().chain(adjoints.iter().map(String::as_str)).chain(others);
     assert_eq!(entered(|mut rig| _ = rig.gradient(&case)), expected.collect());
 }

@@ -4,9 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use bevy::prelude::*;
 
-use super::{edits, selection};
+use super::{edits, nodes, selection};
 use crate::studio::notices::Outcome;
-use crate::{Generator, Gradient, NamedPalette, Palette};
+use crate::{Composition, Generator, Gradient, NamedPalette, Palette};
 
 /// A palette that can be picked.
 pub struct Swatch {
@@ -43,11 +43,13 @@ pub fn apply(world: &mut World, palette: Palette) -> Outcome {
     if flame.figure.is_some() {
         return Err("Only a flame has a palette. This layer's colours are under Layer.".into());
     }
-    if flame.palette.replace(palette).is_none() {
+    if flame.palette.replace(palette.clone()).is_none() {
         let mut by_lightness: Vec<_> = flame.generators.iter_mut().collect();
         by_lightness.sort_by(|a, b| a.color.luminance().total_cmp(&b.color.luminance()));
         spread(by_lightness);
     }
+    let composition = nodes::composition_of(world, entity).and_then(|its| world.get::<Composition>(its));
+    flame.recolor(&palette, composition.map_or(Srgba::BLACK, |its| its.background));
     edits::set_flame(world, entity, flame, "changing the gradient")
 }
 

@@ -9,7 +9,7 @@ use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Vid
 use super::{Animate, Ease, MOST_FRAMES};
 use crate::runner::{Learned, Runner};
 use crate::script::{Script, Stage, Subject};
-use crate::{Result, files, play, refuse_if, saving};
+use crate::{Result, files, palettes, play, refuse_if, saving};
 
 /// Without `--frames`: so many from one keyframe to the next, or for a whole fit.
 const LEG_FRAMES: usize = 90;
@@ -83,8 +83,9 @@ impl Animate {
             self.framing.still(start.clone(), 0, 0.0).subject(None)?.check_method()?;
         }
         let target = self.learning.target(&files::picture(&self.files[0])?)?;
-        let (settings, frames, mut keys) =
-            (self.learning.settings(self.common.seed), self.fit_frames(), Vec::new());
+        let mut settings = self.learning.settings(self.common.seed);
+        settings.palette = self.changes.palette.as_deref().map(palettes::colors).transpose()?;
+        let (frames, mut keys) = (self.fit_frames(), Vec::new());
         let learned = runner.learn(start, target, settings, "learning", |_, progress, flames| {
             let due = (progress.fraction.sqrt() * (frames - 1) as f32).ceil() as usize;
             if progress.seconds > 0.0 && keys.len() < due.min(frames - 1) {

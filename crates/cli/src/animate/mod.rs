@@ -20,7 +20,7 @@ use crate::runner::{self, Runner};
 use crate::script::Script;
 use crate::shapes::Viewing;
 use crate::video_checkpoint::{self, VideoCheckpoint};
-use crate::{Build, Result, files, interrupt, print, refuse_if, stdio, usage};
+use crate::{Build, Result, counted, files, interrupt, print, refuse_if, stdio, usage};
 
 /// As many as the six digits in a frame's name can count.
 const MOST_FRAMES: u64 = 1_000_000;
@@ -81,7 +81,7 @@ pub struct Animate {
     /// Space the keyframes evenly, whatever `time` a flam3 file gives them
     #[arg(long)]
     even: bool,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no dive, orbit or motion curve, else 0]
+    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no zoom, orbit or motion curve, else 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     turns: Option<i32>,
     /// Turns of a flame's 3D camera round it, over the whole video
@@ -215,7 +215,8 @@ impl Animate {
         let (seconds, next) = (started.elapsed().as_secs_f32(), Video::frame_path(&self.output, frames));
         files::warn(&next, next.exists().then(|| "this is left from a longer video".into()));
         say!(
-            "saved {drawn} frames in {} ({seconds:.1} s on the {})",
+            "saved {} in {} ({seconds:.1} s on the {})",
+            counted(drawn, "frame"),
             self.output_name().display(),
             runner.backend_name()
         );
@@ -289,10 +290,6 @@ impl Animate {
         refuse_if(
             is_fit && self.changes.assignments.is_given(),
             "--set is for flame files, not for a picture",
-        )?;
-        refuse_if(
-            is_fit && self.changes.palette.is_some(),
-            "--palette is for flame files, not for a picture",
         )?;
         refuse_if(
             !is_fit && (self.learning.is_given() || self.save.is_some()),

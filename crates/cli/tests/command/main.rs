@@ -9,6 +9,7 @@ mod format_cases;
 mod interrupts;
 mod large_pictures;
 mod listing;
+mod motif_fits;
 mod overwriting;
 mod picture_cases;
 mod pixels;

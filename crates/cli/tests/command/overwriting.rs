@@ -31,6 +31,7 @@ const COMMANDS: [(&str, &[Use], &[Use]); 7] = [
             on("shapes.png --mask IN", "shapes.png"),
             on("shapes.png --init IN#1", "pack.flame"),
             on("shapes.png --motif silk,IN#1", "pack.flame"),
+            on("shapes.png --palette IN", "shapes.png"),
         ],
         &[on("-o OUT", "flame.ron"), on("-o OUT", "flame"), on("--image OUT", "png")],
     ),

@@ -37,7 +37,7 @@ fn layout_constants() -> String {
 
 impl ChaosGame {
     /// The shader for [`collect`](Self::collect).
-    pub fn gradient_shader(&self) -> Shader {
+    fn gradient_shader(&self) -> Shader {
         Shader::new(["sampler_gradient"])
             .with(&layout_constants())
             .with_constant("CARRIES_TINT", self.carries_tints())

@@ -127,14 +127,20 @@ fn draw(
     })
 }
 
-/// Smooth, partly transparent and unevenly weighted, so that every number has a gradient.
+/// Smooth, partly transparent and unevenly weighted at three sizes, so that every number has a gradient.
 pub fn smooth_goal(size: UVec2) -> Goal {
-    let mut goal = Goal { size, pixels: Vec::new(), weights: Vec::new(), texture: None };
+    let mut goal =
+        Goal { size, pixels: Vec::new(), weights: Vec::new(), coarse_weights: Vec::new(), texture: None };
     for index in 0..size.element_product() as usize {
         let Vec2 { x, y } = goal.position(index);
         let color = 0.5 + 0.5 * Vec4::new(3.0 * x + y, 2.0 * y - x + 1.0, x * y + 4.0, 0.0).map(f32::sin);
         goal.pixels.push(color.with_w(1.0) * (0.8 + 0.2 * x));
         goal.weights.push((1.0 + 0.5 * y) / size.element_product() as f32);
+    }
+    for level in 1..=2 {
+        let squares = goal.size_of_level(level).element_product();
+        goal.coarse_weights
+            .push((0..squares).map(|index| (1 + index % 3) as f32 / (8 * squares) as f32).collect());
     }
     goal
 }

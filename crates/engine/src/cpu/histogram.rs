@@ -54,13 +54,25 @@ impl Histogram {
         painted: &mut Planes<4>,
         sample: impl FnOnce(&mut [f32]),
     ) {
-        pool.with(|Totals(totals)| {
-            splat::clear(totals, pass.grid);
-            if pass.largest_opacity > 0.0 {
-                sample(totals);
-            }
-            splat::convolve(pass.grid, totals, &mut self.sums);
+        self.paint_sums(pass, painted, |sums| {
+            pool.with(|Totals(totals)| {
+                splat::clear(totals, pass.grid);
+                if pass.largest_opacity > 0.0 {
+                    sample(totals);
+                }
+                splat::convolve(pass.grid, totals, sums);
+            });
         });
+    }
+
+    /// [`forward`](Self::forward) without the splat, for a layer that can `fill` in the sums of its pixels itself.
+    pub fn paint_sums(
+        &mut self,
+        pass: Pass,
+        painted: &mut Planes<4>,
+        fill: impl FnOnce(&mut Planes<CHANNELS>),
+    ) {
+        fill(&mut self.sums);
         self.peak = if self.tone == ToneKind::Peak { paint::peak(&self.sums).0 } else { 0.0 };
         self.painter(pass).paint(&self.paint.forward, &self.sums, painted);
     }
@@ -73,9 +85,26 @@ impl Histogram {
         by_painted: &Planes<4>,
         sweep: impl FnOnce(&BinAdjoints, &mut [f32]),
     ) -> Vec<f32> {
+        self.sums_adjoint(pass, pool, by_painted, |by_sums, typical, gradient| {
+            pool.with(|bins: &mut BinAdjoints| {
+                bins.fill(pass.grid, by_sums, typical);
+                sweep(bins, gradient);
+            });
+        })
+    }
+
+    /// [`adjoint`](Self::adjoint) without the splat. `go_on` gets the adjoint of the sums, the size of a typical
+    /// sample's, and the gradient to add to.
+    pub fn sums_adjoint(
+        &self,
+        pass: Pass,
+        pool: &Pool,
+        by_painted: &Planes<4>,
+        go_on: impl FnOnce(&Planes<CHANNELS>, f32, &mut [f32]),
+    ) -> Vec<f32> {
         let mut gradient = vec![0.0; pass.block.len()];
         if pass.largest_opacity > 0.0 {
-            pool.with(|(by_sums, bins): &mut (Planes<CHANNELS>, BinAdjoints)| {
+            pool.with(|by_sums: &mut Planes<CHANNELS>| {
                 let typical = self.painter(pass).adjoint(
                     &self.paint.adjoint,
                     &self.sums,
@@ -83,8 +112,7 @@ impl Histogram {
                     by_sums,
                     &mut gradient,
                 );
-                bins.fill(pass.grid, by_sums, typical);
-                sweep(bins, &mut gradient);
+                go_on(by_sums, typical, &mut gradient);
             });
         }
         gradient

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use bevy_math::Vec4;
 use rayon::prelude::*;
 
-use super::buffer::{LANES, Planes, RowMut, channels, copy_row, shared};
+use super::buffer::{LANES, Planes, Row, RowMut, channels, copy_row, shared};
 use super::code::CodePair;
-use super::composite::{self, Compositor};
+use super::composite::{self, Canvas, Compositor};
 use super::machine::Machine;
+use super::pyramid::Pyramid;
 use crate::error::Result;
 use crate::plan::{Formulas, Goal};
 
@@ -21,12 +22,14 @@ pub struct Comparison {
     /// The goal's RGBA and its weights. Pixels that only pad a row have no weight.
     wanted: Planes<5>,
     picture: Planes<4>,
+    pyramid: Pyramid,
 }
 
 impl Comparison {
     pub fn new() -> Result<Self> {
         let (compositor, loss) = (Compositor::get()?, CodePair::new(&Formulas::get()?.loss));
-        Ok(Self { compositor, loss, goal: None, wanted: Planes::default(), picture: Planes::default() })
+        let (wanted, picture, pyramid) = Default::default();
+        Ok(Self { compositor, loss, goal: None, wanted, picture, pyramid })
     }
 
     pub fn set_goal(&mut self, goal: &Arc<Goal>) {
@@ -40,6 +43,7 @@ impl Comparison {
             let row = self.wanted.row_mut(index / width);
             row.into_iter().zip(values).for_each(|(channel, value)| channel[index % width] = value);
         }
+        self.pyramid = Pyramid::new(goal, &self.wanted);
     }
 
     /// The picture of the last run, row by row.
@@ -55,6 +59,15 @@ impl Comparison {
     /// its adjoint. Returns the loss, and its derivative by the premultiplied background.
     pub fn run(&mut self, parameters: &[f32], layers: &mut [Planes<4>]) -> (f32, Vec4) {
         let _span = tracing::info_span!("composite, loss and their adjoints").entered();
+        let mut coarse_loss = 0.0;
+        // A square's mean needs other rows, so for that the whole picture is made once before.
+        if !self.pyramid.is_empty() {
+            composite::background(parameters, self.wanted.size, &mut self.picture);
+            layers.iter().for_each(|layer| {
+                Canvas { picture: &mut self.picture, compositor: self.compositor }.lay(layer)
+            });
+            coarse_loss = self.pyramid.compare(&self.loss, &self.picture);
+        }
         composite::background(parameters, self.wanted.size, &mut self.picture);
         let (count, stride) = (layers.len(), self.picture.stride());
         let mut bands: Vec<_> = self.picture.bands().map(|rows| (rows, Vec::with_capacity(count))).collect();
@@ -76,14 +89,16 @@ impl Comparison {
                     self.compositor.over(&mut machine, shared(layer), shared(below), reborrow(&mut picture));
                 }
 
-                let [r, g, b, a, weights] = self.wanted.row(y);
-                let [picture_r, picture_g, picture_b, picture_a] = shared(&picture);
-                // A pixel's weight is the adjoint of its loss.
-                let inputs = &[picture_r, picture_g, picture_b, picture_a, r, g, b, a, weights];
-                machine.map(&self.loss.forward, inputs, &mut spare);
-                total.0 += sum(spare[0].iter().zip(weights).map(|(loss, weight)| loss * weight));
-                let mut outputs = [reborrow(&mut by_picture), reborrow(&mut spare)];
-                machine.map(&self.loss.adjoint, inputs, outputs.as_flattened_mut());
+                let wanted = self.wanted.row(y);
+                total.0 += compare_row(
+                    &mut machine,
+                    &self.loss,
+                    shared(&picture),
+                    wanted,
+                    &mut by_picture,
+                    &mut spare,
+                );
+                self.pyramid.add_adjoint(y, self.wanted.width(), &mut by_picture);
 
                 for (layer, below) in stack.iter_mut().rev() {
                     copy_row(shared(layer), &mut spare);
@@ -100,8 +115,29 @@ impl Comparison {
             total
         };
         let totals: Vec<(f32, Vec4)> = bands.into_par_iter().map(band).collect();
-        (totals.iter().map(|total| total.0).sum(), totals.iter().map(|total| total.1).sum())
+        (
+            coarse_loss + totals.iter().map(|total| total.0).sum::<f32>(),
+            totals.iter().map(|total| total.1).sum(),
+        )
     }
+}
+
+/// The loss of one row, whose adjoint it writes. `wanted` is the goal's RGBA and the weights.
+pub(super) fn compare_row(
+    machine: &mut Machine,
+    code: &CodePair,
+    picture: Row,
+    wanted: [&[f32]; 5],
+    by_picture: &mut RowMut,
+    spare: &mut RowMut,
+) -> f32 {
+    let ([picture_r, picture_g, picture_b, picture_a], [r, g, b, a, weights]) = (picture, wanted);
+    // A pixel's weight is the adjoint of its loss.
+    let inputs = &[picture_r, picture_g, picture_b, picture_a, r, g, b, a, weights];
+    machine.map(&code.forward, inputs, spare);
+    let loss = sum(spare[0].iter().zip(weights).map(|(loss, weight)| loss * weight));
+    machine.map(&code.adjoint, inputs, [reborrow(by_picture), reborrow(spare)].as_flattened_mut());
+    loss
 }
 
 fn reborrow<'a>(row: &'a mut RowMut) -> RowMut<'a> {

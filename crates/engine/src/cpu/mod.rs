@@ -18,6 +18,7 @@ pub mod math;
 pub mod optimizer;
 pub mod output;
 mod paint;
+mod pyramid;
 pub mod splat;
 
 pub use buffer::{Planes, Pool};

@@ -36,7 +36,7 @@ pub use atomic::{check_writable, write_file};
 pub use exr_writer::{ExrTiles, write_exr};
 pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
 #[doc(hidden)]
-pub use flam3::motif::flatten;
+pub use flam3::motif::{check_copies_fit_flam3, flatten, most_copies_for_flam3};
 pub(crate) use flam3::motion::{Oscillations, keyframe_time};
 pub(crate) use flam3::playback::Playback;
 #[doc(hidden)]

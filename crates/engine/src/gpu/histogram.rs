@@ -19,36 +19,55 @@ const THREAD_SPREAD: u32 = 1 << 13;
 /// stays far below the 128 that would overflow.
 const LEVEL_UNITS: f32 = (1 << 25) as f32;
 
-pub fn shaders(tone: &TonePrograms, options: ShaderOptions) -> Result<Vec<Shader>> {
-    let paint = Shader::compositing(["paint"])?
+pub fn paint_shader(tone: &TonePrograms) -> Result<Shader> {
+    Ok(Shader::compositing(["paint"])?
         .with(&tone.paint.forward.to_wgsl("tone", PAINT_INPUTS, &IN_BLOCK))
         .with(&tone.paint.adjoint.to_wgsl("tone_adjoint", PAINT_INPUTS + 4, &IN_BLOCK))
-        .with(&tone.glow.to_wgsl("glow", PAINT_INPUTS + 1, &IN_BLOCK));
+        .with(&tone.glow.to_wgsl("glow", PAINT_INPUTS + 1, &IN_BLOCK)))
+}
+
+pub fn shaders(tone: &TonePrograms, options: ShaderOptions) -> Result<Vec<Shader>> {
     let level = tone.level.as_ref().map(|level| {
         Shader::new(["random", "estimator"]).with(&level.to_wgsl("level", PAINT_INPUTS, &IN_BLOCK))
     });
     let gather = tone.level.is_some().then(|| Shader::new(["random", "gather"]));
     let gain = (!options.is_learning).then(|| Shader::new(["gain"]));
-    Ok([Shader::new(["splat"]), paint].into_iter().chain(level).chain(gather).chain(gain).collect())
+    Ok([Shader::new(["splat"]), paint_shader(tone)?]
+        .into_iter()
+        .chain(level)
+        .chain(gather)
+        .chain(gain)
+        .collect())
+}
+
+fn prepare_stats(commands: &mut Commands) {
+    commands.reserve_shared("partials", 4 * (STAT_SUMS * PARTIALS) as usize);
+    // The sums, the peak and its pixel.
+    commands.reserve("stats", 4 * (STAT_SUMS as usize + 2));
+}
+
+/// Reserves what [`paint_sums`] and [`sums_adjoint`] need.
+pub fn prepare_sums(grid: &Grid, commands: &mut Commands) {
+    let pixels = grid.region.area();
+    prepare_stats(commands);
+    // The adjoint needs each layer's sums.
+    commands.reserve("sums", SUM_BYTES * pixels);
+    commands.reserve("below", 16 * pixels);
+    commands.reserve_shared("sums_adjoint", SUM_BYTES * pixels);
 }
 
 pub fn prepare(tone: &TonePrograms, grid: &Grid, is_learning: bool, commands: &mut Commands) {
     let (pixels, bins) = (grid.region.area(), grid.bin_count());
     commands.reserve_shared("bins", 4 * CHANNELS * bins);
     commands.reserve_shared("rows", SUM_BYTES * (grid.region.size.x * grid.bins().y) as usize);
-    commands.reserve_shared("partials", 4 * (STAT_SUMS * PARTIALS) as usize);
-    // The sums, the peak and its pixel.
-    commands.reserve("stats", 4 * (STAT_SUMS as usize + 2));
     if is_learning {
-        // The adjoint needs each layer's sums, and a drawing's next round each layer's totals.
-        commands.reserve("sums", SUM_BYTES * pixels);
-        commands.reserve("below", 16 * pixels);
+        prepare_sums(grid, commands);
         commands.reserve_shared("totals", SUM_BYTES * bins);
-        commands.reserve_shared("sums_adjoint", SUM_BYTES * pixels);
         commands.reserve_shared("bin_adjoints", BIN_ADJOINT_BYTES * bins);
-
         return commands.upload("taps", &[grid.taps.clone(), splat_slopes()].concat());
     }
+    prepare_stats(commands);
+    // The next round of a drawing needs each layer's totals.
     commands.reserve("totals", SUM_BYTES * bins);
     commands.reserve_shared("sums", SUM_BYTES * pixels);
     commands
@@ -106,12 +125,15 @@ pub fn flush_nothing(keeps: bool, commands: &mut Commands) {
     flush(keeps, commands);
 }
 
-/// Filters the totals down to the sums of pixels, and finds their peak, which is at least `known_peak`.
-fn convolve(tone: &TonePrograms, known_peak: f32, commands: &mut Commands) {
+/// Filters the totals down to the sums of pixels.
+fn convolve(commands: &mut Commands) {
     let Setup { size, bins, .. } = commands.setup;
-    let pixels = size.element_product();
     commands.each("convolve_across", (size.x * bins.y) as usize);
-    commands.each("convolve_down", pixels as usize);
+    commands.each("convolve_down", size.element_product() as usize);
+}
+
+/// Finds the largest weight among the sums, if the tone needs it. It is at least `known_peak`.
+fn find_peak(tone: &TonePrograms, known_peak: f32, commands: &mut Commands) {
     if tone.kind == ToneKind::Peak {
         commands.setup.known_peak = known_peak;
         commands.groups("find_peaks", PARTIALS / GROUP);
@@ -121,17 +143,28 @@ fn convolve(tone: &TonePrograms, known_peak: f32, commands: &mut Commands) {
 
 /// From the totals to the picture, for a step of learning.
 pub fn forward(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
-    convolve(tone, 0.0, commands);
+    convolve(commands);
+    paint_sums(tone, pass, commands);
+}
+
+/// [`forward`] without the splat, for a layer that has filled in the sums of its pixels itself.
+pub fn paint_sums(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
+    find_peak(tone, 0.0, commands);
     commands.each("paint_for_learning", pass.grid.region.area());
 }
 
-/// From `picture_adjoint` to `bin_adjoints`. The gradient of the header is left in `stats`.
-pub fn adjoint(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
+/// From `picture_adjoint` to `sums_adjoint`. The gradient of the header is left in `stats`.
+pub fn sums_adjoint(tone: &TonePrograms, commands: &mut Commands) {
     commands.groups("paint_adjoint", PARTIALS / GROUP);
     commands.reduce(STAT_SUMS, "stats", 0);
     if tone.kind == ToneKind::Peak {
         commands.groups("peak_adjoint", 1);
     }
+}
+
+/// [`sums_adjoint`], and on to `bin_adjoints`.
+pub fn adjoint(tone: &TonePrograms, pass: Pass, commands: &mut Commands) {
+    sums_adjoint(tone, commands);
     commands.each("convolve_adjoint", pass.grid.bin_count() / 4);
 }
 
@@ -158,8 +191,9 @@ pub fn draw(tone: &TonePrograms, pass: Pass, peak: f32, commands: &mut Commands)
             pass.grid.region.area(),
             cost::GATHER * kernel.len() as f64,
         ),
-        None => convolve(tone, peak, commands),
+        None => convolve(commands),
     }
+    find_peak(tone, peak, commands);
     if let Some(cells) = pass.grid.cells() {
         let (cell_side, first_centre) = (cells.side, cells.first_centre);
         commands.setup = Setup { cells: cells.count, cell_side, first_centre, ..commands.setup };

@@ -89,8 +89,8 @@ setup! {
     /// What a goal's texture is laid over.
     goal_below: [f32; 4],
     /// `Encoding::numbers`, and a spare one.
-encoding: [f32; 4],
-/// The halves of the seed of each layer that is side by side, or of the one.
+    encoding: [f32; 4],
+    /// The halves of the seed of each layer that is side by side, or of the one.
     low_seeds: [u32; 4],
     high_seeds: [u32; 4],
     /// The region's pixels, and its bins.
@@ -107,10 +107,12 @@ encoding: [f32; 4],
     first_bin: UVec2,
     /// The picture's centre, in pixels.
     centre: Vec2,
+    /// From a pixel's centre to where it reads a motif's quads.
+    jitter: Vec2,
     /// The items of this dispatch.
     first: u32,
     end: u32,
-    /// Which iteration or bisection of a field.
+    /// Which iteration or bisection of a field, or which level of the loss.
     stage: u32,
     // The layer.
     block: u32,
@@ -149,7 +151,7 @@ encoding: [f32; 4],
     taps: u32,
     unit: f32,
     known_peak: f32,
-glow: f32,
+    glow: f32,
     /// 0 if it has no cells.
     cell_side: f32,
     // Its `Gather`.
@@ -163,6 +165,8 @@ glow: f32,
     steepness: f32,
     kernels: u32,
     goal_footprint: f32,
+    /// Where the weights of a level of the loss start.
+    first_weight: u32,
     // A figure: its pieces or colours, and its depth or iterations.
     parts: u32,
     depth: u32,
@@ -175,6 +179,10 @@ glow: f32,
     copies: u32,
     copies_at: u32,
     own_colors_at: u32,
+    // Its quads; see `Probe` and `Mipmap`.
+    sharpness: f32,
+    motif_radius: f32,
+    weight_per_alpha: f32,
     // Its batch.
     packets: u32,
     cloud_len: u32,
@@ -188,11 +196,11 @@ glow: f32,
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,
-/// One of the `STORES_` constants, and what a colour is at least divided by as it is stored.
-stores: u32,
-least_divisor: f32,
-/// Always 0, which no compiler can know; see `magnitude_bits` in `shaders/common.wgsl`.
-hidden_zero: u32,
+    /// One of the `STORES_` constants, and what a colour is at least divided by as it is stored.
+    stores: u32,
+    least_divisor: f32,
+    /// Always 0, which no compiler can know; see `magnitude_bits` in `shaders/common.wgsl`.
+    hidden_zero: u32,
 }
 
 /// The WGSL that every shader starts with.

@@ -42,7 +42,7 @@ pub struct LearnJob {
     /// [`Layer::largest_opacity`](crate::passes::Layer::largest_opacity) of each layer.
     pub opacities: Vec<f32>,
     pub steps: Vec<Step>,
-    /// Whether to report the last step's picture, which tests hold against their reference.
+    /// Whether to report the last step's picture.
     pub wants_picture: bool,
 }
 

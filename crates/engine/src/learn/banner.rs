@@ -13,7 +13,7 @@ const ORDINARY_ASPECT: f32 = 4.0;
 
 /// The shape of a target. For an ordinary one, nothing here changes anything.
 #[derive(Clone, Copy)]
-pub(super) struct Aspect(pub UVec2);
+pub struct Aspect(pub UVec2);
 
 impl Aspect {
     fn ratio(self) -> f32 {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
+use bevy_color::Srgba;
 use bevy_math::prelude::*;
 use web_time::Instant;
 
@@ -14,7 +15,8 @@ use super::recipe::{self, Caps, StepSettings};
 use super::restarts::Restarts;
 use super::search::FigureSearch;
 use super::session::Run;
-use super::{Callback, Context, LearnSettings, Recipe, State, Stop};
+use super::settings::Limit;
+use super::{Callback, Context, LearnProgress, LearnSettings, Recipe, Snapshot, State, Stop, palette};
 use crate::error::{Result, ensure};
 use crate::jobs::{LearnJob, Learned, Plan, Step, Worker};
 use crate::model::{Artwork, Flame, Groups, Tone};
@@ -32,7 +34,7 @@ const TIMINGS: usize = 1024;
 /// A job that has not reported yet.
 struct PendingJob {
     sent: Instant,
-    resolution: u32,
+    goal: Arc<Goal>,
     /// The numbers that the user changed after it was sent. Its report must not undo those.
     edited: Vec<u32>,
 }
@@ -55,10 +57,15 @@ struct Loaded {
     age: u32,
     /// What its slowest layer needed to settle, when it was last loaded or edited.
     mixing_steps: u32,
+    /// Of the latest report, if a callback wanted it.
+    last_step: Option<Snapshot>,
 }
 
 pub(super) struct Descent {
     goal: Option<Arc<Goal>>,
+    /// The background as it was last loaded, over which the goal is laid. The one that is being learned would depend on
+    /// which reports had come.
+    background: Srgba,
     loaded: Option<Loaded>,
     /// The starts that are tried, and then the schedule.
     restarts: Restarts,
@@ -97,7 +104,7 @@ impl Run for Descent {
         self.load(state, artwork, context).map(|()| self.restarts.settle())
     }
 
-    fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+    fn load(&mut self, state: &mut State, mut artwork: Artwork, context: Context) -> Result<()> {
         let Context { learn, variations, executor } = context;
         learn.validate()?;
         artwork.flames.iter().try_for_each(|flame| flame.kind().check_recipe(learn.recipe))?;
@@ -106,7 +113,11 @@ impl Run for Descent {
         let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - frozen;
         let plan =
             Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
-        let numbers = plan.numbers(&artwork);
+        let (mut numbers, mut roles) = (plan.numbers(&artwork), plan.roles(&artwork));
+        if let Some(colors) = &state.colors {
+            palette::snap_and_freeze(colors, &mut numbers, &mut roles);
+            plan.write(&numbers, &mut artwork);
+        }
         // Under looser caps, a start saturates before its generators have found their places.
         let caps =
             if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
@@ -121,7 +132,11 @@ impl Run for Descent {
             }
             rule
         };
-        let rules: Arc<[ParameterRule]> = plan.roles(&artwork).into_iter().enumerate().map(rule).collect();
+        let mut rules: Vec<ParameterRule> = roles.into_iter().enumerate().map(rule).collect();
+        for (layer, flame) in plan.layers.iter().zip(&artwork.flames) {
+            flame.kind().adjust_rules(&mut rules[layer.block.clone()], &state.target, learn);
+        }
+        let rules: Arc<[ParameterRule]> = rules.into();
         let mixing_steps = plan.mixing_steps(&numbers, recipe::MIXING_TOLERANCE);
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
@@ -129,12 +144,12 @@ impl Run for Descent {
                 // Steps under way still move a number that has just been locked, so it is put back.
                 let is_locked =
                     |at: usize| rules[at].learning_rate == 0.0 && loaded.rules[at].learning_rate != 0.0;
-                let changed = (0..numbers.len()).filter(|&at| numbers[at] != before[at] || is_locked(at));
-                for (index, new) in changed.map(|at| (at as u32, numbers[at])).collect::<Vec<_>>() {
-                    loaded.numbers[index as usize] = new;
-                    loaded.edits.retain(|&(earlier, _)| earlier != index);
-                    loaded.edits.push((index, new));
-                    loaded.pending.iter_mut().for_each(|job| job.edited.push(index));
+                let is_changed = |at: usize| numbers[at] != before[at] || is_locked(at);
+                loaded.edits.retain(|&(earlier, _)| !is_changed(earlier as usize));
+                for at in (0..numbers.len()).filter(|&at| is_changed(at)) {
+                    loaded.numbers[at] = numbers[at];
+                    loaded.edits.push((at as u32, numbers[at]));
+                    loaded.pending.iter_mut().for_each(|job| job.edited.push(at as u32));
                 }
                 (loaded.rules, loaded.mixing_steps) = (rules, mixing_steps);
             }
@@ -149,15 +164,15 @@ impl Run for Descent {
                     pending: VecDeque::new(),
                     age: 0,
                     mixing_steps,
+                    last_step: None,
                 });
                 self.steps_sent = state.progress.steps;
             }
         }
-        if state.target.is_transparent()
-            && artwork.composition.background != state.artwork.composition.background
-        {
+        if state.target.is_transparent() && artwork.composition.background != self.background {
             self.goal = None;
         }
+        self.background = artwork.composition.background;
         state.artwork = artwork;
         Ok(())
     }
@@ -176,11 +191,11 @@ impl Run for Descent {
             return Ok(0);
         }
         state.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
-        state.progress.fraction = learn.progress(state.progress.steps, state.progress.seconds);
+        state.progress.fraction = self.limit(learn).share_done(state.progress.steps, state.progress.seconds);
         let mut sent = 0;
         while let Some(pending) = self.loaded.as_ref().map(|loaded| loaded.pending.len()) {
-            let now = learn.progress(self.steps_sent, state.progress.seconds);
-            if now >= self.next_stop() {
+            let now = self.limit(learn).share_done(self.steps_sent, state.progress.seconds);
+            if now >= self.next_stop() || u64::from(self.steps_sent) >= self.next_step() {
                 // A stop decides from all steps up to here, so that the result does not depend on timing.
                 if pending > 0 || self.stop(state, now, context)?.is_pending() {
                     break;
@@ -205,8 +220,16 @@ impl Descent {
         if let Some(search) = FigureSearch::start(artwork, target, context.learn) {
             callbacks.insert(0, Box::new(search));
         }
-        let (last_report, timings) = (Instant::now(), VecDeque::new());
-        Ok(Self { goal: None, loaded: None, restarts, callbacks, steps_sent: 0, last_report, timings })
+        Ok(Self {
+            goal: None,
+            background: artwork.composition.background,
+            loaded: None,
+            restarts,
+            callbacks,
+            steps_sent: 0,
+            last_report: Instant::now(),
+            timings: VecDeque::new(),
+        })
     }
 
     /// The progress at which all steps must have reported, for something to be decided. It is 1 at most.
@@ -214,12 +237,34 @@ impl Descent {
         self.callbacks.iter().map(|callback| callback.next_stop()).fold(self.restarts.next_stop(), f32::min)
     }
 
+    /// The same in steps.
+    fn next_step(&self) -> u64 {
+        self.callbacks.iter().filter_map(|callback| callback.next_step()).min().map_or(u64::MAX, u64::from)
+    }
+
+    fn limit(&self, learn: &LearnSettings) -> Limit {
+        learn.limit(self.callbacks.iter().filter_map(|callback| callback.step_limit()).max())
+    }
+
     /// Lets all that is due have its say, and ends the run if its time is up.
     fn stop(&mut self, state: &mut State, now: f32, context: Context) -> Result<Poll<()>> {
-        let (artwork, steps) = (state.artwork.clone(), state.progress.steps);
-        let mut stop = Stop { artwork, now, steps, resets_optimizer: false, rewinds: false, polishes: false };
+        let LearnProgress { steps, seconds, loss, .. } = state.progress;
+        let mut stop = Stop {
+            artwork: state.artwork.clone(),
+            now,
+            steps,
+            seconds,
+            loss,
+            last_step: self.loaded.as_mut().and_then(|loaded| loaded.last_step.take()),
+            resets_optimizer: false,
+            rewinds: false,
+            polishes: false,
+        };
         let mut outcome = Poll::Ready(());
-        for callback in self.callbacks.iter_mut().filter(|callback| now >= callback.next_stop()) {
+        let is_due = |callback: &dyn Callback| {
+            now >= callback.next_stop() || callback.next_step().is_some_and(|due| steps >= due)
+        };
+        for callback in self.callbacks.iter_mut().filter(|callback| is_due(callback.as_ref())) {
             if outcome.is_ready() {
                 outcome = callback.at_stop(&mut stop, context)?;
             }
@@ -242,9 +287,10 @@ impl Descent {
     }
 
     fn send(&mut self, state: &State, learn: &LearnSettings, frame: Duration, allowance: u64) -> u64 {
-        let next_stop = self.next_stop();
+        let (next_stop, next_step, limit) = (self.next_stop(), self.next_step(), self.limit(learn));
+        let wants_picture = self.callbacks.iter().any(|callback| callback.wants_picture());
         let Some(loaded) = &mut self.loaded else { return 0 };
-        let progress_at = |step: u32| learn.progress(step, state.progress.seconds);
+        let progress_at = |step: u32| limit.share_done(step, state.progress.seconds);
         let setting_at = |step: u32| {
             let usual = self.restarts.setting(&state.artwork, learn, progress_at(step));
             let resolution =
@@ -254,7 +300,7 @@ impl Descent {
         let resolution = setting_at(self.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
-            let goal = state.target.goal(resolution, state.artwork.composition.background);
+            let goal = state.target.goal(resolution, self.background);
             Arc::new(match learn.recipe {
                 Recipe::Paper => goal,
                 _ => ask_leader(&state.artwork, |kind| kind.goal(goal, &state.target)),
@@ -269,6 +315,7 @@ impl Descent {
             && samples < allowance
             && !learn.rests_at(self.steps_sent)
             && progress_at(self.steps_sent) < next_stop
+            && u64::from(self.steps_sent) < next_step
             && setting_at(self.steps_sent).resolution == resolution
         {
             let setting = setting_at(self.steps_sent);
@@ -283,7 +330,7 @@ impl Descent {
             samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;
             self.steps_sent = self.steps_sent.wrapping_add(1);
         }
-        loaded.pending.push_back(PendingJob { sent: Instant::now(), resolution, edited: Vec::new() });
+        loaded.pending.push_back(PendingJob { sent: Instant::now(), goal: goal.clone(), edited: Vec::new() });
         loaded.worker.submit(LearnJob {
             plan: loaded.plan.clone(),
             edits: std::mem::take(&mut loaded.edits),
@@ -292,7 +339,7 @@ impl Descent {
             damping: recipe::DAMPING,
             opacities: loaded.plan.largest_opacities(&loaded.numbers),
             steps,
-            wants_picture: false,
+            wants_picture,
         });
         samples
     }
@@ -322,11 +369,13 @@ impl Descent {
                     && flame.figure.is_none()
                     && !flame.locks.contains("exposure")
                 {
-                    tone.scale = job.resolution;
+                    tone.scale = job.goal.size.max_element();
                 }
             }
             self.restarts.observe(&losses);
             loaded.numbers = report.parameters;
+            loaded.last_step =
+                (!report.picture.is_empty()).then_some(Snapshot { picture: report.picture, goal: job.goal });
         }
         if let Some(since) = since {
             self.last_report = Instant::now();

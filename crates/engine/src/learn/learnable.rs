@@ -47,6 +47,9 @@ pub trait Learnable {
         learn.recipe.rule(role, learn, caps)
     }
 
+    /// Changes the `rules` of its block, where numbers of one role need different learning rates or bounds.
+    fn adjust_rules(&self, _rules: &mut [ParameterRule], _target: &Target, _learn: &LearnSettings) {}
+
     /// Refuses a recipe that cannot learn it.
     fn check_recipe(&self, _recipe: Recipe) -> Result<()> {
         Ok(())
@@ -57,14 +60,9 @@ pub trait Learnable {
         Ok(())
     }
 
-    /// The starts that are worth trying. It is asked once a run, and may forget a wish that was for this run alone.
-    fn take_starts(&mut self) -> Starts {
-        Starts::One
-    }
-
-    /// A factor on the loss of its trial, when candidates are compared.
-    fn handicap(&self) -> f32 {
-        1.0
+    /// Whether many random starts are worth trying, if the whole composition has few generators.
+    fn takes_restarts(&self) -> bool {
+        false
     }
 
     /// Replaces numbers that are only a guess by a start that suits the target. It must take no more than a frame or so.
@@ -116,15 +114,6 @@ pub struct Trial {
     pub is_final: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Starts {
-    One,
-    /// Many random ones, if the whole composition has few generators.
-    Restarts,
-    /// So many alternatives, in a fixed order.
-    Candidates(u32),
-}
-
 /// What [`Learnable::place`] is given.
 pub struct Start<'a> {
     pub target: &'a Target,
@@ -133,8 +122,6 @@ pub struct Start<'a> {
     pub depth: usize,
     /// With this one.
     pub layers_of_its_kind: usize,
-    /// Which of its [`Starts::Candidates`] to become. The number may be past the last.
-    pub candidate: Option<usize>,
     /// The target's pixels, in the space that `squeeze` takes to the picture.
     pub spots: &'a [Spot],
     pub squeeze: Affine2,

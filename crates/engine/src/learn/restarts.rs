@@ -2,17 +2,14 @@
 //! a short, coarse trial each. Later starts are the best so far with a generator or two changed,
 //! which keeps what those got right. The best of many may only have fooled the coarse comparison, so the
 //! best few get a finer trial, the *final*. The run goes on from its winner.
-//!
-//! A layer that has candidates, such as an automatic motif, is chosen in the same way: with one trial for each, and no
-//! final.
 
 use super::banner::Aspect;
 use super::learnable::ask_leader;
 use super::recipe::{MANY_GENERATORS, StepSettings};
 use super::start::{self, Spot};
-use super::{Context, LearnSettings, Moment, Recipe, Start, Starts, Target, Trial};
+use super::{Context, LearnSettings, Moment, Recipe, Start, Target, Trial};
 use crate::error::Result;
-use crate::model::{Artwork, Checkpoint, Groups};
+use crate::model::{Artwork, Checkpoint, Flame};
 use crate::plan::random::Stream;
 
 /// The share of a run that goes to trials.
@@ -21,9 +18,6 @@ const MOST_STARTS: f32 = 96.0;
 /// A trial needs about this many steps, or this long, to show its worth.
 const TRIAL_STEPS: u32 = 200;
 const TRIAL_SECONDS: f32 = 0.3;
-/// For candidates: the share of a run, and the steps of a trial.
-const CANDIDATE_TRIALS: f32 = 0.25;
-const CANDIDATE_STEPS: u32 = 40;
 /// Of every so many trials' time, so many go to one start's final.
 const TRIALS_FOR_A_FINALIST: u32 = 6;
 const FINAL_LENGTH: u32 = 3;
@@ -38,10 +32,6 @@ pub(super) struct Restarts {
     aspect: Aspect,
     /// In the space of the generators.
     spots: Vec<Spot>,
-    /// The layers whose candidates are being tried.
-    choosing: Vec<usize>,
-    /// The share of the run that goes to trials.
-    share: f32,
     /// Which layers may be placed again.
     free: Vec<bool>,
     /// Counted in the time of one trial: all restarts, which may be 0; their first round; and what is done.
@@ -65,45 +55,31 @@ impl Restarts {
     /// Places the flames that are only random.
     pub fn new(artwork: &mut Artwork, target: &Target, context: Context) -> Result<Self> {
         let (learn, background) = (context.learn, artwork.composition.background);
-        let may_place = learn.recipe != Recipe::Paper
-            && (learn.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE;
         let flames = artwork.flames.iter_mut();
         let free: Vec<bool> = flames
-            .map(|flame| std::mem::take(&mut flame.is_unplaced) && may_place && !flame.has_locks())
+            .map(|flame| std::mem::take(&mut flame.is_unplaced) && learn.may_place() && !flame.has_locks())
             .collect();
-        let starts = artwork.flames.iter_mut().map(|flame| flame.kind_mut().take_starts());
-        let starts: Vec<Starts> =
-            starts.zip(&free).map(|(own, &free)| if free { own } else { Starts::One }).collect();
-        let candidates = |depth: usize| if let Starts::Candidates(count) = starts[depth] { count } else { 0 };
-        let choosing: Vec<usize> = (0..starts.len()).filter(|&depth| candidates(depth) > 0).collect();
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
-        let (share, trials) = if let Some(&first) = choosing.first() {
-            let trials = CANDIDATE_TRIALS / learn.progress(CANDIDATE_STEPS, TRIAL_SECONDS);
-            (CANDIDATE_TRIALS, (trials as u32).min(candidates(first)))
-        } else if generators < MANY_GENERATORS && starts.iter().all(|&own| own == Starts::Restarts) {
-            (TRIALS, (TRIALS / learn.progress(TRIAL_STEPS, TRIAL_SECONDS)).min(MOST_STARTS) as u32)
-        } else {
-            (TRIALS, 0)
-        };
-        let has_trials = learn.recipe == Recipe::Fast && trials > 1;
+        let takes_restarts = |(flame, &is_free): (&Flame, &bool)| is_free && flame.kind().takes_restarts();
+        let trials = (TRIALS / learn.progress(TRIAL_STEPS, TRIAL_SECONDS)).min(MOST_STARTS) as u32;
+        let has_trials = learn.recipe == Recipe::Fast
+            && trials > 1
+            && generators < MANY_GENERATORS
+            && artwork.flames.iter().zip(&free).all(takes_restarts);
         let trials = if has_trials { trials } else { 0 };
-        let finalists = Some(trials / TRIALS_FOR_A_FINALIST)
-            .filter(|&count| count > 1 && choosing.is_empty())
-            .unwrap_or(0);
+        let finalists = Some(trials / TRIALS_FOR_A_FINALIST).filter(|&count| count > 1).unwrap_or(0);
         let aspect = Aspect(target.size);
         let goal = target.goal_of_size(aspect.unsqueezed_size(start::RESOLUTION), background);
         let mut restarts = Self {
             stream: Stream::new(learn.seed),
             aspect,
             spots: start::spots(&goal, background),
-            choosing,
-            share,
             free,
             trials,
             first_round: trials - FINAL_LENGTH * finalists,
             finalists: Vec::new(),
             tried: 0,
-            start: if has_trials { share } else { 0.0 },
+            start: if has_trials { TRIALS } else { 0.0 },
             best: None,
             parent: None,
             loss: 0.0,
@@ -127,10 +103,9 @@ impl Restarts {
                 background: artwork.composition.background,
                 depth,
                 layers_of_its_kind: kinds.iter().filter(|&&kind| kind == kinds[depth]).count(),
-                candidate: self.choosing.iter().position(|&layer| layer == depth).map(|nth| trial + nth),
                 spots: &self.spots,
                 squeeze: self.aspect.squeeze(),
-                sharing: if self.choosing.is_empty() { SHARING[trial % SHARING.len()] } else { 1 },
+                sharing: SHARING[trial % SHARING.len()],
                 stream: &mut self.stream,
                 context,
             })?;
@@ -153,19 +128,13 @@ impl Restarts {
 
     /// The progress at which [`decide`](Self::decide) is next due.
     pub fn next_stop(&self) -> f32 {
-        if self.is_trying() {
-            self.share * (self.tried + self.length()) as f32 / self.trials as f32
-        } else {
-            1.0
-        }
+        if self.is_trying() { TRIALS * (self.tried + self.length()) as f32 / self.trials as f32 } else { 1.0 }
     }
 
     pub fn setting(&self, artwork: &Artwork, learn: &LearnSettings, progress: f32) -> StepSettings {
         let trial = self.is_trying().then(|| Trial { is_final: self.is_in_final() });
         let within = match trial {
-            Some(_) => {
-                (progress / self.share * self.trials as f32 - self.tried as f32) / self.length() as f32
-            }
+            Some(_) => (progress / TRIALS * self.trials as f32 - self.tried as f32) / self.length() as f32,
             None => (progress - self.start) / (1.0 - self.start),
         };
         ask_leader(artwork, |kind| {
@@ -188,7 +157,7 @@ impl Restarts {
     pub fn stage(&self, progress: f32) -> Checkpoint {
         let leader = self.best.as_ref().or(self.finalists.first()).filter(|_| self.is_trying());
         Checkpoint {
-            schedule_start: if self.is_trying() { progress.min(self.share) } else { self.start },
+            schedule_start: if self.is_trying() { progress.min(TRIALS) } else { self.start },
             polish: self.polish,
             leader: leader.map(|(_, artwork)| Box::new(artwork.clone())),
             ..Checkpoint::default()
@@ -196,9 +165,7 @@ impl Restarts {
     }
 
     pub fn observe(&mut self, losses: &[f32]) {
-        // A candidate's short trial would end before the loss that it starts with, 1, is forgotten.
-        let weight = if self.choosing.is_empty() { 0.1 } else { 0.3 };
-        losses.iter().for_each(|loss| self.loss += weight * (loss - self.loss));
+        losses.iter().for_each(|loss| self.loss += 0.1 * (loss - self.loss));
     }
 
     /// Ends a trial. Returns whether the flames were replaced, so that the optimizer starts afresh.
@@ -212,9 +179,6 @@ impl Restarts {
         if !self.is_trying() {
             return Ok(false);
         }
-        if let Some(flame) = self.choosing.first().and_then(|&layer| artwork.flames.get(layer)) {
-            self.loss *= flame.kind().handicap();
-        }
         if !self.is_in_final() {
             let most = ((self.trials - self.first_round) / FINAL_LENGTH).max(1) as usize;
             let place = self.finalists.partition_point(|(loss, _)| *loss <= self.loss);
@@ -227,7 +191,7 @@ impl Restarts {
             self.best = Some((self.loss, artwork.clone()));
         }
         // On a slow machine, the time of a whole trial may have passed within one step.
-        self.tried = (self.tried + self.length()).max((now / self.share * self.trials as f32) as u32);
+        self.tried = (self.tried + self.length()).max((now / TRIALS * self.trials as f32) as u32);
         if self.finalists.is_empty() {
             self.tried = self.trials;
         }

@@ -7,10 +7,11 @@ use bevy_color::prelude::*;
 use super::descent::Descent;
 use super::exact::ExactRun;
 use super::learnable::ask_leader;
+use super::palette::Colors;
 use super::{LearnProgress, LearnSettings, Recipe, Target, start};
 use crate::error::{FlameError, Result};
 use crate::jobs::Executor;
-use crate::model::{Artwork, Flame, Tone, with_long_side};
+use crate::model::{Artwork, Flame, Palette, Tone, with_long_side};
 use crate::plan::random;
 use crate::variation::Variations;
 
@@ -29,7 +30,10 @@ pub struct State {
     pub progress: LearnProgress,
     /// What the back end could not do. It is not asked again until something changes.
     pub failure: Option<FlameError>,
+    /// In the `colors`, if there are any.
     pub(super) target: Target,
+    /// Those of the palette that the run started with.
+    pub(super) colors: Option<Colors>,
 }
 
 /// A way of learning. It never blocks: it sends jobs to workers, and takes in their results in later frames.
@@ -88,6 +92,9 @@ impl Session {
                     .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
             );
         }
+        learn.palette.iter().try_for_each(Palette::validate)?;
+        let colors = learn.palette.as_ref().map(|palette| Colors::new(palette, &target));
+        let target = colors.iter().fold(target, |target, colors| colors.recolor(target));
         artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
         if learn.fixed_background(&artwork).is_none() && target.texture.is_none() {
             artwork.composition.background = if target.is_transparent() {
@@ -98,6 +105,9 @@ impl Session {
             } else {
                 artwork.composition.background.with_alpha(1.0)
             };
+            if let Some(colors) = colors.as_ref().filter(|_| !target.is_transparent()) {
+                artwork.composition.background = colors.nearest_background(artwork.composition.background);
+            }
         }
         if learn.recipe == Recipe::Paper {
             artwork
@@ -107,14 +117,14 @@ impl Session {
                 .for_each(|flame| flame.tone = Tone::Peak);
         }
         let progress = LearnProgress::at(learn.checkpoint.as_ref());
-        let mut state = State { artwork, progress, failure: None, target };
+        let mut state = State { artwork, progress, failure: None, target, colors };
         // It places the flames, from which any other run then starts.
         Ok(Self { run: Box::new(Descent::new(&mut state, context)?), state })
     }
 
     /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
     pub fn retarget(&mut self, target: Target, is_new: bool, learn: &LearnSettings) {
-        self.state.target = target;
+        self.state.target = self.state.colors.iter().fold(target, |target, colors| colors.recolor(target));
         self.state.failure.take_if(|_| is_new);
         self.run.retarget(&self.state, is_new, learn);
     }

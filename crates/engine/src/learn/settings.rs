@@ -5,7 +5,9 @@ use bevy_color::Srgba;
 use super::Recipe;
 use super::exact::MOST_MAPS;
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, Checkpoint, Groups, limits};
+use crate::model::{Artwork, Checkpoint, Groups, Palette, limits};
+
+const DEFAULT_SECONDS: f32 = 60.0;
 
 /// The plugin's `Learn` without its images. Its docs explain each field.
 #[derive(Clone, Debug)]
@@ -21,6 +23,7 @@ pub struct LearnSettings {
     pub generators: Option<u32>,
     pub filigree: f32,
     pub mobility: f32,
+    pub palette: Option<Palette>,
     pub seed: u64,
     pub checkpoint: Option<Checkpoint>,
 }
@@ -39,6 +42,7 @@ impl Default for LearnSettings {
             generators: None,
             filigree: 0.0,
             mobility: 1.0,
+            palette: None,
             seed: 0,
             checkpoint: None,
         }
@@ -62,9 +66,25 @@ impl LearnSettings {
 
     /// How far a run is, from 0 to 1.
     pub(super) fn progress(&self, steps: u32, seconds: f32) -> f32 {
-        let limit =
-            Limit { steps: self.steps, seconds: self.seconds, has_default: self.recipe != Recipe::Chase };
-        limit.share_done(steps, seconds)
+        self.limit(None).share_done(steps, seconds)
+    }
+
+    /// When a run ends. If the user has set no limit, it takes so many `usual_steps`, or else the usual time.
+    pub(super) fn limit(&self, usual_steps: Option<u32>) -> Limit {
+        let has_default = self.recipe != Recipe::Chase;
+        match usual_steps.filter(|_| has_default && self.is_open_ended()) {
+            Some(steps) => Limit { steps: Some(steps), seconds: Some(DEFAULT_SECONDS), has_default },
+            None => Limit { steps: self.steps, seconds: self.seconds, has_default },
+        }
+    }
+
+    pub(crate) fn is_open_ended(&self) -> bool {
+        self.steps.is_none() && self.seconds.is_none()
+    }
+
+    /// Whether the flames that are only a guess may be replaced by a start that suits the target.
+    pub(crate) fn may_place(&self) -> bool {
+        self.recipe != Recipe::Paper && (self.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE
     }
 
     pub fn validate(&self) -> Result<()> {
@@ -75,6 +95,12 @@ impl LearnSettings {
             limits::STEP_SAMPLES,
         )?;
         check_seconds(self.seconds)?;
+        if let Some(palette) = &self.palette {
+            palette.validate()?;
+            ensure(self.recipe != Recipe::Exact, || {
+                "the exact recipe takes its colours from the target, not from a palette".into()
+            })?;
+        }
         if let Some(count) = self.generators.filter(|_| self.recipe == Recipe::Exact) {
             ensure((2..=MOST_MAPS).contains(&(count as usize)), || {
                 format!("the number of generators is {count}; the exact recipe finds from 2 to {MOST_MAPS}")
@@ -100,7 +126,6 @@ pub(super) struct Limit {
 impl Limit {
     /// From 0 to 1.
     pub fn share_done(self, steps: u32, seconds: f32) -> f32 {
-        const DEFAULT_SECONDS: f32 = 60.0;
         let share = |done: f32, limit: f32| if done < limit { done / limit } else { 1.0 };
         let by_steps = self.steps.map_or(0.0, |limit| share(steps as f32, limit as f32));
         let time_limit =

@@ -40,11 +40,6 @@ impl Pixels {
         })
     }
 
-    /// A picture, stretched to a given size.
-    pub(crate) fn on_grid(picture: &RgbaImage, size: UVec2) -> Self {
-        resample(picture.dimensions().into(), size, |x, y| premultiplied(from_bytes(picture[(x, y)].0)))
-    }
-
     pub fn resized(&self, size: UVec2) -> Self {
         if size == self.size {
             return self.clone();
@@ -127,7 +122,8 @@ impl Target {
         };
         let total: f32 = weights.iter().sum();
         let texture = self.texture.map(|id| GoalTexture { id, below, footprint: 1.0 });
-        Goal { size, pixels, weights: weights.iter().map(|weight| weight / total).collect(), texture }
+        let weights = weights.iter().map(|weight| weight / total).collect();
+        Goal { size, pixels, weights, coarse_weights: Vec::new(), texture }
     }
 }
 

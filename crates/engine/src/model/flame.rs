@@ -211,17 +211,7 @@ impl Flame {
         for (index, copy) in self.copies.iter().enumerate() {
             copy.validate().map_err(|error| FlameError::Invalid(format!("copy {index}: {error}")))?;
         }
-        if let Some(palette) = &self.palette {
-            limits::check_len("the number of palette colours", &palette.colors, limits::PALETTE_COLORS)?;
-            ensure(palette.colors.len() >= 2, || "a palette needs at least two colours".into())?;
-            finite("a channel of the palette", palette.colors.iter().flatten().copied())?;
-            limits::check_len("the number of palette alphas", &palette.alphas, limits::PALETTE_COLORS)?;
-            for alpha in &palette.alphas {
-                ensure((0.0..=1.0).contains(alpha), || {
-                    format!("an alpha of the palette is {alpha}; it must be from 0 to 1")
-                })?;
-            }
-        }
+        self.palette.iter().try_for_each(Palette::validate)?;
         Ok(())
     }
 }
@@ -248,6 +238,19 @@ impl Palette {
     /// An opaque palette that does not blend between its colours.
     pub fn new(colors: impl IntoIterator<Item = [f32; 3]>) -> Self {
         Self { smooth: false, colors: colors.into_iter().collect(), alphas: Vec::new() }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        limits::check_len("the number of palette colours", &self.colors, limits::PALETTE_COLORS)?;
+        ensure(self.colors.len() >= 2, || "a palette needs at least two colours".into())?;
+        finite("a channel of the palette", self.colors.iter().flatten().copied())?;
+        limits::check_len("the number of palette alphas", &self.alphas, limits::PALETTE_COLORS)?;
+        for alpha in &self.alphas {
+            ensure((0.0..=1.0).contains(alpha), || {
+                format!("an alpha of the palette is {alpha}; it must be from 0 to 1")
+            })?;
+        }
+        Ok(())
     }
 
     pub(crate) fn is_opaque(&self) -> bool {

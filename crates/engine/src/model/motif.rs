@@ -26,8 +26,8 @@ pub struct Motif {
     pub vignette: f32,
     /// From 0 to 1: the share of the light that is spread into a halo.
     ///
-    /// The run of learning that places the copies sets this, `own_colors` and the tone's gamma, as boldly
-    /// as its target allows; unless you have changed one of them first. A glow of 0 stays 0.
+    /// The run of learning that places the copies suits this, `own_colors` and the tone's gamma to its target. It leaves
+    /// any of them that you have changed first.
     pub glow: f32,
     /// From 0 to 1: the share of the flame's own colours, beside the colour of each copy.
     #[default(1.0)]
@@ -44,13 +44,19 @@ pub struct Motif {
 }
 
 impl Motif {
-    /// The number of copies for a subject that fills its picture.
+    /// The number of copies that [`into_motif`](super::Flame::into_motif) starts with, and that a chase keeps.
     pub const DEFAULT_COPIES: usize = 240;
 
     /// Whether the next run of learning is to choose the flame; see
     /// [`Flame::auto_motif`](super::Flame::auto_motif).
     pub fn is_auto(&self) -> bool {
         self.is_auto
+    }
+
+    /// Whether learning may change the number of copies.
+    #[doc(hidden)]
+    pub fn has_free_count(&self) -> bool {
+        self.has_free_count
     }
 
     pub(super) fn validate(&self) -> Result<()> {

@@ -5,7 +5,8 @@ use bevy_math::{Vec3A, Vec4};
 
 use super::mix::Mix;
 use super::tracks::Key;
-use super::vividness::{Vividness, luma};
+use super::vividness::Vividness;
+use crate::math::luma;
 
 /// Grading is at full strength once the product of two keyframes' shares is this: from a quarter of
 /// the way along a spline. Nearer to a keyframe it fades out.

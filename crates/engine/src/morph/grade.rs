@@ -12,7 +12,8 @@ use super::aim::Aim;
 use super::mix::Mix;
 use super::preview::{self, Preview};
 use super::tracks::Key;
-use super::vividness::{luma, measure};
+use super::vividness::measure;
+use crate::math::luma;
 use crate::model::Artwork;
 
 /// Colours that reach the edge of the gamut go no further, so one round of gains falls short.

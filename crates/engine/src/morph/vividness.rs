@@ -3,6 +3,7 @@
 use bevy_math::Vec3A;
 
 use super::preview::{Preview, Surroundings};
+use crate::math::luma;
 
 /// Added to HSV's value, so that a pixel that looks black does not count as saturated.
 const BLACK: f32 = 0.02;
@@ -21,11 +22,6 @@ pub(super) struct Vividness {
     pub coverage: f32,
     /// The mean luma of that part.
     pub layers_luma: f32,
-}
-
-/// Rec. 601's, of sRGB-encoded values.
-pub(super) fn luma(color: impl Into<Vec3A>) -> f32 {
-    color.into().dot(Vec3A::new(0.299, 0.587, 0.114))
 }
 
 /// Measures a preview, and gives the surroundings of each of its colours too.

@@ -2,14 +2,14 @@
 
 mod framing;
 pub mod look;
+mod recolor;
 
-use std::f32::consts::PI;
-
-use bevy_math::{Affine2, Vec2};
+use bevy_math::Affine2;
 
 pub use self::framing::{Framing, frame};
 use crate::error::{FlameError, Result, excerpt};
 use crate::format::FlameFile;
+use crate::math::{GOLDEN_ANGLE, sunflower};
 use crate::model::{Flame, Motif, MotifCopy, limits};
 
 /// The name and the text of each file in `motifs/`.
@@ -45,7 +45,7 @@ impl Flame {
         flame
     }
 
-    /// Makes this flame a motif, which is drawn many times over: as many as suit the target.
+    /// Makes this flame a motif, which is drawn many times over: as many as suit the target, and as there is time to learn.
     ///
     /// When its composition starts to learn, the flame is framed and the copies are placed on the
     /// target. Until then they lie on a spiral.
@@ -74,23 +74,25 @@ impl Flame {
         let count = count.clamp(1, limits::COPIES as usize + 1);
         if self.copies.is_empty() {
             let frame = std::mem::replace(&mut self.final_affine, Affine2::IDENTITY);
-            self.motif = Motif {
-                frame,
-                glow: look::glow(look::FIRST_STRENGTH),
-                own_colors: look::own_colors(look::FIRST_STRENGTH),
-                ..self.motif
-            };
+            self.motif =
+                Motif { frame, glow: look::FIRST_GLOW, own_colors: look::FIRST_OWN_COLORS, ..self.motif };
             self.tone = look::tone();
         }
         self.motif.has_free_count = false;
-        // The angle between the seeds of a sunflower, which spreads any number evenly.
-        let golden_angle = PI * (3.0 - 5.0_f32.sqrt());
         let copy = |index: usize| {
-            let (angle, radius) = (golden_angle * index as f32, (index as f32 / count as f32).sqrt());
-            let copy = MotifCopy::new(0.8 * radius * Vec2::from_angle(angle), 0.8 / (count as f32).sqrt());
-            MotifCopy { rotation: angle.to_degrees() % 360.0, ..copy }
+            let copy = MotifCopy::new(sunflower(index, count, 0.8), 0.8 / (count as f32).sqrt());
+            MotifCopy { rotation: (GOLDEN_ANGLE * index as f32).to_degrees() % 360.0, ..copy }
         };
         Self { copies: (0..count).map(copy).collect(), is_unplaced: true, ..self }
+    }
+
+    /// Drops the copies that a run of learning was free to use, and has not.
+    #[doc(hidden)]
+    pub fn drop_spare_copies(&mut self) {
+        if std::mem::take(&mut self.motif.has_free_count) && self.copies.iter().any(|copy| copy.weight > 0.0)
+        {
+            self.copies.retain(|copy| copy.weight > 0.0);
+        }
     }
 
     /// This layer's copies and tone, with another flame as their motif. That flame's own camera frames it.

@@ -15,8 +15,11 @@ pub struct Goal {
     pub size: UVec2,
     /// Premultiplied, sRGB-encoded RGBA.
     pub pixels: Vec<Vec4>,
-    /// Each pixel's share of the loss. They sum to 1.
+    /// Each pixel's share of the loss. With the `coarse_weights`, they sum to 1.
     pub weights: Vec<f32>,
+    /// The loss may also compare the means of squares of 2×2 pixels, of 4×4, and so on. For each such level of a
+    /// pyramid, these are the squares' weights. Pixels beyond the edge count as 0 in both pictures.
+    pub coarse_weights: Vec<Vec<f32>>,
     /// If there is one, the GPU back end reads it before each job, in place of `pixels`.
     pub texture: Option<GoalTexture>,
 }
@@ -32,6 +35,11 @@ pub struct GoalTexture {
 }
 
 impl Goal {
+    /// The squares across and down at a level of the pyramid, where level 0 has the pixels.
+    pub fn size_of_level(&self, level: usize) -> UVec2 {
+        self.size.map(|side| side.div_ceil(1 << level))
+    }
+
     /// The pixels on its edges, row by row.
     pub fn border(&self) -> Vec<Vec4> {
         let (width, height) = (self.size.x as usize, self.size.y as usize);

@@ -165,12 +165,13 @@ impl Reference<'_> {
         self.artwork.composition.size
     }
 
-    /// Every sample of a layer, before the final affine. One that is lost has no place, and a figure has none.
+    /// Every sample of a layer, before the final affine. One that is lost has no place, and figures and quads have none.
     pub fn samples(&self, index: usize, numbers: &[f64]) -> Vec<Sample> {
         let (flame, chains) = (&self.artwork.flames[index], self.chains.of_layer(index));
         match (&flame.figure, flame.copies.len()) {
             (Some(_), _) => Vec::new(),
             (None, 0) => self.chaos_game(index, numbers, chains, |point, _, _| point),
+            (None, _) if super::quads::mipmap(self.plan, index).is_some() => Vec::new(),
             (None, _) => super::motifs::samples(self, index, numbers, chains),
         }
     }
@@ -318,6 +319,13 @@ impl Reference<'_> {
                 }
             }
         }
+        if let Some(mipmap) = super::quads::mipmap(self.plan, index) {
+            sums = super::quads::densities(self, index, block, mipmap)
+                .into_iter()
+                .map(|color| color / unit)
+                .map(|color| (color, color.w * f64::from(mipmap.weight_per_alpha)))
+                .collect();
+        }
         let peak = sums.iter().map(|sum| sum.1).fold(0.0, f64::max);
         let pixel = |(color, weight): (DVec4, f64)| {
             if weight > 0.0 {
@@ -389,14 +397,24 @@ fn paint(flame: &Flame, block: &[f64], mean: DVec4, [weight, peak, density]: [f6
     }
 }
 
-/// The mean squared error of a picture over black and over white.
+/// The mean squared error of a picture over black and over white, at each level of the goal.
 pub fn loss(picture: &[DVec4], goal: &Goal) -> f64 {
     let over = |color: DVec4, grey: f64| color.truncate() + grey * (1.0 - color.w);
     let error = |((&ours, wanted), &weight): ((&DVec4, &Vec4), &f32)| {
         let squares = [0.0, 1.0].map(|grey| over(ours, grey).distance_squared(over(wanted.as_dvec4(), grey)));
         f64::from(weight) * (squares[0] + squares[1]) / 6.0
     };
-    picture.iter().zip(&goal.pixels).zip(&goal.weights).map(error).sum()
+    let mut total: f64 = picture.iter().zip(&goal.pixels).zip(&goal.weights).map(error).sum();
+    for (side, weights) in [2, 4, 8, 16].into_iter().zip(&goal.coarse_weights) {
+        let mut means = vec![(DVec4::ZERO, Vec4::ZERO); weights.len()];
+        for (index, (ours, wanted)) in (0..).zip(picture.iter().zip(&goal.pixels)) {
+            let square = UVec2::new(index % goal.size.x, index / goal.size.x) / side;
+            let mean = &mut means[(square.y * goal.size.x.div_ceil(side) + square.x) as usize];
+            *mean = (mean.0 + ours / f64::from(side * side), mean.1 + wanted / (side * side) as f32);
+        }
+        total += means.iter().map(|(ours, wanted)| (ours, wanted)).zip(weights).map(error).sum::<f64>();
+    }
+    total
 }
 
 /// A picture as it is delivered: RGBA bytes with straight alpha.

@@ -19,6 +19,7 @@ pub mod figures;
 pub mod forward;
 pub mod motifs;
 pub mod passes;
+pub mod quads;
 pub mod rig;
 pub mod shapes;
 mod variations;

@@ -66,6 +66,34 @@ impl Cycle {
     }
 }
 
+/// Whether a motif's chain can be picked up again after a copy, by that copy's inverse.
+fn is_resumable(flame: &Flame) -> bool {
+    flame.final_generator.is_none()
+        && !flame.has_transitions()
+        && flame.generators.iter().all(|generator| generator.opacity == 1.0)
+}
+
+/// The xforms that flam3 needs for so many copies of a motif.
+fn xforms(flame: &Flame, copies: usize) -> usize {
+    let finals = flame.final_generator.as_ref().map_or(0, |_| 1 + flame.further_finals.len());
+    if is_resumable(flame) {
+        flame.generators.len() + 2 * copies
+    } else {
+        STAGES * flame.generators.len() + finals + copies
+    }
+}
+
+/// How many copies of this motif one plain flame can hold.
+pub fn most_copies_for_flam3(flame: &Flame) -> usize {
+    (limits::GENERATORS as usize).saturating_sub(xforms(flame, 0)) / (xforms(flame, 1) - xforms(flame, 0))
+}
+
+/// Fails if [`flatten`] would have to leave copies out.
+pub fn check_copies_fit_flam3(flame: &Flame) -> Result<()> {
+    let count = if flame.copies.is_empty() { 0 } else { xforms(flame, flame.copies.len()) };
+    limits::check("the number of xforms that flam3 needs for these copies", count as u64, limits::GENERATORS)
+}
+
 /// The plain flame that draws what a flame with copies does. Any other is given back as it is.
 ///
 /// # Errors
@@ -83,20 +111,24 @@ pub fn flatten(mut flame: Flame, notes: &mut Vec<String>) -> Result<Flame> {
     if !own_palette.is_opaque() {
         notes.push("the alpha of its motif's palette is left out".into());
     }
-    let is_resumable = flame.final_generator.is_none()
-        && !flame.has_transitions()
-        && flame.generators.iter().all(|generator| generator.opacity == 1.0);
+    let (is_resumable, most) = (is_resumable(&flame), most_copies_for_flam3(&flame).max(1));
+    if copies.len() > most {
+        notes.push(format!(
+            "flam3 can hold {most} of its {} copies, so the faintest are left out; `fit --style flam3` learns within that limit",
+            copies.len()
+        ));
+        let light = |copies: &[MotifCopy]| copies.iter().map(MotifCopy::share).sum::<f32>();
+        let before = light(&copies);
+        copies.sort_by(|a, b| b.share().total_cmp(&a.share()));
+        copies.truncate(most);
+        flame.tone.scale_density(light(&copies) / before);
+    }
+    check_copies_fit_flam3(&Flame { copies: copies.clone(), ..flame.clone() })?;
     let (own, further) = (std::mem::take(&mut flame.generators), std::mem::take(&mut flame.further_finals));
     let finals: Vec<Generator> =
         flame.final_generator.take().map_or(Vec::new(), |first| [vec![first], further].concat());
     let stages = if is_resumable { 1 } else { STAGES };
     let first_copy = stages * own.len() + finals.len();
-    let count = first_copy + copies.len() * (1 + usize::from(is_resumable));
-    limits::check(
-        "the number of xforms that flam3 needs for these copies",
-        count as u64,
-        limits::GENERATORS,
-    )?;
 
     let all = |count: usize| std::iter::repeat_n(1.0, count);
     let mut cycle = Cycle::default();

@@ -11,7 +11,7 @@ use crate::chaos_game::{FlameLayer, numbers};
 use crate::checkup::Check;
 use crate::error::Result;
 use crate::learn::recipe::StepSettings;
-use crate::learn::{Learnable, Moment, Precedence, Start, Starts, start};
+use crate::learn::{Learnable, Moment, Precedence, Start, start};
 use crate::model::Flame;
 use crate::numbers::Walk;
 use crate::passes::{Layer, Request};
@@ -67,8 +67,8 @@ impl Learnable for PlainFlame {
         }
     }
 
-    fn take_starts(&mut self) -> Starts {
-        Starts::Restarts
+    fn takes_restarts(&self) -> bool {
+        true
     }
 
     fn place(&mut self, Start { depth, sharing, spots, squeeze, stream, context, .. }: Start) -> Result<()> {

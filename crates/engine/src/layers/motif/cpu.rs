@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bevy_math::{Vec2, Vec3A, Vec4};
+use bevy_math::{Vec2, Vec4};
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::MotifLayer;
 use super::batch::{self, Batch};
-use super::layout::COPY_LEN;
-use super::placed::{Placed, place_copies, run_place};
+use super::placed::{CopySums, Placed, place_adjoint, place_copies};
+use super::quads::Quads;
 use crate::chaos_game::cloud::{Cloud, Packet};
 use crate::cpu::buffer::{LANES, prefetch};
 use crate::cpu::code::CodePair;
@@ -22,7 +22,7 @@ use crate::chaos_game::sampler::{GameCode, Sampler, Sink};
 use crate::cpu::splat::{self, BinAdjoint, BinAdjoints, Bins, find_bins};
 use crate::cpu::{Canvas, Planes, Pool, Workspace, with_simd};
 use crate::passes::{CpuPasses, Round};
-use crate::plan::{Chains, Damping, Grid, PLACE_INPUTS, PLACE_OUTPUTS, Pass, random};
+use crate::plan::{Chains, Damping, Grid, Pass, random};
 use crate::warp::cpu::Textures;
 
 /// A step of learning is cut into about this many batches, for threads to share.
@@ -30,19 +30,6 @@ const BATCHES: u64 = 8;
 /// The samples in a batch. Fewer would leave the chaos game too few chains for SIMD; with more, a
 /// cloud would not stay in the cache.
 const BATCH_SAMPLES: Range<u64> = 1 << 16..1 << 20;
-
-/// What the samples of one copy add up to in the adjoint.
-#[derive(Clone, Copy, Default)]
-struct CopySums {
-    /// `(what they add to the loss, its derivatives by x and by y)`; then the same weighed by each
-    /// coordinate of the cloud's point.
-    effect: Vec3A,
-    effect_x: Vec3A,
-    effect_y: Vec3A,
-    /// The derivatives by the tint, and by each channel of the gain.
-    tint: Vec4,
-    own_gain: Vec4,
-}
 
 /// All that a pass needs to place samples.
 struct Copier<'a> {
@@ -133,7 +120,7 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// Reads each sample's adjoint from its bin. It adds to `by_cloud` too, unless that is empty.
+    /// Reads each sample's adjoint from its bin. It adds to `by_cloud` too.
     #[inline(always)]
     fn gather<S: Simd>(
         &self,
@@ -162,7 +149,8 @@ impl<'a> Copier<'a> {
                     sums.tint += weight * bin.color * packet.color[lane].w;
                     sums.own_gain += weight * bin.color * packet.color[lane];
                     // The sweep puts the weight in.
-                    if let Some(point) = by_cloud.get_mut(at * LANES + lane).filter(|_| weight > 0.0) {
+                    if weight > 0.0 {
+                        let point = &mut by_cloud[at * LANES + lane];
                         let by_place =
                             copy.affine.matrix2.transpose() * Vec2::new(unweighted.y, unweighted.z);
                         point.color += copy.own_gain * bin.color + Vec4::W * copy.tint.dot(bin.color);
@@ -175,7 +163,7 @@ impl<'a> Copier<'a> {
         all
     }
 
-    /// The sums of each copy from one batch, and the gradient of the motif's own numbers if they learn.
+    /// The sums of each copy from one batch, and the gradient of the motif's own numbers.
     fn batch_adjoint(
         &self,
         batch: &Batch,
@@ -186,27 +174,23 @@ impl<'a> Copier<'a> {
         pool.with(|(cloud, by_cloud): &mut (Cloud, BinAdjoints)| {
             let sampler = self.sampler(batch);
             cloud.fill(&sampler, batch.cloud);
-            let points = if self.layer.learns_motif { batch.cloud.samples() as usize } else { 0 };
+            let points = batch.cloud.samples() as usize;
             let table = by_cloud.zeroed(points, bins.typical * batch::adjoint_factor(self.copies.len()));
             let sums = with_simd!(simd => self.gather(simd, batch, &cloud.packets, bins.table(), table));
-            let mut gradient = Vec::new();
-            if self.layer.learns_motif {
-                gradient.resize(self.layer.game.differentiable_len(), 0.0);
-                sweep(&sampler, batch.cloud, by_cloud, damping, pool, &mut gradient);
-            }
+            let mut gradient = vec![0.0; self.layer.game.differentiable_len()];
+            sweep(&sampler, batch.cloud, by_cloud, damping, pool, &mut gradient);
             (sums, gradient)
         })
     }
 
-    /// Adds to the gradient of the layer's block all that comes from the samples.
+    /// The sums of each copy. It adds the gradient of the motif's own numbers to that of the layer's block.
     fn adjoint(
         &self,
-        place: &CodePair,
         bins: &BinAdjoints,
         damping: Damping,
         pool: &Pool,
         gradient: &mut [f32],
-    ) {
+    ) -> Vec<CopySums> {
         let _span = tracing::info_span!("motif adjoint").entered();
         let mut totals = vec![CopySums::default(); self.copies.len()];
         for round in self.pass.chains.rounds() {
@@ -226,23 +210,7 @@ impl<'a> Copier<'a> {
                 }
             }
         }
-        let all: f32 = totals.iter().map(|sums| sums.effect.x).sum();
-        let by_placed = |(sums, copy): (&CopySums, &Placed)| {
-            let CopySums { effect, effect_x, effect_y, tint, own_gain } = *sums;
-            let (by_share, by_gain) = (effect.x - copy.share * all, own_gain.truncate().element_sum());
-            [
-                effect_x.y, effect_x.z, effect_y.y, effect_y.z, effect.y, effect.z, by_share, tint.x, tint.y,
-                tint.z, by_gain,
-            ]
-        };
-        let by_placed: Vec<_> = totals.iter().zip(&self.copies).map(by_placed).collect();
-        let lists =
-            (0..PLACE_OUTPUTS as usize).map(|at| by_placed.iter().map(|copy| copy[at]).collect()).collect();
-        let by_inputs = run_place(&place.adjoint, self.layer, self.pass.block, lists, PLACE_INPUTS);
-        let records = gradient[self.layer.game.block_len..].chunks_mut(COPY_LEN as usize);
-        for (index, record) in records.enumerate() {
-            record.iter_mut().zip(&by_inputs).for_each(|(number, list)| *number = list[index]);
-        }
+        totals
     }
 }
 
@@ -263,9 +231,15 @@ impl Placed {
 
 impl CpuPasses for MotifOnCpu {
     fn forward(&mut self, pass: Pass, workspace: Workspace, painted: &mut Planes<4>) {
-        self.histogram.forward(pass, workspace.pool, painted, |totals| {
-            Copier::new(&self.layer, &self.code, &self.place, pass).sample(workspace, totals);
-        });
+        let copier = Copier::new(&self.layer, &self.code, &self.place, pass);
+        match self.layer.mipmap() {
+            Some(mipmap) => self.histogram.paint_sums(pass, painted, |sums| {
+                Quads::new(&self.layer, mipmap, pass, &copier.copies).draw(sums);
+            }),
+            None => self
+                .histogram
+                .forward(pass, workspace.pool, painted, |totals| copier.sample(workspace, totals)),
+        }
     }
 
     fn adjoint(
@@ -275,10 +249,18 @@ impl CpuPasses for MotifOnCpu {
         workspace: Workspace,
         by_painted: &Planes<4>,
     ) -> Vec<f32> {
-        self.histogram.adjoint(pass, workspace.pool, by_painted, |bins, gradient| {
-            let copier = Copier::new(&self.layer, &self.code, &self.place, pass);
-            copier.adjoint(&self.place, bins, damping, workspace.pool, gradient);
-        })
+        let (copier, pool) = (Copier::new(&self.layer, &self.code, &self.place, pass), workspace.pool);
+        let finish = |sums: Vec<CopySums>, gradient: &mut [f32]| {
+            place_adjoint(&self.place.adjoint, &self.layer, pass.block, &copier.copies, &sums, gradient);
+        };
+        match self.layer.mipmap() {
+            Some(mipmap) => self.histogram.sums_adjoint(pass, pool, by_painted, |by_sums, _, gradient| {
+                finish(Quads::new(&self.layer, mipmap, pass, &copier.copies).adjoint(by_sums), gradient);
+            }),
+            None => self.histogram.adjoint(pass, pool, by_painted, |bins, gradient| {
+                finish(copier.adjoint(bins, damping, pool, gradient), gradient);
+            }),
+        }
     }
 
     fn add_round(&mut self, pass: Pass, round: &Round, workspace: Workspace) {

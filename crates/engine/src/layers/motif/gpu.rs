@@ -1,4 +1,4 @@
-//! A motif's passes on the GPU.
+//! A motif's passes on the GPU: placing its copies, and sampling or warping them.
 
 use std::sync::Arc;
 
@@ -24,19 +24,43 @@ const MATRIX_BYTES: usize = 64;
 const CLOUD_POINTS: u32 = 1 << 19;
 const BATCH_SAMPLES: u32 = 1 << 21;
 
-pub fn shaders(layer: &MotifLayer, options: ShaderOptions) -> Result<Vec<Shader>> {
+/// The shader that places the copies, with these `files` for their passes.
+pub(super) fn placing_shader<const N: usize>(layer: &MotifLayer, files: [&'static str; N]) -> Shader {
     let place = &layer.formulas.place;
+    Shader::new(["motif"].into_iter().chain(files))
+        .with(&constants!(COPY_LEN, PLACE_INPUTS, PLACE_OUTPUTS))
+        .with(&place.forward.to_wgsl("place", PLACE_INPUTS, &IN_BLOCK))
+        .with(&place.adjoint.to_wgsl("place_adjoint", PLACE_INPUTS + PLACE_OUTPUTS, &IN_BLOCK))
+}
+
+/// Reserves the buffers of that shader.
+pub(super) fn prepare_placing(layer: &MotifLayer, is_learning: bool, commands: &mut Commands) {
+    commands.reserve("placed", PLACED_BYTES * layer.copies);
+    commands.reserve("copy_sums", if is_learning { MATRIX_BYTES * layer.copies } else { 0 });
+}
+
+/// The numbers that it needs, with so many `samples` in the layer's sums.
+pub(super) fn placing_setup(layer: &MotifLayer, pass: Pass, samples: f64) -> Setup {
+    Setup {
+        copies: layer.copies as u32,
+        copies_at: layer.game.block_len as u32,
+        own_colors_at: layer.own_colors_at(),
+        ..histogram::setup(pass, samples)
+    }
+}
+
+/// Fills `placed`.
+pub(super) fn place_copies(commands: &mut Commands) {
+    commands.each("place_copies", commands.setup.copies as usize);
+    commands.groups("share_out", 1);
+}
+
+pub fn shaders(layer: &MotifLayer, options: ShaderOptions) -> Result<Vec<Shader>> {
     let mut shaders = histogram::shaders(&layer.tone, options)?;
     let sink = Shader::new(["bins", "motif_cloud", "motif_sampler"]).with(&constants!(FARTHEST_POINT));
-    shaders.extend(layer.game.shaders(ShaderOptions { is_learning: layer.learns_motif, ..options }, sink));
-    if options.is_learning && !layer.learns_motif {
-        shaders.push(layer.game.gradient_shader());
-    }
+    shaders.extend(layer.game.shaders(options, sink));
     shaders.push(
-        Shader::new(["random", "bins", "motif_cloud", "motif"])
-            .with(&constants!(PACKET, COPY_LEN, PLACE_INPUTS, PLACE_OUTPUTS))
-            .with(&place.forward.to_wgsl("place", PLACE_INPUTS, &IN_BLOCK))
-            .with(&place.adjoint.to_wgsl("place_adjoint", PLACE_INPUTS + PLACE_OUTPUTS, &IN_BLOCK)),
+        placing_shader(layer, ["random", "bins", "motif_cloud", "motif_samples"]).with(&constants!(PACKET)),
     );
     shaders.extend((!options.is_learning).then(warp::gpu::shader));
     Ok(shaders)
@@ -59,14 +83,9 @@ impl MotifOnGpu {
     }
 
     fn set_up(&self, pass: Pass, samples: f64, commands: &mut Commands) {
-        let MotifLayer { game, copies, .. } = &*self.layer;
-        commands.setup = Setup {
-            copies: *copies as u32,
-            copies_at: game.block_len as u32,
-            own_colors_at: self.layer.own_colors_at(),
-            adjoint_factor: batch::adjoint_factor(*copies),
-            ..game.setup(histogram::setup(pass, samples))
-        };
+        let adjoint_factor = batch::adjoint_factor(self.layer.copies);
+        commands.setup =
+            self.layer.game.setup(Setup { adjoint_factor, ..placing_setup(&self.layer, pass, samples) });
     }
 
     fn add_samples(&self, pass: Pass, keeps: bool, commands: &mut Commands) {
@@ -75,8 +94,7 @@ impl MotifOnGpu {
             return histogram::flush_nothing(keeps, commands);
         }
         self.layer.game.tabulate(commands);
-        commands.each("place_copies", self.layer.copies);
-        commands.groups("share_out", 1);
+        place_copies(commands);
         for (index, round) in pass.chains.rounds().enumerate() {
             commands.setup.fixed_point = histogram::fixed_point(round.samples(), pass.largest_opacity);
             for batch in self.batches(round) {
@@ -115,17 +133,16 @@ fn fill_cloud(Batch { cloud, packets, phase }: Batch, commands: &mut Commands) {
 
 impl GpuPasses for MotifOnGpu {
     fn prepare(&mut self, pass: Pass, is_learning: bool, commands: &mut Commands) {
-        let MotifLayer { game, copies, tone, learns_motif, .. } = &*self.layer;
+        let MotifLayer { game, tone, .. } = &*self.layer;
         histogram::prepare(tone, pass.grid, is_learning, commands);
         let points = self.batches(pass.chains).next().map_or(0, |largest| largest.cloud.samples() as usize);
         commands.reserve_shared("cloud", POINT_BYTES * points);
-        if *learns_motif {
+        if is_learning {
             commands.reserve_shared("cloud_adjoints", MATRIX_BYTES * points);
         }
         if !std::mem::replace(&mut self.is_prepared, true) {
             game.prepare(is_learning, commands);
-            commands.reserve("placed", PLACED_BYTES * copies);
-            commands.reserve("copy_sums", if is_learning { MATRIX_BYTES * copies } else { 0 });
+            prepare_placing(&self.layer, is_learning, commands);
         }
     }
 
@@ -141,12 +158,10 @@ impl GpuPasses for MotifOnGpu {
         for batch in rounds.flat_map(|round| self.batches(round)) {
             fill_cloud(batch, commands);
             commands.groups("gather_copies", self.layer.copies as u32);
-            if self.layer.learns_motif {
-                commands.each("gather_cloud", batch.cloud.samples() as usize);
-                commands.alias("bin_adjoints", "cloud_adjoints");
-                sweep(batch.cloud, damping, commands);
-                commands.alias("bin_adjoints", "bin_adjoints");
-            }
+            commands.each("gather_cloud", batch.cloud.samples() as usize);
+            commands.alias("bin_adjoints", "cloud_adjoints");
+            sweep(batch.cloud, damping, commands);
+            commands.alias("bin_adjoints", "bin_adjoints");
         }
         self.layer.game.collect(commands);
         commands.groups("collect_copies", 1);

@@ -1,16 +1,18 @@
 //! A motif's layer, as the back ends see it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::layout::{self, COPY_LEN, LOG_WEIGHT, own_groups};
-use super::{cpu, gpu};
+use super::mipmap::Mipmap;
+use super::{cpu, gpu, gpu_quads};
 use crate::chaos_game::ChaosGame;
 use crate::chaos_game::layout::OWN_COLORS;
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions};
-use crate::model::{Flame, Groups};
-use crate::numbers::Walk;
+use crate::model::{Composition, Flame, Groups};
+use crate::numbers::{Visit, Walk};
 use crate::passes::{CpuPasses, GpuPasses, Layer, Request, Sampling};
+use crate::plan::layout::{FINAL_AFFINE, SPEED};
 use crate::plan::{Formulas, Grid, Mixing, ToneKind, TonePrograms, cost};
 use crate::warp::{Obstacle, Warpable};
 
@@ -20,8 +22,16 @@ pub struct MotifLayer {
     pub copies: usize,
     pub(super) tone: TonePrograms,
     pub(super) formulas: &'static Formulas,
-    /// Whether gradients go back through the chaos game.
-    pub(super) learns_motif: bool,
+    /// If only the copies learn, they do so as quads. Else they are sampled, and gradients go back through the chaos game.
+    frozen: Option<FrozenMotif>,
+}
+
+/// A motif whose own numbers are part of its layer's structure, so that it is sampled only once.
+#[derive(Debug)]
+struct FrozenMotif {
+    block: Vec<f32>,
+    /// It is made by the first worker that needs it, which takes it off the frame's thread.
+    mipmap: OnceLock<Mipmap>,
 }
 
 /// The request for the motif's own chaos game.
@@ -33,13 +43,50 @@ impl MotifLayer {
     pub fn new(request: &Request) -> Result<Self> {
         let learned = request.learned.map(|learned| learned - Groups::FINAL_AFFINE);
         let game = ChaosGame::new(&own(request))?;
-        Ok(Self {
+        let mut layer = Self {
             copies: request.flame.copies.len(),
             tone: game.tone_programs(&request.flame.tone, learned)?,
             game,
             formulas: Formulas::get()?,
-            learns_motif: own(request).learned.is_some_and(|learned| !learned.is_empty()),
-        })
+            frozen: None,
+        };
+        layer.frozen =
+            layer.frozen_block(request).map(|block| FrozenMotif { block, mipmap: OnceLock::new() });
+        Ok(layer)
+    }
+
+    /// The motif's own numbers, if the request is to learn without changing them.
+    fn frozen_block(&self, request: &Request) -> Option<Vec<f32>> {
+        own(request).learned.filter(|learned| learned.is_empty())?;
+        let mut block = Vec::new();
+        let mut pack = |visit: Visit| {
+            block.push(visit.role.encode(visit.value));
+            None
+        };
+        self.visit(
+            &mut request.flame.clone(),
+            &mut Walk::packing(Composition::default(), Groups::NONE, &mut pack),
+        );
+        Some(self.sampled_numbers(&block))
+    }
+
+    /// The numbers of a block that decide the framed motif. The others are 0, as they may change without the motif's
+    /// being sampled again.
+    pub(super) fn sampled_numbers(&self, block: &[f32]) -> Vec<f32> {
+        let mut own = block[..self.game.block_len].to_vec();
+        own[FINAL_AFFINE as usize..SPEED as usize].fill(0.0);
+        own[self.own_colors_at() as usize] = 0.0;
+        own
+    }
+
+    pub(super) fn learns_as_quads(&self) -> bool {
+        self.frozen.is_some()
+    }
+
+    /// What the copies read, if they learn as quads.
+    pub fn mipmap(&self) -> Option<&Mipmap> {
+        let FrozenMotif { block, mipmap } = self.frozen.as_ref()?;
+        Some(mipmap.get_or_init(|| Mipmap::new(&self.game, block)))
     }
 
     /// The offset of how much of the motif's own colours shows.
@@ -58,6 +105,7 @@ impl Layer for MotifLayer {
         request.flame.copies.len() == self.copies
             && ToneKind::of(&request.flame.tone) == self.tone.kind
             && self.game.serves(&own(request))
+            && self.frozen_block(request).as_ref() == self.frozen.as_ref().map(|frozen| &frozen.block)
     }
 
     fn block_len(&self) -> usize {
@@ -79,7 +127,7 @@ impl Layer for MotifLayer {
     }
 
     fn mixing_steps(&self, block: &[f32], tolerance: f64) -> Mixing {
-        self.game.mixing_steps(block, tolerance)
+        if self.learns_as_quads() { Mixing::default() } else { self.game.mixing_steps(block, tolerance) }
     }
 
     fn warpable(&self, block: &[f32], _: f64) -> Result<Warpable, Obstacle> {
@@ -95,10 +143,14 @@ impl Layer for MotifLayer {
     }
 
     fn shaders(&self, options: ShaderOptions) -> Result<Vec<Shader>> {
-        gpu::shaders(self, options)
+        if self.learns_as_quads() { gpu_quads::shaders(self) } else { gpu::shaders(self, options) }
     }
 
     fn on_gpu(self: Arc<Self>) -> Box<dyn GpuPasses> {
-        Box::new(gpu::MotifOnGpu::new(self))
+        if self.learns_as_quads() {
+            Box::new(gpu_quads::QuadsOnGpu::new(self))
+        } else {
+            Box::new(gpu::MotifOnGpu::new(self))
+        }
     }
 }

@@ -5,12 +5,18 @@
 //! copy  = position, log base scale, log growth, rotation, stretch, mirror, log weight, RGB
 //! ```
 
+use std::ops::Range;
+
 use crate::chaos_game::{Structure, numbers};
 use crate::model::{Flame, Groups, MotifCopy};
 use crate::numbers::{ANY, CopyPart, NOT_NEGATIVE, POSITIVE, Role, UNIT, Walk};
 
 // Within a copy.
+pub const POSITION: Range<usize> = 0..2;
+pub const LOG_BASE_SCALE: u32 = 2;
+pub const STRETCH: Range<usize> = 5..7;
 pub const LOG_WEIGHT: u32 = 8;
+pub const COLOR: Range<usize> = 9..12;
 pub const COPY_LEN: u32 = 12;
 
 // Within the result of `place`, in `shaders/formulas/motif.wgsl`, which starts with the affine.

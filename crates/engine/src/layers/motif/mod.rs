@@ -11,14 +11,20 @@
 //! ```text
 //! ∂L/∂log share_i = Σ_{samples of i} e − p_i Σ_{all} e,   where e is what a sample adds to L.
 //! ```
+//!
+//! Sampling is needed only to learn the motif itself. Otherwise it is sampled once, into a [`mipmap`], and its copies
+//! learn as [`quads`].
 
 mod batch;
 mod cpu;
 mod gpu;
+mod gpu_quads;
 mod layer;
 pub mod layout;
 mod learning;
+pub mod mipmap;
 mod placed;
+pub mod quads;
 mod warpable;
 
 use std::sync::Arc;
@@ -72,11 +78,16 @@ impl Kind for CopiedFlame {
 
     fn checks() -> Result<Vec<Check>> {
         let motif = || plain().with_copies(7);
-        let passes = [SAMPLED, LOSS, BACK_TO_SUMS, &["motif", "splat adjoint", "motif adjoint"]];
+        let mut learned = motif();
+        learned.motif.is_learned = true;
+        let quads = [&["quads", "paint"], LOSS, BACK_TO_SUMS, &["quads adjoint"]];
+        let samples = [SAMPLED, LOSS, BACK_TO_SUMS, &["motif", "splat adjoint", "motif adjoint"]];
+        let is_of_copy = |role| matches!(role, Role::Copy(_));
         Ok(vec![
             check("a sampled motif", &[SAMPLED, OUTPUT, &["motif"]], draw(motif(), Sample)),
             check("a warped motif", &[SAMPLED, OUTPUT, &["warp"]], draw(motif(), Warp)),
-            check("the gradient of copies", &passes, gradient(motif(), |role| matches!(role, Role::Copy(_)))),
+            check("the gradient of copies", &quads, gradient(motif(), is_of_copy)),
+            check("the gradient of sampled copies", &samples, gradient(learned, is_of_copy)),
         ])
     }
 

@@ -7,8 +7,8 @@ use super::layout::{COPY_LEN, LOG_SHARE, OWN_GAIN, TINT};
 use crate::cpu::buffer::LANES;
 use crate::cpu::code::Code;
 use crate::cpu::machine::Machine;
-use crate::plan::PLACE_OUTPUTS;
 use crate::plan::layout::{FINAL_AFFINE, TONE};
+use crate::plan::{PLACE_INPUTS, PLACE_OUTPUTS};
 
 /// A copy, ready for samples.
 pub struct Placed {
@@ -22,9 +22,22 @@ pub struct Placed {
     pub cumulative_share: f32,
 }
 
+/// What one copy adds up to in the adjoint.
+#[derive(Clone, Copy, Default)]
+pub struct CopySums {
+    /// `(what it adds to the loss, the derivatives by its translation)`. The next two end in the derivatives by the
+    /// x axis and by the y axis of its map.
+    pub effect: Vec3A,
+    pub effect_x: Vec3A,
+    pub effect_y: Vec3A,
+    /// The derivatives by the tint, and by each channel of the gain.
+    pub tint: Vec4,
+    pub own_gain: Vec4,
+}
+
 /// Runs the formula `place`, or its adjoint, on all copies at once. `extra` are the inputs after the
 /// formula's own. Each input and output is a list over the copies.
-pub fn run_place(
+fn run_place(
     code: &Code,
     layer: &MotifLayer,
     block: &[f32],
@@ -61,4 +74,31 @@ pub fn place_copies(code: &Code, layer: &MotifLayer, block: &[f32]) -> Vec<Place
         }
     };
     (0..layer.copies).map(copy).collect()
+}
+
+/// Writes the copies' part of the `gradient` of the layer's block. `code` is the adjoint of `place`.
+pub fn place_adjoint(
+    code: &Code,
+    layer: &MotifLayer,
+    block: &[f32],
+    copies: &[Placed],
+    sums: &[CopySums],
+    gradient: &mut [f32],
+) {
+    let all: f32 = sums.iter().map(|sums| sums.effect.x).sum();
+    let by_placed = |(sums, copy): (&CopySums, &Placed)| {
+        let CopySums { effect, effect_x, effect_y, tint, own_gain } = *sums;
+        let (by_share, by_gain) = (effect.x - copy.share * all, own_gain.truncate().element_sum());
+        [
+            effect_x.y, effect_x.z, effect_y.y, effect_y.z, effect.y, effect.z, by_share, tint.x, tint.y,
+            tint.z, by_gain,
+        ]
+    };
+    let by_placed: Vec<_> = sums.iter().zip(copies).map(by_placed).collect();
+    let lists =
+        (0..PLACE_OUTPUTS as usize).map(|at| by_placed.iter().map(|copy| copy[at]).collect()).collect();
+    let by_inputs = run_place(code, layer, block, lists, PLACE_INPUTS);
+    for (index, record) in gradient[layer.game.block_len..].chunks_mut(COPY_LEN as usize).enumerate() {
+        record.iter_mut().zip(&by_inputs).for_each(|(number, list)| *number = list[index]);
+    }
 }

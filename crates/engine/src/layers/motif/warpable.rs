@@ -4,9 +4,8 @@ use bevy_math::Mat4;
 
 use super::MotifLayer;
 use super::placed::{Placed, place_copies};
-use crate::chaos_game::layout::{GLOW, OWN_COLORS, VIGNETTE};
+use crate::chaos_game::layout::{GLOW, VIGNETTE};
 use crate::cpu::code::Code;
-use crate::plan::layout::{FINAL_AFFINE, SPEED};
 use crate::plan::{GLOW_RADIUS, MOTIF_RADIUS};
 use crate::warp::{ColorMap, Copies, CopyMap, Obstacle};
 
@@ -17,11 +16,8 @@ impl MotifLayer {
         if block[at(VIGNETTE)] < 1.0 - 1e-5 {
             return Err("its motif has no edge: the vignette is below 1");
         }
-        let mut without_halo = block[..self.game.block_len].to_vec();
+        let mut without_halo = self.sampled_numbers(block);
         let glow = std::mem::take(&mut without_halo[at(GLOW)]);
-        // What the sampler does not read may change without the motif's being sampled again.
-        without_halo[FINAL_AFFINE as usize..SPEED as usize].fill(0.0);
-        without_halo[at(OWN_COLORS)] = 0.0;
         let copy = |Placed { affine, tint, own_gain, share, .. }: Placed| {
             let mut colors = Mat4::from_diagonal(own_gain);
             colors.w_axis += tint;

@@ -1,41 +1,39 @@
-//! Where a motif's copies start. A few large ones cover the subject, and the rest, small, go to its details.
+//! Where a motif's copies start. A few large ones cover the subject, and the rest wait for their [round](super::rounds).
 
 use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
-use super::detail::{self, RESOLUTION};
+use super::peaks::Residual;
+use super::plane::Plane;
+use super::rounds::{FIRST_ROUNDS, Share, dormant};
+use super::{goal, growth, schedule};
 use crate::error::Result;
 use crate::learn::start::{self, Patch, Spot};
-use crate::learn::{Context, Start};
-use crate::model::{Flame, Motif, MotifCopy, Tone};
-use crate::motifs;
+use crate::learn::{Aspect, Context, LearnSettings, Target};
+use crate::math::weighted_quantile;
+use crate::model::{Flame, Groups, Motif, MotifCopy, Tone};
+use crate::motifs::{self, look};
 use crate::plan::Goal;
-use crate::plan::random::Stream;
+use crate::plan::random::{self, Stream};
 
+/// The long side at which the target is cut into regions.
+const RESOLUTION: u32 = 64;
 /// A picture with no plain border is painted on this share of the colour of its darkest tenth.
-const GROUND_SHARE: f32 = 0.3;
+const GROUND_SHARE: f32 = 0.4;
 /// A ground is dark if no channel is above this.
 const DARK: f32 = 0.4;
-/// A subject on a plain ground gets this power of its share of the picture, of
-/// [`Motif::DEFAULT_COPIES`]: its outline says so much that its copies can be large.
-/// It gets at least the second share of them.
-const SHARE_POWER: f32 = 1.7;
-const FEWEST_COPIES: f32 = 0.125;
-/// The share of the copies that is left at full filigree, where they are larger.
-const FILIGREE_COPIES: f32 = 0.4;
-/// The share of the copies that are large; but so many are, if that is no more than half.
+/// The copies that a run is free to wake, with no filigree and with all. With more, a picture stops looking like a flame.
+const FREE_COPIES: [f32; 2] = [1200.0, 80.0];
+/// The large copies for a subject that fills its picture, and for the smallest.
+const MOST_LARGE: f32 = 32.0;
+const FEWEST_LARGE: f32 = 9.0;
+/// Of few copies, this share is large; but so many are, if that is no more than half.
 const LARGE_SHARE: f32 = 0.15;
-const FEWEST_LARGE: usize = 16;
-/// A copy's radius over that of its region. With more overlap, copies can no longer be told apart.
-const LARGE_OVERLAP: f32 = 1.3;
-const SMALL_OVERLAP: f32 = 0.95;
-/// The overlaps are for a motif of this [area](motifs::Framing::area). A sparser one is drawn larger.
+const ENOUGH_LARGE: usize = 16;
+/// A large copy's radius over that of its region. With more overlap, copies can no longer be told apart.
+const OVERLAP: f32 = 1.3;
+/// The overlap is for a motif of this [area](motifs::Framing::area). A sparser one is drawn larger.
 const USUAL_AREA: f32 = 2.0;
-/// Small copies go by this power of the detail, which counts up to this many times its mean.
-const DETAIL_POWER: f32 = 7.0;
-const MOST_DETAIL: f32 = 3.0;
-/// No smaller copy could be recognised in a picture of 800 pixels.
-const SMALLEST_SCALE: f32 = 0.028;
 /// Regions go mostly by place, so that they are compact, and a little by colour.
 const COLOR_WEIGHT: f32 = 0.1;
 /// The tone's logarithm bends at this many times the mean density. Lower flattens filaments.
@@ -55,69 +53,109 @@ pub fn background(goal: &Goal) -> Srgba {
 }
 
 /// Places copies on one target.
-pub struct Placer {
+pub struct Placer<'a> {
+    target: &'a Target,
+    background: Srgba,
+    /// The target at the size of its `spots`.
+    goal: Goal,
     spots: Vec<Spot>,
-    detail: Vec<f32>,
-    /// The share of the picture that is not plain ground, and the area of that in picture space.
-    covered_share: f32,
-    covered_area: f32,
     /// Whether light is added to a dark ground, rather than ink to a light or a clear one.
     is_on_dark: bool,
-    /// The layers of copies, which share the picture.
-    layers: f32,
+    pub share: Share,
 }
 
-impl Placer {
-    pub fn new(&Start { target, background, layers_of_its_kind, .. }: &Start) -> Self {
-        let goal = target.goal(RESOLUTION, background);
-        let spots = start::spots(&goal, background);
-        let covered_share = spots.iter().map(|spot| spot.mass).sum::<f32>().clamp(0.01, 1.0);
-        Self {
-            covered_area: covered_share * 4.0 * goal.size.min_element() as f32 / RESOLUTION as f32,
-            covered_share,
-            spots,
-            detail: detail::map(&goal),
-            is_on_dark: background.alpha >= 1.0 && background.to_vec3().max_element() < DARK,
-            layers: layers_of_its_kind as f32,
+impl<'a> Placer<'a> {
+    /// So many `layers` of copies share the picture.
+    pub fn new(target: &'a Target, background: Srgba, layers: usize) -> Self {
+        let goal = target.goal(Aspect(target.size).resolution(RESOLUTION), background);
+        let mut spots = start::spots(&goal, background);
+        let covered = spots.iter().map(|spot| spot.mass).sum::<f32>().clamp(0.01, 1.0);
+        let is_on_dark = background.alpha >= 1.0 && background.to_vec3().max_element() < DARK;
+        // On a dark ground, shadows need few copies.
+        spots.iter_mut().filter(|_| is_on_dark).for_each(|spot| spot.mass *= 0.1 + spot.color.max_element());
+        Self { target, background, goal, spots, is_on_dark, share: Share { covered, layers } }
+    }
+
+    /// Frames a motif, and gives each of its large copies a region of the target. `depth` is the layer's index.
+    pub fn place(
+        &self,
+        flame: &mut Flame,
+        depth: usize,
+        Context { learn, variations, .. }: Context,
+    ) -> Result<()> {
+        // Every motif that `auto` tries gets the same regions.
+        let stream = &mut Stream::new(random::derive(learn.seed, depth as u64));
+        let framing = motifs::frame(flame, variations)?;
+        (flame.motif.frame, flame.motif.is_auto) = (framing.frame, false);
+        if !learn.frozen.contains(Groups::TONE) {
+            look::suit(flame, self.subject(learn), learn.filigree);
+        }
+        self.set_knee(flame);
+        let (is_gradual, mut count) = (growth::is_gradual(self.target, learn), flame.copies.len());
+        if flame.motif.has_free_count {
+            let most = if is_gradual { FREE_COPIES[0] } else { Motif::DEFAULT_COPIES as f32 };
+            // It falls fastest at first, where it changes the look least.
+            let all = most * (FREE_COPIES[1] / most).powf(learn.filigree.powf(0.6));
+            count = (all.round() as usize).div_ceil(self.share.layers);
+        }
+        let half_pixel = 0.5 / self.goal.size.max_element() as f32;
+        let patches = start::regions(&self.spots, self.large_count(count), COLOR_WEIGHT, half_pixel, stream);
+        // A lone copy has no neighbour to overlap, and could not shrink back to its region.
+        let overlap = if patches.len() > 1 { OVERLAP } else { 1.0 };
+        let enlargement =
+            overlap * ((USUAL_AREA / framing.area).clamp(0.7, 3.0) / self.share.layers as f32).sqrt();
+        // An even disc has twice its deviation as its radius.
+        let radius = |patch: &Patch| 2.0 * patch.shape.matrix2.determinant().abs().sqrt();
+        flame.copies =
+            patches.iter().map(|patch| self.copy_on(patch, enlargement * radius(patch), stream)).collect();
+        flame.copies.resize(count, dormant());
+        if !is_gradual {
+            let [.., finest] = schedule::RESOLUTIONS;
+            let goal = self.target.goal(Aspect(self.target.size).resolution(finest), self.background);
+            let residual = Residual::new(&goal::with_pyramid(goal, self.target), None);
+            flame.motif.has_free_count = false;
+            FIRST_ROUNDS.iter().for_each(|round| round.wake(flame, self.share, &residual, learn, stream));
+        }
+        Ok(())
+    }
+
+    /// How many of so many copies are large.
+    fn large_count(&self, copies: usize) -> usize {
+        let most = (MOST_LARGE * self.share.covered).max(FEWEST_LARGE) as usize;
+        ((LARGE_SHARE * copies as f32).ceil() as usize).max(ENOUGH_LARGE).min(most).min(copies.div_ceil(2))
+    }
+
+    fn subject(&self, learn: &LearnSettings) -> look::Subject {
+        /// The share of the subject that may be greyer than what counts as its saturation.
+        const GREYEST: f32 = 0.2;
+        let saturation =
+            |color: Vec3| (color.max_element() - color.min_element()) / color.max_element().max(0.1);
+        let mut sorted: Vec<(f32, f32)> =
+            self.spots.iter().map(|spot| (saturation(spot.color), spot.mass)).collect();
+        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let detail = Plane::of(&self.goal).detail().values;
+        let energy: f32 = detail
+            .iter()
+            .zip(&self.goal.weights)
+            .map(|(detail, weight)| weight * detail.length_squared())
+            .sum();
+        look::Subject {
+            contrast: energy.sqrt(),
+            // The motif's own colours are none of a palette's.
+            saturation: weighted_quantile(&sorted, GREYEST)
+                .filter(|_| learn.palette.is_none())
+                .unwrap_or(0.0),
         }
     }
 
-    /// Frames a motif, and gives each of its copies a region of the target.
-    pub fn place(&self, flame: &mut Flame, context: Context, stream: &mut Stream) -> Result<()> {
-        let (framing, filigree) = (motifs::frame(flame, context.variations)?, context.learn.filigree);
-        flame.motif.frame = framing.frame;
+    /// Suits the tone to the subject's area, which decides the density of its light.
+    fn set_knee(&self, flame: &mut Flame) {
         if let Tone::Flam3(tone) = &mut flame.tone {
-            let contrast = KNEE / self.covered_area;
+            let picture_area =
+                4.0 * self.goal.size.min_element() as f32 / self.goal.size.max_element() as f32;
+            let contrast = KNEE / (self.share.covered * picture_area);
             (tone.brightness, tone.contrast) = (tone.brightness * tone.contrast / contrast, contrast);
         }
-        let mut count = flame.copies.len();
-        if std::mem::take(&mut flame.motif.has_free_count) {
-            let share =
-                self.covered_share.powf(SHARE_POWER).max(FEWEST_COPIES) * 1.0.lerp(FILIGREE_COPIES, filigree);
-            count = (Motif::DEFAULT_COPIES as f32 * share / self.layers).ceil() as usize;
-        }
-        let large = (count as f32 * LARGE_SHARE).ceil() as usize;
-        let large = large.max(FEWEST_LARGE.min(count / 2));
-        let enlargement = (USUAL_AREA / framing.area).clamp(0.7, 3.0).sqrt();
-        flame.copies.clear();
-        for (count, power, overlap) in
-            [(large, 0.0, LARGE_OVERLAP), (count - large, DETAIL_POWER, SMALL_OVERLAP)]
-        {
-            let weigh = |(spot, detail): (&Spot, &f32)| {
-                // On a dark ground, shadows need few copies.
-                let light = if self.is_on_dark { 0.1 + spot.color.max_element() } else { 1.0 };
-                Spot { mass: spot.mass * light * (0.1 + detail.min(MOST_DETAIL)).powf(power), ..*spot }
-            };
-            let spots: Vec<Spot> = self.spots.iter().zip(&self.detail).map(weigh).collect();
-            let patches = start::regions(&spots, count, COLOR_WEIGHT, 0.5 / RESOLUTION as f32, stream);
-            let smallest = SMALLEST_SCALE * (1.0 + filigree);
-            // An even disc has twice its deviation as its radius.
-            let radius = |patch: &Patch| 2.0 * patch.shape.matrix2.determinant().abs().sqrt();
-            let scale =
-                |patch: &Patch| (enlargement * overlap * radius(patch) / self.layers.sqrt()).max(smallest);
-            flame.copies.extend(patches.iter().map(|patch| self.copy_on(patch, scale(patch), stream)));
-        }
-        Ok(())
     }
 
     fn copy_on(&self, patch: &Patch, scale: f32, stream: &mut Stream) -> MotifCopy {

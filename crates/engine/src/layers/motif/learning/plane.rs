@@ -1,0 +1,65 @@
+//! A picture, or one level of its pyramid.
+
+use bevy_math::{UVec2, Vec4};
+
+use crate::learn::target::blur;
+use crate::plan::Goal;
+
+#[derive(Clone)]
+pub struct Plane {
+    pub size: UVec2,
+    pub values: Vec<Vec4>,
+}
+
+/// The column and row of each pixel, row by row.
+pub fn places(size: UVec2) -> impl Iterator<Item = UVec2> {
+    (0..size.y).flat_map(move |y| (0..size.x).map(move |x| UVec2::new(x, y)))
+}
+
+/// The sums of each 2×2 of `numbers`, which are those of a picture of this size.
+pub fn sums_of_squares(numbers: &[f32], size: UVec2) -> Vec<f32> {
+    let half = (size + 1) / 2;
+    let mut sums = vec![0.0; half.element_product() as usize];
+    for (place, number) in places(size).zip(numbers) {
+        sums[(place.y / 2 * half.x + place.x / 2) as usize] += number;
+    }
+    sums
+}
+
+impl Plane {
+    pub fn of(goal: &Goal) -> Self {
+        Self { size: goal.size, values: goal.pixels.clone() }
+    }
+
+    pub fn from_fn(size: UVec2, value: impl Fn(UVec2) -> Vec4) -> Self {
+        Self { size, values: places(size).map(value).collect() }
+    }
+
+    /// Beyond the edge it is the edge's.
+    pub fn at(&self, place: UVec2) -> Vec4 {
+        let place = place.min(self.size - 1);
+        self.values[(place.y * self.size.x + place.x) as usize]
+    }
+
+    pub fn halved(&self) -> Self {
+        let corners = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE];
+        let mean =
+            |place: UVec2| 0.25 * corners.into_iter().map(|corner| self.at(2 * place + corner)).sum::<Vec4>();
+        Self::from_fn((self.size + 1) / 2, mean)
+    }
+
+    /// By a Gaussian of about this variance, in square pixels.
+    pub fn blurred(self, variance: u32) -> Self {
+        // A quarter in each neighbour adds a variance of a half.
+        Self {
+            values: (0..2 * variance).fold(self.values, |values, _| blur(values, self.size, 0.25)),
+            ..self
+        }
+    }
+
+    /// What is left without its blur: the detail that is a pixel or two wide.
+    pub fn detail(&self) -> Self {
+        let blurred = self.clone().blurred(1);
+        Self::from_fn(self.size, |place| self.at(place) - blurred.at(place))
+    }
+}
