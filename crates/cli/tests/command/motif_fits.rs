@@ -94,12 +94,21 @@ fn with_no_limit_a_fit_stops_once_it_has_stopped_improving() {
 #[test]
 fn a_fit_with_a_palette_has_only_its_colours() {
     let folder = Folder::new();
-    fit(&folder, &cat(), "--palette #1b1035,#d1495b,#f4c95d --steps 60 --resolution 64");
+    let portrait = image::open(crate::repository().join("assets/portrait.jpg")).unwrap().into_rgb8();
+    fit(&folder, &portrait, "--palette #1b1035,#d1495b,#f4c95d --steps 60 --resolution 64");
     let Flame { copies, motif, .. } = layer(&folder);
     let used: BTreeSet<[u8; 3]> =
         copies.iter().map(|copy| copy.color.map(|channel| (255.0 * channel).round() as u8)).collect();
     assert_eq!(used, [[0x1b, 0x10, 0x35], [0xd1, 0x49, 0x5b], [0xf4, 0xc9, 0x5d]].into());
     assert_eq!(motif.own_colors, 0.0);
+}
+
+#[test]
+fn a_colour_of_a_palette_that_the_target_has_no_use_for_leaves_no_specks() {
+    let (folder, ramp) = (Folder::new(), RgbImage::from_fn(256, 64, |x, _| Rgb([x as u8; 3])));
+    // The third is nearer to a middle grey than black or white is.
+    fit(&folder, &ramp, "--palette #000000,#ffffff,#d1495b --steps 60 --resolution 64");
+    assert!(layer(&folder).copies.iter().all(|copy| copy.color[0] == copy.color[1]));
 }
 
 #[test]

@@ -25,8 +25,21 @@ fn compared(color: Vec3) -> Vec4 {
     color.extend(LUMA_WEIGHT * luma(color))
 }
 
+/// The share of the way from one colour to another at which their mixture is nearest to `wanted`.
+fn mixing_share([from, to]: [Vec4; 2], wanted: Vec4) -> f32 {
+    ((wanted - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0)
+}
+
+fn mixture(pair: [Vec4; 2], wanted: Vec4) -> Vec4 {
+    pair[0].lerp(pair[1], mixing_share(pair, wanted))
+}
+
 /// The colours that a run may use.
-pub struct Colors(Vec<Vec3>);
+pub struct Colors {
+    all: Vec<Vec3>,
+    /// Those that are mixed, as they are [`compared`].
+    pairs: Vec<[Vec4; 2]>,
+}
 
 impl Colors {
     /// One colour cannot show on itself. So on an opaque target it gets a ground of black, or of white if it is dark.
@@ -38,12 +51,34 @@ impl Colors {
         if let ([only], false) = (&colors[..], target.is_transparent()) {
             colors.push(if luma(*only) < DARK { Vec3::ONE } else { Vec3::ZERO });
         }
-        Self(colors)
+        let weighted: Vec<(Vec3, f32)> = colors.iter().map(|&color| (color, 1.0)).collect();
+        let mixed = if colors.len() > MOST_MIXED {
+            cluster_colors(&weighted, colors[0], MOST_MIXED).0
+        } else {
+            colors.clone()
+        };
+        let ends: Vec<Vec4> = mixed.into_iter().map(compared).collect();
+        let from_each = |first: usize| ends[first..].iter().map(move |&to| (first, to));
+        let pairs = (0..ends.len()).flat_map(from_each).map(|(first, to)| [ends[first], to]).collect();
+        Self { all: colors, pairs }
     }
 
+    /// The two colours whose mixture can come nearest to `wanted`.
+    fn pair_for(&self, wanted: Vec4) -> [Vec4; 2] {
+        let distances = self.pairs.iter().map(|&pair| mixture(pair, wanted).distance_squared(wanted));
+        nearest(distances).map_or([wanted; 2], |(index, _)| self.pairs[index])
+    }
+
+    /// The one that stands for `color`: the larger part of its mixture. A third colour may be nearer than either part,
+    /// but would show as a speck among them.
     fn nearest_to(&self, color: Vec3) -> Vec3 {
-        let distances = self.0.iter().map(|&own| compared(own).distance_squared(compared(color)));
-        nearest(distances).map_or(color, |(index, _)| self.0[index])
+        if self.all.contains(&color) {
+            return color;
+        }
+        let pair = self.pair_for(compared(color));
+        let part = pair[mixing_share(pair, compared(color)).round() as usize];
+        let distances = self.all.iter().map(|&own| compared(own).distance_squared(part));
+        nearest(distances).map_or(color, |(index, _)| self.all[index])
     }
 
     pub fn nearest_background(&self, background: Srgba) -> Srgba {
@@ -60,7 +95,7 @@ impl Colors {
         lumas.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [dark, light] =
             [OUTLIERS, 1.0 - OUTLIERS].map(|share| weighted_quantile(&lumas, share).unwrap_or(0.0));
-        let own = || self.0.iter().map(|&color| luma(color));
+        let own = || self.all.iter().map(|&color| luma(color));
         let (darkest, lightest) = (own().fold(1.0, f32::min), own().fold(0.0, f32::max));
         let range = (light - dark).min(lightest - darkest);
         let start = dark.min(lightest - range).max(darkest);
@@ -72,33 +107,14 @@ impl Colors {
     pub fn recolor(&self, target: Target) -> Target {
         /// The pair is chosen once for all colours in a cube of this many to a side.
         const CUBES: usize = 32;
-        let weighted: Vec<(Vec3, f32)> = self.0.iter().map(|&color| (color, 1.0)).collect();
-        let mixed = if self.0.len() > MOST_MIXED {
-            cluster_colors(&weighted, self.0[0], MOST_MIXED).0
-        } else {
-            self.0.clone()
-        };
-        let ends: Vec<Vec4> = mixed.into_iter().map(compared).collect();
-        let pairs: Vec<[Vec4; 2]> = (0..ends.len())
-            .flat_map(|first| ends[first..].iter().map(move |&to| (first, to)))
-            .map(|(first, to)| [ends[first], to])
-            .collect();
-        let mixture = |[from, to]: [Vec4; 2], wanted: Vec4| {
-            from.lerp(
-                to,
-                ((wanted - from).dot(to - from) / from.distance_squared(to).max(1e-12)).clamp(0.0, 1.0),
-            )
-        };
-        let (luma_map, mut chosen) = (self.luma_map(&target.pixels), vec![None::<usize>; CUBES.pow(3)]);
+        let (luma_map, mut chosen) = (self.luma_map(&target.pixels), vec![None; CUBES.pow(3)]);
         let recolored = |pixel: &Vec4| {
             let color = pixel.truncate() / pixel.w.max(1e-6);
             let wanted = compared(color + (luma_map(luma(color)) - luma(color)));
             let cube = (color * CUBES as f32).as_usizevec3().min([CUBES - 1; 3].into());
-            let pair = *chosen[(cube.x * CUBES + cube.y) * CUBES + cube.z].get_or_insert_with(|| {
-                nearest(pairs.iter().map(|&pair| mixture(pair, wanted).distance_squared(wanted)))
-                    .map_or(0, |found| found.0)
-            });
-            premultiplied(mixture(pairs[pair], wanted).with_w(pixel.w))
+            let pair = *chosen[(cube.x * CUBES + cube.y) * CUBES + cube.z]
+                .get_or_insert_with(|| self.pair_for(wanted));
+            premultiplied(mixture(pair, wanted).with_w(pixel.w))
         };
         let values = target.pixels.values.iter().map(recolored).collect();
         let mut target = target;
