@@ -41,6 +41,8 @@ fn a_copys_affine_is_the_map_that_it_is_drawn_with() {
         true,
     );
     (flame.motif, flame.copies[0].weight) = (Motif::default(), 0.0);
+    // Only then does the reference have samples.
+    flame.motif.is_learned = true;
     let expected = flame.copies[1].affine().transform_point2(Vec2::new(0.3, 0.5));
     let case = Case::new(artwork([flame]), Chains::for_learning(7, 6000, 4));
     let place = case.reference().places(&case.numbers())[0][0].as_vec2();
