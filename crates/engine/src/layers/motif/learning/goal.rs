@@ -5,7 +5,7 @@
 
 use bevy_math::{UVec2, Vec4};
 
-use super::plane::{Plane, places, sums_of_squares};
+use super::plane::{Plane, detail_share, places, sums_of_squares};
 use super::saliency::Saliency;
 use crate::learn::{Target, start};
 use crate::plan::Goal;
@@ -43,8 +43,7 @@ const OPACITY: f32 = 0.89;
 /// `goal` is the target at a step's resolution, whose weights are the mask's.
 pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
     if let Some(ground) = start::border_color(&goal) {
-        let opacity = OPACITY;
-        goal.pixels.iter_mut().for_each(|pixel| *pixel = ground.lerp(*pixel, opacity));
+        goal.pixels.iter_mut().for_each(|pixel| *pixel = ground.lerp(*pixel, OPACITY));
     }
     let (saliency, mut picture, mut mask) = (Saliency::new(target), Plane::of(&goal), goal.weights.clone());
     let mut levels: Vec<Vec<f32>> = Vec::new();
@@ -55,7 +54,7 @@ pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
         let Weights { everywhere, at_detail } = LEVELS[fineness.min(LEVELS.len() - 1)];
         let weight = |(place, mask): (UVec2, &f32)| {
             let (energy, attention) = (energy.at(place).x, saliency.at(place, size).powf(SALIENCY_POWER));
-            let has_detail = energy / (energy + HALF_DETAIL.powi(2));
+            let has_detail = detail_share(energy, HALF_DETAIL);
             let share = match goal.texture {
                 Some(_) => UNKNOWN_DETAIL,
                 None => has_detail * (UNSEEN_DETAIL + attention) + SMOOTH_BUT_SALIENT * attention,

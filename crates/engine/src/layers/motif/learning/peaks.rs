@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use bevy_math::{Mat2, UVec2, Vec2, Vec4};
 
-use super::plane::{Plane, places, sums_of_squares};
+use super::plane::{Plane, detail_share, places, sums_of_squares};
 use crate::math::outer_square;
 use crate::model::MotifCopy;
 use crate::plan::Goal;
@@ -81,7 +81,7 @@ impl Residual {
             needs.iter_mut().zip(within).for_each(|(need, loss)| *need += FINER_SHARE * loss);
         }
         for (need, detail) in needs.iter_mut().zip(self.levels[depth].wanted.detail().values) {
-            let has_detail = detail.length_squared() / (detail.length_squared() + HALF_DETAIL.powi(2));
+            let has_detail = detail_share(detail.length_squared(), HALF_DETAIL);
             // Chance breaks ties, which would line the copies up.
             *need *= (quiet + has_detail) * stream.between(0.8, 1.0);
         }

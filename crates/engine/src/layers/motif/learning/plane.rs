@@ -26,6 +26,11 @@ pub fn sums_of_squares(numbers: &[f32], size: UVec2) -> Vec<f32> {
     sums
 }
 
+/// From 0 to 1: how much a place counts as having detail, given the square of that. Detail of the size `half` counts half.
+pub fn detail_share(energy: f32, half: f32) -> f32 {
+    energy / (energy + half.powi(2))
+}
+
 impl Plane {
     pub fn of(goal: &Goal) -> Self {
         Self { size: goal.size, values: goal.pixels.clone() }
