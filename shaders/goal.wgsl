@@ -20,15 +20,13 @@ fn fetch_goal(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let size = vec2f(textureDimensions(source));
-    let scale = size / vec2f(setup.size);
-    let centre = (vec2f(place_of(pixel, setup.size.x)) + 0.5) * scale;
-    let side = setup.goal_footprint * scale;
+    let side = size / vec2f(setup.size);
+    let centre = (vec2f(place_of(pixel, setup.size.x)) + 0.5) * side;
     let taps = vec2u(clamp(ceil(side), vec2f(1.0), vec2f(MOST_TAPS)));
     var sum = vec4f();
     for (var tap = 0u; tap < taps.x * taps.y; tap++) {
         let place = centre + side * ((vec2f(place_of(tap, taps.x)) + 0.5) / vec2f(taps) - 0.5);
         sum += encoded(textureLoad(source, vec2u(clamp(place, vec2f(), size - 1.0)), 0));
     }
-    let mean = sum / f32(taps.x * taps.y);
-    goal[pixel] = mean + (1.0 - mean.a) * setup.goal_below;
+    goal[pixel] = sum / f32(taps.x * taps.y);
 }

@@ -4,8 +4,6 @@
 
 use std::sync::Arc;
 
-use bevy::asset::AssetId;
-use bevy::image::Image;
 use bevy::math::Vec4;
 use fractal_flames_engine::chaos_game::SideBySide;
 use fractal_flames_engine::gpu::Commands;
@@ -40,10 +38,6 @@ impl Passes for Learner {
         Some(&job.plan)
     }
 
-    fn source(job: &LearnJob) -> Option<AssetId<Image>> {
-        job.goal.texture.map(|texture| texture.id)
-    }
-
     fn cost(job: &LearnJob) -> u64 {
         job.cost()
     }
@@ -55,9 +49,6 @@ impl Passes for Learner {
     fn record(&mut self, job: &LearnJob, commands: &mut Commands) -> Result<Report<Learned>> {
         let grid = Grid::for_learning(job.goal.size);
         self.prepare(job, &grid, commands)?;
-        if let Some(texture) = job.goal.texture {
-            super::goal::read(texture, job.goal.size, commands);
-        }
         for (number, step) in (0..).zip(&job.steps) {
             self.step(job, &grid, step, number, commands);
         }

@@ -33,6 +33,7 @@ use bevy::render::texture::GpuImage;
 use bevy::render::{RenderApp, RenderStartup};
 use fractal_flames_engine::gpu::setup::SUM_BYTES;
 
+pub use self::goal::Fetch;
 use self::kernel::ShaderCache;
 #[cfg(all(test, feature = "app"))]
 pub use self::report::Report;
@@ -43,7 +44,7 @@ use self::worker::{Frame, GpuWorker, Recorded};
 use crate::error::{FlameError, Result};
 use crate::jobs::{DrawJob, Drawn, Executor, LearnJob, Learned, Speedometer, Worker};
 use crate::plan::field::FieldJob;
-use crate::plan::{Chains, GoalTexture, lock};
+use crate::plan::{Chains, lock};
 
 /// The largest buffer that is asked for, even of a device that allows more. It holds the sums of 4K.
 const BUFFER_BYTES: u64 = 512 << 20;
@@ -160,7 +161,7 @@ impl GpuExecutor {
     }
 
     /// Brings a texture to main memory, at a given size.
-    pub fn fetcher(&self) -> Box<dyn Worker<(GoalTexture, UVec2), Vec<Vec4>>> {
+    pub fn fetcher(&self) -> Box<dyn Worker<Fetch, Vec<Vec4>>> {
         self.worker::<goal::Fetcher>()
     }
 

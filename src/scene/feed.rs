@@ -7,17 +7,20 @@ use bevy::prelude::*;
 use bevy::render::render_resource::TextureUsages;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
-use super::{ActiveBackend, Backend, Learn, Share, loaded, target_images};
+use super::{ActiveBackend, Learn, Share, loaded, target_images};
 use crate::error::{Result, ensure};
+use crate::gpu::Fetch;
 use crate::jobs::Worker;
-use crate::learn::recipe::{CHASE_RESOLUTION, FINEST_RESOLUTION};
+use crate::learn::chase::FRAME_SIDE;
+use crate::learn::recipe::FINEST_RESOLUTION;
 use crate::learn::{Pixels, Recipe, Target};
 use crate::model::{limits, with_long_side};
-use crate::plan::GoalTexture;
 use crate::variation::Variations;
 
 /// A changed image of up to this many bytes is copied, and read off the frame's thread.
 const COPIED_BYTES: usize = 64 << 20;
+/// A new texture is clear until its camera first draws. So many clear readings are passed over, before one is believed.
+const CLEAR_READINGS: u32 = 30;
 
 /// What a learner reads, besides its own entity.
 #[derive(SystemParam)]
@@ -29,11 +32,13 @@ pub(super) struct Sources<'w> {
     pub share: Res<'w, Share>,
 }
 
-/// A texture on its way to the CPU back end, over and over.
+/// A texture on its way to main memory, over and over. The flames are placed there, and a chase finds what moves.
 struct Fetching {
-    worker: Box<dyn Worker<(GoalTexture, UVec2), Vec<Vec4>>>,
-    job: (GoalTexture, UVec2),
+    worker: Box<dyn Worker<Fetch, Vec<Vec4>>>,
+    job: Fetch,
+    /// It has no pixels at first.
     latest: Target,
+    clear_readings: u32,
 }
 
 #[derive(Default)]
@@ -82,7 +87,7 @@ impl Feed {
         }
         let is_chase = learn.recipe == Recipe::Chase;
         let side =
-            if is_chase { learn.resolution.unwrap_or(CHASE_RESOLUTION) } else { limits::RESOLUTION as u32 };
+            if is_chase { learn.resolution.unwrap_or(FRAME_SIDE) } else { limits::RESOLUTION as u32 };
         let source = Some((learn.target.id(), learn.mask.as_ref().map(Handle::id), side));
         if self.source == source && !self.is_outdated {
             return Ok(None);
@@ -109,20 +114,18 @@ impl Feed {
             ensure(usage.contains(TextureUsages::TEXTURE_BINDING), || {
                 "a target on the GPU needs the usage TEXTURE_BINDING".into()
             })?;
-            let target =
-                Target::on_device(learn.target.id(), image.size(), target_images::mask_pixels(mask)?)?;
-            if from.backend.kind() == Backend::Gpu {
-                return Ok(Some(target));
-            }
-            let texture = GoalTexture { id: learn.target.id(), below: Vec4::ZERO, footprint: 1.0 };
+            let none = Pixels { size: UVec2::ZERO, values: Vec::new() };
+            let mut latest = Target::new(image.size(), none, target_images::mask_pixels(mask)?)?;
+            latest.is_rendered = true;
             let size = with_long_side(
                 image.size(),
                 learn.resolution.unwrap_or(side.min(FINEST_RESOLUTION)).min(image.size().max_element()),
             );
             let fetching = self.fetching.insert(Fetching {
                 worker: gpu.fetcher(),
-                job: (texture, size),
-                latest: target,
+                job: Fetch { texture: learn.target.id(), size },
+                latest,
+                clear_readings: 0,
             });
             fetching.worker.submit(fetching.job);
             return Ok(None);
@@ -138,10 +141,15 @@ impl Feed {
     }
 
     fn fetch(&mut self) -> Result<Option<Target>> {
-        let Some(Fetching { worker, job, latest }) = &mut self.fetching else { return Ok(None) };
+        let Some(Fetching { worker, job, latest, clear_readings }) = &mut self.fetching else { return Ok(None) };
         let Some(values) = worker.poll().transpose()? else { return Ok(None) };
         worker.submit(*job);
-        let pixels = Pixels { size: job.1, values };
+        let is_undrawn = latest.pixels.values.is_empty() && values.iter().all(|&value| value == Vec4::ZERO);
+        if is_undrawn && *clear_readings < CLEAR_READINGS {
+            *clear_readings += 1;
+            return Ok(None);
+        }
+        let pixels = Pixels { size: job.size, values };
         Ok((*latest.pixels != pixels).then(|| {
             latest.pixels = Arc::new(pixels);
             latest.clone()

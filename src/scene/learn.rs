@@ -64,6 +64,12 @@ pub struct Learn {
     pub filigree: f32,
     /// A factor, from 0 to 1, on how fast the geometry moves.
     pub mobility: f32,
+    /// For a chase: from 0, which follows the picture tightly, to 1, where what moves leaves dreamy trails.
+    #[reflect(default)]
+    pub trails: f32,
+    /// For a chase: the steps for each frame that it takes up. By default they are 8, or fewer on a slow back end.
+    #[reflect(default)]
+    pub steps_per_frame: Option<u32>,
     /// The only colours to learn with. Each copy, generator and figure takes one of them, as does the background, unless
     /// that is frozen. It is read as a run starts.
     #[reflect(default)]
@@ -95,6 +101,8 @@ impl Learn {
             generators: defaults.generators,
             filigree: defaults.filigree,
             mobility: defaults.mobility,
+            trails: defaults.trails,
+            steps_per_frame: defaults.steps_per_frame,
             palette: defaults.palette,
             seed: defaults.seed,
             checkpoint: defaults.checkpoint,
@@ -102,7 +110,8 @@ impl Learn {
         }
     }
 
-    /// Follows a picture that keeps changing, for as long as the component is there.
+    /// Follows a picture that keeps changing, for as long as the component is there. The flames rest where it rests,
+    /// travel with what moves, and are placed afresh at a cut. A [motif](crate::Flame::into_motif) follows it best.
     pub fn chase(target: Handle<Image>) -> Self {
         Self { recipe: Recipe::Chase, ..Self::from_image(target) }
     }
@@ -166,6 +175,18 @@ impl Learn {
     #[must_use]
     pub fn with_mobility(self, mobility: f32) -> Self {
         Self { mobility, ..self }
+    }
+
+    /// For a chase: from 0, which follows the picture tightly, to 1, where what moves leaves dreamy trails.
+    #[must_use]
+    pub fn with_trails(self, trails: f32) -> Self {
+        Self { trails, ..self }
+    }
+
+    /// For a chase: takes so many steps for each frame.
+    #[must_use]
+    pub fn with_steps_per_frame(self, steps: u32) -> Self {
+        Self { steps_per_frame: Some(steps), ..self }
     }
 
     /// Learns with these colours alone.
@@ -232,6 +253,8 @@ impl Learn {
             generators: self.generators,
             filigree: self.filigree,
             mobility: self.mobility,
+            trails: self.trails,
+            steps_per_frame: self.steps_per_frame,
             palette: self.palette.clone(),
             seed: self.seed,
             checkpoint: self.checkpoint.clone(),

@@ -8,7 +8,7 @@ use std::time::Instant;
 use bevy_math::UVec2;
 use fractal_flames_engine::draw::{self, Camera, Delivery, Drawing, Subject};
 use fractal_flames_engine::format::{write_exr, write_file};
-use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Drawn, Plan, Worker};
+use fractal_flames_engine::jobs::{CpuExecutor, DrawJob, Drawn, Executor, Plan, Worker};
 use fractal_flames_engine::learn::shape::{ShapeSession, ShapeSettings};
 use fractal_flames_engine::learn::{Context, LearnSettings, Session, Target};
 use fractal_flames_engine::plan::{Encoding, Region};
@@ -37,7 +37,6 @@ pub struct Runner {
     host: Box<dyn Host>,
     /// The last picture's, whose memory and programs serve the next frame of a video.
     drawer: Option<(Drawer, Arc<Plan>)>,
-    /// How often the back end has been replaced.
     backend_changes: u32,
 }
 
@@ -111,8 +110,17 @@ impl Runner {
         if self.host.is_gpu() { "gpu" } else { "cpu" }
     }
 
+    pub(crate) fn executor(&self) -> Result<&dyn Executor, FlameError> {
+        self.host.executor()
+    }
+
+    /// How often the back end has been replaced.
+    pub(crate) fn backend_changes(&self) -> u32 {
+        self.backend_changes
+    }
+
     /// Lets work go on for a moment. Returns whether the back end has been replaced.
-    fn wait(&mut self) -> Result<bool, FlameError> {
+    pub(crate) fn wait(&mut self) -> Result<bool, FlameError> {
         self.host.wait().inspect(|&is_replaced| self.backend_changes += u32::from(is_replaced))
     }
 
@@ -191,13 +199,22 @@ impl Runner {
 
     /// Draws for as long as `goes_on` says so of the progress.
     pub(crate) fn draw_while(&mut self, still: Still, goes_on: impl Fn(f32) -> bool) -> Result<DynamicImage> {
+        self.draw_meanwhile(still, |_, fraction| interrupt_unless(goes_on(fraction)))
+    }
+
+    /// Draws, and calls `meanwhile` with the progress every few milliseconds. Its error ends the drawing.
+    pub(crate) fn draw_meanwhile(
+        &mut self,
+        still: Still,
+        meanwhile: impl FnMut(&Self, f32) -> Result<(), FlameError>,
+    ) -> Result<DynamicImage> {
         let (size, mut picture) = (still.camera.size, Vec::new());
         let bytes = Encoding::of_file(still.depth).pixel_bytes() * size.as_usizevec2().element_product();
         picture
             .try_reserve_exact(bytes)
             .map_err(|_| format!("there is not enough memory for a picture of {}×{}", size.x, size.y))?;
         picture.resize(bytes, 0);
-        self.draw_tiles(&still, goes_on, |region, pixels| {
+        self.draw_tiles(&still, meanwhile, |region, pixels| {
             draw::paste(&mut picture, size.x, region, pixels);
             Ok(())
         })?;
@@ -211,9 +228,9 @@ impl Runner {
         let (still, bar) = (Still { depth: PictureDepth::Float, ..still }, progress_bar("drawing"));
         // A fit that was interrupted still draws its picture.
         let was_interrupted = is_interrupted();
-        let goes_on = |fraction: f32| {
+        let goes_on = |_: &Self, fraction: f32| {
             bar.set_position((1000.0 * fraction) as u64);
-            is_interrupted() == was_interrupted
+            interrupt_unless(is_interrupted() == was_interrupted)
         };
         let written = write_file(path, |file| {
             write_exr(still.camera.size, file, |exr| {
@@ -238,7 +255,7 @@ impl Runner {
     fn draw_tiles(
         &mut self,
         still: &Still,
-        goes_on: impl Fn(f32) -> bool,
+        mut meanwhile: impl FnMut(&Self, f32) -> Result<(), FlameError>,
         mut take: impl FnMut(Region, &[u8]) -> Result<(), FlameError>,
     ) -> Result<(), FlameError> {
         static WARNINGS: [Once; 2] = [Once::new(), Once::new()];
@@ -257,9 +274,7 @@ impl Runner {
                 warned_of_grain.call_once(|| say!("warning: {GRAINY}"));
             }
             while !drawing.is_finished() {
-                if !goes_on(drawing.progress()) {
-                    return Err(FlameError::Backend("interrupted".into()));
-                }
+                meanwhile(self, drawing.progress())?;
                 drawing.send(worker.as_mut(), self.host.executor()?, u64::MAX)?;
                 if self.wait()? {
                     continue 'on_each_executor;
@@ -278,6 +293,10 @@ impl Runner {
             return Ok(());
         }
     }
+}
+
+fn interrupt_unless(goes_on: bool) -> Result<(), FlameError> {
+    if goes_on { Ok(()) } else { Err(FlameError::Backend("interrupted".into())) }
 }
 
 /// Like [`Runner::learn`], for a shape. Shapes always learn on the CPU.

@@ -1,6 +1,7 @@
 //! Small pieces of arithmetic that many modules share.
 
 use std::ops::SubAssign;
+use std::sync::LazyLock;
 
 use bevy_math::{Mat2, Vec2, Vec3, Vec3A, Vec4};
 
@@ -62,6 +63,17 @@ pub fn weighted_quantile(sorted: &[(f32, f32)], share: f32) -> Option<f32> {
     })
 }
 
+/// The middle one of some numbers, or 0 of none. They are left in another order.
+pub fn median(values: &mut [f32]) -> f32 {
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1 }
+}
+
+/// 0 up to `low`, 1 from `high` on, and smooth between.
+pub fn smoothstep([low, high]: [f32; 2], value: f32) -> f32 {
+    let share = ((value - low) / (high - low)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
 /// The index of the first of the least distances, and that distance.
 pub fn nearest(distances: impl Iterator<Item = f32>) -> Option<(usize, f32)> {
     distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
@@ -118,4 +130,19 @@ pub const GOLDEN_ANGLE: f32 = std::f32::consts::PI * (3.0 - 2.236_068);
 /// Point number `index`, of so many that are spread evenly over a disc.
 pub fn sunflower(index: usize, count: usize, radius: f32) -> Vec2 {
     radius * (index as f32 / count as f32).sqrt() * Vec2::from_angle(GOLDEN_ANGLE * index as f32)
+}
+
+/// The number of [`disc_taps`].
+pub const DISC_TAPS: usize = 24;
+
+/// Points that are spread evenly over a disc, at which to read a picture under it.
+pub fn disc_taps(centre: Vec2, radius: f32) -> [Vec2; DISC_TAPS] {
+    static UNIT: LazyLock<[Vec2; DISC_TAPS]> =
+        LazyLock::new(|| std::array::from_fn(|index| sunflower(index, DISC_TAPS, 1.0)));
+    UNIT.map(|tap| centre + radius * tap)
+}
+
+pub fn t(name: &'static str, usual: f32) -> f32 {
+    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.into(), v.parse().ok()?))).collect());
+    ALL.iter().find(|(k, _)| k == name).map_or(usual, |it| it.1)
 }

@@ -86,8 +86,6 @@ macro_rules! setup {
 
 setup! {
     optimizer: OptimizerStep,
-    /// What a goal's texture is laid over.
-    goal_below: [f32; 4],
     /// `Encoding::numbers`, and a spare one.
     encoding: [f32; 4],
     /// The halves of the seed of each layer that is side by side, or of the one.
@@ -163,8 +161,8 @@ setup! {
     neighbours: u32,
     count_scale: f32,
     steepness: f32,
+    thinning: f32,
     kernels: u32,
-    goal_footprint: f32,
     /// Where the weights of a level of the loss start.
     first_weight: u32,
     // A figure: its pieces or colours, and its depth or iterations.

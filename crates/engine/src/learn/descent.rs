@@ -1,84 +1,44 @@
-//! Gradient descent: turns a recipe into jobs for a back end, and its reports into flames.
+//! Gradient descent: takes the steps of a recipe's schedule, and stops for restarts and callbacks.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
 use bevy_color::Srgba;
-use bevy_math::prelude::*;
-use web_time::Instant;
 
 use super::banner::Aspect;
 use super::learnable::ask_leader;
-use super::recipe::{self, Caps, StepSettings};
+use super::recipe::{Caps, StepSettings};
 use super::restarts::Restarts;
 use super::search::FigureSearch;
 use super::session::Run;
 use super::settings::Limit;
-use super::{Callback, Context, LearnProgress, LearnSettings, Recipe, Snapshot, State, Stop, palette};
-use crate::error::{Result, ensure};
-use crate::jobs::{LearnJob, Learned, Plan, Step, Worker};
-use crate::model::{Artwork, Flame, Groups, Tone};
-use crate::numbers::Role;
-use crate::plan::{Chains, Goal, ParameterRule, random};
+use super::stepper::Stepper;
+use super::{Callback, Context, LearnProgress, LearnSettings, Recipe, State, Stop};
+use crate::error::Result;
+use crate::model::{Artwork, Flame};
+use crate::plan::Goal;
 
 /// Jobs under way at once: enough that a back end never waits for a frame.
 const MOST_PENDING: usize = 3;
 /// A job is about this long, so that edits and pauses act soon; or twice that, if frames are slow.
 const JOB_SECONDS: f32 = 0.03;
 const MOST_STEPS_IN_A_JOB: u32 = 64;
-/// Step times that are kept for their median.
-const TIMINGS: usize = 1024;
-
-/// A job that has not reported yet.
-struct PendingJob {
-    sent: Instant,
-    goal: Arc<Goal>,
-    /// The numbers that the user changed after it was sent. Its report must not undo those.
-    edited: Vec<u32>,
-}
-
-#[derive(Clone, Copy)]
-struct Timing {
-    seconds_per_step: f32,
-    steps: u32,
-}
-
-/// The artwork as the back end has it, or will have once the edits reach it.
-struct Loaded {
-    plan: Arc<Plan>,
-    numbers: Vec<f32>,
-    edits: Vec<(u32, f32)>,
-    rules: Arc<[ParameterRule]>,
-    worker: Box<dyn Worker<LearnJob, Learned>>,
-    pending: VecDeque<PendingJob>,
-    /// Steps since Adam's state was last forgotten.
-    age: u32,
-    /// What its slowest layer needed to settle, when it was last loaded or edited.
-    mixing_steps: u32,
-    /// Of the latest report, if a callback wanted it.
-    last_step: Option<Snapshot>,
-}
 
 pub(super) struct Descent {
     goal: Option<Arc<Goal>>,
     /// The background as it was last loaded, over which the goal is laid. The one that is being learned would depend on
     /// which reports had come.
     background: Srgba,
-    loaded: Option<Loaded>,
+    stepper: Stepper,
     /// The starts that are tried, and then the schedule.
     restarts: Restarts,
     callbacks: Vec<Box<dyn Callback>>,
-    steps_sent: u32,
-    last_report: Instant,
-    /// Of the latest jobs.
-    timings: VecDeque<Timing>,
 }
 
 impl Run for Descent {
     fn suits(&self, learn: &LearnSettings) -> bool {
-        learn.recipe != Recipe::Exact
+        matches!(learn.recipe, Recipe::Fast | Recipe::Paper)
     }
 
     fn retarget(&mut self, state: &State, is_new: bool, learn: &LearnSettings) {
@@ -90,13 +50,13 @@ impl Run for Descent {
     }
 
     fn change_backend(&mut self) {
-        (self.loaded, self.goal) = (None, None);
-        self.timings.clear();
+        self.stepper.unload();
+        self.goal = None;
         self.callbacks.iter_mut().for_each(|callback| callback.on_backend_change());
     }
 
     fn is_loaded(&self) -> bool {
-        self.loaded.is_some()
+        self.stepper.pending().is_some()
     }
 
     fn edit(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
@@ -104,76 +64,16 @@ impl Run for Descent {
         self.load(state, artwork, context).map(|()| self.restarts.settle())
     }
 
-    fn load(&mut self, state: &mut State, mut artwork: Artwork, context: Context) -> Result<()> {
-        let Context { learn, variations, executor } = context;
-        learn.validate()?;
-        artwork.flames.iter().try_for_each(|flame| flame.kind().check_recipe(learn.recipe))?;
-        let learns_background = ask_leader(&artwork, |kind| kind.learns_background());
-        let frozen = learn.frozen | if learns_background { Groups::NONE } else { Groups::BACKGROUND };
-        let groups = |flame: Option<&Flame>| learn.recipe.groups(flame) - frozen;
-        let plan =
-            Plan::new(&artwork, variations, Some(&groups), self.loaded.as_ref().map(|loaded| &loaded.plan))?;
-        let (mut numbers, mut roles) = (plan.numbers(&artwork), plan.roles(&artwork));
-        if let Some(colors) = &state.colors {
-            palette::snap_and_freeze(colors, &mut numbers, &mut roles);
-            plan.write(&numbers, &mut artwork);
-        }
+    fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
+        let learn = context.learn;
         // Under looser caps, a start saturates before its generators have found their places.
         let caps =
             if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
-        let rule = |(index, role): (usize, Option<Role>)| {
-            let Some(role) = role else { return ParameterRule::default() };
-            let mut rule = match plan.layers.iter().position(|layer| layer.block.contains(&index)) {
-                Some(layer) => artwork.flames[layer].kind().rule(role, learn, caps),
-                None => learn.recipe.rule(role, learn, caps),
-            };
-            if let Role::FinalAffine(_) = role {
-                rule.learning_rate /= Aspect(state.target.size).thinness();
-            }
-            rule
-        };
-        let mut rules: Vec<ParameterRule> = roles.into_iter().enumerate().map(rule).collect();
-        for (layer, flame) in plan.layers.iter().zip(&artwork.flames) {
-            flame.kind().adjust_rules(&mut rules[layer.block.clone()], &state.target, learn);
-        }
-        let rules: Arc<[ParameterRule]> = rules.into();
-        let mixing_steps = plan.mixing_steps(&numbers, recipe::MIXING_TOLERANCE);
-        match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
-            Some(loaded) => {
-                let before = plan.numbers(&state.artwork);
-                // Steps under way still move a number that has just been locked, so it is put back.
-                let is_locked =
-                    |at: usize| rules[at].learning_rate == 0.0 && loaded.rules[at].learning_rate != 0.0;
-                let is_changed = |at: usize| numbers[at] != before[at] || is_locked(at);
-                loaded.edits.retain(|&(earlier, _)| !is_changed(earlier as usize));
-                for at in (0..numbers.len()).filter(|&at| is_changed(at)) {
-                    loaded.numbers[at] = numbers[at];
-                    loaded.edits.push((at as u32, numbers[at]));
-                    loaded.pending.iter_mut().for_each(|job| job.edited.push(at as u32));
-                }
-                (loaded.rules, loaded.mixing_steps) = (rules, mixing_steps);
-            }
-            None => {
-                let edits = (0..).zip(numbers.iter().copied()).collect();
-                self.loaded = Some(Loaded {
-                    plan,
-                    numbers,
-                    edits,
-                    rules,
-                    worker: executor.learner(),
-                    pending: VecDeque::new(),
-                    age: 0,
-                    mixing_steps,
-                    last_step: None,
-                });
-                self.steps_sent = state.progress.steps;
-            }
-        }
-        if state.target.is_transparent() && artwork.composition.background != self.background {
+        self.stepper.load(state, artwork, context, caps)?;
+        let background = state.artwork.composition.background;
+        if std::mem::replace(&mut self.background, background) != background && state.target.is_transparent() {
             self.goal = None;
         }
-        self.background = artwork.composition.background;
-        state.artwork = artwork;
         Ok(())
     }
 
@@ -185,22 +85,21 @@ impl Run for Descent {
         allowance: u64,
     ) -> Result<u64> {
         let learn = context.learn;
-        self.receive(state, learn)
-            .inspect_err(|error| (self.loaded, state.failure) = (None, Some(error.clone())))?;
-        if learn.rests_at(self.steps_sent) {
+        self.restarts.observe(&self.stepper.receive(state, learn)?);
+        if learn.rests_at(self.stepper.steps_sent) {
             return Ok(0);
         }
         state.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
         state.progress.fraction = self.limit(learn).share_done(state.progress.steps, state.progress.seconds);
         let mut sent = 0;
-        while let Some(pending) = self.loaded.as_ref().map(|loaded| loaded.pending.len()) {
-            let now = self.limit(learn).share_done(self.steps_sent, state.progress.seconds);
-            if now >= self.next_stop() || u64::from(self.steps_sent) >= self.next_step() {
+        while let Some(pending) = self.stepper.pending() {
+            let now = self.limit(learn).share_done(self.stepper.steps_sent, state.progress.seconds);
+            if now >= self.next_stop() || u64::from(self.stepper.steps_sent) >= self.next_step() {
                 // A stop decides from all steps up to here, so that the result does not depend on timing.
                 if pending > 0 || self.stop(state, now, context)?.is_pending() {
                     break;
                 }
-            } else if pending < MOST_PENDING && sent < allowance && !learn.rests_at(self.steps_sent) {
+            } else if pending < MOST_PENDING && sent < allowance && !learn.rests_at(self.stepper.steps_sent) {
                 sent += self.send(state, learn, frame, allowance - sent);
             } else {
                 break;
@@ -223,12 +122,9 @@ impl Descent {
         Ok(Self {
             goal: None,
             background: artwork.composition.background,
-            loaded: None,
+            stepper: Stepper::new(),
             restarts,
             callbacks,
-            steps_sent: 0,
-            last_report: Instant::now(),
-            timings: VecDeque::new(),
         })
     }
 
@@ -255,7 +151,7 @@ impl Descent {
             steps,
             seconds,
             loss,
-            last_step: self.loaded.as_mut().and_then(|loaded| loaded.last_step.take()),
+            last_step: self.stepper.take_last_step(),
             resets_optimizer: false,
             rewinds: false,
             polishes: false,
@@ -276,12 +172,15 @@ impl Descent {
         if outcome.is_ready() && now >= self.restarts.next_stop() {
             stop.resets_optimizer |= self.restarts.decide(&mut stop.artwork, &state.target, now, context)?;
         }
-        self.loaded.iter_mut().filter(|_| stop.resets_optimizer).for_each(|loaded| loaded.age = 0);
+        if stop.resets_optimizer {
+            self.stepper.reset_optimizer();
+        }
         if outcome.is_ready() || stop.artwork != state.artwork {
             self.load(state, stop.artwork, context)?;
         }
         if outcome.is_ready() && now >= 1.0 {
-            (state.progress.finished, self.loaded) = (true, None);
+            state.progress.finished = true;
+            self.stepper.unload();
         }
         Ok(outcome)
     }
@@ -289,7 +188,6 @@ impl Descent {
     fn send(&mut self, state: &State, learn: &LearnSettings, frame: Duration, allowance: u64) -> u64 {
         let (next_stop, next_step, limit) = (self.next_stop(), self.next_step(), self.limit(learn));
         let wants_picture = self.callbacks.iter().any(|callback| callback.wants_picture());
-        let Some(loaded) = &mut self.loaded else { return 0 };
         let progress_at = |step: u32| limit.share_done(step, state.progress.seconds);
         let setting_at = |step: u32| {
             let usual = self.restarts.setting(&state.artwork, learn, progress_at(step));
@@ -297,7 +195,7 @@ impl Descent {
                 learn.resolution.unwrap_or(Aspect(state.target.size).resolution(usual.resolution));
             StepSettings { resolution, ..usual }
         };
-        let resolution = setting_at(self.steps_sent).resolution;
+        let resolution = setting_at(self.stepper.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
             let goal = state.target.goal(resolution, self.background);
@@ -307,100 +205,22 @@ impl Descent {
             })
         }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
-        let most = self.timings.back().map_or(1, |timing| {
-            ((job_seconds / timing.seconds_per_step) as u32).clamp(1, MOST_STEPS_IN_A_JOB)
-        });
-        let (mut steps, mut samples) = (Vec::new(), 0);
-        while (steps.len() as u32) < most
+        let most = self
+            .stepper
+            .latest_seconds_per_step()
+            .map_or(1, |seconds| ((job_seconds / seconds) as u32).clamp(1, MOST_STEPS_IN_A_JOB));
+        let (mut settings, mut samples, mut step) = (Vec::new(), 0, self.stepper.steps_sent);
+        while (settings.len() as u32) < most
             && samples < allowance
-            && !learn.rests_at(self.steps_sent)
-            && progress_at(self.steps_sent) < next_stop
-            && u64::from(self.steps_sent) < next_step
-            && setting_at(self.steps_sent).resolution == resolution
+            && !learn.rests_at(step)
+            && progress_at(step) < next_stop
+            && u64::from(step) < next_step
+            && setting_at(step).resolution == resolution
         {
-            let setting = setting_at(self.steps_sent);
-            let chains = Chains::for_learning(
-                random::derive(learn.seed, self.steps_sent.into()),
-                setting.samples.into(),
-                loaded.plan.sampled().map(|layer| layer.generators).min().unwrap_or(0),
-            )
-            .for_slow_learning(loaded.mixing_steps);
-            loaded.age = loaded.age.saturating_add(1);
-            steps.push(Step { chains, optimizer: learn.recipe.optimizer_step(setting.rate, loaded.age) });
-            samples += chains.samples() * loaded.plan.layers.len().max(1) as u64;
-            self.steps_sent = self.steps_sent.wrapping_add(1);
+            settings.push(setting_at(step));
+            samples += self.stepper.cost(setting_at(step));
+            step = step.wrapping_add(1);
         }
-        loaded.pending.push_back(PendingJob { sent: Instant::now(), goal: goal.clone(), edited: Vec::new() });
-        loaded.worker.submit(LearnJob {
-            plan: loaded.plan.clone(),
-            edits: std::mem::take(&mut loaded.edits),
-            rules: loaded.rules.clone(),
-            goal: goal.clone(),
-            damping: recipe::DAMPING,
-            opacities: loaded.plan.largest_opacities(&loaded.numbers),
-            steps,
-            wants_picture,
-        });
-        samples
-    }
-
-    fn receive(&mut self, state: &mut State, learn: &LearnSettings) -> Result<()> {
-        const LOSS_SMOOTHING: f32 = 0.2;
-        let Some(loaded) = &mut self.loaded else { return Ok(()) };
-        let (mut steps, mut since) = (0, None);
-        while let Some(report) = loaded.worker.poll() {
-            let (mut report, Some(job)) = (report?, loaded.pending.pop_front()) else { break };
-            job.edited
-                .iter()
-                .for_each(|&index| report.parameters[index as usize] = loaded.numbers[index as usize]);
-            let losses: Vec<f32> = report.losses.iter().copied().filter(|loss| loss.is_finite()).collect();
-            ensure(!losses.is_empty() || state.progress.loss.is_some(), || {
-                "the picture overflows: an opacity or a number of a tone is too large or too small".into()
-            })?;
-            for &loss in &losses {
-                state.progress.loss =
-                    Some(state.progress.loss.map_or(loss, |smooth| smooth.lerp(loss, LOSS_SMOOTHING)));
-            }
-            steps += report.losses.len() as u32;
-            since = since.or(Some(job.sent.max(self.last_report)));
-            loaded.plan.write(&report.parameters, &mut state.artwork);
-            for flame in state.artwork.flames.iter_mut().filter(|_| !learn.frozen.contains(Groups::TONE)) {
-                if let Tone::Density(tone) = &mut flame.tone
-                    && flame.figure.is_none()
-                    && !flame.locks.contains("exposure")
-                {
-                    tone.scale = job.goal.size.max_element();
-                }
-            }
-            self.restarts.observe(&losses);
-            loaded.numbers = report.parameters;
-            loaded.last_step =
-                (!report.picture.is_empty()).then_some(Snapshot { picture: report.picture, goal: job.goal });
-        }
-        if let Some(since) = since {
-            self.last_report = Instant::now();
-            state.progress.steps = state.progress.steps.wrapping_add(steps);
-            state.progress.seconds_per_step =
-                self.time((self.last_report - since).as_secs_f32() / steps as f32, steps);
-        }
-        Ok(())
-    }
-
-    /// Notes the time of each of so many steps. Returns the median of the latest.
-    fn time(&mut self, seconds: f32, steps: u32) -> f32 {
-        if self.timings.len() == TIMINGS {
-            self.timings.pop_front();
-        }
-        self.timings.push_back(Timing { seconds_per_step: seconds, steps });
-        // The first job pays for start-up.
-        let mut sorted: Vec<Timing> =
-            self.timings.iter().copied().skip(usize::from(self.timings.len() > 1)).collect();
-        sorted.sort_unstable_by(|a, b| a.seconds_per_step.total_cmp(&b.seconds_per_step));
-        let mut left = i64::from(sorted.iter().map(|timing| timing.steps).sum::<u32>() / 2);
-        let median = sorted.iter().find(|timing| {
-            left -= i64::from(timing.steps);
-            left < 0
-        });
-        median.map_or(seconds, |timing| timing.seconds_per_step)
+        self.stepper.send(&settings, goal.clone(), wants_picture, learn)
     }
 }

@@ -3,10 +3,11 @@
 use bevy_color::Srgba;
 use bevy_math::Affine2;
 
+use super::chase::{Activity, Flow, Renewal};
 use super::recipe::{Caps, StepSettings};
 use super::search::{Found, SearchContext};
 use super::start::{self, Spot};
-use super::{Callback, Context, LearnSettings, Recipe, Target, target};
+use super::{Aspect, Callback, Context, LearnSettings, Recipe, Target, target};
 use crate::error::Result;
 use crate::model::{Artwork, Flame};
 use crate::numbers::Role;
@@ -75,6 +76,30 @@ pub trait Learnable {
         Ok(None)
     }
 
+    /// Whether a chase may place it afresh at a cut, even if it was given as a finished flame.
+    fn is_replaceable(&self) -> bool {
+        false
+    }
+
+    /// Like [`place`](Self::place), at a cut in a chase.
+    fn place_again(&mut self, start: Start) -> Result<()> {
+        self.place(start)
+    }
+
+    /// In a chase: moves its parts along with the picture.
+    fn carry(&mut self, _flow: &Flow) {}
+
+    /// In a chase: adds parts where the picture needs them, and drops others.
+    fn renew(&mut self, _renewal: Renewal) {}
+
+    /// In a chase: lowers the learning rates among its `rules`, so that it rests where the picture does.
+    fn calm(&self, rules: &mut [ParameterRule], activity: &Activity) {
+        Activity::slow_down(rules, activity.anywhere());
+    }
+
+    /// In a chase: undoes what a change in some of its parts, since it was as `before`, has done to all the others.
+    fn rebalance(&mut self, _before: &Flame) {}
+
     /// What watches over the layers of this kind during a run.
     fn callback(_artwork: &Artwork, _target: &Target, _context: Context) -> Option<Box<dyn Callback>>
     where
@@ -129,6 +154,36 @@ pub struct Start<'a> {
     pub sharing: usize,
     pub stream: &'a mut Stream,
     pub context: Context<'a>,
+}
+
+impl<'a> Start<'a> {
+    /// For the layer at `depth`, with one generator to a region. `spots` are from [`start::spots_of`].
+    pub(super) fn new(
+        artwork: &Artwork,
+        depth: usize,
+        target: &'a Target,
+        spots: &'a [Spot],
+        stream: &'a mut Stream,
+        context: Context<'a>,
+    ) -> Self {
+        Self {
+            target,
+            background: artwork.composition.background,
+            depth,
+            layers_of_its_kind: layers_like(artwork, depth),
+            spots,
+            squeeze: Aspect(target.size).squeeze(),
+            sharing: 1,
+            stream,
+            context,
+        }
+    }
+}
+
+/// The number of layers of the kind of that at `depth`, with it.
+pub(super) fn layers_like(artwork: &Artwork, depth: usize) -> usize {
+    let kind = artwork.flames[depth].kind().name();
+    artwork.flames.iter().filter(|flame| flame.kind().name() == kind).count()
 }
 
 /// Asks the layer with the highest [`Learnable::precedence`]. With no layers, a plain flame answers.

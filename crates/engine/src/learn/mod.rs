@@ -2,11 +2,13 @@
 
 mod banner;
 mod callback;
+pub mod chase;
 pub(crate) mod contrast;
 mod descent;
 mod exact;
 mod learnable;
 mod palette;
+pub(crate) mod plane;
 mod progress;
 pub mod recipe;
 mod restarts;
@@ -15,7 +17,9 @@ mod session;
 mod settings;
 pub mod shape;
 pub(crate) mod start;
+mod stepper;
 pub(crate) mod target;
+mod task;
 
 pub(crate) use banner::Aspect;
 pub use callback::{Callback, Snapshot, Stop};

@@ -9,6 +9,7 @@ use crate::model::derives::*;
 use bevy_math::prelude::*;
 
 use super::{LearnSettings, Moment};
+use crate::math::t;
 use crate::model::{Artwork, Flame, Groups};
 use crate::numbers::{Part, Role};
 use crate::plan::{Damping, OptimizerStep, ParameterRule};
@@ -24,7 +25,7 @@ pub enum Recipe {
     /// Bannister and Nowrouzezahrai's: a random start, their tone, a million samples at 200
     /// pixels, and plain gradient descent.
     Paper,
-    /// For a target that moves: like `Fast`, but at one coarse resolution and one rate throughout.
+    /// For a target that moves. The flames rest where it rests, travel with what moves, and are placed afresh at a cut.
     Chase,
     /// Searches for the few affine maps behind a picture of a fractal. One linear flame, the best so far,
     /// takes the place of all layers. It ends early once it has an exact system, which
@@ -44,9 +45,8 @@ pub struct StepSettings {
 /// and a coarser end lets flames hide their grain in the splat's blur.
 const RESOLUTIONS: [f32; 2] = [80.0, 320.0];
 pub const FINEST_RESOLUTION: u32 = RESOLUTIONS[1] as u32;
-/// A chase keeps this long side, and this share of the first rate: more would make a still picture shake.
-pub const CHASE_RESOLUTION: u32 = 96;
-const CHASE_RATE: f32 = 0.3;
+/// The long side at which a chase compares the painted look.
+const CHASE_RESOLUTION: u32 = 96;
 /// Resolution rises in this many stages, since each needs a new goal.
 const STAGES: f32 = 8.0;
 /// Samples of each layer in a step: so many for each pixel of a square picture, and no fewer than this.
@@ -73,7 +73,7 @@ const POLISHING_RATE: f32 = 0.1;
 pub const MIXING_TOLERANCE: f64 = 0.02;
 
 /// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
-pub const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0 };
+const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0, thinning: 1.0 };
 
 /// From 0 to 1, in steps.
 pub fn stage(progress: f32) -> f32 {
@@ -139,11 +139,7 @@ impl Recipe {
     pub(crate) fn setting(self, learn: &LearnSettings, progress: f32) -> StepSettings {
         let own = match self {
             Self::Paper => StepSettings { resolution: 200, samples: 1_000_000, rate: 1.0 },
-            Self::Chase => StepSettings {
-                resolution: CHASE_RESOLUTION,
-                samples: FEWEST_SAMPLES as u32,
-                rate: CHASE_RATE,
-            },
+            Self::Chase => StepSettings { resolution: t("PRES", CHASE_RESOLUTION as f32) as u32, samples: t("PSAM", FEWEST_SAMPLES) as u32, rate: t("PRATE", 1.0) },
             Self::Fast | Self::Exact => {
                 // A coarse comparison leaves fine structure free, so filigree stays coarse.
                 let growth = (RESOLUTIONS[1] / RESOLUTIONS[0])
@@ -173,10 +169,16 @@ impl Recipe {
             .overridden(learn)
     }
 
+    pub(crate) fn damping(self) -> Damping {
+        // A chase undoes the thinning after each job. Copies that counted on it would grow without end.
+        if self == Self::Chase { Damping { thinning: 0.0, ..DAMPING } } else { DAMPING }
+    }
+
     /// Step number `age` since Adam's state was last forgotten, counted from 1.
     pub(crate) fn optimizer_step(self, rate: f32, age: u32) -> OptimizerStep {
         match self {
             Self::Paper => OptimizerStep::descent(rate),
+            Self::Chase => OptimizerStep { moment_1_weight: t("M1", 0.3).max(1.0 / age as f32), ..OptimizerStep::adam(rate * (age as f32 / t("WARM", 8.0)).min(1.0), age) },
             _ => OptimizerStep::adam(rate * (age as f32 / WARM_UP).min(1.0), age),
         }
     }

@@ -54,11 +54,8 @@ pub(super) struct Restarts {
 impl Restarts {
     /// Places the flames that are only random.
     pub fn new(artwork: &mut Artwork, target: &Target, context: Context) -> Result<Self> {
-        let (learn, background) = (context.learn, artwork.composition.background);
-        let flames = artwork.flames.iter_mut();
-        let free: Vec<bool> = flames
-            .map(|flame| std::mem::take(&mut flame.is_unplaced) && learn.may_place() && !flame.has_locks())
-            .collect();
+        let learn = context.learn;
+        let free = start::take_unplaced(artwork, learn);
         let generators: usize = artwork.flames.iter().map(|flame| flame.generators.len()).sum();
         let takes_restarts = |(flame, &is_free): (&Flame, &bool)| is_free && flame.kind().takes_restarts();
         let trials = (TRIALS / learn.progress(TRIAL_STEPS, TRIAL_SECONDS)).min(MOST_STARTS) as u32;
@@ -68,12 +65,10 @@ impl Restarts {
             && artwork.flames.iter().zip(&free).all(takes_restarts);
         let trials = if has_trials { trials } else { 0 };
         let finalists = Some(trials / TRIALS_FOR_A_FINALIST).filter(|&count| count > 1).unwrap_or(0);
-        let aspect = Aspect(target.size);
-        let goal = target.goal_of_size(aspect.unsqueezed_size(start::RESOLUTION), background);
         let mut restarts = Self {
             stream: Stream::new(learn.seed),
-            aspect,
-            spots: start::spots(&goal, background),
+            aspect: Aspect(target.size),
+            spots: start::spots_of(target, artwork.composition.background),
             free,
             trials,
             first_round: trials - FINAL_LENGTH * finalists,
@@ -95,20 +90,10 @@ impl Restarts {
     }
 
     fn place(&mut self, artwork: &mut Artwork, target: &Target, context: Context) -> Result<()> {
-        let kinds: Vec<&str> = artwork.flames.iter().map(|flame| flame.kind().name()).collect();
-        let trial = self.tried as usize;
-        for (depth, flame) in artwork.flames.iter_mut().enumerate().filter(|&(depth, _)| self.free[depth]) {
-            flame.kind_mut().place(Start {
-                target,
-                background: artwork.composition.background,
-                depth,
-                layers_of_its_kind: kinds.iter().filter(|&&kind| kind == kinds[depth]).count(),
-                spots: &self.spots,
-                squeeze: self.aspect.squeeze(),
-                sharing: SHARING[trial % SHARING.len()],
-                stream: &mut self.stream,
-                context,
-            })?;
+        let sharing = SHARING[self.tried as usize % SHARING.len()];
+        for depth in (0..artwork.flames.len()).filter(|&depth| self.free[depth]) {
+            let start = Start::new(artwork, depth, target, &self.spots, &mut self.stream, context);
+            artwork.flames[depth].kind_mut().place(Start { sharing, ..start })?;
         }
         Ok(())
     }

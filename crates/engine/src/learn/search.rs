@@ -2,14 +2,15 @@
 //!
 //! It runs on background threads, on either back end.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 use std::task::Poll;
 
 use bevy_color::prelude::*;
 
+use super::task::Task;
 use super::{Callback, Context, LearnSettings, Stop, Target};
-use crate::error::{FlameError, Result};
+use crate::error::Result;
 use crate::model::{Artwork, Flame, Unknown};
 use crate::plan::Goal;
 
@@ -55,7 +56,8 @@ type Findings = Vec<(usize, Found)>;
 
 /// A search that runs in the background. Dropping it makes the search stop early.
 pub(super) struct FigureSearch {
-    result: Arc<OnceLock<Result<Findings>>>,
+    task: Task<Findings>,
+    result: Option<Result<Findings>>,
     stop_early: Arc<AtomicBool>,
     is_applied: bool,
 }
@@ -64,10 +66,9 @@ impl FigureSearch {
     /// Starts a search, unless no figure has anything unknown.
     pub fn start(artwork: &Artwork, target: &Target, learn: &LearnSettings) -> Option<Self> {
         artwork.flames.iter().find(|flame| flame.figure.is_some() && flame.unknown.is_some())?;
-        let handle = Self { result: Default::default(), stop_early: Default::default(), is_applied: false };
         let (fixed_background, seed) = (learn.fixed_background(artwork), learn.seed);
-        let (flames, target, result, stop_early) =
-            (artwork.flames.clone(), target.clone(), handle.result.clone(), handle.stop_early.clone());
+        let (flames, target, flag) = (artwork.flames.clone(), target.clone(), Arc::new(AtomicBool::new(false)));
+        let stop_early = flag.clone();
         let work = move || {
             let goal = &target.goal(target.pixels.size.max_element(), Srgba::NONE);
             let search = |(index, flame): (usize, &Flame)| {
@@ -81,20 +82,9 @@ impl FigureSearch {
                 let found = flame.kind().search(context).transpose()?;
                 Some(found.and_then(|found| found.layer.validate().map(|()| (index, found))))
             };
-            // A panic on a pool's thread would abort the host's app.
-            let outcome = std::panic::catch_unwind(|| flames.iter().enumerate().filter_map(search).collect());
-            _ = result.set(
-                outcome
-                    .unwrap_or_else(|_| Err(FlameError::Backend("the search failed; this is a bug".into()))),
-            );
+            flames.iter().enumerate().filter_map(search).collect()
         };
-        // A browser has no thread for it.
-        if cfg!(target_family = "wasm") {
-            work()
-        } else {
-            rayon::spawn(work)
-        }
-        Some(handle)
+        Some(Self { task: Task::start(work), result: None, stop_early: flag, is_applied: false })
     }
 
     /// Makes the search stop early, with the best candidates that it has.
@@ -121,7 +111,8 @@ impl Callback for FigureSearch {
         if stop.now > MOST_TIME {
             self.hurry();
         }
-        let Some(findings) = self.result.get().cloned().transpose()? else { return Ok(Poll::Pending) };
+        self.result = self.result.take().or_else(|| self.task.take());
+        let Some(findings) = self.result.clone().transpose()? else { return Ok(Poll::Pending) };
         let Artwork { composition, flames, .. } = &mut stop.artwork;
         for (index, Found { layer, background, .. }) in &findings {
             composition.background = background.unwrap_or(composition.background);

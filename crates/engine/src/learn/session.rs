@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use bevy_color::prelude::*;
 
+use super::chase::Chase;
 use super::descent::Descent;
 use super::exact::ExactRun;
 use super::learnable::ask_leader;
 use super::palette::Colors;
-use super::{LearnProgress, LearnSettings, Recipe, Target, start};
+use super::{LearnProgress, LearnSettings, Learnable, Recipe, Target, start};
 use crate::error::{FlameError, Result};
 use crate::jobs::Executor;
 use crate::model::{Artwork, Flame, Palette, Tone, with_long_side};
@@ -36,6 +37,26 @@ pub struct State {
     pub(super) colors: Option<Colors>,
 }
 
+impl State {
+    /// The background to learn the target on. If the flames start `afresh`, it owes nothing to the one there is.
+    pub(super) fn suited_background(&self, afresh: bool, learn: &LearnSettings) -> Srgba {
+        let (Self { artwork, target, .. }, own) = (self, self.artwork.composition.background);
+        if learn.fixed_background(artwork).is_some() {
+            return own;
+        }
+        if target.is_transparent() {
+            return if target.is_rendered { own } else { Srgba::NONE };
+        }
+        let first = |kind: &dyn Learnable| kind.first_background(&target.goal(start::RESOLUTION, Srgba::NONE));
+        self.in_palette(if afresh { ask_leader(artwork, first) } else { own.with_alpha(1.0) })
+    }
+
+    /// The nearest background that the palette allows.
+    pub(super) fn in_palette(&self, background: Srgba) -> Srgba {
+        self.colors.as_ref().map_or(background, |colors| colors.nearest_background(background))
+    }
+}
+
 /// A way of learning. It never blocks: it sends jobs to workers, and takes in their results in later frames.
 pub(super) trait Run: Send + Sync {
     /// Whether it can go on with these settings. If not, the session starts another.
@@ -56,6 +77,11 @@ pub(super) trait Run: Send + Sync {
 
     /// The state has another target. One that `is_new`, and is no next frame, gets the whole schedule.
     fn retarget(&mut self, state: &State, is_new: bool, learn: &LearnSettings);
+
+    /// Whether it has done all that the latest frame of a chase asks for.
+    fn has_caught_up(&self) -> bool {
+        false
+    }
 
     /// Drops the jobs under way, whose back end has gone.
     fn change_backend(&mut self) {}
@@ -96,19 +122,6 @@ impl Session {
         let colors = learn.palette.as_ref().map(|palette| Colors::new(palette, &target));
         let target = colors.iter().fold(target, |target, colors| colors.recolor(target));
         artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
-        if learn.fixed_background(&artwork).is_none() && target.texture.is_none() {
-            artwork.composition.background = if target.is_transparent() {
-                Srgba::NONE
-            } else if artwork.flames.iter().all(|flame| flame.is_unplaced || flame.unknown.is_some()) {
-                let goal = target.goal(start::RESOLUTION, Srgba::NONE);
-                ask_leader(&artwork, |kind| kind.first_background(&goal))
-            } else {
-                artwork.composition.background.with_alpha(1.0)
-            };
-            if let Some(colors) = colors.as_ref().filter(|_| !target.is_transparent()) {
-                artwork.composition.background = colors.nearest_background(artwork.composition.background);
-            }
-        }
         if learn.recipe == Recipe::Paper {
             artwork
                 .flames
@@ -118,8 +131,14 @@ impl Session {
         }
         let progress = LearnProgress::at(learn.checkpoint.as_ref());
         let mut state = State { artwork, progress, failure: None, target, colors };
-        // It places the flames, from which any other run then starts.
-        Ok(Self { run: Box::new(Descent::new(&mut state, context)?), state })
+        let is_afresh = state.artwork.flames.iter().all(|flame| flame.is_unplaced || flame.unknown.is_some());
+        state.artwork.composition.background = state.suited_background(is_afresh, learn);
+        let run: Box<dyn Run> = match learn.recipe {
+            Recipe::Chase => Box::new(Chase::new(&mut state, context)?),
+            // It places the flames, from which the exact search then starts.
+            _ => Box::new(Descent::new(&mut state, context)?),
+        };
+        Ok(Self { run, state })
     }
 
     /// Goes on with another target. One that `is_new`, and no next frame, gets the whole schedule.
@@ -137,6 +156,12 @@ impl Session {
 
     pub fn is_loaded(&self) -> bool {
         self.run.is_loaded()
+    }
+
+    /// Whether a chase has just taken all of its steps for the latest target. If it is always given the next one then, its
+    /// flames do not depend on timing.
+    pub fn has_caught_up(&self) -> bool {
+        self.run.has_caught_up()
     }
 
     /// Takes over flames that the user has changed.
@@ -157,7 +182,8 @@ impl Session {
             self.state.progress.is_exact = None;
             self.run = match context.learn.recipe {
                 Recipe::Exact => Box::new(ExactRun::new(&self.state, context)?),
-                Recipe::Fast | Recipe::Paper | Recipe::Chase => {
+                Recipe::Chase => Box::new(Chase::new(&mut self.state, context)?),
+                Recipe::Fast | Recipe::Paper => {
                     let mut descent = Descent::new(&mut self.state, context)?;
                     descent.retarget(&self.state, true, context.learn);
                     Box::new(descent)

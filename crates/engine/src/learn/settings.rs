@@ -5,7 +5,7 @@ use bevy_color::Srgba;
 use super::Recipe;
 use super::exact::MOST_MAPS;
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, Checkpoint, Groups, Palette, limits};
+use crate::model::{Artwork, Checkpoint, Flame, Groups, Palette, limits};
 
 const DEFAULT_SECONDS: f32 = 60.0;
 
@@ -23,6 +23,8 @@ pub struct LearnSettings {
     pub generators: Option<u32>,
     pub filigree: f32,
     pub mobility: f32,
+    pub trails: f32,
+    pub steps_per_frame: Option<u32>,
     pub palette: Option<Palette>,
     pub seed: u64,
     pub checkpoint: Option<Checkpoint>,
@@ -42,6 +44,8 @@ impl Default for LearnSettings {
             generators: None,
             filigree: 0.0,
             mobility: 1.0,
+            trails: 0.0,
+            steps_per_frame: None,
             palette: None,
             seed: 0,
             checkpoint: None,
@@ -87,6 +91,11 @@ impl LearnSettings {
         self.recipe != Recipe::Paper && (self.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE
     }
 
+    /// Whether the parts of a layer may be moved or replaced, other than by the gradient.
+    pub(crate) fn may_rearrange(&self, flame: &Flame) -> bool {
+        self.may_place() && !flame.has_locks()
+    }
+
     pub fn validate(&self) -> Result<()> {
         limits::check_count("the resolution", self.resolution.unwrap_or(1).into(), limits::RESOLUTION)?;
         limits::check_count(
@@ -94,6 +103,8 @@ impl LearnSettings {
             self.samples.unwrap_or(1).into(),
             limits::STEP_SAMPLES,
         )?;
+        let steps_per_frame = self.steps_per_frame.unwrap_or(1).into();
+        limits::check_count("the number of steps for each frame", steps_per_frame, limits::FRAME_STEPS)?;
         check_seconds(self.seconds)?;
         if let Some(palette) = &self.palette {
             palette.validate()?;
@@ -106,7 +117,7 @@ impl LearnSettings {
                 format!("the number of generators is {count}; the exact recipe finds from 2 to {MOST_MAPS}")
             })?;
         }
-        [("filigree", self.filigree), ("mobility", self.mobility)].into_iter().try_for_each(
+        [("filigree", self.filigree), ("mobility", self.mobility), ("trails", self.trails)].into_iter().try_for_each(
             |(name, value)| {
                 ensure((0.0..=1.0).contains(&value), || format!("{name} is {value}; it must be from 0 to 1"))
             },

@@ -6,12 +6,12 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
-use super::Context;
 use super::recipe::Caps;
+use super::{Aspect, Context, LearnSettings, Target};
 use crate::error::Result;
 use crate::jobs::chaos_game;
 use crate::math::{k_means_round, outer_square, premultiplied, square_root, weighted_index};
-use crate::model::{Flame, Generator, Tone, limits};
+use crate::model::{Artwork, Flame, Generator, Tone, limits};
 use crate::plan::Goal;
 use crate::plan::random::Stream;
 use crate::variation::{Op, Variations};
@@ -52,6 +52,12 @@ impl Flame {
         };
         Self { is_unplaced: true, ..Self::new((0..count).map(generator)) }
     }
+}
+
+/// Which layers are only a guess, and may be placed on the target. None is marked as unplaced afterwards.
+pub(super) fn take_unplaced(artwork: &mut Artwork, learn: &LearnSettings) -> Vec<bool> {
+    let is_free = |flame: &mut Flame| std::mem::take(&mut flame.is_unplaced) && learn.may_rearrange(flame);
+    artwork.flames.iter_mut().map(is_free).collect()
 }
 
 /// A weighted point of the target.
@@ -110,6 +116,11 @@ pub fn spots(goal: &Goal, background: Srgba) -> Vec<Spot> {
         Spot { position: goal.position(index), color, mass: goal.weights[index] * need + 1e-12 }
     };
     goal.pixels.iter().enumerate().map(spot).collect()
+}
+
+/// The [`spots`] of a target, in the space of the generators.
+pub(super) fn spots_of(target: &Target, background: Srgba) -> Vec<Spot> {
+    spots(&target.goal_of_size(Aspect(target.size).unsqueezed_size(RESOLUTION), background), background)
 }
 
 /// One of `spots`, with a chance in proportion to `weight`.

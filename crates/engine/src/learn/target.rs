@@ -7,10 +7,12 @@ use bevy_math::prelude::*;
 use image::RgbaImage;
 
 use super::contrast::Contrast;
+use super::plane::Plane;
+use super::start;
 use crate::error::{Result, ensure};
 use crate::math::{from_bytes, over, premultiplied};
 use crate::model::{limits, with_long_side};
-use crate::plan::{Goal, GoalTexture, TextureId};
+use crate::plan::Goal;
 
 /// Premultiplied, sRGB-encoded pixels.
 #[derive(Clone, PartialEq)]
@@ -79,8 +81,18 @@ pub struct Target {
     pub size: UVec2,
     pub pixels: Arc<Pixels>,
     mask: Option<Arc<Pixels>>,
-    /// Where the pixels are, if they are on the GPU alone.
-    pub texture: Option<TextureId>,
+    /// Whether a camera drew it. What is transparent there has only not been drawn on, so the composition stays as it is.
+    pub is_rendered: bool,
+    /// If it is a frame of a chase.
+    pub(crate) history: Option<Arc<History>>,
+}
+
+/// What a chase knows of a frame from those before it.
+pub struct History {
+    /// From 0 to 1, in the first channel: how much each place has moved of late.
+    pub motion: Plane,
+    /// The colour of the plain ground that the subject stands on.
+    pub ground: Option<Vec4>,
 }
 
 impl Target {
@@ -89,13 +101,12 @@ impl Target {
         let is_blank =
             mask.as_ref().is_some_and(|mask| mask.values.iter().all(|&value| brightness(value) <= 0.0));
         ensure(!is_blank, || "the mask is black all over, so no part of the target would count".into())?;
-        Ok(Self { size, pixels: Arc::new(pixels), mask: mask.map(Arc::new), texture: None })
+        Ok(Self { size, pixels: Arc::new(pixels), mask: mask.map(Arc::new), is_rendered: false, history: None })
     }
 
-    /// To all but the GPU, it is plain grey.
-    pub fn on_device(id: TextureId, size: UVec2, mask: Option<Pixels>) -> Result<Self> {
-        let grey = Pixels { size: UVec2::ONE, values: vec![Vec3::splat(0.5).extend(1.0)] };
-        Ok(Self { texture: Some(id), ..Self::new(size, grey, mask)? })
+    /// The colour of the plain ground that the subject stands on, in a `goal` of this target.
+    pub(crate) fn ground(&self, goal: &Goal) -> Option<Vec4> {
+        self.history.as_ref().map_or_else(|| start::border_color(goal), |history| history.ground)
     }
 
     pub fn is_transparent(&self) -> bool {
@@ -121,33 +132,37 @@ impl Target {
             None => vec![1.0; size.element_product() as usize],
         };
         let total: f32 = weights.iter().sum();
-        let texture = self.texture.map(|id| GoalTexture { id, below, footprint: 1.0 });
         let weights = weights.iter().map(|weight| weight / total).collect();
-        Goal { size, pixels, weights, coarse_weights: Vec::new(), texture }
+        Goal { size, pixels, weights, coarse_weights: Vec::new() }
     }
 }
 
 /// Gives a goal the blur that the splat gives our picture. Against a sharp goal, flames learn to
 /// overdo their contrast, which shows once they are drawn larger.
-pub fn blurred(mut goal: Goal) -> Goal {
+pub fn blurred(goal: Goal) -> Goal {
     /// The splat's share in each neighbour: `exp(-2) / (1 + 2 exp(-2))`.
     const NEIGHBOUR: f32 = 0.107;
-    if let Some(texture) = &mut goal.texture {
-        // The box of the same variance.
-        texture.footprint = (1.0 + 24.0 * NEIGHBOUR).sqrt();
-    }
     Goal { pixels: blur(goal.pixels, goal.size, NEIGHBOUR), ..goal }
 }
 
 /// Blurs along both axes, with this share from each of a pixel's two neighbours.
 pub fn blur(mut pixels: Vec<Vec4>, size: UVec2, neighbour: f32) -> Vec<Vec4> {
-    let size = size.as_ivec2();
-    for axis in [IVec2::X, IVec2::Y] {
-        let at =
-            |pixel: IVec2| pixels[pixel.clamp(IVec2::ZERO, size - 1).dot(IVec2::new(1, size.x)) as usize];
-        let blend =
-            |pixel: IVec2| at(pixel).lerp(at(pixel - axis).midpoint(at(pixel + axis)), 2.0 * neighbour);
-        pixels = (0..size.y).flat_map(|y| (0..size.x).map(move |x| IVec2::new(x, y))).map(blend).collect();
+    let blend = |before: Vec4, own: Vec4, after: Vec4| own.lerp(before.midpoint(after), 2.0 * neighbour);
+    let (width, height) = (size.x as usize, size.y as usize);
+    for row in pixels.chunks_mut(width) {
+        let mut before = row[0];
+        for x in 0..width {
+            let own = row[x];
+            row[x] = blend(std::mem::replace(&mut before, own), own, row[(x + 1).min(width - 1)]);
+        }
+    }
+    let mut above = pixels[..width].to_vec();
+    for y in 0..height {
+        let (row, rest) = pixels[y * width..].split_at_mut(width);
+        for (x, (pixel, above)) in row.iter_mut().zip(&mut above).enumerate() {
+            let own = *pixel;
+            *pixel = blend(std::mem::replace(above, own), own, rest.get(x).copied().unwrap_or(own));
+        }
     }
     pixels
 }

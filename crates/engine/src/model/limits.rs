@@ -24,6 +24,8 @@ pub const CAMERA_ZOOMS: std::ops::RangeInclusive<f32> = 0.01..=10_000.0;
 pub const RESOLUTION: u64 = 640;
 /// Samples of one layer in one step of learning.
 pub const STEP_SAMPLES: u64 = 100_000_000;
+/// Steps of learning for each frame of a chase.
+pub const FRAME_STEPS: u64 = 1000;
 /// Pixels in a target.
 pub const TARGET_PIXELS: u64 = 200_000_000;
 /// Bins on a side of a pixel, in flam3's supersampling.

@@ -6,6 +6,7 @@ use bevy_math::FloatExt;
 use crate::model::{Flam3Tone, Flame, Tone};
 
 // The look of a new layer, until learning suits it to a target.
+const FIRST_CONTRAST: f32 = 0.5;
 const FIRST_GAMMA: f32 = 2.0596;
 pub(super) const FIRST_GLOW: f32 = 0.1555;
 pub(super) const FIRST_OWN_COLORS: f32 = 0.2071;
@@ -27,7 +28,7 @@ const BRIGHTENING: f32 = 2.0;
 pub(super) fn tone() -> Tone {
     Tone::Flam3(Flam3Tone {
         brightness: 1.0,
-        contrast: 0.5,
+        contrast: FIRST_CONTRAST,
         gamma: FIRST_GAMMA,
         gamma_threshold: 0.02,
         highlight_power: 1.2,
@@ -63,5 +64,12 @@ pub fn suit(flame: &mut Flame, Subject { contrast, saturation }: Subject, filigr
         let boldness = f32::inverse_lerp(CONTRASTS[0], CONTRASTS[1], contrast).clamp(0.0, 1.0);
         tone.gamma = GAMMAS[0].lerp(GAMMAS[1], boldness).lerp(FILIGREE_GAMMA, filigree);
         tone.brightness *= BRIGHTENING;
+    }
+}
+
+/// Gives a layer the brightness that it started with, whatever it has learned since.
+pub fn restore_brightness(flame: &mut Flame) {
+    if let Tone::Flam3(tone) = &mut flame.tone {
+        tone.brightness = BRIGHTENING * FIRST_CONTRAST / tone.contrast;
     }
 }

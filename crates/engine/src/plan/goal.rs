@@ -20,18 +20,6 @@ pub struct Goal {
     /// The loss may also compare the means of squares of 2×2 pixels, of 4×4, and so on. For each such level of a
     /// pyramid, these are the squares' weights. Pixels beyond the edge count as 0 in both pictures.
     pub coarse_weights: Vec<Vec<f32>>,
-    /// If there is one, the GPU back end reads it before each job, in place of `pixels`.
-    pub texture: Option<GoalTexture>,
-}
-
-/// A target that is on the GPU.
-#[derive(Clone, Copy, Debug)]
-pub struct GoalTexture {
-    pub id: TextureId,
-    /// The premultiplied colour that it is laid over.
-    pub below: Vec4,
-    /// The side of the square that each pixel is the mean of, in pixels.
-    pub footprint: f32,
 }
 
 impl Goal {
@@ -42,11 +30,16 @@ impl Goal {
 
     /// The pixels on its edges, row by row.
     pub fn border(&self) -> Vec<Vec4> {
-        let (width, height) = (self.size.x as usize, self.size.y as usize);
+        Self::border_of(&self.pixels, self.size)
+    }
+
+    /// Like [`border`](Self::border), of any picture.
+    pub fn border_of(pixels: &[Vec4], size: UVec2) -> Vec<Vec4> {
+        let (width, height) = (size.x as usize, size.y as usize);
         let on_edge = |index: usize| {
             [0, width - 1].contains(&(index % width)) || [0, height - 1].contains(&(index / width))
         };
-        (0..self.pixels.len()).filter(|&index| on_edge(index)).map(|index| self.pixels[index]).collect()
+        (0..pixels.len()).filter(|&index| on_edge(index)).map(|index| pixels[index]).collect()
     }
 
     /// The centre of pixel number `index`, in picture space.

@@ -26,7 +26,7 @@ pub use formulas::{
     PLACE_INPUTS, PLACE_OUTPUTS, ToneKind, TonePrograms, UPDATE_INPUTS,
 };
 pub use gather::{Gather, Scatter, adding_up};
-pub use goal::{Goal, GoalTexture, TextureId};
+pub use goal::{Goal, TextureId};
 pub use grading::Grading;
 pub use grid::{Cells, Grid, Region};
 pub use optimizer::{Damping, OptimizerStep, ParameterRule};

@@ -60,11 +60,13 @@ pub struct Damping {
     pub discount: f32,
     /// A pixel across which a Julia set's escape time changes by more than this counts for less.
     pub steepness: f32,
+    /// A motif's copy thins the others as it grows, since their shares sum to 1. This much of that is in its gradient.
+    pub thinning: f32,
 }
 
 impl Damping {
     /// The exact gradient.
-    pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0, steepness: 1e30 };
+    pub const NONE: Self = Self { clip: Self::LARGEST_TERM, discount: 1.0, steepness: 1e30, thinning: 1.0 };
     /// No one sample adds more than this many typical samples' worth to a gradient.
     pub const LARGEST_TERM: f32 = 125.0;
 }

@@ -1,5 +1,6 @@
 //! The plain fractal flame. Its passes are those of [`chaos_game`](crate::chaos_game), which a motif shares.
 
+mod chase;
 mod checks;
 
 use std::sync::Arc;
@@ -10,11 +11,13 @@ use super::Kind;
 use crate::chaos_game::{FlameLayer, numbers};
 use crate::checkup::Check;
 use crate::error::Result;
+use crate::learn::chase::{Activity, Flow};
 use crate::learn::recipe::StepSettings;
 use crate::learn::{Learnable, Moment, Precedence, Start, start};
 use crate::model::Flame;
 use crate::numbers::Walk;
 use crate::passes::{Layer, Request};
+use crate::plan::ParameterRule;
 
 #[derive(TransparentWrapper)]
 #[repr(transparent)]
@@ -75,5 +78,13 @@ impl Learnable for PlainFlame {
         start::place(&mut self.0, depth, sharing, spots, context, stream)?;
         self.0.final_affine = squeeze;
         Ok(())
+    }
+
+    fn carry(&mut self, flow: &Flow) {
+        chase::carry(&mut self.0, flow);
+    }
+
+    fn calm(&self, rules: &mut [ParameterRule], activity: &Activity) {
+        chase::calm(&self.0, rules, activity);
     }
 }

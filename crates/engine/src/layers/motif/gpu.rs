@@ -164,7 +164,7 @@ impl GpuPasses for MotifOnGpu {
             commands.alias("bin_adjoints", "bin_adjoints");
         }
         self.layer.game.collect(commands);
-        commands.groups("collect_copies", 1);
+        collect_copies(damping, commands);
     }
 
     fn add_round(&mut self, pass: Pass, round: &Round, commands: &mut Commands) {
@@ -178,4 +178,10 @@ impl GpuPasses for MotifOnGpu {
         self.set_up(pass, samples, commands);
         histogram::draw(&self.layer.tone, pass, peak, commands);
     }
+}
+
+/// Turns each copy's sums into its gradient.
+pub(super) fn collect_copies(damping: Damping, commands: &mut Commands) {
+    commands.setup.thinning = damping.thinning;
+    commands.groups("collect_copies", 1);
 }

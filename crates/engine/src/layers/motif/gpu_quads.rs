@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::MotifLayer;
-use super::gpu::{place_copies, placing_setup, placing_shader, prepare_placing};
+use super::gpu::{collect_copies, place_copies, placing_setup, placing_shader, prepare_placing};
 use super::layout::LOG_BASE_SCALE;
 use super::mipmap::FINEST_LEVEL;
 use super::quads::{Probe, SMALLEST_AREA, SPILL};
@@ -76,12 +76,12 @@ impl GpuPasses for QuadsOnGpu {
         histogram::paint_sums(&self.layer.tone, pass, commands);
     }
 
-    fn adjoint(&self, pass: Pass, _: Damping, commands: &mut Commands) {
+    fn adjoint(&self, pass: Pass, damping: Damping, commands: &mut Commands) {
         self.set_up(pass, commands);
         histogram::sums_adjoint(&self.layer.tone, commands);
         commands.groups("gather_quads", self.layer.copies as u32);
         commands.groups("collect_header", 1);
-        commands.groups("collect_copies", 1);
+        collect_copies(damping, commands);
     }
 
     /// Only a layer for learning has these passes.

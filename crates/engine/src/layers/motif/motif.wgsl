@@ -102,7 +102,7 @@ fn collect_copies(@builtin(local_invocation_index) lane: u32) {
     for (var copy = lane; copy < setup.copies; copy += GROUP) {
         own += copy_sums[copy][0].x;
     }
-    lane_values[lane] = own;
+    lane_values[lane] = setup.thinning * own;
     workgroupBarrier();
     var all_effects = 0.0;
     for (var other = 0u; other < GROUP; other++) {

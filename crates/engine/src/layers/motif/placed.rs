@@ -9,6 +9,7 @@ use crate::cpu::code::Code;
 use crate::cpu::machine::Machine;
 use crate::plan::layout::{FINAL_AFFINE, TONE};
 use crate::plan::{PLACE_INPUTS, PLACE_OUTPUTS};
+use crate::plan::Damping;
 
 /// A copy, ready for samples.
 pub struct Placed {
@@ -83,9 +84,10 @@ pub fn place_adjoint(
     block: &[f32],
     copies: &[Placed],
     sums: &[CopySums],
+    damping: Damping,
     gradient: &mut [f32],
 ) {
-    let all: f32 = sums.iter().map(|sums| sums.effect.x).sum();
+    let all = damping.thinning * sums.iter().map(|sums| sums.effect.x).sum::<f32>();
     let by_placed = |(sums, copy): (&CopySums, &Placed)| {
         let CopySums { effect, effect_x, effect_y, tint, own_gain } = *sums;
         let (by_share, by_gain) = (effect.x - copy.share * all, own_gain.truncate().element_sum());

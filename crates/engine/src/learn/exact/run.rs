@@ -7,7 +7,7 @@ use bevy_color::prelude::*;
 
 use super::picture::Picture;
 use super::search::Search;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::jobs::{CpuExecutor, Worker};
 use crate::learn::session::Run;
 use crate::learn::{Context, LearnSettings, Recipe, State, Target};
@@ -69,9 +69,6 @@ pub struct ExactRun {
 
 impl ExactRun {
     pub fn new(State { artwork, target, .. }: &State, context: Context) -> Result<Self> {
-        ensure(target.texture.is_none() || target.pixels.values.len() > 1, || {
-            "the exact recipe needs a target in main memory; this one is only on the GPU".into()
-        })?;
         let task = Task {
             target: target.clone(),
             fixed_background: context.learn.fixed_background(artwork),

@@ -5,9 +5,9 @@
 
 use bevy_math::{UVec2, Vec4};
 
-use super::plane::{Plane, detail_share, places, sums_of_squares};
 use super::saliency::Saliency;
-use crate::learn::{Target, start};
+use crate::learn::plane::{Plane, detail_share, places, sums_of_squares};
+use crate::learn::Target;
 use crate::plan::Goal;
 
 /// The weights of one level.
@@ -30,19 +30,15 @@ const LEVELS: [Weights; 5] = [
 const FEWEST_SQUARES: u32 = 24;
 /// Detail of this size, in colours from 0 to 1, counts half.
 const HALF_DETAIL: f32 = 0.05;
-/// A power above 1 keeps the small copies to the few most salient places.
-const SALIENCY_POWER: f32 = 3.5;
 /// The shares of `at_detail` for detail that is not salient, and for a salient place with no detail, such as a cheek.
 const UNSEEN_DETAIL: f32 = 0.04;
 const SMOOTH_BUT_SALIENT: f32 = 0.15;
-/// That for all of a texture, whose detail only the GPU can see.
-const UNKNOWN_DETAIL: f32 = 0.2;
 /// A subject on a plain ground is wanted at this opacity. At 1, copies would pile up into a flat fill.
 const OPACITY: f32 = 0.89;
 
 /// `goal` is the target at a step's resolution, whose weights are the mask's.
 pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
-    if let Some(ground) = start::border_color(&goal) {
+    if let Some(ground) = target.ground(&goal) {
         goal.pixels.iter_mut().for_each(|pixel| *pixel = ground.lerp(*pixel, OPACITY));
     }
     let (saliency, mut picture, mut mask) = (Saliency::new(target), Plane::of(&goal), goal.weights.clone());
@@ -53,12 +49,9 @@ pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
         let fineness = (size.max_element() as f32 / FEWEST_SQUARES as f32).log2().round() as usize;
         let Weights { everywhere, at_detail } = LEVELS[fineness.min(LEVELS.len() - 1)];
         let weight = |(place, mask): (UVec2, &f32)| {
-            let (energy, attention) = (energy.at(place).x, saliency.at(place, size).powf(SALIENCY_POWER));
+            let (energy, attention) = (energy.at(place).x, saliency.at(place, size));
             let has_detail = detail_share(energy, HALF_DETAIL);
-            let share = match goal.texture {
-                Some(_) => UNKNOWN_DETAIL,
-                None => has_detail * (UNSEEN_DETAIL + attention) + SMOOTH_BUT_SALIENT * attention,
-            };
+            let share = has_detail * (UNSEEN_DETAIL + attention) + SMOOTH_BUT_SALIENT * attention;
             // The mean of a square that the edge cuts is too small by the share of it that is missing.
             let inside =
                 ((goal.size - place * side).as_vec2() / side as f32).min([1.0; 2].into()).element_product();

@@ -29,12 +29,12 @@ const MOST_STEPS: u32 = 4000;
 const LEAST_GAIN: f32 = 0.05;
 /// A run of fewer steps than this has all of its copies from the start.
 const FEWEST_STEPS: u32 = 20;
+/// The opening of a chase cannot be hurried, so it needs more.
+const FEWEST_CHASE_STEPS: u32 = 150;
 
-/// Whether a run wakes copies as it goes. A chase has no end to work towards, and only the GPU can see a texture.
-pub fn is_gradual(target: &Target, learn: &LearnSettings) -> bool {
-    learn.recipe == Recipe::Fast
-        && target.texture.is_none()
-        && learn.steps.is_none_or(|steps| steps >= FEWEST_STEPS)
+/// Whether a run wakes copies as it goes.
+pub fn is_gradual(learn: &LearnSettings) -> bool {
+    learn.steps.is_none_or(|steps| steps >= if learn.recipe == Recipe::Chase { FEWEST_CHASE_STEPS } else { FEWEST_STEPS })
 }
 
 pub struct Growth {
@@ -59,7 +59,7 @@ impl Growth {
     pub fn new(artwork: &Artwork, target: &Target, learn: &LearnSettings) -> Option<Self> {
         let motifs = || artwork.flames.iter().enumerate().filter(|(_, flame)| !flame.copies.is_empty());
         motifs().next()?;
-        let may_wake = is_gradual(target, learn) && learn.may_place();
+        let may_wake = is_gradual(learn) && learn.may_place();
         let is_ours = |flame: &Flame| {
             may_wake && !flame.has_locks() && (flame.is_unplaced || learn.checkpoint.is_some())
         };
@@ -102,7 +102,7 @@ impl Growth {
 
     fn start_round(&mut self, stop: &mut Stop, learn: &LearnSettings) {
         if let Some(step) =
-            stop.last_step.as_ref().filter(|step| step.goal.texture.is_none() && learn.may_place())
+            stop.last_step.as_ref().filter(|_| learn.may_place())
         {
             let residual = Residual::new(&step.goal, Some(&step.picture));
             let stream = &mut Stream::new(random::derive(learn.seed, stop.steps.into()));
@@ -169,7 +169,7 @@ impl Callback for Growth {
             // The next stop will have a picture of the motif that was chosen.
         } else if learn.is_open_ended() && self.has_converged(stop.loss) {
             (self.step_limit, self.is_settling) = ((stop.steps as f32 / schedule::DECAY_START) as u32, true);
-        } else if learn.recipe != Recipe::Fast || (stop.now > SETTLING && self.round >= FIRST_ROUNDS.len()) {
+        } else if stop.now > SETTLING && self.round >= FIRST_ROUNDS.len() {
             self.is_settling = true;
         } else if stop.last_step.is_some() || !self.wants_picture() {
             self.start_round(stop, learn);

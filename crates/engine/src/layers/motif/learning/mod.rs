@@ -3,12 +3,12 @@
 //! The lowest error is a smear of many faint, squeezed copies. So what makes the look of a flame is
 //! not left to the gradient: the tone's curve, the dark ground, and each copy's size and roundness.
 
+mod chase;
 mod choice;
 mod goal;
 mod growth;
 mod peaks;
 mod placement;
-mod plane;
 mod rounds;
 mod rules;
 mod saliency;
@@ -20,11 +20,12 @@ use self::growth::Growth;
 use self::placement::Placer;
 use super::CopiedFlame;
 use crate::error::{Result, ensure};
+use crate::learn::chase::{Activity, Flow, Renewal};
 use crate::learn::recipe::{Caps, StepSettings};
 use crate::learn::{
     Callback, Context, LearnSettings, Learnable, Moment, Precedence, Recipe, Start, Target, target,
 };
-use crate::model::Artwork;
+use crate::model::{Artwork, Flame, Groups};
 use crate::motifs;
 use crate::numbers::Role;
 use crate::plan::{Goal, ParameterRule};
@@ -71,6 +72,38 @@ impl Learnable for CopiedFlame {
         Start { target, background, depth, layers_of_its_kind, context, .. }: Start,
     ) -> Result<()> {
         Placer::new(target, background, layers_of_its_kind).place(&mut self.0, depth, context)
+    }
+
+    /// Its motif stays, and only its copies are placed.
+    fn is_replaceable(&self) -> bool {
+        true
+    }
+
+    fn place_again(&mut self, start: Start) -> Result<()> {
+        // With another frame, the motif would have to be sampled again.
+        let (frame, frozen) = (self.0.motif.frame, start.context.learn.frozen);
+        self.place(start)?;
+        self.0.motif.frame = frame;
+        if !frozen.contains(Groups::TONE) {
+            motifs::look::restore_brightness(&mut self.0);
+        }
+        Ok(())
+    }
+
+    fn carry(&mut self, flow: &Flow) {
+        chase::carry(&mut self.0, flow);
+    }
+
+    fn renew(&mut self, renewal: Renewal) {
+        chase::renew(&mut self.0, renewal);
+    }
+
+    fn calm(&self, rules: &mut [ParameterRule], activity: &Activity) {
+        chase::calm(&self.0, rules, activity);
+    }
+
+    fn rebalance(&mut self, before: &Flame) {
+        chase::keep_density(&mut self.0, rounds::light(before));
     }
 
     fn callback(artwork: &Artwork, target: &Target, context: Context) -> Option<Box<dyn Callback>> {

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use bevy_math::{Mat2, UVec2, Vec2, Vec4};
 
-use super::plane::{Plane, detail_share, places, sums_of_squares};
+use crate::learn::plane::{Plane, detail_share, place_under, places, sums_of_squares};
 use crate::math::outer_square;
 use crate::model::MotifCopy;
 use crate::plan::Goal;
@@ -35,23 +35,31 @@ pub struct Wanted {
     pub quiet_share: f32,
 }
 
+/// A place that needs a copy.
+pub struct Peak {
+    pub copy: MotifCopy,
+    /// The loss that it could mend.
+    pub need: f32,
+}
+
 /// The goal and what the picture lacks of it, at one level of the loss.
-struct Level {
+struct Level<'a> {
     wanted: Plane,
     missing: Plane,
-    /// The loss of each square.
+    /// The weight and the loss of each square.
+    weights: &'a [f32],
     losses: Vec<f32>,
 }
 
-pub struct Residual {
+pub struct Residual<'a> {
     /// From the finest.
-    levels: Vec<Level>,
+    levels: Vec<Level<'a>>,
     size: UVec2,
 }
 
-impl Residual {
+impl<'a> Residual<'a> {
     /// Without a `picture`, each level is taken to lack just the detail that the coarser ones cannot show.
-    pub fn new(goal: &Goal, picture: Option<&[Vec4]>) -> Self {
+    pub fn new(goal: &'a Goal, picture: Option<&[Vec4]>) -> Self {
         let mut wanted = Plane::of(goal);
         let mut difference = picture.map(|picture| {
             let values = goal.pixels.iter().zip(picture).map(|(wanted, ours)| wanted - ours).collect();
@@ -65,6 +73,7 @@ impl Residual {
             let loss = |(missing, weight): (&Vec4, &f32)| weight * missing.length_squared().max(1e-8);
             levels.push(Level {
                 losses: missing.values.iter().zip(weights).map(loss).collect(),
+                weights,
                 wanted,
                 missing,
             });
@@ -88,31 +97,57 @@ impl Residual {
         needs
     }
 
-    pub fn copies(
+    /// The level whose squares a copy of this scale is to mend.
+    fn depth_for(&self, scale: f32) -> usize {
+        ((scale / (self.pixel() * RADIUS_IN_SQUARES)).log2().round() as usize).min(self.levels.len() - 1)
+    }
+
+    /// The side of a pixel in picture space.
+    fn pixel(&self) -> f32 {
+        2.0 / self.size.max_element() as f32
+    }
+
+    /// What a difference of 1 in colour would add to the loss of the square that a copy is to mend.
+    pub fn weight_under(&self, copy: &MotifCopy) -> f32 {
+        let weight = |depth: usize| {
+            let Level { wanted, weights, .. } = &self.levels[depth];
+            let place = place_under(copy.position, wanted.size);
+            weights[(place.y * wanted.size.x + place.x) as usize]
+        };
+        let depth = self.depth_for(copy.base_scale);
+        weight(depth) + depth.checked_sub(1).map_or(0.0, |finer| 4.0 * FINER_SHARE * weight(finer))
+    }
+
+    pub fn copies(&self, wanted: Wanted, stream: &mut Stream) -> Vec<MotifCopy> {
+        self.peaks(wanted, |_| 1.0, stream).into_iter().map(|peak| peak.copy).collect()
+    }
+
+    /// From the highest. The loss at each point of picture space counts only for the share that `counts` gives.
+    pub fn peaks(
         &self,
         Wanted { count, scale, stretch, quiet_share }: Wanted,
+        counts: impl Fn(Vec2) -> f32,
         stream: &mut Stream,
-    ) -> Vec<MotifCopy> {
-        let pixel = 2.0 / self.size.max_element() as f32;
-        let depth =
-            ((scale / (pixel * RADIUS_IN_SQUARES)).log2().round() as usize).min(self.levels.len() - 1);
+    ) -> Vec<Peak> {
+        let (pixel, depth) = (self.pixel(), self.depth_for(scale));
         let (level, side, mut needs) =
             (&self.levels[depth], pixel * (1 << depth) as f32, self.needs(depth, quiet_share, stream));
         let size = level.wanted.size;
+        let point = |place: UVec2, within: Vec2| side * (place.as_vec2() + within) - 0.5 * pixel * self.size.as_vec2();
+        needs.iter_mut().zip(places(size)).for_each(|(need, place)| *need *= counts(point(place, Vec2::splat(0.5))));
         // The bits of floats that are not negative sort as the floats do.
         let mut queue: BinaryHeap<(u32, u32)> = needs.iter().map(|need| need.to_bits()).zip(0..).collect();
-        let mut copies = Vec::new();
-        while copies.len() < count
+        let mut peaks = Vec::new();
+        while peaks.len() < count
             && let Some((queued_need, index)) = queue.pop()
         {
             // If a neighbour has got a copy since, it only goes back into the queue.
             if queued_need == needs[index as usize].to_bits() {
                 let place = UVec2::new(index % size.x, index / size.x);
                 let within = Vec2::new(stream.between(0.25, 0.75), stream.between(0.25, 0.75));
-                let position = side * (place.as_vec2() + within) - 0.5 * pixel * self.size.as_vec2();
                 let copy =
-                    MotifCopy::new(position, scale * stream.between(-SCALE_SPREAD, SCALE_SPREAD).exp());
-                copies.push(level.suited(copy, place, stretch, stream));
+                    MotifCopy::new(point(place, within), scale * stream.between(-SCALE_SPREAD, SCALE_SPREAD).exp());
+                peaks.push(Peak { copy: level.suited(copy, place, stretch, stream), need: needs[index as usize] });
                 let corner = place.saturating_sub(UVec2::ONE);
                 for near in places((place + 2).min(size) - corner).map(|offset| corner + offset) {
                     needs[(near.y * size.x + near.x) as usize] *=
@@ -121,11 +156,11 @@ impl Residual {
             }
             queue.push((needs[index as usize].to_bits(), index));
         }
-        copies
+        peaks
     }
 }
 
-impl Level {
+impl Level<'_> {
     /// Its length is from 0 to 1, by how much the goal has one edge here. Its angle is twice that of the edge.
     fn edge(&self, place: UVec2) -> Vec2 {
         /// The sum of squared slopes at which an edge counts half.

@@ -4,12 +4,12 @@ use bevy_color::prelude::*;
 use bevy_math::prelude::*;
 
 use super::peaks::Residual;
-use super::plane::Plane;
 use super::rounds::{FIRST_ROUNDS, Share, dormant};
 use super::{goal, growth, schedule};
+use crate::learn::plane::Plane;
 use crate::error::Result;
 use crate::learn::start::{self, Patch, Spot};
-use crate::learn::{Aspect, Context, LearnSettings, Target};
+use crate::learn::{Aspect, Context, LearnSettings, Recipe, Target};
 use crate::math::weighted_quantile;
 use crate::model::{Flame, Groups, Motif, MotifCopy, Tone};
 use crate::motifs::{self, look};
@@ -22,6 +22,8 @@ const RESOLUTION: u32 = 64;
 const GROUND_SHARE: f32 = 0.4;
 /// A ground is dark if no channel is above this.
 const DARK: f32 = 0.4;
+/// A picture with less contrast than this shows nothing.
+const BLANK: f32 = 0.005;
 /// The copies that a run is free to wake, with no filigree and with all. With more, a picture stops looking like a flame.
 const FREE_COPIES: [f32; 2] = [1200.0, 80.0];
 /// The large copies for a subject that fills its picture, and for the smallest.
@@ -87,13 +89,15 @@ impl<'a> Placer<'a> {
         let stream = &mut Stream::new(random::derive(learn.seed, depth as u64));
         let framing = motifs::frame(flame, variations)?;
         (flame.motif.frame, flame.motif.is_auto) = (framing.frame, false);
-        if !learn.frozen.contains(Groups::TONE) {
-            look::suit(flame, self.subject(learn), learn.filigree);
+        let subject = self.subject(learn);
+        // The first frames of a chase may be black, and its look is then left to the first cut.
+        if !learn.frozen.contains(Groups::TONE) && (learn.recipe != Recipe::Chase || subject.contrast > BLANK) {
+            look::suit(flame, subject, learn.filigree);
         }
         self.set_knee(flame);
-        let (is_gradual, mut count) = (growth::is_gradual(self.target, learn), flame.copies.len());
+        let (is_gradual, mut count) = (growth::is_gradual(learn), flame.copies.len());
         if flame.motif.has_free_count {
-            let most = if is_gradual { FREE_COPIES[0] } else { Motif::DEFAULT_COPIES as f32 };
+            let most = if is_gradual { crate::math::t("POOL", FREE_COPIES[0]) } else { Motif::DEFAULT_COPIES as f32 };
             // It falls fastest at first, where it changes the look least.
             let all = most * (FREE_COPIES[1] / most).powf(learn.filigree.powf(0.6));
             count = (all.round() as usize).div_ceil(self.share.layers);
@@ -112,7 +116,8 @@ impl<'a> Placer<'a> {
         if !is_gradual {
             let [.., finest] = schedule::RESOLUTIONS;
             let goal = self.target.goal(Aspect(self.target.size).resolution(finest), self.background);
-            let residual = Residual::new(&goal::with_pyramid(goal, self.target), None);
+            let goal = goal::with_pyramid(goal, self.target);
+            let residual = Residual::new(&goal, None);
             flame.motif.has_free_count = false;
             FIRST_ROUNDS.iter().for_each(|round| round.wake(flame, self.share, &residual, learn, stream));
         }

@@ -40,7 +40,7 @@ pub const LATER_ROUNDS: [Round; 3] = [
 /// On a thin or a small subject even the large copies are small. A round's are at most this share of the largest.
 const LARGEST_SHARE: f32 = 0.5;
 /// A copy of less weight than this does nothing.
-const FADED: f32 = 0.03;
+pub const FADED: f32 = 0.03;
 /// A layer's density is relative to all of its copies, so new ones thin the old. The tone makes up for this power of that.
 /// With all of it, the density would climb to where the logarithm flattens the filaments.
 const MADE_UP: f32 = 0.7;
@@ -56,6 +56,11 @@ pub struct Share {
 
 pub fn dormant() -> MotifCopy {
     MotifCopy { weight: 0.0, ..MotifCopy::default() }
+}
+
+/// The sum of the copies' shares, to which each one's density is relative.
+pub fn light(flame: &Flame) -> f32 {
+    flame.copies.iter().map(MotifCopy::share).sum()
 }
 
 /// The base scales of the copies that are not dormant.
@@ -91,7 +96,6 @@ impl Round {
         learn: &LearnSettings,
         stream: &mut Stream,
     ) {
-        let light = |flame: &Flame| flame.copies.iter().map(MotifCopy::share).sum::<f32>();
         let (count, before) = (self.count(flame, share), light(flame));
         let scale = scales(flame)
             .reduce(f32::max)

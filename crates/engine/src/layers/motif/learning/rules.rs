@@ -4,8 +4,9 @@ use bevy_math::{FloatExt, Vec2, Vec3};
 
 use crate::layers::motif::layout::{COLOR, COPY_LEN, POSITION, STRETCH};
 use crate::learn::recipe::Caps;
-use crate::learn::{LearnSettings, Recipe, Target};
-use crate::math::sunflower;
+use crate::learn::{LearnSettings, Target};
+use crate::learn::plane::place_under;
+use crate::math::disc_taps;
 use crate::model::{Flame, Groups, MotifCopy, Tone};
 use crate::numbers::{CopyPart, Role};
 use crate::plan::ParameterRule;
@@ -68,11 +69,7 @@ pub fn adjust(flame: &Flame, rules: &mut [ParameterRule], target: &Target, learn
         rules[POSITION].iter_mut().for_each(|rule| rule.learning_rate *= copy.base_scale);
         let stretch = most_stretch(copy.base_scale, learn);
         rules[STRETCH].iter_mut().for_each(|rule| (rule.min, rule.max) = (-stretch, stretch));
-        // These bounds are renewed only at stops, which is too seldom for a target that moves.
-        if target.texture.is_none()
-            && learn.recipe == Recipe::Fast
-            && let Some([least, most]) = colors_under(copy, flame, target)
-        {
+        if let Some([least, most]) = colors_under(copy, flame, target) {
             for (channel, rule) in rules[COLOR].iter_mut().enumerate() {
                 rule.min = (least[channel] / COLOR_FACTOR - COLOR_MARGIN).max(0.0);
                 rule.max = (most[channel] * COLOR_FACTOR + COLOR_MARGIN).min(1.0);
@@ -83,17 +80,13 @@ pub fn adjust(flame: &Flame, rules: &mut [ParameterRule], target: &Target, learn
 
 /// The least and the most of each channel of the target under a copy, unless it is transparent there.
 fn colors_under(copy: &MotifCopy, flame: &Flame, Target { pixels, .. }: &Target) -> Option<[Vec3; 2]> {
-    const TAPS: usize = 24;
     /// In radii.
     const REACH: f32 = 1.3;
     const CLEAR: f32 = 0.1;
-    let size: Vec2 = pixels.size.as_vec2();
-    let color = |tap: usize| {
-        let point =
-            flame.final_affine.transform_point2(copy.position + sunflower(tap, TAPS, REACH * copy.scale));
-        let place = (0.5 * (size + size.max_element() * point)).as_uvec2().min(pixels.size - 1);
+    let color = |tap: Vec2| {
+        let place = place_under(flame.final_affine.transform_point2(tap), pixels.size);
         let pixel = pixels.values[(place.y * pixels.size.x + place.x) as usize];
         (pixel.w > CLEAR).then(|| [pixel.truncate() / pixel.w; 2])
     };
-    (0..TAPS).filter_map(color).reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])
+    disc_taps(copy.position, REACH * copy.scale).into_iter().filter_map(color).reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])
 }

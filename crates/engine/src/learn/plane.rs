@@ -1,8 +1,8 @@
 //! A picture, or one level of its pyramid.
 
-use bevy_math::{UVec2, Vec4};
+use bevy_math::{UVec2, Vec2, Vec4};
 
-use crate::learn::target::blur;
+use super::target::blur;
 use crate::plan::Goal;
 
 #[derive(Clone)]
@@ -31,16 +31,53 @@ pub fn detail_share(energy: f32, half: f32) -> f32 {
     energy / (energy + half.powi(2))
 }
 
+/// The column and row of the square under a point of picture space, among squares of this size.
+pub fn place_under(point: Vec2, size: UVec2) -> UVec2 {
+    (0.5 * (size.as_vec2() + size.max_element() as f32 * point)).as_uvec2().min(size - 1)
+}
+
 impl Plane {
     pub fn of(goal: &Goal) -> Self {
         Self { size: goal.size, values: goal.pixels.clone() }
     }
 
     pub fn from_fn(size: UVec2, value: impl Fn(UVec2) -> Vec4) -> Self {
-        Self { size, values: places(size).map(value).collect() }
+        let mut values = Vec::with_capacity(size.element_product() as usize);
+        for y in 0..size.y {
+            values.extend((0..size.x).map(|x| value(UVec2::new(x, y))));
+        }
+        Self { size, values }
+    }
+
+    pub fn filled(size: UVec2, value: Vec4) -> Self {
+        Self { size, values: vec![value; size.element_product() as usize] }
+    }
+
+    /// The pixels on its edges, row by row.
+    pub fn border(&self) -> Vec<Vec4> {
+        Goal::border_of(&self.values, self.size)
+    }
+
+    pub fn mean(&self) -> Vec4 {
+        self.values.iter().sum::<Vec4>() / self.values.len() as f32
+    }
+
+    /// The bilinear blend at a column and a row that need not be whole.
+    pub fn between(&self, place: Vec2) -> Vec4 {
+        let place = place.max(Vec2::ZERO);
+        let corner = place.as_uvec2().min(self.size - 1);
+        let within = (place - corner.as_vec2()).min(Vec2::ONE);
+        let row = |left: UVec2| self.at(left).lerp(self.at(left + UVec2::X), within.x);
+        row(corner).lerp(row(corner + UVec2::Y), within.y)
+    }
+
+    /// The value at a point of picture space.
+    pub fn at_point(&self, point: Vec2) -> Vec4 {
+        self.between(0.5 * (self.size.as_vec2() + self.size.max_element() as f32 * point - 1.0))
     }
 
     /// Beyond the edge it is the edge's.
+    #[inline]
     pub fn at(&self, place: UVec2) -> Vec4 {
         let place = place.min(self.size - 1);
         self.values[(place.y * self.size.x + place.x) as usize]
