@@ -47,10 +47,11 @@ pub fn calm(flame: &Flame, rules: &mut [ParameterRule], activity: &Activity) {
         return Activity::slow_down(rules, activity.anywhere());
     };
     let (header, generators) = rules.split_at_mut(HEADER_LEN as usize);
-    Activity::slow_down(header, activity.overall());
+    let overall = activity.overall();
+    Activity::slow_down(header, overall);
     for (Patch { centre, radius }, rules) in patches.into_iter().zip(generators.chunks_mut(GENERATOR_LEN)) {
         let (freedom, (geometry, rest)) = (activity.freedom(centre, radius), rules.split_at_mut(COLOR as usize));
-        Activity::slow_down(geometry, (t("PGEO", 0.5) * freedom * freedom).max(activity.overall().powi(2)));
+        Activity::slow_down(geometry, (t("PGEO", 0.5) * freedom * freedom).max(overall.powi(2)));
         Activity::slow_down(rest, freedom);
     }
 }

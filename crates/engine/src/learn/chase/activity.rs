@@ -11,7 +11,7 @@ use crate::plan::ParameterRule;
 pub struct Activity(pub(super) Plane);
 
 impl Activity {
-    pub(super) fn everywhere() -> Self {
+    pub fn everywhere() -> Self {
         Self(Plane::filled(UVec2::ONE, Vec4::ONE))
     }
 

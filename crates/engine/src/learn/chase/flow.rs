@@ -18,6 +18,9 @@ const ITERATIONS: usize = 2;
 /// The variance of a window, in square pixels.
 const WINDOW: u32 = 2;
 
+/// In pixels. A slower drift over the edge is left to add up as a change.
+const LEAST_ENTRY: f32 = 0.1;
+
 /// From one frame to the next.
 pub struct Flow {
     /// In pixels, in the first two channels.
@@ -98,6 +101,12 @@ impl Flow {
     /// A picture of the first frame's size, with its pixels moved to where they are in the second.
     pub(super) fn carried(&self, plane: &Plane) -> Plane {
         Plane::from_fn(plane.size, |place| plane.between(place.as_vec2() - self.field.at(place).xy()))
+    }
+
+    /// Whether a pixel of the second frame has come in over the edge.
+    pub(super) fn brings_in(&self, place: UVec2) -> bool {
+        let from = place.as_vec2() - self.field.at(place).xy();
+        from.min_element() < -LEAST_ENTRY || (from - (self.field.size - 1).as_vec2()).max_element() > LEAST_ENTRY
     }
 
     /// The mean square of the difference that it leaves between its frames.

@@ -125,7 +125,7 @@ impl Shot {
         let stirred = Plane::from_fn(frame.size, |place: UVec2| {
             let harm = errors.map_or(0.0, |(now, accepted)| smoothstep(harms, now.at(place).x - accepted.at(place).x));
             let moving = smoothstep(speeds, flow.own_speed(place));
-            Vec4::new(smoothstep(range, change.at(place).length()).max(moving).max(harm), moving, 0.0, 0.0)
+            Vec4::new(smoothstep(range, change.at(place).length()).max(moving).max(harm).max(flow.brings_in(place).into()), moving, 0.0, 0.0)
         })
         .blurred(t("SPREAD", 1.0) as u32);
         let (kept, rest) = ((-(steps as f32) / t("TAU", 24.0)).exp(), t("REST", 0.02));
@@ -142,7 +142,9 @@ impl Shot {
         let (forgive, most) = (t("FORGIVE", 0.1), t("AMAX", 1.0));
         self.accepted = errors.map(|(now, accepted)| {
             Plane::from_fn(frame.size, |place| {
-                accepted.at(place).lerp(now.at(place), forgive * self.activity.at(place).x).min(Vec4::splat(most))
+                let (accepted, now) = (accepted.at(place).x, now.at(place).x);
+                let rate = if now < accepted { t("FALL", 0.3) } else { forgive } * self.activity.at(place).x;
+                Vec4::splat(if flow.brings_in(place) { t("ENTER", 0.03) } else { (accepted + rate * (now - accepted)).min(most) })
             })
         });
         self.previous = frame.clone();

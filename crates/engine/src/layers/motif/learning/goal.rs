@@ -51,6 +51,9 @@ pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
         let weight = |(place, mask): (UVec2, &f32)| {
             let (energy, attention) = (energy.at(place).x, saliency.at(place, size));
             let has_detail = detail_share(energy, HALF_DETAIL);
+            let motion = target.history.as_ref().map_or(0.0, |history| history.motion.at(place * history.motion.size / size).x);
+            let attention = attention + crate::math::t("MATT", 0.0) * motion;
+            let at_detail = at_detail * if fineness >= 3 { crate::math::t("FINE", 1.0) } else { 1.0 };
             let share = has_detail * (UNSEEN_DETAIL + attention) + SMOOTH_BUT_SALIENT * attention;
             // The mean of a square that the edge cuts is too small by the share of it that is missing.
             let inside =

@@ -111,7 +111,7 @@ impl<'a> Placer<'a> {
         // An even disc has twice its deviation as its radius.
         let radius = |patch: &Patch| 2.0 * patch.shape.matrix2.determinant().abs().sqrt();
         flame.copies =
-            patches.iter().map(|patch| self.copy_on(patch, enlargement * radius(patch), stream)).collect();
+            patches.iter().map(|patch| large_copy(patch.shape.translation, enlargement * radius(patch), patch.color, self.is_on_dark, stream)).collect();
         flame.copies.resize(count, dormant());
         if !is_gradual {
             let [.., finest] = schedule::RESOLUTIONS;
@@ -162,16 +162,17 @@ impl<'a> Placer<'a> {
             (tone.brightness, tone.contrast) = (tone.brightness * tone.contrast / contrast, contrast);
         }
     }
+}
 
-    fn copy_on(&self, patch: &Patch, scale: f32, stream: &mut Stream) -> MotifCopy {
-        // On a dark ground a shadow is mostly thin, and only partly dark, so that it still glows.
-        let light = if self.is_on_dark { patch.color.max_element().max(0.05) } else { 1.0 };
-        MotifCopy {
-            rotation: stream.between(-180.0, 180.0),
-            mirrored: stream.below(2) == 0,
-            weight: light.powf(1.5),
-            color: (patch.color / light.sqrt()).to_array(),
-            ..MotifCopy::new(patch.shape.translation, scale)
-        }
+/// One of the copies that cover the subject, where that has this colour.
+pub fn large_copy(centre: Vec2, scale: f32, color: Vec3, is_on_dark: bool, stream: &mut Stream) -> MotifCopy {
+    // On a dark ground a shadow is mostly thin, and only partly dark, so that it still glows.
+    let light = if is_on_dark { color.max_element().max(0.05) } else { 1.0 };
+    MotifCopy {
+        rotation: stream.between(-180.0, 180.0),
+        mirrored: stream.below(2) == 0,
+        weight: light.powf(1.5),
+        color: (color / light.sqrt()).to_array(),
+        ..MotifCopy::new(centre, scale)
     }
 }

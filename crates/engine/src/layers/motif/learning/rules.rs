@@ -1,6 +1,6 @@
 //! The learning rates and the bounds of a motif's layer.
 
-use bevy_math::{FloatExt, Vec2, Vec3};
+use bevy_math::{Affine2, FloatExt, Vec2, Vec3};
 
 use crate::layers::motif::layout::{COLOR, COPY_LEN, POSITION, STRETCH};
 use crate::learn::recipe::Caps;
@@ -69,24 +69,24 @@ pub fn adjust(flame: &Flame, rules: &mut [ParameterRule], target: &Target, learn
         rules[POSITION].iter_mut().for_each(|rule| rule.learning_rate *= copy.base_scale);
         let stretch = most_stretch(copy.base_scale, learn);
         rules[STRETCH].iter_mut().for_each(|rule| (rule.min, rule.max) = (-stretch, stretch));
-        if let Some([least, most]) = colors_under(copy, flame, target) {
+        if let Some([least, most]) = color_bounds(copy, flame.final_affine, target) {
             for (channel, rule) in rules[COLOR].iter_mut().enumerate() {
-                rule.min = (least[channel] / COLOR_FACTOR - COLOR_MARGIN).max(0.0);
-                rule.max = (most[channel] * COLOR_FACTOR + COLOR_MARGIN).min(1.0);
+                (rule.min, rule.max) = (least[channel], most[channel]);
             }
         }
     }
 }
 
-/// The least and the most of each channel of the target under a copy, unless it is transparent there.
-fn colors_under(copy: &MotifCopy, flame: &Flame, Target { pixels, .. }: &Target) -> Option<[Vec3; 2]> {
+/// The least and the most of each channel of a copy's colour, unless the target is transparent under it.
+pub fn color_bounds(copy: &MotifCopy, to_picture: Affine2, Target { pixels, .. }: &Target) -> Option<[Vec3; 2]> {
     /// In radii.
     const REACH: f32 = 1.3;
     const CLEAR: f32 = 0.1;
     let color = |tap: Vec2| {
-        let place = place_under(flame.final_affine.transform_point2(tap), pixels.size);
+        let place = place_under(to_picture.transform_point2(tap), pixels.size);
         let pixel = pixels.values[(place.y * pixels.size.x + place.x) as usize];
         (pixel.w > CLEAR).then(|| [pixel.truncate() / pixel.w; 2])
     };
-    disc_taps(copy.position, REACH * copy.scale).into_iter().filter_map(color).reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])
+    let [least, most] = disc_taps(copy.position, REACH * copy.scale).into_iter().filter_map(color).reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])?;
+    Some([(least / COLOR_FACTOR - COLOR_MARGIN).max(Vec3::ZERO), (most * COLOR_FACTOR + COLOR_MARGIN).min(Vec3::ONE)])
 }
