@@ -1,6 +1,7 @@
 //! Files: `.flame.ron`, flam3's XML, Chaotica's and Fractint's, pictures, videos, sound and meshes.
 
 mod atomic;
+mod broadcast;
 mod color;
 mod draws;
 mod exr_writer;
@@ -9,6 +10,7 @@ mod flam3;
 mod flame_file;
 mod fractint;
 mod kind;
+mod live_video;
 mod marks;
 mod mesh;
 mod names;
@@ -17,6 +19,7 @@ mod outline;
 mod pack;
 mod palette_file;
 mod picture;
+mod picture_sequence;
 mod picture_writer;
 mod png_text;
 mod ron_wrappers;
@@ -28,10 +31,14 @@ mod temporary;
 pub mod text;
 mod tiff_file;
 mod video;
+mod video_reader;
+mod video_source;
 mod wav;
 
 #[doc(hidden)]
 pub use atomic::{check_writable, write_file};
+#[doc(hidden)]
+pub use broadcast::Broadcast;
 #[doc(hidden)]
 pub use exr_writer::{ExrTiles, write_exr};
 pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
@@ -44,6 +51,8 @@ pub use flam3::playback::curve_frames;
 pub use flame_file::FlameFile;
 pub use kind::FileKind;
 #[doc(hidden)]
+pub use live_video::LiveVideo;
+#[doc(hidden)]
 pub use names::splits;
 pub use palette_file::NamedPalette;
 pub use picture::load_picture;
@@ -55,3 +64,7 @@ pub use temporary::scratch_file;
 pub use video::Video;
 #[doc(hidden)]
 pub use video::VideoPart;
+#[doc(hidden)]
+pub use video_reader::VideoReader;
+#[doc(hidden)]
+pub use video_source::{ReadOptions, VideoSource};

@@ -33,7 +33,7 @@ fn read(path: &Path) -> Result<RgbaImage> {
     Ok(picture.into_rgba8())
 }
 
-fn check_size(size: UVec2) -> Result<UVec2> {
+pub(super) fn check_size(size: UVec2) -> Result<UVec2> {
     let pixels = size.as_u64vec2().element_product();
     limits::check_count("the number of pixels in the picture", pixels, limits::TARGET_PIXELS).map(|()| size)
 }
@@ -120,7 +120,7 @@ fn check_jpeg_ends(bytes: &[u8]) -> Result<()> {
     ensure(ends, || "the picture is damaged: the JPEG is cut off before its end".into())
 }
 
-fn unreadable(error: ImageError) -> FlameError {
+pub(super) fn unreadable(error: ImageError) -> FlameError {
     FlameError::Invalid(match error {
         ImageError::Unsupported(cause) => {
             format!("this kind of picture cannot be read; save it as a PNG or a JPEG ({cause})")

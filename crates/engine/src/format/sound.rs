@@ -4,14 +4,15 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::ffmpeg::Decoder;
+use super::ffmpeg::{SoundDecoder, SoundStart};
 use super::wav::Wav;
 use crate::error::{FlameError, Result, ensure};
 
 /// A sound file that can be read. Its samples are never all in memory, nor copied to the disk.
 pub struct Sound {
     path: PathBuf,
-    needs_ffmpeg: bool,
+    /// How ffmpeg decodes it, unless it is a plain WAV.
+    decoded_from: Option<SoundStart>,
     /// Samples a second, in each channel.
     pub rate: u32,
     /// The number of channels, at least 1.
@@ -36,8 +37,8 @@ impl Sound {
             ensure(path.metadata()?.is_file(), || "this is not a file".into())?;
             File::open(path)?;
             let sound = match read_wav(path) {
-                Ok(wav) => Self::new(path, false, (wav.rate, wav.channels), wav.length()),
-                Err(_) => Self::measure(path).map_err(|cause| {
+                Ok(wav) => Self::new(path, None, (wav.rate, wav.channels), wav.length()),
+                Err(_) => Self::measure(path, SoundStart::FirstSample).map_err(|cause| {
                     FlameError::Io(format!("this is no plain WAV file, and ffmpeg cannot read it: {cause}"))
                 })?,
             };
@@ -46,14 +47,26 @@ impl Sound {
         open().map_err(|error| error.in_file(path))
     }
 
-    fn new(path: &Path, needs_ffmpeg: bool, (rate, channels): (u32, u16), samples: u64) -> Self {
-        Self { path: path.into(), needs_ffmpeg, rate, channels, seconds: samples as f64 / f64::from(rate) }
+    /// The sound of a video, which starts with its first frame. `None` if its track is empty.
+    pub(super) fn of_video(path: &Path) -> Result<Option<Self>> {
+        let sound = Self::measure(path, SoundStart::FirstFrame)
+            .map_err(|cause| FlameError::Io(format!("ffmpeg cannot read the video's sound: {cause}")))?;
+        Ok(Some(sound).filter(|sound| sound.seconds > 0.0))
+    }
+
+    fn new(
+        path: &Path,
+        decoded_from: Option<SoundStart>,
+        (rate, channels): (u32, u16),
+        samples: u64,
+    ) -> Self {
+        Self { path: path.into(), decoded_from, rate, channels, seconds: samples as f64 / f64::from(rate) }
     }
 
     /// Decodes it all once, as the length that a compressed file states is often a guess.
-    fn measure(path: &Path) -> Result<Self> {
-        let (mut decoder, wav) = Decoder::start(path)?;
-        let sound = Self::new(path, true, (wav.rate, wav.channels), wav.read_length()?);
+    fn measure(path: &Path, start: SoundStart) -> Result<Self> {
+        let (mut decoder, wav) = SoundDecoder::start(path, start)?;
+        let sound = Self::new(path, Some(start), (wav.rate, wav.channels), wav.read_length()?);
         decoder.finish().map(|()| sound)
     }
 
@@ -63,10 +76,10 @@ impl Sound {
     /// If the file has gone since it was opened.
     pub fn samples(&self) -> Result<Box<dyn Iterator<Item = f32> + Send + Sync>> {
         let named = |error: FlameError| error.in_file(&self.path);
-        if !self.needs_ffmpeg {
+        let Some(start) = self.decoded_from else {
             return Ok(Box::new(read_wav(&self.path).map_err(named)?));
-        }
-        let (decoder, mut wav) = Decoder::start(&self.path).map_err(named)?;
+        };
+        let (decoder, mut wav) = SoundDecoder::start(&self.path, start).map_err(named)?;
         Ok(Box::new(std::iter::from_fn(move || {
             // The process must live for as long as its samples are wanted.
             let _ = &decoder;

@@ -1,4 +1,4 @@
-//! Where a video's frames go: numbered pictures in a folder, a GIF, or an MP4 through ffmpeg.
+//! Where a video's frames go: numbered pictures in a folder, a GIF, or through ffmpeg a file or standard output.
 //!
 //! A frame, or a video, gets its name only once it is whole.
 
@@ -10,6 +10,7 @@ use bevy_math::prelude::*;
 use image::{DynamicImage, GenericImageView};
 use tempfile::NamedTempFile;
 
+use super::ffmpeg::Container;
 use super::picture_writer::round_alpha;
 use super::{Sound, atomic, ffmpeg, save_picture};
 use crate::error::{FlameError, Result, ensure};
@@ -24,7 +25,7 @@ const SHORTEST_GIF_FRAME: f64 = 2.0;
 enum Kind {
     Folder,
     Gif,
-    Mp4,
+    Ffmpeg(Container),
 }
 
 impl Kind {
@@ -34,9 +35,11 @@ impl Kind {
         match extension.map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             None => Ok(Self::Folder),
             Some("gif") => Ok(Self::Gif),
-            Some("mp4") => Ok(Self::Mp4),
+            Some("mp4") => Ok(Self::Ffmpeg(Container::Mp4)),
+            Some("webm") => Ok(Self::Ffmpeg(Container::WebM)),
+            Some("mov") => Ok(Self::Ffmpeg(Container::Mov)),
             Some(_) => Err(FlameError::Invalid(format!(
-                "{}: the name must end in .mp4 or .gif, or in / for a folder",
+                "{}: the name must end in .mp4, .webm, .mov or .gif, or in / for a folder",
                 path.display()
             ))),
         }
@@ -45,9 +48,22 @@ impl Kind {
 
 type GifEncoder = gif::Encoder<BufWriter<File>>;
 
-enum Encoder {
-    Gif(GifEncoder),
-    Ffmpeg(ffmpeg::Process),
+/// Where the frames go. A file has a temporary name until it is whole.
+enum Sink {
+    Folder,
+    Gif(GifEncoder, NamedTempFile),
+    Ffmpeg(ffmpeg::Process, NamedTempFile),
+    Stdout(ffmpeg::Process),
+    /// The reader of standard output has gone.
+    Closed,
+}
+
+pub(super) fn check_rate(fps: f32) -> Result<()> {
+    ensure(fps > 0.0 && fps.is_finite(), || format!("a video cannot have {fps} frames a second"))
+}
+
+fn check_size(size: UVec2) -> Result<()> {
+    limits::check_count("a side of the video", size.max_element().into(), limits::PICTURE_SIDE)
 }
 
 /// A stretch of a video, which a [`Video`] has written to a file of its own.
@@ -57,7 +73,9 @@ pub struct VideoPart {
     pub frames: usize,
 }
 
-/// A video that is being written: an `.mp4` through ffmpeg, a `.gif`, or PNG frames in a folder.
+/// A video that is being written: an `.mp4`, `.webm` or `.mov` through ffmpeg, a `.gif`, or PNG frames in a folder.
+///
+/// A `.webm` (VP9), a `.mov` (ProRes 4444) and PNG frames keep their alpha.
 ///
 /// If it is dropped before [`finish`](Self::finish), any old video of its name stays as it was.
 ///
@@ -75,25 +93,27 @@ pub struct Video {
     path: PathBuf,
     size: UVec2,
     fps: f32,
-    /// For a video that is one file: its encoder, and its temporary name.
-    file: Option<(Encoder, NamedTempFile)>,
+    sink: Sink,
 }
 
 impl Video {
     /// Fails now, not after the work, if this video could not be written.
     ///
     /// # Errors
-    /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg, its H.264 encoder or the folder
+    /// [`FlameError::Invalid`] for a wrong name or rate. Another if ffmpeg, its encoder or the folder
     /// is missing.
     pub fn check(path: impl AsRef<Path>, fps: f32) -> Result<()> {
         let path = path.as_ref();
         let kind = Kind::of(path)?;
-        ensure(fps > 0.0 && fps.is_finite(), || format!("a video cannot have {fps} frames a second"))?;
+        check_rate(fps)?;
         ensure(kind != Kind::Gif || f64::from(fps) * SHORTEST_GIF_FRAME <= 100.0, || {
             "a GIF has at most 50 frames a second; lower the rate, or write an .mp4".into()
         })?;
-        if kind == Kind::Mp4 {
-            ffmpeg::encoder()?;
+        if let Kind::Ffmpeg(container) = kind {
+            let article = if container == Container::Mp4 { "an" } else { "a" };
+            container.encoder(&format!("{article} .{}", container.extension())).map_err(|error| {
+                FlameError::Io(format!("{error}, or write a .gif or a folder of PNG frames"))
+            })?;
         }
         let outcome = if kind == Kind::Folder {
             let nearest = path.ancestors().find(|above| above.components().as_path().exists());
@@ -106,7 +126,7 @@ impl Video {
         outcome.map_err(|error| error.in_file(path))
     }
 
-    /// Whether a video of this name is a folder of frames. Only those can be partly transparent.
+    /// Whether a video of this name is a folder of frames.
     pub fn is_folder(path: impl AsRef<Path>) -> bool {
         Kind::of(path.as_ref()) == Ok(Kind::Folder)
     }
@@ -114,13 +134,13 @@ impl Video {
     /// Whether a video of this name can have pixels that are clear.
     #[doc(hidden)]
     pub fn can_be_transparent(path: impl AsRef<Path>) -> bool {
-        Kind::of(path.as_ref()) != Ok(Kind::Mp4)
+        Kind::of(path.as_ref()) != Ok(Kind::Ffmpeg(Container::Mp4))
     }
 
     /// Whether a video of this name can have sound.
     #[doc(hidden)]
     pub fn can_have_sound(path: impl AsRef<Path>) -> bool {
-        Kind::of(path.as_ref()) == Ok(Kind::Mp4)
+        matches!(Kind::of(path.as_ref()), Ok(Kind::Ffmpeg(_)))
     }
 
     /// Where a folder has a frame.
@@ -135,35 +155,50 @@ impl Video {
     pub fn new(path: impl AsRef<Path>, size: UVec2, fps: f32, looping: bool) -> Result<Self> {
         let path = path.as_ref();
         Self::check(path, fps)?;
-        limits::check_count("a side of the video", size.max_element().into(), limits::PICTURE_SIDE)?;
-        let mut video = Self { path: path.into(), size, fps, file: None };
-        video.start(Kind::of(path)?, looping).map_err(|error| error.in_file(path))?;
-        Ok(video)
+        check_size(size)?;
+        let start = || -> Result<Sink> {
+            match Kind::of(path)? {
+                Kind::Folder => Ok(std::fs::create_dir_all(path).map(|()| Sink::Folder)?),
+                Kind::Gif => {
+                    let file = atomic::temporary_beside(path)?;
+                    Ok(Sink::Gif(start_gif(&file, size, looping)?, file))
+                }
+                Kind::Ffmpeg(container) => {
+                    let file = atomic::temporary_beside(path)?;
+                    Ok(Sink::Ffmpeg(ffmpeg::encode(container, &file, size, fps)?, file))
+                }
+            }
+        };
+        Ok(Self { path: path.into(), size, fps, sink: start().map_err(|error| error.in_file(path))? })
     }
 
-    fn start(&mut self, kind: Kind, looping: bool) -> Result<()> {
-        if kind == Kind::Folder {
-            return Ok(std::fs::create_dir_all(&self.path)?);
-        }
-        let file = atomic::temporary_beside(&self.path)?;
-        let encoder = match kind {
-            Kind::Gif => Encoder::Gif(start_gif(&file, self.size, looping)?),
-            _ => Encoder::Ffmpeg(ffmpeg::encode(&file, self.size, self.fps)?),
-        };
-        self.file = Some((encoder, file));
-        Ok(())
+    /// Starts a video that goes to standard output as its frames come: a fragmented MP4, or ProRes if it
+    /// `is_transparent`. It has any sound that the file `sound_of` has.
+    #[doc(hidden)]
+    pub fn piped(size: UVec2, fps: f32, is_transparent: bool, sound_of: Option<&Path>) -> Result<Self> {
+        check_rate(fps)?;
+        check_size(size)?;
+        let container = if is_transparent { Container::Mov } else { Container::Mp4 };
+        let sink = Sink::Stdout(ffmpeg::encode_to_stdout(container, size, fps, sound_of)?);
+        Ok(Self { path: "standard output".into(), size, fps, sink })
+    }
+
+    /// Whether the reader of a [`piped`](Self::piped) video has gone. That is no failure, and frames are ignored.
+    #[doc(hidden)]
+    pub fn is_closed(&self) -> bool {
+        matches!(self.sink, Sink::Closed)
     }
 
     /// [`add`](Self::add), for a picture that is not Bevy's.
     #[doc(hidden)]
     pub fn add_pixels(&mut self, index: usize, picture: DynamicImage) -> Result<()> {
-        let Some((encoder, _)) = &mut self.file else {
+        if let Sink::Folder = self.sink {
             return save_picture(&picture, Self::frame_path(&self.path, index));
-        };
+        }
         let (size, mut pixels) = (UVec2::from(picture.dimensions()), picture.into_rgba8());
         ensure(size == self.size, || "a frame must have the video's size".into())?;
-        let written = match encoder {
-            Encoder::Gif(encoder) => {
+        let written = match &mut self.sink {
+            Sink::Gif(encoder, _) => {
                 round_alpha(&mut pixels);
                 let mut frame =
                     gif::Frame::from_rgba_speed(size.x as u16, size.y as u16, &mut pixels, GIF_SPEED);
@@ -174,7 +209,15 @@ impl Video {
                 frame.delay = (start(index + 1) - start(index)) as u16;
                 encoder.write_frame(&frame).map_err(FlameError::io)
             }
-            Encoder::Ffmpeg(process) => process.send(&pixels),
+            Sink::Ffmpeg(process, _) => process.send(&pixels),
+            Sink::Stdout(process) => match process.send(&pixels) {
+                Err(_) if process.has_lost_reader() => {
+                    self.sink = Sink::Closed;
+                    Ok(())
+                }
+                sent => sent,
+            },
+            Sink::Folder | Sink::Closed => Ok(()),
         };
         written.map_err(|error| error.in_file(&self.path))
     }
@@ -183,33 +226,47 @@ impl Video {
     ///
     /// # Errors
     /// Names the file and the cause.
-    pub fn finish(mut self) -> Result<()> {
-        let Some((encoder, file)) = self.file.take() else { return Ok(()) };
-        let closed = match encoder {
-            Encoder::Gif(encoder) => finish_gif(encoder),
-            Encoder::Ffmpeg(mut process) => process.finish(),
+    pub fn finish(self) -> Result<()> {
+        let Self { path, sink, .. } = self;
+        let finished = match sink {
+            Sink::Gif(encoder, file) => finish_gif(encoder).and_then(|()| atomic::put_in_place(file, &path)),
+            Sink::Ffmpeg(mut process, file) => {
+                process.finish().and_then(|()| atomic::put_in_place(file, &path))
+            }
+            Sink::Stdout(mut process) => match process.finish_despite_damage() {
+                Err(cause) if !process.has_lost_reader() => {
+                    Err(FlameError::Io(format!("ffmpeg failed: {cause}")))
+                }
+                _ => Ok(()),
+            },
+            Sink::Folder | Sink::Closed => Ok(()),
         };
-        closed
-            .and_then(|()| atomic::put_in_place(file, &self.path))
-            .map_err(|error| error.in_file(&self.path))
+        finished.map_err(|error| error.in_file(&path))
     }
 
-    /// Joins the parts of a GIF or an MP4 without encoding them again. An MP4 gets as much of the sound as it is long.
+    /// Joins the parts of a video without encoding them again. It gets as much of the sound as it is long, if it can.
     #[doc(hidden)]
     pub fn join(parts: &[VideoPart], path: &Path, fps: f32, sound: Option<&Sound>) -> Result<()> {
         let seconds = |part: &VideoPart| part.frames as f64 / f64::from(fps);
         let join = || -> Result<()> {
             let mut file = atomic::temporary_beside(path)?;
-            match (parts, Kind::of(path)?) {
+            let kind = Kind::of(path)?;
+            match (parts, kind) {
                 ([only], _) => _ = std::io::copy(&mut File::open(&only.path)?, &mut file)?,
-                (_, Kind::Gif) => join_gifs(parts, &file)?,
-                _ => ffmpeg::join(parts.iter().map(|part| (part.path.clone(), seconds(part))), &file)?,
+                (_, Kind::Ffmpeg(container)) => {
+                    ffmpeg::join(
+                        container,
+                        parts.iter().map(|part| (part.path.clone(), seconds(part))),
+                        &file,
+                    )?;
+                }
+                _ => join_gifs(parts, &file)?,
             }
-            let Some(sound) = sound.filter(|_| Self::can_have_sound(path)) else {
+            let (Some(sound), Kind::Ffmpeg(container)) = (sound, kind) else {
                 return atomic::put_in_place(file, path);
             };
             let whole = atomic::temporary_beside(path)?;
-            ffmpeg::add_sound(file.path(), sound, parts.iter().map(seconds).sum(), &whole)?;
+            ffmpeg::add_sound(container, file.path(), sound, parts.iter().map(seconds).sum(), &whole)?;
             atomic::put_in_place(whole, path)
         };
         join().map_err(|error| error.in_file(path))
