@@ -39,7 +39,7 @@ impl Kind {
             Some("webm") => Ok(Self::Ffmpeg(Container::WebM)),
             Some("mov") => Ok(Self::Ffmpeg(Container::Mov)),
             Some(_) => Err(FlameError::Invalid(format!(
-                "{}: the name must end in .mp4, .webm, .mov or .gif, or in / for a folder",
+                "{}: the name must end in .mp4 or .gif, in .webm or .mov for alpha, or in / for a folder",
                 path.display()
             ))),
         }

@@ -81,7 +81,7 @@ impl Log {
             self.has_sound |= is_stream(": Audio: ");
         } else if is_stream(": Video: pam") {
             let stated = text.split(", ").find_map(|part| part.strip_suffix(" fps")?.parse::<f32>().ok());
-            self.fps = stated.filter(|fps| *fps > 0.0 && fps.is_finite()).map(|fps| unrounded(fps));
+            self.fps = stated.filter(|fps| *fps > 0.0 && fps.is_finite()).map(unrounded);
             self.has_header = true;
         }
     }
