@@ -40,6 +40,7 @@ mod spans;
 mod text_files;
 mod tones;
 mod toy_kind;
+mod videos;
 
 // These are shared with the command's tests.
 #[path = "../../cli/tests/command/listing.rs"]
