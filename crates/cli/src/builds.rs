@@ -8,6 +8,7 @@ use fractal_flames_engine::jobs::{CpuExecutor, Executor};
 
 use crate::Result;
 use crate::arguments::{BackendName, Machine};
+use crate::chase::LiveChase;
 use crate::play::Play;
 use crate::studio::Studio;
 
@@ -75,6 +76,11 @@ pub trait Build {
     /// `flames play`
     fn play(&self, _arguments: Play) -> Result<()> {
         lacks("the window that `flames play` needs")
+    }
+
+    /// `flames chase`, on the screen
+    fn chase(&self, _show: LiveChase) -> Result<()> {
+        lacks("the window that `flames chase` needs unless you give -o, --save or --stream")
     }
 
     /// `flames bench --scene`

@@ -14,6 +14,7 @@ mod assignments;
 mod bench;
 mod builds;
 mod changes;
+mod chase;
 mod checkpoints;
 mod completions;
 mod convert;
@@ -48,12 +49,14 @@ mod video_checkpoint;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use fractal_flames_engine::FlameError;
 
 use self::record::CommandLine;
 
 pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
 pub use self::builds::{Adapter, Build, Host, Light};
+pub use self::chase::LiveChase;
 pub use self::play::{Play, Stamp};
 pub use self::runner::Runner;
 pub use self::studio::Studio;
@@ -68,6 +71,14 @@ struct Usage(String);
 
 fn usage(cause: impl ToString) -> Box<dyn std::error::Error> {
     Usage(cause.to_string()).into()
+}
+
+/// For the check of a flag's value: an invalid one is a [`Usage`] error, and a missing program or folder is not.
+fn usage_if_invalid(error: FlameError) -> Box<dyn std::error::Error> {
+    match error {
+        FlameError::Invalid(cause) => usage(cause),
+        other => other.into(),
+    }
 }
 
 /// Fails with a [`Usage`] error if the flags have this fault.

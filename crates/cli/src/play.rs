@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use clap::Args;
+use fractal_flames_engine::format::Broadcast;
 use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signals};
 
 use crate::arguments::{self, BackendName, Size, number_in};
 use crate::assignments::Assignments;
-use crate::{Build, Result, files, usage};
+use crate::{Build, Result, files, usage, usage_if_invalid};
 
 fn osc_address(text: &str) -> Result<SocketAddr, String> {
     let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
@@ -52,6 +53,9 @@ pub struct Play {
     /// The window's size
     #[arg(long, value_name = "WxH", value_parser = arguments::size, default_value = "1280x720", requires = "window")]
     pub size: Size,
+    /// Also send the picture to this URL, through ffmpeg, such as udp://127.0.0.1:9000
+    #[arg(long, value_name = "URL")]
+    pub stream: Option<String>,
     #[command(flatten)]
     assignments: Assignments,
     /// Where the work runs
@@ -73,6 +77,7 @@ impl Play {
                 )));
             }
         }
+        self.stream.as_deref().map_or(Ok(()), check_stream)?;
         build.play(self)
     }
 
@@ -118,6 +123,11 @@ impl Play {
         }
         Ok(artworks)
     }
+}
+
+/// Fails now if nothing could be sent to the URL of `--stream`.
+pub(crate) fn check_stream(url: &str) -> Result<()> {
+    Broadcast::check(url).map_err(usage_if_invalid)
 }
 
 /// Whether any signal of the artworks has such a source.

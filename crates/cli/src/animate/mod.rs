@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::{FileKind, FlameError, FlameFile, Video};
+use fractal_flames_engine::{FileKind, FlameFile, Video};
 
 use crate::arguments::{self, Common, Size, count, number_in};
 use crate::changes::Changes;
@@ -20,7 +20,7 @@ use crate::runner::{self, Runner};
 use crate::script::Script;
 use crate::shapes::Viewing;
 use crate::video_checkpoint::{self, VideoCheckpoint};
-use crate::{Build, Result, counted, files, interrupt, print, refuse_if, stdio, usage};
+use crate::{Build, Result, counted, files, interrupt, print, refuse_if, stdio, usage_if_invalid};
 
 /// As many as the six digits in a frame's name can count.
 const MOST_FRAMES: u64 = 1_000_000;
@@ -164,10 +164,7 @@ impl Animate {
     }
 
     fn make(&self, build: &dyn Build, line: &CommandLine, list: FileList) -> Result<()> {
-        Video::check(&self.output, self.fps).map_err(|error| match error {
-            FlameError::Invalid(cause) => usage(cause),
-            other => other.into(),
-        })?;
+        Video::check(&self.output, self.fps).map_err(usage_if_invalid)?;
         let is_fit = self.is_fit()?;
         self.check(is_fit)?;
         let list = list.check()?;
