@@ -78,6 +78,16 @@ pub fn number_in(low: f32, high: f32, wanted: &'static str) -> impl Fn(&str) -> 
     }
 }
 
+/// The value of `--fps`.
+pub fn fps() -> impl Fn(&str) -> Result<f32, String> + Clone {
+    number_in(0.01, 1000.0, "a number from 0.01 to 1000")
+}
+
+/// A number from 0 to 1.
+pub fn fraction() -> impl Fn(&str) -> Result<f32, String> + Clone {
+    number_in(0.0, 1.0, "a number from 0 to 1")
+}
+
 /// So many finite numbers, with commas between.
 pub fn numbers<T: FromStr + Copy + Into<f64>, const N: usize>(text: &str) -> Result<[T; N], String> {
     let number = |part: &str| part.trim().parse().ok().filter(|&number: &T| number.into().is_finite());

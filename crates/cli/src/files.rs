@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, MutexGuard};
 
-use fractal_flames_engine::format::{check_writable, format_to_write, load_picture};
+use fractal_flames_engine::format::{VideoSource, check_writable, format_to_write, load_picture};
 use fractal_flames_engine::plan::lock;
 use fractal_flames_engine::{Artwork, FileKind, FlameFile, Variations};
 use image::{ImageFormat, RgbaImage};
@@ -32,6 +32,16 @@ pub fn kind(name: &Path) -> Result<Option<FileKind>> {
 
 pub fn picture(name: &Path) -> Result<RgbaImage> {
     Ok(stdio::read(name, |path| load_picture(path))?)
+}
+
+/// A picture to learn. Of an animation that is its first frame, and any other video is refused.
+pub fn target(name: &Path) -> Result<RgbaImage> {
+    const ADVICE: &str = "to follow a video with flames, use `flames chase`";
+    let is_video = VideoSource::is_video(&stdio::real_path(name)?);
+    match picture(name) {
+        Err(_) if is_video => Err(format!("{}: this is a video, not a picture; {ADVICE}", name.display()).into()),
+        outcome => outcome.inspect(|_| warn(name, is_video.then(|| format!("this learns its first frame; {ADVICE}")))),
+    }
 }
 
 /// The file in a name, and the entry that `FILE#N` or else `--index` picks.
@@ -122,8 +132,8 @@ pub fn default_output(input: &Path, ending: &str) -> PathBuf {
 pub fn marked(path: &Path, mark: &str) -> PathBuf {
     let is_double =
         path.file_stem().is_some_and(|stem| Path::new(stem).extension().is_some_and(|its| its == "flame"));
-    let mut name = beside(path, format!("{mark}{}.", if is_double { ".flame" } else { "" })).into_os_string();
-    name.push(path.extension().unwrap_or_default());
+    let mut name = beside(path, format!("{mark}{}", if is_double { ".flame" } else { "" })).into_os_string();
+    name.extend(path.extension().into_iter().flat_map(|ending| [".".as_ref(), ending]));
     path.with_file_name(name)
 }
 
@@ -163,6 +173,7 @@ pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
 pub fn check_name(path: &Path, endings: &[&str]) -> Result<()> {
     match endings.split_last().filter(|_| !has_ending(path, endings)) {
         _ if stdio::is_standard(path) => Ok(()),
+        Some((only, [])) => Err(format!("{}: the name must end in {only}", path.display()).into()),
         Some((last, others)) => {
             Err(format!("{}: the name must end in {} or {last}", path.display(), others.join(", ")).into())
         }

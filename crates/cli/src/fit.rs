@@ -162,7 +162,7 @@ impl Fit {
     }
 
     fn read(&self, path: &Path) -> Result<Subject> {
-        let picture = files::picture(path)?;
+        let picture = files::target(path)?;
         let target = self.learning.target(&picture)?;
         if self.learning.is_exact() {
             target.check_not_blank().map_err(|error| error.in_file(path))?;

@@ -12,7 +12,7 @@ use clap::{Parser, ValueEnum};
 use fractal_flames_engine::{Artwork, Composition, Flame, Groups, Shape};
 use fractal_flames_engine::{Flam3Tone, Palette, Recipe, Tone, Variations, limits};
 
-use crate::arguments::{count, number_in};
+use crate::arguments::{count, fraction, number_in};
 use crate::families::Families;
 use crate::motifs::{self, Motifs};
 use crate::overwrite::FileList;
@@ -23,9 +23,9 @@ pub const INIT: &str = "the --init file";
 /// The long side of the saved composition, and of the picture that is scored.
 pub const SIZE: u32 = 800;
 /// Samples a pixel of the saved composition. A learned flame is dense all over, so this is smooth.
-const QUALITY: f32 = 100.0;
+pub const QUALITY: f32 = 100.0;
 /// A motif has faint veils, which need more.
-const MOTIF_QUALITY: f32 = 400.0;
+pub const MOTIF_QUALITY: f32 = 400.0;
 /// As one plain flame, most of its samples are hidden.
 const FLATTENED_QUALITY: f32 = 1000.0;
 
@@ -128,7 +128,7 @@ pub struct Learning {
     #[arg(long, value_name = "GROUP,...", value_enum, value_delimiter = ',')]
     freeze: Vec<Frozen>,
     /// From 0, the closest likeness, to 1, the most open filigree
-    #[arg(long, value_name = "0..1", value_parser = number_in(0.0, 1.0, "a number from 0 to 1"), default_value = "0")]
+    #[arg(long, value_name = "0..1", value_parser = fraction(), default_value = "0")]
     filigree: f32,
     /// A picture that is white where the target matters and black where it does not
     #[arg(long, value_name = "PICTURE")]

@@ -11,6 +11,7 @@ macro_rules! say {
 mod animate;
 mod arguments;
 mod assignments;
+mod backdrop;
 mod bench;
 mod builds;
 mod changes;
@@ -40,6 +41,7 @@ mod recording;
 mod render;
 mod runner;
 mod saving;
+mod scratch;
 mod script;
 mod shapes;
 mod stdio;
@@ -110,8 +112,10 @@ enum Command {
     Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
-    /// Make a video of a morph, of a turning shape, or of a picture being learned
+    /// Make a video of a morph, of a turning shape, of a picture being learned, or of a saved chase
     Animate(Box<animate::Animate>),
+    /// Follow a video or a camera with flames
+    Chase(Box<chase::Chase>),
     /// Show flames full screen, with their morphs and signals
     Play(play::Play),
     /// Make a pack of random flames, or breed two
@@ -162,6 +166,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Fit(fit) => fit.run(build, &line),
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build, &line),
+        Command::Chase(chase) => chase.run(build),
         Command::Play(play) => play.run(build),
         Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),

@@ -98,6 +98,11 @@ fn read(name: &Path) -> Result<Flame> {
 }
 
 impl Motifs {
+    /// From the values of `--motif` and `--copies`, for a command that has flags of its own by those names.
+    pub fn new(motif: Vec<PathBuf>, copies: Option<u64>) -> Self {
+        Self { motif, copies, learn_motif: false }
+    }
+
     fn entries(&self) -> impl Iterator<Item = &Path> {
         self.motif.iter().flat_map(|value| entries(value.as_os_str()))
     }

@@ -29,6 +29,12 @@ pub struct CommandLine<'a> {
 }
 
 impl CommandLine<'_> {
+    /// Whether an argument was given, even if with its default value. `id` is the name of its field.
+    pub fn is_typed(&self, id: &str) -> bool {
+        self.matches.try_contains_id(id).unwrap_or(false)
+            && self.matches.value_source(id) == Some(ValueSource::CommandLine)
+    }
+
     /// The arguments that differ from their defaults, but for those that a resumed run `may_change`.
     pub fn record(&self, files: &FileList, may_change: &[&str]) -> Result<Record> {
         let mut inputs = Vec::new();
@@ -41,9 +47,7 @@ impl CommandLine<'_> {
         for argument in self.command.get_arguments() {
             let id = argument.get_id().as_str();
             let flag = argument.get_long().map_or(FILES.into(), |long| format!("--{long}"));
-            let is_typed = self.matches.try_contains_id(id).unwrap_or(false)
-                && self.matches.value_source(id) == Some(ValueSource::CommandLine);
-            if !is_typed || UNRECORDED.contains(&&*flag) || may_change.contains(&&*flag) {
+            if !self.is_typed(id) || UNRECORDED.contains(&&*flag) || may_change.contains(&&*flag) {
                 continue;
             }
             let plain = |value: &OsStr| match argument.get_value_hint() {

@@ -1,6 +1,6 @@
 //! Where the frames of `flames animate` go, so that an interrupt or a kill loses neither them nor an earlier video.
 //!
-//! A GIF or an MP4 is encoded in parts of a fixed length, which are joined at the end. The frames of the part under
+//! A video that is one file is encoded in parts of a fixed length, which are joined at the end. The frames of the part under
 //! way are kept as PNGs too. So a resumed run draws no frame twice, and gives the file that an unbroken one does.
 
 use std::fs;
@@ -14,6 +14,8 @@ use image::DynamicImage;
 use crate::video_checkpoint::{VideoCheckpoint, visible_entries};
 use crate::{Result, files, interrupt};
 
+/// As many as the six digits in a frame's name can count.
+pub const MOST_FRAMES: u64 = 1_000_000;
 /// It bounds the disk that kept frames take. Each part starts with a key frame, which costs little at this distance.
 const PART_FRAMES: usize = 120;
 /// In the checkpoint: the part under way, and a mark that the frames in the output itself are this command's.
@@ -141,19 +143,8 @@ impl<'a> Recording<'a> {
     pub fn finish(&mut self) -> Result<()> {
         let VideoSettings { path, fps, sound, .. } = self.settings;
         match &self.parts {
-            Some(parts) => Video::join(&parts.whole, path, fps, sound).map_err(|error| {
-                // The frames may have taken hours, and only the sound may be at fault.
-                let silent = files::unused(path, "silent");
-                match sound.map(|_| Video::join(&parts.whole, &silent, fps, None)) {
-                    Some(Ok(())) => format!("{error}; it is saved without its sound as {}", silent.display()),
-                    _ => error.to_string(),
-                }
-            })?,
-            None if self.folder != path => {
-                for frame in 0..self.settings.frames {
-                    move_file(&Video::frame_path(&self.folder, frame), &Video::frame_path(path, frame))?;
-                }
-            }
+            Some(parts) => join(&parts.whole, path, fps, sound)?,
+            None if self.folder != path => move_frames(&self.folder, path, self.settings.frames)?,
             None => {}
         }
         Ok(self.checkpoint.take().iter().try_for_each(VideoCheckpoint::remove)?)
@@ -186,6 +177,29 @@ impl<'a> Recording<'a> {
         let _ = checkpoint.remove();
         None
     }
+}
+
+/// Makes the whole video from its parts. If that fails, it is saved without its sound if it can be.
+pub fn join(parts: &[VideoPart], path: &Path, fps: f32, sound: Option<&Sound>) -> Result<()> {
+    Video::join(parts, path, fps, sound).map_err(|error| {
+        // The frames may have taken hours, and only the sound may be at fault.
+        let silent = files::unused(path, "silent");
+        match sound.map(|_| Video::join(parts, &silent, fps, None)) {
+            Some(Ok(())) => format!("{error}; it is saved without its sound as {}", silent.display()).into(),
+            _ => error.into(),
+        }
+    })
+}
+
+/// Warns if a folder has more frames than the video that has just been written to it.
+pub fn warn_of_old_frames(folder: &Path, frames: usize) {
+    let next = Video::frame_path(folder, frames);
+    files::warn(&next, next.exists().then(|| "this is left from a longer video".into()));
+}
+
+/// Moves the first so many frames from one folder to another.
+pub fn move_frames(from: &Path, to: &Path, frames: usize) -> Result<()> {
+    (0..frames).try_for_each(|frame| move_file(&Video::frame_path(from, frame), &Video::frame_path(to, frame)))
 }
 
 fn move_file(from: &Path, to: &Path) -> Result<()> {

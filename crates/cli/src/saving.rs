@@ -9,7 +9,7 @@ use fractal_flames_engine::format::{save_picture, write_picture};
 use fractal_flames_engine::{Artwork, FlameFile};
 use image::{DynamicImage, ImageFormat};
 
-use crate::{Result, files, stdio};
+use crate::{Result, backdrop, files, stdio};
 
 #[derive(Args, Clone, Copy)]
 pub struct Saving {
@@ -37,9 +37,8 @@ impl Saving {
 /// For an `output` that cannot be transparent: lays the artworks over a ground on which they show, and says so.
 /// Returns whether any needed one.
 pub fn make_opaque(artworks: &mut [Artwork], output: &Path) -> bool {
-    let Some(ground) = Artwork::visible_ground(artworks, &files::variations()) else { return false };
+    let Some(ground) = backdrop::choose_ground(artworks, output) else { return false };
     artworks.iter_mut().for_each(|artwork| ground.put_under(artwork));
-    files::warn(output, [format!("this format cannot be transparent, so the background is {}", ground.name)]);
     true
 }
 

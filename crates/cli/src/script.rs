@@ -7,6 +7,7 @@ use fractal_flames_engine::{Morph, Motion, Shape, Shot, Turntable};
 use image::DynamicImage;
 
 use crate::Result;
+use crate::animate::Replay;
 use crate::framing::Framing;
 use crate::runner::{Runner, Still};
 use fractal_flames_engine::VideoSignals;
@@ -26,6 +27,7 @@ pub enum Subject {
         blur: f32,
         framing: Framing,
     },
+    Replay(Box<Replay>),
     Shapes(Box<Stage>),
 }
 
@@ -40,14 +42,20 @@ pub struct Stage {
 
 impl Script {
     /// Refuses now a video that must be warped, if a frame cannot be. It tries the first, the last, and some between.
-    pub fn check_method(&self) -> Result<()> {
+    pub fn check_method(&mut self) -> Result<()> {
         const MOST_TRIED: usize = 128;
-        let Subject::Flames { morph, blur, framing, .. } = &self.subject else { return Ok(()) };
         let tried = (0..self.frames).step_by(self.frames.div_ceil(MOST_TRIED)).chain([self.frames - 1]);
         let mut plan = None;
-        for frame in tried.filter(|_| framing.must_warp()) {
-            let (artwork, moments) = morph.frame(frame, self.frames, *blur);
-            let subject = Still { moments, ..framing.still(artwork, 0, 0.0) }.subject(plan.as_ref())?;
+        for frame in tried {
+            let still = match &mut self.subject {
+                Subject::Flames { morph, blur, framing, .. } if framing.must_warp() => {
+                    let (artwork, moments) = morph.frame(frame, self.frames, *blur);
+                    Still { moments, ..framing.still(artwork, 0, 0.0) }
+                }
+                Subject::Replay(replay) if replay.framing.must_warp() => replay.still(frame, 0, 0.0)?,
+                _ => return Ok(()),
+            };
+            let subject = still.subject(plan.as_ref())?;
             subject.check_method().map_err(|error| format!("frame {frame}: {error}"))?;
             plan = Some(subject.plan);
         }
@@ -63,15 +71,16 @@ impl Script {
         goes_on: impl Fn(f32) -> bool,
     ) -> Result<DynamicImage> {
         let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
+                let time = frame as f64 / steps as f64;
+                // A loop dives and comes back up, and is at rest where it turns.
+                let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };
         let stage = match &mut self.subject {
             Subject::Flames { morph, signals, blur, framing } => {
                 let (artwork, moments) =
                     signals.frame(morph, frame, self.frames, *blur, &crate::files::variations());
-                let time = frame as f64 / steps as f64;
-                // A loop dives and comes back up, and is at rest where it turns.
-                let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };
                 return runner.draw_while(Still { moments, ..framing.still(artwork, seed, depth) }, goes_on);
             }
+            Subject::Replay(replay) => return runner.draw_while(replay.still(frame, seed, depth)?, goes_on),
             Subject::Shapes(stage) => stage,
         };
         if !goes_on(0.0) {

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use fractal_flames_engine::FlameError;
-use fractal_flames_engine::format::scratch_file;
+use fractal_flames_engine::format::{VideoSource, scratch_file};
 use fractal_flames_engine::plan::lock;
 use tempfile::NamedTempFile;
 
-use crate::{Result, usage};
+use crate::{Result, refuse_if, usage};
 
 /// So that an endless stream cannot fill the disk.
 const MOST_BYTES: u64 = 1 << 30;
@@ -28,13 +28,14 @@ pub fn real_path(name: &Path) -> Result<PathBuf, FlameError> {
     }
     let mut copy = lock(&COPY);
     let file =
-        copy.take().map_or_else(copy_input, Ok).map_err(|error| FlameError::from(error).in_file(name))?;
+        copy.take().map_or_else(|| copy_input(&[]), Ok).map_err(|error| FlameError::from(error).in_file(name))?;
     Ok(copy.insert(file).path().into())
 }
 
-fn copy_input() -> io::Result<NamedTempFile> {
+/// `head` is what has been read of it already.
+fn copy_input(head: &[u8]) -> io::Result<NamedTempFile> {
     let mut file = scratch_file("standard input")?;
-    match io::copy(&mut io::stdin().take(MOST_BYTES + 1), &mut file)? {
+    match io::copy(&mut head.chain(io::stdin()).take(MOST_BYTES + 1), &mut file)? {
         0 => Err(io::Error::other("standard input is empty")),
         1..=MOST_BYTES => Ok(file),
         _ => Err(io::Error::other("standard input is past the limit of 1 GiB; name a file")),
@@ -43,10 +44,28 @@ fn copy_input() -> io::Result<NamedTempFile> {
 
 /// Reads an input with a function that takes a path. Its errors name the input, and not a copy.
 pub fn read<T>(name: &Path, read: impl FnOnce(&Path) -> Result<T, FlameError>) -> Result<T, FlameError> {
-    read(&real_path(name)?).map_err(|error| match error {
+    read(&real_path(name)?).map_err(|error| renamed(error, name))
+}
+
+/// An error about an input, with the input's name in place of its copy's.
+pub fn renamed(error: FlameError, name: &Path) -> FlameError {
+    match error {
         FlameError::InFile { cause, .. } if is_standard(name) => cause.in_file(name),
         other => other,
-    })
+    }
+}
+
+/// The video on standard input. It is read as it comes, unless its format cannot be read in order.
+pub fn video() -> Result<VideoSource> {
+    refuse_if(io::stdin().is_terminal(), "standard input is a terminal; pipe a video to it, or name a file")?;
+    refuse_if(lock(&COPY).is_some(), "standard input cannot be both the source and another input")?;
+    let mut head = Vec::new();
+    io::stdin().take(VideoSource::HEAD as u64).read_to_end(&mut head)?;
+    if !head.is_empty() && !VideoSource::needs_seeking(&head) {
+        return Ok(VideoSource::Pipe(Box::new(io::Cursor::new(head).chain(io::stdin()))));
+    }
+    let copy = copy_input(&head).map_err(|error| FlameError::from(error).in_file("-"))?;
+    Ok(VideoSource::File(lock(&COPY).insert(copy).path().into()))
 }
 
 /// Removes the copy, before the program ends.
@@ -70,30 +89,5 @@ pub fn write(mut result: impl Read) -> Result<()> {
             Err(format!("standard output: {error}").into())
         }
         _ => Ok(()),
-    }
-}
-
-/// A folder in which a result is made before it goes to standard output. It is removed when it is dropped.
-pub struct ScratchFolder {
-    /// The folder is named after this file. So one that a kill has left is taken over, as the file is.
-    claim: NamedTempFile,
-}
-
-impl ScratchFolder {
-    pub fn new() -> Result<Self> {
-        let folder = Self { claim: scratch_file("standard output")? };
-        let _ = std::fs::remove_dir_all(folder.path());
-        std::fs::create_dir(folder.path())?;
-        Ok(folder)
-    }
-
-    pub fn path(&self) -> PathBuf {
-        self.claim.path().with_extension("folder")
-    }
-}
-
-impl Drop for ScratchFolder {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_dir_all(self.path());
     }
 }

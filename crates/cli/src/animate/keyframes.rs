@@ -6,7 +6,8 @@ use bevy_math::prelude::*;
 use fractal_flames_engine::format::{Sound, curve_frames};
 use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Video, VideoSignals};
 
-use super::{Animate, Ease, MOST_FRAMES};
+use super::{Animate, Ease};
+use crate::recording::MOST_FRAMES;
 use crate::runner::{Learned, Runner};
 use crate::script::{Script, Stage, Subject};
 use crate::{Result, files, palettes, play, refuse_if, saving};
@@ -82,7 +83,7 @@ impl Animate {
         if self.framing.must_warp() {
             self.framing.still(start.clone(), 0, 0.0).subject(None)?.check_method()?;
         }
-        let target = self.learning.target(&files::picture(&self.files[0])?)?;
+        let target = self.learning.target(&files::target(&self.files[0])?)?;
         let mut settings = self.learning.settings(self.common.seed);
         settings.palette = self.changes.palette.as_deref().map(palettes::colors).transpose()?;
         let (frames, mut keys) = (self.fit_frames(), Vec::new());
@@ -143,7 +144,7 @@ impl Animate {
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
-        let script = Script { subject, frames, size, motion };
+        let mut script = Script { subject, frames, size, motion };
         script.check_method().map(|()| script)
     }
 }

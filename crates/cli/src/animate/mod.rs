@@ -1,6 +1,7 @@
-//! `flames animate`: make a video of a morph, or of a picture being learned.
+//! `flames animate`: make a video of a morph, of a picture being learned, or of a saved chase.
 
 mod keyframes;
+mod replay;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -9,21 +10,21 @@ use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
 use fractal_flames_engine::{FileKind, FlameFile, Video};
 
-use crate::arguments::{self, Common, Size, count, number_in};
+use crate::arguments::{self, Common, Size, count, fraction};
 use crate::changes::Changes;
 use crate::framing::Framing;
 use crate::learning::{self, Learning};
 use crate::overwrite::{FileList, Keeps};
 use crate::record::CommandLine;
-use crate::recording::{self, Recording, VideoSettings};
+use crate::recording::{self, MOST_FRAMES, Recording, VideoSettings};
 use crate::runner::{self, Runner};
+use crate::scratch::ScratchFolder;
 use crate::script::Script;
 use crate::shapes::Viewing;
 use crate::video_checkpoint::{self, VideoCheckpoint};
-use crate::{Build, Result, counted, files, interrupt, print, refuse_if, stdio, usage_if_invalid};
+use crate::{Build, Result, backdrop, counted, files, interrupt, print, refuse_if, stdio, usage_if_invalid};
 
-/// As many as the six digits in a frame's name can count.
-const MOST_FRAMES: u64 = 1_000_000;
+pub use self::replay::Replay;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Ease {
@@ -51,20 +52,20 @@ fn shard(text: &str) -> Result<Shard, String> {
 
 #[derive(Args)]
 pub struct Animate {
-    /// Flame files, whose flames are the keyframes (FILE#N takes one); or one picture, to record its fit
+    /// Flame files, whose flames are the keyframes (FILE#N takes one); one picture, to record its fit; or one file from `flames chase --save`, to draw it again
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The video: an .mp4 (through ffmpeg), a .gif, or a folder for PNG frames; - is an .mp4 on standard output
+    /// The video: an .mp4, .webm or .mov (through ffmpeg), a .gif, or a folder for PNG frames; - is an .mp4 on standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound or a flame's motion curves last]
+    /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound, a flame's motion curves or a saved chase last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
-    /// A sound file for the signals to follow, and for an .mp4 to hold. Flames with no signals move to it too
+    /// A sound file for the signals to follow, and for an .mp4, .webm or .mov to hold. Flames with no signals move to it too
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
-    /// Frames a second
-    #[arg(long, value_name = "N", value_parser = number_in(0.01, 1000.0, "a number from 0.01 to 1000"), default_value = "30")]
+    /// Frames a second. A saved chase has its own, unless this is given
+    #[arg(long, value_name = "N", value_parser = arguments::fps(), default_value = "30")]
     fps: f32,
     /// The long side, or the width and height [default: the first keyframe's]
     #[arg(long, value_name = "N|WxH", value_parser = arguments::size)]
@@ -88,7 +89,7 @@ pub struct Animate {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     orbit: Option<i32>,
     /// Motion blur: the share of a frame's time for which the shutter is open
-    #[arg(long, value_name = "0..1", value_parser = number_in(0.0, 1.0, "a number from 0 to 1"), default_value = "0.5")]
+    #[arg(long, value_name = "0..1", value_parser = fraction(), default_value = "0.5")]
     blur: f32,
     /// Draw only every N'th frame from number I on, and skip those that the folder has
     #[arg(long, value_name = "I/N", value_parser = shard)]
@@ -96,7 +97,7 @@ pub struct Animate {
     /// Go on from where the same command was interrupted, if it was
     #[arg(long)]
     resume: bool,
-    /// Leave out the background, in a .gif or in PNG frames
+    /// Leave out the background, in any format but .mp4
     #[arg(long)]
     transparent: bool,
     /// With a picture: also write the flame that is learned
@@ -126,7 +127,7 @@ impl Animate {
         refuse_if(self.resume, "--resume needs a file to write, as the checkpoint is beside that")?;
         stdio::check_binary_output()?;
         // An MP4's index comes first and is known last, so it is made on the disk.
-        let (list, folder) = (self.file_list(&self.output), stdio::ScratchFolder::new()?);
+        let (list, folder) = (self.file_list(&self.output), ScratchFolder::new()?);
         (self.output, self.is_piped) = (folder.path().join("video.mp4"), true);
         self.make(build, line, list)?;
         stdio::write(std::fs::File::open(&self.output)?)
@@ -163,7 +164,10 @@ impl Animate {
         Ok(false)
     }
 
-    fn make(&self, build: &dyn Build, line: &CommandLine, list: FileList) -> Result<()> {
+    fn make(&mut self, build: &dyn Build, line: &CommandLine, list: FileList) -> Result<()> {
+        let chase = self.saved_chase(line)?;
+        let own_fps = chase.as_ref().map(|chase| chase.fps);
+        self.fps = own_fps.filter(|_| !line.is_typed("fps")).unwrap_or(self.fps);
         Video::check(&self.output, self.fps).map_err(usage_if_invalid)?;
         let is_fit = self.is_fit()?;
         self.check(is_fit)?;
@@ -172,15 +176,17 @@ impl Animate {
         let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
-            is_mute.then(|| "the sound is left out, as only an .mp4 can hold it".into()),
+            is_mute.then(|| "the sound is left out, as only an .mp4, a .webm or a .mov can hold it".into()),
         );
-        let script = (!is_fit).then(|| self.morph(sound.as_ref())).transpose()?;
+        let script = match chase {
+            Some(chase) => Some(self.replay(chase)?),
+            None => (!is_fit).then(|| self.morph(sound.as_ref())).transpose()?,
+        };
         let open = || {
-            VideoCheckpoint::open(
-                video_checkpoint::path_for(&self.output),
-                line.record(&list, &[])?,
-                self.resume,
-            )
+            let mut record = line.record(&list, &[])?;
+            // For a saved chase, the flag's default differs from leaving the flag out.
+            record.extend(own_fps.map(|_| ("--fps".into(), self.fps.to_string())));
+            VideoCheckpoint::open(video_checkpoint::path_for(&self.output), record, self.resume)
         };
         let mut checkpoint = self.shard.is_none().then(open).transpose()?;
 
@@ -209,8 +215,8 @@ impl Animate {
             }
         })?;
 
-        let (seconds, next) = (started.elapsed().as_secs_f32(), Video::frame_path(&self.output, frames));
-        files::warn(&next, next.exists().then(|| "this is left from a longer video".into()));
+        let seconds = started.elapsed().as_secs_f32();
+        recording::warn_of_old_frames(&self.output, frames);
         say!(
             "saved {} in {} ({seconds:.1} s on the {})",
             counted(drawn, "frame"),
@@ -266,7 +272,7 @@ impl Animate {
         let is_sharded = self.shard.is_some();
         refuse_if(
             is_sharded && !Video::is_folder(&self.output),
-            "--shard writes frames to a folder, not to a .gif or an .mp4",
+            "--shard writes frames to a folder, not to a video file",
         )?;
         refuse_if(
             is_fit && self.files.len() > 1,
@@ -274,12 +280,9 @@ impl Animate {
         )?;
         refuse_if(
             self.framing.is_deep() && !Video::is_folder(&self.output),
-            "--depth 16 is for a folder of PNG frames, not for a .gif or an .mp4",
+            "--depth 16 is for a folder of PNG frames, not for a video file",
         )?;
-        refuse_if(
-            self.transparent && !Video::can_be_transparent(&self.output),
-            "an .mp4 cannot be transparent; write a .gif or a folder of PNG frames",
-        )?;
+        backdrop::check_transparent(self.transparent, &self.output)?;
         refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;

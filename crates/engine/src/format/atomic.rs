@@ -45,7 +45,10 @@ pub(super) fn put_in_place(file: NamedTempFile, path: &Path) -> Result<()> {
 }
 
 /// A new file in the folder of `path`, which is removed unless it is given that name.
-pub(super) fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
+///
+/// # Errors
+/// If nothing can be written there.
+pub fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
     let path = destination(path);
     ensure(path.metadata().ok().is_none_or(|old| old.is_file()), || {
         "this is there already, and is no file".into()

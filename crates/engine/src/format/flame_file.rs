@@ -7,7 +7,7 @@ use std::path::Path;
 use image::{DynamicImage, ImageFormat};
 
 use super::syntax::{self, Syntax};
-use super::{atomic, flam3, fractint, native, picture_writer, png_text, svg};
+use super::{atomic, flam3, fractint, native, picture_writer, png_text, recording, svg};
 use crate::error::{FlameError, Result, ensure};
 use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
 use crate::numbers::lock_warnings;
@@ -28,6 +28,9 @@ use crate::variation::Variations;
 pub struct FlameFile {
     /// The compositions, in the file's order. A file that was read has at least one, or a shape.
     pub artworks: Vec<Artwork>,
+    /// Frames a second, if the compositions are the frames of a video, as `flames chase --save` writes them. Only a
+    /// `.flame.ron` holds it.
+    pub fps: Option<f32>,
     /// The quaternion Julia sets. Only a `.flame.ron` holds them.
     pub shapes: Vec<Shape>,
     /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
@@ -64,6 +67,12 @@ impl FlameFile {
     #[must_use]
     pub fn with_checkpoint(self, checkpoint: Option<Checkpoint>) -> Self {
         Self { checkpoint, ..self }
+    }
+
+    /// Makes the compositions the frames of a video, at this rate.
+    #[must_use]
+    pub fn with_fps(self, fps: f32) -> Self {
+        Self { fps: Some(fps), ..self }
     }
 
     /// Makes the file hold each variation that its flames use and that is not built in.
@@ -162,7 +171,7 @@ impl FlameFile {
     /// # Errors
     /// Refuses what could not be read back; see [`Artwork::validate`].
     pub fn to_ron(&self) -> Result<String> {
-        native::write(self)
+        if self.fps.is_some() { recording::write(self) } else { native::write(self) }
     }
 
     /// flam3's XML, and a line for each way in which flam3's picture of it differs from ours.

@@ -19,6 +19,7 @@ mod palette_file;
 mod picture;
 mod picture_writer;
 mod png_text;
+mod recording;
 mod ron_wrappers;
 mod sound;
 mod svg;
@@ -31,7 +32,7 @@ mod video;
 mod wav;
 
 #[doc(hidden)]
-pub use atomic::{check_writable, write_file};
+pub use atomic::{check_writable, temporary_beside, write_file};
 #[doc(hidden)]
 pub use exr_writer::{ExrTiles, write_exr};
 pub(crate) use flam3::interpolation::{Interpolation, PaletteBlend};
@@ -48,6 +49,8 @@ pub use names::splits;
 pub use palette_file::NamedPalette;
 pub use picture::load_picture;
 pub use picture_writer::{format_to_write, save_picture, write_picture};
+#[doc(hidden)]
+pub use recording::{RecordingReader, RecordingWriter};
 #[doc(hidden)]
 pub use sound::Sound;
 #[doc(hidden)]

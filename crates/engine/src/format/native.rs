@@ -17,10 +17,12 @@ const VERSION: u32 = 1;
 #[serde(deny_unknown_fields)]
 struct Document<Artworks> {
     version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fps: Option<f32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     learned_from: Vec<String>,
-    #[serde(default)]
-    compositions: Artworks,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    compositions: Option<Artworks>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     shapes: Vec<Shape>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -59,28 +61,59 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
         FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() }.about(text)
     })?;
     document.checkpoint.iter().try_for_each(Checkpoint::validate)?;
-    document.compositions.iter().try_for_each(Artwork::validate)?;
+    check_fps(document.fps)?;
+    document.compositions.iter().flatten().try_for_each(Artwork::validate)?;
     document.shapes.iter().try_for_each(Shape::validate)?;
     let studio = document.studio.map(|section| section.trim().get_ron().into());
     Ok(FlameFile {
+        fps: document.fps,
         learned_from: document.learned_from,
         shapes: document.shapes,
         variations: document.variations,
         checkpoint: document.checkpoint,
         studio,
-        ..FlameFile::new(document.compositions)
+        ..FlameFile::new(document.compositions.unwrap_or_default())
     })
 }
 
+/// Reads one entry of `compositions`.
+pub(super) fn read_composition(text: &str) -> Result<Artwork> {
+    let artworks = read(&format!("(version: {VERSION}, compositions: [{text}])"))?.artworks;
+    let only = <[Artwork; 1]>::try_from(artworks).map(|[only]| only);
+    only.map_err(|_| FlameError::Invalid("a line of a recording must have one composition".into()))
+}
+
+fn check_fps(fps: Option<f32>) -> Result<()> {
+    fps.map_or(Ok(()), |fps| {
+        ensure(fps > 0.0 && fps.is_finite(), || format!("fps is {fps}; it must be above 0"))
+    })
+}
+
+/// Writes one entry of `compositions`.
+pub(super) fn write_on_one_line(artwork: &Artwork) -> Result<String> {
+    artwork.validate()?;
+    options().to_string_pretty(artwork, PrettyConfig::new().depth_limit(0)).map_err(FlameError::io)
+}
+
 pub(super) fn write(file: &FlameFile) -> Result<String> {
-    file.artworks.iter().try_for_each(Artwork::validate)?;
+    write_document(file, Some(&file.artworks))
+}
+
+pub(super) fn write_without_compositions(file: &FlameFile) -> Result<String> {
+    write_document(file, None)
+}
+
+fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<String> {
+    check_fps(file.fps)?;
+    compositions.into_iter().flatten().try_for_each(Artwork::validate)?;
     file.shapes.iter().try_for_each(Shape::validate)?;
     let studio = file.studio.as_deref().map(|text| RawValue::from_boxed_ron(text.into())).transpose();
     let studio = studio.map_err(|error| FlameError::Invalid(format!("the studio's section: {error}")))?;
     let document = Document {
         version: VERSION,
+        fps: file.fps,
         learned_from: file.learned_from.clone(),
-        compositions: &file.artworks,
+        compositions,
         shapes: file.shapes.clone(),
         variations: file.variations.clone(),
         checkpoint: file.checkpoint.clone(),
