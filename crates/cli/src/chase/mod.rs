@@ -43,6 +43,7 @@ const LONGEST_DEFAULT_SIDE: u32 = 1920;
 const USUAL_FPS: f32 = 30.0;
 
 #[derive(Args)]
+#[command(after_help = "Keys, on the screen: up and down change the trails, Escape quits.")]
 pub struct Chase {
     /// A video, an animated GIF or WebP, a folder of frames, `camera` or `camera:N`. A file of that name is ./camera
     source: PathBuf,
@@ -58,7 +59,7 @@ pub struct Chase {
     /// Show a window, not the full screen
     #[arg(long)]
     window: bool,
-    /// The long side, or the width and height [default: the source's, at most 1920]
+    /// The long side, or the width and height [default: the source's, at most 1920; 1280x720 for a window]
     #[arg(long, value_name = "N|WxH", value_parser = arguments::size)]
     size: Option<Size>,
     /// Stop after this many frames
@@ -217,6 +218,10 @@ impl Chase {
             return Err(usage(format!("{flag} is not for the screen; it needs -o, --save, or --stream with no --window")));
         }
         refuse_if(
+            self.size.is_some() && self.is_on_screen() && !self.window,
+            "--size is not for the full screen; it needs --window, -o, --save or --stream",
+        )?;
+        refuse_if(
             self.transparent && (self.is_on_screen() || self.stream.is_some()),
             "--transparent is for -o and --save; the screen and a --stream cannot be transparent",
         )
@@ -262,6 +267,7 @@ impl Chase {
     fn read_options(&self) -> ReadOptions {
         // Learning looks at small frames. Larger ones only say exactly what size the picture is to have.
         let long_side = match self.size {
+            _ if self.is_on_screen() => FRAME_SIDE,
             None => LONGEST_DEFAULT_SIDE,
             Some(Size::LongSide(side)) => side.clamp(FRAME_SIDE, LONGEST_DEFAULT_SIDE),
             Some(Size::Exact(_)) => FRAME_SIDE,

@@ -1,13 +1,13 @@
 //! Interrupts and kills, and `--resume` after them. No run here can end by itself before its signal comes.
 
 use std::fs;
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Output, Stdio};
+use std::process::Child;
 
 use fractal_flames_engine::FlameFile;
 use image::{AnimationDecoder, Rgb, RgbImage};
 
 use crate::folder::{Folder, said};
+use crate::signalling::{interrupted, send, signal_when, start};
 use crate::snapshot::{assert_refused, snapshot, succeeds};
 use crate::waiting::wait;
 
@@ -15,43 +15,6 @@ const SIGNALS: [&str; 3] = ["INT", "TERM", "KILL"];
 const MOMENTS: usize = 10;
 const MODEL: &str = "--layers 1 --generators 24 --resolution 24 --samples 2000";
 const CHECKPOINT: &str = "out.checkpoint.flame.ron";
-
-fn start(folder: &Folder, line: &str) -> Child {
-    let mut command = folder.command(line);
-    // The tests themselves may run under `nohup`.
-    // SAFETY: `signal` may be called between `fork` and `exec`.
-    unsafe {
-        command.pre_exec(|| {
-            libc::signal(libc::SIGHUP, libc::SIG_DFL);
-            Ok(())
-        })
-    };
-    command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
-}
-
-fn send(signal: &str, child: &Child) {
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-}
-
-/// Signals a run as soon as it `is_far_enough`.
-fn signal_when(signal: &str, child: &mut Child, is_far_enough: impl Fn(&Child) -> bool) {
-    wait("the moment for the signal", || {
-        assert_eq!(child.try_wait().unwrap(), None);
-        is_far_enough(child).then_some(())
-    });
-    send(signal, child);
-}
-
-fn interrupted(signal: &str, mut child: Child, is_far_enough: impl Fn(&Child) -> bool) -> Output {
-    signal_when(signal, &mut child, is_far_enough);
-    child.wait_with_output().unwrap()
-}
 
 /// Its pool of threads is started after it has begun to catch signals.
 fn is_at_work(child: &Child) -> bool {

@@ -3,6 +3,10 @@
 
 mod assignments;
 mod auto_backend;
+mod chase_live;
+mod chase_outputs;
+mod chase_sources;
+mod clips;
 mod conventions;
 mod folder;
 mod format_cases;
@@ -14,7 +18,9 @@ mod overwriting;
 mod picture_cases;
 mod pixels;
 mod public_api;
+mod saved_chases;
 mod sampling_cases;
+mod signalling;
 mod snapshot;
 mod sound_cases;
 mod waiting;

@@ -22,7 +22,7 @@ const fn on(words: &'static str, example: &'static str) -> Use {
 }
 
 /// Commands, each with its inputs and its outputs. A fit would never end, so only a refusal before the work passes.
-const COMMANDS: [(&str, &[Use], &[Use]); 7] = [
+const COMMANDS: [(&str, &[Use], &[Use]); 8] = [
     (
         "fit --steps 1e7",
         &[
@@ -60,6 +60,15 @@ const COMMANDS: [(&str, &[Use], &[Use]); 7] = [
             on("shapes.png --motif IN#1", "pack.flame"),
         ],
         &[on("-o OUT", "gif"), on("-o video.gif --save OUT", "flame")],
+    ),
+    (
+        "chase",
+        &[
+            on("IN", "shapes.png"),
+            on("shapes.png --motif IN#1", "pack.flame"),
+            on("shapes.png --palette IN", "shapes.png"),
+        ],
+        &[on("-o OUT", "gif"), on("--save OUT", "flame.ron")],
     ),
     (
         "random",
@@ -122,7 +131,7 @@ fn no_input_of_any_command_can_be_any_of_its_outputs_under_any_spelling() {
 #[test]
 fn that_table_has_every_flag_that_names_a_file() {
     let folder = Folder::new();
-    for name in ["fit", "render", "animate", "random", "convert"] {
+    for name in ["fit", "render", "animate", "chase", "random", "convert"] {
         let help = String::from_utf8(folder.shell(&format!("flames {name} -h")).stdout).unwrap();
         let words: Vec<&str> = help.split_whitespace().collect();
         let is_path =
@@ -155,6 +164,9 @@ fn outputs_that_have_no_flag_of_their_own_are_guarded_too() {
             "the checkpoint would",
         ),
         ("mkdir a; cp shapes.png a/frame-000003.png", "animate a/frame-000003.png -o a", "would replace"),
+        ("mkdir a; cp shapes.png a/1.png", "chase a -o a", "would replace the source"),
+        ("mkdir a; cp shapes.png a/1.png; ln -s a/1.png b.gif", "chase a -o b.gif", "a frame of the source"),
+        ("", "chase shapes.png -o - --save - >/dev/null", "both -o and --save"),
         (
             "mkdir a.gif.checkpoint; cp pack.flame a.gif.checkpoint",
             "animate a.gif.checkpoint/pack.flame -o a.gif",
