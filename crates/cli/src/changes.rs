@@ -1,7 +1,7 @@
 //! The flags that change flames as they are read or made: `--palette`, and then `--set`.
 
-use std::cell::OnceCell;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use clap::Args;
 use fractal_flames_engine::{Artwork, Palette, Shape};
@@ -19,7 +19,7 @@ pub struct Changes {
     pub assignments: Assignments,
     /// What `palette` names, once it has been read. A recording is changed frame by frame.
     #[arg(skip)]
-    gradient: OnceCell<Palette>,
+    gradient: OnceLock<Palette>,
 }
 
 impl Changes {
@@ -39,9 +39,7 @@ impl Changes {
         let read = || palettes::gradient(path).map(|palette| self.gradient.get_or_init(|| palette));
         let (palette, mut has_changed) = (self.gradient.get().map_or_else(read, Ok)?, false);
         for Artwork { composition, flames, .. } in artworks {
-            flames
-                .iter_mut()
-                .for_each(|flame| has_changed |= flame.recolor(palette, composition.background));
+            flames.iter_mut().for_each(|flame| has_changed |= flame.recolor(palette, composition.background));
         }
         refuse_if(!has_changed, "--palette is for flames that have a palette, and none of these has")
     }

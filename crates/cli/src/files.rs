@@ -39,8 +39,11 @@ pub fn target(name: &Path) -> Result<RgbaImage> {
     const ADVICE: &str = "to follow a video with flames, use `flames chase`";
     let is_video = VideoSource::is_video(&stdio::real_path(name)?);
     match picture(name) {
-        Err(_) if is_video => Err(format!("{}: this is a video, not a picture; {ADVICE}", name.display()).into()),
-        outcome => outcome.inspect(|_| warn(name, is_video.then(|| format!("this learns its first frame; {ADVICE}")))),
+        Err(_) if is_video => {
+            Err(format!("{}: this is a video, not a picture; {ADVICE}", name.display()).into())
+        }
+        outcome => outcome
+            .inspect(|_| warn(name, is_video.then(|| format!("this learns its first frame; {ADVICE}")))),
     }
 }
 

@@ -199,7 +199,8 @@ pub fn warn_of_old_frames(folder: &Path, frames: usize) {
 
 /// Moves the first so many frames from one folder to another.
 pub fn move_frames(from: &Path, to: &Path, frames: usize) -> Result<()> {
-    (0..frames).try_for_each(|frame| move_file(&Video::frame_path(from, frame), &Video::frame_path(to, frame)))
+    (0..frames)
+        .try_for_each(|frame| move_file(&Video::frame_path(from, frame), &Video::frame_path(to, frame)))
 }
 
 fn move_file(from: &Path, to: &Path) -> Result<()> {

@@ -71,9 +71,9 @@ impl Script {
         goes_on: impl Fn(f32) -> bool,
     ) -> Result<DynamicImage> {
         let steps = self.frames.saturating_sub(usize::from(!self.motion.looping)).max(1);
-                let time = frame as f64 / steps as f64;
-                // A loop dives and comes back up, and is at rest where it turns.
-                let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };
+        let time = frame as f64 / steps as f64;
+        // A loop dives and comes back up, and is at rest where it turns.
+        let depth = if self.motion.looping { 0.5 - 0.5 * (TAU * time).cos() } else { time };
         let stage = match &mut self.subject {
             Subject::Flames { morph, signals, blur, framing } => {
                 let (artwork, moments) =

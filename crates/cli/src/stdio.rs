@@ -27,8 +27,10 @@ pub fn real_path(name: &Path) -> Result<PathBuf, FlameError> {
         return Ok(name.into());
     }
     let mut copy = lock(&COPY);
-    let file =
-        copy.take().map_or_else(|| copy_input(&[]), Ok).map_err(|error| FlameError::from(error).in_file(name))?;
+    let file = copy
+        .take()
+        .map_or_else(|| copy_input(&[]), Ok)
+        .map_err(|error| FlameError::from(error).in_file(name))?;
     Ok(copy.insert(file).path().into())
 }
 

@@ -85,7 +85,8 @@ impl Animate {
         let opaque_output = (!Video::can_be_transparent(&self.output)).then(|| self.output_name());
         replay.backdrop = Backdrop::new(&replay.artwork(0)?, opaque_output);
         let motion = if self.loops { Motion::LOOP } else { Motion::ONCE };
-        let mut script = Script { subject: Subject::Replay(Box::new(replay)), frames: count as usize, size, motion };
+        let mut script =
+            Script { subject: Subject::Replay(Box::new(replay)), frames: count as usize, size, motion };
         script.check_method().map(|()| script)
     }
 }

@@ -4,17 +4,18 @@ use fractal_flames_engine::format::{VideoReader, VideoSource};
 
 use super::follower::Follower;
 use super::outputs::Outputs;
-use super::{Job, Summary, sound_file};
+use super::{Job, Summary, no_first_frame, sound_file};
 use crate::interrupt::is_interrupted;
-use crate::{Result, files, runner, stdio};
+use crate::{Result, runner, stdio};
 
 pub fn follow(job: &mut Job, source: VideoSource) -> Result<Summary> {
     let (name, options, sound_of) = (&job.flags.source, job.flags.read_options(), sound_file(&source));
-    let named = |error| stdio::renamed(error, name);
-    let mut reader = VideoReader::open(source, options).map_err(named)?;
-    let Some(first) = reader.next_frame(|| !is_interrupted()).map_err(named)? else {
-        let cause = if is_interrupted() { "interrupted before its first frame" } else { "it has no frames" };
-        return Err(format!("{}: {cause}", name.display()).into());
+    let opened = VideoReader::open_while(source, options, || !is_interrupted())
+        .and_then(|mut reader| Ok(reader.next_frame(|| true)?.map(|first| (reader, first))));
+    let (mut reader, first) = match opened {
+        Ok(Some(opened)) => opened,
+        Err(error) if !is_interrupted() => return Err(stdio::renamed(error, name).into()),
+        _ => return Err(no_first_frame(name)),
     };
     let (mut follower, mut outputs) = job.begin(&first, reader.fps, sound_of.as_deref())?;
     let mut outcome = follow_to_end(job, &mut reader, &mut follower, &mut outputs);
@@ -23,14 +24,19 @@ pub fn follow(job: &mut Job, source: VideoSource) -> Result<Summary> {
     }
     let sound = if options.keeps_sound { reader.sound() } else { Ok(None) };
     let sound = sound.unwrap_or_else(|error| {
-        files::warn(name, [format!("its sound is left out: {error}")]);
+        say!("warning: {}; the sound is left out", stdio::renamed(error, name));
         None
     });
     outputs.finish(outcome, sound.as_ref())
 }
 
 /// Each frame is drawn while the next is learned.
-fn follow_to_end(job: &mut Job, reader: &mut VideoReader, follower: &mut Follower, outputs: &mut Outputs) -> Result<()> {
+fn follow_to_end(
+    job: &mut Job,
+    reader: &mut VideoReader,
+    follower: &mut Follower,
+    outputs: &mut Outputs,
+) -> Result<()> {
     let bar = runner::progress_bar("chasing");
     let expected = reader.frames.into_iter().chain(job.flags.frames.map(|frames| frames as usize)).min();
     loop {

@@ -9,7 +9,7 @@ use image::RgbaImage;
 
 use super::follower::Follower;
 use super::outputs::Outputs;
-use super::{Job, Summary, USUAL_FPS, sound_file};
+use super::{Job, Summary, USUAL_FPS, no_first_frame, sound_file};
 use crate::interrupt::is_interrupted;
 use crate::{Result, stdio};
 
@@ -59,7 +59,8 @@ struct Clock {
 
 impl Clock {
     fn frames_due(&mut self) -> usize {
-        (self.start.get_or_insert_with(Instant::now).elapsed().as_secs_f64() * self.fps) as usize + 1 - self.dropped
+        (self.start.get_or_insert_with(Instant::now).elapsed().as_secs_f64() * self.fps) as usize + 1
+            - self.dropped
     }
 
     /// Writes the latest picture as often as is due. Returns whether more are wanted.
@@ -92,8 +93,7 @@ pub fn follow(job: &mut Job, source: VideoSource) -> Result<Summary> {
         }
         match source.video.trouble() {
             Some(error) if source.has_ended => return Err(stdio::renamed(error, name).into()),
-            _ if source.has_ended => return Err(format!("{}: it has no frames", name.display()).into()),
-            _ if is_interrupted() => return Err(format!("{}: interrupted before its first frame", name.display()).into()),
+            _ if source.has_ended || is_interrupted() => return Err(no_first_frame(name)),
             // Only a camera is tried again. Any other source is about to end, with this as its error.
             trouble => source.notice.update(trouble.filter(|_| job.flags.camera().is_some())),
         }
@@ -123,7 +123,8 @@ fn follow_to_end(
         let next = source.take_frame();
         is_learning = next.is_some();
         if let Some(frame) = next {
-            follower.give(&frame, std::mem::replace(&mut last_given, Instant::now()).elapsed().as_secs_f32())?;
+            follower
+                .give(&frame, std::mem::replace(&mut last_given, Instant::now()).elapsed().as_secs_f32())?;
         }
         match flames {
             Some(flames) => outputs.show(flames, |still| follower.draw(&mut job.runner, still))?,

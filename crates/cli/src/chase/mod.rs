@@ -125,7 +125,10 @@ impl Look {
 
     /// With no flames in it, learning makes those of the painted look.
     fn start(&self, seed: u64) -> Result<Artwork> {
-        refuse_if(self.is_painted() && self.copies.is_some(), "--copies is for a motif, not for --motif none")?;
+        refuse_if(
+            self.is_painted() && self.copies.is_some(),
+            "--copies is for a motif, not for --motif none",
+        )?;
         let quality = if self.is_painted() { QUALITY } else { MOTIF_QUALITY };
         let composition = Composition::new(UVec2::splat(SIZE)).with_quality(quality);
         let mut start = Artwork::new(composition, self.motifs().layers(seed)?);
@@ -158,7 +161,8 @@ impl Job<'_> {
     fn begin(&self, first: &RgbaImage, fps: f32, sound_of: Option<&Path>) -> Result<(Follower, Outputs)> {
         let mut start = self.start.clone();
         start.composition.size = first.dimensions().into();
-        let size = self.flags.size.into_iter().fold(start.clone(), |start, size| size.apply(start)).composition.size;
+        let size =
+            self.flags.size.into_iter().fold(start.clone(), |start, size| size.apply(start)).composition.size;
         let follower = Follower::new(start, self.settings.clone(), first, &self.runner)?;
         Ok((follower, Outputs::new(self.flags, &self.start, size, fps, sound_of)?))
     }
@@ -187,7 +191,8 @@ impl Chase {
         let (runner, started) = (Runner::new(build, &self.common.machine)?, Instant::now());
         let mut job = Job { flags: &self, start, settings, runner };
         let is_live = self.camera().is_some() || self.stream.is_some();
-        let summary = if is_live { live::follow(&mut job, source) } else { every_frame::follow(&mut job, source) }?;
+        let summary =
+            if is_live { live::follow(&mut job, source) } else { every_frame::follow(&mut job, source) }?;
         self.report(&summary, started.elapsed().as_secs_f32(), job.runner.backend_name())
     }
 
@@ -205,17 +210,25 @@ impl Chase {
 
     /// Refuses the flags that cannot go together.
     fn check_flags(&self) -> Result<()> {
-        let first_given = |flags: &[(&'static str, bool)]| flags.iter().find_map(|&(flag, is)| is.then_some(flag));
+        let first_given =
+            |flags: &[(&'static str, bool)]| flags.iter().find_map(|&(flag, is)| is.then_some(flag));
         if let Some(flag) = first_given(&[("-o", self.output.is_some()), ("--save", self.save.is_some())]) {
-            refuse_if(self.window, &format!("--window only shows the flames; leave out either it or {flag}"))?;
+            refuse_if(
+                self.window,
+                &format!("--window only shows the flames; leave out either it or {flag}"),
+            )?;
             refuse_if(
                 self.stream.is_some() && self.camera().is_none(),
-                &format!("--stream skips frames to keep up, and {flag} takes every one; only a camera can have both"),
+                &format!(
+                    "--stream skips frames to keep up, and {flag} takes every one; only a camera can have both"
+                ),
             )?;
         }
         let off_screen = [("--json", self.common.json), ("--threads", self.common.machine.threads.is_some())];
         if let Some(flag) = first_given(&off_screen).filter(|_| self.is_on_screen()) {
-            return Err(usage(format!("{flag} is not for the screen; it needs -o, --save, or --stream with no --window")));
+            return Err(usage(format!(
+                "{flag} is not for the screen; it needs -o, --save, or --stream with no --window"
+            )));
         }
         refuse_if(
             self.size.is_some() && self.is_on_screen() && !self.window,
@@ -247,7 +260,10 @@ impl Chase {
             .reads("a frame of the source", frames)
             .reads_flames("the --motif", self.look.motifs().files());
         palettes::list_input(self.look.palette.as_deref(), inputs)
-            .writes("-o", self.output.iter().flat_map(|path| recording::frames_in(path).chain([path.clone()])))
+            .writes(
+                "-o",
+                self.output.iter().flat_map(|path| recording::frames_in(path).chain([path.clone()])),
+            )
             .writes("--save", &self.save)
             .prints_json(self.common.json)
             .check()
@@ -317,6 +333,12 @@ impl Chase {
         });
         if self.common.json { print(report) } else { Ok(()) }
     }
+}
+
+fn no_first_frame(source: &Path) -> Box<dyn std::error::Error> {
+    let cause =
+        if interrupt::is_interrupted() { "interrupted before its first frame" } else { "it has no frames" };
+    format!("{}: {cause}", source.display()).into()
 }
 
 /// The file whose sound goes with a source, for an output that streams.

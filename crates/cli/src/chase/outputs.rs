@@ -41,7 +41,13 @@ struct Frame {
 
 impl Outputs {
     /// `start` says which variations the flames need. An output that streams takes the sound of the file `sound_of`.
-    pub fn new(flags: &Chase, start: &Artwork, size: UVec2, fps: f32, sound_of: Option<&Path>) -> Result<Self> {
+    pub fn new(
+        flags: &Chase,
+        start: &Artwork,
+        size: UVec2,
+        fps: f32,
+        sound_of: Option<&Path>,
+    ) -> Result<Self> {
         let is_opaque = |output: &&PathBuf| match stdio::is_standard(output) {
             true => !flags.transparent,
             false => !Video::can_be_transparent(output),
@@ -56,7 +62,12 @@ impl Outputs {
             saved: flags.save.as_deref().map(|path| SavedFlames::new(path, start, fps)).transpose()?,
             video: flags.output.as_deref().map(start_video).transpose()?,
             stream: flags.stream.as_deref().map(start_stream).transpose()?,
-            opaque_output: flags.output.iter().find(is_opaque).cloned().or(flags.stream.as_ref().map(|_| STREAM.into())),
+            opaque_output: flags
+                .output
+                .iter()
+                .find(is_opaque)
+                .cloned()
+                .or(flags.stream.as_ref().map(|_| STREAM.into())),
             backdrop: None,
             latest: None,
             frames: 0,
@@ -70,7 +81,9 @@ impl Outputs {
 
     /// Whether nothing more is wanted, as the reader of standard output has gone and there is no other output.
     pub fn is_closed(&self) -> bool {
-        self.video.as_ref().is_some_and(VideoOutput::is_closed) && self.saved.is_none() && self.stream.is_none()
+        self.video.as_ref().is_some_and(VideoOutput::is_closed)
+            && self.saved.is_none()
+            && self.stream.is_none()
     }
 
     pub fn stream_trouble(&self) -> Option<FlameError> {
@@ -86,9 +99,11 @@ impl Outputs {
         if self.latest.as_ref().is_some_and(|latest| latest.flames == flames) {
             return Ok(());
         }
-        let backdrop = *self.backdrop.get_or_insert_with(|| Backdrop::new(&flames, self.opaque_output.as_deref()));
+        let backdrop =
+            *self.backdrop.get_or_insert_with(|| Backdrop::new(&flames, self.opaque_output.as_deref()));
         let is_drawn = self.video.as_ref().is_some_and(|video| !video.is_closed()) || self.stream.is_some();
-        let picture = is_drawn.then(|| draw(Still::new(backdrop.behind(flames.clone()), self.seed))).transpose()?;
+        let picture =
+            is_drawn.then(|| draw(Still::new(backdrop.behind(flames.clone()), self.seed))).transpose()?;
         if let Some((stream, picture)) = self.stream.as_ref().zip(picture.as_ref()) {
             stream.show(picture.to_rgba8());
         }
@@ -132,7 +147,9 @@ impl Outputs {
         match (failure, places.join(" and ")) {
             (None, places) => Ok(Summary { size, fps, frames, places }),
             (Some(error), places) if places.is_empty() => Err(error),
-            (Some(error), places) => Err(format!("{error}; wrote {} to {places}", counted(frames, "frame")).into()),
+            (Some(error), places) => {
+                Err(format!("{error}; wrote {} to {places}", counted(frames, "frame")).into())
+            }
         }
     }
 }

@@ -37,7 +37,13 @@ fn without_sound(scratch: &ScratchFolder, path: &Path) -> PathBuf {
 
 impl VideoOutput {
     /// `is_transparent` and `sound_of` are for a pipe, which must know them from its start.
-    pub fn new(path: &Path, size: UVec2, fps: f32, is_transparent: bool, sound_of: Option<&Path>) -> Result<Self> {
+    pub fn new(
+        path: &Path,
+        size: UVec2,
+        fps: f32,
+        is_transparent: bool,
+        sound_of: Option<&Path>,
+    ) -> Result<Self> {
         let route = if stdio::is_standard(path) {
             Route::Pipe
         } else if !Video::is_folder(path) {
@@ -81,7 +87,12 @@ impl VideoOutput {
                 recording::warn_of_old_frames(&place, frames);
             }
             Route::File(scratch) => {
-                recording::join(&[VideoPart { path: without_sound(&scratch, &path), frames }], &place, fps, sound)?;
+                recording::join(
+                    &[VideoPart { path: without_sound(&scratch, &path), frames }],
+                    &place,
+                    fps,
+                    sound,
+                )?;
             }
         }
         Ok(place)

@@ -5,7 +5,9 @@ use std::process::Stdio;
 
 use fractal_flames_engine::FlameFile;
 
-use crate::clips::{HALVES, QUICK, frames, make_clip, pictures, pitch, shows_halves, sprite, stream, with_clip};
+use crate::clips::{
+    HALVES, QUICK, frames, make_clip, pictures, pitch, shows_halves, sprite, stream, with_clip,
+};
 use crate::folder::{Folder, said};
 use crate::signalling::interrupted;
 use crate::snapshot::{snapshot, succeeds};
@@ -32,7 +34,9 @@ fn a_video_has_the_frames_the_rate_and_the_sound_of_its_source() {
 fn transparency_is_kept_where_it_can_be_and_else_gets_one_ground() {
     let folder = Folder::new();
     sprite(0, [0, 0, 0]).save(folder.path("black.png")).unwrap();
-    for (line, name) in [("-o a.webm", "a.webm"), ("-o a.mov", "a.mov"), ("--transparent -o - >piped", "piped")] {
+    for (line, name) in
+        [("-o a.webm", "a.webm"), ("-o a.mov", "a.mov"), ("--transparent -o - >piped", "piped")]
+    {
         succeeds(&folder, &format!("flames chase black.png {QUICK} {line}"));
         let frame = &frames(&folder, name)[0];
         assert!(frame[(0, 0)][3] < 64 && frame[(24, 16)][3] > 128, "{line}");
@@ -85,7 +89,11 @@ fn an_interrupt_keeps_the_frames_so_far_and_replaces_nothing() {
         after.retain(|path, _| before.contains_key(path) || !path.to_string_lossy().contains(".partial"));
         assert!(after == before, "{:?}", after.keys());
         let saved = FlameFile::load(folder.path(&format!("{output}.partial.flame.ron"))).unwrap();
-        let drawn = if output == "out" { pictures(&folder, "out.partial") } else { frames(&folder, "out.partial.mp4") };
+        let drawn = if output == "out" {
+            pictures(&folder, "out.partial")
+        } else {
+            frames(&folder, "out.partial.mp4")
+        };
         assert!(!drawn.is_empty() && drawn.len() == saved.artworks.len());
     }
 }

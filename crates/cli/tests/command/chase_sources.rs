@@ -18,7 +18,10 @@ fn odd_sizes_ten_bits_no_sound_and_one_frame_all_work() {
     ] {
         make_clip(&folder, count, &format!("{flags} {name}"));
         let report = folder.run(&format!("chase {name} {QUICK} -o out.mp4 --json"));
-        assert!(report["width"] == size.0 && report["height"] == size.1 && report["frames"] == count, "{report}");
+        assert!(
+            report["width"] == size.0 && report["height"] == size.1 && report["frames"] == count,
+            "{report}"
+        );
         let drawn = frames(&folder, "out.mp4");
         assert!(drawn.len() == count && drawn.iter().all(shows_halves), "{name}");
         assert!(stream(&folder, "out.mp4", 'a').is_null());
@@ -68,12 +71,14 @@ fn a_truncated_video_keeps_what_was_drawn_and_says_where_it_ended() {
 fn animated_webp(pictures: &[image::RgbaImage]) -> Vec<u8> {
     let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
     let size = [47, 0, 0, 31, 0, 0];
-    let mut body = [b"WEBP".into(), chunk(b"VP8X", &[&[0x12, 0, 0, 0], &size[..]].concat()), chunk(b"ANIM", &[0; 6])];
+    let mut body =
+        [b"WEBP".into(), chunk(b"VP8X", &[&[0x12, 0, 0, 0], &size[..]].concat()), chunk(b"ANIM", &[0; 6])];
     for picture in pictures {
         let mut still = std::io::Cursor::new(Vec::new());
         picture.write_to(&mut still, image::ImageFormat::WebP).unwrap();
         // Its place, its size, its time, that it replaces the last frame, and the still's one chunk.
-        body[2].extend(chunk(b"ANMF", &[&[0; 6], &size[..], &[100, 0, 0, 2], &still.get_ref()[12..]].concat()));
+        body[2]
+            .extend(chunk(b"ANMF", &[&[0; 6], &size[..], &[100, 0, 0, 2], &still.get_ref()[12..]].concat()));
     }
     chunk(b"RIFF", &body.concat())
 }
@@ -82,7 +87,8 @@ fn animated_webp(pictures: &[image::RgbaImage]) -> Vec<u8> {
 fn a_gif_a_webp_and_a_folder_give_their_frames_with_their_transparency() {
     let folder = Folder::new();
     let sprites = [0, 1, 2].map(|frame| sprite(frame, [255, 0, 0]));
-    let timed = sprites.clone().map(|picture| Frame::from_parts(picture, 0, 0, Delay::from_numer_denom_ms(100, 1)));
+    let timed =
+        sprites.clone().map(|picture| Frame::from_parts(picture, 0, 0, Delay::from_numer_denom_ms(100, 1)));
     GifEncoder::new(std::fs::File::create(folder.path("a.gif")).unwrap()).encode_frames(timed).unwrap();
     std::fs::write(folder.path("a.webp"), animated_webp(&sprites)).unwrap();
     std::fs::create_dir(folder.path("stills")).unwrap();
@@ -100,12 +106,14 @@ fn a_gif_a_webp_and_a_folder_give_their_frames_with_their_transparency() {
 #[test]
 fn standard_input_gives_what_its_file_does() {
     let folder = with_clip();
-    // The index of this one is at its end.
+    // This one cannot be read in order.
     make_clip(&folder, 4, "clip.mp4");
     for name in ["clip.mkv", "clip.mp4"] {
         let piped = format!("cat {name} | TMPDIR=$PWD/tmp flames chase - {QUICK} -o piped");
         succeeds(&folder, &format!("mkdir tmp; {piped}; rmdir tmp; flames chase {name} {QUICK} -o named"));
-        assert!(pictures(&folder, "piped").len() == 4 && pictures(&folder, "piped") == pictures(&folder, "named"));
+        assert!(
+            pictures(&folder, "piped").len() == 4 && pictures(&folder, "piped") == pictures(&folder, "named")
+        );
     }
 }
 
@@ -127,7 +135,9 @@ fn mirror_size_fps_and_the_painted_look_do_what_they_say() {
     let folder = with_clip();
     folder.run(&format!("chase clip.mkv {QUICK} --mirror --size 96 --fps 5 -o mirrored"));
     let drawn = pictures(&folder, "mirrored");
-    assert!(drawn.len() == 2 && drawn[1].dimensions() == (96, 64) && shows_halves(&flip_horizontal(&drawn[1])));
+    assert!(
+        drawn.len() == 2 && drawn[1].dimensions() == (96, 64) && shows_halves(&flip_horizontal(&drawn[1]))
+    );
     folder.run("chase clip.mkv --motif none --steps 1 --frames 1 --size 48x40 -o painted");
     let drawn = pictures(&folder, "painted");
     assert!(drawn.len() == 1 && drawn[0].dimensions() == (48, 40) && shows_halves(&drawn[0]));

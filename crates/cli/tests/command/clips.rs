@@ -35,7 +35,8 @@ pub fn sprite(frame: u32, color: [u8; 3]) -> RgbaImage {
 
 /// What ffprobe says of a file's first stream of this kind, which is `v` or `a`. Null if it has none.
 pub fn stream(folder: &Folder, name: &str, kind: char) -> Value {
-    let line = format!("ffprobe -v error -count_frames -select_streams {kind} -show_streams -of json ./{name}");
+    let line =
+        format!("ffprobe -v error -count_frames -select_streams {kind} -show_streams -of json ./{name}");
     let output = folder.shell(&line);
     assert!(output.status.success(), "{name}: {}", crate::folder::said(&output));
     serde_json::from_slice::<Value>(&output.stdout).unwrap()["streams"][0].clone()
@@ -47,7 +48,8 @@ pub fn frames(folder: &Folder, name: &str) -> Vec<RgbaImage> {
     let [width, height] = ["width", "height"].map(|side| about[side].as_u64().unwrap() as u32);
     // ffmpeg's own decoder of VP9 leaves out the alpha.
     let decoder = if about["codec_name"] == "vp9" { "-c:v libvpx-vp9" } else { "" };
-    let bytes = folder.shell(&format!("ffmpeg -v error {decoder} -i ./{name} -f rawvideo -pix_fmt rgba -")).stdout;
+    let bytes =
+        folder.shell(&format!("ffmpeg -v error {decoder} -i ./{name} -f rawvideo -pix_fmt rgba -")).stdout;
     let frame = |bytes: &[u8]| RgbaImage::from_raw(width, height, bytes.into()).unwrap();
     bytes.chunks((4 * width * height) as usize).map(frame).collect()
 }
@@ -55,7 +57,10 @@ pub fn frames(folder: &Folder, name: &str) -> Vec<RgbaImage> {
 /// The PNG frames in a folder.
 pub fn pictures(folder: &Folder, name: &str) -> Vec<RgbaImage> {
     let names = (0..).map(|index| format!("{name}/frame-{index:06}.png"));
-    names.take_while(|name| folder.path(name).exists()).map(|name| folder.picture(&name).into_rgba8()).collect()
+    names
+        .take_while(|name| folder.path(name).exists())
+        .map(|name| folder.picture(&name).into_rgba8())
+        .collect()
 }
 
 /// By how much red is above blue in the pixels that are picked, as a mean in levels of 255.
@@ -76,7 +81,8 @@ pub fn pitch(folder: &Folder, name: &str) -> f32 {
     let bytes = folder.shell(&format!("ffmpeg -v error -i ./{name} -f f32le -ac 1 -ar 8000 -")).stdout;
     let samples: Vec<f32> = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     let is_loud = |sample: &f32| sample.abs() > 0.05;
-    let loud = &samples[samples.iter().position(is_loud).unwrap()..samples.iter().rposition(is_loud).unwrap()];
+    let loud =
+        &samples[samples.iter().position(is_loud).unwrap()..samples.iter().rposition(is_loud).unwrap()];
     let rises = loud.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
     8000.0 * rises as f32 / loud.len() as f32
 }

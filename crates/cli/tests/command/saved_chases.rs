@@ -26,12 +26,18 @@ fn animate_draws_in_shards_the_very_pixels_that_chase_drew() {
     succeeds(&folder, "ffmpeg -v error -f lavfi -i testsrc2=s=64x48:r=10:d=0.4 -c:v ffv1 moving.mkv");
     folder.run(&format!("chase moving.mkv {QUICK} --seed 3 -o chased --save a.flame.ron"));
     for shard in ["1/2", "0/2"] {
-        assert_eq!(folder.run(&format!("animate a.flame.ron --seed 3 -o again --shard {shard} --json"))["drawn"], 2);
+        assert_eq!(
+            folder.run(&format!("animate a.flame.ron --seed 3 -o again --shard {shard} --json"))["drawn"],
+            2
+        );
     }
     let chased = pictures(&folder, "chased");
     assert!(chased.len() == 4 && chased[0] != chased[3] && chased == pictures(&folder, "again"));
     succeeds(&folder, &format!("flames chase moving.mkv {QUICK} --seed 3 --save - | cmp - a.flame.ron"));
-    assert_eq!(FlameFile::load(folder.path("a.flame.ron")).unwrap().to_ron().unwrap().as_bytes(), folder.read("a.flame.ron"));
+    assert_eq!(
+        FlameFile::load(folder.path("a.flame.ron")).unwrap().to_ron().unwrap().as_bytes(),
+        folder.read("a.flame.ron")
+    );
 }
 
 #[test]
@@ -56,7 +62,9 @@ fn the_fixture_opens_whole_and_by_lines_in_any_layout() {
     assert_eq!(FlameFile::from_bytes(file.to_ron().unwrap().as_bytes()).unwrap(), file);
     assert_eq!(file.to_ron().unwrap().lines().count(), fixture().lines().count());
     let rate_last = fixture().replace("  fps: 12.5,\n", "").replace("  ],\n)", "  ],\n  fps: 12.5,\n)");
-    for text in [fixture(), fixture().replace('\n', "\r\n"), fixture().replace("flames:", "\nflames:"), rate_last] {
+    for text in
+        [fixture(), fixture().replace('\n', "\r\n"), fixture().replace("flames:", "\nflames:"), rate_last]
+    {
         let folder = with_recording(&text);
         let mut reader = RecordingReader::open(&folder.path("a.flame.ron")).unwrap().unwrap();
         assert_eq!((reader.fps, reader.count()), (12.5, 3));
@@ -68,7 +76,8 @@ fn the_fixture_opens_whole_and_by_lines_in_any_layout() {
 #[test]
 fn flags_change_every_frame_as_they_change_a_still() {
     let folder = with_recording(&fixture());
-    let flags = "--transparent --size 40x40 --center 0.1,0 --palette ember --set flames[0].copies[0].scale=0.4";
+    let flags =
+        "--transparent --size 40x40 --center 0.1,0 --palette ember --set flames[0].copies[0].scale=0.4";
     folder.run(&format!("animate a.flame.ron {flags} -o frames"));
     for (index, frame) in pictures(&folder, "frames").into_iter().enumerate() {
         folder.run(&format!("render a.flame.ron#{index} {flags} -o still.png"));
@@ -89,7 +98,8 @@ fn a_recording_may_be_past_the_limit_of_a_flame_file() {
         file.write_all(part.as_bytes()).unwrap();
     }
     assert!(FlameFile::load(folder.path("long.flame.ron")).is_err());
-    let report = folder.run(&format!("animate long.flame.ron -o frames --shard {}/{count} --json", count - 1));
+    let report =
+        folder.run(&format!("animate long.flame.ron -o frames --shard {}/{count} --json", count - 1));
     assert!(report["frames"] == count && report["drawn"] == 1, "{report}");
 }
 
@@ -98,7 +108,11 @@ fn a_damaged_recording_and_the_flags_of_a_morph_are_refused() {
     let folder = with_recording(&fixture());
     for flag in ["--ease spline", "--even", "--turns 1", "--orbit 1", "--blur 0.5"] {
         let name = flag.split(' ').next().unwrap();
-        assert_refused(&folder, &format!("flames animate a.flame.ron -o a.gif {flag}"), &[name, "saved chase"]);
+        assert_refused(
+            &folder,
+            &format!("flames animate a.flame.ron -o a.gif {flag}"),
+            &[name, "saved chase"],
+        );
     }
     let line = "flames animate a.flame.ron -o a.gif";
     assert_refused(&with_recording(&fixture()[..fixture().len() - 30]), line, &["line 7", "cut off"]);
