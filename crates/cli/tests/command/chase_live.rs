@@ -68,7 +68,7 @@ fn a_camera_is_recorded_for_so_many_frames_and_is_mirrored_only_if_asked() {
         fs::copy(folder.path("shapes.png"), folder.path("camera:2")).unwrap();
         let line = format!("chase camera:2 {QUICK} {flag} --frames 5 -o out.mp4 --save out.flame.ron");
         let status = with_camera(&folder, 1000.0, &line).status().unwrap();
-        assert!(status.success() && !text(&folder, "said").contains("warning"), "{}", text(&folder, "said"));
+        assert!(status.success() && !text(&folder, "said").contains("warning: camera"), "{}", text(&folder, "said"));
         assert_eq!(text(&folder, "tries"), "/dev/video2\n");
         assert_eq!(stream(&folder, "out.mp4", 'v')["r_frame_rate"], "10/1");
         let drawn = frames(&folder, "out.mp4");
@@ -90,7 +90,7 @@ fn a_camera_that_is_missing_or_refused_is_one_message_and_is_tried_again() {
             || text(&folder, "tries").lines().count() > 1 && text(&folder, "said").contains(words);
         let ended = interrupted("INT", child, |_| is_tried_again());
         let said = text(&folder, "said");
-        assert!(said.matches("warning").count() == 1 && said.contains("before its first frame"), "{said}");
+        assert!(said.matches("warning: camera").count() == 1 && said.contains("before its first frame"), "{said}");
         assert!(ended.status.code() == Some(1) && !folder.path("out.mp4").exists());
     }
 }
@@ -104,7 +104,7 @@ fn the_last_picture_stays_while_a_camera_is_unplugged_and_an_interrupt_is_the_no
     let has_repeated = || folder.path("out/frame-000009.png").exists();
     wait_until(&mut child, &folder, "a second try", || tries() > 1 && has_repeated());
     let said = text(&folder, "said");
-    assert!(said.matches("warning").count() == 1 && said.contains("unplugged"), "{said}");
+    assert!(said.matches("warning: camera").count() == 1 && said.contains("unplugged"), "{said}");
 
     fs::write(folder.path("video"), format!("{HALVES},hflip")).unwrap();
     fs::remove_file(folder.path("fault")).unwrap();

@@ -1,13 +1,13 @@
 //! Interrupts and kills, and `--resume` after them. No run here can end by itself before its signal comes.
 
 use std::fs;
-use std::process::Child;
+use std::process::{Child, Command, Stdio};
 
 use fractal_flames_engine::FlameFile;
 use image::{AnimationDecoder, Rgb, RgbImage};
 
 use crate::folder::{Folder, said};
-use crate::signalling::{interrupted, send, signal_when, start};
+use crate::signalling::{interrupted, signal_when, start};
 use crate::snapshot::{assert_refused, snapshot, succeeds};
 use crate::waiting::wait;
 

@@ -19,7 +19,7 @@ pub fn start(folder: &Folder, line: &str) -> Child {
     command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-pub fn send(signal: &str, child: &Child) {
+fn send(signal: &str, child: &Child) {
     assert!(
         Command::new("sh")
             .args(["-c", &format!("kill -{signal} {}", child.id())])

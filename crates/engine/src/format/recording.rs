@@ -30,6 +30,8 @@ use crate::model::{Artwork, limits};
 /// The line before the first frame, and those after the last.
 const OPENING: &str = "  compositions: [\n";
 const CLOSING: &str = "  ],\n)\n";
+/// The first frame is looked for within so many bytes, which is room for many variations.
+const LONGEST_HEAD: u64 = 16 << 20;
 
 /// All that comes before the first frame.
 fn head(file: &FlameFile) -> Result<String> {
@@ -184,12 +186,12 @@ fn is_ron(path: &Path) -> bool {
 /// The header and the lines of a recording that has the layout in which it was written.
 fn find_lines(path: &Path) -> Result<Option<(FlameFile, Lines)>> {
     let (mut reader, mut text, mut first) = (BufReader::new(File::open(path)?), Vec::new(), 1);
-    // Appends a line, and returns its length. Nothing is read past the limit of a whole file.
-    let mut next_line = |text: &mut Vec<u8>| {
-        (&mut reader).take(limits::FILE_BYTES.saturating_sub(text.len() as u64)).read_until(b'\n', text)
+    // Appends a line, as far as the text stays within a limit, and returns the number of bytes added.
+    let mut next_line = |text: &mut Vec<u8>, limit: u64| {
+        (&mut reader).take(limit.saturating_sub(text.len() as u64)).read_until(b'\n', text)
     };
     while !text.trim_ascii_end().ends_with(OPENING.trim_end().as_bytes()) {
-        if next_line(&mut text)? == 0 {
+        if next_line(&mut text, LONGEST_HEAD)? == 0 {
             return Ok(None);
         }
         first += 1;
@@ -200,7 +202,7 @@ fn find_lines(path: &Path) -> Result<Option<(FlameFile, Lines)>> {
     let (mut spans, mut start) = (Vec::new(), text.len() as u64);
     loop {
         text.clear();
-        let end = start + next_line(&mut text)? as u64;
+        let end = start + next_line(&mut text, limits::FILE_BYTES)? as u64;
         match text.trim_ascii() {
             [b'(', .., b')', b','] => spans.push(std::mem::replace(&mut start, end)..end),
             [b']', ..] => break,
@@ -213,7 +215,7 @@ fn find_lines(path: &Path) -> Result<Option<(FlameFile, Lines)>> {
         }
     }
     // Any field after the compositions would be missing from the header.
-    while next_line(&mut text)? > 0 {}
+    while next_line(&mut text, LONGEST_HEAD)? > 0 {}
     let marks =
         |text: &[u8]| text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect::<Vec<_>>();
     let is_whole = !spans.is_empty() && marks(&text) == marks(CLOSING.as_bytes());
