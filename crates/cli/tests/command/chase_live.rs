@@ -68,7 +68,11 @@ fn a_camera_is_recorded_for_so_many_frames_and_is_mirrored_only_if_asked() {
         fs::copy(folder.path("shapes.png"), folder.path("camera:2")).unwrap();
         let line = format!("chase camera:2 {QUICK} {flag} --frames 5 -o out.mp4 --save out.flame.ron");
         let status = with_camera(&folder, 1000.0, &line).status().unwrap();
-        assert!(status.success() && !text(&folder, "said").contains("warning: camera"), "{}", text(&folder, "said"));
+        assert!(
+            status.success() && !text(&folder, "said").contains("warning: camera"),
+            "{}",
+            text(&folder, "said")
+        );
         assert_eq!(text(&folder, "tries"), "/dev/video2\n");
         assert_eq!(stream(&folder, "out.mp4", 'v')["r_frame_rate"], "10/1");
         let drawn = frames(&folder, "out.mp4");
@@ -90,7 +94,10 @@ fn a_camera_that_is_missing_or_refused_is_one_message_and_is_tried_again() {
             || text(&folder, "tries").lines().count() > 1 && text(&folder, "said").contains(words);
         let ended = interrupted("INT", child, |_| is_tried_again());
         let said = text(&folder, "said");
-        assert!(said.matches("warning: camera").count() == 1 && said.contains("before its first frame"), "{said}");
+        assert!(
+            said.matches("warning: camera").count() == 1 && said.contains("before its first frame"),
+            "{said}"
+        );
         assert!(ended.status.code() == Some(1) && !folder.path("out.mp4").exists());
     }
 }
