@@ -3,6 +3,10 @@
 
 mod assignments;
 mod auto_backend;
+mod chase_live;
+mod chase_outputs;
+mod chase_sources;
+mod clips;
 mod conventions;
 mod folder;
 mod format_cases;
@@ -15,6 +19,8 @@ mod picture_cases;
 mod pixels;
 mod public_api;
 mod sampling_cases;
+mod saved_chases;
+mod signalling;
 mod snapshot;
 mod sound_cases;
 mod waiting;

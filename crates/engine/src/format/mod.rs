@@ -22,6 +22,7 @@ mod picture;
 mod picture_sequence;
 mod picture_writer;
 mod png_text;
+mod recording;
 mod ron_wrappers;
 mod sound;
 mod svg;
@@ -36,7 +37,7 @@ mod video_source;
 mod wav;
 
 #[doc(hidden)]
-pub use atomic::{check_writable, write_file};
+pub use atomic::{check_writable, temporary_beside, write_file};
 #[doc(hidden)]
 pub use broadcast::Broadcast;
 #[doc(hidden)]
@@ -57,6 +58,8 @@ pub use names::splits;
 pub use palette_file::NamedPalette;
 pub use picture::load_picture;
 pub use picture_writer::{format_to_write, save_picture, write_picture};
+#[doc(hidden)]
+pub use recording::{RecordingReader, RecordingWriter};
 #[doc(hidden)]
 pub use sound::Sound;
 #[doc(hidden)]
