@@ -1,5 +1,7 @@
 // The page's controls. `flames.js` is the Rust half, which `scripts/web` builds.
 
+import { Camera } from "./camera.js";
+
 /**
  * @typedef {object} Status See `src/lib.rs`.
  * @property {"gpu" | "cpu" | ""} backend
@@ -22,8 +24,12 @@ const element = (id) => document.getElementById(id);
 
 /** @type {typeof import("./flames.js")} */
 let flames;
-/** @type {{ name: string, pixels: ImageData } | undefined} */
+/** A picture, or the camera's latest frame. @type {{ name: string, pixels: ImageData } | undefined} */
 let target;
+/** While it is wanted. @type {Camera | undefined} */
+let camera;
+/** Whether the flames follow the camera, which they do from its first frame on. */
+let isChasing = false;
 /** The last trouble that was not the app's. @type {string | undefined} */
 let trouble;
 
@@ -51,6 +57,7 @@ async function open(file) {
   const bitmap = await createImageBitmap(file).catch(() => undefined);
   trouble = bitmap ? undefined : `${file.name} is not a picture that this browser can read.`;
   if (!bitmap) return;
+  stopCamera();
   const scale = Math.min(1, TARGET_SIDE / Math.max(bitmap.width, bitmap.height));
   const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.max(1, Math.round(scale * side)));
   const context = new OffscreenCanvas(width, height).getContext("2d");
@@ -62,10 +69,36 @@ async function open(file) {
   begin();
 }
 
-/** Learns the target afresh; or, until there is one, shows the motif. */
+function startCamera() {
+  trouble = undefined;
+  camera = new Camera(element("view"), flames.frameSide(), (pixels) => {
+    target = { name: "camera", pixels };
+    if (isChasing) return giveFrame();
+    isChasing = true;
+    element("target").hidden = true;
+    begin();
+  });
+}
+
+/** The flames stay as they are, and the last frame stays the target. */
+function stopCamera() {
+  camera?.close();
+  if (isChasing) flames.stop();
+  [camera, isChasing] = [undefined, false];
+}
+
+function giveFrame() {
+  const { width, height, data } = target.pixels;
+  flames.giveFrame(width, height, new Uint8Array(data.buffer));
+}
+
+/** Follows the camera or learns the target, afresh; or, until there is one, shows the motif. */
 function begin() {
   const motif = element("motif").value || undefined;
-  if (target) {
+  if (isChasing) {
+    flames.chase(motif);
+    giveFrame();
+  } else if (target) {
     const { width, height, data } = target.pixels;
     flames.learn(width, height, new Uint8Array(data.buffer), motif, Number(element("seconds").value));
   } else if (motif) {
@@ -90,22 +123,28 @@ const status = () => JSON.parse(flames.status());
 /** @param {Status} now */
 function describe(now) {
   if (now.isExporting) return "Drawing the picture to save…";
+  if (camera && !isChasing) return "Waiting for the camera…";
   if (!target) return "Drop a picture here to paint it with this flame. It stays on your computer.";
   if (now.loss === null) return "Getting ready…";
+  if (isChasing) return "Following the camera. Its picture stays on your computer.";
   return `${now.isLearning ? "Learning" : "Learned"}: step ${now.steps}, loss ${now.loss.toFixed(5)}`;
 }
 
 function refresh() {
   const now = status();
   const slow = now.backend === "cpu" ? `Flames run slowly on the CPU, as ${now.reason}.` : undefined;
-  showProblem(trouble ?? now.error ?? slow);
+  showProblem(trouble ?? camera?.trouble ?? now.error ?? slow);
   element("status").textContent = describe(now);
-  Object.assign(element("progress"), { hidden: !now.isLearning && !now.isExporting, value: now.fraction });
+  const hasEnd = now.isExporting || (now.isLearning && !isChasing);
+  Object.assign(element("progress"), { hidden: !hasEnd, value: now.fraction });
   Object.assign(element("learn"), { disabled: !target, textContent: now.isLearning ? "Stop" : "Learn" });
+  element("camera").textContent = camera ? "Stop camera" : "Use camera";
+  element("trails-label").hidden = !camera;
+  element("seconds-label").hidden = element("learn").hidden = Boolean(camera);
   element("save-picture").disabled = !now.backend || now.isExporting;
   element("save-flame").disabled = !now.backend;
   // For `check.mjs`, and for styles.
-  Object.assign(document.body.dataset, { backend: now.backend, isDrawn: now.drawn >= 1 });
+  Object.assign(document.body.dataset, { backend: now.backend, isDrawn: now.drawn >= 1, steps: now.steps });
   const png = flames.takePng();
   if (png) download(png, ".png");
 }
@@ -116,6 +155,8 @@ function listen() {
     for (const file of element("file").files) await open(file);
     element("file").value = "";
   };
+  element("camera").onclick = () => (camera ? stopCamera() : startCamera());
+  element("trails").oninput = () => flames.setTrails(Number(element("trails").value));
   element("motif").onchange = begin;
   element("learn").onclick = () => (status().isLearning ? flames.stop() : begin());
   element("save-picture").onclick = () => flames.drawPng(Number(element("size").value));

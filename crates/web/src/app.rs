@@ -6,7 +6,7 @@ use bevy::camera::ScalingMode;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{ActiveBackend, FlameError};
+use bevy_fractal_flames::{ActiveBackend, FlameError, Recipe};
 use fractal_flames_engine::plan::lock;
 use fractal_flames_engine::{format, in_bevy};
 
@@ -36,7 +36,7 @@ pub fn run(canvas: String, is_software: bool) {
     let mut app = App::new();
     app.add_plugins((plugins, FractalFlamesPlugin::default()))
         .insert_resource(ClearColor(Color::BLACK))
-        .add_systems(Update, (obey, frame, report).chain())
+        .add_systems(Update, (obey, feed_chase, frame, report).chain())
         .add_observer(encode)
         .add_observer(fail);
     if is_software {
@@ -79,6 +79,10 @@ fn obey(
             let learner = replace(flames);
             commands.entity(learner).insert(Learn::from_image(images.add(target)).with_seconds(seconds));
         }
+        Request::Chase(flames) => {
+            let learner = replace(flames);
+            commands.entity(learner).insert(Learn::chase(images.reserve_handle()));
+        }
         Request::Stop => learn.flatten().into_iter().for_each(|mut learn| learn.finish()),
         Request::Export(long_side) => {
             if let Some(artwork) = old.and_then(|old| artworks.get(old)) {
@@ -90,6 +94,20 @@ fn obey(
                 ));
             }
         }
+    }
+}
+
+fn feed_chase(mut learn: Single<&mut Learn, With<Shown>>, mut images: ResMut<Assets<Image>>) {
+    let mut shared = lock(&SHARED);
+    // The frame may be meant for a chase that is yet to start.
+    if learn.recipe != Recipe::Chase || !shared.requests.is_empty() {
+        return;
+    }
+    if learn.trails != shared.trails {
+        learn.trails = shared.trails;
+    }
+    if let Some(frame) = shared.frame.take() {
+        let _ = images.insert(&learn.target, frame);
     }
 }
 

@@ -21,6 +21,8 @@ enum Request {
         flames: Vec<Flame>,
         seconds: f32,
     },
+    /// Follows the frames that are given from now on.
+    Chase(Vec<Flame>),
     Stop,
     /// Draws what is shown with this long side, for a file.
     Export(u32),
@@ -46,6 +48,9 @@ struct Status {
 #[derive(Default)]
 struct Shared {
     requests: Vec<Request>,
+    /// The camera's latest frame, until the chase takes it. As it is no request, frames cannot pile up.
+    frame: Option<Image>,
+    trails: f32,
     status: Status,
     artwork: Option<Artwork>,
     png: Option<Vec<u8>>,
@@ -55,6 +60,17 @@ static SHARED: LazyLock<Mutex<Shared>> = LazyLock::new(Mutex::default);
 
 fn request(request: Request) {
     lock(&SHARED).requests.push(request);
+}
+
+fn to_image(width: u32, height: u32, pixels: Vec<u8>) -> Result<Image, JsError> {
+    let picture = image::RgbaImage::from_raw(width, height, pixels);
+    picture.map(fractal_flames_engine::in_bevy::to_image).ok_or_else(|| JsError::new("too few pixels"))
+}
+
+/// The layers to start from: copies of a motif; or none, which gives free generators.
+fn layers(motif: Option<String>) -> Result<Vec<Flame>, JsError> {
+    let motif = motif.map(|name| Flame::motif(&name)).transpose()?;
+    Ok(motif.map(Flame::into_motif).into_iter().collect())
 }
 
 /// Starts the app on the canvas that this CSS selector finds. `is_software` says that the adapter is no real GPU.
@@ -85,12 +101,35 @@ pub fn learn(
     motif: Option<String>,
     seconds: f32,
 ) -> Result<(), JsError> {
-    let target = image::RgbaImage::from_raw(width, height, pixels);
-    let target =
-        fractal_flames_engine::in_bevy::to_image(target.ok_or_else(|| JsError::new("too few pixels"))?);
-    let motif = motif.map(|name| Flame::motif(&name)).transpose()?;
-    request(Request::Learn { target, flames: motif.map(Flame::into_motif).into_iter().collect(), seconds });
+    request(Request::Learn { target: to_image(width, height, pixels)?, flames: layers(motif)?, seconds });
     Ok(())
+}
+
+/// Follows the frames of [`give_frame`], with a motif or without, as [`learn`] does.
+#[wasm_bindgen]
+pub fn chase(motif: Option<String>) -> Result<(), JsError> {
+    request(Request::Chase(layers(motif)?));
+    Ok(())
+}
+
+/// The long side at which a chase looks at its frames. Larger ones are of no use.
+#[wasm_bindgen(js_name = frameSide)]
+pub fn frame_side() -> u32 {
+    fractal_flames_engine::learn::chase::FRAME_SIDE
+}
+
+/// Gives the chase a frame of 8-bit RGBA pixels, in place of any that it has not yet taken.
+#[wasm_bindgen(js_name = giveFrame)]
+pub fn give_frame(width: u32, height: u32, pixels: Vec<u8>) -> Result<(), JsError> {
+    let frame = to_image(width, height, pixels)?;
+    lock(&SHARED).frame = Some(frame);
+    Ok(())
+}
+
+/// Sets the trails of this chase and of later ones, from 0 to 1.
+#[wasm_bindgen(js_name = setTrails)]
+pub fn set_trails(trails: f32) {
+    lock(&SHARED).trails = trails;
 }
 
 /// Ends the learning with the flames as they are.
