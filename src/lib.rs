@@ -31,9 +31,13 @@ pub use scene::{
     PictureMode, ShapeMesh, ShapeRoot, ShownOn, Shows, Shutter, SignalFeed, SignalInputStatus, SignalInputs,
     SignalValues, VariationFolder, View,
 };
+#[cfg(feature = "video")]
+pub use scene::{VideoInput, VideoOrigin};
 
 /// What most apps need: `use bevy_fractal_flames::prelude::*;`
 pub mod prelude {
+    #[cfg(feature = "video")]
+    pub use crate::VideoInput;
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, Groups, JuliaSet, Keyframes, LSystem, Learn, LearnFinished,

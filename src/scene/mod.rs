@@ -29,6 +29,8 @@ mod storage;
 mod surfaces;
 mod target_images;
 mod variation_files;
+#[cfg(feature = "video")]
+mod video_input;
 mod view;
 
 pub use artworks::Artworks;
@@ -49,6 +51,8 @@ pub use shape_mesh::ShapeMesh;
 pub use signals::{SignalFeed, SignalInputStatus, SignalInputs, SignalValues};
 pub use surfaces::{ShownOn, Shows};
 pub use variation_files::VariationFolder;
+#[cfg(feature = "video")]
+pub use video_input::{VideoInput, VideoOrigin};
 pub use view::View;
 
 use artworks::ArtworkWriter;

@@ -100,6 +100,8 @@ impl Plugin for FractalFlamesPlugin {
             shape_learning::plugin,
             morphing::plugin,
             signals::plugin,
+            #[cfg(feature = "video")]
+            super::video_input::plugin,
         ));
         // For saved scenes, the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()

@@ -65,7 +65,8 @@ pub struct Studio {
 }
 
 impl Studio {
-    /// Opens a flame file, or takes a picture as the target, as if it were dropped on the window.
+    /// Opens a flame file, or takes a picture or a video as the target, as if it were dropped on the window. The name
+    /// `camera` or `camera:N` turns on one of the computer's cameras.
     pub fn open(&mut self, path: impl Into<PathBuf>) {
         self.dropped.push(path.into());
     }

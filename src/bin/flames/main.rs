@@ -3,14 +3,19 @@
 mod bench_moving;
 mod bench_scene;
 mod bench_soak;
+mod chase;
 mod headless;
 mod play;
+mod show;
+mod stream;
 mod studio;
 mod window;
 
 use std::process::ExitCode;
 
-use fractal_flames_cli::{Adapter, BackendName, Build, Host, Machine, Play, Result, Studio, print};
+use fractal_flames_cli::{
+    Adapter, BackendName, Build, Host, LiveChase, Machine, Play, Result, Studio, print,
+};
 
 struct Full;
 
@@ -29,6 +34,10 @@ impl Build for Full {
 
     fn play(&self, arguments: Play) -> Result<()> {
         play::run(arguments)
+    }
+
+    fn chase(&self, show: LiveChase) -> Result<()> {
+        chase::run(show)
     }
 
     fn bench_scene(&self, backend: BackendName, json: bool) -> Result<()> {

@@ -14,8 +14,8 @@ use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{edits, history, motifs, shapes};
-use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, load_picture};
+use crate::studio::scene::{edits, history, motifs, shapes, videos};
+use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, VideoOrigin, load_picture};
 
 const LABEL: &str = "adding from a file";
 
@@ -111,12 +111,13 @@ impl Document {
                 Section::read(text).and_then(|section| check(&section, &document.file).map(|()| section));
             let section = section.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?;
             for (saved, _) in &section.pictures {
-                let file = if let SavedPicture::File(name) = saved {
+                let file = if let SavedPicture::File(name) | SavedPicture::Video(name) = saved {
                     Some(path.with_file_name("").join(name))
                 } else {
                     None
                 };
-                let image = file.as_deref().map(picture).transpose();
+                let is_still = matches!(saved, SavedPicture::File(_));
+                let image = file.as_deref().filter(|_| is_still).map(picture).transpose();
                 let image = image.map_err(|error| document.file.warnings.push(error.to_string()));
                 document.pictures.push((file, image.ok().flatten()));
             }
@@ -237,6 +238,15 @@ impl Spawned {
 
     fn fill(&mut self, world: &mut World, section: Section, pictures: Vec<(Option<PathBuf>, Option<Image>)>) {
         for ((saved, places), (path, pixels)) in section.pictures.into_iter().zip(pictures) {
+            let origin = match saved {
+                SavedPicture::Video(_) => path.clone().map(VideoOrigin::File),
+                SavedPicture::Camera(index) => Some(VideoOrigin::Camera(index)),
+                _ => None,
+            };
+            if let Some(node) = origin.map(|origin| videos::node(world, origin)) {
+                self.pictures.push(history::spawn(world, (node, places), LABEL));
+                continue;
+            }
             let image = match (&saved, pixels) {
                 (SavedPicture::Asset(path), _) if bevy::asset::AssetPath::try_parse(path).is_ok() => {
                     world.resource::<AssetServer>().load(path.clone())
@@ -297,6 +307,7 @@ impl Spawned {
         (settings.resolution, settings.samples, settings.generators) =
             (saved.resolution, saved.samples, saved.generators);
         (settings.filigree, settings.mobility, settings.seed) = (saved.filigree, saved.mobility, saved.seed);
+        settings.trails = saved.trails.unwrap_or(0.0);
         settings
     }
 }

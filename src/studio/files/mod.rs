@@ -19,13 +19,16 @@ use super::notices::{Outcome, attempt, complain, tell};
 use super::projector;
 use super::scene::history::{self, History};
 use super::scene::nodes::Source;
-use super::scene::{edits, gradients, learners, selection, shapes, variants, wires};
+use super::scene::{edits, gradients, learners, selection, shapes, variants, videos, wires};
 use crate::{
-    FileKind, FlameFile, Gradient, NamedPalette, Palette, ShapeMesh, Triangles, gradient_from_picture,
+    FileKind, FlameFile, Gradient, NamedPalette, Palette, ShapeMesh, Triangles, VideoOrigin,
+    gradient_from_picture,
 };
 
 /// The endings of palette files.
 pub const PALETTES: &[&str] = &["ugr", "gradient", "map"];
+/// The usual endings of videos, for a dialog. A file is told by its contents.
+pub const VIDEOS: &[&str] = &["mp4", "m4v", "mov", "webm", "mkv", "avi"];
 
 pub fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|its| endings.iter().any(|ending| its.eq_ignore_ascii_case(ending)))
@@ -60,6 +63,7 @@ pub enum Use {
 enum Read {
     Flames(Box<Document>),
     Picture(Source, Box<Image>),
+    Video(VideoOrigin),
     /// With its name.
     Mesh(Triangles, String),
     Palettes(Vec<NamedPalette>),
@@ -144,6 +148,10 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
         )),
         Use::Palettes => Ok(Read::Palettes(Palette::load_all(&path)?)),
         Use::Colors => Ok(Read::Colors(gradient_from_picture(&document::picture(&path)?)?)),
+        Use::Target { .. } if let Some(origin) = VideoOrigin::of(&path) => Ok(Read::Video(match origin {
+            VideoOrigin::File(path) => VideoOrigin::File(std::path::absolute(path)?),
+            camera => camera,
+        })),
         Use::Target { .. } | Use::Mask => {
             let image = Box::new(document::picture(&path)?);
             Ok(Read::Picture(Source { image: default(), path: std::path::absolute(path).ok() }, image))
@@ -197,23 +205,36 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
         Read::Mesh(mesh, name) => shapes::learn_mesh(world, mesh, name)?,
         Read::Picture(source, image) => {
             let source = Source { image: world.resource_mut::<Assets<Image>>().add(*image), ..source };
-            world.resource_scope(|world, mut chosen: Mut<selection::Selection>| chosen.mend(world));
-            let input = if purpose == Use::Mask { wires::MASK } else { wires::TARGET };
-            edits::add_picture(world, source, input)?;
-            if purpose != Use::Mask {
-                world.resource_mut::<Files>().arrival = Some(Arrival::Target);
-            }
-            let composition =
-                selection::get(world).composition.filter(|&entity| !learners::is_running(world, entity));
-            match (purpose, composition) {
-                (Use::Target { learns: true }, Some(entity)) => {
-                    world.resource_mut::<History>().close();
-                    learners::toggle(world, entity)?;
-                }
-                (Use::Target { .. }, Some(_)) => tell(world, "Pick a motif, or none, and press Learn."),
-                _ => {}
-            }
+            take_picture(world, source, purpose)?;
         }
+        Read::Video(origin) => chase(world, origin)?,
+    }
+    Ok(())
+}
+
+/// Makes a video or a camera the target, and starts to follow it.
+pub fn chase(world: &mut World, origin: VideoOrigin) -> Outcome {
+    let node = videos::node(world, origin);
+    take_picture(world, node, Use::Target { learns: true })
+}
+
+/// Adds a picture node with these components, as the target or the mask.
+fn take_picture(world: &mut World, node: impl Bundle, purpose: Use) -> Outcome {
+    world.resource_scope(|world, mut chosen: Mut<selection::Selection>| chosen.mend(world));
+    let input = if purpose == Use::Mask { wires::MASK } else { wires::TARGET };
+    edits::add_picture(world, node, input)?;
+    if purpose != Use::Mask {
+        world.resource_mut::<Files>().arrival = Some(Arrival::Target);
+    }
+    let composition =
+        selection::get(world).composition.filter(|&entity| !learners::is_running(world, entity));
+    match (purpose, composition) {
+        (Use::Target { learns: true }, Some(entity)) => {
+            world.resource_mut::<History>().close();
+            learners::toggle(world, entity)?;
+        }
+        (Use::Target { .. }, Some(_)) => tell(world, "Pick a motif, or none, and press Learn."),
+        _ => {}
     }
     Ok(())
 }

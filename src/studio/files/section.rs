@@ -11,6 +11,7 @@ use crate::studio::notices::Outcome;
 use crate::studio::scene::learners::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
+use crate::studio::scene::videos::{self, Footage};
 use crate::studio::scene::{signals, variants};
 use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
 
@@ -58,6 +59,8 @@ pub struct SavedComposition {
     pub seed: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub generators: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trails: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +79,10 @@ pub enum SavedPicture {
     Asset(String),
     /// Rows of grey levels, two hexadecimal digits each.
     Painted(Vec<String>),
+    /// Named as a `File` is.
+    Video(String),
+    /// One of the computer's cameras, by its number.
+    Camera(u32),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -188,10 +195,13 @@ fn picture(world: &World, entity: Entity, folder: &Path) -> Option<SavedPicture>
         let row = |row: &[u8]| row.iter().map(|level| format!("{level:02x}")).collect();
         return Some(SavedPicture::Painted(levels.chunks(size.x as usize).map(row).collect()));
     }
+    if let Some(index) = videos::camera(world, entity) {
+        return Some(SavedPicture::Camera(index));
+    }
     let Source { image, path } = world.get(entity)?;
-    let file = path
-        .as_ref()
-        .map(|path| SavedPicture::File(path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into()));
+    let kind = if nodes::has::<Footage>(world, entity) { SavedPicture::Video } else { SavedPicture::File };
+    let file =
+        path.as_ref().map(|path| kind(path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into()));
     file.or(image.path().map(|path| SavedPicture::Asset(path.to_string())))
 }
 
@@ -236,6 +246,7 @@ impl Writer<'_> {
             mobility: settings.mobility,
             seed: settings.seed,
             generators: settings.generators,
+            trails: Some(settings.trails).filter(|&trails| trails != 0.0),
         }
     }
 

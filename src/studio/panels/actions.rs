@@ -14,7 +14,7 @@ use crate::studio::scene::history::{self, History};
 use crate::studio::scene::shapes::{self, ShapeSettings};
 use crate::studio::scene::{self, learners, selection, variants};
 use crate::studio::{Studio, projector};
-use crate::{Learn, LearnShape, ShapeMesh};
+use crate::{Learn, LearnShape, ShapeMesh, VideoOrigin};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
@@ -22,6 +22,7 @@ pub enum Action {
     Open,
     Add,
     ChoosePicture,
+    UseCamera,
     ChooseMask,
     ChooseMesh,
     Save,
@@ -94,7 +95,8 @@ impl Action {
             }
             Self::Open => ("Open…", "Open a .flame.ron, or a flam3 .flame or pack"),
             Self::Add => ("Add from a file…", "Add a file's flames beside these, to morph between them"),
-            Self::ChoosePicture => ("Choose picture…", "Choose the picture to learn"),
+            Self::ChoosePicture => ("Choose picture…", "Choose the picture to learn, or a video to chase"),
+            Self::UseCamera => ("Use camera", "Chase what the computer's camera sees, until Stop"),
             Self::ChooseMask => ("Choose mask…", "Choose a picture that is white where the target matters"),
             Self::ChooseMesh => ("Choose mesh…", "Learn an OBJ, an STL or a glTF as a quaternion Julia set"),
             Self::ExportMesh => ("Export mesh…", "Write the selected shape's surface as .obj or .glb"),
@@ -185,6 +187,7 @@ impl Action {
             Self::Open => dialogs::ask(world, Question::Read(Use::Open)),
             Self::Add => dialogs::ask(world, Question::Read(Use::Add)),
             Self::ChoosePicture => dialogs::ask(world, Question::Read(Use::Target { learns: false })),
+            Self::UseCamera => files::chase(world, VideoOrigin::Camera(0))?,
             Self::ChooseMask => dialogs::ask(world, Question::Read(Use::Mask)),
             Self::Save if let Some(path) = world.resource::<Files>().path.clone() => {
                 files::save(world, path)?

@@ -30,7 +30,13 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
             ui,
             world,
             "File",
-            &[&[New, Open, Add], &[ChoosePicture, ChooseMask, ChooseMesh], &[Save, SaveAs], &exports, quit],
+            &[
+                &[New, Open, Add],
+                &[ChoosePicture, UseCamera, ChooseMask, ChooseMesh],
+                &[Save, SaveAs],
+                &exports,
+                quit,
+            ],
         );
         menu(ui, world, "Edit", &[&[Undo, Redo], &[Duplicate, Delete]]);
         ui.separator();

@@ -8,7 +8,7 @@ use crate::studio::notices::{Outcome, attempt};
 use crate::studio::pictures::comparisons::DIFFERENCE_GAIN;
 use crate::studio::pictures::{self, Texture, images, stages};
 use crate::studio::scene::nodes::{self, Kind, Painted, Source};
-use crate::studio::scene::{edits, history, learners, selection, wires};
+use crate::studio::scene::{edits, history, learners, selection, videos, wires};
 
 /// The long side of a painted mask.
 const MASK_SIDE: f32 = 96.0;
@@ -91,7 +91,12 @@ fn show_target(ui: &mut Ui, world: &mut World, composition: Entity, image: &Hand
     let (texture, room) = (images::texture(ui, world, image), ui.available_rect_before_wrap());
     let rect = pictures::paint_within(ui, room, texture.as_ref());
     if texture.is_none() {
-        ui.put(room, egui::Label::new("This picture is missing. Choose it again."));
+        let text = match videos::is_footage(world, image) {
+            true if learners::is_running(world, composition) => "Waiting for the first frame…",
+            true => "Press Learn to turn it on.",
+            false => "This picture is missing. Choose it again.",
+        };
+        ui.put(room, egui::Label::new(text));
     }
     let mask = learners::settings(world, composition).mask.and_then(|mask| images::texture(ui, world, &mask));
     mask.into_iter().for_each(|mask| shade(ui, rect, &mask));

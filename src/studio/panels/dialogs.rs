@@ -119,14 +119,17 @@ pub fn ask(world: &mut World, question: Question) {
         labels.overwrite = "Go on".into();
     }
     if let Question::Read(purpose) = question {
-        let (name, endings): (&str, &[&str]) = match purpose {
-            Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions()),
-            Use::Mesh => ("Meshes", FileKind::Mesh.extensions()),
-            Use::Palettes => ("Gradients", files::PALETTES),
-            Use::Target { .. } | Use::Mask | Use::Colors => ("Pictures", FileKind::Picture.extensions()),
+        let (name, endings) = match purpose {
+            Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions().to_vec()),
+            Use::Mesh => ("Meshes", FileKind::Mesh.extensions().to_vec()),
+            Use::Palettes => ("Gradients", files::PALETTES.to_vec()),
+            Use::Target { .. } => {
+                ("Pictures and videos", [FileKind::Picture.extensions(), files::VIDEOS].concat())
+            }
+            Use::Mask | Use::Colors => ("Pictures", FileKind::Picture.extensions().to_vec()),
         };
         dialog = dialog
-            .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, endings)))
+            .add_file_filter(name, Filter::new(move |path: &Path| has_ending(path, &endings)))
             .default_file_filter(name);
         dialog.pick_file();
     } else {

@@ -74,6 +74,10 @@ pub fn settings(ui: &mut Ui, world: &mut World) {
             // One map has only a point for its attractor.
             new.generators = Some(count.max(2)).filter(|_| count > 0);
         }
+        if new.recipe == Recipe::Chase {
+            row(ui, "Trails", "From tight to dreamy: how long what has moved lingers")
+                .with(widgets::share(&mut new.trails));
+        }
         let mut seconds = new.seconds.unwrap_or(60.0);
         let is_endless = new.recipe == Recipe::Chase && new.seconds.is_none();
         let time = row(ui, "Seconds", "How long a run takes. A chase has no end.")

@@ -4,7 +4,7 @@ use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
 use super::learners::{Idle, Starter};
-use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, Source};
+use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused};
 use super::selection::{self, Selection};
 use super::wires::{self, Wire};
 use super::{history, learners, morphs, motifs, shapes, signals, variants};
@@ -142,7 +142,7 @@ pub fn add(world: &mut World, kind: Kind) -> Outcome<Node> {
 }
 
 /// Adds a picture node, and wires it to an input of the selected composition's loss.
-pub fn add_picture(world: &mut World, source: Source, input: usize) -> Outcome<Entity> {
+pub fn add_picture(world: &mut World, source: impl Bundle, input: usize) -> Outcome<Entity> {
     let entity = history::spawn(world, source, "choosing a picture");
     let composition = selection::get(world).composition;
     let composition = composition.unwrap_or_else(|| add_starter(world, variants::welcome()));

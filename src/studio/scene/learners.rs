@@ -9,7 +9,7 @@ use bevy::prelude::*;
 
 use super::history::{self, History};
 use super::nodes::{self, has};
-use super::{edits, motifs, variants};
+use super::{edits, motifs, variants, videos};
 use crate::studio::Scratch;
 use crate::studio::notices::{Outcome, tell};
 use crate::{Artwork, Flame, Groups, Learn, LearnProgress, Recipe};
@@ -168,7 +168,9 @@ fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> 
     let mut learn = settings(world, entity);
     for image in learn.mask.iter().chain([&learn.target]) {
         let node = nodes::provider(world, image).filter(|node| has::<nodes::Source>(world, node.entity));
-        let is_missing = image.path().is_none() && !world.resource::<Assets<Image>>().contains(image);
+        let is_missing = image.path().is_none()
+            && !world.resource::<Assets<Image>>().contains(image)
+            && !videos::is_footage(world, image);
         if let Some(node) = node.filter(|_| is_missing) {
             return Err(format!("{} is missing. Choose it again.", nodes::title(world, node)).into());
         }

@@ -12,6 +12,7 @@ pub mod shapes;
 pub mod signals;
 mod upkeep;
 pub mod variants;
+pub mod videos;
 pub mod wires;
 pub mod xaos;
 
@@ -27,5 +28,5 @@ pub fn plugin(app: &mut App) {
         .init_resource::<motifs::OwnMotif>()
         .init_resource::<signals::Wiring>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, learners::note_steps).chain());
+        .add_systems(Update, (upkeep::follow, videos::play_while_learned, learners::note_steps).chain());
 }

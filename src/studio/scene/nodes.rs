@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::signals;
+use super::videos::{self, Footage};
 use crate::studio::Scratch;
 use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
 
@@ -64,7 +65,7 @@ impl Kind {
             Self::Composite => "Lays layers over a background; later ones lie over earlier ones.",
             Self::Loss => "Compares the picture with a target, wherever the mask is bright.",
             Self::Optimizer => "While the loss is wired to it, the composition learns.",
-            Self::Picture => "A picture. Wire it to a loss, as its target or its mask.",
+            Self::Picture => "A picture or a video. Wire it to a loss, as its target or its mask.",
             Self::Camera => "What a camera draws. Wire it to a loss to chase it.",
             Self::Morph => "Moves through keyframes. Wire composites to it, or use the timeline.",
             Self::Shape => "A quaternion Julia set, which learns a mesh. Click it to see it from all sides.",
@@ -123,7 +124,7 @@ pub struct Output {
 pub fn register(world: &mut World) {
     world
         .register_bundle::<(Own, RemovedWhenUnused, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
-    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Disabled)>();
+    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Footage, Disabled)>();
 }
 
 /// Whether it is there, and has not been deleted.
@@ -309,6 +310,7 @@ pub fn title(world: &World, Node { kind, entity }: Node) -> String {
         Kind::Shape => numbered(all::<Shape>(world), false),
         Kind::Camera => name().unwrap_or_else(|| "Camera".into()),
         Kind::Picture if has::<Painted>(world, entity) => "Painted mask".into(),
+        Kind::Picture if let Some(index) = videos::camera(world, entity) => format!("camera:{index}"),
         Kind::Picture => {
             let source = world.get::<Source>(entity);
             let path =

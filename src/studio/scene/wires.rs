@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, has};
-use super::{edits, history, learners, morphs, motifs, signals, xaos};
+use super::{edits, history, learners, morphs, motifs, signals, videos, xaos};
 use crate::studio::notices::Outcome;
 use crate::{Flame, Keyframes, Learn};
 
@@ -172,10 +172,10 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
                 return Err("A mask must be in main memory, and a camera's picture is not.".into());
             }
             history::touch(world, to.entity, LABEL);
-            learners::change(world, to.entity, |learn| match input {
-                MASK => learn.mask = Some(image),
-                _ => learn.target = image,
-            });
+            match input {
+                MASK => learners::change(world, to.entity, |learn| learn.mask = Some(image)),
+                _ => videos::set_target(world, to.entity, image),
+            }
         }
         (Kind::Loss, Kind::Optimizer) if from.entity == to.entity => {
             if !learners::is_stepping(world, to.entity) {
