@@ -12,6 +12,8 @@ use image::RgbImage;
 use image::imageops::{FilterType, crop_imm, resize, thumbnail};
 use serde_json::{Value, json};
 
+use crate::clips::clip;
+use crate::folder::Folder;
 use crate::pictures::{app, draw, psnr};
 use crate::screen::Screen;
 
@@ -100,6 +102,22 @@ fn a_flame_keeps_up_with_a_camera() {
             "late",
             |shot| if psnr(shot, &then, 32) < 16.0 { likeness(shot) } else { 0.0 },
         );
+    }
+}
+
+#[test]
+fn the_mirror_shows_a_clip_with_left_and_right_swapped() {
+    let folder = Folder::new();
+    let (_, mirrored) = clip(&folder);
+    let path = folder.path("clip.mp4");
+    for backend in ["cpu", "gpu"] {
+        Screen::with(
+            "mirror",
+            &[backend, path.to_str().unwrap()],
+            "640x480",
+            Path::new(env!("CARGO_MANIFEST_DIR")),
+        )
+        .score_above(18.0, "shown", |shot| psnr(&crop_imm(shot, 0, 27, 640, 427).to_image(), &mirrored, 12));
     }
 }
 

@@ -8,6 +8,7 @@ use bevy_fractal_flames::FlameFile;
 use bevy_fractal_flames::prelude::*;
 use rosc::{OscMessage, OscPacket};
 
+use crate::clips::Audience;
 use crate::folder::{Folder, said};
 use crate::screen::Screen;
 use crate::shared::artworks::disc;
@@ -36,7 +37,7 @@ fn shows(screen: &mut Screen, label: &str, color: Srgba) {
 }
 
 /// Waits for a line that has `part` in it, and returns what follows that.
-fn prints(screen: &mut Screen, folder: &Folder, name: &str, part: &str) -> String {
+pub fn prints(screen: &mut Screen, folder: &Folder, name: &str, part: &str) -> String {
     let rest = || {
         let text = String::from_utf8(folder.read(name)).unwrap();
         Some(text.split_once(part)?.1.split_once('\n')?.0.to_owned())
@@ -111,6 +112,21 @@ fn a_playlist_morphs_from_flame_to_flame_by_itself_and_loops() {
     screen.score_above(60.0, "between", |shot| shot[(80, 45)][0].min(shot[(80, 45)][2]).into());
     shows(&mut screen, "second", Srgba::BLUE);
     shows(&mut screen, "again", Srgba::RED);
+}
+
+#[test]
+fn a_show_is_streamed_and_outlives_an_audience_that_hangs_up() {
+    let (folder, audience) = (Folder::new(), Audience::new());
+    save(&folder, "a.flame.ron", [disc(Srgba::RED)]);
+    let mut screen = play(&folder, &format!("a.flame.ron --stream {}", audience.url()));
+    let has_disc = |frame: &image::RgbImage, channel: usize| {
+        frame[(80, 45)][channel] > 60 && frame[(80, 45)][2 - channel] < 20 && frame[(30, 45)][channel] < 20
+    };
+    audience.watch([160, 90], |frame| has_disc(frame, 0));
+    prints(&mut screen, &folder, "err.txt", "warning: ");
+    save(&folder, "a.flame.ron", [disc(Srgba::BLUE)]);
+    audience.watch([160, 90], |frame| has_disc(frame, 2));
+    shows(&mut screen, "streamed", Srgba::BLUE);
 }
 
 #[test]
