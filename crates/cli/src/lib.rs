@@ -11,9 +11,11 @@ macro_rules! say {
 mod animate;
 mod arguments;
 mod assignments;
+mod backdrop;
 mod bench;
 mod builds;
 mod changes;
+mod chase;
 mod checkpoints;
 mod completions;
 mod convert;
@@ -39,6 +41,7 @@ mod recording;
 mod render;
 mod runner;
 mod saving;
+mod scratch;
 mod script;
 mod shapes;
 mod stdio;
@@ -48,12 +51,14 @@ mod video_checkpoint;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use fractal_flames_engine::FlameError;
 
 use self::record::CommandLine;
 
 pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
 pub use self::builds::{Adapter, Build, Host, Light};
+pub use self::chase::LiveChase;
 pub use self::play::{Play, Stamp};
 pub use self::runner::Runner;
 pub use self::studio::Studio;
@@ -68,6 +73,14 @@ struct Usage(String);
 
 fn usage(cause: impl ToString) -> Box<dyn std::error::Error> {
     Usage(cause.to_string()).into()
+}
+
+/// For the check of a flag's value: an invalid one is a [`Usage`] error, and a missing program or folder is not.
+fn usage_if_invalid(error: FlameError) -> Box<dyn std::error::Error> {
+    match error {
+        FlameError::Invalid(cause) => usage(cause),
+        other => other.into(),
+    }
 }
 
 /// Fails with a [`Usage`] error if the flags have this fault.
@@ -99,8 +112,10 @@ enum Command {
     Fit(Box<fit::Fit>),
     /// Draw a flame file as a picture
     Render(render::Render),
-    /// Make a video of a morph, of a turning shape, or of a picture being learned
+    /// Make a video of a morph, of a turning shape, of a picture being learned, or of a saved chase
     Animate(Box<animate::Animate>),
+    /// Follow a video or a camera with flames
+    Chase(Box<chase::Chase>),
     /// Show flames full screen, with their morphs and signals
     Play(play::Play),
     /// Make a pack of random flames, or breed two
@@ -151,6 +166,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Fit(fit) => fit.run(build, &line),
         Command::Render(render) => render.run(build),
         Command::Animate(animate) => animate.run(build, &line),
+        Command::Chase(chase) => chase.run(build),
         Command::Play(play) => play.run(build),
         Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
