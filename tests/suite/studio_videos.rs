@@ -2,9 +2,11 @@
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::studio::egui::accesskit::Role;
 use bevy_fractal_flames::studio::egui::{Key, Modifiers};
 use bevy_fractal_flames::studio::{Studio, StudioPlugin};
 use bevy_fractal_flames::{Recipe, VideoOrigin};
+use egui_kittest::kittest::Queryable;
 
 use crate::clips::clip;
 use crate::desk::Desk;
@@ -30,7 +32,10 @@ fn a_dropped_video_is_chased_saved_opened_and_replaced_by_a_picture() {
     desk.drop_file(&folder, "clip.mp4");
     let entity = desk.composition();
     desk.until("it takes steps", |desk| desk.steps(entity) > 0);
-    desk.set("Trails", "0.25");
+    let slider = desk.ui.get_by_role_and_label(Role::Slider, "Trails").rect();
+    desk.drag(slider.lerp_inside([0.1, 0.5]), slider.lerp_inside([0.3, 0.5]));
+    let trails = settings(&mut desk).trails;
+    assert!(trails > 0.0);
     desk.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::S);
     desk.choose(&folder, "work.flame.ron");
     assert!(String::from_utf8(folder.read("work.flame.ron")).unwrap().contains("Video(\"clip.mp4\")"));
@@ -39,7 +44,7 @@ fn a_dropped_video_is_chased_saved_opened_and_replaced_by_a_picture() {
     desk.drop_file(&folder, "work.flame.ron");
     desk.click("Learn");
     let learn = settings(&mut desk);
-    assert_eq!((learn.recipe, learn.trails), (Recipe::Chase, 0.25));
+    assert_eq!((learn.recipe, learn.trails), (Recipe::Chase, trails));
     assert_eq!(playing(&mut desk), [VideoOrigin::File(folder.path("clip.mp4"))]);
     desk.drop_file(&folder, "shapes.png");
     assert_eq!((settings(&mut desk).recipe, playing(&mut desk)), (Recipe::Fast, Vec::new()));

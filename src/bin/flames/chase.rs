@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_fractal_flames::FlameError;
 use bevy_fractal_flames::prelude::*;
-use fractal_flames_cli::{LiveChase, print};
+use fractal_flames_cli::{LiveChase, Size, print};
 use fractal_flames_engine::format::LiveVideo;
 use fractal_flames_engine::in_bevy;
 use fractal_flames_engine::model::with_long_side;
@@ -26,6 +26,10 @@ struct Source {
     start: Option<(Artwork, Learn)>,
 }
 
+/// The most pixels to draw each way. On the full screen, `--size` sets it.
+#[derive(Resource)]
+struct SizeLimit(UVec2);
+
 pub fn run(chase: LiveChase) -> Result<()> {
     let show = Show {
         command: "flames chase without -o",
@@ -33,6 +37,11 @@ pub fn run(chase: LiveChase) -> Result<()> {
         window_size: chase.size.map_or(WINDOW_SIZE, window::size),
         backend: chase.backend,
         stream: chase.stream,
+    };
+    let limit = match chase.size.filter(|_| !chase.window) {
+        Some(Size::LongSide(side)) => UVec2::splat(side),
+        Some(Size::Exact(size)) => size,
+        None => UVec2::MAX,
     };
     show.run(|app| {
         let image = app.world().resource::<Assets<Image>>().reserve_handle();
@@ -48,6 +57,7 @@ pub fn run(chase: LiveChase) -> Result<()> {
             frames_left: chase.frames,
             start: Some((chase.start, learn)),
         })
+        .insert_resource(SizeLimit(limit))
         .add_systems(Update, (receive, fit_window, steer).chain())
         .add_observer(|failed: On<FlameFailed>| eprintln!("warning: {}", failed.error));
     })
@@ -82,12 +92,13 @@ fn fit_window(
     window: Single<&Window>,
     stage: Single<(&mut Composition, &mut Sprite)>,
     source: Res<Source>,
+    limit: Res<SizeLimit>,
     images: Res<Assets<Image>>,
 ) {
     let (Some(room), Some(frame)) = (show::room(&window), images.get(&source.image)) else { return };
     let fitted = |room: Vec2| frame.size_f32() * (room / frame.size_f32()).min_element();
     // Learning rounds the short side in the same way, so it leaves this size alone.
-    let size = with_long_side(frame.size(), fitted(room.as_vec2()).max_element().round() as u32);
+    let size = with_long_side(frame.size(), fitted(room.min(limit.0).as_vec2()).max_element().round() as u32);
     let (composition, sprite) = stage.into_inner();
     composition.map_unchanged(|composition| &mut composition.size).set_if_neq(size);
     sprite.map_unchanged(|sprite| &mut sprite.custom_size).set_if_neq(Some(fitted(window.size())));
