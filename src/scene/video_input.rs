@@ -140,8 +140,8 @@ impl Player {
                 let _ = images.insert(&self.input.image, in_bevy::to_image(frame));
                 self.is_failing &= trouble.is_some();
             }
-            // A camera tries again by itself.
-            if trouble.is_some() && video.has_ended() && self.opened.elapsed() > RETRY {
+            // Only a file that cannot be read ends. A camera tries again by itself.
+            if video.has_ended() && self.opened.elapsed() > RETRY {
                 (self.video, self.opened) = (self.input.open(), Instant::now());
             }
         }

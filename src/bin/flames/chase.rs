@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_fractal_flames::FlameError;
 use bevy_fractal_flames::prelude::*;
 use fractal_flames_cli::{LiveChase, Size, print};
-use fractal_flames_engine::format::LiveVideo;
+use fractal_flames_engine::format::{LiveVideo, VideoSource};
 use fractal_flames_engine::in_bevy;
 use fractal_flames_engine::model::with_long_side;
 
@@ -37,6 +37,7 @@ pub fn run(chase: LiveChase) -> Result<()> {
         window_size: chase.size.map_or(WINDOW_SIZE, window::size),
         backend: chase.backend,
         stream: chase.stream,
+        sound_of: if let VideoSource::File(path) = &chase.source { Some(path.clone()) } else { None },
     };
     let limit = match chase.size.filter(|_| !chase.window) {
         Some(Size::LongSide(side)) => UVec2::splat(side),

@@ -1,5 +1,6 @@
 //! What `flames play` and a live `flames chase` share: one picture on the full screen or in a window, and its stream.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use bevy::log::DEFAULT_FILTER;
@@ -23,6 +24,8 @@ pub struct Show {
     pub backend: BackendName,
     /// The URL to stream to.
     pub stream: Option<String>,
+    /// The file whose sound goes with the stream.
+    pub sound_of: Option<PathBuf>,
 }
 
 impl Show {
@@ -51,7 +54,7 @@ impl Show {
         let mut app = window::app(windows, filter, self.backend, pace);
         app.insert_resource(ClearColor(Color::BLACK)).add_systems(Update, quit_on_escape);
         set_up(&mut app);
-        let stream = self.stream.map(|url| Stream::start(&url, &mut app)).transpose()?;
+        let stream = self.stream.map(|url| Stream::start(&url, self.sound_of, &mut app)).transpose()?;
         let outcome = window::run(app, "the show");
         stream.into_iter().for_each(Stream::finish);
         outcome

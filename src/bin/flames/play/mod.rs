@@ -21,6 +21,7 @@ pub fn run(arguments: Play) -> Result<()> {
         window_size: window::size(arguments.size),
         backend: arguments.backend,
         stream: arguments.stream,
+        sound_of: None,
     };
     let mut inputs = SignalInputs::default();
     (inputs.audio, inputs.midi, inputs.osc) = (arguments.audio, arguments.midi, arguments.osc);

@@ -2,6 +2,7 @@
 
 mod readback;
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use bevy::prelude::*;
@@ -21,8 +22,8 @@ const FPS: f32 = 30.0;
 pub struct Stream(Arc<Mutex<Option<Broadcast>>>);
 
 impl Stream {
-    pub fn start(url: &str, app: &mut App) -> Result<Self> {
-        let stream = Self(Arc::new(Mutex::new(Some(Broadcast::start(url, FPS, None)?))));
+    pub fn start(url: &str, sound_of: Option<PathBuf>, app: &mut App) -> Result<Self> {
+        let stream = Self(Arc::new(Mutex::new(Some(Broadcast::start(url, FPS, sound_of)?))));
         app.add_plugins(readback::plugin)
             .insert_resource(stream.clone())
             .add_systems(Update, (send, tell_of_trouble).chain());
