@@ -37,7 +37,11 @@ pub fn run(chase: LiveChase) -> Result<()> {
         window_size: chase.size.map_or(WINDOW_SIZE, window::size),
         backend: chase.backend,
         stream: chase.stream,
-        sound_of: if let VideoSource::File(path) = &chase.source { Some(path.clone()) } else { None },
+        sound_of: if let VideoSource::File(path) = &chase.source {
+            Some(path.clone()).filter(|path| path.is_file())
+        } else {
+            None
+        },
     };
     let limit = match chase.size.filter(|_| !chase.window) {
         Some(Size::LongSide(side)) => UVec2::splat(side),
