@@ -25,7 +25,7 @@ fn spawn(mut commands: Commands, images: Res<Assets<Image>>) -> Result {
         Learn::chase(input.image().clone()),
         input.with_mirrored(true),
         Sprite::default(),
-        children![Flame::motif("spiral")?.into_motif()],
+        children![Flame::motif("silk")?.into_motif()],
     ));
     Ok(())
 }

@@ -86,8 +86,7 @@ impl Feed {
             return target.transpose();
         }
         let is_chase = learn.recipe == Recipe::Chase;
-        let side =
-            if is_chase { learn.resolution.unwrap_or(FRAME_SIDE) } else { limits::RESOLUTION as u32 };
+        let side = if is_chase { learn.resolution.unwrap_or(FRAME_SIDE) } else { limits::RESOLUTION as u32 };
         let source = Some((learn.target.id(), learn.mask.as_ref().map(Handle::id), side));
         if self.source == source && !self.is_outdated {
             return Ok(None);
@@ -141,7 +140,9 @@ impl Feed {
     }
 
     fn fetch(&mut self) -> Result<Option<Target>> {
-        let Some(Fetching { worker, job, latest, clear_readings }) = &mut self.fetching else { return Ok(None) };
+        let Some(Fetching { worker, job, latest, clear_readings }) = &mut self.fetching else {
+            return Ok(None);
+        };
         let Some(values) = worker.poll().transpose()? else { return Ok(None) };
         worker.submit(*job);
         let is_undrawn = latest.pixels.values.is_empty() && values.iter().all(|&value| value == Vec4::ZERO);

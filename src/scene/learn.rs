@@ -67,7 +67,7 @@ pub struct Learn {
     /// For a chase: from 0, which follows the picture tightly, to 1, where what moves leaves dreamy trails.
     #[reflect(default)]
     pub trails: f32,
-    /// For a chase: the steps for each frame that it takes up. By default they are 8, or fewer on a slow back end.
+    /// For a chase: the steps for each frame that it takes up. By default they are 6, or fewer on a slow back end.
     #[reflect(default)]
     pub steps_per_frame: Option<u32>,
     /// The only colours to learn with. Each copy, generator and figure takes one of them, as does the background, unless

@@ -141,8 +141,3 @@ pub fn disc_taps(centre: Vec2, radius: f32) -> [Vec2; DISC_TAPS] {
         LazyLock::new(|| std::array::from_fn(|index| sunflower(index, DISC_TAPS, 1.0)));
     UNIT.map(|tap| centre + radius * tap)
 }
-
-pub fn t(name: &'static str, usual: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.into(), v.parse().ok()?))).collect());
-    ALL.iter().find(|(k, _)| k == name).map_or(usual, |it| it.1)
-}

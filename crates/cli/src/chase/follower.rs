@@ -6,7 +6,7 @@ use fractal_flames_engine::jobs::Executor;
 use fractal_flames_engine::learn::chase::{FRAME_SIDE, USUAL_STEPS};
 use fractal_flames_engine::learn::{Context, LearnSettings, Pixels, Session, Target};
 use fractal_flames_engine::math::from_bytes;
-use fractal_flames_engine::{Artwork, Flame, FlameError, Recipe, Variations};
+use fractal_flames_engine::{Artwork, FlameError, Recipe, Variations};
 use image::{DynamicImage, RgbaImage};
 
 use crate::runner::{Runner, Still};
@@ -37,7 +37,13 @@ impl Follower {
         let variations = files::variations().clone();
         let context = Context { learn: &settings, variations: &variations, executor: runner.executor()? };
         let session = Session::new(start, target(first)?, context)?;
-        Ok(Self { session, settings, variations, elapsed: Duration::ZERO, backend_changes: runner.backend_changes() })
+        Ok(Self {
+            session,
+            settings,
+            variations,
+            elapsed: Duration::ZERO,
+            backend_changes: runner.backend_changes(),
+        })
     }
 
     /// The next frame, so long after the last. Call [`flames`](Self::flames) between two.
@@ -66,9 +72,8 @@ impl Follower {
         loop {
             self.advance(runner.executor()?, runner.backend_changes())?;
             if self.session.has_caught_up() {
-                let mut artwork = self.session.state.artwork.clone();
-                artwork.flames.iter_mut().for_each(Flame::drop_spare_copies);
-                return Ok(artwork);
+                // With the dormant copies, so that all frames have one structure and the drawing keeps its textures.
+                return Ok(self.session.state.artwork.clone());
             }
             runner.wait()?;
         }

@@ -34,7 +34,7 @@ use crate::{counted, usage, usage_if_invalid};
 
 pub use self::window::LiveChase;
 
-const DEFAULT_MOTIF: &str = "spiral";
+const DEFAULT_MOTIF: &str = "silk";
 /// The value of `--motif` for the painted look.
 const NO_MOTIF: &str = "none";
 /// Without `--size`, the picture's long side is the source's, up to this.
@@ -94,7 +94,7 @@ struct Look {
     /// From 0, which follows tightly, to 1, which is dreamy and leaves trails
     #[arg(long, value_name = "0..1", value_parser = fraction(), default_value = "0")]
     trails: f32,
-    /// Steps of learning for each frame. More are closer and slower [default: 8]
+    /// Steps of learning for each frame. More are closer and slower [default: 6]
     #[arg(long, value_name = "N", value_parser = count::<{ limits::FRAME_STEPS }>)]
     steps: Option<u64>,
     /// From 0, the closest likeness, to 1, the most open filigree

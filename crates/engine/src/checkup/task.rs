@@ -129,8 +129,7 @@ fn draw(
 
 /// Smooth, partly transparent and unevenly weighted at three sizes, so that every number has a gradient.
 pub fn smooth_goal(size: UVec2) -> Goal {
-    let mut goal =
-        Goal { size, pixels: Vec::new(), weights: Vec::new(), coarse_weights: Vec::new() };
+    let mut goal = Goal { size, pixels: Vec::new(), weights: Vec::new(), coarse_weights: Vec::new() };
     for index in 0..size.element_product() as usize {
         let Vec2 { x, y } = goal.position(index);
         let color = 0.5 + 0.5 * Vec4::new(3.0 * x + y, 2.0 * y - x + 1.0, x * y + 4.0, 0.0).map(f32::sin);

@@ -5,7 +5,7 @@ use std::task::Poll;
 
 use bevy_math::Vec4;
 
-use super::{Context, LearnSettings, Target};
+use super::{Context, LearnProgress, LearnSettings, State, Target};
 use crate::error::Result;
 use crate::model::Artwork;
 use crate::plan::Goal;
@@ -62,6 +62,24 @@ pub struct Stop {
     pub rewinds: bool,
     /// With `rewinds`: the figures lie on the target already, so that schedule needs no coarse start.
     pub polishes: bool,
+}
+
+impl Stop {
+    /// One that asks for nothing yet, and has no picture.
+    pub(super) fn new(state: &State, now: f32) -> Self {
+        let (artwork, LearnProgress { steps, seconds, loss, .. }) = (state.artwork.clone(), &state.progress);
+        Self {
+            artwork,
+            now,
+            steps: *steps,
+            seconds: *seconds,
+            loss: *loss,
+            last_step: None,
+            resets_optimizer: false,
+            rewinds: false,
+            polishes: false,
+        }
+    }
 }
 
 /// What a step drew, and what it was compared with.

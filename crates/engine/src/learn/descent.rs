@@ -14,7 +14,7 @@ use super::search::FigureSearch;
 use super::session::Run;
 use super::settings::Limit;
 use super::stepper::Stepper;
-use super::{Callback, Context, LearnProgress, LearnSettings, Recipe, State, Stop};
+use super::{Callback, Context, LearnSettings, Recipe, State, Stop};
 use crate::error::Result;
 use crate::model::{Artwork, Flame};
 use crate::plan::Goal;
@@ -71,7 +71,8 @@ impl Run for Descent {
             if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
         self.stepper.load(state, artwork, context, caps)?;
         let background = state.artwork.composition.background;
-        if std::mem::replace(&mut self.background, background) != background && state.target.is_transparent() {
+        if std::mem::replace(&mut self.background, background) != background && state.target.is_transparent()
+        {
             self.goal = None;
         }
         Ok(())
@@ -144,18 +145,8 @@ impl Descent {
 
     /// Lets all that is due have its say, and ends the run if its time is up.
     fn stop(&mut self, state: &mut State, now: f32, context: Context) -> Result<Poll<()>> {
-        let LearnProgress { steps, seconds, loss, .. } = state.progress;
-        let mut stop = Stop {
-            artwork: state.artwork.clone(),
-            now,
-            steps,
-            seconds,
-            loss,
-            last_step: self.stepper.take_last_step(),
-            resets_optimizer: false,
-            rewinds: false,
-            polishes: false,
-        };
+        let (mut stop, steps) = (Stop::new(state, now), state.progress.steps);
+        stop.last_step = self.stepper.take_last_step();
         let mut outcome = Poll::Ready(());
         let is_due = |callback: &dyn Callback| {
             now >= callback.next_stop() || callback.next_step().is_some_and(|due| steps >= due)

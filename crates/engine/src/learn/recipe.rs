@@ -9,7 +9,6 @@ use crate::model::derives::*;
 use bevy_math::prelude::*;
 
 use super::{LearnSettings, Moment};
-use crate::math::t;
 use crate::model::{Artwork, Flame, Groups};
 use crate::numbers::{Part, Role};
 use crate::plan::{Damping, OptimizerStep, ParameterRule};
@@ -45,8 +44,12 @@ pub struct StepSettings {
 /// and a coarser end lets flames hide their grain in the splat's blur.
 const RESOLUTIONS: [f32; 2] = [80.0, 320.0];
 pub const FINEST_RESOLUTION: u32 = RESOLUTIONS[1] as u32;
-/// The long side at which a chase compares the painted look.
+/// The long side at which a chase compares the painted look, and the factor on its rates.
 const CHASE_RESOLUTION: u32 = 96;
+const CHASE_RATE: f32 = 0.8;
+/// Adam's first beta and its warm-up in a chase, where the gradient of a few steps ago was that of another frame.
+const CHASE_BETA_1: f32 = 0.7;
+const CHASE_WARM_UP: f32 = 8.0;
 /// Resolution rises in this many stages, since each needs a new goal.
 const STAGES: f32 = 8.0;
 /// Samples of each layer in a step: so many for each pixel of a square picture, and no fewer than this.
@@ -139,7 +142,11 @@ impl Recipe {
     pub(crate) fn setting(self, learn: &LearnSettings, progress: f32) -> StepSettings {
         let own = match self {
             Self::Paper => StepSettings { resolution: 200, samples: 1_000_000, rate: 1.0 },
-            Self::Chase => StepSettings { resolution: t("PRES", CHASE_RESOLUTION as f32) as u32, samples: t("PSAM", FEWEST_SAMPLES) as u32, rate: t("PRATE", 1.0) },
+            Self::Chase => StepSettings {
+                resolution: CHASE_RESOLUTION,
+                samples: FEWEST_SAMPLES as u32,
+                rate: CHASE_RATE,
+            },
             Self::Fast | Self::Exact => {
                 // A coarse comparison leaves fine structure free, so filigree stays coarse.
                 let growth = (RESOLUTIONS[1] / RESOLUTIONS[0])
@@ -176,10 +183,11 @@ impl Recipe {
 
     /// Step number `age` since Adam's state was last forgotten, counted from 1.
     pub(crate) fn optimizer_step(self, rate: f32, age: u32) -> OptimizerStep {
+        let warmed = |warm_up: f32| rate * (age as f32 / warm_up).min(1.0);
         match self {
             Self::Paper => OptimizerStep::descent(rate),
-            Self::Chase => OptimizerStep { moment_1_weight: t("M1", 0.3).max(1.0 / age as f32), ..OptimizerStep::adam(rate * (age as f32 / t("WARM", 8.0)).min(1.0), age) },
-            _ => OptimizerStep::adam(rate * (age as f32 / WARM_UP).min(1.0), age),
+            Self::Chase => OptimizerStep::adam_with(CHASE_BETA_1, warmed(CHASE_WARM_UP), age),
+            Self::Fast | Self::Exact => OptimizerStep::adam(warmed(WARM_UP), age),
         }
     }
 

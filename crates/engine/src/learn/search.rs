@@ -67,7 +67,8 @@ impl FigureSearch {
     pub fn start(artwork: &Artwork, target: &Target, learn: &LearnSettings) -> Option<Self> {
         artwork.flames.iter().find(|flame| flame.figure.is_some() && flame.unknown.is_some())?;
         let (fixed_background, seed) = (learn.fixed_background(artwork), learn.seed);
-        let (flames, target, flag) = (artwork.flames.clone(), target.clone(), Arc::new(AtomicBool::new(false)));
+        let (flames, target, flag) =
+            (artwork.flames.clone(), target.clone(), Arc::new(AtomicBool::new(false)));
         let stop_early = flag.clone();
         let work = move || {
             let goal = &target.goal(target.pixels.size.max_element(), Srgba::NONE);

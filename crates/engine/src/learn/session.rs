@@ -47,7 +47,8 @@ impl State {
         if target.is_transparent() {
             return if target.is_rendered { own } else { Srgba::NONE };
         }
-        let first = |kind: &dyn Learnable| kind.first_background(&target.goal(start::RESOLUTION, Srgba::NONE));
+        let first =
+            |kind: &dyn Learnable| kind.first_background(&target.goal(start::RESOLUTION, Srgba::NONE));
         self.in_palette(if afresh { ask_leader(artwork, first) } else { own.with_alpha(1.0) })
     }
 

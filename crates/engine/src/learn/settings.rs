@@ -117,11 +117,11 @@ impl LearnSettings {
                 format!("the number of generators is {count}; the exact recipe finds from 2 to {MOST_MAPS}")
             })?;
         }
-        [("filigree", self.filigree), ("mobility", self.mobility), ("trails", self.trails)].into_iter().try_for_each(
-            |(name, value)| {
+        [("filigree", self.filigree), ("mobility", self.mobility), ("trails", self.trails)]
+            .into_iter()
+            .try_for_each(|(name, value)| {
                 ensure((0.0..=1.0).contains(&value), || format!("{name} is {value}; it must be from 0 to 1"))
-            },
-        )
+            })
     }
 }
 

@@ -97,7 +97,13 @@ impl Stepper {
     }
 
     /// Makes `artwork` the flames of the moment.
-    pub fn load(&mut self, state: &mut State, mut artwork: Artwork, context: Context, caps: Caps) -> Result<()> {
+    pub fn load(
+        &mut self,
+        state: &mut State,
+        mut artwork: Artwork,
+        context: Context,
+        caps: Caps,
+    ) -> Result<()> {
         let Context { learn, variations, executor } = context;
         learn.validate()?;
         artwork.flames.iter().try_for_each(|flame| flame.kind().check_recipe(learn.recipe))?;
@@ -209,13 +215,15 @@ impl Stepper {
 
     /// The samples of a step, over all layers.
     pub fn cost(&self, setting: StepSettings) -> u64 {
-        let cost = |loaded: &Loaded| loaded.chains(setting, 0).samples() * loaded.plan.layers.len().max(1) as u64;
+        let cost =
+            |loaded: &Loaded| loaded.chains(setting, 0).samples() * loaded.plan.layers.len().max(1) as u64;
         self.loaded.as_ref().map_or(0, cost)
     }
 
     /// Writes the reports that have come into the state. Returns the losses of their steps.
     pub fn receive(&mut self, state: &mut State, learn: &LearnSettings) -> Result<Vec<f32>> {
-        self.read_reports(state, learn).inspect_err(|error| (self.loaded, state.failure) = (None, Some(error.clone())))
+        self.read_reports(state, learn)
+            .inspect_err(|error| (self.loaded, state.failure) = (None, Some(error.clone())))
     }
 
     fn read_reports(&mut self, state: &mut State, learn: &LearnSettings) -> Result<Vec<f32>> {

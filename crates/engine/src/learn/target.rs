@@ -7,7 +7,7 @@ use bevy_math::prelude::*;
 use image::RgbaImage;
 
 use super::contrast::Contrast;
-use super::plane::Plane;
+use super::plane::{Plane, place_under};
 use super::start;
 use crate::error::{Result, ensure};
 use crate::math::{from_bytes, over, premultiplied};
@@ -40,6 +40,12 @@ impl Pixels {
         Self::from_fn(picture.dimensions().into(), limits::RESOLUTION as u32, |x, y| {
             from_bytes(picture[(x, y)].0)
         })
+    }
+
+    /// The pixel under a point of picture space, or the nearest.
+    pub fn at_point(&self, point: Vec2) -> Vec4 {
+        let place = place_under(point, self.size);
+        self.values[(place.y * self.size.x + place.x) as usize]
     }
 
     pub fn resized(&self, size: UVec2) -> Self {
@@ -101,7 +107,13 @@ impl Target {
         let is_blank =
             mask.as_ref().is_some_and(|mask| mask.values.iter().all(|&value| brightness(value) <= 0.0));
         ensure(!is_blank, || "the mask is black all over, so no part of the target would count".into())?;
-        Ok(Self { size, pixels: Arc::new(pixels), mask: mask.map(Arc::new), is_rendered: false, history: None })
+        Ok(Self {
+            size,
+            pixels: Arc::new(pixels),
+            mask: mask.map(Arc::new),
+            is_rendered: false,
+            history: None,
+        })
     }
 
     /// The colour of the plain ground that the subject stands on, in a `goal` of this target.

@@ -19,7 +19,11 @@ impl<T: Send + 'static> Task<T> {
             let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(failure);
             *lock(&result) = Some(outcome);
         };
-        if cfg!(target_family = "wasm") { run() } else { rayon::spawn(run) }
+        if cfg!(target_family = "wasm") {
+            run()
+        } else {
+            rayon::spawn(run)
+        }
         task
     }
 

@@ -44,7 +44,7 @@ pub struct Motif {
 }
 
 impl Motif {
-    /// The number of copies that [`into_motif`](super::Flame::into_motif) starts with, and that a chase keeps.
+    /// The number of copies that [`into_motif`](super::Flame::into_motif) starts with.
     pub const DEFAULT_COPIES: usize = 240;
 
     /// Whether the next run of learning is to choose the flame; see

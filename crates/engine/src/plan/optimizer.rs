@@ -35,10 +35,15 @@ impl OptimizerStep {
 
     /// Adam's step number `step`, counted from 1.
     pub fn adam(rate_scale: f32, step: u32) -> Self {
+        Self::adam_with(Self::BETA_1, rate_scale, step)
+    }
+
+    /// Like [`adam`](Self::adam), with another first beta.
+    pub fn adam_with(beta_1: f32, rate_scale: f32, step: u32) -> Self {
         let weight = |beta: f32| (1.0 - beta) / (1.0 - beta.powf(step as f32));
         Self {
             rate_scale,
-            moment_1_weight: weight(Self::BETA_1),
+            moment_1_weight: weight(beta_1),
             moment_2_weight: weight(Self::BETA_2),
             is_adam: 1.0,
         }

@@ -5,13 +5,14 @@ use bevy_math::Vec2;
 
 use crate::chaos_game::layout::{COLOR, VARIATIONS};
 use crate::learn::chase::{Activity, Flow};
-use crate::math::t;
 use crate::model::{Flame, Generator};
 use crate::plan::ParameterRule;
 use crate::plan::layout::HEADER_LEN;
 
 /// The numbers of a generator that has one linear variation and nothing else.
 const GENERATOR_LEN: usize = VARIATIONS as usize + 1;
+/// The factor on the rates of the geometry, which shimmers more than colour does, and in all the patches at once.
+const GEOMETRY_RATE: f32 = 0.3;
 
 /// The part of the picture that a generator paints.
 struct Patch {
@@ -50,8 +51,9 @@ pub fn calm(flame: &Flame, rules: &mut [ParameterRule], activity: &Activity) {
     let overall = activity.overall();
     Activity::slow_down(header, overall);
     for (Patch { centre, radius }, rules) in patches.into_iter().zip(generators.chunks_mut(GENERATOR_LEN)) {
-        let (freedom, (geometry, rest)) = (activity.freedom(centre, radius), rules.split_at_mut(COLOR as usize));
-        Activity::slow_down(geometry, (t("PGEO", 0.5) * freedom * freedom).max(overall.powi(2)));
+        let (freedom, (geometry, rest)) =
+            (activity.freedom(centre, radius), rules.split_at_mut(COLOR as usize));
+        Activity::slow_down(geometry, (GEOMETRY_RATE * freedom * freedom).max(overall.powi(2)));
         Activity::slow_down(rest, freedom);
     }
 }

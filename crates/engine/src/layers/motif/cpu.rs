@@ -251,7 +251,15 @@ impl CpuPasses for MotifOnCpu {
     ) -> Vec<f32> {
         let (copier, pool) = (Copier::new(&self.layer, &self.code, &self.place, pass), workspace.pool);
         let finish = |sums: Vec<CopySums>, gradient: &mut [f32]| {
-            place_adjoint(&self.place.adjoint, &self.layer, pass.block, &copier.copies, &sums, damping, gradient);
+            place_adjoint(
+                &self.place.adjoint,
+                &self.layer,
+                pass.block,
+                &copier.copies,
+                &sums,
+                damping,
+                gradient,
+            );
         };
         match self.layer.mipmap() {
             Some(mipmap) => self.histogram.sums_adjoint(pass, pool, by_painted, |by_sums, _, gradient| {

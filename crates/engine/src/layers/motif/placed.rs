@@ -7,9 +7,9 @@ use super::layout::{COPY_LEN, LOG_SHARE, OWN_GAIN, TINT};
 use crate::cpu::buffer::LANES;
 use crate::cpu::code::Code;
 use crate::cpu::machine::Machine;
+use crate::plan::Damping;
 use crate::plan::layout::{FINAL_AFFINE, TONE};
 use crate::plan::{PLACE_INPUTS, PLACE_OUTPUTS};
-use crate::plan::Damping;
 
 /// A copy, ready for samples.
 pub struct Placed {

@@ -1,10 +1,19 @@
 //! Where the flames may learn. Adam takes whole steps even at a minimum, so whatever learns also shimmers.
 
-use bevy_math::{UVec2, Vec2, Vec4};
+use bevy_math::{FloatExt, UVec2, Vec2, Vec4};
 
 use crate::learn::plane::{Plane, place_under};
-use crate::math::{DISC_TAPS, disc_taps, smoothstep, t};
+use crate::math::{DISC_TAPS, disc_taps, smoothstep};
 use crate::plan::ParameterRule;
+
+/// The radii of a small part and of a large one, in picture space.
+const RADII: [f32; 2] = [0.015, 0.15];
+/// The mean activity under each at which it starts to learn, and at which it is wholly free. A large part needs more,
+/// as it would also stir the places that rest.
+const SMALL_RANGE: [f32; 2] = [0.0, 0.3];
+const LARGE_RANGE: [f32; 2] = [0.05, 0.5];
+/// The same for what changes the whole picture, such as its brightness.
+const OVERALL_RANGE: [f32; 2] = [0.3, 1.0];
 
 /// From 0, where the picture has rested for a while, to 1, where it has just changed.
 #[derive(Clone)]
@@ -22,23 +31,25 @@ impl Activity {
 
     /// From 0 to 1: how freely a part that paints this disc may change.
     pub fn freedom(&self, centre: Vec2, radius: f32) -> f32 {
-        let mean = disc_taps(centre, radius).into_iter().map(|point| self.at(point)).sum::<f32>() / DISC_TAPS as f32;
-        let largeness = smoothstep([0.015, 0.15], radius);
-        smoothstep([t("G0", 0.05) + t("GL", 0.15) * largeness, t("G1", 0.6) + t("GL1", 0.3) * largeness], mean)
+        let mean =
+            disc_taps(centre, radius).into_iter().map(|point| self.at(point)).sum::<f32>() / DISC_TAPS as f32;
+        let largeness = smoothstep(RADII, radius);
+        smoothstep([0, 1].map(|end| SMALL_RANGE[end].lerp(LARGE_RANGE[end], largeness)), mean)
     }
 
-    /// The factor on the learning rates of what changes the whole picture, and is not needed to follow a part of it.
+    /// The same for a number that changes the whole picture, if other numbers can follow a part of it.
     pub fn overall(&self) -> f32 {
-        smoothstep([t("ALL0", 0.3), 1.0], self.0.mean().x)
+        smoothstep(OVERALL_RANGE, self.0.mean().x)
     }
 
-    /// The factor on the learning rates of what is needed for any part of the picture.
+    /// The same, if they cannot.
     pub fn anywhere(&self) -> f32 {
         self.0.mean().x.sqrt()
     }
 
-    pub fn slow_down(rules: &mut [ParameterRule], factor: f32) {
-        rules.iter_mut().for_each(|rule| rule.learning_rate *= factor);
+    /// Multiplies learning rates by a freedom.
+    pub fn slow_down(rules: &mut [ParameterRule], freedom: f32) {
+        rules.iter_mut().for_each(|rule| rule.learning_rate *= freedom);
     }
 
     pub(super) fn is_at_rest(&self) -> bool {

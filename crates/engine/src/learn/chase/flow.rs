@@ -10,13 +10,22 @@
 use bevy_math::{Mat2, UVec2, Vec2, Vec4, Vec4Swizzles};
 
 use crate::learn::plane::{Plane, places};
-use crate::math::{disc_taps, median, smoothstep, t};
+use crate::math::{disc_taps, median, smoothstep};
 
 /// The coarsest level has about so many pixels on its long side. It finds a movement of two or three.
 const COARSEST_SIDE: u32 = 18;
 const ITERATIONS: usize = 2;
 /// The variance of a window, in square pixels.
 const WINDOW: u32 = 2;
+/// λ. Where the squared slopes are less than this, the coarser level decides.
+const DAMPING: f32 = 1e-4;
+/// The factor by which a flow must lower the squared difference to be trusted a little, and fully: that of one place, and
+/// that of the whole picture.
+const LOCAL_GAINS: [f32; 2] = [1.5, 3.0];
+const PAN_GAINS: [f32; 2] = [1.3, 2.0];
+/// A squared difference that is too small to show a movement of one place; and one that is only rounding.
+const FAINT: f32 = 1e-5;
+const ROUNDING: f32 = 1e-7;
 
 /// In pixels. A slower drift over the edge is left to add up as a change.
 const LEAST_ENTRY: f32 = 0.1;
@@ -49,7 +58,6 @@ fn estimate(before: &Plane, after: &Plane) -> Plane {
     } else {
         Plane::filled(size, Vec4::ZERO)
     };
-    let damping = t("LAMBDA", 1e-4);
     let [across, down] = UVec2::AXES.map(|axis| {
         Plane::from_fn(size, |place| 0.5 * (before.at(place + axis) - before.at(place.saturating_sub(axis))))
     });
@@ -57,17 +65,18 @@ fn estimate(before: &Plane, after: &Plane) -> Plane {
         let (across, down) = (across.at(place), down.at(place));
         Vec4::new(across.dot(across), across.dot(down), across.dot(down), down.dot(down))
     })
-    .blurred(t("WINDOW", WINDOW as f32) as u32);
+    .blurred(WINDOW);
     (0..ITERATIONS).fold(prior.clone(), |flow, _| {
         let right_side = Plane::from_fn(size, |place| {
             let (across, down, flow) = (across.at(place), down.at(place), flow.at(place).xy());
             let explained = flow.x * across + flow.y * down - difference(before, after, place, flow);
             packed(Vec2::new(across.dot(explained), down.dot(explained)))
         })
-        .blurred(t("WINDOW", WINDOW as f32) as u32);
+        .blurred(WINDOW);
         Plane::from_fn(size, |place| {
-            let matrix = Mat2::from_cols_array(&structure_tensor.at(place).to_array()) + damping * Mat2::IDENTITY;
-            packed(matrix.inverse() * (right_side.at(place) + damping * prior.at(place)).xy())
+            let matrix =
+                Mat2::from_cols_array(&structure_tensor.at(place).to_array()) + DAMPING * Mat2::IDENTITY;
+            packed(matrix.inverse() * (right_side.at(place) + DAMPING * prior.at(place)).xy())
         })
     })
 }
@@ -77,7 +86,8 @@ impl Flow {
     /// noise moves nothing, and neither does a change of light.
     pub(super) fn between(before: &Plane, after: &Plane) -> Self {
         let field = estimate(before, after);
-        let middle = |axis: usize| median(&mut field.values.iter().map(|flow| flow[axis]).collect::<Vec<_>>());
+        let middle =
+            |axis: usize| median(&mut field.values.iter().map(|flow| flow[axis]).collect::<Vec<_>>());
         let pan = Vec2::new(middle(0), middle(1));
         let errors = Plane::from_fn(field.size, |place| {
             let [at_rest, panning, flowing] = [Vec2::ZERO, pan, field.at(place).xy()]
@@ -85,17 +95,21 @@ impl Flow {
             Vec4::new(at_rest, panning, flowing, 0.0)
         })
         .blurred(WINDOW);
-        let floor = t("EFLOOR", 1e-5);
-        let range = [t("SIG0", 1.5), t("SIG1", 3.0)];
-        let trust = |without: f32, with: f32| smoothstep(range, without / (with + floor));
-        let mut gains: Vec<f32> = errors.values.iter().map(|error| (error.x + 1e-7) / (error.y + 1e-7)).collect();
-        let pan_trust = smoothstep([t("PAN0", 1.3), t("PAN1", 2.0)], median(&mut gains));
+        let mut gains: Vec<f32> =
+            errors.values.iter().map(|error| (error.x + ROUNDING) / (error.y + ROUNDING)).collect();
+        let pan_trust = smoothstep(PAN_GAINS, median(&mut gains));
         let pan = pan_trust * pan;
         let trusted = |(place, error): (UVec2, &Vec4)| {
             let otherwise = error.x + pan_trust * (error.y - error.x);
-            packed(pan.lerp(field.at(place).xy(), trust(otherwise, error.z)))
+            packed(pan.lerp(field.at(place).xy(), smoothstep(LOCAL_GAINS, otherwise / (error.z + FAINT))))
         };
-        Self { field: Plane { size: field.size, values: places(field.size).zip(&errors.values).map(trusted).collect() }, pan }
+        Self {
+            field: Plane {
+                size: field.size,
+                values: places(field.size).zip(&errors.values).map(trusted).collect(),
+            },
+            pan,
+        }
     }
 
     /// A picture of the first frame's size, with its pixels moved to where they are in the second.
@@ -106,12 +120,14 @@ impl Flow {
     /// Whether a pixel of the second frame has come in over the edge.
     pub(super) fn brings_in(&self, place: UVec2) -> bool {
         let from = place.as_vec2() - self.field.at(place).xy();
-        from.min_element() < -LEAST_ENTRY || (from - (self.field.size - 1).as_vec2()).max_element() > LEAST_ENTRY
+        from.min_element() < -LEAST_ENTRY
+            || (from - (self.field.size - 1).as_vec2()).max_element() > LEAST_ENTRY
     }
 
     /// The mean square of the difference that it leaves between its frames.
     pub(super) fn error(&self, before: &Plane, after: &Plane) -> f32 {
-        let error = |place: UVec2| difference(before, after, place, self.field.at(place).xy()).length_squared();
+        let error =
+            |place: UVec2| difference(before, after, place, self.field.at(place).xy()).length_squared();
         places(before.size).map(error).sum::<f32>() / before.values.len() as f32
     }
 

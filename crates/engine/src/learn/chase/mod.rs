@@ -5,115 +5,97 @@
 //! the *opening*, are a short fit.
 
 mod activity;
+mod arrange;
 mod flow;
+mod shot;
 mod tracker;
+mod trails;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use bevy_color::prelude::*;
+use bevy_math::FloatExt;
 
 pub use self::activity::Activity;
+use self::arrange::Arranger;
+pub use self::arrange::Renewal;
 pub use self::flow::Flow;
-use self::tracker::{Observation, Progress, Tracker};
-use super::learnable::{ask_leader, layers_like};
+use self::tracker::{Observation, Tracker};
+use super::learnable::ask_leader;
 use super::recipe::{Caps, StepSettings};
+use super::search::FigureSearch;
 use super::session::Run;
 use super::stepper::Stepper;
-use super::task::Task;
-use super::{Aspect, Context, LearnSettings, Moment, Recipe, Snapshot, Start, State, Target, start};
+use super::{Aspect, Callback, Context, LearnSettings, Moment, Recipe, Snapshot, State, Stop, Target};
 use crate::error::Result;
-use crate::math::t;
-use crate::model::{Artwork, Flame};
+use crate::model::{Artwork, Flame, Groups};
 use crate::plan::Goal;
-use crate::plan::random::{self, Stream};
 
 /// The longest side at which a chase looks at its frames, unless it is given a resolution.
 pub const FRAME_SIDE: u32 = 288;
-/// The steps for each frame, unless the user says otherwise or the back end is too slow for them.
-pub const USUAL_STEPS: u32 = 8;
+/// The steps for each frame, unless the user says otherwise. There are fewer if they would take the back end so long.
+pub const USUAL_STEPS: u32 = 6;
 const FEWEST_STEPS: u32 = 3;
-/// The back end's time that the steps of a cycle should take at most.
-const CYCLE_SECONDS: f64 = 0.04;
+const MOST_SECONDS: f64 = 0.04;
 
-/// One cycle of the opening.
-struct Stage {
+/// The steps of a cycle.
+#[derive(Clone, Copy)]
+struct Schedule {
     steps: u32,
-    /// The factor on the learning rates, at its first step and its last.
+    /// The factor on the learning rates at the first step, and at the last.
     rates: [f32; 2],
 }
 
-const OPENING: [Stage; 6] = [
-    Stage { steps: 24, rates: [1.0, 1.0] },
-    Stage { steps: 24, rates: [1.0, 1.0] },
-    Stage { steps: 30, rates: [1.0, 1.0] },
-    Stage { steps: 30, rates: [1.0, 1.0] },
-    Stage { steps: 24, rates: [1.0, 0.8] },
-    Stage { steps: 24, rates: [0.8, 0.2] },
+/// The rate falls within a cycle, so that the flames are shown near a minimum and not in mid-stride.
+const FOLLOWING_RATES: [f32; 2] = [1.0, 0.3];
+const OPENING: [Schedule; 6] = [
+    Schedule { steps: 24, rates: [1.0, 1.0] },
+    Schedule { steps: 24, rates: [1.0, 1.0] },
+    Schedule { steps: 30, rates: [1.0, 1.0] },
+    Schedule { steps: 30, rates: [1.0, 1.0] },
+    Schedule { steps: 30, rates: [1.0, 0.8] },
+    Schedule { steps: 36, rates: [0.8, 0.1] },
 ];
 
-/// What [`Learnable::renew`](super::Learnable::renew) is given.
-pub struct Renewal<'a> {
-    /// The picture of the last cycle, and its goal.
-    pub last_step: &'a Snapshot,
-    /// The cycle of the opening that this was, counted from 0.
-    pub opening: Option<usize>,
-    pub activity: &'a Activity,
-    pub target: &'a Target,
-    pub background: Srgba,
-    /// With this one.
-    pub layers_of_its_kind: usize,
-    pub learn: &'a LearnSettings,
-    pub stream: &'a mut Stream,
-}
-
-/// A frame that has been looked at.
-struct Frame {
-    seen: Observation,
-    /// The goal for it, if the flames stay much as they were when it was looked at.
-    goal: Option<Arc<Goal>>,
-}
-
-/// A cycle whose steps are under way, or have just ended.
+/// A cycle whose steps have been sent.
 struct Cycle {
+    /// Which of the opening it is.
     opening: Option<usize>,
-    /// The layers before its steps.
-    flames: Vec<Flame>,
+    /// The layers before its steps, until those have ended.
+    before: Option<Vec<Flame>>,
+    /// What the last of its steps drew.
+    last_step: Option<Arc<Snapshot>>,
 }
 
 pub(super) struct Chase {
     stepper: Stepper,
-    /// Which layers were only a guess at the start, and may so be placed again.
-    guessed: Vec<bool>,
-    /// The tracker, while it is not looking at a frame.
-    tracker: Option<Tracker>,
-    looking: Option<Task<(Tracker, Frame)>>,
-    /// The latest target, and whether it is yet to be looked at.
-    source: Target,
-    is_source_new: bool,
-    /// The seconds and the steps since a frame was last looked at.
-    seconds_since: f32,
-    steps_since: u32,
-    /// The frame that waits for the next cycle, and the one that the flames are learning.
-    next: Option<Frame>,
-    current: Option<Frame>,
+    tracker: Tracker,
+    arranger: Arranger,
+    /// Until it has ended. The first cycle waits for it.
+    search: Option<FigureSearch>,
+    /// The frame that the flames are learning.
+    frame: Observation,
+    cycle: Option<Cycle>,
     /// The next cycle of the opening, until that is over.
     opening: Option<usize>,
-    under_way: Option<Cycle>,
-    /// What the last cycle drew, and which of the opening it was.
-    last: Option<(Arc<Snapshot>, Option<usize>)>,
-    /// The same, once the opening is over.
-    settled_step: Option<Arc<Snapshot>>,
-    /// The background that the last cut chose.
-    first_background: Srgba,
+    /// Whether the flames may have changed since their last picture, although the frame has not.
+    needs_picture: bool,
     has_caught_up: bool,
 }
 
-/// The resolution and the samples of a step.
-fn setting(artwork: &Artwork, target: &Target, opening: Option<usize>, learn: &LearnSettings) -> StepSettings {
-    let progress = opening.map_or(1.0, |stage| stage as f32 / OPENING.len() as f32);
+/// The resolution, the samples and the highest rate of a cycle's steps.
+fn step_settings(
+    artwork: &Artwork,
+    target: &Target,
+    opening: Option<usize>,
+    learn: &LearnSettings,
+) -> StepSettings {
+    let progress = opening.map_or(1.0, |cycle| cycle as f32 / OPENING.len() as f32);
     let usual = ask_leader(artwork, |kind| kind.step(Moment { learn, progress, trial: None, polish: None }));
-    StepSettings { resolution: learn.resolution.unwrap_or(Aspect(target.size).resolution(usual.resolution)), ..usual }
+    StepSettings {
+        resolution: learn.resolution.unwrap_or(Aspect(target.size).resolution(usual.resolution)),
+        ..usual
+    }
 }
 
 fn goal(artwork: &Artwork, target: &Target, resolution: u32) -> Arc<Goal> {
@@ -131,16 +113,14 @@ impl Run for Chase {
         self.stepper.load(state, artwork, context, caps)
     }
 
-    fn edit(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
-        // A layer that the user has replaced is no guess.
-        let is_kept = |index: usize| {
-            let [old, new] = [&state.artwork, &artwork].map(|its| its.flames.get(index).map(|flame| flame.generators.len()));
-            old == new && state.artwork.flames.len() == artwork.flames.len()
-        };
-        self.guessed.iter_mut().enumerate().for_each(|(index, is_guessed)| *is_guessed &= is_kept(index));
-        if artwork.flames != state.artwork.flames {
-            self.stir();
+    fn edit(&mut self, state: &mut State, mut artwork: Artwork, context: Context) -> Result<()> {
+        artwork.validate()?;
+        context.variations.check(&artwork)?;
+        self.arranger.note_edit(&state.artwork, &artwork);
+        if self.arranger.place_guesses(&mut artwork, &self.frame.target, context)? {
+            self.reopen();
         }
+        self.needs_picture = true;
         self.load(state, artwork, context)
     }
 
@@ -148,8 +128,10 @@ impl Run for Chase {
         self.stepper.pending().is_some()
     }
 
+    /// It tells a cut by the pixels, so a new image may well be the next frame.
     fn retarget(&mut self, state: &State, _: bool, _: &LearnSettings) {
-        (self.source, self.is_source_new, self.has_caught_up) = (state.target.clone(), true, false);
+        self.tracker.give(state.target.clone());
+        self.has_caught_up = false;
     }
 
     fn has_caught_up(&self) -> bool {
@@ -158,128 +140,135 @@ impl Run for Chase {
 
     fn change_backend(&mut self) {
         self.stepper.unload();
-        self.under_way = None;
-        self.stir();
+        (self.cycle, self.needs_picture) = (None, true);
     }
 
-    fn advance(&mut self, state: &mut State, context: Context, frame: Duration, allowance: u64) -> Result<u64> {
+    fn advance(
+        &mut self,
+        state: &mut State,
+        context: Context,
+        frame: Duration,
+        allowance: u64,
+    ) -> Result<u64> {
         let learn = context.learn;
-        self.stepper.receive(state, learn).inspect_err(|_| self.under_way = None)?;
-        let has_ended = self.stepper.pending() == Some(0) && self.end_cycle(state, context)?;
+        self.stepper.receive(state, learn).inspect_err(|_| self.change_backend())?;
+        let is_idle = self.stepper.pending() == Some(0);
+        let has_ended = is_idle && self.end_cycle(state, context)?;
         if learn.rests_at(self.stepper.steps_sent) {
             return Ok(0);
         }
         state.progress.add_time(if learn.paused { Duration::ZERO } else { frame });
-        self.seconds_since += frame.as_secs_f32();
+        self.tracker.seconds += frame.as_secs_f32();
         state.progress.fraction = learn.progress(state.progress.steps, state.progress.seconds);
-        let is_idle = self.stepper.pending() == Some(0);
+        if !self.end_search(state, context)? {
+            return Ok(0);
+        }
         if is_idle && state.progress.fraction >= 1.0 {
             state.artwork.flames.iter_mut().for_each(Flame::drop_spare_copies);
             state.progress.finished = true;
             self.stepper.unload();
             return Ok(0);
         }
-        let is_done = |chase: &Self| chase.opening.is_none() && chase.next.is_none() && chase.looking.is_none();
-        if has_ended && is_done(self) && !self.is_source_new {
-            self.has_caught_up = true;
-            return Ok(0);
+        if is_idle && self.opening.is_none() && self.tracker.is_idle() {
+            if has_ended {
+                self.has_caught_up = true;
+                return Ok(0);
+            }
+            if !(self.frame.is_settling || self.needs_picture || self.tracker.has_new_picture()) {
+                self.skip_steps(state, self.steps_left(if allowance > 0 { USUAL_STEPS } else { 0 }, learn));
+                return Ok(0);
+            }
+            self.tracker.repeat();
         }
-        let is_settling = self.current.as_ref().is_some_and(|frame| frame.seen.is_settling);
-        self.look(state, learn, is_idle && is_done(self) && is_settling)?;
-        if !is_idle || allowance == 0 {
-            return Ok(0);
-        }
-        if is_done(self) {
-            self.skip_steps(state, self.steps_of_cycle(None, None, learn));
-            return Ok(0);
-        }
-        self.start_cycle(state, context)
+        self.tracker.advance(learn, || {
+            let (artwork, resolution) =
+                (state.artwork.clone(), step_settings(&state.artwork, &state.target, None, learn).resolution);
+            move |target: &Target| goal(&artwork, target, resolution)
+        })?;
+        if is_idle && allowance > 0 { self.start_cycle(state, context) } else { Ok(0) }
     }
 }
 
 impl Chase {
     /// Places the flames that are only a guess. All others go on from where they are.
-    pub fn new(state: &mut State, context: Context) -> Result<Self> {
-        let State { artwork, target, .. } = state;
+    pub fn new(State { artwork, target, .. }: &mut State, context: Context) -> Result<Self> {
         artwork.flames.iter().try_for_each(|flame| flame.kind().check_start(context.variations))?;
-        let guessed = start::take_unplaced(artwork, context.learn);
-        let mut tracker = Tracker::default();
-        let seen = tracker.observe(target.clone(), 0.0, Progress::default());
-        let (spots, stream) =
-            (start::spots_of(target, artwork.composition.background), &mut Stream::new(context.learn.seed));
-        for depth in (0..artwork.flames.len()).filter(|&depth| guessed[depth]) {
-            let start = Start::new(artwork, depth, &seen.target, &spots, stream, context);
-            artwork.flames[depth].kind_mut().place(start)?;
-        }
+        let ((tracker, frame), mut arranger) = (Tracker::new(target), Arranger::new(artwork, context.learn));
+        arranger.place_guesses(artwork, &frame.target, context)?;
         Ok(Self {
             stepper: Stepper::new(),
-            guessed,
-            tracker: Some(tracker),
-            looking: None,
-            source: target.clone(),
-            is_source_new: false,
-            seconds_since: 0.0,
-            steps_since: 0,
-            next: None,
-            current: Some(Frame { seen, goal: None }),
+            tracker,
+            arranger,
+            search: FigureSearch::start(artwork, target, context.learn),
+            frame,
+            cycle: None,
             opening: Some(0),
-            under_way: None,
-            last: None,
-            settled_step: None,
-            first_background: artwork.composition.background,
+            needs_picture: false,
             has_caught_up: false,
         })
     }
 
-    /// Has all of the flames learn for a moment, as they have changed although the picture has not.
-    fn stir(&mut self) {
-        self.opening = self.opening.or(Some(OPENING.len() - 1));
+    /// Starts the opening again, for flames that have just been placed.
+    fn reopen(&mut self) {
+        (self.opening, self.cycle) = (Some(0), None);
+        self.tracker.show(None);
+        self.stepper.reset_optimizer();
     }
 
-    /// Takes a frame that has been looked at, and starts on the latest if that is new, or if it `repeats`.
-    fn look(&mut self, state: &State, learn: &LearnSettings, repeats: bool) -> Result<()> {
-        if let Some(outcome) = self.looking.as_ref().and_then(Task::take) {
-            self.looking = None;
-            let (tracker, frame) = outcome?;
-            (self.tracker, self.next) = (Some(tracker), Some(frame));
+    /// Takes over what the search for figures has found. Returns whether there is none to wait for.
+    fn end_search(&mut self, state: &mut State, context: Context) -> Result<bool> {
+        let Some(search) = &mut self.search else { return Ok(true) };
+        let mut stop = Stop::new(state, state.progress.fraction);
+        if search.at_stop(&mut stop, context)?.is_ready() {
+            self.search = None;
+            self.load(state, stop.artwork, context)?;
         }
-        if self.looking.is_some() || self.next.is_some() || !(self.is_source_new || repeats) {
-            return Ok(());
-        }
-        let (mut tracker, target, artwork) = (self.tracker.take().unwrap_or_default(), self.source.clone(), state.artwork.clone());
-        let trail_seconds = t("TRAIL", 1.0) * learn.trails.powi(2);
-        let seconds = std::mem::take(&mut self.seconds_since);
-        let kept = if trail_seconds > 0.0 { (-seconds / trail_seconds).exp() } else { 0.0 };
-        let (steps, resolution) = (std::mem::take(&mut self.steps_since), setting(&artwork, &target, None, learn).resolution);
-        self.is_source_new = false;
-        let last_step = self.settled_step.clone();
-        self.looking = Some(Task::start(move || {
-            let seen = tracker.observe(target, kept, Progress { steps, last_step });
-            let goal = seen.flow.as_ref().map(|_| goal(&artwork, &seen.target, resolution));
-            Ok((tracker, Frame { seen, goal }))
-        }));
-        Ok(())
+        Ok(false)
     }
 
     /// Returns whether there was a cycle to end.
     fn end_cycle(&mut self, state: &mut State, context: Context) -> Result<bool> {
-        let Some(Cycle { opening, flames }) = self.under_way.take() else { return Ok(false) };
-        self.last = self.stepper.take_last_step().map(|step| (Arc::new(step), opening));
-        if let Some((step, _)) = self.last.as_ref().filter(|_| self.opening.is_none()) {
-            self.settled_step = Some(step.clone());
+        let Some(cycle) = &mut self.cycle else { return Ok(false) };
+        let Some(before) = cycle.before.take() else { return Ok(false) };
+        cycle.last_step = self.stepper.take_last_step().map(Arc::new);
+        if cycle.last_step.is_some() && self.opening.is_none() {
+            self.tracker.show(cycle.last_step.clone());
         }
-        let mut artwork = state.artwork.clone();
-        for (flame, before) in artwork.flames.iter_mut().zip(&flames).filter(|_| !context.learn.frozen.contains(crate::model::Groups::TONE)) {
-            flame.kind_mut().rebalance(before);
+        if cycle.last_step.is_some() && !context.learn.frozen.contains(Groups::TONE) {
+            let mut artwork = state.artwork.clone();
+            let unlocked = artwork.flames.iter_mut().zip(&before).filter(|(flame, _)| flame.locks.is_empty());
+            unlocked.for_each(|(flame, before)| flame.kind_mut().rebalance(before));
+            self.load(state, artwork, context)?;
         }
-        self.load(state, artwork, context).map(|()| true)
+        Ok(true)
     }
 
-    fn steps_of_cycle(&self, opening: Option<usize>, affordable: Option<f64>, learn: &LearnSettings) -> u32 {
-        // A run that is counted in steps must not depend on timing.
-        let affordable = affordable.filter(|_| learn.steps.is_none());
-        let usual = affordable.map_or(USUAL_STEPS, |steps| (steps as u32).clamp(FEWEST_STEPS, USUAL_STEPS));
-        let wanted = opening.map_or(learn.steps_per_frame.unwrap_or(usual), |stage| OPENING[stage].steps);
+    /// Starts the next cycle, if its frame is ready. Returns its samples.
+    fn start_cycle(&mut self, state: &mut State, context: Context) -> Result<u64> {
+        let (learn, next) = (context.learn, self.tracker.take());
+        if next.is_none() && self.opening.is_none() {
+            return Ok(0);
+        }
+        let mut artwork = state.artwork.clone();
+        if let Some(Cycle { opening, last_step: Some(last_step), .. }) = self.cycle.take() {
+            self.arranger.renew(&mut artwork, &self.frame, &last_step, opening, learn);
+        }
+        state.target = next.as_ref().unwrap_or(&self.frame).target.clone();
+        if let Some(frame) = next {
+            self.frame = frame;
+            if self.frame.is_cut {
+                self.arranger.cut(&mut artwork, state, context)?;
+                self.reopen();
+            } else {
+                self.arranger.carry(&mut artwork, &self.frame, state, learn);
+            }
+        }
+        self.load(state, artwork, context)?;
+        Ok(self.send(state, context))
+    }
+
+    /// So many steps, or fewer if the run ends or pauses first.
+    fn steps_left(&self, wanted: u32, learn: &LearnSettings) -> u32 {
         let ends = learn.steps.into_iter().chain(learn.paused.then_some(learn.step_to));
         ends.map(|end| end.saturating_sub(self.stepper.steps_sent)).fold(wanted, u32::min)
     }
@@ -290,102 +279,41 @@ impl Chase {
         state.progress.steps = state.progress.steps.wrapping_add(steps);
     }
 
-    fn cut(&mut self, state: &mut State, artwork: &mut Artwork, stream: &mut Stream, context: Context) -> Result<()> {
-        let learn = context.learn;
-        let is_free = |(depth, flame): (usize, &Flame)| {
-            learn.may_rearrange(flame) && (flame.kind().is_replaceable() || self.guessed.get(depth) == Some(&true))
-        };
-        let free: Vec<bool> = artwork.flames.iter().enumerate().map(is_free).collect();
-        artwork.composition.background = state.suited_background(!free.contains(&false), learn);
-        self.first_background = artwork.composition.background;
-        let spots = start::spots_of(&state.target, artwork.composition.background);
-        for depth in (0..free.len()).filter(|&depth| free[depth]) {
-            let start = Start::new(artwork, depth, &state.target, &spots, stream, context);
-            artwork.flames[depth].kind_mut().place_again(start)?;
-        }
-        (self.opening, self.last, self.settled_step) = (Some(0), None, None);
-        self.stepper.reset_optimizer();
-        Ok(())
-    }
-
-    /// A background that is not learned keeps to a plain ground. Any other darkens with the picture.
-    fn follow_background(&self, state: &State, artwork: &mut Artwork, learn: &LearnSettings) {
-        /// It would shimmer if it followed a smaller change.
-        const LEAST_CHANGE: f32 = 0.01;
-        let own = artwork.composition.background;
-        if own.alpha < 1.0 || learn.fixed_background(artwork).is_some() || ask_leader(artwork, |kind| kind.learns_background()) {
-            return;
-        }
-        let ground = state.target.history.as_ref().and_then(|history| history.ground).filter(|ground| ground.w > 0.99);
-        let darkened = || state.suited_background(true, learn).to_vec4().min(self.first_background.to_vec4());
-        let wanted = state.in_palette(Srgba::from_vec4(ground.unwrap_or_else(darkened).with_w(1.0)));
-        if wanted.to_vec4().distance(own.to_vec4()) > LEAST_CHANGE {
-            artwork.composition.background = wanted;
+    /// The schedule of a cycle after the opening.
+    fn following(&self, settings: StepSettings, Context { learn, executor, .. }: Context) -> Schedule {
+        // A run that is counted in steps must not depend on timing.
+        let speed = executor.speed().filter(|_| learn.steps.is_none());
+        let affordable = speed
+            .map_or(u32::MAX, |speed| (speed * MOST_SECONDS / self.stepper.cost(settings) as f64) as u32);
+        Schedule {
+            steps: learn.steps_per_frame.unwrap_or(affordable.clamp(FEWEST_STEPS, USUAL_STEPS)),
+            rates: FOLLOWING_RATES,
         }
     }
 
-    fn start_cycle(&mut self, state: &mut State, context: Context) -> Result<u64> {
-        let learn = context.learn;
-        if self.next.is_none() && self.opening.is_none() {
-            return Ok(0);
-        }
-        let mut artwork = state.artwork.clone();
-        let stream = &mut Stream::new(random::derive(learn.seed, self.stepper.steps_sent.into()));
-        if let Some(((last_step, opening), Frame { seen, .. })) = self.last.take().zip(self.current.as_ref()) {
-            for depth in (0..artwork.flames.len()).filter(|&depth| learn.may_rearrange(&state.artwork.flames[depth])) {
-                let renewal = Renewal {
-                    last_step: &last_step,
-                    opening,
-                    activity: &seen.activity,
-                    target: &seen.target,
-                    background: artwork.composition.background,
-                    layers_of_its_kind: layers_like(&artwork, depth),
-                    learn,
-                    stream,
-                };
-                artwork.flames[depth].kind_mut().renew(renewal);
-            }
-        }
-        if let Some(frame) = self.next.take() {
-            state.target = frame.seen.target.clone();
-            match &frame.seen.flow {
-                Some(flow) => {
-                    let free = artwork.flames.iter_mut().filter(|flame| learn.may_rearrange(flame));
-                    free.for_each(|flame| flame.kind_mut().carry(flow));
-                    self.follow_background(state, &mut artwork, learn);
-                }
-                None => self.cut(state, &mut artwork, stream, context)?,
-            }
-            self.current = Some(frame);
-        }
-        self.load(state, artwork, context)?;
-        Ok(self.send(state, context))
-    }
-
-    fn send(&mut self, state: &mut State, Context { learn, executor, .. }: Context) -> u64 {
-        let Some(Frame { seen, goal: ready }) = &self.current else { return 0 };
-        let opening = self.opening.take();
-        let activity = if opening.is_some() { &Activity::everywhere() } else { &seen.activity };
+    fn send(&mut self, state: &mut State, context: Context) -> u64 {
+        let (learn, opening) = (context.learn, self.opening);
+        let activity = if opening.is_some() { &Activity::everywhere() } else { &self.frame.activity };
         let has_work = self.stepper.change_rules(|layer, rules| match layer {
             Some(layer) => state.artwork.flames[layer].kind().calm(rules, activity),
             None => Activity::slow_down(rules, activity.overall()),
         });
-        let setting = setting(&state.artwork, &seen.target, opening, learn);
-        let affordable = executor.speed().map(|speed| speed * CYCLE_SECONDS / self.stepper.cost(setting) as f64);
-        let steps = self.steps_of_cycle(opening, affordable, learn);
-        self.opening = opening.map(|stage| stage + 1).filter(|&stage| stage < OPENING.len());
-        self.steps_since += if opening.is_none() { steps } else { 0 };
-        self.under_way = Some(Cycle { opening, flames: state.artwork.flames.clone() });
-        if !has_work && opening.is_none() {
+        let settings = step_settings(&state.artwork, &state.target, opening, learn);
+        let Schedule { steps, rates } =
+            opening.map_or_else(|| self.following(settings, context), |cycle| OPENING[cycle]);
+        let steps = self.steps_left(steps, learn);
+        self.opening = opening.map(|cycle| cycle + 1).filter(|&cycle| cycle < OPENING.len());
+        self.tracker.steps += if opening.is_none() { steps } else { 0 };
+        self.cycle = Some(Cycle { opening, before: Some(state.artwork.flames.clone()), last_step: None });
+        if !(std::mem::take(&mut self.needs_picture) || has_work || opening.is_some()) {
             self.skip_steps(state, steps);
             return 0;
         }
-        let ready = ready.clone().filter(|goal| goal.size.max_element() == setting.resolution);
-        let goal = ready.unwrap_or_else(|| goal(&state.artwork, &seen.target, setting.resolution));
-        let [first, last] = opening.map_or([t("R0", 1.0), t("R1", 0.3)], |stage| OPENING[stage].rates);
+        let ready = self.frame.goal.clone().filter(|goal| goal.size.max_element() == settings.resolution);
+        let goal = ready.unwrap_or_else(|| goal(&state.artwork, &state.target, settings.resolution));
         let at_step = |step: u32| {
-            let rate = first + (last - first) * step as f32 / (steps - 1).max(1) as f32;
-            StepSettings { rate: rate * setting.rate, ..setting }
+            let rate = rates[0].lerp(rates[1], step as f32 / (steps - 1).max(1) as f32);
+            StepSettings { rate: rate * settings.rate, ..settings }
         };
         self.stepper.send(&(0..steps).map(at_step).collect::<Vec<_>>(), goal, true, learn)
     }

@@ -1,48 +1,24 @@
-//! A motif's copies in a [chase](crate::learn::chase): they travel with the picture, and come and go where it changes.
-//!
-//! Each size of copy has a share of the layer's copies that it never passes. So the look cannot drift, however long it runs.
+//! A motif's copies in a [chase](crate::learn::chase): each travels and rests with the part of the picture under it.
 
-use super::peaks::{Peak, Residual, Wanted};
-use bevy_math::Vec2;
-use super::placement::{self, Placer};
-use crate::learn::Target;
-use crate::learn::plane::place_under;
-use crate::plan::random::Stream;
-use super::rounds::{self, FADED, FIRST_ROUNDS, Round, dormant};
-use super::rules;
-use crate::layers::motif::layout::{COLOR, COPY_LEN, LOG_WEIGHT};
-use crate::learn::chase::{Activity, Flow, Renewal};
-use crate::math::{nearest, t};
-use crate::model::{Flame, Groups, MotifCopy};
+use super::rounds;
+use crate::layers::motif::layout::{COPY_LEN, LOG_WEIGHT};
+use crate::learn::chase::{Activity, Flow};
+use crate::model::Flame;
 use crate::plan::ParameterRule;
 
-/// Copies of about one size.
-#[derive(Clone, Copy)]
-struct Tier {
-    scale: f32,
-    /// The most of a layer's copies that it has.
-    share: f32,
-    /// The most that it gets in one cycle.
-    arrivals: usize,
-}
-
-const TIERS: [Tier; 6] = [
-    Tier { scale: 0.2, share: 0.03, arrivals: 1 },
-    Tier { scale: FIRST_ROUNDS[0].scale, share: 0.02, arrivals: 1 },
-    Tier { scale: FIRST_ROUNDS[1].scale, share: 0.15, arrivals: 6 },
-    Tier { scale: FIRST_ROUNDS[2].scale, share: 0.25, arrivals: 16 },
-    Tier { scale: FIRST_ROUNDS[3].scale, share: 0.28, arrivals: 24 },
-    Tier { scale: 0.008, share: 0.25, arrivals: 24 },
-];
-
-fn tier_of(copy: &MotifCopy) -> usize {
-    nearest(TIERS.iter().map(|tier| (copy.base_scale / tier.scale).ln().abs())).map_or(0, |(index, _)| index)
-}
+/// The share of its radius within which a copy has most of its light.
+const CORE: f32 = 0.8;
+/// A copy of more than this radius moves more slowly, by that power of its size. Its filaments are long, and show the
+/// least shimmer.
+const SMALL: f32 = 0.015;
+const SLOWING_POWER: f32 = 0.3;
+/// The bound on the logarithm of a weight. Against copies that rest, a free one would else grow into a flat blot.
+const HEAVIEST: f32 = 1.9;
 
 pub fn carry(flame: &mut Flame, flow: &Flow) {
     let (to_picture, back) = (flame.final_affine, flame.final_affine.matrix2.inverse());
     for copy in flame.copies.iter_mut().filter(|copy| copy.weight > 0.0) {
-        let shift = back * flow.of_disc(to_picture.transform_point2(copy.position), t("FREACH", 0.8) * copy.scale);
+        let shift = back * flow.of_disc(to_picture.transform_point2(copy.position), CORE * copy.scale);
         if shift.is_finite() {
             copy.position += shift;
         }
@@ -51,17 +27,20 @@ pub fn carry(flame: &mut Flame, flow: &Flow) {
 
 pub fn calm(flame: &Flame, rules: &mut [ParameterRule], activity: &Activity) {
     let (own, of_copies) = rules.split_at_mut(rules.len() - flame.copies.len() * COPY_LEN as usize);
-    let opening = activity.overall();
-    Activity::slow_down(own, opening);
+    let overall = activity.overall();
+    Activity::slow_down(own, overall);
     for (copy, rules) in flame.copies.iter().zip(of_copies.chunks_mut(COPY_LEN as usize)) {
-        let centre = flame.final_affine.transform_point2(copy.position);
-        let freedom = if copy.weight > 0.0 { activity.freedom(centre, copy.scale) } else { 0.0 };
-        let (geometry, rest) = rules.split_at_mut(LOG_WEIGHT as usize);
-        let own = freedom.powf(t("GPOW", 2.0)) * t("GEO", 0.5) * (0.015 / copy.scale).min(1.0).powf(t("GEOL", 0.3));
-        Activity::slow_down(geometry, own.max(opening * opening));
-        rest[0].max = t("WCAP", 2.5);
-        Activity::slow_down(&mut rest[..1], freedom * t("WEI", 1.0));
-        Activity::slow_down(&mut rules[COLOR], freedom * t("COL", 1.0));
+        if copy.weight == 0.0 {
+            Activity::slow_down(rules, 0.0);
+            continue;
+        }
+        let freedom = activity.freedom(flame.final_affine.transform_point2(copy.position), copy.scale);
+        let (geometry, ink) = rules.split_at_mut(LOG_WEIGHT as usize);
+        // A change of shape shimmers more than one of colour, so it needs more activity.
+        let agility = freedom.powi(2) * (SMALL / copy.scale).min(1.0).powf(SLOWING_POWER);
+        Activity::slow_down(geometry, agility.max(overall.powi(2)));
+        Activity::slow_down(ink, freedom);
+        ink[0].max = ink[0].max.min(HEAVIEST);
     }
 }
 
@@ -70,93 +49,5 @@ pub fn keep_density(flame: &mut Flame, before: f32) {
     let growth = rounds::light(flame) / before;
     if growth.is_normal() {
         flame.tone.scale_density(growth);
-    }
-}
-
-/// Keeps the large copies spread over the whole picture, as a pan takes them away. They carry the look, and the loss alone
-/// would fill a new strip with small ones. They come in from beyond the edge, so they do not pop up.
-fn fill_gaps(flame: &mut Flame, target: &Target, activity: &Activity, stream: &mut Stream) {
-    const TRIES: usize = 24;
-    let mut scales: Vec<f32> = rounds::scales(flame).collect();
-    scales.sort_by(|a, b| b.total_cmp(a));
-    let scale = TIERS[0].scale * (1200.0 / flame.copies.len() as f32).max(1.0).powf(0.15);
-    let reach = target.size.as_vec2() / target.size.max_element() as f32 + t("BEYOND", 0.5) * scale;
-    for _ in 0..TRIES {
-        let point = reach * Vec2::new(stream.between(-1.0, 1.0), stream.between(-1.0, 1.0));
-        let covers = |copy: &MotifCopy| {
-            copy.weight > 0.0 && tier_of(copy) == 0 && copy.position.distance(point) < t("GAP", 1.1) * copy.scale.max(scale)
-        };
-        if activity.at(point) < t("GAPACT", 0.5) || flame.copies.iter().any(covers) {
-            continue;
-        }
-        let color = target.pixels.values[{ let place = place_under(point, target.pixels.size); (place.y * target.pixels.size.x + place.x) as usize }];
-        if let Some(free) = flame.copies.iter_mut().find(|copy| copy.weight == 0.0) {
-            let copy = placement::large_copy(point, scale, color.truncate(), true, stream);
-            *free = MotifCopy { weight: t("GAPW", 0.7) * copy.weight, ..copy };
-        }
-    }
-}
-
-pub fn renew(flame: &mut Flame, renewal: Renewal) {
-    let Renewal { last_step, opening, activity, target, background, layers_of_its_kind, learn, stream } = renewal;
-    let (activity, haste) = if opening == Some(FIRST_ROUNDS.len()) { (&Activity::everywhere(), t("HASTE", 4.0)) } else { (activity, 1.0) };
-    let residual = Residual::new(&last_step.goal, Some(&last_step.picture));
-    if let Some(stage) = opening.filter(|&stage| stage < FIRST_ROUNDS.len()) {
-        let share = Placer::new(target, background, layers_of_its_kind).share;
-        return Round::nth(stage).wake(flame, share, &residual, learn, stream);
-    }
-    let before = rounds::light(flame);
-    let half = target.size.as_vec2() / target.size.max_element() as f32;
-    let to_picture = flame.final_affine;
-    let mut freedoms = vec![0.0; flame.copies.len()];
-    for (copy, own) in flame.copies.iter_mut().zip(&mut freedoms).filter(|(copy, _)| copy.weight > 0.0) {
-        *own = activity.freedom(copy.position, copy.scale);
-        copy.weight *= 1.0 - t("DECAY", 0.05) * *own * (0.03 / copy.base_scale).min(1.0);
-        if *own > 0.0 && let Some([least, most]) = rules::color_bounds(copy, to_picture, target) {
-            let color = bevy_math::Vec3::from(copy.color);
-            copy.color = color.lerp(color.max(least).min(most), t("CLAMP", 1.0) * own.sqrt()).into();
-        }
-        let is_outside = (copy.position.abs() - half).max_element() > copy.scale;
-        if is_outside || (copy.weight < t("FADED", FADED) && *own > 0.0) {
-            *copy = dormant();
-        }
-    }
-    if target.ground(&last_step.goal).is_none() && layers_of_its_kind > 0 {
-        fill_gaps(flame, target, activity, stream);
-    }
-    let total = flame.copies.len() as f32;
-    let (price, least_need) = (t("PRICE", 0.05), t("NEED", 1e-6));
-    for (index, tier) in TIERS.into_iter().enumerate() {
-        let stretch = rules::most_stretch(tier.scale, learn);
-        let count = (if index >= 4 { haste } else { 1.0 } * t("ARRIVALS", 1.0) * tier.arrivals as f32 / layers_of_its_kind as f32).ceil() as usize;
-        let wanted = Wanted { count, scale: tier.scale, stretch, quiet_share: t("QUIET", 0.15) };
-        // From the most useful, so that the least is last.
-        let worth = |at: usize| {
-            let copy = &flame.copies[at];
-            price * residual.weight_under(copy) * copy.weight.min(t("WMAX", 2.0)) * (1.0 + t("COLD", 3.0) * (1.0 - freedoms[at]))
-        };
-        let members = (0..flame.copies.len()).filter(|&at| flame.copies[at].weight > 0.0 && tier_of(&flame.copies[at]) == index);
-        let mut members: Vec<(f32, usize)> = members.map(|at| (worth(at), at)).collect();
-        members.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut room = ((tier.share * total).ceil() as usize).saturating_sub(members.len());
-        let least_need = least_need * (tier.scale / 0.015).powf(t("NEEDP", 1.0));
-        for Peak { copy, need } in residual.peaks(wanted, |point| activity.at(point), stream) {
-            let need = need * activity.freedom(copy.position, copy.scale);
-            if need < least_need {
-                continue;
-            }
-            let free = flame.copies.iter().position(|copy| copy.weight == 0.0).filter(|_| room > 0);
-            room -= usize::from(free.is_some());
-            if let Some(at) = free.or_else(|| members.pop_if(|(worth, _)| *worth < need).map(|(_, at)| at)) {
-                flame.copies[at] = MotifCopy { weight: t("BORN", 0.6) * copy.weight, ..copy };
-            }
-        }
-    }
-    if t("LOG", 0.0) > 0.0 {
-        let counts: Vec<usize> = (0..6).map(|i| flame.copies.iter().filter(|c| c.weight > 0.0 && tier_of(c) == i).count()).collect();
-        eprintln!("{counts:?} light {} {:?}", rounds::light(flame), match &flame.tone { crate::model::Tone::Flam3(t) => (t.contrast, t.brightness * t.contrast), _ => (0.0, 0.0) });
-    }
-    if !learn.frozen.contains(Groups::TONE) {
-        keep_density(flame, before);
     }
 }

@@ -6,8 +6,8 @@
 use bevy_math::{UVec2, Vec4};
 
 use super::saliency::Saliency;
-use crate::learn::plane::{Plane, detail_share, places, sums_of_squares};
 use crate::learn::Target;
+use crate::learn::plane::{Plane, detail_share, places, sums_of_squares};
 use crate::plan::Goal;
 
 /// The weights of one level.
@@ -33,6 +33,8 @@ const HALF_DETAIL: f32 = 0.05;
 /// The shares of `at_detail` for detail that is not salient, and for a salient place with no detail, such as a cheek.
 const UNSEEN_DETAIL: f32 = 0.04;
 const SMOOTH_BUT_SALIENT: f32 = 0.15;
+/// In a chase, detail counts this many times as much at the two finest levels. A face has only a few steps to form.
+const CHASE_SHARPENING: f32 = 3.0;
 /// A subject on a plain ground is wanted at this opacity. At 1, copies would pile up into a flat fill.
 const OPACITY: f32 = 0.89;
 
@@ -48,12 +50,11 @@ pub fn with_pyramid(mut goal: Goal, target: &Target) -> Goal {
         let energy = Plane::from_fn(size, |place| Vec4::splat(detail.at(place).length_squared())).blurred(1);
         let fineness = (size.max_element() as f32 / FEWEST_SQUARES as f32).log2().round() as usize;
         let Weights { everywhere, at_detail } = LEVELS[fineness.min(LEVELS.len() - 1)];
+        let is_sharpened = target.history.is_some() && fineness >= LEVELS.len() - 2;
+        let at_detail = if is_sharpened { CHASE_SHARPENING * at_detail } else { at_detail };
         let weight = |(place, mask): (UVec2, &f32)| {
             let (energy, attention) = (energy.at(place).x, saliency.at(place, size));
             let has_detail = detail_share(energy, HALF_DETAIL);
-            let motion = target.history.as_ref().map_or(0.0, |history| history.motion.at(place * history.motion.size / size).x);
-            let attention = attention + crate::math::t("MATT", 0.0) * motion;
-            let at_detail = at_detail * if fineness >= 3 { crate::math::t("FINE", 1.0) } else { 1.0 };
             let share = has_detail * (UNSEEN_DETAIL + attention) + SMOOTH_BUT_SALIENT * attention;
             // The mean of a square that the edge cuts is too small by the share of it that is missing.
             let inside =

@@ -30,11 +30,13 @@ const LEAST_GAIN: f32 = 0.05;
 /// A run of fewer steps than this has all of its copies from the start.
 const FEWEST_STEPS: u32 = 20;
 /// The opening of a chase cannot be hurried, so it needs more.
-const FEWEST_CHASE_STEPS: u32 = 150;
+const FEWEST_CHASE_STEPS: u32 = 140;
 
 /// Whether a run wakes copies as it goes.
 pub fn is_gradual(learn: &LearnSettings) -> bool {
-    learn.steps.is_none_or(|steps| steps >= if learn.recipe == Recipe::Chase { FEWEST_CHASE_STEPS } else { FEWEST_STEPS })
+    learn.steps.is_none_or(|steps| {
+        steps >= if learn.recipe == Recipe::Chase { FEWEST_CHASE_STEPS } else { FEWEST_STEPS }
+    })
 }
 
 pub struct Growth {
@@ -101,9 +103,7 @@ impl Growth {
     }
 
     fn start_round(&mut self, stop: &mut Stop, learn: &LearnSettings) {
-        if let Some(step) =
-            stop.last_step.as_ref().filter(|_| learn.may_place())
-        {
+        if let Some(step) = stop.last_step.as_ref().filter(|_| learn.may_place()) {
             let residual = Residual::new(&step.goal, Some(&step.picture));
             let stream = &mut Stream::new(random::derive(learn.seed, stop.steps.into()));
             for flame in self.own_layers(&mut stop.artwork) {

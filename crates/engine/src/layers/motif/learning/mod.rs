@@ -9,6 +9,7 @@ mod goal;
 mod growth;
 mod peaks;
 mod placement;
+mod renewal;
 mod rounds;
 mod rules;
 mod saliency;
@@ -95,7 +96,7 @@ impl Learnable for CopiedFlame {
     }
 
     fn renew(&mut self, renewal: Renewal) {
-        chase::renew(&mut self.0, renewal);
+        renewal::renew(&mut self.0, renewal);
     }
 
     fn calm(&self, rules: &mut [ParameterRule], activity: &Activity) {

@@ -133,8 +133,13 @@ impl<'a> Residual<'a> {
         let (level, side, mut needs) =
             (&self.levels[depth], pixel * (1 << depth) as f32, self.needs(depth, quiet_share, stream));
         let size = level.wanted.size;
-        let point = |place: UVec2, within: Vec2| side * (place.as_vec2() + within) - 0.5 * pixel * self.size.as_vec2();
-        needs.iter_mut().zip(places(size)).for_each(|(need, place)| *need *= counts(point(place, Vec2::splat(0.5))));
+        let point = |place: UVec2, within: Vec2| {
+            side * (place.as_vec2() + within) - 0.5 * pixel * self.size.as_vec2()
+        };
+        needs
+            .iter_mut()
+            .zip(places(size))
+            .for_each(|(need, place)| *need *= counts(point(place, Vec2::splat(0.5))));
         // The bits of floats that are not negative sort as the floats do.
         let mut queue: BinaryHeap<(u32, u32)> = needs.iter().map(|need| need.to_bits()).zip(0..).collect();
         let mut peaks = Vec::new();
@@ -145,9 +150,14 @@ impl<'a> Residual<'a> {
             if queued_need == needs[index as usize].to_bits() {
                 let place = UVec2::new(index % size.x, index / size.x);
                 let within = Vec2::new(stream.between(0.25, 0.75), stream.between(0.25, 0.75));
-                let copy =
-                    MotifCopy::new(point(place, within), scale * stream.between(-SCALE_SPREAD, SCALE_SPREAD).exp());
-                peaks.push(Peak { copy: level.suited(copy, place, stretch, stream), need: needs[index as usize] });
+                let copy = MotifCopy::new(
+                    point(place, within),
+                    scale * stream.between(-SCALE_SPREAD, SCALE_SPREAD).exp(),
+                );
+                peaks.push(Peak {
+                    copy: level.suited(copy, place, stretch, stream),
+                    need: needs[index as usize],
+                });
                 let corner = place.saturating_sub(UVec2::ONE);
                 for near in places((place + 2).min(size) - corner).map(|offset| corner + offset) {
                     needs[(near.y * size.x + near.x) as usize] *=

@@ -6,8 +6,8 @@ use bevy_math::prelude::*;
 use super::peaks::Residual;
 use super::rounds::{FIRST_ROUNDS, Share, dormant};
 use super::{goal, growth, schedule};
-use crate::learn::plane::Plane;
 use crate::error::Result;
+use crate::learn::plane::Plane;
 use crate::learn::start::{self, Patch, Spot};
 use crate::learn::{Aspect, Context, LearnSettings, Recipe, Target};
 use crate::math::weighted_quantile;
@@ -54,6 +54,11 @@ pub fn background(goal: &Goal) -> Srgba {
     )
 }
 
+/// Whether light is added to this ground, rather than ink.
+pub fn is_dark(background: Srgba) -> bool {
+    background.alpha >= 1.0 && background.to_vec3().max_element() < DARK
+}
+
 /// Places copies on one target.
 pub struct Placer<'a> {
     target: &'a Target,
@@ -72,7 +77,7 @@ impl<'a> Placer<'a> {
         let goal = target.goal(Aspect(target.size).resolution(RESOLUTION), background);
         let mut spots = start::spots(&goal, background);
         let covered = spots.iter().map(|spot| spot.mass).sum::<f32>().clamp(0.01, 1.0);
-        let is_on_dark = background.alpha >= 1.0 && background.to_vec3().max_element() < DARK;
+        let is_on_dark = is_dark(background);
         // On a dark ground, shadows need few copies.
         spots.iter_mut().filter(|_| is_on_dark).for_each(|spot| spot.mass *= 0.1 + spot.color.max_element());
         Self { target, background, goal, spots, is_on_dark, share: Share { covered, layers } }
@@ -91,13 +96,14 @@ impl<'a> Placer<'a> {
         (flame.motif.frame, flame.motif.is_auto) = (framing.frame, false);
         let subject = self.subject(learn);
         // The first frames of a chase may be black, and its look is then left to the first cut.
-        if !learn.frozen.contains(Groups::TONE) && (learn.recipe != Recipe::Chase || subject.contrast > BLANK) {
+        if !learn.frozen.contains(Groups::TONE) && (learn.recipe != Recipe::Chase || subject.contrast > BLANK)
+        {
             look::suit(flame, subject, learn.filigree);
         }
         self.set_knee(flame);
         let (is_gradual, mut count) = (growth::is_gradual(learn), flame.copies.len());
         if flame.motif.has_free_count {
-            let most = if is_gradual { crate::math::t("POOL", FREE_COPIES[0]) } else { Motif::DEFAULT_COPIES as f32 };
+            let most = if is_gradual { FREE_COPIES[0] } else { Motif::DEFAULT_COPIES as f32 };
             // It falls fastest at first, where it changes the look least.
             let all = most * (FREE_COPIES[1] / most).powf(learn.filigree.powf(0.6));
             count = (all.round() as usize).div_ceil(self.share.layers);
@@ -110,8 +116,18 @@ impl<'a> Placer<'a> {
             overlap * ((USUAL_AREA / framing.area).clamp(0.7, 3.0) / self.share.layers as f32).sqrt();
         // An even disc has twice its deviation as its radius.
         let radius = |patch: &Patch| 2.0 * patch.shape.matrix2.determinant().abs().sqrt();
-        flame.copies =
-            patches.iter().map(|patch| large_copy(patch.shape.translation, enlargement * radius(patch), patch.color, self.is_on_dark, stream)).collect();
+        flame.copies = patches
+            .iter()
+            .map(|patch| {
+                large_copy(
+                    patch.shape.translation,
+                    enlargement * radius(patch),
+                    patch.color,
+                    self.is_on_dark,
+                    stream,
+                )
+            })
+            .collect();
         flame.copies.resize(count, dormant());
         if !is_gradual {
             let [.., finest] = schedule::RESOLUTIONS;

@@ -5,7 +5,6 @@ use bevy_math::{Affine2, FloatExt, Vec2, Vec3};
 use crate::layers::motif::layout::{COLOR, COPY_LEN, POSITION, STRETCH};
 use crate::learn::recipe::Caps;
 use crate::learn::{LearnSettings, Target};
-use crate::learn::plane::place_under;
 use crate::math::disc_taps;
 use crate::model::{Flame, Groups, MotifCopy, Tone};
 use crate::numbers::{CopyPart, Role};
@@ -78,15 +77,24 @@ pub fn adjust(flame: &Flame, rules: &mut [ParameterRule], target: &Target, learn
 }
 
 /// The least and the most of each channel of a copy's colour, unless the target is transparent under it.
-pub fn color_bounds(copy: &MotifCopy, to_picture: Affine2, Target { pixels, .. }: &Target) -> Option<[Vec3; 2]> {
+pub fn color_bounds(
+    copy: &MotifCopy,
+    to_picture: Affine2,
+    Target { pixels, .. }: &Target,
+) -> Option<[Vec3; 2]> {
     /// In radii.
     const REACH: f32 = 1.3;
     const CLEAR: f32 = 0.1;
     let color = |tap: Vec2| {
-        let place = place_under(to_picture.transform_point2(tap), pixels.size);
-        let pixel = pixels.values[(place.y * pixels.size.x + place.x) as usize];
+        let pixel = pixels.at_point(to_picture.transform_point2(tap));
         (pixel.w > CLEAR).then(|| [pixel.truncate() / pixel.w; 2])
     };
-    let [least, most] = disc_taps(copy.position, REACH * copy.scale).into_iter().filter_map(color).reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])?;
-    Some([(least / COLOR_FACTOR - COLOR_MARGIN).max(Vec3::ZERO), (most * COLOR_FACTOR + COLOR_MARGIN).min(Vec3::ONE)])
+    let [least, most] = disc_taps(copy.position, REACH * copy.scale)
+        .into_iter()
+        .filter_map(color)
+        .reduce(|[least, most], [color, _]| [least.min(color), most.max(color)])?;
+    Some([
+        (least / COLOR_FACTOR - COLOR_MARGIN).max(Vec3::ZERO),
+        (most * COLOR_FACTOR + COLOR_MARGIN).min(Vec3::ONE),
+    ])
 }

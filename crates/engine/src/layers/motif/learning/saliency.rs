@@ -17,8 +17,8 @@ const LEAST_DISTINCTNESS: f32 = 0.3;
 const SKIN_BONUS: f32 = 3.0;
 /// Saliency falls by `e` to this power from the middle of the picture to the middle of an edge.
 const OFF_CENTRE: f32 = 0.8;
-/// What has moved of late counts for up to this much more.
-const MOTION_BONUS: f32 = 3.0;
+/// What is added where a chase has seen a movement of late.
+const MOTION_BONUS: f32 = 0.75;
 /// A power above 1 keeps the small copies to the few most salient places.
 const POWER: f32 = 3.5;
 /// All but this share of what the mask leaves is less than fully salient.
@@ -57,24 +57,28 @@ impl Saliency {
             let [detail, distinctness, skin, _] = cues.at(place).to_array();
             let from_centre = 2.0 * (place.as_vec2() + 0.5) / goal.size.as_vec2() - 1.0;
             let centrality = (-OFF_CENTRE * from_centre.length_squared()).exp();
-            let point = (2.0 * place.as_vec2() + 1.0 - goal.size.as_vec2()) / goal.size.max_element() as f32;
-            let motion = target.history.as_ref().map_or(0.0, |history| history.motion.at_point(point).x);
             // The addend keeps a blank picture from dividing by 0.
             Vec4::splat(
                 (detail + 1e-4)
                     * (LEAST_DISTINCTNESS + distinctness)
                     * (1.0 + SKIN_BONUS * skin)
-                    * (1.0 + crate::math::t("MOTION", MOTION_BONUS) * motion)
                     * centrality,
             )
         });
-        let mut sorted: Vec<(f32, f32)> = raw.values.iter().map(|value| value.x).zip(goal.weights).collect();
+        let mut sorted: Vec<(f32, f32)> =
+            raw.values.iter().map(|value| value.x).zip(goal.weights.clone()).collect();
         sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
         let top = weighted_quantile(&sorted, 1.0 - TOP_SHARE).unwrap_or(1.0);
-        Self(Plane::from_fn(raw.size, |place| Vec4::splat((raw.at(place).x / top).min(1.0).powf(POWER))))
+        let motion = |place: UVec2| {
+            let point = goal.position((place.y * goal.size.x + place.x) as usize);
+            target.history.as_ref().map_or(0.0, |history| history.motion.at_point(point).x)
+        };
+        Self(Plane::from_fn(raw.size, |place| {
+            Vec4::splat((raw.at(place).x / top).min(1.0).powf(POWER) + MOTION_BONUS * motion(place))
+        }))
     }
 
-    /// From 0 to 1, at a pixel of a picture of this size.
+    /// From 0 to 1, or more if it moves; at a pixel of a picture of this size.
     pub fn at(&self, place: UVec2, size: UVec2) -> f32 {
         self.0.at((2 * place + 1) * self.0.size / (2 * size)).x
     }

@@ -27,9 +27,9 @@ pub fn settings(flame: &Flame, Moment { learn, progress, .. }: Moment) -> StepSe
     let serves = |side: &u32| progress < FINEST_FROM && 0.5 * *side as f32 * smallest >= SMALLEST_RADIUS;
     let [.., finest] = RESOLUTIONS;
     let resolution = learn.resolution.or(RESOLUTIONS.into_iter().find(serves)).unwrap_or(finest);
-    let resolution = resolution.min(crate::math::t("RES", 640.0) as u32);
     // A chase has a schedule of its own.
-    let decay = if learn.recipe == Recipe::Chase { 0.0 } else { f32::inverse_lerp(DECAY_START, 1.0, progress) };
+    let decay =
+        if learn.recipe == Recipe::Chase { 0.0 } else { f32::inverse_lerp(DECAY_START, 1.0, progress) };
     let rate = LAST_RATE.lerp(1.0, 0.5 + 0.5 * (PI * decay.clamp(0.0, 1.0)).cos());
     let samples = if flame.motif.is_learned { PIXEL_SAMPLES } else { PIXEL_COST } * resolution * resolution;
     StepSettings { resolution, samples, rate }.overridden(learn)
