@@ -70,6 +70,8 @@ mod world;
 mod shared;
 
 // These are shared with the light build's tests.
+#[path = "../../crates/cli/tests/command/chase_cases.rs"]
+mod chase_cases;
 #[path = "../../crates/cli/tests/command/folder.rs"]
 mod folder;
 #[path = "../../crates/cli/tests/command/format_cases.rs"]

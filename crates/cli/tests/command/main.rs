@@ -3,6 +3,7 @@
 
 mod assignments;
 mod auto_backend;
+mod chase_cases;
 mod chase_live;
 mod chase_outputs;
 mod chase_sources;
