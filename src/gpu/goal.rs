@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::plan::Region;
 
 /// The job of bringing a texture to main memory, at a given size.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Fetch {
     pub texture: AssetId<Image>,
     pub size: UVec2,

@@ -99,7 +99,8 @@ impl Feed {
         };
         let mask = mask.flatten();
         self.is_new |= self.source != source;
-        (self.source, self.is_outdated, self.fetching) = (source, false, None);
+        (self.source, self.is_outdated) = (source, false);
+        let under_way = self.fetching.take();
         let usage = image.texture_descriptor.usage;
         let is_on_device = image.data.is_none()
             || usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
@@ -120,13 +121,16 @@ impl Feed {
                 image.size(),
                 learn.resolution.unwrap_or(side.min(FINEST_RESOLUTION)).min(image.size().max_element()),
             );
-            let fetching = self.fetching.insert(Fetching {
-                worker: gpu.fetcher(),
-                job: Fetch { texture: learn.target.id(), size },
-                latest,
-                clear_readings: 0,
+            let job = Fetch { texture: learn.target.id(), size };
+            // An image may be modified in every frame, so a reading of it must outlast that.
+            self.fetching = Some(match under_way.filter(|fetching| fetching.job == job) {
+                Some(fetching) => Fetching { latest, ..fetching },
+                None => {
+                    let mut worker = gpu.fetcher();
+                    worker.submit(job);
+                    Fetching { worker, job, latest, clear_readings: 0 }
+                }
             });
-            fetching.worker.submit(fetching.job);
             return Ok(None);
         }
         let bytes: usize = mask.into_iter().chain([image]).flat_map(|image| &image.data).map(Vec::len).sum();

@@ -181,6 +181,19 @@ fn a_flame_chases_a_render_target() {
 }
 
 #[test]
+fn a_texture_that_is_modified_in_every_frame_is_learned() {
+    let mut app = rendering(Backend::Gpu);
+    let frame = shapes([250, 240, 200, 255]);
+    let mut image = Image::from_dynamic(frame.clone().into(), true, default());
+    image.texture_descriptor.usage |= bevy::render::render_resource::TextureUsages::RENDER_ATTACHMENT;
+    let target = app.world_mut().resource_mut::<Assets<Image>>().add(image.clone());
+    let learner = chase(&mut app, target.clone());
+    let rewrite = move |mut images: ResMut<Assets<Image>>| images.insert(&target, image.clone()).unwrap();
+    app.add_systems(Update, rewrite);
+    catches_up(&mut app, learner, &DynamicImage::from(frame).into_rgb8());
+}
+
+#[test]
 fn a_flame_chases_an_image_that_a_system_changes() {
     let mut app = crate::pictures::app(Backend::Cpu);
     let target = add(&mut app, shapes([0; 4]));

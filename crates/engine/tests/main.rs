@@ -4,6 +4,7 @@
 #[macro_use]
 mod reference;
 
+mod chase;
 mod compiler;
 mod depth;
 mod figures;

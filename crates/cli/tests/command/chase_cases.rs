@@ -137,8 +137,10 @@ fn under_a_pan_the_flames_travel_with_the_picture_and_fill_what_comes_in() {
     let [moved, unmoved] =
         [SPEED, 0].map(|left| psnr(&part(&chased[7], left, 96), &part(&chased[8], 0, 96), 96));
     assert!(moved > unmoved + 6.0, "{moved} against {unmoved} dB");
-    let [first, last] = [0, 15].map(|index| psnr(&chased[index], &frames[index], SQUINT));
-    assert!(last > first - 3.0, "it went from {first} to {last} dB");
+    for (look, chased) in [("motif", chased), ("painted", chase(&Folder::new(), &frames, "--motif none"))] {
+        let [first, last] = [0, 15].map(|index| psnr(&chased[index], &frames[index], SQUINT));
+        assert!(last > first - 3.0, "{look}: it went from {first} to {last} dB");
+    }
 }
 
 #[test]

@@ -58,6 +58,7 @@ impl LearnJob {
         let block = self.plan.layers[index].block.clone();
         Pass {
             start: block.start as u32,
+            rules: self.rules.get(block.clone()).unwrap_or_default(),
             block: parameters.get(block).unwrap_or_default(),
             grid,
             chains: step.chains.of_layer(index),
@@ -112,6 +113,7 @@ impl DrawJob {
         Pass {
             start: layer.block.start as u32,
             block,
+            rules: &[],
             grid: &self.grids[index],
             chains: self.rounds[index].as_ref().map_or(Chains::NONE, |round| round.chains),
             largest_opacity: if is_hidden { 0.0 } else { layer.kind.largest_opacity(block) },

@@ -86,8 +86,8 @@ pub trait Learnable {
         self.place(start)
     }
 
-    /// In a chase: moves its parts along with the picture.
-    fn carry(&mut self, _flow: &Flow) {}
+    /// In a chase: moves its parts along with the picture, by this share of the way.
+    fn carry(&mut self, _flow: &Flow, _mobility: f32) {}
 
     /// In a chase: adds parts where the picture needs them, and drops others.
     fn renew(&mut self, _renewal: Renewal) {}

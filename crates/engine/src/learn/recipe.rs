@@ -76,7 +76,7 @@ const POLISHING_RATE: f32 = 0.1;
 pub const MIXING_TOLERANCE: f64 = 0.02;
 
 /// Chains are clipped at a few typical samples' worth, and a choice is credited for the next few.
-const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0, thinning: 1.0 };
+pub const DAMPING: Damping = Damping { clip: 4.0, discount: 0.7, steepness: 1.0, thinning: 1.0 };
 
 /// From 0 to 1, in steps.
 pub fn stage(progress: f32) -> f32 {
@@ -174,11 +174,6 @@ impl Recipe {
         };
         StepSettings { rate: own.rate * self.setting(learn, SCHEDULE_SHARE * progress).rate, ..own }
             .overridden(learn)
-    }
-
-    pub(crate) fn damping(self) -> Damping {
-        // A chase undoes the thinning after each job. Copies that counted on it would grow without end.
-        if self == Self::Chase { Damping { thinning: 0.0, ..DAMPING } } else { DAMPING }
     }
 
     /// Step number `age` since Adam's state was last forgotten, counted from 1.

@@ -15,7 +15,7 @@ use crate::jobs::{LearnJob, Learned, Plan, Step, Worker};
 use crate::model::{Artwork, Flame, Groups, Tone};
 use crate::numbers::Role;
 use crate::plan::layout::BACKGROUND_LEN;
-use crate::plan::{Chains, Goal, ParameterRule, random};
+use crate::plan::{Chains, Damping, Goal, ParameterRule, random};
 
 /// Step times that are kept for their median.
 const TIMINGS: usize = 1024;
@@ -60,6 +60,7 @@ impl Loaded {
 pub(super) struct Stepper {
     loaded: Option<Loaded>,
     pub steps_sent: u32,
+    pub damping: Damping,
     last_report: Instant,
     /// Of the latest jobs.
     timings: VecDeque<Timing>,
@@ -67,7 +68,13 @@ pub(super) struct Stepper {
 
 impl Stepper {
     pub fn new() -> Self {
-        Self { loaded: None, steps_sent: 0, last_report: Instant::now(), timings: VecDeque::new() }
+        Self {
+            loaded: None,
+            steps_sent: 0,
+            damping: recipe::DAMPING,
+            last_report: Instant::now(),
+            timings: VecDeque::new(),
+        }
     }
 
     /// Drops the worker, and any job that is under way.
@@ -203,7 +210,7 @@ impl Stepper {
             edits: std::mem::take(&mut loaded.edits),
             rules: loaded.rules.clone(),
             goal,
-            damping: learn.recipe.damping(),
+            damping: self.damping,
             opacities: loaded.plan.largest_opacities(&loaded.numbers),
             steps,
             wants_picture,

@@ -121,6 +121,10 @@ impl Target {
         self.history.as_ref().map_or_else(|| start::border_color(goal), |history| history.ground)
     }
 
+    pub(crate) fn has_mask_of(&self, other: &Self) -> bool {
+        self.mask == other.mask
+    }
+
     pub fn is_transparent(&self) -> bool {
         self.pixels.values.iter().any(|pixel| pixel.w < 0.99)
     }

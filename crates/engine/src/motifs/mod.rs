@@ -38,7 +38,7 @@ impl Flame {
         Ok(flames.next().unwrap_or_default())
     }
 
-    /// A built-in motif that learning replaces by the one that suits its target, after trying each.
+    /// A built-in motif that learning replaces by the one that suits its target, after trying each. A chase tries none, and keeps `silk`.
     pub fn auto_motif() -> Self {
         let mut flame = Self::motif("silk").unwrap_or_default();
         flame.motif.is_auto = true;

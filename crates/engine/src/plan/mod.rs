@@ -38,6 +38,8 @@ pub struct Pass<'a> {
     pub start: u32,
     /// The layer's numbers. It is empty while the GPU learns, as they are then on the device alone.
     pub block: &'a [f32],
+    /// Those of its numbers, in a step of learning. A pass may leave out a gradient that they would not use.
+    pub rules: &'a [ParameterRule],
     pub grid: &'a Grid,
     pub chains: Chains,
     /// The most that a sample can weigh, or 0 if the layer has no samples.

@@ -5,7 +5,7 @@ use bevy_math::Vec2;
 
 use crate::chaos_game::layout::{COLOR, VARIATIONS};
 use crate::learn::chase::{Activity, Flow};
-use crate::model::{Flame, Generator};
+use crate::model::{Flame, Generator, Tone};
 use crate::plan::ParameterRule;
 use crate::plan::layout::HEADER_LEN;
 
@@ -32,10 +32,23 @@ fn patches(flame: &Flame) -> Option<Vec<Patch>> {
     flame.generators.iter().map(patch).collect::<Option<_>>().filter(|_| flame.final_generator.is_none())
 }
 
-pub fn carry(flame: &mut Flame, flow: &Flow) {
-    for (patch, generator) in patches(flame).into_iter().flatten().zip(&mut flame.generators) {
-        let back = (flame.final_affine * generator.post).matrix2.inverse();
-        let shift = back * flow.of_disc(patch.centre, patch.radius);
+/// Whether it is a layer of a painted fit, and no fractal that somebody has designed.
+pub fn is_painted(flame: &Flame) -> bool {
+    const FEWEST_PATCHES: usize = 16;
+    matches!(flame.tone, Tone::Density(_))
+        && flame.palette.is_none()
+        && patches(flame).is_some_and(|patches| patches.len() >= FEWEST_PATCHES)
+}
+
+/// A patch that a pan takes out of the picture comes in again on the other side, and learns its colour there.
+pub fn carry(flame: &mut Flame, flow: &Flow, mobility: f32) {
+    for (Patch { centre, radius }, generator) in
+        patches(flame).into_iter().flatten().zip(&mut flame.generators)
+    {
+        let (way, edge) = (mobility * flow.of_disc(centre, radius), flow.corner() + 0.5 * radius);
+        let is_leaving = (centre + way).abs().cmpgt(edge) & (way * centre).cmpgt(Vec2::ZERO);
+        let way = way - Vec2::select(is_leaving, 2.0 * edge * centre.signum(), Vec2::ZERO);
+        let shift = (flame.final_affine * generator.post).matrix2.inverse() * way;
         if shift.is_finite() {
             generator.affine.translation += shift;
         }

@@ -80,8 +80,12 @@ impl Learnable for PlainFlame {
         Ok(())
     }
 
-    fn carry(&mut self, flow: &Flow) {
-        chase::carry(&mut self.0, flow);
+    fn is_replaceable(&self) -> bool {
+        chase::is_painted(&self.0)
+    }
+
+    fn carry(&mut self, flow: &Flow, mobility: f32) {
+        chase::carry(&mut self.0, flow, mobility);
     }
 
     fn calm(&self, rules: &mut [ParameterRule], activity: &Activity) {

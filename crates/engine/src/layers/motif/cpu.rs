@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::MotifLayer;
 use super::batch::{self, Batch};
+use super::layout::COPY_LEN;
 use super::placed::{CopySums, Placed, place_adjoint, place_copies};
 use super::quads::Quads;
 use crate::chaos_game::cloud::{Cloud, Packet};
@@ -250,6 +251,13 @@ impl CpuPasses for MotifOnCpu {
         by_painted: &Planes<4>,
     ) -> Vec<f32> {
         let (copier, pool) = (Copier::new(&self.layer, &self.code, &self.place, pass), workspace.pool);
+        // With thinning, each copy's gradient has a term from all the others. In a chase, most copies rest.
+        let is_needed = |copy: usize| {
+            let rules =
+                pass.rules.get(self.layer.game.block_len + copy * COPY_LEN as usize..).unwrap_or_default();
+            damping.thinning > 0.0
+                || rules.iter().take(COPY_LEN as usize).any(|rule| rule.learning_rate > 0.0)
+        };
         let finish = |sums: Vec<CopySums>, gradient: &mut [f32]| {
             place_adjoint(
                 &self.place.adjoint,
@@ -263,7 +271,10 @@ impl CpuPasses for MotifOnCpu {
         };
         match self.layer.mipmap() {
             Some(mipmap) => self.histogram.sums_adjoint(pass, pool, by_painted, |by_sums, _, gradient| {
-                finish(Quads::new(&self.layer, mipmap, pass, &copier.copies).adjoint(by_sums), gradient);
+                finish(
+                    Quads::new(&self.layer, mipmap, pass, &copier.copies).adjoint(by_sums, is_needed),
+                    gradient,
+                );
             }),
             None => self.histogram.adjoint(pass, pool, by_painted, |bins, gradient| {
                 finish(copier.adjoint(bins, damping, pool, gradient), gradient);

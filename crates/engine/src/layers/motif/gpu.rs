@@ -114,8 +114,15 @@ fn sample_texture(
     commands: &mut Commands,
 ) {
     let SampledTexture { block, grid, .. } = texture;
-    let pass =
-        Pass { start: 0, block, grid, chains, largest_opacity: game.largest_opacity(block), glow: 0.0 };
+    let pass = Pass {
+        start: 0,
+        block,
+        rules: &[],
+        grid,
+        chains,
+        largest_opacity: game.largest_opacity(block),
+        glow: 0.0,
+    };
     commands.reserve_shared("bins", 4 * CHANNELS * grid.bin_count());
     commands.upload("motif_parameters", block);
     commands.alias("parameters", "motif_parameters");

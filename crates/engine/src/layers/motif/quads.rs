@@ -242,7 +242,12 @@ impl<'a> Quads<'a> {
         });
     }
 
-    pub fn adjoint(&self, by_sums: &Planes<CHANNELS>) -> Vec<CopySums> {
+    /// A copy gets no sums unless its index `is_needed`.
+    pub fn adjoint(
+        &self,
+        by_sums: &Planes<CHANNELS>,
+        is_needed: impl Fn(usize) -> bool + Sync,
+    ) -> Vec<CopySums> {
         let _span = tracing::info_span!("quads adjoint").entered();
         let width = self.size.x;
         let mut by_colors = vec![Vec4::ZERO; self.size.element_product() as usize];
@@ -252,11 +257,12 @@ impl<'a> Quads<'a> {
                 *by_color = Vec4::new(r[x], g[x], b[x], a[x] + self.weight_per_alpha * weight[x]);
             }
         });
-        let of_copy = |quad: &Option<Quad>| {
+        let of_copy = |(index, quad): (usize, &Option<Quad>)| {
             quad.as_ref()
+                .filter(|_| is_needed(index))
                 .map_or_else(CopySums::default, |quad| with_simd!(_ => quad.adjoint(width, &by_colors)))
         };
         // The first few copies take most of the time, so threads must be able to share those.
-        self.quads.par_iter().with_max_len(8).map(of_copy).collect()
+        self.quads.par_iter().enumerate().with_max_len(8).map(of_copy).collect()
     }
 }

@@ -33,6 +33,11 @@ pub struct Arranger {
     stream: Stream,
 }
 
+/// Whether a layer's parts may leave the places that they have.
+fn may_move(flame: &Flame, learn: &LearnSettings) -> bool {
+    learn.may_rearrange(flame) && learn.mobility > 0.0
+}
+
 impl Arranger {
     pub fn new(artwork: &Artwork, learn: &LearnSettings) -> Self {
         Self {
@@ -73,7 +78,7 @@ impl Arranger {
     /// Places all that may be placed afresh, on the target of the `state`.
     pub fn cut(&mut self, artwork: &mut Artwork, state: &State, context: Context) -> Result<()> {
         let is_free = |(depth, flame): (usize, &Flame)| {
-            context.learn.may_rearrange(flame)
+            may_move(flame, context.learn)
                 && (flame.kind().is_replaceable() || self.guessed.get(depth) == Some(&true))
         };
         let free: Vec<bool> = artwork.flames.iter().enumerate().map(is_free).collect();
@@ -107,7 +112,8 @@ impl Arranger {
                 learn,
                 stream: &mut self.stream,
             };
-            if learn.may_rearrange(&artwork.flames[depth]) {
+            let flame = &artwork.flames[depth];
+            if may_move(flame, learn) || (opening.is_some() && learn.may_rearrange(flame)) {
                 artwork.flames[depth].kind_mut().renew(renewal);
             }
         }
@@ -116,7 +122,7 @@ impl Arranger {
     /// Carries the flames on to a `frame` of the same shot, which is the target of the `state`.
     pub fn carry(&self, artwork: &mut Artwork, frame: &Observation, state: &State, learn: &LearnSettings) {
         for flame in artwork.flames.iter_mut().filter(|flame| learn.may_rearrange(flame)) {
-            frame.flow.iter().for_each(|flow| flame.kind_mut().carry(flow));
+            frame.flow.iter().for_each(|flow| flame.kind_mut().carry(flow, learn.mobility));
         }
         let is_ours = artwork.composition.background.alpha >= 1.0
             && learn.fixed_background(artwork).is_none()

@@ -136,6 +136,11 @@ impl Flow {
         self.field.at(place).xy().distance(self.pan)
     }
 
+    /// The picture's lower right corner, in picture space.
+    pub fn corner(&self) -> Vec2 {
+        self.field.size.as_vec2() / self.field.size.max_element() as f32
+    }
+
     /// How far most of a disc moves, in picture space.
     pub fn of_disc(&self, centre: Vec2, radius: f32) -> Vec2 {
         let flows = disc_taps(centre, radius).map(|point| self.field.at_point(point));

@@ -67,7 +67,23 @@ struct Cycle {
     last_step: Option<Arc<Snapshot>>,
 }
 
+/// The settings after a change of which there is something to learn, even of a picture that rests.
+#[derive(Clone, Copy, PartialEq)]
+struct Aims {
+    frozen: Groups,
+    resolution: Option<u32>,
+    filigree: f32,
+    is_mobile: bool,
+}
+
+impl Aims {
+    fn of(&LearnSettings { frozen, resolution, filigree, mobility, .. }: &LearnSettings) -> Self {
+        Self { frozen, resolution, filigree, is_mobile: mobility > 0.0 }
+    }
+}
+
 pub(super) struct Chase {
+    aims: Aims,
     stepper: Stepper,
     tracker: Tracker,
     arranger: Arranger,
@@ -103,13 +119,21 @@ fn goal(artwork: &Artwork, target: &Target, resolution: u32) -> Arc<Goal> {
     Arc::new(ask_leader(artwork, |kind| kind.goal(plain, target)))
 }
 
+/// Whether the tones are free for [`Learnable::rebalance`](super::Learnable::rebalance).
+fn may_rebalance(artwork: &Artwork, learn: &LearnSettings) -> bool {
+    !learn.frozen.contains(Groups::TONE) && artwork.flames.iter().all(|flame| flame.locks.is_empty())
+}
+
 impl Run for Chase {
     fn suits(&self, learn: &LearnSettings) -> bool {
         learn.recipe == Recipe::Chase
     }
 
     fn load(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
-        let caps = Caps::of(&artwork, context.learn);
+        let (caps, aims) = (Caps::of(&artwork, context.learn), Aims::of(context.learn));
+        if std::mem::replace(&mut self.aims, aims) != aims {
+            self.stir();
+        }
         self.stepper.load(state, artwork, context, caps)
     }
 
@@ -129,7 +153,10 @@ impl Run for Chase {
     }
 
     /// It tells a cut by the pixels, so a new image may well be the next frame.
-    fn retarget(&mut self, state: &State, _: bool, _: &LearnSettings) {
+    fn retarget(&mut self, state: &State, is_new: bool, _: &LearnSettings) {
+        if is_new && !state.target.has_mask_of(&self.frame.target) {
+            self.stir();
+        }
         self.tracker.give(state.target.clone());
         self.has_caught_up = false;
     }
@@ -164,7 +191,7 @@ impl Run for Chase {
             return Ok(0);
         }
         if is_idle && state.progress.fraction >= 1.0 {
-            state.artwork.flames.iter_mut().for_each(Flame::drop_spare_copies);
+            // A motif keeps its dormant copies. This may be just after a cut, or in the dark, and a later chase needs them.
             state.progress.finished = true;
             self.stepper.unload();
             return Ok(0);
@@ -196,6 +223,7 @@ impl Chase {
         let ((tracker, frame), mut arranger) = (Tracker::new(target), Arranger::new(artwork, context.learn));
         arranger.place_guesses(artwork, &frame.target, context)?;
         Ok(Self {
+            aims: Aims::of(context.learn),
             stepper: Stepper::new(),
             tracker,
             arranger,
@@ -213,6 +241,11 @@ impl Chase {
         (self.opening, self.cycle) = (Some(0), None);
         self.tracker.show(None);
         self.stepper.reset_optimizer();
+    }
+
+    /// Has all of the flames learn for a moment, by the last cycles of the opening.
+    fn stir(&mut self) {
+        self.opening = self.opening.or(Some(OPENING.len() - 2));
     }
 
     /// Takes over what the search for figures has found. Returns whether there is none to wait for.
@@ -234,10 +267,13 @@ impl Chase {
         if cycle.last_step.is_some() && self.opening.is_none() {
             self.tracker.show(cycle.last_step.clone());
         }
-        if cycle.last_step.is_some() && !context.learn.frozen.contains(Groups::TONE) {
+        if cycle.last_step.is_some() && may_rebalance(&state.artwork, context.learn) {
             let mut artwork = state.artwork.clone();
-            let unlocked = artwork.flames.iter_mut().zip(&before).filter(|(flame, _)| flame.locks.is_empty());
-            unlocked.for_each(|(flame, before)| flame.kind_mut().rebalance(before));
+            artwork
+                .flames
+                .iter_mut()
+                .zip(&before)
+                .for_each(|(flame, before)| flame.kind_mut().rebalance(before));
             self.load(state, artwork, context)?;
         }
         Ok(true)
@@ -315,6 +351,8 @@ impl Chase {
             let rate = rates[0].lerp(rates[1], step as f32 / (steps - 1).max(1) as f32);
             StepSettings { rate: rate * settings.rate, ..settings }
         };
+        // Rebalancing undoes the thinning. Copies that counted on it would grow without end.
+        self.stepper.damping.thinning = f32::from(!may_rebalance(&state.artwork, learn));
         self.stepper.send(&(0..steps).map(at_step).collect::<Vec<_>>(), goal, true, learn)
     }
 }

@@ -14,6 +14,8 @@ use crate::plan::Goal;
 
 /// The long side at which frames are compared with each other.
 const RESOLUTION: u32 = 144;
+/// The frames after a cut in which another has to wait. Live, an opening takes six, and must not be started over and over.
+const FRAMES_BETWEEN_CUTS: u32 = 7;
 
 /// A frame, and what it asks of the flames.
 pub struct Observation {
@@ -34,8 +36,11 @@ pub struct Observation {
 struct Memory {
     shot: Option<Shot>,
     trails: Option<Trails>,
-    /// The frames in a row that were each unlike the one before.
-    jumps: u32,
+    /// Whether the last frame was unlike the one before; and whether the flames have not started afresh since one that was.
+    has_jumped: bool,
+    is_cut_due: bool,
+    /// The frames that a cut has yet to wait for.
+    wait: u32,
 }
 
 impl Memory {
@@ -54,14 +59,23 @@ impl Memory {
         let followed = self.shot.take().and_then(|mut shot| Some((shot.follow(&frame, work)?, shot)));
         // Under a strobe or a whirling camera, each frame is unlike the last. The flames start afresh at the first of
         // those and after the last, and between them they only learn as fast as they can.
-        let has_calmed = followed.is_some() && self.jumps > 1;
-        self.jumps = if followed.is_none() && has_same_size { self.jumps.saturating_add(1) } else { 0 };
-        let is_cut = !has_same_size || self.jumps == 1 || has_calmed;
+        let is_jump = followed.is_none();
+        let is_whirling = std::mem::replace(&mut self.has_jumped, is_jump && has_same_size) && is_jump;
+        let is_cut = !has_same_size || ((is_jump || self.is_cut_due) && !is_whirling && self.wait == 0);
+        self.is_cut_due = (is_jump || self.is_cut_due) && !is_cut;
+        self.wait = if is_cut && has_same_size { FRAMES_BETWEEN_CUTS } else { self.wait.saturating_sub(1) };
         let (flow, shot) = followed.filter(|_| !is_cut).unzip();
         let shot = self.shot.insert(shot.unwrap_or_else(|| Shot::new(frame, &target, f32::from(!is_cut))));
         target.history = Some(Arc::new(shot.history()));
         let activity = shot.activity();
-        Observation { target, goal: None, is_cut, flow, is_settling: !activity.is_at_rest(), activity }
+        Observation {
+            target,
+            goal: None,
+            is_cut,
+            flow,
+            is_settling: self.is_cut_due || !activity.is_at_rest(),
+            activity,
+        }
     }
 }
 

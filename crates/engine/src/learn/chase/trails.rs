@@ -12,8 +12,10 @@ const SECONDS: f32 = 1.0;
 const OPACITY: f32 = 0.9;
 /// How far they rise in a second, as a share of the picture's height.
 const RISE: f32 = 0.2;
-/// What has stood for this many times as long as a trail lasts becomes scenery.
-const SCENERY_TIME: f32 = 1.5;
+/// What has stood for about so many seconds becomes scenery.
+const SCENERY_SECONDS: f32 = 4.0;
+/// A ghost is this many times as bright as what has left it, so that it glows.
+const GLOW: f32 = 1.4;
 /// The distances in colour from the scenery at which a pixel starts to count as moving, and fully does.
 const MOVING: [f32; 2] = [0.08, 0.25];
 /// A trail that is fainter than this everywhere has ended.
@@ -25,6 +27,10 @@ pub struct Trails {
     /// The colours of the ghost, multiplied by its `cover`, which is from 0 to 1 in each channel.
     ghost: Plane,
     cover: Plane,
+}
+
+fn glowing(pixel: Vec4) -> Vec4 {
+    (GLOW * pixel).min(Vec4::splat(pixel.w))
 }
 
 impl Trails {
@@ -45,8 +51,8 @@ impl Trails {
     /// above 0, and at most 1.
     pub fn add_to(&mut self, frame: &Pixels, length: f32, seconds: f32) -> Option<Pixels> {
         let (size, frame) = (frame.size, &Plane { size: frame.size, values: frame.values.clone() });
-        let lifetimes = seconds / (SECONDS * length);
-        let (kept, scenery_kept) = ((-lifetimes).exp(), (-lifetimes / SCENERY_TIME).exp());
+        let (kept, scenery_kept) =
+            ((-seconds / (SECONDS * length)).exp(), (-seconds / SCENERY_SECONDS).exp());
         let from_below = Vec2::Y * RISE * seconds * size.y as f32;
         let risen =
             |plane: &Plane| Plane::from_fn(size, |place| kept * plane.between(place.as_vec2() + from_below));
@@ -55,7 +61,8 @@ impl Trails {
             Vec4::splat(smoothstep(MOVING, frame.at(place).distance(self.scenery.at(place))))
         })
         .blurred(1);
-        self.ghost = Plane::from_fn(size, |place| ghost.at(place).lerp(frame.at(place), moving.at(place).x));
+        self.ghost =
+            Plane::from_fn(size, |place| ghost.at(place).lerp(glowing(frame.at(place)), moving.at(place).x));
         self.cover = Plane::from_fn(size, |place| cover.at(place).lerp(Vec4::ONE, moving.at(place).x));
         self.scenery =
             Plane::from_fn(size, |place| frame.at(place).lerp(self.scenery.at(place), scenery_kept));

@@ -15,12 +15,12 @@ const SLOWING_POWER: f32 = 0.3;
 /// The bound on the logarithm of a weight. Against copies that rest, a free one would else grow into a flat blot.
 const HEAVIEST: f32 = 1.9;
 
-pub fn carry(flame: &mut Flame, flow: &Flow) {
+pub fn carry(flame: &mut Flame, flow: &Flow, mobility: f32) {
     let (to_picture, back) = (flame.final_affine, flame.final_affine.matrix2.inverse());
     for copy in flame.copies.iter_mut().filter(|copy| copy.weight > 0.0) {
         let shift = back * flow.of_disc(to_picture.transform_point2(copy.position), CORE * copy.scale);
         if shift.is_finite() {
-            copy.position += shift;
+            copy.position += mobility * shift;
         }
     }
 }

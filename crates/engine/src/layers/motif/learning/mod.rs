@@ -82,17 +82,19 @@ impl Learnable for CopiedFlame {
 
     fn place_again(&mut self, start: Start) -> Result<()> {
         // With another frame, the motif would have to be sampled again.
-        let (frame, frozen) = (self.0.motif.frame, start.context.learn.frozen);
+        let (frame, tone, frozen) = (self.0.motif.frame, self.0.tone.clone(), start.context.learn.frozen);
         self.place(start)?;
         self.0.motif.frame = frame;
-        if !frozen.contains(Groups::TONE) {
+        if frozen.contains(Groups::TONE) {
+            self.0.tone = tone;
+        } else {
             motifs::look::restore_brightness(&mut self.0);
         }
         Ok(())
     }
 
-    fn carry(&mut self, flow: &Flow) {
-        chase::carry(&mut self.0, flow);
+    fn carry(&mut self, flow: &Flow, mobility: f32) {
+        chase::carry(&mut self.0, flow, mobility);
     }
 
     fn renew(&mut self, renewal: Renewal) {
