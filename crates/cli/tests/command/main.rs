@@ -7,6 +7,7 @@ mod chase_cases;
 mod chase_live;
 mod chase_outputs;
 mod chase_sources;
+mod chase_tracking;
 mod clips;
 mod conventions;
 mod folder;

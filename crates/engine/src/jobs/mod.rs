@@ -54,7 +54,7 @@ impl LearnJob {
     }
 
     /// The part of layer number `index` in a step. `parameters` is empty if they are on the GPU.
-    pub fn pass<'a>(&self, index: usize, parameters: &'a [f32], grid: &'a Grid, step: &Step) -> Pass<'a> {
+    pub fn pass<'a>(&'a self, index: usize, parameters: &'a [f32], grid: &'a Grid, step: &Step) -> Pass<'a> {
         let block = self.plan.layers[index].block.clone();
         Pass {
             start: block.start as u32,

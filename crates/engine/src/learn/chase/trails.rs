@@ -12,8 +12,9 @@ const SECONDS: f32 = 1.0;
 const OPACITY: f32 = 0.9;
 /// How far they rise in a second, as a share of the picture's height.
 const RISE: f32 = 0.2;
-/// What has stood for about so many seconds becomes scenery.
-const SCENERY_SECONDS: f32 = 4.0;
+/// What has stood in front of the scenery for so many seconds becomes a part of it, in about that many more.
+const STANDING_SECONDS: f32 = 2.5;
+const SCENERY_SECONDS: f32 = 0.5;
 /// A ghost is this many times as bright as what has left it, so that it glows.
 const GLOW: f32 = 1.4;
 /// The distances in colour from the scenery at which a pixel starts to count as moving, and fully does.
@@ -22,8 +23,9 @@ const MOVING: [f32; 2] = [0.08, 0.25];
 const FAINT: f32 = 0.02;
 
 pub struct Trails {
-    /// A running mean of the frames.
+    /// A running mean of the frames, without what passes; and the seconds for which each place of it has been hidden.
     scenery: Plane,
+    hidden: Plane,
     /// The colours of the ghost, multiplied by its `cover`, which is from 0 to 1 in each channel.
     ghost: Plane,
     cover: Plane,
@@ -38,6 +40,7 @@ impl Trails {
         let none = Plane::filled(frame.size, Vec4::ZERO);
         Self {
             scenery: Plane { size: frame.size, values: frame.values.clone() },
+            hidden: none.clone(),
             ghost: none.clone(),
             cover: none,
         }
@@ -64,8 +67,13 @@ impl Trails {
         self.ghost =
             Plane::from_fn(size, |place| ghost.at(place).lerp(glowing(frame.at(place)), moving.at(place).x));
         self.cover = Plane::from_fn(size, |place| cover.at(place).lerp(Vec4::ONE, moving.at(place).x));
-        self.scenery =
-            Plane::from_fn(size, |place| frame.at(place).lerp(self.scenery.at(place), scenery_kept));
+        self.hidden = Plane::from_fn(size, |place| {
+            if moving.at(place).x > 0.5 { self.hidden.at(place) + seconds } else { Vec4::ZERO }
+        });
+        self.scenery = Plane::from_fn(size, |place| {
+            let is_passing = moving.at(place).x > 0.5 && self.hidden.at(place).x < STANDING_SECONDS;
+            frame.at(place).lerp(self.scenery.at(place), if is_passing { 1.0 } else { scenery_kept })
+        });
         let shown = Plane::from_fn(size, |place| {
             let opacity = OPACITY * length.sqrt() * (1.0 - moving.at(place).x);
             frame.at(place) + opacity * (ghost.at(place) - cover.at(place) * frame.at(place))

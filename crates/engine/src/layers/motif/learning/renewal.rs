@@ -47,6 +47,7 @@ const WILTING_SCALE: f32 = 0.03;
 const WILTING: f32 = 0.08;
 /// Without room, a new copy replaces the least useful. Taking one away is reckoned to add this squared error under it for
 /// each unit of its weight, up to that weight; and this many times more where the picture rests, and it would show.
+/// For a larger copy than the usual, that last factor grows with its area.
 const REMOVAL_ERROR: f32 = 0.5;
 const MOST_COUNTED_WEIGHT: f32 = 2.0;
 const RESTING_SURCHARGE: f32 = 3.0;
@@ -75,7 +76,8 @@ pub fn renew(flame: &mut Flame, renewal: Renewal) {
         let wanted = Wanted { count, scale: tier.scale, stretch, quiet_share: QUIET_SHARE };
         let peaks = residual.peaks(wanted, |point| renewal.activity.at(point), renewal.stream);
         let worth = |at: usize, copy: &MotifCopy| {
-            let surcharge = 1.0 + RESTING_SURCHARGE * (1.0 - freedoms[at]);
+            let surcharge =
+                1.0 + RESTING_SURCHARGE * (1.0 - freedoms[at]) * (copy.scale / USUAL_SCALE).max(1.0).powi(2);
             REMOVAL_ERROR * residual.weight_under(copy) * copy.weight.min(MOST_COUNTED_WEIGHT) * surcharge
         };
         admit(flame, index, peaks, worth, renewal.activity);
