@@ -15,6 +15,10 @@ use crate::model::{Artwork, limits};
 use crate::plan::{PictureDepth, Region};
 use crate::variation::Variations;
 
+/// The frames whose budget one picture of a chase may take. Its flames change less often than the display does, and their
+/// filaments are lost in a picture that is drawn smaller.
+const CHASE_FRAMES: u64 = 4;
+
 /// The fields of a [`Picture`] that decide its pixels. The quality is kept as bits, for NaN's sake.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Settings {
@@ -53,6 +57,8 @@ pub(super) struct Canvas {
     depth: Option<PictureDepth>,
     /// Whether anything was written since the request was made.
     pub is_touched: bool,
+    /// Whether its flames are following a moving target.
+    pub is_chasing: bool,
     /// The size of the latest drawing, or of one that failed.
     pub size: Option<UVec2>,
     /// What was last asked for, and whether that is yet to be started.
@@ -209,8 +215,8 @@ impl Canvas {
             size,
             depth: storage.depth,
         });
-        let first_look =
-            is_live.then_some(FirstLook { quality: picture.moving_quality, allowance: resources.share.0 });
+        let allowance = resources.share.0.saturating_mul(if self.is_chasing { CHASE_FRAMES } else { 1 });
+        let first_look = is_live.then_some(FirstLook { quality: picture.moving_quality, allowance });
         let delivery = Delivery { first_look, is_a_change, texture, seed: picture.seed };
         self.drawing = Some(Drawing::new(subject, resources.backend.executor()?, delivery, earlier)?);
         let (images, is_on_gpu) = (&mut resources.images, texture.is_some());

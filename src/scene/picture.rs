@@ -4,9 +4,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 use super::canvas::{Canvas, DrawResources, Request, Settings};
+use super::learning::Learning;
 use super::storage::Storage;
-use super::{Artworks, Driven, FlameSystems, SelfCheck, View};
+use super::{Artworks, Driven, FlameSystems, Learn, SelfCheck, View};
 use crate::draw::DrawMethod;
+use crate::learn::Recipe;
 use crate::model::{Artwork, Composition};
 use crate::plan::PictureDepth;
 
@@ -221,7 +223,7 @@ type Drawn = (Entity, &'static mut Picture, &'static mut Canvas, Option<Ref<'sta
 pub(super) fn draw(
     mut commands: Commands,
     mut pictures: Query<Drawn>,
-    shutters: Query<Ref<Shutter>>,
+    (shutters, learners): (Query<Ref<Shutter>>, Query<&Learn, With<Learning>>),
     (artworks, mut driven): (Artworks, Driven),
     cameras: Query<Option<&CompositingSpace>, With<Camera>>,
     self_check: Option<Res<SelfCheck>>,
@@ -244,6 +246,7 @@ pub(super) fn draw(
         }
         let source = view.as_ref().and_then(|view| view.source).unwrap_or(entity);
         let shutter = shutters.get(source).ok();
+        canvas.is_chasing = learners.get(source).is_ok_and(|learn| learn.recipe == Recipe::Chase);
         // A live picture is drawn again if the GPU fails its check. An export would be finished by then.
         if picture.mode == PictureMode::Export && self_check.is_some() {
             canvas.is_touched = true;

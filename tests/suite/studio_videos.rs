@@ -32,6 +32,8 @@ fn a_dropped_video_is_chased_saved_opened_and_replaced_by_a_picture() {
     desk.drop_file(&folder, "clip.mp4");
     let entity = desk.composition();
     desk.until("it takes steps", |desk| desk.steps(entity) > 0);
+    let layer = desk.world().get::<Children>(entity).unwrap()[0];
+    assert!(!desk.world().get::<Flame>(layer).unwrap().copies.is_empty());
     let slider = desk.ui.get_by_role_and_label(Role::Slider, "Trails").rect();
     desk.drag(slider.lerp_inside([0.1, 0.5]), slider.lerp_inside([0.3, 0.5]));
     let trails = settings(&mut desk).trails;

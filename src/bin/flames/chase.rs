@@ -1,8 +1,10 @@
 //! `flames chase` with no file to write: the flames follow their source live.
 
+use std::time::Duration;
+
 use bevy::prelude::*;
-use bevy_fractal_flames::FlameError;
 use bevy_fractal_flames::prelude::*;
+use bevy_fractal_flames::{ActiveBackend, FlameError};
 use fractal_flames_cli::{LiveChase, Size, print};
 use fractal_flames_engine::format::{LiveVideo, VideoSource};
 use fractal_flames_engine::in_bevy;
@@ -12,6 +14,8 @@ use crate::show::{self, Show};
 use crate::{Result, window};
 
 const WINDOW_SIZE: UVec2 = UVec2::new(1280, 720);
+/// On the CPU, the window has nothing else to show between two pictures, so the flames may take this long for each frame.
+const CPU_FRAME_TIME: Duration = Duration::from_millis(70);
 /// What one press of a key adds to the trails.
 const TRAILS_STEP: f32 = 0.1;
 
@@ -64,8 +68,14 @@ pub fn run(chase: LiveChase) -> Result<()> {
         })
         .insert_resource(SizeLimit(limit))
         .add_systems(Update, (receive, fit_window, steer).chain())
+        .add_systems(Update, suit_budget.run_if(resource_exists_and_changed::<ActiveBackend>))
         .add_observer(|failed: On<FlameFailed>| eprintln!("warning: {}", failed.error));
     })
+}
+
+fn suit_budget(backend: Res<ActiveBackend>, mut budget: ResMut<FlameBudget>) {
+    let usual = FlameBudget::default();
+    *budget = if backend.kind() == Backend::Cpu { usual.with_frame_time(CPU_FRAME_TIME) } else { usual };
 }
 
 fn receive(

@@ -185,7 +185,11 @@ fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> 
         );
     }
     if is_fresh || is_replaced || old.flames.is_empty() {
-        let fresh = world.resource::<FreshStart>().artwork(&old, learn.seed);
+        let fresh = match learn.recipe {
+            // The painted look has too few parts to follow a face.
+            Recipe::Chase if is_replaced => motifs::with_default_motif(&old)?,
+            _ => world.resource::<FreshStart>().artwork(&old, learn.seed),
+        };
         edits::replace(world, entity, fresh, "learning");
     }
     begin(world.entity_mut(entity).remove::<Starter>(), learn, is_paused);

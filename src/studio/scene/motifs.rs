@@ -12,6 +12,8 @@ use crate::{Artwork, Composition, Flame, Tone};
 
 /// Samples a pixel. Hundreds of copies share them, so a motif needs more than a plain flame.
 pub const QUALITY: f32 = 400.0;
+/// The motif for a user who has not picked one.
+const DEFAULT: &str = "silk";
 
 /// The built-in motifs as plain flames, read once.
 pub static BUILT_IN: LazyLock<Vec<Flame>> =
@@ -121,9 +123,16 @@ fn raise_quality(world: &mut World, layer: Entity, label: &str) {
 
 /// Adds a motif on top of the selected composition.
 pub fn add(world: &mut World) -> Outcome<Entity> {
-    let layer = edits::add_layer(world, Flame::motif("silk")?.into_motif(), None)?;
+    let layer = edits::add_layer(world, Flame::motif(DEFAULT)?.into_motif(), None)?;
     raise_quality(world, layer, "adding a layer");
     Ok(layer)
+}
+
+/// A composition with one fresh motif in place of its layers.
+pub fn with_default_motif(old: &Artwork) -> Outcome<Artwork> {
+    let mut new = learners::with_layers(old, [Flame::motif(DEFAULT)?.into_motif()]);
+    new.composition.quality = new.composition.quality.max(QUALITY);
+    Ok(new)
 }
 
 /// Makes a layer paint with this flame. Copies that it has stay, unless learning is to choose the motif.
