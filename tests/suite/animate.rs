@@ -205,7 +205,7 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
     let before = names(&folder, "");
     for (line, code, cause) in [
         ("a.flame.ron -o video.mp4", 1, "write a .gif or a folder"),
-        ("a.flame.ron -o video.avi", 2, ".mov or .gif"),
+        ("a.flame.ron -o video.avi", 2, ".mp4 or .gif"),
         ("a.flame.ron -o video.gif --shard 0/2", 2, "to a folder"),
         ("a.flame.ron -o video --shard 2/2", 2, "I/N"),
         ("a.flame.ron -o video --frames 0", 2, "at least 1"),
