@@ -2,8 +2,8 @@
 
 use bevy_color::prelude::*;
 
-use super::Activity;
 use super::tracker::Observation;
+use super::{Activity, OPENING};
 use crate::error::Result;
 use crate::learn::learnable::{ask_leader, layers_like};
 use crate::learn::{Context, LearnSettings, Snapshot, Start, State, Target, start};
@@ -28,6 +28,8 @@ pub struct Renewal<'a> {
 pub struct Arranger {
     /// Which layers were given as only a guess, and may so be placed again.
     guessed: Vec<bool>,
+    /// Whether guesses have just been placed, and are in their first opening. They then get their parts even with no mobility.
+    is_first_opening: bool,
     /// The background that the last cut chose.
     first_background: Srgba,
     stream: Stream,
@@ -42,6 +44,7 @@ impl Arranger {
     pub fn new(artwork: &Artwork, learn: &LearnSettings) -> Self {
         Self {
             guessed: Vec::new(),
+            is_first_opening: false,
             first_background: artwork.composition.background,
             stream: Stream::new(learn.seed),
         }
@@ -57,7 +60,7 @@ impl Arranger {
         let unplaced = start::take_unplaced(artwork, context.learn);
         self.guessed.resize(unplaced.len(), false);
         for depth in (0..unplaced.len()).filter(|&depth| unplaced[depth]) {
-            self.guessed[depth] = true;
+            (self.guessed[depth], self.is_first_opening) = (true, true);
             let spots = start::spots_of(target, artwork.composition.background);
             let start = Start::new(artwork, depth, target, &spots, &mut self.stream, context);
             artwork.flames[depth].kind_mut().place(start)?;
@@ -101,6 +104,7 @@ impl Arranger {
         opening: Option<usize>,
         learn: &LearnSettings,
     ) {
+        self.is_first_opening &= opening.is_some_and(|cycle| cycle + 1 < OPENING.len());
         for depth in 0..artwork.flames.len() {
             let renewal = Renewal {
                 last_step,
@@ -113,7 +117,7 @@ impl Arranger {
                 stream: &mut self.stream,
             };
             let flame = &artwork.flames[depth];
-            if may_move(flame, learn) || (opening.is_some() && learn.may_rearrange(flame)) {
+            if may_move(flame, learn) || (self.is_first_opening && learn.may_rearrange(flame)) {
                 artwork.flames[depth].kind_mut().renew(renewal);
             }
         }
