@@ -17,28 +17,39 @@ fn fresh_fit(folder: &Folder, picture: &RgbImage, flags: &str) -> f64 {
     psnr(&folder.picture("fit.png").into_rgb8(), picture, SQUINT)
 }
 
-#[test]
-fn a_chase_recovers_from_a_black_start_from_darkness_and_from_a_cut() {
+/// After a black start, so many frames of darkness, and a cut, the fifteenth frame is about as good as a fresh fit.
+fn recovers(chasing: &str, fitting: &str, dark_frames: usize) {
     let (folder, cat, portrait) = (Folder::new(), cat(), photograph("portrait.jpg", WIDTH, HEIGHT));
-    let shots = [(&cat, 0.0, 3), (&cat, 1.0, 15), (&cat, 0.0, 50), (&cat, 1.0, 15), (&portrait, 1.0, 15)];
+    let shots =
+        [(&cat, 0.0, 3), (&cat, 1.0, 15), (&cat, 0.0, dark_frames), (&cat, 1.0, 15), (&portrait, 1.0, 15)];
     let lights =
         shots.into_iter().flat_map(|(picture, light, frames)| std::iter::repeat_n((picture, light), frames));
     let frames: Vec<RgbImage> =
         lights.enumerate().map(|(index, (picture, light))| seen(picture, light, index)).collect();
-    for (chasing, fitting) in [("--motif silk", "--motif silk --steps 300"), ("--motif none", "--steps 150")]
-    {
-        let chased = chase(&folder, &frames, chasing);
-        let [fresh_cat, fresh_portrait] =
-            [&cat, &portrait].map(|picture| fresh_fit(&folder, picture, fitting));
-        for (frame, picture, fresh) in
-            [(17, &cat, fresh_cat), (82, &cat, fresh_cat), (97, &portrait, fresh_portrait)]
-        {
-            let likeness = psnr(&chased[frame], picture, SQUINT);
-            assert!(likeness > fresh - 1.5, "{chasing}, frame {frame}: {likeness} against {fresh} dB");
-        }
-        let darkness = psnr(&chased[40], &frames[40], SQUINT);
-        assert!(darkness > 35.0, "{chasing}: {darkness} dB in the dark");
+    let chased = chase(&folder, &frames, chasing);
+    let [fresh_cat, fresh_portrait] = [&cat, &portrait].map(|picture| fresh_fit(&folder, picture, fitting));
+    let last_dark = 17 + dark_frames;
+    for (frame, picture, fresh) in [
+        (17, &cat, fresh_cat),
+        (last_dark + 15, &cat, fresh_cat),
+        (last_dark + 30, &portrait, fresh_portrait),
+    ] {
+        let likeness = psnr(&chased[frame], picture, SQUINT);
+        assert!(likeness > fresh - 1.5, "frame {frame}: {likeness} against {fresh} dB");
     }
+    let darkness = psnr(&chased[last_dark], &frames[last_dark], SQUINT);
+    assert!(darkness > 35.0, "{darkness} dB in the dark");
+}
+
+#[test]
+fn a_motif_recovers_from_a_black_start_from_five_seconds_of_darkness_and_from_a_cut() {
+    recovers("--motif silk", "--motif silk --steps 300", 50);
+}
+
+/// Its darkness is shorter, as it is slow to draw.
+#[test]
+fn the_painted_look_recovers_too() {
+    recovers("--motif none", "--steps 150", 10);
 }
 
 #[test]
