@@ -92,7 +92,9 @@ fn a_flame_keeps_up_with_a_camera() {
         let mut screen = Screen::new("chase", backend, "512x256");
         let likeness = |shot: &RgbImage| {
             let [video, flame] = [0, 256].map(|x| crop_imm(shot, x, 0, 256, 256).to_image());
-            if video.pixels().any(|pixel| pixel[0] > 200) { psnr(&video, &flame, 16) } else { 0.0 }
+            // Until it is first drawn, the window may show leftover memory, whose two halves are alike too.
+            let has_sky = (0..256).all(|x| video[(x, 0)] == video[(0, 0)]);
+            if has_sky && video.pixels().any(|pixel| pixel[0] > 200) { psnr(&video, &flame, 16) } else { 0.0 }
         };
         screen.score_above(22.0, "early", likeness);
         // Until the wheel has turned well away from where it was.

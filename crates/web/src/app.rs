@@ -74,7 +74,7 @@ fn obey(
         commands.spawn((Shown, artwork.into_bundle(), Sprite::default())).id()
     };
     match request {
-        Request::Show(motif) => _ = replace(vec![motif]),
+        Request::Show(motif) => _ = replace(vec![*motif]),
         Request::Learn { target, flames, seconds } => {
             let learner = replace(flames);
             commands.entity(learner).insert(Learn::from_image(images.add(target)).with_seconds(seconds));

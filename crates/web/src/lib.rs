@@ -15,7 +15,7 @@ use wasm_bindgen::prelude::*;
 
 enum Request {
     /// Shows a motif by itself.
-    Show(Flame),
+    Show(Box<Flame>),
     Learn {
         target: Image,
         flames: Vec<Flame>,
@@ -88,7 +88,7 @@ pub fn motifs() -> Vec<String> {
 /// Shows a motif by itself.
 #[wasm_bindgen]
 pub fn show(motif: &str) -> Result<(), JsError> {
-    request(Request::Show(Flame::motif(motif)?));
+    request(Request::Show(Box::new(Flame::motif(motif)?)));
     Ok(())
 }
 

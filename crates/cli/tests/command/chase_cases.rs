@@ -1,7 +1,7 @@
 //! A chase rests where a generated video rests, and follows what moves. The plugin's tests use this file too, on the GPU.
 
+use image::RgbImage;
 use image::imageops::{self, FilterType};
-use image::{Rgb, RgbImage};
 
 use crate::BACKEND;
 use crate::folder::Folder;
@@ -17,16 +17,6 @@ pub fn photograph(name: &str, width: u32, height: u32) -> RgbImage {
 
 pub fn cat() -> RgbImage {
     photograph("chelsea.jpg", WIDTH, HEIGHT)
-}
-
-/// A frame as a poor sensor sees it, with so much of the light.
-pub fn seen(frame: &RgbImage, light: f32, seed: usize) -> RgbImage {
-    let mut state = 0x9e37_79b9_u32.wrapping_mul(seed as u32 + 1);
-    let mut noisy = |level: u8| {
-        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        (light * f32::from(level) + (state >> 28) as f32 - 7.5).round() as u8
-    };
-    RgbImage::from_fn(frame.width(), frame.height(), |x, y| Rgb(frame[(x, y)].0.map(&mut noisy)))
 }
 
 /// The frames that a chase makes of these, at 10 a second.
@@ -45,7 +35,7 @@ pub fn chase(folder: &Folder, frames: &[RgbImage], flags: &str) -> Vec<RgbImage>
 }
 
 /// The mean change of a channel from one frame to the next, in levels of 255, in these columns.
-fn flicker(frames: &[RgbImage], columns: std::ops::Range<u32>) -> f64 {
+pub fn flicker(frames: &[RgbImage], columns: std::ops::Range<u32>) -> f64 {
     let change = |pair: &[RgbImage]| {
         let [old, new] = [0, 1].map(|at| {
             imageops::crop_imm(&pair[at], columns.start, 0, columns.len() as u32, HEIGHT).to_image()
@@ -54,16 +44,6 @@ fn flicker(frames: &[RgbImage], columns: std::ops::Range<u32>) -> f64 {
             / old.len() as f64
     };
     frames.windows(2).map(change).sum::<f64>() / (frames.len() - 1) as f64
-}
-
-#[test]
-fn a_sensors_noise_does_not_stir_a_chase() {
-    let (folder, cat) = (Folder::new(), cat());
-    let frames: Vec<RgbImage> = (0..12).map(|index| seen(&cat, 1.0, index)).collect();
-    for flags in ["--motif silk", "--motif none"] {
-        let [ours, theirs] = [&chase(&folder, &frames, flags), &frames].map(|video| flicker(video, 0..WIDTH));
-        assert!(ours < 0.1 * theirs, "{flags}: {ours} against {theirs}");
-    }
 }
 
 /// A face that moves over the left half of the cat, a few pixels a frame.

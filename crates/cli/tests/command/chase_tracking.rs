@@ -1,13 +1,23 @@
-//! A chase through cuts, darkness and pans, and its trails. Frames are tracked on the CPU for either back end.
+//! A chase through cuts, darkness, noise and pans, and its trails. Frames are tracked on the CPU for either back end.
 
 use image::{Rgb, RgbImage, imageops};
 
-use crate::chase_cases::{HEIGHT, WIDTH, cat, chase, photograph, seen};
+use crate::chase_cases::{HEIGHT, WIDTH, cat, chase, flicker, photograph};
 use crate::folder::Folder;
 use crate::pixels::psnr;
 
 /// The width at which likeness is measured, where the texture of the flames averages out.
 const SQUINT: u32 = 48;
+
+/// A frame as a poor sensor sees it, with so much of the light.
+fn seen(frame: &RgbImage, light: f32, seed: usize) -> RgbImage {
+    let mut state = 0x9e37_79b9_u32.wrapping_mul(seed as u32 + 1);
+    let mut noisy = |level: u8| {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (light * f32::from(level) + (state >> 28) as f32 - 7.5).round() as u8
+    };
+    RgbImage::from_fn(frame.width(), frame.height(), |x, y| Rgb(frame[(x, y)].0.map(&mut noisy)))
+}
 
 /// The likeness of a fit that starts on this picture, and takes about as many steps as two seconds allow.
 fn fresh_fit(folder: &Folder, picture: &RgbImage, flags: &str) -> f64 {
@@ -50,6 +60,16 @@ fn a_motif_recovers_from_a_black_start_from_five_seconds_of_darkness_and_from_a_
 #[test]
 fn the_painted_look_recovers_too() {
     recovers("--motif none", "--steps 150", 10);
+}
+
+#[test]
+fn a_sensors_noise_does_not_stir_a_chase() {
+    let (folder, cat) = (Folder::new(), cat());
+    let frames: Vec<RgbImage> = (0..12).map(|index| seen(&cat, 1.0, index)).collect();
+    for flags in ["--motif silk", "--motif none"] {
+        let [ours, theirs] = [&chase(&folder, &frames, flags), &frames].map(|video| flicker(video, 0..WIDTH));
+        assert!(ours < 0.1 * theirs, "{flags}: {ours} against {theirs}");
+    }
 }
 
 #[test]
