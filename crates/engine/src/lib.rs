@@ -12,6 +12,7 @@ pub mod model;
 pub mod morph;
 mod random;
 pub mod solid;
+mod sync;
 pub mod variation;
 
 #[doc(hidden)]

@@ -16,7 +16,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
     (
         ENGINE,
         &[
-            &["error", "math"],
+            &["error", "math", "sync"],
             &["model"],
             &["variation"],
             &["gradients", "numbers", "solid"],

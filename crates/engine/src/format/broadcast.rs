@@ -5,7 +5,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{TrySendError, sync_channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -18,6 +18,7 @@ use super::ffmpeg::{self, Container, POLL};
 use super::video::check_rate;
 use super::video_reader::resized;
 use crate::error::{FlameError, Result, excerpt};
+use crate::sync::lock;
 
 /// The schemes that are allowed, with the format that ffmpeg sends over each.
 const SCHEMES: [(&str, &str); 7] = [
@@ -56,10 +57,6 @@ struct State {
     picture: Option<RgbaImage>,
     trouble: Option<FlameError>,
     is_finished: bool,
-}
-
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A live H.264 stream. It has its own thread and clock, repeats the latest picture, and connects again after a

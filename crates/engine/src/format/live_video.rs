@@ -1,6 +1,6 @@
 //! A source that plays by itself, for an app that must never wait.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use image::RgbaImage;
@@ -9,6 +9,7 @@ use web_time::Instant;
 use super::ffmpeg::POLL;
 use super::{ReadOptions, VideoReader, VideoSource};
 use crate::error::{FlameError, Result};
+use crate::sync::lock;
 
 /// The seconds between two tries of a camera.
 const RETRY_SECONDS: f64 = 2.0;
@@ -19,10 +20,6 @@ struct State {
     fps: Option<f32>,
     trouble: Option<FlameError>,
     has_ended: bool,
-}
-
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A video or a camera that plays on a thread of its own. Dropping it ends that thread and its ffmpeg.

@@ -16,8 +16,6 @@ mod optimizer;
 pub mod random;
 mod round_filter;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use chains::{CHANNELS, Chains, DRAWS, FARTHEST, Mixing, ROUND_SAMPLES, WarmUp};
 pub use encoding::{Encoding, PictureDepth};
 pub use filter::{Estimator, SPLAT_OVERSAMPLE, splat_slopes};
@@ -30,6 +28,8 @@ pub use goal::{Goal, TextureId};
 pub use grading::Grading;
 pub use grid::{Cells, Grid, Region};
 pub use optimizer::{Damping, OptimizerStep, ParameterRule};
+
+pub use crate::sync::lock;
 
 /// One layer's part in a step of learning, or in a round of a drawing.
 #[derive(Clone, Copy)]
@@ -46,9 +46,4 @@ pub struct Pass<'a> {
     pub largest_opacity: f32,
     /// [`Encoding::glow`], where the layer is painted for a picture.
     pub glow: f32,
-}
-
-/// Locks what a worker shares with its back end, even after a panic elsewhere.
-pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

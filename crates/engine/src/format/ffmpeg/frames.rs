@@ -22,6 +22,7 @@ use crate::format::picture::check_size;
 use crate::format::video_source::{DEFAULT_FPS, ReadOptions};
 use crate::format::{Sound, marks, scratch_file};
 use crate::model::limits;
+use crate::sync::lock;
 
 /// For a variable rate, ffmpeg may guess that of the file's clock, which is in the thousands.
 const MOST_FPS: f32 = 120.0;
@@ -99,10 +100,10 @@ impl VideoDecoder {
     pub fn rate_and_length(&self) -> (f32, Option<f64>) {
         // They were printed before that frame, but another thread reads them.
         let start = Instant::now();
-        while !Log::lock(&self.log).has_header && start.elapsed() < PATIENCE {
+        while !lock(&self.log).has_header && start.elapsed() < PATIENCE {
             std::thread::sleep(POLL / 4);
         }
-        let log = Log::lock(&self.log);
+        let log = lock(&self.log);
         (log.fps.unwrap_or(DEFAULT_FPS), log.seconds.filter(|_| self.camera.is_none()))
     }
 
@@ -121,7 +122,7 @@ impl VideoDecoder {
     /// passed over is no failure.
     pub fn finish(&mut self, seconds: f64) -> Result<()> {
         let is_good = self.end(if self.camera.is_some() { 10 * POLL } else { PATIENCE });
-        let log = Log::lock(&self.log);
+        let log = lock(&self.log);
         let errors: Vec<&str> = log.first_error.iter().chain(&log.last_error).map(String::as_str).collect();
         let is_short = log.seconds.is_some_and(|length| seconds < length - LENGTH_SLACK);
         let cause = match (self.camera, errors.first()) {
@@ -148,7 +149,7 @@ impl VideoDecoder {
     pub fn sound(&mut self) -> Result<Option<Sound>> {
         // It completes its copy of the sound when it finds that the frames have no reader.
         self.end(if self.sound_copy.is_some() { PATIENCE } else { Duration::ZERO });
-        let has_sound = Log::lock(&self.log).has_sound;
+        let has_sound = lock(&self.log).has_sound;
         self.sound_path.as_deref().filter(|_| has_sound).map_or(Ok(None), Sound::of_video)
     }
 }

@@ -1,9 +1,10 @@
 //! What an ffmpeg that reads a video says about it. Little is kept, so nothing grows over days.
 
 use std::io::{BufRead, BufReader, Read};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use super::ntsc_rate;
+use crate::sync::lock;
 
 /// The flags under which each line of ffmpeg's has its level, and none is progress.
 pub(super) const FLAGS: [&str; 4] = ["-hide_banner", "-nostats", "-v", "level+info"];
@@ -35,19 +36,15 @@ pub(super) struct Log {
 }
 
 impl Log {
-    pub fn lock(log: &Mutex<Self>) -> MutexGuard<'_, Self> {
-        log.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Takes notes until the messages end.
     pub fn follow(log: &Mutex<Self>, messages: impl Read) {
         let (mut messages, mut line) = (BufReader::new(messages), Vec::new());
         while messages.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|length| length > 0)
         {
-            Self::lock(log).note(String::from_utf8_lossy(&line).trim_end());
+            lock(log).note(String::from_utf8_lossy(&line).trim_end());
             line.clear();
         }
-        Self::lock(log).has_header = true;
+        lock(log).has_header = true;
     }
 
     fn note(&mut self, line: &str) {
