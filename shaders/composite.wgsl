@@ -1,6 +1,6 @@
 // The composite: each layer in turn over the background.
 //
-// The engine adds `over_formula` and its adjoint, compiled from `formulas/composite.wgsl`.
+// The engine adds `over_formula` and its adjoint, compiled from `nodes/over.node.wgsl`.
 
 @group(0) @binding(1) var<storage> parameters: array<f32>;
 @group(0) @binding(2) var<storage, read_write> picture: array<vec4f>;

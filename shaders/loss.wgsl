@@ -1,6 +1,6 @@
 // The loss and its adjoint: L = Σ weight · loss(picture, goal), over all pixels.
 //
-// The engine adds `loss_formula` and its adjoint, compiled from `formulas/loss.wgsl`.
+// The engine adds `loss_formula` and its adjoint, compiled from `nodes/squared_error.node.wgsl`.
 
 @group(0) @binding(1) var<storage> picture: array<vec4f>;
 @group(0) @binding(2) var<storage> goal: array<vec4f>;

@@ -1,4 +1,4 @@
-//! Lists the built-in variations, motifs and kernels of layers, so that adding a file is all that it takes to add one.
+//! Lists the built-in variations, nodes, motifs and kernels of layers, so that adding a file is all that it takes to add one.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -31,6 +31,7 @@ fn list(folder: &str, ending: &str, output: &str) -> Result<(), Box<dyn Error>> 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rustc-env=FLAMES_OPT_LEVEL={}", env::var("OPT_LEVEL")?);
     list("shaders/variations", ".wgsl", "variations.rs")?;
+    list("shaders/nodes", ".node.wgsl", "nodes.rs")?;
     list("src/layers", ".wgsl", "layer_shaders.rs")?;
     list("motifs", ".flame.ron", "motifs.rs")
 }

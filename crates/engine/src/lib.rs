@@ -54,15 +54,15 @@ pub use layers::figure::{Escape, JuliaSet, LSystem, Pen, Piece, SimilarCurve};
 pub use learn::{LearnProgress, Recipe};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
-    DepthOfField, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Groups,
-    Locks, Motif, MotifCopy, Palette, Placement, Root, Shape, Signal, SignalSource, Tint, Tone, Unknown,
-    Variation, Waveform, limits,
+    DepthOfField, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Graph,
+    GraphFrame, GraphNode, Groups, Input, Locks, Motif, MotifCopy, NodePicture, Palette, Placement, Root,
+    Shape, Signal, SignalSource, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
 pub use morph::{Morph, Motion, VideoSignals};
 pub use numbers::Number;
 pub use plan::PictureDepth;
 pub use solid::{Shot, Triangles, Turntable};
-pub use variation::{Stage, VariationDefinition, Variations};
+pub use variation::{NodeDefinition, NodeParameter, NodeType, Stage, VariationDefinition, Variations};
 
 /// The earlier name of [`Video`].
 pub type Film = Video;

@@ -370,3 +370,25 @@ fn builtin_divided_power(logarithm: vec2f, c: vec2f, divisor: f32) -> vec2f {
     let n = select(divisor, 1.0, divisor == 0.0);
     return complex_exp((complex_multiply(c, logarithm) + vec2f(0.0, TAU * floor(n * random()))) / n);
 }
+
+// The colour of a premultiplied pixel, without its alpha.
+fn builtin_straight(c: vec4f) -> vec3f {
+    return c.rgb * (1.0 / max(c.a, 1e-4));
+}
+
+// The brightness of an sRGB-encoded colour, by Rec. 601.
+fn builtin_luma(rgb: vec3f) -> f32 {
+    return dot(rgb, vec3f(0.299, 0.587, 0.114));
+}
+
+// A length that has a derivative at 0 too.
+fn builtin_soft_length(p: vec2f) -> f32 {
+    return sqrt(dot(p, p) + 1e-12);
+}
+
+// Mirrors a point at the edges of a rectangle about the origin, until it is inside.
+fn builtin_fold(p: vec2f, half_size: vec2f) -> vec2f {
+    let period = 4.0 * half_size;
+    let from_corner = p + half_size;
+    return abs(from_corner - period * floor(p * (1.0 / period) + 0.75)) - half_size;
+}

@@ -57,5 +57,5 @@ pub fn unpack_tint(bytes: f32) -> Vec4 {
 
 /// Where these variations end in a generator's block.
 pub fn variations_end(blend: &[Arc<VariationDefinition>]) -> u32 {
-    VARIATIONS + blend.iter().map(|definition| 1 + definition.parameters().len() as u32).sum::<u32>()
+    VARIATIONS + blend.iter().map(|definition| 1 + definition.numbers()).sum::<u32>()
 }

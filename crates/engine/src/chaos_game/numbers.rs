@@ -168,6 +168,7 @@ fn variation_parameters(
             walk.derived(name, stored.get(name).copied().unwrap_or(default), ANY, Role::VariationParameter);
         stored.extend(new.map(|new| (name.into(), new)));
     }
+    walk.packed(definition.uses_time().then_some(walk.composition.time));
 }
 
 /// There is one towards each of the flame's `count` generators, whether it is stored or not. Only those that are

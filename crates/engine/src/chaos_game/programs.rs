@@ -56,7 +56,7 @@ fn generator(
         Arguments {
             weight: builder.parameter(first),
             affine: builder.parameters(at + AFFINE..at + AFFINE + 6),
-            parameters: builder.parameters(first + 1..first + 1 + blend[index].parameters().len() as u32),
+            parameters: builder.parameters(first + 1..first + 1 + blend[index].numbers()),
             keeps_depth: structure.keeps_depth,
         }
     });

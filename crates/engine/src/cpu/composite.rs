@@ -1,5 +1,5 @@
 //! The composite: `picture = p + (1 − p.a) · below`, for each layer in turn over the background.
-//! The formula is in `shaders/formulas/composite.wgsl`.
+//! The formula is in `shaders/nodes/over.node.wgsl`.
 
 use std::sync::LazyLock;
 

@@ -1,5 +1,5 @@
 //! The loss, `L = Σ weight · loss(picture, goal)`, with the composite before it and both adjoints.
-//! The formula is in `shaders/formulas/loss.wgsl`.
+//! The formula is in `shaders/nodes/squared_error.node.wgsl`.
 
 use std::sync::Arc;
 

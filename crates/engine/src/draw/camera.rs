@@ -52,9 +52,7 @@ impl Camera {
     /// The artwork whose whole picture is what the camera shows, as nearly as an `f32` can say it.
     pub fn apply(&self, mut artwork: Artwork) -> Artwork {
         if (self.center, self.zoom) != (DVec2::ZERO, 1.0) {
-            for flame in &mut artwork.flames {
-                flame.final_affine = Affine2::from_translation(-self.center.as_vec2()) * flame.final_affine;
-            }
+            artwork.transform(Affine2::from_translation(-self.center.as_vec2()));
             artwork.zoom(self.zoom as f32);
         }
         artwork.composition.size = self.size;

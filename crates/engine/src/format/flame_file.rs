@@ -35,6 +35,8 @@ pub struct FlameFile {
     pub shapes: Vec<Shape>,
     /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
     pub variations: BTreeMap<String, String>,
+    /// The WGSL of nodes that are not built in, by name. Only a `.flame.ron` holds it.
+    pub nodes: BTreeMap<String, String>,
     /// How far the learning of the last composition or shape had come. Only a `.flame.ron` holds it.
     pub checkpoint: Option<Checkpoint>,
     /// The studio's wiring and layout, as RON text. Only a `.flame.ron` holds it.
@@ -75,16 +77,19 @@ impl FlameFile {
         Self { fps: Some(fps), ..self }
     }
 
-    /// Makes the file hold each variation that its flames use and that is not built in.
+    /// Makes the file hold each variation and each node that its compositions use, and that is not built in.
     #[must_use]
     pub fn with_variations(mut self, registry: &Variations) -> Self {
-        let used = self.artworks.iter().flat_map(|artwork| &artwork.flames).flat_map(Flame::variation_names);
+        let used = self.artworks.iter().flat_map(Artwork::variation_names);
         let own = used.filter(|name| !registry.is_built_in(name));
         self.variations.extend(own.filter_map(|name| Some((name.into(), registry.source(name)?.into()))));
+        let kinds = self.artworks.iter().flat_map(|artwork| artwork.graph.all_nodes()).map(|node| &node.kind);
+        let own = kinds.filter(|kind| !registry.is_built_in_node(kind));
+        self.nodes.extend(own.filter_map(|kind| Some((kind.clone(), registry.node_source(kind)?.into()))));
         self
     }
 
-    /// Adds the file's own variations to a registry, in place of any of their names.
+    /// Adds the file's own variations and nodes to a registry, in place of any of their names.
     ///
     /// # Errors
     /// Names the first that does not compile. The registry is then unchanged.
@@ -93,6 +98,10 @@ impl FlameFile {
         for (name, wgsl) in &self.variations {
             new.add(name, wgsl)
                 .map_err(|error| FlameError::Invalid(format!("variation `{name}`: {error}")))?;
+        }
+        for (name, wgsl) in &self.nodes {
+            new.add_node(name, wgsl)
+                .map_err(|error| FlameError::Invalid(format!("node `{name}`: {error}")))?;
         }
         *registry = new;
         Ok(())
@@ -156,7 +165,9 @@ impl FlameFile {
         // A lock may name a parameter of one of the file's own variations. One that does not compile
         // is reported by whoever registers it.
         let mut known = variations.clone();
-        if file.artworks.iter().flat_map(|artwork| &artwork.flames).any(Flame::has_locks) {
+        if !file.nodes.is_empty()
+            || file.artworks.iter().flat_map(|artwork| &artwork.flames).any(Flame::has_locks)
+        {
             _ = file.register(&mut known);
         }
         for (index, artwork) in file.artworks.iter().enumerate() {

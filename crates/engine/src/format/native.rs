@@ -27,6 +27,8 @@ struct Document<Artworks> {
     shapes: Vec<Shape>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     variations: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    nodes: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     checkpoint: Option<Checkpoint>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -70,6 +72,7 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
         learned_from: document.learned_from,
         shapes: document.shapes,
         variations: document.variations,
+        nodes: document.nodes,
         checkpoint: document.checkpoint,
         studio,
         ..FlameFile::new(document.compositions.unwrap_or_default())
@@ -116,6 +119,7 @@ fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<
         compositions,
         shapes: file.shapes.clone(),
         variations: file.variations.clone(),
+        nodes: file.nodes.clone(),
         checkpoint: file.checkpoint.clone(),
         studio,
     };

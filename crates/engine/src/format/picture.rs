@@ -12,7 +12,7 @@ use super::color::{self, Profile};
 use super::marks;
 use super::tiff_file::Tiff;
 use crate::error::{FlameError, Result, ensure};
-use crate::model::limits;
+use crate::model::{NodePicture, limits};
 
 /// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP: by its contents, the right way up, and in sRGB.
 ///
@@ -24,6 +24,16 @@ pub fn load_picture(path: impl AsRef<Path>) -> Result<RgbaImage> {
     let read = std::panic::catch_unwind(|| read(path));
     read.unwrap_or_else(|_| Err(FlameError::Invalid("the picture is damaged".into())))
         .map_err(|error| error.in_file(path))
+}
+
+impl NodePicture {
+    /// Reads a PNG, JPEG, WebP, GIF, TIFF or BMP: by its contents, the right way up, and in sRGB.
+    ///
+    /// # Errors
+    /// Names the file and the cause if it is missing, empty, damaged or past the limit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_image(load_picture(&path)?).map_err(|error| error.in_file(path))
+    }
 }
 
 fn read(path: &Path) -> Result<RgbaImage> {

@@ -65,6 +65,9 @@ const COLOR_RATE: f32 = 0.04;
 /// The gradient of generator weights is noisy, and a higher rate does harm.
 const WEIGHT_RATE: f32 = 0.003;
 
+/// For a node's parameter. One that has a range moves by this share of it.
+const NODE_RATE: f32 = 0.002;
+
 /// For a figure's shape and placement, whose gradient has no noise.
 const FIGURE_RATE: f32 = 0.001;
 /// Figures alone are compared from this long side to that: a line feels only what is a pixel or two away.
@@ -217,6 +220,7 @@ impl Recipe {
             // A deep system's lines turn by many angles.
             Role::Angle | Role::Taper => (0.2 * FIGURE_RATE, 0.2 * FIGURE_RATE, -1e6, 1e6),
             Role::Width => (0.2 * COLOR_RATE, 1.0, -8.0, -1.0),
+            Role::NodeParameter => (NODE_RATE, 0.1, -1e6, 1e6),
             Role::Copy(_) | Role::Fixed | Role::BackgroundAlpha => (0.0, 0.0, 0.0, 0.0),
         };
         // Smaller copies leave gaps between them.

@@ -88,7 +88,8 @@ impl LearnSettings {
 
     /// Whether the flames that are only a guess may be replaced by a start that suits the target.
     pub(crate) fn may_place(&self) -> bool {
-        self.recipe != Recipe::Paper && (self.frozen - (Groups::BACKGROUND | Groups::TONE)) == Groups::NONE
+        self.recipe != Recipe::Paper
+            && (self.frozen - (Groups::BACKGROUND | Groups::TONE | Groups::NODES)) == Groups::NONE
     }
 
     /// Whether the parts of a layer may be moved or replaced, other than by the gradient.

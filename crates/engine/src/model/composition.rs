@@ -8,7 +8,9 @@ use bevy_math::prelude::*;
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
-use super::{CompositionCamera, Flame, Locks, Signal, Tone, above, finite, limits, signal, spelling};
+use super::{
+    CompositionCamera, Flame, Graph, GraphFrame, Locks, Signal, Tone, above, finite, limits, signal, spelling,
+};
 use crate::error::{FlameError, Result};
 
 /// A picture made of flames that are layered over a background.
@@ -41,6 +43,15 @@ pub struct Composition {
     /// The parameters that learning must not change.
     #[serde(skip_serializing_if = "Locks::is_empty")]
     pub locks: Locks,
+    /// Where its graph's frame lies, if that is not the whole picture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub graph_frame: Option<GraphFrame>,
+    /// The seconds that `time()` gives to nodes and variations. It is not saved. A live picture adds the app's clock
+    /// to it, and a video the time of each frame.
+    #[serde(skip)]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub time: f32,
 }
 
 impl Composition {
@@ -71,6 +82,11 @@ impl Composition {
         (f64::from(self.quality) * self.size.as_dvec2().element_product()).ceil() as u64
     }
 
+    /// Its [`graph_frame`](Self::graph_frame), or else the whole picture.
+    pub(crate) fn frame(&self) -> GraphFrame {
+        self.graph_frame.unwrap_or(GraphFrame::of(self.size))
+    }
+
     /// The part of [`Artwork::validate`](super::Artwork::validate) that is about this.
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
@@ -78,6 +94,8 @@ impl Composition {
         limits::check_count("the picture's height", self.size.y.into(), limits::PICTURE_SIDE)?;
         above("the quality", self.quality, 0.0)?;
         self.camera.validate()?;
+        self.graph_frame.iter().try_for_each(GraphFrame::validate)?;
+        finite("the time", [self.time])?;
         finite("a channel of the background", self.background.to_f32_array())
     }
 }
@@ -102,20 +120,39 @@ pub struct Artwork {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub signals: Vec<Signal>,
+    /// What is done to the layers before they are shown or compared.
+    #[serde(default, skip_serializing_if = "Graph::is_empty")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub graph: Graph,
 }
 
 impl Artwork {
     /// Puts flames, lowest first, in a composition.
     pub fn new(composition: Composition, flames: impl IntoIterator<Item = Flame>) -> Self {
-        Self { composition, flames: flames.into_iter().collect(), signals: Vec::new() }
+        Self { composition, flames: flames.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Sets the graph.
+    #[must_use]
+    pub fn with_graph(self, graph: Graph) -> Self {
+        Self { graph, ..self }
+    }
+
+    /// Applies an affine of picture space to every layer, and to the graph.
+    pub(crate) fn transform(&mut self, affine: Affine2) {
+        self.flames.iter_mut().for_each(|flame| flame.final_affine = affine * flame.final_affine);
+        if !self.graph.is_empty() {
+            let frame = self.composition.frame();
+            self.composition.graph_frame = Some(GraphFrame { affine: affine * frame.affine, ..frame });
+        }
     }
 
     /// Scales every flame about the centre of the picture, and keeps its tone.
     pub fn zoom(&mut self, factor: f32) {
         self.composition.camera.center *= factor;
         signal::zoom(&mut self.signals, factor);
+        self.transform(Affine2::from_scale(Vec2::splat(factor)));
         for flame in &mut self.flames {
-            flame.final_affine = Affine2::from_scale(Vec2::splat(factor)) * flame.final_affine;
             if let Tone::Density(tone) = &mut flame.tone {
                 tone.exposure *= factor * factor;
                 tone.scale =
@@ -131,7 +168,7 @@ impl Artwork {
         let camera = std::mem::take(&mut self.composition.camera);
         if camera != CompositionCamera::default() {
             let unzoomed = CompositionCamera { zoom: 1.0, ..camera }.affine();
-            self.flames.iter_mut().for_each(|flame| flame.final_affine = unzoomed * flame.final_affine);
+            self.transform(unzoomed);
             self.zoom(camera.zoom);
         }
         self
@@ -141,11 +178,11 @@ impl Artwork {
     /// in view and more shows beside it.
     #[must_use]
     pub fn resized(mut self, size: UVec2) -> Self {
-        let old = std::mem::replace(&mut self.composition.size, size);
+        let old = self.composition.size;
         if with_long_side(old, size.max_element()) != size {
-            let frame = |size: UVec2| size.as_vec2() / size.max_element() as f32;
-            self.zoom((frame(size) / frame(old)).min_element());
+            self.zoom((GraphFrame::of(size).half_size / GraphFrame::of(old).half_size).min_element());
         }
+        self.composition.size = size;
         self
     }
 
@@ -157,12 +194,19 @@ impl Artwork {
         self
     }
 
-    /// Checks that every number is finite, in its range and within the [`limits`].
+    /// Checks that every number is finite, in its range and within the [`limits`], and that the graph has no loose wire
+    /// and no cycle.
     ///
     /// # Errors
     /// Names the first invalid value.
     pub fn validate(&self) -> Result<()> {
+        self.validate_at(0)
+    }
+
+    /// `depth` counts the compositions in whose graphs it is.
+    pub(super) fn validate_at(&self, depth: u64) -> Result<()> {
         self.composition.validate()?;
+        self.graph.validate(depth)?;
         limits::check_len("the number of layers", &self.flames, limits::LAYERS)?;
         limits::check_len("the number of signals", &self.signals, limits::SIGNALS)?;
         self.flames.iter().enumerate().try_for_each(|(index, flame)| {

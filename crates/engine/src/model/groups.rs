@@ -39,9 +39,11 @@ bitflags::bitflags! {
         const TONE = 1 << 8;
         /// The composition's background.
         const BACKGROUND = 1 << 9;
+        /// The parameters of the graph's nodes.
+        const NODES = 1 << 10;
         /// Every group that decides where samples fall.
         const GEOMETRY = Self::COLORS.bits() - 1;
         /// Every group.
-        const ALL = 2 * Self::BACKGROUND.bits() - 1;
+        const ALL = 2 * Self::NODES.bits() - 1;
     }
 }

@@ -12,6 +12,14 @@ pub const FURTHER_FINALS: u64 = 16;
 pub const COPIES: u64 = 4096;
 /// Signals of a composition.
 pub const SIGNALS: u64 = 1024;
+/// Nodes in a graph, with those of the compositions in it.
+pub const NODES: u64 = 256;
+/// Levels of compositions that are sources in the graph of another.
+pub const NESTED_COMPOSITIONS: u64 = 4;
+/// Scalar instructions in one pass of a graph.
+pub const PASS_INSTRUCTIONS: u64 = 20_000;
+/// Places at which one pass of a graph reads pictures, for each of its pixels.
+pub const PASS_READS: u64 = 128;
 /// Colours in a palette.
 pub const PALETTE_COLORS: u64 = 4096;
 /// Pixels on a side of a picture that is drawn.

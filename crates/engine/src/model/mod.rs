@@ -11,11 +11,13 @@ mod depth;
 mod figure;
 mod flame;
 mod generator;
+mod graph;
 mod groups;
 
 pub mod limits;
 mod locks;
 mod motif;
+mod node_picture;
 #[doc(hidden)]
 pub mod path;
 mod shape;
@@ -31,9 +33,11 @@ pub use depth::{DepthAffines, DepthOfField, FlameCamera, Focus};
 pub use figure::{Placement, Unknown};
 pub use flame::{Flame, Palette};
 pub use generator::{Foreign, Generator, Tint, Variation};
+pub use graph::{Graph, GraphFrame, GraphNode, Input};
 pub use groups::Groups;
 pub use locks::Locks;
 pub use motif::{Motif, MotifCopy};
+pub use node_picture::NodePicture;
 pub use shape::{Root, Shape};
 pub use signal::{Signal, SignalSource, Waveform};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};

@@ -22,7 +22,9 @@ pub fn lock_warnings(artwork: &Artwork, variations: &Variations) -> Vec<String> 
                 let whole = NumberPath { steps: [start.clone(), path.steps].concat() };
                 let numbers =
                     within(copy.get_or_insert_with(|| artwork.clone()), whole, variations).into_iter();
-                let own = numbers.filter(|number| !start.is_empty() || !number.path.starts_with("flames"));
+                let own = numbers.filter(|number| {
+                    !start.is_empty() || !["flames", "nodes"].iter().any(|list| number.path.starts_with(list))
+                });
                 own.map(|number| NumberPath::parse(&number.path).steps.split_off(start.len()))
                     .collect::<Vec<_>>()
             };
@@ -62,6 +64,9 @@ pub fn lock_warnings(artwork: &Artwork, variations: &Variations) -> Vec<String> 
                 || (format!("layer {layer}, copy {index}: "), format!("flames[{layer}].copies[{index}]"));
             check(&holder, &copy.locks, &[]);
         }
+    }
+    for node in &artwork.graph.nodes {
+        check(&|| (format!("node `{}`: ", node.name), format!("nodes[{}]", node.name)), &node.locks, &[]);
     }
     warnings
 }

@@ -1,11 +1,13 @@
 //! Every number of an artwork, by its path. See `docs/reference/paths.md`.
 
+mod graph;
 mod lock_warnings;
 mod role;
 mod walk;
 
 use std::ops::RangeInclusive;
 
+pub use self::graph::node_numbers;
 pub use self::lock_warnings::lock_warnings;
 pub use self::role::{CopyPart, Part, Role};
 pub(crate) use self::walk::fixed_fields;
@@ -35,7 +37,7 @@ impl Artwork {
     /// The numbers at a path or within it. The path `""` lists them all.
     ///
     /// A path is made of the names of fields. `[2]` picks an item of a list, `[*]` each item, and `[julian]` each
-    /// variation of that name. A palette's single colours, and xaos and depth affines that are not in use, are
+    /// variation, or the node, of that name. A palette's single colours, and xaos and depth affines that are not in use, are
     /// listed only by a path that names them.
     ///
     /// ```
@@ -89,6 +91,14 @@ pub trait Numbered: Clone {
 impl Numbered for Artwork {
     fn walk(&mut self, walk: &mut Walk) {
         self.walk_with(walk, |walk, _, flame| flame.walk(walk));
+        walk.field("nodes", |walk| {
+            for (index, node) in self.graph.nodes.iter_mut().enumerate() {
+                walk.named_item(index, &node.name.clone(), |walk| {
+                    let definition = walk.variations.and_then(|variations| variations.node(&node.kind).ok());
+                    node_numbers(walk, node, definition.as_deref());
+                });
+            }
+        });
     }
 }
 

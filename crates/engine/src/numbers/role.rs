@@ -53,6 +53,7 @@ pub enum Role {
     Taper,
     Width,
     Copy(CopyPart),
+    NodeParameter,
     /// Never learned.
     Fixed,
     /// Not learned either, but held from 0 to 1.
@@ -75,6 +76,7 @@ impl Role {
             Self::Copy(CopyPart::Color) => Groups::COLORS,
             Self::Copy(_) => Groups::AFFINES,
             Self::Background => Groups::BACKGROUND,
+            Self::NodeParameter => Groups::NODES,
             Self::Fixed | Self::BackgroundAlpha => Groups::NONE,
         })
     }

@@ -52,7 +52,15 @@ pub type Visitor<'a> = dyn FnMut(Visit) -> Option<f32> + 'a;
 #[derive(Clone, Copy)]
 enum Turn<'a> {
     Field(&'a str),
-    Item { index: usize, name: Option<&'a str> },
+    Item {
+        index: usize,
+        name: Option<&'a str>,
+    },
+    /// An item that is spelled by its name.
+    NamedItem {
+        index: usize,
+        name: &'a str,
+    },
 }
 
 /// A wanted path or a lock, which is matched step by step as the walk goes down.
@@ -65,6 +73,10 @@ struct Pattern {
 impl Pattern {
     /// Whether it still matches after a turn at this depth. Once it has ended, it matches all that lies within.
     fn allows(&self, depth: usize, turn: Turn) -> bool {
+        let turn = match turn {
+            Turn::NamedItem { index, name } => Turn::Item { index, name: Some(name) },
+            other => other,
+        };
         match (self.path.steps.get(depth - self.start), turn) {
             (None, _) | (Some(Step::Each), Turn::Item { .. }) => true,
             (Some(Step::Field(wanted)), Turn::Field(name)) => wanted == name,
@@ -170,6 +182,7 @@ impl<'a> Walk<'a> {
                 _ if self.is_packing() => Ok(()),
                 Turn::Field(name) => write!(self.path, "{}{name}", if path_len == 0 { "" } else { "." }),
                 Turn::Item { index, .. } => write!(self.path, "[{index}]"),
+                Turn::NamedItem { name, .. } => write!(self.path, "[{name}]"),
             };
             (self.first_live, self.depth) = (end, self.depth + 1);
             inside(self);
@@ -187,6 +200,11 @@ impl<'a> Walk<'a> {
     /// An item of the list that the path so far names. If it has a `name`, a path may pick it by that.
     pub fn item(&mut self, index: usize, name: Option<&str>, mut inside: impl FnMut(&mut Self)) {
         self.turn(Turn::Item { index, name }, &mut inside);
+    }
+
+    /// An item whose name is its alone. Its path has that, which stays right when the list is put in another order.
+    pub fn named_item(&mut self, index: usize, name: &str, mut inside: impl FnMut(&mut Self)) {
+        self.turn(Turn::NamedItem { index, name }, &mut inside);
     }
 
     pub fn optional<T>(&mut self, name: &str, value: &mut Option<T>, inside: impl Fn(&mut Self, &mut T)) {

@@ -80,12 +80,12 @@ impl Formulas {
                 soften: Source::parse(&motif)?.lower("soften")?,
                 place: Differentiable::of_formula(&motif, "place", PLACE_INPUTS)?,
                 over: Differentiable::of_formula(
-                    include_str!("../../shaders/formulas/composite.wgsl"),
-                    "over",
+                    include_str!("../../shaders/nodes/over.node.wgsl"),
+                    "blend",
                     PIXEL_PAIR,
                 )?,
                 loss: Differentiable::of_formula(
-                    include_str!("../../shaders/formulas/loss.wgsl"),
+                    include_str!("../../shaders/nodes/squared_error.node.wgsl"),
                     "loss",
                     PIXEL_PAIR,
                 )?,

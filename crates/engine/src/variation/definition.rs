@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use naga::{Expression, Scalar, TypeInner, VectorSize};
+use naga::{Scalar, TypeInner, VectorSize};
 
-use super::expression::number;
 use super::program::{Builder, Node, Op, Program};
 use super::source::Source;
 use crate::error::{FlameError, Result};
@@ -48,8 +47,9 @@ impl Stage {
 pub struct VariationDefinition {
     stage: Stage,
     parameters: Vec<(String, f32)>,
+    uses_time: bool,
     /// Its inputs are the first axes of the point, the weight, the generator's affine, the parameters,
-    /// whether depth is kept, and the sum so far. It has an output for each of those axes.
+    /// whether depth is kept, the sum so far, the time and the frame. It has an output for each of those axes.
     #[doc(hidden)]
     pub program: Program,
 }
@@ -84,7 +84,7 @@ pub struct Arguments {
     pub weight: Node,
     /// The six numbers of the generator's affine.
     pub affine: Vec<Node>,
-    /// In the order of their declarations.
+    /// In the order of their declarations, and then the time, which is 0 if it is left out.
     pub parameters: Vec<Node>,
     /// [`Flame::keeps_depth`](crate::Flame::keeps_depth)
     pub keeps_depth: bool,
@@ -131,20 +131,8 @@ impl VariationDefinition {
             );
             return Err(source.error(module.functions.get_span(handle), cause));
         };
-        let parameter = |(handle, declared): (_, &naga::Override)| match (
-            &declared.name,
-            declared.init.map(|init| &module.global_expressions[init]),
-        ) {
-            (Some(name), Some(&Expression::Literal(default))) if module.types[declared.ty].inner == float => {
-                Ok((name.clone(), number(default)))
-            }
-            _ => Err(source.error(
-                module.overrides.get_span(handle),
-                "a parameter is an `f32` with a default: `override power: f32 = 1.0;`",
-            )),
-        };
-        let parameters = module.overrides.iter().map(parameter).collect::<Result<_>>()?;
-        Ok(Self { stage, parameters, program })
+        let parameters = source.parameters()?.into_iter().map(|own| (own.name, own.default)).collect();
+        Ok(Self { stage, parameters, uses_time: source.asks_for_time, program })
     }
 
     /// Its result for a point: a term of the sum, or the moved point. Axes that it does not know stay as they are,
@@ -154,7 +142,12 @@ impl VariationDefinition {
         let Arguments { weight, affine, parameters, keeps_depth } = arguments;
         let (axes, kept) = (self.program.outputs.len(), builder.constant(keeps_depth.into()));
         let so_far = if self.stage == Stage::Normal { &sum } else { &point[..=Z] };
-        let inputs = [&point[..axes], &[weight], &affine, &parameters, &[kept], so_far].concat();
+        let (parameters, time) = parameters.split_at(self.parameters.len());
+        let time = time.first().copied().unwrap_or(builder.constant(0.0));
+        // A generator's space has no frame.
+        let frame = [builder.constant(1.0); 2];
+        let inputs =
+            [&point[..axes], &[weight], &affine, parameters, &[kept], so_far, &[time], &frame].concat();
         let mut result = point;
         if self.stage == Stage::Normal {
             result[Z] = builder.multiply(builder.multiply(kept, weight), point[Z]);
@@ -215,6 +208,16 @@ impl VariationDefinition {
     /// The stage at which it is applied.
     pub fn stage(&self) -> Stage {
         self.stage
+    }
+
+    /// Whether it calls `time()`.
+    pub fn uses_time(&self) -> bool {
+        self.uses_time
+    }
+
+    /// The numbers that it has in the vector after its weight: its parameters, and the time if it uses that.
+    pub(crate) fn numbers(&self) -> u32 {
+        self.parameters.len() as u32 + u32::from(self.uses_time)
     }
 
     /// The name and default of each parameter.

@@ -86,6 +86,8 @@ pub(super) struct Lowering<'a> {
     affine: Vec<Node>,
     kept_depth: Option<Node>,
     sum_so_far: Option<[Node; 3]>,
+    time: Option<Node>,
+    frame: Option<[Node; 2]>,
     statements: u64,
     depth: u64,
 }
@@ -100,6 +102,8 @@ impl<'a> Lowering<'a> {
             affine: Vec::new(),
             kept_depth: None,
             sum_so_far: None,
+            time: None,
+            frame: None,
             statements: 0,
             depth: 0,
         };
@@ -114,11 +118,11 @@ impl<'a> Lowering<'a> {
         }
         this.affine = (0..6).map(|_| next(&this.builder)).collect();
         this.overrides = source.module.overrides.iter().map(|_| next(&this.builder)).collect();
-        if source.asks_for_depth || source.asks_for_sum {
-            let [kept, sum @ ..] = [(); 4].map(|()| next(&this.builder));
-            this.kept_depth = source.asks_for_depth.then_some(kept);
-            this.sum_so_far = source.asks_for_sum.then_some(sum);
-        }
+        let [kept, sum @ .., time, across, down] = [(); 7].map(|()| next(&this.builder));
+        this.kept_depth = source.asks_for_depth.then_some(kept);
+        this.sum_so_far = source.asks_for_sum.then_some(sum);
+        this.time = source.asks_for_time.then_some(time);
+        this.frame = source.asks_for_frame.then_some([across, down]);
         let mut path = Path { taken: this.builder.constant(1.0), variables: Vec::new() };
         let result = this.call(function, arguments, &mut path)?;
         let program = this.builder.finish(&result.scalars());
@@ -132,6 +136,8 @@ impl<'a> Lowering<'a> {
             Some("random") => return Ok(Value::Scalar(self.builder.draw())),
             Some("kept_depth") if let Some(kept) = self.kept_depth => return Ok(Value::Scalar(kept)),
             Some("sum_so_far") if let Some(sum) = self.sum_so_far => return Ok(Value::vector(sum.to_vec())),
+            Some("time") if let Some(time) = self.time => return Ok(Value::Scalar(time)),
+            Some("frame") if let Some(frame) = self.frame => return Ok(Value::vector(frame)),
             Some("hold") => {
                 return Ok(Value::zip([&arguments[0]], &mut |[a]| self.builder.hold(a)));
             }

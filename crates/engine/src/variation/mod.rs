@@ -5,15 +5,17 @@
 //!                                                      └─ the CPU's interpreter
 //! ```
 //!
-//! The tones, the composite, the loss and the optimizer's update take the same road, so the back ends share
-//! them too.
+//! The nodes of a graph, the tones and the optimizer's update take the same road, so the back ends share them too.
 
 mod adjoint;
 mod builtins;
 mod definition;
+mod effects;
 mod expression;
 mod forms;
 mod lower;
+mod node;
+mod node_registry;
 mod prelude;
 #[doc(hidden)]
 mod program;
@@ -24,7 +26,11 @@ mod source;
 mod wgsl;
 
 pub use definition::{Stage, VariationDefinition};
+pub use node::{NodeDefinition, NodeParameter, NodeType};
 pub use registry::Variations;
+
+#[doc(hidden)]
+pub use node::NodeArguments;
 
 #[doc(hidden)]
 pub use definition::{AXES, Arguments, HIDDEN, POSITION, Point, STAYS_HIDDEN, Z, apply_blend};

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use super::VariationDefinition;
 use super::forms::{FORMS, LISTED};
+use super::node_registry::{self, NodeEntry};
+use super::{NodeDefinition, VariationDefinition};
 use crate::error::{FlameError, Result, ensure, excerpt, nearest};
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
@@ -20,11 +21,13 @@ struct Entry {
     text: Cow<'static, str>,
     is_built_in: bool,
     compiled: OnceLock<Result<Arc<VariationDefinition>>>,
+    /// The same as a node of a graph.
+    distortion: OnceLock<Arc<NodeDefinition>>,
 }
 
 impl Entry {
     fn built_in(text: Cow<'static, str>) -> Arc<Self> {
-        Arc::new(Self { text, is_built_in: true, compiled: OnceLock::new() })
+        Arc::new(Self { text, is_built_in: true, compiled: OnceLock::new(), distortion: OnceLock::new() })
     }
 }
 
@@ -42,7 +45,7 @@ fn form(name: &str) -> Option<&'static Arc<Entry>> {
     })
 }
 
-/// The registry of the variations that flames can use, by name. It starts with the built-in ones.
+/// The registry of the variations that flames can use, and of the nodes that graphs can, by name. It starts with the built-in ones.
 ///
 /// ```
 /// # use bevy_fractal_flames::Variations;
@@ -57,7 +60,10 @@ fn form(name: &str) -> Option<&'static Arc<Entry>> {
 /// ```
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "bevy", derive(Resource))]
-pub struct Variations(BTreeMap<String, Arc<Entry>>);
+pub struct Variations {
+    variations: BTreeMap<String, Arc<Entry>>,
+    pub(super) nodes: BTreeMap<String, Arc<NodeEntry>>,
+}
 
 impl Default for Variations {
     fn default() -> Self {
@@ -73,7 +79,7 @@ impl Default for Variations {
             let names = spelled_out.chain(LISTED.map(Into::into));
             let forms = names.filter_map(|name| form(&name).cloned().map(|entry| (name, entry)));
             // A file of that very name comes last, and so wins.
-            Variations(forms.chain(files).collect())
+            Variations { variations: forms.chain(files).collect(), nodes: node_registry::built_in() }
         });
         SHARED.clone()
     }
@@ -88,18 +94,26 @@ impl Variations {
         let name = name.into();
         let definition = VariationDefinition::compile(&name, wgsl).map_err(|error| error.about(wgsl))?;
         let compiled = OnceLock::from(Ok(Arc::new(definition)));
-        self.0.insert(name, Arc::new(Entry { text: wgsl.to_owned().into(), is_built_in: false, compiled }));
+        self.variations.insert(
+            name,
+            Arc::new(Entry {
+                text: wgsl.to_owned().into(),
+                is_built_in: false,
+                compiled,
+                distortion: OnceLock::new(),
+            }),
+        );
         Ok(())
     }
 
     fn entry(&self, name: &str) -> Option<&Arc<Entry>> {
-        self.0.get(name).or_else(|| form(name))
+        self.variations.get(name).or_else(|| form(name))
     }
 
     /// Takes over a variation that `other` has compiled.
     #[doc(hidden)]
     pub fn copy(&mut self, name: &str, other: &Self) {
-        self.0.extend(other.0.get(name).map(|entry| (name.to_owned(), entry.clone())));
+        self.variations.extend(other.variations.get(name).map(|entry| (name.to_owned(), entry.clone())));
     }
 
     /// The WGSL source of the variation of this name.
@@ -125,7 +139,7 @@ impl Variations {
     /// Every name, in alphabetical order. Of the `pre_` and `post_` forms that each built-in one has, only a few are
     /// listed.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.variations.keys().map(String::as_str)
     }
 
     /// Whether there is a variation of this name.
@@ -147,6 +161,13 @@ impl Variations {
         entry.compiled.get_or_init(|| VariationDefinition::compile(name, &entry.text).map(Arc::new)).clone()
     }
 
+    /// The variation of this name, as a node.
+    pub(super) fn distortion(&self, name: &str) -> Result<Arc<NodeDefinition>> {
+        let variation = self.get(name)?;
+        let make = || Arc::new(NodeDefinition::of_variation(name, &variation));
+        Ok(self.entry(name).map_or_else(make, |entry| entry.distortion.get_or_init(make).clone()))
+    }
+
     /// The definition that a generator's variation names, which must have the parameters it sets.
     pub(crate) fn resolve(&self, used: &Variation) -> Result<Arc<VariationDefinition>> {
         let definition = self.get(&used.name)?;
@@ -163,14 +184,16 @@ impl Variations {
         Ok(definition)
     }
 
-    /// Checks that every variation and parameter that an artwork uses is registered.
+    /// Checks that every variation, node and parameter that an artwork uses is registered, and that each wire of its
+    /// graph is of the right type.
     ///
     /// # Errors
-    /// Names the first one that is missing.
+    /// Names the first that is missing or wrong.
     pub fn check(&self, artwork: &Artwork) -> Result<()> {
         let generators = artwork.flames.iter().flat_map(Flame::all_generators);
         generators
             .flat_map(|generator| &generator.variations)
-            .try_for_each(|used| self.resolve(used).map(drop))
+            .try_for_each(|used| self.resolve(used).map(drop))?;
+        self.check_graph(artwork)
     }
 }

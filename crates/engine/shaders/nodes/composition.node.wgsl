@@ -1,0 +1,1 @@
+// Another composition, with its own background and graph.

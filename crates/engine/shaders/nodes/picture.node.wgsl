@@ -1,0 +1,1 @@
+// A picture or a video, just large enough to cover the frame.
