@@ -1,4 +1,4 @@
-//! Every shader, with every variation in it, as Direct3D, Metal and a browser get it.
+//! Every shader, with every node and variation in it, as Direct3D, Metal and a browser get it.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -15,13 +15,15 @@ fn sources() -> HashSet<Source> {
     let mut shaders = crate::gpu::field_shaders().unwrap();
     for is_learning in [false, true] {
         shaders.extend(Shader::shared(is_learning).unwrap());
-        for check in [checkup::passes().unwrap(), checkup::variations(&[]).unwrap()].concat() {
+        let checks = [checkup::passes(), checkup::nodes(), checkup::variations(&[])];
+        for check in checks.into_iter().flat_map(Result::unwrap) {
             let (Task::Draw(artwork, ..) | Task::Learn(artwork, _)) = check.task else { continue };
             let all = |_: Option<&crate::Flame>| Groups::ALL;
             let plan =
                 Plan::new(&artwork, &Variations::default(), is_learning.then_some(&all), None).unwrap();
             let options = ShaderOptions { is_learning, is_software: false };
             shaders.extend(plan.layers.iter().flat_map(|layer| layer.kind.shaders(options).unwrap()));
+            shaders.extend(plan.graph_shaders(options).unwrap());
         }
     }
     let used: BTreeSet<&str> =

@@ -3,7 +3,7 @@
 use crate::folder::{Folder, said};
 
 #[test]
-fn every_pass_and_variation_is_checked_and_both_back_ends_are_timed() {
+fn every_pass_node_and_variation_is_checked_and_both_back_ends_are_timed() {
     let _turn = crate::screen::take_turn();
     let report = Folder::new().run("doctor --backend gpu --json");
     assert!(report["passed"] == true && report["machine"]["adapter"].as_str().unwrap().contains("llvmpipe"));
@@ -13,6 +13,7 @@ fn every_pass_and_variation_is_checked_and_both_back_ends_are_timed() {
         .iter()
         .flat_map(|one| one["name"].as_str().unwrap().split(", "));
     assert!(names.eq(bevy_fractal_flames::Variations::default().names()));
+    assert!(report["nodes"].to_string().contains("kaleidoscope"));
     for backend in ["cpu", "gpu"] {
         assert!(report["millions_a_second"][backend]["learned_samples"].as_f64().unwrap() > 0.0);
     }

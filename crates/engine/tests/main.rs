@@ -17,6 +17,7 @@ mod flames_in_pictures;
 mod folder;
 mod fuzz;
 mod gradients;
+mod graphs;
 mod jwildfire_variations;
 mod layout;
 mod learning;

@@ -23,10 +23,10 @@ const PATIENCE: Duration = Duration::from_secs(300);
 pub struct Doctor {
     #[command(flatten)]
     machine: Machine,
-    /// Check only the passes, and leave out the variations and the timings
+    /// Check only the passes, and leave out the nodes, the variations and the timings
     #[arg(long)]
     quick: bool,
-    /// Check only these variations [default: all]
+    /// Check only these variations, and no nodes [default: all]
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "quick")]
     variations: Vec<String>,
     /// Use the WGSL files in this folder in place of the built-in shaders of their names, to try a fix
@@ -51,8 +51,11 @@ impl Doctor {
             self.shaders.iter().try_for_each(|folder| replace_shaders(folder, gpu.as_mut()))?;
             let passes = check(checkup::passes()?, gpu.as_mut(), &cpu, "passes");
             (report.suspects, report.passes) = (passes.suspects(), passes.findings);
-            // With a broken pass, every variation would fail.
+            // With a broken pass, every node and variation would fail.
             if report.fault().is_none() && !self.quick {
+                if self.variations.is_empty() {
+                    report.nodes = check(checkup::nodes()?, gpu.as_mut(), &cpu, "nodes").findings;
+                }
                 report.variations = check(variations, gpu.as_mut(), &cpu, "variations").findings;
                 report.gpu_speeds = Some(timing::measure(gpu.as_mut())?);
             }

@@ -15,6 +15,7 @@ pub struct Report {
     pub adapter: Option<Adapter>,
     pub passes: Vec<Finding>,
     pub suspects: Vec<&'static str>,
+    pub nodes: Vec<Finding>,
     pub variations: Vec<Finding>,
     pub cpu_speeds: Option<Speeds>,
     pub gpu_speeds: Option<Speeds>,
@@ -46,10 +47,14 @@ impl Report {
                 .map(|finding| finding.name.clone())
                 .collect()
         };
-        let (passes, variations) = (failed(&self.passes), failed(&self.variations));
+        let passes = failed(&self.passes);
         let cause = if passes.is_empty() {
-            (!variations.is_empty())
-                .then(|| format!("the GPU gets these variations wrong: {}", variations.join(", ")))?
+            let wrong = |(what, names): (&str, Vec<String>)| {
+                (!names.is_empty()).then(|| format!("these {what} wrong: {}", names.join(", ")))
+            };
+            let lists = [("nodes", failed(&self.nodes)), ("variations", failed(&self.variations))];
+            let lists: Vec<String> = lists.into_iter().filter_map(wrong).collect();
+            (!lists.is_empty()).then(|| format!("the GPU gets {}", lists.join("; and ")))?
         } else {
             let (count, suspects) = (passes.len(), self.suspects.join("` or `"));
             format!(
@@ -77,6 +82,7 @@ impl Report {
         json!({
             "machine": self.facts.iter().map(|(name, fact)| (name.replace(' ', "_"), json!(fact))).collect::<Value>(),
             "passes": findings(&self.passes),
+            "nodes": findings(&self.nodes),
             "variations": findings(&self.variations),
             "suspects": self.suspects,
             "millions_a_second": { "cpu": self.cpu_speeds, "gpu": self.gpu_speeds },
@@ -113,6 +119,7 @@ impl Display for Report {
     fn fmt(&self, text: &mut Formatter) -> fmt::Result {
         self.facts.iter().try_for_each(|(name, fact)| writeln!(text, "{name:<15} {fact}"))?;
         write_findings(text, "Passes and adjoints", &self.passes)?;
+        write_findings(text, "Nodes", &self.nodes)?;
         write_findings(text, "Variations", &self.variations)?;
         if self.cpu_speeds.is_some() {
             writeln!(text, "\nMillions a second   samples drawn   pixels warped   samples learned")?;

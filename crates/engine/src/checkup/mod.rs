@@ -3,12 +3,14 @@
 //! It never waits, so a system can drive it as well as a command.
 
 pub(crate) mod cases;
+mod graph;
 mod task;
 mod variations;
 
 use std::collections::{BTreeSet, VecDeque};
 
 pub use self::cases::{Check, Floor, brief, passes};
+pub use self::graph::nodes;
 use self::task::{Numbers, Running};
 pub use self::task::{Reading, Task, learning_job, smooth_goal};
 pub use self::variations::variations;

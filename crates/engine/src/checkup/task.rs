@@ -1,5 +1,6 @@
 //! One check's work on one back end.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bevy_math::{UVec2, Vec2, Vec3, Vec4};
@@ -25,6 +26,8 @@ pub enum Reading {
     Gradient(fn(Role) -> bool),
     /// The picture, and the gradient of each generator's affine, weights and parameters.
     EachGenerator,
+    /// The loss, the gradient of each node's parameters, and that of the background and the layers.
+    EachNode,
     /// How far the optimizer moved each number.
     Moves,
 }
@@ -171,6 +174,7 @@ fn learn(
     let samples = if matches!(reading, Reading::EachGenerator) { 1 << 18 } else { 1 << 14 };
     let step = Step { chains: Chains::new(7, samples, 8, 8), optimizer: OptimizerStep::adam(1.0, 1) };
     let rule = ParameterRule { learning_rate: 0.01, weight_decay: 0.3, min: -100.0, max: 100.0 };
+    let nodes: Vec<_> = (0..artwork.graph.nodes.len()).map(|node| plan.graph_block(node)).collect();
     let mut worker = executor.learner();
     worker.submit(learning_job(artwork, plan, vec![step], rule));
     let read = move |learned: Learned| {
@@ -194,6 +198,16 @@ fn learn(
                 let scale = (learned.picture.len() as f32).sqrt().recip() * 0.01;
                 groups.push(learned.picture.iter().flat_map(|pixel| (scale * pixel).to_array()).collect());
                 groups
+            }
+            Reading::EachNode => {
+                let of_node = |block: &Range<usize>| {
+                    block.clone().filter(|&at| roles[at].is_some()).map(|at| learned.gradient[at]).collect()
+                };
+                // The gradient of generator weights is an estimate, which the checks of the passes cover.
+                let behind =
+                    gradient().filter(|(_, role)| !matches!(role, Role::NodeParameter | Role::Weight));
+                let behind = behind.map(|(slope, _)| slope).collect();
+                nodes.iter().map(of_node).chain([behind, learned.losses.clone()]).collect()
             }
             Reading::Moves => {
                 vec![learned.parameters.iter().zip(&before).map(|(after, before)| after - before).collect()]

@@ -17,8 +17,8 @@ use fractal_flames_engine::{
     Artwork, Flame, FlameCamera, Generator, Stage, Tone, VariationDefinition, Variations,
 };
 
-/// Each `Variations::default()` is a copy, and the differences ask for thousands.
-static REGISTRY: LazyLock<Variations> = LazyLock::new(Variations::default);
+/// What is built in, and a user's nodes and variation. It is made once, as the differences ask for it thousands of times.
+pub static REGISTRY: LazyLock<Variations> = LazyLock::new(super::graph::samples::registry);
 
 pub struct Reference<'a> {
     pub artwork: &'a Artwork,
@@ -33,6 +33,8 @@ pub struct Reference<'a> {
 pub struct Painted {
     /// Premultiplied.
     pub pixels: Vec<DVec4>,
+    /// What a tone node gets for each pixel. A figure has none.
+    pub sums: Vec<DVec4>,
     /// What a curve adds to the loss that is followed.
     pub penalty: f64,
 }
@@ -69,6 +71,8 @@ struct Term {
     draws: u32,
     /// The inputs between the point and the sum so far. The weight is the first.
     settings: Vec<f64>,
+    /// The inputs after the sum so far: the time and the frame.
+    surroundings: [f64; 3],
 }
 
 /// A generator's numbers, with its variations. What is never learned comes from the model.
@@ -82,14 +86,17 @@ struct Function<'a> {
 }
 
 impl<'a> Function<'a> {
-    fn new(flame: &Flame, generator: &'a Generator, numbers: &'a [f64]) -> Self {
+    fn new(flame: &Flame, generator: &'a Generator, numbers: &'a [f64], time: f32) -> Self {
         let mut rest = &numbers[VARIATIONS as usize..];
         let (keeps_depth, mut blend) = (f64::from(flame.keeps_depth), Vec::new());
         for used in &generator.variations {
             let definition = REGISTRY.get(&used.name).unwrap();
             let own = rest.split_off(..1 + definition.parameters().len()).unwrap();
+            // The vector has a copy of the time.
+            rest = &rest[usize::from(definition.uses_time())..];
+            let surroundings = [time.into(), 1.0, 1.0];
             let settings = [&own[..1], &numbers[..6], &own[1..], &[keeps_depth]].concat();
-            blend.push(Term { draws: definition.program.draws(), definition, settings });
+            blend.push(Term { draws: definition.program.draws(), definition, settings, surroundings });
         }
         Self { generator, keeps_depth, numbers, weight: numbers[LOG_WEIGHT as usize].exp(), blend }
     }
@@ -124,7 +131,7 @@ impl<'a> Function<'a> {
                     Op::Input(index) => match index as usize {
                         index if index < width => axes[index],
                         index if index < width + settings.len() => settings[index - width],
-                        index => so_far[index - width - settings.len()],
+                        index => [so_far, term.surroundings].as_flattened()[index - width - settings.len()],
                     },
                     Op::Draw(n) => random::draw(key, *draws + n).into(),
                     other => panic!("{other:?}"),
@@ -192,7 +199,9 @@ impl Reference<'_> {
     ) -> Vec<Sample> {
         let (flame, layer) = (&self.artwork.flames[index], &self.plan.layers[index]);
         let block = &numbers[layer.block.clone()];
-        let function = |generator, offset: u32| Function::new(flame, generator, &block[offset as usize..]);
+        let time = self.artwork.composition.time;
+        let function =
+            |generator, offset: u32| Function::new(flame, generator, &block[offset as usize..], time);
         let functions: Vec<Function> = flame
             .generators
             .iter()
@@ -283,7 +292,7 @@ impl Reference<'_> {
             let block = &numbers[self.plan.layers[layer].block.clone()];
             self.samples(layer, numbers).iter().map(|sample| self.in_pixels(block, sample)).collect()
         };
-        (0..self.plan.layers.len()).map(places).collect()
+        (0..self.artwork.flames.len()).map(places).collect()
     }
 
     /// A layer's pixels. A sample counts at the centre of the bin that it has in `held`, plus what it has
@@ -294,7 +303,7 @@ impl Reference<'_> {
             // Only learning has finer bins.
             let (pixels, penalty) =
                 super::figures::painted(figure, block, self.size(), self.oversample > 1.0);
-            return Painted { pixels, penalty };
+            return Painted { pixels, sums: Vec::new(), penalty };
         }
         let size = self.size().as_ivec2();
         let offsets =
@@ -334,11 +343,13 @@ impl Reference<'_> {
                 DVec4::ZERO
             }
         };
-        Painted { pixels: sums.into_iter().map(pixel).collect(), penalty: 0.0 }
+        let exposure = if matches!(flame.tone, Tone::Density(_)) { block[TONE as usize].exp() } else { 1.0 };
+        let exposed = sums.iter().map(|sum| sum.0 * unit * exposure).collect();
+        Painted { pixels: sums.into_iter().map(pixel).collect(), sums: exposed, penalty: 0.0 }
     }
 
     pub fn layers(&self, numbers: &[f64], held: &[Vec<DVec2>]) -> Vec<Painted> {
-        (0..self.plan.layers.len())
+        (0..self.artwork.flames.len())
             .map(|index| self.painted(index, numbers, &self.samples(index, numbers), held))
             .collect()
     }
@@ -397,12 +408,20 @@ fn paint(flame: &Flame, block: &[f64], mean: DVec4, [weight, peak, density]: [f6
     }
 }
 
-/// The mean squared error of a picture over black and over white, at each level of the goal.
-pub fn loss(picture: &[DVec4], goal: &Goal) -> f64 {
+/// The mean squared error of a pixel over black and over white.
+pub fn squared_error(ours: DVec4, wanted: DVec4) -> f64 {
     let over = |color: DVec4, grey: f64| color.truncate() + grey * (1.0 - color.w);
+    [0.0, 1.0].map(|grey| over(ours, grey).distance_squared(over(wanted, grey))).iter().sum::<f64>() / 6.0
+}
+
+pub fn loss(picture: &[DVec4], goal: &Goal) -> f64 {
+    loss_by(squared_error, picture, goal)
+}
+
+/// The weighted sum of a function of two pixels, over each level of the goal.
+pub fn loss_by(compare: impl Fn(DVec4, DVec4) -> f64, picture: &[DVec4], goal: &Goal) -> f64 {
     let error = |((&ours, wanted), &weight): ((&DVec4, &Vec4), &f32)| {
-        let squares = [0.0, 1.0].map(|grey| over(ours, grey).distance_squared(over(wanted.as_dvec4(), grey)));
-        f64::from(weight) * (squares[0] + squares[1]) / 6.0
+        f64::from(weight) * compare(ours, wanted.as_dvec4())
     };
     let mut total: f64 = picture.iter().zip(&goal.pixels).zip(&goal.weights).map(error).sum();
     for (side, weights) in [2, 4, 8, 16].into_iter().zip(&goal.coarse_weights) {

@@ -17,6 +17,7 @@ macro_rules! changed {
 mod depth;
 pub mod figures;
 pub mod forward;
+pub mod graph;
 pub mod motifs;
 pub mod passes;
 pub mod quads;

@@ -13,7 +13,7 @@ use fractal_flames_engine::plan::{Chains, Encoding, Goal, Grid, OptimizerStep, P
 use fractal_flames_engine::{Artwork, Flame, Groups, Variations};
 
 use super::forward;
-use super::forward::Reference;
+use super::forward::{Painted, REGISTRY, Reference};
 
 /// An artwork that learns every group from a smooth, partly transparent, unevenly weighted goal.
 pub struct Case {
@@ -25,7 +25,7 @@ pub struct Case {
 
 impl Case {
     pub fn new(artwork: Artwork, chains: Chains) -> Self {
-        let plan = Plan::new(&artwork, &Variations::default(), Some(&|_| Groups::ALL), None).unwrap();
+        let plan = Plan::new(&artwork, &REGISTRY, Some(&|_| Groups::ALL), None).unwrap();
         Self { goal: Arc::new(smooth_goal(artwork.composition.size)), artwork, plan, chains }
     }
 
@@ -39,6 +39,13 @@ impl Case {
 
     /// The reference's picture, and its central differences by every number but generator weights.
     pub fn expected(&self) -> Expected {
+        self.expected_by(|numbers, layers| {
+            forward::loss(&self.reference().composite(numbers, layers), &self.goal)
+        })
+    }
+
+    /// The same for any loss of the vector and the painted layers.
+    pub fn expected_by(&self, loss: impl Fn(&[f64], &[Painted]) -> f64) -> Expected {
         const STEP: f64 = 1e-8;
         let (reference, numbers) = (self.reference(), self.numbers());
         let held = reference.places(&numbers);
@@ -62,7 +69,7 @@ impl Case {
                         reference.painted(layer, &moved, new.as_ref().unwrap_or(&samples[layer]), &held);
                 }
                 let penalty: f64 = layers.iter().map(|layer| layer.penalty).sum();
-                forward::loss(&reference.composite(&moved, &layers), &self.goal) + penalty
+                loss(&moved, &layers) + penalty
             });
             let group = format!("{role:?}").replace("(Matrix)", "").replace("(Translation)", "");
             gradient
@@ -70,8 +77,7 @@ impl Case {
                 .or_default()
                 .push((index, (above - below) / (2.0 * STEP)));
         }
-        let picture = reference.composite(&numbers, &layers);
-        Expected { loss: forward::loss(&picture, &self.goal), picture, gradient }
+        Expected { loss: loss(&numbers, &layers), picture: reference.composite(&numbers, &layers), gradient }
     }
 }
 
