@@ -182,11 +182,7 @@ impl<'a> Evaluator<'a> {
             }
             Formula::Composition => {
                 let nested = own.nested.as_ref().unwrap();
-                presence
-                    * nested.over_background(
-                        &nested.artwork.graph.output,
-                        nested.value(&nested.artwork.graph.output, p),
-                    )
+                presence * over(nested.value(&nested.artwork.graph.output, p), nested.background)
             }
             Formula::Feedback => presence * self.trails.get(&own.node.name).map_or(DVec4::ZERO, read),
             Formula::Loss(_) => unreachable!("a loss gives no picture"),
@@ -198,10 +194,6 @@ impl<'a> Evaluator<'a> {
         centres(self.size).map(|p| without_nan(self.value(wire, p))).collect()
     }
 
-    fn over_background(&self, _wire: &Input, color: DVec4) -> DVec4 {
-        over(color, self.background)
-    }
-
     pub fn composite(&self) -> Vec<DVec4> {
         self.stored(&Input::Composite)
     }
@@ -209,7 +201,7 @@ impl<'a> Evaluator<'a> {
     /// What a drawing shows.
     pub fn picture(&self) -> Vec<DVec4> {
         let output = &self.artwork.graph.output;
-        self.stored(output).into_iter().map(|color| self.over_background(output, in_range(color))).collect()
+        self.stored(output).into_iter().map(|color| over(in_range(color), self.background)).collect()
     }
 
     /// What the feedback nodes give in the next frame.
@@ -222,7 +214,7 @@ impl<'a> Evaluator<'a> {
     /// `own_goals` has one for each loss node that is not bypassed, or none at all.
     pub fn loss(&self, goal: &Goal, own_goals: &[Arc<Goal>]) -> f64 {
         let seen = |wire: &Input| -> Vec<DVec4> {
-            self.stored(wire).into_iter().map(|color| self.over_background(wire, color)).collect()
+            self.stored(wire).into_iter().map(|color| over(color, self.background)).collect()
         };
         let mut terms = Vec::new();
         for own in self.nodes.iter().filter(|own| !own.node.is_bypassed) {
