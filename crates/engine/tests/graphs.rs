@@ -144,8 +144,8 @@ fn a_variation_may_have_a_time_or_a_frame_of_its_own() {
         ("override time: f32 = 2.0; const frame = 0.5;", "time * frame"),
         ("fn time() -> f32 { return 2.0; } fn frame(x: f32) -> f32 { return x; }", "frame(time())"),
         (
-            "// It has no time() and no frame().\nfn half(time: f32) -> f32 { let frame = time; return frame; }",
-            "half(1.0)",
+            "// It has no time() and no frame().\nfn same(time: f32) -> f32 { let frame = time; return frame; }",
+            "same(1.0)",
         ),
     ] {
         let mut registry = Variations::default();
