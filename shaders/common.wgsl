@@ -55,6 +55,10 @@ fn logarithm(x: f32) -> f32 {
     return select(log(x), -1e30, x == 0.0);
 }
 
+fn finite(x: f32) -> f32 {
+    return clip(x, LARGEST_FINITE);
+}
+
 fn angle_of(y: f32, x: f32) -> f32 {
     return select(atan2(y, x), 0.0, (y == 0.0) & (x == 0.0));
 }

@@ -1,6 +1,6 @@
 // The loss and its adjoint: L = Σ weight · loss(picture, goal), over all pixels.
 //
-// The engine adds `loss_formula` and its adjoint, compiled from `nodes/squared_error.node.wgsl`.
+// The engine adds `loss_formula` and its adjoint, compiled from a loss node such as `nodes/squared_error.node.wgsl`.
 
 @group(0) @binding(1) var<storage> picture: array<vec4f>;
 @group(0) @binding(2) var<storage> goal: array<vec4f>;
@@ -9,6 +9,8 @@
 @group(0) @binding(4) var<storage, read_write> picture_adjoint: array<vec4f>;
 // See `reduce.wgsl`.
 @group(0) @binding(5) var<storage, read_write> partials: array<f32>;
+// For those of a loss node.
+@group(0) @binding(6) var<storage> parameters: array<f32>;
 
 // The loss at one pixel or square, and its adjoint.
 struct Compared {

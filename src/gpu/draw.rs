@@ -1,9 +1,11 @@
 //! Drawing a tile: a round into each layer's totals, and on request the picture so far.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fractal_flames_engine::gpu::setup::{STAT_SUMS, STORES_BYTES, STORES_HALVES, STORES_SHORTS};
 use fractal_flames_engine::gpu::{Commands, Setup};
+use fractal_flames_engine::graph::gpu::GpuGraph;
 use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report, TextureCopy};
@@ -18,6 +20,7 @@ const ROW_PIXELS: u32 = wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4;
 /// What a drawing keeps from job to job.
 pub struct Drawer {
     layers: Vec<Box<dyn GpuPasses>>,
+    graph: Option<GpuGraph>,
 }
 
 impl Passes for Drawer {
@@ -37,8 +40,8 @@ impl Passes for Drawer {
         job.cost
     }
 
-    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self {
-        Self { layers }
+    fn new(layers: Vec<Box<dyn GpuPasses>>, graph: Option<GpuGraph>) -> Self {
+        Self { graph, layers }
     }
 
     fn record(&mut self, job: &DrawJob, commands: &mut Commands) -> Result<Report<Drawn>> {
@@ -63,14 +66,32 @@ impl Passes for Drawer {
 }
 
 impl Drawer {
-    fn show(&mut self, job: &DrawJob, show: &Show, commands: &mut Commands) -> Report<Drawn> {
-        commands.select(None);
-        commands.each("background", job.region.area());
-        for index in job.painting_order() {
-            commands.select(Some(index));
-            self.layers[index].draw(job.pass(index), job.samples[index], show.peaks[index], commands);
+    /// Leaves the tile in what is then called `picture`.
+    fn paint(&mut self, job: &DrawJob, show: &Show, commands: &mut Commands) {
+        let mut draw = |layers: Range<usize>, commands: &mut Commands| {
+            for index in job.painting_order().into_iter().filter(|index| layers.contains(index)) {
+                commands.select(Some(index));
+                self.layers[index].draw(job.pass(index), job.samples[index], show.peaks[index], commands);
+            }
+        };
+        let Some((graph, layout)) = self.graph.as_mut().zip(job.layout.as_ref()) else {
+            commands.select(None);
+            commands.each("background", job.region.area());
+            draw(0..job.grids.len(), commands);
+            return commands.select(None);
+        };
+        graph.prepare(layout, Some(&job.parameters), commands);
+        for (run, layers) in graph.plan.runs() {
+            graph.begin_layers(run, commands);
+            draw(layers, commands);
+            graph.end_layers(run, commands);
         }
-        commands.select(None);
+        graph.forward(commands);
+        graph.stage(graph.plan.shown(), commands);
+    }
+
+    fn show(&mut self, job: &DrawJob, show: &Show, commands: &mut Commands) -> Report<Drawn> {
+        self.paint(job, show, commands);
         let (size, pixel_bytes) = (show.delivered().size, show.encoding.pixel_bytes());
         let shown_stride = size.x.next_multiple_of(ROW_PIXELS);
         let row_bytes = pixel_bytes * shown_stride as usize;
@@ -111,8 +132,8 @@ fn store(job: &DrawJob, show: &Show, shown_stride: u32, commands: &mut Commands)
     let (size, encoding, [first, second, third]) =
         (show.delivered().size, show.encoding, show.encoding.numbers());
     commands.setup = Setup {
-        size: job.region.size,
-        shown_origin: show.region.origin - job.region.origin,
+        size: job.painted().size,
+        shown_origin: show.region.origin - job.painted().origin,
         shown_stride,
         stretched: size,
         encoding: [first, second, third, 0.0],
@@ -125,8 +146,8 @@ fn store(job: &DrawJob, show: &Show, shown_stride: u32, commands: &mut Commands)
         ..commands.setup
     };
     if encoding.needs_formula() {
-        commands.reserve("encoded", 16 * job.region.area());
-        commands.each_costing("encode", job.region.area(), cost::ENCODE);
+        commands.reserve("encoded", 16 * job.painted().area());
+        commands.each_costing("encode", job.painted().area(), cost::ENCODE);
         commands.alias("picture", "encoded");
     }
     let pixels = (shown_stride * size.y) as usize;

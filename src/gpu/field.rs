@@ -1,6 +1,7 @@
 //! A shape's field, as compute passes.
 
 use fractal_flames_engine::gpu::{Commands, Shader};
+use fractal_flames_engine::graph::gpu::GpuGraph;
 use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report};
@@ -23,7 +24,7 @@ impl Passes for Field {
         Ok(vec![shader.with_constant("LARGEST_LOG", LARGEST_LOG)])
     }
 
-    fn new(_: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn new(_: Vec<Box<dyn GpuPasses>>, _: Option<GpuGraph>) -> Self {
         Self
     }
 

@@ -2,6 +2,7 @@
 
 use bevy::prelude::{AssetId, Image, UVec2, Vec4};
 use fractal_flames_engine::gpu::{Commands, Shader};
+use fractal_flames_engine::graph::gpu::GpuGraph;
 use fractal_flames_engine::passes::GpuPasses;
 
 use super::report::{Part, Report};
@@ -31,7 +32,7 @@ impl Passes for Fetcher {
         Some(job.texture)
     }
 
-    fn new(_: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn new(_: Vec<Box<dyn GpuPasses>>, _: Option<GpuGraph>) -> Self {
         Self
     }
 

@@ -14,7 +14,7 @@ use super::kernel::{Kernel, Kernels};
 use super::mirror::Mirror;
 use crate::error::Result;
 
-/// The kernels and buffers of one layer, or those that all share.
+/// The kernels and buffers of one layer, or of one texture of a graph, or those that all share.
 struct Scope {
     kernels: Kernels,
     /// Storage buffers, by their names in the shaders.
@@ -77,8 +77,8 @@ impl Resources {
     }
 
     fn kernel(&self, layer: Option<usize>, name: &str) -> Result<&Arc<Kernel>> {
-        let own = || self.layers[layer?].kernels.get(name);
-        self.shared.kernels.get(name).or_else(own).ok_or_else(|| missing("kernel", name))
+        let own = layer.and_then(|layer| self.layers[layer].kernels.get(name));
+        own.or(self.shared.kernels.get(name)).ok_or_else(|| missing("kernel", name))
     }
 }
 

@@ -44,11 +44,9 @@ impl Library {
         for name in ["common"].iter().chain(&shader.files) {
             text += self.file(name)?;
         }
+        text += &shader.generated;
         let readers = super::mirror::readers(&text, is_software);
-        Ok(Source {
-            files: shader.files.join(".wgsl, ") + ".wgsl",
-            text: text + &shader.generated + &readers,
-        })
+        Ok(Source { files: shader.files.join(".wgsl, ") + ".wgsl", text: text + &readers })
     }
 }
 

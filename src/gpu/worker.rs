@@ -10,6 +10,7 @@ use bevy::image::Image;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::texture::GpuImage;
 use fractal_flames_engine::gpu::{Commands, Shader, ShaderOptions};
+use fractal_flames_engine::graph::gpu::GpuGraph;
 use fractal_flames_engine::passes::GpuPasses;
 
 use super::buffers::copy_to_texture;
@@ -52,7 +53,7 @@ pub trait Passes: Send + Sized + 'static {
     fn cost(_: &Self::Job) -> u64 {
         0
     }
-    fn new(layers: Vec<Box<dyn GpuPasses>>) -> Self;
+    fn new(layers: Vec<Box<dyn GpuPasses>>, graph: Option<GpuGraph>) -> Self;
     fn record(&mut self, job: &Self::Job, commands: &mut Commands) -> Result<Report<Self::Outcome>>;
 }
 
@@ -95,7 +96,7 @@ pub trait Recorded: Send {
 struct Loaded<P> {
     device: wgpu::Device,
     plan: Option<Arc<Plan>>,
-    /// The shared shaders, and then each layer's.
+    /// The shared shaders, and then those of each layer and of each texture of the graph.
     pending: Vec<PendingShaders>,
     passes: Option<(P, Resources)>,
 }
@@ -116,8 +117,9 @@ impl<P: Passes> Loaded<P> {
         let is_software = frame.is_software;
         let options = ShaderOptions { is_learning: P::IS_LEARNING, is_software };
         let of_layers = plan.iter().flat_map(|plan| &plan.layers).map(|layer| layer.kind.shaders(options));
+        let of_graph = plan.iter().flat_map(|plan| &plan.graph).flat_map(|graph| graph.shaders()).map(Ok);
         let mut pending = Vec::new();
-        for shaders in std::iter::once(P::shared()).chain(of_layers) {
+        for shaders in std::iter::once(P::shared()).chain(of_layers).chain(of_graph) {
             let sources = shaders?
                 .iter()
                 .map(|shader| frame.library.join(shader, is_software))
@@ -135,7 +137,11 @@ impl<P: Passes> Loaded<P> {
         {
             let on_gpu = |layer: &PlannedLayer| layer.kind.clone().on_gpu();
             let layers = self.plan.iter().flat_map(|plan| &plan.layers).map(on_gpu).collect();
-            self.passes = Some((P::new(layers), Resources::new(kernels.remove(0), kernels)));
+            let graph = self
+                .plan
+                .as_ref()
+                .and_then(|plan| Some(GpuGraph::new(plan.graph.as_ref()?, plan.graph_start())));
+            self.passes = Some((P::new(layers, graph), Resources::new(kernels.remove(0), kernels)));
         }
         Ok(self.passes.as_mut())
     }

@@ -35,7 +35,7 @@ impl Passes for Holder {
         Ok(Vec::new())
     }
 
-    fn new(_: Vec<Box<dyn GpuPasses>>) -> Self {
+    fn new(_: Vec<Box<dyn GpuPasses>>, _: Option<fractal_flames_engine::graph::gpu::GpuGraph>) -> Self {
         Self
     }
 

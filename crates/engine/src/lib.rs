@@ -26,6 +26,8 @@ pub mod draw;
 #[doc(hidden)]
 pub mod gpu;
 #[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
 pub mod jobs;
 #[doc(hidden)]
 pub mod layers;

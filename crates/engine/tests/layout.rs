@@ -23,7 +23,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["format"],
             &["plan"],
             &["cpu", "gpu", "signals"],
-            &["warp"],
+            &["graph", "warp"],
             &["passes"],
             &["chaos_game"],
             &["jobs"],

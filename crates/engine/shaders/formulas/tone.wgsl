@@ -34,6 +34,11 @@ fn density(sums: Sums, log_exposure: f32) -> vec4f {
     return sums.color * (gain / (1.0 + gain * sums.weight));
 }
 
+// The density of each channel, for a tone node to paint.
+fn unpainted(sums: Sums, log_exposure: f32) -> vec4f {
+    return sums.color * (exp(log_exposure) * sums.unit);
+}
+
 struct Flam3 {
     final_affine: mat3x2f,
     log_brightness: f32,
@@ -158,4 +163,9 @@ fn density_glow(sums: Sums, strength: f32, log_exposure: f32) -> f32 {
 // From α = 1 on, where flam3 clips. The sums are levels, as for `flam3_gamma`.
 fn flam3_glow(sums: Sums, strength: f32, tone: Flam3) -> f32 {
     return glow(sums.color.a - 1.0, strength);
+}
+
+// A tone node may go above 1 by itself.
+fn unpainted_glow(sums: Sums, strength: f32, log_exposure: f32) -> f32 {
+    return 1.0;
 }

@@ -27,7 +27,7 @@ use self::structure::Blend;
 pub(crate) use self::structure::Structure;
 use crate::error::Result;
 use crate::gpu::{Shader, ShaderOptions, histogram};
-use crate::model::{Flame, FlameCamera, Groups, Tone};
+use crate::model::{Flame, FlameCamera, Groups};
 use crate::numbers::Walk;
 use crate::passes::{CpuPasses, GpuPasses, Layer, Request, Sampling};
 use crate::plan::{Differentiable, Grading, Grid, Mixing, ToneKind, TonePrograms, cost};
@@ -116,8 +116,8 @@ impl ChaosGame {
     }
 
     /// The programs that paint its samples. `learned` is `None` for a drawing.
-    pub fn tone_programs(&self, tone: &Tone, learned: Option<Groups>) -> Result<TonePrograms> {
-        TonePrograms::new(ToneKind::of(tone), self.grading, self.palette_alphas.is_some(), learned)
+    pub fn tone_programs(&self, flame: &Flame, learned: Option<Groups>) -> Result<TonePrograms> {
+        TonePrograms::new(ToneKind::of(flame), self.grading, self.palette_alphas.is_some(), learned)
     }
 
     pub fn learns(&self, groups: Groups) -> bool {
@@ -185,7 +185,7 @@ pub struct FlameLayer {
 impl FlameLayer {
     pub fn new(request: &Request) -> Result<Self> {
         let game = ChaosGame::new(request)?;
-        let tone = game.tone_programs(&request.flame.tone, request.learned)?;
+        let tone = game.tone_programs(request.flame, request.learned)?;
         Ok(Self { game, tone })
     }
 }
@@ -193,7 +193,7 @@ impl FlameLayer {
 impl Layer for FlameLayer {
     fn serves(&self, request: &Request) -> bool {
         request.flame.figure.is_none()
-            && ToneKind::of(&request.flame.tone) == self.tone.kind
+            && ToneKind::of(request.flame) == self.tone.kind
             && self.game.serves(request)
     }
 

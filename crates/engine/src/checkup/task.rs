@@ -148,6 +148,8 @@ pub fn smooth_goal(size: UVec2) -> Goal {
 pub fn learning_job(artwork: &Artwork, plan: Arc<Plan>, steps: Vec<Step>, rule: ParameterRule) -> LearnJob {
     let numbers = plan.numbers(artwork);
     LearnJob {
+        loss_goals: Vec::new(),
+        sources: crate::graph::Sources::of(artwork),
         edits: (0..).zip(numbers.iter().copied()).collect(),
         rules: vec![rule; numbers.len()].into(),
         goal: Arc::new(smooth_goal(artwork.composition.size)),

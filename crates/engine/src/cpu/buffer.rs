@@ -4,7 +4,7 @@ use std::any::Any;
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
-use bevy_math::UVec2;
+use bevy_math::{UVec2, Vec4};
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
@@ -110,7 +110,32 @@ impl<const N: usize> Planes<N> {
     }
 
     pub fn stride(&self) -> usize {
-        self.width().next_multiple_of(LANES)
+        Self::stride_of(self.size)
+    }
+
+    pub fn stride_of(size: UVec2) -> usize {
+        (size.x as usize).next_multiple_of(LANES)
+    }
+
+    /// Gives it a size, and fills it with 0.
+    pub fn clear(&mut self, size: UVec2) {
+        self.resize(size);
+        self.data.par_chunks_mut(1 << 16).for_each(|part| part.fill(0.0));
+    }
+
+    /// All rows, one after another.
+    pub fn floats(&self) -> &[f32] {
+        &self.data
+    }
+
+    pub fn floats_mut(&mut self) -> &mut [f32] {
+        &mut self.data
+    }
+
+    /// Each row with its number, in parallel.
+    pub fn rows(&mut self) -> impl IndexedParallelIterator<Item = (usize, [&mut [f32]; N])> {
+        let row = N * self.stride();
+        self.data.par_chunks_exact_mut(row).map(channels).enumerate()
     }
 
     #[inline(always)]
@@ -134,6 +159,25 @@ impl<const N: usize> Planes<N> {
     }
 }
 
+impl Planes<4> {
+    /// Its pixels, row by row.
+    pub fn pixels(&self) -> Vec<Vec4> {
+        let row = |y: usize| {
+            (0..self.width()).map(move |x| Vec4::from_array(self.row(y).map(|channel| channel[x])))
+        };
+        (0..self.size.y as usize).flat_map(row).collect()
+    }
+
+    pub fn set_pixels(&mut self, size: UVec2, pixels: &[Vec4]) {
+        self.clear(size);
+        for (y, pixels) in pixels.chunks(size.x as usize).enumerate() {
+            for (channel, values) in self.row_mut(y).into_iter().enumerate() {
+                values.iter_mut().zip(pixels).for_each(|(value, pixel)| *value = pixel[channel]);
+            }
+        }
+    }
+}
+
 /// One row of an RGBA picture, channel by channel.
 pub type Row<'a> = [&'a [f32]; 4];
 pub type RowMut<'a> = [&'a mut [f32]; 4];
@@ -141,6 +185,11 @@ pub type RowMut<'a> = [&'a mut [f32]; 4];
 /// The same channels, to read.
 pub fn shared<'a, const N: usize>(row: &'a [&mut [f32]; N]) -> [&'a [f32]; N] {
     row.each_ref().map(|channel| &**channel)
+}
+
+/// The same channels, for a while.
+pub fn reborrow<'a>(row: &'a mut RowMut) -> RowMut<'a> {
+    row.each_mut().map(|channel| &mut **channel)
 }
 
 pub fn copy_row(from: Row, to: &mut RowMut) {

@@ -48,6 +48,43 @@ impl Compositor {
         machine.map(&self.0.adjoint, inputs.as_flattened(), outputs.as_flattened_mut());
     }
 
+    /// Makes `picture` these layers over one another, with nothing behind them. There must be one.
+    pub fn stack(&self, layers: &[Planes<4>], picture: &mut Planes<4>) {
+        picture.resize(layers[0].size);
+        picture.floats_mut().copy_from_slice(layers[0].floats());
+        layers[1..].iter().for_each(|layer| Canvas { picture, compositor: self }.lay(layer));
+    }
+
+    /// Replaces each layer of a [`stack`](Self::stack) by its adjoint, and uses up that of the picture.
+    pub fn stack_adjoint(&self, layers: &mut [Planes<4>], by_picture: &mut Planes<4>) {
+        let mut belows: Vec<Planes<4>> = Vec::new();
+        for upper in 1..layers.len() {
+            let (mut below, last) = (Planes::default(), belows.last().unwrap_or(&layers[0]));
+            self.stack(std::slice::from_ref(last), &mut below);
+            if upper > 1 {
+                Canvas { picture: &mut below, compositor: self }.lay(&layers[upper - 1]);
+            }
+            belows.push(below);
+        }
+        for (layer, below) in layers[1..].iter_mut().zip(&belows).rev() {
+            let scratch = || (Machine::default(), vec![0.0; 8 * below.stride()]);
+            layer.rows().zip(by_picture.rows()).for_each_init(
+                scratch,
+                |(machine, scratch), ((y, layer), (_, by_picture))| {
+                    let [mut own, mut by_above] = channels::<2>(scratch).map(channels::<4>);
+                    copy_row(shared(&layer), &mut own);
+                    copy_row(shared(&by_picture), &mut by_above);
+                    self.over_adjoint(
+                        machine,
+                        [shared(&own), below.row(y), shared(&by_above)],
+                        [layer, by_picture],
+                    );
+                },
+            );
+        }
+        std::mem::swap(&mut layers[0], by_picture);
+    }
+
     /// Lays one row of a layer over that of the picture. `below` is scratch space of the same length.
     pub fn lay_row(&self, machine: &mut Machine, layer: Row, below: &mut [f32], picture: RowMut) {
         copy_row(shared(&picture), &mut channels(below));

@@ -1,23 +1,29 @@
 //! The loss, `L = Σ weight · loss(picture, goal)`, with the composite before it and both adjoints.
-//! The formula is in `shaders/nodes/squared_error.node.wgsl`.
+//! The formula is a loss node, such as `shaders/nodes/squared_error.node.wgsl`.
 
 use std::sync::Arc;
 
 use bevy_math::Vec4;
 use rayon::prelude::*;
 
-use super::buffer::{LANES, Planes, Row, RowMut, channels, copy_row, shared};
+use super::buffer::{LANES, Planes, Row, RowMut, channels, copy_row, reborrow, shared};
 use super::code::CodePair;
 use super::composite::{self, Canvas, Compositor};
-use super::machine::Machine;
+use super::machine::{Batch, Machine};
 use super::pyramid::Pyramid;
 use crate::error::Result;
-use crate::plan::{Formulas, Goal};
+use crate::plan::{Differentiable, Goal};
+
+/// The code of a loss, and the numbers that it reads.
+pub(super) struct Loss {
+    code: CodePair,
+    parameters: Vec<f32>,
+}
 
 /// Compares painted layers with a goal. All is done row by row, while the row is in the cache.
 pub struct Comparison {
     compositor: &'static Compositor,
-    loss: CodePair,
+    loss: Loss,
     goal: Option<Arc<Goal>>,
     /// The goal's RGBA and its weights. Pixels that only pad a row have no weight.
     wanted: Planes<5>,
@@ -26,10 +32,15 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn new() -> Result<Self> {
-        let (compositor, loss) = (Compositor::get()?, CodePair::new(&Formulas::get()?.loss));
+    pub fn new(loss: &Differentiable) -> Result<Self> {
+        let (compositor, loss) =
+            (Compositor::get()?, Loss { code: CodePair::new(loss), parameters: Vec::new() });
         let (wanted, picture, pyramid) = Default::default();
         Ok(Self { compositor, loss, goal: None, wanted, picture, pyramid })
+    }
+
+    pub fn set_parameters(&mut self, parameters: Vec<f32>) {
+        self.loss.parameters = parameters;
     }
 
     pub fn set_goal(&mut self, goal: &Arc<Goal>) {
@@ -48,11 +59,7 @@ impl Comparison {
 
     /// The picture of the last run, row by row.
     pub fn picture(&self) -> Vec<Vec4> {
-        let row = |y: usize| {
-            (0..self.picture.width())
-                .map(move |x| Vec4::from_array(self.picture.row(y).map(|channel| channel[x])))
-        };
-        (0..self.picture.size.y as usize).flat_map(row).collect()
+        self.picture.pixels()
     }
 
     /// Lays the `layers` over the background, with which `parameters` start, and replaces each by
@@ -125,7 +132,7 @@ impl Comparison {
 /// The loss of one row, whose adjoint it writes. `wanted` is the goal's RGBA and the weights.
 pub(super) fn compare_row(
     machine: &mut Machine,
-    code: &CodePair,
+    Loss { code, parameters }: &Loss,
     picture: Row,
     wanted: [&[f32]; 5],
     by_picture: &mut RowMut,
@@ -134,14 +141,16 @@ pub(super) fn compare_row(
     let ([picture_r, picture_g, picture_b, picture_a], [r, g, b, a, weights]) = (picture, wanted);
     // A pixel's weight is the adjoint of its loss.
     let inputs = &[picture_r, picture_g, picture_b, picture_a, r, g, b, a, weights];
-    machine.map(&code.forward, inputs, spare);
+    // A loss has no place, so each of its random numbers is the same everywhere.
+    let keys = &vec![0; if code.forward.has_draws { weights.len() } else { 0 }];
+    machine.run(&code.forward, Batch { inputs, outputs: spare, parameters, keys, ..Batch::default() });
     let loss = sum(spare[0].iter().zip(weights).map(|(loss, weight)| loss * weight));
-    machine.map(&code.adjoint, inputs, [reborrow(by_picture), reborrow(spare)].as_flattened_mut());
+    let outputs = &mut [reborrow(by_picture), reborrow(spare)];
+    machine.run(
+        &code.adjoint,
+        Batch { inputs, outputs: outputs.as_flattened_mut(), parameters, keys, ..Batch::default() },
+    );
     loss
-}
-
-fn reborrow<'a>(row: &'a mut RowMut) -> RowMut<'a> {
-    row.each_mut().map(|channel| &mut **channel)
 }
 
 /// Sums lane by lane, so that no addition waits for the one before it.

@@ -121,6 +121,7 @@ fn run<S: Simd>(simd: S, code: &Code, registers: &mut [[Lanes; BLOCK]], batch: &
                     Unary::Exp => each!(to = |a| math::exp(simd, a)),
                     Unary::Log => each!(to = |a| math::log(simd, a)),
                     Unary::Hold => each!(to = |a| a),
+                    Unary::Finite => each!(to = |a| math::clip(simd, a, Unary::LARGEST)),
                 },
                 Instruction::Binary(op, [to, a, b]) => match op {
                     Binary::Add => each!(to = |a, b| a + b),

@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 
 use super::buffer::{Planes, RowMut, channels, copy_row, shared};
-use super::code::CodePair;
-use super::loss::compare_row;
+use super::loss::{Loss, compare_row};
 use super::machine::Machine;
 use crate::plan::Goal;
 
@@ -66,7 +65,7 @@ impl Pyramid {
     }
 
     /// The loss of all levels. It keeps the adjoint for [`add_adjoint`](Self::add_adjoint).
-    pub fn compare(&mut self, code: &CodePair, picture: &Planes<4>) -> f32 {
+    pub fn compare(&mut self, code: &Loss, picture: &Planes<4>) -> f32 {
         self.0.iter_mut().fold(picture, |finer, level| {
             halve(finer, &mut level.means);
             &level.means

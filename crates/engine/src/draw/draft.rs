@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use bevy_math::UVec2;
+
 use super::Camera;
+use super::framing::Framing;
 use super::subject::{DrawMethod, Subject, refusal};
 use crate::error::Result;
 use crate::jobs::Executor;
@@ -64,7 +67,10 @@ pub(super) enum LayerMethod {
 }
 
 pub(super) struct Draft {
+    /// That of the layers.
     pub camera: Camera,
+    /// If it has a graph.
+    pub framing: Option<Framing>,
     /// The vector of each moment. The last is the artwork's own.
     pub parameters: Vec<Arc<[f32]>>,
     pub methods: Vec<LayerMethod>,
@@ -208,9 +214,18 @@ fn warps(
 
 impl Draft {
     pub fn new(subject: &Subject, camera: Camera, effort: Effort) -> Result<Self> {
-        let mut draft = Self::without_survey(subject, camera, effort)?;
+        let flames = &subject.artwork().flames;
+        let grids = |camera: &Camera| {
+            (0..flames.len()).map(|layer| grid(flames, layer, camera, effort, true)).collect()
+        };
+        let frame = |graph: &Arc<_>| Framing::new(subject, graph, camera, effort.is_rough, grids);
+        let framing = subject.plan.graph.as_ref().map(frame).transpose()?;
+        let camera = framing.as_ref().map_or(camera, |framing| framing.camera);
         let whole = subject.camera_of_whole();
-        if subject.plan.has_peak_tone() && (camera.center, camera.zoom) != (whole.center, whole.zoom) {
+        let is_whole = (camera.center, camera.zoom) == (whole.center, whole.zoom)
+            && framing.iter().flat_map(|framing| &framing.tiles).all(|tile| tile.region.size == camera.size);
+        let mut draft = Self { framing, ..Self::without_survey(subject, camera, effort)? };
+        if subject.plan.has_peak_tone() && !is_whole {
             // As large as the whole is at this scale, or as the samples allow.
             let at_scale = camera.zoom * f64::from(camera.size.max_element());
             let side = at_scale * (camera.effort(whole.size) / camera.whole_area(whole.size)).sqrt();
@@ -246,6 +261,7 @@ impl Draft {
             parameters: subject.parameters(&camera)?,
             warped_samples: f64::from(composition.quality) * pixels * camera.whole_area(composition.size),
             camera,
+            framing: None,
             methods,
             grids,
             samples: 0,
@@ -271,6 +287,11 @@ impl Draft {
             quality * Region::whole(self.camera.size).area() as f64 * self.camera.effort(composition);
         self.samples = if self.warm_ups().count() == 0 { 0 } else { (samples.ceil() as u64).max(1) };
         self.survey.iter_mut().for_each(|(survey, _)| survey.set_quality(subject, quality));
+    }
+
+    /// That of its picture.
+    pub fn size(&self) -> UVec2 {
+        self.framing.as_ref().map_or(self.camera.size, |framing| framing.size)
     }
 
     /// One for each layer that is sampled.
@@ -318,6 +339,11 @@ impl Draft {
     pub fn other_cost(&self, subject: &Subject) -> f64 {
         self.warps().flatten().map(|moment| whole_cost(&moment.warp)).sum::<f64>()
             + self.painting_cost(subject, &self.grids, self.samples)
+            + self
+                .framing
+                .as_ref()
+                .zip(subject.plan.graph.as_ref())
+                .map_or(0.0, |(framing, graph)| framing.cost(graph))
             + self.survey.as_ref().map_or(0.0, |(survey, _)| survey.other_cost(subject))
     }
 }

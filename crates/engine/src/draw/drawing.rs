@@ -97,7 +97,8 @@ impl Drawing {
     ) -> Result<Self> {
         subject.camera.validate()?;
         // A buffer of textures keeps an eighth to spare.
-        subject.most_texels = executor.tile_bins(subject.plan.layers.len()) / 9 * 8;
+        subject.most_bins = executor.tile_bins(subject.plan.layers.len());
+        subject.most_texels = subject.most_bins / 9 * 8;
         let last_step = earlier.as_ref().and_then(|earlier| earlier.first_look_step);
         let inherited = earlier.into_iter().flat_map(|earlier| earlier.pending);
         let mut drawing = Self {
@@ -145,7 +146,7 @@ impl Drawing {
         let draft = Arc::new(draft);
         let mut passes = match survey {
             Some((whole, factor)) => vec![(cut(&whole)?, Arc::from(whole), Some(factor))],
-            None if tiles.len() > 1 && plan.has_peak_tone() => {
+            None if tiles.len() > 1 && plan.has_peak_tone() && draft.framing.is_none() => {
                 vec![(tiles.clone(), draft.clone(), Some(1.0))]
             }
             None => Vec::new(),
@@ -309,12 +310,17 @@ impl Drawing {
             region: visit.tile.shown,
             encoding: self.subject.encoding,
             stretched: Some(self.subject.camera.size)
-                .filter(|&size| visit.survey.is_none() && size != draft.camera.size),
+                .filter(|&size| visit.survey.is_none() && size != draft.size()),
             peaks: if visit.survey.is_some() { vec![0.0; self.peaks.len()] } else { self.peaks.clone() },
             texture: self.delivery.texture.filter(|_| visit.survey.is_none()),
         });
         if let Some(show) = &show {
             cost += draft.painting_cost(&self.subject, &visit.tile.grids, total);
+            if let Some((graph, layout)) = self.subject.plan.graph.as_ref().zip(visit.tile.layout.as_ref()) {
+                // A live picture's feedback has mostly settled already.
+                let settles = graph.has_feedback() && self.delivery.first_look.is_none();
+                cost += graph.cost(layout) * f64::from(1 + u32::from(settles) * layout.settling);
+            }
             cost += cost::OUTPUT * show.delivered().area() as f64;
         }
         let shown = show.as_ref().filter(|_| visit.survey.is_none()).map(Show::delivered);
@@ -337,6 +343,7 @@ impl Drawing {
             parameters: draft.parameters[moment as usize].clone(),
             grids: in_common_units(&visit.tile.grids, &samples),
             region: visit.tile.region,
+            layout: visit.tile.layout.clone(),
             rounds,
             samples: samples.clone(),
             show,

@@ -4,6 +4,7 @@ mod camera;
 mod draft;
 mod drawing;
 mod first_look;
+mod framing;
 mod ground;
 mod subject;
 mod surface;

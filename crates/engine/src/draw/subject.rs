@@ -50,6 +50,8 @@ pub struct Subject {
     pub encoding: Encoding,
     /// The most texels that the back end has room for in one layer's textures.
     pub(super) most_texels: usize,
+    /// The most bins that it has room for in one layer of a tile.
+    pub(super) most_bins: usize,
     /// Of the same plan, and sharing the samples. The last is the artwork itself.
     pub(super) moments: Vec<Artwork>,
     /// The vector of each, without the camera.
@@ -82,6 +84,9 @@ impl Subject {
             }
         }
         alike.push(artwork);
+        if plan.graph.is_some() {
+            alike.iter_mut().for_each(|moment| *moment = plan.expanded(moment));
+        }
         Ok(Self {
             numbers: alike.iter().map(|moment| plan.numbers(moment)).collect(),
             known: plan.layers.iter().map(|_| Known::default()).collect(),
@@ -89,6 +94,7 @@ impl Subject {
             method: DrawMethod::Auto,
             encoding: Encoding::default(),
             most_texels: usize::MAX,
+            most_bins: u32::MAX as usize,
             camera,
             own_zoom: own_zoom.into(),
             plan,
@@ -123,6 +129,11 @@ impl Subject {
 
     pub(super) fn artwork(&self) -> &Artwork {
         &self.moments[self.moments.len() - 1]
+    }
+
+    /// The vector of the artwork itself, without the camera.
+    pub(super) fn own_numbers(&self) -> &[f32] {
+        &self.numbers[self.numbers.len() - 1]
     }
 
     /// The vector of each moment, as a camera sees it.

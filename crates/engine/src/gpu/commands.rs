@@ -14,7 +14,7 @@ const LIGHT_THREAD: f64 = 0.2;
 
 /// A name means an alias, or else a buffer of the selected layer, or else one that layers share.
 pub enum Command {
-    /// Selects a layer by its index, or none, and forgets all aliases.
+    /// Selects a layer by its index, or after those a texture of the graph, or none, and forgets all aliases.
     Select(Option<usize>),
     /// Makes sure of a buffer of at least so many bytes. A new one is all zeros.
     Reserve {
@@ -129,6 +129,9 @@ impl Commands {
 
     /// Finishes so many sums of `partials`, into a buffer from index `first` on.
     pub fn reduce(&mut self, sums: u32, into: &'static str, first: u32) {
+        if sums == 0 {
+            return;
+        }
         self.alias("reduced", into);
         self.setup.reduced_at = first;
         self.groups("reduce", sums);

@@ -7,6 +7,7 @@ pub mod histogram;
 pub mod setup;
 mod shader;
 
+pub use crate::variation::Surroundings;
 pub use commands::{Command, Commands, MOST_THREADS};
 pub use setup::Setup;
 pub use shader::{IN_BLOCK, LAYER_SHADERS, Shader, ShaderOptions};

@@ -10,6 +10,7 @@ use crate::plan::{
     CHANNELS, Cells, Chains, DRAWS, Damping, Estimator, FARTHEST, OptimizerStep, SPLAT_OVERSAMPLE, layout,
     random,
 };
+use crate::variation::Unary;
 
 /// Threads in a workgroup.
 pub const GROUP: u32 = Chains::GROUP;
@@ -191,6 +192,14 @@ setup! {
     first_quad: u32,
     first_list: u32,
     first_texel: u32,
+    // A graph: the texture that is filled, and the terms of its gradient.
+    texture: u32,
+    terms: u32,
+    // A blur: the texture that it reads, its axis, and where the vector has its radius and its presence.
+    source: u32,
+    axis: u32,
+    radius: u32,
+    presence: u32,
     // Where results go.
     reduced_at: u32,
     shown_stride: u32,
@@ -215,6 +224,7 @@ pub fn declarations() -> String {
     text += &constants!(GROUP, PARTIALS, STAT_SUMS, LEARNING_STEPS, TYPICAL_UNITS, LARGEST_UNITS);
     text += &constants!(STORES_BYTES, STORES_SHORTS);
     text + &constant("CHANNELS", CHANNELS as u32)
+        + &constant("LARGEST_FINITE", Unary::LARGEST)
         + &constant("MOST_GENERATORS", limits::GENERATORS as u32)
         + &constant("CELL_REACH", Cells::REACH)
         + &constant("GAIN_ROUNDS", Cells::ROUNDS)

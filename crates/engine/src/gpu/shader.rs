@@ -2,7 +2,7 @@
 
 use super::setup::{Twin, constant};
 use crate::error::Result;
-use crate::plan::{ENCODE_INPUTS, Formulas, PIXEL_PAIR, UPDATE_INPUTS};
+use crate::plan::{Differentiable, ENCODE_INPUTS, Formulas, PIXEL_PAIR, UPDATE_INPUTS};
 use crate::variation::Surroundings;
 
 /// The name and the text of each WGSL file in the folders of the kinds of layer.
@@ -41,6 +41,13 @@ impl Shader {
             .with(&over.adjoint.to_wgsl("over_formula_adjoint", PIXEL_PAIR + 4, &IN_BLOCK)))
     }
 
+    /// The kernels that compare a picture with a goal by this loss.
+    pub fn loss(loss: &Differentiable, surroundings: &Surroundings) -> Self {
+        Self::new(["random", "loss"])
+            .with(&loss.forward.to_wgsl("loss_formula", PIXEL_PAIR, surroundings))
+            .with(&loss.adjoint.to_wgsl("loss_formula_adjoint", PIXEL_PAIR + 1, surroundings))
+    }
+
     /// The shaders that every drawing needs, or every run of learning, whatever its layers.
     pub fn shared(is_learning: bool) -> Result<Vec<Self>> {
         let mut shaders = vec![Self::compositing([])?, Self::new(["reduce"])];
@@ -48,9 +55,7 @@ impl Shader {
             let Formulas { loss, update, .. } = Formulas::get()?;
             shaders.extend([
                 Self::new(["goal"]),
-                Self::new(["loss"])
-                    .with(&loss.forward.to_wgsl("loss_formula", PIXEL_PAIR, &IN_BLOCK))
-                    .with(&loss.adjoint.to_wgsl("loss_formula_adjoint", PIXEL_PAIR + 1, &IN_BLOCK)),
+                Self::loss(loss, &IN_BLOCK),
                 Self::new(["optimizer"]).with(&update.to_wgsl("update", UPDATE_INPUTS, &IN_BLOCK)),
             ]);
         } else {

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::cpu_graph::GraphLearner;
 use super::{LearnJob, Learned, Plan, Step};
 use crate::cpu::loss::Comparison;
 use crate::cpu::optimizer::Optimizer;
 use crate::cpu::{Planes, Pool, Workspace};
 use crate::error::Result;
+use crate::graph::Layout;
 use crate::passes::CpuPasses;
-use crate::plan::Grid;
 use crate::plan::layout::BACKGROUND_LEN;
+use crate::plan::{Formulas, Grid};
 
 /// What learning keeps from job to job.
 pub struct Learner {
@@ -22,6 +24,8 @@ pub struct Learner {
     /// Each layer's painted pixels, and then their adjoint.
     painted: Vec<Planes<4>>,
     comparison: Comparison,
+    /// It takes the place of the comparison.
+    graph: Option<GraphLearner>,
     pool: Pool,
 }
 
@@ -33,18 +37,20 @@ impl Learner {
             None => state.insert(Self::new(&job.plan)?),
         };
         job.edits.iter().for_each(|&(index, value)| learner.parameters[index as usize] = value);
-        learner.comparison.set_goal(&job.goal);
-        let grid = Grid::for_learning(job.goal.size);
+        let (grid, layout) = (Grid::for_learning(job.goal.size), job.layout());
         let mut learned = Learned::default();
         for step in &job.steps {
             let loss;
-            (loss, learned.gradient) = learner.loss_and_gradient(job, &grid, step);
+            (loss, learned.gradient) = learner.loss_and_gradient(job, &grid, layout.as_ref(), step);
             learned.losses.push(loss);
             learner.optimizer.step(&mut learner.parameters, &learned.gradient, &job.rules, step.optimizer);
         }
         learned.parameters.clone_from(&learner.parameters);
         if job.wants_picture {
-            learned.picture = learner.comparison.picture();
+            learned.picture = match &mut learner.graph {
+                Some(through) => through.graph.show().pixels(),
+                None => learner.comparison.picture(),
+            };
         }
         Ok(learned)
     }
@@ -56,28 +62,41 @@ impl Learner {
             optimizer: Optimizer::new(plan.len)?,
             layers: plan.layers.iter().map(|layer| layer.kind.clone().on_cpu()).collect(),
             painted: plan.layers.iter().map(|_| Planes::default()).collect(),
-            comparison: Comparison::new()?,
+            comparison: Comparison::new(&Formulas::get()?.loss)?,
+            graph: plan.graph.as_ref().map(GraphLearner::new).transpose()?,
             pool: Pool::default(),
         })
     }
 
-    fn loss_and_gradient(&mut self, job: &LearnJob, grid: &Grid, step: &Step) -> (f32, Vec<f32>) {
+    fn loss_and_gradient(
+        &mut self,
+        job: &LearnJob,
+        grid: &Grid,
+        layout: Option<&Layout>,
+        step: &Step,
+    ) -> (f32, Vec<f32>) {
         let pass = |index: usize| job.pass(index, &self.parameters, grid, step);
         let workspace =
             Workspace { pool: &self.pool, threads: threads_for_each(self.plan.sampled().count()) };
         let layers = self.layers.par_iter_mut().zip(&mut self.painted).enumerate();
         layers.for_each(|(index, (layer, painted))| layer.forward(pass(index), workspace, painted));
 
-        let (loss, by_background) = self.comparison.run(&self.parameters, &mut self.painted);
+        let (loss, mut gradient) = match self.graph.as_mut().zip(layout) {
+            Some((graph, layout)) => graph.run(job, layout, &self.parameters, &mut self.painted),
+            None => {
+                self.comparison.set_goal(&job.goal);
+                let (loss, by_background) = self.comparison.run(&self.parameters, &mut self.painted);
+                // The background is premultiplied by its alpha, which is not learned.
+                (loss, (self.parameters[3] * by_background).with_w(0.0).to_array().into())
+            }
+        };
 
         let layers = self.layers.par_iter().zip(&self.painted).enumerate();
         let by_layer: Vec<Vec<f32>> = layers
             .map(|(index, (layer, adjoint))| layer.adjoint(pass(index), job.damping, workspace, adjoint))
             .collect();
-        // The background is premultiplied by its alpha, which is not learned.
-        let by_background: [f32; BACKGROUND_LEN] =
-            (self.parameters[3] * by_background).with_w(0.0).to_array();
-        (loss, by_background.into_iter().chain(by_layer.into_iter().flatten()).collect())
+        gradient.splice(BACKGROUND_LEN..BACKGROUND_LEN, by_layer.into_iter().flatten());
+        (loss, gradient)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The jobs that a back end does and what it reports, and the CPU back end's workers.
 
 mod cpu_drawer;
+mod cpu_graph;
 mod cpu_learner;
 mod cpu_worker;
 mod plan;
@@ -15,6 +16,7 @@ pub use self::plan::{Plan, PlannedLayer};
 pub use self::speedometer::Speedometer;
 use crate::chaos_game::ChaosGame;
 use crate::error::Result;
+use crate::graph::{Layout, Sources, Viewport};
 use crate::model::{Artwork, Composition, Flame};
 use crate::passes::{Request, Round};
 use crate::plan::field::FieldJob;
@@ -38,11 +40,14 @@ pub struct LearnJob {
     pub edits: Vec<(u32, f32)>,
     pub rules: Arc<[ParameterRule]>,
     pub goal: Arc<Goal>,
+    /// That of each loss node, of the same size. If there are none, every loss has `goal`.
+    pub loss_goals: Vec<Arc<Goal>>,
+    pub sources: Sources,
     pub damping: Damping,
     /// [`Layer::largest_opacity`](crate::passes::Layer::largest_opacity) of each layer.
     pub opacities: Vec<f32>,
     pub steps: Vec<Step>,
-    /// Whether to report the last step's picture.
+    /// Whether to report the last step's picture: the layers over the background, before any graph.
     pub wants_picture: bool,
 }
 
@@ -51,6 +56,16 @@ impl LearnJob {
     pub fn cost(&self) -> u64 {
         self.steps.iter().map(|step| step.chains.samples()).sum::<u64>()
             * self.plan.layers.len().max(1) as u64
+    }
+
+    /// The goal of the loss of this number.
+    pub fn goal_of_loss(&self, number: usize) -> &Arc<Goal> {
+        self.loss_goals.get(number).unwrap_or(&self.goal)
+    }
+
+    /// That of the graph, if it learns through one.
+    pub fn layout(&self) -> Option<Layout> {
+        Some(self.plan.graph.as_ref()?.whole_layout(&self.sources, &[], Viewport::whole(self.goal.size)))
     }
 
     /// The part of layer number `index` in a step. `parameters` is empty if they are on the GPU.
@@ -86,6 +101,8 @@ pub struct DrawJob {
     /// One for each layer, over `region`.
     pub grids: Arc<[Grid]>,
     pub region: Region,
+    /// Where the graph's textures lie. Without it, the layers are shown as they are.
+    pub layout: Option<Arc<Layout>>,
     /// What it adds to each layer, if anything.
     pub rounds: Vec<Option<Round>>,
     /// The samples of each layer in the sums, once it is done.
@@ -98,6 +115,11 @@ pub struct DrawJob {
 }
 
 impl DrawJob {
+    /// The part of the picture that it makes.
+    pub fn painted(&self) -> Region {
+        self.layout.as_ref().map_or(self.region, |layout| layout.shown())
+    }
+
     /// The layers from the bottom up. But those that add up go from the top down, as the lowest paints them all.
     pub fn painting_order(&self) -> Vec<usize> {
         let layers: Vec<usize> = (0..self.grids.len()).collect();
@@ -125,7 +147,7 @@ impl DrawJob {
 /// The request to paint a tile after its samples.
 #[derive(Debug)]
 pub struct Show {
-    /// The part of the job's region to deliver.
+    /// The part of what is [painted](DrawJob::painted) to deliver.
     pub region: Region,
     /// The size to deliver it at, if it is a whole picture that was drawn smaller to save time.
     pub stretched: Option<UVec2>,

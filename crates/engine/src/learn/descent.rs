@@ -4,17 +4,16 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use bevy_color::Srgba;
-
 use super::banner::Aspect;
-use super::learnable::ask_leader;
+use super::losses::suited;
+use super::preimage::preimage;
 use super::recipe::{Caps, StepSettings};
 use super::restarts::Restarts;
 use super::search::FigureSearch;
 use super::session::Run;
 use super::settings::Limit;
 use super::stepper::Stepper;
-use super::{Callback, Context, LearnSettings, Recipe, State, Stop};
+use super::{Callback, Context, LearnSettings, Recipe, State, Stop, Target};
 use crate::error::Result;
 use crate::model::{Artwork, Flame};
 use crate::plan::Goal;
@@ -27,9 +26,9 @@ const MOST_STEPS_IN_A_JOB: u32 = 64;
 
 pub(super) struct Descent {
     goal: Option<Arc<Goal>>,
-    /// The background as it was last loaded, over which the goal is laid. The one that is being learned would depend on
-    /// which reports had come.
-    background: Srgba,
+    /// What the layers should look like, if they are learned through a graph; and whether that is to be found again.
+    preimage: Option<Target>,
+    is_preimage_stale: bool,
     stepper: Stepper,
     /// The starts that are tried, and then the schedule.
     restarts: Restarts,
@@ -45,7 +44,7 @@ impl Run for Descent {
         self.callbacks
             .iter_mut()
             .for_each(|callback| callback.on_target(&state.artwork, &state.target, is_new, learn));
-        self.goal = None;
+        (self.goal, self.is_preimage_stale) = (None, true);
         if is_new { self.restarts.rewind(state.progress.fraction) } else { self.restarts.settle() }
     }
 
@@ -61,6 +60,7 @@ impl Run for Descent {
 
     fn edit(&mut self, state: &mut State, artwork: Artwork, context: Context) -> Result<()> {
         self.callbacks.iter_mut().for_each(|callback| callback.on_edit(&state.artwork, &artwork));
+        self.is_preimage_stale |= artwork.graph != state.artwork.graph;
         self.load(state, artwork, context).map(|()| self.restarts.settle())
     }
 
@@ -69,10 +69,9 @@ impl Run for Descent {
         // Under looser caps, a start saturates before its generators have found their places.
         let caps =
             if self.restarts.is_trying() { Caps::usual(learn.filigree) } else { Caps::of(&artwork, learn) };
+        let background = self.stepper.background;
         self.stepper.load(state, artwork, context, caps)?;
-        let background = state.artwork.composition.background;
-        if std::mem::replace(&mut self.background, background) != background && state.target.is_transparent()
-        {
+        if self.stepper.background != background && state.target.is_transparent() {
             self.goal = None;
         }
         Ok(())
@@ -114,6 +113,8 @@ impl Run for Descent {
 impl Descent {
     /// Places the flames that are only random, and starts the search for figures.
     pub fn new(State { artwork, target, .. }: &mut State, context: Context) -> Result<Self> {
+        let preimage = preimage(artwork, target, context)?;
+        let target = preimage.as_ref().unwrap_or(target);
         // They must see the flames before those are placed.
         let mut callbacks = Flame::callbacks_of_kinds(artwork, target, context);
         let restarts = Restarts::new(artwork, target, context)?;
@@ -122,7 +123,8 @@ impl Descent {
         }
         Ok(Self {
             goal: None,
-            background: artwork.composition.background,
+            preimage,
+            is_preimage_stale: false,
             stepper: Stepper::new(),
             restarts,
             callbacks,
@@ -147,6 +149,14 @@ impl Descent {
     fn stop(&mut self, state: &mut State, now: f32, context: Context) -> Result<Poll<()>> {
         let (mut stop, steps) = (Stop::new(state, now), state.progress.steps);
         stop.last_step = self.stepper.take_last_step();
+        if self.is_preimage_stale && (stop.last_step.is_some() || self.restarts.is_trying()) {
+            (self.preimage, self.is_preimage_stale) =
+                (preimage(&state.artwork, &state.target, context)?, false);
+        }
+        if let Some((step, preimage)) = stop.last_step.as_mut().zip(self.preimage.as_ref()) {
+            let goal = preimage.goal_of_size(step.goal.size, self.stepper.background);
+            step.goal = Arc::new(suited(goal, preimage, &state.artwork, context.learn));
+        }
         let mut outcome = Poll::Ready(());
         let is_due = |callback: &dyn Callback| {
             now >= callback.next_stop() || callback.next_step().is_some_and(|due| steps >= due)
@@ -161,7 +171,8 @@ impl Descent {
             self.restarts.polish = stop.polishes.then_some(state.target.pixels.size.max_element());
         }
         if outcome.is_ready() && now >= self.restarts.next_stop() {
-            stop.resets_optimizer |= self.restarts.decide(&mut stop.artwork, &state.target, now, context)?;
+            let target = self.preimage.as_ref().unwrap_or(&state.target);
+            stop.resets_optimizer |= self.restarts.decide(&mut stop.artwork, target, now, context)?;
         }
         if stop.resets_optimizer {
             self.stepper.reset_optimizer();
@@ -189,11 +200,8 @@ impl Descent {
         let resolution = setting_at(self.stepper.steps_sent).resolution;
         let goal = self.goal.take().filter(|goal| goal.size.max_element() == resolution);
         let goal = self.goal.insert(goal.unwrap_or_else(|| {
-            let goal = state.target.goal(resolution, self.background);
-            Arc::new(match learn.recipe {
-                Recipe::Paper => goal,
-                _ => ask_leader(&state.artwork, |kind| kind.goal(goal, &state.target)),
-            })
+            let goal = state.target.goal(resolution, self.stepper.background);
+            Arc::new(suited(goal, &state.target, &state.artwork, learn))
         }));
         let job_seconds = frame.as_secs_f32().clamp(JOB_SECONDS, 2.0 * JOB_SECONDS);
         let most = self
@@ -212,6 +220,6 @@ impl Descent {
             samples += self.stepper.cost(setting_at(step));
             step = step.wrapping_add(1);
         }
-        self.stepper.send(&settings, goal.clone(), wants_picture, learn)
+        self.stepper.send(&settings, goal.clone(), wants_picture, state, learn)
     }
 }

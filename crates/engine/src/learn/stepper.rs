@@ -3,14 +3,17 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use bevy_color::Srgba;
 use bevy_math::prelude::*;
 use web_time::Instant;
 
 use super::banner::Aspect;
 use super::learnable::ask_leader;
+use super::losses::Losses;
 use super::recipe::{self, Caps, StepSettings};
 use super::{Context, LearnSettings, Snapshot, State, palette};
 use crate::error::{Result, ensure};
+use crate::graph::Sources;
 use crate::jobs::{LearnJob, Learned, Plan, Step, Worker};
 use crate::model::{Artwork, Flame, Groups, Tone};
 use crate::numbers::Role;
@@ -40,6 +43,7 @@ struct Loaded {
     numbers: Vec<f32>,
     edits: Vec<(u32, f32)>,
     rules: Arc<[ParameterRule]>,
+    sources: Sources,
     worker: Box<dyn Worker<LearnJob, Learned>>,
     pending: VecDeque<PendingJob>,
     /// Steps since Adam's state was last forgotten.
@@ -59,6 +63,10 @@ impl Loaded {
 
 pub(super) struct Stepper {
     loaded: Option<Loaded>,
+    losses: Losses,
+    /// The background as it was last loaded, over which goals are laid. The one that is being learned would depend on
+    /// which reports had come.
+    pub background: Srgba,
     pub steps_sent: u32,
     pub damping: Damping,
     last_report: Instant,
@@ -70,6 +78,8 @@ impl Stepper {
     pub fn new() -> Self {
         Self {
             loaded: None,
+            losses: Losses::default(),
+            background: Srgba::NONE,
             steps_sent: 0,
             damping: recipe::DAMPING,
             last_report: Instant::now(),
@@ -139,7 +149,12 @@ impl Stepper {
         for (layer, flame) in plan.layers.iter().zip(&artwork.flames) {
             flame.kind().adjust_rules(&mut rules[layer.block.clone()], &state.target, learn);
         }
-        let rules: Arc<[ParameterRule]> = rules.into();
+        if let Some(graph) = &plan.graph {
+            graph.structure.adjust_rules(&mut rules[plan.graph_start()..]);
+        }
+        self.losses.follow(&artwork, &state.target, variations)?;
+        self.background = artwork.composition.background;
+        let (rules, sources): (Arc<[ParameterRule]>, _) = (rules.into(), Sources::of(&artwork));
         let mixing_steps = plan.mixing_steps(&numbers, recipe::MIXING_TOLERANCE);
         match self.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.plan, &plan)) {
             Some(loaded) => {
@@ -154,7 +169,7 @@ impl Stepper {
                     loaded.edits.push((at as u32, numbers[at]));
                     loaded.pending.iter_mut().for_each(|job| job.edited.push(at as u32));
                 }
-                (loaded.rules, loaded.mixing_steps) = (rules, mixing_steps);
+                (loaded.rules, loaded.sources, loaded.mixing_steps) = (rules, sources, mixing_steps);
             }
             None => {
                 let edits = (0..).zip(numbers.iter().copied()).collect();
@@ -163,6 +178,7 @@ impl Stepper {
                     numbers,
                     edits,
                     rules,
+                    sources,
                     worker: executor.learner(),
                     pending: VecDeque::new(),
                     age: 0,
@@ -176,12 +192,13 @@ impl Stepper {
         Ok(())
     }
 
-    /// Changes the rules until the next [`load`](Self::load). `change` gets those of the background, with no index, and then
-    /// those of each layer. Returns whether anything is left to learn.
+    /// Changes the rules until the next [`load`](Self::load). `change` gets those of the background and of the graph, with no
+    /// index, and those of each layer. Returns whether anything is left to learn.
     pub fn change_rules(&mut self, mut change: impl FnMut(Option<usize>, &mut [ParameterRule])) -> bool {
         let Some(loaded) = &mut self.loaded else { return false };
         let rules = Arc::make_mut(&mut loaded.rules);
         change(None, &mut rules[..BACKGROUND_LEN]);
+        change(None, &mut rules[loaded.plan.graph_start()..]);
         for (index, layer) in loaded.plan.layers.iter().enumerate() {
             change(Some(index), &mut rules[layer.block.clone()]);
         }
@@ -194,6 +211,7 @@ impl Stepper {
         settings: &[StepSettings],
         goal: Arc<Goal>,
         wants_picture: bool,
+        state: &State,
         learn: &LearnSettings,
     ) -> u64 {
         let Some(loaded) = &mut self.loaded else { return 0 };
@@ -209,6 +227,8 @@ impl Stepper {
             plan: loaded.plan.clone(),
             edits: std::mem::take(&mut loaded.edits),
             rules: loaded.rules.clone(),
+            loss_goals: self.losses.goals(&goal, &state.target, self.background, &state.artwork, learn),
+            sources: loaded.sources.clone(),
             goal,
             damping: self.damping,
             opacities: loaded.plan.largest_opacities(&loaded.numbers),

@@ -89,6 +89,14 @@ pub struct Flame {
     /// Whether its numbers are only a guess, which learning may replace with a better start.
     #[serde(skip)]
     pub(crate) is_unplaced: bool,
+    /// In the copy of an artwork that is drawn: whether it is a layer of a composition in the graph, and whether a tone
+    /// node paints its sums.
+    #[serde(skip)]
+    #[cfg_attr(feature = "bevy", reflect(ignore))]
+    pub(crate) is_nested: bool,
+    #[serde(skip)]
+    #[cfg_attr(feature = "bevy", reflect(ignore))]
+    pub(crate) leaves_sums: bool,
 }
 
 impl Flame {

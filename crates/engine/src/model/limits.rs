@@ -19,7 +19,7 @@ pub const NESTED_COMPOSITIONS: u64 = 4;
 /// Scalar instructions in one pass of a graph.
 pub const PASS_INSTRUCTIONS: u64 = 20_000;
 /// Places at which one pass of a graph reads pictures, for each of its pixels.
-pub const PASS_READS: u64 = 128;
+pub const PASS_READS: u64 = 80;
 /// Colours in a palette.
 pub const PALETTE_COLORS: u64 = 4096;
 /// Pixels on a side of a picture that is drawn.

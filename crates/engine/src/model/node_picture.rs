@@ -77,6 +77,11 @@ impl NodePicture {
         self.size().max_element().ilog2()
     }
 
+    /// Makes a level now, and not as it is first read.
+    pub(crate) fn prepare_level(&self, level: u32) {
+        _ = self.level(level);
+    }
+
     /// Reads the premultiplied pixels of a level, by their column and row.
     pub(crate) fn level(&self, level: u32) -> impl Fn(u32, u32) -> Vec4 + Sync {
         let pixels = match level.checked_sub(1) {

@@ -24,6 +24,9 @@ pub const GATHER: f64 = 0.04;
 pub const ITERATION: f64 = 0.04;
 /// A line of a curve or an L-system.
 pub const LINE: f64 = 8.0;
+/// One instruction of a graph's stage, and one read of a texture between its texels.
+pub const INSTRUCTION: f64 = 0.005;
+pub const MOVED_READ: f64 = 0.6;
 /// To deliver a pixel of the picture.
 pub const OUTPUT: f64 = 0.12;
 /// To encode a pixel that is transparent or a float.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::grading::{GRADING_LEN, Grading};
 use super::layout::{FINAL_AFFINE, HEADER_LEN, SPEED, TONE};
 use crate::error::Result;
-use crate::model::{Flam3Tone, Groups, Tone};
+use crate::model::{Flam3Tone, Flame, Groups, Tone};
 use crate::variation::{Builder, Node, Program, Source};
 
 /// The numbers of `Sums` in `shaders/formulas/tone.wgsl`.
@@ -103,11 +103,14 @@ pub enum ToneKind {
     Peak,
     Density,
     Flam3,
+    /// The sums as they are, for a tone node.
+    Sums,
 }
 
 impl ToneKind {
-    pub fn of(tone: &Tone) -> Self {
-        match tone {
+    pub fn of(flame: &Flame) -> Self {
+        match flame.tone {
+            _ if flame.leaves_sums => Self::Sums,
             Tone::Peak => Self::Peak,
             Tone::Density(_) => Self::Density,
             Tone::Flam3(_) => Self::Flam3,
@@ -147,6 +150,7 @@ impl TonePrograms {
         let (name, numbers) = match kind {
             ToneKind::Peak => ("peak", SPEED..SPEED + 1),
             ToneKind::Density => ("density", TONE..TONE + 1),
+            ToneKind::Sums => ("unpainted", TONE..TONE + 1),
             ToneKind::Flam3 => ("flam3", FINAL_AFFINE..SPEED),
         };
         let paint = |name: &str| formula(name, PAINT_INPUTS, numbers.clone());

@@ -30,6 +30,11 @@ pub fn key([start, stride]: [u32; 2], step: u32) -> u32 {
     mix(start.wrapping_add(step.wrapping_mul(stride)))
 }
 
+/// The key of a texel of a graph.
+pub fn texel_key(texel: bevy_math::IVec2) -> u32 {
+    mix(mix((texel.y as u32).wrapping_add(STRIDE)).wrapping_add(texel.x as u32))
+}
+
 /// Uniform in [0, 1).
 #[inline(always)]
 pub fn unit(bits: u32) -> f32 {

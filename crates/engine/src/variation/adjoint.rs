@@ -107,6 +107,7 @@ impl Sweep {
 fn unary_term(b: &Builder, op: Unary, x: Node, result: Node, adjoint: Node) -> Option<Node> {
     Some(match op {
         Unary::Floor | Unary::Hold => return None,
+        Unary::Finite => b.select(b.equal(result, x), adjoint, b.constant(0.0)),
         Unary::Negate => b.negate(adjoint),
         Unary::Abs => b.select(b.less(x, b.constant(0.0)), b.negate(adjoint), adjoint),
         Unary::Sqrt => b.divide(b.scale(adjoint, 0.5), result),

@@ -156,6 +156,9 @@ impl Variations {
                 "it has no input for {extra}; its inputs are [{inputs}]"
             )));
         }
+        ensure(node.composition.is_none() || node_type == NodeType::Composition, || {
+            format!("it holds a composition, but it is of the kind `{}`", node.kind)
+        })?;
         node.composition.iter().try_for_each(|nested| self.check(nested))?;
         if node_type != NodeType::Tone {
             return node.inputs.iter().try_for_each(|input| self.check_picture_wire(input, artwork));

@@ -27,6 +27,8 @@ pub enum Unary {
     Log,
     /// The value itself, with no derivative.
     Hold,
+    /// The value held within [`Unary::LARGEST`], and 0 for NaN.
+    Finite,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +83,15 @@ impl Op {
 }
 
 impl Unary {
-    fn apply(self, a: f64) -> f64 {
+    /// The largest number of 16 bits, in which a picture of floats is stored.
+    pub const LARGEST: f32 = 65_504.0;
+
+    /// [`Unary::Finite`]
+    pub fn finite(value: f32) -> f32 {
+        if value.is_nan() { 0.0 } else { value.clamp(-Self::LARGEST, Self::LARGEST) }
+    }
+
+    pub(crate) fn apply(self, a: f64) -> f64 {
         match self {
             Self::Negate => -a,
             Self::Abs => a.abs(),
@@ -92,12 +102,14 @@ impl Unary {
             Self::Exp => a.exp(),
             Self::Log => a.ln(),
             Self::Hold => a,
+            Self::Finite if a.abs() <= Self::LARGEST.into() => a,
+            Self::Finite => Self::finite(a as f32).into(),
         }
     }
 }
 
 impl Binary {
-    fn apply(self, a: f64, b: f64) -> f64 {
+    pub(crate) fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,
             Self::Subtract => a - b,
@@ -161,6 +173,29 @@ impl Program {
         self.outputs.iter().all(|node| degrees[node.index()] < CURVED)
     }
 
+    /// Splits it into what is the same for every point, and the rest. The second program reads the outputs of the first
+    /// as parameters, from this offset on.
+    pub fn hoisted(&self, offset: u32) -> (Self, Self) {
+        let mut varies: Vec<bool> = Vec::with_capacity(self.ops.len());
+        for op in &self.ops {
+            varies.push(
+                matches!(op, Op::Input(_) | Op::Draw(_)) || op.operands().any(|node| varies[node.index()]),
+            );
+        }
+        let mut each = self.clone();
+        let mut shared = Vec::new();
+        for (index, op) in (0..).zip(&mut each.ops) {
+            if !varies[index as usize] && op.operands().next().is_some() {
+                *op = Op::Parameter(offset + shared.len() as u32);
+                shared.push(Node(index));
+            }
+        }
+        (
+            Builder::resume(self).finish(&shared),
+            Builder::resume(&each).finish_with_gradients(&each.outputs, &each.gradients),
+        )
+    }
+
     /// The value of every operation at one point, in double precision. `leaf` gives the inputs,
     /// parameters and draws.
     pub fn trace(&self, leaf: impl Fn(Op) -> f64) -> Vec<f64> {
@@ -187,7 +222,7 @@ impl Program {
 }
 
 /// Builds a [`Program`] one operation at a time. Its methods take `&self`, so that calls nest as a formula does.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Builder {
     // No borrow of these is held across a call, so none can fail.
     ops: RefCell<Vec<Op>>,
@@ -206,7 +241,7 @@ macro_rules! shorthand {
 
 impl Builder {
     shorthand!(Unary(a): negate = Negate, abs = Abs, floor = Floor, sqrt = Sqrt, hold = Hold);
-    shorthand!(Unary(a): sin = Sin, cos = Cos, exp = Exp, log = Log);
+    shorthand!(Unary(a): sin = Sin, cos = Cos, exp = Exp, log = Log, finite = Finite);
     shorthand!(Binary(a, b): add = Add, subtract = Subtract, multiply = Multiply, divide = Divide, atan2 = Atan2);
     shorthand!(Binary(a, b): min = Min, max = Max, less = Less, less_or_equal = LessOrEqual, equal = Equal);
 

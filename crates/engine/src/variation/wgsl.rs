@@ -53,6 +53,7 @@ fn expression(op: Op, surroundings: &Surroundings) -> String {
                 Unary::Exp => "exp",
                 Unary::Log => "logarithm",
                 Unary::Hold => "",
+                Unary::Finite => "finite",
             };
             format!("{function}(v{a})")
         }

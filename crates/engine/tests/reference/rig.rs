@@ -142,6 +142,7 @@ pub trait Rig {
         let grid =
             |flame: &Flame| Grid { region, ..Grid::for_drawing(artwork.composition.size, &flame.tone) };
         let job = DrawJob {
+            layout: None,
             parameters: plan.numbers(artwork).into(),
             grids: artwork.flames.iter().map(grid).collect(),
             show: Some(Show {

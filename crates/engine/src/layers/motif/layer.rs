@@ -45,7 +45,7 @@ impl MotifLayer {
         let game = ChaosGame::new(&own(request))?;
         let mut layer = Self {
             copies: request.flame.copies.len(),
-            tone: game.tone_programs(&request.flame.tone, learned)?,
+            tone: game.tone_programs(request.flame, learned)?,
             game,
             formulas: Formulas::get()?,
             frozen: None,
@@ -103,7 +103,7 @@ impl MotifLayer {
 impl Layer for MotifLayer {
     fn serves(&self, request: &Request) -> bool {
         request.flame.copies.len() == self.copies
-            && ToneKind::of(&request.flame.tone) == self.tone.kind
+            && ToneKind::of(request.flame) == self.tone.kind
             && self.game.serves(&own(request))
             && self.frozen_block(request).as_ref() == self.frozen.as_ref().map(|frozen| &frozen.block)
     }

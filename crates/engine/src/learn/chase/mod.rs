@@ -353,6 +353,6 @@ impl Chase {
         };
         // Rebalancing undoes the thinning. Copies that counted on it would grow without end.
         self.stepper.damping.thinning = f32::from(!may_rebalance(&state.artwork, learn));
-        self.stepper.send(&(0..steps).map(at_step).collect::<Vec<_>>(), goal, true, learn)
+        self.stepper.send(&(0..steps).map(at_step).collect::<Vec<_>>(), goal, true, state, learn)
     }
 }

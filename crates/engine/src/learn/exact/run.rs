@@ -121,8 +121,8 @@ impl Run for ExactRun {
             (progress.loss, progress.is_exact, is_done) =
                 (Some(report.mismatch), Some(report.is_exact), report.is_done);
             if self.flame.as_ref() != Some(&report.flame) {
-                let composition = artwork.composition.clone().with_background(report.background);
-                *artwork = Artwork::new(composition, [self.flame.insert(report.flame).clone()]);
+                artwork.composition.background = report.background;
+                artwork.flames = vec![self.flame.insert(report.flame).clone()];
             }
         }
         progress.fraction = if is_done { 1.0 } else { learn.progress(progress.steps, progress.seconds) };
