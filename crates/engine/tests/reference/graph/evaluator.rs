@@ -182,11 +182,16 @@ impl<'a> Evaluator<'a> {
             }
             Formula::Composition => {
                 let nested = own.nested.as_ref().unwrap();
-                presence * over(nested.value(&nested.artwork.graph.output, p), nested.background)
+                presence * nested.backed(nested.value(&nested.artwork.graph.output, p))
             }
             Formula::Feedback => presence * self.trails.get(&own.node.name).map_or(DVec4::ZERO, read),
             Formula::Loss(_) => unreachable!("a loss gives no picture"),
         }
+    }
+
+    /// With as much of the background as makes it as opaque as that is.
+    fn backed(&self, color: DVec4) -> DVec4 {
+        color + (1.0 - color.w / self.background.w).max(0.0) * self.background
     }
 
     /// A wire at the centres of the pixels.
@@ -201,7 +206,7 @@ impl<'a> Evaluator<'a> {
     /// What a drawing shows.
     pub fn picture(&self) -> Vec<DVec4> {
         let output = &self.artwork.graph.output;
-        self.stored(output).into_iter().map(|color| over(in_range(color), self.background)).collect()
+        self.stored(output).into_iter().map(|color| self.backed(in_range(color))).collect()
     }
 
     /// What the feedback nodes give in the next frame.
@@ -214,7 +219,7 @@ impl<'a> Evaluator<'a> {
     /// `own_goals` has one for each loss node that is not bypassed, or none at all.
     pub fn loss(&self, goal: &Goal, own_goals: &[Arc<Goal>]) -> f64 {
         let seen = |wire: &Input| -> Vec<DVec4> {
-            self.stored(wire).into_iter().map(|color| over(color, self.background)).collect()
+            self.stored(wire).into_iter().map(|color| self.backed(color)).collect()
         };
         let mut terms = Vec::new();
         for own in self.nodes.iter().filter(|own| !own.node.is_bypassed) {

@@ -83,7 +83,7 @@ pub fn photograph(size: UVec2) -> NodePicture {
 /// A graph over these layers and a translucent background.
 pub fn artwork(flames: impl IntoIterator<Item = Flame>, graph: Graph) -> Artwork {
     let composition =
-        Composition::new(SIZE).with_background(Srgba::new(0.31, 0.52, 0.2, 0.83)).with_quality(1.0);
+        Composition::new(SIZE).with_background(Srgba::new(0.31, 0.52, 0.2, 0.47)).with_quality(1.0);
     Artwork::new(changed!(composition, time: 0.7), flames).with_graph(graph)
 }
 
