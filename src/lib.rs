@@ -27,7 +27,7 @@ pub use fractal_flames_engine::{
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
-    ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
+    AllFlames, EffectItem, Effects, FeedsFirst, FeedsSecond, FirstInput, GraphOutput, NestedIn, NodeComposition, NodeImage, OutputOf, SecondInput, SetGraph, ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
     FractalFlamesPlugin, Keyframes, Learn, LearnFinished, LearnShape, Parameter, Picture, PictureFinished,
     PictureMode, ShapeMesh, ShapeRoot, ShownOn, Shows, Shutter, SignalFeed, SignalInputStatus, SignalInputs,
     SignalValues, VariationFolder, View,

@@ -34,7 +34,7 @@ pub(super) fn register(app: &mut App) {
 }
 
 /// Makes this entity the composition in a flame file: once the asset is loaded, and whenever it
-/// changes, the entity gets its [`Composition`](crate::Composition) and its flames as children.
+/// changes, the entity gets its [`Composition`](crate::Composition) and its flames and nodes as children.
 /// With a [`Learn`], only what changed in the file is taken, so what was learned stays.
 /// If the file has signals, they become the entity's [`Signals`].
 ///
@@ -198,16 +198,18 @@ fn spawn_loaded(
             new.map(check).transpose().map(|_| new)
         });
         if let Ok(Some(new)) = outcome {
+            let old_graph = asset.as_ref().map(|(_, old)| old.graph.clone()).unwrap_or_default();
             match old.filter(|_| learns).zip(writer.read(entity)) {
                 Some((old, mut learned)) => {
-                    merge(&mut learned, Some(old), new);
-                    writer.write(entity, &learned);
+                    merge(&mut learned.composition, Some(&old.composition), &new.composition);
+                    merge(&mut learned.flames, Some(&old.flames), &new.flames);
+                    writer.load(entity, &learned.with_graph(new.graph.clone()), &old_graph, true, &variations);
                 }
                 // A learner that was restored has flames that it learned from this file.
                 None if learns
                     && asset.is_none()
                     && not_yet_learned.get(entity).is_ok_and(|old| old.steps > 0) => {}
-                None => writer.write(entity, new),
+                None => writer.load(entity, new, &old_graph, false, &variations),
             }
             // A file that has nothing to do with signals leaves those of the app alone.
             if asset.as_ref().map_or(&[][..], |(_, old)| &old.signals) != new.signals {

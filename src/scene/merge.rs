@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use bevy::reflect::{PartialReflect, ReflectMut, ReflectRef};
 
+use crate::model::{Graph, Input};
+
 type Parameters = BTreeMap<String, f32>;
 
 fn part(value: &dyn PartialReflect, index: usize) -> Option<&dyn PartialReflect> {
@@ -76,6 +78,34 @@ pub(super) fn merge(
     while let (Some(value), Some(new)) = (part_mut(value, index), part(new, index)) {
         merge(value, old.and_then(|old| part(old, index)), new);
         index += 1;
+    }
+}
+
+/// Like [`merge`], but nodes are matched by name, and those that only `graph` has stay. Without `keeps_edits`, the
+/// others are overwritten whole.
+pub(super) fn merge_graph(graph: &mut Graph, old: &Graph, new: &Graph, keeps_edits: bool) {
+    let is_removed = |name: &str| old.node(name).is_some() && new.node(name).is_none();
+    graph.nodes.retain(|node| !is_removed(&node.name));
+    for node in &new.nodes {
+        let before = old.node(&node.name).filter(|before| keeps_edits && before.kind == node.kind);
+        match (graph.node_mut(&node.name), before) {
+            (Some(own), Some(before)) => {
+                merge(own, Some(before), node);
+                // Reflection does not see this field.
+                own.composition.clone_from(&node.composition);
+            }
+            (Some(own), None) => own.clone_from(node),
+            // The app has despawned it.
+            (None, Some(_)) => {}
+            (None, None) => graph.nodes.push(node.clone()),
+        }
+    }
+    let names: Vec<String> = graph.nodes.iter().map(|node| node.name.clone()).collect();
+    let is_loose = |wire: &Input| matches!(wire, Input::Node(name) if !names.contains(name));
+    let wires = graph.nodes.iter_mut().flat_map(|node| &mut node.inputs);
+    wires.filter(|wire| is_loose(wire)).for_each(|wire| *wire = Input::Nothing);
+    if old.output != new.output || is_loose(&graph.output) {
+        graph.output = Some(new.output.clone()).filter(|wire| !is_loose(wire)).unwrap_or(Input::Composite);
     }
 }
 

@@ -8,6 +8,7 @@ mod canvas;
 mod failure;
 mod feed;
 mod governor;
+mod graph;
 mod guard;
 mod learn;
 mod learning;
@@ -40,6 +41,9 @@ pub(crate) use backend::PretendHardware;
 pub use backend::{ActiveBackend, Backend};
 pub use budget::FlameBudget;
 pub use failure::FlameFailed;
+pub use graph::{
+    AllFlames, EffectItem, Effects, FeedsFirst, FeedsSecond, FirstInput, GraphOutput, NestedIn, NodeComposition, NodeImage, OutputOf, SecondInput, SetGraph,
+};
 pub use learn::{Learn, LearnFinished};
 pub use morphing::{Blend, Keyframes};
 pub use parameter::Parameter;

@@ -7,7 +7,7 @@ use super::{
     ArtworkWriter, FlameSystems, KeyframeSignals, Picture, Preparation, Reporter, SignalValues, View, loaded,
 };
 use crate::error::{Result, ensure};
-use crate::model::{Artwork, Composition};
+use crate::model::{Artwork, Composition, Graph};
 use crate::morph::{Morph, Motion};
 use crate::variation::Variations;
 
@@ -30,7 +30,7 @@ pub(crate) fn plugin(app: &mut App) {
 /// A component that animates the [`Composition`] on this entity through a sequence of artworks.
 ///
 /// The composition keeps its size, and each keyframe is fitted whole into it. Everything else is
-/// overwritten. The keyframes' signals play too, each fading with its keyframe. One of the entity's own
+/// overwritten, but for nodes that the app has added. The keyframes' signals play too, each fading with its keyframe. One of the entity's own
 /// [`Signals`](crate::Signals) with the target [`Signal::MORPH`](crate::Signal::MORPH) takes the place of the
 /// [`position`](Self::position).
 ///
@@ -83,7 +83,7 @@ impl Keyframes {
 /// A component that makes the [`Composition`] on this entity a weighted blend of some artworks.
 ///
 /// The composition keeps its size, and each artwork is fitted whole into it. Everything else is
-/// overwritten.
+/// overwritten, but for nodes that the app has added.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[type_path = "bevy_fractal_flames"]
 #[reflect(Component)]
@@ -114,6 +114,8 @@ struct Played {
     carry: f32,
     /// The position or the weights that the flames have.
     written: Vec<f32>,
+    /// The graph that was last written.
+    graph: Graph,
     /// Those of the morph, which have been logged.
     warnings: Vec<String>,
     reporter: Reporter,
@@ -147,7 +149,7 @@ impl Stage<'_, '_> {
         (handles, motion): (&[Handle<Artwork>], Motion),
         modified: &[AssetId<Artwork>],
     ) -> Result<bool> {
-        let Some(size) = self.writer.size(entity) else { return Ok(false) };
+        let Some(size) = self.writer.artworks().size(entity) else { return Ok(false) };
         let source = Some((handles.iter().map(Handle::id).collect(), motion, size));
         if played.source != source
             || self.variations.is_changed()
@@ -184,7 +186,8 @@ impl Stage<'_, '_> {
             && !is_hidden
         {
             let artwork = artwork(morph);
-            self.writer.write(entity, &artwork);
+            self.writer.load(entity, &artwork, &played.graph, false, &self.variations);
+            played.graph = artwork.graph;
             if let Ok(mut signals) = self.signals.get_mut(entity) {
                 signals.list = artwork.signals;
             }

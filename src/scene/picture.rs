@@ -258,8 +258,7 @@ pub(super) fn draw(
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()
                 || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
-                || artworks.is_touched(source, request.artwork.flames.len())
-                || (is_live && driven.is_touched(source))
+                || artworks.is_touched(source, &request.artwork, &mut |own| is_live && driven.is_touched(own))
         });
         if resources.backend.is_changed() {
             canvas.change_backend(picture.mode);
@@ -274,7 +273,7 @@ pub(super) fn draw(
             continue;
         }
         if std::mem::take(&mut canvas.is_touched) {
-            let mut artwork = artworks.without_signals(source);
+            let mut artwork = artworks.read(source, |_, _| {}).map(|(artwork, _)| artwork);
             let mut moments = shutter.map(|shutter| shutter.moments.clone()).unwrap_or_default();
             // An export is of the artwork at rest. With signals it would never finish.
             for moment in artwork.iter_mut().chain(&mut moments).filter(|_| is_live) {

@@ -15,7 +15,7 @@ use super::{
     Blend, Keyframes, Learn, LearnShape, ShownOn, learning, morphing, self_check, shape_learning, signals,
     storage,
 };
-use super::{asset, budget, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
+use super::{asset, budget, graph, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
 use crate::learn::LearnProgress;
 use crate::model::{Composition, Flame, Shape};
 use crate::variation::Variations;
@@ -71,6 +71,7 @@ pub(crate) enum Preparation {
     Load,
     Signals,
     Morph,
+    Graph,
     Guard,
     Budget,
 }
@@ -93,6 +94,7 @@ impl Plugin for FractalFlamesPlugin {
             budget::plugin,
             picture::plugin,
             shape_mesh::plugin,
+            graph::plugin,
             guard::plugin,
             recovery::plugin,
             self_check::plugin,
@@ -137,7 +139,7 @@ impl Plugin for FractalFlamesPlugin {
     }
 
     fn cleanup(&self, app: &mut App) {
-        use Preparation::{Budget, Device, Guard, Load, Morph, Signals};
+        use Preparation::{Budget, Device, Graph, Guard, Load, Morph, Signals};
         // It cannot always be here: pipelined rendering takes the render world away in its `cleanup`.
         if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<ActiveBackend>()
         {
@@ -151,11 +153,11 @@ impl Plugin for FractalFlamesPlugin {
         app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
             .configure_sets(
                 PostUpdate,
-                (Device, Preparation::Variations, Load, Signals, Morph, Guard, Budget).chain(),
+                (Device, Preparation::Variations, Load, Signals, Morph, Graph, Guard, Budget).chain(),
             )
             .configure_sets(
                 PostUpdate,
-                (Load, Morph, FlameSystems::Learn, FlameSystems::Draw)
+                (Load, Morph, Graph, FlameSystems::Learn, FlameSystems::Draw)
                     .run_if(variation_files::folders_are_read),
             );
     }

@@ -2,7 +2,7 @@
 
 use bevy::asset::RenderAssetUsages;
 use bevy::ecs::lifecycle::HookContext;
-use bevy::ecs::spawn::SpawnIter;
+use bevy::ecs::spawn::{SpawnIter, SpawnWith};
 use bevy::ecs::world::DeferredWorld;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
@@ -11,7 +11,7 @@ use image::{DynamicImage, RgbaImage};
 
 use crate::error::{FlameError, Result};
 use crate::format::Video;
-use crate::model::{Artwork, Signal};
+use crate::model::{Artwork, Graph, Signal};
 use crate::plan::{Encoding, PictureDepth};
 use crate::solid::triangles::strip;
 use crate::solid::{Shot, Triangles, Turntable};
@@ -90,11 +90,24 @@ fn unpack_signals(mut world: DeferredWorld, context: HookContext) {
     });
 }
 
+/// The plugin turns this into the entity's nodes and wires.
+#[derive(Component)]
+#[component(storage = "SparseSet")]
+pub struct BundledGraph(pub Graph);
+
 impl Artwork {
-    /// The composition with its flames as children, ready to spawn. If it has signals, the entity gets them as
+    /// The composition with its flames and nodes as children, ready to spawn. If it has signals, the entity gets them as
     /// [`Signals`], unless it is given that component otherwise.
     pub fn into_bundle(self) -> impl Bundle {
-        (self.composition, BundledSignals(self.signals), Children::spawn(SpawnIter(self.flames.into_iter())))
+        // After the flames, since wires may come from them.
+        let graph = SpawnWith(move |children: &mut ChildSpawner| {
+            let composition = children.target_entity();
+            if let Ok(mut composition) = children.world_mut().get_entity_mut(composition) {
+                composition.insert(BundledGraph(self.graph));
+            }
+        });
+        let children = Children::spawn((SpawnIter(self.flames.into_iter()), graph));
+        (self.composition, BundledSignals(self.signals), children)
     }
 }
 
