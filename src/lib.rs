@@ -27,10 +27,11 @@ pub use fractal_flames_engine::{
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
-    AllFlames, EffectItem, Effects, FeedsFirst, FeedsSecond, FirstInput, GraphOutput, NestedIn, NodeComposition, NodeImage, OutputOf, SecondInput, SetGraph, ActiveBackend, Artworks, Backend, Blend, CompositionRoot, FlameBudget, FlameFailed, FlameSystems,
-    FractalFlamesPlugin, Keyframes, Learn, LearnFinished, LearnShape, Parameter, Picture, PictureFinished,
-    PictureMode, ShapeMesh, ShapeRoot, ShownOn, Shows, Shutter, SignalFeed, SignalInputStatus, SignalInputs,
-    SignalValues, VariationFolder, View,
+    ActiveBackend, AllFlames, Artworks, Backend, Blend, CompositionRoot, EffectItem, Effects, FeedsFirst,
+    FeedsSecond, FirstInput, FlameBudget, FlameFailed, FlameSystems, FractalFlamesPlugin, GraphOutput,
+    Keyframes, Learn, LearnFinished, LearnShape, NestedIn, NodeComposition, NodeImage, OutputOf, Parameter,
+    Picture, PictureFinished, PictureMode, SecondInput, SetGraph, ShapeMesh, ShapeRoot, ShownOn, Shows,
+    Shutter, SignalFeed, SignalInputStatus, SignalInputs, SignalValues, VariationFolder, View,
 };
 #[cfg(feature = "video")]
 pub use scene::{VideoInput, VideoOrigin};

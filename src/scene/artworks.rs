@@ -27,7 +27,8 @@ impl Artworks<'_, '_> {
     /// A wire from outside the composition is left out, and so is a composition that would show itself.
     pub fn get(&self, entity: Entity) -> Option<Artwork> {
         let add_signals = |entity, artwork: &mut Artwork| {
-            artwork.signals = self.signals.get(entity).map(|signals| signals.list.clone()).unwrap_or_default();
+            artwork.signals =
+                self.signals.get(entity).map(|signals| signals.list.clone()).unwrap_or_default();
         };
         self.read(entity, add_signals).map(|(artwork, _)| artwork)
     }
@@ -139,7 +140,14 @@ impl<'w, 's> ArtworkWriter<'w, 's> {
 
     /// Writes an artwork of a file or a morph, which knows nothing of the nodes and the effects that the app has added.
     /// Its last version had the graph `old`. With `keeps_edits`, only what differs from that is written to the nodes.
-    pub fn load(&mut self, entity: Entity, new: &Artwork, old: &Graph, keeps_edits: bool, variations: &Variations) {
+    pub fn load(
+        &mut self,
+        entity: Entity,
+        new: &Artwork,
+        old: &Graph,
+        keeps_edits: bool,
+        variations: &Variations,
+    ) {
         let has_other_layers = self.write_layers(entity, new);
         if old.is_empty() && new.graph.is_empty() {
             return;
@@ -189,7 +197,8 @@ impl<'w, 's> ArtworkWriter<'w, 's> {
             return;
         }
         let is_alike = |(old, new): (&GraphNode, &GraphNode)| {
-            (&old.name, &old.kind) == (&new.name, &new.kind) && (0..2).all(|at| old.input(at) == new.input(at))
+            (&old.name, &old.kind) == (&new.name, &new.kind)
+                && (0..2).all(|at| old.input(at) == new.input(at))
         };
         let is_wired_alike = old.output == graph.output
             && old.nodes.len() == graph.nodes.len()

@@ -11,8 +11,9 @@ use bevy::asset::{
 use bevy::prelude::*;
 
 use super::merge::merge;
+use super::variation_files::Formula;
 use super::{
-    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, Picture, Preparation, Reporter,
+    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, NodeImage, Picture, Preparation, Reporter,
     ShapeRoot,
 };
 use crate::error::{FlameError, Result};
@@ -59,8 +60,8 @@ pub(crate) struct Spawned {
 struct Shared {
     /// XML does not say which of its attributes are variations.
     variations: Variations,
-    /// Those that files have brought, each with a registry that has it, on their way to the app's.
-    brought: Vec<(String, Variations)>,
+    /// The variations and nodes that files have brought, each with a registry that has it, on their way to the app's.
+    brought: Vec<(Formula, Variations)>,
     /// For each file, where it first names each variation that was unknown when it was read.
     lines: HashMap<PathBuf, HashMap<String, usize>>,
 }
@@ -78,7 +79,9 @@ impl AssetLoader for FlameLoader {
         let mut variations = lock(&self.0).variations.clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
         file.register(&mut variations)?;
-        lock(&self.0).brought.extend(file.variations.keys().map(|name| (name.clone(), variations.clone())));
+        let own = file.variations.keys().cloned().map(Formula::Variation);
+        let own = own.chain(file.nodes.keys().cloned().map(Formula::Node));
+        lock(&self.0).brought.extend(own.map(|formula| (formula, variations.clone())));
         file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         let lines = unknown_lines(&bytes, &file.artworks, &variations);
         lock(&self.0).lines.insert(context.path().path().to_owned(), lines);
@@ -110,7 +113,7 @@ pub(super) async fn read_within(reader: &mut dyn Reader, limit: u64) -> Result<V
 
 fn share_variations(mut variations: ResMut<Variations>, loader: Res<FlameLoader>) {
     let mut shared = lock(&loader.0);
-    shared.brought.drain(..).for_each(|(name, registry)| variations.copy(&name, &registry));
+    shared.brought.drain(..).for_each(|(formula, registry)| formula.copy(&registry, &mut variations));
     if variations.is_changed() {
         shared.variations.clone_from(&variations);
     }
@@ -203,7 +206,13 @@ fn spawn_loaded(
                 Some((old, mut learned)) => {
                     merge(&mut learned.composition, Some(&old.composition), &new.composition);
                     merge(&mut learned.flames, Some(&old.flames), &new.flames);
-                    writer.load(entity, &learned.with_graph(new.graph.clone()), &old_graph, true, &variations);
+                    writer.load(
+                        entity,
+                        &learned.with_graph(new.graph.clone()),
+                        &old_graph,
+                        true,
+                        &variations,
+                    );
                 }
                 // A learner that was restored has flames that it learned from this file.
                 None if learns
@@ -231,11 +240,15 @@ fn report_broken_edits(
     users: Query<(Entity, FileUsers)>,
     artworks: Res<Assets<Artwork>>,
     (images, shapes): (Res<Assets<Image>>, Res<Assets<Shape>>),
+    nodes: Query<(&NodeImage, &ChildOf)>,
 ) {
     for failure in failures.read() {
         let is_it = |path: Option<&AssetPath>| {
             path.is_some_and(|path| path.without_label() == failure.path.without_label())
         };
+        for (_, parent) in nodes.iter().filter(|(NodeImage(image), _)| images.contains(image) && is_it(image.path())) {
+            super::failure::report(load_failure(&failure.error), parent.parent(), &mut commands);
+        }
         for (entity, (root, keyframes, blend, learn, shape)) in &users {
             let mut flames = (root.map(|root| &root.0).into_iter())
                 .chain(keyframes.into_iter().flat_map(|keyframes| &keyframes.artworks))

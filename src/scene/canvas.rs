@@ -6,6 +6,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 
+use super::graph::LiveMotion;
 use super::storage::Storage;
 use super::{ActiveBackend, Allowance, Backend, Picture, PictureMode, Reporter, Share, View};
 use crate::draw::{self, Delivery, DrawMethod, Drawing, FirstLook, Subject};
@@ -44,6 +45,8 @@ impl Settings {
 #[derive(PartialEq)]
 pub(super) struct Request {
     pub artwork: Artwork,
+    /// An error if the entities are wired in a way that no artwork can be.
+    pub wiring: Result<()>,
     pub moments: Vec<Artwork>,
     pub view: Option<View>,
     pub settings: Settings,
@@ -59,6 +62,8 @@ pub(super) struct Canvas {
     pub is_touched: bool,
     /// Whether its flames are following a moving target.
     pub is_chasing: bool,
+    /// How the artwork of a live picture moves by itself.
+    pub motion: LiveMotion,
     /// The size of the latest drawing, or of one that failed.
     pub size: Option<UVec2>,
     /// What was last asked for, and whether that is yet to be started.
@@ -116,6 +121,8 @@ impl Canvas {
             Plan::new(&request.artwork, variations, None, Some(old)).is_ok_and(|new| Arc::ptr_eq(&new, old))
         });
         self.is_stale |= !is_same || self.reporter.is_failing();
+        // It may now call `time()`, or no longer.
+        self.is_touched |= !is_same;
     }
 
     /// Starts again on another back end or device. A live picture may have gone with the old one.
@@ -128,20 +135,26 @@ impl Canvas {
         self.is_stale || self.drawing.is_some()
     }
 
-    /// Does this frame's part. Returns whether the picture has just been finished.
+    /// Does this frame's part. Returns whether the picture has just been finished. An error that the entity's `learner`
+    /// has reported is not reported again.
     pub fn work(
         &mut self,
         entity: Entity,
         picture: &mut Picture,
+        learner: Option<&Reporter>,
         resources: &mut DrawResources,
         commands: &mut Commands,
     ) -> bool {
         let outcome = self.advance(picture, resources);
+        learner.into_iter().for_each(|learner| self.reporter.share(&outcome, learner));
         let is_well = self.reporter.check(outcome, entity, commands);
         let is_finished = !self.is_stale && self.drawing.as_ref().is_none_or(Drawing::is_finished);
         let is_drawn = is_well && is_finished && self.drawing.is_some();
         if !is_well || is_finished {
-            (self.drawing, self.worker, self.is_stale) = (None, None, false);
+            (self.drawing, self.is_stale) = (None, false);
+            // The worker holds the last frame of a loop of feedback.
+            let has_feedback = self.request.as_ref().is_some_and(|request| request.artwork.graph.has_feedback());
+            self.worker.take_if(|_| !(is_well && has_feedback));
         }
         if let Some(image) = self.export.take_if(|_| is_drawn) {
             let _ = resources.images.insert(&picture.image, image);
@@ -238,6 +251,7 @@ impl Request {
     }
 
     fn subject(&self, variations: &Variations, earlier: Option<&Arc<Plan>>) -> Result<Subject> {
+        self.wiring.clone()?;
         let mut subject =
             Subject::new(self.artwork.clone(), self.moments.iter().cloned(), variations, earlier)?;
         subject.method = self.settings.method;

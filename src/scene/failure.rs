@@ -37,6 +37,13 @@ impl Reporter {
         !self.is_failing()
     }
 
+    /// Takes an error as reported, if `other` has just reported the same.
+    pub fn share(&mut self, outcome: &Result<()>, other: &Self) {
+        if other.is_failing() && outcome.as_ref().err() == other.0.as_ref() {
+            self.0.clone_from(&other.0);
+        }
+    }
+
     pub fn is_failing(&self) -> bool {
         self.0.is_some()
     }

@@ -1,4 +1,4 @@
-//! Keeps a learner supplied with its target, wherever the pixels are and however often they change.
+//! Keeps a learner or a node supplied with an image, wherever the pixels are and however often they change.
 
 use std::sync::{Arc, OnceLock};
 
@@ -22,14 +22,39 @@ const COPIED_BYTES: usize = 64 << 20;
 /// A new texture is clear until its camera first draws. So many clear readings are passed over, before one is believed.
 const CLEAR_READINGS: u32 = 30;
 
-/// What a learner reads, besides its own entity.
+/// What a learner or a feed reads, besides its own entity.
 #[derive(SystemParam)]
 pub(super) struct Sources<'w> {
-    images: Res<'w, Assets<Image>>,
+    pub images: Res<'w, Assets<Image>>,
     server: Res<'w, AssetServer>,
     pub variations: Res<'w, Variations>,
     pub backend: Res<'w, ActiveBackend>,
     pub share: Res<'w, Share>,
+}
+
+/// The image that a feed reads.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub image: &'a Handle<Image>,
+    pub mask: Option<&'a Handle<Image>>,
+    /// The longest side at which it is read from main memory, and from the device.
+    pub side: u32,
+    pub fetched_side: u32,
+}
+
+impl<'a> Wanted<'a> {
+    pub fn by(learn: &'a Learn) -> Self {
+        let is_chase = learn.recipe == Recipe::Chase;
+        let side = if is_chase { learn.resolution.unwrap_or(FRAME_SIDE) } else { limits::RESOLUTION as u32 };
+        let fetched_side = learn.resolution.unwrap_or(side.min(FINEST_RESOLUTION));
+        Self { image: &learn.target, mask: learn.mask.as_ref(), side, fetched_side }
+    }
+}
+
+/// Whether an image's present pixels can be only on the GPU.
+pub(super) fn is_on_device(image: &Image) -> bool {
+    let written = TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING;
+    image.data.is_none() || image.texture_descriptor.usage.intersects(written)
 }
 
 /// A texture on its way to main memory, over and over. The flames are placed there, and a chase finds what moves.
@@ -56,7 +81,7 @@ pub(super) struct Feed {
 }
 
 impl Feed {
-    /// `modified` is an image of this learner's that has changed.
+    /// `modified` is an image of this feed's that has changed.
     pub fn outdate(&mut self, modified: &Handle<Image>) {
         self.is_outdated = true;
         self.is_new |= modified.path().is_some();
@@ -70,8 +95,8 @@ impl Feed {
     }
 
     /// The target if it has changed, and whether it is another picture.
-    pub fn next(&mut self, learn: &Learn, from: &Sources, is_first: bool) -> Result<Option<(Target, bool)>> {
-        let target = self.read(learn, from, is_first).and_then(|read| Ok(read.or(self.fetch()?)));
+    pub fn next(&mut self, wanted: Wanted, from: &Sources, is_first: bool) -> Result<Option<(Target, bool)>> {
+        let target = self.read(wanted, from, is_first).and_then(|read| Ok(read.or(self.fetch()?)));
         if target.is_err() {
             *self = Self::default();
         }
@@ -79,21 +104,20 @@ impl Feed {
         Ok(target?.map(|target| (target, std::mem::take(&mut self.is_new))))
     }
 
-    fn read(&mut self, learn: &Learn, from: &Sources, is_first: bool) -> Result<Option<Target>> {
+    fn read(&mut self, wanted: Wanted, from: &Sources, is_first: bool) -> Result<Option<Target>> {
         if let Some(reading) = &self.reading {
             let target = reading.get().cloned();
             self.reading.take_if(|_| target.is_some());
             return target.transpose();
         }
-        let is_chase = learn.recipe == Recipe::Chase;
-        let side = if is_chase { learn.resolution.unwrap_or(FRAME_SIDE) } else { limits::RESOLUTION as u32 };
-        let source = Some((learn.target.id(), learn.mask.as_ref().map(Handle::id), side));
+        let side = wanted.side;
+        let source = Some((wanted.image.id(), wanted.mask.map(Handle::id), side));
         if self.source == source && !self.is_outdated {
             return Ok(None);
         }
         let get = |handle| loaded(&*from.images, &from.server, handle);
         let (Some(image), mask @ (None | Some(Some(_)))) =
-            (get(&learn.target)?, learn.mask.as_ref().map(get).transpose()?)
+            (get(wanted.image)?, wanted.mask.map(get).transpose()?)
         else {
             return Ok(None);
         };
@@ -102,9 +126,7 @@ impl Feed {
         (self.source, self.is_outdated) = (source, false);
         let under_way = self.fetching.take();
         let usage = image.texture_descriptor.usage;
-        let is_on_device = image.data.is_none()
-            || usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
-        let gpu = from.backend.gpu().filter(|_| is_on_device);
+        let gpu = from.backend.gpu().filter(|_| is_on_device(image));
         self.is_on_device = gpu.is_some();
         if self.is_on_device && from.backend.is_lost() {
             self.is_outdated = true;
@@ -119,9 +141,9 @@ impl Feed {
             latest.is_rendered = true;
             let size = with_long_side(
                 image.size(),
-                learn.resolution.unwrap_or(side.min(FINEST_RESOLUTION)).min(image.size().max_element()),
+                wanted.fetched_side.min(image.size().max_element()),
             );
-            let job = Fetch { texture: learn.target.id(), size };
+            let job = Fetch { texture: wanted.image.id(), size };
             // An image may be modified in every frame, so a reading of it must outlast that.
             self.fetching = Some(match under_way.filter(|fetching| fetching.job == job) {
                 Some(fetching) => Fetching { latest, ..fetching },

@@ -3,7 +3,8 @@
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 
-use super::feed::{Feed, Sources};
+use super::feed::{Feed, Sources, Wanted};
+use super::graph::NodeImages;
 use super::plugin::remove_with;
 use super::restored::start_progress;
 use super::{
@@ -32,7 +33,7 @@ pub(crate) struct Learning {
     feed: Feed,
     last_frame: Option<Instant>,
     allowance: Allowance,
-    reporter: Reporter,
+    pub(super) reporter: Reporter,
 }
 
 /// Tells learners of changed images. A file that is saved after the end starts another run.
@@ -67,6 +68,7 @@ pub(super) fn learn(
     mut commands: Commands,
     mut learners: Query<Learner>,
     mut writer: ArtworkWriter,
+    node_images: NodeImages,
     sources: Sources,
 ) {
     for (entity, learn, mut learning, mut progress, file) in &mut learners {
@@ -74,7 +76,10 @@ pub(super) fn learn(
             learning.feed.change_backend();
             learning.session.iter_mut().for_each(Session::change_backend);
         }
-        let Some(artwork) = writer.read(entity).filter(|_| file.is_none_or(Spawned::is_filled)) else {
+        let artworks = writer.artworks();
+        let is_ready = file.is_none_or(Spawned::is_filled) && !node_images.are_missing(entity, &artworks);
+        let Some((artwork, wiring)) = artworks.read(entity, |_, _| {}).filter(|_| is_ready) else {
+            learning.last_frame = None;
             continue;
         };
         if learning.session.is_none() {
@@ -85,7 +90,10 @@ pub(super) fn learn(
                 continue;
             }
         }
-        let outcome = learning.advance(artwork, &learn, &progress, &sources);
+        if wiring.is_err() {
+            learning.last_frame = None;
+        }
+        let outcome = wiring.and_then(|()| learning.advance(artwork, &learn, &progress, &sources));
         let (true, Some(session)) =
             (learning.reporter.check(outcome, entity, &mut commands), &learning.session)
         else {
@@ -99,6 +107,15 @@ pub(super) fn learn(
             writer.commands().trigger(LearnFinished { entity });
         }
     }
+}
+
+/// Whether all but the pictures and compositions that their nodes show is the same.
+fn differ_only_in_sources(new: &Artwork, old: &Artwork) -> bool {
+    let mut same = old.clone();
+    for (node, new) in same.graph.nodes.iter_mut().zip(&new.graph.nodes) {
+        (node.picture, node.composition) = (new.picture.clone(), new.composition.clone());
+    }
+    same == *new
 }
 
 impl Learning {
@@ -130,7 +147,7 @@ impl Learning {
             // Checked before the target is read, which is too slow to do in every frame of an error.
             artwork.validate()?;
             sources.variations.check(&artwork)?;
-            if let Some((target, _)) = self.feed.next(learn, sources, true)? {
+            if let Some((target, _)) = self.feed.next(Wanted::by(learn), sources, true)? {
                 lock_warnings(&artwork, &sources.variations).iter().for_each(|warning| warn!("{warning}"));
                 let feed = std::mem::take(&mut self.feed);
                 let mut session = Session::new(artwork, target, context)?;
@@ -139,7 +156,7 @@ impl Learning {
             }
             return Ok(());
         };
-        if let Some((target, is_new)) = self.feed.next(learn, sources, false)? {
+        if let Some((target, is_new)) = self.feed.next(Wanted::by(learn), sources, false)? {
             artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
             session.retarget(target, is_new, &settings);
         }
@@ -147,9 +164,11 @@ impl Learning {
             session.state.artwork = artwork;
             return Ok(());
         }
-        let (is_edited, is_changed) =
-            (artwork != session.state.artwork, learn.is_changed() || sources.variations.is_changed());
-        session.state.failure.take_if(|_| is_edited || is_changed);
+        let is_other = artwork != session.state.artwork;
+        // An edit ends the trials of other starts, and the like. The next frame of a source must not.
+        let is_edited = is_other && !differ_only_in_sources(&artwork, &session.state.artwork);
+        let is_changed = is_other || learn.is_changed() || sources.variations.is_changed();
+        session.state.failure.take_if(|_| is_changed);
         if is_edited {
             session.edit(artwork, context)?;
         } else if is_changed

@@ -42,7 +42,8 @@ pub use backend::{ActiveBackend, Backend};
 pub use budget::FlameBudget;
 pub use failure::FlameFailed;
 pub use graph::{
-    AllFlames, EffectItem, Effects, FeedsFirst, FeedsSecond, FirstInput, GraphOutput, NestedIn, NodeComposition, NodeImage, OutputOf, SecondInput, SetGraph,
+    AllFlames, EffectItem, Effects, FeedsFirst, FeedsSecond, FirstInput, GraphOutput, NestedIn,
+    NodeComposition, NodeImage, OutputOf, SecondInput, SetGraph,
 };
 pub use learn::{Learn, LearnFinished};
 pub use morphing::{Blend, Keyframes};

@@ -4,7 +4,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::{
-    ArtworkWriter, FlameSystems, KeyframeSignals, Picture, Preparation, Reporter, SignalValues, View, loaded,
+    ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues, View, loaded,
 };
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Graph};
@@ -129,6 +129,7 @@ struct Stage<'w, 's> {
     variations: Res<'w, Variations>,
     pictures: Query<'w, 's, &'static Picture>,
     views: Query<'w, 's, (&'static View, &'static Picture)>,
+    nested: Query<'w, 's, (), With<NestedIn>>,
     signals: Query<'w, 's, &'static mut KeyframeSignals>,
     writer: ArtworkWriter<'w, 's>,
 }
@@ -180,6 +181,7 @@ impl Stage<'_, '_> {
     ) {
         let is_hidden = self.pictures.get(entity).is_ok_and(Picture::is_hidden)
             && self.views.iter().all(|(view, picture)| view.source != Some(entity) || picture.is_hidden())
+            && !self.nested.contains(entity)
             && !played.written.is_empty();
         if let Some(Ok(morph)) = &played.morph
             && played.written != numbers

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use bevy::reflect::{Access, ParsedPath, PartialReflect, Reflect, ReflectMut, ReflectPath};
 
 use crate::error::{FlameError, Result};
-use crate::model::Flame;
+use crate::model::{Flame, GraphNode};
 use crate::model::path::NumberPath;
 use crate::{Variations, numbers};
 
@@ -16,6 +16,8 @@ use crate::{Variations, numbers};
 /// It is the number's [path](crate::Artwork::numbers), from the component on: `beta`, `tone.exposure`,
 /// `generators[2].variations[0].parameters.power`. Bevy's reflection paths, such as `tone.0.exposure`, work too.
 /// It lends out one stored number, so it can have no `[*]`, and cannot be a generator's `angle` or `scale`.
+///
+/// For a [`GraphNode`] it is what follows `nodes[NAME].`: `Parameter::<GraphNode>::new("radius")`.
 ///
 /// With the `animation` feature it is an `AnimatableProperty`, so animation clips can drive it.
 ///
@@ -31,7 +33,7 @@ pub struct Parameter<C = Flame> {
     text: String,
     /// One for each field or index.
     steps: Vec<ParsedPath>,
-    /// The name of a variation's parameter, in the map that `steps` lead to.
+    /// The name of a variation's or a node's parameter, in the map that `steps` lead to.
     name: Option<String>,
     #[cfg(feature = "animation")]
     id: bevy::platform::hash::Hashed<(TypeId, usize)>,
@@ -60,8 +62,13 @@ impl<C: Reflect> Parameter<C> {
         const MAP: &str = ".parameters";
         // In a component of the user's own, `.0` may be a field of a tuple.
         let is_ours = TypeId::of::<C>() == TypeId::of::<Flame>();
-        let usual =
-            if is_ours && !path.contains('#') { NumberPath::parse(path).to_string() } else { path.into() };
+        let usual = match path.trim_start_matches('.') {
+            name if TypeId::of::<C>() == TypeId::of::<GraphNode>() && name != "presence" => {
+                format!("{MAP}.{}", name.strip_prefix("parameters.").unwrap_or(name))
+            }
+            _ if is_ours && !path.contains('#') => NumberPath::parse(path).to_string(),
+            _ => path.into(),
+        };
         let name = usual.split_once(MAP).and_then(|(_, rest)| rest.strip_prefix('.'));
         let fields = &usual[..usual.len() - name.map_or(0, |name| name.len() + 1)];
         let parsed = ParsedPath::parse(fields).map_err(|error| no_number(path, error))?;
@@ -80,7 +87,7 @@ impl<C: Reflect> Parameter<C> {
         })
     }
 
-    /// A mutable reference to the number in `component`. A variation's parameter that was left at its
+    /// A mutable reference to the number in `component`. A variation's or a node's parameter that was left at its
     /// default is added, with the value 0.
     ///
     /// # Errors

@@ -4,6 +4,7 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 use super::canvas::{Canvas, DrawResources, Request, Settings};
+use super::graph::{NodeImages, Present};
 use super::learning::Learning;
 use super::storage::Storage;
 use super::{Artworks, Driven, FlameSystems, Learn, SelfCheck, View};
@@ -48,8 +49,9 @@ pub enum PictureMode {
 
 /// The rendered image of the [`Composition`] on this entity. Every composition gets one automatically.
 ///
-/// It is redrawn whenever the composition or a flame changes, and refines until it reaches the
-/// composition's quality. A finished or hidden picture costs nothing.
+/// It is redrawn whenever the composition, a flame or a node changes, and refines until it reaches the
+/// composition's quality. A finished or hidden picture costs nothing. A live picture with feedback, or with a node or
+/// a variation that calls `time()`, is redrawn in every frame, and never finishes.
 ///
 /// A `Sprite`, `ImageNode` or `MeshMaterial3d<StandardMaterial>` shows it, on the same entity or on one
 /// with [`Shows`](crate::Shows).
@@ -223,8 +225,8 @@ type Drawn = (Entity, &'static mut Picture, &'static mut Canvas, Option<Ref<'sta
 pub(super) fn draw(
     mut commands: Commands,
     mut pictures: Query<Drawn>,
-    (shutters, learners): (Query<Ref<Shutter>>, Query<&Learn, With<Learning>>),
-    (artworks, mut driven): (Artworks, Driven),
+    (shutters, learners): (Query<Ref<Shutter>>, Query<(&Learn, &Learning)>),
+    (artworks, mut driven, present, node_images): (Artworks, Driven, Present, NodeImages),
     cameras: Query<Option<&CompositingSpace>, With<Camera>>,
     self_check: Option<Res<SelfCheck>>,
     mut resources: DrawResources,
@@ -246,14 +248,16 @@ pub(super) fn draw(
         }
         let source = view.as_ref().and_then(|view| view.source).unwrap_or(entity);
         let shutter = shutters.get(source).ok();
-        canvas.is_chasing = learners.get(source).is_ok_and(|learn| learn.recipe == Recipe::Chase);
+        canvas.is_chasing = learners.get(source).is_ok_and(|(learn, _)| learn.recipe == Recipe::Chase);
         // A live picture is drawn again if the GPU fails its check. An export would be finished by then.
-        if picture.mode == PictureMode::Export && self_check.is_some() {
+        // It also waits for the images of its nodes.
+        if picture.mode == PictureMode::Export && (self_check.is_some() || node_images.are_missing(source, &artworks)) {
             canvas.is_touched = true;
             continue;
         }
         let storage = Storage::of(&picture, cameras_are_linear).over(artworks.background(source));
         let (settings, is_live) = (Settings::of(&picture, storage), picture.mode == PictureMode::Live);
+        canvas.is_touched |= present.moves(&canvas.motion);
         canvas.is_touched |= canvas.request().is_none_or(|request| {
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()
@@ -273,20 +277,25 @@ pub(super) fn draw(
             continue;
         }
         if std::mem::take(&mut canvas.is_touched) {
-            let mut artwork = artworks.read(source, |_, _| {}).map(|(artwork, _)| artwork);
+            // An export is of the artwork at rest. With signals or the clock it would never finish.
+            let mut drive = |own, artwork: &mut Artwork| {
+                if is_live {
+                    driven.apply(own, artwork, &resources.variations);
+                }
+            };
+            let mut read = artworks.read(source, &mut drive);
             let mut moments = shutter.map(|shutter| shutter.moments.clone()).unwrap_or_default();
-            // An export is of the artwork at rest. With signals it would never finish.
-            for moment in artwork.iter_mut().chain(&mut moments).filter(|_| is_live) {
-                driven.apply(source, moment, &resources.variations);
+            moments.iter_mut().for_each(|moment| drive(source, moment));
+            canvas.motion = default();
+            let own = read.as_mut().map(|(artwork, _)| artwork);
+            for artwork in moments.iter_mut().chain(own).filter(|_| is_live) {
+                canvas.motion = present.apply(artwork, &resources.variations);
             }
-            canvas.ask(artwork.map(|artwork| Request {
-                artwork,
-                moments,
-                view: view.as_deref().cloned(),
-                settings,
-            }));
+            let view = view.as_deref().cloned();
+            canvas.ask(read.map(|(artwork, wiring)| Request { artwork, wiring, moments, view, settings }));
         }
-        if canvas.has_work() && canvas.work(entity, &mut picture, &mut resources, &mut commands) {
+        let learner = learners.get(entity).ok().map(|(_, learning)| &learning.reporter);
+        if canvas.has_work() && canvas.work(entity, &mut picture, learner, &mut resources, &mut commands) {
             commands.trigger(PictureFinished { entity });
         }
     }

@@ -15,7 +15,9 @@ use super::{
     Blend, Keyframes, Learn, LearnShape, ShownOn, learning, morphing, self_check, shape_learning, signals,
     storage,
 };
-use super::{asset, budget, graph, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files};
+use super::{
+    asset, budget, graph, guard, picture, recovery, shape_assets, shape_mesh, surfaces, variation_files,
+};
 use crate::learn::LearnProgress;
 use crate::model::{Composition, Flame, Shape};
 use crate::variation::Variations;

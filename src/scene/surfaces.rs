@@ -3,7 +3,7 @@
 use bevy::camera::visibility::VisibilityPlugin;
 use bevy::prelude::*;
 
-use super::{FlameSystems, Picture, PictureMode};
+use super::{FlameSystems, NodeImage, Picture, PictureMode};
 
 pub(super) fn register(app: &mut App) {
     let after_drawing = |systems: bevy::ecs::schedule::ScheduleConfigs<_>| {
@@ -114,6 +114,7 @@ fn find_hidden(
     mut pictures: Query<(Entity, &mut Picture, Option<&ShownOn>)>,
     sights: Query<Sight>,
     culled: Query<(), IsCulled>,
+    node_images: Query<&NodeImage>,
     is_computed: Res<VisibilityIsComputed>,
 ) {
     // Nothing, for an entity that does not say.
@@ -128,7 +129,8 @@ fn find_hidden(
     for (entity, mut picture, shown_on) in &mut pictures {
         let others = shown_on.map_or(&[][..], |shown_on| &shown_on.0);
         let is_wanted = others.iter().any(|&other| is_seen(other) != Some(false))
-            || is_seen(entity).unwrap_or(others.is_empty());
+            || is_seen(entity).unwrap_or(others.is_empty())
+            || node_images.iter().any(|NodeImage(image)| image == picture.image());
         let is_hidden = picture.mode == PictureMode::Live && !is_wanted;
         if picture.is_hidden != is_hidden {
             picture.is_hidden = is_hidden;

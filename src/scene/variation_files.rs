@@ -1,16 +1,34 @@
-//! Variations as assets, so that saving one takes effect at once.
+//! Variations and nodes as assets, so that saving one takes effect at once.
 
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AsyncReadExt, LoadContext, LoadedFolder};
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::{FlameSystems, Preparation, Reporter, failure, loaded};
+use super::{FirstInput, FlameSystems, Preparation, Reporter, SecondInput, failure, loaded};
 use crate::error::{FlameError, Result};
 use crate::format::text;
-use crate::model::{Flame, limits};
+use crate::model::{Flame, GraphNode, limits};
 use crate::variation::Variations;
 
-const EXTENSION: &str = "variation.wgsl";
+const VARIATION_EXTENSION: &str = "variation.wgsl";
+const NODE_EXTENSION: &str = "node.wgsl";
+
+/// A variation or a node, by its name.
+pub(super) enum Formula {
+    Variation(String),
+    Node(String),
+}
+
+impl Formula {
+    /// Copies it, compiled, from one registry to another.
+    pub fn copy(&self, from: &Variations, to: &mut Variations) {
+        match self {
+            Self::Variation(name) => to.copy(name, from),
+            Self::Node(name) => to.copy_node(name, from),
+        }
+    }
+}
 
 pub(super) fn register(app: &mut App) {
     app.init_asset::<VariationFile>().register_asset_loader(VariationLoader).add_systems(
@@ -19,9 +37,9 @@ pub(super) fn register(app: &mut App) {
     );
 }
 
-/// A component that loads a folder of variations, and keeps them up to date as the files change.
+/// A component that loads a folder of variations and nodes, and keeps them up to date as the files change.
 ///
-/// Each `NAME.variation.wgsl` is added to the [`Variations`] registry as `NAME`:
+/// Each `NAME.variation.wgsl` and `NAME.node.wgsl` is added to the [`Variations`] registry as `NAME`:
 /// `commands.spawn(VariationFolder(assets.load_folder("variations")))`.
 ///
 /// A file that does not compile triggers [`FlameFailed`](crate::FlameFailed) on this entity, and its
@@ -48,7 +66,7 @@ pub(super) fn folders_are_read(folders: Query<&FolderState, With<VariationFolder
 /// It loads even if it does not compile, since one failure would keep a whole folder from loading.
 #[derive(Asset, TypePath)]
 struct VariationFile {
-    name: String,
+    formula: Formula,
     /// A registry that has it.
     compiled: Result<Variations>,
 }
@@ -72,12 +90,16 @@ impl AssetLoader for VariationLoader {
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let name = file.split('.').next().unwrap_or_default().to_owned();
         let mut registry = Variations::default();
-        let added = text::decode(&bytes, "a variation").and_then(|wgsl| registry.add(&name, &wgsl));
-        Ok(VariationFile { name, compiled: added.map(|()| registry).map_err(|error| error.in_file(path)) })
+        let (added, formula) = if file.ends_with(NODE_EXTENSION) {
+            (text::decode(&bytes, "a node").and_then(|wgsl| registry.add_node(&name, &wgsl)), Formula::Node(name))
+        } else {
+            (text::decode(&bytes, "a variation").and_then(|wgsl| registry.add(&name, &wgsl)), Formula::Variation(name))
+        };
+        Ok(VariationFile { formula, compiled: added.map(|()| registry).map_err(|error| error.in_file(path)) })
     }
 
     fn extensions(&self) -> &[&str] {
-        &[EXTENSION]
+        &[VARIATION_EXTENSION, NODE_EXTENSION]
     }
 }
 
@@ -87,7 +109,7 @@ fn register_saved(
     (listings, files, server): (Res<Assets<LoadedFolder>>, Res<Assets<VariationFile>>, Res<AssetServer>),
     mut events: MessageReader<AssetEvent<VariationFile>>,
     mut variations: ResMut<Variations>,
-    mut flames: Query<&mut Flame>,
+    mut users: Users,
 ) {
     let events: Vec<&AssetEvent<VariationFile>> = events.read().collect();
     for (entity, VariationFolder(folder), mut state) in &mut folders {
@@ -102,7 +124,7 @@ fn register_saved(
             };
             if !state.known.contains(&id) {
                 state.known.push(id);
-                if let Err(error) = take(file, &mut variations, &mut flames) {
+                if let Err(error) = take(file, &mut variations, &mut users) {
                     failure::report(error, entity, &mut commands);
                 }
             }
@@ -112,16 +134,44 @@ fn register_saved(
     }
 }
 
-/// Registers a variation, and takes from flames the parameters that it has lost.
-fn take(
-    file: &VariationFile,
-    variations: &mut ResMut<Variations>,
-    flames: &mut Query<&mut Flame>,
-) -> Result<()> {
-    let is_replaced = variations.contains(&file.name);
-    variations.copy(&file.name, file.compiled.as_ref().map_err(Clone::clone)?);
-    for mut flame in flames.iter_mut().filter(|_| is_replaced) {
-        variations.prune(&file.name, &mut flame);
+/// Everything that may set the parameters of a variation or a node.
+#[derive(SystemParam)]
+struct Users<'w, 's> {
+    commands: Commands<'w, 's>,
+    flames: Query<'w, 's, &'static mut Flame>,
+    nodes: Query<'w, 's, (Entity, &'static mut GraphNode)>,
+}
+
+impl Users<'_, '_> {
+    /// Takes from flames and nodes the parameters and the inputs that a formula has lost.
+    fn prune(&mut self, formula: &Formula, variations: &Variations) {
+        let kind = match formula {
+            Formula::Node(name) => name.clone(),
+            Formula::Variation(name) => {
+                self.flames.iter_mut().for_each(|mut flame| variations.prune(name, &mut flame));
+                format!("variation.{name}")
+            }
+        };
+        for (entity, mut node) in self.nodes.iter_mut().filter(|(_, node)| node.kind == kind) {
+            variations.prune_node(&mut node);
+            match variations.node(&kind).map(|definition| definition.node_type().inputs().len()) {
+                Ok(0) => _ = self.commands.entity(entity).try_remove::<(FirstInput, SecondInput)>(),
+                Ok(1) => _ = self.commands.entity(entity).try_remove::<SecondInput>(),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Registers a file's formula.
+fn take(file: &VariationFile, variations: &mut ResMut<Variations>, users: &mut Users) -> Result<()> {
+    let is_replaced = match &file.formula {
+        Formula::Variation(name) => variations.contains(name),
+        Formula::Node(name) => variations.node_source(name).is_some(),
+    };
+    file.formula.copy(file.compiled.as_ref().map_err(Clone::clone)?, variations);
+    if is_replaced {
+        users.prune(&file.formula, variations);
     }
     Ok(())
 }

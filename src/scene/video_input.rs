@@ -6,6 +6,7 @@ use std::time::Duration;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
+use image::RgbaImage;
 
 use super::{FlameSystems, Preparation, failure};
 use crate::error::Result;
@@ -118,7 +119,7 @@ impl VideoInput {
 }
 
 /// An input that is open.
-struct Player {
+pub(super) struct Player {
     /// As it was when it was opened.
     input: VideoInput,
     video: Result<LiveVideo>,
@@ -128,16 +129,16 @@ struct Player {
 }
 
 impl Player {
-    fn new(input: VideoInput) -> Self {
+    pub fn new(input: VideoInput) -> Self {
         Self { video: input.open(), input, opened: Instant::now(), is_failing: false }
     }
 
-    /// Fails once in each outage.
-    fn advance(&mut self, images: &mut Assets<Image>) -> Result<()> {
+    /// Gives `show` the latest frame, if there is a new one. Fails once in each outage.
+    pub fn advance(&mut self, show: impl FnOnce(RgbaImage)) -> Result<()> {
         let trouble = self.video.as_ref().map_or_else(|error| Some(error.clone()), LiveVideo::trouble);
         if let Ok(video) = &self.video {
             if let Some(frame) = video.take_frame() {
-                let _ = images.insert(&self.input.image, in_bevy::to_image(frame));
+                show(frame);
                 self.is_failing &= trouble.is_some();
             }
             // Only a file that cannot be read ends. A camera tries again by itself.
@@ -168,7 +169,8 @@ fn play(
             }
             players.insert(entity, Player::new(input.clone()));
         }
-        if let Some(Err(error)) = players.get_mut(&entity).map(|player| player.advance(&mut images)) {
+        let show = |frame| _ = images.insert(&input.image, in_bevy::to_image(frame));
+        if let Some(Err(error)) = players.get_mut(&entity).map(|player| player.advance(show)) {
             failure::report(error, entity, &mut commands);
         }
     }

@@ -251,3 +251,26 @@ fn a_shape_becomes_a_ring_and_dissolves() {
         screen.score_above(0.02, "lace", |shot| sides(shot).min(0.9 - sides(shot)));
     }
 }
+
+#[test]
+fn the_tunnel_reaches_the_edge_and_keeps_moving() {
+    // The flame itself stays in the middle.
+    let lit_at_edge = |shot: &RgbImage| {
+        let edge = crop_imm(shot, 0, 0, 400, 40).to_image();
+        edge.pixels().filter(|pixel| pixel.0.iter().any(|&channel| channel > 30)).count() as f64 / 16_000.0
+    };
+    let mut screen = Screen::new("tunnel", "cpu", "400x400");
+    screen.wait_for_frames(2);
+    screen.score_above(0.05, "trails", lit_at_edge);
+    let then = screen.shot();
+    screen.score_above(-28.0, "moved", |shot| -psnr(shot, &then, 50));
+}
+
+#[test]
+fn the_anamorphosis_and_the_ambigram_show_their_portrait() {
+    let portrait = image::open("assets/portrait.jpg").unwrap().into_rgb8();
+    for (example, left, least) in [("anamorphosis", 360, 16.0), ("ambigram", 0, 14.0)] {
+        Screen::new(example, "cpu", "720x360")
+            .score_above(least, "shown", |shot| psnr(&crop_imm(shot, left, 0, 360, 360).to_image(), &portrait, 12));
+    }
+}

@@ -23,6 +23,8 @@ mod flam3_pictures;
 mod flam3_xforms;
 mod flames_in_pictures;
 mod gradients;
+mod graph_entities;
+mod graph_live;
 mod headless;
 mod host_apps;
 mod limits;

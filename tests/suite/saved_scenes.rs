@@ -175,3 +175,17 @@ fn a_target_that_had_no_file_is_named_and_nothing_is_learned_in_its_place() {
     assert_eq!(artwork_of(&mut new, entities[&flames]), artwork_of(&mut old, flames));
     assert_eq!(new.world().get::<Shape>(entities[&shape]), old.world().get::<Shape>(shape));
 }
+
+#[test]
+fn a_graph_comes_back_with_its_wires_and_pictures_and_its_effects_once() {
+    let (mut old, mut new) = (app(Backend::Cpu), watched(app(Backend::Cpu)));
+    let parts = (bevy_fractal_flames::Effects::new(["glow"]), Picture::new(PictureMode::Off));
+    let entity = old.world_mut().spawn((crate::graph_entities::wired().into_bundle(), parts)).id();
+    old.update();
+    // So that no entity keeps its number.
+    new.world_mut().spawn_batch([(); 20]);
+    let restored = load(&mut new, &save(&old, &[entity]))[&entity];
+    idle(&mut new);
+    assert_eq!(artwork_of(&mut new, restored), artwork_of(&mut old, entity));
+    assert_eq!(errors(&new), [""; 0]);
+}

@@ -95,7 +95,8 @@ impl From<std::io::Error> for FlameError {
 }
 
 /// The start of some text from a file, fit for a message of one line.
-pub(crate) fn excerpt(text: &str) -> String {
+#[doc(hidden)]
+pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
     let plain = text.chars().map(|character| if character.is_control() { ' ' } else { character });
     plain.take(LONGEST).chain(text.chars().nth(LONGEST).map(|_| '…')).collect()

@@ -95,14 +95,20 @@ impl AppliedEffects {
     }
 
     /// Adds their nodes to an artwork, with the values of those that were [stripped](Self::strip) from it.
-    pub fn append(&mut self, artwork: &mut Artwork, mut old: Vec<GraphNode>, variations: &Variations) -> Result<()> {
+    pub fn append(
+        &mut self,
+        artwork: &mut Artwork,
+        mut old: Vec<GraphNode>,
+        variations: &Variations,
+    ) -> Result<()> {
         let parse = |item: &EffectItem| match item {
             EffectItem::Text(text) => text.parse(),
             EffectItem::Node(node) => Ok(node.clone()),
         };
         let nodes: Vec<GraphNode> = self.list.iter().map(parse).collect::<Result<_>>()?;
-        let has_tone =
-            nodes.iter().any(|node| variations.node(&node.kind).is_ok_and(|it| it.node_type() == NodeType::Tone));
+        let has_tone = nodes
+            .iter()
+            .any(|node| variations.node(&node.kind).is_ok_and(|it| it.node_type() == NodeType::Tone));
         let (first, input) = (artwork.graph.nodes.len(), artwork.graph.output.clone());
         artwork.add_effects(nodes, variations)?;
         let added = &mut artwork.graph.nodes[first..];
@@ -129,7 +135,9 @@ pub(super) fn apply(
         let wanted = effects.map_or(&[][..], |effects| &effects.list);
         let Ok(applied) = writer.effects.get(entity) else { continue };
         let is_same = applied.list == wanted;
-        if is_same && applied.toned_layers.is_none_or(|layers| layers == writer.artworks().layers(entity).count()) {
+        if is_same
+            && applied.toned_layers.is_none_or(|layers| layers == writer.artworks().layers(entity).count())
+        {
             reporter.0.check(Ok(()), entity, &mut commands);
             continue;
         }

@@ -2,6 +2,7 @@
 
 mod effects;
 mod images;
+mod motion;
 mod read;
 mod set;
 #[cfg(feature = "video")]
@@ -14,7 +15,8 @@ use bevy::prelude::*;
 pub(super) use effects::AppliedEffects;
 pub use effects::{EffectItem, Effects};
 pub use images::NodeImage;
-pub(super) use images::{LiveFrame, NodeImages};
+pub(super) use images::NodeImages;
+pub(super) use motion::{LiveMotion, Present};
 pub(super) use read::{Reading, Wiring};
 pub use set::SetGraph;
 pub(super) use set::update_node;
@@ -23,9 +25,11 @@ pub use wires::{
     SecondInput,
 };
 
+use super::plugin::remove_with;
 use super::{FlameSystems, Preparation};
 use crate::in_bevy::BundledGraph;
 use crate::model::{Composition, GraphNode};
+use motion::VideoFrames;
 use wires::LooseOutput;
 
 pub(super) fn plugin(app: &mut App) {
@@ -38,10 +42,12 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<(GraphNode, FirstInput, SecondInput, FeedsFirst, FeedsSecond, AllFlames)>()
         .register_type::<(GraphOutput, OutputOf, LooseOutput, NodeComposition, NestedIn)>()
         .register_type::<(NodeImage, Effects, AppliedEffects)>()
+        .init_resource::<VideoFrames>()
         .add_systems(PostUpdate, systems.chain().in_set(FlameSystems::Prepare).in_set(Preparation::Graph))
         .add_observer(|insert: On<Insert, BundledGraph>, mut commands: Commands| {
             commands.entity(insert.entity).queue_silenced(set::unpack);
         })
+        .add_observer(remove_with::<NodeImage, images::ImageReader>)
         .add_observer(touch::<Insert>)
         .add_observer(touch::<Remove>);
 }

@@ -5,7 +5,7 @@ use bevy::ecs::system::EntityCommand;
 use bevy::prelude::*;
 
 use super::read::distinct_names;
-use super::{AllFlames, FirstInput, GraphOutput, LooseOutput, NodeComposition, NodeImage, SecondInput};
+use super::{AllFlames, AppliedEffects, FirstInput, GraphOutput, LooseOutput, NodeComposition, NodeImage, SecondInput};
 use crate::in_bevy::BundledGraph;
 use crate::model::{Flame, Graph, GraphNode, Input};
 
@@ -43,6 +43,10 @@ impl EntityCommand for SetGraph {
 
 pub(super) fn unpack(mut entity: EntityWorldMut) {
     if let Some(BundledGraph(graph)) = entity.take() {
+        // The bundle's children have replaced any that effects had become.
+        if let Some(mut effects) = entity.get_mut::<AppliedEffects>() {
+            *effects = default();
+        }
         SetGraph(graph).apply(entity);
     }
 }
@@ -98,7 +102,8 @@ fn set_graph(world: &mut World, composition: Entity, graph: Graph) {
         if entity.get::<GraphNode>().is_some_and(|old| old.kind != node.kind) {
             entity.remove::<(NodeImage, NodeComposition)>();
         }
-        let (has_image, has_composition) = (entity.contains::<NodeImage>(), entity.contains::<NodeComposition>());
+        let (has_image, has_composition) =
+            (entity.contains::<NodeImage>(), entity.contains::<NodeComposition>());
         if let Some(mut own) = entity.get_mut::<GraphNode>() {
             own.reborrow().map_unchanged(|own| &mut own.name).clone_from_if_neq(&node.name);
             own.reborrow().map_unchanged(|own| &mut own.inputs).set_if_neq(loose);
@@ -112,14 +117,15 @@ fn set_graph(world: &mut World, composition: Entity, graph: Graph) {
     relate::<GraphOutput>(&mut entity, output.filter(|&output| output != composition));
     match output {
         Some(_) => entity.remove::<LooseOutput>(),
-        None => entity.insert(LooseOutput(graph.output)),
+        None => entity.insert(LooseOutput(graph.output.clone())),
     };
 }
 
 /// Finds or spawns an entity for each node, puts them in order, and despawns the other nodes.
 fn place_nodes(world: &mut World, composition: Entity, nodes: &[GraphNode]) -> Vec<Entity> {
     let old = children_with::<GraphNode>(world, composition);
-    let names = old.iter().filter_map(|&entity| world.get::<GraphNode>(entity)).map(|node| node.name.as_str());
+    let names =
+        old.iter().filter_map(|&entity| world.get::<GraphNode>(entity)).map(|node| node.name.as_str());
     let mut old: Vec<(String, Entity)> =
         distinct_names(&names.collect::<Vec<_>>()).into_iter().zip(old).collect();
     let mut place = |node: &GraphNode| match old.iter().position(|(name, _)| *name == node.name) {

@@ -108,14 +108,13 @@ pub struct GraphNode {
     pub locks: Locks,
     /// What a `picture` node shows, or a loss node's own target.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(feature = "bevy", reflect(ignore))]
     pub picture: Option<NodePicture>,
     /// For a `picture` node: a video's file, or `camera`, whose frames replace the picture wherever time passes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub video: Option<String>,
     /// What a `composition` node shows. It is drawn in this composition's frame, and is not learned.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(feature = "bevy", reflect(ignore))]
+    #[cfg_attr(feature = "bevy", reflect(ignore, clone))]
     pub composition: Option<Box<Artwork>>,
 }
 

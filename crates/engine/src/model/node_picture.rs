@@ -4,6 +4,8 @@ use std::fmt::{self, Debug, Formatter};
 use std::io::Cursor;
 use std::sync::{Arc, OnceLock};
 
+#[cfg(feature = "bevy")]
+use bevy::reflect::{ReflectDeserialize, ReflectSerialize};
 use bevy_math::{UVec2, Vec4};
 use image::{ImageFormat, ImageReader, RgbaImage};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -17,6 +19,12 @@ const HALVINGS: usize = limits::PICTURE_SIDE.ilog2() as usize;
 
 /// The pixels of a `picture` node, or of a loss node's target. Clones share them. A file holds them as a PNG.
 #[derive(Clone)]
+#[cfg_attr(
+    feature = "bevy",
+    derive(bevy::reflect::Reflect),
+    type_path = "bevy_fractal_flames",
+    reflect(opaque, Clone, Debug, PartialEq, Serialize, Deserialize)
+)]
 pub struct NodePicture(Arc<Shared>);
 
 struct Shared {
