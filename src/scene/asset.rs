@@ -13,8 +13,8 @@ use bevy::prelude::*;
 use super::merge::merge;
 use super::variation_files::Formula;
 use super::{
-    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, NodeImage, Picture, Preparation, Reporter,
-    ShapeRoot,
+    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, NodeImage, Picture, Preparation,
+    Reporter, ShapeRoot,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
@@ -246,7 +246,9 @@ fn report_broken_edits(
         let is_it = |path: Option<&AssetPath>| {
             path.is_some_and(|path| path.without_label() == failure.path.without_label())
         };
-        for (_, parent) in nodes.iter().filter(|(NodeImage(image), _)| images.contains(image) && is_it(image.path())) {
+        for (_, parent) in
+            nodes.iter().filter(|(NodeImage(image), _)| images.contains(image) && is_it(image.path()))
+        {
             super::failure::report(load_failure(&failure.error), parent.parent(), &mut commands);
         }
         for (entity, (root, keyframes, blend, learn, shape)) in &users {

@@ -153,7 +153,8 @@ impl Canvas {
         if !is_well || is_finished {
             (self.drawing, self.is_stale) = (None, false);
             // The worker holds the last frame of a loop of feedback.
-            let has_feedback = self.request.as_ref().is_some_and(|request| request.artwork.graph.has_feedback());
+            let has_feedback =
+                self.request.as_ref().is_some_and(|request| request.artwork.graph.has_feedback());
             self.worker.take_if(|_| !(is_well && has_feedback));
         }
         if let Some(image) = self.export.take_if(|_| is_drawn) {

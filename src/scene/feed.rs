@@ -139,10 +139,7 @@ impl Feed {
             let none = Pixels { size: UVec2::ZERO, values: Vec::new() };
             let mut latest = Target::new(image.size(), none, target_images::mask_pixels(mask)?)?;
             latest.is_rendered = true;
-            let size = with_long_side(
-                image.size(),
-                wanted.fetched_side.min(image.size().max_element()),
-            );
+            let size = with_long_side(image.size(), wanted.fetched_side.min(image.size().max_element()));
             let job = Fetch { texture: wanted.image.id(), size };
             // An image may be modified in every frame, so a reading of it must outlast that.
             self.fetching = Some(match under_way.filter(|fetching| fetching.job == job) {

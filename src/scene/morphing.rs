@@ -4,7 +4,8 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::{
-    ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues, View, loaded,
+    ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues,
+    View, loaded,
 };
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Graph};

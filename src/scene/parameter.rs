@@ -7,8 +7,8 @@ use std::marker::PhantomData;
 use bevy::reflect::{Access, ParsedPath, PartialReflect, Reflect, ReflectMut, ReflectPath};
 
 use crate::error::{FlameError, Result};
-use crate::model::{Flame, GraphNode};
 use crate::model::path::NumberPath;
+use crate::model::{Flame, GraphNode};
 use crate::{Variations, numbers};
 
 /// A path to one number in a [`Flame`], or in another reflected component.

@@ -251,7 +251,9 @@ pub(super) fn draw(
         canvas.is_chasing = learners.get(source).is_ok_and(|(learn, _)| learn.recipe == Recipe::Chase);
         // A live picture is drawn again if the GPU fails its check. An export would be finished by then.
         // It also waits for the images of its nodes.
-        if picture.mode == PictureMode::Export && (self_check.is_some() || node_images.are_missing(source, &artworks)) {
+        if picture.mode == PictureMode::Export
+            && (self_check.is_some() || node_images.are_missing(source, &artworks))
+        {
             canvas.is_touched = true;
             continue;
         }

@@ -91,9 +91,15 @@ impl AssetLoader for VariationLoader {
         let name = file.split('.').next().unwrap_or_default().to_owned();
         let mut registry = Variations::default();
         let (added, formula) = if file.ends_with(NODE_EXTENSION) {
-            (text::decode(&bytes, "a node").and_then(|wgsl| registry.add_node(&name, &wgsl)), Formula::Node(name))
+            (
+                text::decode(&bytes, "a node").and_then(|wgsl| registry.add_node(&name, &wgsl)),
+                Formula::Node(name),
+            )
         } else {
-            (text::decode(&bytes, "a variation").and_then(|wgsl| registry.add(&name, &wgsl)), Formula::Variation(name))
+            (
+                text::decode(&bytes, "a variation").and_then(|wgsl| registry.add(&name, &wgsl)),
+                Formula::Variation(name),
+            )
         };
         Ok(VariationFile { formula, compiled: added.map(|()| registry).map_err(|error| error.in_file(path)) })
     }

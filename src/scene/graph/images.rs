@@ -64,14 +64,19 @@ impl ImageReader {
         });
         if let Some(image) = image {
             // Mipmaps may come after the pixels.
-            let (data, bytes) = (image.data.as_deref().unwrap_or_default(), 4 * image.size().as_usizevec2().element_product());
+            let (data, bytes) = (
+                image.data.as_deref().unwrap_or_default(),
+                4 * image.size().as_usizevec2().element_product(),
+            );
             let picture = NodePicture::new(image.size(), data.get(..bytes).unwrap_or_default().to_vec())?;
             (self.copied, self.feed) = (Some(handle.id()), Feed::default());
             return Ok(Some(picture));
         }
         self.copied = None;
         let wanted = Wanted { image: handle, mask: None, side: MOST_SIDE, fetched_side: MOST_SIDE };
-        if let Some((target, _)) = self.feed.next(wanted, from, false)? {
+        // One that is read in the background would fail only every few frames, and be reported each time.
+        let is_read_at_once = self.latest.is_none() || self.reporter.is_failing();
+        if let Some((target, _)) = self.feed.next(wanted, from, is_read_at_once)? {
             let slot = self.converting.insert(default()).clone();
             let task = async move { drop(slot.set(to_picture(&target.pixels))) };
             AsyncComputeTaskPool::get_or_init(TaskPool::default).spawn(task).detach();

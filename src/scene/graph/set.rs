@@ -5,7 +5,9 @@ use bevy::ecs::system::EntityCommand;
 use bevy::prelude::*;
 
 use super::read::distinct_names;
-use super::{AllFlames, AppliedEffects, FirstInput, GraphOutput, LooseOutput, NodeComposition, NodeImage, SecondInput};
+use super::{
+    AllFlames, AppliedEffects, FirstInput, GraphOutput, LooseOutput, NodeComposition, NodeImage, SecondInput,
+};
 use crate::in_bevy::BundledGraph;
 use crate::model::{Flame, Graph, GraphNode, Input};
 
