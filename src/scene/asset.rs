@@ -11,9 +11,10 @@ use bevy::asset::{
 use bevy::prelude::*;
 
 use super::merge::merge;
+use super::variation_files::Formula;
 use super::{
-    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, Picture, Preparation, Reporter,
-    ShapeRoot,
+    ArtworkWriter, Blend, FlameSystems, HasLearned, Keyframes, Learn, NodeImage, Picture, Preparation,
+    Reporter, ShapeRoot,
 };
 use crate::error::{FlameError, Result};
 use crate::format::FlameFile;
@@ -34,7 +35,7 @@ pub(super) fn register(app: &mut App) {
 }
 
 /// Makes this entity the composition in a flame file: once the asset is loaded, and whenever it
-/// changes, the entity gets its [`Composition`](crate::Composition) and its flames as children.
+/// changes, the entity gets its [`Composition`](crate::Composition) and its flames and nodes as children.
 /// With a [`Learn`], only what changed in the file is taken, so what was learned stays.
 /// If the file has signals, they become the entity's [`Signals`].
 ///
@@ -59,8 +60,8 @@ pub(crate) struct Spawned {
 struct Shared {
     /// XML does not say which of its attributes are variations.
     variations: Variations,
-    /// Those that files have brought, each with a registry that has it, on their way to the app's.
-    brought: Vec<(String, Variations)>,
+    /// The variations and nodes that files have brought, each with a registry that has it, on their way to the app's.
+    brought: Vec<(Formula, Variations)>,
     /// For each file, where it first names each variation that was unknown when it was read.
     lines: HashMap<PathBuf, HashMap<String, usize>>,
 }
@@ -78,7 +79,9 @@ impl AssetLoader for FlameLoader {
         let mut variations = lock(&self.0).variations.clone();
         let file = FlameFile::from_bytes_with(&bytes, &variations)?;
         file.register(&mut variations)?;
-        lock(&self.0).brought.extend(file.variations.keys().map(|name| (name.clone(), variations.clone())));
+        let own = file.variations.keys().cloned().map(Formula::Variation);
+        let own = own.chain(file.nodes.keys().cloned().map(Formula::Node));
+        lock(&self.0).brought.extend(own.map(|formula| (formula, variations.clone())));
         file.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         let lines = unknown_lines(&bytes, &file.artworks, &variations);
         lock(&self.0).lines.insert(context.path().path().to_owned(), lines);
@@ -110,7 +113,7 @@ pub(super) async fn read_within(reader: &mut dyn Reader, limit: u64) -> Result<V
 
 fn share_variations(mut variations: ResMut<Variations>, loader: Res<FlameLoader>) {
     let mut shared = lock(&loader.0);
-    shared.brought.drain(..).for_each(|(name, registry)| variations.copy(&name, &registry));
+    shared.brought.drain(..).for_each(|(formula, registry)| formula.copy(&registry, &mut variations));
     if variations.is_changed() {
         shared.variations.clone_from(&variations);
     }
@@ -198,16 +201,24 @@ fn spawn_loaded(
             new.map(check).transpose().map(|_| new)
         });
         if let Ok(Some(new)) = outcome {
+            let old_graph = asset.as_ref().map(|(_, old)| old.graph.clone()).unwrap_or_default();
             match old.filter(|_| learns).zip(writer.read(entity)) {
                 Some((old, mut learned)) => {
-                    merge(&mut learned, Some(old), new);
-                    writer.write(entity, &learned);
+                    merge(&mut learned.composition, Some(&old.composition), &new.composition);
+                    merge(&mut learned.flames, Some(&old.flames), &new.flames);
+                    writer.load(
+                        entity,
+                        &learned.with_graph(new.graph.clone()),
+                        &old_graph,
+                        true,
+                        &variations,
+                    );
                 }
                 // A learner that was restored has flames that it learned from this file.
                 None if learns
                     && asset.is_none()
                     && not_yet_learned.get(entity).is_ok_and(|old| old.steps > 0) => {}
-                None => writer.write(entity, new),
+                None => writer.load(entity, new, &old_graph, false, &variations),
             }
             // A file that has nothing to do with signals leaves those of the app alone.
             if asset.as_ref().map_or(&[][..], |(_, old)| &old.signals) != new.signals {
@@ -229,11 +240,17 @@ fn report_broken_edits(
     users: Query<(Entity, FileUsers)>,
     artworks: Res<Assets<Artwork>>,
     (images, shapes): (Res<Assets<Image>>, Res<Assets<Shape>>),
+    nodes: Query<(&NodeImage, &ChildOf)>,
 ) {
     for failure in failures.read() {
         let is_it = |path: Option<&AssetPath>| {
             path.is_some_and(|path| path.without_label() == failure.path.without_label())
         };
+        for (_, parent) in
+            nodes.iter().filter(|(NodeImage(image), _)| images.contains(image) && is_it(image.path()))
+        {
+            super::failure::report(load_failure(&failure.error), parent.parent(), &mut commands);
+        }
         for (entity, (root, keyframes, blend, learn, shape)) in &users {
             let mut flames = (root.map(|root| &root.0).into_iter())
                 .chain(keyframes.into_iter().flat_map(|keyframes| &keyframes.artworks))
