@@ -97,12 +97,18 @@ pub fn numbers<T: FromStr + Copy + Into<f64>, const N: usize>(text: &str) -> Res
 }
 
 impl Size {
+    /// The width and height that the flag gives an artwork. Without the flag it keeps its own.
+    pub(crate) fn of(flag: Option<Self>, artwork: &Artwork) -> UVec2 {
+        match flag {
+            None => artwork.composition.size,
+            Some(Self::LongSide(side)) => artwork.composition.size_with_long_side(side),
+            Some(Self::Exact(size)) => size,
+        }
+    }
+
     /// The artwork at this size.
     pub fn apply(self, artwork: Artwork) -> Artwork {
-        let size = match self {
-            Self::LongSide(side) => artwork.composition.size_with_long_side(side),
-            Self::Exact(size) => size,
-        };
+        let size = Self::of(Some(self), &artwork);
         artwork.resized(size)
     }
 }

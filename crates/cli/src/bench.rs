@@ -1,4 +1,4 @@
-//! `flames bench`: samples a second and peak memory, of each back end and of flam3.
+//! `flames bench`: samples a second and peak memory, of each back end and of flam3; and then the cost of a graph.
 //!
 //! Each job is a process of its own. Its rate comes from the difference between a long run and a
 //! short one, so that start-up does not count.
@@ -13,8 +13,9 @@ use clap::Args;
 use fractal_flames_engine::{Artwork, Composition, Flam3Tone, Flame, FlameFile, Palette, Tone, Variation};
 use serde::Serialize;
 
-use crate::arguments::{BackendName, count};
-use crate::{Build, Result, print};
+use crate::arguments::{BackendName, Machine, count};
+use crate::runner::Runner;
+use crate::{Build, Result, bench_graph, print};
 
 /// The side of the picture that is drawn.
 const SIDE: u32 = 512;
@@ -40,6 +41,9 @@ pub struct Bench {
     /// Learn, morph, reload and respawn for this long instead, and follow the memory
     #[arg(long, value_name = "SECONDS", value_parser = count::<100_000_000>, conflicts_with = "scene")]
     soak: Option<u64>,
+    /// Measure only what the nodes of a graph add to a frame
+    #[arg(long, conflicts_with_all = ["scene", "soak"])]
+    graph: bool,
     /// Print the figures as one JSON object
     #[arg(long)]
     json: bool,
@@ -64,10 +68,6 @@ impl Bench {
         if self.scene {
             return build.bench_scene(self.backend.unwrap_or(BackendName::Cpu), self.json);
         }
-        let (folder, program) = (tempfile::tempdir()?, std::env::current_exe()?);
-        let [flame, picture, learned] =
-            ["bench.flame", "bench.png", "learned.flame.ron"].map(|name| folder.path().join(name));
-        FlameFile::new([yardstick()]).save(&flame)?;
         let adapter = build.adapter().filter(|_| self.backend != Some(BackendName::Cpu));
         let backends: &[&str] = match (self.backend, &adapter) {
             (Some(BackendName::Gpu), _) => &["gpu"],
@@ -75,49 +75,63 @@ impl Bench {
             (None, Some(_)) => &["cpu", "gpu"],
             _ => &["cpu"],
         };
-        let mut rows: Vec<Row> =
-            measure("render", "flam3", |samples| flam3(&flame, &picture, samples)).into_iter().collect();
-        if rows.is_empty() {
-            say!("flam3-render is not installed, so there is nothing to compare with");
+        let rows = if self.graph { Vec::new() } else { throughput(backends)? };
+        let mut graph = Vec::new();
+        for &name in backends {
+            let backend = if name == "gpu" { BackendName::Gpu } else { BackendName::Cpu };
+            graph
+                .extend(bench_graph::measure(&mut Runner::new(build, &Machine { backend, threads: None })?)?);
         }
-        let flam3_rate = rows.first().map(|row| row.samples_per_second);
-        for &backend in backends {
-            let ours = |verb: &str, input: &Path, output: &Path| {
-                let mut command = Command::new(&program);
-                command.arg(verb).arg(input).arg("-o").arg(output).args(["--backend", backend]);
-                command
-            };
-            rows.push(measure("render", backend, |samples| {
-                let mut command = ours("render", &flame, &picture);
-                command.arg(format!("--samples={samples}"));
-                command
-            })?);
-            for (job, layers, variations) in MODELS {
-                rows.push(measure(job, backend, |samples| {
-                    let mut command = ours("fit", &picture, &learned);
-                    command.args(["--generators=24", "--resolution=200", "--variations", variations]);
-                    let counts = [
-                        ("layers", layers),
-                        ("samples", STEP_SAMPLES),
-                        ("steps", samples / layers / STEP_SAMPLES),
-                    ];
-                    command.args(counts.map(|(flag, count)| format!("--{flag}={count}")));
-                    command
-                })?);
-            }
-        }
-        rows.iter_mut()
-            .for_each(|row| row.times_flam3 = flam3_rate.map(|rate| row.samples_per_second / rate));
         let adapter = adapter.filter(|_| backends.contains(&"gpu")).map(|adapter| adapter.name);
         if self.json {
-            print(serde_json::json!({ "adapter": adapter, "results": rows }))
-        } else {
-            print(table(&rows, adapter))
+            return print(serde_json::json!({ "adapter": adapter, "results": rows, "graph": graph }));
         }
+        let tables = (!self.graph).then(|| table(&rows)).into_iter().chain([bench_graph::table(&graph)]);
+        print(tables.chain(adapter.map(|name| format!("gpu is {name}"))).collect::<Vec<_>>().join("\n\n"))
     }
 }
 
-fn table(rows: &[Row], adapter: Option<String>) -> String {
+fn throughput(backends: &[&'static str]) -> Result<Vec<Row>> {
+    let (folder, program) = (tempfile::tempdir()?, std::env::current_exe()?);
+    let [flame, picture, learned] =
+        ["bench.flame", "bench.png", "learned.flame.ron"].map(|name| folder.path().join(name));
+    FlameFile::new([yardstick()]).save(&flame)?;
+    let mut rows: Vec<Row> =
+        measure("render", "flam3", |samples| flam3(&flame, &picture, samples)).into_iter().collect();
+    if rows.is_empty() {
+        say!("flam3-render is not installed, so there is nothing to compare with");
+    }
+    let flam3_rate = rows.first().map(|row| row.samples_per_second);
+    for &backend in backends {
+        let ours = |verb: &str, input: &Path, output: &Path| {
+            let mut command = Command::new(&program);
+            command.arg(verb).arg(input).arg("-o").arg(output).args(["--backend", backend]);
+            command
+        };
+        rows.push(measure("render", backend, |samples| {
+            let mut command = ours("render", &flame, &picture);
+            command.arg(format!("--samples={samples}"));
+            command
+        })?);
+        for (job, layers, variations) in MODELS {
+            rows.push(measure(job, backend, |samples| {
+                let mut command = ours("fit", &picture, &learned);
+                command.args(["--generators=24", "--resolution=200", "--variations", variations]);
+                let counts = [
+                    ("layers", layers),
+                    ("samples", STEP_SAMPLES),
+                    ("steps", samples / layers / STEP_SAMPLES),
+                ];
+                command.args(counts.map(|(flag, count)| format!("--{flag}={count}")));
+                command
+            })?);
+        }
+    }
+    rows.iter_mut().for_each(|row| row.times_flam3 = flam3_rate.map(|rate| row.samples_per_second / rate));
+    Ok(rows)
+}
+
+fn table(rows: &[Row]) -> String {
     let line = |[job, backend, rate, ratio, memory]: [&str; 5]| {
         format!("{job:<16} {backend:<8} {rate:>12} {ratio:>8} {memory:>8}")
     };
@@ -135,7 +149,7 @@ fn table(rows: &[Row], adapter: Option<String>) -> String {
     let lines = [line(["job", "back end", "M samples/s", "× flam3", "peak MB"])]
         .into_iter()
         .chain(rows.iter().map(row));
-    lines.chain(adapter.map(|name| format!("gpu is {name}"))).collect::<Vec<_>>().join("\n")
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// A flame that both programs draw alike: four variations, a palette, and no density estimation.

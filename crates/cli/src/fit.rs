@@ -11,6 +11,7 @@ use image::RgbaImage;
 
 use crate::arguments::{Common, count, number_in};
 use crate::checkpoints::Resuming;
+use crate::effects::Effects;
 use crate::fit_output::FitOutput;
 use crate::learning::{Learning, SIZE};
 use crate::pixels::{self, Scorer};
@@ -48,6 +49,8 @@ pub struct Fit {
     /// Also draw the result to this picture
     #[arg(long, value_name = "PICTURE")]
     pub image: Option<PathBuf>,
+    #[command(flatten)]
+    pub effects: Effects,
     #[command(flatten)]
     pub saving: Saving,
     #[command(flatten)]
@@ -111,11 +114,16 @@ impl Fit {
             refuse_if(self.run_count() > 1, "a shape is learned from one mesh, with one seed")?;
             refuse_if(self.until.is_some(), "--until is for pictures; a shape has no score in decibels")?;
             refuse_if(self.palette.is_some(), "--palette is for pictures; a shape has no colours to learn")?;
+            self.effects.refuse_for_shape()?;
             return fit_shape::run(&self, build, line);
         }
         refuse_if(
             self.palette.is_some() && self.learning.is_exact(),
             "--recipe exact takes its colours from the target, not from --palette",
+        )?;
+        refuse_if(
+            self.effects.is_given() && saving::is_flam3(&self.output()),
+            "flam3's XML cannot hold the --effect that the flames are learned for; write a .flame.ron",
         )?;
         let palette = self.palette.as_deref().map(palettes::colors).transpose()?;
         let start = self.start(self.common.seed)?;
@@ -154,7 +162,7 @@ impl Fit {
     }
 
     fn start(&self, seed: u64) -> Result<Artwork> {
-        let mut start = self.learning.start(seed)?;
+        let mut start = self.learning.start(seed, &self.effects)?;
         if saving::is_flam3(&self.output()) {
             start.flames.iter_mut().for_each(motifs::limit_to_flam3);
         }

@@ -31,7 +31,7 @@ impl FitOutput {
             .learning
             .list_inputs(palettes::list_input(
                 fit.palette.as_deref(),
-                FileList::default().reads("the target", &fit.targets),
+                fit.effects.list_inputs(FileList::default().reads("the target", &fit.targets)),
             ))
             .writes("-o", [&path])
             .writes("--image", &fit.image)

@@ -1,10 +1,12 @@
 //! `flames info`: list what a flame file holds.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use clap::Args;
-use fractal_flames_engine::{Artwork, Flame, FlameFile, Number, Shape, Variations, numbers};
+use fractal_flames_engine::{
+    Artwork, Flame, FlameFile, GraphNode, Input, Number, Shape, Variations, numbers,
+};
 use serde::Serialize;
 
 use crate::{Result, counted, files, print, usage};
@@ -33,9 +35,44 @@ struct Entry<'a> {
     generators: usize,
     variations: BTreeSet<&'a str>,
     unsupported: BTreeSet<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    graph: Option<ListedGraph<'a>>,
     /// Of a shape.
     #[serde(skip_serializing_if = "Option::is_none")]
     roots: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct ListedGraph<'a> {
+    nodes: Vec<ListedNode<'a>>,
+    output: String,
+}
+
+#[derive(Serialize)]
+struct ListedNode<'a> {
+    name: &'a str,
+    kind: &'a str,
+    inputs: Vec<String>,
+    parameters: &'a BTreeMap<String, f32>,
+    bypassed: bool,
+}
+
+fn wire(input: &Input) -> String {
+    if let Input::Node(name) = input { name.clone() } else { input.to_string() }
+}
+
+impl<'a> ListedNode<'a> {
+    fn new(GraphNode { name, kind, inputs, parameters, is_bypassed, .. }: &'a GraphNode) -> Self {
+        Self { name, kind, inputs: inputs.iter().map(wire).collect(), parameters, bypassed: *is_bypassed }
+    }
+
+    /// Such as `halo = glow(the composite, radius=0.1)`.
+    fn line(&self) -> String {
+        let settings = self.parameters.iter().map(|(name, value)| format!("{name}={value}"));
+        let arguments: Vec<String> = self.inputs.iter().cloned().chain(settings).collect();
+        let state = if self.bypassed { ", bypassed" } else { "" };
+        format!("{} = {}({}){state}", self.name, self.kind, arguments.join(", "))
+    }
 }
 
 impl<'a> Entry<'a> {
@@ -43,7 +80,14 @@ impl<'a> Entry<'a> {
         let flames = || artwork.flames.iter();
         let variations: BTreeSet<&str> = flames().flat_map(Flame::variation_names).collect();
         let unknown = variations.iter().copied().filter(|name| !known.contains(name));
+        let nodes = &artwork.graph.nodes;
+        let unknown =
+            unknown.chain(nodes.iter().map(|node| &*node.kind).filter(|kind| known.node(kind).is_err()));
         Self {
+            graph: (!artwork.graph.is_empty()).then(|| ListedGraph {
+                nodes: nodes.iter().map(ListedNode::new).collect(),
+                output: wire(&artwork.graph.output),
+            }),
             name: flames().next().map_or("", |flame| &flame.name),
             size: artwork.composition.size.into(),
             layers: artwork.flames.len(),
@@ -80,7 +124,9 @@ impl<'a> Entry<'a> {
                 print(format!("   {title}: {}", names.iter().copied().collect::<Vec<_>>().join(", ")))?;
             }
         }
-        Ok(())
+        let Some(ListedGraph { nodes, output }) = &self.graph else { return Ok(()) };
+        print(format!("   graph: {}, showing {output}", counted(nodes.len(), "node")))?;
+        nodes.iter().try_for_each(|node| print(format!("      {}", node.line())))
     }
 }
 

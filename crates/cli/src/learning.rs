@@ -13,10 +13,11 @@ use fractal_flames_engine::{Artwork, Composition, Flame, Groups, Shape};
 use fractal_flames_engine::{Flam3Tone, Palette, Recipe, Tone, Variations, limits};
 
 use crate::arguments::{count, fraction, number_in};
+use crate::effects::{Effects, Losses};
 use crate::families::Families;
 use crate::motifs::{self, Motifs};
 use crate::overwrite::FileList;
-use crate::{Result, files, usage};
+use crate::{Result, files, node_videos, refuse_if, usage};
 
 /// The role of `--init` among a command's files.
 pub const INIT: &str = "the --init file";
@@ -64,6 +65,8 @@ enum Frozen {
     Beta = Groups::BETA.bits(),
     Tone = Groups::TONE.bits(),
     Background = Groups::BACKGROUND.bits(),
+    /// The parameters of the graph's nodes
+    Nodes = Groups::NODES.bits(),
 }
 
 /// A colour to hold, or none to learn it.
@@ -134,6 +137,8 @@ pub struct Learning {
     #[arg(long, value_name = "PICTURE")]
     mask: Option<PathBuf>,
     #[command(flatten)]
+    losses: Losses,
+    #[command(flatten)]
     motifs: Motifs,
     #[command(flatten)]
     pub families: Families,
@@ -147,7 +152,9 @@ impl Learning {
 
     /// Adds the files that these flags name.
     pub fn list_inputs(&self, list: FileList) -> FileList {
-        list.reads_flames(INIT, &self.init)
+        self.losses
+            .list_inputs(list)
+            .reads_flames(INIT, &self.init)
             .reads("the --mask", &self.mask)
             .reads_flames("the --motif", self.motifs.files())
     }
@@ -235,7 +242,20 @@ impl Learning {
         self.settings(0).validate().map_err(usage)
     }
 
-    pub fn start(&self, seed: u64) -> Result<Artwork> {
+    /// What a run starts from: the layers, and the `effects` and losses through which they are learned.
+    pub fn start(&self, seed: u64, effects: &Effects) -> Result<Artwork> {
+        let mut artwork = self.start_without_effects(seed)?;
+        refuse_if(
+            self.is_exact() && (effects.is_given() || !artwork.graph.is_empty()),
+            "--recipe exact cannot learn through a graph; add effects afterwards, with `flames convert --effect`",
+        )?;
+        node_videos::fill_blanks(&mut artwork);
+        effects.read_for_learning()?.add_to(&mut artwork)?;
+        self.losses.read()?.add_to(&mut artwork)?;
+        Ok(artwork)
+    }
+
+    fn start_without_effects(&self, seed: u64) -> Result<Artwork> {
         let is_exact = self.is_exact();
         if is_exact {
             self.check_exact()?;

@@ -13,13 +13,16 @@ mod arguments;
 mod assignments;
 mod backdrop;
 mod bench;
+mod bench_graph;
 mod builds;
 mod changes;
 mod chase;
 mod checkpoints;
+mod clock;
 mod completions;
 mod convert;
 mod doctor;
+mod effects;
 mod exact;
 mod families;
 mod files;
@@ -31,6 +34,9 @@ mod info;
 mod interrupt;
 mod learning;
 mod motifs;
+mod node_flag;
+mod node_videos;
+mod nodes;
 mod overwrite;
 mod palettes;
 mod pixels;
@@ -124,6 +130,8 @@ enum Command {
     Convert(convert::Convert),
     /// List what a flame file holds
     Info(info::Info),
+    /// List the nodes for --effect and --loss, with their parameters
+    Nodes(nodes::Nodes),
     /// Open the editor, to watch and steer the learning
     Studio(studio::Studio),
     /// Measure the speed and memory of each back end
@@ -171,6 +179,7 @@ pub fn main(build: &dyn Build) -> ExitCode {
         Command::Random(random) => random.run(build),
         Command::Convert(convert) => convert.run(build),
         Command::Info(info) => info.run(),
+        Command::Nodes(nodes) => nodes.run(),
         Command::Studio(studio) => studio.run(build),
         Command::Bench(bench) => bench.run(build),
         Command::Doctor(doctor) => doctor.run(build),

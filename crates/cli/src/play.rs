@@ -10,7 +10,8 @@ use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signal
 
 use crate::arguments::{self, BackendName, Size, number_in};
 use crate::assignments::Assignments;
-use crate::{Build, Result, files, usage, usage_if_invalid};
+use crate::effects::{self, Effects};
+use crate::{Build, Result, Usage, files, usage, usage_if_invalid};
 
 fn osc_address(text: &str) -> Result<SocketAddr, String> {
     let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
@@ -57,6 +58,8 @@ pub struct Play {
     #[arg(long, value_name = "URL")]
     pub stream: Option<String>,
     #[command(flatten)]
+    effects: Effects,
+    #[command(flatten)]
     assignments: Assignments,
     /// Where the work runs
     #[arg(long, value_enum, default_value = "auto")]
@@ -78,13 +81,34 @@ impl Play {
             }
         }
         self.stream.as_deref().map_or(Ok(()), check_stream)?;
+        if self.effects.is_given() {
+            self.check_effects()?;
+        }
         build.play(self)
     }
 
-    /// That of one of the [`files`](Self::files).
-    pub fn stamp(path: &Path) -> Stamp {
-        let metadata = FlameFile::split_index(path).0.metadata().ok()?;
-        Some((metadata.modified().ok()?, metadata.len()))
+    /// Fails now for a bad `--effect`. Later, a file that cannot be shown is only skipped.
+    fn check_effects(&self) -> Result<()> {
+        let check = || self.effects.read()?.add_to(&mut Artwork::default());
+        check().or_else(|error| {
+            if !error.is::<Usage>() {
+                return Err(error);
+            }
+            // It may name a node that one of the files brings.
+            self.files.iter().for_each(|path| _ = files::load(path, None));
+            check()
+        })
+    }
+
+    /// That of one of the [`files`](Self::files), together with those of `--effect`.
+    pub fn stamp(&self, path: &Path) -> Stamp {
+        let stamp = |path: &Path| {
+            let metadata = path.metadata().ok()?;
+            Some((metadata.modified().ok()?, metadata.len()))
+        };
+        let own = stamp(FlameFile::split_index(path).0)?;
+        let others = self.effects.files().into_iter().filter_map(|path| stamp(&path));
+        Some(others.fold(own, |(time, length), other| (time.max(other.0), length + other.1)))
     }
 
     /// The variations of all files that have been read.
@@ -100,6 +124,14 @@ impl Play {
         let mut artworks = files::keyframes(path)?.artworks;
         if artworks.is_empty() {
             return Err(format!("{}: this is a quaternion shape, not a flame", path.display()).into());
+        }
+        let nodes = self.effects.read()?;
+        for artwork in artworks.iter_mut().filter(|_| self.effects.is_given()) {
+            if artwork.graph.is_empty() {
+                // The screen's shape is not known yet. Most have that of the window's default size.
+                effects::reframe(artwork, Size::of(Some(self.size), artwork));
+            }
+            nodes.add_to(artwork)?;
         }
         self.assignments.apply(&mut artworks, &mut [], self.files.len() > 1)?;
         for artwork in &mut artworks {

@@ -16,7 +16,7 @@ use crate::overwrite::FileList;
 use crate::runner::{Runner, Still};
 use crate::saving::{self, Saving};
 use crate::shapes::Viewing;
-use crate::{Build, Result, files, interrupt, print, refuse_if, stdio, usage};
+use crate::{Build, Result, files, interrupt, node_videos, print, refuse_if, stdio, usage};
 
 #[derive(Args)]
 pub struct Render {
@@ -73,12 +73,12 @@ impl Render {
             true => files::load(&self.file, None)?,
             false => files::load_one(&self.file, self.index, ", and --all draws them all")?,
         };
-        self.changes.apply(&mut file.artworks, &mut file.shapes)?;
+        self.changes.apply_for_size(&mut file.artworks, &mut file.shapes, |own| Size::of(self.size, own))?;
         let outputs = self.outputs(path, file.entries())?;
         let new_folder = self.folder().filter(|folder| !folder.is_dir()).map(Path::to_owned);
         let format =
             if new_folder.is_some() { ImageFormat::Png } else { files::check_picture_name(&outputs[0])? };
-        self.check_outputs(path, &outputs)?;
+        self.check_outputs(path, &file, &outputs)?;
         self.framing.suit(format)?;
         if self.transparent && format == ImageFormat::Jpeg {
             return Err(usage(format!(
@@ -126,9 +126,12 @@ impl Render {
         Ok((0..count).map(|index| files::marked(&unnumbered, &format!("-{index:0digits$}"))).collect())
     }
 
-    fn check_outputs(&self, path: &Path, outputs: &[PathBuf]) -> Result<()> {
+    fn check_outputs(&self, path: &Path, file: &FlameFile, outputs: &[PathBuf]) -> Result<()> {
+        let videos: Vec<PathBuf> = file.artworks.iter().flat_map(node_videos::files_of).collect();
         let list = FileList::default().reads("the file to draw", [path]).writes("-o", outputs);
-        self.changes.list_inputs(list).prints_json(self.common.json).check()?;
+        node_videos::list_inputs(&videos, self.changes.list_inputs(list))
+            .prints_json(self.common.json)
+            .check()?;
         // A fit takes its name from its target, so this may well be the target.
         let is_taken =
             |output: &&PathBuf| self.output.is_none() && !stdio::is_standard(output) && output.exists();
@@ -150,6 +153,7 @@ impl Render {
         refuse_if(self.iterations.is_some(), cause)?;
         let artwork = files::artwork(entry, &self.file)?;
         let mut artwork = self.size.into_iter().fold(artwork, |artwork, size| size.apply(artwork));
+        node_videos::fill_blanks(&mut artwork);
         if format == ImageFormat::Jpeg {
             saving::make_opaque(std::slice::from_mut(&mut artwork), output);
         }

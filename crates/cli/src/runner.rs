@@ -30,13 +30,14 @@ const GRAINY: &str = "a layer is sampled, so it gets grainy at this zoom, and bl
 const BLANK: &str =
     "the picture is blank, as no part of the flame falls in view; try a smaller zoom or another centre";
 
-type Drawer = Box<dyn Worker<DrawJob, Drawn>>;
+/// The worker and the plan of a picture. Their memory, programs and feedback serve the next frame of a video.
+pub(crate) type Drawer = (Box<dyn Worker<DrawJob, Drawn>>, Arc<Plan>);
 
 /// Does the work of a command.
 pub struct Runner {
     host: Box<dyn Host>,
-    /// The last picture's, whose memory and programs serve the next frame of a video.
-    drawer: Option<(Drawer, Arc<Plan>)>,
+    /// The last picture's.
+    drawer: Option<Drawer>,
     backend_changes: u32,
 }
 
@@ -112,6 +113,11 @@ impl Runner {
 
     pub(crate) fn executor(&self) -> Result<&dyn Executor, FlameError> {
         self.host.executor()
+    }
+
+    /// Has the next picture follow on from another than the last, or from none. Returns the last one's.
+    pub(crate) fn replace_drawer(&mut self, drawer: Option<Drawer>) -> Option<Drawer> {
+        std::mem::replace(&mut self.drawer, drawer)
     }
 
     /// How often the back end has been replaced.

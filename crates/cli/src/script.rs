@@ -8,6 +8,7 @@ use image::DynamicImage;
 
 use crate::Result;
 use crate::animate::Replay;
+use crate::clock::Clock;
 use crate::framing::Framing;
 use crate::runner::{Runner, Still};
 use fractal_flames_engine::VideoSignals;
@@ -17,6 +18,7 @@ pub struct Script {
     pub frames: usize,
     pub size: UVec2,
     pub motion: Motion,
+    pub clock: Clock,
 }
 
 pub enum Subject {
@@ -78,9 +80,12 @@ impl Script {
             Subject::Flames { morph, signals, blur, framing } => {
                 let (artwork, moments) =
                     signals.frame(morph, frame, self.frames, *blur, &crate::files::variations());
-                return runner.draw_while(Still { moments, ..framing.still(artwork, seed, depth) }, goes_on);
+                let still = Still { moments, ..framing.still(artwork, seed, depth) };
+                return self.clock.draw(runner, still, frame, *blur, goes_on);
             }
-            Subject::Replay(replay) => return runner.draw_while(replay.still(frame, seed, depth)?, goes_on),
+            Subject::Replay(replay) => {
+                return self.clock.draw(runner, replay.still(frame, seed, depth)?, frame, 0.0, goes_on);
+            }
             Subject::Shapes(stage) => stage,
         };
         if !goes_on(0.0) {

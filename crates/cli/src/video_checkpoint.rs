@@ -64,6 +64,7 @@ impl VideoCheckpoint {
     /// The keyframes of a recorded fit. Without them the earlier frames are of no use, as no two fits are alike.
     pub fn saved_keyframes(&mut self) -> Option<Vec<Artwork>> {
         let file = self.is_resumed.then(|| FlameFile::load(self.folder.join(KEYFRAMES)).ok()).flatten();
+        let file = file.filter(|file| file.register(&mut files::variations()).is_ok());
         self.is_resumed = file.is_some();
         file.map(|file| file.artworks)
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{ActiveBackend, FlameError};
-use fractal_flames_cli::{LiveChase, Size, print};
+use fractal_flames_cli::{LiveChase, Play, Size, print};
 use fractal_flames_engine::format::{LiveVideo, VideoSource};
 use fractal_flames_engine::in_bevy;
 use fractal_flames_engine::model::with_long_side;
@@ -66,6 +66,7 @@ pub fn run(chase: LiveChase) -> Result<()> {
             frames_left: chase.frames,
             start: Some((chase.start, learn)),
         })
+        .insert_resource(Play::variations())
         .insert_resource(SizeLimit(limit))
         .add_systems(Update, (receive, fit_window, steer).chain())
         .add_systems(Update, suit_budget.run_if(resource_exists_and_changed::<ActiveBackend>))

@@ -7,6 +7,8 @@ use fractal_flames_engine::format::{Sound, curve_frames};
 use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Video, VideoSignals};
 
 use super::{Animate, Ease};
+use crate::arguments::Size;
+use crate::clock::Clock;
 use crate::recording::MOST_FRAMES;
 use crate::runner::{Learned, Runner};
 use crate::script::{Script, Stage, Subject};
@@ -23,7 +25,8 @@ impl Animate {
             artworks.extend(file.artworks);
             shapes.extend(file.shapes);
         }
-        self.changes.apply(&mut artworks, &mut shapes)?;
+        let size = artworks.first().map(|first| Size::of(self.size, first)).unwrap_or_default();
+        self.changes.apply_for_size(&mut artworks, &mut shapes, |_| size)?;
         let keys = artworks.len() + shapes.len();
         let mut motion = match self.ease {
             Ease::Spline => Motion::ONCE,
@@ -59,7 +62,8 @@ impl Animate {
         shot.background.alpha = f32::from(!self.transparent);
         shapes.iter_mut().try_for_each(|shape| controls.apply(shape, None))?;
         let (size, stage) = (shot.size, Stage { keys: shapes, shot, cells: controls.cells(), lit: None });
-        Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion })
+        let clock = Clock::new(self.fps, &[])?;
+        Ok(Script { subject: Subject::Shapes(Box::new(stage)), frames, size, motion, clock })
     }
 
     /// The number of frames that `--frames` or else the sound asks for.
@@ -78,7 +82,7 @@ impl Animate {
     /// most happens.
     pub(super) fn learn(&self, runner: &mut Runner) -> Result<Vec<Artwork>> {
         self.viewing.refuse()?;
-        let start = self.learning.start(self.common.seed)?;
+        let start = self.learning.start(self.common.seed, &self.changes.effects)?;
         self.save.iter().try_for_each(|path| saving::check_savable(&start, path))?;
         if self.framing.must_warp() {
             self.framing.still(start.clone(), 0, 0.0).subject(None)?.check_method()?;
@@ -125,8 +129,7 @@ impl Animate {
         sound: Option<&Sound>,
     ) -> Result<Script> {
         self.viewing.refuse()?;
-        let first = keys.first().cloned().ok_or("there is no flame in these files")?;
-        let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
+        let size = Size::of(self.size, keys.first().ok_or("there is no flame in these files")?);
         let prepare = |key: Artwork| {
             let mut key = key.resized(size);
             let quality = &mut key.composition.quality;
@@ -141,10 +144,16 @@ impl Animate {
             saving::make_opaque(&mut keys, self.output_name());
         }
         let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?);
+        let clock = Clock::new(self.fps, &keys)?;
+        if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
+            say!(
+                "warning: a shard lacks the frame before each of its own, so feedback leaves no trail of what moves"
+            );
+        }
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
-        let mut script = Script { subject, frames, size, motion };
+        let mut script = Script { subject, frames, size, motion, clock };
         script.check_method().map(|()| script)
     }
 }

@@ -22,7 +22,10 @@ use crate::scratch::ScratchFolder;
 use crate::script::Script;
 use crate::shapes::Viewing;
 use crate::video_checkpoint::{self, VideoCheckpoint};
-use crate::{Build, Result, backdrop, counted, files, interrupt, print, refuse_if, stdio, usage_if_invalid};
+use crate::{
+    Build, Result, backdrop, counted, files, interrupt, node_videos, print, refuse_if, stdio,
+    usage_if_invalid,
+};
 
 pub use self::replay::Replay;
 
@@ -182,6 +185,9 @@ impl Animate {
             Some(chase) => Some(self.replay(chase)?),
             None => (!is_fit).then(|| self.morph(sound.as_ref())).transpose()?,
         };
+        // Only now is it known which videos the files' nodes show.
+        let videos = script.as_ref().map_or(&[][..], |script| &script.clock.video_files);
+        let list = node_videos::list_inputs(videos, list).check()?;
         let open = || {
             let mut record = line.record(&list, &[])?;
             // For a saved chase, the flag's default differs from leaving the flag out.

@@ -5,8 +5,10 @@ use fractal_flames_engine::format::RecordingReader;
 use fractal_flames_engine::{Artwork, Motion, Video};
 
 use super::Animate;
+use crate::arguments::Size;
 use crate::backdrop::Backdrop;
 use crate::changes::Changes;
+use crate::clock::Clock;
 use crate::framing::Framing;
 use crate::record::CommandLine;
 use crate::recording::MOST_FRAMES;
@@ -31,7 +33,7 @@ pub struct Replay {
 impl Replay {
     fn artwork(&mut self, frame: usize) -> Result<Artwork> {
         let mut artwork = self.frames.frame(frame)?;
-        self.changes.apply(std::slice::from_mut(&mut artwork), &mut [])?;
+        self.changes.apply_for_size(std::slice::from_mut(&mut artwork), &mut [], |_| self.size)?;
         let composition = &mut artwork.composition;
         composition.quality = self.quality.unwrap_or(composition.quality);
         if self.is_transparent {
@@ -72,7 +74,7 @@ impl Animate {
         let first = frames.frame(0).map_err(|error| stdio::renamed(error, name))?;
         files::variations().check(&first).map_err(|error| error.in_file(name))?;
 
-        let size = self.size.into_iter().fold(first, |first, size| size.apply(first)).composition.size;
+        let size = Size::of(self.size, &first);
         let mut replay = Replay {
             frames,
             changes: self.changes.clone(),
@@ -83,10 +85,17 @@ impl Animate {
             framing: self.framing,
         };
         let opaque_output = (!Video::can_be_transparent(&self.output)).then(|| self.output_name());
-        replay.backdrop = Backdrop::new(&replay.artwork(0)?, opaque_output);
+        let first = replay.artwork(0)?;
+        replay.backdrop = Backdrop::new(&first, opaque_output);
+        let clock = Clock::new(self.fps, &[first])?;
         let motion = if self.loops { Motion::LOOP } else { Motion::ONCE };
-        let mut script =
-            Script { subject: Subject::Replay(Box::new(replay)), frames: count as usize, size, motion };
+        let mut script = Script {
+            subject: Subject::Replay(Box::new(replay)),
+            frames: count as usize,
+            size,
+            motion,
+            clock,
+        };
         script.check_method().map(|()| script)
     }
 }

@@ -18,13 +18,14 @@ use clap::Args;
 use fractal_flames_engine::format::{ReadOptions, VideoSource};
 use fractal_flames_engine::learn::LearnSettings;
 use fractal_flames_engine::learn::chase::FRAME_SIDE;
-use fractal_flames_engine::{Artwork, Composition, Flame, Video, limits};
+use fractal_flames_engine::{Artwork, Composition, Flame, Graph, GraphNode, Input, Video, limits};
 use image::RgbaImage;
 
 use self::follower::Follower;
 use self::outputs::Outputs;
 use crate::arguments::{self, Common, Size, count, fraction};
 use crate::assignments::Assignments;
+use crate::effects::Effects;
 use crate::learning::{MOTIF_QUALITY, QUALITY, SIZE};
 use crate::motifs::Motifs;
 use crate::overwrite::FileList;
@@ -37,6 +38,8 @@ pub use self::window::LiveChase;
 const DEFAULT_MOTIF: &str = "silk";
 /// The value of `--motif` for the painted look.
 const NO_MOTIF: &str = "none";
+/// The layers that learning makes for that.
+const PAINTED_LAYERS: usize = 4;
 /// Without `--size`, the picture's long side is the source's, up to this.
 const LONGEST_DEFAULT_SIDE: u32 = 1920;
 /// For a source that does not say what its rate is.
@@ -104,6 +107,8 @@ struct Look {
     #[arg(long, value_name = palettes::VALUE_NAME)]
     palette: Option<PathBuf>,
     #[command(flatten)]
+    effects: Effects,
+    #[command(flatten)]
     assignments: Assignments,
 }
 
@@ -132,8 +137,23 @@ impl Look {
         let quality = if self.is_painted() { QUALITY } else { MOTIF_QUALITY };
         let composition = Composition::new(UVec2::splat(SIZE)).with_quality(quality);
         let mut start = Artwork::new(composition, self.motifs().layers(seed)?);
+        if self.effects.is_given() {
+            start.graph = self.after_effects(start.clone())?;
+        }
         self.assignments.apply(std::slice::from_mut(&mut start), &mut [], false)?;
         Ok(start)
+    }
+
+    /// A graph that shows the effects, while the flames are compared with the source as they are.
+    fn after_effects(&self, mut start: Artwork) -> Result<Graph> {
+        if self.is_painted() {
+            // A tone is given to each layer.
+            start.flames.resize(PAINTED_LAYERS, Flame::default());
+        }
+        self.effects.read()?.add_to(&mut start)?;
+        let mut graph = Graph::new(start.graph.nodes.into_iter().map(GraphNode::locked), start.graph.output);
+        graph.add(GraphNode::new("squared_error").with_inputs([Input::Composite]));
+        Ok(graph)
     }
 
     fn settings(&self, seed: u64) -> Result<LearnSettings> {
@@ -159,10 +179,10 @@ struct Job<'a> {
 impl Job<'_> {
     /// Starts to learn and to write, once the source has given its first frame and its rate.
     fn begin(&self, first: &RgbaImage, fps: f32, sound_of: Option<&Path>) -> Result<(Follower, Outputs)> {
-        let mut start = self.start.clone();
+        // The outputs add the effects, so that learning spends nothing on them.
+        let mut start = self.start.clone().with_graph(Graph::default());
         start.composition.size = first.dimensions().into();
-        let size =
-            self.flags.size.into_iter().fold(start.clone(), |start, size| size.apply(start)).composition.size;
+        let size = Size::of(self.flags.size, &start);
         let follower = Follower::new(start, self.settings.clone(), first, &self.runner)?;
         Ok((follower, Outputs::new(self.flags, &self.start, size, fps, sound_of)?))
     }
@@ -259,7 +279,7 @@ impl Chase {
             .reads("the source", source)
             .reads("a frame of the source", frames)
             .reads_flames("the --motif", self.look.motifs().files());
-        palettes::list_input(self.look.palette.as_deref(), inputs)
+        palettes::list_input(self.look.palette.as_deref(), self.look.effects.list_inputs(inputs))
             .writes(
                 "-o",
                 self.output.iter().flat_map(|path| recording::frames_in(path).chain([path.clone()])),

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use bevy_math::UVec2;
 use fractal_flames_engine::format::{Broadcast, RecordingWriter, Sound};
-use fractal_flames_engine::{Artwork, FlameError, Video};
+use fractal_flames_engine::{Artwork, FlameError, Graph, Video};
 use image::DynamicImage;
 
 use super::video_output::VideoOutput;
 use super::{Chase, Summary};
 use crate::backdrop::Backdrop;
+use crate::clock::Clock;
 use crate::runner::Still;
 use crate::scratch::ScratchFolder;
 use crate::{Result, counted, files, stdio};
@@ -23,6 +24,9 @@ pub struct Outputs {
     /// Every frame is drawn with this one, so that flames at rest show no moving grain.
     seed: u64,
     is_transparent: bool,
+    effects: Graph,
+    /// There is none if nothing follows the time. Flames at rest are then drawn only once.
+    clock: Option<Clock>,
     video: Option<VideoOutput>,
     saved: Option<SavedFlames>,
     stream: Option<Broadcast>,
@@ -40,7 +44,7 @@ struct Frame {
 }
 
 impl Outputs {
-    /// `start` says which variations the flames need. An output that streams takes the sound of the file `sound_of`.
+    /// `start` has the effects, and says which variations the flames need. An output that streams takes the sound of the file `sound_of`.
     pub fn new(
         flags: &Chase,
         start: &Artwork,
@@ -54,7 +58,11 @@ impl Outputs {
         };
         let start_video = |path| VideoOutput::new(path, size, fps, flags.transparent, sound_of);
         let start_stream = |url| Broadcast::start(url, fps, sound_of.map(Path::to_owned));
+        let clock = Clock::new(fps, std::slice::from_ref(start))?;
+        let is_timed = files::variations().is_animated(start) || !clock.video_files.is_empty();
         Ok(Self {
+            effects: start.graph.clone(),
+            clock: is_timed.then_some(clock),
             size,
             fps,
             seed: flags.common.seed,
@@ -92,18 +100,22 @@ impl Outputs {
 
     /// Makes these the latest flames. They are drawn if a picture is needed and they have changed.
     pub fn show(&mut self, flames: Artwork, draw: impl FnOnce(Still) -> Result<DynamicImage>) -> Result<()> {
-        let mut flames = flames.resized(self.size);
+        let mut flames = flames.resized(self.size).with_graph(self.effects.clone());
         if self.is_transparent {
             flames.composition.background.alpha = 0.0;
         }
-        if self.latest.as_ref().is_some_and(|latest| latest.flames == flames) {
+        if self.clock.is_none() && self.latest.as_ref().is_some_and(|latest| latest.flames == flames) {
             return Ok(());
         }
         let backdrop =
             *self.backdrop.get_or_insert_with(|| Backdrop::new(&flames, self.opaque_output.as_deref()));
         let is_drawn = self.video.as_ref().is_some_and(|video| !video.is_closed()) || self.stream.is_some();
-        let picture =
-            is_drawn.then(|| draw(Still::new(backdrop.behind(flames.clone()), self.seed))).transpose()?;
+        let draw = || {
+            let mut shown = backdrop.behind(flames.clone());
+            self.clock.iter_mut().try_for_each(|clock| clock.set(&mut shown, self.frames, 0.0))?;
+            draw(Still::new(shown, self.seed))
+        };
+        let picture = is_drawn.then(draw).transpose()?;
         if let Some((stream, picture)) = self.stream.as_ref().zip(picture.as_ref()) {
             stream.show(picture.to_rgba8());
         }

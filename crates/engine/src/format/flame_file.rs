@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageFormat};
 use super::syntax::{self, Syntax};
 use super::{atomic, flam3, fractint, native, picture_writer, png_text, recording, svg};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Checkpoint, Flame, Shape, limits};
+use crate::model::{Artwork, Checkpoint, Flame, Graph, Shape, limits};
 use crate::numbers::lock_warnings;
 use crate::variation::Variations;
 
@@ -243,6 +243,17 @@ impl FlameFile {
             picture_writer::write_picture(picture, format, ron.as_deref(), file)
         })
     }
+}
+
+/// For a format that has no graph: what it loses of one.
+pub(super) fn graph_omission(graph: &Graph) -> Option<String> {
+    let names: Vec<String> = graph.nodes.iter().map(|node| format!("`{}`", node.name)).collect();
+    let what = match &names[..] {
+        [] => format!("the graph, which shows {}, is", graph.output),
+        [only] => format!("the node {only} is"),
+        all => format!("the nodes {} are", all.join(", ")),
+    };
+    (!graph.is_empty()).then(|| format!("{what} left out, as only a .flame.ron holds a graph"))
 }
 
 fn check_size(bytes: u64) -> Result<()> {

@@ -54,6 +54,7 @@ impl FlameFile {
         let shape = index.checked_sub(self.artworks.len()).map(|index| self.shapes[index].clone());
         Ok(Self {
             variations: self.variations.clone(),
+            nodes: self.nodes.clone(),
             warnings: self.warnings.iter().filter(is_about_it).cloned().collect(),
             ..Self::new(self.artworks.get(index).cloned()).with_shapes(shape)
         })

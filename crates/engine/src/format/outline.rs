@@ -4,16 +4,19 @@ use crate::error::Result;
 use crate::model::limits;
 
 /// The lists that have a limit, by their field's name.
-const LISTS: [(&[u8], &str, u64); 7] = [
+const LISTS: [(&[u8], &str, u64); 8] = [
     (b"flames", "the number of layers", limits::LAYERS),
     (b"generators", "the number of generators", limits::GENERATORS),
+    (b"nodes", "the number of nodes", limits::NODES),
     (b"transitions", "the number of a generator's transitions", limits::GENERATORS),
     (b"colors", "the number of colours", limits::PALETTE_COLORS),
     (b"pieces", "the number of a curve's pieces", limits::PIECES),
     (b"roots", "the number of roots", limits::ROOTS),
     (b"rules", "the number of an L-system's rules", limits::GRAMMAR_BYTES),
 ];
-/// `()` stands for a whole layer or generator, which takes about this many bytes.
+/// The first so many of them have large entries.
+const LARGE_LISTS: usize = 3;
+/// `()` stands for a whole layer, generator or node, which takes about this many bytes.
 const ENTRY_BYTES: u64 = 512;
 
 /// A bracket that is open.
@@ -22,6 +25,8 @@ struct Open {
     /// An index into [`LISTS`].
     list: Option<usize>,
     entries: u64,
+    /// Whether it is the studio's section, or within that. The nodes there are not those of a graph.
+    is_in_studio: bool,
     /// Whether an entry has begun since the last comma.
     is_in_entry: bool,
 }
@@ -78,16 +83,20 @@ pub(super) fn check(text: &str) -> Result<()> {
             && !std::mem::replace(&mut inner.is_in_entry, byte != b',')
         {
             inner.entries += 1;
-            entries += u64::from(inner.list.is_some_and(|list| list < 2));
+            entries += u64::from(inner.list.is_some_and(|list| list < LARGE_LISTS));
         }
         match byte {
             b'(' | b'[' | b'{' => {
-                let name = || bytes[..at].trim_ascii_end().strip_suffix(b":").map(<[u8]>::trim_ascii_end);
-                let name = (byte == b'[').then(name).flatten();
+                let name = bytes[..at].trim_ascii_end().strip_suffix(b":").map(<[u8]>::trim_ascii_end);
+                let is_in_studio = match &open[..] {
+                    [_] => name.is_some_and(|name| name.ends_with(b"studio")),
+                    outer => outer.last().is_some_and(|outer| outer.is_in_studio),
+                };
+                let name = name.filter(|name| byte == b'[' && !(is_in_studio && name.ends_with(b"nodes")));
                 let list = name.and_then(|name| {
                     LISTS.iter().position(|list| name.ends_with(list.0) && !name.ends_with(b"_flames"))
                 });
-                open.push(Open { at, list, entries: 0, is_in_entry: false });
+                open.push(Open { at, list, is_in_studio, entries: 0, is_in_entry: false });
                 located(at, limits::check_len("the nesting", &open, limits::NESTING))?;
             }
             b')' | b']' | b'}' => open.pop().map_or(Ok(()), close)?,

@@ -40,9 +40,13 @@ impl FlameFile {
     }
 
     fn after(&self, mut old: Self) -> Result<Self> {
-        for (name, source) in &self.variations {
-            let known = old.variations.entry(name.clone()).or_insert_with(|| source.clone());
-            ensure(known == source, || format!("it has another variation by the name `{name}`"))?;
+        let sources =
+            [("variation", &self.variations, &mut old.variations), ("node", &self.nodes, &mut old.nodes)];
+        for (noun, new, held) in sources {
+            for (name, source) in new {
+                let known = held.entry(name.clone()).or_insert_with(|| source.clone());
+                ensure(known == source, || format!("it has another {noun} by the name `{name}`"))?;
+            }
         }
         // It is no longer one fit, which another fit of the same target may replace.
         old.learned_from.clear();

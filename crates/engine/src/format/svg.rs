@@ -6,6 +6,7 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
+use super::flame_file::graph_omission;
 use crate::error::{Result, ensure};
 use crate::model::Artwork;
 
@@ -15,7 +16,7 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
         format!("an SVG holds one composition, and there are {}; pick one", artworks.len())
     })?;
     artworks[0].validate()?;
-    let Artwork { composition, flames, .. } = &artworks[0].clone().without_camera();
+    let Artwork { composition, flames, graph, .. } = &artworks[0].clone().without_camera();
     let lines = flames.iter().map(|flame| flame.kind().lines()).collect::<Result<Vec<_>>>()?;
     ensure(lines.iter().any(Option::is_some), || {
         "an SVG holds lines, and this composition has no curve or L-system; render it as a picture".into()
@@ -62,5 +63,6 @@ pub(super) fn write(artworks: &[Artwork]) -> Result<(String, Vec<String>)> {
         }
         svg += "\"/>";
     }
+    omissions.extend(graph_omission(graph));
     Ok((svg + "\n</svg>\n", omissions))
 }

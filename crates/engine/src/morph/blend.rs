@@ -4,9 +4,9 @@ use bevy_color::prelude::*;
 use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
-use super::mix::{Mix, perceptual};
+use super::mix::{Mix, Term, perceptual};
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
-use super::{copies, depth, grade, palette, signals, wipe};
+use super::{copies, depth, grade, graph, node_signals, palette, signals, wipe};
 use crate::format::{Interpolation, PaletteBlend};
 use crate::model::{
     Artwork, Composition, CompositionCamera, Contribution, DensityTone, Figure, Flam3Tone, Flame, Generator,
@@ -23,6 +23,8 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Art
         background: compositions.color(|own| perceptual(own.background)),
         quality: compositions.mean(|own| own.quality),
         camera: camera(&compositions.map(|own| &own.camera)),
+        graph_frame: graph::frame(&compositions),
+        time: compositions.mean(|own| own.time),
         ..Default::default()
     };
     let rules = keys.present().next().map(|(start, _)| start.interpolation).unwrap_or_default();
@@ -36,9 +38,15 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Art
             origins.push((track, look));
         }
     }
-    let mut blend = Artwork::new(composition, flames);
+    let graph::Blended { graph, names } = graph::blend(keys, &origins, registry);
+    let mut blend = Artwork::new(composition, flames).with_graph(graph);
     grade::restore(&mut blend, keys);
-    signals::carry(&mut blend, &origins, keys, registry);
+    let has_node_signals = keys.present().any(|(key, _)| node_signals::are_in(key));
+    let named = keys.present().zip(&names).filter(|_| has_node_signals);
+    let renamed: Vec<_> =
+        named.map(|((key, share), names)| (node_signals::renamed(key, names), share)).collect();
+    let renamed = Mix::new(renamed.iter().map(|(value, share)| Term { value, share: *share, pull: 0.0 }));
+    signals::carry(&mut blend, &origins, renamed.as_ref().unwrap_or(keys), registry);
     blend
 }
 
@@ -112,7 +120,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Opt
         ..Default::default()
     };
     let Some(copied) = &copied else {
-        fade(&mut flame, presence);
+        fade(&mut flame, look, presence);
         return Some(flame);
     };
     (flame.motif, flame.copies) = (copies::motif(&alike), copies::blend(copied, &alike, angle));
@@ -124,7 +132,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Opt
     let presence = unwiped * wipe::apply(&mut flame, look, copied);
     // One faint layer over another is darker than either alone, and copies have only their own light.
     const MOTIF_FADE_POWER: f32 = 0.75;
-    fade(&mut flame, presence.powf(MOTIF_FADE_POWER));
+    fade(&mut flame, look, presence.powf(MOTIF_FADE_POWER));
     Some(flame)
 }
 
@@ -250,10 +258,11 @@ fn palette_alphas(layers: &Mix<Layer>, len: usize) -> Vec<f32> {
 }
 
 /// Makes a flame about `presence` times as opaque.
-fn fade(flame: &mut Flame, presence: f32) {
+fn fade(flame: &mut Flame, look: &Look, presence: f32) {
     /// `Peak` undoes a common factor until its samples weigh almost nothing.
     const PEAK_POWER: f32 = 8.0;
-    if let Tone::Flam3(tone) = &mut flame.tone {
+    let has_own_tone = look.tone_node.is_none();
+    if has_own_tone && let Tone::Flam3(tone) = &mut flame.tone {
         // Above its threshold, opacity is the gamma'th root of the level; below, it follows the level.
         let factor = presence.powf(tone.gamma).max(1e-12);
         if flame.contribution.adds_to_below {
@@ -268,7 +277,9 @@ fn fade(flame: &mut Flame, presence: f32) {
     for generator in &mut flame.generators {
         match (&flame.palette, &flame.tone) {
             (None, _) => generator.color.alpha *= presence,
-            (Some(_), Tone::Peak) => generator.opacity *= presence.powf(PEAK_POWER).max(1e-12),
+            (Some(_), Tone::Peak) if has_own_tone => {
+                generator.opacity *= presence.powf(PEAK_POWER).max(1e-12)
+            }
             (Some(_), _) => generator.opacity *= presence.max(1e-12),
         }
     }

@@ -17,6 +17,9 @@ use crate::model::{Artwork, limits};
 use crate::signals;
 use crate::variation::Variations;
 
+/// The pictures that are averaged for motion blur.
+const MOMENTS: usize = 12;
+
 /// The settings for how a [`Morph`] moves from keyframe to keyframe.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
@@ -83,7 +86,7 @@ impl Motion {
 ///
 /// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe,
 /// unless a `<motion>` element or a motion curve moves it there. Between keyframes it has the signals of both,
-/// faded by their shares.
+/// faded by their shares, and one graph, in which matching nodes are blended and the rest fade.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -111,7 +114,7 @@ impl Morph {
     /// Matches the layers and generators of each keyframe to those of the next.
     ///
     /// # Errors
-    /// If there is no keyframe, if one is invalid or has a variation that is not in `variations`,
+    /// If there is no keyframe, if one is invalid or has a variation or a node that is not in `variations`,
     /// or if the artworks between them would be past the [`limits`].
     pub fn new(
         keyframes: impl IntoIterator<Item = Artwork>,
@@ -175,13 +178,17 @@ impl Morph {
     /// Returns the frame's artwork, and the nearby moments that a `Shutter` needs for motion blur.
     /// `blur` is the share of a frame's time for which the shutter is open.
     pub fn frame(&self, frame: usize, frames: usize, blur: f32) -> (Artwork, Vec<Artwork>) {
-        const MOMENTS: usize = 12;
         let loops = self.motion.looping;
         let steps = frames.saturating_sub(usize::from(!loops)).max(1);
         let at = |offset: f32| self.sample_unchecked((frame as f32 + offset) / steps as f32);
         let is_sharp = blur == 0.0 || (!loops && [0, steps].contains(&frame));
-        let offset = |moment: usize| blur * ((moment as f32 + 0.5) / MOMENTS as f32 - 0.5);
-        (at(0.0), (0..MOMENTS).filter(|_| !is_sharp).map(|moment| at(offset(moment))).collect())
+        (at(0.0), Self::shutter_offsets(blur).filter(|_| !is_sharp).map(at).collect())
+    }
+
+    /// How many frames after its own each moment of a [`frame`](Self::frame) is.
+    #[doc(hidden)]
+    pub fn shutter_offsets(blur: f32) -> impl Iterator<Item = f32> {
+        (0..MOMENTS).map(move |moment| blur * ((moment as f32 + 0.5) / MOMENTS as f32 - 0.5))
     }
 
     /// A weighted blend of all keyframes.

@@ -3,7 +3,7 @@
 //! `tracks` lines up the layers and generators of all keyframes once, by `matching`. After that an
 //! artwork anywhere between them is a weighted sum, which `blend` takes. Between fits, `grade` then
 //! restores the contrast and colour that the sum loses, as a coarse `preview` shows them. `signals` carries
-//! the keyframes' signals into the sum.
+//! the keyframes' signals into the sum, and `graph` makes one graph of theirs.
 
 mod aim;
 mod blend;
@@ -13,8 +13,10 @@ mod depth;
 mod figures;
 mod footprints;
 mod grade;
+mod graph;
 mod matching;
 mod mix;
+mod node_signals;
 mod oscillation;
 mod palette;
 mod pose;

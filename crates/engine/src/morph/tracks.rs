@@ -11,7 +11,7 @@ use super::mix::perceptual;
 use super::pose::Pose;
 use super::preview::{self, Preview};
 use super::vividness::{self, Vividness};
-use super::{copies, footprints, matching};
+use super::{copies, footprints, graph, matching};
 use crate::error::Result;
 use crate::format::Interpolation;
 use crate::model::{Artwork, Figure, Flame, Generator, Tone, Variation, limits};
@@ -99,6 +99,8 @@ impl Part {
 pub(super) struct Look {
     has_palette: bool,
     tone: Discriminant<Tone>,
+    /// The kind of the node that paints it in place of that tone.
+    pub tone_node: Option<String>,
     adds_to_below: bool,
     /// On the way to its mirror image, a whole flame would shrink to a line.
     pub is_mirrored: bool,
@@ -170,6 +172,8 @@ impl Layer {
             look: Look {
                 has_palette: flame.palette.is_some(),
                 tone: discriminant(&flame.tone),
+                tone_node: graph::tone_node(&artwork.graph, index, registry)
+                    .map(|node| artwork.graph.nodes[node].kind.clone()),
                 adds_to_below: flame.contribution.adds_to_below,
                 is_mirrored: final_pose.is_reflection(),
                 final_stages: final_part.stages.clone(),
@@ -243,6 +247,7 @@ pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Var
     let mut keys: Vec<Key> = Vec::new();
     for original in artworks {
         original.validate()?;
+        registry.check_graph(&original)?;
         let vividness = preview::is_faithful(&original)
             .then(|| vividness::measure(&Preview::new(&original)).0)
             .filter(|own| own.contrast.is_finite());

@@ -36,7 +36,7 @@ struct Watched {
 /// Reads each file that has changed, once it has stayed as it is between two looks: it may be half written.
 fn look(play: &Play, files: &mut [Watched], sender: &Sender<Loaded>) {
     for (file, (path, watched)) in play.files.iter().zip(files).enumerate() {
-        let stamp = Play::stamp(path);
+        let stamp = play.stamp(path);
         let is_steady = std::mem::replace(&mut watched.seen, stamp) == stamp;
         if watched.read.is_some_and(|read| read == stamp || !is_steady) {
             continue;

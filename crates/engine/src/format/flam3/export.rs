@@ -7,6 +7,7 @@ use super::library::Library;
 use super::message::{label, layer_label};
 use super::{camera, escape, generators, jwildfire, nearest, palette, scan, settings, tone};
 use crate::error::Result;
+use crate::format::flame_file::graph_omission;
 use crate::model::{Artwork, Composition, Flame};
 
 /// The XML, and a line for each way in which flam3's picture of it differs from ours.
@@ -48,6 +49,7 @@ fn composition_notes(artwork: &Artwork) -> Vec<String> {
     if !artwork.signals.is_empty() {
         notes.push("the signals are left out, as only a .flame.ron holds them".into());
     }
+    notes.extend(graph_omission(&artwork.graph));
     notes
 }
 
