@@ -155,6 +155,29 @@ fn ron() {
 }
 
 #[test]
+fn graphs() {
+    let seed = include_str!("../../../tests/fixtures/graph-1.flame.ron");
+    let sound = FlameFile::from_bytes(seed.as_bytes()).unwrap();
+    let mut known = Variations::default();
+    sound.register(&mut known).unwrap();
+    fuzz(&[seed], |text| {
+        flame_file(text)?;
+        let keys = FlameFile::from_bytes(text.as_bytes())?.artworks.into_iter().chain(sound.artworks.clone());
+        let blend = Morph::new(keys, Motion::ONCE, &known)?.frame(1, 4, 0.0).0;
+        known.check(&blend)
+    });
+}
+
+#[test]
+fn nodes() {
+    let registry = Variations::default();
+    let names = ["circle", "levels", "mask", "kaleidoscope", "displace", "squared_error"];
+    let own = "override k: f32 = 2.0; // -1 to 3\nfn tone(sums: vec4f) -> vec4f { return sums / (k + time() * frame().x); }";
+    let seeds: Vec<&str> = names.iter().filter_map(|name| registry.node_source(name)).chain([own]).collect();
+    fuzz(&seeds, |text| registry.clone().add_node("new", text));
+}
+
+#[test]
 fn lsystems() {
     fuzz(&["3;X;X=F+[[X]-X]-F[-FX]+X;F=FF", "5;F X;X = X+Y F!|;Y = −F X - Y", "2;[ F ];F=;+=F F"], |text| {
         let mut parts = text.split(';');

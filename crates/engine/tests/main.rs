@@ -17,6 +17,8 @@ mod flames_in_pictures;
 mod folder;
 mod fuzz;
 mod gradients;
+mod graph_files;
+mod graph_morphs;
 mod jwildfire_variations;
 mod layout;
 mod learning;

@@ -10,6 +10,7 @@ mod chase_sources;
 mod chase_tracking;
 mod clips;
 mod conventions;
+mod effects;
 mod folder;
 mod format_cases;
 mod interrupts;
