@@ -18,6 +18,8 @@ mod folder;
 mod fuzz;
 mod gradients;
 mod graphs;
+mod graph_files;
+mod graph_morphs;
 mod jwildfire_variations;
 mod layout;
 mod learning;
