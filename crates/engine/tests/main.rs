@@ -36,6 +36,7 @@ mod random_flames;
 mod saved_files;
 mod shapes;
 mod shared;
+mod signal_nodes;
 mod signal_targets;
 mod spans;
 mod text_files;

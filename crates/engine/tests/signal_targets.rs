@@ -38,6 +38,7 @@ fn a_file_with_every_source_opens_and_is_written_back_and_flam3_export_names_the
     assert!(
         signals
             .iter()
+            .chain(&fixture("signal-nodes").artworks[0].signals[2..])
             .map(|signal| signal.source.name())
             .eq(SignalSource::examples().iter().map(SignalSource::name))
     );
@@ -151,7 +152,7 @@ fn a_signal_on_each_copy_sets_them_all_and_fades_with_its_keyframe() {
     let (mut inputs, mut levels) = (Inputs::default(), Levels::default());
     inputs.hear_osc("/fader", 1.0);
     levels.advance(&blend.signals, &inputs, 0.0, 0.1);
-    let drives = levels.drives(&blend.signals);
+    let drives = levels.drives();
     assert_eq!(apply(&mut blend, &drives, &Variations::default()), [""; 0]);
     assert_eq!(rotations(&blend), [25.0, 40.0, 55.0, 70.0]);
 }

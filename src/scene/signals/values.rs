@@ -1,6 +1,6 @@
 //! The values of an entity's signals, and what they make of its artwork.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -31,6 +31,8 @@ pub struct SignalValues {
     drives: Vec<Drive>,
     /// The targets that name nothing, and have been warned of.
     missing: HashSet<String>,
+    /// The problems that the signals have now, which have been warned of.
+    problems: BTreeSet<String>,
 }
 
 impl SignalValues {
@@ -43,6 +45,11 @@ impl SignalValues {
     /// Like [`get`](Self::get), for the first signal of this name.
     pub fn named(&self, name: &str) -> Option<f32> {
         self.values.iter().find(|(own, _)| own == name)?.1
+    }
+
+    /// What is wrong with the signal at this index, in one line: a cycle, a missing name or a broken expression.
+    pub fn problem(&self, index: usize) -> Option<&str> {
+        self.levels.problems().get(&index).map(String::as_str)
     }
 
     /// Makes a copy of an entity's artwork what its signals, and those of its keyframes, draw at the moment. Use it
@@ -77,18 +84,21 @@ impl Moment<'_> {
         let (now, step) =
             self.time.as_ref().map_or((0.0, 0.0), |time| (time.elapsed_secs_f64(), time.delta_secs()));
         levels.advance(signals, &self.heard.inputs, now, step);
-        levels.drives(signals)
+        levels.drives()
     }
 }
 
 // Both components count as changed only when a value has, so that a picture whose signals rest can finish.
 
-pub(super) fn follow_signals(mut all: Query<(Option<&Signals>, &mut SignalValues)>, moment: Moment) {
-    for (signals, mut known) in &mut all {
-        let (list, levels) =
-            (signals.map_or(&[][..], |signals| &signals.list), &mut known.bypass_change_detection().levels);
+pub(super) fn follow_signals(mut all: Query<(Entity, Option<&Signals>, &mut SignalValues)>, moment: Moment) {
+    for (entity, signals, mut known) in &mut all {
+        let list = signals.map_or(&[][..], |signals| &signals.list);
+        let SignalValues { levels, problems, .. } = known.bypass_change_detection();
         let drives = moment.drives(levels, list);
-        let values: Vec<_> = list.iter().map(|signal| (signal.name.clone(), levels.value(signal))).collect();
+        let old = std::mem::replace(problems, levels.problems().values().cloned().collect());
+        problems.difference(&old).for_each(|problem| warn!("entity {entity}: {problem}"));
+        let value = |(index, signal): (usize, &Signal)| (signal.name.clone(), levels.value(index));
+        let values: Vec<_> = list.iter().enumerate().map(value).collect();
         if values != known.values || drives != known.drives {
             (known.values, known.drives) = (values, drives);
         }

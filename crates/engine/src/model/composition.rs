@@ -101,9 +101,31 @@ impl Composition {
 }
 
 /// Scales `size` to a given long side. The short side stays at least one pixel.
+///
+/// Enlarging would also enlarge the error of a size that was rounded from a usual ratio, so that ratio is used:
+/// 1000×667 becomes 3000×2000.
 pub fn with_long_side(size: UVec2, long_side: u32) -> UVec2 {
+    let ratio = usual_ratio(size).filter(|_| long_side > size.max_element());
+    scaled(ratio.unwrap_or(size), long_side)
+}
+
+fn scaled(size: UVec2, long_side: u32) -> UVec2 {
     let scale = f64::from(long_side) / f64::from(size.max_element().max(1));
     (size.as_dvec2() * scale).round().as_uvec2().max(UVec2::splat(long_side.min(1)))
+}
+
+/// The usual aspect ratio that a size seems to have been rounded from.
+fn usual_ratio(size: UVec2) -> Option<UVec2> {
+    const RATIOS: [[u32; 2]; 8] = [[5, 4], [4, 3], [3, 2], [16, 10], [16, 9], [2, 1], [21, 9], [3, 1]];
+    /// Most sizes below this are within rounding of some usual ratio, by chance.
+    const SHORTEST: u32 = 128;
+    /// A size whose ratio has no larger terms than this is meant as it is.
+    const LARGEST_TERM: u64 = 32;
+    let (long, short) = (size.max_element(), size.min_element());
+    let is_exact = (1..=LARGEST_TERM).any(|term| (term * u64::from(short)).is_multiple_of(long.into()));
+    let mut ratios =
+        RATIOS.into_iter().flat_map(|[long, short]| [UVec2::new(long, short), UVec2::new(short, long)]);
+    ratios.find(|&ratio| long >= SHORTEST && !is_exact && scaled(ratio, long) == size)
 }
 
 /// A [`Composition`] together with its layers, as one value. This is what a flame file holds.

@@ -21,7 +21,7 @@ mod node_picture;
 #[doc(hidden)]
 pub mod path;
 mod shape;
-mod signal;
+pub(crate) mod signal;
 pub(crate) mod spelling;
 mod tone;
 

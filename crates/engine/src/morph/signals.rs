@@ -1,9 +1,10 @@
 //! The signals of a blend: those of each keyframe, faded by its share, and aimed at the places that its layers,
-//! generators and variations have in the blend.
+//! generators and variations have in the blend. Signals that others follow come along unchanged.
 
 use super::mix::Mix;
 use super::tracks::{Key, Layer, Look, Part};
 use crate::model::path::{NumberPath, split_index};
+use crate::model::signal::Separated;
 use crate::model::{Artwork, Flame, Generator, Signal, Variation, limits};
 use crate::numbers::within;
 use crate::variation::Variations;
@@ -15,7 +16,8 @@ pub(super) type Origin<'a> = (usize, &'a Look);
 pub(super) fn carry(blend: &mut Artwork, origins: &[Origin], keys: &Mix<Key>, registry: &Variations) {
     for (key, share) in keys.present().filter(|(key, _)| !key.original.signals.is_empty()) {
         let mut own = key.original.clone();
-        for signal in &key.original.signals {
+        let Separated { needed: mut carried, outward } = Separated::new(&key.original.signals);
+        for signal in &outward {
             let source = Signal { targets: Vec::new(), ..signal.clone() };
             for path in signal.targets.iter().flat_map(|path| for_each_layer(path, key)) {
                 let Some((moved, unit)) = moved(&path, key, origins, blend) else { continue };
@@ -25,7 +27,7 @@ pub(super) fn carry(blend: &mut Artwork, origins: &[Origin], keys: &Mix<Key>, re
                 if path.is_pattern() && !rest.is_empty() && !blended.is_empty() {
                     // Its numbers rest at different values, so no one range fades them all.
                     let share = Some(share * signal.share.unwrap_or(1.0));
-                    blend.signals.push(Signal { share, ..source.clone() }.with_target(moved));
+                    carried.push(Signal { share, ..source.clone() }.with_target(moved));
                     continue;
                 }
                 let ([number], [blended]) = (&rest[..], &blended[..]) else { continue };
@@ -34,9 +36,10 @@ pub(super) fn carry(blend: &mut Artwork, origins: &[Origin], keys: &Mix<Key>, re
                 let is_faded = *number.range.start() >= 0.0 && blended < unit * rest;
                 let strength = share * if is_faded { blended / rest } else { unit };
                 let [low, high] = [signal.low, signal.high].map(|end| blended + strength * (end - rest));
-                blend.signals.push(source.clone().with_range(low, high).with_target(moved));
+                carried.push(source.clone().with_range(low, high).with_target(moved));
             }
         }
+        Signal::merge(&mut blend.signals, carried);
     }
     blend.signals.truncate(limits::SIGNALS as usize);
 }

@@ -8,7 +8,7 @@ use super::Morph;
 use crate::error::{Result, ensure};
 use crate::format::Sound;
 use crate::model::{Artwork, Signal};
-use crate::signals::{self, Inputs, Levels};
+use crate::signals::{self, Drive, Inputs, Levels};
 use crate::variation::Variations;
 
 /// Smoothing takes steps of about this many seconds, so that it is alike at any frame rate.
@@ -42,14 +42,14 @@ impl Soundtrack {
 
 /// Plays the signals of a morph's keyframes through the frames of a video.
 ///
-/// Oscillators and noise follow the video's time. Signals of sound, MIDI and OSC rest.
+/// Oscillators, noise and expressions follow the video's time. Signals of sound, MIDI and OSC rest.
 pub struct VideoSignals {
-    /// One of each source and smoothing among all keyframes.
-    followed: Vec<Signal>,
+    has_signals: bool,
     /// Those of the first keyframe that steers the morph.
     steering: Vec<Signal>,
     soundtrack: Option<Soundtrack>,
     inputs: Inputs,
+    /// Those of the signals of all keyframes.
     levels: Levels,
     steps_a_frame: usize,
     step_seconds: f64,
@@ -70,19 +70,30 @@ impl VideoSignals {
     pub fn with_sound(keys: &[Artwork], sound: Option<&Sound>, fps: f32) -> Result<Self> {
         ensure(fps > 0.0 && fps.is_finite(), || format!("the frame rate is {fps}; it must be above 0"))?;
         let mut followed: Vec<Signal> = Vec::new();
-        for signal in keys.iter().flat_map(|key| &key.signals) {
-            let bare = Signal::new(signal.source.clone()).with_smoothing(signal.smoothing);
-            if !followed.contains(&bare) {
-                followed.push(bare);
+        for key in keys {
+            // Many keyframes have the same plain signals, and a level does not depend on a range or a target.
+            let is_plain = |signal: &Signal| {
+                signal.source.inputs().is_empty() && signal.driven_numbers().next().is_none()
+            };
+            let is_followed = |signal: &Signal| {
+                let is_alike =
+                    |known: &Signal| known.source == signal.source && known.smoothing == signal.smoothing;
+                followed.iter().any(|known| known.name.is_empty() && is_alike(known))
+            };
+            let mut own = key.signals.clone();
+            if own.iter().all(is_plain) {
+                own.retain(|signal| !is_followed(signal));
+                own.iter_mut().for_each(|signal| signal.name.clear());
             }
+            Signal::merge(&mut followed, own);
         }
         let steps_a_frame = (1.0 / (f64::from(fps) * STEP_SECONDS)).ceil().min(MOST_STEPS_A_FRAME);
         Ok(Self {
-            followed,
+            has_signals: !followed.is_empty(),
             steering: keys.iter().map(signals::steering).find(|own| !own.is_empty()).unwrap_or_default(),
             soundtrack: sound.map(Soundtrack::new).transpose()?,
             inputs: Inputs::default(),
-            levels: Levels::default(),
+            levels: Levels::default().for_signals(&followed),
             steps_a_frame: steps_a_frame as usize,
             step_seconds: 1.0 / (f64::from(fps) * steps_a_frame),
             next_step: 0,
@@ -90,15 +101,23 @@ impl VideoSignals {
     }
 
     fn advance_to(&mut self, frame: usize) {
-        while !self.followed.is_empty() && self.next_step <= frame.saturating_mul(self.steps_a_frame) {
+        while self.has_signals && self.next_step <= frame.saturating_mul(self.steps_a_frame) {
             let now = self.next_step as f64 * self.step_seconds;
             if let Some(soundtrack) = &mut self.soundtrack {
                 // Unlike a live picture, a video can listen ahead, and be on time.
                 soundtrack.play_until(now + Inputs::SOUND_DELAY, &mut self.inputs);
             }
-            self.levels.advance(&self.followed, &self.inputs, now, self.step_seconds as f32);
+            let step = if self.next_step == 0 { 0.0 } else { self.step_seconds as f32 };
+            self.levels.step(&self.inputs, now, step);
             self.next_step += 1;
         }
+    }
+
+    /// What signals that were made from those of the keyframes do at the last step.
+    fn drives(&self, signals: &[Signal]) -> Vec<Drive> {
+        let mut levels = self.levels.for_signals(signals);
+        levels.step(&self.inputs, self.next_step.saturating_sub(1) as f64 * self.step_seconds, 0.0);
+        levels.drives()
     }
 
     /// [`Morph::frame`], with the signals applied. Frames must be asked for in rising order.
@@ -111,12 +130,12 @@ impl VideoSignals {
         variations: &Variations,
     ) -> (Artwork, Vec<Artwork>) {
         self.advance_to(frame);
-        let (mut artwork, mut moments) = match signals::morph_position(&self.levels.drives(&self.steering)) {
+        let (mut artwork, mut moments) = match signals::morph_position(&self.drives(&self.steering)) {
             Some(position) => (morph.sample_unchecked(position), Vec::new()),
             None => morph.frame(frame, frames, blur),
         };
         for moment in moments.iter_mut().chain([&mut artwork]) {
-            let drives = self.levels.drives(&moment.signals);
+            let drives = self.drives(&moment.signals);
             signals::apply(moment, &drives, variations);
         }
         (artwork, moments)

@@ -105,13 +105,12 @@ impl Inputs {
         self.midi.extend(std::mem::take(&mut self.released).into_iter().map(|key| (key, 0.0)));
     }
 
-    /// From 0 to 1, at a time in seconds. There is none for what has not been heard, or for settings that are NaN.
-    pub(super) fn level(&self, source: &SignalSource, now: f64) -> Option<f32> {
+    /// From 0 to 1. An oscillator or noise has run so many `cycles`. There is none for what has not been heard, for
+    /// settings that are NaN, or for a source that follows other signals.
+    pub(super) fn level(&self, source: &SignalSource, cycles: Option<f64>) -> Option<f32> {
         let level = match *source {
-            SignalSource::Oscillator { waveform, frequency, phase } => {
-                wave(waveform, now * f64::from(frequency) + f64::from(phase))?
-            }
-            SignalSource::Noise { frequency, seed } => noise(seed, now * f64::from(frequency)),
+            SignalSource::Oscillator { waveform, phase, .. } => wave(waveform, cycles? + f64::from(phase))?,
+            SignalSource::Noise { seed, .. } => noise(seed, cycles?),
             SignalSource::Level => self.sound.as_ref()?.band(0.0, f32::INFINITY),
             SignalSource::Band { from, to } => self.sound.as_ref()?.band(from, to),
             SignalSource::Beat { decay } => self.sound.as_ref()?.beat(decay),
@@ -124,6 +123,7 @@ impl Inputs {
                 control.is_followed.store(true, Ordering::Relaxed);
                 control.level
             }
+            _ => return None,
         };
         (!level.is_nan()).then(|| level.clamp(0.0, 1.0))
     }

@@ -6,14 +6,27 @@ use std::collections::BTreeSet;
 
 use super::Levels;
 use crate::model::path::NumberPath;
+use crate::model::signal::Separated;
 use crate::model::{Artwork, Signal};
 use crate::numbers::{self, ANY, Number, Numbered, Range, Visit, Walk};
 use crate::variation::Variations;
 
 impl Artwork {
-    /// The numbers that a [`Signal`] can set, for a menu: all [`numbers`](Self::numbers), with the built-in variations.
+    /// The numbers that a [`Signal`] can set, for a menu: all [`numbers`](Self::numbers), with the built-in variations
+    /// and nodes, and then those of each signal that has a name.
     pub fn signal_targets(&self) -> Vec<Number> {
-        self.numbers("", &Variations::default()).unwrap_or_default()
+        let mut targets = self.numbers("", &Variations::default()).unwrap_or_default();
+        let mut names = BTreeSet::from([""]);
+        for signal in self.signals.iter().filter(|signal| names.insert(&signal.name)) {
+            targets.extend(signal.clone().numbers().into_iter().map(|number| Number {
+                path: format!("signals[{}].{}", signal.name, number.name),
+                value: *number.value,
+                range: number.range,
+                is_learnable: false,
+                is_locked: false,
+            }));
+        }
+        targets
     }
 }
 
@@ -27,12 +40,23 @@ pub struct Drive {
     pub share: f32,
 }
 
-fn combined<'a>(rest: f32, drives: impl Iterator<Item = &'a Drive>, range: Range) -> Option<f32> {
+impl Drive {
+    fn pull(&self) -> (Option<f32>, f32) {
+        (self.value, self.share)
+    }
+}
+
+/// Each of the `drives` is a value and its share.
+pub(super) fn combined(
+    rest: f32,
+    drives: impl Iterator<Item = (Option<f32>, f32)>,
+    range: Range,
+) -> Option<f32> {
     let rest = f64::from(rest);
     // Written so that one whole drive gives just its value, however large the resting value is.
-    let moved = |drive: &Drive| {
-        let share = f64::from(drive.share);
-        Some(share * f64::from(drive.value?) + (1.0 - share) * rest)
+    let moved = |(value, share): (Option<f32>, f32)| {
+        let share = f64::from(share);
+        Some(share * f64::from(value?) + (1.0 - share) * rest)
     };
     let sum = drives.filter_map(moved).reduce(|sum, value| sum + (value - rest))?;
     (!sum.is_nan()).then(|| (sum as f32).clamp(range.least, range.most))
@@ -50,7 +74,7 @@ pub fn apply<'a>(
     let mut is_found = vec![false; drives.len()];
     let mut set = |visit: Visit| {
         visit.named_by.iter().for_each(|&index| is_found[index] = true);
-        combined(visit.value, visit.named_by.iter().map(|&index| drives[index]), visit.range)
+        combined(visit.value, visit.named_by.iter().map(|&index| drives[index].pull()), visit.range)
     };
     let paths = drives.iter().map(|drive| NumberPath::parse(&drive.path)).collect();
     artwork.walk(&mut Walk::finding(paths, registry, &mut set));
@@ -58,15 +82,20 @@ pub fn apply<'a>(
     missing.map(|(drive, _)| drive.path.as_str()).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-/// The signals of an artwork that steer a morph, without their other targets.
+/// The signals of an artwork that steer a morph, without their other targets, after any that they may follow.
 pub fn steering(artwork: &Artwork) -> Vec<Signal> {
-    let own = artwork.signals.iter().filter(|signal| signal.targets.iter().any(|path| path == Signal::MORPH));
-    own.map(|signal| Signal { targets: vec![Signal::MORPH.into()], ..signal.clone() }).collect()
+    let Separated { needed, mut outward } = Separated::new(&artwork.signals);
+    outward.retain_mut(|signal| {
+        signal.targets.retain(|path| path == Signal::MORPH);
+        signal.targets.truncate(1);
+        !signal.targets.is_empty()
+    });
+    if outward.is_empty() { outward } else { [needed, outward].concat() }
 }
 
 /// The position that the drives give a morph, if any does.
 pub fn morph_position(drives: &[Drive]) -> Option<f32> {
-    combined(0.0, drives.iter().filter(|drive| drive.path == Signal::MORPH), ANY)
+    combined(0.0, drives.iter().filter(|drive| drive.path == Signal::MORPH).map(Drive::pull), ANY)
 }
 
 /// The warning for a path that names nothing.
@@ -74,14 +103,15 @@ pub fn no_target(artwork: &Artwork, path: &str, registry: &Variations) -> String
     format!("a signal's target is ignored, as {}", numbers::no_number(artwork, path, registry))
 }
 
-/// That warning for each such target of an artwork's own signals.
+/// That warning for each such target of an artwork's own signals, and one for each of their other problems.
 pub fn warnings(artwork: &Artwork, registry: &Variations) -> Vec<String> {
-    let drives = Levels::default().drives(&artwork.signals);
-    if drives.is_empty() {
-        return Vec::new();
+    let levels = Levels::default().for_signals(&artwork.signals);
+    let (drives, mut warnings) = (levels.drives(), Vec::from_iter(levels.problems().values().cloned()));
+    warnings.sort();
+    warnings.dedup();
+    if !drives.is_empty() {
+        let missing = apply(&mut artwork.clone(), &drives, registry);
+        warnings.extend(missing.into_iter().map(|path| no_target(artwork, path, registry)));
     }
-    apply(&mut artwork.clone(), &drives, registry)
-        .into_iter()
-        .map(|path| no_target(artwork, path, registry))
-        .collect()
+    warnings
 }

@@ -151,6 +151,7 @@ pub fn show(
     commands.entity(entity).insert(keyframes);
     // A signal steers what is left of the way, so that the playlist arrives whatever it does.
     let over_the_rest = |signal: &Signal| {
+        let position = if signal.targets == [Signal::MORPH] { position } else { 0.0 };
         let [low, high] = [signal.low, signal.high].map(|end| end.lerp(1.0, position));
         signal.clone().with_range(low, high)
     };
