@@ -54,6 +54,7 @@ mod studio_framing;
 mod studio_graph;
 mod studio_making;
 mod studio_motifs;
+mod studio_signals;
 mod studio_videos;
 mod studio_window;
 mod surfaces;

@@ -7,13 +7,14 @@ use bevy::prelude::*;
 use image::ImageFormat;
 
 use super::document::Document;
+use super::formats::Format;
 use super::task::Task;
 use super::{Files, Pack, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode, Shutter,
+    Artwork, Composition, Signal, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode, Shutter,
     Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
@@ -31,7 +32,12 @@ pub enum Form {
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub form: Form,
+    pub format: Format,
+    /// In the composition's own format.
     pub long_side: u32,
+    /// On paper.
+    pub dpi: u32,
+    pub is_portrait: bool,
     pub quality: f32,
     pub is_transparent: bool,
     /// Whether a PNG or a TIFF gets 16 bits a channel.
@@ -44,6 +50,7 @@ impl Settings {
     /// Those that suit what is shown.
     pub fn new(world: &World, form: Form) -> Self {
         const VIDEO_SIDE: u32 = 720;
+        const PRINT_DPI: u32 = 300;
         const TURN_SECONDS: f32 = 4.0;
         let chosen = selection::get(world);
         let outputs =
@@ -60,6 +67,9 @@ impl Settings {
             if shown.as_ref().is_some_and(motifs::is_in) { [100.0, motifs::QUALITY] } else { [30.0, 100.0] };
         Self {
             form,
+            format: Format::Own,
+            dpi: PRINT_DPI,
+            is_portrait: shown.is_some_and(|shown| shown.composition.size.y > shown.composition.size.x),
             long_side: output.filter(|_| is_asked).map_or(own_side, |output| output.long_side),
             quality: if form == Form::Video { video_quality } else { picture_quality },
             is_transparent: false,
@@ -67,6 +77,17 @@ impl Settings {
             seconds: keyframes
                 .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
             fps: 30.0,
+        }
+    }
+
+    pub fn size(&self, composition: &Composition) -> UVec2 {
+        match self.format {
+            Format::Own => composition.size_with_long_side(self.long_side),
+            Format::Screen(size) => size,
+            Format::Paper(inches) => {
+                let upright = (inches * self.dpi as f32).round().as_uvec2();
+                if self.is_portrait { upright } else { upright.yx() }
+            }
         }
     }
 
@@ -127,7 +148,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         return Err("Another export is under way.".into());
     }
     let (is_video, size) =
-        (settings.form == Form::Video, now.composition.size_with_long_side(settings.long_side));
+        (settings.form == Form::Video, settings.size(&now.composition));
     let own_signals = now.signals.clone();
     let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
     let stills = world.resource::<Assets<Artwork>>();
@@ -137,7 +158,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     };
     // A morph's own signals go with each of its keyframes.
     if is_video && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
-        keys.iter_mut().for_each(|key| key.signals.extend(own_signals.iter().cloned()));
+        keys.iter_mut().for_each(|key| Signal::merge(&mut key.signals, own_signals.clone()));
     }
     let format = if is_video {
         Video::is_folder(&path).then_some(ImageFormat::Png)

@@ -3,6 +3,7 @@
 pub mod autosave;
 pub mod document;
 pub mod export;
+pub mod formats;
 mod section;
 mod task;
 

@@ -6,15 +6,14 @@ use bevy::prelude::*;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::actions::Action;
-use super::widgets::{self, number, row};
-use crate::FileKind;
+use super::widgets::{self, row};
+use crate::{Composition, FileKind};
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
 use crate::studio::files::{self, Files, Leave, Use, has_ending};
 use crate::studio::notices::{attempt, complain};
 use crate::studio::scene::{learners, nodes, selection, shapes, signals};
-use crate::{Composition, limits};
 
 /// What a file is chosen for.
 #[derive(Clone, Copy)]
@@ -239,15 +238,7 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
             });
         }
         widgets::form(ui, "export", |ui| {
-            row(ui, "Long side", "In pixels").show(|ui| {
-                let response =
-                    ui.add(number(&mut settings.long_side, 16.0..=limits::PICTURE_SIDE as f64, 4.0));
-                let size = composition
-                    .map(|composition| composition.size_with_long_side(settings.long_side))
-                    .unwrap_or_default();
-                ui.weak(format!("{} × {}", size.x, size.y));
-                response
-            });
+            super::export::size(ui, &mut settings, composition);
             let tip = "Samples a pixel: more give less grain, and take longer";
             row(ui, "Quality", tip).number(&mut settings.quality, 1.0..=1e5, 1.0);
             if is_video {

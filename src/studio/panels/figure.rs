@@ -140,7 +140,7 @@ fn julia(ui: &mut Ui, set: &mut JuliaSet, locks: &mut Locks) {
         let kinds = [("smooth", Escape::Smooth), ("count", Escape::Count), ("overflow", Escape::Overflow)];
         widgets::one_of(ui, &mut set.escape, kinds)
     });
-    for (line, colors) in set.colors.chunks_mut(8).enumerate() {
+    for (line, colors) in set.colors.chunks_mut(2).enumerate() {
         let name = if line == 0 { "Colours" } else { "" };
         row(ui, name, "From the outside to the inside").lock(locks, "color").show(|ui| {
             (ui.spacing_mut().interact_size.x, ui.spacing_mut().item_spacing.x) = (18.0, 2.0);

@@ -4,14 +4,14 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use bevy::prelude::*;
 
-use super::dialogs;
+use super::{dialogs, signal_source};
 use super::widgets::{self, ANY, ERROR, icon, number, row};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
-use crate::studio::scene::selection;
+use crate::studio::scene::{selection, signal_wires};
 use crate::studio::scene::signals::{self, OpenWire, Wiring};
-use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues, Waveform};
+use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues};
 
 /// The usual port of OSC controllers.
 const OSC_PORT: u16 = 9000;
@@ -27,7 +27,9 @@ pub fn meter(ui: &mut Ui, world: &World, owner: Entity, index: usize, color: Col
     let filled = rect.with_max_x(rect.left() + share.clamp(0.0, 1.0) * rect.width());
     ui.painter().rect_filled(filled, 2.0, color.gamma_multiply(0.45));
     let text: String = value.map_or("silent".into(), |value| format!("{value:.2}"));
-    widgets::write(ui, rect.center(), egui::Align2::CENTER_CENTER, &text, 11.0, Color32::WHITE);
+    let is_broken = world.get::<SignalValues>(owner).is_some_and(|values| values.problem(index).is_some());
+    let ink = if is_broken { ERROR } else { Color32::WHITE };
+    widgets::write(ui, rect.center(), egui::Align2::CENTER_CENTER, &text, 11.0, ink);
 }
 
 pub fn show(ui: &mut Ui, world: &mut World) {
@@ -40,14 +42,26 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         ui.strong(signal.source.name());
         meter(ui, world, owner, index, widgets::ACCENT);
     });
+    let mut new_name = None;
     widgets::form(ui, "signal", |ui| {
-        row(ui, "Name", "For you, and for a game to read it by").with(widgets::text(&mut signal.name));
-        source(ui, &mut signal.source);
-        row(ui, "Low", "Its value at the source's least").number(&mut signal.low, ANY, 0.01);
-        row(ui, "High", "Its value at the source's most").number(&mut signal.high, ANY, 0.01);
+        row(ui, "Name", "For you, for expressions, and for a game to read it by").show(|ui| {
+            let (response, entered) = widgets::entry(ui, &signal.name, 150.0);
+            new_name = entered;
+            response
+        });
+        for (label, name) in signal.source.input_labels().into_iter().zip(signal.source.inputs()) {
+            let shown = if name.is_empty() { "no wire" } else { name };
+            row(ui, label, "Drag a wire to this input from another signal").show(|ui| ui.weak(shown));
+        }
+        signal_source::show(ui, &mut signal.source);
+        row(ui, "Low", "Its value when the source gives 0").number(&mut signal.low, ANY, 0.01);
+        row(ui, "High", "Its value when the source gives 1").number(&mut signal.high, ANY, 0.01);
         row(ui, "Smoothing", "The time that it takes to follow a jump")
-            .with(number(&mut signal.smoothing, 0.0..=60.0, 0.005).suffix(" s"));
+            .with(signal_source::seconds(&mut signal.smoothing));
     });
+    if let Some(problem) = world.get::<SignalValues>(owner).and_then(|values| values.problem(index)) {
+        ui.colored_label(ERROR, problem);
+    }
     widgets::section(ui, "Drives", None);
     let artwork = nodes::artwork(world, owner).unwrap_or_default();
     signal.targets.retain(|path| {
@@ -66,63 +80,12 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let is_wiring = widgets::button(ui, "Drive a number…", "Or drag a wire from its node");
     listening(ui, world, &mut signal.source);
     signals::change(world, owner, "changing a signal", |all| all[index] = signal);
+    if let Some(name) = new_name {
+        attempt(world, |world| signal_wires::rename(world, owner, index, name.trim()));
+    }
     if is_wiring {
         let to = nodes::picture_node(world, owner);
         attempt(world, |world| signals::begin_wire(world, node, to));
-    }
-}
-
-fn source(ui: &mut Ui, source: &mut SignalSource) {
-    let hertz = |ui: &mut Ui, name: &str, tip: &str, value: &mut f32, most: f64| {
-        let speed = 0.01 * f64::from(*value).max(0.1);
-        row(ui, name, tip).with(number(value, 0.0..=most, speed).suffix(" Hz"));
-    };
-    let midi = |ui: &mut Ui, channel: &mut Option<u8>, name: &str, value: &mut u8| {
-        let mut shown = channel.unwrap_or(0);
-        row(ui, "Channel", "From 1 to 16, or 0 for any").number(&mut shown, 0.0..=16.0, 0.05);
-        *channel = Some(shown).filter(|&channel| channel > 0);
-        row(ui, name, "From 0 to 127").number(value, 0.0..=127.0, 0.2);
-    };
-    match source {
-        SignalSource::Oscillator { waveform, frequency, phase } => {
-            row(ui, "Wave", "Its shape").show(|ui| {
-                let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
-                let options = |ui: &mut Ui| {
-                    Waveform::ALL
-                        .iter()
-                        .for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
-                };
-                list.show_ui(ui, options).response
-            });
-            hertz(ui, "Frequency", "Cycles a second", frequency, 60.0);
-            row(ui, "Phase", "The share of a cycle that it starts at").with(widgets::share(phase));
-        }
-        SignalSource::Noise { frequency, seed } => {
-            hertz(ui, "Frequency", "Turning points a second", frequency, 60.0);
-            row(ui, "Seed", "Picks the path that it takes").number(seed, 0.0..=1e9, 0.2);
-        }
-        SignalSource::Band { from, to } => {
-            hertz(ui, "From", "The band's lowest frequency", from, 20_000.0);
-            hertz(ui, "To", "Its highest", to, 20_000.0);
-            row(ui, "Usual bands", "Set both").show(|ui| {
-                let bands = [
-                    ("Bass", SignalSource::BASS),
-                    ("Mids", SignalSource::MIDS),
-                    ("Treble", SignalSource::TREBLE),
-                ];
-                widgets::one_of(ui, source, bands)
-            });
-        }
-        SignalSource::Beat { decay } => {
-            row(ui, "Decay", "The time in which a beat fades")
-                .with(number(decay, 0.01..=10.0, 0.005).suffix(" s"));
-        }
-        SignalSource::MidiController { channel, controller } => midi(ui, channel, "Controller", controller),
-        SignalSource::MidiNote { channel, note } => midi(ui, channel, "Note", note),
-        SignalSource::Osc { address } => {
-            row(ui, "Address", "Such as /1/fader1").with(widgets::text(address));
-        }
-        _ => {}
     }
 }
 

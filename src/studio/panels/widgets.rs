@@ -138,18 +138,51 @@ pub fn color32(color: Srgba) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, alpha)
 }
 
-pub fn swatch(ui: &mut Ui, color: &mut Srgba) -> Response {
+/// A field whose text counts only once it is entered or left. Returns that text then, if it is another.
+pub fn entry(ui: &mut Ui, shown: &str, width: f32) -> (Response, Option<String>) {
+    let id = ui.next_auto_id().with("entry");
+    let typing: Option<(String, String)> = ui.data_mut(|data| data.remove_temp(id));
+    let (first_shown, mut text) = typing.unwrap_or_else(|| (shown.into(), shown.into()));
+    let size = [width, ui.spacing().interact_size.y];
+    let response = ui.add_sized(size, egui::TextEdit::singleline(&mut text).id(id));
+    let is_changed = text != first_shown;
+    if response.has_focus() && is_changed {
+        ui.data_mut(|data| data.insert_temp(id, (first_shown, text)));
+        return (response, None);
+    }
+    let [is_entered, is_cancelled] =
+        [egui::Key::Enter, egui::Key::Escape].map(|key| ui.input(|input| input.key_pressed(key)));
+    // The click that left the field may have selected something else, which it now shows.
+    let is_meant = response.lost_focus() && !is_cancelled && (is_entered || first_shown == shown);
+    (response, (is_changed && is_meant).then_some(text))
+}
+
+/// A colour picker, and a field for the colour in hexadecimal. Returns the picker, and any alpha that was typed.
+fn picker(ui: &mut Ui, color: &mut Srgba) -> (Response, Option<f32>) {
     let mut bytes = color.to_u8_array_no_alpha();
     let response = ui.color_edit_button_srgb(&mut bytes);
+    let [red, green, blue] = bytes;
+    let (field, text) = entry(ui, &format!("#{red:02x}{green:02x}{blue:02x}"), 62.0);
+    field.widget_info(|| WidgetInfo::labeled(WidgetType::TextEdit, true, "Hex colour"));
+    field.on_hover_text("#rrggbb, #rgb or #rrggbbaa");
+    let digits = text.as_deref().unwrap_or_default().trim().trim_start_matches('#');
+    let typed = Srgba::hex(digits).ok().filter(|_| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+    bytes = typed.map_or(bytes, |typed| typed.to_u8_array_no_alpha());
     if bytes != color.to_u8_array_no_alpha() {
         *color = Srgba::from_u8_array_no_alpha(bytes).with_alpha(color.alpha);
     }
-    response
+    (response, typed.filter(|_| digits.len().is_multiple_of(4)).map(|typed| typed.alpha))
+}
+
+/// A colour whose opacity is not the user's to choose.
+pub fn swatch(ui: &mut Ui, color: &mut Srgba) -> Response {
+    picker(ui, color).0
 }
 
 /// A colour, and its opacity beside it.
 pub fn color(ui: &mut Ui, color: &mut Srgba) -> Response {
-    let response = swatch(ui, color);
+    let (response, alpha) = picker(ui, color);
+    color.alpha = alpha.unwrap_or(color.alpha);
     ui.add(number(&mut color.alpha, 0.0..=1.0, 0.005).prefix("alpha "))
         .on_hover_text("0 is transparent, and 1 opaque");
     response

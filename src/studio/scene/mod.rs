@@ -9,6 +9,7 @@ pub mod motifs;
 pub mod nodes;
 pub mod selection;
 pub mod shapes;
+pub mod signal_wires;
 pub mod signals;
 mod upkeep;
 pub mod variants;

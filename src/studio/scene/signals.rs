@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Places};
-use super::{history, selection};
+use super::{history, selection, signal_wires};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Flame, Signal, SignalSource, SignalTarget, SignalValues, Signals, limits};
 
@@ -81,7 +81,10 @@ pub fn duplicate(world: &mut World, owner: Entity, index: usize) -> Outcome {
 
 pub fn remove(world: &mut World, owner: Entity, index: usize) {
     let count = list(world, owner).len();
-    change(world, owner, "deleting", |signals| _ = (index < count).then(|| signals.remove(index)));
+    change(world, owner, "deleting", |signals| {
+ signal_wires::move_wires(signals, index, "");
+ _ = (index < count).then(|| signals.remove(index));
+ });
     let Some(mut places) = world.get_mut::<Places>(owner) else { return };
     places.0.remove(&Kind::Signal(index));
     for later in index + 1..count {
@@ -100,6 +103,10 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
     if matches!(kind, Kind::Composite | Kind::Morph) {
         return Some((entity, String::new()));
     }
+    if let Kind::Signal(index) = kind {
+        let name = signal_wires::own_name(list(world, entity), index).unwrap_or_default();
+        return Some((entity, format!("signals[{name}].")));
+    }
     let (owner, flame) = (nodes::composition_of(world, entity)?, world.get::<Flame>(entity)?);
     let layer = nodes::layers(world, owner).into_iter().position(|layer| layer == entity)?;
     let within = match kind {
@@ -117,11 +124,14 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
 
 /// Whether a path is one of a node's own. A composite leaves those of its layers to them.
 fn is_own(path: &str, node: Node, start: &str) -> bool {
-    path.starts_with(start) && !(node.kind == Kind::Composite && index_in(path, "flames").is_some())
+    path.starts_with(start) && Signal::split_path(path).is_some() == matches!(node.kind, Kind::Signal(_)) && !(node.kind == Kind::Composite && index_in(path, "flames").is_some())
 }
 
-/// Only a scene with signals shows inputs for them.
+/// Only a scene with signals shows inputs for them, and a signal only if there is another.
 pub fn has_input(world: &World, node: Node) -> bool {
+    if let Kind::Signal(_) = node.kind {
+        return list(world, node.entity).len() > 1;
+    }
     nodes::all::<Signals>(world).into_iter().any(|owner| !list(world, owner).is_empty())
         && scope(world, node).is_some()
 }
@@ -137,14 +147,20 @@ pub fn drivers(world: &World, node: Node) -> Vec<Node> {
 /// A morph's position is wired at once. For any other node the user is asked which number is meant.
 pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     const LABEL: &str = "wiring";
-    let refusal = "A signal drives a number of a sampler, a generator or a composite, or a morph's position.";
+    let refusal = "A signal drives a number of a node, or a morph's position.";
     let (Kind::Signal(mut index), Some((owner, _))) = (from.kind, scope(world, to)) else {
         return Err(refusal.into());
     };
     // Signals are saved with what they drive, so another composition gets one of its own.
     if owner != from.entity {
         let mut signal = list(world, from.entity).get(index).ok_or(nodes::GONE)?.clone();
-        let (old, is_in_use) = (index, !std::mem::take(&mut signal.targets).is_empty());
+        let follows_others = signal.source.inputs().iter().any(|name| !name.is_empty())
+            || !drivers(world, from).is_empty();
+        if follows_others {
+            return Err("A signal that follows others drives only its own composition or morph.".into());
+        }
+        let has_targets = !std::mem::take(&mut signal.targets).is_empty();
+        let (old, is_in_use) = (index, has_targets || Signal::are_named_by_others(list(world, from.entity))[index]);
         index = push(world, owner, signal, LABEL)?;
         if !is_in_use {
             remove(world, from.entity, old);
@@ -161,31 +177,38 @@ pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
 /// The numbers that a wire could end at. Those of a composite include its layers'.
 pub fn choices(world: &World, to: Node) -> Vec<SignalTarget> {
     let Some((owner, start)) = scope(world, to) else { return Vec::new() };
-    let mut targets =
-        nodes::artwork(world, owner).map(|artwork| artwork.signal_targets()).unwrap_or_default();
+    let artwork = nodes::artwork(world, owner).unwrap_or_default();
+    let mut targets = match to.kind {
+        Kind::Signal(_) => artwork.signal_targets(),
+        // These have the parameters of the user's own variations and nodes too.
+        _ => artwork.numbers("", world.resource()).unwrap_or_default(),
+    };
     targets.retain(|target| target.path.starts_with(&start));
     targets
 }
 
 /// A range from a number's resting value, over which it visibly moves.
-pub fn range_for(SignalTarget { path, value, .. }: &SignalTarget) -> [f32; 2] {
+pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> [f32; 2] {
     let span = match path.rsplit('.').next().unwrap_or_default() {
         // A generator's is in degrees, and the camera's in radians.
         "angle" if index_in(path, "flames").is_some() => 30.0,
         "shift" => 1.0,
         "zoom" | "scale" => 0.2 * value,
-        "brightness" | "exposure" | "weight" if *value != 0.0 => *value,
+        "brightness" | "exposure" | "weight" | "frequency" if *value != 0.0 => *value,
+        _ if path.starts_with("nodes[") => 0.25 * (range.end() - range.start()).min(value.abs().max(1.0)),
         _ => 0.25 * value.abs().max(1.0),
     };
-    [*value, value + span]
+    // A number that rests at the top of its range can only fall.
+    [*value, if value >= range.end() { value - span } else { value + span }]
 }
 
-/// The first target also gives the signal its range.
+/// The first target also gives the signal its range, unless other signals follow its value.
 pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, [low, high]: [f32; 2]) {
     change(world, owner, "wiring", |signals| {
+        let is_followed = Signal::are_named_by_others(signals).get(index) == Some(&true);
         let is_new = |signal: &&mut Signal| signal.targets.iter().all(|old| old != path);
         let Some(signal) = signals.get_mut(index).filter(is_new) else { return };
-        if signal.targets.is_empty() {
+        if signal.targets.is_empty() && !is_followed {
             (signal.low, signal.high) = (low, high);
         }
         signal.targets.push(path.into());
@@ -227,8 +250,14 @@ pub fn follow_generators(world: &mut World, flame: Entity, order: &[usize], labe
 
 /// A path in the studio's words, which count from 1: `layer 1, generator 2, julian, power`.
 pub fn describe(artwork: &Artwork, path: &str) -> String {
+    if let Some((signal, number)) = Signal::split_path(path) {
+        return format!("{signal}, {number}");
+    }
     let (mut flame, mut generator) = (None, None);
     let word = |part: &str| {
+        if let Some(name) = part.strip_prefix("nodes[").and_then(|rest| rest.strip_suffix(']')) {
+            return name.into();
+        }
         let Some((index, _)) = part.find('[').and_then(|at| index_in(part, &part[..at])) else {
             generator = generator.or(flame
                 .filter(|_| part == "final_generator")

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, has};
-use super::{edits, history, learners, morphs, motifs, signals, videos, xaos};
+use super::{edits, history, learners, morphs, motifs, signal_wires, signals, videos, xaos};
 use crate::studio::notices::Outcome;
 use crate::{Flame, Keyframes, Learn};
 
@@ -34,7 +34,8 @@ pub fn inputs(world: &World, node: Node) -> Vec<String> {
 
 fn own_inputs(world: &World, node: Node) -> Vec<String> {
     match node.kind {
-        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
+        Kind::Signal(index) => signal_wires::inputs(world, node.entity, index),
         Kind::Paint if nodes::figure(world, node.entity).is_some() => Vec::new(),
         Kind::Loss => LOSS_INPUTS.map(String::from).into(),
         Kind::Composite => {
@@ -52,7 +53,8 @@ pub fn has_output(kind: Kind) -> bool {
 /// What is wired to a node, with the input of each.
 fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
     let sources: Vec<Node> = match kind {
-        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
+        Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape => Vec::new(),
+        Kind::Signal(index) => return signal_wires::feeds(world, entity, index),
         Kind::Sampler => nodes::wired_formulas(world, entity)
             .into_iter()
             .map(|formula| Kind::Variation.of(formula))
@@ -142,6 +144,7 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
         false => Ok(()),
     };
     match (from.kind, to.kind) {
+        (_, Kind::Signal(_)) => signal_wires::connect(world, from, to, input)?,
         (Kind::Signal(_), _) => signals::begin_wire(world, from, to)?,
         _ if input >= own_inputs(world, to).len() => return Err("This input takes only signals.".into()),
         (Kind::Generator(first), Kind::Generator(next)) => {
@@ -205,6 +208,7 @@ pub fn connect_layer(world: &mut World, layer: Entity, composition: Entity, inpu
 pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome {
     const LABEL: &str = "unplugging";
     match to.kind {
+        Kind::Signal(index) if input < own_inputs(world, to).len() => signal_wires::unplug(world, to.entity, index, input),
         _ if let Kind::Signal(index) = from.kind => signals::unplug(world, from.entity, index, to),
         Kind::Generator(next) if let Kind::Generator(first) = from.kind => {
             xaos::set_wire(world, to.entity, first, next, false)?

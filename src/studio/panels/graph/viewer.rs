@@ -122,7 +122,7 @@ impl SnarlViewer<Card> for Viewer<'_> {
         }
         let takes = match node.kind {
             _ if name == wires::SIGNAL_INPUT => Kind::Signal(0),
-            Kind::Generator(_) => node.kind,
+            Kind::Generator(_) | Kind::Signal(_) => node.kind,
             Kind::Sampler => Kind::Variation,
             Kind::Motif | Kind::Splat | Kind::Paint => Kind::Sampler,
             Kind::Composite => Kind::Paint,
