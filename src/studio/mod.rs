@@ -46,7 +46,8 @@ impl StudioPlugin {
         Self { is_overlay: false, autosaves: None }
     }
 
-    /// Keeps a copy of unsaved work in this folder, and offers it after a crash.
+    /// Keeps a copy of unsaved work in this folder, and offers it after a crash. Saved groups of nodes go in its
+    /// subfolder `groups`.
     #[must_use]
     pub fn with_autosave(self, folder: impl Into<PathBuf>) -> Self {
         Self { autosaves: Some(folder.into()), ..self }
@@ -85,6 +86,7 @@ impl Plugin for StudioPlugin {
         let toggle = is_overlay.then_some(KeyCode::F12);
         app.insert_resource(Studio { is_visible: !is_overlay, toggle, is_overlay, dropped: Vec::new() })
             .insert_resource(files::autosave::Autosave::new(self.autosaves.clone()))
+            .insert_resource(files::nodes::GroupLibrary::new(self.autosaves.as_ref().map(|it| it.join("groups"))))
             .add_plugins((
                 notices::plugin,
                 scene::plugin,

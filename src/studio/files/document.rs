@@ -10,11 +10,13 @@ use bevy::prelude::*;
 use super::section::{Link, SavedComposition, SavedKey, SavedMorph, SavedPicture, Section};
 use crate::studio::notices::{Outcome, complain, tell};
 use crate::studio::pictures::images;
+use crate::studio::scene::graph::groups::NodeGroups;
+use crate::studio::scene::graph::{self, code, feeds};
 use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{edits, history, motifs, shapes, videos};
+use crate::studio::scene::{edits, history, motifs, shapes, videos, wires};
 use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, VideoOrigin, load_picture};
 
 const LABEL: &str = "adding from a file";
@@ -61,7 +63,8 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
     let keyed = keys.filter_map(|key| {
         if let SavedKey::Composition(index) = key { Some(Link::Composition(*index)) } else { None }
     });
-    let mut links = compared.chain(keyed).chain(section.outputs.iter().filter_map(|output| output.source));
+    let fed = section.compositions.iter().flat_map(|saved| &saved.feeds).map(|(_, link)| *link);
+    let mut links = compared.chain(fed).chain(keyed).chain(section.outputs.iter().filter_map(|output| output.source));
     let is_named = |saved: &SavedComposition| {
         RECIPES.iter().any(|recipe| recipe.0 == saved.recipe)
             && saved.frozen.iter().all(|name| GROUPS.iter().any(|group| group.0 == name))
@@ -142,6 +145,7 @@ impl Document {
     pub fn pick(&self, index: usize) -> Box<Self> {
         let mut file = FlameFile::new(self.file.artworks.get(index).cloned());
         file.variations.clone_from(&self.file.variations);
+        file.nodes.clone_from(&self.file.nodes);
         let lacking: Vec<&str> = file
             .artworks
             .iter()
@@ -269,7 +273,12 @@ impl Spawned {
             for (layer, places) in nodes::layers(world, entity).into_iter().zip(saved.layers) {
                 world.entity_mut(layer).insert(places);
             }
-            world.entity_mut(entity).insert((saved.places, Idle(settings)));
+            world.entity_mut(entity).insert((saved.places, Idle(settings), NodeGroups(saved.groups)));
+            saved.feeds.into_iter().for_each(|(name, link)| _ = self.feed(world, entity, &name, link));
+        }
+        for (kind, draft) in section.nodes {
+            code::keep(world, &kind);
+            draft.into_iter().for_each(|text| _ = code::write(world, &kind, text));
         }
         section.spare_flames.into_iter().for_each(|spare| _ = history::spawn(world, spare, LABEL));
         for saved in section.variations {
@@ -283,10 +292,20 @@ impl Spawned {
         }
     }
 
+    /// An effect whose wire cannot be made keeps the picture that it was saved with.
+    fn feed(&self, world: &mut World, owner: Entity, name: &str, link: Link) -> Option<()> {
+        let (from, effect) = (self.node(link), graph::named(world, owner, name)?);
+        let node_type = graph::node_type(world, effect).filter(|&it| feeds::input_name(it).is_some())?;
+        wires::check_cycle(world, from.entity, owner).ok()?;
+        let feed = feeds::from_node(world, from, node_type).ok()?;
+        feeds::set(world, effect, Some(feed));
+        Some(())
+    }
+
     fn morph(&self, world: &mut World, saved: SavedMorph) -> Entity {
         let key = |key: SavedKey| match key {
             SavedKey::Composition(index) => morphs::live(world, self.compositions[index]),
-            SavedKey::Still(artwork) => Some(morphs::still(world, artwork)),
+            SavedKey::Still(artwork) => Some(morphs::still(world, *artwork)),
         };
         let (mut keyframes, picture) = morphs::bundle(saved.keyframes.into_iter().filter_map(key));
         let motion = &mut keyframes.motion;

@@ -3,6 +3,7 @@
 pub mod autosave;
 pub mod document;
 pub mod export;
+pub mod nodes;
 mod section;
 mod task;
 
@@ -18,10 +19,11 @@ use super::Studio;
 use super::notices::{Outcome, attempt, complain, tell};
 use super::projector;
 use super::scene::history::{self, History};
-use super::scene::nodes::Source;
+use super::scene::nodes::{Node, Source};
+use super::scene::graph::feeds;
 use super::scene::{edits, gradients, learners, selection, shapes, variants, videos, wires};
 use crate::{
-    FileKind, FlameFile, Gradient, NamedPalette, Palette, ShapeMesh, Triangles, VideoOrigin,
+    FileKind, FlameError, FlameFile, Gradient, NamedPalette, NodePicture, Palette, ShapeMesh, Triangles, VideoOrigin,
     gradient_from_picture,
 };
 
@@ -58,6 +60,11 @@ pub enum Use {
     Palettes,
     /// A picture, for its colours.
     Colors,
+    /// A picture or a video for this effect.
+    Effect(Node),
+    Group,
+    /// A `NAME.node.wgsl`.
+    NodeCode,
 }
 
 enum Read {
@@ -68,6 +75,10 @@ enum Read {
     Mesh(Triangles, String),
     Palettes(Vec<NamedPalette>),
     Colors(Gradient),
+    /// A picture, or a video's name.
+    Effect(Node, Option<NodePicture>, Option<String>),
+    Group(PathBuf, Box<FlameFile>),
+    NodeCode(PathBuf, String),
 }
 
 /// What would lose the work that is not saved.
@@ -146,6 +157,16 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
             Triangles::load(&path)?,
             path.file_stem().unwrap_or_default().to_string_lossy().into(),
         )),
+        Use::Effect(node) => Ok(match VideoOrigin::of(&path) {
+            Some(VideoOrigin::File(path)) => Read::Effect(node, None, Some(std::path::absolute(path)?.to_string_lossy().into())),
+            Some(_) => Read::Effect(node, None, Some(path.to_string_lossy().into())),
+            None => Read::Effect(node, Some(nodes::picture(&path)?), None),
+        }),
+        Use::Group => Ok(Read::Group(std::path::absolute(&path)?, Box::new(FlameFile::load(&path)?))),
+        Use::NodeCode => {
+            let text = std::fs::read_to_string(&path);
+            Ok(Read::NodeCode(path.clone(), text.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?))
+        }
         Use::Palettes => Ok(Read::Palettes(Palette::load_all(&path)?)),
         Use::Colors => Ok(Read::Colors(gradient_from_picture(&document::picture(&path)?)?)),
         Use::Target { .. } if let Some(origin) = VideoOrigin::of(&path) => Ok(Read::Video(match origin {
@@ -164,9 +185,12 @@ fn receive(world: &mut World) {
     for path in std::mem::take(&mut world.resource_mut::<Studio>().dropped) {
         let purpose = match FileKind::of(&path) {
             _ if has_ending(&path, PALETTES) => Use::Palettes,
+            _ if nodes::name_before(&path, nodes::GROUP_ENDING).is_some() => Use::Group,
+            _ if has_ending(&path, &["wgsl"]) => Use::NodeCode,
             _ if FlameFile::split_index(&path).1.is_some() => Use::Open,
             Some(FileKind::Flames) => Use::Open,
             Some(FileKind::Mesh) => Use::Mesh,
+            _ if let Some(node) = selection::get(world).node.filter(|&node| feeds::takes_file(world, node)) => Use::Effect(node),
             _ => Use::Target { learns: false },
         };
         read(world, path, purpose);
@@ -207,6 +231,9 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
             let source = Source { image: world.resource_mut::<Assets<Image>>().add(*image), ..source };
             take_picture(world, source, purpose)?;
         }
+        Read::Effect(node, picture, video) => feeds::give(world, node, picture, video)?,
+        Read::Group(path, file) => _ = nodes::add_group(world, &path, *file, None)?,
+        Read::NodeCode(path, wgsl) => nodes::take_code(world, &path, wgsl)?,
         Read::Video(origin) => chase(world, origin)?,
     }
     Ok(())

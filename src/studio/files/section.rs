@@ -8,6 +8,9 @@ use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use crate::studio::notices::Outcome;
+use crate::studio::scene::graph::code::NodeCode;
+use crate::studio::scene::graph::groups::{self, NodeGroup};
+use crate::studio::scene::graph::{self, feeds};
 use crate::studio::scene::learners::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
@@ -31,6 +34,9 @@ pub struct Section {
     /// One for each of the file's.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shapes: Vec<Places>,
+    /// The kinds of node that were written here, each with its text if that cannot be used.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<(String, Option<String>)>,
 }
 
 /// A node that gives a picture, by its place in its list.
@@ -61,6 +67,11 @@ pub struct SavedComposition {
     pub generators: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trails: Option<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<NodeGroup>,
+    /// The wires into its graph from outside, by the name of the node that each ends at.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub feeds: Vec<(String, Link)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -88,7 +99,7 @@ pub enum SavedPicture {
 #[derive(Serialize, Deserialize)]
 pub enum SavedKey {
     Composition(usize),
-    Still(Artwork),
+    Still(Box<Artwork>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -127,7 +138,7 @@ impl Section {
     pub fn artworks(&self) -> impl Iterator<Item = Artwork> {
         let keys = self.morphs.iter().flat_map(|morph| &morph.keyframes);
         let stills = keys
-            .filter_map(|key| if let SavedKey::Still(artwork) = key { Some(artwork.clone()) } else { None });
+            .filter_map(|key| if let SavedKey::Still(artwork) = key { Some(Artwork::clone(artwork)) } else { None });
         stills.chain(self.spare_flames.iter().map(|(flame, _)| variants::alone(flame, None)))
     }
 }
@@ -163,7 +174,12 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
             world.get::<Formula>(entity).filter(|_| !nodes::has::<RemovedWhenUnused>(world, entity))?.clone();
         Some(SavedVariation { name, draft, places: places(world, entity) })
     };
+    let code = |entity: Entity| {
+        let NodeCode { kind, draft } = world.get::<NodeCode>(entity)?.clone();
+        Some((kind, draft.map(|(text, _)| text)))
+    };
     let section = Section {
+        nodes: nodes::all::<NodeCode>(world).into_iter().filter_map(code).collect(),
         origin: origin.map(|path| path.to_string_lossy().into()),
         compositions: compositions.iter().map(|&entity| writer.composition(entity)).collect(),
         spare_flames: nodes::spare_flames(world).into_iter().filter_map(spare).collect(),
@@ -178,7 +194,11 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     let mut file = FlameFile::new(artworks).with_variations(registry);
     file.shapes.extend(shapes.iter().filter_map(|&entity| world.get::<Shape>(entity)).cloned());
     section.artworks().try_for_each(|artwork| artwork.validate())?;
-    file.variations.extend(FlameFile::new(section.artworks()).with_variations(registry).variations);
+    let others = FlameFile::new(section.artworks()).with_variations(registry);
+    file.variations.extend(others.variations);
+    file.nodes.extend(others.nodes);
+    let written = section.nodes.iter().map(|(kind, _)| kind);
+    file.nodes.extend(written.filter_map(|kind| Some((kind.clone(), registry.node_source(kind)?.into()))));
     let kept = section.variations.iter().map(|saved| &saved.name).filter(|name| !registry.is_built_in(name));
     file.variations.extend(kept.filter_map(|name| Some((name.clone(), registry.source(name)?.into()))));
     let layout = ron::ser::PrettyConfig::new().depth_limit(2).indentor("  ").new_line("\n  ");
@@ -216,7 +236,7 @@ impl Writer<'_> {
     fn image(&mut self, image: Option<Handle<Image>>) -> Option<Link> {
         let node = nodes::provider(self.world, &image?);
         let link = node.and_then(|node| self.link(node.entity));
-        if link.is_none() {
+        if link.is_none() && !node.is_some_and(|node| nodes::has::<feeds::StandIn>(self.world, node.entity)) {
             let what = if node.is_some_and(|node| node.kind == Kind::Camera) {
                 "a camera"
             } else {
@@ -231,7 +251,14 @@ impl Writer<'_> {
         let (world, settings) = (self.world, learners::settings(self.world, entity));
         let recipe = RECIPES.iter().find(|(_, recipe)| *recipe == settings.recipe);
         let frozen = GROUPS.iter().filter(|(_, group)| settings.frozen.contains(*group));
+        // What feeds an effect is in the file as it is now, so a wire that cannot be saved loses no picture.
+        let feed = |effect: nodes::Node| {
+            let source = feeds::get(world, effect).and(feeds::source(world, effect))?;
+            Some((graph::get(world, effect)?.name.clone(), self.link(source.entity)?))
+        };
         SavedComposition {
+            feeds: graph::effects(world, entity).filter_map(feed).collect(),
+            groups: groups::list(world, entity).to_vec(),
             places: places(world, entity),
             layers: nodes::layers(world, entity).into_iter().map(|layer| places(world, layer)).collect(),
             target: self.image(learners::target(world, entity)),
@@ -255,7 +282,7 @@ impl Writer<'_> {
         let key =
             |key: &Handle<Artwork>| match morphs::source(world, key).and_then(|source| self.link(source)) {
                 Some(Link::Composition(index)) => Some(SavedKey::Composition(index)),
-                _ => world.resource::<Assets<Artwork>>().get(key).cloned().map(SavedKey::Still),
+                _ => world.resource::<Assets<Artwork>>().get(key).cloned().map(Box::new).map(SavedKey::Still),
             };
         let ease =
             EASES.iter().find(|&&(_, easing, smooth)| (easing, smooth) == (motion.easing, motion.smooth));

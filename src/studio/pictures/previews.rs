@@ -23,6 +23,7 @@ const REFINEMENT: f32 = 3.0;
 const FINEST_QUALITY: f32 = 150.0;
 /// An artwork must have stayed this long before it is refined.
 const SETTLING: Duration = Duration::from_millis(400);
+const LONGEST_REST: Duration = Duration::from_millis(600);
 const THUMBNAILS_AT_ONCE: usize = 6;
 /// A preview that has not been asked for in this time is dropped.
 const LIFETIME: Duration = Duration::from_secs(5);
@@ -68,7 +69,8 @@ impl Wish {
         self.artwork.composition.quality.min(finest)
     }
 
-    fn draw(&self, world: &mut World, size: UVec2, quality: f32) -> Entity {
+    /// On the entity of the frame before, if there is one.
+    fn draw(&self, world: &mut World, size: UVec2, quality: f32, reel: Option<Entity>) -> Entity {
         let mut artwork = self.artwork.clone();
         let scale = size.x as f32 / (self.part.width() * artwork.composition.size.x as f32);
         artwork.composition.quality = quality;
@@ -78,7 +80,14 @@ impl Wish {
                 (tone.supersample, tone.estimator_radius) = (1, tone.estimator_radius * scale.min(1.0));
             }
         }
-        scratch::spawn(world, artwork, PictureMode::Export).insert(View::new(self.part).with_size(size)).id()
+        let view = View::new(self.part).with_size(size);
+        match reel.and_then(|entity| world.get_entity_mut(entity).ok()) {
+            Some(mut entity) => {
+                scratch::fill(&mut entity, artwork);
+                entity.insert(view).id()
+            }
+            None => scratch::spawn(world, artwork, PictureMode::Export).insert(view).id(),
+        }
     }
 }
 
@@ -91,6 +100,8 @@ struct Drawing {
 struct Slot {
     wish: Option<Wish>,
     drawing: Option<Drawing>,
+    /// The entity of the last drawing, which holds the last frame of a graph with feedback.
+    reel: Option<Entity>,
     /// Samples a pixel of the next drawing, if one is to come.
     next_quality: Option<f32>,
     shown: Option<(Texture, Affine2)>,
@@ -107,6 +118,7 @@ impl Slot {
         Self {
             wish: None,
             drawing: None,
+            reel: None,
             next_quality: None,
             shown: None,
             changed: now,
@@ -120,6 +132,10 @@ impl Slot {
         let Some(&Drawing { entity, placement, .. }) = self.drawing.as_ref() else { return false };
         let Some(outcome) = scratch::take(world, entity) else { return false };
         self.drawing = None;
+        match outcome.is_ok() && self.wish.as_ref().is_some_and(|wish| wish.artwork.graph.has_feedback()) {
+            true => self.reel = Some(entity),
+            false => _ = world.try_despawn(entity),
+        }
         match outcome {
             Ok(image) => self.shown = Texture::of_image(context, &image).map(|texture| (texture, placement)),
             Err(_) => self.next_quality = None,
@@ -127,7 +143,10 @@ impl Slot {
         true
     }
 
-    fn follow(&mut self, world: &mut World, wish: Wish) {
+    fn follow(&mut self, world: &mut World, mut wish: Wish) {
+        if world.resource::<Variations>().is_animated(&wish.artwork) {
+            wish.artwork.composition.time += world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
+        }
         let is_new = self.wish.as_ref() != Some(&wish);
         let (size, quality) = if is_new {
             self.changed = Instant::now();
@@ -147,10 +166,12 @@ impl Slot {
         self.drawing.take().into_iter().for_each(|old| _ = world.try_despawn(old.entity));
         let is_sound =
             wish.artwork.validate().and(world.resource::<Variations>().check(&wish.artwork)).is_ok();
+        let is_later = self.wish.as_ref().is_some_and(|old| old.artwork.composition.time < wish.artwork.composition.time);
+        self.reel.take_if(|_| !(is_sound && is_later)).into_iter().for_each(|old| _ = world.try_despawn(old));
         let is_last = size == wish.size && quality >= wish.finest_quality();
         self.next_quality = (is_sound && !is_last).then(|| (REFINEMENT * quality).min(wish.finest_quality()));
         self.drawing = is_sound.then(|| Drawing {
-            entity: wish.draw(world, size, quality),
+            entity: wish.draw(world, size, quality, self.reel.take()),
             placement: wish.placement,
             is_quick: is_new,
         });
@@ -174,7 +195,9 @@ pub fn preview(
         let slot = previews.0.entry(name).or_insert_with(|| Slot::new(now));
         slot.asked = now;
         if slot.receive(world, ui.ctx()) {
-            slot.resumes = now + rank.rest(ui, world);
+            // A thumbnail that keeps moving rests for as long as it took, so that the others get their turn.
+            let taken = if rank == Rank::Thumbnail { (now - slot.changed).min(LONGEST_REST) } else { Duration::ZERO };
+            slot.resumes = now + rank.rest(ui, world).max(taken);
         }
         let is_free = slot.drawing.as_ref().map_or(has_room, |drawing| !drawing.is_quick);
         if is_free && now >= slot.resumes {
@@ -200,7 +223,8 @@ pub fn thumbnail(
 
 pub fn tidy(mut commands: Commands, mut previews: ResMut<Previews>, variations: Option<Res<Variations>>) {
     for (_, slot) in previews.0.extract_if(|_, slot| slot.asked.elapsed() > LIFETIME) {
-        slot.drawing.into_iter().for_each(|drawing| commands.entity(drawing.entity).try_despawn());
+        let entities = slot.drawing.map(|drawing| drawing.entity).into_iter().chain(slot.reel);
+        entities.for_each(|entity| commands.entity(entity).try_despawn());
     }
     if variations.is_some_and(|variations| variations.is_changed()) {
         previews.0.values_mut().for_each(|slot| slot.wish = None);

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::{Artwork, FlameError, FlameFailed, Picture, PictureFinished, PictureMode};
+use crate::{Artwork, FlameError, FlameFailed, Picture, PictureFinished, PictureMode, SetGraph};
 
 /// On the compositions and flames that the studio spawns for its previews and exports. They come
 /// and go all the time, so give your own queries `Without<Scratch>`.
@@ -29,16 +29,30 @@ pub fn plugin(app: &mut App) {
 
 pub fn spawn(world: &mut World, artwork: Artwork, mode: PictureMode) -> EntityWorldMut<'_> {
     // egui blends in sRGB.
-    let mut entity = world.spawn((
-        Scratch,
-        Picture::new(mode).with_compositing_space(CompositingSpace::Srgb),
-        artwork.composition,
-    ));
-    artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
+    let mut entity = world.spawn((Scratch, Picture::new(mode).with_compositing_space(CompositingSpace::Srgb)));
+    fill(&mut entity, artwork);
     entity
 }
 
-/// The picture of an export, once that has ended. The entity is then despawned.
+/// Gives it another artwork to draw. Its picture goes on from the last, as feedback needs.
+pub fn fill(entity: &mut EntityWorldMut, mut artwork: Artwork) {
+    entity.despawn_related::<Children>().insert(artwork.composition);
+    artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
+    if artwork.graph.is_empty() {
+        return;
+    }
+    // Each has its latest frame as its picture, and must not start a player of its own.
+    artwork.graph.nodes.iter_mut().for_each(|node| node.video = None);
+    let id = entity.id();
+    entity.world_scope(|world| {
+        SetGraph::new(artwork.graph).apply(world.entity_mut(id));
+        world.flush();
+        let children = world.get::<Children>(id).map(|children| children.to_vec()).unwrap_or_default();
+        children.into_iter().for_each(|child| _ = world.entity_mut(child).insert(Scratch));
+    });
+}
+
+/// The picture of an export, once that has ended. The entity stays, to be [filled](fill) again or despawned.
 pub fn take(world: &mut World, entity: Entity) -> Option<Result<Image, FlameError>> {
     let gone = || FlameError::Invalid("the drawing was despawned".into());
     let Some(handle) = world.get::<Picture>(entity).map(|picture| picture.image().clone()) else {
@@ -46,6 +60,5 @@ pub fn take(world: &mut World, entity: Entity) -> Option<Result<Image, FlameErro
     };
     let Ended(outcome) = world.entity_mut(entity).take()?;
     let image = world.resource_mut::<Assets<Image>>().remove(&handle);
-    world.despawn(entity);
     Some(outcome.and(image.ok_or_else(gone)))
 }

@@ -6,8 +6,9 @@ use bevy::prelude::*;
 use super::{Texture, comparisons, images, orbits, previews};
 use crate::studio::egui::{Id, Ui};
 use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
-use crate::studio::scene::{motifs, variants};
-use crate::{Artwork, Composition, DensityTone, Flame, Generator, Stage, Tone, Variation, Variations};
+use crate::studio::scene::graph::{self, groups, sockets};
+use crate::studio::scene::{motifs, signals, variants};
+use crate::{Artwork, Composition, DensityTone, Flame, Generator, Input, NodeType, Stage, Tone, Variation, Variations};
 
 const SIDE: u32 = 112;
 
@@ -16,16 +17,49 @@ pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
     match node.kind {
         Kind::Picture | Kind::Camera => images::texture(ui, world, &nodes::image_of(world, node)?.clone()),
         Kind::Loss => comparisons::comparison(ui, world, entity).map(|its| its.difference),
-        Kind::Output => texture(ui, world, nodes::picture_node(world, world.get::<Output>(entity)?.source?)),
+        Kind::Output => texture(ui, world, nodes::result_node(world, world.get::<Output>(entity)?.source?)),
         Kind::Shape => orbits::texture(ui, world, entity),
         Kind::Optimizer | Kind::Signal(_) => None,
         kind => previews::thumbnail(ui, world, Id::new(node), SIDE, |world| match kind {
             Kind::Variation => bent_grid(world, entity),
-            Kind::Composite | Kind::Morph => nodes::artwork(world, entity),
+            Kind::Morph => nodes::artwork(world, entity),
+            Kind::Composite | Kind::Flames | Kind::Effect(_) | Kind::Group(_) | Kind::Result => up_to(world, node),
             Kind::Generator(index) => generator_alone(world, entity, index),
             _ => stage(world, node),
         }),
     }
+}
+
+/// The picture on a node's output, or for a loss on its input. It holds only what leads there, so that it is drawn
+/// again only when that changes.
+fn up_to(world: &World, node: Node) -> Option<Artwork> {
+    const QUALITY: f32 = 30.0;
+    let (mut artwork, registry) = (signals::driven(world, node.entity)?, world.resource());
+    let (node, whole) = (groups::exit(world, node)?, &mut artwork.graph);
+    whole.output = match (node.kind, graph::node_type(world, node)) {
+        (Kind::Result, _) => whole.output.clone(),
+        (_, Some(NodeType::Loss)) => whole.node(&graph::get(world, node)?.name)?.input(0).clone(),
+        _ => sockets::input_from(world, node.entity, node)?,
+    };
+    let (mut reached, mut next) = (vec![whole.output.clone()], 0);
+    while let Some(wire) = reached.get(next).cloned() {
+        for input in whole.nodes.iter().filter(|it| wire == Input::node(&it.name)).flat_map(|it| &it.inputs) {
+            reached.extend((!reached.contains(input)).then(|| input.clone()));
+        }
+        next += 1;
+    }
+    let has_layers = reached.iter().any(|wire| !matches!(wire, Input::Node(_) | Input::Nothing));
+    whole.nodes.retain(|it| {
+        reached.contains(&Input::node(&it.name)) || (has_layers && graph::type_of(it, registry) == Some(NodeType::Tone))
+    });
+    artwork.flames.retain(|_| has_layers);
+    if node.kind != Kind::Result && !reached.contains(&Input::Composite) {
+        artwork.composition.background = Srgba::NONE;
+    }
+    if !artwork.graph.is_empty() {
+        artwork.composition.quality = artwork.composition.quality.min(QUALITY);
+    }
+    Some(artwork)
 }
 
 fn density(exposure: f32) -> Tone {

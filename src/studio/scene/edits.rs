@@ -3,6 +3,7 @@
 use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
+use super::graph::{self, fragments, groups};
 use super::learners::{Idle, Starter};
 use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused};
 use super::selection::{self, Selection};
@@ -79,6 +80,7 @@ pub fn replace(world: &mut World, entity: Entity, artwork: Artwork, label: &str)
     surplus.into_iter().for_each(|layer| history::delete(world, layer, label));
     world.entity_mut(entity).insert(artwork.composition);
     signals::set(world, entity, artwork.signals);
+    graph::set(world, entity, artwork.graph);
 }
 
 /// The canvas draws it at its own size, so its picture is off until something learns from it.
@@ -94,13 +96,14 @@ fn add_starter(world: &mut World, artwork: Artwork) -> Entity {
     world.entity_mut(entity).insert(Starter).id()
 }
 
-/// Puts a random or a bred flame in the selected composition, which keeps its signals.
+/// Puts a random or a bred flame in the selected composition, which keeps its signals and its graph.
 pub fn take_starter(world: &mut World, mut artwork: Artwork) {
     let Some(entity) = selection::get(world).composition else {
         add_starter(world, artwork);
         return;
     };
     artwork.signals = signals::list(world, entity).to_vec();
+    artwork.graph = graph::read(world, entity);
     replace(world, entity, artwork, "taking a flame");
     learners::stop(world, entity);
     world.entity_mut(entity).insert(Starter);
@@ -256,6 +259,7 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
     match kind {
         Kind::Generator(index) => return shuffle_one(world, entity, index, Shuffle::Duplicate),
         Kind::Signal(index) => return signals::duplicate(world, entity, index),
+        Kind::Effect(_) | Kind::Group(_) => return duplicate_effects(world, entity, &[kind.of(entity)]),
         _ => {}
     }
     let copy = if let Some(flame) = world.get::<Flame>(entity).cloned() {
@@ -272,10 +276,28 @@ pub fn duplicate(world: &mut World, Node { kind, entity }: Node) -> Outcome {
     } else {
         let artwork = nodes::artwork(world, entity).ok_or("One such node serves any number of wires.")?;
         let (settings, copy) = (learners::settings(world, entity), add_composition(world, artwork));
-        world.entity_mut(copy).insert(Idle(settings));
+        let own_groups = groups::NodeGroups(groups::list(world, entity).to_vec());
+        world.entity_mut(copy).insert((Idle(settings), own_groups));
+        for effect in graph::effects(world, entity).collect::<Vec<_>>() {
+            let feed = graph::feeds::get(world, effect);
+            graph::feeds::set(world, effect.kind.of(copy), feed);
+        }
         copy
     };
     selection::select(world, kind.of(copy));
+    Ok(())
+}
+
+/// Copies effects and groups of one composition, and selects a copy. That of one group is a group too.
+pub fn duplicate_effects(world: &mut World, owner: Entity, chosen: &[Node]) -> Outcome {
+    let group = if let [node] = chosen { groups::get(world, *node).cloned() } else { None };
+    let names = graph::names(world, chosen);
+    let copies = fragments::duplicate(world, owner, &names)?;
+    if let Some(group) = group {
+        groups::create(world, owner, &group.name, copies);
+    } else if let Some(copy) = copies.last().and_then(|name| graph::named(world, owner, name)) {
+        selection::select(world, copy);
+    }
     Ok(())
 }
 
@@ -290,6 +312,11 @@ pub fn delete(world: &mut World, node: Node) -> Outcome {
             signals::remove(world, node.entity, index);
             return Ok(());
         }
+        Kind::Effect(_) | Kind::Group(_) => {
+            let names = graph::names(world, &[node]);
+            return fragments::remove(world, node.entity, &names);
+        }
+        Kind::Flames | Kind::Result => return Err("This node goes with its composition's last effect.".into()),
         Kind::Camera => return Err("A camera belongs to the game.".into()),
         Kind::Loss | Kind::Optimizer => {
             return Err("This node belongs to its composite; unplug it instead.".into());

@@ -6,6 +6,9 @@
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
+use super::graph::Snapshot;
+use super::graph::code::NodeCode;
+use super::graph::groups::NodeGroups;
 use super::learners::{Standing, Starter};
 use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Places, RemovedWhenUnused, Serial};
@@ -81,6 +84,8 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
         component::<Formula>(entity),
         component::<Output>(entity),
         component::<Starter>(entity),
+        component::<NodeGroups>(entity),
+        component::<NodeCode>(entity),
     ];
     if entity.contains::<Shape>() {
         // A run that went on would overwrite what is put back.
@@ -88,8 +93,12 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
     }
     if entity.contains::<Composition>() && !nodes::is_morph(world, id) {
         let (layers, standing) = (nodes::layers(world, id), Standing::of(world, id));
+        let graph = Snapshot::of(world, id);
         parts.push(Box::new(move |entity| {
-            entity.world_scope(|world| edits::set_layers(world, id, &layers));
+            entity.world_scope(|world| {
+                edits::set_layers(world, id, &layers);
+                graph.restore(world, id);
+            });
             standing.restore(entity);
         }));
     }
@@ -101,6 +110,11 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
     {
         // It has compiled before.
         parts.push(Box::new(move |entity| _ = entity.resource_mut::<Variations>().add(name, &wgsl)));
+    }
+    if let Some(kind) = entity.get::<NodeCode>().map(|code| code.kind.clone())
+        && let Some(wgsl) = world.resource::<Variations>().node_source(&kind).map(String::from)
+    {
+        parts.push(Box::new(move |entity| _ = entity.resource_mut::<Variations>().add_node(kind, &wgsl)));
     }
     parts
 }

@@ -9,13 +9,13 @@ use bevy::prelude::*;
 
 use super::history::{self, History};
 use super::nodes::{self, has};
-use super::{edits, motifs, variants, videos};
+use super::{edits, graph, motifs, variants, videos};
 use crate::studio::Scratch;
 use crate::studio::notices::{Outcome, tell};
 use crate::{Artwork, Flame, Groups, Learn, LearnProgress, Recipe};
 
 /// The groups that can be frozen, by their names in a file.
-pub const GROUPS: [(&str, Groups); 10] = [
+pub const GROUPS: [(&str, Groups); 11] = [
     ("affines", Groups::AFFINES),
     ("post affines", Groups::POST_AFFINES),
     ("variation weights", Groups::VARIATION_WEIGHTS),
@@ -26,6 +26,7 @@ pub const GROUPS: [(&str, Groups); 10] = [
     ("beta", Groups::BETA),
     ("tone", Groups::TONE),
     ("background", Groups::BACKGROUND),
+    ("nodes", Groups::NODES),
 ];
 
 /// The recipes, by their names in a file.
@@ -162,6 +163,7 @@ fn begin(entity: &mut EntityWorldMut, mut learn: Learn, is_paused: bool) {
 }
 
 fn start(world: &mut World, entity: Entity, is_fresh: bool, is_paused: bool) -> Outcome {
+    graph::feeds::ensure_target(world, entity);
     target(world, entity)
         .ok_or("There is nothing to learn yet: choose a picture, or wire one to the loss.")?;
     let old = nodes::artwork(world, entity).ok_or("The composition is gone.")?;

@@ -2,6 +2,7 @@
 
 pub mod edits;
 pub mod gradients;
+pub mod graph;
 pub mod history;
 pub mod learners;
 pub mod morphs;

@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use bevy::camera::RenderTarget;
 use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::graph::code::NodeCode;
+use super::graph::{self, groups};
 use super::signals;
 use super::videos::{self, Footage};
 use crate::studio::Scratch;
-use crate::{Artwork, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
+use crate::{Artwork, Artworks, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
 
 /// The refusal of a change to a node that has been deleted.
 pub const GONE: &str = "That node is gone.";
@@ -36,6 +40,14 @@ pub enum Kind {
     Generator(usize),
     /// By its place in the list of a composition or a morph.
     Signal(usize),
+    /// A node of a composition's own graph, by its place there.
+    Effect(usize),
+    /// A group of effects, by its place in the composition's list.
+    Group(usize),
+    /// The layers of a composition that has effects, with nothing behind them.
+    Flames,
+    /// The output of such a composition's graph.
+    Result,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,6 +81,10 @@ impl Kind {
             Self::Camera => "What a camera draws. Wire it to a loss to chase it.",
             Self::Morph => "Moves through keyframes. Wire composites to it, or use the timeline.",
             Self::Shape => "A quaternion Julia set, which learns a mesh. Click it to see it from all sides.",
+            Self::Effect(_) => "Makes, changes, blends or compares pictures.",
+            Self::Group(_) => "Several nodes as one. Double-click to see them.",
+            Self::Flames => "All layers, with nothing behind them.",
+            Self::Result => "The composition's picture: what is wired to it, over the background.",
             Self::Output => "What is shown and exported, and at which size.",
         }
     }
@@ -120,11 +136,17 @@ pub struct Output {
     pub long_side: u32,
 }
 
+/// Lets [`artwork`] use a system's parameter on a shared world.
+#[derive(Resource)]
+struct ArtworkReader(Mutex<SystemState<Artworks<'static, 'static>>>);
+
 /// Queries on a shared world need their components to be known.
 pub fn register(world: &mut World) {
     world
         .register_bundle::<(Own, RemovedWhenUnused, Serial, Source, Painted, Formula, Output, Scratch, RenderTarget)>();
-    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Footage, Disabled)>();
+    world.register_bundle::<(Composition, Flame, Keyframes, Learn, Signals, Footage, Disabled, NodeCode)>();
+    let reader = ArtworkReader(Mutex::new(SystemState::new(world)));
+    world.insert_resource(reader);
 }
 
 /// Whether it is there, and has not been deleted.
@@ -189,10 +211,8 @@ pub fn motif(world: &World, flame: Entity) -> Option<&Flame> {
 }
 
 pub fn artwork(world: &World, composition: Entity) -> Option<Artwork> {
-    let flames = layers(world, composition).into_iter().filter_map(|layer| world.get::<Flame>(layer));
-    let mut artwork = Artwork::new(world.get::<Composition>(composition)?.clone(), flames.cloned());
-    artwork.signals = signals::list(world, composition).to_vec();
-    Some(artwork)
+    let mut reader = world.resource::<ArtworkReader>().0.lock().ok()?;
+    reader.get(world).ok()?.get(composition)
 }
 
 /// The image that a picture, a camera, a composite or a morph gives.
@@ -200,7 +220,7 @@ pub fn image_of(world: &World, Node { kind, entity }: Node) -> Option<&Handle<Im
     match kind {
         Kind::Picture => world.get::<Source>(entity).map(|source| &source.image),
         Kind::Camera => world.get::<RenderTarget>(entity)?.as_image(),
-        Kind::Composite | Kind::Morph => world.get::<Picture>(entity).map(Picture::image),
+        Kind::Composite | Kind::Result | Kind::Morph => world.get::<Picture>(entity).map(Picture::image),
         _ => None,
     }
 }
@@ -208,6 +228,17 @@ pub fn image_of(world: &World, Node { kind, entity }: Node) -> Option<&Handle<Im
 /// The node of a composition, which may be a morph.
 pub fn picture_node(world: &World, entity: Entity) -> Node {
     if is_morph(world, entity) { Kind::Morph } else { Kind::Composite }.of(entity)
+}
+
+/// The node that gives a composition's finished picture.
+pub fn result_node(world: &World, entity: Entity) -> Node {
+    if graph::is_used(world, entity) { Kind::Result.of(entity) } else { picture_node(world, entity) }
+}
+
+/// The nodes of a composition's own graph, if it has one.
+fn effect_nodes(world: &World, owner: Entity) -> impl Iterator<Item = Node> {
+    let ends = graph::is_used(world, owner).then_some([Kind::Flames.of(owner), Kind::Result.of(owner)]);
+    graph::effects(world, owner).chain(ends.into_iter().flatten())
 }
 
 /// The nodes that give an image.
@@ -261,6 +292,7 @@ pub fn nodes(world: &World) -> Vec<Node> {
         .chain(all::<Composition>(world).into_iter().flat_map(|owner| signal_nodes(world, owner)))
         .chain(each(formulas, &[Kind::Variation]))
         .chain(each(compositions(world), &[Kind::Composite, Kind::Loss, Kind::Optimizer]))
+        .chain(compositions(world).into_iter().flat_map(|owner| effect_nodes(world, owner)))
         .chain(providers(world).filter(|node| node.kind != Kind::Composite))
         .chain(each(all::<Output>(world), &[Kind::Output]))
         .chain(each(all::<Shape>(world), &[Kind::Shape]))
@@ -304,7 +336,9 @@ pub fn title(world: &World, Node { kind, entity }: Node) -> String {
             }
         }
         Kind::Composite => name().unwrap_or_else(|| numbered(compositions(world), false)),
-        Kind::Loss | Kind::Optimizer => numbered(compositions(world), false),
+        Kind::Loss | Kind::Optimizer | Kind::Flames | Kind::Result => numbered(compositions(world), false),
+        Kind::Effect(_) => graph::get(world, kind.of(entity)).map(|it| it.name.clone()).unwrap_or_default(),
+        Kind::Group(_) => groups::get(world, kind.of(entity)).map(|it| it.name.clone()).unwrap_or_default(),
         Kind::Morph => name().unwrap_or_else(|| numbered(morphs(world), false)),
         Kind::Output => numbered(all::<Output>(world), false),
         Kind::Shape => numbered(all::<Shape>(world), false),

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Output};
-use super::{learners, signals};
+use super::{graph, learners, signals};
 use crate::Flame;
 
 #[derive(Resource, Clone, Copy, Default)]
@@ -53,6 +53,11 @@ impl Selection {
         self.node.take_if(
             |node| matches!(node.kind, Kind::Signal(at) if at >= signals::list(world, node.entity).len()),
         );
+        self.node.take_if(|&mut node| match node.kind {
+            Kind::Effect(_) | Kind::Group(_) => graph::groups::members(world, node).is_empty(),
+            Kind::Flames | Kind::Result => !graph::is_used(world, node.entity),
+            _ => false,
+        });
         self.morph.take_if(|&mut morph| !nodes::exists(world, morph));
         self.last_morph = self.morph.or(self.last_morph).filter(|&morph| nodes::exists(world, morph));
         self.formula.take_if(|&mut formula| !nodes::exists(world, formula));
@@ -89,6 +94,7 @@ pub fn select(world: &mut World, node: Node) {
             nodes::composition_of(world, entity)
         }
         Kind::Composite | Kind::Loss | Kind::Optimizer | Kind::Morph | Kind::Signal(_) => Some(entity),
+        Kind::Effect(_) | Kind::Group(_) | Kind::Flames | Kind::Result => Some(entity),
         Kind::Output => world.get::<Output>(entity).and_then(|output| output.source),
         Kind::Variation => {
             new.formula = Some(entity);

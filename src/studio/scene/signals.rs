@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Places};
-use super::{history, selection};
+use super::{graph, history, selection};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Flame, Signal, SignalSource, SignalTarget, SignalValues, Signals, limits};
 
@@ -100,6 +100,9 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
     if matches!(kind, Kind::Composite | Kind::Morph) {
         return Some((entity, String::new()));
     }
+    if let Some(effect) = graph::get(world, kind.of(entity)) {
+        return Some((entity, graph::path_of(&effect.name)));
+    }
     let (owner, flame) = (nodes::composition_of(world, entity)?, world.get::<Flame>(entity)?);
     let layer = nodes::layers(world, owner).into_iter().position(|layer| layer == entity)?;
     let within = match kind {
@@ -115,9 +118,9 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
     Some((owner, format!("flames[{layer}].{within}")))
 }
 
-/// Whether a path is one of a node's own. A composite leaves those of its layers to them.
+/// Whether a path is one of a node's own. A composite leaves those of its layers and effects to them.
 fn is_own(path: &str, node: Node, start: &str) -> bool {
-    path.starts_with(start) && !(node.kind == Kind::Composite && index_in(path, "flames").is_some())
+    path.starts_with(start) && !(node.kind == Kind::Composite && (path.starts_with("flames[") || path.starts_with("nodes[")))
 }
 
 /// Only a scene with signals shows inputs for them.
@@ -137,7 +140,7 @@ pub fn drivers(world: &World, node: Node) -> Vec<Node> {
 /// A morph's position is wired at once. For any other node the user is asked which number is meant.
 pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     const LABEL: &str = "wiring";
-    let refusal = "A signal drives a number of a sampler, a generator or a composite, or a morph's position.";
+    let refusal = "A signal drives a number of a sampler, a generator, an effect or a composite, or a morph's position.";
     let (Kind::Signal(mut index), Some((owner, _))) = (from.kind, scope(world, to)) else {
         return Err(refusal.into());
     };
@@ -162,13 +165,19 @@ pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
 pub fn choices(world: &World, to: Node) -> Vec<SignalTarget> {
     let Some((owner, start)) = scope(world, to) else { return Vec::new() };
     let mut targets =
-        nodes::artwork(world, owner).map(|artwork| artwork.signal_targets()).unwrap_or_default();
+        nodes::artwork(world, owner).and_then(|artwork| artwork.numbers("", world.resource()).ok()).unwrap_or_default();
     targets.retain(|target| target.path.starts_with(&start));
     targets
 }
 
 /// A range from a number's resting value, over which it visibly moves.
-pub fn range_for(SignalTarget { path, value, .. }: &SignalTarget) -> [f32; 2] {
+pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> [f32; 2] {
+    let (least, most) = (*range.start(), *range.end());
+    // An effect declares the range in which it is of use, unless it is a variation.
+    if path.starts_with("nodes[") && most - least < 1e6 {
+        let span = if path.ends_with(".presence") { 1.0 } else { 0.25 * (most - least) };
+        return [*value, if value + span <= most { value + span } else { (value - span).max(least) }];
+    }
     let span = match path.rsplit('.').next().unwrap_or_default() {
         // A generator's is in degrees, and the camera's in radians.
         "angle" if index_in(path, "flames").is_some() => 30.0,
@@ -233,7 +242,7 @@ pub fn describe(artwork: &Artwork, path: &str) -> String {
             generator = generator.or(flame
                 .filter(|_| part == "final_generator")
                 .and_then(|own: &Flame| own.final_generator.as_ref()));
-            return part.replace('_', " ");
+            return part.strip_prefix("nodes[").map_or(part, |name| name.trim_end_matches(']')).replace('_', " ");
         };
         let list = part.split('[').next().unwrap_or_default();
         match list {

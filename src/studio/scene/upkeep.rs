@@ -10,7 +10,7 @@ use super::history::{self, History};
 use super::morphs::{self, AsKeyframe};
 use super::nodes::{self, Formula, Own, Painted, RemovedWhenUnused, Serial, Source, has};
 use super::selection::Selection;
-use super::{edits, learners};
+use super::{edits, graph, learners};
 use crate::{Artwork, Composition, Flame, Learn, Picture, PictureMode};
 
 /// A morph matches its keyframes again when one changes, so one that learns is copied only this often.
@@ -51,11 +51,12 @@ pub fn adopt(world: &mut World) {
     world.resource_scope(|world, mut selection: Mut<Selection>| selection.mend(world));
 }
 
-/// Every target and mask.
+/// Every target and mask, and every image that an effect shows.
 fn compared_images(world: &World) -> Vec<Handle<Image>> {
     let settings = nodes::compositions(world).into_iter().map(|entity| learners::settings(world, entity));
     let images = settings.flat_map(|Learn { target, mask, .. }| mask.into_iter().chain([target]));
-    images.filter(|image| *image != Handle::default()).collect()
+    let shown = nodes::compositions(world).into_iter().flat_map(|owner| graph::feeds::images(world, owner));
+    images.chain(shown).filter(|image| *image != Handle::default()).collect()
 }
 
 pub fn follow(

@@ -1,10 +1,11 @@
 //! Picture nodes that move: a video file, or one of the computer's cameras.
 //!
-//! One plays only while a composition learns from it. So Stop releases a camera, and opening a file turns none on.
+//! One plays only while a composition learns from it, or, if it is a file, while an effect shows it. So
+//! Stop releases a camera, and opening a file turns none on.
 
 use bevy::prelude::*;
 
-use super::learners;
+use super::{graph, learners};
 use super::nodes::{self, Source, has};
 use crate::{Learn, Recipe, VideoInput, VideoOrigin};
 
@@ -54,7 +55,10 @@ pub fn play_while_learned(world: &mut World) {
         let is_learned = nodes::all::<Learn>(world)
             .into_iter()
             .any(|learner| learners::is_running(world, learner) && world.get(learner).is_some_and(uses_it));
-        match is_learned {
+        let mut shown = nodes::compositions(world).into_iter().flat_map(|it| graph::feeds::images(world, it));
+        let is_shown = camera(world, entity).is_none() && shown.any(|image| image == *input.image());
+        drop(shown);
+        match is_learned || is_shown {
             true => world.entity_mut(entity).insert_if_new(input),
             false => world.entity_mut(entity).remove::<VideoInput>(),
         };

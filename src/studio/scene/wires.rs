@@ -2,10 +2,11 @@
 
 use bevy::prelude::*;
 
+use super::graph::{self, sockets};
 use super::nodes::{self, Formula, Kind, Node, Output, RemovedWhenUnused, has};
 use super::{edits, history, learners, morphs, motifs, signals, videos, xaos};
 use crate::studio::notices::Outcome;
-use crate::{Flame, Keyframes, Learn};
+use crate::{Flame, Keyframes, Learn, NodeType};
 
 /// The inputs of a loss.
 pub const LOSS_INPUTS: [&str; 3] = ["picture", "target", "mask"];
@@ -36,6 +37,8 @@ fn own_inputs(world: &World, node: Node) -> Vec<String> {
     match node.kind {
         Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
         Kind::Paint if nodes::figure(world, node.entity).is_some() => Vec::new(),
+        Kind::Flames | Kind::Group(_) => Vec::new(),
+        Kind::Effect(_) => sockets::inputs(world, node),
         Kind::Loss => LOSS_INPUTS.map(String::from).into(),
         Kind::Composite => {
             let layers = (1..=nodes::layers(world, node.entity).len()).map(|layer| layer.to_string());
@@ -45,14 +48,17 @@ fn own_inputs(world: &World, node: Node) -> Vec<String> {
     }
 }
 
-pub fn has_output(kind: Kind) -> bool {
-    !matches!(kind, Kind::Optimizer | Kind::Output | Kind::Shape)
+pub fn has_output(world: &World, node: Node) -> bool {
+    !matches!(node.kind, Kind::Optimizer | Kind::Output | Kind::Shape)
+        && graph::node_type(world, node).is_none_or(NodeType::has_output)
 }
 
 /// What is wired to a node, with the input of each.
 fn feeds(world: &World, Node { kind, entity }: Node) -> Vec<(Node, usize)> {
     let sources: Vec<Node> = match kind {
         Kind::Variation | Kind::Picture | Kind::Camera | Kind::Shape | Kind::Signal(_) => Vec::new(),
+        Kind::Flames | Kind::Group(_) => Vec::new(),
+        Kind::Effect(_) | Kind::Result => return sockets::sources(world, kind.of(entity)),
         Kind::Sampler => nodes::wired_formulas(world, entity)
             .into_iter()
             .map(|formula| Kind::Variation.of(formula))
@@ -97,14 +103,24 @@ pub fn wires(world: &World, nodes: &[Node]) -> Vec<Wire> {
         let driven = signals::drivers(world, to).into_iter().map(move |from| (from, signal_input));
         feeds(world, to).into_iter().chain(driven).map(move |(from, input)| Wire { from, to, input })
     };
-    nodes.iter().flat_map(into).collect()
+    // What leaves a composition is its finished picture.
+    let finished = |wire: Wire| match wire.from.kind == Kind::Composite && !is_within_graph(wire) {
+        true => Wire { from: nodes::result_node(world, wire.from.entity), ..wire },
+        false => wire,
+    };
+    nodes.iter().flat_map(into).map(finished).collect()
 }
 
-/// Whether the picture of `entity` follows that of `other`, through targets, masks and keyframes.
+fn is_within_graph(Wire { from, to, .. }: Wire) -> bool {
+    matches!(to.kind, Kind::Effect(_) | Kind::Result) && from.entity == to.entity
+}
+
+/// Whether the picture of `entity` follows that of `other`, through targets, masks, keyframes and effects.
 fn depends(world: &World, entity: Entity, other: Entity) -> bool {
     let (mut reached, mut next) = (vec![entity], 0);
     while let Some(&at) = reached.get(next) {
-        for (source, _) in [Kind::Loss, Kind::Morph].into_iter().flat_map(|kind| feeds(world, kind.of(at))) {
+        let takers = [Kind::Loss.of(at), Kind::Morph.of(at)].into_iter().chain(graph::effects(world, at));
+        for (source, _) in takers.flat_map(|node| feeds(world, node)) {
             if !reached.contains(&source.entity) {
                 reached.push(source.entity);
             }
@@ -112,6 +128,14 @@ fn depends(world: &World, entity: Entity, other: Entity) -> bool {
         next += 1;
     }
     reached.contains(&other)
+}
+
+/// Fails if a wire from the picture of one entity to another would close a cycle.
+pub fn check_cycle(world: &World, from: Entity, to: Entity) -> Outcome {
+    match depends(world, from, to) {
+        true => Err("That would make a cycle: a picture cannot follow itself.".into()),
+        false => Ok(()),
+    }
 }
 
 /// Why an input does not take what it was offered.
@@ -137,13 +161,16 @@ pub fn connect(world: &mut World, wire: Wire) -> Outcome {
     if !nodes::exists(world, from.entity) || !nodes::exists(world, to.entity) {
         return Err(nodes::GONE.into());
     }
-    let no_cycle = |world: &World| match depends(world, from.entity, to.entity) {
-        true => Err("That would make a cycle: a picture cannot follow itself."),
-        false => Ok(()),
-    };
+    let no_cycle = |world: &World| check_cycle(world, from.entity, to.entity);
+    let from = if from.kind == Kind::Result { Kind::Composite.of(from.entity) } else { from };
     match (from.kind, to.kind) {
         (Kind::Signal(_), _) => signals::begin_wire(world, from, to)?,
         _ if input >= own_inputs(world, to).len() => return Err("This input takes only signals.".into()),
+        (_, Kind::Effect(_) | Kind::Result) => sockets::connect(world, wire)?,
+        (Kind::Effect(_) | Kind::Flames, Kind::Output) => {
+            sockets::connect(world, Wire { from, to: Kind::Result.of(from.entity), input: 0 })?;
+            edits::change(world, to.entity, LABEL, |output: &mut Output| output.source = Some(from.entity));
+        }
         (Kind::Generator(first), Kind::Generator(next)) => {
             xaos::set_wire(world, to.entity, first, next, true)?
         }
@@ -209,6 +236,7 @@ pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome 
         Kind::Generator(next) if let Kind::Generator(first) = from.kind => {
             xaos::set_wire(world, to.entity, first, next, false)?
         }
+        Kind::Effect(_) | Kind::Result => sockets::disconnect(world, Wire { from, to, input })?,
         Kind::Sampler => {
             let name = world.get::<Formula>(from.entity).ok_or(nodes::GONE)?.name.clone();
             history::touch(world, from.entity, LABEL);
