@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::nodes::{self, Kind, Node, Places};
-use super::{history, selection, signal_wires};
+use super::{graph, history, selection, signal_wires};
 use crate::studio::notices::Outcome;
 use crate::{Artwork, Flame, Signal, SignalSource, SignalTarget, SignalValues, Signals, limits};
 
@@ -107,6 +107,9 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
         let name = signal_wires::own_name(list(world, entity), index).unwrap_or_default();
         return Some((entity, format!("signals[{name}].")));
     }
+    if let Some(effect) = graph::get(world, kind.of(entity)) {
+        return Some((entity, graph::path_of(&effect.name)));
+    }
     let (owner, flame) = (nodes::composition_of(world, entity)?, world.get::<Flame>(entity)?);
     let layer = nodes::layers(world, owner).into_iter().position(|layer| layer == entity)?;
     let within = match kind {
@@ -122,9 +125,10 @@ fn scope(world: &World, Node { kind, entity }: Node) -> Option<(Entity, String)>
     Some((owner, format!("flames[{layer}].{within}")))
 }
 
-/// Whether a path is one of a node's own. A composite leaves those of its layers to them.
+/// Whether a path is one of a node's own. A composite leaves those of its layers, effects and signals to them.
 fn is_own(path: &str, node: Node, start: &str) -> bool {
-    path.starts_with(start) && Signal::split_path(path).is_some() == matches!(node.kind, Kind::Signal(_)) && !(node.kind == Kind::Composite && index_in(path, "flames").is_some())
+    let is_of_another = ["flames[", "nodes[", "signals["].iter().any(|list| path.starts_with(list));
+    path.starts_with(start) && !(node.kind == Kind::Composite && is_of_another)
 }
 
 /// Only a scene with signals shows inputs for them, and a signal only if there is another.
@@ -147,7 +151,7 @@ pub fn drivers(world: &World, node: Node) -> Vec<Node> {
 /// A morph's position is wired at once. For any other node the user is asked which number is meant.
 pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     const LABEL: &str = "wiring";
-    let refusal = "A signal drives a number of a node, or a morph's position.";
+    let refusal = "A signal drives a number of a sampler, a generator, an effect or a composite, or a morph's position.";
     let (Kind::Signal(mut index), Some((owner, _))) = (from.kind, scope(world, to)) else {
         return Err(refusal.into());
     };
@@ -189,17 +193,22 @@ pub fn choices(world: &World, to: Node) -> Vec<SignalTarget> {
 
 /// A range from a number's resting value, over which it visibly moves.
 pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> [f32; 2] {
+    let (least, most) = (*range.start(), *range.end());
+    // An effect declares the range in which it is of use, unless it is a variation.
+    if path.starts_with("nodes[") && most - least < 1e6 {
+        let span = if path.ends_with(".presence") { 1.0 } else { 0.25 * (most - least) };
+        return [*value, if value + span <= most { value + span } else { (value - span).max(least) }];
+    }
     let span = match path.rsplit('.').next().unwrap_or_default() {
         // A generator's is in degrees, and the camera's in radians.
         "angle" if index_in(path, "flames").is_some() => 30.0,
         "shift" => 1.0,
         "zoom" | "scale" => 0.2 * value,
         "brightness" | "exposure" | "weight" | "frequency" if *value != 0.0 => *value,
-        _ if path.starts_with("nodes[") => 0.25 * (range.end() - range.start()).min(value.abs().max(1.0)),
         _ => 0.25 * value.abs().max(1.0),
     };
     // A number that rests at the top of its range can only fall.
-    [*value, if value >= range.end() { value - span } else { value + span }]
+    [*value, if *value >= most { value - span } else { value + span }]
 }
 
 /// The first target also gives the signal its range, unless other signals follow its value.
@@ -255,14 +264,11 @@ pub fn describe(artwork: &Artwork, path: &str) -> String {
     }
     let (mut flame, mut generator) = (None, None);
     let word = |part: &str| {
-        if let Some(name) = part.strip_prefix("nodes[").and_then(|rest| rest.strip_suffix(']')) {
-            return name.into();
-        }
         let Some((index, _)) = part.find('[').and_then(|at| index_in(part, &part[..at])) else {
             generator = generator.or(flame
                 .filter(|_| part == "final_generator")
                 .and_then(|own: &Flame| own.final_generator.as_ref()));
-            return part.replace('_', " ");
+            return part.strip_prefix("nodes[").map_or(part, |name| name.trim_end_matches(']')).replace('_', " ");
         };
         let list = part.split('[').next().unwrap_or_default();
         match list {
