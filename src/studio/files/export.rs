@@ -14,8 +14,8 @@ use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, Composition, Signal, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode, Shutter,
-    Variations, Video, VideoSignals, save_picture_with_flame,
+    Artwork, Composition, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
+    PictureMode, Shutter, Signal, Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -147,8 +147,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     if world.resource::<Exports>().0.is_some() {
         return Err("Another export is under way.".into());
     }
-    let (is_video, size) =
-        (settings.form == Form::Video, settings.size(&now.composition));
+    let (is_video, size) = (settings.form == Form::Video, settings.size(&now.composition));
     let own_signals = now.signals.clone();
     let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
     let stills = world.resource::<Assets<Artwork>>();

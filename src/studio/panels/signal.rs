@@ -4,13 +4,13 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use bevy::prelude::*;
 
-use super::{dialogs, signal_source};
 use super::widgets::{self, ANY, ERROR, icon, number, row};
+use super::{dialogs, signal_source};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
-use crate::studio::scene::{selection, signal_wires};
 use crate::studio::scene::signals::{self, OpenWire, Wiring};
+use crate::studio::scene::{selection, signal_wires};
 use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues};
 
 /// The usual port of OSC controllers.

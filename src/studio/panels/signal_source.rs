@@ -63,7 +63,8 @@ pub fn show(ui: &mut Ui, source: &mut SignalSource) {
             row(ui, "Release", "The time from 1 to 0, once the gate closes").with(seconds(release));
         }
         SignalSource::SampleAndHold { threshold, .. } => {
-            row(ui, "Threshold", "It takes the value when the trigger rises to this").number(threshold, ANY, 0.01);
+            row(ui, "Threshold", "It takes the value when the trigger rises to this")
+                .number(threshold, ANY, 0.01);
         }
         SignalSource::Expression { text, .. } => {
             row(ui, "WGSL", "One expression of time() and signals' names. Each name becomes an input")
@@ -96,7 +97,9 @@ fn curve(ui: &mut Ui, points: &mut Vec<[f32; 2]>) {
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let gap = |after: usize| points[after][0] - points[after - 1][0];
         let after = (1..points.len()).max_by(|&a, &b| gap(a).total_cmp(&gap(b)));
-        let x = after.map_or(points.first().map_or(0.0, |only| only[0] + 1.0), |after| points[after][0] - gap(after) / 2.0);
+        let x = after.map_or(points.first().map_or(0.0, |only| only[0] + 1.0), |after| {
+            points[after][0] - gap(after) / 2.0
+        });
         let y = SignalSource::curve_at(points, x).unwrap_or(0.0);
         points.insert(after.unwrap_or(points.len()), [x, y]);
     }

@@ -14,7 +14,10 @@ fn index_of(signals: &[Signal], name: &str) -> Option<usize> {
 
 /// The name that other signals know it by, if they can.
 pub fn own_name(signals: &[Signal], index: usize) -> Option<&str> {
-    signals.get(index).map(|signal| signal.name.as_str()).filter(|name| index_of(signals, name) == Some(index))
+    signals
+        .get(index)
+        .map(|signal| signal.name.as_str())
+        .filter(|name| index_of(signals, name) == Some(index))
 }
 
 /// Gives a signal a name of its own, unless it has one.
@@ -22,7 +25,8 @@ fn christen(signals: &mut [Signal], index: usize) -> Outcome<String> {
     let wanted = signals::name(signals.get(index).ok_or(nodes::GONE)?);
     if own_name(signals, index).is_none() {
         let numbered = (2..=signals.len() + 1).map(|number| format!("{wanted} {number}"));
-        let free = [wanted.clone()].into_iter().chain(numbered).find(|name| index_of(signals, name).is_none());
+        let free =
+            [wanted.clone()].into_iter().chain(numbered).find(|name| index_of(signals, name).is_none());
         signals[index].name = free.unwrap_or_default();
     }
     Ok(signals[index].name.clone())
@@ -38,12 +42,16 @@ pub fn inputs(world: &World, owner: Entity, index: usize) -> Vec<String> {
 pub fn feeds(world: &World, owner: Entity, index: usize) -> Vec<(Node, usize)> {
     let signals = list(world, owner);
     let names = signals.get(index).into_iter().flat_map(|signal| signal.source.inputs());
-    names.zip(0..).filter_map(|(name, input)| Some((Kind::Signal(index_of(signals, name)?).of(owner), input))).collect()
+    names
+        .zip(0..)
+        .filter_map(|(name, input)| Some((Kind::Signal(index_of(signals, name)?).of(owner), input)))
+        .collect()
 }
 
 /// Wires a signal to an input of another. Past those is the input for its numbers, of which the user is then asked.
 pub fn connect(world: &mut World, from: Node, to: Node, input: usize) -> Outcome {
-    let (Kind::Signal(source), Kind::Signal(index), true) = (from.kind, to.kind, from.entity == to.entity) else {
+    let (Kind::Signal(source), Kind::Signal(index), true) = (from.kind, to.kind, from.entity == to.entity)
+    else {
         return Err("A signal takes only signals of its own composition or morph.".into());
     };
     let mut new = list(world, to.entity).to_vec();
