@@ -55,18 +55,18 @@ fn each_kind_gives_its_formula_in_any_order_and_is_written_back() {
     assert_eq!(warnings(&file.artworks[0], &Variations::default()), [""; 0]);
     let mut signals = file.artworks[0].signals.clone();
     signals.reverse();
-    // The ramp is the time, and the clock is 1 in the second half of each second, when it also doubles the envelope.
+    // The ramp is the time, and scales the envelope. The clock is 1 in the second half of each second.
     // The curve's first piece is the cubic from 1 to 3 with the slopes 2 and 0.
     let bent = |t: f32| 1.0 + 2.0 * (t + t * t - t * t * t);
     for (t, clock, swell, held) in [
-        (0.55, 1.0, 1.0, 0.5),
-        (0.7, 1.0, 1.5, 0.5),
-        (0.9, 1.0, 1.0, 0.5),
+        (0.55, 1.0, 0.5, 0.5),
+        (0.7, 1.0, 0.75, 0.5),
+        (0.9, 1.0, 0.5, 0.5),
         (1.1, 0.0, 0.25, 0.5),
-        (1.6, 1.0, 2.0, 1.5),
+        (1.6, 1.0, 1.0, 1.5),
     ] {
         let (levels, sum) = (played(&signals, f64::from(t)), t + clock);
-        let expected = [sum + held * t, held, swell, bent(f32::min(t, 2.0 - t)), sum * t, sum];
+        let expected = [sum + held * t, held, swell * t, bent(f32::min(t, 2.0 - t)), sum * t, sum];
         for (index, value) in expected.into_iter().enumerate() {
             assert!((levels.value(index).unwrap() - value).abs() < 0.03, "signal {index} at {t}");
         }

@@ -70,7 +70,7 @@ impl VideoSignals {
     pub fn with_sound(keys: &[Artwork], sound: Option<&Sound>, fps: f32) -> Result<Self> {
         ensure(fps > 0.0 && fps.is_finite(), || format!("the frame rate is {fps}; it must be above 0"))?;
         let mut followed: Vec<Signal> = Vec::new();
-        for key in keys {
+        for alike in keys.chunk_by(|key, next| key.signals == next.signals) {
             // Many keyframes have the same plain signals, and a level does not depend on a range or a target.
             let is_plain = |signal: &Signal| {
                 signal.source.inputs().is_empty() && signal.driven_numbers().next().is_none()
@@ -80,7 +80,7 @@ impl VideoSignals {
                     |known: &Signal| known.source == signal.source && known.smoothing == signal.smoothing;
                 followed.iter().any(|known| known.name.is_empty() && is_alike(known))
             };
-            let mut own = key.signals.clone();
+            let mut own = alike[0].signals.clone();
             if own.iter().all(is_plain) {
                 own.retain(|signal| !is_followed(signal));
                 own.iter_mut().for_each(|signal| signal.name.clear());
