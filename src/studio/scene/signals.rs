@@ -82,9 +82,9 @@ pub fn duplicate(world: &mut World, owner: Entity, index: usize) -> Outcome {
 pub fn remove(world: &mut World, owner: Entity, index: usize) {
     let count = list(world, owner).len();
     change(world, owner, "deleting", |signals| {
- signal_wires::move_wires(signals, index, "");
- _ = (index < count).then(|| signals.remove(index));
- });
+        signal_wires::move_wires(signals, index, "");
+        _ = (index < count).then(|| signals.remove(index));
+    });
     let Some(mut places) = world.get_mut::<Places>(owner) else { return };
     places.0.remove(&Kind::Signal(index));
     for later in index + 1..count {
@@ -158,13 +158,14 @@ pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     // Signals are saved with what they drive, so another composition gets one of its own.
     if owner != from.entity {
         let mut signal = list(world, from.entity).get(index).ok_or(nodes::GONE)?.clone();
-        let follows_others = signal.source.inputs().iter().any(|name| !name.is_empty())
-            || !drivers(world, from).is_empty();
+        let follows_others =
+            signal.source.inputs().iter().any(|name| !name.is_empty()) || !drivers(world, from).is_empty();
         if follows_others {
             return Err("A signal that follows others drives only its own composition or morph.".into());
         }
         let has_targets = !std::mem::take(&mut signal.targets).is_empty();
-        let (old, is_in_use) = (index, has_targets || Signal::are_named_by_others(list(world, from.entity))[index]);
+        let (old, is_in_use) =
+            (index, has_targets || Signal::are_named_by_others(list(world, from.entity))[index]);
         index = push(world, owner, signal, LABEL)?;
         if !is_in_use {
             remove(world, from.entity, old);
@@ -268,7 +269,10 @@ pub fn describe(artwork: &Artwork, path: &str) -> String {
             generator = generator.or(flame
                 .filter(|_| part == "final_generator")
                 .and_then(|own: &Flame| own.final_generator.as_ref()));
-            return part.strip_prefix("nodes[").map_or(part, |name| name.trim_end_matches(']')).replace('_', " ");
+            return part
+                .strip_prefix("nodes[")
+                .map_or(part, |name| name.trim_end_matches(']'))
+                .replace('_', " ");
         };
         let list = part.split('[').next().unwrap_or_default();
         match list {
