@@ -102,13 +102,10 @@ struct Job {
     /// A picture shows the numbers at rest.
     signals: Option<VideoSignals>,
     frames: usize,
-    fps: f32,
     depth: PictureDepth,
     /// Frames that the writer has been given.
     sent: usize,
-    /// The entity that draws the latest frame, and whether it is still at it.
-    canvas: Option<Entity>,
-    is_drawing: bool,
+    drawing: Option<Entity>,
     drawn: Option<Image>,
     /// Dropping it tells the writer to give up.
     sender: SyncSender<Image>,
@@ -202,11 +199,9 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         morph,
         signals,
         frames,
-        fps: settings.fps,
         depth,
         sent: 0,
-        canvas: None,
-        is_drawing: false,
+        drawing: None,
         drawn: None,
         sender,
         writer,
@@ -237,8 +232,8 @@ impl Job {
         if let Some(outcome) = self.writer.poll() {
             return outcome.map(|()| true);
         }
-        if let Some(outcome) = self.drawing().and_then(|entity| scratch::take(world, entity)) {
-            self.is_drawing = false;
+        if let Some(outcome) = self.drawing.and_then(|entity| scratch::take(world, entity)) {
+            self.drawing = None;
             self.drawn = Some(outcome?);
         }
         if let Some(image) = self.drawn.take() {
@@ -249,42 +244,15 @@ impl Job {
                 }
             }
         }
-        if !self.is_drawing && self.drawn.is_none() && self.sent < self.frames {
-            self.start_frame(world);
+        if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
+            let (artwork, moments) = match &mut self.signals {
+                Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
+                None => self.morph.frame(self.sent, self.frames, BLUR),
+            };
+            let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
+            self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
         }
         Ok(false)
-    }
-
-    fn drawing(&self) -> Option<Entity> {
-        self.canvas.filter(|_| self.is_drawing)
-    }
-
-    fn start_frame(&mut self, world: &mut World) {
-        let (mut artwork, mut moments) = match &mut self.signals {
-            Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
-            None => self.morph.frame(self.sent, self.frames, BLUR),
-        };
-        let offsets = moments.iter_mut().zip(Morph::shutter_offsets(BLUR));
-        for (moment, offset) in offsets.chain([(&mut artwork, 0.0)]) {
-            moment.composition.time = (self.sent as f32 + offset) / self.fps;
-        }
-        // Feedback reads the frame that the same entity drew last. Any other frame may be just like that one, which
-        // the entity would then not draw again.
-        if let Some(old) = self.canvas.take_if(|_| !artwork.graph.has_feedback()) {
-            _ = world.try_despawn(old);
-        }
-        let shutter = Shutter::new(moments);
-        self.canvas = Some(match self.canvas.and_then(|entity| world.get_entity_mut(entity).ok()) {
-            Some(mut canvas) => {
-                scratch::fill(&mut canvas, artwork);
-                canvas.insert(shutter).id()
-            }
-            None => {
-                let picture = Picture::new(PictureMode::Export).with_depth(self.depth);
-                scratch::spawn(world, artwork, PictureMode::Export).insert((shutter, picture)).id()
-            }
-        });
-        self.is_drawing = true;
     }
 }
 
@@ -302,8 +270,8 @@ pub fn advance(world: &mut World) {
 
 /// Ends the export. A picture or a video that is not whole is not written; frames in a folder stay.
 pub fn cancel(world: &mut World) {
-    if let Some(Job { canvas, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
-        canvas.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+    if let Some(Job { drawing, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
+        drawing.into_iter().for_each(|entity| _ = world.try_despawn(entity));
         drop(sender);
         // It takes at most the frame that it has, and then removes its temporary file.
         writer.wait();
@@ -313,6 +281,6 @@ pub fn cancel(world: &mut World) {
 /// How far the export is, from 0 to 1, and its file.
 pub fn progress(world: &World) -> Option<(f32, &Path)> {
     let job = world.resource::<Exports>().0.as_ref()?;
-    let part = job.drawing().and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
+    let part = job.drawing.and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
     Some(((job.sent as f32 + part) / job.frames as f32, &job.path))
 }
