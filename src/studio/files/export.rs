@@ -84,7 +84,10 @@ struct Job {
     depth: PictureDepth,
     /// Frames that the writer has been given.
     sent: usize,
-    drawing: Option<Entity>,
+    fps: f32,
+    /// One entity draws all frames, in order, so that feedback goes on from each to the next.
+    picture: Option<Entity>,
+    is_drawing: bool,
     drawn: Option<Image>,
     /// Dropping it tells the writer to give up.
     sender: SyncSender<Image>,
@@ -181,7 +184,9 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         frames,
         depth,
         sent: 0,
-        drawing: None,
+        fps: settings.fps,
+        picture: None,
+        is_drawing: false,
         drawn: None,
         sender,
         writer,
@@ -212,8 +217,8 @@ impl Job {
         if let Some(outcome) = self.writer.poll() {
             return outcome.map(|()| true);
         }
-        if let Some(outcome) = self.drawing.and_then(|entity| scratch::take(world, entity)) {
-            self.drawing = None;
+        if let Some(outcome) = self.picture.filter(|_| self.is_drawing).and_then(|entity| scratch::take(world, entity)) {
+            self.is_drawing = false;
             self.drawn = Some(outcome?);
         }
         if let Some(image) = self.drawn.take() {
@@ -224,13 +229,16 @@ impl Job {
                 }
             }
         }
-        if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
-            let (artwork, moments) = match &mut self.signals {
+        if !self.is_drawing && self.drawn.is_none() && self.sent < self.frames {
+            let (mut artwork, mut moments) = match &mut self.signals {
                 Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
                 None => self.morph.frame(self.sent, self.frames, BLUR),
             };
-            let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
-            self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
+            let time = self.sent as f32 / self.fps;
+            moments.iter_mut().chain([&mut artwork]).for_each(|moment| moment.composition.time = time);
+            let settings = Picture::new(PictureMode::Export).with_depth(self.depth);
+            let mut picture = scratch::draw_next(world, self.picture, artwork, settings);
+            (self.picture, self.is_drawing) = (Some(picture.insert(Shutter::new(moments)).id()), true);
         }
         Ok(false)
     }
@@ -250,8 +258,8 @@ pub fn advance(world: &mut World) {
 
 /// Ends the export. A picture or a video that is not whole is not written; frames in a folder stay.
 pub fn cancel(world: &mut World) {
-    if let Some(Job { drawing, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
-        drawing.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+    if let Some(Job { picture, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
+        picture.into_iter().for_each(|entity| _ = world.try_despawn(entity));
         drop(sender);
         // It takes at most the frame that it has, and then removes its temporary file.
         writer.wait();
@@ -261,6 +269,6 @@ pub fn cancel(world: &mut World) {
 /// How far the export is, from 0 to 1, and its file.
 pub fn progress(world: &World) -> Option<(f32, &Path)> {
     let job = world.resource::<Exports>().0.as_ref()?;
-    let part = job.drawing.and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
+    let part = job.picture.filter(|_| job.is_drawing).and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
     Some(((job.sent as f32 + part) / job.frames as f32, &job.path))
 }

@@ -159,7 +159,7 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
         )),
         Use::Effect(node) => Ok(match VideoOrigin::of(&path) {
             Some(VideoOrigin::File(path)) => Read::Effect(node, None, Some(std::path::absolute(path)?.to_string_lossy().into())),
-            Some(_) => Read::Effect(node, None, Some(path.to_string_lossy().into())),
+            Some(_) => return Err("To show a camera, choose Use camera, and wire its node into the graph.".into()),
             None => Read::Effect(node, Some(nodes::picture(&path)?), None),
         }),
         Use::Group => Ok(Read::Group(std::path::absolute(&path)?, Box::new(FlameFile::load(&path)?))),

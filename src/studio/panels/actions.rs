@@ -3,13 +3,14 @@
 use bevy::prelude::*;
 
 use super::dialogs::{self, Question};
-use super::{Bench, Pages, Side};
+use super::{Bench, Pages, Side, graph, inspect};
 use crate::studio::egui::{Button, Key, KeyboardShortcut, Modifiers, Ui};
 use crate::studio::files::document::Document;
 use crate::studio::files::export::Form;
 use crate::studio::files::{self, Files, Leave, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::scene::edits::{self, Shuffle};
+use crate::studio::scene::graph::{feeds, fragments, groups, names, toggle_bypass};
 use crate::studio::scene::history::{self, History};
 use crate::studio::scene::shapes::{self, ShapeSettings};
 use crate::studio::scene::{self, learners, selection, variants};
@@ -34,6 +35,8 @@ pub enum Action {
     Redo,
     Duplicate,
     Delete,
+    Bypass,
+    Group,
     Learn,
     Step,
     Stop,
@@ -47,7 +50,7 @@ const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = COMMAND.plus(Modifiers::SHIFT);
 
 /// A shortcut matches with Shift down too, so those with Shift come first.
-const SHORTCUTS: [(Action, Modifiers, Key); 18] = [
+const SHORTCUTS: [(Action, Modifiers, Key); 20] = [
     (Action::SaveAs, SHIFTED, Key::S),
     (Action::Redo, SHIFTED, Key::Z),
     (Action::Export(Form::Video), SHIFTED, Key::E),
@@ -60,6 +63,8 @@ const SHORTCUTS: [(Action, Modifiers, Key); 18] = [
     (Action::Undo, COMMAND, Key::Z),
     (Action::Redo, COMMAND, Key::Y),
     (Action::Duplicate, COMMAND, Key::D),
+    (Action::Group, COMMAND, Key::G),
+    (Action::Bypass, Modifiers::NONE, Key::B),
     (Action::Restart, COMMAND, Key::R),
     (Action::Delete, Modifiers::NONE, Key::Delete),
     (Action::Learn, Modifiers::NONE, Key::Space),
@@ -117,6 +122,8 @@ impl Action {
             }
             Self::Duplicate => ("Duplicate", "Duplicate the selected generator or node"),
             Self::Delete => ("Delete", "Delete the selected generator or node"),
+            Self::Bypass => ("Bypass", "Switch the selected effects off, or on again"),
+            Self::Group => ("Group", "Make one node of the selected effects. Shift+click selects several"),
             Self::Learn => match running(world) {
                 Some(entity) if is_paused(entity) => ("Resume", "Go on learning"),
                 Some(_) => ("Pause", "Pause the learning"),
@@ -136,7 +143,10 @@ impl Action {
             Self::Quit => !world.resource::<Studio>().is_overlay,
             Self::Undo => history.next_undo().is_some(),
             Self::Redo => history.next_redo().is_some(),
-            Self::Duplicate | Self::Delete => chosen.node.is_some() || chosen.generator.is_some(),
+            Self::Bypass | Self::Group => !graph::chosen_effects(world).is_empty(),
+            Self::Duplicate | Self::Delete => {
+                chosen.node.is_some() || chosen.generator.is_some() || Self::Group.is_possible(world)
+            }
             Self::Export(_) => chosen.shown().is_some() && chosen.shape().is_none(),
             Self::ExportMesh => {
                 chosen.shape().and_then(|shape| world.get(shape)).is_some_and(ShapeMesh::is_finished)
@@ -159,6 +169,11 @@ impl Action {
 
     fn attempt(self, world: &mut World) -> Outcome {
         let chosen = selection::get(world);
+        if let Some(composition) = chosen.composition.filter(|_| self == Self::Learn) {
+            feeds::ensure_target(world, composition);
+        }
+        let effects = graph::chosen_effects(world);
+        let (owner, names) = (effects.first().map(|node| node.entity), names(world, &effects));
         let learner = chosen.learner(world).filter(|_| chosen.shape().is_none());
         let is_generator = chosen.generator.is_some()
             && world.resource::<Pages>().side == Side::Generator
@@ -197,6 +212,13 @@ impl Action {
             Self::Quit => files::leave(world, Leave::Quit),
             Self::Undo => history::undo(world),
             Self::Redo => history::redo(world),
+            Self::Duplicate if let Some(owner) = owner => edits::duplicate_effects(world, owner, &effects)?,
+            Self::Delete if let Some(owner) = owner => fragments::remove(world, owner, &names)?,
+            Self::Bypass if let Some(owner) = owner => toggle_bypass(world, owner, &names)?,
+            Self::Group if let Some(owner) = owner => {
+                let group = groups::create(world, owner, "Group", names);
+                inspect(world, group);
+            }
             Self::Duplicate if is_generator => edits::shuffle(world, Shuffle::Duplicate)?,
             Self::Delete if is_generator => edits::shuffle(world, Shuffle::Delete)?,
             Self::Duplicate if let Some(node) = chosen.node => edits::duplicate(world, node)?,

@@ -38,7 +38,7 @@ pub fn toolbar(ui: &mut Ui, world: &mut World) {
                 quit,
             ],
         );
-        menu(ui, world, "Edit", &[&[Undo, Redo], &[Duplicate, Delete]]);
+        menu(ui, world, "Edit", &[&[Undo, Redo], &[Duplicate, Delete], &[Bypass, Group]]);
         ui.separator();
         Undo.button(ui, world);
         Redo.button(ui, world);

@@ -6,12 +6,15 @@ use bevy::prelude::*;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::actions::Action;
+use super::node_editor::NodeEditor;
 use super::widgets::{self, number, row};
 use crate::FileKind;
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
 use crate::studio::files::{self, Files, Leave, Use, has_ending};
+use crate::studio::files::nodes::{CODE_ENDING, GROUP_ENDING, GroupLibrary};
+use crate::studio::scene::nodes::Node;
 use crate::studio::notices::{attempt, complain};
 use crate::studio::scene::{learners, nodes, selection, shapes, signals};
 use crate::{Composition, limits};
@@ -23,6 +26,9 @@ pub enum Question {
     Save,
     Export(Settings),
     ExportMesh,
+    SaveGroup(Node),
+    /// That of the kind which the editor shows.
+    SaveNodeCode,
 }
 
 /// A write to a file that holds other flames.
@@ -62,6 +68,11 @@ impl Question {
             Self::Read(Use::Mesh) => ("Choose a mesh to learn", ""),
             Self::Read(Use::Palettes) => ("Import gradients", ""),
             Self::Read(Use::Colors) => ("Choose a picture for its colours", ""),
+            Self::Read(Use::Effect(_)) => ("Choose a picture or a video for the node", ""),
+            Self::Read(Use::Group) => ("Add a group", ""),
+            Self::Read(Use::NodeCode) => ("Add a node's code", ""),
+            Self::SaveGroup(_) => ("Save the group", GROUP_ENDING),
+            Self::SaveNodeCode => ("Save the node's code", CODE_ENDING),
             Self::ExportMesh => ("Export a mesh: .obj or .glb", ".glb"),
             Self::Save => ("Save as", ".flame.ron"),
             Self::Export(Settings { form: Form::Picture, .. }) => ("Export a picture", ".png"),
@@ -75,6 +86,13 @@ impl Question {
 
     /// The name with its ending, if that was left out. The ending decides the format.
     fn complete(self, mut path: PathBuf) -> PathBuf {
+        if let Self::SaveGroup(_) | Self::SaveNodeCode = self {
+            // Typing over the offered name may leave either part of its ending.
+            let (ending, name) = (self.words().1, path.file_name().unwrap_or_default().to_string_lossy());
+            let parts = ending.rsplit('.').filter(|part| !part.is_empty());
+            let stem = parts.fold(&*name, |name, part| name.strip_suffix(&format!(".{part}")).unwrap_or(name));
+            return path.with_file_name(format!("{stem}{ending}"));
+        }
         // Typing over the offered name leaves only its `.ron`.
         let is_short = has_ending(&path, &["ron"]) && !has_ending(&path.with_extension(""), &["flame"]);
         if matches!(self, Self::Save) && is_short && !path.exists() {
@@ -104,15 +122,23 @@ pub fn ask(world: &mut World, question: Question) {
         .folder
         .clone()
         .or(files.path.as_ref().map(|path| path.with_file_name("")));
+    let library = world.resource::<GroupLibrary>().folder.clone().filter(|folder| {
+        matches!(question, Question::SaveGroup(_)) && std::fs::create_dir_all(folder).is_ok()
+    });
+    let stem = match question {
+        Question::SaveGroup(group) => nodes::title(world, group),
+        Question::SaveNodeCode => world.resource::<NodeEditor>().kind.clone().unwrap_or_default(),
+        _ => files.stem(),
+    };
     let mut dialog = FileDialog::new()
         .title(title)
         .anchor(egui::Align2::CENTER_CENTER, egui::Vec2::ZERO)
-        .initial_directory(folder.or(std::env::current_dir().ok()).unwrap_or_default())
+        .initial_directory(library.or(folder).or(std::env::current_dir().ok()).unwrap_or_default())
         .allow_path_edit_to_save_file_without_extension(matches!(
             question,
             Question::Export(Settings { form: Form::Video, .. })
         ))
-        .default_file_name(&(files.stem() + ending));
+        .default_file_name(&(stem + ending));
     if let Question::Export(Settings { form: Form::Flam3, .. }) = question {
         let labels = dialog.labels_mut();
         labels.overwrite_file_modal_text = "exists. If it holds flames, you can add to them next.".into();
@@ -123,7 +149,9 @@ pub fn ask(world: &mut World, question: Question) {
             Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions().to_vec()),
             Use::Mesh => ("Meshes", FileKind::Mesh.extensions().to_vec()),
             Use::Palettes => ("Gradients", files::PALETTES.to_vec()),
-            Use::Target { .. } => {
+            Use::Group => ("Groups", vec!["ron"]),
+            Use::NodeCode => ("WGSL", vec!["wgsl"]),
+            Use::Target { .. } | Use::Effect(_) => {
                 ("Pictures and videos", [FileKind::Picture.extensions(), files::VIDEOS].concat())
             }
             Use::Mask | Use::Colors => ("Pictures", FileKind::Picture.extensions().to_vec()),
@@ -188,6 +216,11 @@ fn answer(world: &mut World, question: Question, path: PathBuf) {
             Ok(())
         }
         Question::ExportMesh => files::export_mesh(world, path),
+        Question::SaveGroup(group) => files::nodes::save_group(world, group, path),
+        Question::SaveNodeCode => {
+            let kind = world.resource::<NodeEditor>().kind.clone().unwrap_or_default();
+            files::nodes::save_code(world, &kind, &path)
+        }
         Question::Save => files::save(world, path),
         Question::Export(settings) => export::start(world, settings, path),
     });

@@ -7,6 +7,7 @@ mod canvas;
 mod choices;
 mod comparison;
 mod dialogs;
+mod effect;
 mod figure;
 mod framing;
 mod generator;
@@ -17,6 +18,7 @@ mod layer;
 mod learning;
 mod library;
 mod motif;
+mod node_editor;
 mod numbers;
 mod pack;
 mod palette;
@@ -47,6 +49,8 @@ enum Side {
     Motif,
     /// Nor has this: a signal's node opens it.
     Signal,
+    /// Nor this, which is for an effect or a group.
+    Effect,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -82,6 +86,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<choices::Choices>()
         .init_resource::<comparison::Brush>()
         .init_resource::<dialogs::Dialogs>()
+        .init_resource::<node_editor::NodeEditor>()
         .init_resource::<graph::Graph>();
 }
 
@@ -92,9 +97,10 @@ fn inspect(world: &mut World, node: Node) {
     *side = match node.kind {
         Kind::Sampler | Kind::Generator(_) => Side::Generator,
         Kind::Signal(_) => Side::Signal,
+        Kind::Effect(_) | Kind::Group(_) => Side::Effect,
         Kind::Motif => Side::Motif,
         Kind::Splat | Kind::Paint => Side::Layer,
-        Kind::Composite | Kind::Output => Side::Composition,
+        Kind::Composite | Kind::Flames | Kind::Result | Kind::Output => Side::Composition,
         Kind::Loss | Kind::Optimizer => Side::Learning,
         _ => *side,
     };
@@ -196,6 +202,7 @@ fn side(ui: &mut Ui, world: &mut World) {
         Side::Layer => layer::show(ui, world),
         Side::Generator => generator::show(ui, world),
         Side::Motif => motif::show(ui, world),
+        Side::Effect => effect::show(ui, world),
         Side::Signal => signal::show(ui, world),
     });
 }
@@ -210,7 +217,7 @@ fn bench(ui: &mut Ui, world: &mut World) {
             (Bench::Gradients, "Gradients", "Pick or edit the layer's palette"),
             (Bench::Choices, "Choices", "A grid of mutations or seeds to choose from"),
             (Bench::Timeline, "Timeline", "Keyframes to scrub and play"),
-            (Bench::Variation, "Variation editor", "Write a variation in WGSL"),
+            (Bench::Variation, "Variation editor", "Write a variation or a node in WGSL"),
             (Bench::Motifs, "Motifs", "Start again from a motif to paint with"),
         ] {
             ui.selectable_value(&mut bench, page, name).on_hover_text(tip);

@@ -3,6 +3,7 @@
 
 use bevy::prelude::*;
 
+use super::node_editor::{self, NodeEditor};
 use super::widgets::{self, ERROR};
 use crate::studio::egui::text::{LayoutJob, TextFormat};
 use crate::studio::egui::{self, Align2, Color32, FontId, RichText, ScrollArea, TextBuffer, TextEdit, Ui};
@@ -38,6 +39,7 @@ fn create(world: &mut World, stem: &str, wgsl: &str) -> Outcome<String> {
     registry.add(&name, wgsl)?;
     let entity = edits::keep_formula(world, &name, "writing a variation");
     world.resource_mut::<Selection>().formula = Some(entity);
+    world.resource_mut::<NodeEditor>().kind = None;
     Ok(name)
 }
 
@@ -92,6 +94,7 @@ fn error_of(world: &mut World, entity: Entity, draft: &str) -> Option<FlameError
 pub fn show(ui: &mut Ui, world: &mut World) {
     let (chosen, formulas) = (selection::get(world), nodes::all::<Formula>(world));
     let entity = chosen.formula.or(formulas.first().copied());
+    let kind = world.resource::<NodeEditor>().kind.clone();
     egui::Panel::left("formulas").exact_size(170.0).resizable(false).show(ui, |ui| {
         if widgets::button(ui, "New variation", "Start one, blended into the selected generator or layer") {
             attempt(world, |world| {
@@ -99,20 +102,29 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                 chosen.flame.map_or(Ok(()), |flame| edits::blend_in(world, flame, &name))
             });
         }
+        node_editor::new_button(ui, world);
         let texture = entity.and_then(|entity| stages::texture(ui, world, Kind::Variation.of(entity)));
-        let (rect, response) = ui.allocate_exact_size(egui::Vec2::splat(112.0), egui::Sense::hover());
-        pictures::paint_within(ui, rect, texture.as_ref());
-        response.on_hover_text("What it does to a grid");
+        if kind.is_none() {
+            let (rect, response) = ui.allocate_exact_size(egui::Vec2::splat(112.0), egui::Sense::hover());
+            pictures::paint_within(ui, rect, texture.as_ref());
+            response.on_hover_text("What it does to a grid");
+        }
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             for formula in formulas {
                 let name = nodes::title(world, Kind::Variation.of(formula));
-                let line = ui.selectable_label(entity == Some(formula), &name);
+                let line = ui.selectable_label(entity == Some(formula) && kind.is_none(), &name);
                 if widgets::named(line, &format!("Show the code of {name}")).clicked() {
                     world.resource_mut::<Selection>().formula = Some(formula);
+                    world.resource_mut::<NodeEditor>().kind = None;
                 }
             }
+            node_editor::list(ui, world);
         });
     });
+    if let Some(kind) = kind {
+        egui::CentralPanel::default().show(ui, |ui| node_editor::show(ui, world, &kind));
+        return;
+    }
     let Some((entity, Formula { name, draft })) =
         entity.and_then(|entity| Some((entity, world.get(entity).cloned()?)))
     else {
@@ -150,7 +162,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 }
 
 /// Text with its line numbers, and the line of an error marked. Returns whether it was changed.
-fn code(ui: &mut Ui, text: &mut String, is_editable: bool, error: Option<&FlameError>) -> bool {
+pub fn code(ui: &mut Ui, text: &mut String, is_editable: bool, error: Option<&FlameError>) -> bool {
     let (font, lines) = (FontId::monospace(13.0), text.split('\n').count());
     let fault = if let Some(FlameError::Syntax { line, cause, .. }) = error {
         Some(((*line).min(lines), cause))

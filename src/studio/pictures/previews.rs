@@ -11,7 +11,7 @@ use bevy::prelude::*;
 
 use super::{Texture, scratch, shrunk};
 use crate::studio::egui::{self, Id, Ui};
-use crate::studio::scene::{learners, motifs, nodes};
+use crate::studio::scene::{graph, learners, motifs, nodes};
 use crate::{Artwork, Learn, PictureMode, Tone, Variations, View};
 
 /// A quick drawing has about this many samples in all, within these bounds a pixel, and this long side.
@@ -80,14 +80,8 @@ impl Wish {
                 (tone.supersample, tone.estimator_radius) = (1, tone.estimator_radius * scale.min(1.0));
             }
         }
-        let view = View::new(self.part).with_size(size);
-        match reel.and_then(|entity| world.get_entity_mut(entity).ok()) {
-            Some(mut entity) => {
-                scratch::fill(&mut entity, artwork);
-                entity.insert(view).id()
-            }
-            None => scratch::spawn(world, artwork, PictureMode::Export).insert(view).id(),
-        }
+        let mut entity = scratch::draw_next(world, reel, artwork, scratch::for_egui(PictureMode::Export));
+        entity.insert(View::new(self.part).with_size(size)).id()
     }
 }
 
@@ -147,6 +141,7 @@ impl Slot {
         if world.resource::<Variations>().is_animated(&wish.artwork) {
             wish.artwork.composition.time += world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
         }
+        graph::videos::show_frames(world, &mut wish.artwork);
         let is_new = self.wish.as_ref() != Some(&wish);
         let (size, quality) = if is_new {
             self.changed = Instant::now();

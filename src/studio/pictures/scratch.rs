@@ -27,15 +27,30 @@ pub fn plugin(app: &mut App) {
     });
 }
 
-pub fn spawn(world: &mut World, artwork: Artwork, mode: PictureMode) -> EntityWorldMut<'_> {
-    // egui blends in sRGB.
-    let mut entity = world.spawn((Scratch, Picture::new(mode).with_compositing_space(CompositingSpace::Srgb)));
+/// egui blends in sRGB.
+pub fn for_egui(mode: PictureMode) -> Picture {
+    Picture::new(mode).with_compositing_space(CompositingSpace::Srgb)
+}
+
+pub fn spawn(world: &mut World, artwork: Artwork, picture: Picture) -> EntityWorldMut<'_> {
+    let mut entity = world.spawn((Scratch, picture));
     fill(&mut entity, artwork);
     entity
 }
 
-/// Gives it another artwork to draw. Its picture goes on from the last, as feedback needs.
-pub fn fill(entity: &mut EntityWorldMut, mut artwork: Artwork) {
+/// Starts an export. Given the entity of the frame before, it draws on that, so that feedback goes on.
+pub fn draw_next(world: &mut World, last: Option<Entity>, artwork: Artwork, picture: Picture) -> EntityWorldMut<'_> {
+    // Only a graph with feedback has anything to carry over, and only it is sure to be drawn again.
+    if let Some(last) = last.filter(|&last| artwork.graph.has_feedback() && world.get::<Picture>(last).is_some()) {
+        let mut entity = world.entity_mut(last);
+        fill(&mut entity, artwork);
+        return entity;
+    }
+    last.into_iter().for_each(|last| _ = world.try_despawn(last));
+    spawn(world, artwork, picture)
+}
+
+fn fill(entity: &mut EntityWorldMut, mut artwork: Artwork) {
     entity.despawn_related::<Children>().insert(artwork.composition);
     artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
     if artwork.graph.is_empty() {
@@ -52,7 +67,7 @@ pub fn fill(entity: &mut EntityWorldMut, mut artwork: Artwork) {
     });
 }
 
-/// The picture of an export, once that has ended. The entity stays, to be [filled](fill) again or despawned.
+/// The picture of an export, once that has ended. The entity stays, for [the next](draw_next) or to be despawned.
 pub fn take(world: &mut World, entity: Entity) -> Option<Result<Image, FlameError>> {
     let gone = || FlameError::Invalid("the drawing was despawned".into());
     let Some(handle) = world.get::<Picture>(entity).map(|picture| picture.image().clone()) else {

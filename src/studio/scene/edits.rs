@@ -10,7 +10,7 @@ use super::selection::{self, Selection};
 use super::wires::{self, Wire};
 use super::{history, learners, morphs, motifs, shapes, signals, variants};
 use crate::studio::notices::{Outcome, tell};
-use crate::{Artwork, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations, limits};
+use crate::{Artwork, FeedsFirst, FeedsSecond, OutputOf, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations, limits};
 
 pub const OUTPUT_SIDE: u32 = 1920;
 /// The weight with which a variation joins a blend: enough to see, and not enough to lose the shape.
@@ -61,6 +61,10 @@ pub fn set_layers(world: &mut World, composition: Entity, layers: &[Entity]) {
     if old != layers && world.get_entity(composition).is_ok() {
         old.iter().chain(&layers).for_each(|&layer| _ = world.entity_mut(layer).remove::<ChildOf>());
         world.entity_mut(composition).add_children(&layers);
+        // A layer that comes or goes leaves the graph that it was wired into.
+        for &layer in old.iter().chain(&layers).filter(|layer| old.contains(layer) != layers.contains(layer)) {
+            world.entity_mut(layer).remove::<(FeedsFirst, FeedsSecond, OutputOf)>();
+        }
         signals::follow_layers(world, composition, &old, &layers);
     }
 }

@@ -28,6 +28,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<gradients::Imported>()
         .init_resource::<motifs::OwnMotif>()
         .init_resource::<signals::Wiring>()
+        .init_resource::<graph::videos::Players>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, videos::play_while_learned, learners::note_steps).chain());
+        .add_systems(Update, (upkeep::follow, videos::play_while_learned, graph::videos::play, learners::note_steps).chain());
 }

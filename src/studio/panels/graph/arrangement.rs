@@ -17,6 +17,43 @@ const GAP: Vec2 = vec2(42.0, 7.0);
 /// For a node that has not been drawn yet.
 const USUAL_SIZE: Vec2 = vec2(90.0, 70.0);
 
+/// The effects have columns of their own, after this one.
+const COMPOSITE_COLUMN: usize = 5;
+
+fn is_in_graph(node: &Node) -> bool {
+    matches!(node.kind, Kind::Effect(_) | Kind::Group(_) | Kind::Result)
+}
+
+/// How many columns after the composite each effect is: one more than what feeds it. A source is just before what it
+/// feeds, and a result is last.
+fn depths(nodes: &[Node], wires: &[Wire]) -> HashMap<Node, usize> {
+    /// A node counts as 0 while its inputs are followed, which cuts each cycle where it leads back.
+    fn depth(node: Node, wires: &[Wire], known: &mut HashMap<Node, usize>) -> usize {
+        if let Some(&depth) = known.get(&node) {
+            return depth;
+        }
+        known.insert(node, 0);
+        let inputs = wires.iter().filter(|wire| wire.to == node);
+        let own = 1 + inputs.map(|wire| depth(wire.from, wires, known)).max().unwrap_or(0);
+        known.insert(node, own);
+        own
+    }
+    let is_inner = |wire: &&Wire| is_in_graph(&wire.from) && is_in_graph(&wire.to) && wire.from.kind != Kind::Result;
+    let inner: Vec<Wire> = wires.iter().filter(is_inner).copied().collect();
+    let mut known = HashMap::new();
+    // Results come last among the nodes, and a cycle must be entered from there to be cut at its feedback.
+    nodes.iter().rev().filter(|node| is_in_graph(node)).for_each(|&node| _ = depth(node, &inner, &mut known));
+    let last = known.values().copied().max().unwrap_or(0);
+    known.iter_mut().filter(|(node, _)| node.kind == Kind::Result).for_each(|(_, depth)| *depth = last);
+    for node in nodes.iter().filter(|&node| inner.iter().all(|wire| wire.to != *node)) {
+        let takers = inner.iter().filter(|wire| wire.from == *node);
+        if let Some(first) = takers.filter_map(|wire| known.get(&wire.to)).min().copied() {
+            known.insert(*node, first.saturating_sub(1).max(1));
+        }
+    }
+    known
+}
+
 fn column(kind: Kind, has_morphs: bool) -> usize {
     match kind {
         Kind::Variation | Kind::Signal(_) | Kind::Generator(_) => 0,
@@ -24,7 +61,8 @@ fn column(kind: Kind, has_morphs: bool) -> usize {
         Kind::Motif => MOTIF_COLUMN,
         Kind::Splat => 3,
         Kind::Paint => 4,
-        Kind::Composite | Kind::Picture | Kind::Camera => 5,
+        Kind::Composite | Kind::Flames | Kind::Picture | Kind::Camera => COMPOSITE_COLUMN,
+        Kind::Effect(_) | Kind::Group(_) | Kind::Result => COMPOSITE_COLUMN,
         Kind::Loss | Kind::Morph => 6,
         // Further right, its wire would pass behind the loss.
         Kind::Output if !has_morphs => 6,
@@ -35,26 +73,33 @@ fn column(kind: Kind, has_morphs: bool) -> usize {
 /// Nodes are stacked in their order. One of a composition starts no higher than its first layer.
 pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> HashMap<Node, Pos2> {
     let has_morphs = nodes.iter().any(|node| node.kind == Kind::Morph);
-    let column = |kind: Kind| column(kind, has_morphs);
+    let depths = depths(nodes, wires);
+    let added = depths.values().copied().max().unwrap_or(0);
+    let column = |node: &Node| match column(node.kind, has_morphs) {
+        later if later > COMPOSITE_COLUMN => later + added,
+        own => own + depths.get(node).unwrap_or(&0),
+    };
     let size = |node: &Node| sizes.get(node).copied().unwrap_or(USUAL_SIZE);
     let (mut places, mut left) = (HashMap::<Node, Pos2>::new(), 0.0);
     let rows = nodes.iter().filter(|node| node.kind == Kind::Sampler).count().max(4) as f32;
     let row = nodes
         .iter()
-        .filter(|node| STAGES.contains(&column(node.kind)))
+        .filter(|node| STAGES.contains(&column(node)))
         .map(|node| size(node).y)
         .fold(0.0, f32::max);
     let has_motifs = nodes.iter().any(|node| node.kind == Kind::Motif);
-    for index in (0..COLUMNS).filter(|&index| has_motifs || index != MOTIF_COLUMN) {
+    for index in (0..COLUMNS + added).filter(|&index| has_motifs || index != MOTIF_COLUMN) {
         let (mut top, mut width) = (0.0_f32, 0.0_f32);
-        for node in nodes.iter().filter(|node| column(node.kind) == index) {
+        for node in nodes.iter().filter(|node| column(node) == index) {
             // Many variations make several columns, so that the graph stays wide and low.
             if index == 0 && top > 0.0 && top + size(node).y > rows * (row + GAP.y) {
                 (left, top, width) = (left + width + 0.5 * GAP.x, 0.0, 0.0);
             }
             let leader = match node.kind {
                 Kind::Composite => wires.iter().find(|wire| wire.to == *node).map(|wire| wire.from),
-                Kind::Loss | Kind::Optimizer => Some(Kind::Composite.of(node.entity)),
+                Kind::Loss | Kind::Optimizer | Kind::Effect(_) | Kind::Group(_) | Kind::Result => {
+ Some(Kind::Composite.of(node.entity))
+}
                 Kind::Motif => Some(Kind::Sampler.of(node.entity)),
                 _ => None,
             };

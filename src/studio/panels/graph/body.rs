@@ -2,13 +2,13 @@
 
 use bevy::prelude::*;
 
-use super::viewer::wire_color;
+use super::cards::wire_color;
 use crate::studio::egui::{self, RichText, Ui};
 use crate::studio::panels::{signal, widgets};
 use crate::studio::pictures::{self, stages};
 use crate::studio::scene::nodes::{Kind, Node};
-use crate::studio::scene::{learners, xaos};
-use crate::{Flame, LearnProgress};
+use crate::studio::scene::{graph, learners, xaos};
+use crate::{Flame, LearnProgress, NodeType};
 
 const THUMBNAIL: egui::Vec2 = egui::vec2(60.0, 44.0);
 /// Of a generator's variations, and of its successors. Its page has them all.
@@ -40,9 +40,23 @@ fn thumbnail(ui: &mut Ui, world: &mut World, node: Node) {
         Kind::Optimizer if learners::is_running(world, node.entity) => "paused".into(),
         Kind::Optimizer => "idle".into(),
         Kind::Loss if learners::target(world, node.entity).is_none() => "no target".into(),
+        _ if is_bypassed(world, node) => {
+            ui.painter().rect_filled(rect, 0.0, egui::Color32::from_black_alpha(170));
+            "bypassed".into()
+        }
+        _ if is_blank(world, node) => "drop a\nfile".into(),
         _ => return,
     };
     widgets::write(ui, rect.center(), egui::Align2::CENTER_CENTER, &words, 12.0, ui.visuals().text_color());
+}
+
+fn is_bypassed(world: &World, node: Node) -> bool {
+    let members = graph::groups::members(world, node);
+    !members.is_empty() && members.iter().all(|&it| graph::get(world, it).is_some_and(|it| it.is_bypassed))
+}
+
+fn is_blank(world: &World, node: Node) -> bool {
+    graph::node_type(world, node) == Some(NodeType::Picture) && graph::get(world, node).is_some_and(|it| it.picture.is_none())
 }
 
 /// Its variations, and what may follow it.

@@ -1,4 +1,4 @@
-//! The menu that adds nodes.
+//! The buttons that add the studio's own nodes, beside the list of effects.
 
 use bevy::prelude::*;
 
@@ -6,6 +6,8 @@ use super::put;
 use crate::studio::egui::{Pos2, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::panels::actions::Action;
+use crate::studio::files::Use;
+use crate::studio::panels::dialogs::{self, Question};
 use crate::studio::panels::{inspect, widgets};
 use crate::studio::scene::nodes::Kind;
 use crate::studio::scene::{edits, signals, variants};
@@ -48,6 +50,9 @@ pub fn add_menu(ui: &mut Ui, world: &mut World, place: Option<Pos2>) {
     [Action::ChoosePicture, Action::ChooseMask, Action::Add]
         .into_iter()
         .for_each(|action| action.button(ui, world));
+    if widgets::button(ui, "Group from a file…", "A .group.ron, or the graph of any .flame.ron") {
+        dialogs::ask(world, Question::Read(Use::Group));
+    }
     single.zip(place).into_iter().for_each(|(node, place)| put(world, node, place));
 }
 

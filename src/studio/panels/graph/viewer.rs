@@ -1,29 +1,43 @@
 //! How egui-snarl draws our nodes, and what a user's gesture on one does.
 
 use bevy::prelude::*;
-use egui_snarl::ui::{PinInfo, PinWireInfo, SnarlPin, SnarlStyle, SnarlViewer};
+use egui_snarl::ui::{AnyPins, BackgroundPattern, PinInfo, PinWireInfo, SnarlPin, SnarlStyle, SnarlViewer};
 use egui_snarl::{InPin, InPinId, NodeId, OutPin, OutPinId, Snarl};
 
-use super::{Card, Graph, body, menu};
+use super::cards::{self, Card, Inlet, wire_color};
+use super::{Graph, body, gestures, menu};
 use crate::studio::egui::emath::TSTransform;
-use crate::studio::egui::{self, Color32, Frame, Pos2, RichText, Ui};
+use crate::studio::egui::{self, Frame, Pos2, RichText, Ui};
 use crate::studio::files::export::Form;
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::panels::actions::Action;
 use crate::studio::panels::widgets::ACCENT;
-use crate::studio::panels::{Bench, Pages, inspect, triangles};
-use crate::studio::scene::nodes::{Kind, Node};
+use crate::studio::panels::{Bench, Pages, effect, inspect};
+use crate::studio::panels::node_editor::{self, NodeEditor};
+use crate::studio::scene::graph::fragments::Spot;
+use crate::studio::scene::graph::sockets::{self, Socket};
+use crate::studio::scene::graph::{self as effects, groups};
+use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::wires::{self, Wire};
 use crate::studio::scene::{edits, selection};
+use crate::Variations;
 
 const LONGEST_TITLE: usize = 18;
 
-/// The name and the place of each pin and node that was drawn.
-pub type Pins = std::rc::Rc<std::cell::RefCell<Vec<(String, Pos2)>>>;
+/// Each pin and node that was drawn.
+pub type Pins = std::rc::Rc<std::cell::RefCell<Vec<Mark>>>;
+
+pub struct Mark {
+    pub name: String,
+    pub at: Pos2,
+    /// For a pin: its node, and its input unless it is the output.
+    pub pin: Option<(Node, Option<usize>)>,
+}
 
 struct Pin {
     name: String,
-    color: Color32,
+    pin: (Node, Option<usize>),
+    carries: Kind,
     pins: Pins,
 }
 
@@ -35,21 +49,8 @@ impl SnarlPin for Pin {
         rect: egui::Rect,
         painter: &egui::Painter,
     ) -> PinWireInfo {
-        self.pins.borrow_mut().push((self.name, rect.center()));
-        PinInfo::circle().with_fill(self.color).draw(snarl, style, rect, painter)
-    }
-}
-
-/// The colour of what a node gives. An input has that of what it takes.
-pub fn wire_color(kind: Kind) -> Color32 {
-    match kind {
-        Kind::Variation => Color32::from_rgb(190, 140, 255),
-        Kind::Sampler | Kind::Motif | Kind::Splat => Color32::from_gray(150),
-        Kind::Paint => ACCENT,
-        Kind::Generator(index) => triangles::color(index),
-        Kind::Signal(_) => Color32::from_rgb(110, 230, 140),
-        Kind::Loss => Color32::from_rgb(255, 110, 110),
-        _ => Color32::from_rgb(100, 190, 255),
+        self.pins.borrow_mut().push(Mark { name: self.name, at: rect.center(), pin: Some(self.pin) });
+        PinInfo::default().with_shape(cards::pin_shape(self.carries)).with_fill(wire_color(self.carries)).draw(snarl, style, rect, painter)
     }
 }
 
@@ -61,6 +62,8 @@ pub struct Viewer<'a> {
     pub pins: Pins,
     /// The topmost node under a press.
     pub pressed: Option<Node>,
+    /// What a node's menu has asked for. It needs the graph back in the world.
+    pub action: Option<Action>,
 }
 
 impl Viewer<'_> {
@@ -71,7 +74,9 @@ impl Viewer<'_> {
         how: fn(&mut World, Wire) -> Outcome,
     ) {
         tell(self.world, "");
-        let wire = Wire { from: snarl[from.node].node, to: snarl[to.node].node, input: to.input };
+        let Some(&Inlet { node, input, .. }) = snarl[to.node].inputs.get(to.input) else { return };
+        let Some(from) = groups::exit(self.world, snarl[from.node].node) else { return };
+        let wire = Wire { from, to: node, input };
         attempt(self.world, |world| how(world, wire));
     }
 }
@@ -89,9 +94,15 @@ impl SnarlViewer<Card> for Viewer<'_> {
         };
         let text = match node.kind {
             Kind::Generator(_) | Kind::Signal(_) => RichText::new(short).color(wire_color(node.kind)),
+            _ if let Some(node_type) = effects::node_type(self.world, *node) => {
+                RichText::new(short).color(cards::type_color(node_type))
+            }
             _ => RichText::new(short).strong(),
         };
-        ui.label(text).on_hover_text(format!("{title}\n{}", node.kind.meaning()));
+        let registry = self.world.resource::<Variations>();
+        let definition = effects::get(self.world, *node).and_then(|effect| registry.node(&effect.kind).ok());
+        let meaning = definition.as_ref().map_or(node.kind.meaning(), |definition| definition.description());
+        ui.label(text).on_hover_text(format!("{title}\n{meaning}"));
     }
 
     fn node_frame(
@@ -111,34 +122,55 @@ impl SnarlViewer<Card> for Viewer<'_> {
     }
 
     fn outputs(&mut self, card: &Card) -> usize {
-        wires::has_output(card.node.kind).into()
+        card.has_output.into()
     }
 
     fn show_input(&mut self, pin: &InPin, ui: &mut Ui, snarl: &mut Snarl<Card>) -> impl SnarlPin + 'static {
-        let Card { node, title, inputs } = &snarl[pin.id.node];
-        let name = &inputs[pin.id.input];
-        if !name.is_empty() {
-            ui.label(name);
+        let Card { node, title, inputs, .. } = &snarl[pin.id.node];
+        let Inlet { label, takes, .. } = &inputs[pin.id.input];
+        if !label.is_empty() {
+            ui.label(label);
         }
-        let takes = match node.kind {
-            _ if name == wires::SIGNAL_INPUT => Kind::Signal(0),
-            Kind::Generator(_) => node.kind,
-            Kind::Sampler => Kind::Variation,
-            Kind::Motif | Kind::Splat | Kind::Paint => Kind::Sampler,
-            Kind::Composite => Kind::Paint,
-            Kind::Optimizer => Kind::Loss,
-            _ => Kind::Composite,
-        };
-        Pin {
-            name: format!("{title} input {name}").trim_end().into(),
-            color: wire_color(takes),
-            pins: self.pins.clone(),
-        }
+        let name = format!("{title} input {label}").trim_end().into();
+        Pin { name, pin: (*node, Some(pin.id.input)), carries: *takes, pins: self.pins.clone() }
     }
 
     fn show_output(&mut self, pin: &OutPin, _: &mut Ui, snarl: &mut Snarl<Card>) -> impl SnarlPin + 'static {
         let Card { node, title, .. } = &snarl[pin.id.node];
-        Pin { name: format!("{title} output"), color: wire_color(node.kind), pins: self.pins.clone() }
+        Pin { name: format!("{title} output"), pin: (*node, None), carries: node.kind, pins: self.pins.clone() }
+    }
+
+    fn draw_background(
+        &mut self,
+        _: Option<&BackgroundPattern>,
+        _: &egui::Rect,
+        _: &SnarlStyle,
+        _: &egui::Style,
+        painter: &egui::Painter,
+        _: &Snarl<Card>,
+    ) {
+        self.graph.paint_groups(painter, self.world);
+        self.graph.paint_lit_wires(painter);
+    }
+
+    /// The studio's own menu opens in its place, since that must stay open while it is typed in.
+    fn has_dropped_wire_menu(&mut self, pins: AnyPins, snarl: &mut Snarl<Card>) -> bool {
+        let world = &*self.world;
+        let from = |pin: &OutPinId| {
+            let node = groups::exit(world, snarl[pin.node].node)?;
+            let owner = nodes::composition_of(world, node.entity).unwrap_or(node.entity);
+            Some((owner, sockets::input_from(world, owner, node).map_or(Spot::End, Spot::Branch)))
+                .filter(|_| nodes::compositions(world).contains(&owner))
+        };
+        let into = |pin: &InPinId| {
+            let Inlet { node, input, .. } = *snarl[pin.node].inputs.get(pin.input)?;
+            Some((node.entity, Spot::Before(Socket::of(world, node, input)?)))
+        };
+        self.graph.dropped_wire = Some(match pins {
+            AnyPins::Out(pins) => pins.first().and_then(from),
+            AnyPins::In(pins) => pins.first().and_then(into),
+        });
+        false
     }
 
     fn has_body(&mut self, _: &Card) -> bool {
@@ -152,16 +184,12 @@ impl SnarlViewer<Card> for Viewer<'_> {
     fn final_node_rect(&mut self, id: NodeId, rect: egui::Rect, ui: &mut Ui, snarl: &mut Snarl<Card>) {
         let node = snarl[id].node;
         let handle = rect.center_top() + egui::vec2(0.0, 10.0);
-        self.pins.borrow_mut().push((format!("{} node", snarl[id].title), handle));
+        self.pins.borrow_mut().push(Mark { name: format!("{} node", snarl[id].title), at: handle, pin: None });
+        self.graph.rects.insert(node, rect);
         self.graph.sizes.insert(node, rect.size().round());
         // The rim belongs to the pins: starting a wire leaves the selected generator as it is.
         let body = rect.shrink2(egui::vec2(8.0, 0.0)).intersect(ui.clip_rect());
-        // egui never finds the pointer over the graph's own layer, so we ask only whether a window or a
-        // menu covers it.
-        let is_uncovered = |&pointer: &Pos2| {
-            ui.ctx().layer_id_at(pointer).is_none_or(|top| top.order <= ui.layer_id().order)
-        };
-        let pointer = ui.ctx().pointer_interact_pos().filter(is_uncovered);
+        let pointer = gestures::uncovered_pointer(ui);
         if !pointer.is_some_and(|pointer| body.contains(self.view.inverse() * pointer)) {
             return;
         }
@@ -190,14 +218,11 @@ impl SnarlViewer<Card> for Viewer<'_> {
     }
 
     fn has_graph_menu(&mut self, _: Pos2, _: &mut Snarl<Card>) -> bool {
-        true
+        self.graph.opened.is_some()
     }
 
     fn show_graph_menu(&mut self, place: Pos2, ui: &mut Ui, _: &mut Snarl<Card>) {
-        match self.graph.opened {
-            Some(_) => menu::signal_menu(ui, self.world, Some(place)),
-            None => menu::add_menu(ui, self.world, Some(place)),
-        }
+        menu::signal_menu(ui, self.world, Some(place));
     }
 
     fn has_node_menu(&mut self, _: &Card) -> bool {
@@ -222,6 +247,21 @@ impl SnarlViewer<Card> for Viewer<'_> {
         if opening.iter().any(|&(kind, name)| kind == node.kind && ui.button(name).clicked()) {
             open(self.world, self.graph, node);
         }
+        if matches!(node.kind, Kind::Effect(_) | Kind::Group(_)) {
+            // These act on all that is selected, which this node has been since the press.
+            let actions = [
+                (Action::Bypass, "Bypass node"),
+                (Action::Duplicate, "Duplicate node"),
+                (Action::Delete, "Delete node"),
+                (Action::Group, "Group the selected nodes"),
+            ];
+            self.action = actions.into_iter().find(|(_, name)| ui.button(*name).clicked()).map(|(action, _)| action);
+            if let Some(group) = groups::around(self.world, node) {
+                ui.separator();
+                effect::group_buttons(ui, self.world, group);
+            }
+            return;
+        }
         if ui.button("Duplicate node").clicked() {
             attempt(self.world, |world| edits::duplicate(world, node));
         }
@@ -245,7 +285,15 @@ fn open(world: &mut World, graph: &mut Graph, node: Node) {
     inspect(world, node);
     match node.kind {
         Kind::Sampler => graph.open(Some(node.entity)),
-        Kind::Variation => world.resource_mut::<Pages>().bench = Bench::Variation,
+        Kind::Variation => {
+            world.resource_mut::<NodeEditor>().kind = None;
+            world.resource_mut::<Pages>().bench = Bench::Variation;
+        }
+        Kind::Group(_) => groups::toggle_collapsed(world, node),
+        Kind::Effect(_) if node_editor::has_code(world, node) => {
+            let kind = effects::get(world, node).map(|effect| effect.kind.clone());
+            kind.into_iter().for_each(|kind| node_editor::open(world, &kind));
+        }
         Kind::Morph => world.resource_mut::<Pages>().bench = Bench::Timeline,
         Kind::Output => {
             Action::Export(if selection::get(world).morph.is_some() { Form::Video } else { Form::Picture })

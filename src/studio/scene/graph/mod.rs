@@ -7,6 +7,7 @@ pub mod feeds;
 pub mod fragments;
 pub mod groups;
 pub mod sockets;
+pub mod videos;
 
 use bevy::prelude::*;
 use feeds::Feed;
