@@ -66,6 +66,7 @@ pub fn run(chase: LiveChase) -> Result<()> {
             frames_left: chase.frames,
             start: Some((chase.start, learn)),
         })
+        // The start may have come with variations and nodes of its own.
         .insert_resource(Play::variations())
         .insert_resource(SizeLimit(limit))
         .add_systems(Update, (receive, fit_window, steer).chain())
