@@ -7,14 +7,15 @@ use bevy::prelude::*;
 use image::ImageFormat;
 
 use super::document::Document;
+use super::formats::Format;
 use super::task::Task;
 use super::{Files, Pack, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, motifs, nodes, selection};
 use crate::{
-    Artwork, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth, PictureMode, Shutter,
-    Variations, Video, VideoSignals, save_picture_with_flame,
+    Artwork, Composition, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
+    PictureMode, Shutter, Signal, Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.
@@ -31,7 +32,12 @@ pub enum Form {
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub form: Form,
+    pub format: Format,
+    /// In the composition's own format.
     pub long_side: u32,
+    /// On paper.
+    pub dpi: u32,
+    pub is_portrait: bool,
     pub quality: f32,
     pub is_transparent: bool,
     /// Whether a PNG or a TIFF gets 16 bits a channel.
@@ -44,6 +50,7 @@ impl Settings {
     /// Those that suit what is shown.
     pub fn new(world: &World, form: Form) -> Self {
         const VIDEO_SIDE: u32 = 720;
+        const PRINT_DPI: u32 = 300;
         const TURN_SECONDS: f32 = 4.0;
         let chosen = selection::get(world);
         let outputs =
@@ -60,6 +67,9 @@ impl Settings {
             if shown.as_ref().is_some_and(motifs::is_in) { [100.0, motifs::QUALITY] } else { [30.0, 100.0] };
         Self {
             form,
+            format: Format::Own,
+            dpi: PRINT_DPI,
+            is_portrait: shown.is_some_and(|shown| shown.composition.size.y > shown.composition.size.x),
             long_side: output.filter(|_| is_asked).map_or(own_side, |output| output.long_side),
             quality: if form == Form::Video { video_quality } else { picture_quality },
             is_transparent: false,
@@ -67,6 +77,17 @@ impl Settings {
             seconds: keyframes
                 .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
             fps: 30.0,
+        }
+    }
+
+    pub fn size(&self, composition: &Composition) -> UVec2 {
+        match self.format {
+            Format::Own => composition.size_with_long_side(self.long_side),
+            Format::Screen(size) => size,
+            Format::Paper(inches) => {
+                let upright = (inches * self.dpi as f32).round().as_uvec2();
+                if self.is_portrait { upright } else { upright.yx() }
+            }
         }
     }
 
@@ -84,7 +105,10 @@ struct Job {
     depth: PictureDepth,
     /// Frames that the writer has been given.
     sent: usize,
-    drawing: Option<Entity>,
+    fps: f32,
+    /// One entity draws all frames, in order, so that feedback goes on from each to the next.
+    picture: Option<Entity>,
+    is_drawing: bool,
     drawn: Option<Image>,
     /// Dropping it tells the writer to give up.
     sender: SyncSender<Image>,
@@ -126,8 +150,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     if world.resource::<Exports>().0.is_some() {
         return Err("Another export is under way.".into());
     }
-    let (is_video, size) =
-        (settings.form == Form::Video, now.composition.size_with_long_side(settings.long_side));
+    let (is_video, size) = (settings.form == Form::Video, settings.size(&now.composition));
     let own_signals = now.signals.clone();
     let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
     let stills = world.resource::<Assets<Artwork>>();
@@ -137,7 +160,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     };
     // A morph's own signals go with each of its keyframes.
     if is_video && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
-        keys.iter_mut().for_each(|key| key.signals.extend(own_signals.iter().cloned()));
+        keys.iter_mut().for_each(|key| Signal::merge(&mut key.signals, own_signals.clone()));
     }
     let format = if is_video {
         Video::is_folder(&path).then_some(ImageFormat::Png)
@@ -181,7 +204,9 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
         frames,
         depth,
         sent: 0,
-        drawing: None,
+        fps: settings.fps,
+        picture: None,
+        is_drawing: false,
         drawn: None,
         sender,
         writer,
@@ -212,8 +237,8 @@ impl Job {
         if let Some(outcome) = self.writer.poll() {
             return outcome.map(|()| true);
         }
-        if let Some(outcome) = self.drawing.and_then(|entity| scratch::take(world, entity)) {
-            self.drawing = None;
+        if let Some(outcome) = self.picture.filter(|_| self.is_drawing).and_then(|entity| scratch::take(world, entity)) {
+            self.is_drawing = false;
             self.drawn = Some(outcome?);
         }
         if let Some(image) = self.drawn.take() {
@@ -224,13 +249,16 @@ impl Job {
                 }
             }
         }
-        if self.drawing.is_none() && self.drawn.is_none() && self.sent < self.frames {
-            let (artwork, moments) = match &mut self.signals {
+        if !self.is_drawing && self.drawn.is_none() && self.sent < self.frames {
+            let (mut artwork, mut moments) = match &mut self.signals {
                 Some(signals) => signals.frame(&self.morph, self.sent, self.frames, BLUR, world.resource()),
                 None => self.morph.frame(self.sent, self.frames, BLUR),
             };
-            let parts = (Shutter::new(moments), Picture::new(PictureMode::Export).with_depth(self.depth));
-            self.drawing = Some(scratch::spawn(world, artwork, PictureMode::Export).insert(parts).id());
+            let time = self.sent as f32 / self.fps;
+            moments.iter_mut().chain([&mut artwork]).for_each(|moment| moment.composition.time = time);
+            let settings = Picture::new(PictureMode::Export).with_depth(self.depth);
+            let mut picture = scratch::draw_next(world, self.picture, artwork, settings);
+            (self.picture, self.is_drawing) = (Some(picture.insert(Shutter::new(moments)).id()), true);
         }
         Ok(false)
     }
@@ -250,8 +278,8 @@ pub fn advance(world: &mut World) {
 
 /// Ends the export. A picture or a video that is not whole is not written; frames in a folder stay.
 pub fn cancel(world: &mut World) {
-    if let Some(Job { drawing, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
-        drawing.into_iter().for_each(|entity| _ = world.try_despawn(entity));
+    if let Some(Job { picture, sender, mut writer, .. }) = world.resource_mut::<Exports>().0.take() {
+        picture.into_iter().for_each(|entity| _ = world.try_despawn(entity));
         drop(sender);
         // It takes at most the frame that it has, and then removes its temporary file.
         writer.wait();
@@ -261,6 +289,6 @@ pub fn cancel(world: &mut World) {
 /// How far the export is, from 0 to 1, and its file.
 pub fn progress(world: &World) -> Option<(f32, &Path)> {
     let job = world.resource::<Exports>().0.as_ref()?;
-    let part = job.drawing.and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
+    let part = job.picture.filter(|_| job.is_drawing).and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
     Some(((job.sent as f32 + part) / job.frames as f32, &job.path))
 }

@@ -2,6 +2,7 @@
 
 pub mod edits;
 pub mod gradients;
+pub mod graph;
 pub mod history;
 pub mod learners;
 pub mod morphs;
@@ -9,6 +10,7 @@ pub mod motifs;
 pub mod nodes;
 pub mod selection;
 pub mod shapes;
+pub mod signal_wires;
 pub mod signals;
 mod upkeep;
 pub mod variants;
@@ -27,6 +29,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<gradients::Imported>()
         .init_resource::<motifs::OwnMotif>()
         .init_resource::<signals::Wiring>()
+        .init_resource::<graph::videos::Players>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, videos::play_while_learned, learners::note_steps).chain());
+        .add_systems(Update, (upkeep::follow, videos::play_while_learned, graph::videos::play, learners::note_steps).chain());
 }
