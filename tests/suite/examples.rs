@@ -270,7 +270,8 @@ fn the_tunnel_reaches_the_edge_and_keeps_moving() {
 fn the_anamorphosis_and_the_ambigram_show_their_portrait() {
     let portrait = image::open("assets/portrait.jpg").unwrap().into_rgb8();
     for (example, left, least) in [("anamorphosis", 360, 16.0), ("ambigram", 0, 14.0)] {
-        Screen::new(example, "cpu", "720x360")
-            .score_above(least, "shown", |shot| psnr(&crop_imm(shot, left, 0, 360, 360).to_image(), &portrait, 12));
+        Screen::new(example, "cpu", "720x360").score_above(least, "shown", |shot| {
+            psnr(&crop_imm(shot, left, 0, 360, 360).to_image(), &portrait, 12)
+        });
     }
 }

@@ -79,7 +79,10 @@ fn effects_follow_their_component_and_outlast_a_new_version_of_the_asset() {
     let mut app = watched(app(Backend::Cpu));
     let handle = app.world_mut().resource_mut::<Assets<Artwork>>().add(tiny([given(3, 1)]));
     let effects = Effects::new(["kaleidoscope:sides=8", "glow"]);
-    let art = app.world_mut().spawn((CompositionRoot(handle.clone()), effects, Picture::new(PictureMode::Off))).id();
+    let art = app
+        .world_mut()
+        .spawn((CompositionRoot(handle.clone()), effects, Picture::new(PictureMode::Off)))
+        .id();
     let glow = run_until(&mut app, |world| node(world, art, "glow"));
     app.world_mut().get_mut::<GraphNode>(glow).unwrap().presence = 0.5;
 

@@ -24,7 +24,8 @@ fn showing(app: &mut App, node: impl Bundle) -> [Entity; 2] {
 }
 
 fn wait_for_color(app: &mut App, art: Entity, color: [u8; 3]) {
-    let is_near = |pixel: &image::Rgb<u8>| pixel.0.iter().zip(color).all(|(own, wanted)| own.abs_diff(wanted) <= 2);
+    let is_near =
+        |pixel: &image::Rgb<u8>| pixel.0.iter().zip(color).all(|(own, wanted)| own.abs_diff(wanted) <= 2);
     run_until(app, |world| pixels(world, art).get_pixel_checked(12, 12).is_some_and(is_near).then_some(()));
 }
 
@@ -89,7 +90,8 @@ fn a_live_picture_adds_the_clock_to_its_own_copy_even_after_weeks() {
 
 #[test]
 fn consecutive_exports_go_round_a_loop_of_feedback_once_each() {
-    const STEP: &str = "fn color(c: vec4f, p: vec2f) -> vec4f { return vec4f(c.r + 4.0 / 255.0, 0.0, 0.0, 1.0); }";
+    const STEP: &str =
+        "fn color(c: vec4f, p: vec2f) -> vec4f { return vec4f(c.r + 4.0 / 255.0, 0.0, 0.0, 1.0); }";
     let mut app = app(Backend::Cpu);
     app.world_mut().resource_mut::<Variations>().add_node("step", STEP).unwrap();
     let [art, step] = showing(&mut app, GraphNode::new("step"));

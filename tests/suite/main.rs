@@ -56,6 +56,7 @@ mod studio_framing;
 mod studio_graph;
 mod studio_making;
 mod studio_motifs;
+mod studio_nodes;
 mod studio_videos;
 mod studio_window;
 mod surfaces;

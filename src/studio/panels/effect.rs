@@ -39,7 +39,10 @@ fn effect(ui: &mut Ui, world: &mut World, node: Node) {
     let Some(old) = graph::get(world, node).cloned() else { return };
     let definition = match world.resource::<Variations>().node(&old.kind) {
         Ok(definition) => definition,
-        Err(error) => return _ = ui.colored_label(ERROR, error.to_string()),
+        Err(error) => {
+ ui.colored_label(ERROR, error.to_string());
+ return;
+}
     };
     let (mut new, mut renamed, node_type) = (old.clone(), None, definition.node_type());
     ui.strong(&old.kind);

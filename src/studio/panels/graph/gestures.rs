@@ -129,9 +129,11 @@ pub fn follow(ui: &Ui, world: &mut World, graph: &mut Graph, background: &Respon
     if is_clicked {
         graph.selected_wire = graph.wire_in(world, around(place), None).filter(|_| !is_on_node);
     }
-    if (is_clicked || is_marking) && !is_on_node {
-        world.resource_mut::<Selection>().node.take_if(|node| matches!(node.kind, Kind::Effect(_) | Kind::Group(_)));
-    }
+    // A selected effect is the first of those that are marked by clicks. Any other node is let go.
+    world.resource_mut::<Selection>().node.take_if(|node| match node.kind {
+        Kind::Effect(_) | Kind::Group(_) => (is_clicked || is_marking) && !is_on_node,
+        _ => is_marking,
+    });
     let is_tab = !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Tab));
     if let Some(at) = graph.dropped_wire.take() {
         graph.request = Some(Request { corner: pointer, place: Some(place), at });

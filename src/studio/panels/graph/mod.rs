@@ -139,6 +139,10 @@ pub fn chosen_effects(world: &World) -> Vec<Node> {
     let marked = world.resource::<Graph>().marked.iter().copied();
     let mut chosen: Vec<Node> = Vec::new();
     for node in selection::get(world).node.into_iter().chain(marked) {
+        // Marks that are left over must not take a command that is meant for another sort of node.
+        if Some(node) == selection::get(world).node && groups::members(world, node).is_empty() {
+            break;
+        }
         let fits = !chosen.contains(&node) && chosen.iter().all(|other| other.entity == node.entity);
         chosen.extend((fits && !groups::members(world, node).is_empty()).then_some(node));
     }
