@@ -57,6 +57,7 @@ mod studio_graph;
 mod studio_making;
 mod studio_motifs;
 mod studio_nodes;
+mod studio_signals;
 mod studio_videos;
 mod studio_window;
 mod surfaces;

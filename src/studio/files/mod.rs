@@ -3,6 +3,7 @@
 pub mod autosave;
 pub mod document;
 pub mod export;
+pub mod formats;
 pub mod nodes;
 mod section;
 mod task;
