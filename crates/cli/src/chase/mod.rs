@@ -38,8 +38,6 @@ pub use self::window::LiveChase;
 const DEFAULT_MOTIF: &str = "silk";
 /// The value of `--motif` for the painted look.
 const NO_MOTIF: &str = "none";
-/// The layers that learning makes for that.
-const PAINTED_LAYERS: usize = 4;
 /// Without `--size`, the picture's long side is the source's, up to this.
 const LONGEST_DEFAULT_SIDE: u32 = 1920;
 /// For a source that does not say what its rate is.
@@ -148,7 +146,9 @@ impl Look {
     fn after_effects(&self, mut start: Artwork) -> Result<Graph> {
         if self.is_painted() {
             // A tone is given to each layer.
-            start.flames.resize(PAINTED_LAYERS, Flame::default());
+            start
+                .flames
+                .resize(fractal_flames_engine::learn::Session::DEFAULT_LAYERS as usize, Flame::default());
         }
         self.effects.read()?.add_to(&mut start)?;
         let mut graph = Graph::new(start.graph.nodes.into_iter().map(GraphNode::locked), start.graph.output);

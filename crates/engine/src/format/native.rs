@@ -129,5 +129,16 @@ fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<
         .indentor("  ")
         .new_line("\n");
     let text = options().to_string_pretty(&document, layout);
-    text.map(|text| text + "\n").map_err(FlameError::io)
+    let text = text.map_err(FlameError::io)? + "\n";
+    // Pictures can make a file too large to be read back.
+    let mut nodes = compositions.into_iter().flatten().flat_map(|artwork| artwork.graph.all_nodes());
+    if nodes.any(|node| node.picture.is_some()) {
+        limits::check(
+            "the file's size in bytes, with its nodes' pictures,",
+            text.len() as u64,
+            limits::FILE_BYTES,
+        )?;
+        outline::check(&text)?;
+    }
+    Ok(text)
 }

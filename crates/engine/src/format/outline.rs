@@ -1,7 +1,7 @@
 //! A quick pass over RON text, which refuses what is past a limit before any of it fills memory.
 
 use crate::error::Result;
-use crate::model::limits;
+use crate::model::{NodePicture, limits};
 
 /// The lists that have a limit, by their field's name.
 const LISTS: [(&[u8], &str, u64); 8] = [
@@ -66,6 +66,7 @@ pub(super) fn opaque_length(text: &[u8]) -> Option<usize> {
 
 pub(super) fn check(text: &str) -> Result<()> {
     let (bytes, mut open, mut at, mut entries) = (text.as_bytes(), Vec::<Open>::new(), 0, 0);
+    let mut pixels = 0_u64;
     let located = |at: usize, outcome: Result<()>| {
         let line = || 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
         outcome.map_err(|error| error.at_line(line()))
@@ -100,7 +101,16 @@ pub(super) fn check(text: &str) -> Result<()> {
                 located(at, limits::check_len("the nesting", &open, limits::NESTING))?;
             }
             b')' | b']' | b'}' => open.pop().map_or(Ok(()), close)?,
-            b'/' | b'"' | b'r' => at += opaque_length(&bytes[at..]).unwrap_or(1) - 1,
+            b'/' | b'"' | b'r' => {
+                let length = opaque_length(&bytes[at..]).unwrap_or(1);
+                pixels =
+                    pixels.saturating_add(NodePicture::pixels_in(&bytes[at..bytes.len().min(at + length)]));
+                located(
+                    at,
+                    limits::check("the number of pixels in the nodes' pictures", pixels, limits::NODE_PIXELS),
+                )?;
+                at += length - 1;
+            }
             _ => {}
         }
         at += 1;

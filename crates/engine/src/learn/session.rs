@@ -103,9 +103,11 @@ pub struct Session {
 }
 
 impl Session {
+    /// The layers that an artwork with none is given.
+    pub const DEFAULT_LAYERS: u64 = 4;
+
     /// Fits the composition to the target, and places the flames that are only random.
     pub fn new(mut artwork: Artwork, target: Target, context: Context) -> Result<Self> {
-        const DEFAULT_LAYERS: u64 = 4;
         const DEFAULT_GENERATORS: usize = 64;
         let learn = context.learn;
         if let Some(leader) = learn.checkpoint.as_ref().and_then(|checkpoint| checkpoint.leader.as_deref()) {
@@ -115,7 +117,7 @@ impl Session {
         context.variations.check(&artwork)?;
         if artwork.flames.is_empty() && learn.recipe != Recipe::Exact {
             artwork.flames.extend(
-                (0..DEFAULT_LAYERS)
+                (0..Self::DEFAULT_LAYERS)
                     .map(|layer| Flame::random(DEFAULT_GENERATORS, random::derive(learn.seed, layer))),
             );
         }

@@ -16,6 +16,8 @@ pub const SIGNALS: u64 = 1024;
 pub const NODES: u64 = 256;
 /// Levels of compositions that are sources in the graph of another.
 pub const NESTED_COMPOSITIONS: u64 = 4;
+/// Pixels in the pictures of all nodes of a file.
+pub const NODE_PIXELS: u64 = 500_000_000;
 /// Scalar instructions in one pass of a graph.
 pub const PASS_INSTRUCTIONS: u64 = 20_000;
 /// Places at which one pass of a graph reads pictures, for each of its pixels.

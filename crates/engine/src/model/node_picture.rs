@@ -114,6 +114,19 @@ impl NodePicture {
         })
     }
 
+    /// The pixels that a string of a file would be decoded to, by the header of its PNG; or 0 if it holds none.
+    pub(crate) fn pixels_in(string: &[u8]) -> u64 {
+        /// The Base64 of a PNG's signature, and the letters that it takes up to the end of the height.
+        const START: &[u8] = b"iVBORw0KGg";
+        const HEADER: usize = 32;
+        let text = string.splitn(2, |&byte| byte == b'"').nth(1).filter(|text| text.starts_with(START));
+        let header = text.and_then(|text| base64::decode(text.get(..HEADER)?).ok()).unwrap_or_default();
+        let sides = header
+            .get(16..)
+            .map(|sides| sides.as_chunks().0.iter().map(|&side| u64::from(u32::from_be_bytes(side))));
+        sides.map_or(0, Iterator::product)
+    }
+
     fn to_text(&self) -> Result<String> {
         let mut png = Cursor::new(Vec::new());
         self.0.pixels.write_to(&mut png, ImageFormat::Png).map_err(FlameError::io)?;
