@@ -23,7 +23,7 @@ fn sources() -> HashSet<Source> {
                 Plan::new(&artwork, &Variations::default(), is_learning.then_some(&all), None).unwrap();
             let options = ShaderOptions { is_learning, is_software: false };
             shaders.extend(plan.layers.iter().flat_map(|layer| layer.kind.shaders(options).unwrap()));
-            shaders.extend(plan.graph_shaders(options).unwrap());
+            shaders.extend(plan.graph.iter().flat_map(|graph| graph.shaders()).flatten());
         }
     }
     let used: BTreeSet<&str> =
