@@ -86,7 +86,9 @@ impl Plugin for StudioPlugin {
         let toggle = is_overlay.then_some(KeyCode::F12);
         app.insert_resource(Studio { is_visible: !is_overlay, toggle, is_overlay, dropped: Vec::new() })
             .insert_resource(files::autosave::Autosave::new(self.autosaves.clone()))
-            .insert_resource(files::nodes::GroupLibrary::new(self.autosaves.as_ref().map(|it| it.join("groups"))))
+            .insert_resource(files::nodes::GroupLibrary::new(
+                self.autosaves.as_ref().map(|it| it.join("groups")),
+            ))
             .add_plugins((
                 notices::plugin,
                 scene::plugin,

@@ -117,7 +117,9 @@ fn the_graphs_layout_groups_wires_and_drafts_are_opened_and_saved() {
     assert!(desk.shows("Grade input hue picture") && !desk.shows("invert node"));
     desk.command(Key::S);
     let [old, new] =
-        [FlameFile::from_bytes(GRAPH_1.as_bytes()), FlameFile::load(folder.path("graph.flame.ron"))].map(Result::unwrap);
-    let words = |file: &FlameFile| file.studio.clone().unwrap().replace(char::is_whitespace, "").replace(',', "");
+        [FlameFile::from_bytes(GRAPH_1.as_bytes()), FlameFile::load(folder.path("graph.flame.ron"))]
+            .map(Result::unwrap);
+    let words =
+        |file: &FlameFile| file.studio.clone().unwrap().replace(char::is_whitespace, "").replace(',', "");
     assert_eq!((&new.artworks, &new.nodes, words(&new)), (&old.artworks, &old.nodes, words(&old)));
 }

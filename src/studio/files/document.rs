@@ -64,7 +64,8 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
         if let SavedKey::Composition(index) = key { Some(Link::Composition(*index)) } else { None }
     });
     let fed = section.compositions.iter().flat_map(|saved| &saved.feeds).map(|(_, link)| *link);
-    let mut links = compared.chain(fed).chain(keyed).chain(section.outputs.iter().filter_map(|output| output.source));
+    let mut links =
+        compared.chain(fed).chain(keyed).chain(section.outputs.iter().filter_map(|output| output.source));
     let is_named = |saved: &SavedComposition| {
         RECIPES.iter().any(|recipe| recipe.0 == saved.recipe)
             && saved.frozen.iter().all(|name| GROUPS.iter().any(|group| group.0 == name))

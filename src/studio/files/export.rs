@@ -237,7 +237,9 @@ impl Job {
         if let Some(outcome) = self.writer.poll() {
             return outcome.map(|()| true);
         }
-        if let Some(outcome) = self.picture.filter(|_| self.is_drawing).and_then(|entity| scratch::take(world, entity)) {
+        if let Some(outcome) =
+            self.picture.filter(|_| self.is_drawing).and_then(|entity| scratch::take(world, entity))
+        {
             self.is_drawing = false;
             self.drawn = Some(outcome?);
         }
@@ -289,6 +291,10 @@ pub fn cancel(world: &mut World) {
 /// How far the export is, from 0 to 1, and its file.
 pub fn progress(world: &World) -> Option<(f32, &Path)> {
     let job = world.resource::<Exports>().0.as_ref()?;
-    let part = job.picture.filter(|_| job.is_drawing).and_then(|entity| world.get::<Picture>(entity)).map_or(0.0, Picture::progress);
+    let part = job
+        .picture
+        .filter(|_| job.is_drawing)
+        .and_then(|entity| world.get::<Picture>(entity))
+        .map_or(0.0, Picture::progress);
     Some(((job.sent as f32 + part) / job.frames as f32, &job.path))
 }

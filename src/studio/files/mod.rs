@@ -19,13 +19,13 @@ pub use task::Task;
 use super::Studio;
 use super::notices::{Outcome, attempt, complain, tell};
 use super::projector;
+use super::scene::graph::feeds;
 use super::scene::history::{self, History};
 use super::scene::nodes::{Node, Source};
-use super::scene::graph::feeds;
 use super::scene::{edits, gradients, learners, selection, shapes, variants, videos, wires};
 use crate::{
-    FileKind, FlameError, FlameFile, Gradient, NamedPalette, NodePicture, Palette, ShapeMesh, Triangles, VideoOrigin,
-    gradient_from_picture,
+    FileKind, FlameError, FlameFile, Gradient, NamedPalette, NodePicture, Palette, ShapeMesh, Triangles,
+    VideoOrigin, gradient_from_picture,
 };
 
 /// The endings of palette files.
@@ -159,14 +159,21 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
             path.file_stem().unwrap_or_default().to_string_lossy().into(),
         )),
         Use::Effect(node) => Ok(match VideoOrigin::of(&path) {
-            Some(VideoOrigin::File(path)) => Read::Effect(node, None, Some(std::path::absolute(path)?.to_string_lossy().into())),
-            Some(_) => return Err("To show a camera, choose Use camera, and wire its node into the graph.".into()),
+            Some(VideoOrigin::File(path)) => {
+                Read::Effect(node, None, Some(std::path::absolute(path)?.to_string_lossy().into()))
+            }
+            Some(_) => {
+                return Err("To show a camera, choose Use camera, and wire its node into the graph.".into());
+            }
             None => Read::Effect(node, Some(nodes::picture(&path)?), None),
         }),
         Use::Group => Ok(Read::Group(std::path::absolute(&path)?, Box::new(FlameFile::load(&path)?))),
         Use::NodeCode => {
             let text = std::fs::read_to_string(&path);
-            Ok(Read::NodeCode(path.clone(), text.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?))
+            Ok(Read::NodeCode(
+                path.clone(),
+                text.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?,
+            ))
         }
         Use::Palettes => Ok(Read::Palettes(Palette::load_all(&path)?)),
         Use::Colors => Ok(Read::Colors(gradient_from_picture(&document::picture(&path)?)?)),
@@ -191,7 +198,11 @@ fn receive(world: &mut World) {
             _ if FlameFile::split_index(&path).1.is_some() => Use::Open,
             Some(FileKind::Flames) => Use::Open,
             Some(FileKind::Mesh) => Use::Mesh,
-            _ if let Some(node) = selection::get(world).node.filter(|&node| feeds::takes_file(world, node)) => Use::Effect(node),
+            _ if let Some(node) =
+                selection::get(world).node.filter(|&node| feeds::takes_file(world, node)) =>
+            {
+                Use::Effect(node)
+            }
             _ => Use::Target { learns: false },
         };
         read(world, path, purpose);

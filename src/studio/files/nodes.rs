@@ -45,8 +45,10 @@ pub fn saved_groups(world: &World) -> Vec<PathBuf> {
     let library = world.resource::<GroupLibrary>();
     let beside = world.resource::<Files>().path.as_ref().map(|path| path.with_file_name(""));
     let entries = library.folder.iter().chain(&beside).filter_map(|folder| folder.read_dir().ok()).flatten();
-    let found = entries.flatten().map(|entry| entry.path()).filter(|path| name_before(path, GROUP_ENDING).is_some());
-    let mut paths: Vec<PathBuf> = found.chain(library.known.iter().filter(|path| path.exists()).cloned()).collect();
+    let found =
+        entries.flatten().map(|entry| entry.path()).filter(|path| name_before(path, GROUP_ENDING).is_some());
+    let mut paths: Vec<PathBuf> =
+        found.chain(library.known.iter().filter(|path| path.exists()).cloned()).collect();
     paths.sort();
     paths.dedup();
     paths
@@ -60,7 +62,12 @@ pub fn save_group(world: &mut World, group: Node, path: PathBuf) -> Outcome {
 }
 
 /// With no spot, the group goes after what is selected in the selected composition.
-pub fn add_group(world: &mut World, path: &Path, file: FlameFile, at: Option<(Entity, Spot)>) -> Outcome<Node> {
+pub fn add_group(
+    world: &mut World,
+    path: &Path,
+    file: FlameFile,
+    at: Option<(Entity, Spot)>,
+) -> Outcome<Node> {
     let selected = selection::get(world).composition.map(|owner| (owner, Spot::of_selection(world, owner)));
     let (owner, spot) = at.or(selected).ok_or("A group needs a composition.")?;
     let group = groups::add_file(world, owner, &group_name(path), file, &spot)?;

@@ -137,8 +137,9 @@ impl Section {
     /// Those that are not among the file's compositions.
     pub fn artworks(&self) -> impl Iterator<Item = Artwork> {
         let keys = self.morphs.iter().flat_map(|morph| &morph.keyframes);
-        let stills = keys
-            .filter_map(|key| if let SavedKey::Still(artwork) = key { Some(Artwork::clone(artwork)) } else { None });
+        let stills = keys.filter_map(|key| {
+            if let SavedKey::Still(artwork) = key { Some(Artwork::clone(artwork)) } else { None }
+        });
         stills.chain(self.spare_flames.iter().map(|(flame, _)| variants::alone(flame, None)))
     }
 }

@@ -8,15 +8,15 @@ use egui_file_dialog::{DialogState, FileDialog, Filter};
 use super::actions::Action;
 use super::node_editor::NodeEditor;
 use super::widgets::{self, row};
-use crate::{Composition, FileKind};
 use crate::studio::egui::{self, Id, Key, Modal, Modifiers, Ui};
 use crate::studio::files::autosave::{self, Autosave};
 use crate::studio::files::export::{self, Form, Settings};
-use crate::studio::files::{self, Files, Leave, Use, has_ending};
 use crate::studio::files::nodes::{CODE_ENDING, GROUP_ENDING, GroupLibrary};
-use crate::studio::scene::nodes::Node;
+use crate::studio::files::{self, Files, Leave, Use, has_ending};
 use crate::studio::notices::{attempt, complain};
+use crate::studio::scene::nodes::Node;
 use crate::studio::scene::{learners, nodes, selection, shapes, signals};
+use crate::{Composition, FileKind};
 
 /// What a file is chosen for.
 #[derive(Clone, Copy)]
@@ -89,7 +89,8 @@ impl Question {
             // Typing over the offered name may leave either part of its ending.
             let (ending, name) = (self.words().1, path.file_name().unwrap_or_default().to_string_lossy());
             let parts = ending.rsplit('.').filter(|part| !part.is_empty());
-            let stem = parts.fold(&*name, |name, part| name.strip_suffix(&format!(".{part}")).unwrap_or(name));
+            let stem =
+                parts.fold(&*name, |name, part| name.strip_suffix(&format!(".{part}")).unwrap_or(name));
             return path.with_file_name(format!("{stem}{ending}"));
         }
         // Typing over the offered name leaves only its `.ron`.

@@ -28,7 +28,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 fn name_row(ui: &mut Ui, node: Node, name: &str) -> Option<String> {
     let id = egui::Id::new(("name", node));
     let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or(name.into());
-    let field = row(ui, "Name", "What the graph, and the paths of signals, call it").with(widgets::text(&mut text));
+    let field =
+        row(ui, "Name", "What the graph, and the paths of signals, call it").with(widgets::text(&mut text));
     if field.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, text.clone()));
     }
@@ -40,9 +41,9 @@ fn effect(ui: &mut Ui, world: &mut World, node: Node) {
     let definition = match world.resource::<Variations>().node(&old.kind) {
         Ok(definition) => definition,
         Err(error) => {
- ui.colored_label(ERROR, error.to_string());
- return;
-}
+            ui.colored_label(ERROR, error.to_string());
+            return;
+        }
     };
     let (mut new, mut renamed, node_type) = (old.clone(), None, definition.node_type());
     ui.strong(&old.kind);
@@ -73,7 +74,9 @@ fn effect(ui: &mut Ui, world: &mut World, node: Node) {
             attempt(world, |world| graph::change_node(world, node, "wiring", swap));
         }
         if widgets::button(ui, "Reset", "Give each parameter its default") {
-            attempt(world, |world| graph::change_node(world, node, "resetting a node", |it| it.parameters.clear()));
+            attempt(world, |world| {
+                graph::change_node(world, node, "resetting a node", |it| it.parameters.clear())
+            });
         }
         if node_editor::has_code(world, node) && widgets::button(ui, "Code", "Show its WGSL") {
             node_editor::open(world, &old.kind);
@@ -92,7 +95,8 @@ fn parameters(ui: &mut Ui, node: &mut GraphNode, definition: &NodeDefinition) {
     let is_learned = definition.node_type() != NodeType::Loss;
     for parameter in definition.parameters() {
         let color = parameter.name.rsplit_once('_').filter(|(stem, channel)| {
-            CHANNELS.contains(channel) && CHANNELS[..3].iter().all(|channel| has(&format!("{stem}_{channel}")))
+            CHANNELS.contains(channel)
+                && CHANNELS[..3].iter().all(|channel| has(&format!("{stem}_{channel}")))
         });
         match color {
             Some((stem, "red")) => color_row(ui, node, definition, stem),
@@ -109,7 +113,9 @@ fn number_row(ui: &mut Ui, node: &mut GraphNode, parameter: &NodeParameter, is_l
     let line = row(ui, name, &tip);
     let line = if is_learned { line.lock(&mut node.locks, name) } else { line };
     match range {
-        Some(range) => line.with(egui::Slider::new(&mut value, range.clone()).clamping(egui::SliderClamping::Edits)),
+        Some(range) => {
+            line.with(egui::Slider::new(&mut value, range.clone()).clamping(egui::SliderClamping::Edits))
+        }
         None => line.with(number(&mut value, ANY, 0.01)),
     };
     if value != old {
@@ -179,7 +185,11 @@ fn group(ui: &mut Ui, world: &mut World, node: Node) {
 /// What a group's page and its menu both offer.
 pub fn group_buttons(ui: &mut Ui, world: &mut World, group: Node) {
     let is_collapsed = groups::get(world, group).is_some_and(|group| group.is_collapsed);
-    if widgets::button(ui, if is_collapsed { "Expand" } else { "Collapse" }, "Show it as its nodes, or as one") {
+    if widgets::button(
+        ui,
+        if is_collapsed { "Expand" } else { "Collapse" },
+        "Show it as its nodes, or as one",
+    ) {
         groups::toggle_collapsed(world, group);
     }
     if widgets::button(ui, "Save group…", "As a file, to add it to any document") {

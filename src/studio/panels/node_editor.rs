@@ -37,7 +37,8 @@ pub fn new_button(ui: &mut Ui, world: &mut World) {
     let chosen = widgets::lasting_menu(ui, "New node", |ui| {
         ui.add(egui::TextEdit::singleline(&mut name).hint_text("Its name").desired_width(130.0));
         name.retain(|letter| letter.is_alphanumeric() || letter == '_');
-        let clicked = code::TEMPLATES.into_iter().filter(|(kind, _)| ui.button(format!("A {kind} node")).clicked());
+        let clicked =
+            code::TEMPLATES.into_iter().filter(|(kind, _)| ui.button(format!("A {kind} node")).clicked());
         Vec::from_iter(clicked).pop().inspect(|_| ui.close())
     });
     if let Some((node_type, wgsl)) = chosen {
@@ -66,7 +67,8 @@ pub fn list(ui: &mut Ui, world: &mut World) {
 
 pub fn show(ui: &mut Ui, world: &mut World, kind: &str) {
     let registry = world.resource::<Variations>();
-    let (is_built_in, good) = (registry.is_built_in_node(kind), registry.node_source(kind).unwrap_or_default().to_owned());
+    let (is_built_in, good) =
+        (registry.is_built_in_node(kind), registry.node_source(kind).unwrap_or_default().to_owned());
     let (draft, error) = code::find(world, kind).and_then(|(_, code)| code.draft.clone()).unzip();
     ui.horizontal(|ui| {
         ui.strong(format!("{kind}.node.wgsl"));
@@ -74,7 +76,9 @@ pub fn show(ui: &mut Ui, world: &mut World, kind: &str) {
             dialogs::ask(world, Question::SaveNodeCode);
         }
         match &error {
-            Some(error) => _ = ui.add(egui::Label::new(RichText::new(error.to_string()).color(ERROR)).truncate()),
+            Some(error) => {
+                _ = ui.add(egui::Label::new(RichText::new(error.to_string()).color(ERROR)).truncate())
+            }
             None if !is_built_in => _ = ui.weak("compiles, and is in use as you type"),
             None => {
                 ui.weak("is built in");

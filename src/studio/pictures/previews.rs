@@ -139,7 +139,8 @@ impl Slot {
 
     fn follow(&mut self, world: &mut World, mut wish: Wish) {
         if world.resource::<Variations>().is_animated(&wish.artwork) {
-            wish.artwork.composition.time += world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
+            wish.artwork.composition.time +=
+                world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
         }
         graph::videos::show_frames(world, &mut wish.artwork);
         let is_new = self.wish.as_ref() != Some(&wish);
@@ -161,7 +162,10 @@ impl Slot {
         self.drawing.take().into_iter().for_each(|old| _ = world.try_despawn(old.entity));
         let is_sound =
             wish.artwork.validate().and(world.resource::<Variations>().check(&wish.artwork)).is_ok();
-        let is_later = self.wish.as_ref().is_some_and(|old| old.artwork.composition.time < wish.artwork.composition.time);
+        let is_later = self
+            .wish
+            .as_ref()
+            .is_some_and(|old| old.artwork.composition.time < wish.artwork.composition.time);
         self.reel.take_if(|_| !(is_sound && is_later)).into_iter().for_each(|old| _ = world.try_despawn(old));
         let is_last = size == wish.size && quality >= wish.finest_quality();
         self.next_quality = (is_sound && !is_last).then(|| (REFINEMENT * quality).min(wish.finest_quality()));
@@ -191,7 +195,8 @@ pub fn preview(
         slot.asked = now;
         if slot.receive(world, ui.ctx()) {
             // A thumbnail that keeps moving rests for as long as it took, so that the others get their turn.
-            let taken = if rank == Rank::Thumbnail { (now - slot.changed).min(LONGEST_REST) } else { Duration::ZERO };
+            let taken =
+                if rank == Rank::Thumbnail { (now - slot.changed).min(LONGEST_REST) } else { Duration::ZERO };
             slot.resumes = now + rank.rest(ui, world).max(taken);
         }
         let is_free = slot.drawing.as_ref().map_or(has_room, |drawing| !drawing.is_quick);

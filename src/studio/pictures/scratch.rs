@@ -39,9 +39,16 @@ pub fn spawn(world: &mut World, artwork: Artwork, picture: Picture) -> EntityWor
 }
 
 /// Starts an export. Given the entity of the frame before, it draws on that, so that feedback goes on.
-pub fn draw_next(world: &mut World, last: Option<Entity>, artwork: Artwork, picture: Picture) -> EntityWorldMut<'_> {
+pub fn draw_next(
+    world: &mut World,
+    last: Option<Entity>,
+    artwork: Artwork,
+    picture: Picture,
+) -> EntityWorldMut<'_> {
     // Only a graph with feedback has anything to carry over, and only it is sure to be drawn again.
-    if let Some(last) = last.filter(|&last| artwork.graph.has_feedback() && world.get::<Picture>(last).is_some()) {
+    if let Some(last) =
+        last.filter(|&last| artwork.graph.has_feedback() && world.get::<Picture>(last).is_some())
+    {
         let mut entity = world.entity_mut(last);
         fill(&mut entity, artwork);
         return entity;

@@ -5,10 +5,12 @@ use bevy::prelude::*;
 
 use super::{Texture, comparisons, images, orbits, previews};
 use crate::studio::egui::{Id, Ui};
-use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
 use crate::studio::scene::graph::{self, groups, sockets};
+use crate::studio::scene::nodes::{self, Formula, Kind, Node, Output};
 use crate::studio::scene::{motifs, signals, variants};
-use crate::{Artwork, Composition, DensityTone, Flame, Generator, Input, NodeType, Stage, Tone, Variation, Variations};
+use crate::{
+    Artwork, Composition, DensityTone, Flame, Generator, Input, NodeType, Stage, Tone, Variation, Variations,
+};
 
 const SIDE: u32 = 112;
 
@@ -23,7 +25,9 @@ pub fn texture(ui: &Ui, world: &mut World, node: Node) -> Option<Texture> {
         kind => previews::thumbnail(ui, world, Id::new(node), SIDE, |world| match kind {
             Kind::Variation => bent_grid(world, entity),
             Kind::Morph => nodes::artwork(world, entity),
-            Kind::Composite | Kind::Flames | Kind::Effect(_) | Kind::Group(_) | Kind::Result => up_to(world, node),
+            Kind::Composite | Kind::Flames | Kind::Effect(_) | Kind::Group(_) | Kind::Result => {
+                up_to(world, node)
+            }
             Kind::Generator(index) => generator_alone(world, entity, index),
             _ => stage(world, node),
         }),
@@ -50,7 +54,8 @@ fn up_to(world: &World, node: Node) -> Option<Artwork> {
     }
     let has_layers = reached.iter().any(|wire| !matches!(wire, Input::Node(_) | Input::Nothing));
     whole.nodes.retain(|it| {
-        reached.contains(&Input::node(&it.name)) || (has_layers && graph::type_of(it, registry) == Some(NodeType::Tone))
+        reached.contains(&Input::node(&it.name))
+            || (has_layers && graph::type_of(it, registry) == Some(NodeType::Tone))
     });
     artwork.flames.retain(|_| has_layers);
     if node.kind != Kind::Result && !reached.contains(&Input::Composite) {

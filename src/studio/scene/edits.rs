@@ -10,7 +10,10 @@ use super::selection::{self, Selection};
 use super::wires::{self, Wire};
 use super::{history, learners, morphs, motifs, shapes, signals, variants};
 use crate::studio::notices::{Outcome, tell};
-use crate::{Artwork, FeedsFirst, FeedsSecond, OutputOf, Flame, Keyframes, Picture, PictureMode, Shape, Signals, Variation, Variations, limits};
+use crate::{
+    Artwork, FeedsFirst, FeedsSecond, Flame, Keyframes, OutputOf, Picture, PictureMode, Shape, Signals,
+    Variation, Variations, limits,
+};
 
 pub const OUTPUT_SIDE: u32 = 1920;
 /// The weight with which a variation joins a blend: enough to see, and not enough to lose the shape.
@@ -62,7 +65,8 @@ pub fn set_layers(world: &mut World, composition: Entity, layers: &[Entity]) {
         old.iter().chain(&layers).for_each(|&layer| _ = world.entity_mut(layer).remove::<ChildOf>());
         world.entity_mut(composition).add_children(&layers);
         // A layer that comes or goes leaves the graph that it was wired into.
-        for &layer in old.iter().chain(&layers).filter(|layer| old.contains(layer) != layers.contains(layer)) {
+        for &layer in old.iter().chain(&layers).filter(|layer| old.contains(layer) != layers.contains(layer))
+        {
             world.entity_mut(layer).remove::<(FeedsFirst, FeedsSecond, OutputOf)>();
         }
         signals::follow_layers(world, composition, &old, &layers);
@@ -320,7 +324,9 @@ pub fn delete(world: &mut World, node: Node) -> Outcome {
             let names = graph::names(world, &[node]);
             return fragments::remove(world, node.entity, &names);
         }
-        Kind::Flames | Kind::Result => return Err("This node goes with its composition's last effect.".into()),
+        Kind::Flames | Kind::Result => {
+            return Err("This node goes with its composition's last effect.".into());
+        }
         Kind::Camera => return Err("A camera belongs to the game.".into()),
         Kind::Loss | Kind::Optimizer => {
             return Err("This node belongs to its composite; unplug it instead.".into());

@@ -31,5 +31,8 @@ pub fn plugin(app: &mut App) {
         .init_resource::<signals::Wiring>()
         .init_resource::<graph::videos::Players>()
         .add_plugins(shapes::plugin)
-        .add_systems(Update, (upkeep::follow, videos::play_while_learned, graph::videos::play, learners::note_steps).chain());
+        .add_systems(
+            Update,
+            (upkeep::follow, videos::play_while_learned, graph::videos::play, learners::note_steps).chain(),
+        );
 }

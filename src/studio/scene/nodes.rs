@@ -15,7 +15,9 @@ use super::graph::{self, groups};
 use super::signals;
 use super::videos::{self, Footage};
 use crate::studio::Scratch;
-use crate::{Artwork, Artworks, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals};
+use crate::{
+    Artwork, Artworks, Blend, Composition, Figure, Flame, Keyframes, Learn, Picture, Shape, Signals,
+};
 
 /// The refusal of a change to a node that has been deleted.
 pub const GONE: &str = "That node is gone.";

@@ -5,8 +5,8 @@
 
 use bevy::prelude::*;
 
-use super::{graph, learners};
 use super::nodes::{self, Source, has};
+use super::{graph, learners};
 use crate::{Learn, Recipe, VideoInput, VideoOrigin};
 
 /// Each frame is copied to be shown, and a chase looks at fewer pixels than this.

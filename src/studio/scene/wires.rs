@@ -235,7 +235,9 @@ pub fn connect_layer(world: &mut World, layer: Entity, composition: Entity, inpu
 pub fn disconnect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome {
     const LABEL: &str = "unplugging";
     match to.kind {
-        Kind::Signal(index) if input < own_inputs(world, to).len() => signal_wires::unplug(world, to.entity, index, input),
+        Kind::Signal(index) if input < own_inputs(world, to).len() => {
+            signal_wires::unplug(world, to.entity, index, input)
+        }
         _ if let Kind::Signal(index) = from.kind => signals::unplug(world, from.entity, index, to),
         Kind::Generator(next) if let Kind::Generator(first) = from.kind => {
             xaos::set_wire(world, to.entity, first, next, false)?

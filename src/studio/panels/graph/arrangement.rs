@@ -38,7 +38,8 @@ fn depths(nodes: &[Node], wires: &[Wire]) -> HashMap<Node, usize> {
         known.insert(node, own);
         own
     }
-    let is_inner = |wire: &&Wire| is_in_graph(&wire.from) && is_in_graph(&wire.to) && wire.from.kind != Kind::Result;
+    let is_inner =
+        |wire: &&Wire| is_in_graph(&wire.from) && is_in_graph(&wire.to) && wire.from.kind != Kind::Result;
     let inner: Vec<Wire> = wires.iter().filter(is_inner).copied().collect();
     let mut known = HashMap::new();
     // Results come last among the nodes, and a cycle must be entered from there to be cut at its feedback.
@@ -98,8 +99,8 @@ pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> 
             let leader = match node.kind {
                 Kind::Composite => wires.iter().find(|wire| wire.to == *node).map(|wire| wire.from),
                 Kind::Loss | Kind::Optimizer | Kind::Effect(_) | Kind::Group(_) | Kind::Result => {
- Some(Kind::Composite.of(node.entity))
-}
+                    Some(Kind::Composite.of(node.entity))
+                }
                 Kind::Motif => Some(Kind::Sampler.of(node.entity)),
                 _ => None,
             };

@@ -56,7 +56,8 @@ fn is_bypassed(world: &World, node: Node) -> bool {
 }
 
 fn is_blank(world: &World, node: Node) -> bool {
-    graph::node_type(world, node) == Some(NodeType::Picture) && graph::get(world, node).is_some_and(|it| it.picture.is_none())
+    graph::node_type(world, node) == Some(NodeType::Picture)
+        && graph::get(world, node).is_some_and(|it| it.picture.is_none())
 }
 
 /// Its variations, and what may follow it.

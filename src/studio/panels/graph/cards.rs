@@ -2,13 +2,13 @@
 
 use bevy::prelude::*;
 
+use crate::NodeType;
 use crate::studio::egui::{self, Color32};
 use crate::studio::panels::triangles;
 use crate::studio::panels::widgets::ACCENT;
 use crate::studio::scene::graph::{self, groups};
 use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::wires::{self, Wire};
-use crate::NodeType;
 
 /// A node as it is drawn.
 pub struct Card {
@@ -71,13 +71,17 @@ fn inlets(world: &World, node: Node) -> impl Iterator<Item = Inlet> {
 fn group_inlets(world: &World, group: Node, all: &[Wire]) -> Vec<Inlet> {
     let members = groups::members(world, group);
     let is_open = |inlet: &Inlet| {
-        let mut into = all.iter().filter(|wire| (wire.to, wire.input) == (inlet.node, inlet.input)).peekable();
+        let mut into =
+            all.iter().filter(|wire| (wire.to, wire.input) == (inlet.node, inlet.input)).peekable();
         match into.peek() {
             Some(_) => into.any(|wire| !members.contains(&wire.from)),
             None => graph::sockets::Socket::of(world, inlet.node, inlet.input).is_some(),
         }
     };
-    let named = |inlet: Inlet| Inlet { label: format!("{} {}", nodes::title(world, inlet.node), inlet.label), ..inlet };
+    let named = |inlet: Inlet| Inlet {
+        label: format!("{} {}", nodes::title(world, inlet.node), inlet.label),
+        ..inlet
+    };
     members.iter().flat_map(|&member| inlets(world, member)).filter(is_open).map(named).collect()
 }
 
@@ -87,8 +91,14 @@ pub fn cards(world: &World, nodes: &[Node]) -> (Vec<Card>, Vec<Wire>) {
     for node in nodes.iter().map(|&node| groups::shown_as(world, node)) {
         if cards.iter().all(|card| card.node != node) {
             let is_group = matches!(node.kind, Kind::Group(_));
-            let inputs = if is_group { group_inlets(world, node, &all) } else { inlets(world, node).collect() };
-            cards.push(Card { node, title: nodes::title(world, node), inputs, has_output: wires::has_output(world, node) });
+            let inputs =
+                if is_group { group_inlets(world, node, &all) } else { inlets(world, node).collect() };
+            cards.push(Card {
+                node,
+                title: nodes::title(world, node),
+                inputs,
+                has_output: wires::has_output(world, node),
+            });
         }
     }
     let drawn = |wire: &Wire| {

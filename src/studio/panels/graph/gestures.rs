@@ -32,7 +32,8 @@ impl Graph {
         let point = |index: usize| {
             let mut points = [from, start, start + inward, end - inward, end, to];
             for last in (1..points.len()).rev() {
-                (0..last).for_each(|at| points[at] = points[at].lerp(points[at + 1], index as f32 / count as f32));
+                (0..last)
+                    .for_each(|at| points[at] = points[at].lerp(points[at + 1], index as f32 / count as f32));
             }
             points[0]
         };
@@ -94,7 +95,11 @@ impl Graph {
         }
         for (group, frame) in frames {
             let (frame, name) = (frame.expand(8.0), groups::get(world, group).map_or("", |it| &it.name));
-            painter.rect_filled(frame.with_min_y(frame.top() - 12.0), 6.0, egui::Color32::from_white_alpha(8));
+            painter.rect_filled(
+                frame.with_min_y(frame.top() - 12.0),
+                6.0,
+                egui::Color32::from_white_alpha(8),
+            );
             let font = egui::FontId::proportional(12.0);
             painter.text(frame.left_top() + vec2(6.0, 4.0), egui::Align2::LEFT_BOTTOM, name, font, ACCENT);
         }
@@ -107,12 +112,20 @@ fn around(pointer: Pos2) -> egui::Rect {
 
 /// The pointer, unless a window or a menu covers the graph there. egui never finds it over the graph's own layer.
 pub fn uncovered_pointer(ui: &Ui) -> Option<Pos2> {
-    let is_uncovered = |&pointer: &Pos2| ui.ctx().layer_id_at(pointer).is_none_or(|top| top.order <= ui.layer_id().order);
+    let is_uncovered =
+        |&pointer: &Pos2| ui.ctx().layer_id_at(pointer).is_none_or(|top| top.order <= ui.layer_id().order);
     ui.ctx().pointer_interact_pos().filter(is_uncovered)
 }
 
 /// `pointer` is on the screen, within the graph.
-pub fn follow(ui: &Ui, world: &mut World, graph: &mut Graph, background: &Response, pointer: Option<Pos2>, view: TSTransform) {
+pub fn follow(
+    ui: &Ui,
+    world: &mut World,
+    graph: &mut Graph,
+    background: &Response,
+    pointer: Option<Pos2>,
+    view: TSTransform,
+) {
     let place = pointer.map(|pointer| view.inverse() * pointer);
     graph.landing = graph.dragged.zip(place).and_then(|(node, place)| graph.landing(world, node, place));
     if !ui.input(|input| input.pointer.any_down())
@@ -124,8 +137,9 @@ pub fn follow(ui: &Ui, world: &mut World, graph: &mut Graph, background: &Respon
     }
     let Some(place) = place.filter(|_| graph.opened.is_none() && !dialogs::is_asking(world)) else { return };
     let is_on_node = graph.rects.values().any(|rect| rect.expand(4.0).contains(place));
-    let (is_clicked, is_marking) =
-        ui.input(|input| (input.pointer.primary_clicked(), input.pointer.primary_pressed() && input.modifiers.shift));
+    let (is_clicked, is_marking) = ui.input(|input| {
+        (input.pointer.primary_clicked(), input.pointer.primary_pressed() && input.modifiers.shift)
+    });
     if is_clicked {
         graph.selected_wire = graph.wire_in(world, around(place), None).filter(|_| !is_on_node);
     }
@@ -134,7 +148,8 @@ pub fn follow(ui: &Ui, world: &mut World, graph: &mut Graph, background: &Respon
         Kind::Effect(_) | Kind::Group(_) => (is_clicked || is_marking) && !is_on_node,
         _ => is_marking,
     });
-    let is_tab = !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Tab));
+    let is_tab =
+        !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Tab));
     if let Some(at) = graph.dropped_wire.take() {
         graph.request = Some(Request { corner: pointer, place: Some(place), at });
     } else if is_tab || background.secondary_clicked() {

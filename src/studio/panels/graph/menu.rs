@@ -4,9 +4,9 @@ use bevy::prelude::*;
 
 use super::put;
 use crate::studio::egui::{Pos2, Ui};
+use crate::studio::files::Use;
 use crate::studio::notices::attempt;
 use crate::studio::panels::actions::Action;
-use crate::studio::files::Use;
 use crate::studio::panels::dialogs::{self, Question};
 use crate::studio::panels::{inspect, widgets};
 use crate::studio::scene::nodes::Kind;

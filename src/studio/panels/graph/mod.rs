@@ -13,16 +13,16 @@ use std::collections::HashMap;
 
 use bevy::prelude::*;
 use cards::Card;
-use egui_snarl::ui::{WireLayer, BackgroundPattern, PinPlacement, SnarlStyle, SnarlWidget};
+use egui_snarl::ui::{BackgroundPattern, PinPlacement, SnarlStyle, SnarlWidget, WireLayer};
 use egui_snarl::{InPinId, NodeId, OutPinId, Snarl};
 use viewer::{Pins, Viewer};
 
 use super::{inspect, widgets};
 use crate::studio::egui::emath::TSTransform;
 use crate::studio::egui::{self, Color32, Frame, Pos2, Ui};
-use crate::studio::scene::nodes::{self, Node, Places, RemovedWhenUnused};
 use crate::studio::scene::graph::fragments::Spot;
 use crate::studio::scene::graph::groups;
+use crate::studio::scene::nodes::{self, Node, Places, RemovedWhenUnused};
 use crate::studio::scene::wires::Wire;
 use crate::studio::scene::{edits, history, selection};
 
@@ -85,8 +85,11 @@ impl Graph {
             Some(_) => arrangement::generators(&nodes, &wires, &self.sizes),
             None => arrangement::pipeline(&nodes, &wires, &self.sizes),
         };
-        let rect = |node: Node, place: Pos2| egui::Rect::from_min_size(place, self.sizes.get(&node).copied().unwrap_or_default());
-        let mut taken: Vec<egui::Rect> = nodes.iter().filter_map(|&node| Some(rect(node, own_place(world, node)?))).collect();
+        let rect = |node: Node, place: Pos2| {
+            egui::Rect::from_min_size(place, self.sizes.get(&node).copied().unwrap_or_default())
+        };
+        let mut taken: Vec<egui::Rect> =
+            nodes.iter().filter_map(|&node| Some(rect(node, own_place(world, node)?))).collect();
         for card in cards {
             let node = card.node;
             let place = own_place(world, node).unwrap_or_else(|| {
@@ -219,12 +222,16 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let before: HashMap<NodeId, Pos2> =
         graph.snarl.nodes_pos_ids().map(|(id, place, _)| (id, place)).collect();
     let room = ui.available_rect_before_wrap();
-    let (fit, pointer) = (graph.fit(room), gestures::uncovered_pointer(ui).filter(|&pointer| room.contains(pointer)));
+    let (fit, pointer) =
+        (graph.fit(room), gestures::uncovered_pointer(ui).filter(|&pointer| room.contains(pointer)));
     let (mut snarl, pins) = (std::mem::take(&mut graph.snarl), Pins::default());
-    let mut viewer = Viewer { world, graph: &mut graph, fit, view: fit, pins: pins.clone(), pressed: None, action: None };
+    let mut viewer =
+        Viewer { world, graph: &mut graph, fit, view: fit, pins: pins.clone(), pressed: None, action: None };
     // egui-snarl lets go of marked nodes only at a click with Ctrl. Here a plain click does that.
     let modifiers = ui.input(|input| input.modifiers);
-    ui.input_mut(|input| input.modifiers.command |= pointer.is_some() && input.pointer.primary_clicked() && modifiers.is_none());
+    ui.input_mut(|input| {
+        input.modifiers.command |= pointer.is_some() && input.pointer.primary_clicked() && modifiers.is_none()
+    });
     let widget = SnarlWidget::new().id_salt("flames graph").style(style);
     let background = widget.show(&mut snarl, &mut viewer, ui);
     ui.input_mut(|input| input.modifiers = modifiers);
@@ -236,7 +243,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     let marked = widget.get_selected_nodes(ui).into_iter().filter_map(|id| snarl.get_node(id));
     graph.marked = marked.map(|card| card.node).collect();
     pressed.filter(|_| !modifiers.shift).into_iter().for_each(|node| inspect(world, node));
-    let moved: Vec<_> = snarl.nodes_pos_ids().filter(|(id, place, _)| before.get(id) != Some(place)).collect();
+    let moved: Vec<_> =
+        snarl.nodes_pos_ids().filter(|(id, place, _)| before.get(id) != Some(place)).collect();
     for &(_, place, card) in &moved {
         (graph.is_moved, graph.dragged) = (true, (moved.len() == 1).then_some(card.node));
         put(world, card.node, place);

@@ -96,10 +96,20 @@ fn entries(world: &World) -> Vec<Entry> {
             return Some(entry("Variations as distortions", &kind, "", Choice::Effect(kind.clone())));
         }
         let definition = registry.node(&kind).ok()?;
-        Some(entry(heading(definition.node_type()), &kind, definition.description(), Choice::Effect(kind.clone())))
+        Some(entry(
+            heading(definition.node_type()),
+            &kind,
+            definition.description(),
+            Choice::Effect(kind.clone()),
+        ))
     });
     let groups = files::nodes::saved_groups(world).into_iter().map(|path| {
-        entry("Saved groups", &files::nodes::group_name(&path), "A group of nodes.", Choice::Group(path.clone()))
+        entry(
+            "Saved groups",
+            &files::nodes::group_name(&path),
+            "A group of nodes.",
+            Choice::Group(path.clone()),
+        )
     });
     let signals = SignalSource::examples().into_iter().map(|source| {
         entry("Signals", &format!("{} signal", source.name()), "", Choice::Signal(source.clone()))
@@ -113,8 +123,10 @@ fn entries(world: &World) -> Vec<Entry> {
 fn found<'e>(entries: &'e [Entry], text: &str) -> Vec<&'e Entry> {
     let wanted = text.trim().to_lowercase();
     let has_all = |words: &str| wanted.split(' ').all(|word| words.to_lowercase().contains(word));
-    let mut found: Vec<&Entry> =
-        entries.iter().filter(|it| has_all(&format!("{} {} {}", it.name, it.description, HEADINGS[it.heading]))).collect();
+    let mut found: Vec<&Entry> = entries
+        .iter()
+        .filter(|it| has_all(&format!("{} {} {}", it.name, it.description, HEADINGS[it.heading])))
+        .collect();
     found.sort_by_cached_key(|entry| {
         let name = entry.name.to_lowercase();
         (name != wanted, !name.starts_with(&wanted), !name.ends_with(&wanted), !has_all(&name))
@@ -127,7 +139,9 @@ fn add(world: &mut World, choice: &Choice, at: Option<(Entity, Spot)>) -> Outcom
     let (owner, spot) = at.or(selected).ok_or("A node needs a composition.")?;
     match choice {
         Choice::Effect(kind) => fragments::add(world, owner, kind, spot),
-        Choice::Group(path) => files::nodes::add_group(world, path, FlameFile::load(path)?, Some((owner, spot))),
+        Choice::Group(path) => {
+            files::nodes::add_group(world, path, FlameFile::load(path)?, Some((owner, spot)))
+        }
         Choice::Signal(source) => signals::add(world, source.clone()),
     }
 }
@@ -136,7 +150,8 @@ impl Search {
     fn show(&mut self, ui: &mut Ui, world: &mut World) {
         let step = |key: Key| ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key));
         let (down, up) = (step(Key::ArrowDown), step(Key::ArrowUp));
-        let field = ui.add(egui::TextEdit::singleline(&mut self.text).hint_text("Search nodes").desired_width(LIST.x));
+        let field = ui
+            .add(egui::TextEdit::singleline(&mut self.text).hint_text("Search nodes").desired_width(LIST.x));
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         // A menu beside the list may have a field of its own.
         if !is_entered && !ui.ctx().text_edit_focused() {
@@ -146,25 +161,28 @@ impl Search {
         let cursor = if field.changed() { 0 } else { (self.cursor + down).saturating_sub(up) };
         self.cursor = cursor.min(found.len().saturating_sub(1));
         let mut chosen = found.get(self.cursor).filter(|_| is_entered);
-        ScrollArea::vertical().max_height(LIST.y).min_scrolled_height(LIST.y).auto_shrink(false).show(ui, |ui| {
-            for (index, entry) in found.iter().enumerate() {
-                if !is_searching && (index == 0 || found[index - 1].heading != entry.heading) {
-                    ui.strong(HEADINGS[entry.heading]);
+        ScrollArea::vertical().max_height(LIST.y).min_scrolled_height(LIST.y).auto_shrink(false).show(
+            ui,
+            |ui| {
+                for (index, entry) in found.iter().enumerate() {
+                    if !is_searching && (index == 0 || found[index - 1].heading != entry.heading) {
+                        ui.strong(HEADINGS[entry.heading]);
+                    }
+                    let line = ui.horizontal(|ui| {
+                        let button = ui.selectable_label(index == self.cursor, &entry.name);
+                        ui.add(egui::Label::new(RichText::new(&entry.description).weak()).truncate());
+                        button
+                    });
+                    if index == self.cursor && (down + up > 0 || field.changed()) {
+                        line.response.scroll_to_me(None);
+                    }
+                    chosen = chosen.or(line.inner.clicked().then_some(entry));
                 }
-                let line = ui.horizontal(|ui| {
-                    let button = ui.selectable_label(index == self.cursor, &entry.name);
-                    ui.add(egui::Label::new(RichText::new(&entry.description).weak()).truncate());
-                    button
-                });
-                if index == self.cursor && (down + up > 0 || field.changed()) {
-                    line.response.scroll_to_me(None);
+                if found.is_empty() {
+                    ui.weak("No node has these words.");
                 }
-                chosen = chosen.or(line.inner.clicked().then_some(entry));
-            }
-            if found.is_empty() {
-                ui.weak("No node has these words.");
-            }
-        });
+            },
+        );
         if let Some(entry) = chosen
             && let Some(node) = attempt(world, |world| add(world, &entry.choice, self.request.at.clone()))
         {

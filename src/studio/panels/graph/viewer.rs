@@ -6,21 +6,21 @@ use egui_snarl::{InPin, InPinId, NodeId, OutPin, OutPinId, Snarl};
 
 use super::cards::{self, Card, Inlet, wire_color};
 use super::{Graph, body, gestures, menu};
+use crate::Variations;
 use crate::studio::egui::emath::TSTransform;
 use crate::studio::egui::{self, Frame, Pos2, RichText, Ui};
 use crate::studio::files::export::Form;
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::panels::actions::Action;
+use crate::studio::panels::node_editor::{self, NodeEditor};
 use crate::studio::panels::widgets::ACCENT;
 use crate::studio::panels::{Bench, Pages, effect, inspect};
-use crate::studio::panels::node_editor::{self, NodeEditor};
 use crate::studio::scene::graph::fragments::Spot;
 use crate::studio::scene::graph::sockets::{self, Socket};
 use crate::studio::scene::graph::{self as effects, groups};
 use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::wires::{self, Wire};
 use crate::studio::scene::{edits, selection};
-use crate::Variations;
 
 const LONGEST_TITLE: usize = 18;
 
@@ -50,7 +50,10 @@ impl SnarlPin for Pin {
         painter: &egui::Painter,
     ) -> PinWireInfo {
         self.pins.borrow_mut().push(Mark { name: self.name, at: rect.center(), pin: Some(self.pin) });
-        PinInfo::default().with_shape(cards::pin_shape(self.carries)).with_fill(wire_color(self.carries)).draw(snarl, style, rect, painter)
+        PinInfo::default()
+            .with_shape(cards::pin_shape(self.carries))
+            .with_fill(wire_color(self.carries))
+            .draw(snarl, style, rect, painter)
     }
 }
 
@@ -137,7 +140,12 @@ impl SnarlViewer<Card> for Viewer<'_> {
 
     fn show_output(&mut self, pin: &OutPin, _: &mut Ui, snarl: &mut Snarl<Card>) -> impl SnarlPin + 'static {
         let Card { node, title, .. } = &snarl[pin.id.node];
-        Pin { name: format!("{title} output"), pin: (*node, None), carries: node.kind, pins: self.pins.clone() }
+        Pin {
+            name: format!("{title} output"),
+            pin: (*node, None),
+            carries: node.kind,
+            pins: self.pins.clone(),
+        }
     }
 
     fn draw_background(
@@ -184,7 +192,11 @@ impl SnarlViewer<Card> for Viewer<'_> {
     fn final_node_rect(&mut self, id: NodeId, rect: egui::Rect, ui: &mut Ui, snarl: &mut Snarl<Card>) {
         let node = snarl[id].node;
         let handle = rect.center_top() + egui::vec2(0.0, 10.0);
-        self.pins.borrow_mut().push(Mark { name: format!("{} node", snarl[id].title), at: handle, pin: None });
+        self.pins.borrow_mut().push(Mark {
+            name: format!("{} node", snarl[id].title),
+            at: handle,
+            pin: None,
+        });
         self.graph.rects.insert(node, rect);
         self.graph.sizes.insert(node, rect.size().round());
         // The rim belongs to the pins: starting a wire leaves the selected generator as it is.
@@ -255,7 +267,8 @@ impl SnarlViewer<Card> for Viewer<'_> {
                 (Action::Delete, "Delete node"),
                 (Action::Group, "Group the selected nodes"),
             ];
-            self.action = actions.into_iter().find(|(_, name)| ui.button(*name).clicked()).map(|(action, _)| action);
+            self.action =
+                actions.into_iter().find(|(_, name)| ui.button(*name).clicked()).map(|(action, _)| action);
             if let Some(group) = groups::around(self.world, node) {
                 ui.separator();
                 effect::group_buttons(ui, self.world, group);

@@ -31,7 +31,8 @@ pub struct NodeCode {
 
 pub fn find<'w>(world: &'w World, kind: &str) -> Option<(Entity, &'w NodeCode)> {
     let all = nodes::all::<NodeCode>(world).into_iter();
-    all.filter_map(|entity| Some((entity, world.get::<NodeCode>(entity)?))).find(|(_, code)| code.kind == kind)
+    all.filter_map(|entity| Some((entity, world.get::<NodeCode>(entity)?)))
+        .find(|(_, code)| code.kind == kind)
 }
 
 /// The entity of a kind's code, recorded for undo.
@@ -99,7 +100,11 @@ pub fn copy(world: &mut World, old: &str, wgsl: &str) -> Outcome<String> {
     let new = create(world, &format!("my_{old}"), wgsl)?;
     for owner in nodes::compositions(world) {
         super::change(world, owner, LABEL, |graph, _| {
-            graph.nodes.iter_mut().filter(|node| node.kind == old).for_each(|node| node.kind.clone_from(&new));
+            graph
+                .nodes
+                .iter_mut()
+                .filter(|node| node.kind == old)
+                .for_each(|node| node.kind.clone_from(&new));
         })?;
     }
     Ok(new)

@@ -81,7 +81,9 @@ pub fn from_node(world: &World, from: Node, node_type: NodeType) -> Outcome<Feed
         NodeType::Composition if matches!(from.kind, Kind::Composite | Kind::Result | Kind::Morph) => {
             Feed::Composition(from.entity)
         }
-        NodeType::Composition => return Err("A composition node takes another composition, or a morph.".into()),
+        NodeType::Composition => {
+            return Err("A composition node takes another composition, or a morph.".into());
+        }
         _ => Feed::Image(
             nodes::image_of(world, from)
                 .ok_or("This input takes a picture node, a camera, another composition or a morph.")?
@@ -106,7 +108,9 @@ pub fn connect(world: &mut World, from: Node, to: Node) -> Outcome {
 pub fn disconnect(world: &mut World, node: Node) -> Outcome {
     history::touch(world, node.entity, "unplugging");
     set(world, node, None);
-    super::change_node(world, node, "unplugging", |effect| (effect.picture, effect.composition) = (None, None))
+    super::change_node(world, node, "unplugging", |effect| {
+        (effect.picture, effect.composition) = (None, None)
+    })
 }
 
 /// Brings a picture from outside to a socket, through a new `picture` or `composition` node.
@@ -153,11 +157,17 @@ pub fn ensure_target(world: &mut World, owner: Entity) {
         return;
     }
     let is_loss = |&node: &Node| super::node_type(world, node) == Some(NodeType::Loss);
-    let picture = super::effects(world, owner).filter(is_loss).find_map(|loss| super::get(world, loss)?.picture.as_ref());
-    let pixels = picture.and_then(|it| image::RgbaImage::from_raw(it.size().x, it.size().y, it.rgba().to_vec()));
+    let picture = super::effects(world, owner)
+        .filter(is_loss)
+        .find_map(|loss| super::get(world, loss)?.picture.as_ref());
+    let pixels =
+        picture.and_then(|it| image::RgbaImage::from_raw(it.size().x, it.size().y, it.rgba().to_vec()));
     let Some(pixels) = pixels else { return };
     let image = Image::from_dynamic(pixels.into(), true, RenderAssetUsages::MAIN_WORLD);
     let image = world.resource_mut::<Assets<Image>>().add(image);
-    history::spawn_unrecorded(world, (Source { image: image.clone(), path: None }, StandIn, RemovedWhenUnused));
+    history::spawn_unrecorded(
+        world,
+        (Source { image: image.clone(), path: None }, StandIn, RemovedWhenUnused),
+    );
     learners::change(world, owner, |learn| learn.target = image);
 }

@@ -42,15 +42,20 @@ fn is_one_of(wire: &Input, names: &[String]) -> bool {
 
 /// The sockets that lead a picture on from a node. Losses and feedback only look at it.
 fn onward(graph: &Graph, from: &Input, registry: &Variations) -> Vec<Socket> {
-    let leads_on = |node: &&GraphNode| !matches!(type_of(node, registry), Some(NodeType::Loss | NodeType::Feedback));
-    let sockets = |node: &GraphNode| Vec::from_iter((0..node.inputs.len()).map(|at| Socket::Input(node.name.clone(), at)));
+    let leads_on =
+        |node: &&GraphNode| !matches!(type_of(node, registry), Some(NodeType::Loss | NodeType::Feedback));
+    let sockets = |node: &GraphNode| {
+        Vec::from_iter((0..node.inputs.len()).map(|at| Socket::Input(node.name.clone(), at)))
+    };
     let all = graph.nodes.iter().filter(leads_on).flat_map(sockets).chain([Socket::Output]);
     all.filter(|socket| socket.source(graph) == *from).collect()
 }
 
 /// Of these effects, the one that gives their picture: it feeds another node, or else none of them.
 pub fn exit(graph: &Graph, names: &[String], registry: &Variations) -> Input {
-    let gives = |node: &&GraphNode| names.contains(&node.name) && type_of(node, registry).is_some_and(NodeType::has_output);
+    let gives = |node: &&GraphNode| {
+        names.contains(&node.name) && type_of(node, registry).is_some_and(NodeType::has_output)
+    };
     let is_inside = |socket: &Socket| matches!(socket, Socket::Input(name, _) if names.contains(name));
     let rank = |wire: &Input| {
         let sockets = onward(graph, wire, registry);
@@ -62,7 +67,8 @@ pub fn exit(graph: &Graph, names: &[String], registry: &Variations) -> Input {
 /// Where a wire would come from if these effects were all bypassed.
 fn past(graph: &Graph, mut wire: Input, names: &[String], registry: &Variations) -> Input {
     for _ in names {
-        let Some(node) = graph.nodes.iter().find(|node| names.contains(&node.name) && wire == Input::node(&node.name))
+        let Some(node) =
+            graph.nodes.iter().find(|node| names.contains(&node.name) && wire == Input::node(&node.name))
         else {
             break;
         };
@@ -85,7 +91,8 @@ fn close_gap(graph: &mut Graph, names: &[String], registry: &Variations) {
 pub fn extract(graph: &Graph, names: &[String], registry: &Variations) -> Graph {
     let output = exit(graph, names, registry);
     let entry = past(graph, output.clone(), names, registry);
-    let mut fragment = Graph::new(graph.nodes.iter().filter(|node| names.contains(&node.name)).cloned(), output);
+    let mut fragment =
+        Graph::new(graph.nodes.iter().filter(|node| names.contains(&node.name)).cloned(), output);
     for node in fragment.nodes.iter_mut().filter(|node| type_of(node, registry) != Some(NodeType::Tone)) {
         let main = type_of(node, registry).and_then(NodeType::main_input);
         // An input that was never wired is not stored.
@@ -110,7 +117,9 @@ fn splice(graph: &mut Graph, mut fragment: Graph, spot: &Spot, registry: &Variat
         Spot::End => (graph.output.clone(), vec![Socket::Output]),
         Spot::After(from) => (from.clone(), onward(graph, from, registry)),
         Spot::Before(socket) => (socket.source(graph), vec![socket.clone()]),
-        Spot::Branch(from) => (from.clone(), Vec::from_iter((graph.output == *from).then_some(Socket::Output))),
+        Spot::Branch(from) => {
+            (from.clone(), Vec::from_iter((graph.output == *from).then_some(Socket::Output)))
+        }
     };
     // A source in a wire would cut off all before it, so it takes only a socket that it was asked to.
     if fragment.output == Input::Nothing || (is_source && !matches!(spot, Spot::Before(_))) {
@@ -119,7 +128,9 @@ fn splice(graph: &mut Graph, mut fragment: Graph, spot: &Spot, registry: &Variat
     let first = graph.nodes.len();
     let mut renamed = HashMap::from([(Input::Composite, from)]);
     renamed.extend(fragment.nodes.drain(..).map(|node| (Input::node(&node.name), graph.add(node))));
-    for wire in graph.nodes[first..].iter_mut().flat_map(|node| &mut node.inputs).chain([&mut fragment.output]) {
+    for wire in
+        graph.nodes[first..].iter_mut().flat_map(|node| &mut node.inputs).chain([&mut fragment.output])
+    {
         *wire = renamed.get(wire).unwrap_or(wire).clone();
     }
     sockets.iter().for_each(|socket| socket.plug(graph, fragment.output.clone()));
@@ -138,14 +149,18 @@ pub fn add(world: &mut World, owner: Entity, kind: &str, mut spot: Spot) -> Outc
     match node_type {
         NodeType::Source | NodeType::Picture | NodeType::Composition => {}
         NodeType::Tone => {
-            let selected = selection::get(world).flame.and_then(|it| sockets::input_from(world, owner, Kind::Paint.of(it)));
-            let asked = if let Spot::Branch(layer @ Input::Layer(_)) = &spot { Some(layer.clone()) } else { None };
+            let selected = selection::get(world)
+                .flame
+                .and_then(|it| sockets::input_from(world, owner, Kind::Paint.of(it)));
+            let asked =
+                if let Spot::Branch(layer @ Input::Layer(_)) = &spot { Some(layer.clone()) } else { None };
             node.set_input(0, asked.or(selected).unwrap_or_default());
         }
         _ => node.set_input(node_type.main_input().unwrap_or(0), Input::Composite),
     }
     // A blend joins a loose end to the result.
-    if let (Some(main), [_, _], Spot::After(end) | Spot::Branch(end)) = (node_type.main_input(), node_type.inputs(), &spot)
+    if let (Some(main), [_, _], Spot::After(end) | Spot::Branch(end)) =
+        (node_type.main_input(), node_type.inputs(), &spot)
         && onward(&graph, end, registry).is_empty()
         && *end != Input::Composite
     {
@@ -196,7 +211,9 @@ pub fn move_into(world: &mut World, owner: Entity, names: &[String], socket: &So
         close_gap(graph, names, registry);
         let from = socket.source(graph);
         for part in &fragment.nodes {
-            let (Some(node), Some(before)) = (graph.node_mut(&part.name), old.node(&part.name)) else { continue };
+            let (Some(node), Some(before)) = (graph.node_mut(&part.name), old.node(&part.name)) else {
+                continue;
+            };
             node.inputs.clone_from(&before.inputs);
             let entries = (0..part.inputs.len()).filter(|&index| part.inputs[index] == Input::Composite);
             entries.for_each(|index| node.set_input(index, from.clone()));

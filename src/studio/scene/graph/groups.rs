@@ -48,7 +48,9 @@ pub fn shown_as(world: &World, node: Node) -> Node {
 /// The effects of a group, or an effect itself.
 pub fn members(world: &World, node: Node) -> Vec<Node> {
     match get(world, node) {
-        Some(group) => group.members.iter().filter_map(|name| super::named(world, node.entity, name)).collect(),
+        Some(group) => {
+            group.members.iter().filter_map(|name| super::named(world, node.entity, name)).collect()
+        }
         None => Vec::from_iter(super::get(world, node).map(|_| node)),
     }
 }
@@ -98,7 +100,9 @@ pub fn create(world: &mut World, owner: Entity, name: &str, members: Vec<String>
 
 pub fn change(world: &mut World, node: Node, label: &str, change: impl FnOnce(&mut NodeGroup)) {
     let Kind::Group(index) = node.kind else { return };
-    edits::change(world, node.entity, label, |groups: &mut NodeGroups| _ = groups.0.get_mut(index).map(change));
+    edits::change(world, node.entity, label, |groups: &mut NodeGroups| {
+        _ = groups.0.get_mut(index).map(change)
+    });
 }
 
 pub fn toggle_collapsed(world: &mut World, node: Node) {
@@ -120,14 +124,22 @@ pub fn to_file(world: &World, node: Node) -> Outcome<FlameFile> {
 }
 
 /// Adds the graph of a file's first composition as a group. Code that the document has already is not replaced.
-pub fn add_file(world: &mut World, owner: Entity, name: &str, mut file: FlameFile, spot: &Spot) -> Outcome<Node> {
-    let fragment = file.artworks.first().map(|artwork| artwork.graph.clone()).filter(|it| !it.nodes.is_empty());
+pub fn add_file(
+    world: &mut World,
+    owner: Entity,
+    name: &str,
+    mut file: FlameFile,
+    spot: &Spot,
+) -> Outcome<Node> {
+    let fragment =
+        file.artworks.first().map(|artwork| artwork.graph.clone()).filter(|it| !it.nodes.is_empty());
     let fragment = fragment.ok_or_else(|| format!("The group “{name}” has no nodes."))?;
     let mut registry = world.resource::<Variations>().clone();
     file.nodes.retain(|kind, _| registry.node_source(kind).is_none());
     file.variations.retain(|variation, _| !registry.contains(variation));
     file.register(&mut registry)?;
     let old = std::mem::replace(&mut *world.resource_mut::<Variations>(), registry);
-    let members = fragments::insert(world, owner, fragment, spot).inspect_err(|_| *world.resource_mut() = old)?;
+    let members =
+        fragments::insert(world, owner, fragment, spot).inspect_err(|_| *world.resource_mut() = old)?;
     Ok(create(world, owner, name, members))
 }

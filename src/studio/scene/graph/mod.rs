@@ -130,7 +130,9 @@ fn forget_removed(world: &mut World, owner: Entity, old: &Graph, new: &Graph) {
         chosen.node = moved(node.kind).map(|kind| kind.of(owner));
     }
     let mut list = signals::list(world, owner).to_vec();
-    for start in old.nodes.iter().filter(|node| new.node(&node.name).is_none()).map(|node| path_of(&node.name)) {
+    for start in
+        old.nodes.iter().filter(|node| new.node(&node.name).is_none()).map(|node| path_of(&node.name))
+    {
         list.iter_mut().for_each(|signal| signal.targets.retain(|path| !path.starts_with(&start)));
     }
     signals::set(world, owner, list);
@@ -143,7 +145,9 @@ pub fn rename(world: &mut World, node: Node, new: &str) -> Outcome {
     let old = get(world, node).ok_or(nodes::GONE)?.name.clone();
     let mut trial = nodes::artwork(world, owner).ok_or(nodes::GONE)?;
     trial.graph.node_mut(&old).ok_or(nodes::GONE)?.name = new.into();
-    wires_mut(&mut trial.graph).filter(|wire| **wire == Input::node(&old)).for_each(|wire| *wire = Input::node(new));
+    wires_mut(&mut trial.graph)
+        .filter(|wire| **wire == Input::node(&old))
+        .for_each(|wire| *wire = Input::node(new));
     trial.validate()?;
     history::touch(world, owner, "renaming a node");
     world.get_mut::<GraphNode>(entity).ok_or(nodes::GONE)?.name = new.into();

@@ -29,7 +29,9 @@ impl Socket {
     pub fn source(&self, graph: &Graph) -> Input {
         match self {
             Self::Output => graph.output.clone(),
-            Self::Input(name, index) => graph.node(name).map(|node| node.input(*index).clone()).unwrap_or_default(),
+            Self::Input(name, index) => {
+                graph.node(name).map(|node| node.input(*index).clone()).unwrap_or_default()
+            }
         }
     }
 
@@ -50,7 +52,9 @@ pub fn inputs(world: &World, node: Node) -> Vec<String> {
 /// A wire from this node, in the graph of `owner`.
 pub fn input_from(world: &World, owner: Entity, node: Node) -> Option<Input> {
     match node.kind {
-        Kind::Paint => nodes::layers(world, owner).iter().position(|&layer| layer == node.entity).map(Input::Layer),
+        Kind::Paint => {
+            nodes::layers(world, owner).iter().position(|&layer| layer == node.entity).map(Input::Layer)
+        }
         _ if node.entity != owner => None,
         Kind::Composite => Some(Input::Composite),
         Kind::Flames => Some(Input::Flames),
@@ -78,7 +82,8 @@ pub fn sources(world: &World, node: Node) -> Vec<(Node, usize)> {
         let shown = world.get::<GraphOutput>(owner).map_or(owner, |output| output.0);
         return Vec::from_iter(node_at(world, owner, shown).map(|source| (source, 0)));
     };
-    let wired = [world.get(entity).map(|it: &FirstInput| it.0), world.get(entity).map(|it: &SecondInput| it.0)];
+    let wired =
+        [world.get(entity).map(|it: &FirstInput| it.0), world.get(entity).map(|it: &SecondInput| it.0)];
     let own = super::node_type(world, node).map_or(0, |node_type| node_type.inputs().len());
     let wired = wired.into_iter().take(own).map(|source| node_at(world, owner, source?));
     let all = wired.chain([feeds::source(world, node)]).zip(0..);
@@ -103,7 +108,9 @@ pub fn connect(world: &mut World, Wire { from, to, input }: Wire) -> Outcome {
         Kind::Paint | Kind::Flames | Kind::Effect(_) => {
             Err("That node is not in this composition. Wire its composite or its result.".into())
         }
-        _ => Err("This input takes a picture, such as that of a paint node, a composite or an effect.".into()),
+        _ => {
+            Err("This input takes a picture, such as that of a paint node, a composite or an effect.".into())
+        }
     }
 }
 

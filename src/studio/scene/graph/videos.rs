@@ -38,7 +38,8 @@ pub fn play(world: &mut World) {
         for (entity, name) in playing {
             let player = players.0.entry(name).or_insert_with_key(|name| {
                 let input = VideoInput::file(name, world.resource());
-                let (image, is_camera) = (input.image().clone(), matches!(VideoOrigin::of(name), Some(VideoOrigin::Camera(_))));
+                let (image, is_camera) =
+                    (input.image().clone(), matches!(VideoOrigin::of(name), Some(VideoOrigin::Camera(_))));
                 let entity = if is_camera { world.spawn_empty().id() } else { world.spawn(input).id() };
                 Player { entity, image, frame: None }
             });
