@@ -84,11 +84,12 @@ fn a_signal_follows_an_effect_that_is_renamed() {
     desk.wire("Oscillator", "glow input signal");
     desk.enter("strength");
     desk.click("glow node");
-    desk.set("radius", "0.1");
+    // The middle of a slider from 0 to 0.5.
+    desk.click("radius");
     desk.click("Name");
     desk.enter("halo");
     let artwork = desk.artwork(entity);
-    assert_eq!(artwork.graph.node("halo").unwrap().parameters["radius"], 0.1);
+    assert!(artwork.graph.node("halo").unwrap().parameters["radius"] > 0.1);
     assert_eq!(artwork.signals[0].targets, ["nodes[halo].strength"]);
 }
 

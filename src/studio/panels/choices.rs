@@ -6,7 +6,7 @@ use super::widgets;
 use crate::studio::egui::{self, Id, Ui};
 use crate::studio::pictures::{previews, scratch};
 use crate::studio::scene::learners::{self, FreshStart, Starter};
-use crate::studio::scene::{edits, graph, nodes, selection, signals, variants};
+use crate::studio::scene::{edits, nodes, selection, signals, variants};
 use crate::{Learn, PictureMode};
 
 const COUNT: usize = 8;
@@ -84,8 +84,6 @@ pub fn show(ui: &mut Ui, world: &mut World) {
                     && let Some(mut artwork) = nodes::artwork(world, entity)
                 {
                     artwork.signals = signals::list(world, composition).to_vec();
-                    let videos = graph::read(world, composition).nodes.into_iter().map(|node| node.video);
-                    artwork.graph.nodes.iter_mut().zip(videos).for_each(|(node, video)| node.video = video);
                     edits::replace(world, composition, artwork, "taking a choice");
                     if nodes::has::<Learn>(world, entity) {
                         world.entity_mut(composition).remove::<Starter>();

@@ -57,14 +57,12 @@ pub fn draw_next(
     spawn(world, artwork, picture)
 }
 
-fn fill(entity: &mut EntityWorldMut, mut artwork: Artwork) {
+fn fill(entity: &mut EntityWorldMut, artwork: Artwork) {
     entity.despawn_related::<Children>().insert(artwork.composition);
     artwork.flames.into_iter().for_each(|flame| _ = entity.with_child((Scratch, flame)));
     if artwork.graph.is_empty() {
         return;
     }
-    // Each has its latest frame as its picture, and must not start a player of its own.
-    artwork.graph.nodes.iter_mut().for_each(|node| node.video = None);
     let id = entity.id();
     entity.world_scope(|world| {
         SetGraph::new(artwork.graph).apply(world.entity_mut(id));
