@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::stage::OpenStage;
-use super::structure::{PlannedNode, Structure, Wire};
+use super::structure::{INWARDS, OUTWARDS, PlannedNode, Structure, Wire};
 use super::{Blur, FRAME, GraphPlan, Purpose, Stage, TIME, Texture};
 use crate::error::Result;
 use crate::model::Groups;
@@ -59,14 +59,28 @@ fn backed(builder: &Builder, color: Color, offset: u32) -> Color {
     std::array::from_fn(|channel| builder.add(color[channel], filling[channel]))
 }
 
-fn frame(builder: &Builder) -> Point {
-    [builder.parameter(FRAME), builder.parameter(FRAME + 1)]
+fn pair(builder: &Builder, offset: u32) -> Point {
+    [builder.parameter(offset), builder.parameter(offset + 1)]
+}
+
+/// Takes a point between the outermost space and that of a node's own composition, by the affine that is so far into the
+/// numbers of that one's frame.
+fn carried(builder: &Builder, node: &PlannedNode, way: u32, point: &[Node]) -> Point {
+    std::array::from_fn(|axis| {
+        let Some(frame) = node.nested_frame else { return point[axis] };
+        let [across, down, shift] = [0, 2, 4].map(|column| pair(builder, frame + way + column)[axis]);
+        builder.add(builder.multiply(across, point[0]), builder.add(builder.multiply(down, point[1]), shift))
+    })
 }
 
 fn apply(builder: &Builder, node: &PlannedNode, arguments: &[&[Node]]) -> Vec<Node> {
-    let parameters = &builder.parameters(node.parameters());
-    let with = NodeArguments { parameters, time: builder.parameter(TIME), frame: frame(builder) };
-    node.definition.apply(builder, &arguments.concat(), &with)
+    let (parameters, frame) =
+        (&builder.parameters(node.parameters()), pair(builder, node.nested_frame.unwrap_or(FRAME)));
+    node.definition.apply(
+        builder,
+        &arguments.concat(),
+        &NodeArguments { parameters, time: builder.parameter(TIME), frame },
+    )
 }
 
 impl GraphPlan {
@@ -190,7 +204,7 @@ impl<'a> Compiler<'a> {
     fn read(&self, stage: &mut OpenStage, texture: usize, background: Option<u32>, at: Point) -> Color {
         let (color, cover) = match at == stage.centre() {
             true => (stage.read_here(texture), stage.builder.constant(1.0)),
-            false => stage.read_at(texture, at, frame(&stage.builder)),
+            false => stage.read_at(texture, at, pair(&stage.builder, FRAME)),
         };
         scaled(&stage.builder, &self.over_background(&stage.builder, color, background), cover)
     }
@@ -246,10 +260,11 @@ impl<'a> Compiler<'a> {
         let node: &'a PlannedNode = &self.structure.nodes[index];
         let (presence, node_type) = (pull.stage.builder.parameter(node.offset), node.node_type());
         let main = node_type.main_input().map_or(&Wire::Nothing, |main| &node.inputs[main]);
+        let p = carried(&pull.stage.builder, node, INWARDS, &at);
         let result: Vec<Node> = match node_type {
             _ if node.is_bypassed => return self.pull(pull, main, at),
-            NodeType::Source => apply(&pull.stage.builder, node, &[&at]),
-            NodeType::Picture if node.has_content => self.picture(pull, index, at).into(),
+            NodeType::Source => apply(&pull.stage.builder, node, &[&p]),
+            NodeType::Picture if node.has_content => self.picture(pull, index, p).into(),
             NodeType::Composition if node.has_content => {
                 let color = self.pull(pull, &node.inputs[0], at)?;
                 backed(&pull.stage.builder, color, node.extras().start).into()
@@ -257,7 +272,7 @@ impl<'a> Compiler<'a> {
             NodeType::Feedback => self.read(&mut pull.stage, self.of_nodes[&index], None, at).into(),
             NodeType::Color => {
                 let color = self.pull(pull, main, at)?;
-                apply(&pull.stage.builder, node, &[&color, &at])
+                apply(&pull.stage.builder, node, &[&color, &p])
             }
             NodeType::Blend | NodeType::Glow => {
                 let top = match node_type {
@@ -265,12 +280,17 @@ impl<'a> Compiler<'a> {
                     _ => self.pull(pull, &node.inputs[0], at)?,
                 };
                 let below = self.pull(pull, main, at)?;
-                apply(&pull.stage.builder, node, &[&top, &below, &at])
+                apply(&pull.stage.builder, node, &[&top, &below, &p])
             }
             NodeType::Distortion | NodeType::Displacement => {
                 let by = node.inputs.get(1).map(|by| self.pull(pull, by, at)).transpose()?;
-                let moved = apply(&pull.stage.builder, node, &[&at, by.as_ref().map_or(&[], |by| by)]);
-                let moved = mix(&pull.stage.builder, at, &moved, presence);
+                let moved = apply(&pull.stage.builder, node, &[&p, by.as_ref().map_or(&[], |by| by)]);
+                let moved = mix(
+                    &pull.stage.builder,
+                    at,
+                    &carried(&pull.stage.builder, node, OUTWARDS, &moved),
+                    presence,
+                );
                 return self.pull(pull, main, moved);
             }
             NodeType::Blur => return self.blurred(pull, index, at),
@@ -286,8 +306,7 @@ impl<'a> Compiler<'a> {
     fn picture(&mut self, pull: &mut Pull, index: usize, at: Point) -> Color {
         let texture = self.of_nodes.get(&index).copied().unwrap_or_else(|| self.add(Texture::Picture(index)));
         self.of_nodes.insert(index, texture);
-        let first = self.structure.nodes[index].extras().start;
-        let half_size = [first, first + 1].map(|offset| pull.stage.builder.parameter(offset));
+        let half_size = pair(&pull.stage.builder, self.structure.nodes[index].extras().start);
         let (color, cover) = pull.stage.read_at(texture, at, half_size);
         scaled(&pull.stage.builder, &color, cover)
     }

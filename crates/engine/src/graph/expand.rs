@@ -15,12 +15,9 @@ impl Artwork {
     pub(crate) fn expanded(&self, toned: &[usize]) -> Self {
         let mut expanded = self.clone();
         expanded.flames.truncate(self.own_layers().len());
-        let affine = self.composition.frame().affine;
-        let scale = affine.matrix2.determinant().abs().sqrt();
+        let (affine, scale) = (self.composition.frame().affine, self.composition.frame().scale());
         for nested in self.graph.nodes.iter().filter_map(|node| node.composition.as_deref()) {
-            let mut nested = nested.clone();
-            nested.composition.graph_frame = None;
-            let mut nested = nested.expanded(&[]).without_camera();
+            let mut nested = nested.clone().without_camera().expanded(&[]);
             nested.zoom(scale);
             nested.transform(affine * Affine2::from_scale(Vec2::splat(scale.recip())));
             nested.flames.iter_mut().take(1).for_each(|lowest| lowest.contribution.adds_to_below = false);

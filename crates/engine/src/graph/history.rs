@@ -1,6 +1,6 @@
 //! What a worker remembers of the frames that feedback reads.
 
-use super::{GraphPlan, Layout, Sheet, TIME, Texture};
+use super::{GraphPlan, Layout, TIME, Texture};
 
 /// A drawing that is later than the last by more seconds than this is no next frame.
 const LONGEST_FRAME: f32 = 1.0;
@@ -21,7 +21,8 @@ pub(super) struct History {
     /// Those of the latest run.
     vector: Vec<f32>,
     time: f32,
-    sheets: Vec<Sheet>,
+    /// With the last frames where they lay.
+    layout: Option<Layout>,
 }
 
 impl History {
@@ -44,23 +45,26 @@ impl History {
             return (Advance::Same, layout);
         }
         let time = vector.map_or(0.0, |vector| plan.numbers(vector)[TIME as usize]);
-        let is_alike = || loops().all(|(_, next)| layout.sheets[next] == self.sheets[next]);
-        let advance = match vector {
-            None if self.sheets.is_empty() => Advance::Afresh(0),
-            None => Advance::Next,
-            Some(_) if self.sheets.is_empty() => Advance::Afresh(layout.settling),
-            Some(_) if time > self.time && time - self.time <= LONGEST_FRAME => Advance::Next,
-            Some(vector) if vector == self.vector && is_alike() => Advance::Same,
-            Some(_) => Advance::Afresh(layout.settling),
+        let is_same = |old: &Layout| {
+            loops().all(|(_, next)| layout.sheets[next] == old.sheets[next])
+                && layout.settling == old.settling
+                && layout.sources == old.sources
+        };
+        let advance = match (vector, &self.layout) {
+            (None, None) => Advance::Afresh(0),
+            (None, _) => Advance::Next,
+            (_, Some(_)) if time > self.time && time - self.time <= LONGEST_FRAME => Advance::Next,
+            (Some(vector), Some(old)) if vector == self.vector && is_same(old) => Advance::Same,
+            _ => Advance::Afresh(layout.settling),
         };
         for (last, next) in loops() {
-            layout.sheets[last] = match advance {
-                Advance::Same => self.sheets[last],
-                Advance::Next => self.sheets[next],
-                Advance::Afresh(_) => layout.sheets[next],
+            layout.sheets[last] = match (advance, &self.layout) {
+                (Advance::Same, Some(old)) => old.sheets[last],
+                (Advance::Next, Some(old)) => old.sheets[next],
+                _ => layout.sheets[next],
             };
         }
-        *self = Self { vector: vector.unwrap_or_default().into(), time, sheets: layout.sheets.clone() };
+        *self = Self { vector: vector.unwrap_or_default().into(), time, layout: Some(layout.clone()) };
         (advance, layout)
     }
 }

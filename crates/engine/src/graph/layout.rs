@@ -135,21 +135,29 @@ impl Sheet {
 }
 
 /// What a graph needs of an artwork beside its numbers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Sources {
-    pub frame: GraphFrame,
-    /// That of each node.
-    pictures: Vec<Option<NodePicture>>,
+    frame: GraphFrame,
+    /// That of each node, with the frame that it covers.
+    pictures: Vec<Option<(NodePicture, GraphFrame)>>,
 }
 
 impl Sources {
     pub fn of(artwork: &Artwork) -> Self {
-        let pictures = artwork.graph.all_nodes().into_iter().map(|node| node.picture.clone()).collect();
-        Self { frame: artwork.composition.frame(), pictures }
+        let mut sources = Self { frame: artwork.composition.frame(), pictures: Vec::new() };
+        sources.add_pictures(artwork, GraphFrame::outermost(artwork));
+        sources
+    }
+
+    fn add_pictures(&mut self, Artwork { graph, .. }: &Artwork, frame: GraphFrame) {
+        self.pictures.extend(graph.nodes.iter().map(|node| Some((node.picture.clone()?, frame))));
+        for nested in graph.nodes.iter().filter_map(|node| node.composition.as_deref()) {
+            self.add_pictures(nested, frame.of_nested(nested));
+        }
     }
 
     pub(super) fn picture(&self, node: usize) -> Option<&NodePicture> {
-        self.pictures.get(node)?.as_ref()
+        self.pictures.get(node)?.as_ref().map(|(picture, _)| picture)
     }
 }
 
@@ -213,9 +221,10 @@ impl GraphPlan {
         for texture in &self.textures {
             sheets.push(match texture {
                 Texture::Stage(_, Purpose::Shown) => shown,
-                Texture::Picture(node) => {
-                    sources.picture(*node).map_or(usual, |picture| picture_sheet(picture, frame, &usual))
-                }
+                Texture::Picture(node) => match sources.pictures.get(*node) {
+                    Some(Some((picture, frame))) => picture_sheet(picture, *frame, &usual),
+                    _ => usual,
+                },
                 Texture::Shrunk(blur) => {
                     let wanted = f64::from(blur.deviation(numbers)) / usual.texel() / WIDEST_BLUR;
                     let shrink = (wanted.ceil() as u32).clamp(1, 1 << 20).next_power_of_two();
@@ -300,7 +309,8 @@ fn picture_sheet(picture: &NodePicture, frame: GraphFrame, usual: &Sheet) -> She
     let half_size = covering(picture.size(), frame.half_size).as_dvec2();
     let pixel = 2.0 * half_size.x / f64::from(picture.size().x);
     // Exactly half as wide must not depend on rounding.
-    let level = (((0.5 * usual.texel() / pixel).log2() - 1e-4).ceil() as u32).min(picture.coarsest_level());
+    let level = (((0.5 * usual.texel() / f64::from(frame.scale()) / pixel).log2() - 1e-4).ceil() as u32)
+        .min(picture.coarsest_level());
     let scale = DVec2::splat((pixel * f64::from(1 << level)).recip());
     Sheet {
         to_texels: DAffine2::from_scale(scale) * DAffine2::from_translation(half_size),

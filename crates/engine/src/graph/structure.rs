@@ -2,18 +2,19 @@
 //!
 //! ```text
 //! block = time, the frame's half size, each node...
-//! node  = presence, parameters, and a picture's half size or a composition's background
+//! node  = presence, parameters, and a picture's half size
+//!         or a composition's background, its frame's half size, its frame's affine and the inverse of that
 //! ```
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use bevy_color::ColorToComponents;
-use bevy_math::{UVec2, Vec2};
+use bevy_math::{Affine2, UVec2, Vec2};
 
 use super::{FIRST_NODE, TIME};
 use crate::error::Result;
-use crate::model::{Artwork, Flame, Graph, GraphNode, Groups, Input, NodePicture};
+use crate::model::{Artwork, Flame, Graph, GraphFrame, GraphNode, Groups, Input, NodePicture};
 use crate::numbers::{Walk, node_numbers};
 use crate::plan::layout::BACKGROUND_LEN;
 use crate::plan::{ParameterRule, adding_up};
@@ -21,6 +22,11 @@ use crate::variation::{NodeDefinition, NodeType, Variations};
 
 /// The loss of a graph that has none.
 pub(super) const USUAL_LOSS: &str = "squared_error";
+
+/// Where a nested frame has its affine and the inverse of that, after its half size; and its length.
+pub(super) const OUTWARDS: u32 = 2;
+pub(super) const INWARDS: u32 = OUTWARDS + 6;
+const FRAME_LEN: u32 = INWARDS + 6;
 
 /// An [`Input`], among the layers and nodes of all compositions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +47,8 @@ pub(super) struct PlannedNode {
     pub inputs: Vec<Wire>,
     /// The offset of its presence, which its parameters follow.
     pub offset: u32,
+    /// That of the frame of the composition that it is in, unless that is the outermost.
+    pub nested_frame: Option<u32>,
     pub is_bypassed: bool,
     /// Whether it has a picture or a composition to show.
     pub has_content: bool,
@@ -60,11 +68,11 @@ impl PlannedNode {
         self.offset + 1 + self.definition.index_of(name).unwrap_or(0) as u32
     }
 
-    /// Where a picture's half size is, or a composition's background.
+    /// Where a picture's half size is, or a composition's background and frame.
     pub fn extras(&self) -> Range<u32> {
         let count = match self.node_type() {
             NodeType::Picture => 2,
-            NodeType::Composition => BACKGROUND_LEN as u32,
+            NodeType::Composition => BACKGROUND_LEN as u32 + FRAME_LEN,
             _ => 0,
         };
         self.parameters().end..self.parameters().end + count
@@ -78,7 +86,7 @@ pub struct Structure {
     pub(super) output: Wire,
     /// How many of the nodes and of the layers are the artwork's own, and how many layers there are in all.
     pub(super) own_nodes: usize,
-    pub(super) own_layers: usize,
+    pub own_layers: usize,
     pub(super) layers: usize,
     /// The layers that tone nodes paint.
     pub toned: Vec<usize>,
@@ -90,6 +98,23 @@ pub struct Structure {
 /// Half the size of a picture that just covers a frame.
 pub(super) fn covering(picture: UVec2, frame: Vec2) -> Vec2 {
     picture.as_vec2() * (frame / picture.as_vec2()).max_element()
+}
+
+impl GraphFrame {
+    /// An artwork's own frame, in the space of its graph.
+    pub(super) fn outermost(artwork: &Artwork) -> Self {
+        Self { affine: Affine2::IDENTITY, ..artwork.composition.frame() }
+    }
+
+    /// That of a composition in the graph whose frame this is, in the same space.
+    pub(super) fn of_nested(self, Artwork { composition, .. }: &Artwork) -> Self {
+        let own = composition.frame();
+        Self { affine: self.affine * composition.camera.affine() * own.affine, ..own }
+    }
+
+    pub(super) fn scale(self) -> f32 {
+        self.affine.matrix2.determinant().abs().sqrt()
+    }
 }
 
 impl Graph {
@@ -173,6 +198,7 @@ impl Structure {
                     .map(|index| wire(node.input(index)))
                     .collect(),
                 offset: self.number_count(),
+                nested_frame: (background > 0).then_some(background + BACKGROUND_LEN as u32),
                 is_bypassed: node.is_bypassed,
                 has_content: definition.node_type() == NodeType::Picture && node.picture.is_some(),
                 definition,
@@ -196,8 +222,8 @@ impl Structure {
 
     /// Shows `walk` each number of its block, in order.
     pub fn visit(&self, artwork: &mut Artwork, walk: &mut Walk) {
-        let frame = artwork.composition.frame().half_size;
-        walk.packed([artwork.composition.time, frame.x, frame.y]);
+        let frame = GraphFrame::outermost(artwork);
+        walk.packed([artwork.composition.time, frame.half_size.x, frame.half_size.y]);
         walk.learned = self.learned.unwrap_or_default();
         visit_nodes(&mut artwork.graph, &mut self.nodes.iter(), frame, walk);
     }
@@ -232,26 +258,41 @@ fn group_of(flames: &[Flame], layer: usize, is_toned: impl Fn(usize) -> bool) ->
     start..(layer..group.end).find(|&above| is_toned(above)).unwrap_or(group.end)
 }
 
-fn visit_nodes(graph: &mut Graph, planned: &mut std::slice::Iter<PlannedNode>, frame: Vec2, walk: &mut Walk) {
+fn visit_nodes(
+    graph: &mut Graph,
+    planned: &mut std::slice::Iter<PlannedNode>,
+    frame: GraphFrame,
+    walk: &mut Walk,
+) {
     for ((index, node), planned) in graph.nodes.iter_mut().enumerate().zip(&mut *planned) {
-        walk.item(index, None, |walk| node_numbers(walk, node, Some(&planned.definition)));
+        // A blur works in the outermost space.
+        let radius = planned.definition.value(node, NodeDefinition::RADIUS).filter(|_| {
+            planned.nested_frame.is_some() && matches!(planned.node_type(), NodeType::Blur | NodeType::Glow)
+        });
+        let mut scaled =
+            radius.map(|radius| node.clone().with(NodeDefinition::RADIUS, radius * frame.scale()));
+        walk.item(index, None, |walk| {
+            node_numbers(walk, scaled.as_mut().unwrap_or(node), Some(&planned.definition))
+        });
         match planned.node_type() {
             NodeType::Picture => {
-                walk.packed(
-                    covering(node.picture.as_ref().map_or(UVec2::ONE, NodePicture::size), frame).to_array(),
-                );
+                let size = node.picture.as_ref().map_or(UVec2::ONE, NodePicture::size);
+                walk.packed(covering(size, frame.half_size).to_array());
             }
             NodeType::Composition => {
-                let background = node.composition.as_ref().map(|nested| nested.composition.background);
-                walk.packed(
-                    background.unwrap_or_default().to_f32_array().map(|channel| channel.clamp(0.0, 1.0)),
-                );
+                let nested = node.composition.as_deref();
+                let background = nested.map(|nested| nested.composition.background).unwrap_or_default();
+                let GraphFrame { half_size, affine } = nested.map_or(frame, |nested| frame.of_nested(nested));
+                walk.packed(background.to_f32_array().map(|channel| channel.clamp(0.0, 1.0)));
+                walk.packed(half_size.to_array());
+                walk.packed([affine, affine.inverse()].iter().flat_map(Affine2::to_cols_array));
             }
             _ => {}
         }
     }
     walk.learned = Groups::NONE;
     for nested in graph.nodes.iter_mut().filter_map(|node| node.composition.as_deref_mut()) {
+        let frame = frame.of_nested(nested);
         visit_nodes(&mut nested.graph, planned, frame, walk);
     }
 }

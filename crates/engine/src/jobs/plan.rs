@@ -89,6 +89,11 @@ impl Plan {
         Ok(Arc::new(plan))
     }
 
+    /// How many of the layers are the artwork's own, and not those of a composition in its graph.
+    pub fn own_layers(&self) -> usize {
+        self.graph.as_ref().map_or(self.layers.len(), |graph| graph.structure.own_layers)
+    }
+
     /// Where the graph's block starts in the vector.
     pub fn graph_start(&self) -> usize {
         self.layers.last().map_or(BACKGROUND_LEN, |last| last.block.end)

@@ -36,8 +36,8 @@ pub(super) struct Losses {
     /// The own target of each, cut to the shape of the run's.
     targets: Vec<Option<Target>>,
     shape: UVec2,
-    /// The goals, and the run's own for which they were made.
-    made: Option<(Arc<Goal>, Vec<Arc<Goal>>)>,
+    /// The goals, after the run's own goal and the background for which they were made.
+    made: Option<(Arc<Goal>, Srgba, Vec<Arc<Goal>>)>,
 }
 
 /// The middle of a picture, in the aspect of `shape`.
@@ -99,7 +99,10 @@ impl Losses {
         artwork: &Artwork,
         learn: &LearnSettings,
     ) -> Vec<Arc<Goal>> {
-        if let Some((_, goals)) = self.made.as_ref().filter(|(usual, _)| Arc::ptr_eq(usual, goal)) {
+        if let Some((usual, under, goals)) = &self.made
+            && Arc::ptr_eq(usual, goal)
+            && (*under == background || !self.targets.iter().flatten().any(Target::is_transparent))
+        {
             return goals.clone();
         }
         let make = |(wish, target): (&Wish, &Target)| match (wish.levels, &wish.picture) {
@@ -108,7 +111,7 @@ impl Losses {
             (levels, _) => Arc::new(with_levels(target.goal_of_size(goal.size, background), levels)),
         };
         let goals: Vec<Arc<Goal>> = self.wishes.iter().zip(self.targets(target)).map(make).collect();
-        self.made = Some((goal.clone(), goals.clone()));
+        self.made = Some((goal.clone(), background, goals.clone()));
         goals
     }
 }

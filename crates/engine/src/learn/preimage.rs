@@ -36,7 +36,11 @@ impl Probe {
     /// What each loss sees.
     fn forward(&mut self, layers: &[Vec4]) -> Vec<Vec<Vec4>> {
         let plan = self.graph.plan.clone();
-        plan.runs().for_each(|(run, _)| self.graph.textures[run].set_pixels(self.size, layers));
+        for (run, range) in plan.runs() {
+            // A composition in the graph is left out, as it would need drawing.
+            let is_own = range.start < plan.structure.own_layers;
+            self.graph.textures[run].set_pixels(self.size, if is_own { layers } else { &[] });
+        }
         self.graph.forward(&self.layout, &self.vector);
         plan.losses().map(|(index, _)| self.graph.textures[index].pixels()).collect()
     }
@@ -52,7 +56,7 @@ impl Probe {
         }
         self.graph.adjoint();
         let mut sums = vec![Vec4::ZERO; count];
-        for (run, _) in plan.runs() {
+        for (run, _) in plan.runs().filter(|(_, range)| range.start < plan.structure.own_layers) {
             sums.iter_mut().zip(self.graph.adjoints[run].pixels()).for_each(|(sum, term)| *sum += term);
         }
         sums

@@ -124,7 +124,11 @@ impl Session {
         learn.palette.iter().try_for_each(Palette::validate)?;
         let colors = learn.palette.as_ref().map(|palette| Colors::new(palette, &target));
         let target = colors.iter().fold(target, |target, colors| colors.recolor(target));
-        artwork.composition.size = with_long_side(target.size, artwork.composition.size.max_element());
+        let size = with_long_side(target.size, artwork.composition.size.max_element());
+        if std::mem::replace(&mut artwork.composition.size, size) != size {
+            // What lay outside the old frame could not be learned through a distortion.
+            artwork.composition.graph_frame = None;
+        }
         if learn.recipe == Recipe::Paper {
             artwork
                 .flames

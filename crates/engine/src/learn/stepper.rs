@@ -199,7 +199,7 @@ impl Stepper {
         let rules = Arc::make_mut(&mut loaded.rules);
         change(None, &mut rules[..BACKGROUND_LEN]);
         change(None, &mut rules[loaded.plan.graph_start()..]);
-        for (index, layer) in loaded.plan.layers.iter().enumerate() {
+        for (index, layer) in loaded.plan.layers.iter().enumerate().take(loaded.plan.own_layers()) {
             change(Some(index), &mut rules[layer.block.clone()]);
         }
         rules.iter().any(|rule| rule.learning_rate > 0.0)

@@ -112,7 +112,7 @@ pub struct GraphNode {
     /// For a `picture` node: a video's file, or `camera`, whose frames replace the picture wherever time passes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub video: Option<String>,
-    /// What a `composition` node shows. It is drawn in this composition's frame, and is not learned.
+    /// What a `composition` node shows. Its long side is as long as this composition's. It is not learned.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(feature = "bevy", reflect(ignore, clone))]
     pub composition: Option<Box<Artwork>>,
