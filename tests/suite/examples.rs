@@ -267,11 +267,12 @@ fn the_tunnel_reaches_the_edge_and_keeps_moving() {
 }
 
 #[test]
-fn the_anamorphosis_and_the_ambigram_show_their_portrait() {
+fn the_anamorphosis_shows_its_portrait_and_the_ambigram_its_cat() {
     let portrait = image::open("assets/portrait.jpg").unwrap().into_rgb8();
-    for (example, left, least) in [("anamorphosis", 360, 16.0), ("ambigram", 0, 14.0)] {
-        Screen::new(example, "cpu", "720x360").score_above(least, "shown", |shot| {
-            psnr(&crop_imm(shot, left, 0, 360, 360).to_image(), &portrait, 12)
-        });
+    let cat = image::open("assets/chelsea.jpg").unwrap().into_rgb8();
+    let cat = crop_imm(&cat, (cat.width() - cat.height()) / 2, 0, cat.height(), cat.height()).to_image();
+    for (example, target) in [("anamorphosis", portrait), ("ambigram", cat)] {
+        Screen::new(example, "cpu", "720x360")
+            .score_above(20.0, "shown", |shot| psnr(&crop_imm(shot, 360, 0, 360, 360).to_image(), &target, 12));
     }
 }

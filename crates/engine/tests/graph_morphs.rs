@@ -134,9 +134,12 @@ fn the_frame_and_the_time_are_blended() {
     let mut to = from.clone();
     to.zoom(4.0);
     to.composition.time = 2.0;
-    let composition = linear(&from, &to).sample_unchecked(0.5).composition;
-    let matrix = composition.graph_frame.unwrap().affine.matrix2;
-    assert!(matrix.abs_diff_eq(bevy_math::Mat2::IDENTITY * 2.0, 1e-4) && composition.time == 1.0, "{matrix}");
+    let blend = linear(&from, &to).sample_unchecked(0.5);
+    let matrix = blend.composition.graph_frame.unwrap().affine.matrix2;
+    // It must keep in step with the flames, whose scale is blended to within a thousandth of the geometric mean.
+    let of_flames = blend.flames[0].final_affine.matrix2 * from.flames[0].final_affine.matrix2.inverse();
+    assert!(matrix.abs_diff_eq(of_flames, 1e-4) && (matrix.x_axis.x - 2.0).abs() < 1e-3, "{matrix}");
+    assert_eq!(blend.composition.time, 1.0);
 }
 
 #[test]
