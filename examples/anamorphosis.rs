@@ -17,8 +17,13 @@ fn main() -> AppExit {
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>) -> Result {
     let portrait: Handle<Image> = assets.load("portrait.jpg");
-    // Locked, or learning would find it easier to undo the distortion.
-    let distortion = GraphNode::new("polar").with("radius", 1.42).locked();
+    // The centre of the rings is moved down, away from the face. Both are locked, or learning would undo them.
+    let rings = GraphNode::new("polar").with("radius", 1.8).locked();
+    let shift = GraphNode::new("transform").with("y", 0.45).locked();
+    let distort = |commands: &mut Commands, source: Entity, composition: Entity| {
+        let bent = commands.spawn((rings.clone(), FirstInput(source), ChildOf(composition))).id();
+        commands.spawn((shift.clone(), FirstInput(bent), ChildOf(composition))).id()
+    };
     let panel = |side: f32| {
         let place = Transform::from_xyz(side * 0.5 * SIDE as f32, 0.0, 0.0);
         (Composition::new(UVec2::splat(SIDE)), Sprite::default(), place)
@@ -28,12 +33,12 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>) -> Result {
     // Only the loss looks through the distortion, so this picture shows the flames as they are.
     let silk = Flame::motif("silk")?.into_motif();
     let flames = commands.spawn((panel(-1.0), Learn::from_image(portrait.clone()), children![silk])).id();
-    let seen = commands.spawn((distortion.clone(), FirstInput(flames), ChildOf(flames))).id();
+    let seen = distort(&mut commands, flames, flames);
     commands.spawn((GraphNode::new("squared_error"), NodeImage(portrait), FirstInput(seen), ChildOf(flames)));
 
     let viewer = commands.spawn(panel(1.0)).id();
     let source = commands.spawn((NodeComposition(flames), ChildOf(viewer))).id();
-    let seen = commands.spawn((distortion, FirstInput(source), ChildOf(viewer))).id();
+    let seen = distort(&mut commands, source, viewer);
     commands.entity(viewer).insert(GraphOutput(seen));
     Ok(())
 }

@@ -7,10 +7,12 @@ mod common;
 
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
-use bevy_fractal_flames::{Effects, Waveform};
+use bevy_fractal_flames::{Effects, FlameFile, Waveform};
+
+const SIDE: u32 = 400;
 
 fn main() -> AppExit {
-    common::app(400, 400)
+    common::app(SIDE, SIDE)
         // The default input. Without one, the signals of sound rest, and the oscillators still move.
         .insert_resource(SignalInputs::default().with_audio(""))
         .add_systems(Startup, spawn)
@@ -20,27 +22,32 @@ fn main() -> AppExit {
         .run()
 }
 
-fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+fn spawn(mut commands: Commands, assets: Res<AssetServer>) -> Result {
     let effects = Effects::new([
-        "transform:scale=0.45",
-        // The last frame is distorted, tinted and faded, and `lighten` joins it to the flame.
+        // A ring of flames is the tunnel's mouth.
+        "kaleidoscope:sides=5",
+        "levels:black=0.15,white=0.8",
+        "vignette:strength=1,radius=1.05,softness=0.15",
+        "circle:radius=0.68,softness=0.1",
+        "mask:inverted=1",
+        // The last frame is distorted, tinted and faded, and `lighten` joins it to the ring.
         "feedback",
         "tunnel",
-        "hue:angle=5",
-        "opacity:amount=0.97",
+        "hue:angle=35",
+        "opacity:amount=0.9",
         "lighten",
-        "glow:strength=0.5",
+        "glow",
     ]);
     let signal = |source, low, high, path: &str| Signal::new(source).with_range(low, high).with_target(path);
-    let spin = SignalSource::Oscillator { waveform: Waveform::Saw, frequency: 0.05, phase: 0.0 };
+    let spin = SignalSource::Oscillator { waveform: Waveform::Saw, frequency: 0.03, phase: 0.0 };
     let signals = Signals::new([
-        signal(SignalSource::BASS, 0.4, 0.7, "nodes[transform].scale").with_smoothing(0.05),
-        signal(SignalSource::BEAT, 0.03, 0.12, "nodes[tunnel].speed"),
-        signal(spin, -180.0, 180.0, "nodes[transform].angle"),
-        signal(SignalSource::sine(0.11), -0.12, 0.12, "nodes[transform].x"),
-        signal(SignalSource::sine(0.07), -0.12, 0.12, "nodes[transform].y"),
+        signal(SignalSource::BASS, 0.22, 0.4, "nodes[tunnel].recession").with_smoothing(0.05),
+        signal(SignalSource::BEAT, 0.8, 0.45, "nodes[levels].white"),
+        signal(spin, -180.0, 180.0, "nodes[kaleidoscope].angle"),
     ]);
     commands.spawn((Camera2d, Msaa::Off));
     commands.spawn(VariationFolder(assets.load_folder("variations")));
-    commands.spawn((CompositionRoot(assets.load("spiral.flame.ron")), effects, signals, Sprite::default()));
+    let flame = FlameFile::from_bytes(include_bytes!("../assets/welcome.flame.ron"))?.artworks.remove(0);
+    commands.spawn((flame.resized(UVec2::splat(SIDE)).into_bundle(), effects, signals, Sprite::default()));
+    Ok(())
 }

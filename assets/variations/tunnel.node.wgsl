@@ -1,12 +1,12 @@
-// In a loop of feedback, this makes the last frame rush outwards, twist and ripple.
+// In a loop of feedback, this makes the last frame recede, twist and ripple.
 
-override speed: f32 = 0.03; // 0 to 0.2: how much it grows in each frame
-override twist: f32 = 0.02; // -0.2 to 0.2 radians
-override ripple: f32 = 0.006; // 0 to 0.05
+override recession: f32 = 0.25; // 0 to 0.6: how much smaller it gets in each frame
+override twist: f32 = 0.2; // -1 to 1 radians
+override ripple: f32 = 0.01; // 0 to 0.1
 
 // Returns the point of the last frame that is shown at `p`.
 fn distort(p: vec2f) -> vec2f {
-    let turn = twist * sin(0.3 * time() + 2.0 * dot(p, p));
-    let waves = ripple * sin(7.0 * p.yx + 2.0 * time());
-    return complex_multiply(p, direction(turn)) * (1.0 - speed) + waves;
+    let turn = twist * cos(0.5 * time());
+    let drift = ripple * (sin(5.0 * p.yx + 2.0 * time()) + 2.0 * direction(time()));
+    return complex_multiply(p, direction(turn)) / (1.0 - recession) + drift;
 }

@@ -253,15 +253,15 @@ fn a_shape_becomes_a_ring_and_dissolves() {
 }
 
 #[test]
-fn the_tunnel_reaches_the_edge_and_keeps_moving() {
-    // The flame itself stays in the middle.
-    let lit_at_edge = |shot: &RgbImage| {
-        let edge = crop_imm(shot, 0, 0, 400, 40).to_image();
-        edge.pixels().filter(|pixel| pixel.0.iter().any(|&channel| channel > 30)).count() as f64 / 16_000.0
+fn the_tunnel_fills_its_middle_and_keeps_moving() {
+    // The flame itself is masked out there.
+    let lit_in_middle = |shot: &RgbImage| {
+        let middle = crop_imm(shot, 150, 150, 100, 100).to_image();
+        middle.pixels().filter(|pixel| pixel.0.iter().any(|&channel| channel > 30)).count() as f64 / 10_000.0
     };
     let mut screen = Screen::new("tunnel", "cpu", "400x400");
     screen.wait_for_frames(2);
-    screen.score_above(0.05, "trails", lit_at_edge);
+    screen.score_above(0.3, "trails", lit_in_middle);
     let then = screen.shot();
     screen.score_above(-28.0, "moved", |shot| -psnr(shot, &then, 50));
 }
@@ -272,7 +272,8 @@ fn the_anamorphosis_shows_its_portrait_and_the_ambigram_its_cat() {
     let cat = image::open("assets/chelsea.jpg").unwrap().into_rgb8();
     let cat = crop_imm(&cat, (cat.width() - cat.height()) / 2, 0, cat.height(), cat.height()).to_image();
     for (example, target) in [("anamorphosis", portrait), ("ambigram", cat)] {
-        Screen::new(example, "cpu", "720x360")
-            .score_above(20.0, "shown", |shot| psnr(&crop_imm(shot, 360, 0, 360, 360).to_image(), &target, 12));
+        Screen::new(example, "cpu", "720x360").score_above(20.0, "shown", |shot| {
+            psnr(&crop_imm(shot, 360, 0, 360, 360).to_image(), &target, 12)
+        });
     }
 }
