@@ -60,9 +60,11 @@ pub use model::{
     GraphFrame, GraphNode, Groups, Input, Locks, Motif, MotifCopy, NodePicture, Palette, Placement, Root,
     Shape, Signal, SignalSource, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
+pub use model::{Span, Tempo};
 pub use morph::{Morph, Motion, VideoSignals};
 pub use numbers::Number;
 pub use plan::PictureDepth;
+pub use signals::BeatClock;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{NodeDefinition, NodeParameter, NodeType, Stage, VariationDefinition, Variations};
 

@@ -4,6 +4,7 @@
 
 #[cfg(feature = "audio")]
 mod audio;
+mod clock;
 #[cfg(any(feature = "audio", feature = "midi"))]
 mod device;
 mod feed;
@@ -15,6 +16,7 @@ mod osc;
 mod values;
 
 use bevy::prelude::*;
+use bevy::time::TimeSystems;
 
 pub use feed::SignalFeed;
 pub use inputs::{SignalInputStatus, SignalInputs};
@@ -23,6 +25,7 @@ pub(super) use values::{Driven, KeyframeSignals};
 
 use super::{FlameSystems, Preparation};
 use crate::in_bevy::Signals;
+use crate::signals::BeatClock;
 
 pub(super) fn plugin(app: &mut App) {
     super::plugin::require::<Signals, SignalValues>(app);
@@ -33,5 +36,7 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<SignalInputStatus>()
         .init_resource::<SignalFeed>()
         .init_resource::<feed::Heard>()
+        .init_resource::<BeatClock>()
+        .add_systems(First, clock::tick.after(TimeSystems))
         .add_systems(PostUpdate, (own, of_keyframes).in_set(FlameSystems::Prepare));
 }

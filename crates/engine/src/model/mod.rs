@@ -23,6 +23,7 @@ pub mod path;
 mod shape;
 pub(crate) mod signal;
 pub(crate) mod spelling;
+mod tempo;
 mod tone;
 
 pub use camera::CompositionCamera;
@@ -40,6 +41,7 @@ pub use motif::{Motif, MotifCopy};
 pub use node_picture::NodePicture;
 pub use shape::{Root, Shape};
 pub use signal::{Signal, SignalSource, Waveform};
+pub use tempo::{Span, Tempo};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub use composition::with_long_side;

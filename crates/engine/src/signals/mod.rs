@@ -6,13 +6,16 @@
 
 mod analysis;
 mod circuit;
+mod clock;
 mod expression;
 mod gates;
 mod inputs;
 mod levels;
+mod midi_clock;
 mod pulse;
 mod targets;
 
+pub use clock::BeatClock;
 pub use inputs::Inputs;
 pub use levels::Levels;
 pub use targets::{Drive, apply, morph_position, no_target, steering, warnings};
