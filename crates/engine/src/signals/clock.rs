@@ -3,7 +3,7 @@
 //! The count of beats never goes back. When it is found to be off the beat, it hurries or waits until it is on it.
 
 #[cfg(feature = "bevy")]
-use bevy_ecs::resource::Resource;
+use crate::model::derives::*;
 
 use super::midi_clock::MidiClock;
 use crate::model::{Span, Tempo};
