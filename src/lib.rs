@@ -25,6 +25,7 @@ pub use fractal_flames_engine::{
 };
 
 pub use fractal_flames_engine::{BeatClock, Span, Tempo};
+pub use fractal_flames_engine::{Binding, FlameSet, SetAction};
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
@@ -34,6 +35,7 @@ pub use scene::{
     Picture, PictureFinished, PictureMode, SecondInput, SetGraph, ShapeMesh, ShapeRoot, ShownOn, Shows,
     Shutter, SignalFeed, SignalInputStatus, SignalInputs, SignalValues, VariationFolder, View,
 };
+pub use scene::{SetCue, SetFlame, SetPlayer, SetStatus};
 #[cfg(feature = "video")]
 pub use scene::{VideoInput, VideoOrigin};
 

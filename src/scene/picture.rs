@@ -107,6 +107,12 @@ pub struct Picture {
     pub(super) is_busy: bool,
     /// Frames for which the image's texture is new, and what shows it must look it up again.
     pub(super) new_frames: u8,
+    /// The black image that is shown in its place, while a set is blacked out.
+    #[reflect(ignore, clone)]
+    pub(super) cover: Option<Handle<Image>>,
+    /// Whether it takes no notice of changes, while a set is frozen.
+    #[reflect(ignore, clone)]
+    pub(super) is_frozen: bool,
 }
 
 impl Default for Picture {
@@ -134,6 +140,8 @@ impl Picture {
             is_hidden: false,
             is_busy: false,
             new_frames: 0,
+            cover: None,
+            is_frozen: false,
         }
     }
 
@@ -172,6 +180,12 @@ impl Picture {
         &self.image
     }
 
+    /// What sprites, UI nodes and materials show: the [`image`](Self::image), or a black one while a
+    /// [`SetPlayer`](crate::SetPlayer) is blacked out.
+    pub fn shown_image(&self) -> &Handle<Image> {
+        self.cover.as_ref().unwrap_or(&self.image)
+    }
+
     /// How much of the composition's quality has been drawn, from 0 to 1.
     pub fn progress(&self) -> f32 {
         self.progress
@@ -189,7 +203,7 @@ impl Picture {
 
     /// Whether a surface that has this image must be given the picture's.
     pub(super) fn replaces(&self, image: Option<&Handle<Image>>) -> bool {
-        self.new_frames > 0 || image != Some(&self.image)
+        self.new_frames > 0 || image != Some(self.shown_image())
     }
 }
 
@@ -278,7 +292,8 @@ pub(super) fn draw(
         if picture.is_hidden && canvas.size == size() {
             continue;
         }
-        if std::mem::take(&mut canvas.is_touched) {
+        let is_frozen = picture.is_frozen && canvas.request().is_some();
+        if !is_frozen && std::mem::take(&mut canvas.is_touched) {
             // An export is of the artwork at rest. With signals or the clock it would never finish.
             let mut drive = |own, artwork: &mut Artwork| {
                 if is_live {

@@ -71,6 +71,8 @@ pub(crate) enum Preparation {
     Device,
     Variations,
     Load,
+    Inputs,
+    Set,
     Signals,
     Morph,
     Graph,
@@ -104,6 +106,7 @@ impl Plugin for FractalFlamesPlugin {
             shape_learning::plugin,
             morphing::plugin,
             signals::plugin,
+            super::set::plugin,
             #[cfg(feature = "video")]
             super::video_input::plugin,
         ));
@@ -141,7 +144,7 @@ impl Plugin for FractalFlamesPlugin {
     }
 
     fn cleanup(&self, app: &mut App) {
-        use Preparation::{Budget, Device, Graph, Guard, Load, Morph, Signals};
+        use Preparation::{Budget, Device, Graph, Guard, Inputs, Load, Morph, Set, Signals};
         // It cannot always be here: pipelined rendering takes the render world away in its `cleanup`.
         if app.world().contains_resource::<AssetServer>() && !app.world().contains_resource::<ActiveBackend>()
         {
@@ -155,7 +158,7 @@ impl Plugin for FractalFlamesPlugin {
         app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
             .configure_sets(
                 PostUpdate,
-                (Device, Preparation::Variations, Load, Signals, Morph, Graph, Guard, Budget).chain(),
+                (Device, Preparation::Variations, Load, Inputs, Set, Signals, Morph, Graph, Guard, Budget).chain(),
             )
             .configure_sets(
                 PostUpdate,

@@ -56,7 +56,7 @@ fn show_on_sprites(pictures: Query<&Picture>, mut sprites: Query<Surface<Sprite>
         if let Some(picture) =
             picture_on(&pictures, entity, shows).filter(|own| own.replaces(Some(&sprite.image)))
         {
-            sprite.image = picture.image().clone();
+            sprite.image = picture.shown_image().clone();
         }
     }
 }
@@ -67,7 +67,7 @@ fn show_on_nodes(pictures: Query<&Picture>, mut nodes: Query<Surface<ImageNode>,
         if let Some(picture) =
             picture_on(&pictures, entity, shows).filter(|own| own.replaces(Some(&node.image)))
         {
-            node.image = picture.image().clone();
+            node.image = picture.shown_image().clone();
         }
     }
 }
@@ -93,8 +93,8 @@ fn show_on_materials(
         let is_taken =
             is_default || material.base_color_texture.as_ref().is_some_and(|own| own != picture.image());
         let mut material = if is_default { StandardMaterial::default() } else { material.clone() };
-        material.base_color_texture = Some(picture.image().clone());
-        material.emissive_texture = glows.then(|| picture.image().clone());
+        material.base_color_texture = Some(picture.shown_image().clone());
+        material.emissive_texture = glows.then(|| picture.shown_image().clone());
         if is_taken {
             handle.0 = materials.add(material);
         } else {

@@ -39,6 +39,7 @@ fn a_file_with_every_source_opens_and_is_written_back_and_flam3_export_names_the
         signals
             .iter()
             .chain(&fixture("signal-nodes").artworks[0].signals[2..])
+            .chain(&fixture("set").set.unwrap().signals[..1])
             .map(|signal| signal.source.name())
             .eq(SignalSource::examples().iter().map(SignalSource::name))
     );
@@ -150,7 +151,7 @@ fn a_signal_on_each_copy_sets_them_all_and_fades_with_its_keyframe() {
     let motion = Motion::ONCE.with_easing(EaseFunction::Linear);
     let mut blend = Morph::new([plain, moving], motion, &Variations::default()).unwrap().sample_clamped(0.25);
     let (mut inputs, mut levels) = (Inputs::default(), Levels::default());
-    inputs.hear_osc("/fader", 1.0);
+    inputs.hear_osc("/fader", Some(1.0));
     levels.advance(&blend.signals, &inputs, 0.0, 0.1);
     let drives = levels.drives();
     assert_eq!(apply(&mut blend, &drives, &Variations::default()), [""; 0]);

@@ -3,9 +3,11 @@
 use std::collections::{HashSet, VecDeque};
 use std::sync::{Arc, Mutex};
 
+use bevy::input::keyboard::KeyboardInput;
 use bevy::prelude::*;
 
 use super::SignalInputStatus;
+use crate::model::SignalSource;
 use crate::plan::lock;
 use crate::signals::Inputs;
 
@@ -17,7 +19,7 @@ const SOUND_TIMEOUT: f32 = 1.0;
 
 enum Message {
     Midi([u8; 3]),
-    Osc(String, f32),
+    Osc(String, Option<f32>),
 }
 
 impl Message {
@@ -92,13 +94,13 @@ impl SignalFeed {
 
     /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
     pub fn osc(&self, address: &str, value: f32) {
-        self.osc_together([(address.into(), value)]);
+        self.osc_together([(address.into(), Some(value))]);
     }
 
-    /// Sets several, which one frame then sees together.
-    pub(super) fn osc_together(&self, levels: impl IntoIterator<Item = (String, f32)>) {
+    /// Sets several, which one frame then sees together. An address with no number is pressed and released.
+    pub(super) fn osc_together(&self, levels: impl IntoIterator<Item = (String, Option<f32>)>) {
         let mut waiting = lock(&self.0);
-        for (address, value) in levels.into_iter().filter(|(_, value)| !value.is_nan()) {
+        for (address, value) in levels.into_iter().filter(|(_, value)| !value.is_some_and(f32::is_nan)) {
             waiting.add(Message::Osc(address, value));
         }
     }
@@ -106,7 +108,7 @@ impl SignalFeed {
 
 /// All that has been fed so far.
 #[derive(Resource, Default)]
-pub(super) struct Heard {
+pub(in crate::scene) struct Heard {
     pub inputs: Inputs,
     seconds_without_sound: f32,
 }
@@ -135,7 +137,22 @@ pub(super) fn hear(
             Message::Osc(address, value) => inputs.hear_osc(&address, value),
         }
     }
-    if let Some(source) = inputs.last_heard.take() {
-        status.last_heard = Some(source);
+    if let Some(last) = inputs.movements.last() {
+        status.last_heard = Some(last.control.clone());
+    }
+}
+
+/// The keys' messages are read, and not their state, which would make one press of two in a frame.
+pub(super) fn hear_keys(mut keys: MessageReader<KeyboardInput>, mut heard: ResMut<Heard>) {
+    for key in keys.read().filter(|key| !key.repeat) {
+        heard.inputs.hear_key(&format!("{:?}", key.key_code), key.state.is_pressed());
+    }
+}
+
+pub(super) fn tell_of_presses(heard: Res<Heard>, mut status: ResMut<SignalInputStatus>) {
+    let mut presses = heard.inputs.movements.iter().filter(|moved| moved.value.is_none_or(|value| value > 0.0));
+    let first: Option<&SignalSource> = presses.next().map(|moved| &moved.control);
+    if status.just_moved.as_ref() != first {
+        status.just_moved = first.cloned();
     }
 }

@@ -59,6 +59,7 @@ pub struct SignalInputStatus {
     states: Vec<State>,
     osc_address: Option<SocketAddr>,
     pub(super) last_heard: Option<SignalSource>,
+    pub(super) just_moved: Option<SignalSource>,
 }
 
 impl SignalInputStatus {
@@ -80,6 +81,11 @@ impl SignalInputStatus {
     /// The MIDI control or OSC address that was moved last, so that a signal can be assigned by touching it.
     pub fn last_heard(&self) -> Option<&SignalSource> {
         self.last_heard.as_ref()
+    }
+
+    /// The first key, MIDI control or OSC address that was pressed or moved in the last frame. A release does not count.
+    pub fn just_moved(&self) -> Option<&SignalSource> {
+        self.just_moved.as_ref()
     }
 }
 

@@ -15,9 +15,11 @@ mod midi;
 mod osc;
 mod values;
 
+use bevy::input::keyboard::KeyboardInput;
 use bevy::prelude::*;
 use bevy::time::TimeSystems;
 
+pub(super) use feed::Heard;
 pub use feed::SignalFeed;
 pub use inputs::{SignalInputStatus, SignalInputs};
 pub use values::SignalValues;
@@ -29,7 +31,9 @@ use crate::signals::BeatClock;
 
 pub(super) fn plugin(app: &mut App) {
     super::plugin::require::<Signals, SignalValues>(app);
-    let own = (inputs::listen, feed::hear, values::follow_signals).chain().in_set(Preparation::Signals);
+    let keys = feed::hear_keys.run_if(resource_exists::<Messages<KeyboardInput>>);
+    let inputs = (inputs::listen, feed::hear, keys, feed::tell_of_presses).chain().in_set(Preparation::Inputs);
+    let own = values::follow_signals.in_set(Preparation::Signals);
     let of_keyframes = values::follow_keyframes.after(Preparation::Morph).before(Preparation::Guard);
     app.register_type::<Signals>()
         .init_resource::<SignalInputs>()
@@ -38,5 +42,5 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<feed::Heard>()
         .init_resource::<BeatClock>()
         .add_systems(First, clock::tick.after(TimeSystems))
-        .add_systems(PostUpdate, (own, of_keyframes).in_set(FlameSystems::Prepare));
+        .add_systems(PostUpdate, (inputs, own, of_keyframes).in_set(FlameSystems::Prepare));
 }

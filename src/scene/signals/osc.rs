@@ -115,13 +115,14 @@ impl Listener for Receiver {
 }
 
 /// Each number in a packet, with its address. A bundle's time tag is ignored: a picture can only show what is now.
-fn levels(packet: OscPacket) -> Vec<(String, f32)> {
+fn levels(packet: OscPacket) -> Vec<(String, Option<f32>)> {
     match packet {
         OscPacket::Bundle(bundle) => bundle.content.into_iter().flat_map(levels).collect(),
         OscPacket::Message(OscMessage { addr, .. }) if addr.len() > ADDRESS_BYTES => Vec::new(),
+        OscPacket::Message(OscMessage { addr, args }) if args.is_empty() => vec![(addr, None)],
         OscPacket::Message(OscMessage { addr, args }) => {
             let address = |index: usize| if index == 0 { addr.clone() } else { format!("{addr}#{index}") };
-            args.iter().filter_map(number).enumerate().map(|(index, value)| (address(index), value)).collect()
+            args.iter().filter_map(number).enumerate().map(|(index, value)| (address(index), Some(value))).collect()
         }
     }
 }

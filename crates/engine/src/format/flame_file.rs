@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageFormat};
 use super::syntax::{self, Syntax};
 use super::{atomic, flam3, fractint, native, picture_writer, png_text, recording, svg};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Checkpoint, Flame, Graph, Shape, limits};
+use crate::model::{Artwork, Checkpoint, Flame, FlameSet, Graph, Shape, limits};
 use crate::numbers::lock_warnings;
 use crate::variation::Variations;
 
@@ -26,11 +26,13 @@ use crate::variation::Variations;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FlameFile {
-    /// The compositions, in the file's order. A file that was read has at least one, or a shape.
+    /// The compositions, in the file's order. A file that was read has at least one, a shape, or a set that names other files.
     pub artworks: Vec<Artwork>,
     /// Frames a second, if the compositions are the frames of a video, as `flames chase --save` writes them. Only a
     /// `.flame.ron` holds it.
     pub fps: Option<f32>,
+    /// How its flames are played live. Only a `.flame.ron` holds it.
+    pub set: Option<FlameSet>,
     /// The quaternion Julia sets. Only a `.flame.ron` holds them.
     pub shapes: Vec<Shape>,
     /// The WGSL of variations that are not built in, by name. Only a `.flame.ron` holds it.
@@ -77,13 +79,24 @@ impl FlameFile {
         Self { fps: Some(fps), ..self }
     }
 
-    /// Makes the file hold each variation and each node that its compositions use, and that is not built in.
+    /// Makes the file a set.
+    #[must_use]
+    pub fn with_set(self, set: FlameSet) -> Self {
+        Self { set: Some(set), ..self }
+    }
+
+    /// Makes the file hold each variation and each node that its compositions and its set use, and that is not built in.
     #[must_use]
     pub fn with_variations(mut self, registry: &Variations) -> Self {
-        let used = self.artworks.iter().flat_map(Artwork::variation_names);
+        let mut of_set = Artwork::default();
+        if let Some(set) = &self.set {
+            of_set.graph.nodes.extend(set.effects.iter().cloned().chain(set.transition.parse().ok()));
+        }
+        let artworks = || self.artworks.iter().chain([&of_set]);
+        let used = artworks().flat_map(Artwork::variation_names);
         let own = used.filter(|name| !registry.is_built_in(name));
         self.variations.extend(own.filter_map(|name| Some((name.into(), registry.source(name)?.into()))));
-        let kinds = self.artworks.iter().flat_map(|artwork| artwork.graph.all_nodes()).map(|node| &node.kind);
+        let kinds = artworks().flat_map(|artwork| artwork.graph.all_nodes()).map(|node| &node.kind);
         let own = kinds.filter(|kind| !registry.is_built_in_node(kind));
         self.nodes.extend(own.filter_map(|kind| Some((kind.clone(), registry.node_source(kind)?.into()))));
         self
@@ -157,7 +170,8 @@ impl FlameFile {
             Syntax::Chaotica => flam3::chaotica::read(&text, variations)?,
             Syntax::Fractint => fractint::read(&text)?,
         };
-        ensure(!file.artworks.is_empty() || !file.shapes.is_empty(), || "the file holds no flames".into())?;
+        let names_files = file.set.as_ref().is_some_and(|set| !set.files.is_empty());
+        ensure(file.entries() > 0 || names_files, || "the file holds no flames".into())?;
         if syntax == Syntax::Ron {
             file.artworks.iter_mut().for_each(|artwork| flam3::revive(artwork, variations));
         }
@@ -208,6 +222,7 @@ impl FlameFile {
         ensure(self.shapes.is_empty() || !self.artworks.is_empty(), || ADVICE.into())?;
         let (text, mut losses) = write(&self.artworks)?;
         losses.extend((!self.shapes.is_empty()).then(|| format!("the shapes are left out; {ADVICE}")));
+        losses.extend(self.set.as_ref().map(|_| "the set is left out, as only a .flame.ron holds one".into()));
         Ok((text, losses))
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{FlameFile, outline, ron_wrappers};
 use crate::error::{FlameError, Result, ensure};
-use crate::model::{Artwork, Checkpoint, Shape, limits};
+use crate::model::{Artwork, Checkpoint, FlameSet, Shape, limits};
 
 const VERSION: u32 = 1;
 
@@ -21,6 +21,8 @@ struct Document<Artworks> {
     fps: Option<f32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     learned_from: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    set: Option<FlameSet>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     compositions: Option<Artworks>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -63,6 +65,7 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
         FlameError::Syntax { line: error.span.start.line, cause: error.code.to_string() }.about(text)
     })?;
     document.checkpoint.iter().try_for_each(Checkpoint::validate)?;
+    document.set.iter().try_for_each(FlameSet::validate)?;
     check_fps(document.fps)?;
     document.compositions.iter().flatten().try_for_each(Artwork::validate)?;
     document.shapes.iter().try_for_each(Shape::validate)?;
@@ -70,6 +73,7 @@ pub(super) fn read(text: &str) -> Result<FlameFile> {
     Ok(FlameFile {
         fps: document.fps,
         learned_from: document.learned_from,
+        set: document.set,
         shapes: document.shapes,
         variations: document.variations,
         nodes: document.nodes,
@@ -108,6 +112,7 @@ pub(super) fn write_without_compositions(file: &FlameFile) -> Result<String> {
 
 fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<String> {
     check_fps(file.fps)?;
+    file.set.iter().try_for_each(FlameSet::validate)?;
     compositions.into_iter().flatten().try_for_each(Artwork::validate)?;
     file.shapes.iter().try_for_each(Shape::validate)?;
     let studio = file.studio.as_deref().map(|text| RawValue::from_boxed_ron(text.into())).transpose();
@@ -116,6 +121,7 @@ fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<
         version: VERSION,
         fps: file.fps,
         learned_from: file.learned_from.clone(),
+        set: file.set.clone(),
         compositions,
         shapes: file.shapes.clone(),
         variations: file.variations.clone(),
@@ -131,8 +137,8 @@ fn write_document(file: &FlameFile, compositions: Option<&[Artwork]>) -> Result<
     let text = options().to_string_pretty(&document, layout);
     let text = text.map_err(FlameError::io)? + "\n";
     // Pictures can make a file too large to be read back.
-    let mut nodes = compositions.into_iter().flatten().flat_map(|artwork| artwork.graph.all_nodes());
-    if nodes.any(|node| node.picture.is_some()) {
+    let nodes = compositions.into_iter().flatten().flat_map(|artwork| artwork.graph.all_nodes());
+    if nodes.chain(file.set.iter().flat_map(|set| &set.effects)).any(|node| node.picture.is_some()) {
         limits::check(
             "the file's size in bytes, with its nodes' pictures,",
             text.len() as u64,

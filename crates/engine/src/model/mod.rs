@@ -20,6 +20,7 @@ mod motif;
 mod node_picture;
 #[doc(hidden)]
 pub mod path;
+mod set;
 mod shape;
 pub(crate) mod signal;
 pub(crate) mod spelling;
@@ -39,6 +40,7 @@ pub use groups::Groups;
 pub use locks::Locks;
 pub use motif::{Motif, MotifCopy};
 pub use node_picture::NodePicture;
+pub use set::{Binding, FlameSet, SetAction};
 pub use shape::{Root, Shape};
 pub use signal::{Signal, SignalSource, Waveform};
 pub use tempo::{Span, Tempo};

@@ -1,10 +1,11 @@
 //! What has been heard, and the level that each source makes of it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::analysis::Analyser;
+use super::latch::Latch;
 use crate::model::{SignalSource, Waveform};
 use crate::plan::random;
 
@@ -14,7 +15,7 @@ const MOST_OSC_ADDRESSES: usize = 4096;
 
 #[derive(Default)]
 struct OscControl {
-    level: f32,
+    latch: Latch,
     /// Whether a signal has ever read it.
     is_followed: AtomicBool,
 }
@@ -28,16 +29,22 @@ enum Control {
 /// A control on a channel from 1 to 16. With none, on the channel that last had it.
 type MidiKey = (Control, Option<u8>);
 
+/// One message from a key, a MIDI control or an OSC address.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Movement {
+    pub control: SignalSource,
+    /// From 0 to 1. That of an OSC message is as it was sent, and may be missing.
+    pub value: Option<f32>,
+}
+
 #[derive(Default)]
 pub struct Inputs {
     sound: Option<Analyser>,
-    midi: BTreeMap<MidiKey, f32>,
-    /// The notes that were struck in this frame, and those of them that have been let go again.
-    struck: BTreeSet<MidiKey>,
-    released: BTreeSet<MidiKey>,
+    midi: BTreeMap<MidiKey, Latch>,
+    keys: BTreeMap<String, Latch>,
     osc: BTreeMap<String, OscControl>,
-    /// The control that was moved last.
-    pub last_heard: Option<SignalSource>,
+    /// Those of this frame, in their order.
+    pub movements: Vec<Movement>,
 }
 
 impl Inputs {
@@ -69,40 +76,45 @@ impl Inputs {
             0xb0 => (Control::Controller(number), f32::from(value) / 127.0),
             _ => return,
         };
-        self.last_heard = Some(match control {
+        let source = match control {
             Control::Controller(controller) => SignalSource::MidiController { channel, controller },
             Control::Note(note) => SignalSource::MidiNote { channel, note },
-        });
+        };
+        self.movements.push(Movement { control: source, value: Some(level) });
         for key in [(control, channel), (control, None)] {
-            // A drum pad lets go within a few milliseconds, and no frame would see the note.
-            if level == 0.0 && self.struck.contains(&key) {
-                self.released.insert(key);
-                continue;
-            }
-            self.midi.insert(key, level);
-            if matches!(control, Control::Note(_)) && level > 0.0 {
-                self.struck.insert(key);
-                self.released.remove(&key);
-            }
+            let latch = self.midi.entry(key).or_default();
+            if matches!(control, Control::Note(_)) { latch.strike(level) } else { latch.set(level) }
         }
     }
 
-    /// Hears a number for an OSC address. It is clamped to 0..1, and NaN is ignored.
-    pub fn hear_osc(&mut self, address: &str, value: f32) {
-        if value.is_nan() {
+    /// Hears a message to an OSC address. Its number is clamped to 0..1, and NaN is ignored. One with no number is a
+    /// press and a release.
+    pub fn hear_osc(&mut self, address: &str, value: Option<f32>) {
+        if value.is_some_and(f32::is_nan) {
             return;
         }
-        self.osc.entry(address.into()).or_default().level = value.clamp(0.0, 1.0);
-        self.last_heard = Some(SignalSource::osc(address));
+        let latch = &mut self.osc.entry(address.into()).or_default().latch;
+        match value {
+            Some(value) => latch.set(value.clamp(0.0, 1.0)),
+            None => [1.0, 0.0].into_iter().for_each(|level| latch.strike(level)),
+        }
+        self.movements.push(Movement { control: SignalSource::osc(address), value });
     }
 
-    /// Lets go of the notes and the addresses that were held only for the last frame to see them.
+    /// Hears a key of the keyboard go down or up.
+    pub fn hear_key(&mut self, key: &str, is_down: bool) {
+        self.keys.entry(key.into()).or_default().set(is_down.into());
+        self.movements.push(Movement { control: SignalSource::key(key), value: Some(is_down.into()) });
+    }
+
+    /// Forgets the last frame's movements, and lets go of what was held only for that frame to see it.
     pub fn start_frame(&mut self) {
         if self.osc.len() > MOST_OSC_ADDRESSES {
             self.osc.retain(|_, control| *control.is_followed.get_mut());
         }
-        self.struck.clear();
-        self.midi.extend(std::mem::take(&mut self.released).into_iter().map(|key| (key, 0.0)));
+        self.movements.clear();
+        let osc = self.osc.values_mut().map(|control| &mut control.latch);
+        self.midi.values_mut().chain(self.keys.values_mut()).chain(osc).for_each(Latch::start_frame);
     }
 
     /// From 0 to 1. An oscillator or noise has run so many `cycles`. There is none for what has not been heard, for
@@ -115,13 +127,14 @@ impl Inputs {
             SignalSource::Band { from, to } => self.sound.as_ref()?.band(from, to),
             SignalSource::Beat { decay } => self.sound.as_ref()?.beat(decay),
             SignalSource::MidiController { channel, controller } => {
-                *self.midi.get(&(Control::Controller(controller), channel))?
+                self.midi.get(&(Control::Controller(controller), channel))?.level
             }
-            SignalSource::MidiNote { channel, note } => *self.midi.get(&(Control::Note(note), channel))?,
+            SignalSource::MidiNote { channel, note } => self.midi.get(&(Control::Note(note), channel))?.level,
+            SignalSource::Key { ref key } => self.keys.get(key)?.level,
             SignalSource::Osc { ref address } => {
                 let control = self.osc.get(address)?;
                 control.is_followed.store(true, Ordering::Relaxed);
-                control.level
+                control.latch.level
             }
             _ => return None,
         };

@@ -10,12 +10,13 @@ mod clock;
 mod expression;
 mod gates;
 mod inputs;
+mod latch;
 mod levels;
 mod midi_clock;
 mod pulse;
 mod targets;
 
 pub use clock::BeatClock;
-pub use inputs::Inputs;
+pub use inputs::{Inputs, Movement};
 pub use levels::Levels;
 pub use targets::{Drive, apply, morph_position, no_target, steering, warnings};

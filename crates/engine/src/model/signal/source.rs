@@ -80,6 +80,11 @@ pub enum SignalSource {
         /// Such as `/1/fader1`. For a message's second number, add `#1`.
         address: String,
     },
+    /// 1 while a key of the keyboard is held, and then 0.
+    Key {
+        /// Its place, as Bevy's `KeyCode` names it: `KeyB`, `Digit1`, `Space`.
+        key: String,
+    },
     /// The sum of two signals. One that is unplugged or has not been heard counts as 0.
     Add {
         /// The name of one.
@@ -167,6 +172,11 @@ impl SignalSource {
         Self::Osc { address: address.into() }
     }
 
+    /// A [key](Self::Key) of the keyboard.
+    pub fn key(key: impl Into<String>) -> Self {
+        Self::Key { key: key.into() }
+    }
+
     /// The sum of the signals of these names.
     pub fn add(a: impl Into<String>, b: impl Into<String>) -> Self {
         Self::Add { a: a.into(), b: b.into() }
@@ -218,6 +228,7 @@ impl SignalSource {
                 text: "abs(sin(time() + a))".into(),
                 inputs: [("a".into(), String::new())].into(),
             },
+            Self::key("KeyZ"),
         ]
     }
 
@@ -232,6 +243,7 @@ impl SignalSource {
             Self::MidiController { .. } => "MIDI controller",
             Self::MidiNote { .. } => "MIDI note",
             Self::Osc { .. } => "OSC",
+            Self::Key { .. } => "Key",
             Self::Add { .. } => "Add",
             Self::Multiply { .. } => "Multiply",
             Self::Curve { .. } => "Curve",
