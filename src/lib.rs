@@ -24,7 +24,7 @@ pub use fractal_flames_engine::{
     Waveform, limits,
 };
 
-pub use fractal_flames_engine::{BeatClock, Span, Tempo};
+pub use fractal_flames_engine::{BeatClock, SignalMode, Span, Tempo};
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{

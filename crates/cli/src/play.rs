@@ -6,12 +6,12 @@ use std::time::SystemTime;
 
 use clap::Args;
 use fractal_flames_engine::format::Broadcast;
-use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signals};
+use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Tempo, Variations, signals};
 
 use crate::arguments::{self, BackendName, Size, number_in};
 use crate::assignments::Assignments;
 use crate::effects::{self, Effects};
-use crate::{Build, Result, Usage, files, usage, usage_if_invalid};
+use crate::{Build, Result, Usage, files, refuse_if, usage, usage_if_invalid};
 
 fn osc_address(text: &str) -> Result<SocketAddr, String> {
     let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
@@ -39,6 +39,9 @@ pub struct Play {
     /// Seconds of the morph from one flame to the next; 0 cuts
     #[arg(long, value_name = "SECONDS", value_parser = seconds(), default_value = "5")]
     pub morph: f32,
+    /// Beats a minute; or follow `midi` clock, the `sound`, or with `auto` whichever is heard [default: 120]
+    #[arg(long, value_name = "N|auto|midi|sound", allow_negative_numbers = true)]
+    pub bpm: Option<Tempo>,
     /// Listen to the default sound input, or to the one whose name has this in it. Flames with no signals then move to music
     #[arg(long, value_name = "DEVICE", num_args = 0..=1, default_missing_value = "")]
     pub audio: Option<String>,
@@ -80,6 +83,10 @@ impl Play {
                 )));
             }
         }
+        let (is_deaf, lacks_midi) = (self.audio.is_none(), self.midi.is_none());
+        refuse_if(self.bpm == Some(Tempo::Sound) && is_deaf, "--bpm sound needs --audio")?;
+        refuse_if(self.bpm == Some(Tempo::Midi) && lacks_midi, "--bpm midi needs --midi")?;
+        refuse_if(self.bpm == Some(Tempo::Auto) && is_deaf && lacks_midi, "--bpm auto needs --audio or --midi")?;
         self.stream.as_deref().map_or(Ok(()), check_stream)?;
         if self.effects.is_given() {
             self.check_effects()?;

@@ -8,11 +8,8 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use crate::model::{Artwork, NodePicture};
+use crate::signals::BeatClock;
 use crate::variation::Variations;
-
-/// The seconds after which the clock starts again, so that an `f32` holds it to half a millisecond. This is also
-/// 1130 × 2π to within a millisecond, so neither `sin(0.1 * time())` nor `fract(0.1 * time())` jumps.
-const CLOCK_PERIOD: f64 = 7100.0;
 
 /// The latest frame of each video that is being played, by the name that nodes have for it.
 #[derive(Resource, Default)]
@@ -27,7 +24,7 @@ pub(in crate::scene) struct LiveMotion {
 
 #[derive(SystemParam)]
 pub(in crate::scene) struct Present<'w> {
-    time: Option<Res<'w, Time>>,
+    clock: Res<'w, BeatClock>,
     frames: Res<'w, VideoFrames>,
 }
 
@@ -40,8 +37,8 @@ impl Present<'_> {
     /// Brings an artwork to this moment.
     pub fn apply(&self, artwork: &mut Artwork, variations: &Variations) -> LiveMotion {
         let mut motion = LiveMotion { is_animated: variations.is_animated(artwork), videos: Vec::new() };
-        if let Some(time) = self.time.as_ref().filter(|_| motion.is_animated) {
-            artwork.composition.time += (time.elapsed_secs_f64() % CLOCK_PERIOD) as f32;
+        if motion.is_animated {
+            artwork.composition.time += self.clock.seconds_wrapped();
         }
         self.show_frames(artwork, &mut motion.videos);
         motion

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use super::SignalInputStatus;
 use crate::plan::lock;
-use crate::signals::Inputs;
+use crate::signals::{BeatClock, Inputs, is_midi_clock};
 
 /// When so many messages wait for a frame, only the latest of each control is kept. So a flood from one control drops
 /// nothing of another. Sound waits for a second, and beyond that the oldest is dropped.
@@ -37,6 +37,8 @@ struct Waiting {
     channels: u16,
     rate: u32,
     messages: Vec<Message>,
+    /// Those of MIDI clock, filled up with zeros. Each counts, so they are not thinned out as the others are.
+    midi_clock: Vec<[u8; 3]>,
 }
 
 impl Waiting {
@@ -83,11 +85,20 @@ impl SignalFeed {
         (waiting.channels, waiting.rate) = (channels, rate);
     }
 
-    /// Adds one MIDI message, from its status byte on. All but notes and controllers are ignored.
+    /// Adds one MIDI message, from its status byte on. All but notes, controllers and the clock's are ignored.
     pub fn midi(&self, message: &[u8]) {
-        if let Some(&bytes) = message.first_chunk() {
+        if message.first().copied().is_some_and(is_midi_clock) {
+            let mut waiting = lock(&self.0);
+            if waiting.midi_clock.len() < MOST_MESSAGES {
+                waiting.midi_clock.push(std::array::from_fn(|at| message.get(at).copied().unwrap_or(0)));
+            }
+        } else if let Some(&bytes) = message.first_chunk() {
             lock(&self.0).add(Message::Midi(bytes));
         }
+    }
+
+    pub(super) fn take_midi_clock(&self) -> Vec<[u8; 3]> {
+        std::mem::take(&mut lock(&self.0).midi_clock)
     }
 
     /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
@@ -115,9 +126,15 @@ pub(super) fn hear(
     feed: Res<SignalFeed>,
     mut heard: ResMut<Heard>,
     mut status: ResMut<SignalInputStatus>,
+    mut clock: ResMut<BeatClock>,
     time: Option<Res<Time<Real>>>,
 ) {
-    let Waiting { mut sound, channels, rate, messages } = std::mem::take(&mut *lock(&feed.0));
+    let Waiting { mut sound, channels, rate, messages, .. } = {
+        let mut waiting = lock(&feed.0);
+        // The clock takes its own at the start of the next frame.
+        let rest = Waiting { midi_clock: std::mem::take(&mut waiting.midi_clock), ..default() };
+        std::mem::replace(&mut *waiting, rest)
+    };
     let Heard { inputs, seconds_without_sound } = &mut *heard;
     if sound.is_empty() {
         *seconds_without_sound += time.map_or(0.0, |time| time.delta_secs());
@@ -127,7 +144,9 @@ pub(super) fn hear(
     } else {
         *seconds_without_sound = 0.0;
         inputs.hear_sound(sound.make_contiguous(), channels, rate);
+        clock.hear_sound(inputs);
     }
+    inputs.beats = clock.beats();
     inputs.start_frame();
     for message in messages {
         match message {

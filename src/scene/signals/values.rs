@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use super::feed::Heard;
 use crate::in_bevy::Signals;
 use crate::model::{Artwork, Signal};
-use crate::signals::{self, Drive, Levels};
+use crate::signals::{self, BeatClock, Drive, Levels};
 use crate::variation::Variations;
 
 /// A component with the present value of each of the entity's [`Signals`]. The plugin adds it and keeps it.
@@ -76,14 +76,12 @@ pub(in crate::scene) struct KeyframeSignals {
 #[derive(SystemParam)]
 pub(super) struct Moment<'w> {
     heard: Res<'w, Heard>,
-    time: Option<Res<'w, Time>>,
+    clock: Res<'w, BeatClock>,
 }
 
 impl Moment<'_> {
     fn drives(&self, levels: &mut Levels, signals: &[Signal]) -> Vec<Drive> {
-        let (now, step) =
-            self.time.as_ref().map_or((0.0, 0.0), |time| (time.elapsed_secs_f64(), time.delta_secs()));
-        levels.advance(signals, &self.heard.inputs, now, step);
+        levels.advance(signals, &self.heard.inputs, self.clock.seconds(), self.clock.delta_seconds() as f32);
         levels.drives()
     }
 }

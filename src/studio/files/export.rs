@@ -191,6 +191,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
     motion.oscillates &= is_video;
     let signals = is_video.then(|| VideoSignals::new(&keys, settings.fps)).transpose()?;
+    let signals = signals.map(|signals| signals.with_bpm(world.resource::<crate::BeatClock>().bpm()));
     let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_video {

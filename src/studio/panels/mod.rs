@@ -26,6 +26,7 @@ mod palette;
 mod shape;
 mod signal;
 mod signal_source;
+mod tempo;
 mod tiles;
 mod timeline;
 mod triangles;

@@ -5,13 +5,13 @@ use std::net::{Ipv4Addr, SocketAddr};
 use bevy::prelude::*;
 
 use super::widgets::{self, ANY, ERROR, icon, number, row};
-use super::{dialogs, signal_source};
+use super::{dialogs, signal_source, tempo};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::signals::{self, OpenWire, Wiring};
 use crate::studio::scene::{selection, signal_wires};
-use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues};
+use crate::{BeatClock, Signal, SignalInputStatus, SignalInputs, SignalMode, SignalSource, SignalValues, Tempo};
 
 /// The usual port of OSC controllers.
 const OSC_PORT: u16 = 9000;
@@ -56,6 +56,10 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         signal_source::show(ui, &mut signal.source);
         row(ui, "Low", "Its value when the source gives 0").number(&mut signal.low, ANY, 0.01);
         row(ui, "High", "Its value when the source gives 1").number(&mut signal.high, ANY, 0.01);
+        row(ui, "Mode", "Whether its value replaces a number's resting value, is added to it, or multiplies it").show(|ui| {
+            let modes = [("Absolute", SignalMode::Absolute), ("Offset", SignalMode::Offset), ("Factor", SignalMode::Factor)];
+            widgets::one_of(ui, &mut signal.mode, modes)
+        });
         row(ui, "Smoothing", "The time that it takes to follow a jump")
             .with(signal_source::seconds(&mut signal.smoothing));
     });
@@ -78,6 +82,9 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         .inner
     });
     let is_wiring = widgets::button(ui, "Drive a number…", "Or drag a wire from its node");
+    if matches!(signal.source, SignalSource::Rhythm { .. }) {
+        tempo::show(ui, world);
+    }
     listening(ui, world, &mut signal.source);
     signals::change(world, owner, "changing a signal", |all| all[index] = signal);
     if let Some(name) = new_name {
@@ -93,11 +100,13 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     let is_osc = matches!(source, SignalSource::Osc { .. });
     let Some(mut inputs) = world.get_resource::<SignalInputs>().cloned() else { return };
-    if !(is_osc || source.is_audio() || source.is_midi()) {
+    let tempo = matches!(source, SignalSource::Rhythm { .. }).then(|| world.resource::<BeatClock>().tempo());
+    let is_audio = source.is_audio() || tempo == Some(Tempo::Sound);
+    if !(is_osc || is_audio || source.is_midi() || tempo == Some(Tempo::Midi)) {
         return;
     }
     widgets::section(ui, "Input", None);
-    ui.horizontal(|ui| match (is_osc, source.is_audio()) {
+    ui.horizontal(|ui| match (is_osc, is_audio) {
         (true, _) => osc_switch(ui, &mut inputs.osc),
         (_, true) => device_switch(ui, "Listen to sound", &mut inputs.audio),
         _ => device_switch(ui, "Listen to MIDI", &mut inputs.midi),
@@ -106,7 +115,7 @@ fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     let status = world.resource::<SignalInputStatus>();
     let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
     status.messages().for_each(|message| _ = ui.colored_label(color, message));
-    if let Some(heard) = status.last_heard().filter(|&heard| !source.is_audio() && heard != source)
+    if let Some(heard) = status.last_heard().filter(|&heard| (is_osc || source.is_midi()) && heard != source)
         && widgets::button(ui, "Use the control that moved last", &format!("{heard:?}"))
     {
         *source = heard.clone();

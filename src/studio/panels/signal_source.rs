@@ -1,5 +1,6 @@
 //! The settings of each source of a signal, as rows of a form.
 
+use super::tempo;
 use super::widgets::{self, ANY, icon, number, row};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::{SignalSource, Waveform};
@@ -17,16 +18,13 @@ pub fn show(ui: &mut Ui, source: &mut SignalSource) {
     };
     match source {
         SignalSource::Oscillator { waveform, frequency, phase } => {
-            row(ui, "Wave", "Its shape").show(|ui| {
-                let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
-                let options = |ui: &mut Ui| {
-                    Waveform::ALL
-                        .iter()
-                        .for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
-                };
-                list.show_ui(ui, options).response
-            });
+            wave(ui, waveform);
             hertz(ui, "Frequency", "Cycles a second", frequency, 60.0);
+            row(ui, "Phase", "The share of a cycle that it starts at").with(widgets::share(phase));
+        }
+        SignalSource::Rhythm { waveform, period, phase } => {
+            wave(ui, waveform);
+            row(ui, "Period", "The length of a cycle").show(|ui| tempo::span(ui, period));
             row(ui, "Phase", "The share of a cycle that it starts at").with(widgets::share(phase));
         }
         SignalSource::Noise { frequency, seed } => {
@@ -72,6 +70,18 @@ pub fn show(ui: &mut Ui, source: &mut SignalSource) {
         }
         _ => {}
     }
+}
+
+fn wave(ui: &mut Ui, waveform: &mut Waveform) {
+            row(ui, "Wave", "Its shape").show(|ui| {
+                let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
+                let options = |ui: &mut Ui| {
+                    Waveform::ALL
+                        .iter()
+                        .for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
+                };
+                list.show_ui(ui, options).response
+            });
 }
 
 pub fn seconds(value: &mut f32) -> egui::DragValue<'_> {

@@ -140,7 +140,7 @@ impl Slot {
     fn follow(&mut self, world: &mut World, mut wish: Wish) {
         if world.resource::<Variations>().is_animated(&wish.artwork) {
             wish.artwork.composition.time +=
-                world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
+                world.resource::<crate::BeatClock>().seconds_wrapped();
         }
         graph::videos::show_frames(world, &mut wish.artwork);
         let is_new = self.wish.as_ref() != Some(&wish);

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::nodes::{self, Kind, Node, Places};
 use super::{graph, history, selection, signal_wires};
 use crate::studio::notices::Outcome;
-use crate::{Artwork, Flame, Signal, SignalSource, SignalTarget, SignalValues, Signals, limits};
+use crate::{Artwork, Flame, Signal, SignalMode, SignalSource, SignalTarget, SignalValues, Signals, limits};
 
 /// A wire from a signal that has been dropped on a node, until the user says which of its numbers is meant.
 #[derive(Resource, Default)]
@@ -173,7 +173,7 @@ pub fn begin_wire(world: &mut World, from: Node, to: Node) -> Outcome {
     }
     selection::select(world, Kind::Signal(index).of(owner));
     match to.kind {
-        Kind::Morph => add_target(world, owner, index, Signal::MORPH, [0.0, 1.0]),
+        Kind::Morph => add_target(world, owner, index, Signal::MORPH, (SignalMode::Absolute, [0.0, 1.0])),
         _ => world.resource_mut::<Wiring>().0 = Some(OpenWire { owner, index, to }),
     }
     Ok(())
@@ -192,34 +192,35 @@ pub fn choices(world: &World, to: Node) -> Vec<SignalTarget> {
     targets
 }
 
-/// A range from a number's resting value, over which it visibly moves.
-pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> [f32; 2] {
+/// A range that is relative to a number's resting value and starts there, over which it visibly moves.
+pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> (SignalMode, [f32; 2]) {
     let (least, most) = (*range.start(), *range.end());
     // An effect declares the range in which it is of use, unless it is a variation.
     if path.starts_with("nodes[") && most - least < 1e6 {
         let span = if path.ends_with(".presence") { 1.0 } else { 0.25 * (most - least) };
-        return [*value, if value + span <= most { value + span } else { (value - span).max(least) }];
+        return (SignalMode::Offset, [0.0, if value + span <= most { span } else { (-span).max(least - value) }]);
     }
-    let span = match path.rsplit('.').next().unwrap_or_default() {
+    let (mode, span) = match path.rsplit('.').next().unwrap_or_default() {
         // A generator's is in degrees, and the camera's in radians.
-        "angle" if index_in(path, "flames").is_some() => 30.0,
-        "shift" => 1.0,
-        "zoom" | "scale" => 0.2 * value,
-        "brightness" | "exposure" | "weight" | "frequency" if *value != 0.0 => *value,
-        _ => 0.25 * value.abs().max(1.0),
+        "angle" if index_in(path, "flames").is_some() => (SignalMode::Offset, 30.0),
+        "shift" => (SignalMode::Offset, 1.0),
+        "zoom" | "scale" => (SignalMode::Factor, 0.2),
+        "brightness" | "exposure" | "weight" | "frequency" if *value != 0.0 => (SignalMode::Factor, 1.0),
+        _ => (SignalMode::Offset, 0.25 * value.abs().max(1.0)),
     };
+    let start = f32::from(mode == SignalMode::Factor);
     // A number that rests at the top of its range can only fall.
-    [*value, if *value >= most { value - span } else { value + span }]
+    (mode, [start, if *value >= most { start - span } else { start + span }])
 }
 
 /// The first target also gives the signal its range, unless other signals follow its value.
-pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, [low, high]: [f32; 2]) {
+pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, (mode, [low, high]): (SignalMode, [f32; 2])) {
     change(world, owner, "wiring", |signals| {
         let is_followed = Signal::are_named_by_others(signals).get(index) == Some(&true);
         let is_new = |signal: &&mut Signal| signal.targets.iter().all(|old| old != path);
         let Some(signal) = signals.get_mut(index).filter(is_new) else { return };
         if signal.targets.is_empty() && !is_followed {
-            (signal.low, signal.high) = (low, high);
+            (signal.mode, signal.low, signal.high) = (mode, low, high);
         }
         signal.targets.push(path.into());
     });

@@ -47,7 +47,7 @@ impl Animate {
         let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
         let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
         if shapes.is_empty() {
-            prepare_signals(&mut artworks, sound.is_some());
+            prepare_signals(&mut artworks, sound.is_some(), self.bpm.is_some());
             return self.script(artworks, motion, frames, self.blur, sound);
         }
         if !artworks.is_empty() {
@@ -143,7 +143,7 @@ impl Animate {
         if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?);
+        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?.with_beat(self.beat));
         let clock = Clock::new(self.fps, &keys)?;
         if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
             say!(
@@ -159,12 +159,12 @@ impl Animate {
 }
 
 /// With sound, a keyframe that has no signals gets those that move it to music.
-fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
+fn prepare_signals(keys: &mut [Artwork], has_sound: bool, has_tempo: bool) {
     for key in keys.iter_mut().filter(|key| has_sound && key.signals.is_empty()) {
         key.signals = key.music_signals();
     }
     match (has_sound, play::follow(keys, SignalSource::is_audio)) {
-        (true, false) => say!("warning: none of the flames' signals follows the sound"),
+        (true, false) if !has_tempo => say!("warning: none of the flames' signals follows the sound"),
         (false, true) => say!("warning: the signals that follow sound rest without --audio"),
         _ => {}
     }

@@ -2,13 +2,15 @@
 
 mod keyframes;
 mod replay;
+mod tempo;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::{FileKind, FlameFile, Video};
+use fractal_flames_engine::signals::SteadyBeat;
+use fractal_flames_engine::{FileKind, FlameFile, Tempo, Video};
 
 use crate::arguments::{self, Common, Size, count, fraction};
 use crate::changes::Changes;
@@ -67,6 +69,9 @@ pub struct Animate {
     /// A sound file for the signals to follow, and for an .mp4, .webm or .mov to hold. Flames with no signals move to it too
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
+    /// Beats a minute, for all that is given in beats and bars; `sound` or `auto` finds them in the --audio [default: 120]
+    #[arg(long, value_name = "N|sound", allow_negative_numbers = true)]
+    bpm: Option<Tempo>,
     /// Frames a second. A saved chase has its own, unless this is given
     #[arg(long, value_name = "N", value_parser = arguments::fps(), default_value = "30")]
     fps: f32,
@@ -119,6 +124,9 @@ pub struct Animate {
     /// Whether `output` is only on its way to standard output.
     #[arg(skip)]
     is_piped: bool,
+    /// What `bpm` comes to, once the sound has been read.
+    #[arg(skip)]
+    beat: SteadyBeat,
 }
 
 impl Animate {
@@ -176,6 +184,7 @@ impl Animate {
         self.check(is_fit)?;
         let list = list.check()?;
         let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
+        self.beat = tempo::beat(self.bpm, sound.as_ref())?;
         let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
@@ -291,6 +300,7 @@ impl Animate {
         backdrop::check_transparent(self.transparent, &self.output)?;
         refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.bpm.is_some(), "--bpm is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
         refuse_if(is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture")?;
         refuse_if(

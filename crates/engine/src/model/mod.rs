@@ -40,7 +40,7 @@ pub use locks::Locks;
 pub use motif::{Motif, MotifCopy};
 pub use node_picture::NodePicture;
 pub use shape::{Root, Shape};
-pub use signal::{Signal, SignalSource, Waveform};
+pub use signal::{Signal, SignalMode, SignalSource, Waveform};
 pub use tempo::{Span, Tempo};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 

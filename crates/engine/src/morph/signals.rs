@@ -5,7 +5,7 @@ use super::mix::Mix;
 use super::tracks::{Key, Layer, Look, Part};
 use crate::model::path::{NumberPath, split_index};
 use crate::model::signal::Separated;
-use crate::model::{Artwork, Flame, Generator, Signal, Variation, limits};
+use crate::model::{Artwork, Flame, Generator, Signal, SignalMode, Variation, limits};
 use crate::numbers::within;
 use crate::variation::Variations;
 
@@ -35,7 +35,11 @@ pub(super) fn carry(blend: &mut Artwork, origins: &[Origin], keys: &Mix<Key>, re
                 // A layer fades out by its brightness or opacity, and a signal must not light it up again.
                 let is_faded = *number.range.start() >= 0.0 && blended < unit * rest;
                 let strength = share * if is_faded { blended / rest } else { unit };
-                let [low, high] = [signal.low, signal.high].map(|end| blended + strength * (end - rest));
+                let [low, high] = [signal.low, signal.high].map(|end| match signal.mode {
+                    SignalMode::Absolute => blended + strength * (end - rest),
+                    SignalMode::Offset => strength * end,
+                    SignalMode::Factor => 1.0 + share * (end - 1.0),
+                });
                 carried.push(source.clone().with_range(low, high).with_target(moved));
             }
         }

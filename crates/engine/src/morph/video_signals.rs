@@ -7,8 +7,8 @@ use bevy_math::curve::Curve;
 use super::Morph;
 use crate::error::{Result, ensure};
 use crate::format::Sound;
-use crate::model::{Artwork, Signal};
-use crate::signals::{self, Drive, Inputs, Levels};
+use crate::model::{Artwork, Signal, Tempo};
+use crate::signals::{self, Drive, Inputs, Levels, SteadyBeat};
 use crate::variation::Variations;
 
 /// Smoothing takes steps of about this many seconds, so that it is alike at any frame rate.
@@ -42,12 +42,13 @@ impl Soundtrack {
 
 /// Plays the signals of a morph's keyframes through the frames of a video.
 ///
-/// Oscillators, noise and expressions follow the video's time. Signals of sound, MIDI and OSC rest.
+/// Oscillators, noise and expressions follow the video's time, and rhythms its [tempo](Self::with_bpm). Signals of sound, MIDI and OSC rest.
 pub struct VideoSignals {
     has_signals: bool,
     /// Those of the first keyframe that steers the morph.
     steering: Vec<Signal>,
     soundtrack: Option<Soundtrack>,
+    beat: SteadyBeat,
     inputs: Inputs,
     /// Those of the signals of all keyframes.
     levels: Levels,
@@ -92,12 +93,26 @@ impl VideoSignals {
             has_signals: !followed.is_empty(),
             steering: keys.iter().map(signals::steering).find(|own| !own.is_empty()).unwrap_or_default(),
             soundtrack: sound.map(Soundtrack::new).transpose()?,
+            beat: SteadyBeat::default(),
             inputs: Inputs::default(),
             levels: Levels::default().for_signals(&followed),
             steps_a_frame: steps_a_frame as usize,
             step_seconds: 1.0 / (f64::from(fps) * steps_a_frame),
             next_step: 0,
         })
+    }
+
+    /// Sets the beats a minute, which are 120 otherwise. A tempo that is out of [range](Tempo::BPM_RANGE) is ignored.
+    #[must_use]
+    pub fn with_bpm(self, bpm: f32) -> Self {
+        if Tempo::BPM_RANGE.contains(&bpm) { self.with_beat(SteadyBeat { bpm, start: 0.0 }) } else { self }
+    }
+
+    /// Sets the tempo, and the time of the first beat.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_beat(self, beat: SteadyBeat) -> Self {
+        Self { beat, ..self }
     }
 
     fn advance_to(&mut self, frame: usize) {
@@ -108,6 +123,7 @@ impl VideoSignals {
                 soundtrack.play_until(now + Inputs::SOUND_DELAY, &mut self.inputs);
             }
             let step = if self.next_step == 0 { 0.0 } else { self.step_seconds as f32 };
+            self.inputs.beats = self.beat.beats_at(now);
             self.levels.step(&self.inputs, now, step);
             self.next_step += 1;
         }

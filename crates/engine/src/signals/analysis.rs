@@ -114,8 +114,12 @@ impl Analyser {
         })
     }
 
-    /// Takes one sample of each channel.
-    pub fn push(&mut self, frame: &[f32]) {
+    pub fn hop_seconds(&self) -> f64 {
+        self.hop as f64 / f64::from(self.rate)
+    }
+
+    /// Takes one sample of each channel. At the end of a hop, returns the strength of any onset in it.
+    pub fn push(&mut self, frame: &[f32]) -> Option<f32> {
         /// Floats may go past full scale. One wild sample, though, would leave the peaks high for minutes.
         const LOUDEST: f32 = 16.0;
         let tame = |sample: &f32| if sample.is_finite() { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 };
@@ -126,17 +130,17 @@ impl Analyser {
             samples.resize(self.window.len(), sample);
         }
         self.until_hop -= 1;
-        if self.until_hop == 0 {
+        (self.until_hop == 0).then(|| {
             self.until_hop = self.hop;
-            let seconds = self.hop as f32 / self.rate as f32;
+            let seconds = self.hop_seconds() as f32;
             let fade = (-seconds / PEAK_HALF_LIFE).exp2();
             let spectra: Vec<Bands> = self.samples.iter().map(|samples| self.spectrum(samples)).collect();
             self.powers = std::array::from_fn(|band| {
                 spectra.iter().map(|powers| powers[band]).sum::<f32>() / spectra.len() as f32
             });
             self.follow_peaks(fade);
-            self.follow_beat(seconds, fade.sqrt());
-        }
+            self.follow_beat(seconds, fade.sqrt())
+        })
     }
 
     fn spectrum(&self, samples: &VecDeque<f32>) -> Bands {
@@ -164,15 +168,17 @@ impl Analyser {
         }
     }
 
-    fn follow_beat(&mut self, seconds: f32, fade: f32) {
+    /// Returns the rise, less what a held chord's flutter may give.
+    fn follow_beat(&mut self, seconds: f32, fade: f32) -> f32 {
         let (amplitudes, cymbals) = (self.powers.map(f32::sqrt), band_of(CYMBAL_HERTZ));
         let risen = |band: usize| {
             let before = EARLIER_HOPS.map(|ago| self.earlier[ago - 1][band]).fold(0.0, f32::max);
             (amplitudes[band] - before).max(0.0) * if band < cymbals { 1.0 } else { CYMBAL_WEIGHT }
         };
         let rise = (0..BANDS).map(|band| risen(band).powi(2)).sum::<f32>().sqrt();
+        let amplitude = self.powers.iter().sum::<f32>().sqrt();
         let threshold = (SHARE_OF_PEAK_RISE * self.peak_rise)
-            .max(SHARE_OF_AMPLITUDE * self.powers.iter().sum::<f32>().sqrt())
+            .max(SHARE_OF_AMPLITUDE * amplitude)
             .max(TIMES_MEAN_RISE * self.mean_rise)
             .max(SILENCE.sqrt());
         self.seconds_since_beat += seconds;
@@ -183,6 +189,7 @@ impl Analyser {
         self.mean_rise += seconds * (rise - self.mean_rise);
         self.earlier.pop_back();
         self.earlier.push_front(amplitudes);
+        (rise - (0.5 * SHARE_OF_AMPLITUDE * amplitude).max(SILENCE.sqrt())).max(0.0)
     }
 
     /// The loudness between two frequencies, as a share of its recent peak.

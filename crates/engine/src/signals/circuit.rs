@@ -83,7 +83,7 @@ fn identities(signals: &[Signal], wires: &Wires, order: &[usize]) -> Vec<u64> {
         wires.drivers[index].iter().for_each(|(from, number)| (of_values[*from], number).hash(&mut hasher));
         (format!("{source:?}"), signal.smoothing.to_bits()).hash(&mut hasher);
         of_levels[index] = hasher.finish();
-        [signal.low, signal.high].map(f32::to_bits).hash(&mut hasher);
+        ([signal.low, signal.high].map(f32::to_bits), signal.mode).hash(&mut hasher);
         of_values[index] = hasher.finish();
     }
     of_levels

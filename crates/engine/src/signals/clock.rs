@@ -5,10 +5,14 @@
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
 
+use super::Inputs;
 use super::midi_clock::MidiClock;
 use crate::model::{Span, Tempo};
 
 const BAR: f64 = Span::BEATS_PER_BAR as f64;
+/// The seconds after which `time()` starts again, so that an `f32` holds it to half a millisecond. This is also
+/// 1130 × 2π to within a millisecond, so neither `sin(0.1 * time())` nor `fract(0.1 * time())` jumps.
+const WRAP_SECONDS: f64 = 7100.0;
 /// The seconds in which the count makes up 63% of its distance from the beat.
 const CATCH_UP_SECONDS: f64 = 0.1;
 /// The tempo is that of at most so many taps.
@@ -18,7 +22,7 @@ const TAP_TOLERANCE: f64 = 0.3;
 
 /// A resource with the time that signals, `time()`, living loops and sets follow: seconds, and beats at a tempo.
 ///
-/// It pauses and slows with Bevy's `Time<Virtual>`, but loses no time in a long frame, as that does. A tempo that is
+/// It pauses and slows with Bevy's `Time<Virtual>`, but unlike that it loses no time in a long frame. A tempo that is
 /// out of [range](Tempo::BPM_RANGE), unsteady or no longer heard leaves the last good one.
 ///
 /// ```
@@ -137,6 +141,11 @@ impl BeatClock {
         self.seconds
     }
 
+    /// The seconds that a live picture adds to `time()`. They start again at 7,100, to stay precise.
+    pub fn seconds_wrapped(&self) -> f32 {
+        (self.seconds % WRAP_SECONDS) as f32
+    }
+
     /// The seconds since the last frame.
     pub fn delta_seconds(&self) -> f64 {
         self.delta_seconds
@@ -191,26 +200,22 @@ impl BeatClock {
     pub fn hear_midi<'a>(&mut self, messages: impl IntoIterator<Item = &'a [u8]>) {
         let pulse = self.midi.hear(messages, self.real_seconds, self.real_delta, self.beats);
         if let Some(pulse) = pulse.filter(|_| self.follows_midi()) {
-            if let Some(bpm) = pulse.bpm {
-                self.take_bpm(bpm);
-            }
-            if let Some(beats) = pulse.beats {
+            let is_sane = pulse.bpm.is_none_or(|bpm| self.take_bpm(bpm));
+            if let Some(beats) = pulse.beats.filter(|_| is_sane) {
                 self.steer(beats, BAR);
             }
         }
     }
 
-    /// Whether it takes its tempo from the sound at the moment.
+    /// Follows the beat of what has been heard, if it takes its tempo from the sound at the moment.
     #[doc(hidden)]
-    pub fn follows_sound(&self) -> bool {
-        matches!(self.tempo, Tempo::Sound | Tempo::Auto) && !self.follows_midi()
-    }
-
-    /// Follows a sound of this tempo, which is so many `beats` past one of its beats.
-    #[doc(hidden)]
-    pub fn hear_beat(&mut self, bpm: f32, beats: f64) {
-        if self.follows_sound() && self.take_bpm(bpm) {
-            self.steer(beats, 1.0);
+    pub fn hear_sound(&mut self, inputs: &mut Inputs) {
+        if matches!(self.tempo, Tempo::Sound | Tempo::Auto)
+            && !self.follows_midi()
+            && let Some(beat) = inputs.search_for_beat()
+            && self.take_bpm(beat.bpm)
+        {
+            self.steer(beat.beats_at(0.0), 1.0);
         }
     }
 

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::analysis::Analyser;
+use super::beat::{BeatTracker, SteadyBeat};
 use crate::model::{SignalSource, Waveform};
 use crate::plan::random;
 
@@ -30,7 +31,10 @@ type MidiKey = (Control, Option<u8>);
 
 #[derive(Default)]
 pub struct Inputs {
+    /// The clock's count of beats.
+    pub beats: f64,
     sound: Option<Analyser>,
+    tracker: BeatTracker,
     midi: BTreeMap<MidiKey, f32>,
     /// The notes that were struck in this frame, and those of them that have been let go again.
     struck: BTreeSet<MidiKey>,
@@ -44,11 +48,20 @@ impl Inputs {
     /// Hears the next samples of sound, with `channels` interleaved, and `rate` a second in each.
     pub fn hear_sound(&mut self, samples: &[f32], channels: u16, rate: u32) {
         if self.sound.as_ref().is_none_or(|analyser| (analyser.channels, analyser.rate) != (channels, rate)) {
-            self.sound = Analyser::new(channels, rate);
+            (self.sound, self.tracker) = (Analyser::new(channels, rate), BeatTracker::default());
         }
         if let Some(analyser) = &mut self.sound {
-            samples.chunks_exact(channels.max(1).into()).for_each(|frame| analyser.push(frame));
+            for frame in samples.chunks_exact(channels.max(1).into()) {
+                if let Some(strength) = analyser.push(frame) {
+                    self.tracker.push(strength, analyser.hop_seconds());
+                }
+            }
         }
+    }
+
+    /// Twice a second of sound at most, its beat, if that is steady. The latest sample is at time 0.
+    pub fn search_for_beat(&mut self) -> Option<SteadyBeat> {
+        self.tracker.search(self.sound.as_ref()?.hop_seconds())
     }
 
     /// The seconds by which the levels of sound trail the latest sample.
@@ -109,7 +122,7 @@ impl Inputs {
     /// settings that are NaN, or for a source that follows other signals.
     pub(super) fn level(&self, source: &SignalSource, cycles: Option<f64>) -> Option<f32> {
         let level = match *source {
-            SignalSource::Oscillator { waveform, phase, .. } => wave(waveform, cycles? + f64::from(phase))?,
+            SignalSource::Oscillator { waveform, phase, .. } | SignalSource::Rhythm { waveform, phase, .. } => wave(waveform, cycles? + f64::from(phase))?,
             SignalSource::Noise { seed, .. } => noise(seed, cycles?),
             SignalSource::Level => self.sound.as_ref()?.band(0.0, f32::INFINITY),
             SignalSource::Band { from, to } => self.sound.as_ref()?.band(from, to),

@@ -8,10 +8,10 @@ use std::mem::discriminant;
 
 use super::circuit::Circuit;
 use super::gates::Gate;
-use super::targets::combined;
+use super::targets::{Pull, combined};
 use super::{Drive, Inputs};
 use crate::model::signal::Wire;
-use crate::model::{Signal, SignalSource};
+use crate::model::{Signal, SignalSource, Span, Tempo};
 use crate::numbers::Range;
 
 /// So near to its source, a level takes the source's value. A picture can then rest, and finish refining.
@@ -49,17 +49,27 @@ impl Levels {
             .iter()
             .map(|&index| (self.circuit.identities[index], self.states[index]))
             .collect();
+        let old = &self.circuit.signals;
+        let differences = old.iter().zip(signals).filter(|(old, new)| old.source != new.source).count();
+        let is_one_edit = old.len() == signals.len() && differences <= 1;
         // One that is being edited, or follows one that is, keeps its phase and what it holds.
         let before_edit = |index: usize| {
-            let (old, new) = (self.circuit.signals.get(index)?, &signals[index]);
+            let (old, new) = (old.get(index)?, &signals[index]);
             let remembers = circuit.wires.needs(index).next().is_some()
-                || matches!(new.source, SignalSource::Expression { .. });
+                || matches!(new.source, SignalSource::Expression { .. })
+                || (frequency(&new.source).is_some() && old.targets == new.targets);
             (remembers && old.name == new.name && discriminant(&old.source) == discriminant(&new.source))
                 .then(|| self.states[index])
         };
         let mut states = vec![State::default(); signals.len()];
         for &index in &circuit.order {
-            let state = known.get(&circuit.identities[index]).copied().or_else(|| before_edit(index));
+            let identity = circuit.identities[index];
+            // An oscillator that has been given the frequency of another keeps its own phase.
+            let own = match self.circuit.identities.get(index) == Some(&identity) {
+                true => Some(self.states[index]),
+                false => before_edit(index).filter(|_| is_one_edit && frequency(&signals[index].source).is_some()),
+            };
+            let state = own.or_else(|| known.get(&identity).copied()).or_else(|| before_edit(index));
             states[index] = State { value: None, ..state.unwrap_or_default() };
         }
         Self { circuit, states, now: self.now }
@@ -77,16 +87,13 @@ impl Levels {
     pub fn step(&mut self, inputs: &Inputs, now: f64, step: f32) {
         for &index in &self.circuit.order {
             let (signal, mut state) = (self.driven(index), self.states[index]);
-            if let SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } =
-                signal.source
-            {
-                // A frequency that moves is summed over time. Times the whole time, it would make the phase jump.
-                let is_driven =
-                    self.circuit.wires.drivers[index].iter().any(|(_, number)| number == "frequency");
-                let (start, since) =
-                    state.cycles.filter(|_| is_driven).map_or((0.0, 0.0), |old| (old, self.now));
-                state.cycles =
-                    Some(start + (now - since) * f64::from(frequency)).filter(|sum| sum.is_finite());
+            if let Some(frequency) = frequency(&signal.source) {
+                // A frequency is summed over time. Times the whole time, each change of it would make the phase jump.
+                let (start, since) = state.cycles.map_or((0.0, 0.0), |old| (old, self.now));
+                state.cycles = Some(start + (now - since) * frequency).filter(|sum| sum.is_finite());
+            } else if let SignalSource::Rhythm { period, .. } = signal.source {
+                // Beats and bars are as many beats at any tempo.
+                state.cycles = Some(inputs.beats / f64::from(period.beats(Tempo::DEFAULT_BPM)));
             }
             let goal = match self.combine(index, &signal.source, &mut state, now, step) {
                 Some(level) => Some(level).filter(|level| level.is_finite()),
@@ -111,7 +118,7 @@ impl Levels {
         if !drivers.is_empty() {
             for number in signal.to_mut().numbers() {
                 let own = drivers.iter().filter(|(_, name)| name == number.name);
-                let drives = own.map(|&(from, _)| (self.value(from), 1.0));
+                let drives = own.map(|&(from, _)| Pull { value: self.value(from), share: 1.0, mode: self.circuit.signals[from].mode });
                 let range = Range { least: *number.range.start(), most: *number.range.end() };
                 *number.value = combined(*number.value, drives, range).unwrap_or(*number.value);
             }
@@ -177,9 +184,18 @@ impl Levels {
         for (signal, state) in self.circuit.signals.iter().zip(&self.states) {
             let outer = signal.targets.iter().filter(|path| Signal::split_path(path).is_none());
             let (value, share) = (state.value, signal.share.unwrap_or(1.0));
-            drives.extend(outer.map(|path| Drive { path: path.clone(), value, share }));
+            drives.extend(outer.map(|path| Drive { path: path.clone(), value, share, mode: signal.mode }));
         }
         drives
+    }
+}
+
+/// The cycles a second of a source that runs by the seconds.
+fn frequency(source: &SignalSource) -> Option<f64> {
+    match *source {
+        SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } => Some(frequency.into()),
+        SignalSource::Rhythm { period: Span::Seconds(seconds), .. } => Some(f64::from(seconds).recip()),
+        _ => None,
     }
 }
 

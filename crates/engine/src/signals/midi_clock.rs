@@ -20,7 +20,9 @@ const SHORTEST_FIT: f64 = 0.75;
 /// The counts of a steady clock lie within half a tick of the line. This is the most for their root mean square.
 const MOST_SCATTER: f64 = 0.6;
 /// After so many seconds without a tick, the clock is gone. The slowest tempo has two ticks in that time.
-const TIMEOUT: f64 = 0.25;
+const TIMEOUT: f64 = 0.3;
+/// A frame counts for no more of that time. The ticks of a long frame may have been counted in the one before.
+const LONGEST_SILENT_FRAME: f64 = 0.1;
 
 /// What the ticks of a frame tell.
 pub(super) struct Pulse {
@@ -43,6 +45,12 @@ pub(super) struct MidiClock {
     /// The place of the next tick in the song, in ticks. It is not known of a clock that is already running.
     position: Option<f64>,
     is_stopped: bool,
+    silent_seconds: f64,
+}
+
+/// Whether a MIDI message with this status byte is one of the clock's.
+pub fn is_midi_clock(status: u8) -> bool {
+    [TICK, START, CONTINUE, STOP, SONG_POSITION].contains(&status)
 }
 
 impl MidiClock {
@@ -80,13 +88,15 @@ impl MidiClock {
         }
         let last = self.counts.back().copied();
         if ticks == 0.0 {
-            if last.is_some_and(|last| now - last.seconds > TIMEOUT) {
+            self.silent_seconds += delta.min(LONGEST_SILENT_FRAME);
+            if last.is_some() && self.silent_seconds > TIMEOUT {
                 self.counts.clear();
                 // Many devices send no ticks while they are stopped, and then go on from the same place.
                 self.position = self.position.filter(|_| self.is_stopped || is_told);
             }
             return None;
         }
+        self.silent_seconds = 0.0;
         // The last tick came at some time within this frame, and within a tick's length of its end.
         let seconds = now - 0.5 * delta / ticks;
         self.counts.push_back(Count { seconds, ticks: last.map_or(0.0, |last| last.ticks) + ticks });

@@ -1,13 +1,14 @@
 //! Writes the values of signals into an artwork.
 //!
 //! `number = clamp(rest + Σ share · (value − rest))`, over the signals that have it as a target and have been heard.
+//! A relative signal's value is first added to `rest`, or multiplied by it.
 
 use std::collections::BTreeSet;
 
 use super::Levels;
 use crate::model::path::NumberPath;
 use crate::model::signal::Separated;
-use crate::model::{Artwork, Signal};
+use crate::model::{Artwork, Signal, SignalMode};
 use crate::numbers::{self, ANY, Number, Numbered, Range, Visit, Walk};
 use crate::variation::Variations;
 
@@ -38,25 +39,37 @@ pub struct Drive {
     pub value: Option<f32>,
     /// How far it takes the number from its resting value to `value`, from 0 to 1.
     pub share: f32,
+    pub mode: SignalMode,
 }
 
 impl Drive {
-    fn pull(&self) -> (Option<f32>, f32) {
-        (self.value, self.share)
+    fn pull(&self) -> Pull {
+        Pull { value: self.value, share: self.share, mode: self.mode }
     }
 }
 
-/// Each of the `drives` is a value and its share.
+/// A [`Drive`] without its path.
+pub(super) struct Pull {
+    pub value: Option<f32>,
+    pub share: f32,
+    pub mode: SignalMode,
+}
+
 pub(super) fn combined(
     rest: f32,
-    drives: impl Iterator<Item = (Option<f32>, f32)>,
+    drives: impl Iterator<Item = Pull>,
     range: Range,
 ) -> Option<f32> {
     let rest = f64::from(rest);
     // Written so that one whole drive gives just its value, however large the resting value is.
-    let moved = |(value, share): (Option<f32>, f32)| {
-        let share = f64::from(share);
-        Some(share * f64::from(value?) + (1.0 - share) * rest)
+    let moved = |Pull { value, share, mode }| {
+        let (value, share) = (f64::from(value?), f64::from(share));
+        let value = match mode {
+            SignalMode::Absolute => value,
+            SignalMode::Offset => rest + value,
+            SignalMode::Factor => rest * value,
+        };
+        Some(share * value + (1.0 - share) * rest)
     };
     let sum = drives.filter_map(moved).reduce(|sum, value| sum + (value - rest))?;
     (!sum.is_nan()).then(|| (sum as f32).clamp(range.least, range.most))

@@ -27,6 +27,7 @@ pub fn run(arguments: Play) -> Result<()> {
     (inputs.audio, inputs.midi, inputs.osc) = (arguments.audio, arguments.midi, arguments.osc);
     show.run(|app| {
         app.insert_resource(inputs)
+            .insert_resource(bevy_fractal_flames::BeatClock::new(arguments.bpm.unwrap_or_default()))
             .insert_resource(Playlist::new(arguments.files, arguments.hold, arguments.morph))
             .insert_non_send(watcher)
             .add_systems(Update, (watch::receive, steer, fill_window, playlist::show, tell_of_inputs).chain())

@@ -18,7 +18,7 @@ use super::spelling::is_default;
 /// Moves numbers of an artwork while it is shown: with an oscillator, with sound, or from a controller.
 ///
 /// Its source gives a level from 0 to 1, which is smoothed and then mapped to `low..high`. Each target takes
-/// that value. Until the source has been heard, the targets rest at the artwork's own values.
+/// that value, or is moved by it, as its [`mode`](Self::mode) says. Until the source has been heard, the targets rest at the artwork's own values.
 /// Signals can also [follow one another](SignalSource::inputs), and drive one another's numbers.
 ///
 /// ```
@@ -44,6 +44,10 @@ pub struct Signal {
     /// Its value when the source gives 1. It may be below `low`.
     #[serde(default = "one")]
     pub high: f32,
+    /// Whether its value replaces a target's resting value, or is relative to that.
+    #[serde(default, skip_serializing_if = "is_default")]
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub mode: SignalMode,
     /// The seconds in which it covers 63% of a jump of the source. At 0 it follows at once.
     #[serde(default, skip_serializing_if = "is_default")]
     pub smoothing: f32,
@@ -56,6 +60,20 @@ pub struct Signal {
     #[serde(skip)]
     #[cfg_attr(feature = "bevy", reflect(ignore))]
     pub(crate) share: Option<f32>,
+}
+
+/// What a [`Signal`]'s value does to a target. A relative signal stays right when its flame is edited or learned again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
+#[non_exhaustive]
+pub enum SignalMode {
+    /// It replaces the resting value.
+    #[default]
+    Absolute,
+    /// It is added to the resting value.
+    Offset,
+    /// It multiplies the resting value.
+    Factor,
 }
 
 fn one() -> f32 {
@@ -73,6 +91,7 @@ impl Signal {
             source,
             low: 0.0,
             high: 1.0,
+            mode: SignalMode::Absolute,
             smoothing: 0.0,
             targets: Vec::new(),
             share: None,
@@ -89,6 +108,12 @@ impl Signal {
     #[must_use]
     pub fn with_range(self, low: f32, high: f32) -> Self {
         Self { low, high, ..self }
+    }
+
+    /// Sets the [`mode`](Self::mode).
+    #[must_use]
+    pub fn with_mode(self, mode: SignalMode) -> Self {
+        Self { mode, ..self }
     }
 
     /// Sets the [`smoothing`](Self::smoothing), in seconds.
@@ -122,6 +147,7 @@ impl Signal {
             SignalSource::Oscillator { frequency, phase, .. } => {
                 vec![any("frequency", frequency), any("phase", phase)]
             }
+            SignalSource::Rhythm { phase, .. } => vec![any("phase", phase)],
             SignalSource::Noise { frequency, .. } => vec![any("frequency", frequency)],
             SignalSource::Band { from, to } => vec![not_negative("from", from), not_negative("to", to)],
             SignalSource::Beat { decay } => vec![not_negative("decay", decay)],

@@ -7,6 +7,7 @@ use crate::model::derives::*;
 use serde::{Deserialize, Serialize};
 
 use super::one;
+use crate::model::Span;
 
 /// Halfway through a signal's usual range.
 const THRESHOLD: f32 = 0.5;
@@ -19,7 +20,7 @@ fn threshold() -> f32 {
 ///
 /// Those of sound are measured against the loudest of the last seconds, so the input's gain does not matter.
 ///
-/// Those from [`Add`](Self::Add) on follow other signals of the same list, by their names. They take those signals'
+/// Those from [`Add`](Self::Add) to [`Expression`](Self::Expression) follow other signals of the same list, by their names. They take those signals'
 /// values, each within its own range, and may give a level outside 0 to 1. The usual range passes that on as it is.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames")]
@@ -145,6 +146,17 @@ pub enum SignalSource {
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         inputs: BTreeMap<String, String>,
     },
+    /// A wave whose period is in beats or bars of the [`BeatClock`](crate::BeatClock), and stays locked to them.
+    Rhythm {
+        /// Its shape.
+        #[serde(default)]
+        waveform: Waveform,
+        /// The length of a cycle.
+        period: Span,
+        /// The share of a cycle that has passed at beat 0.
+        #[serde(default)]
+        phase: f32,
+    },
 }
 
 impl SignalSource {
@@ -160,6 +172,11 @@ impl SignalSource {
     /// A sine wave of so many cycles a second.
     pub fn sine(frequency: f32) -> Self {
         Self::Oscillator { waveform: Waveform::Sine, frequency, phase: 0.0 }
+    }
+
+    /// A wave that repeats after so many beats or bars.
+    pub fn rhythm(waveform: Waveform, period: Span) -> Self {
+        Self::Rhythm { waveform, period, phase: 0.0 }
     }
 
     /// The OSC messages to an address.
@@ -218,6 +235,7 @@ impl SignalSource {
                 text: "abs(sin(time() + a))".into(),
                 inputs: [("a".into(), String::new())].into(),
             },
+            Self::rhythm(Waveform::Sine, Span::Bars(1.0)),
         ]
     }
 
@@ -238,6 +256,7 @@ impl SignalSource {
             Self::Envelope { .. } => "Envelope",
             Self::SampleAndHold { .. } => "Sample and hold",
             Self::Expression { .. } => "Expression",
+            Self::Rhythm { .. } => "Rhythm",
         }
     }
 

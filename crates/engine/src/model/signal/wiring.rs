@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Signal, SignalSource};
+use super::{Signal, SignalMode, SignalSource};
 use crate::error::{FlameError, Result, excerpt};
 use crate::model::path::NumberPath;
 
@@ -178,7 +178,7 @@ impl Signal {
     /// A signal of the same value, with no targets, whose range can be changed without effect on any other signal.
     fn stand_in(&self, is_named_by_others: bool) -> Self {
         match is_named_by_others {
-            true => Self { share: self.share, ..Self::new(SignalSource::add(&self.name, "")) },
+            true => Self { mode: self.mode, share: self.share, ..Self::new(SignalSource::add(&self.name, "")) },
             false => Self { targets: Vec::new(), ..self.clone() },
         }
     }
@@ -210,7 +210,7 @@ impl Separated {
 }
 
 /// Scales the ranges of signals as [`Artwork::zoom`](crate::model::Artwork::zoom) scales their targets. One whose
-/// targets scale differently becomes several, and one that others name keeps its own range.
+/// targets scale differently becomes several, and one that others name keeps its own range. A factor has no scale.
 pub fn zoom(signals: &mut Vec<Signal>, factor: f32) {
     let power = |path: &String| match NumberPath::parse(path).to_string() {
         path if path.ends_with(".tone.exposure") => 2,
@@ -218,6 +218,10 @@ pub fn zoom(signals: &mut Vec<Signal>, factor: f32) {
     };
     let are_named = Signal::are_named_by_others(signals);
     for (signal, is_named) in std::mem::take(signals).into_iter().zip(are_named) {
+        if signal.mode == SignalMode::Factor {
+            signals.push(signal);
+            continue;
+        }
         let mut powers: BTreeSet<i32> = signal.targets.iter().map(power).collect();
         powers.extend((is_named || powers.is_empty()).then_some(0));
         signals.extend(powers.into_iter().map(|own| {
