@@ -96,6 +96,10 @@ impl Losses {
 }
 
 impl Nodes {
+    pub fn into_nodes(self) -> Vec<GraphNode> {
+        self.nodes
+    }
+
     pub fn add_to(&self, artwork: &mut Artwork) -> Result<()> {
         if self.nodes.is_empty() {
             return Ok(());

@@ -76,6 +76,15 @@ fn select(mut file: FlameFile, path: &Path, index: Option<usize>) -> Result<Flam
 
 /// A file, or only the entry that is [`picked`]. It prints the warnings about what it returns.
 pub fn load(name: &Path, index: Option<usize>) -> Result<FlameFile> {
+    let file = load_or_set(name, index)?;
+    if file.entries() == 0 {
+        return Err(format!("{}: this is a set that only names other files, for `flames play`", name.display()).into());
+    }
+    Ok(file)
+}
+
+/// Like [`load`], but it may also be a set that holds no flame of its own.
+pub fn load_or_set(name: &Path, index: Option<usize>) -> Result<FlameFile> {
     let (path, index) = picked(name, index)?;
     select(read(path)?, path, index)
 }
@@ -100,8 +109,12 @@ pub fn load_one(name: &Path, index: Option<usize>, other_ways: &str) -> Result<F
 /// All flames of a file, or the one that a `#` and a number name.
 pub fn keyframes(name: &Path) -> Result<FlameFile> {
     let keys = load(name, None)?;
-    keys.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(name))?;
-    Ok(keys)
+    check_all(&keys, name).map(|()| keys)
+}
+
+/// Checks the flames of the file from `path` against the variations that we have.
+pub fn check_all(file: &FlameFile, path: &Path) -> Result<()> {
+    Ok(file.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(path))?)
 }
 
 /// The first composition of the file from `path`, checked against the variations that we have.

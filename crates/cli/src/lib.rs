@@ -65,7 +65,7 @@ pub use self::arguments::{BackendName, Machine, Size};
 pub use self::bench::megabytes;
 pub use self::builds::{Adapter, Build, Host, Light};
 pub use self::chase::LiveChase;
-pub use self::play::{Play, Stamp};
+pub use self::play::{Play, Playlist};
 pub use self::runner::Runner;
 pub use self::studio::Studio;
 
@@ -123,7 +123,7 @@ enum Command {
     /// Follow a video or a camera with flames
     Chase(Box<chase::Chase>),
     /// Show flames full screen, with their morphs and signals
-    Play(play::Play),
+    Play(Box<play::Play>),
     /// Make a pack of random flames, or breed two
     Random(random::Random),
     /// Write a flame file in another format

@@ -148,6 +148,8 @@ impl FileList {
             Some(format!(", a pack of {}, with one flame", file.entries()))
         } else if keeps == Keeps::OneFlame && file.studio.is_some() {
             Some(", and lose the studio's graph".into())
+        } else if keeps == Keeps::OneFlame && file.set.is_some() {
+            Some(", and lose its set".into())
         } else {
             None
         }

@@ -1,23 +1,24 @@
-//! `flames play`: a playlist on the full screen.
+//! `flames play`: a set on the full screen.
 
-mod playlist;
+mod awake;
+mod monitor;
 mod watch;
 
 use bevy::prelude::*;
-use bevy_fractal_flames::SignalInputStatus;
 use bevy_fractal_flames::prelude::*;
-use fractal_flames_cli::{Play, print};
+use bevy_fractal_flames::{SetPlayer, SetStatus, SignalInputStatus};
+use fractal_flames_cli::{Play, Playlist, print};
 
-use self::playlist::Playlist;
+use self::awake::Awake;
 use self::watch::Watcher;
 use crate::show::{self, Show};
 use crate::{Result, window};
 
 pub fn run(arguments: Play) -> Result<()> {
-    let watcher = Watcher::start(arguments.clone())?;
+    let watcher = Watcher::start(Playlist::new(arguments.clone())?)?;
     let show = Show {
         command: "flames play",
-        is_window: arguments.window,
+        is_window: arguments.window || arguments.monitor.is_some(),
         window_size: window::size(arguments.size),
         backend: arguments.backend,
         stream: arguments.stream,
@@ -25,29 +26,19 @@ pub fn run(arguments: Play) -> Result<()> {
     };
     let mut inputs = SignalInputs::default();
     (inputs.audio, inputs.midi, inputs.osc) = (arguments.audio, arguments.midi, arguments.osc);
+    let (refusal, mut awake) = (monitor::Refusal::default(), None);
     show.run(|app| {
+        awake = Some(Awake::start());
         app.insert_resource(inputs)
-            .insert_resource(bevy_fractal_flames::BeatClock::new(arguments.bpm.unwrap_or_default()))
-            .insert_resource(Playlist::new(arguments.files, arguments.hold, arguments.morph))
             .insert_non_send(watcher)
-            .add_systems(Update, (watch::receive, steer, fill_window, playlist::show, tell_of_inputs).chain())
-            .add_observer(|failed: On<FlameFailed>, mut playlist: ResMut<Playlist>| {
-                playlist.fail(&failed.error)
-            });
-        app.world_mut().spawn((Composition::default(), Signals::default(), Sprite::default()));
-    })
-}
-
-fn steer(keys: Res<ButtonInput<KeyCode>>, mut playlist: ResMut<Playlist>) {
-    for key in keys.get_just_pressed() {
-        match key {
-            // A presenter's remote control sends the page keys.
-            KeyCode::ArrowRight | KeyCode::ArrowDown | KeyCode::PageDown => playlist.go_on(),
-            KeyCode::ArrowLeft | KeyCode::ArrowUp | KeyCode::PageUp => playlist.go_back(),
-            KeyCode::Space => playlist.is_paused ^= true,
-            _ => {}
+            .add_systems(Update, (watch::receive, fill_window, tell_of_inputs, warn_of_skips).chain());
+        if let Some(index) = arguments.monitor {
+            monitor::choose(app, index, arguments.window, refusal.clone());
         }
-    }
+        app.world_mut().spawn((SetPlayer::default(), Sprite::default()));
+    })?;
+    drop(awake);
+    refusal.get().map_or(Ok(()), |cause| Err(format!("--monitor: {cause}").into()))
 }
 
 fn fill_window(window: Single<&Window>, stage: Single<(&mut Composition, &mut Sprite)>) {
@@ -64,4 +55,10 @@ fn tell_of_inputs(status: Res<SignalInputStatus>, mut told: Local<Vec<String>>) 
         new.for_each(|message| _ = print(message));
         *told = status.messages().map(Into::into).collect();
     }
+}
+
+fn warn_of_skips(status: Single<&SetStatus>, mut told: Local<Vec<String>>) {
+    let new = status.warnings.iter().filter(|warning| !told.contains(warning));
+    new.for_each(|warning| eprintln!("warning: {warning}"));
+    told.clone_from(&status.warnings);
 }

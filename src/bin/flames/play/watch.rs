@@ -1,70 +1,44 @@
-//! Reads the playlist's files, and again when they are saved. That is done on a thread, as a pack can take seconds.
+//! Gives the player its flames, and again when their files are saved. They are read on a thread, as a pack can take
+//! seconds.
 
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy_fractal_flames::Variations;
 use bevy_fractal_flames::prelude::*;
-use fractal_flames_cli::{Play, Stamp};
+use bevy_fractal_flames::{FlameError, FlameSet, SetFlame, SetPlayer, Variations};
+use fractal_flames_cli::Playlist;
 
-use super::Playlist;
 use crate::Result;
 
 /// The time between looks at the files. Asking, not being told, also works for a file that an editor replaces, for one
 /// that is not there yet, and on a network drive.
 const PERIOD: Duration = Duration::from_millis(250);
 
-/// The flames of one of the files, and the variations that they may use.
 struct Loaded {
-    file: usize,
-    artworks: Vec<Artwork>,
+    set: FlameSet,
+    flames: Vec<(String, Result<Artwork, FlameError>)>,
     variations: Variations,
+}
+
+impl Loaded {
+    fn of(playlist: &Playlist) -> Self {
+        Self { set: playlist.set(), flames: playlist.flames(), variations: playlist.variations() }
+    }
 }
 
 pub struct Watcher(Receiver<Loaded>);
 
-#[derive(Clone, Copy, Default)]
-struct Watched {
-    /// As it was at the last look.
-    seen: Stamp,
-    /// As it was when it was last read, if it has been.
-    read: Option<Stamp>,
-    has_flames: bool,
-}
-
-/// Reads each file that has changed, once it has stayed as it is between two looks: it may be half written.
-fn look(play: &Play, files: &mut [Watched], sender: &Sender<Loaded>) {
-    for (file, (path, watched)) in play.files.iter().zip(files).enumerate() {
-        let stamp = play.stamp(path);
-        let is_steady = std::mem::replace(&mut watched.seen, stamp) == stamp;
-        if watched.read.is_some_and(|read| read == stamp || !is_steady) {
-            continue;
-        }
-        watched.read = Some(stamp);
-        match play.read(path) {
-            Ok(artworks) => {
-                watched.has_flames = true;
-                _ = sender.send(Loaded { file, artworks, variations: Play::variations() });
-            }
-            Err(error) if watched.has_flames => eprintln!("warning: {error}; its earlier flames stay"),
-            Err(error) => eprintln!("warning: {error}; it is skipped"),
-        }
-    }
-}
-
 impl Watcher {
-    /// Reads every file once before it returns.
-    pub fn start(play: Play) -> Result<Self> {
-        let (mut files, (sender, receiver)) = (vec![Watched::default(); play.files.len()], channel());
-        look(&play, &mut files, &sender);
-        if !files.iter().any(|file| file.has_flames) {
-            return Err("none of these files has a flame that can be shown".into());
-        }
+    pub fn start(mut playlist: Playlist) -> Result<Self> {
+        let (sender, receiver) = channel();
+        _ = sender.send(Loaded::of(&playlist));
         std::thread::Builder::new().name("playlist".into()).spawn(move || {
             loop {
                 std::thread::sleep(PERIOD);
-                look(&play, &mut files, &sender);
+                if playlist.look() {
+                    _ = sender.send(Loaded::of(&playlist));
+                }
             }
         })?;
         Ok(Self(receiver))
@@ -73,12 +47,15 @@ impl Watcher {
 
 pub fn receive(
     watcher: NonSend<Watcher>,
-    mut playlist: ResMut<Playlist>,
+    mut player: Single<&mut SetPlayer>,
     mut assets: ResMut<Assets<Artwork>>,
     mut known: ResMut<Variations>,
 ) {
-    for Loaded { file, artworks, variations } in watcher.0.try_iter() {
-        *known = variations;
-        playlist.replace(file, artworks, &mut assets);
-    }
+    let Some(Loaded { set, flames, variations }) = watcher.0.try_iter().last() else { return };
+    let flame = |(name, artwork): (String, Result<Artwork, FlameError>)| match artwork {
+        Ok(artwork) => SetFlame::new(name, assets.add(artwork)),
+        Err(error) => SetFlame::missing(name, error),
+    };
+    **player = SetPlayer::new(set, flames.into_iter().map(flame)).with_keys();
+    *known = variations;
 }

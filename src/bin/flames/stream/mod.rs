@@ -54,6 +54,7 @@ struct LastRead {
     frame: u64,
     /// Its [`Picture::updates`].
     updates: u64,
+    image: AssetId<Image>,
 }
 
 fn send(
@@ -64,12 +65,14 @@ fn send(
     time: Res<Time<Real>>,
     mut last: Local<LastRead>,
 ) {
-    readback.take().into_iter().for_each(|pixels| stream.show(pixels));
-    let now =
-        LastRead { frame: (time.elapsed_secs_f64() * f64::from(FPS)) as u64, updates: picture.updates() };
+    // Pixels that arrive during a blackout are too late.
+    let is_covered = picture.shown_image() != picture.image();
+    readback.take().into_iter().filter(|_| !is_covered).for_each(|pixels| stream.show(pixels));
+    let frame = (time.elapsed_secs_f64() * f64::from(FPS)) as u64;
+    let now = LastRead { frame, updates: picture.updates(), image: picture.shown_image().id() };
     // The broadcast repeats a picture that stays the same.
-    let is_due = now.frame != last.frame && now.updates != last.updates;
-    let Some(image) = images.get(picture.image()).filter(|_| is_due) else { return };
+    let is_due = now.image != last.image || (now.frame != last.frame && now.updates != last.updates && !is_covered);
+    let Some(image) = images.get(now.image).filter(|_| is_due) else { return };
     *last = now;
     match &image.data {
         Some(bytes) => RgbaImage::from_raw(image.width(), image.height(), bytes.clone())
