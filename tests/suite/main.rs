@@ -7,6 +7,7 @@ mod command;
 mod compatibility;
 mod deep_pictures;
 mod depth;
+mod beat_clock;
 mod desk;
 mod doctor;
 mod drums;

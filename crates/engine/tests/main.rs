@@ -4,9 +4,11 @@
 #[macro_use]
 mod reference;
 
+mod beat_clock;
 mod chase;
 mod compiler;
 mod depth;
+mod drum_machine;
 mod figures;
 mod flam3_animation;
 mod flam3_damage;
@@ -39,6 +41,7 @@ mod random_flames;
 mod saved_files;
 mod shapes;
 mod shared;
+mod signal_beats;
 mod signal_nodes;
 mod signal_targets;
 mod spans;

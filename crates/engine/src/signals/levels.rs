@@ -24,9 +24,28 @@ struct State {
     goal: Option<f32>,
     level: Option<f32>,
     value: Option<f32>,
-    /// How far an oscillator or noise has run.
-    cycles: Option<f64>,
+    run: Option<Run>,
     gate: Gate,
+}
+
+/// How an oscillator or noise has run since its frequency last changed. The frequency times the whole time would
+/// make the phase jump at each change.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    frequency: f64,
+    /// The time of that change, and the cycles before it.
+    since: f64,
+    cycles: f64,
+}
+
+impl Run {
+    fn cycles_at(self, now: f64) -> f64 {
+        self.cycles + (now - self.since) * self.frequency
+    }
+
+    fn changed_to(self, frequency: f64, now: f64) -> Self {
+        if frequency == self.frequency { self } else { Self { frequency, since: now, cycles: self.cycles_at(now) } }
+    }
 }
 
 /// A level is known by all that decides it, so it goes on without a jump when signals are reordered or renamed, or
@@ -50,7 +69,7 @@ impl Levels {
             .map(|&index| (self.circuit.identities[index], self.states[index]))
             .collect();
         let old = &self.circuit.signals;
-        let differences = old.iter().zip(signals).filter(|(old, new)| old.source != new.source).count();
+        let differences = old.iter().zip(signals).filter(|(old, new)| old != new).count();
         let is_one_edit = old.len() == signals.len() && differences <= 1;
         // One that is being edited, or follows one that is, keeps its phase and what it holds.
         let before_edit = |index: usize| {
@@ -67,7 +86,7 @@ impl Levels {
             // An oscillator that has been given the frequency of another keeps its own phase.
             let own = match self.circuit.identities.get(index) == Some(&identity) {
                 true => Some(self.states[index]),
-                false => before_edit(index).filter(|_| is_one_edit && frequency(&signals[index].source).is_some()),
+                false => before_edit(index).filter(|state| is_one_edit && state.run.is_some()),
             };
             let state = own.or_else(|| known.get(&identity).copied()).or_else(|| before_edit(index));
             states[index] = State { value: None, ..state.unwrap_or_default() };
@@ -87,17 +106,20 @@ impl Levels {
     pub fn step(&mut self, inputs: &Inputs, now: f64, step: f32) {
         for &index in &self.circuit.order {
             let (signal, mut state) = (self.driven(index), self.states[index]);
-            if let Some(frequency) = frequency(&signal.source) {
-                // A frequency is summed over time. Times the whole time, each change of it would make the phase jump.
-                let (start, since) = state.cycles.map_or((0.0, 0.0), |old| (old, self.now));
-                state.cycles = Some(start + (now - since) * frequency).filter(|sum| sum.is_finite());
-            } else if let SignalSource::Rhythm { period, .. } = signal.source {
+            let first = |frequency: f64| Run { frequency, ..Run::default() };
+            state.run = frequency(&signal.source)
+                .filter(|frequency| frequency.is_finite())
+                .map(|frequency| state.run.map_or(first(frequency), |run| run.changed_to(frequency, self.now)));
+            let cycles = match signal.source {
                 // Beats and bars are as many beats at any tempo.
-                state.cycles = Some(inputs.beats / f64::from(period.beats(Tempo::DEFAULT_BPM)));
-            }
+                SignalSource::Rhythm { period, .. } if period.is_musical() => {
+                    Some(inputs.beats / f64::from(period.beats(Tempo::DEFAULT_BPM)))
+                }
+                _ => state.run.map(|run| run.cycles_at(now)),
+            };
             let goal = match self.combine(index, &signal.source, &mut state, now, step) {
                 Some(level) => Some(level).filter(|level| level.is_finite()),
-                None => inputs.level(&signal.source, state.cycles),
+                None => inputs.level(&signal.source, cycles),
             };
             let smoothed = |goal: f32| {
                 let old = state.level.filter(|_| signal.smoothing > 0.0).unwrap_or(goal);
