@@ -19,11 +19,22 @@ fn save(folder: &Folder, name: &str, artworks: impl IntoIterator<Item = Artwork>
     FlameFile::new(artworks).save(folder.path(name)).unwrap();
 }
 
+/// A `PATH` on which the programs that keep a screen awake touch nothing but `awake.txt`.
+fn path_with_stand_ins(folder: &Folder) -> String {
+    use std::os::unix::fs::PermissionsExt;
+    let inhibitor = "shift $(($# - 1)); echo started > awake.txt; \"$1\"; echo ended >> awake.txt";
+    for (name, script) in [("systemd-inhibit", inhibitor), ("xdg-screensaver", "")] {
+        std::fs::write(folder.path(name), format!("#!/bin/sh\n{script}\n")).unwrap();
+        std::fs::set_permissions(folder.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    format!("{}:{}", folder.path("").display(), std::env::var("PATH").unwrap())
+}
+
 /// What it prints goes to `out.txt` and `err.txt`.
 fn play(folder: &Folder, words: &str) -> Screen {
     let mut command = folder.command(&format!("play {words} --window --size 160x90 --backend cpu"));
     let [out, err] = ["out.txt", "err.txt"].map(|name| File::create(folder.path(name)).unwrap());
-    command.stdout(out).stderr(err);
+    command.stdout(out).stderr(err).env("PATH", path_with_stand_ins(folder));
     Screen::running(command, "play", "160x90")
 }
 
@@ -104,14 +115,26 @@ fn a_playlist_skips_a_broken_file_follows_the_keys_and_reloads_what_is_saved() {
 }
 
 #[test]
-fn a_playlist_morphs_from_flame_to_flame_by_itself_and_loops() {
+fn a_playlist_morphs_from_flame_to_flame_by_itself_and_loops_and_keeps_the_screen_awake_until_it_is_killed() {
     let folder = Folder::new();
     save(&folder, "pack.flame.ron", [disc(Srgba::RED), disc(Srgba::BLUE)]);
-    let mut screen = play(&folder, "pack.flame.ron --hold 1 --morph 1.5");
+    let mut screen = play(&folder, "pack.flame.ron --hold 1 --morph 1.5 --monitor 0");
     shows(&mut screen, "first", Srgba::RED);
     screen.score_above(60.0, "between", |shot| shot[(80, 45)][0].min(shot[(80, 45)][2]).into());
     shows(&mut screen, "second", Srgba::BLUE);
     shows(&mut screen, "again", Srgba::RED);
+    assert_eq!(folder.read("awake.txt"), b"started\n");
+    drop(screen);
+    crate::waiting::wait_until("the inhibitor ends", || folder.read("awake.txt") == b"started\nended\n");
+}
+
+#[test]
+fn a_monitor_that_is_not_there_ends_the_show_with_a_list_of_those_that_are() {
+    let folder = Folder::new();
+    save(&folder, "a.flame.ron", [disc(Srgba::RED)]);
+    let status = play(&folder, "a.flame.ron --monitor 7").wait_for_end();
+    let error = String::from_utf8(folder.read("err.txt")).unwrap();
+    assert!(status.code() == Some(1) && error.contains("there is no monitor 7; 0 is "), "{error}");
 }
 
 #[test]
@@ -127,6 +150,9 @@ fn a_show_is_streamed_and_outlives_an_audience_that_hangs_up() {
     save(&folder, "a.flame.ron", [disc(Srgba::BLUE)]);
     audience.watch([160, 90], |frame| has_disc(frame, 2));
     shows(&mut screen, "streamed", Srgba::BLUE);
+    screen.xdotool("search --name Flames windowfocus --sync");
+    screen.xdotool("key b");
+    audience.watch([160, 90], |frame| frame[(80, 45)].0.iter().all(|&level| level < 20));
 }
 
 #[test]

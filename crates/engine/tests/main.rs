@@ -39,6 +39,7 @@ mod properties;
 mod public_api;
 mod random_flames;
 mod saved_files;
+mod set_files;
 mod shapes;
 mod shared;
 mod signal_beats;

@@ -16,6 +16,7 @@ use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
+use crate::studio::scene::set::SceneSet;
 use crate::studio::scene::{edits, history, motifs, shapes, videos, wires};
 use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, VideoOrigin, load_picture};
 
@@ -110,6 +111,9 @@ impl Document {
         let mut document = Self::of(FlameFile::load(path)?);
         let path = std::path::absolute(path)?;
         document.name = Some(super::stem(&path));
+        for name in document.file.set.iter_mut().flat_map(|set| &mut set.files) {
+            *name = path.with_file_name("").join(&*name).to_string_lossy().into();
+        }
         if let Some(text) = &document.file.studio {
             let section =
                 Section::read(text).and_then(|section| check(&section, &document.file).map(|()| section));
@@ -139,7 +143,7 @@ impl Document {
 
     /// Whether it is a collection to pick from, and not one piece of work.
     pub fn is_pack(&self) -> bool {
-        self.section.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
+        self.section.is_none() && self.file.set.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
     }
 
     /// One flame of a pack.
@@ -184,6 +188,9 @@ impl Document {
         }
         *world.resource_mut() = Selection::default();
         let (is_arranged, is_starter) = (self.section.is_some(), self.is_starter);
+        if let Some(set) = self.file.set.clone() {
+            history::spawn_unrecorded(world, SceneSet(set));
+        }
         let first = self.spawn(world);
         if let Some(first) = first.filter(|_| is_starter) {
             world.entity_mut(first).insert(Starter);

@@ -22,7 +22,7 @@ use super::projector;
 use super::scene::graph::feeds;
 use super::scene::history::{self, History};
 use super::scene::nodes::{Node, Source};
-use super::scene::{edits, gradients, learners, selection, shapes, variants, videos, wires};
+use super::scene::{edits, gradients, learners, selection, set, shapes, variants, videos, wires};
 use crate::{
     FileKind, FlameError, FlameFile, Gradient, NamedPalette, NodePicture, Palette, ShapeMesh, Triangles,
     VideoOrigin, gradient_from_picture,
@@ -66,6 +66,8 @@ pub enum Use {
     Group,
     /// A `NAME.node.wgsl`.
     NodeCode,
+    /// Flames that the set names by their path.
+    SetFile,
 }
 
 enum Read {
@@ -80,6 +82,7 @@ enum Read {
     Effect(Node, Option<NodePicture>, Option<String>),
     Group(PathBuf, Box<FlameFile>),
     NodeCode(PathBuf, String),
+    SetFile(PathBuf),
 }
 
 /// What would lose the work that is not saved.
@@ -175,6 +178,7 @@ pub fn read(world: &mut World, path: PathBuf, purpose: Use) {
                 text.map_err(|error| FlameError::Invalid(error.to_string()).in_file(&path))?,
             ))
         }
+        Use::SetFile => FlameFile::load(&path).map(|_| Ok(Read::SetFile(std::path::absolute(&path)?)))?,
         Use::Palettes => Ok(Read::Palettes(Palette::load_all(&path)?)),
         Use::Colors => Ok(Read::Colors(gradient_from_picture(&document::picture(&path)?)?)),
         Use::Target { .. } if let Some(origin) = VideoOrigin::of(&path) => Ok(Read::Video(match origin {
@@ -246,6 +250,11 @@ fn take(world: &mut World, read: Read, purpose: Use) -> Outcome {
         Read::Effect(node, picture, video) => feeds::give(world, node, picture, video)?,
         Read::Group(path, file) => _ = nodes::add_group(world, &path, *file, None)?,
         Read::NodeCode(path, wgsl) => nodes::take_code(world, &path, wgsl)?,
+        Read::SetFile(path) => {
+            let mut own = set::get(world).cloned().unwrap_or_default();
+            own.files.push(path.to_string_lossy().into());
+            set::put(world, Some(own));
+        }
         Read::Video(origin) => chase(world, origin)?,
     }
     Ok(())

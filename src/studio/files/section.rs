@@ -15,7 +15,7 @@ use crate::studio::scene::learners::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
 use crate::studio::scene::videos::{self, Footage};
-use crate::studio::scene::{signals, variants};
+use crate::studio::scene::{set, signals, variants};
 use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -159,7 +159,11 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     let (entities, pictures) = nodes::all::<Source>(world).into_iter().filter_map(saved).unzip();
     let (compositions, morphs) = (nodes::compositions(world), nodes::all::<Keyframes>(world));
     let shapes = nodes::all::<Shape>(world);
-    if compositions.is_empty() && shapes.is_empty() {
+    let mut set = set::get(world).cloned();
+    for name in set.iter_mut().flat_map(|set| &mut set.files) {
+        *name = Path::new(name).strip_prefix(&folder).unwrap_or(Path::new(name)).to_string_lossy().into();
+    }
+    if compositions.is_empty() && shapes.is_empty() && set.as_ref().is_none_or(|set| set.files.is_empty()) {
         return Err("There is no composition to save.".into());
     }
     let mut writer = Writer {
@@ -192,7 +196,9 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     };
     let registry = world.resource::<Variations>();
     let artworks = compositions.iter().filter_map(|&entity| nodes::artwork(world, entity));
-    let mut file = FlameFile::new(artworks).with_variations(registry);
+    let mut file = FlameFile::new(artworks);
+    file.set = set;
+    let mut file = file.with_variations(registry);
     file.shapes.extend(shapes.iter().filter_map(|&entity| world.get::<Shape>(entity)).cloned());
     section.artworks().try_for_each(|artwork| artwork.validate())?;
     let others = FlameFile::new(section.artworks()).with_variations(registry);

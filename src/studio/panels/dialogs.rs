@@ -62,6 +62,7 @@ impl Question {
         match self {
             Self::Read(Use::Open) => ("Open flames", ""),
             Self::Read(Use::Add) => ("Add flames", ""),
+            Self::Read(Use::SetFile) => ("Name a file in the set", ""),
             Self::Read(Use::Mask) => ("Choose a mask", ""),
             Self::Read(Use::Target { .. }) => ("Choose a picture to learn", ""),
             Self::Read(Use::Mesh) => ("Choose a mesh to learn", ""),
@@ -146,7 +147,7 @@ pub fn ask(world: &mut World, question: Question) {
     }
     if let Question::Read(purpose) = question {
         let (name, endings) = match purpose {
-            Use::Open | Use::Add => ("Flames", FileKind::Flames.extensions().to_vec()),
+            Use::Open | Use::Add | Use::SetFile => ("Flames", FileKind::Flames.extensions().to_vec()),
             Use::Mesh => ("Meshes", FileKind::Mesh.extensions().to_vec()),
             Use::Palettes => ("Gradients", files::PALETTES.to_vec()),
             Use::Group => ("Groups", vec!["ron"]),

@@ -6,6 +6,7 @@ mod bars;
 mod canvas;
 mod choices;
 mod comparison;
+mod controls;
 mod dialogs;
 mod effect;
 mod export;
@@ -23,6 +24,7 @@ mod node_editor;
 mod numbers;
 mod pack;
 mod palette;
+mod set;
 mod shape;
 mod signal;
 mod signal_source;
@@ -67,6 +69,7 @@ enum Bench {
     Timeline,
     Variation,
     Motifs,
+    Set,
 }
 
 /// The pages that are open.
@@ -220,6 +223,7 @@ fn bench(ui: &mut Ui, world: &mut World) {
             (Bench::Gradients, "Gradients", "Pick or edit the layer's palette"),
             (Bench::Choices, "Choices", "A grid of mutations or seeds to choose from"),
             (Bench::Timeline, "Timeline", "Keyframes to scrub and play"),
+            (Bench::Set, "Set", "Flames, mappings and controls for playing live"),
             (Bench::Variation, "Variation editor", "Write a variation or a node in WGSL"),
             (Bench::Motifs, "Motifs", "Start again from a motif to paint with"),
         ] {
@@ -237,7 +241,11 @@ fn bench(ui: &mut Ui, world: &mut World) {
     let room = ui.allocate_space(ui.available_size()).1;
     let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(room).id_salt(bench as u8));
     ui.shrink_clip_rect(room);
+    if bench != Bench::Set {
+        scene::set::end_rehearsal(world);
+    }
     match bench {
+        Bench::Set => set::show(ui, world),
         Bench::Graph => graph::show(ui, world),
         Bench::Library => library::show(ui, world),
         Bench::Gradients => gradient::show(ui, world),

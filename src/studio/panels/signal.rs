@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use bevy::prelude::*;
 
 use super::widgets::{self, ANY, ERROR, icon, number, row};
-use super::{dialogs, signal_source, tempo};
+use super::{controls, dialogs, signal_source, tempo};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
@@ -112,9 +112,11 @@ fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
         _ => device_switch(ui, "Listen to MIDI", &mut inputs.midi),
     });
     world.resource_mut::<SignalInputs>().set_if_neq(inputs);
+    input_states(ui, world);
+    if let Some(control) = (!source.is_audio()).then(|| controls::learn(ui, world, "the signal")).flatten() {
+        *source = control;
+    }
     let status = world.resource::<SignalInputStatus>();
-    let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
-    status.messages().for_each(|message| _ = ui.colored_label(color, message));
     if let Some(heard) = status.last_heard().filter(|&heard| (is_osc || source.is_midi()) && heard != source)
         && widgets::button(ui, "Use the control that moved last", &format!("{heard:?}"))
     {
@@ -122,7 +124,13 @@ fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     }
 }
 
-fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
+pub fn input_states(ui: &mut Ui, world: &World) {
+    let status = world.resource::<SignalInputStatus>();
+    let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
+    status.messages().for_each(|message| _ = ui.colored_label(color, message));
+}
+
+pub fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
     let (mut is_on, mut text) = (device.is_some(), device.clone().unwrap_or_default());
     ui.checkbox(&mut is_on, name);
     ui.add_enabled(
@@ -133,7 +141,7 @@ fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
     *device = is_on.then_some(text);
 }
 
-fn osc_switch(ui: &mut Ui, address: &mut Option<SocketAddr>) {
+pub fn osc_switch(ui: &mut Ui, address: &mut Option<SocketAddr>) {
     let (mut is_on, mut new) = (address.is_some(), address.unwrap_or((Ipv4Addr::LOCALHOST, OSC_PORT).into()));
     let (mut port, mut is_open) = (new.port(), !new.ip().is_loopback());
     ui.checkbox(&mut is_on, "Listen to OSC");

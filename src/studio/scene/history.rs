@@ -13,6 +13,7 @@ use super::learners::{Standing, Starter};
 use super::morphs::AsKeyframe;
 use super::nodes::{self, Formula, Output, Painted, Places, RemovedWhenUnused, Serial};
 use super::selection::Selection;
+use super::set::SceneSet;
 use super::{edits, learners};
 use crate::{Composition, Flame, Keyframes, LearnShape, Shape, Signals, Variations};
 
@@ -86,6 +87,7 @@ fn state(world: &World, id: Entity) -> Vec<Restore> {
         component::<Starter>(entity),
         component::<NodeGroups>(entity),
         component::<NodeCode>(entity),
+        component::<SceneSet>(entity),
     ];
     if entity.contains::<Shape>() {
         // A run that went on would overwrite what is put back.

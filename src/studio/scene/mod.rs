@@ -9,6 +9,7 @@ pub mod morphs;
 pub mod motifs;
 pub mod nodes;
 pub mod selection;
+pub mod set;
 pub mod shapes;
 pub mod signal_wires;
 pub mod signals;
@@ -23,6 +24,7 @@ pub use upkeep::adopt;
 
 pub fn plugin(app: &mut App) {
     nodes::register(app.world_mut());
+    set::plugin(app);
     app.init_resource::<history::History>()
         .init_resource::<selection::Selection>()
         .init_resource::<learners::FreshStart>()

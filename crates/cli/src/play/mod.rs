@@ -43,8 +43,8 @@ pub struct Play {
     /// Listen to every MIDI input, or to those whose names have this in them
     #[arg(long, value_name = "DEVICE", num_args = 0..=1, default_missing_value = "")]
     pub midi: Option<String>,
-    /// Receive OSC on this UDP port, from this machine alone unless an address is given. Port 0 takes a free one, and prints it
-    #[arg(long, value_name = "PORT|ADDRESS:PORT", value_parser = osc_address)]
+    /// Receive OSC on this UDP port or on 9000, from this machine alone unless an address is given. Port 0 takes a free one, and prints it
+    #[arg(long, value_name = "PORT|ADDRESS:PORT", value_parser = osc_address, num_args = 0..=1, default_missing_value = "9000")]
     pub osc: Option<SocketAddr>,
     /// Show a window, not the full screen
     #[arg(long)]

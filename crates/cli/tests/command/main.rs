@@ -23,6 +23,7 @@ mod pixels;
 mod public_api;
 mod sampling_cases;
 mod saved_chases;
+mod saved_sets;
 mod signalling;
 mod snapshot;
 mod sound_cases;

@@ -7,7 +7,7 @@ use smart_default::SmartDefault;
 
 pub use self::bindings::{Binding, SetAction};
 use super::spelling::is_default;
-use super::{GraphNode, Signal, Span, Tempo, at_least, limits};
+use super::{GraphNode, Signal, Span, Tempo, above, at_least, limits};
 use crate::error::{Result, ensure};
 
 /// How flames are played one after another: their timing, what acts on all of them, and the controls.
@@ -47,6 +47,9 @@ pub struct FlameSet {
     /// The strength of that motion.
     #[default(1.0)]
     pub strength: f32,
+    /// The seconds after which it repeats.
+    #[default(4.0)]
+    pub period: f32,
     /// Whether a change of flame waits for the start of the next bar.
     #[serde(skip_serializing_if = "is_default")]
     pub waits_for_bar: bool,
@@ -119,6 +122,7 @@ impl FlameSet {
             at_least(what, count, 0.0)?;
         }
         at_least("the set's strength", self.strength, 0.0)?;
+        above("the set's period", self.period, 0.0)?;
         if let Some(Tempo::Bpm(bpm)) = self.tempo {
             let (least, most) = Tempo::BPM_RANGE.into_inner();
             ensure(Tempo::BPM_RANGE.contains(&bpm), || {
