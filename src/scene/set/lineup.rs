@@ -8,9 +8,11 @@ use super::transport::Context;
 use super::{SetFlame, SetPlayer};
 use crate::error::{FlameError, Result, excerpt};
 use crate::model::{Artwork, Binding, Composition, Flame, FlameSet, Signal, SignalSource};
+use crate::morph::Transition;
 use crate::scene::{FlameFailed, loaded};
 use crate::signals::{self, BeatClock};
 use crate::variation::Variations;
+use crate::{LivingLoop, LoopMotion};
 
 /// A flame that can be shown.
 pub(super) struct Ready {
@@ -32,6 +34,8 @@ pub(super) struct Lineup {
     source: Option<SetPlayer>,
     /// The player's, without what cannot be used.
     pub set: FlameSet,
+    pub transition: Transition,
+    pub living_loop: LivingLoop,
     pub entries: Vec<Entry>,
     pub are_ready: Vec<bool>,
     pub bindings: Vec<Binding>,
@@ -69,7 +73,15 @@ impl Lineup {
             warnings.push(format!("{error}; the set's effects are left out"));
             set.effects.clear();
         }
-        warnings.extend(super::show::mend(&mut set, variations));
+        let transition = set.transition.parse().and_then(|own: Transition| own.check(variations).map(|()| own));
+        let transition = transition.unwrap_or_else(|error| {
+            warnings.push(format!("{error}; the set's transition is left out"));
+            Transition::default()
+        });
+        let motion = set.motion.parse().unwrap_or_else(|error| {
+            warnings.push(format!("{error}; the set's motion is left out"));
+            LoopMotion::None
+        });
         let controls = set.bindings.iter().map(|binding| &binding.control);
         for control in controls.chain(set.signals.iter().map(|signal| &signal.source)) {
             if let (SignalSource::Key { key }, TypeInfo::Enum(codes)) = (control, KeyCode::type_info())
@@ -83,6 +95,8 @@ impl Lineup {
             entries: player.flames.iter().map(|_| Entry::Loading).collect(),
             are_ready: vec![false; player.flames.len()],
             bindings: set.bindings_beside([]),
+            living_loop: LivingLoop::new(motion).with_strength(set.strength).with_period(set.period),
+            transition,
             set,
             warnings,
             ..default()

@@ -31,8 +31,8 @@ pub(super) fn plugin(app: &mut App) {
 
 /// A component that plays a [`FlameSet`] on the [`Composition`] of this entity, by the [`BeatClock`](crate::BeatClock).
 ///
-/// The composition keeps its size. The player writes the entity's [`Keyframes`](crate::Keyframes), [`Signals`] and
-/// [`Effects`](crate::Effects). Steer it with a [`SetCue`], or through the set's bindings, and read its [`SetStatus`].
+/// The composition keeps its size. The player writes the entity's [`Keyframes`](crate::Keyframes), [`Signals`],
+/// [`Effects`](crate::Effects) and [`LivingLoop`](crate::LivingLoop). Steer it with a [`SetCue`], or through the set's bindings, and read its [`SetStatus`].
 /// It may be changed while it plays: the flame of the same name stays on.
 ///
 /// ```

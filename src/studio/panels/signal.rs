@@ -97,6 +97,11 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         tempo::show(ui, world);
     }
     listening(ui, world, &mut signal.source);
+    if (signal.source.is_midi() || matches!(signal.source, SignalSource::Osc { .. } | SignalSource::Key { .. }))
+        && let Some(control) = controls::learn(ui, world, "the signal")
+    {
+        signal.source = control;
+    }
     signals::change(world, owner, "changing a signal", |all| all[index] = signal);
     if let Some(name) = new_name {
         attempt(world, |world| signal_wires::rename(world, owner, index, name.trim()));
@@ -124,9 +129,6 @@ fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     });
     world.resource_mut::<SignalInputs>().set_if_neq(inputs);
     input_states(ui, world);
-    if let Some(control) = (!source.is_audio()).then(|| controls::learn(ui, world, "the signal")).flatten() {
-        *source = control;
-    }
     let status = world.resource::<SignalInputStatus>();
     if let Some(heard) = status.last_heard().filter(|&heard| (is_osc || source.is_midi()) && heard != source)
         && widgets::button(ui, "Use the control that moved last", &format!("{heard:?}"))
