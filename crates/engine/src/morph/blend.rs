@@ -5,6 +5,7 @@ use bevy_math::Affine2;
 use bevy_math::prelude::*;
 
 use super::mix::{Mix, Term, perceptual};
+use super::signals::Origin;
 use super::tracks::{self, Key, Layer, Look, Part, VariationKey};
 use super::{copies, depth, grade, graph, node_signals, palette, signals, wipe};
 use crate::format::{Interpolation, PaletteBlend};
@@ -14,11 +15,24 @@ use crate::model::{
 };
 use crate::variation::Variations;
 
-/// `angle` is the turn of the rotation loop, in radians.
-pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Artwork {
+/// `angle` is the turn of the rotation loop, in radians. `adjust` changes the sum before signals are aimed at it.
+pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations, adjust: impl FnOnce(&mut Artwork)) -> Artwork {
+    let (flames, origins) = flames(keys, angle);
+    finish(composition(keys), flames, &origins, keys, registry, |blend| {
+        grade::restore(blend, keys);
+        adjust(blend);
+    })
+}
+
+/// The sum without its graph and its signals, and not graded.
+pub(super) fn flames_alone(keys: &Mix<Key>, angle: f32) -> Artwork {
+    Artwork::new(composition(keys), flames(keys, angle).0)
+}
+
+pub(super) fn composition(keys: &Mix<Key>) -> Composition {
     let compositions = keys.map(|key| &key.original.composition);
     let side = |axis: usize| compositions.mean(|own| own.size[axis] as f32).round() as u32;
-    let composition = Composition {
+    Composition {
         size: UVec2::new(side(0), side(1)),
         background: compositions.color(|own| perceptual(own.background)),
         quality: compositions.mean(|own| own.quality),
@@ -26,7 +40,10 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Art
         graph_frame: graph::frame(&compositions),
         time: compositions.mean(|own| own.time),
         ..Default::default()
-    };
+    }
+}
+
+fn flames<'a>(keys: &Mix<'a, Key>, angle: f32) -> (Vec<Flame>, Vec<Origin<'a>>) {
     let rules = keys.present().next().map(|(start, _)| start.interpolation).unwrap_or_default();
     let (mut flames, mut origins) = (Vec::new(), Vec::new());
     for track in 0..keys.leader().layers.len() {
@@ -38,15 +55,27 @@ pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations) -> Art
             origins.push((track, look));
         }
     }
-    let graph::Blended { graph, names } = graph::blend(keys, &origins, registry);
+    (flames, origins)
+}
+
+/// The artwork of some flames, with the graph and the signals of the `keys`. `adjust` acts between those two.
+pub(super) fn finish(
+    composition: Composition,
+    flames: Vec<Flame>,
+    origins: &[Origin],
+    keys: &Mix<Key>,
+    registry: &Variations,
+    adjust: impl FnOnce(&mut Artwork),
+) -> Artwork {
+    let graph::Blended { graph, names } = graph::blend(keys, origins, registry);
     let mut blend = Artwork::new(composition, flames).with_graph(graph);
-    grade::restore(&mut blend, keys);
+    adjust(&mut blend);
     let has_node_signals = keys.present().any(|(key, _)| node_signals::are_in(key));
     let named = keys.present().zip(&names).filter(|_| has_node_signals);
     let renamed: Vec<_> =
         named.map(|((key, share), names)| (node_signals::renamed(key, names), share)).collect();
     let renamed = Mix::new(renamed.iter().map(|(value, share)| Term { value, share: *share, pull: 0.0 }));
-    signals::carry(&mut blend, &origins, renamed.as_ref().unwrap_or(keys), registry);
+    signals::carry(&mut blend, origins, renamed.as_ref().unwrap_or(keys), registry);
     blend
 }
 
@@ -59,7 +88,7 @@ fn camera(cameras: &Mix<CompositionCamera>) -> CompositionCamera {
 }
 
 /// The shape comes from all layers, and the rest from those that have this look.
-fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Option<Flame> {
+pub(super) fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Option<Flame> {
     let alike = all.only(|layer| layer.look == *look)?;
     let flames = alike.map(|layer| &layer.flame);
     let presence = all.mean(|layer| f32::from(!layer.is_ghost && layer.look == *look));
@@ -109,7 +138,7 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Opt
         name: flames.leader().name.clone(),
         beta: flames.mean(|flame| flame.beta.recip()).recip().max(1.0_f32.next_up()),
         final_affine: alike.affine(|layer| layer.final_pose),
-        tone: tone(&flames.map(|flame| &flame.tone)),
+        tone: tone(&flames.map(|flame| &flame.tone), alike.leader().is_steered),
         contribution: contribution(&flames.map(|flame| &flame.contribution)),
         generators: (0..count).map(tracked).collect(),
         final_generator: has_final.then(|| generator(&finals, &finals, rules)),
@@ -137,6 +166,9 @@ fn flame(all: &Mix<Layer>, look: &Look, angle: f32, rules: Interpolation) -> Opt
 }
 
 fn generator(shapes: &Mix<Part>, inks: &Mix<Part>, rules: Interpolation) -> Generator {
+    let led = shapes.led(|part| part.detour.leads[0]);
+    let shapes = led.as_ref().unwrap_or(shapes);
+    let varied = shapes.led(|part| part.detour.leads[1]);
     let mut keys: Vec<&VariationKey> = Vec::new();
     for (key, _) in shapes.present().flat_map(|(part, _)| &part.variations) {
         if !keys.contains(&key) {
@@ -148,13 +180,16 @@ fn generator(shapes: &Mix<Part>, inks: &Mix<Part>, rules: Interpolation) -> Gene
             let numbers = |part: &Part| [part.generator.affine, part.generator.post][which].to_cols_array();
             Affine2::from_cols_array(&shapes.pulled(numbers))
         } else {
-            shapes.affine(|part| part.poses[which])
+            let swell = |(part, share): (&Part, f32)| 4.0 * share * (1.0 - share) * part.detour.swells[which];
+            let mut affine = shapes.affine(|part| part.poses[which]);
+            affine.matrix2 *= shapes.present().map(swell).sum::<f32>().exp();
+            affine
         }
     });
     Generator {
-        weight: shapes.mean(|part| part.generator.weight),
+        weight: shapes.mean(|part| part.generator.weight / part.splits as f32),
         affine,
-        variations: keys.into_iter().filter_map(|key| variation(shapes, key)).collect(),
+        variations: keys.into_iter().filter_map(|key| variation(varied.as_ref().unwrap_or(shapes), key)).collect(),
         post,
         color: inks.color(|part| part.color),
         palette_position: inks.mean(|part| part.generator.palette_position),
@@ -187,8 +222,8 @@ fn variation(parts: &Mix<Part>, key: &VariationKey) -> Option<Variation> {
     Some(blended)
 }
 
-/// All are of one kind.
-fn tone(tones: &Mix<Tone>) -> Tone {
+/// All are of one kind. The exposures of unrelated flames can be far apart, and are better blended `by_ratios`.
+fn tone(tones: &Mix<Tone>, by_ratios: bool) -> Tone {
     if let Some(all) = tones.those_with(|tone| if let Tone::Density(tone) = tone { Some(tone) } else { None })
     {
         return Tone::Density(DensityTone {
@@ -204,14 +239,14 @@ fn tone(tones: &Mix<Tone>) -> Tone {
     let knot = |input: f32| [0, 1, 2].map(|channel| all.mean(|tone| tone.curves_at(input)[channel]));
     let has_curves = all.present().any(|(tone, _)| !tone.curves.is_empty());
     let curves = Flam3Tone::knots().filter(|_| has_curves).map(knot).collect();
+    let exposure = |number: fn(&Flam3Tone) -> f32| if by_ratios { all.geometric_mean(number) } else { all.mean(number) };
+    let (brightness, contrast) = (exposure(|tone| tone.brightness), exposure(|tone| tone.contrast));
     macro_rules! means {
         ($($field:ident),*) => {
-            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* color_gain, curves, ..all.leader().clone() }
+            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* brightness, contrast, color_gain, curves, ..all.leader().clone() }
         };
     }
     Tone::Flam3(means!(
-        brightness,
-        contrast,
         gamma,
         gamma_threshold,
         vibrancy,

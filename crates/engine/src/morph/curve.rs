@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::f32::consts::TAU;
+use std::sync::Arc;
 
-#[cfg(feature = "bevy")]
-use crate::model::derives::*;
 use bevy_math::curve::{Curve, EaseFunction, Interval};
 
-use super::blend;
+use super::ahead::{self, Search};
+use super::cross_fade::CrossFade;
+use super::route::{Leg, Route};
+use super::{Motion, Transition, blend};
 use super::mix::{Mix, Term};
 use super::oscillation::{KeyMotion, Moment};
 use super::timeline::{self, Place, Timeline};
@@ -20,73 +22,13 @@ use crate::variation::Variations;
 /// The pictures that are averaged for motion blur.
 const MOMENTS: usize = 12;
 
-/// The settings for how a [`Morph`] moves from keyframe to keyframe.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "bevy", derive(Reflect), type_path = "bevy_fractal_flames", reflect(Default))]
-#[non_exhaustive]
-pub struct Motion {
-    /// The easing within each leg. A leg is the stretch from one keyframe to the next.
-    pub easing: EaseFunction,
-    /// Whether the morph follows a spline, which has no corner at a keyframe, instead of straight lines.
-    pub smooth: bool,
-    /// Whether a last leg leads back to the first keyframe.
-    pub looping: bool,
-    /// Full rotations that the generators (xforms) make in each leg, as in Electric Sheep. Those that
-    /// make a flam3 symmetry, and those whose `animate` is 0, stay still.
-    pub turns: i32,
-    /// Full rotations of each flame's [3D camera](crate::FlameCamera) about the z axis, over the whole morph.
-    pub orbits: i32,
-    /// Whether keyframes from flam3's XML are spaced by their `time`. That needs each to have one, later
-    /// than that of the one before. Otherwise all legs are equally long.
-    pub timed: bool,
-    /// Whether keyframes that have such times are taken for one animation, and blended as by `flam3-animate`:
-    /// generators are paired by their order and not by likeness. Turn it off for keyframes from different files.
-    pub follows_flam3: bool,
-    /// Whether keyframes from flam3's XML move by themselves: their `<motion>` elements loop once in each leg, and
-    /// JWildfire's motion curves of a lone keyframe run once over the whole morph.
-    pub oscillates: bool,
-}
-
-impl Default for Motion {
-    fn default() -> Self {
-        Self::ONCE
-    }
-}
-
-impl Motion {
-    /// A spline from the first keyframe to the last.
-    pub const ONCE: Self = Self {
-        easing: EaseFunction::Linear,
-        smooth: true,
-        looping: false,
-        turns: 0,
-        orbits: 0,
-        timed: true,
-        follows_flam3: true,
-        oscillates: true,
-    };
-    /// A spline through all keyframes and back to the first, with no seam.
-    pub const LOOP: Self = Self { looping: true, ..Self::ONCE };
-    /// Electric Sheep's loop: one turn in each leg. One keyframe is enough.
-    pub const ROTATION: Self = Self { turns: 1, ..Self::LOOP };
-
-    /// Uses straight lines with this easing, in place of the spline.
-    #[must_use]
-    pub fn with_easing(self, easing: EaseFunction) -> Self {
-        Self { easing, smooth: false, ..self }
-    }
-
-    /// The number of legs in a morph with this many keyframes.
-    pub fn legs(self, keyframes: usize) -> usize {
-        keyframes.saturating_sub(usize::from(!self.looping)).max(1)
-    }
-}
-
 /// An animation that interpolates between keyframe artworks.
 ///
 /// It is a [`Curve`] over the times from 0 to 1. At a keyframe's time it gives exactly that keyframe,
 /// unless a `<motion>` element or a motion curve moves it there. Between keyframes it has the signals of both,
 /// faded by their shares, and one graph, in which matching nodes are blended and the rest fade.
+///
+/// By itself it blends the keyframes' numbers. Between unrelated flames, give it a [transition](Self::with_transition).
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -103,6 +45,10 @@ pub struct Morph {
     keys: Vec<Key>,
     /// One for each key.
     key_motions: Vec<KeyMotion>,
+    /// One for each leg.
+    routes: Vec<Route>,
+    /// Whether the keyframes are those of one of flam3's animations.
+    is_animation: bool,
     keyframes: usize,
     timeline: Timeline,
     motion: Motion,
@@ -124,6 +70,9 @@ impl Morph {
         let keyframes: Vec<Artwork> = keyframes.into_iter().collect();
         let count = keyframes.len();
         ensure(count > 0, || "a morph has no keyframes; it needs at least one".into())?;
+        ensure(motion.hold >= 0.0 && motion.length(count).is_finite(), || {
+            format!("the hold is {}; it must be a finite number, and at least 0", motion.hold)
+        })?;
         // Before its first keyframe and after its last, a morph that is no loop rests on them.
         let index =
             |at: usize| if motion.looping { (at + count - 1) % count } else { at.clamp(1, count) - 1 };
@@ -151,6 +100,8 @@ impl Morph {
         Ok(Self {
             key_motions: (0..keys.len()).map(|at| motions[index(at)].clone()).collect(),
             keys,
+            routes: vec![Route::Plain; motion.legs(count)],
+            is_animation,
             keyframes: count,
             timeline: Timeline::new(&keyframes, motion),
             motion,
@@ -159,18 +110,90 @@ impl Morph {
         })
     }
 
+    /// Sets how each keyframe gives way to the next.
+    ///
+    /// [`Auto`](Transition::Auto) and [`Morph`](Transition::Morph) look ahead, which can take seconds for a leg between
+    /// unrelated flames, and always gives the same result. They leave the keyframes of one flam3 animation, fits, motifs
+    /// and figures as they are.
+    ///
+    /// # Errors
+    /// If the transition fails its [check](Transition::check), or if two keyframes that are both drawn are together past
+    /// the [`limits`].
+    pub fn with_transition(mut self, transition: &Transition) -> Result<Self> {
+        for (index, leg) in self.begin_transition(transition)? {
+            self.routes[index] = Search::new(leg, &self.variations)?.finish()?;
+        }
+        Ok(self)
+    }
+
+    /// Makes the legs unequal: their times have the ratios of these `lengths`.
+    ///
+    /// # Errors
+    /// Unless there is one length above 0 for each leg.
+    pub fn with_leg_lengths(mut self, lengths: &[f32]) -> Result<Self> {
+        self.timeline.set_lengths(lengths).map(|()| self)
+    }
+
+    /// The index of each leg in which both keyframes are drawn. With [`Transition::Auto`], those have no good path.
+    pub fn faded_legs(&self) -> Vec<usize> {
+        (0..self.routes.len()).filter(|&leg| matches!(self.routes[leg], Route::CrossFaded(_))).collect()
+    }
+
+    /// Sets the routes that need no search. Returns the other legs, each after its index.
+    pub(super) fn begin_transition(&mut self, transition: &Transition) -> Result<Vec<(usize, Arc<Leg>)>> {
+        transition.check(&self.variations)?;
+        let mut unknown = Vec::new();
+        for (index, route) in self.routes.iter_mut().enumerate() {
+            let ends = [&self.keys[index + 1], &self.keys[index + 2]];
+            let leg = || Leg {
+                ends: ends.map(|key| key.original.clone()),
+                turns: self.motion.turns,
+                is_even: !self.motion.smooth && self.motion.easing == EaseFunction::Linear,
+                may_fade: *transition == Transition::Auto,
+            };
+            let fade = |node| CrossFade::new(&leg(), node, &self.variations).map(Arc::new);
+            *route = match transition {
+                _ if ends[0].original == ends[1].original => Route::Plain,
+                Transition::Fade => Route::CrossFaded(fade(None)?),
+                Transition::Node(node) => Route::CrossFaded(fade(Some(node.clone()))?),
+                Transition::Auto | Transition::Morph => {
+                    let is_searched = !self.is_animation && ahead::is_worthwhile(ends);
+                    unknown.extend(is_searched.then(|| (index, Arc::new(leg()))));
+                    Route::Plain
+                }
+            };
+        }
+        Ok(unknown)
+    }
+
+    pub(super) fn set_route(&mut self, leg: usize, route: Route) {
+        self.routes[leg] = route;
+    }
+
+    /// The leg that is under way at the time `t`, and the share of its time that has passed.
+    pub(super) fn leg_at(&self, t: f32) -> Option<(usize, f32)> {
+        match self.timeline.place(t) {
+            Place::Keyframe(_) => None,
+            Place::Leg { leg, time } => Some((leg, time)),
+        }
+    }
+
+    pub(super) fn variations(&self) -> &Variations {
+        &self.variations
+    }
+
     /// A line for each part of the keyframes' `<motion>` elements and motion curves that is not played, and for
     /// each target of their signals that names nothing.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// A key as it is after `phase` legs, at the time `t` of the whole morph.
-    fn key(&self, index: usize, phase: f32, t: f32) -> Cow<'_, Key> {
+    /// Key number `index`, however it has been lined up, as it is after `phase` legs, at the time `t` of the whole morph.
+    fn moved<'a>(&self, key: &'a Key, index: usize, phase: f32, t: f32) -> Cow<'a, Key> {
         let is_loop = self.motion.looping;
         let moment =
             Moment { phase, share: if is_loop { t.rem_euclid(1.0) } else { t.clamp(0.0, 1.0) }, is_loop };
-        self.key_motions[index].apply(&self.keys[index], moment, &self.variations)
+        self.key_motions[index].apply(key, moment, &self.variations)
     }
 
     /// Frame number `frame` of a video of the whole morph that is `frames` long.
@@ -199,7 +222,7 @@ impl Morph {
         let weighted = self.keys[1..=self.keyframes].iter().zip(weights);
         let terms = weighted.filter(|&(_, &weight)| weight > 0.0 && weight.is_finite());
         match Mix::new(terms.map(|(value, &share)| Term { value, share, pull: 0.0 })) {
-            Some(mix) if mix.present().count() > 1 => between(&mix, 0.0, &self.variations),
+            Some(mix) if mix.present().count() > 1 => or_nearest(blend::artwork(&mix, 0.0, &self.variations, |_| ()), &mix),
             mix => mix.map_or(&self.keys[1], |mix| mix.leader()).original.clone(),
         }
     }
@@ -207,22 +230,30 @@ impl Morph {
     fn without_orbit(&self, t: f32) -> Artwork {
         let Motion { easing, smooth, turns, .. } = self.motion;
         let (leg, time) = match self.timeline.place(t) {
-            Place::Keyframe(index) => return self.key(1 + index, index as f32, t).original.clone(),
+            Place::Keyframe(index) => return self.moved(&self.keys[1 + index], 1 + index, index as f32, t).original.clone(),
             Place::Leg { leg, time } => (leg, time),
         };
         let s = easing.sample_clamped(time);
         let (share, pulls) = if smooth {
-            (EaseFunction::SmoothStep.sample_clamped(s), self.timeline.spline(leg, s))
+            let is_apart = |other: usize| self.routes[other].keys().is_some();
+            (EaseFunction::SmoothStep.sample_clamped(s), self.timeline.spline(leg, s, is_apart))
         } else {
             (s.clamp(0.0, 1.0), [0.0, 1.0 - s, s, 0.0])
         };
-        let keys = [0, 1, 2, 3].map(|next| self.key(leg + next, leg as f32 + time, t));
-        let terms = keys.iter().zip([0.0, 1.0 - share, share, 0.0]).zip(pulls);
-        let mix = Mix::new(terms.map(|((key, share), pull)| Term { value: key.as_ref(), share, pull }));
-        mix.map_or_else(
-            || keys[1].original.clone(),
-            |mix| between(&mix, TAU * turns as f32 * time, &self.variations),
-        )
+        let (route, phase, angle) = (&self.routes[leg], leg as f32 + time, TAU * turns as f32 * time);
+        let (keys, first, weights): (&[Key], _, &[(f32, f32)]) = match route.keys() {
+            Some(keys) => (keys, leg + 1, &[(1.0 - share, 1.0 - share), (share, share)]),
+            None => (&self.keys[leg..leg + 4], leg, &[(0.0, pulls[0]), (1.0 - share, pulls[1]), (share, pulls[2]), (0.0, pulls[3])]),
+        };
+        let keys: Vec<_> = keys.iter().zip(first..).map(|(key, index)| self.moved(key, index, phase, t)).collect();
+        let terms = keys.iter().zip(weights).map(|(key, &(share, pull))| Term { value: key.as_ref(), share, pull });
+        let Some(mix) = Mix::new(terms) else { return self.keys[leg + 1].original.clone() };
+        let blended = match route {
+            Route::Plain => blend::artwork(&mix, angle, &self.variations, |_| ()),
+            Route::Steered(path) => path.artwork(&mix, share, angle, &self.variations),
+            Route::CrossFaded(fade) => fade.artwork(&mix, share, angle, &self.variations),
+        };
+        or_nearest(blended, &mix)
     }
 }
 
@@ -244,7 +275,6 @@ impl Curve<Artwork> for Morph {
 }
 
 /// Between numbers near the largest `f32` a blend can overflow. The nearest keyframe then stands in.
-fn between(mix: &Mix<Key>, turn: f32, variations: &Variations) -> Artwork {
-    let blended = blend::artwork(mix, turn, variations);
+fn or_nearest(blended: Artwork, mix: &Mix<Key>) -> Artwork {
     if blended.validate().is_ok() { blended } else { mix.leader().original.clone() }
 }

@@ -19,7 +19,7 @@ const GHOST_COST: f32 = 1e3;
 const LARGEST_COST: f32 = 1e5;
 const UNITS: f32 = 1e6;
 
-fn cost(from: &Part, to: &Part) -> f32 {
+pub(super) fn cost(from: &Part, to: &Part) -> f32 {
     if from.stages != to.stages {
         return 10.0 * LARGEST_COST;
     }

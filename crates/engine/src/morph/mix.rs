@@ -31,6 +31,17 @@ impl<'a, T> Mix<'a, T> {
         (shares > 0.0).then_some(Self(terms))
     }
 
+    /// Of two values, the second of which has this `share`.
+    pub(super) fn of_two(values: [&'a T; 2], share: f32) -> Option<Self> {
+        Self::new(values.into_iter().zip([1.0 - share, share]).map(|(value, share)| Term { value, share, pull: share }))
+    }
+
+    /// The same values, each with its share multiplied by the exponential of its `lead`. Nothing, if none has one.
+    pub(super) fn led(&self, lead: impl Fn(&T) -> f32) -> Option<Self> {
+        let led = |(value, share): (&'a T, f32)| Term { value, share: share * lead(value).exp(), pull: 0.0 };
+        self.present().any(|(value, _)| lead(value) != 0.0).then(|| Self::new(self.present().map(led)))?
+    }
+
     /// The same mix of a part of each value.
     pub fn map<U>(&self, part: impl Fn(&'a T) -> &'a U) -> Mix<'a, U> {
         Mix(self

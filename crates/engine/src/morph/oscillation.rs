@@ -97,11 +97,12 @@ fn lined_up_like(mut moved: Layer, rest: &Layer) -> Layer {
     let place = |old: &Part| {
         let mut part = old.index.and_then(|index| moved.parts.get(index)).unwrap_or(old).clone();
         part.turn_near(old);
-        part
+        Part { splits: old.splits, detour: old.detour, ..part }
     };
     moved.parts = rest.parts.iter().map(place).collect();
     moved.final_part.turn_near(&rest.final_part);
+    moved.final_part.detour = rest.final_part.detour;
     moved.final_pose = moved.final_pose.near(rest.final_pose);
     moved.flame.copies.clone_from(&rest.flame.copies);
-    Layer { look: rest.look.clone(), frame: rest.frame, ..moved }
+    Layer { look: rest.look.clone(), frame: rest.frame, is_steered: rest.is_steered, ..moved }
 }

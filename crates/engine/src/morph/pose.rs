@@ -53,6 +53,13 @@ impl Pose {
         self
     }
 
+    /// The same affine, with the angle that is the long way round from `other`.
+    pub fn long_way_from(self, other: Self) -> Self {
+        let mut near = self.near(other);
+        near.0[TURN] -= TAU.copysign(near.0[TURN] - other.0[TURN]);
+        near
+    }
+
     /// About the squared distance that a point of the unit disc travels between two poses.
     pub fn distance(self, other: Self) -> f32 {
         let near = self.near(other);

@@ -1,14 +1,18 @@
 //! When each keyframe is reached. The unit of time is the mean length of a leg.
 
 use super::Motion;
+use crate::error::{Result, ensure};
 use crate::format::keyframe_time;
 use crate::model::Artwork;
 
-/// The start of each leg, and the end of the last.
+/// The start of each leg, and the end of the last, without the holds.
 #[derive(Clone, Debug)]
 pub(super) struct Timeline {
     starts: Vec<f32>,
     looping: bool,
+    hold: f32,
+    /// With the holds.
+    whole: f32,
 }
 
 /// Where a time is among the keyframes.
@@ -40,7 +44,20 @@ impl Timeline {
                 *start = ((time - first) / (last - first) * legs) as f32;
             }
         }
-        Self { starts, looping: motion.looping }
+        Self { starts, looping: motion.looping, hold: motion.hold, whole: motion.length(keyframes.len()) }
+    }
+
+    /// Gives the legs the ratios of these lengths, one for each.
+    pub fn set_lengths(&mut self, lengths: &[f32]) -> Result<()> {
+        let (legs, total) = (self.legs(), lengths.iter().sum::<f32>());
+        ensure(lengths.len() == legs && total.is_finite() && lengths.iter().all(|&length| length > 0.0), || {
+            format!("the morph has {legs} legs, and needs a length above 0 for each")
+        })?;
+        for (leg, length) in lengths.iter().enumerate() {
+            self.starts[leg + 1] = self.starts[leg] + length / total * legs as f32;
+        }
+        self.starts[legs] = legs as f32;
+        Ok(())
     }
 
     fn legs(&self) -> usize {
@@ -49,14 +66,17 @@ impl Timeline {
 
     /// The place at a share of the whole morph. Outside it a loop goes round again, and any other rests.
     pub fn place(&self, share: f32) -> Place {
-        let legs = self.legs() as f32;
-        let now = legs * if self.looping { share.rem_euclid(1.0) } else { share.clamp(0.0, 1.0) };
-        let leg = self.starts.partition_point(|&start| start <= now).clamp(1, self.legs()) - 1;
+        let now = self.whole * if self.looping { share.rem_euclid(1.0) } else { share.clamp(0.0, 1.0) };
+        let arrival = |key: usize| self.starts[key] + key as f32 * self.hold;
+        let leg = (1..self.legs()).take_while(|&key| arrival(key) <= now).count();
         // No `f32` is exactly a third, say.
-        let is_now = |key: &usize| (now - self.starts[*key]).abs() <= legs * f32::EPSILON || now.is_nan();
-        match [leg, leg + 1].into_iter().find(is_now) {
-            Some(key) => Place::Keyframe(key),
-            None => Place::Leg { leg, time: (now - self.starts[leg]) / self.length(leg) },
+        let (moved, rounding) = (now - arrival(leg) - self.hold, self.whole * f32::EPSILON);
+        if moved <= rounding || now.is_nan() {
+            Place::Keyframe(leg)
+        } else if now >= arrival(leg + 1) - rounding {
+            Place::Keyframe(leg + 1)
+        } else {
+            Place::Leg { leg, time: moved / self.length(leg) }
         }
     }
 
@@ -67,13 +87,14 @@ impl Timeline {
     /// The Catmull–Rom weights of four keyframes, a share `s` of the way along the leg between the inner two.
     ///
     /// The velocity at a keyframe is the slope between its neighbours, so it does not jump there
-    /// even between legs of different lengths.
-    pub fn spline(&self, leg: usize, s: f32) -> [f32; 4] {
+    /// even between legs of different lengths. It is 0 at a hold, and beside a leg that `is_apart` from the spline.
+    pub fn spline(&self, leg: usize, s: f32, is_apart: impl Fn(usize) -> bool) -> [f32; 4] {
         let (legs, own, rest) = (self.legs(), self.length(leg), 1.0 - s);
         let before = if self.looping { (leg + legs - 1) % legs } else { leg.saturating_sub(1) };
         let after = if self.looping { (leg + 1) % legs } else { (leg + 1).min(legs - 1) };
-        let leaving = own / (self.length(before) + own) * s * rest * rest;
-        let arriving = own / (own + self.length(after)) * rest * s * s;
+        let flows = |other: usize| f32::from(self.hold == 0.0 && !is_apart(other));
+        let leaving = flows(before) * own / (self.length(before) + own) * s * rest * rest;
+        let arriving = flows(after) * own / (own + self.length(after)) * rest * s * s;
         let share = s * s * (3.0 - 2.0 * s);
         [-leaving, 1.0 - share + arriving, share + leaving, -arriving]
     }

@@ -27,6 +27,15 @@ pub(super) struct VariationKey {
     repeat: usize,
 }
 
+/// How a generator departs from the straight way to a keyframe. All numbers are logarithms.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Detour {
+    /// How far ahead of the leg it is, and how far its variations are ahead of that: factors on the keyframe's odds.
+    pub leads: [f32; 2],
+    /// Factors on the scale of its affine and of its post affine, half-way.
+    pub swells: [f32; 2],
+}
+
 /// A generator, ready to be blended.
 #[derive(Clone, Debug)]
 pub(super) struct Part {
@@ -43,6 +52,9 @@ pub(super) struct Part {
     pub variations: Vec<(VariationKey, Variation)>,
     /// What no weight can fade: its pre and post variations, which replace the point, and a colour by distance.
     pub stages: Vec<String>,
+    /// The number of tracks among which its weight is divided.
+    pub splits: usize,
+    pub detour: Detour,
 }
 
 impl Part {
@@ -69,6 +81,8 @@ impl Part {
             color: perceptual(generator.color),
             variations,
             stages,
+            splits: 1,
+            detour: Detour::default(),
         })
     }
 
@@ -81,7 +95,7 @@ impl Part {
     }
 
     /// Its ghost in track number `track` of another flame.
-    fn ghost(&self, host: &Layer, is_alike: bool, track: usize) -> Self {
+    pub fn ghost(&self, host: &Layer, is_alike: bool, track: usize) -> Self {
         let mut ghost = Self { index: None, ..self.clone() };
         (ghost.generator.weight, ghost.generator.transitions) = (0.0, Vec::new());
         if let Some(model) = host.parts.get(track % host.parts.len().max(1)).filter(|_| !is_alike) {
@@ -122,6 +136,8 @@ pub(super) struct Layer {
     /// Its place in its artwork.
     pub index: usize,
     pub is_ghost: bool,
+    /// Whether looking ahead has lined it up.
+    pub is_steered: bool,
     pub look: Look,
     pub parts: Vec<Part>,
     /// One that does nothing, if the flame has none.
@@ -169,6 +185,7 @@ impl Layer {
             },
             index,
             is_ghost: false,
+            is_steered: false,
             look: Look {
                 has_palette: flame.palette.is_some(),
                 tone: discriminant(&flame.tone),
@@ -189,7 +206,7 @@ impl Layer {
         }))
     }
 
-    fn is_colored_like(&self, other: &Self) -> bool {
+    pub fn is_colored_like(&self, other: &Self) -> bool {
         self.look.has_palette == other.look.has_palette
     }
 
@@ -224,7 +241,7 @@ impl Layer {
         }
     }
 
-    fn ghost(&self) -> Self {
+    pub fn ghost(&self) -> Self {
         Self { is_ghost: true, ..self.clone() }
     }
 }
@@ -240,12 +257,9 @@ pub(super) struct Key {
     pub interpolation: Interpolation,
 }
 
-/// Each keyframe is matched to the one before it. Layers go together from the lowest up.
-///
-/// `is_animation` says that they are the keyframes of one of flam3's animations, and follow its rules.
-pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Variations) -> Result<Vec<Key>> {
-    let mut keys: Vec<Key> = Vec::new();
-    for original in artworks {
+impl Key {
+    /// A keyframe that is not yet lined up with any other.
+    pub fn new(original: Artwork, is_animation: bool, registry: &Variations) -> Result<Self> {
         original.validate()?;
         registry.check_graph(&original)?;
         let vividness = preview::is_faithful(&original)
@@ -253,17 +267,29 @@ pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Var
             .filter(|own| own.contrast.is_finite());
         let layer = |index| Layer::new(&original, index, vividness.is_some(), registry).transpose();
         let layers = (0..original.flames.len()).filter_map(layer);
-        let mut layers = layers.collect::<Result<Vec<_>>>()?;
+        let layers = layers.collect::<Result<Vec<_>>>()?;
+        let interpolation = Interpolation::of(&original, is_animation);
+        Ok(Self { original, layers, vividness, interpolation })
+    }
+}
+
+/// Each keyframe is matched to the one before it. Layers go together from the lowest up.
+///
+/// `is_animation` says that they are the keyframes of one of flam3's animations, and follow its rules.
+pub(super) fn line_up(artworks: Vec<Artwork>, is_animation: bool, registry: &Variations) -> Result<Vec<Key>> {
+    let mut keys: Vec<Key> = Vec::new();
+    for original in artworks {
+        let mut key = Key::new(original, is_animation, registry)?;
+        let layers = &mut key.layers;
         if let Some(last) = keys.last() {
             layers.iter_mut().zip(&last.layers).for_each(|(layer, last)| layer.follow(last, is_animation));
             layers.extend(last.layers.iter().skip(layers.len()).map(Layer::ghost));
         }
-        for layer in &layers {
+        for layer in layers {
             limits::check_len("the number of copies in a morph", &layer.flame.copies, limits::COPIES)?;
             limits::check_len("the number of generators in a morph", &layer.parts, limits::GENERATORS)?;
         }
-        let interpolation = Interpolation::of(&original, is_animation);
-        keys.push(Key { original, layers, vividness, interpolation });
+        keys.push(key);
     }
     for index in (1..keys.len()).rev() {
         if let [.., key, next] = &mut keys[..=index] {

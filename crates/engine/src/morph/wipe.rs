@@ -1,13 +1,16 @@
-//! The change from one motif to another, as a soft wipe that spreads from the middle of the copies.
+//! The change from one motif to another, as a soft wipe across the copies. Each pair of keyframes has its own pattern.
 //!
 //! A cross-fade would lay both motifs over each other at half strength, which hides the filaments of
 //! both. In a wipe most copies are wholly of one motif, in its own colours and tone.
+
+use std::f32::consts::{PI, TAU};
 
 use bevy_math::Vec2;
 
 use super::mix::Mix;
 use super::tracks::{Layer, Look};
 use crate::model::{Flame, MotifCopy};
+use crate::plan::random;
 
 /// The share of the copies that are within the wipe's edge, where they show both motifs.
 const EDGE: f32 = 0.3;
@@ -16,7 +19,32 @@ const FADE_POWER: f32 = 1.5;
 /// Keeps a tone's numbers finite and above 0 when none of its copies is left.
 const LEAST_LIGHT: f32 = 1e-9;
 
-/// For each copy, about the share of the copies' area that lies nearer to their middle.
+/// Each gives about the share of the unit disc that is wiped before a point.
+const PATTERNS: [fn(Vec2) -> f32; 6] = [
+    // Outwards, and inwards.
+    |point| point.length_squared(),
+    |point| 1.0 - point.length_squared(),
+    // From one side, and as curtains part.
+    |point| 0.5 + 0.6 * point.x,
+    |point| 1.15 * point.x.abs(),
+    // As a fan opens, and in patches.
+    |point| point.to_angle().abs() / PI,
+    |point| 0.5 + 0.3 * ((5.0 * point.x).sin() + (5.0 * point.y).sin()),
+];
+
+/// A pattern and its direction, which follow from the keyframes alone.
+fn pattern(layers: &Mix<Layer>) -> (fn(Vec2) -> f32, Vec2) {
+    let mut hasher = crc32fast::Hasher::new();
+    for (layer, _) in layers.present() {
+        hasher.update(layer.flame.name.as_bytes());
+        hasher.update(&layer.flame.copies.first().map_or(0.0, |copy| copy.position.x).to_le_bytes());
+    }
+    let stream = random::chain(hasher.finalize().into(), 0);
+    let [choice, turn] = [0, 1].map(|draw| random::unit(random::key(stream, draw)));
+    (PATTERNS[(choice * PATTERNS.len() as f32) as usize % PATTERNS.len()], Vec2::from_angle(TAU * turn))
+}
+
+/// For each copy, about the share of the copies' area that is wiped before it.
 fn ranks(layers: &Mix<Layer>, copies: &[MotifCopy]) -> Vec<f32> {
     // Not by the copies' own weights, which differ by motif: all motifs must agree on the wipe.
     let area = |(track, copy): (usize, &MotifCopy)| {
@@ -29,10 +57,12 @@ fn ranks(layers: &Mix<Layer>, copies: &[MotifCopy]) -> Vec<f32> {
     let variance: Vec2 = weighted().map(|(position, share)| share * (position - middle).powf(2.0)).sum();
     // An evenly filled ellipse has its rim at two standard deviations.
     let rim = (4.0 * variance).max(Vec2::splat(f32::EPSILON));
-    copies.iter().map(|copy| ((copy.position - middle).powf(2.0) / rim).element_sum().min(1.0)).collect()
+    let (rank, direction) = pattern(layers);
+    let in_disc = |copy: &MotifCopy| direction.rotate((copy.position - middle) / rim.powf(0.5));
+    copies.iter().map(|copy| rank(in_disc(copy)).clamp(0.0, 1.0)).collect()
 }
 
-/// How much of a copy of this rank has `look`. The keyframes lie in rings, the first outermost, each as
+/// How much of a copy of this rank has `look`. The keyframes lie in bands, the first at the highest ranks, each as
 /// wide as its share.
 fn share_of(look: &Look, layers: &Mix<Layer>, rank: f32) -> f32 {
     let covered = |shares: f32| ((shares * (1.0 + EDGE) - (1.0 - rank)) / EDGE).clamp(0.0, 1.0);
