@@ -61,8 +61,10 @@ pub use model::{
     Shape, Signal, SignalSource, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
 pub use morph::{Morph, Motion, Transition, VideoSignals};
+pub use model::{SignalMode, Span, Tempo};
 pub use numbers::Number;
 pub use plan::PictureDepth;
+pub use signals::BeatClock;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{NodeDefinition, NodeParameter, NodeType, Stage, VariationDefinition, Variations};
 
