@@ -26,6 +26,7 @@ pub use fractal_flames_engine::{
 
 pub use fractal_flames_engine::{BeatClock, SignalMode, Span, Tempo};
 pub use in_bevy::Signals;
+pub use fractal_flames_engine::Transition;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
     ActiveBackend, AllFlames, Artworks, Backend, Blend, CompositionRoot, EffectItem, Effects, FeedsFirst,

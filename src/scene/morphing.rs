@@ -4,12 +4,12 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::{
-    ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues,
+    ActiveBackend, ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues,
     View, loaded,
 };
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Graph};
-use crate::morph::{Morph, Motion};
+use crate::morph::{LookAhead, Morph, Motion, Transition};
 use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -35,6 +35,9 @@ pub(crate) fn plugin(app: &mut App) {
 /// [`Signals`](crate::Signals) with the target [`Signal::MORPH`](crate::Signal::MORPH) takes the place of the
 /// [`position`](Self::position).
 ///
+/// It plays at once, and [looks ahead](Morph::with_transition) on other threads, once for each pair of keyframes. A leg
+/// that is well under way before its path has been found blends the keyframes' numbers to its end.
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_fractal_flames::prelude::*;
@@ -50,27 +53,39 @@ pub(crate) fn plugin(app: &mut App) {
 #[require(Composition, Played)]
 #[non_exhaustive]
 pub struct Keyframes {
-    /// The keyframes, in order. Give one twice in a row to hold it for [`seconds`](Self::seconds).
+    /// The keyframes, in order. [`Motion::hold`] rests at each.
     pub artworks: Vec<Handle<Artwork>>,
     /// How the morph moves between the keyframes.
     pub motion: Motion,
-    /// Seconds from one keyframe to the next. With [`Motion::timed`] keyframes, this is their mean.
+    /// Seconds from one keyframe to the next, without any hold. If the legs are unequal, this is their mean.
     pub seconds: f32,
     /// The playback position, from 0 to 1. Write to it to scrub.
     pub position: f32,
     /// The playback speed: 1 to play, 0 to pause, and below 0 to play backwards.
     pub speed: f32,
+    /// How each keyframe gives way to the next.
+    #[reflect(default)]
+    pub transition: Transition,
+    /// The [ratios of the legs' times](Morph::with_leg_lengths), if they are to be unequal.
+    #[reflect(default)]
+    pub leg_lengths: Vec<f32>,
 }
 
 impl Keyframes {
     /// Plays from the start, with so many seconds from one keyframe to the next.
     pub fn new(artworks: impl IntoIterator<Item = Handle<Artwork>>, motion: Motion, seconds: f32) -> Self {
-        Self { artworks: artworks.into_iter().collect(), motion, seconds, position: 0.0, speed: 1.0 }
+        Self { artworks: artworks.into_iter().collect(), motion, seconds, position: 0.0, speed: 1.0, transition: Transition::Auto, leg_lengths: Vec::new() }
+    }
+
+    /// Sets the [`transition`](Self::transition).
+    #[must_use]
+    pub fn with_transition(self, transition: Transition) -> Self {
+        Self { transition, ..self }
     }
 
     /// `carry` keeps what rounding leaves out. In a morph that takes days, that is all of a frame's time.
     fn position_after(&self, seconds: f32, carry: &mut f32) -> Result<f32> {
-        let whole = self.seconds * self.motion.legs(self.artworks.len()) as f32;
+        let whole = self.seconds * self.motion.length(self.artworks.len());
         let advance = seconds * self.speed / whole + std::mem::take(carry);
         let position = self.position + advance;
         ensure(whole > 0.0 && position.is_finite(), || {
@@ -105,13 +120,24 @@ impl Blend {
     }
 }
 
+/// What a morph is made from.
+#[derive(PartialEq)]
+struct Source {
+    artworks: Vec<AssetId<Artwork>>,
+    size: UVec2,
+    motion: Motion,
+    /// A blend has none.
+    transition: Option<Transition>,
+    leg_lengths: Vec<f32>,
+}
+
 /// The morph behind [`Keyframes`] or a [`Blend`].
 #[derive(Component, Default)]
 #[require(KeyframeSignals, SignalValues)]
 struct Played {
-    /// What the morph was made from.
-    source: Option<(Vec<AssetId<Artwork>>, Motion, UVec2)>,
+    source: Option<Source>,
     morph: Option<Result<Morph>>,
+    look_ahead: LookAhead,
     carry: f32,
     /// The position or the weights that the flames have.
     written: Vec<f32>,
@@ -127,6 +153,7 @@ struct Stage<'w, 's> {
     assets: Res<'w, Assets<Artwork>>,
     server: Res<'w, AssetServer>,
     events: MessageReader<'w, 's, AssetEvent<Artwork>>,
+    backend: Option<Res<'w, ActiveBackend>>,
     variations: Res<'w, Variations>,
     pictures: Query<'w, 's, &'static Picture>,
     views: Query<'w, 's, (&'static View, &'static Picture)>,
@@ -148,12 +175,21 @@ impl Stage<'_, '_> {
         &self,
         entity: Entity,
         played: &mut Played,
-        (handles, motion): (&[Handle<Artwork>], Motion),
+        (handles, keyframes): (&[Handle<Artwork>], Option<&Keyframes>),
         modified: &[AssetId<Artwork>],
     ) -> Result<bool> {
         let Some(size) = self.writer.artworks().size(entity) else { return Ok(false) };
-        let source = Some((handles.iter().map(Handle::id).collect(), motion, size));
-        if played.source != source
+        let source = Source {
+            artworks: handles.iter().map(Handle::id).collect(),
+            size,
+            motion: keyframes.map_or(Motion::ONCE, |keyframes| keyframes.motion),
+            transition: keyframes.map(|keyframes| keyframes.transition.clone()),
+            leg_lengths: keyframes.map(|keyframes| keyframes.leg_lengths.clone()).unwrap_or_default(),
+        };
+        if self.variations.is_changed() {
+            played.look_ahead = LookAhead::default();
+        }
+        if played.source.as_ref() != Some(&source)
             || self.variations.is_changed()
             || handles.iter().any(|handle| modified.contains(&handle.id()))
         {
@@ -161,7 +197,12 @@ impl Stage<'_, '_> {
             let keys = handles.iter().map(|handle| loaded(&self.assets, &self.server, handle));
             let Some(keys) = keys.collect::<Result<Option<Vec<&Artwork>>>>()? else { return Ok(false) };
             let keys = keys.into_iter().map(|key| key.clone().resized(size));
-            (played.source, played.morph) = (source, Some(Morph::new(keys, motion, &self.variations)));
+            let morph = Morph::new(keys, source.motion, &self.variations).and_then(|morph| {
+                let mut morph = morph.with_leg_lengths(&source.leg_lengths)?;
+                played.look_ahead.start(&mut morph, source.transition.as_ref())?;
+                Ok(morph)
+            });
+            (played.source, played.morph) = (Some(source), Some(morph));
             played.written.clear();
             if let Some(Ok(morph)) = &played.morph {
                 let new = morph.warnings().iter().filter(|warning| !played.warnings.contains(warning));
@@ -170,6 +211,18 @@ impl Stage<'_, '_> {
             }
         }
         played.morph.as_ref().map_or(Ok(false), |morph| morph.as_ref().map(|_| true).map_err(Clone::clone))
+    }
+
+    /// Gives the morph the paths that have been found for it. It is about to be shown at `position`.
+    fn look_ahead(&self, played: &mut Played, position: f32) {
+        let is_moving = !played.written.is_empty() && played.written != [position];
+        if let Some(Ok(morph)) = &mut played.morph
+            && let Some(Ok(cpu)) = self.backend.as_ref().map(|backend| backend.cpu())
+            && played.look_ahead.poll(morph, is_moving.then_some(position), cpu)
+        {
+            // No position is NaN, so it is written again. An empty list would also have a hidden one written.
+            played.written.fill(f32::NAN);
+        }
     }
 
     /// Writes the artwork for some numbers, unless the flames have it or nobody would see it.
@@ -207,12 +260,13 @@ fn play_keyframes(
 ) {
     let (modified, seconds) = (stage.modified(), time.map_or(0.0, |time| time.delta_secs()));
     for (entity, mut keyframes, mut played, values) in &mut players {
-        let ready = stage.prepare(entity, &mut played, (&keyframes.artworks, keyframes.motion), &modified);
+        let ready = stage.prepare(entity, &mut played, (&keyframes.artworks, Some(&*keyframes)), &modified);
         let outcome = ready.and_then(|is_ready| {
             if is_ready {
                 let position = keyframes.position_after(seconds, &mut played.carry)?;
                 keyframes.reborrow().map_unchanged(|keyframes| &mut keyframes.position).set_if_neq(position);
                 let position = values.morph_position().unwrap_or(position);
+                stage.look_ahead(&mut played, position);
                 stage.show(entity, &mut played, &[position], |morph| morph.sample_unchecked(position));
             }
             Ok(())
@@ -228,7 +282,7 @@ fn play_blends(
 ) {
     let modified = stage.modified();
     for (entity, Blend { artworks, weights }, mut played) in &mut players {
-        let ready = stage.prepare(entity, &mut played, (artworks, Motion::ONCE), &modified);
+        let ready = stage.prepare(entity, &mut played, (artworks, None), &modified);
         let outcome = ready.and_then(|is_ready| {
             ensure(
                 weights.len() == artworks.len() && weights.iter().all(|weight| weight.is_finite()),

@@ -72,11 +72,17 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
     };
     let is_sound =
         |morph: &SavedMorph| !morph.keyframes.is_empty() && EASES.iter().any(|ease| ease.0 == morph.ease);
+    let has_sound_pace = |morph: &SavedMorph| {
+        morph.transition.iter().all(|text| text.parse::<crate::Transition>().is_ok())
+            && morph.hold.is_none_or(|hold| hold.is_finite() && hold >= 0.0)
+            && morph.leg_lengths.iter().all(|&length| length.is_finite() && length > 0.0)
+    };
     let is_damaged = |(saved, _): &(SavedPicture, Places)| matches!(saved, SavedPicture::Painted(rows) if painted(rows).is_none());
     let faults = [
         (!links.all(|link| is_there(&link)), "a wire comes from a node that is not there"),
         (!section.compositions.iter().all(is_named), "a recipe or a frozen group is unknown"),
         (!section.morphs.iter().all(is_sound), "a morph has no keyframes, or an unknown ease"),
+        (!section.morphs.iter().all(has_sound_pace), "a morph's transition, hold or length of a leg is damaged"),
         (section.pictures.iter().any(is_damaged), "a painted mask is damaged"),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
@@ -313,6 +319,9 @@ impl Spawned {
         (_, motion.easing, motion.smooth) =
             EASES.into_iter().find(|ease| ease.0 == saved.ease).unwrap_or(EASES[0]);
         (motion.looping, motion.turns, keyframes.seconds) = (saved.looping, saved.turns, saved.seconds);
+        keyframes.motion.hold = saved.hold.unwrap_or(0.0);
+        keyframes.transition = saved.transition.and_then(|text| text.parse().ok()).unwrap_or_default();
+        keyframes.leg_lengths = saved.leg_lengths;
         history::spawn(world, (keyframes, picture, saved.places, Signals::new(saved.signals)), LABEL)
     }
 

@@ -75,7 +75,7 @@ impl Settings {
             is_transparent: false,
             is_deep: false,
             seconds: keyframes
-                .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
+                .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.length(keys.artworks.len())),
             fps: 30.0,
         }
     }
@@ -99,6 +99,8 @@ impl Settings {
 struct Job {
     path: PathBuf,
     morph: Morph,
+    /// Looks ahead, and gives the morph to draw.
+    planner: Option<Task<Morph>>,
     /// A picture shows the numbers at rest.
     signals: Option<VideoSignals>,
     frames: usize,
@@ -153,6 +155,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let (is_video, size) = (settings.form == Form::Video, settings.size(&now.composition));
     let own_signals = now.signals.clone();
     let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
+    let way = keyframes.map(|its| (its.transition.clone(), its.leg_lengths.clone()));
     let stills = world.resource::<Assets<Artwork>>();
     let (mut keys, mut motion): (Vec<Artwork>, Motion) = match keyframes {
         Some(its) => (its.artworks.iter().filter_map(|key| stills.get(key).cloned()).collect(), its.motion),
@@ -193,6 +196,10 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let signals = is_video.then(|| VideoSignals::new(&keys, settings.fps)).transpose()?;
     let signals = signals.map(|signals| signals.with_bpm(world.resource::<crate::BeatClock>().bpm()));
     let morph = Morph::new(keys, motion, variations)?;
+    let planner = way.map(|(transition, lengths)| {
+        let morph = morph.clone();
+        Task::new(move || Ok(morph.with_leg_lengths(&lengths)?.with_transition(&transition)?))
+    });
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_video {
         true => write_video(Video::new(&to, size, settings.fps, motion.looping)?, frames, &receiver),
@@ -201,6 +208,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     world.resource_mut::<Exports>().0 = Some(Job {
         path,
         morph,
+        planner,
         signals,
         frames,
         depth,
@@ -237,6 +245,10 @@ impl Job {
     fn advance(&mut self, world: &mut World) -> Outcome<bool> {
         if let Some(outcome) = self.writer.poll() {
             return outcome.map(|()| true);
+        }
+        if let Some(planner) = &mut self.planner {
+            let Some(morph) = planner.poll() else { return Ok(false) };
+            (self.morph, self.planner) = (morph?, None);
         }
         if let Some(outcome) =
             self.picture.filter(|_| self.is_drawing).and_then(|entity| scratch::take(world, entity))

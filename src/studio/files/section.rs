@@ -16,7 +16,7 @@ use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
 use crate::studio::scene::videos::{self, Footage};
 use crate::studio::scene::{signals, variants};
-use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
+use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Transition, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -110,6 +110,13 @@ pub struct SavedMorph {
     pub looping: bool,
     pub turns: i32,
     pub seconds: f32,
+    /// As `--transition` takes it, unless it is `auto`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transition: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hold: Option<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub leg_lengths: Vec<f32>,
     pub keyframes: Vec<SavedKey>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub signals: Vec<Signal>,
@@ -279,7 +286,7 @@ impl Writer<'_> {
     }
 
     fn morph(&self, entity: Entity) -> Option<SavedMorph> {
-        let (world, Keyframes { artworks, motion, seconds, .. }) = (self.world, self.world.get(entity)?);
+        let (world, Keyframes { artworks, motion, seconds, transition, leg_lengths, .. }) = (self.world, self.world.get(entity)?);
         let key =
             |key: &Handle<Artwork>| match morphs::source(world, key).and_then(|source| self.link(source)) {
                 Some(Link::Composition(index)) => Some(SavedKey::Composition(index)),
@@ -293,6 +300,9 @@ impl Writer<'_> {
             looping: motion.looping,
             turns: motion.turns,
             seconds: *seconds,
+            transition: (*transition != Transition::Auto).then(|| transition.to_string()),
+            hold: Some(motion.hold).filter(|&hold| hold != 0.0),
+            leg_lengths: leg_lengths.clone(),
             keyframes: artworks.iter().filter_map(key).collect(),
             signals: signals::list(world, entity).to_vec(),
         })

@@ -45,7 +45,8 @@ impl Animate {
             .windows(2)
             .all(|pair| FlameFile::split_index(&pair[0]).0 == FlameFile::split_index(&pair[1]).0);
         let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
-        let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let moves = own_frames.unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let frames = self.add_holds(&mut motion, keys, self.frames_for(sound)?, moves)?;
         if shapes.is_empty() {
             prepare_signals(&mut artworks, sound.is_some(), self.bpm.is_some());
             return self.script(artworks, motion, frames, self.blur, sound);
@@ -54,6 +55,7 @@ impl Animate {
             return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
         refuse_if(self.orbit.is_some(), "--orbit is for flames; --turns takes the camera round a shape")?;
+        self.pace.refuse_for("a shape")?;
         if sound.is_some() {
             say!("warning: a shape has no signals, so it does not move to the sound");
         }
@@ -152,6 +154,8 @@ impl Animate {
         }
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
+        // The steps of a fit lead into one another as they are.
+        let morph = if self.is_fit()? { morph } else { self.pace.steer(morph)? };
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
         let mut script = Script { subject, frames, size, motion, clock };
         script.check_method().map(|()| script)

@@ -1,6 +1,7 @@
 //! `flames animate`: make a video of a morph, of a picture being learned, or of a saved chase.
 
 mod keyframes;
+mod pace;
 mod replay;
 mod tempo;
 
@@ -29,6 +30,7 @@ use crate::{
     usage_if_invalid,
 };
 
+use self::pace::Pace;
 pub use self::replay::Replay;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -66,6 +68,8 @@ pub struct Animate {
     /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound, a flame's motion curves or a saved chase last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
+    #[command(flatten)]
+    pace: Pace,
     /// A sound file for the signals to follow, and for an .mp4, .webm or .mov to hold. Flames with no signals move to it too
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
@@ -154,6 +158,7 @@ impl Animate {
         let inputs = FileList::default()
             .reads_flames("a file to animate", &self.files)
             .reads("the --audio", &self.audio);
+        let inputs = self.pace.list_inputs(inputs);
         self.changes
             .list_inputs(self.learning.list_inputs(inputs))
             .writes("-o", recording::frames_in(output).chain([output.into()]))
@@ -181,10 +186,12 @@ impl Animate {
         self.fps = own_fps.filter(|_| !line.is_typed("fps")).unwrap_or(self.fps);
         Video::check(&self.output, self.fps).map_err(usage_if_invalid)?;
         let is_fit = self.is_fit()?;
+        pace::check_seconds(line, is_fit)?;
         self.check(is_fit)?;
         let list = list.check()?;
         let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
         self.beat = tempo::beat(self.bpm, sound.as_ref())?;
+        self.count_frames()?;
         let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
@@ -246,6 +253,7 @@ impl Animate {
             "drawn": drawn,
             "skipped": share.len() - drawn,
             "seconds": seconds,
+            "faded_legs": self.pace.fallbacks(&script),
         });
         if self.common.json { print(report) } else { Ok(()) }
     }
@@ -285,6 +293,9 @@ impl Animate {
 
     fn check(&self, is_fit: bool) -> Result<()> {
         let is_sharded = self.shard.is_some();
+        if is_fit {
+            self.pace.refuse_for("a picture")?;
+        }
         refuse_if(
             is_sharded && !Video::is_folder(&self.output),
             "--shard writes frames to a folder, not to a video file",

@@ -63,6 +63,7 @@ impl Animate {
 
     pub(super) fn replay(&self, mut frames: RecordingReader) -> Result<Script> {
         self.viewing.refuse()?;
+        self.pace.refuse_for("a saved chase")?;
         let (name, held) = (&self.files[0], frames.count() as u64);
         let count = self.frames.unwrap_or(held).min(held);
         if count > MOST_FRAMES {

@@ -381,6 +381,13 @@ fn builtin_luma(rgb: vec3f) -> f32 {
     return dot(rgb, vec3f(0.299, 0.587, 0.114));
 }
 
+// For a transition: each pixel turns to the top picture as the progress passes its rank, from 0 to 1. Whatever the
+// rank, a progress of 0 gives exactly the picture below, and one of 1 exactly the top one.
+fn builtin_reveal(top: vec4f, below: vec4f, rank: f32, progress: f32, softness: f32) -> vec4f {
+    let share = smoothstep(0.0, 1.0, progress + (progress - clamp(rank, 0.0, 1.0)) / softness);
+    return share * top + (1.0 - share) * below;
+}
+
 // A length that has a derivative at 0 too.
 fn builtin_soft_length(p: vec2f) -> f32 {
     return sqrt(dot(p, p) + 1e-12);

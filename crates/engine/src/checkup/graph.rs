@@ -14,7 +14,7 @@ use crate::variation::Variations;
 type Effects = &'static [&'static str];
 
 /// No number is round, so that no pixel is on a kink, where the back ends could take different sides.
-const BATCHES: [&[Effects]; 6] = [
+const BATCHES: [&[Effects]; 7] = [
     &[
         &["circle:radius=0.43,softness=0.21,x=0.31,color_green=0.4,presence=0.7"],
         &["box:width=0.93,height=0.57,softness=0.19,x=-0.37,color_red=0.3,presence=0.6"],
@@ -42,6 +42,14 @@ const BATCHES: [&[Effects]; 6] = [
         &["difference:presence=0.4"],
         &["add:presence=0.3"],
         &["mix:amount=0.73"],
+    ],
+    &[
+        &["wipe:progress=0.61,angle=37,softness=0.53"],
+        &["iris:progress=0.67,x=0.13,y=-0.21,softness=0.47"],
+        &["pinwheel:progress=0.71,blades=2,twist=83,softness=0.91"],
+        &["dissolve:progress=0.63,frequency=0.83,softness=0.59"],
+        &["halftone:progress=0.69,frequency=1.13,softness=0.67"],
+        &["highlights:progress=0.57,softness=0.73"],
     ],
     &[
         &["transform:x=0.13,y=-0.09,scale=1.17,angle=17"],
@@ -82,7 +90,9 @@ fn effect(text: &str) -> Result<GraphNode> {
 
 fn with_effects(members: &[Effects], variations: &Variations) -> Result<Artwork> {
     let mut artwork = artwork([plain()]);
-    let nodes: Result<Vec<GraphNode>> = members.concat().into_iter().map(effect).collect();
+    // A transition between a picture and itself would show nothing.
+    let unlike = members.iter().any(|effects| effects[0].contains("progress")).then_some("invert");
+    let nodes: Result<Vec<GraphNode>> = unlike.into_iter().chain(members.concat()).map(effect).collect();
     artwork.add_effects(nodes?, variations)?;
     Ok(artwork)
 }

@@ -126,12 +126,16 @@ impl Morph {
         Ok(self)
     }
 
-    /// Makes the legs unequal: their times have the ratios of these `lengths`.
+    /// Makes the legs unequal: their times have the ratios of these `lengths`. A missing one is 1, but with none
+    /// at all the legs stay as they are.
     ///
     /// # Errors
-    /// Unless there is one length above 0 for each leg.
+    /// If a length is not a finite number above 0.
     pub fn with_leg_lengths(mut self, lengths: &[f32]) -> Result<Self> {
-        self.timeline.set_lengths(lengths).map(|()| self)
+        if !lengths.is_empty() {
+            self.timeline.set_lengths(lengths)?;
+        }
+        Ok(self)
     }
 
     /// The index of each leg in which both keyframes are drawn. With [`Transition::Auto`], those have no good path.

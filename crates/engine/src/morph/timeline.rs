@@ -47,11 +47,13 @@ impl Timeline {
         Self { starts, looping: motion.looping, hold: motion.hold, whole: motion.length(keyframes.len()) }
     }
 
-    /// Gives the legs the ratios of these lengths, one for each.
+    /// Gives the legs the ratios of these lengths. A missing one is 1.
     pub fn set_lengths(&mut self, lengths: &[f32]) -> Result<()> {
-        let (legs, total) = (self.legs(), lengths.iter().sum::<f32>());
-        ensure(lengths.len() == legs && total.is_finite() && lengths.iter().all(|&length| length > 0.0), || {
-            format!("the morph has {legs} legs, and needs a length above 0 for each")
+        let legs = self.legs();
+        let lengths: Vec<f32> = (0..legs).map(|leg| lengths.get(leg).copied().unwrap_or(1.0)).collect();
+        let total: f32 = lengths.iter().sum();
+        ensure(total.is_finite() && lengths.iter().all(|&length| length > 0.0), || {
+            "the length of each leg must be a finite number above 0".into()
         })?;
         for (leg, length) in lengths.iter().enumerate() {
             self.starts[leg + 1] = self.starts[leg] + length / total * legs as f32;

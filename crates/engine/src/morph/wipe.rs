@@ -10,7 +10,7 @@ use bevy_math::Vec2;
 use super::mix::Mix;
 use super::tracks::{Layer, Look};
 use crate::model::{Flame, MotifCopy};
-use crate::plan::random;
+use crate::plan::random::Stream;
 
 /// The share of the copies that are within the wipe's edge, where they show both motifs.
 const EDGE: f32 = 0.3;
@@ -39,9 +39,8 @@ fn pattern(layers: &Mix<Layer>) -> (fn(Vec2) -> f32, Vec2) {
         hasher.update(layer.flame.name.as_bytes());
         hasher.update(&layer.flame.copies.first().map_or(0.0, |copy| copy.position.x).to_le_bytes());
     }
-    let stream = random::chain(hasher.finalize().into(), 0);
-    let [choice, turn] = [0, 1].map(|draw| random::unit(random::key(stream, draw)));
-    (PATTERNS[(choice * PATTERNS.len() as f32) as usize % PATTERNS.len()], Vec2::from_angle(TAU * turn))
+    let mut dice = Stream::new(hasher.finalize().into());
+    (PATTERNS[dice.below(PATTERNS.len())], Vec2::from_angle(dice.between(0.0, TAU)))
 }
 
 /// For each copy, about the share of the copies' area that is wiped before it.

@@ -3,7 +3,7 @@
 use crate::model::{Artwork, limits};
 use crate::morph::matching;
 use crate::morph::tracks::{Detour, Key, Layer, Part};
-use crate::plan::random;
+use crate::plan::random::Stream;
 
 use super::tune;
 
@@ -18,26 +18,9 @@ const FADE_COST: f32 = 0.1;
 const LONG_WAY_COST: f32 = 0.08;
 const LEAD_COST: f32 = 0.01;
 
-/// The same random numbers in every search.
-#[derive(Default)]
-pub(super) struct Dice {
-    thrown: u32,
-}
-
-impl Dice {
-    fn unit(&mut self) -> f32 {
-        self.thrown += 1;
-        random::unit(random::key(random::chain(0, 0), self.thrown))
-    }
-
-    fn below(&mut self, count: usize) -> usize {
-        ((self.unit() * count as f32) as usize).min(count.saturating_sub(1))
-    }
-
-    /// Moves a value by up to `step`, and no further from 0 than `most`.
-    fn nudge(&mut self, value: &mut f32, step: f32, most: f32) {
-        *value = (*value + step * (2.0 * self.unit() - 1.0)).clamp(-most, most);
-    }
+/// Moves a value by up to `step`, and no further from 0 than `most`.
+fn nudge(value: &mut f32, step: f32, most: f32, dice: &mut Stream) {
+    *value = (*value + dice.between(-step, step)).clamp(-most, most);
 }
 
 /// One generator of the blend.
@@ -99,12 +82,12 @@ impl Pairing {
     }
 
     /// The same with the generators paired at random.
-    pub fn shuffled(mut self, dice: &mut Dice) -> Self {
+    pub fn shuffled(mut self, dice: &mut Stream) -> Self {
         (0..self.tracks.len()).for_each(|index| self.swap(index, dice));
         self
     }
 
-    fn swap(&mut self, index: usize, dice: &mut Dice) {
+    fn swap(&mut self, index: usize, dice: &mut Stream) {
         let others = 0..self.tracks.len();
         let others: Vec<usize> = others.filter(|&other| self.tracks[other].layer == self.tracks[index].layer).collect();
         let other = others[dice.below(others.len())];
@@ -112,7 +95,7 @@ impl Pairing {
     }
 
     /// The same with one random change.
-    pub fn changed(mut self, dice: &mut Dice) -> Self {
+    pub fn changed(mut self, dice: &mut Stream) -> Self {
         if self.tracks.is_empty() {
             return self;
         }
@@ -132,17 +115,17 @@ impl Pairing {
                     self.tracks.push(partner);
                 }
             }
-            6 => dice.nudge(&mut track.detour.leads[side], LEAD_STEP, MOST_LEAD),
-            7 => dice.nudge(&mut self.final_detour.leads[side], LEAD_STEP, MOST_LEAD),
-            8 | 9 => dice.nudge(&mut track.detour.swells[side], SWELL_STEP, MOST_SWELL),
+            6 => nudge(&mut track.detour.leads[side], LEAD_STEP, MOST_LEAD, dice),
+            7 => nudge(&mut self.final_detour.leads[side], LEAD_STEP, MOST_LEAD, dice),
+            8 | 9 => nudge(&mut track.detour.swells[side], SWELL_STEP, MOST_SWELL, dice),
             10 => {
                 let mut lead = model.detour.leads[1];
-                dice.nudge(&mut lead, LEAD_STEP, MOST_LEAD);
+                nudge(&mut lead, LEAD_STEP, MOST_LEAD, dice);
                 self.tracks.iter_mut().for_each(|track| track.detour.leads[1] = lead);
             }
             _ => {
                 // Maps that overlap make fog, and smaller ones overlap less. Larger ones join up dust.
-                let step = SWELL_STEP * (dice.unit() - 0.7);
+                let step = SWELL_STEP * dice.between(-0.7, 0.3);
                 for swell in self.tracks.iter_mut().map(|track| &mut track.detour.swells[side]) {
                     *swell = (*swell + step).clamp(-MOST_SWELL, MOST_SWELL);
                 }

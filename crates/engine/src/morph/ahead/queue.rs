@@ -53,10 +53,9 @@ pub struct LookAhead {
 }
 
 impl LookAhead {
-    /// Like [`Morph::with_transition`], but the legs that must be searched stay plain for now.
-    pub fn start(&mut self, morph: &mut Morph, transition: &Transition) -> Result<()> {
-        self.waiting.clear();
-        self.waiting = morph.begin_transition(transition)?;
+    /// Like [`Morph::with_transition`], but the legs that must be searched stay plain for now. With no transition, all do.
+    pub fn start(&mut self, morph: &mut Morph, transition: Option<&Transition>) -> Result<()> {
+        self.waiting = transition.map_or(Ok(Vec::new()), |transition| morph.begin_transition(transition))?;
         self.running.take_if(|running| self.waiting.iter().all(|(_, leg)| *leg != running.leg));
         self.hand_over(morph, None);
         Ok(())

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::correction::Correction;
 use super::measures::Measures;
-use super::pairing::{Dice, Pairing};
+use super::pairing::Pairing;
 use super::sketch::{Body, Sketch, Sketcher};
 use super::{Path, share_at, tune};
 use crate::error::Result;
@@ -15,6 +15,7 @@ use crate::morph::cross_fade::CrossFade;
 use crate::morph::mix::Mix;
 use crate::morph::route::{Leg, Route};
 use crate::morph::tracks::{self, Key};
+use crate::plan::random::Stream;
 use crate::variation::Variations;
 
 /// The places at which a pairing is judged cut the leg into so many spans. The chosen one is corrected at twice as many.
@@ -123,7 +124,7 @@ pub(in crate::morph) struct Search {
     plain: [Key; 2],
     best: Option<Trial>,
     trials: usize,
-    dice: Dice,
+    dice: Stream,
 }
 
 impl Search {
@@ -137,7 +138,7 @@ impl Search {
             judge: Judge { leg, sketcher, ends, bodies: sketches.each_ref().map(Sketch::body) },
             best: None,
             trials: 0,
-            dice: Dice::default(),
+            dice: Stream::new(tune("DICE", 0.0) as u64),
         })
     }
 

@@ -202,6 +202,49 @@ fn blend(kind: &str, with: &Settings) -> Option<Formula> {
     }))
 }
 
+/// Each pixel has a rank. The edge between the pictures is `softness` ranks wide, and passes all from 0 to 1.
+fn transition(kind: &str, with: &Settings) -> Option<Formula> {
+    let frame = with.frame;
+    let rank: Box<dyn Fn(DVec4, DVec4, DVec2) -> f64> = match kind {
+        "wipe" => {
+            let direction = DVec2::from_angle(with.angle());
+            let reach = frame.dot(direction.abs());
+            Box::new(move |_, _, p| (p.dot(direction) + reach) / (2.0 * reach))
+        }
+        "iris" => {
+            let centre = with.place();
+            Box::new(move |_, _, p| p.distance(centre) / (frame + centre.abs()).length())
+        }
+        "pinwheel" => {
+            let [blades, twist, progress] = with.all(["blades", "twist", "progress"]);
+            Box::new(move |_, _, p| {
+                let angle = bearing(p) + twist.to_radians() * (p.length() - progress / 2.0);
+                ((blades.round() * angle).rem_euclid(TAU) * 2.0 / TAU - 1.0).abs()
+            })
+        }
+        "dissolve" => {
+            let frequency = with.get("frequency");
+            Box::new(move |_, _, p| {
+                value_noise(frequency * p).x + 0.4 * (value_noise(2.7 * frequency * p + 17.0).x - 0.5)
+            })
+        }
+        "halftone" => {
+            let frequency = with.get("frequency");
+            Box::new(move |_, _, p| {
+                let waves = (TAU * frequency * DVec2::from_angle(TAU / 8.0).rotate(p)).map(f64::cos);
+                (0.5 - waves.element_sum() / 4.0).midpoint(p.length() / frame.length())
+            })
+        }
+        "highlights" => Box::new(|top, below, _| 0.5 - 0.6 * luma(top - below)),
+        _ => return None,
+    };
+    let [progress, softness] = with.all(["progress", "softness"]);
+    let middle = progress * (1.0 + softness) - softness / 2.0;
+    Some(Formula::Blend(Box::new(move |top, below, p| {
+        below.lerp(top, edge(middle - rank(top, below, p).clamp(0.0, 1.0), softness / 2.0))
+    })))
+}
+
 fn distortion(kind: &str, with: &Settings) -> Option<Formula> {
     let frame = with.frame;
     Some(Formula::Distortion(match kind {
@@ -353,7 +396,7 @@ pub fn formula(kind: &str, with: &Settings) -> Formula {
     if kind.starts_with("variation.") || !REGISTRY.is_built_in_node(kind) {
         return compiled(with);
     }
-    let families = [source, color, blend, distortion, tone, other];
+    let families = [source, color, blend, transition, distortion, tone, other];
     let found = families.iter().find_map(|family| family(kind, with));
     found.unwrap_or_else(|| panic!("the reference lacks the node `{kind}`"))
 }

@@ -46,6 +46,23 @@ fn sources_and_blends() -> GraphCase {
     over_veils("sources and blends", graph)
 }
 
+fn transitions() -> GraphCase {
+    let mut graph = Graph::default();
+    let negative = graph.add(node("invert", &[&Input::Composite]));
+    let mut picture = LOWER.clone();
+    for (transition, top) in [
+        ("wipe:progress=0.47,angle=37,softness=0.53", UPPER),
+        ("iris:progress=0.37,x=0.13,y=-0.21,softness=0.47", &negative),
+        ("pinwheel:progress=0.41,blades=2,twist=83,softness=0.91", LOWER),
+        ("dissolve:progress=0.43,frequency=0.83,softness=0.59", UPPER),
+        ("halftone:progress=0.39,frequency=1.13,softness=0.67", &negative),
+        ("highlights:progress=0.33,softness=0.73", LOWER),
+    ] {
+        picture = join(&mut graph, transition, &[top, &picture]);
+    }
+    over_veils("transitions", graph)
+}
+
 fn colors() -> GraphCase {
     let nodes = [
         "hue:angle=47,saturation=1.3",
@@ -186,8 +203,8 @@ fn time_and_layers() -> GraphCase {
     GraphCase::new("time and layers", artwork([veil(0), flame, veil(1)], graph))
 }
 
-fn fused() -> [GraphCase; 4] {
-    [sources_and_blends(), colors(), distortions(), pictures()]
+fn fused() -> [GraphCase; 5] {
+    [sources_and_blends(), transitions(), colors(), distortions(), pictures()]
 }
 
 fn with_passes_of_their_own() -> [GraphCase; 4] {
