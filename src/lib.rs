@@ -24,9 +24,9 @@ pub use fractal_flames_engine::{
     Waveform, limits,
 };
 
+pub use fractal_flames_engine::Transition;
 pub use fractal_flames_engine::{BeatClock, SignalMode, Span, Tempo};
 pub use in_bevy::Signals;
-pub use fractal_flames_engine::Transition;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
     ActiveBackend, AllFlames, Artworks, Backend, Blend, CompositionRoot, EffectItem, Effects, FeedsFirst,

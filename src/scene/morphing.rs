@@ -4,8 +4,8 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::{
-    ActiveBackend, ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter, SignalValues,
-    View, loaded,
+    ActiveBackend, ArtworkWriter, FlameSystems, KeyframeSignals, NestedIn, Picture, Preparation, Reporter,
+    SignalValues, View, loaded,
 };
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Graph};
@@ -74,7 +74,15 @@ pub struct Keyframes {
 impl Keyframes {
     /// Plays from the start, with so many seconds from one keyframe to the next.
     pub fn new(artworks: impl IntoIterator<Item = Handle<Artwork>>, motion: Motion, seconds: f32) -> Self {
-        Self { artworks: artworks.into_iter().collect(), motion, seconds, position: 0.0, speed: 1.0, transition: Transition::Auto, leg_lengths: Vec::new() }
+        Self {
+            artworks: artworks.into_iter().collect(),
+            motion,
+            seconds,
+            position: 0.0,
+            speed: 1.0,
+            transition: Transition::Auto,
+            leg_lengths: Vec::new(),
+        }
     }
 
     /// Sets the [`transition`](Self::transition).

@@ -210,7 +210,7 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
         ("a.flame.ron -o video --shard 2/2", 2, "I/N"),
         ("a.flame.ron -o video --frames 0", 2, "at least 1"),
         ("a.flame.ron -o video.gif --fps 60", 2, "at most 50"),
-        ("a.flame.ron -o video --seconds 5", 2, "need a picture"),
+        ("a.flame.ron -o video --steps 5", 2, "need a picture"),
         ("a.flame.ron shapes.png -o video", 2, "recorded alone"),
         ("a.flame.ron missing.flame -o video", 1, "missing.flame"),
         ("a.flame.ron#4 -o video", 1, "no flame 4"),

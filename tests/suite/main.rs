@@ -1,13 +1,13 @@
 //! The tests, in one program so that Bevy is linked once.
 
 mod animate;
+mod beat_clock;
 mod cameras;
 mod clips;
 mod command;
 mod compatibility;
 mod deep_pictures;
 mod depth;
-mod beat_clock;
 mod desk;
 mod doctor;
 mod drums;

@@ -69,6 +69,31 @@ fn a_saved_file_opens_with_its_flames_wires_and_layout_and_the_command_draws_it(
 }
 
 #[test]
+fn a_timeline_keeps_its_pace_and_its_keyframes_can_be_dragged() {
+    let (mut desk, folder) = studio();
+    std::fs::write(folder.path("old.flame.ron"), include_str!("../fixtures/studio-pace-1.flame.ron")).unwrap();
+    desk.drop_file(&folder, "old.flame.ron");
+    let keyframes = |desk: &mut Desk| {
+        let morph = desk.all::<Keyframes>()[0];
+        desk.world().get::<Keyframes>(morph).unwrap().clone()
+    };
+    let old = keyframes(&mut desk);
+    assert_eq!((old.transition.to_string(), old.motion.hold), ("wipe:angle=90".into(), 0.5));
+    assert_eq!(old.leg_lengths, [1.5, 0.5]);
+
+    desk.click("Timeline");
+    desk.click("Transition: wipe");
+    desk.click("iris");
+    // Of two legs and two holds, half is a hold and a leg of 1.
+    desk.drag(desk.place("Drag keyframe 2"), desk.place("Drag to scrub"));
+    let new = keyframes(&mut desk);
+    assert!(new.leg_lengths.iter().all(|length| (length - 1.0).abs() < 0.05), "{:?}", new.leg_lengths);
+    save_as(&mut desk, &folder, "new.flame.ron");
+    let section = FlameFile::load(folder.path("new.flame.ron")).unwrap().studio.unwrap();
+    assert!(["\"iris\"", "hold", "leg_lengths"].iter().all(|word| section.contains(word)), "{section}");
+}
+
+#[test]
 fn the_section_of_format_1_opens_whole() {
     let (mut desk, folder) = studio();
     std::fs::write(folder.path("old.flame.ron"), FORMAT_1).unwrap();

@@ -69,7 +69,10 @@ fn a_signal_is_wired_to_a_number_follows_it_through_edits_and_leaves_the_flame_a
     let value = |desk: &mut Desk| desk.world().get::<SignalValues>(entity).unwrap().get(0).unwrap();
     // This app has no clock, so the sine stays at the low end of its range, which is a factor of 1.
     assert_eq!(value(&mut desk), 1.0);
-    assert_eq!(desk.world().get::<Signals>(entity).unwrap().list[0].mode, bevy_fractal_flames::SignalMode::Factor);
+    assert_eq!(
+        desk.world().get::<Signals>(entity).unwrap().list[0].mode,
+        bevy_fractal_flames::SignalMode::Factor
+    );
     desk.set("Low", "5");
     assert_eq!(value(&mut desk), 5.0);
     assert_eq!(desk.artwork(entity).flames, artwork.flames);

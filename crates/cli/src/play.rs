@@ -86,7 +86,10 @@ impl Play {
         let (is_deaf, lacks_midi) = (self.audio.is_none(), self.midi.is_none());
         refuse_if(self.bpm == Some(Tempo::Sound) && is_deaf, "--bpm sound needs --audio")?;
         refuse_if(self.bpm == Some(Tempo::Midi) && lacks_midi, "--bpm midi needs --midi")?;
-        refuse_if(self.bpm == Some(Tempo::Auto) && is_deaf && lacks_midi, "--bpm auto needs --audio or --midi")?;
+        refuse_if(
+            self.bpm == Some(Tempo::Auto) && is_deaf && lacks_midi,
+            "--bpm auto needs --audio or --midi",
+        )?;
         self.stream.as_deref().map_or(Ok(()), check_stream)?;
         if self.effects.is_given() {
             self.check_effects()?;

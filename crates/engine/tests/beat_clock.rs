@@ -104,7 +104,11 @@ impl Sequencer {
     #[track_caller]
     fn assert_in_time(&self, bpm: f32) {
         let off = seconds_off(&self.clock, self.ticks / 24.0, 4.0);
-        assert!(off < FRAME && (self.clock.bpm() / bpm - 1.0).abs() < 0.005, "{off} s at {}", self.clock.bpm());
+        assert!(
+            off < FRAME && (self.clock.bpm() / bpm - 1.0).abs() < 0.005,
+            "{off} s at {}",
+            self.clock.bpm()
+        );
     }
 }
 
@@ -160,12 +164,16 @@ fn listen(clock: &mut BeatClock, inputs: &mut Inputs, sound: &[f32]) {
 
 #[test]
 fn the_tempo_of_drums_is_found_within_a_hundredth_and_the_clock_falls_on_their_beat() {
-    for (index, pattern) in [Pattern::HOUSE, Pattern::SYNCOPATED, Pattern::SWUNG_AND_NOISY].iter().enumerate() {
+    for (index, pattern) in [Pattern::HOUSE, Pattern::SYNCOPATED, Pattern::SWUNG_AND_NOISY].iter().enumerate()
+    {
         for bpm in [70.0, 85.0, 100.0, 128.0, 140.0, 175.0] {
             let mut clock = BeatClock::new(Tempo::Sound);
             listen(&mut clock, &mut Inputs::default(), &pattern.play(bpm, 0.2, 9.0));
             let (found, off) = (f64::from(clock.bpm()), seconds_off(&clock, 8.8 * bpm / 60.0, 1.0));
-            assert!((found / bpm - 1.0).abs() < 0.01 && off < 0.03, "pattern {index} at {bpm}: {found}, {off} s off");
+            assert!(
+                (found / bpm - 1.0).abs() < 0.01 && off < 0.03,
+                "pattern {index} at {bpm}: {found}, {off} s off"
+            );
         }
     }
 }

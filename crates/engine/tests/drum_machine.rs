@@ -25,7 +25,8 @@ impl Pattern {
         let sample = |index: u32| {
             let beats = (f64::from(index) / f64::from(RATE) - start) * bpm / 60.0;
             let age = |places: &[f64], period: f64| {
-                places.iter().map(|place| (beats - place).rem_euclid(period)).fold(period, f64::min) * 60.0 / bpm
+                places.iter().map(|place| (beats - place).rem_euclid(period)).fold(period, f64::min) * 60.0
+                    / bpm
             };
             let (kick, snare, hat) = (age(self.kicks, 4.0), age(&[1.0, 3.0], 4.0), age(self.hats, 1.0));
             let [noise, hiss] = [(); 2].map(|()| 2.0 * random.f64() - 1.0);

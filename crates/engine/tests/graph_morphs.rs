@@ -12,7 +12,7 @@ use fractal_flames_engine::{
 
 use crate::shared::morphs::morph;
 
-fn triangle() -> Flame {
+pub fn triangle() -> Flame {
     let corners = [(-0.4, 0.4, Srgba::RED), (0.4, 0.4, Srgba::GREEN), (0.0, -0.4, Srgba::BLUE)];
     Flame::new(corners.map(|(x, y, color)| {
         Generator::new(Affine2::from_scale_angle_translation(Vec2::splat(0.55), 0.0, Vec2::new(x, y)))
@@ -26,7 +26,7 @@ fn with_nodes(nodes: impl IntoIterator<Item = GraphNode>) -> Artwork {
     artwork
 }
 
-fn with_effects(effects: &str) -> Artwork {
+pub fn with_effects(effects: &str) -> Artwork {
     with_nodes(effects.split_whitespace().map(|effect| effect.parse().unwrap()))
 }
 
@@ -45,7 +45,7 @@ fn chain(graph: &Graph) -> Vec<&GraphNode> {
     std::iter::successors(source(&graph.output), |node| source(node.input(0))).collect()
 }
 
-fn pixels(artwork: &Artwork) -> Vec<u8> {
+pub fn pixels(artwork: &Artwork) -> Vec<u8> {
     let executor = CpuExecutor::new(1).unwrap();
     let subject = Subject::new(artwork.clone(), [], &Variations::default(), None).unwrap();
     let mut drawing = Drawing::new(subject, &executor, Delivery::default(), None).unwrap();
@@ -61,7 +61,7 @@ fn pixels(artwork: &Artwork) -> Vec<u8> {
 }
 
 /// The mean difference of their channels, in levels of 255.
-fn difference(one: &Artwork, other: &Artwork) -> f32 {
+pub fn difference(one: &Artwork, other: &Artwork) -> f32 {
     let [one, other] = [one, other].map(pixels);
     one.iter().zip(other).map(|(a, b)| f32::from(a.abs_diff(b))).sum::<f32>() / one.len() as f32
 }

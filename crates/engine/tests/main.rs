@@ -48,6 +48,7 @@ mod spans;
 mod text_files;
 mod tones;
 mod toy_kind;
+mod transitions;
 mod videos;
 
 // These are shared with the command's tests.

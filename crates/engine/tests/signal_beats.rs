@@ -59,14 +59,18 @@ fn the_signals_for_music_do_not_depend_on_the_resting_values() {
     let mut artwork = fixture().artworks.remove(0);
     let before = artwork.music_signals();
     artwork.composition.camera.zoom = 5.0;
-    assert!(before == artwork.music_signals() && before.iter().all(|signal| signal.mode != SignalMode::Absolute));
+    assert!(
+        before == artwork.music_signals() && before.iter().all(|signal| signal.mode != SignalMode::Absolute)
+    );
 }
 
 #[test]
 fn an_oscillator_keeps_its_phase_when_its_frequency_is_edited_or_the_list_is_reordered() {
     let (mut levels, inputs) = (Levels::default(), Inputs::default());
     let mut values = |frequencies: [f32; 2], now: f64| {
-        let saw = |frequency| Signal::new(SignalSource::Oscillator { waveform: Waveform::Saw, frequency, phase: 0.0 });
+        let saw = |frequency| {
+            Signal::new(SignalSource::Oscillator { waveform: Waveform::Saw, frequency, phase: 0.0 })
+        };
         levels.advance(&frequencies.map(saw), &inputs, now, 0.1);
         [0, 1].map(|index| levels.value(index).unwrap())
     };

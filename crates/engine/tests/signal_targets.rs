@@ -5,7 +5,8 @@ use bevy_math::curve::{Curve, EaseFunction};
 use bevy_math::{Affine2, UVec2, Vec2, Vec4, vec2, vec4};
 use fractal_flames_engine::signals::{Drive, Inputs, Levels, apply};
 use fractal_flames_engine::{
-    Artwork, Flame, FlameFile, Generator, Morph, Motion, Palette, Signal, SignalMode, SignalSource, Variations, Waveform,
+    Artwork, Flame, FlameFile, Generator, Morph, Motion, Palette, Signal, SignalMode, SignalSource,
+    Variations, Waveform,
 };
 
 use crate::repository;
@@ -20,7 +21,12 @@ fn fixture(name: &str) -> FlameFile {
 fn driven(mut artwork: Artwork, values: &[(&str, f32)]) -> Artwork {
     let drives: Vec<Drive> = values
         .iter()
-        .map(|&(path, value)| Drive { path: path.into(), value: Some(value), share: 1.0, mode: SignalMode::Absolute })
+        .map(|&(path, value)| Drive {
+            path: path.into(),
+            value: Some(value),
+            share: 1.0,
+            mode: SignalMode::Absolute,
+        })
         .collect();
     assert_eq!(apply(&mut artwork, &drives, &Variations::default()), [""; 0]);
     artwork
@@ -39,7 +45,7 @@ fn a_file_with_every_source_opens_and_is_written_back_and_flam3_export_names_the
         signals
             .iter()
             .chain(&fixture("signal-nodes").artworks[0].signals[2..])
-                .chain(&fixture("signal-beats").artworks[0].signals[..1])
+            .chain(&fixture("signal-beats").artworks[0].signals[..1])
             .map(|signal| signal.source.name())
             .eq(SignalSource::examples().iter().map(SignalSource::name))
     );

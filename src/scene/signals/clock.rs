@@ -22,7 +22,8 @@ pub(super) fn tick(
     virtual_time: Option<Res<Time<Virtual>>>,
     mut last: Local<LastFrame>,
 ) {
-    let since = |last: &mut Duration, now: Duration| now.saturating_sub(std::mem::replace(last, now)).as_secs_f64();
+    let since =
+        |last: &mut Duration, now: Duration| now.saturating_sub(std::mem::replace(last, now)).as_secs_f64();
     let seconds = time.map_or(0.0, |time| since(&mut last.elapsed, time.elapsed()));
     let real_seconds = real.map_or(seconds, |real| since(&mut last.real_elapsed, real.elapsed()));
     // Virtual time cuts a long frame short, which suits physics. Music has gone on meanwhile.

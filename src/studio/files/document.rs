@@ -82,7 +82,10 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
         (!links.all(|link| is_there(&link)), "a wire comes from a node that is not there"),
         (!section.compositions.iter().all(is_named), "a recipe or a frozen group is unknown"),
         (!section.morphs.iter().all(is_sound), "a morph has no keyframes, or an unknown ease"),
-        (!section.morphs.iter().all(has_sound_pace), "a morph's transition, hold or length of a leg is damaged"),
+        (
+            !section.morphs.iter().all(has_sound_pace),
+            "a morph's transition, hold or length of a leg is damaged",
+        ),
         (section.pictures.iter().any(is_damaged), "a painted mask is damaged"),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {

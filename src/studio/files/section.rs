@@ -286,7 +286,8 @@ impl Writer<'_> {
     }
 
     fn morph(&self, entity: Entity) -> Option<SavedMorph> {
-        let (world, Keyframes { artworks, motion, seconds, transition, leg_lengths, .. }) = (self.world, self.world.get(entity)?);
+        let (world, Keyframes { artworks, motion, seconds, transition, leg_lengths, .. }) =
+            (self.world, self.world.get(entity)?);
         let key =
             |key: &Handle<Artwork>| match morphs::source(world, key).and_then(|source| self.link(source)) {
                 Some(Link::Composition(index)) => Some(SavedKey::Composition(index)),

@@ -11,7 +11,9 @@ use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::signals::{self, OpenWire, Wiring};
 use crate::studio::scene::{selection, signal_wires};
-use crate::{BeatClock, Signal, SignalInputStatus, SignalInputs, SignalMode, SignalSource, SignalValues, Tempo};
+use crate::{
+    BeatClock, Signal, SignalInputStatus, SignalInputs, SignalMode, SignalSource, SignalValues, Tempo,
+};
 
 /// The usual port of OSC controllers.
 const OSC_PORT: u16 = 9000;
@@ -56,8 +58,17 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         signal_source::show(ui, &mut signal.source);
         row(ui, "Low", "Its value when the source gives 0").number(&mut signal.low, ANY, 0.01);
         row(ui, "High", "Its value when the source gives 1").number(&mut signal.high, ANY, 0.01);
-        row(ui, "Mode", "Whether its value replaces a number's resting value, is added to it, or multiplies it").show(|ui| {
-            let modes = [("Absolute", SignalMode::Absolute), ("Offset", SignalMode::Offset), ("Factor", SignalMode::Factor)];
+        row(
+            ui,
+            "Mode",
+            "Whether its value replaces a number's resting value, is added to it, or multiplies it",
+        )
+        .show(|ui| {
+            let modes = [
+                ("Absolute", SignalMode::Absolute),
+                ("Offset", SignalMode::Offset),
+                ("Factor", SignalMode::Factor),
+            ];
             widgets::one_of(ui, &mut signal.mode, modes)
         });
         row(ui, "Smoothing", "The time that it takes to follow a jump")

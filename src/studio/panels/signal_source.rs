@@ -73,15 +73,13 @@ pub fn show(ui: &mut Ui, source: &mut SignalSource) {
 }
 
 fn wave(ui: &mut Ui, waveform: &mut Waveform) {
-            row(ui, "Wave", "Its shape").show(|ui| {
-                let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
-                let options = |ui: &mut Ui| {
-                    Waveform::ALL
-                        .iter()
-                        .for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
-                };
-                list.show_ui(ui, options).response
-            });
+    row(ui, "Wave", "Its shape").show(|ui| {
+        let list = egui::ComboBox::from_id_salt("wave").selected_text(format!("{waveform:?}"));
+        let options = |ui: &mut Ui| {
+            Waveform::ALL.iter().for_each(|&one| _ = ui.selectable_value(waveform, one, format!("{one:?}")))
+        };
+        list.show_ui(ui, options).response
+    });
 }
 
 pub fn seconds(value: &mut f32) -> egui::DragValue<'_> {

@@ -28,7 +28,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
     widgets::form(ui, "tempo", |ui| {
         row(ui, "Tempo", "Beats a minute, for all signals").show(|ui| field(ui, &mut clock));
         let mut tempo = clock.tempo();
-        let sources = [("Fixed", Tempo::Bpm(clock.bpm())), ("MIDI clock", Tempo::Midi), ("Sound", Tempo::Sound)];
+        let sources =
+            [("Fixed", Tempo::Bpm(clock.bpm())), ("MIDI clock", Tempo::Midi), ("Sound", Tempo::Sound)];
         row(ui, "Follows", "Where the tempo comes from").show(|ui| widgets::one_of(ui, &mut tempo, sources));
         chosen = Some(tempo).filter(|&tempo| tempo != clock.tempo());
     });
@@ -48,7 +49,8 @@ pub fn span(ui: &mut Ui, span: &mut Span) -> egui::Response {
         return ui.label(span.to_string());
     };
     let field = ui.add(number(count, 0.01..=1024.0, 0.02));
-    let units = [("beats", Span::Beats(*count)), ("bars", Span::Bars(*count)), ("seconds", Span::Seconds(*count))];
+    let units =
+        [("beats", Span::Beats(*count)), ("bars", Span::Bars(*count)), ("seconds", Span::Seconds(*count))];
     widgets::one_of(ui, span, units);
     field
 }

@@ -123,7 +123,8 @@ fn leg_lengths(keyframes: &Keyframes) -> Vec<f32> {
 
 /// The position at which the morph reaches a keyframe.
 fn arrival(keyframes: &Keyframes, index: usize) -> f32 {
-    let before: f32 = leg_lengths(keyframes).iter().take(index).map(|length| length + keyframes.motion.hold).sum();
+    let before: f32 =
+        leg_lengths(keyframes).iter().take(index).map(|length| length + keyframes.motion.hold).sum();
     before / keyframes.motion.length(keyframes.artworks.len())
 }
 
@@ -153,7 +154,10 @@ fn ruler(ui: &mut Ui, keyframes: &mut Keyframes) -> bool {
         (keyframes.position, keyframes.speed) = (position_of(pointer).clamp(0.0, 1.0_f32.next_down()), 0.0);
     }
     for index in 1..legs {
-        let grip = egui::Rect::from_center_size(at(arrival(keyframes, index)), egui::Vec2::splat(2.0 * MARK_RADIUS - 6.0));
+        let grip = egui::Rect::from_center_size(
+            at(arrival(keyframes, index)),
+            egui::Vec2::splat(2.0 * MARK_RADIUS - 6.0),
+        );
         let response = ui.interact(grip, ui.id().with(("keyframe", index)), Sense::drag());
         let response = widgets::named(response, &format!("Drag keyframe {}", index + 1))
             .on_hover_cursor(egui::CursorIcon::ResizeHorizontal);

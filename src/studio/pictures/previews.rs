@@ -139,8 +139,7 @@ impl Slot {
 
     fn follow(&mut self, world: &mut World, mut wish: Wish) {
         if world.resource::<Variations>().is_animated(&wish.artwork) {
-            wish.artwork.composition.time +=
-                world.resource::<crate::BeatClock>().seconds_wrapped();
+            wish.artwork.composition.time += world.resource::<crate::BeatClock>().seconds_wrapped();
         }
         graph::videos::show_frames(world, &mut wish.artwork);
         let is_new = self.wish.as_ref() != Some(&wish);

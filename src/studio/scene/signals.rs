@@ -198,7 +198,10 @@ pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> (Sig
     // An effect declares the range in which it is of use, unless it is a variation.
     if path.starts_with("nodes[") && most - least < 1e6 {
         let span = if path.ends_with(".presence") { 1.0 } else { 0.25 * (most - least) };
-        return (SignalMode::Offset, [0.0, if value + span <= most { span } else { (-span).max(least - value) }]);
+        return (
+            SignalMode::Offset,
+            [0.0, if value + span <= most { span } else { (-span).max(least - value) }],
+        );
     }
     let (mode, span) = match path.rsplit('.').next().unwrap_or_default() {
         // A generator's is in degrees, and the camera's in radians.
@@ -214,7 +217,13 @@ pub fn range_for(SignalTarget { path, value, range, .. }: &SignalTarget) -> (Sig
 }
 
 /// The first target also gives the signal its range, unless other signals follow its value.
-pub fn add_target(world: &mut World, owner: Entity, index: usize, path: &str, (mode, [low, high]): (SignalMode, [f32; 2])) {
+pub fn add_target(
+    world: &mut World,
+    owner: Entity,
+    index: usize,
+    path: &str,
+    (mode, [low, high]): (SignalMode, [f32; 2]),
+) {
     change(world, owner, "wiring", |signals| {
         let is_followed = Signal::are_named_by_others(signals).get(index) == Some(&true);
         let is_new = |signal: &&mut Signal| signal.targets.iter().all(|old| old != path);

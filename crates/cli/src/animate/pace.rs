@@ -40,7 +40,8 @@ pub fn transition(value: &Path) -> Result<Transition> {
 
 impl Pace {
     pub fn list_inputs(&self, list: FileList) -> FileList {
-        let files: Vec<PathBuf> = self.transition.iter().flat_map(|value| NodeFlag::new(value).files()).collect();
+        let files: Vec<PathBuf> =
+            self.transition.iter().flat_map(|value| NodeFlag::new(value).files()).collect();
         list.reads("the --transition", files)
     }
 
@@ -55,7 +56,9 @@ impl Pace {
         let transition = self.transition.as_deref().map(transition).transpose()?.unwrap_or_default();
         let morph = morph.with_transition(&transition)?;
         for leg in morph.faded_legs().into_iter().filter(|_| transition == Transition::Auto) {
-            say!("the leg from keyframe {leg} fades, as no morph of it holds; {TRANSITION} morph takes the best one");
+            say!(
+                "the leg from keyframe {leg} fades, as no morph of it holds; {TRANSITION} morph takes the best one"
+            );
         }
         Ok(morph)
     }
@@ -63,7 +66,9 @@ impl Pace {
     /// The legs that fade although no fade was asked for, each by the number of the keyframe at its start.
     pub fn fallbacks(&self, script: &Script) -> Vec<usize> {
         match &script.subject {
-            Subject::Flames { morph, .. } if self.transition.as_deref().is_none_or(|value| value == "auto") => {
+            Subject::Flames { morph, .. }
+                if self.transition.as_deref().is_none_or(|value| value == "auto") =>
+            {
                 morph.faded_legs()
             }
             _ => Vec::new(),
@@ -90,18 +95,29 @@ impl Animate {
 
     /// Sets the motion's hold, and returns the frames of the video: the `whole`, or else those that it `moves` for and
     /// those of its holds.
-    pub(super) fn add_holds(&self, motion: &mut Motion, keys: usize, whole: Option<usize>, moves: usize) -> Result<usize> {
+    pub(super) fn add_holds(
+        &self,
+        motion: &mut Motion,
+        keys: usize,
+        whole: Option<usize>,
+        moves: usize,
+    ) -> Result<usize> {
         let Some(span) = self.pace.hold else { return Ok(whole.unwrap_or(moves)) };
         let (hold, holds) = (self.frames_in(span), motion.holds(keys));
         let held = hold * holds as f32;
         let frames = whole.unwrap_or(moves.saturating_add(held.round() as usize));
-        refuse_if(frames as u64 > MOST_FRAMES, &format!("--hold {span} takes the video past {MOST_FRAMES} frames"))?;
+        refuse_if(
+            frames as u64 > MOST_FRAMES,
+            &format!("--hold {span} takes the video past {MOST_FRAMES} frames"),
+        )?;
         // The last frame of a video that is no loop is at its very end.
         let moving = frames.saturating_sub(usize::from(!motion.looping)).max(1) as f32 - held;
         let [held, all] = [held, frames as f32].map(|frames| frames / self.fps);
         refuse_if(
             moving <= 0.0,
-            &format!("--hold {span} at each keyframe takes {held:.1} s of {all:.1} s, and leaves no time to move; give a longer --duration"),
+            &format!(
+                "--hold {span} at each keyframe takes {held:.1} s of {all:.1} s, and leaves no time to move; give a longer --duration"
+            ),
         )?;
         motion.hold = hold * motion.legs(keys) as f32 / moving;
         Ok(frames)
@@ -111,7 +127,10 @@ impl Animate {
 /// `--seconds` is easily taken for the length of the video.
 pub(super) fn check_seconds(line: &CommandLine, is_fit: bool) -> Result<()> {
     let is_given = line.is_typed("seconds");
-    refuse_if(is_given && !is_fit, "--seconds is how long a picture is learned; for the length of the video, give --duration")?;
+    refuse_if(
+        is_given && !is_fit,
+        "--seconds is how long a picture is learned; for the length of the video, give --duration",
+    )?;
     if is_given && !line.is_typed("duration") && !line.is_typed("frames") {
         say!("--seconds is how long the picture is learned; --duration sets the length of the video");
     }

@@ -10,10 +10,13 @@ pub(super) fn beat(tempo: Option<Tempo>, sound: Option<&Sound>) -> Result<Steady
     match (tempo, sound) {
         (None, _) => Ok(SteadyBeat::default()),
         (Some(Tempo::Bpm(bpm)), _) => Ok(SteadyBeat { bpm, start: 0.0 }),
-        (Some(Tempo::Midi), _) => Err(usage("a video cannot follow MIDI clock; give --bpm a number, or `sound`")),
+        (Some(Tempo::Midi), _) => {
+            Err(usage("a video cannot follow MIDI clock; give --bpm a number, or `sound`"))
+        }
         (_, None) => Err(usage("--bpm needs --audio to find the tempo in, or else a number")),
         (_, Some(sound)) => {
-            let beat = SteadyBeat::of_sound(sound).map_err(|error| format!("{error}; give --bpm a number"))?;
+            let beat =
+                SteadyBeat::of_sound(sound).map_err(|error| format!("{error}; give --bpm a number"))?;
             say!("the sound has {:.2} beats a minute", beat.bpm);
             Ok(beat)
         }

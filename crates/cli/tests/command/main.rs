@@ -18,6 +18,7 @@ mod large_pictures;
 mod listing;
 mod motif_fits;
 mod overwriting;
+mod pace;
 mod picture_cases;
 mod pixels;
 mod public_api;

@@ -16,7 +16,12 @@ use crate::model::{
 use crate::variation::Variations;
 
 /// `angle` is the turn of the rotation loop, in radians. `adjust` changes the sum before signals are aimed at it.
-pub(super) fn artwork(keys: &Mix<Key>, angle: f32, registry: &Variations, adjust: impl FnOnce(&mut Artwork)) -> Artwork {
+pub(super) fn artwork(
+    keys: &Mix<Key>,
+    angle: f32,
+    registry: &Variations,
+    adjust: impl FnOnce(&mut Artwork),
+) -> Artwork {
     let (flames, origins) = flames(keys, angle);
     finish(composition(keys), flames, &origins, keys, registry, |blend| {
         grade::restore(blend, keys);
@@ -189,7 +194,10 @@ fn generator(shapes: &Mix<Part>, inks: &Mix<Part>, rules: Interpolation) -> Gene
     Generator {
         weight: shapes.mean(|part| part.generator.weight / part.splits as f32),
         affine,
-        variations: keys.into_iter().filter_map(|key| variation(varied.as_ref().unwrap_or(shapes), key)).collect(),
+        variations: keys
+            .into_iter()
+            .filter_map(|key| variation(varied.as_ref().unwrap_or(shapes), key))
+            .collect(),
         post,
         color: inks.color(|part| part.color),
         palette_position: inks.mean(|part| part.generator.palette_position),
@@ -239,7 +247,8 @@ fn tone(tones: &Mix<Tone>, by_ratios: bool) -> Tone {
     let knot = |input: f32| [0, 1, 2].map(|channel| all.mean(|tone| tone.curves_at(input)[channel]));
     let has_curves = all.present().any(|(tone, _)| !tone.curves.is_empty());
     let curves = Flam3Tone::knots().filter(|_| has_curves).map(knot).collect();
-    let exposure = |number: fn(&Flam3Tone) -> f32| if by_ratios { all.geometric_mean(number) } else { all.mean(number) };
+    let exposure =
+        |number: fn(&Flam3Tone) -> f32| if by_ratios { all.geometric_mean(number) } else { all.mean(number) };
     let (brightness, contrast) = (exposure(|tone| tone.brightness), exposure(|tone| tone.contrast));
     macro_rules! means {
         ($($field:ident),*) => {

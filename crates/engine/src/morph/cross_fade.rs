@@ -42,12 +42,16 @@ impl CrossFade {
             let mut own = Artwork::new(key.original.composition.clone(), []);
             for (track, layer) in key.layers.iter().enumerate().filter(|(_, layer)| !layer.is_ghost) {
                 let alone = Mix::new([Term { value: layer, share: 1.0, pull: 1.0 }]);
-                let flame = alone.and_then(|alone| blend::flame(&alone, &layer.look, angle, key.interpolation));
+                let flame =
+                    alone.and_then(|alone| blend::flame(&alone, &layer.look, angle, key.interpolation));
                 origins.extend(flame.is_some().then_some((track, &layer.look)));
                 own.flames.extend(flame);
             }
             own.flames.iter_mut().take(1).for_each(|lowest| lowest.contribution.adds_to_below = false);
-            sides.push(Side { layers: painted(&own.flames, flames.len()), background: own.composition.background });
+            sides.push(Side {
+                layers: painted(&own.flames, flames.len()),
+                background: own.composition.background,
+            });
             flames.extend(seen_through(own, composition.camera));
         }
         let [first, second] = &sides[..] else { return keys.leader().original.clone() };
@@ -81,7 +85,8 @@ impl Side {
     fn picture(&self, graph: &mut Graph, has_background: bool) -> Input {
         let background = has_background.then(|| graph.add(filled(self.background)));
         let all = background.into_iter().chain(self.layers.iter().copied().map(Input::Layer));
-        all.reduce(|below, top| graph.add(GraphNode::new("over").with_inputs([top, below]))).unwrap_or_default()
+        all.reduce(|below, top| graph.add(GraphNode::new("over").with_inputs([top, below])))
+            .unwrap_or_default()
     }
 }
 
@@ -100,8 +105,10 @@ fn filled(Srgba { red, green, blue, alpha }: Srgba) -> GraphNode {
 
 /// The indices of the flames that are not painted by the one below, if the lowest has the index `first`.
 fn painted(flames: &[Flame], first: usize) -> Vec<usize> {
-    let can_add = |index: usize| matches!(flames[index].tone, Tone::Flam3(_)) && flames[index].figure.is_none();
-    let is_added = |index: usize| flames[index].contribution.adds_to_below && can_add(index) && can_add(index - 1);
+    let can_add =
+        |index: usize| matches!(flames[index].tone, Tone::Flam3(_)) && flames[index].figure.is_none();
+    let is_added =
+        |index: usize| flames[index].contribution.adds_to_below && can_add(index) && can_add(index - 1);
     (0..flames.len()).filter(|&index| index == 0 || !is_added(index)).map(|index| first + index).collect()
 }
 

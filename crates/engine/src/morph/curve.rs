@@ -8,12 +8,12 @@ use bevy_math::curve::{Curve, EaseFunction, Interval};
 
 use super::ahead::{self, Search};
 use super::cross_fade::CrossFade;
-use super::route::{Leg, Route};
-use super::{Motion, Transition, blend};
 use super::mix::{Mix, Term};
 use super::oscillation::{KeyMotion, Moment};
+use super::route::{Leg, Route};
 use super::timeline::{self, Place, Timeline};
 use super::tracks::{self, Key};
+use super::{Motion, Transition, blend};
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, limits};
 use crate::signals;
@@ -226,7 +226,9 @@ impl Morph {
         let weighted = self.keys[1..=self.keyframes].iter().zip(weights);
         let terms = weighted.filter(|&(_, &weight)| weight > 0.0 && weight.is_finite());
         match Mix::new(terms.map(|(value, &share)| Term { value, share, pull: 0.0 })) {
-            Some(mix) if mix.present().count() > 1 => or_nearest(blend::artwork(&mix, 0.0, &self.variations, |_| ()), &mix),
+            Some(mix) if mix.present().count() > 1 => {
+                or_nearest(blend::artwork(&mix, 0.0, &self.variations, |_| ()), &mix)
+            }
             mix => mix.map_or(&self.keys[1], |mix| mix.leader()).original.clone(),
         }
     }
@@ -234,7 +236,9 @@ impl Morph {
     fn without_orbit(&self, t: f32) -> Artwork {
         let Motion { easing, smooth, turns, .. } = self.motion;
         let (leg, time) = match self.timeline.place(t) {
-            Place::Keyframe(index) => return self.moved(&self.keys[1 + index], 1 + index, index as f32, t).original.clone(),
+            Place::Keyframe(index) => {
+                return self.moved(&self.keys[1 + index], 1 + index, index as f32, t).original.clone();
+            }
             Place::Leg { leg, time } => (leg, time),
         };
         let s = easing.sample_clamped(time);
@@ -247,10 +251,16 @@ impl Morph {
         let (route, phase, angle) = (&self.routes[leg], leg as f32 + time, TAU * turns as f32 * time);
         let (keys, first, weights): (&[Key], _, &[(f32, f32)]) = match route.keys() {
             Some(keys) => (keys, leg + 1, &[(1.0 - share, 1.0 - share), (share, share)]),
-            None => (&self.keys[leg..leg + 4], leg, &[(0.0, pulls[0]), (1.0 - share, pulls[1]), (share, pulls[2]), (0.0, pulls[3])]),
+            None => (
+                &self.keys[leg..leg + 4],
+                leg,
+                &[(0.0, pulls[0]), (1.0 - share, pulls[1]), (share, pulls[2]), (0.0, pulls[3])],
+            ),
         };
-        let keys: Vec<_> = keys.iter().zip(first..).map(|(key, index)| self.moved(key, index, phase, t)).collect();
-        let terms = keys.iter().zip(weights).map(|(key, &(share, pull))| Term { value: key.as_ref(), share, pull });
+        let keys: Vec<_> =
+            keys.iter().zip(first..).map(|(key, index)| self.moved(key, index, phase, t)).collect();
+        let terms =
+            keys.iter().zip(weights).map(|(key, &(share, pull))| Term { value: key.as_ref(), share, pull });
         let Some(mix) = Mix::new(terms) else { return self.keys[leg + 1].original.clone() };
         let blended = match route {
             Route::Plain => blend::artwork(&mix, angle, &self.variations, |_| ()),

@@ -33,7 +33,11 @@ impl<'a, T> Mix<'a, T> {
 
     /// Of two values, the second of which has this `share`.
     pub(super) fn of_two(values: [&'a T; 2], share: f32) -> Option<Self> {
-        Self::new(values.into_iter().zip([1.0 - share, share]).map(|(value, share)| Term { value, share, pull: share }))
+        Self::new(values.into_iter().zip([1.0 - share, share]).map(|(value, share)| Term {
+            value,
+            share,
+            pull: share,
+        }))
     }
 
     /// The same values, each with its share multiplied by the exponential of its `lead`. Nothing, if none has one.

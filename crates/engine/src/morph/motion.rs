@@ -86,4 +86,3 @@ impl Motion {
         keyframes.saturating_sub(usize::from(!self.looping)).max(1)
     }
 }
-

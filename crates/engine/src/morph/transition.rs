@@ -40,7 +40,8 @@ impl Transition {
     /// Each transition that `variations` can make, with its nodes at their defaults.
     pub fn all(variations: &Variations) -> Vec<Self> {
         // Only those that could be one are compiled.
-        let has_progress = |name: &String| variations.node_source(name).is_some_and(|it| it.contains(PROGRESS));
+        let has_progress =
+            |name: &String| variations.node_source(name).is_some_and(|it| it.contains(PROGRESS));
         let nodes = variations.node_names().filter(has_progress).map(GraphNode::new);
         let nodes = nodes.filter(|node| is_transition(node, variations).unwrap_or(false));
         [Self::Auto, Self::Morph, Self::Fade].into_iter().chain(nodes.map(Self::Node)).collect()

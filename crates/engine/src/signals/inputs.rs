@@ -122,7 +122,8 @@ impl Inputs {
     /// settings that are NaN, or for a source that follows other signals.
     pub(super) fn level(&self, source: &SignalSource, cycles: Option<f64>) -> Option<f32> {
         let level = match *source {
-            SignalSource::Oscillator { waveform, phase, .. } | SignalSource::Rhythm { waveform, phase, .. } => wave(waveform, cycles? + f64::from(phase))?,
+            SignalSource::Oscillator { waveform, phase, .. }
+            | SignalSource::Rhythm { waveform, phase, .. } => wave(waveform, cycles? + f64::from(phase))?,
             SignalSource::Noise { seed, .. } => noise(seed, cycles?),
             SignalSource::Level => self.sound.as_ref()?.band(0.0, f32::INFINITY),
             SignalSource::Band { from, to } => self.sound.as_ref()?.band(from, to),

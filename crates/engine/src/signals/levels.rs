@@ -44,7 +44,11 @@ impl Run {
     }
 
     fn changed_to(self, frequency: f64, now: f64) -> Self {
-        if frequency == self.frequency { self } else { Self { frequency, since: now, cycles: self.cycles_at(now) } }
+        if frequency == self.frequency {
+            self
+        } else {
+            Self { frequency, since: now, cycles: self.cycles_at(now) }
+        }
     }
 }
 
@@ -107,9 +111,10 @@ impl Levels {
         for &index in &self.circuit.order {
             let (signal, mut state) = (self.driven(index), self.states[index]);
             let first = |frequency: f64| Run { frequency, ..Run::default() };
-            state.run = frequency(&signal.source)
-                .filter(|frequency| frequency.is_finite())
-                .map(|frequency| state.run.map_or(first(frequency), |run| run.changed_to(frequency, self.now)));
+            state.run =
+                frequency(&signal.source).filter(|frequency| frequency.is_finite()).map(|frequency| {
+                    state.run.map_or(first(frequency), |run| run.changed_to(frequency, self.now))
+                });
             let cycles = match signal.source {
                 // Beats and bars are as many beats at any tempo.
                 SignalSource::Rhythm { period, .. } if period.is_musical() => {
@@ -140,7 +145,11 @@ impl Levels {
         if !drivers.is_empty() {
             for number in signal.to_mut().numbers() {
                 let own = drivers.iter().filter(|(_, name)| name == number.name);
-                let drives = own.map(|&(from, _)| Pull { value: self.value(from), share: 1.0, mode: self.circuit.signals[from].mode });
+                let drives = own.map(|&(from, _)| Pull {
+                    value: self.value(from),
+                    share: 1.0,
+                    mode: self.circuit.signals[from].mode,
+                });
                 let range = Range { least: *number.range.start(), most: *number.range.end() };
                 *number.value = combined(*number.value, drives, range).unwrap_or(*number.value);
             }
@@ -215,7 +224,9 @@ impl Levels {
 /// The cycles a second of a source that runs by the seconds.
 fn frequency(source: &SignalSource) -> Option<f64> {
     match *source {
-        SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } => Some(frequency.into()),
+        SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } => {
+            Some(frequency.into())
+        }
         SignalSource::Rhythm { period: Span::Seconds(seconds), .. } => Some(f64::from(seconds).recip()),
         _ => None,
     }

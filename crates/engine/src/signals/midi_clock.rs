@@ -114,7 +114,8 @@ impl MidiClock {
     /// The ticks a second, and how many ticks `now` is past the last one; if they are steady.
     fn line(&self, now: f64) -> Option<(f64, f64)> {
         let (first, last) = (self.counts.front()?, self.counts.back()?);
-        let mean = |of: &dyn Fn(&Count) -> f64| self.counts.iter().map(of).sum::<f64>() / self.counts.len() as f64;
+        let mean =
+            |of: &dyn Fn(&Count) -> f64| self.counts.iter().map(of).sum::<f64>() / self.counts.len() as f64;
         let (seconds, ticks) = (mean(&|count| count.seconds), mean(&|count| count.ticks));
         let rate = mean(&|count| (count.seconds - seconds) * (count.ticks - ticks))
             / mean(&|count| (count.seconds - seconds).powi(2));

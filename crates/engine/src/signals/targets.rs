@@ -55,11 +55,7 @@ pub(super) struct Pull {
     pub mode: SignalMode,
 }
 
-pub(super) fn combined(
-    rest: f32,
-    drives: impl Iterator<Item = Pull>,
-    range: Range,
-) -> Option<f32> {
+pub(super) fn combined(rest: f32, drives: impl Iterator<Item = Pull>, range: Range) -> Option<f32> {
     let rest = f64::from(rest);
     // Written so that one whole drive gives just its value, however large the resting value is.
     let moved = |Pull { value, share, mode }| {

@@ -178,7 +178,9 @@ impl Signal {
     /// A signal of the same value, with no targets, whose range can be changed without effect on any other signal.
     fn stand_in(&self, is_named_by_others: bool) -> Self {
         match is_named_by_others {
-            true => Self { mode: self.mode, share: self.share, ..Self::new(SignalSource::add(&self.name, "")) },
+            true => {
+                Self { mode: self.mode, share: self.share, ..Self::new(SignalSource::add(&self.name, "")) }
+            }
             false => Self { targets: Vec::new(), ..self.clone() },
         }
     }

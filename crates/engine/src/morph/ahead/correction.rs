@@ -71,7 +71,8 @@ impl Correction {
         let away = found.centre - body.centre * (-zoom).exp();
         let shift = unframe * (away - away.clamp_length_max(BODY_SLACK * found.radius));
         let mut own = Self { shift, zoom, ..Self::default() };
-        let (most_gain, most_relief, rate) = (tune("GAIN", MOST_GAIN), tune("RELIEF", MOST_RELIEF), tune("RRATE", 0.6));
+        let (most_gain, most_relief, rate) =
+            (tune("GAIN", MOST_GAIN), tune("RELIEF", MOST_RELIEF), tune("RRATE", 0.6));
         for _ in 0..tune("ROUNDS", ROUNDS as f32) as usize {
             let seen = Measures::new(&sketch.paint(&own));
             let step = (ZOOM_RATE * (aim.size / seen.size).ln()).clamp(-LONGEST_ZOOM_STEP, LONGEST_ZOOM_STEP);
@@ -119,7 +120,8 @@ impl Correction {
         let last = all.len() - 1;
         let span = ((place * last as f32) as usize).min(last - 1);
         let s = place * last as f32 - span as f32;
-        let (share, leaving, arriving) = (super::share_at(s), 0.5 * s * (1.0 - s).powi(2), 0.5 * s * s * (1.0 - s));
+        let (share, leaving, arriving) =
+            (super::share_at(s), 0.5 * s * (1.0 - s).powi(2), 0.5 * s * s * (1.0 - s));
         // Mirrored at the ends.
         let four = [span.abs_diff(1), span, span + 1, last - last.abs_diff(span + 2)].map(|index| all[index]);
         Self::sum(four.into_iter().zip([-leaving, 1.0 - share + arriving, share + leaving, -arriving]))

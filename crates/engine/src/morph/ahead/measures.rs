@@ -89,7 +89,11 @@ impl Measures {
         // 1 where only the share `spoilt` of what is wanted is there.
         let lack = |found: f32, wanted: f32, spoilt: f32| (found / wanted).log(spoilt).max(0.0);
         let plainer = ends[0].detail.min(ends[1].detail);
-        let fog = lack(self.detail, plainer, tune("FOG", 0.6)).max(lack(self.detail, aim.detail, tune("FOG2", 0.35)));
+        let fog = lack(self.detail, plainer, tune("FOG", 0.6)).max(lack(
+            self.detail,
+            aim.detail,
+            tune("FOG2", 0.35),
+        ));
         let dimness = lack(self.light, aim.light, 0.35);
         let glare = lack(aim.light, self.light, tune("GLARE", 0.45));
         let drift = self.centre.distance(aim.centre) / tune("DRIFT", 0.22);
@@ -100,8 +104,10 @@ impl Measures {
         if tune("DEBUG", 0.0) > 1.0 {
             eprintln!("{:.2?}", [share, fog, dimness, glare, drift, shrinking, collapse, clutter, burn]);
         }
-        let sum: f32 =
-            [fog, dimness, glare, drift, shrinking, collapse, clutter, burn].iter().map(|fault| fault * fault).sum();
+        let sum: f32 = [fog, dimness, glare, drift, shrinking, collapse, clutter, burn]
+            .iter()
+            .map(|fault| fault * fault)
+            .sum();
         if sum.is_nan() { f32::INFINITY } else { sum }
     }
 }

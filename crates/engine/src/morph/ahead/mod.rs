@@ -29,7 +29,8 @@ const MOST_LAYERS: usize = 8;
 pub(super) fn is_worthwhile(ends: [&Key; 2]) -> bool {
     let can_be_sketched = |key: &Key| {
         let flames = &key.original.flames;
-        flames.len() <= MOST_LAYERS && flames.iter().all(|flame| flame.copies.is_empty() && flame.figure.is_none())
+        flames.len() <= MOST_LAYERS
+            && flames.iter().all(|flame| flame.copies.is_empty() && flame.figure.is_none())
     };
     ends[0].original.flames != ends[1].original.flames
         && ends.iter().any(|key| key.vividness.is_none())

@@ -89,9 +89,11 @@ impl Pairing {
 
     fn swap(&mut self, index: usize, dice: &mut Stream) {
         let others = 0..self.tracks.len();
-        let others: Vec<usize> = others.filter(|&other| self.tracks[other].layer == self.tracks[index].layer).collect();
+        let others: Vec<usize> =
+            others.filter(|&other| self.tracks[other].layer == self.tracks[index].layer).collect();
         let other = others[dice.below(others.len())];
-        (self.tracks[index].ends[1], self.tracks[other].ends[1]) = (self.tracks[other].ends[1], self.tracks[index].ends[1]);
+        (self.tracks[index].ends[1], self.tracks[other].ends[1]) =
+            (self.tracks[other].ends[1], self.tracks[index].ends[1]);
     }
 
     /// The same with one random change.
@@ -110,7 +112,8 @@ impl Pairing {
                 // It fades, and so does its partner, unless that goes on in another track.
                 let mut partner = track.clone();
                 (track.ends[side], partner.ends[1 - side]) = (None, None);
-                let has_partner = |own: &Track| (own.layer, own.ends[side]) == (partner.layer, partner.ends[side]);
+                let has_partner =
+                    |own: &Track| (own.layer, own.ends[side]) == (partner.layer, partner.ends[side]);
                 if !self.tracks.iter().any(has_partner) {
                     self.tracks.push(partner);
                 }
@@ -159,7 +162,11 @@ impl Pairing {
                 let real = [0, 1].map(|end| part(layers[end], track.ends[end]));
                 let [from, to] = [0, 1].map(|end| {
                     let Some(own) = real[end] else {
-                        return Some(real[1 - end]?.ghost(layers[end], layers[0].is_colored_like(layers[1]), number));
+                        return Some(real[1 - end]?.ghost(
+                            layers[end],
+                            layers[0].is_colored_like(layers[1]),
+                            number,
+                        ));
                     };
                     let splits = uses(end, own.index);
                     (splits == 1 || can_split(&keys[end].original)).then(|| Part { splits, ..own.clone() })

@@ -86,11 +86,6 @@ impl LookAhead {
         has_changed
     }
 
-    /// Whether every leg has its route.
-    pub fn is_finished(&self) -> bool {
-        self.waiting.is_empty()
-    }
-
     fn route(&self, leg: &Arc<Leg>) -> Option<&Route> {
         self.known.iter().find(|(known, _)| known == leg).map(|(_, route)| route)
     }

@@ -65,7 +65,8 @@ impl Judge {
     }
 
     fn faults(&self, sketch: Option<&Sketch>, correction: &Correction, place: f32) -> f32 {
-        let faults = |sketch: &Sketch| Measures::new(&sketch.paint(correction)).faults(&self.ends, share_at(place));
+        let faults =
+            |sketch: &Sketch| Measures::new(&sketch.paint(correction)).faults(&self.ends, share_at(place));
         sketch.map_or(f32::INFINITY, faults)
     }
 
@@ -81,7 +82,8 @@ impl Judge {
         let mut verdicts = best.map(|best| best.verdicts).unwrap_or_default();
         let mut order: Vec<usize> = (1..SPANS).collect();
         order.sort_by(|&a, &b| verdicts[b].faults.total_cmp(&verdicts[a].faults));
-        let (mut gained, slack) = (best.map_or(f32::INFINITY, |best| best.pairing.cost() - cost), tune("SLACK", 0.0));
+        let (mut gained, slack) =
+            (best.map_or(f32::INFINITY, |best| best.pairing.cost() - cost), tune("SLACK", 0.0));
         for index in order {
             let place = index as f32 / SPANS as f32;
             let sketch = self.sketch(&keys, place);
@@ -112,7 +114,8 @@ impl Judge {
             corrections.iter().for_each(|it| eprintln!("{it:.2?}"));
         }
         let corrected = sketches.iter().zip(&corrections[1..]);
-        let faults = corrected.map(|((sketch, place), correction)| self.faults(sketch.as_ref(), correction, *place));
+        let faults =
+            corrected.map(|((sketch, place), correction)| self.faults(sketch.as_ref(), correction, *place));
         let worst = faults.fold(0.0, f32::max);
         (Path { keys, corrections }, worst)
     }
@@ -167,7 +170,9 @@ impl Search {
             (Some(best), trials) if trials >= tune("FRESH", FRESH_TRIALS as f32) as usize => {
                 best.pairing.clone().changed(&mut self.dice)
             }
-            (_, trials) if trials.is_multiple_of(2) => nearest.with_splits(&self.plain).shuffled(&mut self.dice),
+            (_, trials) if trials.is_multiple_of(2) => {
+                nearest.with_splits(&self.plain).shuffled(&mut self.dice)
+            }
             _ => nearest.shuffled(&mut self.dice),
         };
         self.trials += 1;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bevy_color::ColorToComponents;
 use bevy_math::{FloatExt, Vec2, Vec3A};
 
 use super::correction::Correction;
@@ -55,7 +56,10 @@ pub(super) struct Body {
 
 impl Body {
     pub fn between([from, to]: [Self; 2], share: f32) -> Self {
-        Self { centre: from.centre.lerp(to.centre, share), radius: from.radius * (to.radius / from.radius).powf(share) }
+        Self {
+            centre: from.centre.lerp(to.centre, share),
+            radius: from.radius * (to.radius / from.radius).powf(share),
+        }
     }
 }
 
@@ -95,7 +99,8 @@ impl Sketcher {
             clouds: clouds.collect::<Result<_>>()?,
             camera: composition.camera,
             half_size: GraphFrame::of(composition.size).half_size,
-            background_luma: (luma(composition.background.to_vec3()) * composition.background.alpha).clamp(0.0, 1.0),
+            background_luma: (luma(composition.background.to_vec3()) * composition.background.alpha)
+                .clamp(0.0, 1.0),
         })
     }
 
@@ -115,7 +120,13 @@ impl Sketcher {
             point: sample.point,
             ink: sample.opacity * Vec2::new(luma(sample.color.truncate()), sample.color.w),
         });
-        Ok(Cloud { samples: samples.collect(), drawn: chains.samples() as f32, tone, contribution, magnification })
+        Ok(Cloud {
+            samples: samples.collect(),
+            drawn: chains.samples() as f32,
+            tone,
+            contribution,
+            magnification,
+        })
     }
 }
 
@@ -132,7 +143,8 @@ where
     let mean = |before: T, own: T, after: T| (before + after) * 0.25 + own * 0.5;
     let mut across = Vec::with_capacity(pixels.len());
     for row in pixels.chunks(width) {
-        across.extend((0..width).map(|x| mean(row[x.saturating_sub(1)], row[x], row[(x + 1).min(width - 1)])));
+        across
+            .extend((0..width).map(|x| mean(row[x.saturating_sub(1)], row[x], row[(x + 1).min(width - 1)])));
     }
     let down = |at: usize| {
         let (above, below) = (at.checked_sub(width).unwrap_or(at), across.get(at + width));
@@ -145,7 +157,8 @@ where
 fn opacity(tone: &Tone, density: f32, densest: f32, magnification: f32) -> f32 {
     match tone {
         Tone::Flam3(tone) => {
-            let level = tone.contrast * tone.brightness * (0.25 * magnification * density / tone.contrast).ln_1p();
+            let level =
+                tone.contrast * tone.brightness * (0.25 * magnification * density / tone.contrast).ln_1p();
             let (exponent, threshold) = (tone.gamma.recip(), tone.gamma_threshold);
             if level >= threshold {
                 return level.powf(exponent);
@@ -166,7 +179,8 @@ impl Sketch {
         let frame = self.camera.affine();
         let some = self.clouds.iter().flat_map(|cloud| cloud.samples.iter().step_by(STRIDE));
         let points: Vec<Vec2> = some.map(|sample| frame.transform_point2(sample.point)).collect();
-        let centre = Vec2::from([0, 1].map(|axis| quantile(points.iter().map(|point| point[axis]).collect(), 0.5)));
+        let centre =
+            Vec2::from([0, 1].map(|axis| quantile(points.iter().map(|point| point[axis]).collect(), 0.5)));
         let radius = quantile(points.iter().map(|point| point.distance(centre)).collect(), IN_BODY);
         Body { centre, radius: radius.clamp(1e-4, 1e4) }
     }
