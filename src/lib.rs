@@ -17,7 +17,7 @@ pub use fractal_flames_engine::{
     Artwork, Checkpoint, ColorStop, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
     FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Graph, GraphFrame, GraphNode,
-    Groups, Input, JuliaSet, LSystem, LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette,
+    Groups, Input, JuliaSet, LSystem, LearnProgress, LivingLoop, Locks, LoopMotion, Morph, Motif, MotifCopy, Motion, NamedPalette,
     NodeDefinition, NodeParameter, NodePicture, NodeType, Number, Palette, Pen, PictureDepth, Piece,
     Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
     Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video, VideoSignals,
@@ -43,7 +43,7 @@ pub mod prelude {
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, GraphNode, Groups, JuliaSet, Keyframes, LSystem, Learn,
-        LearnFinished, LearnProgress, LearnShape, Morph, Motion, Parameter, Picture, PictureDepth,
+        LearnFinished, LearnProgress, LearnShape, LivingLoop, LoopMotion, Morph, Motion, Parameter, Picture, PictureDepth,
         PictureFinished, PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs, SignalSource,
         SignalValues, Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
     };

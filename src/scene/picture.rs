@@ -41,7 +41,7 @@ pub enum PictureMode {
     #[default]
     Live,
     /// Drawn at any size for saving. The image is in main memory only, and appears once it is finished.
-    /// [`Signals`](crate::Signals) do not move its numbers.
+    /// [`Signals`](crate::Signals) and a [`LivingLoop`](crate::LivingLoop) do not move its numbers.
     Export,
     /// Not drawn.
     Off,
@@ -50,8 +50,8 @@ pub enum PictureMode {
 /// The rendered image of the [`Composition`] on this entity. Every composition gets one automatically.
 ///
 /// It is redrawn whenever the composition, a flame or a node changes, and refines until it reaches the
-/// composition's quality. A finished or hidden picture costs nothing. A live picture with feedback, or with a node or
-/// a variation that calls `time()`, is redrawn in every frame, and never finishes.
+/// composition's quality. A finished or hidden picture costs nothing. A live picture with a living loop, with feedback,
+/// or with a node or a variation that calls `time()`, is redrawn in every frame, and never finishes.
 ///
 /// A `Sprite`, `ImageNode` or `MeshMaterial3d<StandardMaterial>` shows it, on the same entity or on one
 /// with [`Shows`](crate::Shows).
@@ -264,7 +264,7 @@ pub(super) fn draw(
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()
                 || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
-                || artworks.is_touched(source, &request.artwork, &mut |own| is_live && driven.is_touched(own))
+                || artworks.is_touched(source, &request.artwork, &mut |own| is_live && (driven.is_touched(own) || present.has_new_loop(own)))
         });
         if resources.backend.is_changed() {
             canvas.change_backend(picture.mode);
@@ -280,9 +280,11 @@ pub(super) fn draw(
         }
         if std::mem::take(&mut canvas.is_touched) {
             // An export is of the artwork at rest. With signals or the clock it would never finish.
+            let mut is_looping = false;
             let mut drive = |own, artwork: &mut Artwork| {
                 if is_live {
                     driven.apply(own, artwork, &resources.variations);
+                    is_looping |= present.apply_loop(own, artwork);
                 }
             };
             let mut read = artworks.read(source, &mut drive);
@@ -293,6 +295,7 @@ pub(super) fn draw(
             for artwork in moments.iter_mut().chain(own).filter(|_| is_live) {
                 canvas.motion = present.apply(artwork, &resources.variations);
             }
+            canvas.motion.is_animated |= is_looping;
             let view = view.as_deref().cloned();
             canvas.ask(read.map(|(artwork, wiring)| Request { artwork, wiring, moments, view, settings }));
         }

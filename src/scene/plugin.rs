@@ -110,7 +110,7 @@ impl Plugin for FractalFlamesPlugin {
         // For saved scenes, the remote protocol and inspectors, in an app that does not register types by itself.
         app.register_type::<(Composition, Flame, Picture, View, Shows, CompositionRoot, VariationFolder)>()
             .register_type::<(Learn, LearnProgress, FlameBudget, Shape, ShapeMesh, ShapeRoot, LearnShape)>()
-            .register_type::<(ShownOn, Keyframes, Blend, ChildOf, Children)>();
+            .register_type::<(ShownOn, Keyframes, Blend, crate::LivingLoop, ChildOf, Children)>();
     }
 
     // Here, so that the plugin may be added before or after Bevy's own.

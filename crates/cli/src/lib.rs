@@ -33,6 +33,7 @@ mod framing;
 mod info;
 mod interrupt;
 mod learning;
+mod living;
 mod motifs;
 mod node_flag;
 mod node_videos;

@@ -6,11 +6,12 @@ use std::time::SystemTime;
 
 use clap::Args;
 use fractal_flames_engine::format::Broadcast;
-use fractal_flames_engine::{Artwork, FlameFile, SignalSource, Variations, signals};
+use fractal_flames_engine::{Artwork, FlameFile, LivingLoop, SignalSource, Variations, signals};
 
 use crate::arguments::{self, BackendName, Size, number_in};
 use crate::assignments::Assignments;
 use crate::effects::{self, Effects};
+use crate::living::Living;
 use crate::{Build, Result, Usage, files, usage, usage_if_invalid};
 
 fn osc_address(text: &str) -> Result<SocketAddr, String> {
@@ -58,6 +59,8 @@ pub struct Play {
     #[arg(long, value_name = "URL")]
     pub stream: Option<String>,
     #[command(flatten)]
+    living: Living,
+    #[command(flatten)]
     effects: Effects,
     #[command(flatten)]
     assignments: Assignments,
@@ -70,6 +73,11 @@ pub struct Play {
 pub type Stamp = Option<(SystemTime, u64)>;
 
 impl Play {
+    /// The loop that is laid over the whole show.
+    pub fn living_loop(&self) -> LivingLoop {
+        self.living.to_loop().in_morph()
+    }
+
     pub(crate) fn run(self, build: &dyn Build) -> Result<()> {
         for (flag, device) in [("--audio", &self.audio), ("--midi", &self.midi)] {
             if let Some(file) =

@@ -34,6 +34,8 @@ pub mod layers;
 #[doc(hidden)]
 pub mod learn;
 #[doc(hidden)]
+pub mod loops;
+#[doc(hidden)]
 pub mod math;
 #[doc(hidden)]
 pub mod motifs;
@@ -54,6 +56,7 @@ pub use format::{FileKind, FlameFile, NamedPalette, Video};
 pub use gradients::{ColorStop, Gradient};
 pub use layers::figure::{Escape, JuliaSet, LSystem, Pen, Piece, SimilarCurve};
 pub use learn::{LearnProgress, Recipe};
+pub use loops::{LivingLoop, LoopMotion};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Graph,

@@ -19,7 +19,7 @@ const LAYERS: &[(&str, &[&[&str]])] = &[
             &["error", "math", "sync"],
             &["model"],
             &["variation"],
-            &["gradients", "numbers", "solid"],
+            &["gradients", "loops", "numbers", "solid"],
             &["format"],
             &["plan"],
             &["cpu", "gpu", "signals"],

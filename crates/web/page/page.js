@@ -142,7 +142,8 @@ function refresh() {
   element("trails-label").hidden = !camera;
   element("seconds-label").hidden = element("learn").hidden = Boolean(camera);
   element("save-picture").disabled = !now.backend || now.isExporting;
-  element("save-flame").disabled = !now.backend;
+  element("save-flame").disabled = element("motion").disabled = !now.backend;
+  element("strength-label").hidden = ["none", "turn"].includes(element("motion").value);
   // For `check.mjs`, and for styles.
   Object.assign(document.body.dataset, { backend: now.backend, isDrawn: now.drawn >= 1, steps: now.steps });
   const png = flames.takePng();
@@ -157,6 +158,8 @@ function listen() {
   };
   element("camera").onclick = () => (camera ? stopCamera() : startCamera());
   element("trails").oninput = () => flames.setTrails(Number(element("trails").value));
+  element("motion").onchange = element("strength").oninput = () =>
+    flames.setMotion(element("motion").value, Number(element("strength").value));
   element("motif").onchange = begin;
   element("learn").onclick = () => (status().isLearning ? flames.stop() : begin());
   element("save-picture").onclick = () => flames.drawPng(Number(element("size").value));

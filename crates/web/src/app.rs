@@ -36,7 +36,7 @@ pub fn run(canvas: String, is_software: bool) {
     let mut app = App::new();
     app.add_plugins((plugins, FractalFlamesPlugin::default()))
         .insert_resource(ClearColor(Color::BLACK))
-        .add_systems(Update, (obey, feed_chase, frame, report).chain())
+        .add_systems(Update, (obey, feed_chase, animate, frame, report).chain())
         .add_observer(encode)
         .add_observer(fail);
     if is_software {
@@ -108,6 +108,14 @@ fn feed_chase(mut learn: Single<&mut Learn, With<Shown>>, mut images: ResMut<Ass
     }
     if let Some(frame) = shared.frame.take() {
         let _ = images.insert(&learn.target, frame);
+    }
+}
+
+/// Gives what is shown the page's living loop.
+fn animate(mut commands: Commands, shown: Single<(Entity, Option<&LivingLoop>), With<Shown>>) {
+    let (entity, old) = *shown;
+    if let Some(living) = lock(&SHARED).living.filter(|living| old != Some(living)) {
+        commands.entity(entity).insert(living);
     }
 }
 

@@ -8,7 +8,7 @@ mod app;
 use std::sync::{LazyLock, Mutex};
 
 use bevy::prelude::*;
-use bevy_fractal_flames::{Artwork, Flame, FlameFile};
+use bevy_fractal_flames::{Artwork, Flame, FlameFile, LivingLoop};
 use fractal_flames_engine::plan::lock;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -51,6 +51,7 @@ struct Shared {
     /// The camera's latest frame, until the chase takes it. As it is no request, frames cannot pile up.
     frame: Option<Image>,
     trails: f32,
+    living: Option<LivingLoop>,
     status: Status,
     artwork: Option<Artwork>,
     png: Option<Vec<u8>>,
@@ -130,6 +131,13 @@ pub fn give_frame(width: u32, height: u32, pixels: Vec<u8>) -> Result<(), JsErro
 #[wasm_bindgen(js_name = setTrails)]
 pub fn set_trails(trails: f32) {
     lock(&SHARED).trails = trails;
+}
+
+/// Sets how the picture on the canvas moves: by a [`LoopMotion`](bevy_fractal_flames::LoopMotion) of this name.
+#[wasm_bindgen(js_name = setMotion)]
+pub fn set_motion(name: &str, strength: f32) -> Result<(), JsError> {
+    lock(&SHARED).living = Some(LivingLoop::new(name.parse()?).with_strength(strength));
+    Ok(())
 }
 
 /// Ends the learning with the flames as they are.

@@ -1,4 +1,4 @@
-//! What moves a live picture although no component changes: the clock, and the frames of videos.
+//! What moves a live picture although no component changes: the clock, living loops, and the frames of videos.
 //!
 //! Like signals, they act on the picture's own copy of the artwork.
 
@@ -7,7 +7,9 @@ use std::collections::HashMap;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
+use crate::{LivingLoop, LoopMotion};
 use crate::model::{Artwork, NodePicture};
+use crate::scene::{Blend, Keyframes};
 use crate::variation::Variations;
 
 /// The seconds after which the clock starts again, so that an `f32` holds it to half a millisecond. This is also
@@ -21,17 +23,31 @@ pub(in crate::scene) struct VideoFrames(pub(super) HashMap<String, NodePicture>)
 /// How an artwork moves by itself. It is worked out only when that is read, so a still picture pays nothing.
 #[derive(Default)]
 pub(in crate::scene) struct LiveMotion {
-    is_animated: bool,
+    pub is_animated: bool,
     pub(super) videos: Vec<String>,
 }
 
 #[derive(SystemParam)]
-pub(in crate::scene) struct Present<'w> {
+pub(in crate::scene) struct Present<'w, 's> {
     time: Option<Res<'w, Time>>,
     frames: Res<'w, VideoFrames>,
+    loops: Query<'w, 's, (Ref<'static, LivingLoop>, Has<Keyframes>, Has<Blend>)>,
 }
 
-impl Present<'_> {
+impl Present<'_, '_> {
+    /// Whether the entity's living loop is new or changed since this system last ran.
+    pub fn has_new_loop(&self, entity: Entity) -> bool {
+        self.loops.get(entity).is_ok_and(|(living, ..)| living.is_changed())
+    }
+
+    /// Brings the artwork of an entity to this moment of its living loop. Returns whether that moves it.
+    pub fn apply_loop(&self, entity: Entity, artwork: &mut Artwork) -> bool {
+        let Ok((living, has_keyframes, has_blend)) = self.loops.get(entity) else { return false };
+        let living = if has_keyframes || has_blend { living.in_morph() } else { *living };
+        living.apply(artwork, living.phase_at(self.time.as_ref().map_or(0.0, |time| time.elapsed_secs_f64())));
+        living.motion_for(artwork) != LoopMotion::None
+    }
+
     /// Whether an artwork that moves in this way may look different than in the last frame.
     pub fn moves(&self, motion: &LiveMotion) -> bool {
         motion.is_animated || (!motion.videos.is_empty() && self.frames.is_changed())

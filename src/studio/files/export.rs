@@ -12,9 +12,9 @@ use super::task::Task;
 use super::{Files, Pack, Use};
 use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
-use crate::studio::scene::{edits, motifs, nodes, selection};
+use crate::studio::scene::{edits, living, motifs, nodes, selection};
 use crate::{
-    Artwork, Composition, FlameError, FlameFile, Keyframes, Morph, Motion, Picture, PictureDepth,
+    Artwork, Composition, FlameError, FlameFile, Keyframes, LivingLoop, LoopMotion, Morph, Motion, Picture, PictureDepth,
     PictureMode, Shutter, Signal, Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
@@ -44,6 +44,9 @@ pub struct Settings {
     pub is_deep: bool,
     pub seconds: f32,
     pub fps: f32,
+    pub living: LivingLoop,
+    /// Whether oscillators and noise are fitted to the video's length.
+    pub loops_signals: bool,
 }
 
 impl Settings {
@@ -51,7 +54,7 @@ impl Settings {
     pub fn new(world: &World, form: Form) -> Self {
         const VIDEO_SIDE: u32 = 720;
         const PRINT_DPI: u32 = 300;
-        const TURN_SECONDS: f32 = 4.0;
+        let living = living::for_video(world);
         let chosen = selection::get(world);
         let outputs =
             nodes::all::<nodes::Output>(world).into_iter().chain(chosen.node.map(|node| node.entity));
@@ -75,8 +78,10 @@ impl Settings {
             is_transparent: false,
             is_deep: false,
             seconds: keyframes
-                .map_or(TURN_SECONDS, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
+                .map_or(living.period, |keys| keys.seconds * keys.motion.legs(keys.artworks.len()) as f32),
             fps: 30.0,
+            living,
+            loops_signals: false,
         }
     }
 
@@ -139,7 +144,7 @@ pub fn add_to_pack(world: &mut World, path: &Path) -> Outcome {
     Ok(())
 }
 
-/// Exports what is shown. A video is of the morph, or else of a turn of the generators.
+/// Exports what is shown. A video is of the morph, or else of a loop.
 pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let shown = selection::get(world).shown();
     let now = shown_artwork(world)?;
@@ -154,13 +159,22 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let own_signals = now.signals.clone();
     let keyframes = shown.and_then(|entity| world.get::<Keyframes>(entity)).filter(|_| is_video);
     let stills = world.resource::<Assets<Artwork>>();
+    let mut living = if keyframes.is_some() { settings.living.in_morph() } else { settings.living };
+    living.motion = living.motion_for(&now);
+    if living.motion == LoopMotion::Turn && keyframes.is_none() {
+        // One turn, however long the video.
+        living.period = settings.seconds;
+    }
     let (mut keys, mut motion): (Vec<Artwork>, Motion) = match keyframes {
         Some(its) => (its.artworks.iter().filter_map(|key| stills.get(key).cloned()).collect(), its.motion),
-        None => (vec![now], if is_video { Motion::ROTATION } else { Motion::ONCE }),
+        None => (vec![now], if is_video { Motion::LOOP } else { Motion::ONCE }),
     };
     // A morph's own signals go with each of its keyframes.
     if is_video && shown.is_some_and(|entity| nodes::is_morph(world, entity)) {
         keys.iter_mut().for_each(|key| Signal::merge(&mut key.signals, own_signals.clone()));
+    }
+    if is_video && settings.loops_signals {
+        keys.iter_mut().for_each(|key| key.fit_signals_to_loop(settings.frames() as f32 / settings.fps));
     }
     let format = if is_video {
         Video::is_folder(&path).then_some(ImageFormat::Png)
@@ -191,6 +205,7 @@ pub fn start(world: &mut World, settings: Settings, path: PathBuf) -> Outcome {
     let flames = FlameFile::new(keys.first().cloned()).with_variations(variations);
     motion.oscillates &= is_video;
     let signals = is_video.then(|| VideoSignals::new(&keys, settings.fps)).transpose()?;
+    let signals = signals.map(|signals| signals.with_living_loop(living));
     let morph = Morph::new(keys, motion, variations)?;
     let ((sender, receiver), frames, to) = (sync_channel(1), settings.frames(), path.clone());
     let writer = Task::new(move || match is_video {

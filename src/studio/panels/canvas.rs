@@ -10,7 +10,7 @@ use crate::studio::egui::{self, Align, Color32, Id, Layout, PointerButton, Respo
 use crate::studio::pictures::previews::{self, Rank, Wish};
 use crate::studio::pictures::{self, point, vector};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::{signals, variants};
+use crate::studio::scene::{living, signals, variants};
 use crate::{Artwork, Composition, Flame};
 
 const ZOOMS: [f32; 2] = [0.1, 200.0];
@@ -63,7 +63,7 @@ impl Viewport {
     }
 }
 
-/// What is shown, with the solos and the signals applied.
+/// What is shown, with the solos, the signals and the living loop applied.
 fn artwork(world: &World) -> Option<Artwork> {
     let chosen = selection::get(world);
     let mut artwork = signals::driven(world, chosen.shown()?)?;
@@ -77,6 +77,7 @@ fn artwork(world: &World) -> Option<Artwork> {
         solo.into_iter().for_each(|index| variants::solo(&mut artwork.flames[0], index));
         artwork.composition.background = Srgba::NONE;
     }
+    living::apply(world, &mut artwork);
     Some(artwork)
 }
 
@@ -98,6 +99,7 @@ fn header(ui: &mut Ui, world: &mut World) -> bool {
         Action::Enlarge.button(ui, world);
         let is_fitting =
             widgets::button(ui, "Fit", "Show the whole frame, and every triangle. The framing stays.");
+        super::living::menu(ui, world);
         if chosen.morph.is_none() {
             triangles::switches(ui, &mut world.resource_mut());
         }

@@ -268,7 +268,7 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
             ui.label(if chosen.morph.is_some() {
                 "Of the morph."
             } else {
-                "Of one turn of the generators. Show a morph to record that."
+                "Of a loop. Show a morph to record that."
             });
         }
         widgets::form(ui, "export", |ui| {
@@ -279,6 +279,9 @@ fn export_settings(ui: &Ui, world: &mut World, mut settings: Settings) {
                 row(ui, "Seconds", "The video's length").number(&mut settings.seconds, 0.1..=3600.0, 0.1);
                 let tip = "A GIF has at most 50";
                 row(ui, "Frames a second", tip).number(&mut settings.fps, 1.0..=240.0, 0.2);
+                super::living::rows(ui, &mut settings.living);
+                row(ui, "Loop signals", "Fit oscillators and noise to the video's length")
+                    .show(|ui| ui.checkbox(&mut settings.loops_signals, ""));
             }
         });
         ui.horizontal(|ui| {

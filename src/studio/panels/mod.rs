@@ -18,6 +18,7 @@ mod grid;
 mod layer;
 mod learning;
 mod library;
+mod living;
 mod motif;
 mod node_editor;
 mod numbers;
@@ -82,6 +83,7 @@ struct Pages {
 pub fn plugin(app: &mut App) {
     app.init_resource::<Pages>()
         .init_resource::<canvas::Viewport>()
+        .init_resource::<crate::studio::scene::living::LoopPreview>()
         .init_resource::<triangles::TriangleEditor>()
         .init_resource::<gradient::GradientEditor>()
         .init_resource::<library::Library>()

@@ -5,6 +5,7 @@ pub mod gradients;
 pub mod graph;
 pub mod history;
 pub mod learners;
+pub mod living;
 pub mod morphs;
 pub mod motifs;
 pub mod nodes;

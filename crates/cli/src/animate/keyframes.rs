@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use bevy_math::prelude::*;
 use fractal_flames_engine::format::{Sound, curve_frames};
-use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Video, VideoSignals};
+use fractal_flames_engine::{Artwork, FlameFile, LivingLoop, LoopMotion, Morph, Motion, SignalSource, Video, VideoSignals};
 
 use super::{Animate, Ease};
 use crate::arguments::Size;
@@ -33,11 +33,11 @@ impl Animate {
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        // One keyframe turns, unless it has motion curves or the video is a dive into it.
+        // One keyframe loops, unless it has motion curves or the video is a dive into it.
         let own_frames = artworks.first().filter(|_| keys == 1).and_then(curve_frames);
         let spins = keys == 1 && own_frames.is_none() && !(shapes.is_empty() && self.framing.is_a_dive());
-        (motion.looping, motion.turns) =
-            (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
+        let (turns, living) = self.own_motion.choose(artworks.first(), spins && self.orbit.is_none())?;
+        (motion.looping, motion.turns) = (self.loops || spins, turns);
         motion.orbits = self.orbit.unwrap_or(0);
         motion.timed = !self.even;
         motion.follows_flam3 = self
@@ -48,7 +48,8 @@ impl Animate {
         let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
         if shapes.is_empty() {
             prepare_signals(&mut artworks, sound.is_some());
-            return self.script(artworks, motion, frames, self.blur, sound);
+            self.own_motion.fit_signals(&mut artworks, frames as f32 / self.fps);
+            return self.script(artworks, motion, living, frames, self.blur, sound);
         }
         if !artworks.is_empty() {
             return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
@@ -117,13 +118,14 @@ impl Animate {
     pub(super) fn fit_script(&self, keys: Vec<Artwork>) -> Result<Script> {
         let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
         motion.oscillates = false;
-        self.script(keys, motion, self.fit_frames(), 0.0, None)
+        self.script(keys, motion, LivingLoop::new(LoopMotion::None), self.fit_frames(), 0.0, None)
     }
 
     fn script(
         &self,
         keys: Vec<Artwork>,
         motion: Motion,
+        living: LivingLoop,
         frames: usize,
         blur: f32,
         sound: Option<&Sound>,
@@ -143,7 +145,7 @@ impl Animate {
         if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?);
+        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?.with_living_loop(living));
         let clock = Clock::new(self.fps, &keys)?;
         if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
             say!(

@@ -1,6 +1,7 @@
 //! `flames animate`: make a video of a morph, of a picture being learned, or of a saved chase.
 
 mod keyframes;
+mod own_motion;
 mod replay;
 
 use std::path::{Path, PathBuf};
@@ -27,6 +28,7 @@ use crate::{
     usage_if_invalid,
 };
 
+use self::own_motion::OwnMotion;
 pub use self::replay::Replay;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -85,9 +87,8 @@ pub struct Animate {
     /// Space the keyframes evenly, whatever `time` a flam3 file gives them
     #[arg(long)]
     even: bool,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no zoom, orbit or motion curve, else 0]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    turns: Option<i32>,
+    #[command(flatten)]
+    own_motion: OwnMotion,
     /// Turns of a flame's 3D camera round it, over the whole video
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     orbit: Option<i32>,
@@ -292,7 +293,9 @@ impl Animate {
         refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
-        refuse_if(is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture")?;
+        if is_fit {
+            self.own_motion.refuse_for_fit()?;
+        }
         refuse_if(
             is_fit && self.changes.assignments.is_given(),
             "--set is for flame files, not for a picture",

@@ -17,7 +17,7 @@ use crate::script::{Script, Subject};
 use crate::{Result, files, stdio, usage};
 
 /// The flags that say what lies between keyframes.
-const MORPH_FLAGS: [&str; 5] = ["ease", "even", "turns", "orbit", "blur"];
+const MORPH_FLAGS: [&str; 4] = ["ease", "even", "orbit", "blur"];
 
 /// The frames of a saved chase, and what the flags do to each.
 pub struct Replay {
@@ -55,7 +55,7 @@ impl Animate {
     pub(super) fn saved_chase(&self, line: &CommandLine) -> Result<Option<RecordingReader>> {
         let [name] = &self.files[..] else { return Ok(None) };
         let Some(frames) = stdio::read(name, RecordingReader::open)? else { return Ok(None) };
-        if let Some(flag) = MORPH_FLAGS.into_iter().find(|flag| line.is_typed(flag)) {
+        if let Some(flag) = MORPH_FLAGS.into_iter().chain(super::OwnMotion::FLAGS).find(|flag| line.is_typed(flag)) {
             return Err(usage(format!("--{flag} is for a morph, and {} is a saved chase", name.display())));
         }
         Ok(Some(frames))

@@ -10,12 +10,13 @@ use super::figure::Pen;
 use crate::checkup::Check;
 use crate::error::{FlameError, Result};
 use crate::learn::Learnable;
+use crate::loops::Loopable;
 use crate::model::Flame;
 use crate::numbers::Walk;
 use crate::passes::{Layer, Request};
 
 /// Implemented by the data of a kind of layer. See "A kind of layer" in `docs/architecture.md`.
-pub trait Kind: Any + Learnable {
+pub trait Kind: Any + Learnable + Loopable {
     /// One word in lower case, for `flames info` and for messages.
     fn name(&self) -> &'static str;
 

@@ -49,6 +49,11 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// Rotated about the picture's centre, by so many radians.
+    pub(crate) fn turned(self, angle: f32) -> Self {
+        Self::new(Vec2::from_angle(angle).rotate(self.position), self.scale, self.rotation + angle.to_degrees())
+    }
+
     /// A placement from its three fields.
     pub fn new(position: Vec2, scale: f32, rotation: f32) -> Self {
         Self { position, scale, rotation }

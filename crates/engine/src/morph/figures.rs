@@ -1,7 +1,5 @@
 //! How figures take part in a morph. Flames and motifs are blended in `blend`, as they turn into each other.
 
-use bevy_math::Vec2;
-
 use super::mix::Mix;
 use crate::model::Placement;
 
@@ -21,7 +19,6 @@ impl Mix<'_, Placement> {
         let leading = self.leader().rotation;
         // The short way round.
         let rotation = leading + self.mean(|own| (own.rotation - leading + 180.0).rem_euclid(360.0) - 180.0);
-        let position = Vec2::from_angle(angle).rotate(self.point(|own| own.position));
-        Placement::new(position, self.geometric_mean(|own| own.scale), rotation + angle.to_degrees())
+        Placement::new(self.point(|own| own.position), self.geometric_mean(|own| own.scale), rotation).turned(angle)
     }
 }

@@ -20,7 +20,7 @@ const MOTIF_VARIANCE: f32 = 0.26;
 
 /// The ellipse that some samples cover.
 #[derive(Clone, Copy)]
-pub(super) struct Footprint {
+pub(crate) struct Footprint {
     pub centre: Vec2,
     pub covariance: Mat2,
     /// Its share of its layer's samples.
@@ -35,13 +35,18 @@ impl Footprint {
 }
 
 /// The generator's map, if all its variations are linear.
-fn map(generator: &Generator) -> Affine2 {
+pub(crate) fn map(generator: &Generator) -> Affine2 {
+    after_affine(generator) * generator.affine
+}
+
+/// The part of that map which is not the generator's affine.
+pub(crate) fn after_affine(generator: &Generator) -> Affine2 {
     let gain = generator.variations.iter().map(|variation| variation.weight).sum();
-    generator.post * Affine2::from_scale(Vec2::splat(gain)) * generator.affine
+    generator.post * Affine2::from_scale(Vec2::splat(gain))
 }
 
 /// Whether the footprints of a flame are true: it has copies, or affine maps that contract on average.
-pub(super) fn are_known(flame: &Flame) -> bool {
+pub(crate) fn are_known(flame: &Flame) -> bool {
     let growth = |generator: &Generator| {
         let matrix = map(generator).matrix2;
         generator.weight * (matrix.x_axis.length_squared() + matrix.y_axis.length_squared() - 1.0)
@@ -56,7 +61,7 @@ pub(super) fn are_known(flame: &Flame) -> bool {
 }
 
 /// One for each copy, or for each generator of a flame that has no copies.
-pub(super) fn of(flame: &Flame) -> Vec<Footprint> {
+pub(crate) fn of(flame: &Flame) -> Vec<Footprint> {
     let own =
         if flame.copies.is_empty() { of_generators(&flame.generators) } else { of_copies(&flame.copies) };
     own.into_iter().map(|footprint| footprint.through(flame.final_affine)).collect()
@@ -72,7 +77,7 @@ fn of_copies(copies: &[MotifCopy]) -> Vec<Footprint> {
 }
 
 /// Before the final affine.
-pub(super) fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
+pub(crate) fn of_generators(generators: &[Generator]) -> Vec<Footprint> {
     let total = generators.iter().map(|generator| generator.weight).sum::<f32>().max(f32::MIN_POSITIVE);
     let maps: Vec<(Affine2, f32)> = generators.iter().map(|one| (map(one), one.weight / total)).collect();
     let matrix: Mat2 = maps.iter().map(|&(map, share)| map.matrix2 * share).sum();

@@ -11,7 +11,7 @@ mod copies;
 mod curve;
 mod depth;
 mod figures;
-mod footprints;
+pub(crate) mod footprints;
 mod grade;
 mod graph;
 mod matching;

@@ -7,6 +7,7 @@ use bevy_math::curve::Curve;
 use super::Morph;
 use crate::error::{Result, ensure};
 use crate::format::Sound;
+use crate::loops::{LivingLoop, LoopMotion};
 use crate::model::{Artwork, Signal};
 use crate::signals::{self, Drive, Inputs, Levels};
 use crate::variation::Variations;
@@ -54,6 +55,7 @@ pub struct VideoSignals {
     steps_a_frame: usize,
     step_seconds: f64,
     next_step: usize,
+    living: LivingLoop,
 }
 
 impl VideoSignals {
@@ -97,7 +99,21 @@ impl VideoSignals {
             steps_a_frame: steps_a_frame as usize,
             step_seconds: 1.0 / (f64::from(fps) * steps_a_frame),
             next_step: 0,
+            living: LivingLoop::new(LoopMotion::None),
         })
+    }
+
+    /// Also plays a living loop. Its period is rounded so that the video holds a whole number of loops, at least one.
+    #[must_use]
+    pub fn with_living_loop(self, living: LivingLoop) -> Self {
+        Self { living, ..self }
+    }
+
+    /// The living loop's phase, so many frames into the video.
+    fn phase(&self, frame: f64, frames: usize) -> f32 {
+        let seconds = frames as f64 * self.steps_a_frame as f64 * self.step_seconds;
+        let loops = (seconds / f64::from(self.living.period)).round().max(1.0);
+        (loops * frame / frames as f64).rem_euclid(1.0) as f32
     }
 
     fn advance_to(&mut self, frame: usize) {
@@ -120,7 +136,7 @@ impl VideoSignals {
         levels.drives()
     }
 
-    /// [`Morph::frame`], with the signals applied. Frames must be asked for in rising order.
+    /// [`Morph::frame`], with the signals and the living loop applied. Frames must be asked for in rising order.
     pub fn frame(
         &mut self,
         morph: &Morph,
@@ -134,9 +150,10 @@ impl VideoSignals {
             Some(position) => (morph.sample_unchecked(position), Vec::new()),
             None => morph.frame(frame, frames, blur),
         };
-        for moment in moments.iter_mut().chain([&mut artwork]) {
+        for (moment, offset) in moments.iter_mut().zip(Morph::shutter_offsets(blur)).chain([(&mut artwork, 0.0)]) {
             let drives = self.drives(&moment.signals);
             signals::apply(moment, &drives, variations);
+            self.living.apply(moment, self.phase(frame as f64 + f64::from(offset), frames));
         }
         (artwork, moments)
     }

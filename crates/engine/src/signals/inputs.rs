@@ -141,7 +141,7 @@ fn wave(waveform: Waveform, cycles: f64) -> Option<f32> {
 }
 
 /// Value noise: a random level at each whole `time`, and a smooth step from each to the next.
-fn noise(seed: u32, time: f64) -> f32 {
+pub(super) fn noise(seed: u32, time: f64) -> f32 {
     let (knot, share) = (time.floor() as i64, (time - time.floor()) as f32);
     let level = |knot: i64| random::unit(random::derive(seed.into(), knot as u64) as u32);
     let [from, to] = [knot, knot.wrapping_add(1)].map(level);

@@ -10,6 +10,7 @@ mod expression;
 mod gates;
 mod inputs;
 mod levels;
+mod looping;
 mod pulse;
 mod targets;
 

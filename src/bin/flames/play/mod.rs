@@ -15,6 +15,7 @@ use crate::{Result, window};
 
 pub fn run(arguments: Play) -> Result<()> {
     let watcher = Watcher::start(arguments.clone())?;
+    let living = arguments.living_loop();
     let show = Show {
         command: "flames play",
         is_window: arguments.window,
@@ -33,7 +34,7 @@ pub fn run(arguments: Play) -> Result<()> {
             .add_observer(|failed: On<FlameFailed>, mut playlist: ResMut<Playlist>| {
                 playlist.fail(&failed.error)
             });
-        app.world_mut().spawn((Composition::default(), Signals::default(), Sprite::default()));
+        app.world_mut().spawn((Composition::default(), Signals::default(), living, Sprite::default()));
     })
 }
 

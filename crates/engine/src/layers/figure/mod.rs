@@ -2,6 +2,7 @@
 
 mod curve;
 mod julia;
+mod loops;
 mod lsystem;
 pub mod passes;
 mod search;

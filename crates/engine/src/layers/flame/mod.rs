@@ -2,6 +2,7 @@
 
 mod chase;
 mod checks;
+mod loops;
 
 use std::sync::Arc;
 

@@ -22,6 +22,7 @@ mod gpu_quads;
 mod layer;
 pub mod layout;
 mod learning;
+mod loops;
 pub mod mipmap;
 mod placed;
 pub mod quads;

@@ -17,6 +17,7 @@ use crate::learn::Learnable;
 use crate::learn::search::{Found, SearchContext};
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
+use crate::loops::{LoopMotion, Loopable, Wave};
 use crate::model::{Placement, finite, spelling};
 use crate::morph::{Blendable, Mix, perceptual};
 use crate::numbers::Walk;
@@ -70,6 +71,20 @@ impl Learnable for Disc {
         let position = goal.position((0..goal.pixels.len()).max_by_key(contrast).unwrap_or(0));
         let layer = Self { placement: Placement { position, ..self.placement }, ..self.clone() }.into();
         Ok(Some(Found { layer, background: None, is_close: false }))
+    }
+}
+
+impl Loopable for Disc {
+    fn usual_motion(&self) -> LoopMotion {
+        LoopMotion::Breathe
+    }
+
+    fn stir(&mut self, wave: Wave) {
+        self.placement.stir(wave);
+    }
+
+    fn turn(&mut self, angle: f32) {
+        self.placement = self.placement.turned(angle);
     }
 }
 
