@@ -17,11 +17,11 @@ pub use fractal_flames_engine::{
     Artwork, Checkpoint, ColorStop, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
     FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Graph, GraphFrame, GraphNode,
-    Groups, Input, JuliaSet, LSystem, LearnProgress, LivingLoop, Locks, LoopMotion, Morph, Motif, MotifCopy, Motion, NamedPalette,
-    NodeDefinition, NodeParameter, NodePicture, NodeType, Number, Palette, Pen, PictureDepth, Piece,
-    Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
-    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video, VideoSignals,
-    Waveform, limits,
+    Groups, Input, JuliaSet, LSystem, LearnProgress, LivingLoop, Locks, LoopMotion, Morph, Motif, MotifCopy,
+    Motion, NamedPalette, NodeDefinition, NodeParameter, NodePicture, NodeType, Number, Palette, Pen,
+    PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget,
+    SimilarCurve, Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition,
+    Variations, Video, VideoSignals, Waveform, limits,
 };
 
 pub use in_bevy::Signals;
@@ -43,8 +43,8 @@ pub mod prelude {
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, GraphNode, Groups, JuliaSet, Keyframes, LSystem, Learn,
-        LearnFinished, LearnProgress, LearnShape, LivingLoop, LoopMotion, Morph, Motion, Parameter, Picture, PictureDepth,
-        PictureFinished, PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs, SignalSource,
-        SignalValues, Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
+        LearnFinished, LearnProgress, LearnShape, LivingLoop, LoopMotion, Morph, Motion, Parameter, Picture,
+        PictureDepth, PictureFinished, PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs,
+        SignalSource, SignalValues, Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
     };
 }

@@ -264,7 +264,9 @@ pub(super) fn draw(
             request.settings != settings
                 || request.view.as_ref() != view.as_deref()
                 || shutter.as_ref().map_or(!request.moments.is_empty(), Ref::is_changed)
-                || artworks.is_touched(source, &request.artwork, &mut |own| is_live && (driven.is_touched(own) || present.has_new_loop(own)))
+                || artworks.is_touched(source, &request.artwork, &mut |own| {
+                    is_live && (driven.is_touched(own) || present.has_new_loop(own))
+                })
         });
         if resources.backend.is_changed() {
             canvas.change_backend(picture.mode);

@@ -118,7 +118,9 @@ fn a_gif_and_an_mp4_hold_the_frames_whatever_their_names() {
 fn motion_blur_softens_a_rotation_loop() {
     let folder = with_keyframes();
     let [sharp, blurred] = [0, 1].map(|blur| {
-        folder.run(&format!("animate a.flame.ron#0 --motion turn --frames 6 --blur {blur} -o {blur} --backend cpu"));
+        folder.run(&format!(
+            "animate a.flame.ron#0 --motion turn --frames 6 --blur {blur} -o {blur} --backend cpu"
+        ));
         let picture = frame(&folder, &blur.to_string(), 1);
         psnr(&picture, &image::imageops::blur(&picture, 2.0), 96)
     });

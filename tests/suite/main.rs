@@ -30,6 +30,7 @@ mod host_apps;
 mod limits;
 mod live_chase;
 mod live_coding;
+mod loops;
 mod morph_vividness;
 mod morphs;
 mod motif_command;

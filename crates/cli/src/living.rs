@@ -28,7 +28,9 @@ impl Living {
     /// The loop that the flags ask for.
     pub fn to_loop(self) -> LivingLoop {
         let usual = LivingLoop::new(self.motion);
-        usual.with_strength(self.strength.unwrap_or(usual.strength)).with_period(self.period.unwrap_or(usual.period))
+        usual
+            .with_strength(self.strength.unwrap_or(usual.strength))
+            .with_period(self.period.unwrap_or(usual.period))
     }
 
     /// Whether they ask for more than the default.

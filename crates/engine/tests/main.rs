@@ -24,6 +24,7 @@ mod jwildfire_variations;
 mod layout;
 mod learning;
 mod limits;
+mod loops;
 mod math;
 mod morph_vividness;
 mod morphs;

@@ -7,10 +7,10 @@ use std::collections::HashMap;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use crate::{LivingLoop, LoopMotion};
 use crate::model::{Artwork, NodePicture};
 use crate::scene::{Blend, Keyframes};
 use crate::variation::Variations;
+use crate::{LivingLoop, LoopMotion};
 
 /// The seconds after which the clock starts again, so that an `f32` holds it to half a millisecond. This is also
 /// 1130 × 2π to within a millisecond, so neither `sin(0.1 * time())` nor `fract(0.1 * time())` jumps.
@@ -44,7 +44,8 @@ impl Present<'_, '_> {
     pub fn apply_loop(&self, entity: Entity, artwork: &mut Artwork) -> bool {
         let Ok((living, has_keyframes, has_blend)) = self.loops.get(entity) else { return false };
         let living = if has_keyframes || has_blend { living.in_morph() } else { *living };
-        living.apply(artwork, living.phase_at(self.time.as_ref().map_or(0.0, |time| time.elapsed_secs_f64())));
+        living
+            .apply(artwork, living.phase_at(self.time.as_ref().map_or(0.0, |time| time.elapsed_secs_f64())));
         living.motion_for(artwork) != LoopMotion::None
     }
 

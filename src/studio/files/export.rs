@@ -14,8 +14,8 @@ use crate::studio::notices::{Outcome, attempt, tell};
 use crate::studio::pictures::scratch;
 use crate::studio::scene::{edits, living, motifs, nodes, selection};
 use crate::{
-    Artwork, Composition, FlameError, FlameFile, Keyframes, LivingLoop, LoopMotion, Morph, Motion, Picture, PictureDepth,
-    PictureMode, Shutter, Signal, Variations, Video, VideoSignals, save_picture_with_flame,
+    Artwork, Composition, FlameError, FlameFile, Keyframes, LivingLoop, LoopMotion, Morph, Motion, Picture,
+    PictureDepth, PictureMode, Shutter, Signal, Variations, Video, VideoSignals, save_picture_with_flame,
 };
 
 /// The share of a frame's time for which the shutter is open.

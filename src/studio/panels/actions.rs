@@ -109,7 +109,7 @@ impl Action {
             Self::SaveAs => ("Save as…", "Save under another name"),
             Self::Export(Form::Picture) => ("Export picture…", "Draw what is in the frame, at any size"),
             Self::Export(Form::Video) => {
-                ("Export video…", "Make a video of the morph that is shown, or a turn of the generators")
+                ("Export video…", "Make a video of the morph that is shown, or else of a loop")
             }
             Self::Export(Form::Flam3) => ("Export .flame…", "For Apophysis, Fractorium, JWildfire or flam3"),
             Self::Export(Form::Svg) => ("Export SVG…", "The lines of curves and L-systems, for a plotter"),

@@ -10,7 +10,8 @@ use crate::{LivingLoop, LoopMotion};
 /// Rows of a form.
 pub fn rows(ui: &mut Ui, living: &mut LivingLoop) {
     row(ui, "Motion", "Breathe, swirl, flow and shimmer keep the picture").show(|ui| {
-        let mut option = |ui: &mut Ui, motion: LoopMotion| ui.selectable_value(&mut living.motion, motion, motion.name());
+        let mut option =
+            |ui: &mut Ui, motion: LoopMotion| ui.selectable_value(&mut living.motion, motion, motion.name());
         let first = option(ui, LoopMotion::ALL[0]);
         LoopMotion::ALL[1..].iter().for_each(|&motion| _ = option(ui, motion));
         first

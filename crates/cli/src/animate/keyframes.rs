@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use bevy_math::prelude::*;
 use fractal_flames_engine::format::{Sound, curve_frames};
-use fractal_flames_engine::{Artwork, FlameFile, LivingLoop, LoopMotion, Morph, Motion, SignalSource, Video, VideoSignals};
+use fractal_flames_engine::{
+    Artwork, FlameFile, LivingLoop, LoopMotion, Morph, Motion, SignalSource, Video, VideoSignals,
+};
 
 use super::{Animate, Ease};
 use crate::arguments::Size;

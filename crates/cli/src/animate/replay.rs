@@ -55,7 +55,9 @@ impl Animate {
     pub(super) fn saved_chase(&self, line: &CommandLine) -> Result<Option<RecordingReader>> {
         let [name] = &self.files[..] else { return Ok(None) };
         let Some(frames) = stdio::read(name, RecordingReader::open)? else { return Ok(None) };
-        if let Some(flag) = MORPH_FLAGS.into_iter().chain(super::OwnMotion::FLAGS).find(|flag| line.is_typed(flag)) {
+        if let Some(flag) =
+            MORPH_FLAGS.into_iter().chain(super::OwnMotion::FLAGS).find(|flag| line.is_typed(flag))
+        {
             return Err(usage(format!("--{flag} is for a morph, and {} is a saved chase", name.display())));
         }
         Ok(Some(frames))

@@ -16,6 +16,7 @@ mod format_cases;
 mod interrupts;
 mod large_pictures;
 mod listing;
+mod loops;
 mod motif_fits;
 mod overwriting;
 mod picture_cases;

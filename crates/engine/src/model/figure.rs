@@ -51,7 +51,11 @@ pub struct Placement {
 impl Placement {
     /// Rotated about the picture's centre, by so many radians.
     pub(crate) fn turned(self, angle: f32) -> Self {
-        Self::new(Vec2::from_angle(angle).rotate(self.position), self.scale, self.rotation + angle.to_degrees())
+        Self::new(
+            Vec2::from_angle(angle).rotate(self.position),
+            self.scale,
+            self.rotation + angle.to_degrees(),
+        )
     }
 
     /// A placement from its three fields.

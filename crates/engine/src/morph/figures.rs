@@ -19,6 +19,7 @@ impl Mix<'_, Placement> {
         let leading = self.leader().rotation;
         // The short way round.
         let rotation = leading + self.mean(|own| (own.rotation - leading + 180.0).rem_euclid(360.0) - 180.0);
-        Placement::new(self.point(|own| own.position), self.geometric_mean(|own| own.scale), rotation).turned(angle)
+        Placement::new(self.point(|own| own.position), self.geometric_mean(|own| own.scale), rotation)
+            .turned(angle)
     }
 }

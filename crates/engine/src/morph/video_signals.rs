@@ -150,7 +150,9 @@ impl VideoSignals {
             Some(position) => (morph.sample_unchecked(position), Vec::new()),
             None => morph.frame(frame, frames, blur),
         };
-        for (moment, offset) in moments.iter_mut().zip(Morph::shutter_offsets(blur)).chain([(&mut artwork, 0.0)]) {
+        for (moment, offset) in
+            moments.iter_mut().zip(Morph::shutter_offsets(blur)).chain([(&mut artwork, 0.0)])
+        {
             let drives = self.drives(&moment.signals);
             signals::apply(moment, &drives, variations);
             self.living.apply(moment, self.phase(frame as f64 + f64::from(offset), frames));

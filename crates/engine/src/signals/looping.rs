@@ -39,7 +39,8 @@ impl Artwork {
             }
         }
         if needs_phase {
-            let saw = SignalSource::Oscillator { waveform: Waveform::Saw, frequency: seconds.recip(), phase: 0.0 };
+            let saw =
+                SignalSource::Oscillator { waveform: Waveform::Saw, frequency: seconds.recip(), phase: 0.0 };
             self.signals.push(Signal::new(saw).with_name(PHASE));
         }
     }

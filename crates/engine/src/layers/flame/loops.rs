@@ -100,9 +100,10 @@ fn stir_parts(flame: &mut Flame, wave: Wave) {
 fn stir_inputs(flame: &mut Flame, wave: Wave) {
     for generator in &mut flame.generators {
         let map = generator.post * generator.affine;
-        let at = |gain| wave.times(gain).at(flame.final_affine.transform_point2(map.translation), GUESSED_RADIUS);
+        let at =
+            |gain| wave.times(gain).at(flame.final_affine.transform_point2(map.translation), GUESSED_RADIUS);
         let stir = at(SHAPE_GAIN * slack(map).max(LEAST_SLACK));
-        
+
         generator.affine *= Affine2::from_mat2_translation(to_matrix(stir), SHIFT_GAIN * stir.shift);
         generator.weight *= at(LIGHT_GAIN).light.exp();
     }

@@ -15,9 +15,9 @@ use crate::error::Result;
 use crate::layers::Kind;
 use crate::learn::Learnable;
 use crate::learn::search::{Found, SearchContext};
+use crate::loops::{LoopMotion, Loopable, Wave};
 #[cfg(feature = "bevy")]
 use crate::model::derives::*;
-use crate::loops::{LoopMotion, Loopable, Wave};
 use crate::model::{Placement, finite, spelling};
 use crate::morph::{Blendable, Mix, perceptual};
 use crate::numbers::Walk;
