@@ -15,7 +15,7 @@ mod cross_fade;
 mod curve;
 mod depth;
 mod figures;
-mod footprints;
+pub(crate) mod footprints;
 mod grade;
 mod graph;
 mod matching;

@@ -14,6 +14,7 @@ mod gates;
 mod inputs;
 mod latch;
 mod levels;
+mod looping;
 mod midi_clock;
 mod pulse;
 mod targets;
