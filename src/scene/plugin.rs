@@ -158,7 +158,8 @@ impl Plugin for FractalFlamesPlugin {
         app.configure_sets(PostUpdate, sets.run_if(resource_exists::<ActiveBackend>))
             .configure_sets(
                 PostUpdate,
-                (Device, Preparation::Variations, Load, Inputs, Set, Signals, Morph, Graph, Guard, Budget).chain(),
+                (Device, Preparation::Variations, Load, Inputs, Set, Signals, Morph, Graph, Guard, Budget)
+                    .chain(),
             )
             .configure_sets(
                 PostUpdate,

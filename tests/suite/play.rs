@@ -125,7 +125,9 @@ fn a_playlist_morphs_from_flame_to_flame_by_itself_and_loops_and_keeps_the_scree
     shows(&mut screen, "again", Srgba::RED);
     assert_eq!(folder.read("awake.txt"), b"started\n");
     drop(screen);
-    crate::waiting::wait("the inhibitor ends", || (folder.read("awake.txt") == b"started\nended\n").then_some(()));
+    crate::waiting::wait("the inhibitor ends", || {
+        (folder.read("awake.txt") == b"started\nended\n").then_some(())
+    });
 }
 
 #[test]

@@ -20,7 +20,7 @@ use crate::shared::artworks::disc;
 const FRAME: f64 = 1.0 / 60.0;
 const SIDE: u32 = 32;
 
-/// A set in an app whose time moves only when it is told to.
+/// A set in an app whose frames take as long as it is told.
 struct Gig {
     app: App,
     entity: Entity,
@@ -34,7 +34,8 @@ impl Gig {
 
     fn of_file(file: FlameFile) -> Self {
         let plugins = |app: &mut App| {
-            app.add_plugins((TimePlugin, FractalFlamesPlugin::new(Backend::Cpu))).add_message::<KeyboardInput>();
+            app.add_plugins((TimePlugin, FractalFlamesPlugin::new(Backend::Cpu)))
+                .add_message::<KeyboardInput>();
         };
         let mut app = app_with(plugins, false, "assets");
         let world = app.world_mut();
@@ -52,7 +53,8 @@ impl Gig {
     fn after(&mut self, seconds: f64) -> SetStatus {
         self.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(seconds)));
         self.app.update();
-        self.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+        // For the updates that wait for a picture.
+        self.app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs_f64(FRAME)));
         self.app.world().get::<SetStatus>(self.entity).unwrap().clone()
     }
 
@@ -101,7 +103,7 @@ fn discs() -> [Artwork; 3] {
 }
 
 fn cutting() -> FlameSet {
-    FlameSet::default().with_timing(Span::Seconds(100.0), Span::Seconds(0.0))
+    FlameSet::default().with_timing(Span::Seconds(1e6), Span::Seconds(0.0))
 }
 
 #[test]
@@ -179,10 +181,13 @@ fn a_press_and_release_within_one_frame_counts_as_an_action_and_as_a_signal() {
         SignalSource::MidiController { channel: None, controller: 99 },
         SignalSource::osc("/pad"),
     ];
-    let mut gig = Gig::new(sources.map(Signal::new).into_iter().fold(cutting(), FlameSet::with_signal), discs());
+    let mut gig =
+        Gig::new(sources.map(Signal::new).into_iter().fold(cutting(), FlameSet::with_signal), discs());
     let feed = gig.feed();
     gig.strike(KeyCode::KeyZ);
-    [[0x90, 99, 127], [0x80, 99, 0], [0xb0, 99, 127], [0xb0, 99, 0]].iter().for_each(|bytes| feed.midi(bytes));
+    [[0x90, 99, 127], [0x80, 99, 0], [0xb0, 99, 127], [0xb0, 99, 0]]
+        .iter()
+        .for_each(|bytes| feed.midi(bytes));
     for level in [1.0, 0.0] {
         feed.osc("/pad", level);
         feed.osc("/flames/blackout", level);
@@ -208,7 +213,9 @@ fn a_press_and_release_within_one_frame_counts_as_an_action_and_as_a_signal() {
 #[test]
 fn the_signals_and_effects_of_a_set_act_on_every_flame_and_a_freeze_holds_the_picture() {
     let set = cutting()
-        .with_signal(Signal::new(SignalSource::osc("/blue")).with_target("flames[*].generators[0].color.blue"))
+        .with_signal(
+            Signal::new(SignalSource::osc("/blue")).with_target("flames[*].generators[0].color.blue"),
+        )
         .with_signal(Signal::new(SignalSource::osc("/invert")).with_target("nodes[invert].presence"))
         .with_effect("invert:presence=0".parse().unwrap());
     let mut gig = Gig::new(set, discs());
@@ -222,7 +229,10 @@ fn the_signals_and_effects_of_a_set_act_on_every_flame_and_a_freeze_holds_the_pi
     gig.cue(SetAction::Freeze);
     gig.cue(SetAction::Back);
     crate::world::idle(&mut gig.app);
-    assert_eq!((gig.after(0.0).flame, Gig::lit(gig.app.world(), entity)), (Some(0), Some([false, true, true])));
+    assert_eq!(
+        (gig.after(0.0).flame, Gig::lit(gig.app.world(), entity)),
+        (Some(0), Some([false, true, true]))
+    );
     gig.cue(SetAction::Freeze);
     gig.shows([true, false, true]);
     gig.feed().osc("/invert", 1.0);

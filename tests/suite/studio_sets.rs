@@ -12,7 +12,8 @@ use crate::shared::artworks::disc;
 
 #[test]
 fn a_set_is_opened_taught_its_controls_rehearsed_and_saved() {
-    let (folder, mut set) = (Folder::new(), FlameSet::default().with_timing(Span::Bars(99.0), Span::Seconds(0.0)));
+    let (folder, mut set) =
+        (Folder::new(), FlameSet::default().with_timing(Span::Bars(99.0), Span::Seconds(0.0)));
     set.files.push("encore.flame".into());
     let path = folder.path("gig.flame.ron");
     FlameFile::new([Srgba::RED, Srgba::BLUE].map(disc)).with_set(set.clone()).save(&path).unwrap();

@@ -78,7 +78,11 @@ fn select(mut file: FlameFile, path: &Path, index: Option<usize>) -> Result<Flam
 pub fn load(name: &Path, index: Option<usize>) -> Result<FlameFile> {
     let file = load_or_set(name, index)?;
     if file.entries() == 0 {
-        return Err(format!("{}: this is a set that only names other files, for `flames play`", name.display()).into());
+        return Err(format!(
+            "{}: this is a set that only names other files, for `flames play`",
+            name.display()
+        )
+        .into());
     }
     Ok(file)
 }
@@ -114,7 +118,11 @@ pub fn keyframes(name: &Path) -> Result<FlameFile> {
 
 /// Checks the flames of the file from `path` against the variations that we have.
 pub fn check_all(file: &FlameFile, path: &Path) -> Result<()> {
-    Ok(file.artworks.iter().try_for_each(|key| variations().check(key)).map_err(|error| error.in_file(path))?)
+    Ok(file
+        .artworks
+        .iter()
+        .try_for_each(|key| variations().check(key))
+        .map_err(|error| error.in_file(path))?)
 }
 
 /// The first composition of the file from `path`, checked against the variations that we have.

@@ -38,7 +38,8 @@ impl Living {
         if self.motion != LoopMotion::Auto {
             set.motion = self.motion.name().into();
         }
-        (set.strength, set.period) = (self.strength.unwrap_or(set.strength), self.period.unwrap_or(set.period));
+        (set.strength, set.period) =
+            (self.strength.unwrap_or(set.strength), self.period.unwrap_or(set.period));
     }
 
     /// Whether they ask for more than the default.

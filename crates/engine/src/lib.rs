@@ -63,8 +63,8 @@ pub use model::{
     GraphFrame, GraphNode, Groups, Input, Locks, Motif, MotifCopy, NodePicture, Palette, Placement, Root,
     Shape, Signal, SignalSource, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
-pub use model::{SignalMode, Span, Tempo};
 pub use model::{Binding, FlameSet, SetAction};
+pub use model::{SignalMode, Span, Tempo};
 pub use morph::{Morph, Motion, Transition, VideoSignals};
 pub use numbers::Number;
 pub use plan::PictureDepth;

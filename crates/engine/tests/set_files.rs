@@ -9,7 +9,10 @@ const SET_1: &str = include_str!("../../../tests/fixtures/set-1.flame.ron");
 fn a_set_opens_whole_and_is_written_back_and_flam3_export_names_its_loss() {
     let file = FlameFile::from_bytes(SET_1.as_bytes()).unwrap();
     let set = file.set.as_ref().unwrap();
-    assert_eq!((set.tempo, set.hold, set.morph), (Some(Tempo::Bpm(128.0)), Span::Bars(7.0), Span::Beats(4.0)));
+    assert_eq!(
+        (set.tempo, set.hold, set.morph),
+        (Some(Tempo::Bpm(128.0)), Span::Bars(7.0), Span::Beats(4.0))
+    );
     assert_eq!((&*set.transition, &*set.motion, set.strength, set.period), ("fade", "breathe", 1.5, 2.0));
     assert_eq!((set.files.len(), set.effects[0].parameters["radius"], set.waits_for_bar), (2, 0.05, true));
     let pad = SignalSource::MidiNote { channel: Some(10), note: 60 };
@@ -37,7 +40,8 @@ fn a_bad_set_is_refused_with_the_cause() {
 
 #[test]
 fn a_default_binding_gives_way_to_a_binding_or_a_signal_of_its_control() {
-    let (wheel, key) = (SignalSource::MidiController { channel: Some(2), controller: 1 }, SignalSource::key("KeyB"));
+    let (wheel, key) =
+        (SignalSource::MidiController { channel: Some(2), controller: 1 }, SignalSource::key("KeyB"));
     let actions = |set: &FlameSet, signals: &[Signal], control: &SignalSource| -> Vec<SetAction> {
         let all = set.bindings_beside(signals);
         all.iter().filter(|binding| binding.is_for(control)).map(|binding| binding.action).collect()
@@ -46,5 +50,8 @@ fn a_default_binding_gives_way_to_a_binding_or_a_signal_of_its_control() {
     assert_eq!(actions(&set, &[], &wheel), [SetAction::Crossfade]);
     assert_eq!(actions(&set, &[Signal::new(wheel.clone())], &wheel), []);
     assert_eq!(actions(&set, &[], &key), [SetAction::Blackout]);
-    assert_eq!(actions(&set.with_binding(Binding::new(key.clone(), SetAction::Back)), &[], &key), [SetAction::Back]);
+    assert_eq!(
+        actions(&set.with_binding(Binding::new(key.clone(), SetAction::Back)), &[], &key),
+        [SetAction::Back]
+    );
 }

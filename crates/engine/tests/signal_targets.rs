@@ -45,7 +45,7 @@ fn a_file_with_every_source_opens_and_is_written_back_and_flam3_export_names_the
         signals
             .iter()
             .chain(&fixture("signal-nodes").artworks[0].signals[2..])
-                .chain(&fixture("signal-beats").artworks[0].signals[..1])
+            .chain(&fixture("signal-beats").artworks[0].signals[..1])
             .chain(&fixture("set").set.unwrap().signals[..1])
             .map(|signal| signal.source.name())
             .eq(SignalSource::examples().iter().map(SignalSource::name))

@@ -41,8 +41,7 @@ impl Present<'_, '_> {
     pub fn apply_loop(&self, entity: Entity, artwork: &mut Artwork) -> bool {
         let Ok((living, has_keyframes, has_blend)) = self.loops.get(entity) else { return false };
         let living = if has_keyframes || has_blend { living.in_morph() } else { *living };
-        living
-            .apply(artwork, living.phase_at(self.clock.seconds()));
+        living.apply(artwork, living.phase_at(self.clock.seconds()));
         living.motion_for(artwork) != LoopMotion::None
     }
 

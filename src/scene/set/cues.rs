@@ -38,7 +38,9 @@ impl SetCue {
     fn of(entity: Entity, binding: &Binding, Movement { control, value }: &Movement) -> Option<Self> {
         let value = match (control, binding.action) {
             _ if !binding.is_for(control) => return None,
-            (SignalSource::Key { .. } | SignalSource::MidiNote { .. }, _) if *value == Some(0.0) => return None,
+            (SignalSource::Key { .. } | SignalSource::MidiNote { .. }, _) if *value == Some(0.0) => {
+                return None;
+            }
             (SignalSource::Key { .. } | SignalSource::MidiNote { .. }, _) => None,
             (SignalSource::MidiController { .. }, SetAction::Choose) => value.map(|level| 127.0 * level),
             _ => *value,
@@ -118,11 +120,15 @@ pub(super) fn follow(
             console.transport = Some(Transport::new(&clock));
         }
         let advance = |console: &mut Console, context: Context| {
-            console.transport.iter_mut().for_each(|transport| transport.advance(console.pause.is_on, context));
+            console
+                .transport
+                .iter_mut()
+                .for_each(|transport| transport.advance(console.pause.is_on, context));
         };
         // Before the cues, which are meant for the flame that is on by now; and after them, for a cut.
         advance(console, lineup.context(&clock));
-        let is_wanted = |moved: &&Movement| player.follows_keys || !matches!(moved.control, SignalSource::Key { .. });
+        let is_wanted =
+            |moved: &&Movement| player.follows_keys || !matches!(moved.control, SignalSource::Key { .. });
         let mut cues = std::mem::take(&mut console.cues);
         for moved in heard.inputs.movements.iter().filter(is_wanted) {
             cues.extend(lineup.bindings.iter().filter_map(|binding| SetCue::of(entity, binding, moved)));

@@ -73,7 +73,8 @@ impl Lineup {
             warnings.push(format!("{error}; the set's effects are left out"));
             set.effects.clear();
         }
-        let transition = set.transition.parse().and_then(|own: Transition| own.check(variations).map(|()| own));
+        let transition =
+            set.transition.parse().and_then(|own: Transition| own.check(variations).map(|()| own));
         let transition = transition.unwrap_or_else(|error| {
             warnings.push(format!("{error}; the set's transition is left out"));
             Transition::default()
@@ -87,7 +88,10 @@ impl Lineup {
             if let (SignalSource::Key { key }, TypeInfo::Enum(codes)) = (control, KeyCode::type_info())
                 && !codes.contains_variant(key)
             {
-                warnings.push(format!("there is no key `{}`; keys have names such as KeyB and Digit1", excerpt(key)));
+                warnings.push(format!(
+                    "there is no key `{}`; keys have names such as KeyB and Digit1",
+                    excerpt(key)
+                ));
             }
         }
         Self {
@@ -188,7 +192,8 @@ pub(super) fn prepare(
             if matches!(lineup.entries.get(index), Some(Entry::Loading)) {
                 match lineup.make_ready(flame, &mut assets, &server, &variations) {
                     Ok(Some(ready)) => {
-                        (lineup.entries[index], lineup.are_ready[index], has_grown) = (Entry::Ready(ready), true, true);
+                        (lineup.entries[index], lineup.are_ready[index], has_grown) =
+                            (Entry::Ready(ready), true, true);
                     }
                     Ok(None) => {}
                     Err(error) => lineup.skip(index, &error),

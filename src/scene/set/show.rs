@@ -16,7 +16,12 @@ fn put<C: Component + PartialEq>(entity: &mut EntityCommands, old: Option<&C>, n
     }
 }
 
-type Written = (&'static Signals, Option<&'static Keyframes>, Option<&'static Effects>, Option<&'static crate::LivingLoop>);
+type Written = (
+    &'static Signals,
+    Option<&'static Keyframes>,
+    Option<&'static Effects>,
+    Option<&'static crate::LivingLoop>,
+);
 
 pub(super) fn show(mut commands: Commands, mut players: Query<(Entity, &SetStatus, &mut Lineup, Written)>) {
     for (entity, status, mut lineup, (old_signals, old_keyframes, old_effects, old_loop)) in &mut players {

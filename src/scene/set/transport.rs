@@ -45,7 +45,8 @@ impl Moment {
     fn on_grid(self, set: &FlameSet, clock: &BeatClock) -> Self {
         let beats = |span: Span| if span.is_musical() { f64::from(span.beats(clock.bpm())) } else { 0.0 };
         let (hold, morph) = (beats(set.hold), beats(set.morph));
-        let unit = [BAR, 1.0].into_iter().find(|unit| hold > 0.0 && hold % unit == 0.0 && morph % unit == 0.0);
+        let unit =
+            [BAR, 1.0].into_iter().find(|unit| hold > 0.0 && hold % unit == 0.0 && morph % unit == 0.0);
         unit.map_or(self, |unit| Self { beats: (self.beats / unit).round() * unit, ..self })
     }
 }
@@ -59,10 +60,19 @@ pub enum Change {
 
 #[derive(Clone, Copy)]
 enum Phase {
-    Hold { since: Moment },
+    Hold {
+        since: Moment,
+    },
     /// It began at the position `start`, which is above 0 if it took over from the fader.
-    Morph { to: usize, since: Moment, start: f32 },
-    Fader { to: usize, position: f32 },
+    Morph {
+        to: usize,
+        since: Moment,
+        start: f32,
+    },
+    Fader {
+        to: usize,
+        position: f32,
+    },
 }
 
 /// What the transport goes by.
@@ -87,7 +97,11 @@ impl Context<'_> {
 
     fn before(&self, index: usize) -> usize {
         let count = self.are_ready.len();
-        (0..count).rev().map(|step| (index + step) % count).find(|&index| self.are_ready[index]).unwrap_or(index)
+        (0..count)
+            .rev()
+            .map(|step| (index + step) % count)
+            .find(|&index| self.are_ready[index])
+            .unwrap_or(index)
     }
 }
 
@@ -105,7 +119,13 @@ impl Transport {
     pub fn new(clock: &BeatClock) -> Self {
         let now = Moment::now(clock);
         let since = Moment { beats: clock.next_bar() - BAR, ..now };
-        Self { flame: 0, phase: Phase::Hold { since }, waiting: None, is_fader_reversed: false, last_frame: now }
+        Self {
+            flame: 0,
+            phase: Phase::Hold { since },
+            waiting: None,
+            is_fader_reversed: false,
+            last_frame: now,
+        }
     }
 
     /// The flame that comes next, and how far the morph to it has come.
@@ -167,7 +187,8 @@ impl Transport {
 
     /// Follows the fader, whose level is from 0 to 1.
     pub fn fade(&mut self, level: f32, context: Context) {
-        let (position, now) = (if self.is_fader_reversed { 1.0 - level } else { level }, Moment::now(context.clock));
+        let (position, now) =
+            (if self.is_fader_reversed { 1.0 - level } else { level }, Moment::now(context.clock));
         let (to, _) = self.morph(context);
         if position >= 1.0 - FADER_MARGIN {
             self.is_fader_reversed ^= true;
@@ -214,7 +235,8 @@ impl Transport {
         // At the same beat, a morph ends before a change that waits, and a hold gives way to it.
         let is_holding = matches!(self.phase, Phase::Hold { .. });
         let is_due = |beat: f64| {
-            beat <= clock.beats() && end.is_none_or(|end| beat < end.beats || (is_holding && beat == end.beats))
+            beat <= clock.beats()
+                && end.is_none_or(|end| beat < end.beats || (is_holding && beat == end.beats))
         };
         if let Some((change, beat)) = self.waiting.take_if(|(_, beat)| is_due(*beat)) {
             self.change(change, Moment::at_beat(beat, clock), context);
@@ -224,7 +246,8 @@ impl Transport {
         match self.phase {
             Phase::Morph { to, .. } => self.arrive(to, end),
             _ if set.waits_for_bar && !set.hold.is_musical() => {
-                let (change, beat) = self.waiting.take().unwrap_or((Change::Next, (end.beats / BAR).ceil() * BAR));
+                let (change, beat) =
+                    self.waiting.take().unwrap_or((Change::Next, (end.beats / BAR).ceil() * BAR));
                 if beat > clock.beats() {
                     self.waiting = Some((change, beat));
                     return false;

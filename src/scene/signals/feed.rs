@@ -169,7 +169,8 @@ pub(super) fn hear_keys(mut keys: MessageReader<KeyboardInput>, mut heard: ResMu
 }
 
 pub(super) fn tell_of_presses(heard: Res<Heard>, mut status: ResMut<SignalInputStatus>) {
-    let mut presses = heard.inputs.movements.iter().filter(|moved| moved.value.is_none_or(|value| value > 0.0));
+    let mut presses =
+        heard.inputs.movements.iter().filter(|moved| moved.value.is_none_or(|value| value > 0.0));
     let first: Option<&SignalSource> = presses.next().map(|moved| &moved.control);
     if status.just_moved.as_ref() != first {
         status.just_moved = first.cloned();

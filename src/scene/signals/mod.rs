@@ -32,7 +32,8 @@ use crate::signals::BeatClock;
 pub(super) fn plugin(app: &mut App) {
     super::plugin::require::<Signals, SignalValues>(app);
     let keys = feed::hear_keys.run_if(resource_exists::<Messages<KeyboardInput>>);
-    let inputs = (inputs::listen, feed::hear, keys, feed::tell_of_presses).chain().in_set(Preparation::Inputs);
+    let inputs =
+        (inputs::listen, feed::hear, keys, feed::tell_of_presses).chain().in_set(Preparation::Inputs);
     let own = values::follow_signals.in_set(Preparation::Signals);
     let of_keyframes = values::follow_keyframes.after(Preparation::Morph).before(Preparation::Guard);
     app.register_type::<Signals>()

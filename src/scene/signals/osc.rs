@@ -122,7 +122,11 @@ fn levels(packet: OscPacket) -> Vec<(String, Option<f32>)> {
         OscPacket::Message(OscMessage { addr, args }) if args.is_empty() => vec![(addr, None)],
         OscPacket::Message(OscMessage { addr, args }) => {
             let address = |index: usize| if index == 0 { addr.clone() } else { format!("{addr}#{index}") };
-            args.iter().filter_map(number).enumerate().map(|(index, value)| (address(index), Some(value))).collect()
+            args.iter()
+                .filter_map(number)
+                .enumerate()
+                .map(|(index, value)| (address(index), Some(value)))
+                .collect()
         }
     }
 }

@@ -152,7 +152,10 @@ impl Document {
 
     /// Whether it is a collection to pick from, and not one piece of work.
     pub fn is_pack(&self) -> bool {
-        self.section.is_none() && self.file.set.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
+        self.section.is_none()
+            && self.file.set.is_none()
+            && self.file.artworks.len() > 1
+            && self.file.shapes.is_empty()
     }
 
     /// One flame of a pack.

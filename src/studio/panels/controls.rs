@@ -27,7 +27,8 @@ pub fn learn(ui: &mut Ui, world: &World, purpose: &str) -> Option<SignalSource> 
     let was_waiting = waiting.is_some_and(|(own, drawn)| own == purpose && drawn + 1 >= pass);
     let button = ui.selectable_label(was_waiting, if was_waiting { "Move a control…" } else { "MIDI learn" });
     let tip = "Then move a MIDI or OSC control, or press a key. Its input must be on";
-    let is_clicked = widgets::named(button.on_hover_text(tip), &format!("MIDI learn for {purpose}")).clicked();
+    let is_clicked =
+        widgets::named(button.on_hover_text(tip), &format!("MIDI learn for {purpose}")).clicked();
     let moved = world.get_resource::<SignalInputStatus>().and_then(SignalInputStatus::just_moved);
     let moved = moved.filter(|_| was_waiting).cloned();
     if was_waiting != is_clicked && moved.is_none() {

@@ -71,8 +71,10 @@ where
 fn choice(ui: &mut Ui, [name, tip]: [&str; 2], value: &mut String, all: impl FnOnce() -> Vec<String>) {
     row(ui, name, tip).show(|ui| {
         let list = ComboBox::from_id_salt(name).selected_text(value.as_str());
-        list.show_ui(ui, |ui| all().into_iter().for_each(|one| _ = ui.selectable_value(value, one.clone(), one)))
-            .response
+        list.show_ui(ui, |ui| {
+            all().into_iter().for_each(|one| _ = ui.selectable_value(value, one.clone(), one))
+        })
+        .response
     });
 }
 
@@ -83,7 +85,8 @@ fn playlist(ui: &mut Ui, world: &mut World, own: &mut FlameSet) {
             Tempo::Bpm(bpm) => bpm.to_string(),
             heard => format!("{heard:?}").to_lowercase(),
         };
-        own.tempo = parsed(ui, world, ["Set's tempo", "Beats a minute, or midi, sound or auto"], &tempo).or(own.tempo);
+        own.tempo = parsed(ui, world, ["Set's tempo", "Beats a minute, or midi, sound or auto"], &tempo)
+            .or(own.tempo);
         own.hold = parsed(ui, world, ["Hold for", SPAN], &own.hold.to_string()).unwrap_or(own.hold);
         own.morph = parsed(ui, world, ["Morph for", SPAN], &own.morph.to_string()).unwrap_or(own.morph);
         row(ui, "On the bar", "A change of flame waits for the next bar")
@@ -92,7 +95,11 @@ fn playlist(ui: &mut Ui, world: &mut World, own: &mut FlameSet) {
         choice(ui, ["Transition", "How one flame gives way to the next"], &mut own.transition, transitions);
         let motions = || LoopMotion::ALL.iter().map(|motion| motion.name().into()).collect();
         choice(ui, ["Motion", "How the flames move by themselves"], &mut own.motion, motions);
-        row(ui, "Strength", "How far they move").number(&mut own.strength, 0.0..=LivingLoop::MOST_STRENGTH.into(), 0.01);
+        row(ui, "Strength", "How far they move").number(
+            &mut own.strength,
+            0.0..=LivingLoop::MOST_STRENGTH.into(),
+            0.01,
+        );
     });
     widgets::section(ui, "Flames", None);
     let compositions = nodes::compositions(world);
@@ -130,9 +137,11 @@ fn mappings(ui: &mut Ui, world: &mut World, own: &mut FlameSet) {
     ui.horizontal(|ui| {
         if widgets::button(ui, "Add a mapping", "A control that moves a number of whichever flame is on") {
             let knob = Signal::new(SignalSource::MidiController { channel: None, controller: 7 });
-            own.signals.push(knob.with_mode(SignalMode::Factor).with_range(1.0, 2.0).with_target("camera.zoom"));
+            own.signals
+                .push(knob.with_mode(SignalMode::Factor).with_range(1.0, 2.0).with_target("camera.zoom"));
         }
-        let shown = selection::get(world).composition.filter(|&entity| !signals::list(world, entity).is_empty());
+        let shown =
+            selection::get(world).composition.filter(|&entity| !signals::list(world, entity).is_empty());
         if let Some(entity) = shown
             && widgets::button(ui, "Take the composition's", "Move its signals to the set")
         {
@@ -152,9 +161,12 @@ fn mappings(ui: &mut Ui, world: &mut World, own: &mut FlameSet) {
         .inner
     });
     widgets::form(ui, "effects", |ui| {
-        let new: Option<GraphNode> = parsed(ui, world, ["Add effect", "Such as glow, or kaleidoscope:sides=8"], "");
+        let new: Option<GraphNode> =
+            parsed(ui, world, ["Add effect", "Such as glow, or kaleidoscope:sides=8"], "");
         let Some(effects) = new.map(|new| [own.effects.clone(), vec![new]].concat()) else { return };
-        if attempt(world, |world| Ok(Artwork::default().add_effects(effects.clone(), world.resource())?)).is_some() {
+        if attempt(world, |world| Ok(Artwork::default().add_effects(effects.clone(), world.resource())?))
+            .is_some()
+        {
             own.effects = effects;
         }
     });
@@ -178,7 +190,11 @@ fn mapping(ui: &mut Ui, world: &World, signal: &mut Signal, name: &str) -> bool 
     ui.horizontal(|ui| {
         ui.add(number(&mut signal.low, ANY, 0.01)).on_hover_text("Its value when the source gives 0");
         ui.add(number(&mut signal.high, ANY, 0.01)).on_hover_text("Its value when the source gives 1");
-        let modes = [("sets", SignalMode::Absolute), ("adds", SignalMode::Offset), ("multiplies", SignalMode::Factor)];
+        let modes = [
+            ("sets", SignalMode::Absolute),
+            ("adds", SignalMode::Offset),
+            ("multiplies", SignalMode::Factor),
+        ];
         widgets::one_of(ui, &mut signal.mode, modes);
     });
     head.inner
@@ -207,7 +223,8 @@ fn bindings(ui: &mut Ui, world: &mut World, own: &mut FlameSet) {
     for (action, name) in ACTIONS {
         ui.horizontal(|ui| {
             let defaults = Binding::defaults().into_iter().filter(|binding| binding.action == action);
-            let defaults: Vec<String> = defaults.map(|binding| controls::describe(&binding.control)).collect();
+            let defaults: Vec<String> =
+                defaults.map(|binding| controls::describe(&binding.control)).collect();
             ui.label(format!("{name}:")).on_hover_text(format!("By default {}", defaults.join(", ")));
             bind(ui, world, own, action, name);
         });
@@ -222,7 +239,8 @@ fn rehearsal(ui: &mut Ui, world: &mut World) {
             None => _ = attempt(world, |world| set::rehearse(world, scratch::for_egui(PictureMode::Live))),
         }
     }
-    let Some((entity, status)) = playing.and_then(|entity| Some((entity, world.get::<SetStatus>(entity)?.clone())))
+    let Some((entity, status)) =
+        playing.and_then(|entity| Some((entity, world.get::<SetStatus>(entity)?.clone())))
     else {
         return;
     };

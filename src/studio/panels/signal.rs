@@ -97,7 +97,8 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         tempo::show(ui, world);
     }
     listening(ui, world, &mut signal.source);
-    if (signal.source.is_midi() || matches!(signal.source, SignalSource::Osc { .. } | SignalSource::Key { .. }))
+    if (signal.source.is_midi()
+        || matches!(signal.source, SignalSource::Osc { .. } | SignalSource::Key { .. }))
         && let Some(control) = controls::learn(ui, world, "the signal")
     {
         signal.source = control;

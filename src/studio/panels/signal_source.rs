@@ -52,7 +52,9 @@ pub fn show(ui: &mut Ui, source: &mut SignalSource) {
         SignalSource::Osc { address } => {
             row(ui, "Address", "Such as /1/fader1").with(widgets::text(address));
         }
-        SignalSource::Key { key } => _ = row(ui, "Key", "Such as KeyB, Digit1 or Space").with(widgets::text(key)),
+        SignalSource::Key { key } => {
+            _ = row(ui, "Key", "Such as KeyB, Digit1 or Space").with(widgets::text(key))
+        }
         SignalSource::Curve { points, .. } => curve(ui, points),
         SignalSource::Envelope { threshold, attack, decay, sustain, release, .. } => {
             row(ui, "Threshold", "The gate is open at this value and above").number(threshold, ANY, 0.01);

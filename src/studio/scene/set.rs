@@ -72,7 +72,8 @@ pub fn rehearse(world: &mut World, picture: Picture) -> Outcome {
     let artworks = nodes::compositions(world).into_iter().filter_map(|entity| nodes::artwork(world, entity));
     let file = FlameFile::new(artworks).with_set(get(world).cloned().unwrap_or_default());
     let mut variations = world.resource::<Variations>().clone();
-    let player = SetPlayer::from_file(file, "", &mut world.resource_mut::<Assets<Artwork>>(), &mut variations)?;
+    let player =
+        SetPlayer::from_file(file, "", &mut world.resource_mut::<Assets<Artwork>>(), &mut variations)?;
     *world.resource_mut() = variations;
     world.spawn((Scratch, Rehearsal, Composition::new(REHEARSAL_SIZE), picture, player));
     Ok(())

@@ -149,7 +149,9 @@ impl Animate {
         if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?.with_beat(self.beat).with_living_loop(living));
+        let signals = Box::new(
+            VideoSignals::with_sound(&keys, sound, self.fps)?.with_beat(self.beat).with_living_loop(living),
+        );
         let clock = Clock::new(self.fps, &keys)?;
         if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
             say!(

@@ -54,7 +54,8 @@ impl Watched {
 
     fn take(&mut self, artworks: Vec<Artwork>, set: Option<FlameSet>) {
         let mut old = std::mem::take(&mut self.named);
-        for path in set.iter().flat_map(|set| &set.files).map(|name| self.path.with_file_name("").join(name)) {
+        for path in set.iter().flat_map(|set| &set.files).map(|name| self.path.with_file_name("").join(name))
+        {
             let known = old.iter().position(|named| named.path == path).map(|index| old.remove(index));
             self.named.push(known.unwrap_or_else(|| Self::new(path)));
         }
@@ -77,11 +78,17 @@ impl Playlist {
         let mut playlist = Self { files: play.files.iter().cloned().map(Watched::new).collect(), play };
         playlist.look();
         if !playlist.all().any(|file| file.flames.as_ref().is_ok_and(|flames| !flames.is_empty())) {
-            playlist.all().filter_map(|file| file.flames.as_ref().err()).for_each(|error| say!("warning: {error}"));
+            playlist
+                .all()
+                .filter_map(|file| file.flames.as_ref().err())
+                .for_each(|error| say!("warning: {error}"));
             return Err("none of these files has a flame that can be shown".into());
         }
         for second in playlist.files.iter().filter(|file| file.set.is_some()).skip(1) {
-            files::warn(&second.path, ["its flames are played by the first file's set, not by its own".into()]);
+            files::warn(
+                &second.path,
+                ["its flames are played by the first file's set, not by its own".into()],
+            );
         }
         Ok(playlist)
     }
@@ -113,19 +120,21 @@ impl Playlist {
             };
             match flames {
                 Ok(flames) => all.extend((0..).map(name).zip(flames.iter().cloned().map(Ok))),
-                Err(error) => all.push((FlameFile::split_index(path).0.display().to_string(), Err(error.clone()))),
+                Err(error) => {
+                    all.push((FlameFile::split_index(path).0.display().to_string(), Err(error.clone())))
+                }
             }
         }
         all
     }
-
-    /// The variations of all files that have been read.
-    pub fn variations(&self) -> Variations {
-        files::variations().clone()
-    }
 }
 
 impl Play {
+    /// The variations of all files that have been read.
+    pub fn variations() -> Variations {
+        files::variations().clone()
+    }
+
     /// That of a file, together with those of `--effect`.
     fn stamp(&self, path: &Path) -> Stamp {
         let stamp = |path: &Path| {
@@ -157,7 +166,10 @@ impl Play {
         let set = outer.or(file.set.as_ref());
         self.assignments.apply(&mut file.artworks, &mut [], self.files.len() > 1 || set.is_some())?;
         for artwork in file.artworks.iter_mut().filter(|_| is_shown) {
-            if self.audio.is_some() && artwork.signals.is_empty() && set.is_none_or(|set| set.signals.is_empty()) {
+            if self.audio.is_some()
+                && artwork.signals.is_empty()
+                && set.is_none_or(|set| set.signals.is_empty())
+            {
                 artwork.signals = artwork.music_signals();
             }
             files::warn(path, signals::warnings(artwork, &files::variations()));
@@ -172,14 +184,22 @@ impl Play {
     }
 
     fn warn_of_unheard(&self, path: &Path, file: &FlameFile) {
-        let signals = file.artworks.iter().map(|artwork| &artwork.signals).chain(file.set.iter().map(|set| &set.signals));
+        let signals = file
+            .artworks
+            .iter()
+            .map(|artwork| &artwork.signals)
+            .chain(file.set.iter().map(|set| &set.signals));
         let followed: Vec<&SignalSource> = signals.flatten().map(|signal| &signal.source).collect();
         let bound = file.set.iter().flat_map(|set| &set.bindings).map(|binding| &binding.control).collect();
         for (what, sources) in [("signals", followed), ("bindings", bound)] {
             let unheard = [
                 ("--audio", self.audio.is_none() && sources.iter().any(|source| source.is_audio())),
                 ("--midi", self.midi.is_none() && sources.iter().any(|source| source.is_midi())),
-                ("--osc", self.osc.is_none() && sources.iter().any(|source| matches!(source, SignalSource::Osc { .. }))),
+                (
+                    "--osc",
+                    self.osc.is_none()
+                        && sources.iter().any(|source| matches!(source, SignalSource::Osc { .. })),
+                ),
             ];
             let missing = unheard.into_iter().filter_map(|(flag, is_missing)| is_missing.then_some(flag));
             files::warn(path, missing.map(|flag| format!("some of its {what} rest without {flag}")));

@@ -32,10 +32,14 @@ fn relative(file: &Path, folder: &Path) -> String {
 
 pub(super) fn save(play: Play, output: &Path) -> Result<()> {
     files::check_name(output, &[".flame.ron"])?;
-    refuse_if(play.saving.by_path && play.assignments.is_given(), "--set changes flames, so it cannot go with --by-path")?;
+    refuse_if(
+        play.saving.by_path && play.assignments.is_given(),
+        "--set changes flames, so it cannot go with --by-path",
+    )?;
     let playlist = Playlist::new(play)?;
     let Play { effects, saving: SetSaving { by_path, .. }, settings, .. } = &playlist.play;
-    let list = FileList::default().reads_flames("a file of the playlist", playlist.all().map(|file| &file.path));
+    let list =
+        FileList::default().reads_flames("a file of the playlist", playlist.all().map(|file| &file.path));
     settings.list_inputs(effects.list_inputs(list)).writes("--save", [output]).check()?;
     let (mut set, mut artworks): (FlameSet, Vec<Artwork>) = (playlist.set(), Vec::new());
     set.files.clear();

@@ -41,7 +41,10 @@ impl Settings {
     pub fn check_tempo(&self, has_audio: bool, has_midi: bool) -> Result<()> {
         refuse_if(self.bpm == Some(Tempo::Sound) && !has_audio, "--bpm sound needs --audio")?;
         refuse_if(self.bpm == Some(Tempo::Midi) && !has_midi, "--bpm midi needs --midi")?;
-        refuse_if(self.bpm == Some(Tempo::Auto) && !has_audio && !has_midi, "--bpm auto needs --audio or --midi")
+        refuse_if(
+            self.bpm == Some(Tempo::Auto) && !has_audio && !has_midi,
+            "--bpm auto needs --audio or --midi",
+        )
     }
 
     pub fn list_inputs(&self, list: FileList) -> FileList {

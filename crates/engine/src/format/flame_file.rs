@@ -222,7 +222,8 @@ impl FlameFile {
         ensure(self.shapes.is_empty() || !self.artworks.is_empty(), || ADVICE.into())?;
         let (text, mut losses) = write(&self.artworks)?;
         losses.extend((!self.shapes.is_empty()).then(|| format!("the shapes are left out; {ADVICE}")));
-        losses.extend(self.set.as_ref().map(|_| "the set is left out, as only a .flame.ron holds one".into()));
+        losses
+            .extend(self.set.as_ref().map(|_| "the set is left out, as only a .flame.ron holds one".into()));
         Ok((text, losses))
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{FlameError, FlameSet, SetFlame, SetPlayer, Variations};
-use fractal_flames_cli::Playlist;
+use fractal_flames_cli::{Play, Playlist};
 
 use crate::Result;
 
@@ -23,7 +23,7 @@ struct Loaded {
 
 impl Loaded {
     fn of(playlist: &Playlist) -> Self {
-        Self { set: playlist.set(), flames: playlist.flames(), variations: playlist.variations() }
+        Self { set: playlist.set(), flames: playlist.flames(), variations: Play::variations() }
     }
 }
 

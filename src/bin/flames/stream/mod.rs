@@ -71,8 +71,9 @@ fn send(
     let frame = (time.elapsed_secs_f64() * f64::from(FPS)) as u64;
     let now = LastRead { frame, updates: picture.updates(), image: picture.shown_image().id() };
     // The broadcast repeats a picture that stays the same.
-    let is_due = now.image != last.image || (now.frame != last.frame && now.updates != last.updates && !is_covered);
-    let Some(image) = images.get(now.image).filter(|_| is_due) else { return };
+    let is_due =
+        now.image != last.image || (now.frame != last.frame && now.updates != last.updates && !is_covered);
+    let Some(image) = images.get(now.image).filter(|_| is_due && now.updates > 0) else { return };
     *last = now;
     match &image.data {
         Some(bytes) => RgbaImage::from_raw(image.width(), image.height(), bytes.clone())

@@ -68,7 +68,10 @@ impl Binding {
         let mut all = vec![
             Self::new(osc("choose"), Choose),
             Self::new(osc("crossfade"), Crossfade),
-            Self::new(SignalSource::MidiController { channel: None, controller: MODULATION_WHEEL }, Crossfade),
+            Self::new(
+                SignalSource::MidiController { channel: None, controller: MODULATION_WHEEL },
+                Crossfade,
+            ),
         ];
         for ((action, name, keys), number) in buttons.into_iter().zip(FIRST_PAD + PADS..) {
             let controls = keys.iter().copied().map(SignalSource::key).chain([note(number), osc(name)]);
@@ -99,11 +102,16 @@ impl Binding {
             | SignalSource::MidiController { channel, controller: number } => {
                 ensure(number < 128 && channel.is_none_or(|channel| (1..=16).contains(&channel)), || {
                     let control = &self.control;
-                    format!("a binding has {control:?}; a channel is from 1 to 16, and a number from 0 to 127")
+                    format!(
+                        "a binding has {control:?}; a channel is from 1 to 16, and a number from 0 to 127"
+                    )
                 })
             }
             ref other => ensure(false, || {
-                format!("a binding's control is `{}`; it must be Key, MidiNote, MidiController or Osc", other.name())
+                format!(
+                    "a binding's control is `{}`; it must be Key, MidiNote, MidiController or Osc",
+                    other.name()
+                )
             }),
         }
     }
