@@ -22,7 +22,7 @@ const FEW_PARTS_GAIN: f32 = 1.3;
 /// The share of its length that is added to an ellipse's width, so that a stem is more than a line.
 const PADDING: f32 = 0.03;
 /// Where the parts are not known: the radius that they are taken to have, and the least that `1 − c` counts as.
-const GUESSED_RADIUS: f32 = 0.3;
+const GUESSED_RADIUS: f32 = 0.1;
 const LEAST_SLACK: f32 = 0.25;
 
 impl Loopable for PlainFlame {
