@@ -2,7 +2,7 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use fractal_flames_engine::{LivingLoop, LoopMotion};
+use fractal_flames_engine::{FlameSet, LivingLoop, LoopMotion};
 
 use crate::arguments::number_in;
 
@@ -31,6 +31,14 @@ impl Living {
         usual
             .with_strength(self.strength.unwrap_or(usual.strength))
             .with_period(self.period.unwrap_or(usual.period))
+    }
+
+    /// Overrides a set's own loop with the flags that are given. In a morph, `auto` adds nothing.
+    pub fn apply(self, set: &mut FlameSet) {
+        if self.motion != LoopMotion::Auto {
+            set.motion = self.motion.name().into();
+        }
+        (set.strength, set.period) = (self.strength.unwrap_or(set.strength), self.period.unwrap_or(set.period));
     }
 
     /// Whether they ask for more than the default.

@@ -4,9 +4,11 @@
 #[macro_use]
 mod reference;
 
+mod beat_clock;
 mod chase;
 mod compiler;
 mod depth;
+mod drum_machine;
 mod figures;
 mod flam3_animation;
 mod flam3_damage;
@@ -38,14 +40,17 @@ mod properties;
 mod public_api;
 mod random_flames;
 mod saved_files;
+mod set_files;
 mod shapes;
 mod shared;
+mod signal_beats;
 mod signal_nodes;
 mod signal_targets;
 mod spans;
 mod text_files;
 mod tones;
 mod toy_kind;
+mod transitions;
 mod videos;
 
 // These are shared with the command's tests.

@@ -9,12 +9,9 @@ use bevy::prelude::*;
 
 use crate::model::{Artwork, NodePicture};
 use crate::scene::{Blend, Keyframes};
+use crate::signals::BeatClock;
 use crate::variation::Variations;
 use crate::{LivingLoop, LoopMotion};
-
-/// The seconds after which the clock starts again, so that an `f32` holds it to half a millisecond. This is also
-/// 1130 × 2π to within a millisecond, so neither `sin(0.1 * time())` nor `fract(0.1 * time())` jumps.
-const CLOCK_PERIOD: f64 = 7100.0;
 
 /// The latest frame of each video that is being played, by the name that nodes have for it.
 #[derive(Resource, Default)]
@@ -29,7 +26,7 @@ pub(in crate::scene) struct LiveMotion {
 
 #[derive(SystemParam)]
 pub(in crate::scene) struct Present<'w, 's> {
-    time: Option<Res<'w, Time>>,
+    clock: Res<'w, BeatClock>,
     frames: Res<'w, VideoFrames>,
     loops: Query<'w, 's, (Ref<'static, LivingLoop>, Has<Keyframes>, Has<Blend>)>,
 }
@@ -45,7 +42,7 @@ impl Present<'_, '_> {
         let Ok((living, has_keyframes, has_blend)) = self.loops.get(entity) else { return false };
         let living = if has_keyframes || has_blend { living.in_morph() } else { *living };
         living
-            .apply(artwork, living.phase_at(self.time.as_ref().map_or(0.0, |time| time.elapsed_secs_f64())));
+            .apply(artwork, living.phase_at(self.clock.seconds()));
         living.motion_for(artwork) != LoopMotion::None
     }
 
@@ -57,8 +54,8 @@ impl Present<'_, '_> {
     /// Brings an artwork to this moment.
     pub fn apply(&self, artwork: &mut Artwork, variations: &Variations) -> LiveMotion {
         let mut motion = LiveMotion { is_animated: variations.is_animated(artwork), videos: Vec::new() };
-        if let Some(time) = self.time.as_ref().filter(|_| motion.is_animated) {
-            artwork.composition.time += (time.elapsed_secs_f64() % CLOCK_PERIOD) as f32;
+        if motion.is_animated {
+            artwork.composition.time += self.clock.seconds_wrapped();
         }
         self.show_frames(artwork, &mut motion.videos);
         motion

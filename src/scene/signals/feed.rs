@@ -3,11 +3,13 @@
 use std::collections::{HashSet, VecDeque};
 use std::sync::{Arc, Mutex};
 
+use bevy::input::keyboard::KeyboardInput;
 use bevy::prelude::*;
 
 use super::SignalInputStatus;
+use crate::model::SignalSource;
 use crate::plan::lock;
-use crate::signals::Inputs;
+use crate::signals::{BeatClock, Inputs, is_midi_clock};
 
 /// When so many messages wait for a frame, only the latest of each control is kept. So a flood from one control drops
 /// nothing of another. Sound waits for a second, and beyond that the oldest is dropped.
@@ -17,7 +19,7 @@ const SOUND_TIMEOUT: f32 = 1.0;
 
 enum Message {
     Midi([u8; 3]),
-    Osc(String, f32),
+    Osc(String, Option<f32>),
 }
 
 impl Message {
@@ -37,6 +39,8 @@ struct Waiting {
     channels: u16,
     rate: u32,
     messages: Vec<Message>,
+    /// Those of MIDI clock, filled up with zeros. Each counts, so they are not thinned out as the others are.
+    midi_clock: Vec<[u8; 3]>,
 }
 
 impl Waiting {
@@ -83,22 +87,31 @@ impl SignalFeed {
         (waiting.channels, waiting.rate) = (channels, rate);
     }
 
-    /// Adds one MIDI message, from its status byte on. All but notes and controllers are ignored.
+    /// Adds one MIDI message, from its status byte on. All but notes, controllers and the clock's are ignored.
     pub fn midi(&self, message: &[u8]) {
-        if let Some(&bytes) = message.first_chunk() {
+        if message.first().copied().is_some_and(is_midi_clock) {
+            let mut waiting = lock(&self.0);
+            if waiting.midi_clock.len() < MOST_MESSAGES {
+                waiting.midi_clock.push(std::array::from_fn(|at| message.get(at).copied().unwrap_or(0)));
+            }
+        } else if let Some(&bytes) = message.first_chunk() {
             lock(&self.0).add(Message::Midi(bytes));
         }
     }
 
-    /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
-    pub fn osc(&self, address: &str, value: f32) {
-        self.osc_together([(address.into(), value)]);
+    pub(super) fn take_midi_clock(&self) -> Vec<[u8; 3]> {
+        std::mem::take(&mut lock(&self.0).midi_clock)
     }
 
-    /// Sets several, which one frame then sees together.
-    pub(super) fn osc_together(&self, levels: impl IntoIterator<Item = (String, f32)>) {
+    /// Sets the level of an OSC address. It is clamped to 0..1, and NaN is ignored.
+    pub fn osc(&self, address: &str, value: f32) {
+        self.osc_together([(address.into(), Some(value))]);
+    }
+
+    /// Sets several, which one frame then sees together. An address with no number is pressed and released.
+    pub(super) fn osc_together(&self, levels: impl IntoIterator<Item = (String, Option<f32>)>) {
         let mut waiting = lock(&self.0);
-        for (address, value) in levels.into_iter().filter(|(_, value)| !value.is_nan()) {
+        for (address, value) in levels.into_iter().filter(|(_, value)| !value.is_some_and(f32::is_nan)) {
             waiting.add(Message::Osc(address, value));
         }
     }
@@ -106,7 +119,7 @@ impl SignalFeed {
 
 /// All that has been fed so far.
 #[derive(Resource, Default)]
-pub(super) struct Heard {
+pub(in crate::scene) struct Heard {
     pub inputs: Inputs,
     seconds_without_sound: f32,
 }
@@ -115,9 +128,15 @@ pub(super) fn hear(
     feed: Res<SignalFeed>,
     mut heard: ResMut<Heard>,
     mut status: ResMut<SignalInputStatus>,
+    mut clock: ResMut<BeatClock>,
     time: Option<Res<Time<Real>>>,
 ) {
-    let Waiting { mut sound, channels, rate, messages } = std::mem::take(&mut *lock(&feed.0));
+    let Waiting { mut sound, channels, rate, messages, .. } = {
+        let mut waiting = lock(&feed.0);
+        // The clock takes its own at the start of the next frame.
+        let rest = Waiting { midi_clock: std::mem::take(&mut waiting.midi_clock), ..default() };
+        std::mem::replace(&mut *waiting, rest)
+    };
     let Heard { inputs, seconds_without_sound } = &mut *heard;
     if sound.is_empty() {
         *seconds_without_sound += time.map_or(0.0, |time| time.delta_secs());
@@ -127,7 +146,9 @@ pub(super) fn hear(
     } else {
         *seconds_without_sound = 0.0;
         inputs.hear_sound(sound.make_contiguous(), channels, rate);
+        clock.hear_sound(inputs);
     }
+    inputs.beats = clock.beats();
     inputs.start_frame();
     for message in messages {
         match message {
@@ -135,7 +156,22 @@ pub(super) fn hear(
             Message::Osc(address, value) => inputs.hear_osc(&address, value),
         }
     }
-    if let Some(source) = inputs.last_heard.take() {
-        status.last_heard = Some(source);
+    if let Some(last) = inputs.movements.last() {
+        status.last_heard = Some(last.control.clone());
+    }
+}
+
+/// The keys' messages are read, and not their state, which would make one press of two in a frame.
+pub(super) fn hear_keys(mut keys: MessageReader<KeyboardInput>, mut heard: ResMut<Heard>) {
+    for key in keys.read().filter(|key| !key.repeat) {
+        heard.inputs.hear_key(&format!("{:?}", key.key_code), key.state.is_pressed());
+    }
+}
+
+pub(super) fn tell_of_presses(heard: Res<Heard>, mut status: ResMut<SignalInputStatus>) {
+    let mut presses = heard.inputs.movements.iter().filter(|moved| moved.value.is_none_or(|value| value > 0.0));
+    let first: Option<&SignalSource> = presses.next().map(|moved| &moved.control);
+    if status.just_moved.as_ref() != first {
+        status.just_moved = first.cloned();
     }
 }

@@ -16,6 +16,7 @@ use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
+use crate::studio::scene::set::SceneSet;
 use crate::studio::scene::{edits, history, motifs, shapes, videos, wires};
 use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, VideoOrigin, load_picture};
 
@@ -72,11 +73,20 @@ fn check(section: &Section, file: &FlameFile) -> Outcome {
     };
     let is_sound =
         |morph: &SavedMorph| !morph.keyframes.is_empty() && EASES.iter().any(|ease| ease.0 == morph.ease);
+    let has_sound_pace = |morph: &SavedMorph| {
+        morph.transition.iter().all(|text| text.parse::<crate::Transition>().is_ok())
+            && morph.hold.is_none_or(|hold| hold.is_finite() && hold >= 0.0)
+            && morph.leg_lengths.iter().all(|&length| length.is_finite() && length > 0.0)
+    };
     let is_damaged = |(saved, _): &(SavedPicture, Places)| matches!(saved, SavedPicture::Painted(rows) if painted(rows).is_none());
     let faults = [
         (!links.all(|link| is_there(&link)), "a wire comes from a node that is not there"),
         (!section.compositions.iter().all(is_named), "a recipe or a frozen group is unknown"),
         (!section.morphs.iter().all(is_sound), "a morph has no keyframes, or an unknown ease"),
+        (
+            !section.morphs.iter().all(has_sound_pace),
+            "a morph's transition, hold or length of a leg is damaged",
+        ),
         (section.pictures.iter().any(is_damaged), "a painted mask is damaged"),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|fault| fault.0) {
@@ -110,6 +120,9 @@ impl Document {
         let mut document = Self::of(FlameFile::load(path)?);
         let path = std::path::absolute(path)?;
         document.name = Some(super::stem(&path));
+        for name in document.file.set.iter_mut().flat_map(|set| &mut set.files) {
+            *name = path.with_file_name("").join(&*name).to_string_lossy().into();
+        }
         if let Some(text) = &document.file.studio {
             let section =
                 Section::read(text).and_then(|section| check(&section, &document.file).map(|()| section));
@@ -139,7 +152,7 @@ impl Document {
 
     /// Whether it is a collection to pick from, and not one piece of work.
     pub fn is_pack(&self) -> bool {
-        self.section.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
+        self.section.is_none() && self.file.set.is_none() && self.file.artworks.len() > 1 && self.file.shapes.is_empty()
     }
 
     /// One flame of a pack.
@@ -184,6 +197,9 @@ impl Document {
         }
         *world.resource_mut() = Selection::default();
         let (is_arranged, is_starter) = (self.section.is_some(), self.is_starter);
+        if let Some(set) = self.file.set.clone() {
+            history::spawn_unrecorded(world, SceneSet(set));
+        }
         let first = self.spawn(world);
         if let Some(first) = first.filter(|_| is_starter) {
             world.entity_mut(first).insert(Starter);
@@ -313,6 +329,9 @@ impl Spawned {
         (_, motion.easing, motion.smooth) =
             EASES.into_iter().find(|ease| ease.0 == saved.ease).unwrap_or(EASES[0]);
         (motion.looping, motion.turns, keyframes.seconds) = (saved.looping, saved.turns, saved.seconds);
+        keyframes.motion.hold = saved.hold.unwrap_or(0.0);
+        keyframes.transition = saved.transition.and_then(|text| text.parse().ok()).unwrap_or_default();
+        keyframes.leg_lengths = saved.leg_lengths;
         history::spawn(world, (keyframes, picture, saved.places, Signals::new(saved.signals)), LABEL)
     }
 

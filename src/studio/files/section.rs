@@ -15,8 +15,8 @@ use crate::studio::scene::learners::{self, GROUPS, RECIPES};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Painted, Places, RemovedWhenUnused, Source};
 use crate::studio::scene::videos::{self, Footage};
-use crate::studio::scene::{signals, variants};
-use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Variations, limits};
+use crate::studio::scene::{set, signals, variants};
+use crate::{Artwork, Flame, FlameFile, Keyframes, Shape, Signal, Transition, Variations, limits};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -110,6 +110,13 @@ pub struct SavedMorph {
     pub looping: bool,
     pub turns: i32,
     pub seconds: f32,
+    /// As `--transition` takes it, unless it is `auto`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transition: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hold: Option<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub leg_lengths: Vec<f32>,
     pub keyframes: Vec<SavedKey>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub signals: Vec<Signal>,
@@ -159,7 +166,11 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     let (entities, pictures) = nodes::all::<Source>(world).into_iter().filter_map(saved).unzip();
     let (compositions, morphs) = (nodes::compositions(world), nodes::all::<Keyframes>(world));
     let shapes = nodes::all::<Shape>(world);
-    if compositions.is_empty() && shapes.is_empty() {
+    let mut set = set::get(world).cloned();
+    for name in set.iter_mut().flat_map(|set| &mut set.files) {
+        *name = Path::new(name).strip_prefix(&folder).unwrap_or(Path::new(name)).to_string_lossy().into();
+    }
+    if compositions.is_empty() && shapes.is_empty() && set.as_ref().is_none_or(|set| set.files.is_empty()) {
         return Err("There is no composition to save.".into());
     }
     let mut writer = Writer {
@@ -192,7 +203,9 @@ pub fn file(world: &World, path: &Path, origin: Option<&Path>) -> Outcome<(Flame
     };
     let registry = world.resource::<Variations>();
     let artworks = compositions.iter().filter_map(|&entity| nodes::artwork(world, entity));
-    let mut file = FlameFile::new(artworks).with_variations(registry);
+    let mut file = FlameFile::new(artworks);
+    file.set = set;
+    let mut file = file.with_variations(registry);
     file.shapes.extend(shapes.iter().filter_map(|&entity| world.get::<Shape>(entity)).cloned());
     section.artworks().try_for_each(|artwork| artwork.validate())?;
     let others = FlameFile::new(section.artworks()).with_variations(registry);
@@ -279,7 +292,8 @@ impl Writer<'_> {
     }
 
     fn morph(&self, entity: Entity) -> Option<SavedMorph> {
-        let (world, Keyframes { artworks, motion, seconds, .. }) = (self.world, self.world.get(entity)?);
+        let (world, Keyframes { artworks, motion, seconds, transition, leg_lengths, .. }) =
+            (self.world, self.world.get(entity)?);
         let key =
             |key: &Handle<Artwork>| match morphs::source(world, key).and_then(|source| self.link(source)) {
                 Some(Link::Composition(index)) => Some(SavedKey::Composition(index)),
@@ -293,6 +307,9 @@ impl Writer<'_> {
             looping: motion.looping,
             turns: motion.turns,
             seconds: *seconds,
+            transition: (*transition != Transition::Auto).then(|| transition.to_string()),
+            hold: Some(motion.hold).filter(|&hold| hold != 0.0),
+            leg_lengths: leg_lengths.clone(),
             keyframes: artworks.iter().filter_map(key).collect(),
             signals: signals::list(world, entity).to_vec(),
         })

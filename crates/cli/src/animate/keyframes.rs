@@ -47,9 +47,10 @@ impl Animate {
             .windows(2)
             .all(|pair| FlameFile::split_index(&pair[0]).0 == FlameFile::split_index(&pair[1]).0);
         let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
-        let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let moves = own_frames.unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let frames = self.add_holds(&mut motion, keys, self.frames_for(sound)?, moves)?;
         if shapes.is_empty() {
-            prepare_signals(&mut artworks, sound.is_some());
+            prepare_signals(&mut artworks, sound.is_some(), self.bpm.is_some());
             self.own_motion.fit_signals(&mut artworks, frames as f32 / self.fps);
             return self.script(artworks, motion, living, frames, self.blur, sound);
         }
@@ -57,6 +58,7 @@ impl Animate {
             return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
         refuse_if(self.orbit.is_some(), "--orbit is for flames; --turns takes the camera round a shape")?;
+        self.pace.refuse_for("a shape")?;
         if sound.is_some() {
             say!("warning: a shape has no signals, so it does not move to the sound");
         }
@@ -147,7 +149,7 @@ impl Animate {
         if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?.with_living_loop(living));
+        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?.with_beat(self.beat).with_living_loop(living));
         let clock = Clock::new(self.fps, &keys)?;
         if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
             say!(
@@ -156,6 +158,8 @@ impl Animate {
         }
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
+        // The steps of a fit lead into one another as they are.
+        let morph = if self.is_fit()? { morph } else { self.pace.steer(morph)? };
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
         let mut script = Script { subject, frames, size, motion, clock };
         script.check_method().map(|()| script)
@@ -163,12 +167,12 @@ impl Animate {
 }
 
 /// With sound, a keyframe that has no signals gets those that move it to music.
-fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
+fn prepare_signals(keys: &mut [Artwork], has_sound: bool, has_tempo: bool) {
     for key in keys.iter_mut().filter(|key| has_sound && key.signals.is_empty()) {
         key.signals = key.music_signals();
     }
     match (has_sound, play::follow(keys, SignalSource::is_audio)) {
-        (true, false) => say!("warning: none of the flames' signals follows the sound"),
+        (true, false) if !has_tempo => say!("warning: none of the flames' signals follows the sound"),
         (false, true) => say!("warning: the signals that follow sound rest without --audio"),
         _ => {}
     }

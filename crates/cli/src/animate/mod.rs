@@ -2,14 +2,17 @@
 
 mod keyframes;
 mod own_motion;
+pub(crate) mod pace;
 mod replay;
+mod tempo;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::{FileKind, FlameFile, Video};
+use fractal_flames_engine::signals::SteadyBeat;
+use fractal_flames_engine::{FileKind, FlameFile, Tempo, Video};
 
 use crate::arguments::{self, Common, Size, count, fraction};
 use crate::changes::Changes;
@@ -29,6 +32,7 @@ use crate::{
 };
 
 use self::own_motion::OwnMotion;
+use self::pace::Pace;
 pub use self::replay::Replay;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -66,9 +70,14 @@ pub struct Animate {
     /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound, a flame's motion curves or a saved chase last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
+    #[command(flatten)]
+    pace: Pace,
     /// A sound file for the signals to follow, and for an .mp4, .webm or .mov to hold. Flames with no signals move to it too
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
+    /// Beats a minute, for all that is given in beats and bars; `sound` or `auto` finds them in the --audio [default: 120]
+    #[arg(long, value_name = "N|sound", allow_negative_numbers = true)]
+    bpm: Option<Tempo>,
     /// Frames a second. A saved chase has its own, unless this is given
     #[arg(long, value_name = "N", value_parser = arguments::fps(), default_value = "30")]
     fps: f32,
@@ -120,6 +129,9 @@ pub struct Animate {
     /// Whether `output` is only on its way to standard output.
     #[arg(skip)]
     is_piped: bool,
+    /// What `bpm` comes to, once the sound has been read.
+    #[arg(skip)]
+    beat: SteadyBeat,
 }
 
 impl Animate {
@@ -147,6 +159,7 @@ impl Animate {
         let inputs = FileList::default()
             .reads_flames("a file to animate", &self.files)
             .reads("the --audio", &self.audio);
+        let inputs = self.pace.list_inputs(inputs);
         self.changes
             .list_inputs(self.learning.list_inputs(inputs))
             .writes("-o", recording::frames_in(output).chain([output.into()]))
@@ -174,9 +187,12 @@ impl Animate {
         self.fps = own_fps.filter(|_| !line.is_typed("fps")).unwrap_or(self.fps);
         Video::check(&self.output, self.fps).map_err(usage_if_invalid)?;
         let is_fit = self.is_fit()?;
+        pace::check_seconds(line, is_fit)?;
         self.check(is_fit)?;
         let list = list.check()?;
         let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
+        self.beat = tempo::beat(self.bpm, sound.as_ref())?;
+        self.count_frames()?;
         let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
@@ -238,6 +254,7 @@ impl Animate {
             "drawn": drawn,
             "skipped": share.len() - drawn,
             "seconds": seconds,
+            "faded_legs": self.pace.fallbacks(&script),
         });
         if self.common.json { print(report) } else { Ok(()) }
     }
@@ -277,6 +294,9 @@ impl Animate {
 
     fn check(&self, is_fit: bool) -> Result<()> {
         let is_sharded = self.shard.is_some();
+        if is_fit {
+            self.pace.refuse_for("a picture")?;
+        }
         refuse_if(
             is_sharded && !Video::is_folder(&self.output),
             "--shard writes frames to a folder, not to a video file",
@@ -292,6 +312,7 @@ impl Animate {
         backdrop::check_transparent(self.transparent, &self.output)?;
         refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.bpm.is_some(), "--bpm is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
         if is_fit {
             self.own_motion.refuse_for_fit()?;

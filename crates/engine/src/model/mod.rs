@@ -20,9 +20,11 @@ mod motif;
 mod node_picture;
 #[doc(hidden)]
 pub mod path;
+mod set;
 mod shape;
 pub(crate) mod signal;
 pub(crate) mod spelling;
+mod tempo;
 mod tone;
 
 pub use camera::CompositionCamera;
@@ -38,8 +40,10 @@ pub use groups::Groups;
 pub use locks::Locks;
 pub use motif::{Motif, MotifCopy};
 pub use node_picture::NodePicture;
+pub use set::{Binding, FlameSet, SetAction};
 pub use shape::{Root, Shape};
-pub use signal::{Signal, SignalSource, Waveform};
+pub use signal::{Signal, SignalMode, SignalSource, Waveform};
+pub use tempo::{Span, Tempo};
 pub use tone::{DensityTone, FilterShape, Flam3Tone, Tone};
 
 pub use composition::with_long_side;
