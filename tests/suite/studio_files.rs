@@ -71,7 +71,8 @@ fn a_saved_file_opens_with_its_flames_wires_and_layout_and_the_command_draws_it(
 #[test]
 fn a_timeline_keeps_its_pace_and_its_keyframes_can_be_dragged() {
     let (mut desk, folder) = studio();
-    std::fs::write(folder.path("old.flame.ron"), include_str!("../fixtures/studio-pace-1.flame.ron")).unwrap();
+    std::fs::write(folder.path("old.flame.ron"), include_str!("../fixtures/studio-pace-1.flame.ron"))
+        .unwrap();
     desk.drop_file(&folder, "old.flame.ron");
     let keyframes = |desk: &mut Desk| {
         let morph = desk.all::<Keyframes>()[0];

@@ -6,8 +6,8 @@ use bevy_math::{Affine2, UVec2, Vec2};
 use fractal_flames_engine::jobs::CpuExecutor;
 use fractal_flames_engine::morph::LookAhead;
 use fractal_flames_engine::{
-    Artwork, Composition, CompositionCamera, Flame, FlameFile, GraphNode, Morph, MotifCopy, Motion, Transition,
-    Variations,
+    Artwork, Composition, CompositionCamera, Flame, FlameFile, GraphNode, Morph, MotifCopy, Motion,
+    Transition, Variations,
 };
 
 use crate::graph_morphs::{difference, pixels, triangle, with_effects};
@@ -32,7 +32,9 @@ fn plain(color: Srgba) -> Artwork {
 fn far_apart() -> [Artwork; 2] {
     let (near, mut far) = (triangle(), triangle());
     let away = Affine2::from_scale_angle_translation(Vec2::splat(3.0), 2.5, Vec2::new(30.0, 10.0));
-    far.generators.iter_mut().for_each(|generator| generator.affine = away * generator.affine * away.inverse());
+    far.generators
+        .iter_mut()
+        .for_each(|generator| generator.affine = away * generator.affine * away.inverse());
     far.final_affine = away.inverse();
     [near, far].map(|flame| Artwork::new(Composition::new(UVec2::splat(24)).with_quality(100.0), [flame]))
 }
@@ -88,7 +90,8 @@ fn a_fade_mixes_the_pictures_and_keeps_cameras_effects_and_signals() {
     to.signals.push(fader("flames[0].generators[1].opacity"));
     let blend = with("fade", [&from, &to]).sample_unchecked(0.25);
     let [found, first, second] = [&blend, &from, &to].map(pixels);
-    let error = |at: usize| (f32::from(found[at]) - 0.75 * f32::from(first[at]) - 0.25 * f32::from(second[at])).abs();
+    let error =
+        |at: usize| (f32::from(found[at]) - 0.75 * f32::from(first[at]) - 0.25 * f32::from(second[at])).abs();
     let error = (0..found.len()).map(error).sum::<f32>() / found.len() as f32;
     assert!(error < 2.0, "{error}");
     let targets: Vec<&String> = blend.signals.iter().flat_map(|signal| &signal.targets).collect();
@@ -102,7 +105,8 @@ fn a_transition_must_be_a_blend_with_a_progress() {
         ("wipe:progress=1", "cannot be set"),
         ("wipe:softness=0", "must be from"),
     ] {
-        let error = text.parse::<Transition>().unwrap().check(&Variations::default()).unwrap_err().to_string();
+        let error =
+            text.parse::<Transition>().unwrap().check(&Variations::default()).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
     let mut known = Variations::default();
@@ -121,7 +125,10 @@ fn looking_ahead_keeps_a_flame_in_the_frame_and_gives_the_same_path_on_other_thr
     assert!(steered.faded_legs().is_empty());
     for time in [0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999] {
         let (found, place) = light(&steered.sample_unchecked(time));
-        assert!((0.5..2.0).contains(&(found / wanted)) && place.distance(centre) < 3.0, "{time}: {found}, {place}");
+        assert!(
+            (0.5..2.0).contains(&(found / wanted)) && place.distance(centre) < 3.0,
+            "{time}: {found}, {place}"
+        );
     }
 
     let (mut ahead, cpu) = (LookAhead::default(), CpuExecutor::without_threads());
@@ -139,16 +146,23 @@ fn looking_ahead_keeps_a_flame_in_the_frame_and_gives_the_same_path_on_other_thr
 #[test]
 fn a_flam3_sequence_and_a_good_blend_are_left_as_they_are() {
     let flame = |time: u32, center: u32| {
-        let corner = |x: u32, y: u32| format!(r#"<xform weight="1" linear="1" coefs="0.5 0 0 0.5 {} {y}"/>"#, x + center / 2);
+        let corner = |x: u32, y: u32| {
+            format!(r#"<xform weight="1" linear="1" coefs="0.5 0 0 0.5 {} {y}"/>"#, x + center / 2)
+        };
         let xforms = [corner(0, 0), corner(1, 0), corner(0, 1)].concat();
-        format!(r#"<flame time="{time}" size="24 24" scale="10" center="{center} 1" rotate="{time}">{xforms}</flame>"#)
+        format!(
+            r#"<flame time="{time}" size="24 24" scale="10" center="{center} 1" rotate="{time}">{xforms}</flame>"#
+        )
     };
     let xml = format!("<flames>{}{}</flames>", flame(0, 2), flame(170, 40));
     let sequence = FlameFile::from_bytes(xml.as_bytes()).unwrap().artworks;
     let mut nudged = triangle();
     nudged.generators[0].affine.translation.x += 0.05;
     for keys in [[sequence[0].clone(), sequence[1].clone()], [small([triangle()]), small([nudged])]] {
-        assert_eq!(with("auto", keys.each_ref()).sample_unchecked(0.5), morph(keys, linear()).sample_unchecked(0.5));
+        assert_eq!(
+            with("auto", keys.each_ref()).sample_unchecked(0.5),
+            morph(keys, linear()).sample_unchecked(0.5)
+        );
     }
 }
 

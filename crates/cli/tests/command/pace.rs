@@ -5,7 +5,11 @@ use crate::folder::{Folder, said};
 /// With `a.flame.ron`, whose keyframes are black and then white.
 fn folder() -> Folder {
     let folder = Folder::new();
-    let key = |level: f32| format!("(composition: (size: (8, 8), background: ({level:?}, {level:?}, {level:?}, 1.0)), flames: [])");
+    let key = |level: f32| {
+        format!(
+            "(composition: (size: (8, 8), background: ({level:?}, {level:?}, {level:?}, 1.0)), flames: [])"
+        )
+    };
     let file = format!("(version: 1, compositions: [{}, {}])", key(0.0), key(1.0));
     std::fs::write(folder.path("a.flame.ron"), file).unwrap();
     folder
@@ -34,7 +38,9 @@ fn a_transition_is_a_node_by_its_name_or_from_a_file() {
     let left = "override progress: f32 = 0.0;
         fn blend(top: vec4f, below: vec4f, p: vec2f) -> vec4f { return mix(below, top, step(p.x, 2.0 * progress - 1.0)); }";
     std::fs::write(folder.path("left.node.wgsl"), left).unwrap();
-    for (video, transition, expected) in [("v", "wipe:angle=180", [0, 255]), ("w", "left.node.wgsl", [255, 0])] {
+    for (video, transition, expected) in
+        [("v", "wipe:angle=180", [0, 255]), ("w", "left.node.wgsl", [255, 0])]
+    {
         folder.run(&format!("animate a.flame.ron -o {video} --frames 3 --transition {transition}"));
         assert_eq!(levels(&folder, video, 1), expected);
     }
@@ -52,7 +58,11 @@ fn a_wrong_pace_is_refused_with_its_cause() {
         ("--transition glow", "the transitions are"),
     ] {
         let output = folder.shell(&format!("flames animate a.flame.ron -o v {flags}"));
-        assert!(output.status.code() == Some(2) && said(&output).contains(cause), "{flags}: {}", said(&output));
+        assert!(
+            output.status.code() == Some(2) && said(&output).contains(cause),
+            "{flags}: {}",
+            said(&output)
+        );
         assert!(!folder.path("v").exists());
     }
 }
