@@ -155,7 +155,8 @@ impl Transport {
         if matches!(change, Change::To(index) if context.are_ready.get(index) != Some(&true)) {
             return;
         }
-        if context.set.waits_for_bar {
+        // While MIDI has stopped the beats, no bar would come.
+        if context.set.waits_for_bar && !context.clock.is_stopped() {
             self.waiting = Some((change, context.clock.next_bar()));
         } else {
             self.change(change, Moment::now(context.clock), context);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, ensure};
+use crate::error::{FlameError, Result, ensure};
 use crate::model::SignalSource;
 
 /// The lowest pad of most drum controllers, which have sixteen.
@@ -107,12 +107,10 @@ impl Binding {
                     )
                 })
             }
-            ref other => ensure(false, || {
-                format!(
-                    "a binding's control is `{}`; it must be Key, MidiNote, MidiController or Osc",
-                    other.name()
-                )
-            }),
+            ref other => Err(FlameError::Invalid(format!(
+                "a binding's control is `{}`; it must be Key, MidiNote, MidiController or Osc",
+                other.name()
+            ))),
         }
     }
 }
