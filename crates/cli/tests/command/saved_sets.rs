@@ -8,8 +8,12 @@ use crate::folder::{Folder, said};
 #[test]
 fn a_playlist_and_its_flags_are_saved_as_a_set_that_holds_or_names_its_flames() {
     let folder = Folder::new();
-    let artworks = [Srgba::RED, Srgba::BLUE]
-        .map(|color| Artwork::new(Composition::default().with_background(color), [Flame::new(Flame::random(2, 1).generators)]));
+    let artworks = [Srgba::RED, Srgba::BLUE].map(|color| {
+        Artwork::new(
+            Composition::default().with_background(color),
+            [Flame::new(Flame::random(2, 1).generators)],
+        )
+    });
     FlameFile::new(artworks.clone()).save(folder.path("pack.flame.ron")).unwrap();
     std::fs::create_dir(folder.path("sets")).unwrap();
     let play = |words: &str| folder.command(&format!("play {words}")).output().unwrap();
