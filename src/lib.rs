@@ -17,13 +17,16 @@ pub use fractal_flames_engine::{
     Artwork, Checkpoint, ColorStop, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, DrawMethod, Escape, Figure, FileKind, Film, FilmSignals, FilterShape, Flam3Tone, Flame,
     FlameCamera, FlameError, FlameFile, Focus, Foreign, Generator, Gradient, Graph, GraphFrame, GraphNode,
-    Groups, Input, JuliaSet, LSystem, LearnProgress, Locks, Morph, Motif, MotifCopy, Motion, NamedPalette,
-    NodeDefinition, NodeParameter, NodePicture, NodeType, Number, Palette, Pen, PictureDepth, Piece,
-    Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget, SimilarCurve, Stage, Tint,
-    Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition, Variations, Video, VideoSignals,
-    Waveform, limits,
+    Groups, Input, JuliaSet, LSystem, LearnProgress, LivingLoop, Locks, LoopMotion, Morph, Motif, MotifCopy,
+    Motion, NamedPalette, NodeDefinition, NodeParameter, NodePicture, NodeType, Number, Palette, Pen,
+    PictureDepth, Piece, Placement, Recipe, Root, Shape, Shot, Signal, SignalSource, SignalTarget,
+    SimilarCurve, Stage, Tint, Tone, Triangles, Turntable, Unknown, Variation, VariationDefinition,
+    Variations, Video, VideoSignals, Waveform, limits,
 };
 
+pub use fractal_flames_engine::Transition;
+pub use fractal_flames_engine::{BeatClock, SignalMode, Span, Tempo};
+pub use fractal_flames_engine::{Binding, FlameSet, SetAction};
 pub use in_bevy::Signals;
 pub use pictures::{gradient_from_picture, load_picture, save_picture, save_picture_with_flame};
 pub use scene::{
@@ -33,6 +36,7 @@ pub use scene::{
     Picture, PictureFinished, PictureMode, SecondInput, SetGraph, ShapeMesh, ShapeRoot, ShownOn, Shows,
     Shutter, SignalFeed, SignalInputStatus, SignalInputs, SignalValues, VariationFolder, View,
 };
+pub use scene::{SetCue, SetFlame, SetPlayer, SetStatus};
 #[cfg(feature = "video")]
 pub use scene::{VideoInput, VideoOrigin};
 
@@ -43,8 +47,8 @@ pub mod prelude {
     pub use crate::{
         Artwork, Artworks, Backend, Blend, Composition, CompositionRoot, Flame, FlameBudget, FlameFailed,
         FractalFlamesPlugin, Generator, GraphNode, Groups, JuliaSet, Keyframes, LSystem, Learn,
-        LearnFinished, LearnProgress, LearnShape, Morph, Motion, Parameter, Picture, PictureDepth,
-        PictureFinished, PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs, SignalSource,
-        SignalValues, Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
+        LearnFinished, LearnProgress, LearnShape, LivingLoop, LoopMotion, Morph, Motion, Parameter, Picture,
+        PictureDepth, PictureFinished, PictureMode, Shape, ShapeMesh, ShapeRoot, Shows, Signal, SignalInputs,
+        SignalSource, SignalValues, Signals, SimilarCurve, Unknown, Variation, VariationFolder, View,
     };
 }

@@ -118,7 +118,9 @@ fn a_gif_and_an_mp4_hold_the_frames_whatever_their_names() {
 fn motion_blur_softens_a_rotation_loop() {
     let folder = with_keyframes();
     let [sharp, blurred] = [0, 1].map(|blur| {
-        folder.run(&format!("animate a.flame.ron#0 --frames 6 --blur {blur} -o {blur} --backend cpu"));
+        folder.run(&format!(
+            "animate a.flame.ron#0 --motion turn --frames 6 --blur {blur} -o {blur} --backend cpu"
+        ));
         let picture = frame(&folder, &blur.to_string(), 1);
         psnr(&picture, &image::imageops::blur(&picture, 2.0), 96)
     });
@@ -210,7 +212,7 @@ fn bad_input_is_one_line_before_any_frame_is_drawn() {
         ("a.flame.ron -o video --shard 2/2", 2, "I/N"),
         ("a.flame.ron -o video --frames 0", 2, "at least 1"),
         ("a.flame.ron -o video.gif --fps 60", 2, "at most 50"),
-        ("a.flame.ron -o video --seconds 5", 2, "need a picture"),
+        ("a.flame.ron -o video --steps 5", 2, "need a picture"),
         ("a.flame.ron shapes.png -o video", 2, "recorded alone"),
         ("a.flame.ron missing.flame -o video", 1, "missing.flame"),
         ("a.flame.ron#4 -o video", 1, "no flame 4"),

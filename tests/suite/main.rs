@@ -1,6 +1,7 @@
 //! The tests, in one program so that Bevy is linked once.
 
 mod animate;
+mod beat_clock;
 mod cameras;
 mod clips;
 mod command;
@@ -30,6 +31,7 @@ mod host_apps;
 mod limits;
 mod live_chase;
 mod live_coding;
+mod loops;
 mod morph_vividness;
 mod morphs;
 mod motif_command;
@@ -44,6 +46,7 @@ mod saved_files;
 mod saved_scenes;
 mod scene;
 mod screen;
+mod sets;
 mod shapes;
 mod signal_targets;
 mod signal_videos;
@@ -57,6 +60,7 @@ mod studio_graph;
 mod studio_making;
 mod studio_motifs;
 mod studio_nodes;
+mod studio_sets;
 mod studio_signals;
 mod studio_videos;
 mod studio_window;

@@ -34,6 +34,8 @@ pub mod layers;
 #[doc(hidden)]
 pub mod learn;
 #[doc(hidden)]
+pub mod loops;
+#[doc(hidden)]
 pub mod math;
 #[doc(hidden)]
 pub mod motifs;
@@ -54,15 +56,19 @@ pub use format::{FileKind, FlameFile, NamedPalette, Video};
 pub use gradients::{ColorStop, Gradient};
 pub use layers::figure::{Escape, JuliaSet, LSystem, Pen, Piece, SimilarCurve};
 pub use learn::{LearnProgress, Recipe};
+pub use loops::{LivingLoop, LoopMotion};
 pub use model::{
     Artwork, Checkpoint, Composition, CompositionCamera, Contribution, DensityTone, DepthAffines,
     DepthOfField, Figure, FilterShape, Flam3Tone, Flame, FlameCamera, Focus, Foreign, Generator, Graph,
     GraphFrame, GraphNode, Groups, Input, Locks, Motif, MotifCopy, NodePicture, Palette, Placement, Root,
     Shape, Signal, SignalSource, Tint, Tone, Unknown, Variation, Waveform, limits,
 };
-pub use morph::{Morph, Motion, VideoSignals};
+pub use model::{Binding, FlameSet, SetAction};
+pub use model::{SignalMode, Span, Tempo};
+pub use morph::{Morph, Motion, Transition, VideoSignals};
 pub use numbers::Number;
 pub use plan::PictureDepth;
+pub use signals::BeatClock;
 pub use solid::{Shot, Triangles, Turntable};
 pub use variation::{NodeDefinition, NodeParameter, NodeType, Stage, VariationDefinition, Variations};
 

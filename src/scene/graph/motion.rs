@@ -1,4 +1,4 @@
-//! What moves a live picture although no component changes: the clock, and the frames of videos.
+//! What moves a live picture although no component changes: the clock, living loops, and the frames of videos.
 //!
 //! Like signals, they act on the picture's own copy of the artwork.
 
@@ -8,11 +8,10 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use crate::model::{Artwork, NodePicture};
+use crate::scene::{Blend, Keyframes};
+use crate::signals::BeatClock;
 use crate::variation::Variations;
-
-/// The seconds after which the clock starts again, so that an `f32` holds it to half a millisecond. This is also
-/// 1130 × 2π to within a millisecond, so neither `sin(0.1 * time())` nor `fract(0.1 * time())` jumps.
-const CLOCK_PERIOD: f64 = 7100.0;
+use crate::{LivingLoop, LoopMotion};
 
 /// The latest frame of each video that is being played, by the name that nodes have for it.
 #[derive(Resource, Default)]
@@ -21,17 +20,31 @@ pub(in crate::scene) struct VideoFrames(pub(super) HashMap<String, NodePicture>)
 /// How an artwork moves by itself. It is worked out only when that is read, so a still picture pays nothing.
 #[derive(Default)]
 pub(in crate::scene) struct LiveMotion {
-    is_animated: bool,
+    pub is_animated: bool,
     pub(super) videos: Vec<String>,
 }
 
 #[derive(SystemParam)]
-pub(in crate::scene) struct Present<'w> {
-    time: Option<Res<'w, Time>>,
+pub(in crate::scene) struct Present<'w, 's> {
+    clock: Res<'w, BeatClock>,
     frames: Res<'w, VideoFrames>,
+    loops: Query<'w, 's, (Ref<'static, LivingLoop>, Has<Keyframes>, Has<Blend>)>,
 }
 
-impl Present<'_> {
+impl Present<'_, '_> {
+    /// Whether the entity's living loop is new or changed since this system last ran.
+    pub fn has_new_loop(&self, entity: Entity) -> bool {
+        self.loops.get(entity).is_ok_and(|(living, ..)| living.is_changed())
+    }
+
+    /// Brings the artwork of an entity to this moment of its living loop. Returns whether that moves it.
+    pub fn apply_loop(&self, entity: Entity, artwork: &mut Artwork) -> bool {
+        let Ok((living, has_keyframes, has_blend)) = self.loops.get(entity) else { return false };
+        let living = if has_keyframes || has_blend { living.in_morph() } else { *living };
+        living.apply(artwork, living.phase_at(self.clock.seconds()));
+        living.motion_for(artwork) != LoopMotion::None
+    }
+
     /// Whether an artwork that moves in this way may look different than in the last frame.
     pub fn moves(&self, motion: &LiveMotion) -> bool {
         motion.is_animated || (!motion.videos.is_empty() && self.frames.is_changed())
@@ -40,8 +53,8 @@ impl Present<'_> {
     /// Brings an artwork to this moment.
     pub fn apply(&self, artwork: &mut Artwork, variations: &Variations) -> LiveMotion {
         let mut motion = LiveMotion { is_animated: variations.is_animated(artwork), videos: Vec::new() };
-        if let Some(time) = self.time.as_ref().filter(|_| motion.is_animated) {
-            artwork.composition.time += (time.elapsed_secs_f64() % CLOCK_PERIOD) as f32;
+        if motion.is_animated {
+            artwork.composition.time += self.clock.seconds_wrapped();
         }
         self.show_frames(artwork, &mut motion.videos);
         motion

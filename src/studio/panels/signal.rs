@@ -5,13 +5,15 @@ use std::net::{Ipv4Addr, SocketAddr};
 use bevy::prelude::*;
 
 use super::widgets::{self, ANY, ERROR, icon, number, row};
-use super::{dialogs, signal_source};
+use super::{controls, dialogs, signal_source, tempo};
 use crate::studio::egui::{self, Color32, Ui};
 use crate::studio::notices::attempt;
 use crate::studio::scene::nodes::{self, Kind, Node};
 use crate::studio::scene::signals::{self, OpenWire, Wiring};
 use crate::studio::scene::{selection, signal_wires};
-use crate::{Signal, SignalInputStatus, SignalInputs, SignalSource, SignalValues};
+use crate::{
+    BeatClock, Signal, SignalInputStatus, SignalInputs, SignalMode, SignalSource, SignalValues, Tempo,
+};
 
 /// The usual port of OSC controllers.
 const OSC_PORT: u16 = 9000;
@@ -56,6 +58,19 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         signal_source::show(ui, &mut signal.source);
         row(ui, "Low", "Its value when the source gives 0").number(&mut signal.low, ANY, 0.01);
         row(ui, "High", "Its value when the source gives 1").number(&mut signal.high, ANY, 0.01);
+        row(
+            ui,
+            "Mode",
+            "Whether its value replaces a number's resting value, is added to it, or multiplies it",
+        )
+        .show(|ui| {
+            let modes = [
+                ("Absolute", SignalMode::Absolute),
+                ("Offset", SignalMode::Offset),
+                ("Factor", SignalMode::Factor),
+            ];
+            widgets::one_of(ui, &mut signal.mode, modes)
+        });
         row(ui, "Smoothing", "The time that it takes to follow a jump")
             .with(signal_source::seconds(&mut signal.smoothing));
     });
@@ -78,7 +93,16 @@ pub fn show(ui: &mut Ui, world: &mut World) {
         .inner
     });
     let is_wiring = widgets::button(ui, "Drive a number…", "Or drag a wire from its node");
+    if matches!(signal.source, SignalSource::Rhythm { .. }) {
+        tempo::show(ui, world);
+    }
     listening(ui, world, &mut signal.source);
+    if (signal.source.is_midi()
+        || matches!(signal.source, SignalSource::Osc { .. } | SignalSource::Key { .. }))
+        && let Some(control) = controls::learn(ui, world, "the signal")
+    {
+        signal.source = control;
+    }
     signals::change(world, owner, "changing a signal", |all| all[index] = signal);
     if let Some(name) = new_name {
         attempt(world, |world| signal_wires::rename(world, owner, index, name.trim()));
@@ -93,27 +117,34 @@ pub fn show(ui: &mut Ui, world: &mut World) {
 fn listening(ui: &mut Ui, world: &mut World, source: &mut SignalSource) {
     let is_osc = matches!(source, SignalSource::Osc { .. });
     let Some(mut inputs) = world.get_resource::<SignalInputs>().cloned() else { return };
-    if !(is_osc || source.is_audio() || source.is_midi()) {
+    let tempo = matches!(source, SignalSource::Rhythm { .. }).then(|| world.resource::<BeatClock>().tempo());
+    let is_audio = source.is_audio() || tempo == Some(Tempo::Sound);
+    if !(is_osc || is_audio || source.is_midi() || tempo == Some(Tempo::Midi)) {
         return;
     }
     widgets::section(ui, "Input", None);
-    ui.horizontal(|ui| match (is_osc, source.is_audio()) {
+    ui.horizontal(|ui| match (is_osc, is_audio) {
         (true, _) => osc_switch(ui, &mut inputs.osc),
         (_, true) => device_switch(ui, "Listen to sound", &mut inputs.audio),
         _ => device_switch(ui, "Listen to MIDI", &mut inputs.midi),
     });
     world.resource_mut::<SignalInputs>().set_if_neq(inputs);
+    input_states(ui, world);
     let status = world.resource::<SignalInputStatus>();
-    let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
-    status.messages().for_each(|message| _ = ui.colored_label(color, message));
-    if let Some(heard) = status.last_heard().filter(|&heard| !source.is_audio() && heard != source)
+    if let Some(heard) = status.last_heard().filter(|&heard| (is_osc || source.is_midi()) && heard != source)
         && widgets::button(ui, "Use the control that moved last", &format!("{heard:?}"))
     {
         *source = heard.clone();
     }
 }
 
-fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
+pub fn input_states(ui: &mut Ui, world: &World) {
+    let status = world.resource::<SignalInputStatus>();
+    let color = if status.is_failing() { ERROR } else { ui.visuals().weak_text_color() };
+    status.messages().for_each(|message| _ = ui.colored_label(color, message));
+}
+
+pub fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
     let (mut is_on, mut text) = (device.is_some(), device.clone().unwrap_or_default());
     ui.checkbox(&mut is_on, name);
     ui.add_enabled(
@@ -124,7 +155,7 @@ fn device_switch(ui: &mut Ui, name: &str, device: &mut Option<String>) {
     *device = is_on.then_some(text);
 }
 
-fn osc_switch(ui: &mut Ui, address: &mut Option<SocketAddr>) {
+pub fn osc_switch(ui: &mut Ui, address: &mut Option<SocketAddr>) {
     let (mut is_on, mut new) = (address.is_some(), address.unwrap_or((Ipv4Addr::LOCALHOST, OSC_PORT).into()));
     let (mut port, mut is_open) = (new.port(), !new.ip().is_loopback());
     ui.checkbox(&mut is_on, "Listen to OSC");

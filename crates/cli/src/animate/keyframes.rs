@@ -4,7 +4,9 @@ use std::ops::ControlFlow;
 
 use bevy_math::prelude::*;
 use fractal_flames_engine::format::{Sound, curve_frames};
-use fractal_flames_engine::{Artwork, FlameFile, Morph, Motion, SignalSource, Video, VideoSignals};
+use fractal_flames_engine::{
+    Artwork, FlameFile, LivingLoop, LoopMotion, Morph, Motion, SignalSource, Video, VideoSignals,
+};
 
 use super::{Animate, Ease};
 use crate::arguments::Size;
@@ -33,11 +35,11 @@ impl Animate {
             Ease::Linear => Motion::ONCE.with_easing(EaseFunction::Linear),
             Ease::Smooth => Motion::ONCE.with_easing(EaseFunction::SmoothStep),
         };
-        // One keyframe turns, unless it has motion curves or the video is a dive into it.
+        // One keyframe loops, unless it has motion curves or the video is a dive into it.
         let own_frames = artworks.first().filter(|_| keys == 1).and_then(curve_frames);
         let spins = keys == 1 && own_frames.is_none() && !(shapes.is_empty() && self.framing.is_a_dive());
-        (motion.looping, motion.turns) =
-            (self.loops || spins, self.turns.unwrap_or((spins && self.orbit.is_none()).into()));
+        let (turns, living) = self.own_motion.choose(artworks.first(), spins && self.orbit.is_none())?;
+        (motion.looping, motion.turns) = (self.loops || spins, turns);
         motion.orbits = self.orbit.unwrap_or(0);
         motion.timed = !self.even;
         motion.follows_flam3 = self
@@ -45,15 +47,18 @@ impl Animate {
             .windows(2)
             .all(|pair| FlameFile::split_index(&pair[0]).0 == FlameFile::split_index(&pair[1]).0);
         let own_frames = own_frames.map(|frames| frames.min(MOST_FRAMES as usize));
-        let frames = self.frames_for(sound)?.or(own_frames).unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let moves = own_frames.unwrap_or(LEG_FRAMES * motion.legs(keys));
+        let frames = self.add_holds(&mut motion, keys, self.frames_for(sound)?, moves)?;
         if shapes.is_empty() {
-            prepare_signals(&mut artworks, sound.is_some());
-            return self.script(artworks, motion, frames, self.blur, sound);
+            prepare_signals(&mut artworks, sound.is_some(), self.bpm.is_some());
+            self.own_motion.fit_signals(&mut artworks, frames as f32 / self.fps);
+            return self.script(artworks, motion, living, frames, self.blur, sound);
         }
         if !artworks.is_empty() {
             return Err("a video is of flames or of shapes, not of both; FILE#N takes one of a file".into());
         }
         refuse_if(self.orbit.is_some(), "--orbit is for flames; --turns takes the camera round a shape")?;
+        self.pace.refuse_for("a shape")?;
         if sound.is_some() {
             say!("warning: a shape has no signals, so it does not move to the sound");
         }
@@ -117,13 +122,14 @@ impl Animate {
     pub(super) fn fit_script(&self, keys: Vec<Artwork>) -> Result<Script> {
         let mut motion = Motion::ONCE.with_easing(EaseFunction::Linear);
         motion.oscillates = false;
-        self.script(keys, motion, self.fit_frames(), 0.0, None)
+        self.script(keys, motion, LivingLoop::new(LoopMotion::None), self.fit_frames(), 0.0, None)
     }
 
     fn script(
         &self,
         keys: Vec<Artwork>,
         motion: Motion,
+        living: LivingLoop,
         frames: usize,
         blur: f32,
         sound: Option<&Sound>,
@@ -143,7 +149,9 @@ impl Animate {
         if !Video::can_be_transparent(&self.output) {
             saving::make_opaque(&mut keys, self.output_name());
         }
-        let signals = Box::new(VideoSignals::with_sound(&keys, sound, self.fps)?);
+        let signals = Box::new(
+            VideoSignals::with_sound(&keys, sound, self.fps)?.with_beat(self.beat).with_living_loop(living),
+        );
         let clock = Clock::new(self.fps, &keys)?;
         if self.shard.is_some_and(|shard| shard.of > 1) && keys.iter().any(|key| key.graph.has_feedback()) {
             say!(
@@ -152,6 +160,8 @@ impl Animate {
         }
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
+        // The steps of a fit lead into one another as they are.
+        let morph = if self.is_fit()? { morph } else { self.pace.steer(morph)? };
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
         let mut script = Script { subject, frames, size, motion, clock };
         script.check_method().map(|()| script)
@@ -159,12 +169,12 @@ impl Animate {
 }
 
 /// With sound, a keyframe that has no signals gets those that move it to music.
-fn prepare_signals(keys: &mut [Artwork], has_sound: bool) {
+fn prepare_signals(keys: &mut [Artwork], has_sound: bool, has_tempo: bool) {
     for key in keys.iter_mut().filter(|key| has_sound && key.signals.is_empty()) {
         key.signals = key.music_signals();
     }
     match (has_sound, play::follow(keys, SignalSource::is_audio)) {
-        (true, false) => say!("warning: none of the flames' signals follows the sound"),
+        (true, false) if !has_tempo => say!("warning: none of the flames' signals follows the sound"),
         (false, true) => say!("warning: the signals that follow sound rest without --audio"),
         _ => {}
     }

@@ -1,14 +1,18 @@
 //! `flames animate`: make a video of a morph, of a picture being learned, or of a saved chase.
 
 mod keyframes;
+mod own_motion;
+pub(crate) mod pace;
 mod replay;
+mod tempo;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use fractal_flames_engine::format::Sound;
-use fractal_flames_engine::{FileKind, FlameFile, Video};
+use fractal_flames_engine::signals::SteadyBeat;
+use fractal_flames_engine::{FileKind, FlameFile, Tempo, Video};
 
 use crate::arguments::{self, Common, Size, count, fraction};
 use crate::changes::Changes;
@@ -27,6 +31,8 @@ use crate::{
     usage_if_invalid,
 };
 
+use self::own_motion::OwnMotion;
+use self::pace::Pace;
 pub use self::replay::Replay;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -64,9 +70,14 @@ pub struct Animate {
     /// Frames in the whole video [default: 90 from one keyframe to the next, or as many as the sound, a flame's motion curves or a saved chase last]
     #[arg(long, value_name = "N", value_parser = count::<MOST_FRAMES>)]
     frames: Option<u64>,
+    #[command(flatten)]
+    pace: Pace,
     /// A sound file for the signals to follow, and for an .mp4, .webm or .mov to hold. Flames with no signals move to it too
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
+    /// Beats a minute, for all that is given in beats and bars; `sound` or `auto` finds them in the --audio [default: 120]
+    #[arg(long, value_name = "N|sound", allow_negative_numbers = true)]
+    bpm: Option<Tempo>,
     /// Frames a second. A saved chase has its own, unless this is given
     #[arg(long, value_name = "N", value_parser = arguments::fps(), default_value = "30")]
     fps: f32,
@@ -85,9 +96,8 @@ pub struct Animate {
     /// Space the keyframes evenly, whatever `time` a flam3 file gives them
     #[arg(long)]
     even: bool,
-    /// Turns of the generators, or of the camera round a shape, from one keyframe to the next [default: 1 with one keyframe and no zoom, orbit or motion curve, else 0]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    turns: Option<i32>,
+    #[command(flatten)]
+    own_motion: OwnMotion,
     /// Turns of a flame's 3D camera round it, over the whole video
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     orbit: Option<i32>,
@@ -119,6 +129,9 @@ pub struct Animate {
     /// Whether `output` is only on its way to standard output.
     #[arg(skip)]
     is_piped: bool,
+    /// What `bpm` comes to, once the sound has been read.
+    #[arg(skip)]
+    beat: SteadyBeat,
 }
 
 impl Animate {
@@ -146,6 +159,7 @@ impl Animate {
         let inputs = FileList::default()
             .reads_flames("a file to animate", &self.files)
             .reads("the --audio", &self.audio);
+        let inputs = self.pace.list_inputs(inputs);
         self.changes
             .list_inputs(self.learning.list_inputs(inputs))
             .writes("-o", recording::frames_in(output).chain([output.into()]))
@@ -173,9 +187,12 @@ impl Animate {
         self.fps = own_fps.filter(|_| !line.is_typed("fps")).unwrap_or(self.fps);
         Video::check(&self.output, self.fps).map_err(usage_if_invalid)?;
         let is_fit = self.is_fit()?;
+        pace::check_seconds(line, is_fit)?;
         self.check(is_fit)?;
         let list = list.check()?;
         let sound = self.audio.as_deref().map(|name| stdio::read(name, Sound::open)).transpose()?;
+        self.beat = tempo::beat(self.bpm, sound.as_ref())?;
+        self.count_frames()?;
         let is_mute = sound.is_some() && !Video::can_have_sound(&self.output);
         files::warn(
             &self.output,
@@ -237,6 +254,7 @@ impl Animate {
             "drawn": drawn,
             "skipped": share.len() - drawn,
             "seconds": seconds,
+            "faded_legs": self.pace.fallbacks(&script),
         });
         if self.common.json { print(report) } else { Ok(()) }
     }
@@ -276,6 +294,9 @@ impl Animate {
 
     fn check(&self, is_fit: bool) -> Result<()> {
         let is_sharded = self.shard.is_some();
+        if is_fit {
+            self.pace.refuse_for("a picture")?;
+        }
         refuse_if(
             is_sharded && !Video::is_folder(&self.output),
             "--shard writes frames to a folder, not to a video file",
@@ -291,8 +312,11 @@ impl Animate {
         backdrop::check_transparent(self.transparent, &self.output)?;
         refuse_if(is_fit && self.orbit.is_some(), "--orbit is for flame files, not for a picture")?;
         refuse_if(is_fit && self.audio.is_some(), "--audio is for flame files, not for a picture")?;
+        refuse_if(is_fit && self.bpm.is_some(), "--bpm is for flame files, not for a picture")?;
         refuse_if(is_fit && is_sharded, "a fit cannot be shared out; leave out --shard")?;
-        refuse_if(is_fit && self.turns.is_some(), "--turns is for flame files, not for a picture")?;
+        if is_fit {
+            self.own_motion.refuse_for_fit()?;
+        }
         refuse_if(
             is_fit && self.changes.assignments.is_given(),
             "--set is for flame files, not for a picture",

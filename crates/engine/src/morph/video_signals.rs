@@ -7,8 +7,9 @@ use bevy_math::curve::Curve;
 use super::Morph;
 use crate::error::{Result, ensure};
 use crate::format::Sound;
-use crate::model::{Artwork, Signal};
-use crate::signals::{self, Drive, Inputs, Levels};
+use crate::loops::{LivingLoop, LoopMotion};
+use crate::model::{Artwork, Signal, Tempo};
+use crate::signals::{self, Drive, Inputs, Levels, SteadyBeat};
 use crate::variation::Variations;
 
 /// Smoothing takes steps of about this many seconds, so that it is alike at any frame rate.
@@ -42,18 +43,20 @@ impl Soundtrack {
 
 /// Plays the signals of a morph's keyframes through the frames of a video.
 ///
-/// Oscillators, noise and expressions follow the video's time. Signals of sound, MIDI and OSC rest.
+/// Oscillators, noise and expressions follow the video's time, and rhythms its [tempo](Self::with_bpm). Signals of sound, MIDI and OSC rest.
 pub struct VideoSignals {
     has_signals: bool,
     /// Those of the first keyframe that steers the morph.
     steering: Vec<Signal>,
     soundtrack: Option<Soundtrack>,
+    beat: SteadyBeat,
     inputs: Inputs,
     /// Those of the signals of all keyframes.
     levels: Levels,
     steps_a_frame: usize,
     step_seconds: f64,
     next_step: usize,
+    living: LivingLoop,
 }
 
 impl VideoSignals {
@@ -92,12 +95,40 @@ impl VideoSignals {
             has_signals: !followed.is_empty(),
             steering: keys.iter().map(signals::steering).find(|own| !own.is_empty()).unwrap_or_default(),
             soundtrack: sound.map(Soundtrack::new).transpose()?,
+            beat: SteadyBeat::default(),
             inputs: Inputs::default(),
             levels: Levels::default().for_signals(&followed),
             steps_a_frame: steps_a_frame as usize,
             step_seconds: 1.0 / (f64::from(fps) * steps_a_frame),
             next_step: 0,
+            living: LivingLoop::new(LoopMotion::None),
         })
+    }
+
+    /// Sets the beats a minute, which are 120 otherwise. A tempo that is out of [range](Tempo::BPM_RANGE) is ignored.
+    #[must_use]
+    pub fn with_bpm(self, bpm: f32) -> Self {
+        if Tempo::BPM_RANGE.contains(&bpm) { self.with_beat(SteadyBeat { bpm, start: 0.0 }) } else { self }
+    }
+
+    /// Sets the tempo, and the time of the first beat.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_beat(self, beat: SteadyBeat) -> Self {
+        Self { beat, ..self }
+    }
+
+    /// Also plays a living loop. Its period is rounded so that the video holds a whole number of loops, at least one.
+    #[must_use]
+    pub fn with_living_loop(self, living: LivingLoop) -> Self {
+        Self { living, ..self }
+    }
+
+    /// The living loop's phase, so many frames into the video.
+    fn phase(&self, frame: f64, frames: usize) -> f32 {
+        let seconds = frames as f64 * self.steps_a_frame as f64 * self.step_seconds;
+        let loops = (seconds / f64::from(self.living.period)).round().max(1.0);
+        (loops * frame / frames as f64).rem_euclid(1.0) as f32
     }
 
     fn advance_to(&mut self, frame: usize) {
@@ -108,6 +139,7 @@ impl VideoSignals {
                 soundtrack.play_until(now + Inputs::SOUND_DELAY, &mut self.inputs);
             }
             let step = if self.next_step == 0 { 0.0 } else { self.step_seconds as f32 };
+            self.inputs.beats = self.beat.beats_at(now);
             self.levels.step(&self.inputs, now, step);
             self.next_step += 1;
         }
@@ -120,7 +152,7 @@ impl VideoSignals {
         levels.drives()
     }
 
-    /// [`Morph::frame`], with the signals applied. Frames must be asked for in rising order.
+    /// [`Morph::frame`], with the signals and the living loop applied. Frames must be asked for in rising order.
     pub fn frame(
         &mut self,
         morph: &Morph,
@@ -134,9 +166,12 @@ impl VideoSignals {
             Some(position) => (morph.sample_unchecked(position), Vec::new()),
             None => morph.frame(frame, frames, blur),
         };
-        for moment in moments.iter_mut().chain([&mut artwork]) {
+        for (moment, offset) in
+            moments.iter_mut().zip(Morph::shutter_offsets(blur)).chain([(&mut artwork, 0.0)])
+        {
             let drives = self.drives(&moment.signals);
             signals::apply(moment, &drives, variations);
+            self.living.apply(moment, self.phase(frame as f64 + f64::from(offset), frames));
         }
         (artwork, moments)
     }

@@ -8,10 +8,10 @@ use std::mem::discriminant;
 
 use super::circuit::Circuit;
 use super::gates::Gate;
-use super::targets::combined;
+use super::targets::{Pull, combined};
 use super::{Drive, Inputs};
 use crate::model::signal::Wire;
-use crate::model::{Signal, SignalSource};
+use crate::model::{Signal, SignalSource, Span, Tempo};
 use crate::numbers::Range;
 
 /// So near to its source, a level takes the source's value. A picture can then rest, and finish refining.
@@ -24,9 +24,32 @@ struct State {
     goal: Option<f32>,
     level: Option<f32>,
     value: Option<f32>,
-    /// How far an oscillator or noise has run.
-    cycles: Option<f64>,
+    run: Option<Run>,
     gate: Gate,
+}
+
+/// How an oscillator or noise has run since its frequency last changed. The frequency times the whole time would
+/// make the phase jump at each change.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    frequency: f64,
+    /// The time of that change, and the cycles before it.
+    since: f64,
+    cycles: f64,
+}
+
+impl Run {
+    fn cycles_at(self, now: f64) -> f64 {
+        self.cycles + (now - self.since) * self.frequency
+    }
+
+    fn changed_to(self, frequency: f64, now: f64) -> Self {
+        if frequency == self.frequency {
+            self
+        } else {
+            Self { frequency, since: now, cycles: self.cycles_at(now) }
+        }
+    }
 }
 
 /// A level is known by all that decides it, so it goes on without a jump when signals are reordered or renamed, or
@@ -49,17 +72,27 @@ impl Levels {
             .iter()
             .map(|&index| (self.circuit.identities[index], self.states[index]))
             .collect();
+        let old = &self.circuit.signals;
+        let differences = old.iter().zip(signals).filter(|(old, new)| old != new).count();
+        let is_one_edit = old.len() == signals.len() && differences <= 1;
         // One that is being edited, or follows one that is, keeps its phase and what it holds.
         let before_edit = |index: usize| {
-            let (old, new) = (self.circuit.signals.get(index)?, &signals[index]);
+            let (old, new) = (old.get(index)?, &signals[index]);
             let remembers = circuit.wires.needs(index).next().is_some()
-                || matches!(new.source, SignalSource::Expression { .. });
+                || matches!(new.source, SignalSource::Expression { .. })
+                || (frequency(&new.source).is_some() && old.targets == new.targets);
             (remembers && old.name == new.name && discriminant(&old.source) == discriminant(&new.source))
                 .then(|| self.states[index])
         };
         let mut states = vec![State::default(); signals.len()];
         for &index in &circuit.order {
-            let state = known.get(&circuit.identities[index]).copied().or_else(|| before_edit(index));
+            let identity = circuit.identities[index];
+            // An oscillator that has been given the frequency of another keeps its own phase.
+            let own = match self.circuit.identities.get(index) == Some(&identity) {
+                true => Some(self.states[index]),
+                false => before_edit(index).filter(|state| is_one_edit && state.run.is_some()),
+            };
+            let state = own.or_else(|| known.get(&identity).copied()).or_else(|| before_edit(index));
             states[index] = State { value: None, ..state.unwrap_or_default() };
         }
         Self { circuit, states, now: self.now }
@@ -77,20 +110,21 @@ impl Levels {
     pub fn step(&mut self, inputs: &Inputs, now: f64, step: f32) {
         for &index in &self.circuit.order {
             let (signal, mut state) = (self.driven(index), self.states[index]);
-            if let SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } =
-                signal.source
-            {
-                // A frequency that moves is summed over time. Times the whole time, it would make the phase jump.
-                let is_driven =
-                    self.circuit.wires.drivers[index].iter().any(|(_, number)| number == "frequency");
-                let (start, since) =
-                    state.cycles.filter(|_| is_driven).map_or((0.0, 0.0), |old| (old, self.now));
-                state.cycles =
-                    Some(start + (now - since) * f64::from(frequency)).filter(|sum| sum.is_finite());
-            }
+            let first = |frequency: f64| Run { frequency, ..Run::default() };
+            state.run =
+                frequency(&signal.source).filter(|frequency| frequency.is_finite()).map(|frequency| {
+                    state.run.map_or(first(frequency), |run| run.changed_to(frequency, self.now))
+                });
+            let cycles = match signal.source {
+                // Beats and bars are as many beats at any tempo.
+                SignalSource::Rhythm { period, .. } if period.is_musical() => {
+                    Some(inputs.beats / f64::from(period.beats(Tempo::DEFAULT_BPM)))
+                }
+                _ => state.run.map(|run| run.cycles_at(now)),
+            };
             let goal = match self.combine(index, &signal.source, &mut state, now, step) {
                 Some(level) => Some(level).filter(|level| level.is_finite()),
-                None => inputs.level(&signal.source, state.cycles),
+                None => inputs.level(&signal.source, cycles),
             };
             let smoothed = |goal: f32| {
                 let old = state.level.filter(|_| signal.smoothing > 0.0).unwrap_or(goal);
@@ -111,7 +145,11 @@ impl Levels {
         if !drivers.is_empty() {
             for number in signal.to_mut().numbers() {
                 let own = drivers.iter().filter(|(_, name)| name == number.name);
-                let drives = own.map(|&(from, _)| (self.value(from), 1.0));
+                let drives = own.map(|&(from, _)| Pull {
+                    value: self.value(from),
+                    share: 1.0,
+                    mode: self.circuit.signals[from].mode,
+                });
                 let range = Range { least: *number.range.start(), most: *number.range.end() };
                 *number.value = combined(*number.value, drives, range).unwrap_or(*number.value);
             }
@@ -177,9 +215,20 @@ impl Levels {
         for (signal, state) in self.circuit.signals.iter().zip(&self.states) {
             let outer = signal.targets.iter().filter(|path| Signal::split_path(path).is_none());
             let (value, share) = (state.value, signal.share.unwrap_or(1.0));
-            drives.extend(outer.map(|path| Drive { path: path.clone(), value, share }));
+            drives.extend(outer.map(|path| Drive { path: path.clone(), value, share, mode: signal.mode }));
         }
         drives
+    }
+}
+
+/// The cycles a second of a source that runs by the seconds.
+fn frequency(source: &SignalSource) -> Option<f64> {
+    match *source {
+        SignalSource::Oscillator { frequency, .. } | SignalSource::Noise { frequency, .. } => {
+            Some(frequency.into())
+        }
+        SignalSource::Rhythm { period: Span::Seconds(seconds), .. } => Some(f64::from(seconds).recip()),
+        _ => None,
     }
 }
 
