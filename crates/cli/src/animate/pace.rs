@@ -11,7 +11,7 @@ use crate::overwrite::FileList;
 use crate::record::CommandLine;
 use crate::recording::MOST_FRAMES;
 use crate::script::{Script, Subject};
-use crate::{Result, files, refuse_if, usage};
+use crate::{Result, files, refuse_if, runner, usage};
 
 const TRANSITION: &str = "--transition";
 
@@ -54,7 +54,10 @@ impl Pace {
     /// Gives a morph its transition, and says where that has had to fade.
     pub fn steer(&self, morph: Morph) -> Result<Morph> {
         let transition = self.transition.as_deref().map(transition).transpose()?.unwrap_or_default();
-        let morph = morph.with_transition(&transition)?;
+        let bar = runner::progress_bar("looking ahead");
+        let morph =
+            morph.with_transition_reporting(&transition, |done| bar.set_position((1000.0 * done) as u64))?;
+        drop(bar);
         for leg in morph.faded_legs().into_iter().filter(|_| transition == Transition::Auto) {
             say!(
                 "the leg from keyframe {leg} fades, as no morph of it holds; {TRANSITION} morph takes the best one"

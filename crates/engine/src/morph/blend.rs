@@ -230,7 +230,8 @@ fn variation(parts: &Mix<Part>, key: &VariationKey) -> Option<Variation> {
     Some(blended)
 }
 
-/// All are of one kind. The exposures of unrelated flames can be far apart, and are better blended `by_ratios`.
+/// All are of one kind. The exposures of unrelated flames can be far apart, and are better blended `by_ratios`,
+/// with a gamma whose exponent changes evenly.
 fn tone(tones: &Mix<Tone>, by_ratios: bool) -> Tone {
     if let Some(all) = tones.those_with(|tone| if let Tone::Density(tone) = tone { Some(tone) } else { None })
     {
@@ -250,13 +251,14 @@ fn tone(tones: &Mix<Tone>, by_ratios: bool) -> Tone {
     let exposure =
         |number: fn(&Flam3Tone) -> f32| if by_ratios { all.geometric_mean(number) } else { all.mean(number) };
     let (brightness, contrast) = (exposure(|tone| tone.brightness), exposure(|tone| tone.contrast));
+    let gamma =
+        if by_ratios { all.mean(|tone| tone.gamma.recip()).recip() } else { all.mean(|tone| tone.gamma) };
     macro_rules! means {
         ($($field:ident),*) => {
-            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* brightness, contrast, color_gain, curves, ..all.leader().clone() }
+            Flam3Tone { $($field: all.mean(|tone| tone.$field),)* brightness, contrast, gamma, color_gain, curves, ..all.leader().clone() }
         };
     }
     Tone::Flam3(means!(
-        gamma,
         gamma_threshold,
         vibrancy,
         highlight_power,

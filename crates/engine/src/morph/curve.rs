@@ -47,8 +47,9 @@ pub struct Morph {
     key_motions: Vec<KeyMotion>,
     /// One for each leg.
     routes: Vec<Route>,
-    /// Whether the keyframes are those of one of flam3's animations.
+    /// Whether the keyframes are blended by flam3's rules, and whether they are so in every leg, whatever it looks like.
     is_animation: bool,
+    is_sequence: bool,
     keyframes: usize,
     timeline: Timeline,
     motion: Motion,
@@ -77,7 +78,9 @@ impl Morph {
         let index =
             |at: usize| if motion.looping { (at + count - 1) % count } else { at.clamp(1, count) - 1 };
         let chain = (0..motion.legs(count) + 3).map(|at| keyframes[index(at)].clone()).collect();
-        let is_animation = motion.follows_flam3 && timeline::rising_times(&keyframes).is_some();
+        let times = timeline::rising_times(&keyframes).filter(|_| motion.follows_flam3);
+        let (is_animation, is_sequence) =
+            (times.is_some(), times.as_deref().is_some_and(timeline::is_a_sequence));
         let keys = tracks::line_up(chain, is_animation, variations)?;
         let looks = |track: usize| tracks::looks(keys.iter().map(|key| &key.layers[track])).len() as u64;
         limits::check(
@@ -102,6 +105,7 @@ impl Morph {
             keys,
             routes: vec![Route::Plain; motion.legs(count)],
             is_animation,
+            is_sequence,
             keyframes: count,
             timeline: Timeline::new(&keyframes, motion),
             motion,
@@ -119,9 +123,21 @@ impl Morph {
     /// # Errors
     /// If the transition fails its [check](Transition::check), or if two keyframes that are both drawn are together past
     /// the [`limits`].
-    pub fn with_transition(mut self, transition: &Transition) -> Result<Self> {
-        for (index, leg) in self.begin_transition(transition)? {
-            self.routes[index] = Search::new(leg, &self.variations)?.finish()?;
+    pub fn with_transition(self, transition: &Transition) -> Result<Self> {
+        self.with_transition_reporting(transition, |_| ())
+    }
+
+    /// The same, and `report` hears what share of the legs to search has been done.
+    #[doc(hidden)]
+    pub fn with_transition_reporting(
+        mut self,
+        transition: &Transition,
+        report: impl Fn(f32),
+    ) -> Result<Self> {
+        let unknown = self.begin_transition(transition)?;
+        for (done, (index, leg)) in unknown.iter().enumerate() {
+            report(done as f32 / unknown.len() as f32);
+            self.routes[*index] = Search::new(leg.clone(), &self.variations)?.finish()?;
         }
         Ok(self)
     }
@@ -153,6 +169,7 @@ impl Morph {
                 ends: ends.map(|key| key.original.clone()),
                 turns: self.motion.turns,
                 is_even: !self.motion.smooth && self.motion.easing == EaseFunction::Linear,
+                follows_flam3: self.is_animation,
                 may_fade: *transition == Transition::Auto,
             };
             let fade = |node| CrossFade::new(&leg(), node, &self.variations).map(Arc::new);
@@ -161,7 +178,7 @@ impl Morph {
                 Transition::Fade => Route::CrossFaded(fade(None)?),
                 Transition::Node(node) => Route::CrossFaded(fade(Some(node.clone()))?),
                 Transition::Auto | Transition::Morph => {
-                    let is_searched = !self.is_animation && ahead::is_worthwhile(ends);
+                    let is_searched = !self.is_sequence && ahead::is_worthwhile(ends);
                     unknown.extend(is_searched.then(|| (index, Arc::new(leg()))));
                     Route::Plain
                 }

@@ -7,6 +7,18 @@ use super::tracks::Layer;
 use crate::format::PaletteBlend;
 use crate::math::weighted_index;
 
+/// Unlike hues average towards grey. This has their mean chroma instead, unless they are nearly opposite.
+fn vivid(layers: &Mix<Layer>, entry: impl Fn(&Layer) -> Oklaba) -> Srgba {
+    const MOST_GAIN: f32 = 2.0;
+    let chroma = |color: Oklaba| color.a.hypot(color.b);
+    let found = chroma(layers.color(&entry).into()).max(f32::EPSILON);
+    let gain = (layers.mean(|layer| chroma(entry(layer))) / found).clamp(1.0, MOST_GAIN);
+    layers.color(|layer| {
+        let own = entry(layer);
+        Oklaba { a: gain * own.a, b: gain * own.b, ..own }
+    })
+}
+
 /// Entry number `index` of a blend that has `len` entries. Each layer has a palette.
 pub(super) fn color(layers: &Mix<Layer>, index: usize, len: usize, blend: PaletteBlend) -> Srgba {
     let entry = |layer: &Layer| layer.palette[index * layer.palette.len() / len];
@@ -29,6 +41,7 @@ pub(super) fn color(layers: &Mix<Layer>, index: usize, len: usize, blend: Palett
         Srgba::from(Hsva::hsv(hue, layers.mean(|it| hsv(it).saturation), layers.mean(|it| hsv(it).value)))
     };
     match blend {
+        PaletteBlend::Oklab if layers.leader().is_steered => vivid(layers, entry),
         PaletteBlend::Oklab => layers.color(entry),
         PaletteBlend::Rgb => in_rgb(),
         PaletteBlend::Hsv => in_hsv(None),

@@ -15,6 +15,8 @@ pub(super) struct Leg {
     pub turns: i32,
     /// Whether the share of the second keyframe grows evenly with time, and is not eased.
     pub is_even: bool,
+    /// Whether its plain blend follows the rules of flam3's animations.
+    pub follows_flam3: bool,
     /// Whether it fades if it has no good path.
     pub may_fade: bool,
 }

@@ -31,6 +31,12 @@ pub(super) fn rising_times(keyframes: &[Artwork]) -> Option<Vec<f64>> {
     (times.len() > 1 && times.is_sorted_by(|earlier, later| earlier < later)).then_some(times)
 }
 
+/// Whether keyframes with these rising times are a sequence that was made to be animated. Fractorium gives the unrelated
+/// flames of a pack the times 0, 1, 2 and so on, which leave flam3 no frame to draw between them.
+pub(super) fn is_a_sequence(times: &[f64]) -> bool {
+    2 * times.windows(2).filter(|pair| pair[1] - pair[0] == 1.0).count() < times.len()
+}
+
 impl Timeline {
     /// The legs are even, unless each keyframe has a `time` that is after that of the one before.
     pub fn new(keyframes: &[Artwork], motion: Motion) -> Self {

@@ -19,6 +19,8 @@ const BODY_SLACK: f32 = 0.5;
 const MOST_ZOOM: f32 = 3.0;
 const MOST_GAIN: f32 = 1.0;
 const MOST_RELIEF: f32 = 0.6;
+/// Artists flatten a picture with a gamma in the hundreds. No brightness that an `f32` holds would then change it.
+const STEEPEST_GAMMA: f32 = 5.0;
 
 /// All but the shift are logarithms, so 0 changes nothing, and corrections can be summed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,7 +49,7 @@ impl Correction {
         match tone {
             Tone::Flam3(tone) => {
                 tone.gamma = (tone.gamma * (-self.relief).exp()).max(tone.gamma.min(1.0));
-                tone.brightness *= (self.gain * tone.gamma).exp();
+                tone.brightness *= (self.gain * tone.gamma.min(STEEPEST_GAMMA)).exp();
             }
             // Half opaque, its opacity grows as the root of the exposure.
             Tone::Density(tone) => tone.exposure *= (2.0 * self.gain).exp(),

@@ -23,7 +23,7 @@ const SPANS: usize = 7;
 /// The plain blend is kept if the faults are below this at each place. A search ends there too.
 const FLAWLESS: f32 = 0.15;
 /// A path is no good if they are above this anywhere.
-const SPOILT: f32 = 1.5;
+const SPOILT: f32 = 1.0;
 /// A search ends after so many trials. One that has found a fair path, with no faults above `FAIR`, ends after a third.
 const MOST_TRIALS: usize = 240;
 const FAIR: f32 = 0.45;
@@ -121,9 +121,14 @@ impl Judge {
     }
 }
 
+fn lined_up(leg: &Leg, follows_flam3: bool, variations: &Variations) -> Result<[Key; 2]> {
+    let keys = tracks::line_up(leg.ends.to_vec(), follows_flam3, variations)?;
+    Ok([0, 1].map(|end| keys[end].clone()))
+}
+
 pub(in crate::morph) struct Search {
     judge: Judge,
-    /// The keyframes as they are lined up without looking ahead.
+    /// The keyframes with their generators paired by likeness.
     plain: [Key; 2],
     best: Option<Trial>,
     trials: usize,
@@ -133,11 +138,11 @@ pub(in crate::morph) struct Search {
 impl Search {
     pub fn new(leg: Arc<Leg>, variations: &Variations) -> Result<Self> {
         let mut sketcher = Sketcher::new(variations.clone());
+        sketcher.suit(&leg.ends)?;
         let sketches = [sketcher.sketch(leg.ends[0].clone())?, sketcher.sketch(leg.ends[1].clone())?];
         let ends = sketches.each_ref().map(|sketch| Measures::new(&sketch.paint(&Correction::default())));
-        let plain = tracks::line_up(leg.ends.to_vec(), false, variations)?;
         Ok(Self {
-            plain: [0, 1].map(|end| plain[end].clone()),
+            plain: lined_up(&leg, false, variations)?,
             judge: Judge { leg, sketcher, ends, bodies: sketches.each_ref().map(Sketch::body) },
             best: None,
             trials: 0,
@@ -150,11 +155,11 @@ impl Search {
 
     /// Makes one trial, or gives the route if there is no more to try.
     pub fn step(&mut self) -> Result<Option<Route>> {
-        if self.trials == 0 && self.is_plain_good() {
+        if self.trials == 0 && self.is_plain_good()? {
             return Ok(Some(Route::Plain));
         }
         let worst = |best: &Trial| best.verdicts.iter().map(|verdict| verdict.faults).fold(0.0, f32::max);
-        let most = tune("TRIALS", MOST_TRIALS as f32) as usize;
+        let most = tune("TRIALS", MOST_TRIALS as f32) as usize / self.judge.sketcher.effort.isqrt();
         let trials = match self.best.as_ref().map(worst) {
             Some(faults) if faults < tune("FLAWLESS", FLAWLESS) => 0,
             Some(faults) if faults < tune("FAIR", FAIR) => most / 3,
@@ -198,12 +203,14 @@ impl Search {
     }
 
     /// Beside a blank keyframe there is nothing to hold.
-    fn is_plain_good(&mut self) -> bool {
-        self.judge.ends.iter().any(Measures::is_blank)
+    fn is_plain_good(&mut self) -> Result<bool> {
+        let Judge { leg, sketcher, .. } = &self.judge;
+        let keys = lined_up(leg, leg.follows_flam3, &sketcher.variations)?;
+        Ok(self.judge.ends.iter().any(Measures::is_blank)
             || (1..SPANS).map(|index| index as f32 / SPANS as f32).all(|place| {
-                let sketch = self.judge.sketch(&self.plain, place);
+                let sketch = self.judge.sketch(&keys, place);
                 self.judge.faults(sketch.as_ref(), &Correction::default(), place) < FLAWLESS
-            })
+            }))
     }
 
     fn route(&mut self) -> Result<Route> {

@@ -21,6 +21,9 @@ use crate::variation::Variations;
 const SIDE: f32 = 64.0;
 /// Of all layers together: enough to tell filaments from fog at that size.
 const SAMPLES: u64 = 1 << 16;
+/// A close-up has less than this share of its samples in the frame, and gets so many times as many.
+const CLOSE_UP: f32 = 0.15;
+const CLOSE_UP_EFFORT: usize = 4;
 const WARM_UP: u32 = 48;
 const CHAIN_LENGTH: u32 = 256;
 /// Among fewer samples in a pixel than this, they are spread over its neighbours, as by flam3's density estimation.
@@ -82,17 +85,29 @@ pub(super) struct Sketch {
 /// Makes sketches, and keeps the programs of the last flames for the next.
 pub(super) struct Sketcher {
     pub variations: Variations,
+    /// A factor on the samples.
+    pub effort: usize,
     compiled: Vec<(Arc<Plan>, ChaosGame)>,
 }
 
 impl Sketcher {
     pub fn new(variations: Variations) -> Self {
-        Self { variations, compiled: Vec::new() }
+        Self { variations, effort: 1, compiled: Vec::new() }
+    }
+
+    /// Takes more samples from now on, if one of these shows so small a part of its flames that a sketch is only grain.
+    pub fn suit(&mut self, artworks: &[Artwork]) -> Result<()> {
+        for artwork in artworks {
+            if self.sketch(artwork.clone())?.in_view() < tune("VIEW", CLOSE_UP) {
+                self.effort = tune("EFFORT", CLOSE_UP_EFFORT as f32) as usize;
+            }
+        }
+        Ok(())
     }
 
     /// Every sketch takes the same random numbers, so that two differ only as their artworks do.
     pub fn sketch(&mut self, Artwork { composition, flames, .. }: Artwork) -> Result<Sketch> {
-        let samples = tune("SAMPLES", SAMPLES as f32) as u64;
+        let samples = tune("SAMPLES", SAMPLES as f32) as u64 * self.effort as u64;
         let chains = Chains::new(0, samples / flames.len().clamp(1, 4) as u64, WARM_UP, CHAIN_LENGTH);
         let clouds = flames.into_iter().enumerate().map(|(layer, flame)| self.cloud(layer, flame, chains));
         Ok(Sketch {
@@ -175,6 +190,15 @@ fn opacity(tone: &Tone, density: f32, densest: f32, magnification: f32) -> f32 {
 }
 
 impl Sketch {
+    /// The share of the samples that are in the frame.
+    fn in_view(&self) -> f32 {
+        let frame = self.camera.affine();
+        let is_seen =
+            |sample: &&Sample| frame.transform_point2(sample.point).abs().cmple(self.half_size).all();
+        let seen = self.clouds.iter().flat_map(|cloud| &cloud.samples).filter(is_seen).count();
+        seen as f32 / self.clouds.iter().map(|cloud| cloud.drawn).sum::<f32>().max(1.0)
+    }
+
     pub fn body(&self) -> Body {
         let frame = self.camera.affine();
         let some = self.clouds.iter().flat_map(|cloud| cloud.samples.iter().step_by(STRIDE));
