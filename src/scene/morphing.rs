@@ -10,6 +10,7 @@ use super::{
 use crate::error::{Result, ensure};
 use crate::model::{Artwork, Composition, Graph};
 use crate::morph::{LookAhead, Morph, Motion, Transition};
+use crate::signals::BeatClock;
 use crate::variation::Variations;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -61,7 +62,7 @@ pub struct Keyframes {
     pub seconds: f32,
     /// The playback position, from 0 to 1. Write to it to scrub.
     pub position: f32,
-    /// The playback speed: 1 to play, 0 to pause, and below 0 to play backwards.
+    /// The playback speed, by the seconds of the [`BeatClock`]: 1 to play, 0 to pause, and below 0 to play backwards.
     pub speed: f32,
     /// How each keyframe gives way to the next.
     #[reflect(default)]
@@ -263,10 +264,10 @@ impl Stage<'_, '_> {
 fn play_keyframes(
     mut commands: Commands,
     mut players: Query<(Entity, &mut Keyframes, &mut Played, &SignalValues)>,
-    time: Option<Res<Time>>,
+    clock: Res<BeatClock>,
     mut stage: Stage,
 ) {
-    let (modified, seconds) = (stage.modified(), time.map_or(0.0, |time| time.delta_secs()));
+    let (modified, seconds) = (stage.modified(), clock.delta_seconds() as f32);
     for (entity, mut keyframes, mut played, values) in &mut players {
         let ready = stage.prepare(entity, &mut played, (&keyframes.artworks, Some(&*keyframes)), &modified);
         let outcome = ready.and_then(|is_ready| {

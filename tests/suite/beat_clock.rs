@@ -67,12 +67,17 @@ fn clicks(bpm: f32, seconds: f32) -> Vec<f32> {
 #[test]
 fn an_hour_of_hitches_at_128_bpm_loses_no_time() {
     let mut show = Show::new(Tempo::Bpm(128.0));
+    let world = show.app.world_mut();
+    let key = world.resource_mut::<Assets<Artwork>>().add(Artwork::default());
+    let morph = (Keyframes::new([key], Motion::LOOP, 4800.0), Picture::new(PictureMode::Off));
+    let morph = world.spawn(morph).id();
     // Each round is 24 seconds, of which Bevy's virtual time keeps less than one.
     for _ in 0..150 {
         [16, 17, 300, 7, 23_660].into_iter().for_each(|milliseconds| show.frame(milliseconds));
     }
     assert!(show.time().elapsed_secs() < 100.0);
     assert!((show.clock().beats() - 128.0 * 60.0).abs() < 1e-3, "{}", show.clock().beats());
+    assert!((show.app.world().get::<Keyframes>(morph).unwrap().position - 0.75).abs() < 1e-5);
     show.frame(750);
     show.assert_saws([0.4, 0.75]);
 }

@@ -62,9 +62,7 @@ fn a_morph_is_each_keyframe_at_its_time_and_nearly_so_beside_it() {
 #[test]
 fn keyframes_play_in_time_and_a_blend_follows_its_weights() {
     let mut app = watched(app(Backend::Cpu));
-    let mut second = Time::<()>::default();
-    second.advance_by(Duration::from_secs(1));
-    app.insert_resource(second);
+    app.init_resource::<Time>();
     let keys =
         [shifted(0.0), shifted(0.4)].map(|key| app.world_mut().resource_mut::<Assets<Artwork>>().add(key));
     let size = Composition::new(UVec2::splat(96));
@@ -72,6 +70,7 @@ fn keyframes_play_in_time_and_a_blend_follows_its_weights() {
     let player = app.world_mut().spawn((size.clone(), Keyframes::new(keys.clone(), motion, 4.0))).id();
     let blend = app.world_mut().spawn((size, Blend::new(keys.into_iter().zip([1.0, 3.0])))).id();
     for expected in [0.1, 0.2, 0.3, 0.4, 0.4] {
+        app.world_mut().resource_mut::<Time>().advance_by(Duration::from_secs(1));
         app.update();
         assert!((shift_of(artwork_of(&mut app, player)) - expected).abs() < 1e-5);
     }
@@ -130,7 +129,9 @@ fn keyframes_that_take_a_month_still_move() {
     let mut keyframes = Keyframes::new([key], Motion::LOOP, 2e6);
     keyframes.position = 0.5;
     let entity = app.init_resource::<Time>().world_mut().spawn(keyframes).id();
-    app.world_mut().resource_mut::<Time>().advance_by(std::time::Duration::from_millis(20));
-    (0..1000).for_each(|_| app.update());
+    for _ in 0..1000 {
+        app.world_mut().resource_mut::<Time>().advance_by(Duration::from_millis(20));
+        app.update();
+    }
     assert!((app.world().get::<Keyframes>(entity).unwrap().position - 0.50001).abs() < 2e-7);
 }

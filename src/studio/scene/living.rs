@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::selection;
-use crate::{Artwork, LivingLoop, LoopMotion};
+use crate::{Artwork, BeatClock, LivingLoop, LoopMotion};
 
 /// It is only the editor's view, and is not saved. An export of a video starts from it.
 #[derive(Resource)]
@@ -19,7 +19,7 @@ impl Default for LoopPreview {
 pub fn apply(world: &World, artwork: &mut Artwork) {
     let living = world.resource::<LoopPreview>().0;
     let living = if selection::get(world).morph.is_some() { living.in_morph() } else { living };
-    living.apply(artwork, living.phase_at(world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_f64)));
+    living.apply(artwork, living.phase_at(world.resource::<BeatClock>().seconds()));
 }
 
 /// The loop that a video has by default. The canvas is still unless it is asked to move, but a video is not.
