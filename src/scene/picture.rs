@@ -107,9 +107,12 @@ pub struct Picture {
     pub(super) is_busy: bool,
     /// Frames for which the image's texture is new, and what shows it must look it up again.
     pub(super) new_frames: u8,
-    /// The black image that is shown in its place, while a set is blacked out.
+    /// The black image that is shown in its place, while a set is blacked out. It keeps its handle from one blackout to
+    /// the next, by which a material is known to be this picture's.
     #[reflect(ignore, clone)]
     pub(super) cover: Option<Handle<Image>>,
+    #[reflect(ignore, clone)]
+    pub(super) is_covered: bool,
     /// Whether it takes no notice of changes, while a set is frozen.
     #[reflect(ignore, clone)]
     pub(super) is_frozen: bool,
@@ -141,6 +144,7 @@ impl Picture {
             is_busy: false,
             new_frames: 0,
             cover: None,
+            is_covered: false,
             is_frozen: false,
         }
     }
@@ -183,7 +187,7 @@ impl Picture {
     /// What sprites, UI nodes and materials show: the [`image`](Self::image), or a black one while a
     /// [`SetPlayer`](crate::SetPlayer) is blacked out.
     pub fn shown_image(&self) -> &Handle<Image> {
-        self.cover.as_ref().unwrap_or(&self.image)
+        self.cover.as_ref().filter(|_| self.is_covered).unwrap_or(&self.image)
     }
 
     /// How much of the composition's quality has been drawn, from 0 to 1.

@@ -90,8 +90,8 @@ fn show_on_materials(
             continue;
         }
         // A material that has another picture, or is everybody's, is left to its other users.
-        let is_taken =
-            is_default || material.base_color_texture.as_ref().is_some_and(|own| own != picture.image());
+        let is_another = |own: &Handle<Image>| own != picture.image() && Some(own) != picture.cover.as_ref();
+        let is_taken = is_default || material.base_color_texture.as_ref().is_some_and(is_another);
         let mut material = if is_default { StandardMaterial::default() } else { material.clone() };
         material.base_color_texture = Some(picture.shown_image().clone());
         material.emissive_texture = glows.then(|| picture.shown_image().clone());

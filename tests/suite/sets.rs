@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy::time::{TimePlugin, TimeUpdateStrategy};
 use bevy_fractal_flames::prelude::*;
 use bevy_fractal_flames::{
-    BeatClock, FlameFile, FlameSet, SetAction, SetCue, SetFlame, SetPlayer, SetStatus, SignalFeed,
+    BeatClock, Binding, FlameFile, FlameSet, SetAction, SetCue, SetFlame, SetPlayer, SetStatus, SignalFeed,
     SignalInputStatus, Span, Tempo, Variations,
 };
 use rosc::{OscMessage, OscPacket, OscType};
@@ -171,6 +171,29 @@ fn changes_wait_for_the_bar_and_a_hold_in_bars_finds_the_bar_again_after_a_chang
     gig.cue(SetAction::Back);
     gig.cue(SetAction::Pause);
     assert_eq!([0.0, 100.0].map(|seconds| gig.place_after(seconds)), [(1, 0); 2]);
+}
+
+#[test]
+fn a_hold_in_seconds_that_ends_on_a_bar_line_waits_for_no_further_bar() {
+    // At 100 bpm these are two bars and one.
+    let mut set =
+        FlameSet::default().with_tempo(Tempo::Bpm(100.0)).with_timing(Span::Seconds(4.8), Span::Bars(1.0));
+    set.waits_for_bar = true;
+    let mut gig = Gig::new(set, discs());
+    let places = [6.0, 7.2, 7.2, 7.2].map(|seconds| gig.place_after(seconds));
+    assert_eq!(places, [(0, 50), (1, 50), (2, 50), (0, 50)]);
+}
+
+#[test]
+fn a_wild_tempo_or_hold_leaves_a_set_its_own_blackout() {
+    let set = cutting().with_binding(Binding::new(SignalSource::osc("/panic"), SetAction::Blackout));
+    for wild in [set.clone().with_tempo(Tempo::Bpm(0.0)), set.with_timing(Span::Bars(-1.0), Span::Bars(1.0))] {
+        let mut gig = Gig::new(wild, discs());
+        gig.feed().osc("/panic", 1.0);
+        let status = gig.after(FRAME);
+        assert!(status.is_blacked_out && status.warnings.len() == 1, "{status:?}");
+        assert_eq!(gig.app.world().resource::<BeatClock>().bpm(), Tempo::DEFAULT_BPM);
+    }
 }
 
 #[test]

@@ -22,15 +22,17 @@ pub(super) fn cover(
 ) {
     for (entity, mut picture, view) in &mut pictures {
         let status = statuses.get(view.and_then(|view| view.source).unwrap_or(entity)).ok();
-        let is_frozen = status.is_some_and(|status| status.is_frozen);
-        if picture.is_frozen != is_frozen {
-            picture.is_frozen = is_frozen;
+        let (is_frozen, is_covered) =
+            status.map_or((false, false), |status| (status.is_frozen, status.is_blacked_out));
+        if (picture.is_frozen, picture.is_covered) != (is_frozen, is_covered) {
+            (picture.is_frozen, picture.is_covered) = (is_frozen, is_covered);
         }
         // It has the picture's size, which may be what gives a sprite its own.
         let size = |image: &Handle<Image>| images.get(image).map_or(UVec2::ONE, Image::size).max(UVec2::ONE);
-        let wanted = status.filter(|status| status.is_blacked_out).map(|_| size(picture.image()));
-        if picture.cover.as_ref().map(size) != wanted {
-            picture.cover = wanted.map(|size| images.add(black(size)));
+        let wanted = size(picture.image());
+        if is_covered && picture.cover.as_ref().map(size) != Some(wanted) {
+            let cover = picture.cover.get_or_insert_with(|| images.reserve_handle()).id();
+            let _ = images.insert(cover, black(wanted));
         }
     }
 }

@@ -64,9 +64,14 @@ pub(super) fn signals_for(set: &FlameSet, is_wanted: impl Fn(&str) -> bool) -> V
 impl Lineup {
     fn new(player: &SetPlayer, variations: &Variations) -> Self {
         let (mut set, mut warnings) = (player.set.clone(), Vec::new());
+        if let Some(Err(error)) = set.tempo.map(|tempo| FlameSet::default().with_tempo(tempo).validate()) {
+            warnings.push(format!("{error}; the last good tempo stays"));
+            set.tempo = None;
+        }
         if let Err(error) = set.validate() {
             warnings.push(format!("{error}; the default set is played"));
-            set = FlameSet::default();
+            // Its blackout must still work. A binding that is invalid is for no control.
+            set = set.bindings.into_iter().fold(FlameSet::default(), FlameSet::with_binding);
         }
         let mut trial = Artwork::new(Composition::default(), [Flame::random(1, 0)]);
         if let Err(error) = trial.add_effects(set.effects.iter().cloned(), variations) {

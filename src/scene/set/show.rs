@@ -41,13 +41,15 @@ pub(super) fn show(mut commands: Commands, mut players: Query<(Entity, &SetStatu
             entity.try_remove::<Keyframes>();
             continue;
         };
+        // A flame that is shown by itself rests, so that its picture can finish.
+        let position = if ends.len() > 1 { status.position } else { 0.0 };
         let motion = Motion::ONCE.with_easing(EaseFunction::SmoothStep);
         let keyframes = Keyframes::new(ends.iter().map(|end| end.artwork.clone()), motion, 1.0)
             .with_transition(lineup.transition.clone());
-        put(entity, old_keyframes, Keyframes { position: status.position, speed: 0.0, ..keyframes });
+        put(entity, old_keyframes, Keyframes { position, speed: 0.0, ..keyframes });
         // A signal steers what is left of the way, so that the set arrives whatever it does.
         let over_the_rest = |signal: &Signal| {
-            let position = if signal.targets == [Signal::MORPH] { status.position } else { 0.0 };
+            let position = if signal.targets == [Signal::MORPH] { position } else { 0.0 };
             let [low, high] = [signal.low, signal.high].map(|end| end.lerp(1.0, position));
             signal.clone().with_range(low, high)
         };

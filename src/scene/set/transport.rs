@@ -9,6 +9,8 @@ use crate::signals::BeatClock;
 const BAR: f64 = Span::BEATS_PER_BAR as f64;
 /// So near to an end, a fader is there. Few reach their last value every time.
 const FADER_MARGIN: f32 = 0.01;
+/// A hold in seconds that ends so few beats after a bar line ends on it. Only rounding has put it there.
+const BAR_MARGIN: f64 = 1e-3;
 /// The holds and morphs that one frame catches up with. Beyond that, the schedule starts afresh.
 const MOST_STEPS: usize = 10_000;
 
@@ -247,8 +249,8 @@ impl Transport {
         match self.phase {
             Phase::Morph { to, .. } => self.arrive(to, end),
             _ if set.waits_for_bar && !set.hold.is_musical() => {
-                let (change, beat) =
-                    self.waiting.take().unwrap_or((Change::Next, (end.beats / BAR).ceil() * BAR));
+                let bar = ((end.beats - BAR_MARGIN) / BAR).ceil() * BAR;
+                let (change, beat) = self.waiting.take().unwrap_or((Change::Next, bar));
                 if beat > clock.beats() {
                     self.waiting = Some((change, beat));
                     return false;
