@@ -16,7 +16,7 @@ use crate::studio::scene::learners::{GROUPS, Idle, RECIPES, Starter};
 use crate::studio::scene::morphs::{self, EASES};
 use crate::studio::scene::nodes::{self, Formula, Kind, Output, Own, Painted, Places, Source};
 use crate::studio::scene::selection::{self, Selection};
-use crate::studio::scene::set::SceneSet;
+use crate::studio::scene::set::{self, SceneSet};
 use crate::studio::scene::{edits, history, motifs, shapes, videos, wires};
 use crate::{Artwork, FlameError, FlameFile, Groups, Learn, Signals, Variations, VideoOrigin, load_picture};
 
@@ -198,6 +198,7 @@ impl Document {
                 let _ = world.try_despawn(entity);
             }
         }
+        set::end_rehearsal(world);
         *world.resource_mut() = Selection::default();
         let (is_arranged, is_starter) = (self.section.is_some(), self.is_starter);
         if let Some(set) = self.file.set.clone() {

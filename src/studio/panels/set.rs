@@ -190,12 +190,7 @@ fn mapping(ui: &mut Ui, world: &World, signal: &mut Signal, name: &str) -> bool 
     ui.horizontal(|ui| {
         ui.add(number(&mut signal.low, ANY, 0.01)).on_hover_text("Its value when the source gives 0");
         ui.add(number(&mut signal.high, ANY, 0.01)).on_hover_text("Its value when the source gives 1");
-        let modes = [
-            ("sets", SignalMode::Absolute),
-            ("adds", SignalMode::Offset),
-            ("multiplies", SignalMode::Factor),
-        ];
-        widgets::one_of(ui, &mut signal.mode, modes);
+        widgets::one_of(ui, &mut signal.mode, signal::MODES);
     });
     head.inner
 }

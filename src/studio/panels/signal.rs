@@ -18,6 +18,10 @@ use crate::{
 /// The usual port of OSC controllers.
 const OSC_PORT: u16 = 9000;
 
+/// Named as in a file.
+pub const MODES: [(&str, SignalMode); 3] =
+    [("Absolute", SignalMode::Absolute), ("Offset", SignalMode::Offset), ("Factor", SignalMode::Factor)];
+
 /// How far a signal is through its range, and its value.
 pub fn meter(ui: &mut Ui, world: &World, owner: Entity, index: usize, color: Color32) {
     let value = world.get::<SignalValues>(owner).and_then(|values| values.get(index));
@@ -63,14 +67,7 @@ pub fn show(ui: &mut Ui, world: &mut World) {
             "Mode",
             "Whether its value replaces a number's resting value, is added to it, or multiplies it",
         )
-        .show(|ui| {
-            let modes = [
-                ("Absolute", SignalMode::Absolute),
-                ("Offset", SignalMode::Offset),
-                ("Factor", SignalMode::Factor),
-            ];
-            widgets::one_of(ui, &mut signal.mode, modes)
-        });
+        .show(|ui| widgets::one_of(ui, &mut signal.mode, MODES));
         row(ui, "Smoothing", "The time that it takes to follow a jump")
             .with(signal_source::seconds(&mut signal.smoothing));
     });

@@ -35,7 +35,7 @@ fn a_logo_stays_transparent_in_a_gif_and_gets_a_ground_that_shows_it_elsewhere()
             logo.pixels().map(|pixel| pixel[3] > 127)
         });
         messages(&folder, &format!("fit {name}.png {SMALL_FIT} --steps 150 -o logo.flame.ron"));
-        let animate = format!("animate logo.flame.ron --frames 1 --blur 0 {size}");
+        let animate = format!("animate logo.flame.ron --motion none --frames 1 --blur 0 {size}");
         messages(&folder, &format!("{animate} -o logo.gif"));
         let found = agreement(gif_frames(&folder, "logo.gif")[0].pixels().map(|pixel| pixel[3] > 0), ink());
         assert!(found > 0.93, "{name}: {found}");
