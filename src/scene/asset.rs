@@ -97,7 +97,11 @@ impl AssetLoader for FlameLoader {
             }
         }
         let first = file.artworks.into_iter().next();
-        first.ok_or_else(|| FlameError::Invalid("the file holds only shapes; use a `ShapeRoot`".into()))
+        let cause = match file.shapes.is_empty() {
+            true => "the file is a set that only names other files; use `SetPlayer::from_file`",
+            false => "the file holds only shapes; use a `ShapeRoot`",
+        };
+        first.ok_or_else(|| FlameError::Invalid(cause.into()))
     }
 
     fn extensions(&self) -> &[&str] {

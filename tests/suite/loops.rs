@@ -1,5 +1,7 @@
 //! Living loops in a scene, and in the studio.
 
+use std::time::Duration;
+
 use bevy::prelude::*;
 use bevy_fractal_flames::prelude::*;
 
@@ -19,11 +21,12 @@ fn koch() -> Artwork {
 #[test]
 fn a_living_loop_moves_the_picture_and_no_component_until_it_is_removed() {
     let mut app = app(Backend::Cpu);
-    let entity = app.world_mut().spawn(koch().into_bundle()).id();
+    let entity = app.init_resource::<Time>().world_mut().spawn(koch().into_bundle()).id();
     finish(&mut app, entity);
     let still = pixels(app.world(), entity);
     app.world_mut().entity_mut(entity).insert(LivingLoop::new(LoopMotion::Flow).with_strength(4.0));
     let moved = run_until(&mut app, |world| Some(pixels(world, entity)).filter(|now| *now != still));
+    app.world_mut().resource_mut::<Time>().advance_by(Duration::from_secs(1));
     run_until(&mut app, |world| (pixels(world, entity) != moved).then_some(()));
     assert_eq!(artwork_of(&mut app, entity).flames, koch().flames);
     app.world_mut().entity_mut(entity).remove::<LivingLoop>();

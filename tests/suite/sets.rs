@@ -187,7 +187,8 @@ fn a_hold_in_seconds_that_ends_on_a_bar_line_waits_for_no_further_bar() {
 #[test]
 fn a_wild_tempo_or_hold_leaves_a_set_its_own_blackout() {
     let set = cutting().with_binding(Binding::new(SignalSource::osc("/panic"), SetAction::Blackout));
-    for wild in [set.clone().with_tempo(Tempo::Bpm(0.0)), set.with_timing(Span::Bars(-1.0), Span::Bars(1.0))] {
+    for wild in [set.clone().with_tempo(Tempo::Bpm(0.0)), set.with_timing(Span::Bars(-1.0), Span::Bars(1.0))]
+    {
         let mut gig = Gig::new(wild, discs());
         gig.feed().osc("/panic", 1.0);
         let status = gig.after(FRAME);
