@@ -66,8 +66,10 @@ fn effects_are_found_wired_in_moved_and_deleted_and_all_of_it_is_undone() {
 fn a_wire_dropped_on_nothing_gets_a_node_which_takes_a_dropped_picture_and_gives_it_to_a_loss() {
     let ((mut desk, entity), folder) = (with_effects(&["luminance"]), Folder::new());
     add(&mut desk, "over");
-    let top = desk.place("over input top");
-    desk.drag(top, top + vec2(0.0, 150.0));
+    // The graph's corner, which a fitted graph leaves empty.
+    let nothing = desk.rect("Tidy").right_bottom() + vec2(-8.0, 10.0);
+    desk.drag(desk.place("over input top"), nothing);
+    assert!(desk.shows("Sources"), "the menu is open");
     desk.enter("picture");
     image::RgbaImage::from_pixel(3, 2, image::Rgba([9, 8, 7, 255])).save(folder.path("photo.png")).unwrap();
     desk.drop_file(&folder, "photo.png");

@@ -52,7 +52,7 @@ fn effect(ui: &mut Ui, world: &mut World, node: Node) {
         renamed = name_row(ui, node, &old.name);
         row(ui, "Whole node", "Lock all of it, or pass its input on unchanged (B)")
             .lock(&mut new.locks, Locks::ALL)
-            .show(|ui| ui.toggle_value(&mut new.is_bypassed, "Bypassed"));
+            .show(|ui| ui.checkbox(&mut new.is_bypassed, "Bypassed"));
         row(ui, "Presence", "How much it acts").with(widgets::share(&mut new.presence));
         parameters(ui, &mut new, &definition);
     });
@@ -73,7 +73,9 @@ fn effect(ui: &mut Ui, world: &mut World, node: Node) {
             let swap = |it: &mut GraphNode| it.inputs = vec![it.input(1).clone(), it.input(0).clone()];
             attempt(world, |world| graph::change_node(world, node, "wiring", swap));
         }
-        if widgets::button(ui, "Reset", "Give each parameter its default") {
+        if !definition.parameters().is_empty()
+            && widgets::button(ui, "Reset", "Give each parameter its default")
+        {
             attempt(world, |world| {
                 graph::change_node(world, node, "resetting a node", |it| it.parameters.clear())
             });

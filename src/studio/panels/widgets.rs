@@ -183,8 +183,9 @@ pub fn swatch(ui: &mut Ui, color: &mut Srgba) -> Response {
 pub fn color(ui: &mut Ui, color: &mut Srgba) -> Response {
     let (response, alpha) = picker(ui, color);
     color.alpha = alpha.unwrap_or(color.alpha);
-    ui.add(number(&mut color.alpha, 0.0..=1.0, 0.005).prefix("alpha "))
-        .on_hover_text("0 is transparent, and 1 opaque");
+    // With more letters or digits, the row would widen the side panel.
+    ui.add(number(&mut color.alpha, 0.0..=1.0, 0.005).max_decimals(2).prefix("α "))
+        .on_hover_text("Alpha: 0 is transparent, and 1 opaque");
     response
 }
 

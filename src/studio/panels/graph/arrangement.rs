@@ -13,7 +13,7 @@ const COLUMNS: usize = 8;
 const STAGES: Range<usize> = 1..5;
 /// It takes no room unless a layer is a motif.
 const MOTIF_COLUMN: usize = 2;
-const GAP: Vec2 = vec2(42.0, 7.0);
+const GAP: Vec2 = vec2(34.0, 7.0);
 /// For a node that has not been drawn yet.
 const USUAL_SIZE: Vec2 = vec2(90.0, 70.0);
 
@@ -24,8 +24,22 @@ fn is_in_graph(node: &Node) -> bool {
     matches!(node.kind, Kind::Effect(_) | Kind::Group(_) | Kind::Result)
 }
 
-/// How many columns after the composite each effect is: one more than what feeds it. A source is just before what it
-/// feeds, and a result is last.
+/// Whether a node only feeds a graph from the side: a source, or a signal that is wired to nothing but effects.
+fn is_aside(node: Node, nodes: &[Node], wires: &[Wire]) -> bool {
+    let mut own = wires.iter().filter(|wire| wire.from == node || wire.to == node);
+    match node.kind {
+        Kind::Effect(_) | Kind::Group(_) => {
+            own.all(|wire| wire.from == node || matches!(wire.from.kind, Kind::Signal(_)))
+        }
+        Kind::Signal(_) => {
+            nodes.contains(&Kind::Result.of(node.entity)) && own.all(|wire| is_in_graph(&wire.to))
+        }
+        _ => false,
+    }
+}
+
+/// How many columns after the composite each effect is: one more than what feeds it. A source or a signal is just
+/// before what it feeds, and a result is last.
 fn depths(nodes: &[Node], wires: &[Wire]) -> HashMap<Node, usize> {
     /// A node counts as 0 while its inputs are followed, which cuts each cycle where it leads back.
     fn depth(node: Node, wires: &[Wire], known: &mut HashMap<Node, usize>) -> usize {
@@ -38,18 +52,26 @@ fn depths(nodes: &[Node], wires: &[Wire]) -> HashMap<Node, usize> {
         known.insert(node, own);
         own
     }
-    let is_inner =
-        |wire: &&Wire| is_in_graph(&wire.from) && is_in_graph(&wire.to) && wire.from.kind != Kind::Result;
+    let aside = nodes.iter().filter(|&&node| is_aside(node, nodes, wires));
+    let mut known: HashMap<Node, usize> = aside.map(|&node| (node, 0)).collect();
+    let is_inner = |wire: &&Wire| {
+        (is_in_graph(&wire.from) || known.contains_key(&wire.from))
+            && is_in_graph(&wire.to)
+            && wire.from.kind != Kind::Result
+    };
     let inner: Vec<Wire> = wires.iter().filter(is_inner).copied().collect();
-    let mut known = HashMap::new();
     // Results come last among the nodes, and a cycle must be entered from there to be cut at its feedback.
     nodes.iter().rev().filter(|node| is_in_graph(node)).for_each(|&node| _ = depth(node, &inner, &mut known));
     let last = known.values().copied().max().unwrap_or(0);
     known.iter_mut().filter(|(node, _)| node.kind == Kind::Result).for_each(|(_, depth)| *depth = last);
-    for node in nodes.iter().filter(|&node| inner.iter().all(|wire| wire.to != *node)) {
+    // Effects before signals, which follow them.
+    let is_first = |node: &&Node| inner.iter().all(|wire| wire.to != **node || !is_in_graph(&wire.from));
+    let (effects, others): (Vec<&Node>, Vec<&Node>) =
+        nodes.iter().filter(is_first).partition(|node| is_in_graph(node));
+    for node in effects.into_iter().chain(others) {
         let takers = inner.iter().filter(|wire| wire.from == *node);
         if let Some(first) = takers.filter_map(|wire| known.get(&wire.to)).min().copied() {
-            known.insert(*node, first.saturating_sub(1).max(1));
+            known.insert(*node, first.saturating_sub(1).max(usize::from(!is_aside(*node, nodes, wires))));
         }
     }
     known
@@ -78,8 +100,11 @@ pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> 
     let added = depths.values().copied().max().unwrap_or(0);
     let column = |node: &Node| match column(node.kind, has_morphs) {
         later if later > COMPOSITE_COLUMN => later + added,
-        own => own + depths.get(node).unwrap_or(&0),
+        own => depths.get(node).map_or(own, |depth| COMPOSITE_COLUMN + depth),
     };
+    // What feeds a chain from the side goes under it, clear of its wires.
+    let mut stacked = nodes.to_vec();
+    stacked.sort_by_cached_key(|&node| is_aside(node, nodes, wires));
     let size = |node: &Node| sizes.get(node).copied().unwrap_or(USUAL_SIZE);
     let (mut places, mut left) = (HashMap::<Node, Pos2>::new(), 0.0);
     let rows = nodes.iter().filter(|node| node.kind == Kind::Sampler).count().max(4) as f32;
@@ -91,7 +116,7 @@ pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> 
     let has_motifs = nodes.iter().any(|node| node.kind == Kind::Motif);
     for index in (0..COLUMNS + added).filter(|&index| has_motifs || index != MOTIF_COLUMN) {
         let (mut top, mut width) = (0.0_f32, 0.0_f32);
-        for node in nodes.iter().filter(|node| column(node) == index) {
+        for node in stacked.iter().filter(|node| column(node) == index) {
             // Many variations make several columns, so that the graph stays wide and low.
             if index == 0 && top > 0.0 && top + size(node).y > rows * (row + GAP.y) {
                 (left, top, width) = (left + width + 0.5 * GAP.x, 0.0, 0.0);
@@ -101,6 +126,7 @@ pub fn pipeline(nodes: &[Node], wires: &[Wire], sizes: &HashMap<Node, Vec2>) -> 
                 Kind::Loss | Kind::Optimizer | Kind::Effect(_) | Kind::Group(_) | Kind::Result => {
                     Some(Kind::Composite.of(node.entity))
                 }
+                Kind::Signal(_) if index > 0 => Some(Kind::Composite.of(node.entity)),
                 Kind::Motif => Some(Kind::Sampler.of(node.entity)),
                 _ => None,
             };

@@ -22,12 +22,14 @@ use crate::studio::egui::emath::TSTransform;
 use crate::studio::egui::{self, Color32, Frame, Pos2, Ui};
 use crate::studio::scene::graph::fragments::Spot;
 use crate::studio::scene::graph::groups;
-use crate::studio::scene::nodes::{self, Node, Places, RemovedWhenUnused};
+use crate::studio::scene::nodes::{self, Kind, Node, Places, RemovedWhenUnused};
 use crate::studio::scene::wires::Wire;
 use crate::studio::scene::{edits, history, selection};
 
 /// The least scale, and the largest at which a graph is fitted.
 const SCALES: [f32; 2] = [0.2, 1.4];
+/// Below this scale, the words on nodes are hard to read.
+const READABLE_SCALE: f32 = 0.7;
 /// How far a wire runs level from a pin before it bends.
 const FRAME_SIZE: f32 = 24.0;
 /// Between a node that the user has placed and one that is arranged below it.
@@ -56,6 +58,8 @@ pub struct Graph {
     /// The view that was set last. If the user changes it, the graph is no longer fitted.
     fitted: Option<TSTransform>,
     is_moved: bool,
+    /// Whether the last node that was added is for the effects. They alone are fitted then, if all would be too small.
+    prefers_effects: bool,
     /// The flame whose generators are shown in place of the pipeline.
     opened: Option<Entity>,
 }
@@ -63,6 +67,7 @@ pub struct Graph {
 impl Graph {
     fn open(&mut self, flame: Option<Entity>) {
         (self.opened, self.fitted, self.is_moved) = (flame, None, false);
+        self.prefers_effects = false;
     }
 
     fn nodes(&self, world: &World) -> Vec<Node> {
@@ -115,12 +120,23 @@ impl Graph {
     }
 
     fn fit(&self, room: egui::Rect) -> TSTransform {
+        let all = self.fit_some(room, |_| true);
+        if all.scaling >= READABLE_SCALE || !self.prefers_effects {
+            return all;
+        }
+        self.fit_some(room, |kind| {
+            !matches!(kind, Kind::Variation | Kind::Sampler | Kind::Motif | Kind::Splat | Kind::Paint)
+        })
+    }
+
+    fn fit_some(&self, room: egui::Rect, is_wanted: fn(Kind) -> bool) -> TSTransform {
         let rect = |(at, card): (Pos2, &Card)| {
             egui::Rect::from_min_size(at, self.sizes.get(&card.node).copied().unwrap_or_default())
         };
         let bounds = self
             .snarl
             .nodes_pos()
+            .filter(|(_, card)| is_wanted(card.node.kind))
             .map(rect)
             .reduce(egui::Rect::union)
             .unwrap_or(room)

@@ -14,7 +14,7 @@ use crate::studio::notices::{Outcome, attempt};
 use crate::studio::panels::{dialogs, inspect};
 use crate::studio::scene::graph::fragments::{self, Spot};
 use crate::studio::scene::history::History;
-use crate::studio::scene::nodes::Node;
+use crate::studio::scene::nodes::{Kind, Node};
 use crate::studio::scene::{selection, signals};
 use crate::{FlameFile, NodeType, SignalSource, Variations};
 
@@ -224,6 +224,9 @@ pub fn button(ui: &mut Ui, world: &mut World) {
     });
     if world.resource::<History>().revision != revision || dialogs::is_asking(world) {
         Popup::close_id(ui.ctx(), Popup::default_response_id(&button));
+        let added = selection::get(world).node.map(|node| node.kind);
+        world.resource_mut::<Graph>().prefers_effects =
+            matches!(added, Some(Kind::Effect(_) | Kind::Group(_) | Kind::Signal(_)));
         if search.request.at.take().is_some() {
             world.resource_mut::<Graph>().selected_wire = None;
         }

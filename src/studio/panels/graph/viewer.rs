@@ -131,7 +131,14 @@ impl SnarlViewer<Card> for Viewer<'_> {
     fn show_input(&mut self, pin: &InPin, ui: &mut Ui, snarl: &mut Snarl<Card>) -> impl SnarlPin + 'static {
         let Card { node, title, inputs, .. } = &snarl[pin.id.node];
         let Inlet { label, takes, .. } = &inputs[pin.id.input];
-        if !label.is_empty() {
+        // These words would only widen the node: the pin's shape says as much.
+        let is_plain = label == wires::SIGNAL_INPUT
+            || (label == "picture"
+                && matches!(node.kind, Kind::Effect(_))
+                && inputs.iter().filter(|inlet| inlet.label != wires::SIGNAL_INPUT).count() == 1);
+        if is_plain {
+            ui.allocate_space(egui::vec2(0.0, ui.spacing().interact_size.y));
+        } else if !label.is_empty() {
             ui.label(label);
         }
         let name = format!("{title} input {label}").trim_end().into();
