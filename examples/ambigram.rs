@@ -34,7 +34,8 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut registry: ResMut<
     let turned = commands.spawn((half_turn, FirstInput(flames), ChildOf(flames))).id();
     let focus = GraphNode::new("focus").with("y", -0.35).with("radius", 0.42).locked();
     let head = commands.spawn((focus, FirstInput(flames), ChildOf(flames))).id();
-    for (name, seen, target, weight) in [("upright", head, portrait, 2.0), ("upside_down", turned, cat, 1.0)] {
+    for (name, seen, target, weight) in [("upright", head, portrait, 2.0), ("upside_down", turned, cat, 1.0)]
+    {
         let loss = GraphNode::new("squared_error").named(name).with("weight", weight);
         commands.spawn((loss, NodeImage(target), FirstInput(seen), ChildOf(flames)));
     }

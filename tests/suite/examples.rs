@@ -272,7 +272,8 @@ fn the_anamorphosis_shows_its_portrait_and_the_ambigram_its_cat() {
     let cat = image::open("assets/chelsea.jpg").unwrap().into_rgb8();
     let cat = crop_imm(&cat, (cat.width() - cat.height()) / 2, 0, cat.height(), cat.height()).to_image();
     for (example, target) in [("anamorphosis", portrait), ("ambigram", cat)] {
-        Screen::new(example, "cpu", "720x360")
-            .score_above(20.0, "shown", |shot| psnr(&crop_imm(shot, 360, 0, 360, 360).to_image(), &target, 12));
+        Screen::new(example, "cpu", "720x360").score_above(20.0, "shown", |shot| {
+            psnr(&crop_imm(shot, 360, 0, 360, 360).to_image(), &target, 12)
+        });
     }
 }

@@ -88,7 +88,9 @@ fn bounds_of(op: Op, values: &[Interval], inputs: &[Interval], numbers: &[f32]) 
         Op::Parameter(offset) => Interval::of([numbers[offset as usize].into()]),
         Op::Draw(_) => Interval::of([0.0, 1.0]),
         Op::Unary(op, a) => values[a.index()].unary(op),
-        Op::Binary(Binary::Multiply, a, b) if a == b => values[a.index()].unary(Unary::Abs).map(|root| root * root),
+        Op::Binary(Binary::Multiply, a, b) if a == b => {
+            values[a.index()].unary(Unary::Abs).map(|root| root * root)
+        }
         Op::Binary(op, a, b) => values[a.index()].binary(op, values[b.index()]),
         Op::Select(truth, yes, no) => match [truth, yes, no].map(|node| values[node.index()]) {
             [truth, yes, _] if !truth.holds(0.0) => yes,

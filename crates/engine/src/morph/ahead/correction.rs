@@ -4,14 +4,18 @@ use bevy_math::{Affine2, Vec2};
 
 use super::measures::Measures;
 use super::sketch::{Body, Sketch};
-use super::tune;
 use crate::model::{Artwork, CompositionCamera, Tone};
 
 /// Each round paints the sketch, and takes away most of what is still wrong.
 const ROUNDS: usize = 3;
-/// The share of an error of size that one round corrects, and the most that it zooms, as a logarithm.
+/// The share of an error of size, and of fog, that one round corrects; and the largest logarithm of such a step.
 const ZOOM_RATE: f32 = 0.9;
-const LONGEST_ZOOM_STEP: f32 = 0.5;
+const RELIEF_RATE: f32 = 0.6;
+const LONGEST_STEP: f32 = 0.5;
+/// About the gain that makes up for the light that a unit of relief takes.
+const DARKENING: f32 = 0.6;
+/// The share of each of its neighbours in a smoothed correction.
+const NEIGHBOUR_SHARE: f32 = 0.2;
 /// Where the samples lie says only roughly where the light is. So the first guess leaves so much of their distance from
 /// the aim, in radii, and of the logarithm of their size.
 const BODY_SLACK: f32 = 0.5;
@@ -73,18 +77,17 @@ impl Correction {
         let away = found.centre - body.centre * (-zoom).exp();
         let shift = unframe * (away - away.clamp_length_max(BODY_SLACK * found.radius));
         let mut own = Self { shift, zoom, ..Self::default() };
-        let (most_gain, most_relief, rate) =
-            (tune("GAIN", MOST_GAIN), tune("RELIEF", MOST_RELIEF), tune("RRATE", 0.6));
-        for _ in 0..tune("ROUNDS", ROUNDS as f32) as usize {
+        for _ in 0..ROUNDS {
             let seen = Measures::new(&sketch.paint(&own));
-            let step = (ZOOM_RATE * (aim.size / seen.size).ln()).clamp(-LONGEST_ZOOM_STEP, LONGEST_ZOOM_STEP);
+            let step = (ZOOM_RATE * (aim.size / seen.size).ln()).clamp(-LONGEST_STEP, LONGEST_STEP);
             own.shift += unframe * (seen.centre - aim.centre * (-step).exp()) * (-own.zoom).exp();
             own.zoom = (own.zoom + step).clamp(-MOST_ZOOM, MOST_ZOOM);
             // A zoom spreads the light, which the tone's logarithm and gamma then show as more of it.
-            own.gain = (own.gain + (aim.light / seen.light).ln() - step).clamp(-most_gain, most_gain);
+            own.gain = (own.gain + (aim.light / seen.light).ln() - step).clamp(-MOST_GAIN, MOST_GAIN);
             let fog = (aim.detail / aim.light * seen.light / seen.detail).ln();
-            let relief = (own.relief + rate * fog.clamp(-0.5, 0.5)).clamp(0.0, most_relief);
-            own.gain += 0.6 * (relief - own.relief);
+            let relief =
+                (own.relief + RELIEF_RATE * fog.clamp(-LONGEST_STEP, LONGEST_STEP)).clamp(0.0, MOST_RELIEF);
+            own.gain += DARKENING * (relief - own.relief);
             own.relief = relief;
         }
         own
@@ -111,9 +114,12 @@ impl Correction {
     /// Evens out neighbours, and leaves the first and the last.
     pub fn smooth(all: &mut [Self]) {
         let before = all.to_vec();
-        let side = tune("SMOOTH", 0.2);
         for (own, three) in all.iter_mut().skip(1).zip(before.windows(3)) {
-            *own = Self::sum(three.iter().copied().zip([side, 1.0 - 2.0 * side, side]));
+            *own = Self::sum(three.iter().copied().zip([
+                NEIGHBOUR_SHARE,
+                1.0 - 2.0 * NEIGHBOUR_SHARE,
+                NEIGHBOUR_SHARE,
+            ]));
         }
     }
 

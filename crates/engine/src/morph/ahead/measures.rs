@@ -3,7 +3,6 @@
 use bevy_math::{FloatExt, Mat2, Vec2};
 
 use super::sketch::{Painting, blurred};
-use super::tune;
 use crate::math::outer_square;
 
 /// Nobody sees less light or detail than this. It keeps ratios finite.
@@ -89,21 +88,14 @@ impl Measures {
         // 1 where only the share `spoilt` of what is wanted is there.
         let lack = |found: f32, wanted: f32, spoilt: f32| (found / wanted).log(spoilt).max(0.0);
         let plainer = ends[0].detail.min(ends[1].detail);
-        let fog = lack(self.detail, plainer, tune("FOG", 0.6)).max(lack(
-            self.detail,
-            aim.detail,
-            tune("FOG2", 0.35),
-        ));
+        let fog = lack(self.detail, plainer, 0.6).max(lack(self.detail, aim.detail, 0.35));
         let dimness = lack(self.light, aim.light, 0.35);
-        let glare = lack(aim.light, self.light, tune("GLARE", 0.45));
-        let drift = self.centre.distance(aim.centre) / tune("DRIFT", 0.22);
+        let glare = lack(aim.light, self.light, 0.45);
+        let drift = self.centre.distance(aim.centre) / 0.22;
         let shrinking = lack(self.size, aim.size, 0.5);
         let collapse = lack(self.roundness, aim.roundness, 0.4);
-        let clutter = lack(self.form, aim.form, tune("FORM", 0.4));
-        let burn = (self.burnt - aim.burnt).max(0.0) / tune("BURN", 0.5);
-        if tune("DEBUG", 0.0) > 1.0 {
-            eprintln!("{:.2?}", [share, fog, dimness, glare, drift, shrinking, collapse, clutter, burn]);
-        }
+        let clutter = lack(self.form, aim.form, 0.4);
+        let burn = (self.burnt - aim.burnt).max(0.0) / 0.5;
         let sum: f32 = [fog, dimness, glare, drift, shrinking, collapse, clutter, burn]
             .iter()
             .map(|fault| fault * fault)

@@ -63,7 +63,3 @@ impl Path {
         blend::artwork(keys, angle, registry, |blend| correction.apply(blend))
     }
 }
-
-pub(super) fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}

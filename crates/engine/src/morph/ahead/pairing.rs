@@ -5,8 +5,6 @@ use crate::morph::matching;
 use crate::morph::tracks::{Detour, Key, Layer, Part};
 use crate::plan::random::Stream;
 
-use super::tune;
-
 /// How much one change may move a track's timing and its swelling, and how far each may go. All are logarithms.
 const LEAD_STEP: f32 = 1.5;
 const MOST_LEAD: f32 = 2.0;
@@ -140,12 +138,12 @@ impl Pairing {
 
     /// What counts against it, whatever its pictures are like.
     pub fn cost(&self) -> f32 {
-        let (fade, long) = (tune("FADEC", FADE_COST), tune("LONGC", LONG_WAY_COST));
         let of_track = |track: &Track| {
-            fade * f32::from(track.ends.contains(&None))
-                + long * f32::from(track.goes_long_way)
+            FADE_COST * f32::from(track.ends.contains(&None))
+                + LONG_WAY_COST * f32::from(track.goes_long_way)
                 + LEAD_COST * track.detour.leads.iter().map(|lead| lead * lead).sum::<f32>()
         };
+        // With more than a few tracks, it is their share that shows.
         self.tracks.iter().map(of_track).sum::<f32>() * 4.0 / self.tracks.len().max(4) as f32
     }
 

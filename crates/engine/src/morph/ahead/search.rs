@@ -8,7 +8,7 @@ use super::correction::Correction;
 use super::measures::Measures;
 use super::pairing::Pairing;
 use super::sketch::{Body, Sketch, Sketcher};
-use super::{Path, share_at, tune};
+use super::{Path, share_at};
 use crate::error::Result;
 use crate::morph::blend;
 use crate::morph::cross_fade::CrossFade;
@@ -20,14 +20,17 @@ use crate::variation::Variations;
 
 /// The places at which a pairing is judged cut the leg into so many spans. The chosen one is corrected at twice as many.
 const SPANS: usize = 7;
-/// The plain blend is kept if the faults are below this at each place. A search ends there too.
+/// The plain blend is kept if the faults are below this at each place. A climb ends there too.
 const FLAWLESS: f32 = 0.15;
 /// A path is no good if they are above this anywhere.
 const SPOILT: f32 = 1.0;
-/// A search ends after so many trials. One that has found a fair path, with no faults above `FAIR`, ends after a third.
+/// A climb ends after so many trials. One that has found a fair path, with no faults above `FAIR`, ends after a third.
 const MOST_TRIALS: usize = 240;
 const FAIR: f32 = 0.45;
-/// The first trials pair the generators afresh, and the others change the best so far.
+/// A search climbs again if its path is no good.
+const MOST_CLIMBS: usize = 3;
+/// The first trials pair the generators by likeness, and the next at random. All later ones change the best so far.
+const LIKENESS_TRIALS: usize = 2;
 const FRESH_TRIALS: usize = 16;
 /// Beside the faults of the pictures.
 const SHAKE_COST: f32 = 0.15;
@@ -82,8 +85,7 @@ impl Judge {
         let mut verdicts = best.map(|best| best.verdicts).unwrap_or_default();
         let mut order: Vec<usize> = (1..SPANS).collect();
         order.sort_by(|&a, &b| verdicts[b].faults.total_cmp(&verdicts[a].faults));
-        let (mut gained, slack) =
-            (best.map_or(f32::INFINITY, |best| best.pairing.cost() - cost), tune("SLACK", 0.0));
+        let mut gained = best.map_or(f32::INFINITY, |best| best.pairing.cost() - cost);
         for index in order {
             let place = index as f32 / SPANS as f32;
             let sketch = self.sketch(&keys, place);
@@ -92,12 +94,12 @@ impl Judge {
             // One bad moment spoils a morph, so it counts for more than several poor ones.
             let weighed = |faults: f32| faults * (1.0 + faults);
             gained += weighed(verdicts[index].faults) - weighed(faults);
-            if gained <= -slack {
+            if gained <= 0.0 {
                 return None;
             }
             (verdicts[index], cost) = (Verdict { correction, faults }, cost + weighed(faults));
         }
-        cost += tune("SHAKE", SHAKE_COST) * Correction::shake(&verdicts.map(|verdict| verdict.correction));
+        cost += SHAKE_COST * Correction::shake(&verdicts.map(|verdict| verdict.correction));
         best.is_none_or(|best| cost < best.cost).then_some(Trial { pairing, keys, verdicts, cost })
     }
 
@@ -109,10 +111,6 @@ impl Judge {
         corrections.extend(sketches.iter().map(|(sketch, place)| self.correction(sketch.as_ref(), *place)));
         corrections.push(Correction::default());
         Correction::smooth(&mut corrections);
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!("FINAL");
-            corrections.iter().for_each(|it| eprintln!("{it:.2?}"));
-        }
         let corrected = sketches.iter().zip(&corrections[1..]);
         let faults =
             corrected.map(|((sketch, place), correction)| self.faults(sketch.as_ref(), correction, *place));
@@ -131,7 +129,11 @@ pub(in crate::morph) struct Search {
     /// The keyframes with their generators paired by likeness.
     plain: [Key; 2],
     best: Option<Trial>,
+    /// Of this climb.
     trials: usize,
+    climbs: usize,
+    /// The best path of the earlier climbs, and its faults.
+    spoilt: Option<(Path, f32)>,
     dice: Stream,
 }
 
@@ -146,12 +148,14 @@ impl Search {
             judge: Judge { leg, sketcher, ends, bodies: sketches.each_ref().map(Sketch::body) },
             best: None,
             trials: 0,
-            dice: Stream::new(tune("DICE", 0.0) as u64),
+            climbs: 0,
+            spoilt: None,
+            dice: Stream::new(0),
         })
     }
 
     /// The most calls of [`step`](Self::step) before it gives the route.
-    pub const MOST_STEPS: usize = MOST_TRIALS + 1;
+    pub const MOST_STEPS: usize = MOST_CLIMBS * (MOST_TRIALS + 1);
 
     /// Makes one trial, or gives the route if there is no more to try.
     pub fn step(&mut self) -> Result<Option<Route>> {
@@ -159,22 +163,20 @@ impl Search {
             return Ok(Some(Route::Plain));
         }
         let worst = |best: &Trial| best.verdicts.iter().map(|verdict| verdict.faults).fold(0.0, f32::max);
-        let most = tune("TRIALS", MOST_TRIALS as f32) as usize / self.judge.sketcher.effort.isqrt();
+        let most = MOST_TRIALS / self.judge.sketcher.effort.isqrt();
         let trials = match self.best.as_ref().map(worst) {
-            Some(faults) if faults < tune("FLAWLESS", FLAWLESS) => 0,
-            Some(faults) if faults < tune("FAIR", FAIR) => most / 3,
+            Some(faults) if faults < FLAWLESS => 0,
+            Some(faults) if faults < FAIR => most / 3,
             _ => most,
         };
         if self.trials >= trials {
-            return self.route().map(Some);
+            return self.end_climb();
         }
         let nearest = Pairing::of(&self.plain);
         let pairing = match (&self.best, self.trials) {
             (_, 0) => nearest.with_splits(&self.plain),
             (_, 1) => nearest,
-            (Some(best), trials) if trials >= tune("FRESH", FRESH_TRIALS as f32) as usize => {
-                best.pairing.clone().changed(&mut self.dice)
-            }
+            (Some(best), trials) if trials >= FRESH_TRIALS => best.pairing.clone().changed(&mut self.dice),
             (_, trials) if trials.is_multiple_of(2) => {
                 nearest.with_splits(&self.plain).shuffled(&mut self.dice)
             }
@@ -191,12 +193,8 @@ impl Search {
 
     /// Takes all steps.
     pub fn finish(mut self) -> Result<Route> {
-        let started = std::time::Instant::now();
         loop {
             if let Some(route) = self.step()? {
-                if tune("DEBUG", 0.0) > 0.0 {
-                    eprintln!("TOOK {:?} trials {}", started.elapsed(), self.trials);
-                }
                 return Ok(route);
             }
         }
@@ -213,16 +211,23 @@ impl Search {
             }))
     }
 
-    fn route(&mut self) -> Result<Route> {
-        let Some(best) = self.best.take() else { return Ok(Route::Plain) };
-        let (path, faults) = self.judge.path(best.keys);
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!("WORST {faults} cost {}", best.cost);
+    /// Ends a climb. Gives the route, unless another climb is to follow.
+    fn end_climb(&mut self) -> Result<Option<Route>> {
+        self.climbs += 1;
+        let found = self.best.take().map(|best| self.judge.path(best.keys));
+        let both = self.spoilt.take().into_iter().chain(found);
+        let Some((path, faults)) = both.min_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return Ok(Some(Route::Plain));
+        };
+        if faults > SPOILT && self.climbs < MOST_CLIMBS {
+            // The pairings by likeness would lead to the same path again.
+            (self.spoilt, self.trials) = (Some((path, faults)), LIKENESS_TRIALS);
+            return Ok(None);
         }
         let Judge { leg, sketcher, .. } = &self.judge;
-        Ok(match leg.may_fade && faults > tune("SPOILT", SPOILT) {
+        Ok(Some(match leg.may_fade && faults > SPOILT {
             true => Route::CrossFaded(CrossFade::new(leg, None, &sketcher.variations)?.into()),
             false => Route::Steered(path.into()),
-        })
+        }))
     }
 }

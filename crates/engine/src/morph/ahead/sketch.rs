@@ -6,7 +6,6 @@ use bevy_color::ColorToComponents;
 use bevy_math::{FloatExt, Vec2, Vec3A};
 
 use super::correction::Correction;
-use super::tune;
 use crate::chaos_game::ChaosGame;
 use crate::chaos_game::cloud::points;
 use crate::error::Result;
@@ -98,8 +97,8 @@ impl Sketcher {
     /// Takes more samples from now on, if one of these shows so small a part of its flames that a sketch is only grain.
     pub fn suit(&mut self, artworks: &[Artwork]) -> Result<()> {
         for artwork in artworks {
-            if self.sketch(artwork.clone())?.in_view() < tune("VIEW", CLOSE_UP) {
-                self.effort = tune("EFFORT", CLOSE_UP_EFFORT as f32) as usize;
+            if self.sketch(artwork.clone())?.in_view() < CLOSE_UP {
+                self.effort = CLOSE_UP_EFFORT;
             }
         }
         Ok(())
@@ -107,7 +106,7 @@ impl Sketcher {
 
     /// Every sketch takes the same random numbers, so that two differ only as their artworks do.
     pub fn sketch(&mut self, Artwork { composition, flames, .. }: Artwork) -> Result<Sketch> {
-        let samples = tune("SAMPLES", SAMPLES as f32) as u64 * self.effort as u64;
+        let samples = SAMPLES * self.effort as u64;
         let chains = Chains::new(0, samples / flames.len().clamp(1, 4) as u64, WARM_UP, CHAIN_LENGTH);
         let clouds = flames.into_iter().enumerate().map(|(layer, flame)| self.cloud(layer, flame, chains));
         Ok(Sketch {
@@ -210,7 +209,7 @@ impl Sketch {
     }
 
     pub fn paint(&self, correction: &Correction) -> Painting {
-        let size = (tune("SIDE", SIDE) * self.half_size).ceil();
+        let size = (SIDE * self.half_size).ceil();
         let side = size.max_element();
         let (width, count) = (size.x as usize, size.element_product() as usize);
         let view = self.camera.affine() * correction.affine(&self.camera);
