@@ -158,10 +158,11 @@ impl Animate {
                 "warning: a shard lacks the frame before each of its own, so feedback leaves no trail of what moves"
             );
         }
+        let transition = self.pace.read_transition()?;
         let morph = Morph::new(keys, motion, &files::variations())?;
         morph.warnings().iter().for_each(|warning| say!("warning: {warning}"));
         // The steps of a fit lead into one another as they are.
-        let morph = if self.is_fit()? { morph } else { self.pace.steer(morph)? };
+        let morph = if self.is_fit()? { morph } else { super::Pace::steer(morph, transition)? };
         let subject = Subject::Flames { morph: Box::new(morph), signals, blur, framing: self.framing };
         let mut script = Script { subject, frames, size, motion, clock };
         script.check_method().map(|()| script)

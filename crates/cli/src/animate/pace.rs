@@ -51,9 +51,13 @@ impl Pace {
         refuse_if(self.transition.is_some(), &format!("{TRANSITION} is for flame files, not for {subject}"))
     }
 
+    /// Read it before a morph is made, which takes the registry as it then is.
+    pub fn read_transition(&self) -> Result<Transition> {
+        Ok(self.transition.as_deref().map(transition).transpose()?.unwrap_or_default())
+    }
+
     /// Gives a morph its transition, and says where that has had to fade.
-    pub fn steer(&self, morph: Morph) -> Result<Morph> {
-        let transition = self.transition.as_deref().map(transition).transpose()?.unwrap_or_default();
+    pub fn steer(morph: Morph, transition: Transition) -> Result<Morph> {
         let bar = runner::progress_bar("looking ahead");
         let morph =
             morph.with_transition_reporting(&transition, |done| bar.set_position((1000.0 * done) as u64))?;

@@ -24,12 +24,12 @@ fn levels(folder: &Folder, video: &str, frame: usize) -> [u8; 2] {
 #[test]
 fn a_video_lasts_its_duration_and_rests_for_its_holds() {
     let folder = folder();
-    let report = folder.run("animate a.flame.ron -o v --fps 2 --bpm 60 --duration 3bars --hold 1 --loop --ease linear --transition fade");
+    let report = folder.run("animate a.flame.ron -o v --fps 2 --bpm 60 --duration 3bars --hold 1 --loop --ease linear --transition fade --json");
     assert_eq!((&report["frames"], &report["faded_legs"]), (&24.into(), &serde_json::json!([])));
     // Each leg has ten frames, after two at rest.
     let found = [0, 2, 4, 10, 12, 14, 16].map(|frame| levels(&folder, "v", frame)[0]);
     assert_eq!(found, [0, 0, 51, 204, 255, 255, 204]);
-    assert_eq!(folder.run("animate a.flame.ron -o w.gif --fps 2 --hold 1")["frames"], 94);
+    assert_eq!(folder.run("animate a.flame.ron -o w.gif --fps 2 --hold 1 --json")["frames"], 94);
 }
 
 #[test]

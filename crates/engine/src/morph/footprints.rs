@@ -47,10 +47,25 @@ pub(crate) fn after_affine(generator: &Generator) -> Affine2 {
 
 /// Whether the footprints of a flame are true: it has copies, or affine maps that contract on average.
 pub(crate) fn are_known(flame: &Flame) -> bool {
-    let growth = |generator: &Generator| {
-        let matrix = map(generator).matrix2;
-        generator.weight * (matrix.x_axis.length_squared() + matrix.y_axis.length_squared() - 1.0)
-    };
+    shrinks(flame, squared_norm)
+}
+
+/// Whether they are at least roughly known. That holds for a fern too, whose largest map barely shrinks.
+pub(crate) fn are_roughly_known(flame: &Flame) -> bool {
+    // The square of the largest singular value.
+    shrinks(flame, |matrix| {
+        let mean = 0.5 * squared_norm(matrix);
+        mean + (mean * mean - matrix.determinant().powi(2)).max(0.0).sqrt()
+    })
+}
+
+fn squared_norm(matrix: Mat2) -> f32 {
+    matrix.x_axis.length_squared() + matrix.y_axis.length_squared()
+}
+
+/// Whether it is a motif, or a plain linear flame whose maps shrink on average, by a bound on their squared `stretch`.
+fn shrinks(flame: &Flame, stretch: fn(Mat2) -> f32) -> bool {
+    let growth = |generator: &Generator| generator.weight * (stretch(map(generator).matrix2) - 1.0);
     !flame.copies.is_empty()
         || (flame.variation_names() == ["linear"]
             && flame.final_generator.is_none()

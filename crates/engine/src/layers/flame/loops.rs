@@ -40,7 +40,7 @@ impl Loopable for PlainFlame {
     }
 
     fn stir(&mut self, wave: Wave) {
-        if footprints::are_known(&self.0) {
+        if footprints::are_roughly_known(&self.0) {
             stir_parts(&mut self.0, wave);
         } else {
             stir_inputs(&mut self.0, wave);
