@@ -37,7 +37,7 @@ fn a_living_loop_moves_the_picture_and_no_component_until_it_is_removed() {
 fn the_studio_exports_the_loop_that_its_canvas_plays() {
     let ((mut desk, entity), folder) = (Desk::over(koch()), Folder::new());
     ["Animate", "turn", "Animate"].into_iter().for_each(|name| desk.click(name));
-    ["File", "Export video…"].into_iter().for_each(|name| desk.click(name));
+    ["File", "Export video… Ctrl+Shift+E"].into_iter().for_each(|name| desk.click(name));
     desk.set("Long side", "32");
     desk.set("Seconds", "0.2");
     desk.click("Export…");

@@ -56,9 +56,10 @@ impl Screen {
     pub fn running(mut program: Command, name: &str, size: &str) -> Self {
         let turn = take_turn();
         let folder = tempfile::tempdir().unwrap();
+        // A server that resets when its last client leaves refuses the next one for a moment.
         let mut server = Command::new("Xvfb");
         server
-            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", &format!("{size}x24"), "-fbdir"])
+            .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", &format!("{size}x24"), "-fbdir"])
             .arg(folder.path());
         let mut server = Running(
             server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing; scripts/test installs it"),
