@@ -59,7 +59,17 @@ impl Screen {
         // A server that resets when its last client leaves refuses the next one for a moment.
         let mut server = Command::new("Xvfb");
         server
-            .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", &format!("{size}x24"), "-fbdir"])
+            .args([
+                "-displayfd",
+                "1",
+                "-noreset",
+                "-nolisten",
+                "tcp",
+                "-screen",
+                "0",
+                &format!("{size}x24"),
+                "-fbdir",
+            ])
             .arg(folder.path());
         let mut server = Running(
             server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing; scripts/test installs it"),
