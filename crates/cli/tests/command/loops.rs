@@ -39,6 +39,15 @@ fn a_living_loop_keeps_the_cat_moves_and_has_no_seam() {
 }
 
 #[test]
+fn the_first_frame_of_a_blurred_motif_is_drawn_like_the_others() {
+    let folder = with_assets();
+    folder.run("fit chelsea.jpg --motif silk --copies 8 --steps 2 --backend cpu -o motif.flame.ron");
+    folder
+        .run("animate motif.flame.ron --motion none --turns 0 --frames 2 --size 48 --backend cpu -o frames");
+    assert!(folder.picture("frames/frame-000000.png") == folder.picture("frames/frame-000001.png"));
+}
+
+#[test]
 fn an_artists_flame_still_turns_and_turns_alone_add_no_other_motion() {
     let folder = with_assets();
     let frame = |flags: &str| video::<2>(&folder, &format!("{flags} --size 24 --quality 5"))[1].clone();

@@ -256,6 +256,11 @@ impl Morph {
             Place::Keyframe(index) => {
                 return self.moved(&self.keys[1 + index], 1 + index, index as f32, t).original.clone();
             }
+            // A keyframe blended with itself is rounded differently from the keyframe. That is enough for a
+            // drawing to take them for two motifs, which would show where a living loop starts again.
+            Place::Leg { time, .. } if self.keyframes == 1 && turns == 0 => {
+                return self.moved(&self.keys[1], 1, time, t).original.clone();
+            }
             Place::Leg { leg, time } => (leg, time),
         };
         let s = easing.sample_clamped(time);
